@@ -1,0 +1,81 @@
+"""Says how a file is damaged (cut, padded, uneven, broken inside), or salvages its whole traces."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from seisproc.errors import DataError
+from seisproc.segy.candidates import Bytes
+from seisproc.segy.evidence import Evidence, walk
+from seisproc.segy.headers import FILE_HEADER_BYTES, TRACE_HEADER_BYTES, Binary
+from seisproc.segy.layout import Layout
+
+
+def whole_traces(view: Bytes, evidence: Evidence, name: str, salvage: bool) -> Layout:
+    """The layout with its trace count, which is that of the whole traces when salvaging."""
+    layout = replace(evidence.layout, traces=evidence.traces)
+    found = _uneven(view, evidence) or _cut_or_padded(view, evidence)
+    if found is None:
+        return layout
+    fault, layout = found
+    if not layout.traces:
+        raise DataError(f"{name} {fault} and holds no whole trace, so --salvage cannot help.")
+    kept = f"{layout.traces} whole trace{'s' * (layout.traces > 1)}"
+    if layout.boundaries is not None:
+        kept += f", padded with zeros to {layout.samples} samples"
+    if not salvage:
+        raise DataError(f"{name} {fault}; --salvage keeps its {kept}.")
+    return replace(layout, warnings=(f"The file {fault}; kept its {kept}.",))
+
+
+def _uneven(view: Bytes, evidence: Evidence) -> tuple[str, Layout] | None:
+    layout = evidence.layout
+    if evidence.intact and len(evidence.counts) < 2:
+        return None
+    boundaries = walk(view, layout, own_lengths=True)
+    lengths = (np.diff(boundaries) - layout.header_bytes) // layout.format.width
+    if len(set(lengths.tolist())) < 2:
+        return None
+    complete = boundaries[-1] == view.size - layout.trailer
+    if not complete and (evidence.intact or len(boundaries) <= len(walk(view, layout, False))):
+        return None
+    fault = f"has traces of variable length, from {lengths.min()} to {lengths.max()} samples"
+    return fault, replace(
+        layout, samples=int(lengths.max()), traces=len(lengths), boundaries=boundaries, trailer=0
+    )
+
+
+def _cut_or_padded(view: Bytes, evidence: Evidence) -> tuple[str, Layout] | None:
+    layout, traces = evidence.layout, evidence.traces
+    promised = _promised_traces(view, layout)
+    if evidence.intact:
+        if promised <= traces:
+            return None
+        return f"is cut after trace {traces} of {promised}", replace(layout, traces=traces)
+    if not evidence.steady:
+        traces = len(walk(view, layout, own_lengths=False)) - 1
+    end = layout.start + traces * layout.record_bytes
+    rest, first = view.at(end, 1 << 16), view.at(layout.start, TRACE_HEADER_BYTES)
+    if len(set(rest)) == 1 and len(rest) > 3:
+        fault = f"is padded with {view.size - end} bytes after trace {traces}"
+    elif traces and _header_out_of_place(view, end, layout, first):
+        # Bytes were lost or added, most likely inside the last trace that began in place.
+        fault, traces = f"is damaged in or after trace {traces}", traces - 1
+    else:
+        fault = f"is cut inside trace {traces + 1}"
+    return fault, replace(layout, traces=traces, trailer=0)
+
+
+def _header_out_of_place(view: Bytes, end: int, layout: Layout, first: bytes) -> bool:
+    """Whether a trace header follows the last whole trace, but not at its `end`."""
+    signature = first[114:118]
+    if not any(signature) or view.at(end + 114, 4) == signature:
+        return False
+    return signature in view.at(end - layout.record_bytes + TRACE_HEADER_BYTES, 1 << 22)
+
+
+def _promised_traces(view: Bytes, layout: Layout) -> int:
+    if layout.revision < 2:
+        return 0
+    promised = Binary.TRACES.get(view.at(0, FILE_HEADER_BYTES), layout.order)
+    return promised if promised < 1 << 40 else 0

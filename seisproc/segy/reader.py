@@ -1,0 +1,190 @@
+"""Reads raw trace records, as (traces, bytes) arrays, from a file or from an SU stream."""
+
+import io
+import os
+import stat
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import BinaryIO
+
+import numpy as np
+
+from seisproc.arrays import Array
+from seisproc.errors import DataError, os_reason
+from seisproc.segy.candidates import Bytes
+from seisproc.segy.evidence import misplaced
+from seisproc.segy.headers import TRACE_HEADER_BYTES, Trace
+from seisproc.segy.layout import Layout, Overrides
+from seisproc.segy.probe import probe, probe_stream
+
+STREAM = "-"
+_CHUNK_BYTES = 1 << 21
+_OPENING_BYTES, _OPENING_TRACES = 1 << 24, 2048
+_LONGEST_SU_RECORD = TRACE_HEADER_BYTES + 4 * 0xFFFF
+
+
+@contextmanager
+def _reading(name: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise DataError(f"{name} cannot be read: {os_reason(error)}.") from error
+
+
+def _opening_traces(layout: Layout) -> int:
+    return min(_OPENING_TRACES, max(_OPENING_BYTES // layout.record_bytes, 4))
+
+
+def _chunk_traces(layout: Layout) -> int:
+    return max(_CHUNK_BYTES // layout.record_bytes, 1)
+
+
+def _in_place(chunks: Iterator[Array], name: str) -> Iterator[Array]:
+    """Pass chunks on, but stop where the records slip: the probe tries only some headers."""
+    first, done, previous = None, 0, False
+    for records in chunks:
+        if first is None:
+            first = records[0, :TRACE_HEADER_BYTES].copy()
+        wrong = np.append(previous, misplaced(records, first))
+        if (slipped := np.flatnonzero(wrong[1:] & wrong[:-1])).size:
+            raise DataError(
+                f"{name} is damaged, or its traces change length, at trace {done + slipped[0]}."
+            )
+        previous, done = wrong[-1], done + len(records)
+        yield records
+
+
+@dataclass(frozen=True)
+class FileReader:
+    """A probed file. It holds no open handle, so that it can be sent to a worker."""
+
+    name: str
+    path: Path
+    layout: Layout
+    stamp: tuple[int, int]  # size and modification time when probed
+
+    def read(self, start: int, stop: int) -> Array:
+        layout = self.layout
+        records = np.zeros((stop - start, layout.record_bytes), np.uint8)
+        with _reading(self.name), self.path.open("rb") as file:
+            if layout.boundaries is None:
+                file.seek(layout.start + start * layout.record_bytes)
+                if file.readinto(records.data) != records.size:
+                    raise self._changed()
+                return records
+            file.seek(layout.boundaries[start])
+            for record, length in zip(
+                records, np.diff(layout.boundaries[start : stop + 1]), strict=True
+            ):
+                file.readinto(record[:length].data)
+        Trace.SAMPLES.read(records, layout.order)[:] = layout.samples
+        return records
+
+    def opening(self) -> Array:
+        """The first records, from which the gather key is chosen."""
+        return self.read(0, min(self.layout.traces, _opening_traces(self.layout)))
+
+    def chunks(self) -> Iterator[Array]:
+        total, step = self.layout.traces, _chunk_traces(self.layout)
+        reads = (self.read(start, min(start + step, total)) for start in range(0, total, step))
+        return _in_place(reads, self.name)
+
+    def head(self) -> bytes:
+        """Everything before the first trace."""
+        return self._bytes(0, self.layout.start)
+
+    def trailer(self) -> bytes:
+        return self._bytes(self.stamp[0] - self.layout.trailer, self.layout.trailer)
+
+    def check_unchanged(self) -> None:
+        with _reading(self.name):
+            if _stamp(self.path.stat()) != self.stamp:
+                raise self._changed()
+
+    def _bytes(self, offset: int, count: int) -> bytes:
+        with _reading(self.name), self.path.open("rb") as file:
+            return Bytes(file).at(offset, count)
+
+    def _changed(self) -> DataError:
+        return DataError(
+            f"{self.name} changed while it was being read; run again when it is whole."
+        )
+
+
+class StreamReader:
+    """An SU stream, which can be read once. `layout.traces` is 0, for unknown."""
+
+    path = None
+
+    def __init__(self, stream: BinaryIO, name: str, overrides: Overrides) -> None:
+        self.name, self._stream, self._salvage = name, stream, overrides.salvage
+        with _reading(name):
+            self._ahead = stream.read(_LONGEST_SU_RECORD + TRACE_HEADER_BYTES)
+            self.layout = probe_stream(Bytes(io.BytesIO(self._ahead)), name, overrides)
+            wanted = _opening_traces(self.layout) * self.layout.record_bytes
+            self._ahead += stream.read(max(wanted - len(self._ahead), 0))
+
+    def opening(self) -> Array:
+        return self._records(self._ahead)[: _opening_traces(self.layout)]
+
+    def chunks(self) -> Iterator[Array]:
+        return _in_place(self._chunks(), self.name)
+
+    def head(self) -> bytes:
+        return b""
+
+    def trailer(self) -> bytes:
+        return b""
+
+    def check_unchanged(self) -> None:
+        """A stream has nothing to compare with."""
+
+    def _records(self, data: bytes) -> Array:
+        size = self.layout.record_bytes
+        return np.frombuffer(data, np.uint8, len(data) // size * size).reshape(-1, size)
+
+    def _chunks(self) -> Iterator[Array]:
+        data, done = self._ahead, 0
+        while len(records := self._records(data)):
+            yield records
+            done += len(records)
+            with _reading(self.name):
+                more = self._stream.read(_chunk_traces(self.layout) * self.layout.record_bytes)
+            data = data[records.size :] + more
+        if data:
+            fault = f"is cut inside trace {done + 1}"
+            if not self._salvage:
+                raise DataError(f"{self.name} {fault}; --salvage keeps its {done} whole traces.")
+            warning = f"The stream {fault}; kept its {done} whole traces."
+            self.layout = replace(self.layout, warnings=(*self.layout.warnings, warning))
+
+
+Reader = FileReader | StreamReader
+
+
+def _stamp(status: os.stat_result) -> tuple[int, int]:
+    return status.st_size, status.st_mtime_ns
+
+
+def open_file(name: str, overrides: Overrides) -> FileReader:
+    path = Path(name)
+    with _reading(name):
+        status = path.stat()
+        if not stat.S_ISREG(status.st_mode):
+            raise DataError(f"{name} is {'a folder, ' * path.is_dir()}not a regular file.")
+        with path.open("rb") as file:
+            layout = probe(Bytes(file), name, overrides)
+    return FileReader(name, path.absolute(), layout, _stamp(status))
+
+
+def open_reader(name: str, overrides: Overrides) -> Reader:
+    """A reader for a file, a named pipe, or standard input (`-`)."""
+    if name == STREAM:
+        return StreamReader(sys.stdin.buffer, "standard input", overrides)
+    with _reading(name):
+        if Path(name).is_fifo():
+            return StreamReader(Path(name).open("rb"), name, overrides)
+    return open_file(name, overrides)
