@@ -1,0 +1,40 @@
+"""Clean and sharpen reflection seismic data.
+
+Each function takes one gather or section as (traces, samples), or one trace, with the sample
+interval `dt` in seconds. It takes its command's options as keywords, with `_` for `-` and times
+in seconds, and also `offsets` (one a trace), `dx` (the trace spacing) and `delay` (the time of
+the first sample). Results are float32, or float64 for float64 input. Only the names in `__all__`
+are public.
+"""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+from seisproc.errors import DataError, SeisprocError, UsageError
+from seisproc.version import __version__
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from seisproc.arrays import Array
+
+__all__ = ["DataError", "SeisprocError", "UsageError", "__version__", "humfilter"]
+
+
+def _sections(
+    command: str, traces: ArrayLike, dt: float, options: dict[str, Any], wanted: str | None = None
+) -> dict[str, Array]:
+    from seisproc.engine.memory import process_array
+    from seisproc.methods.registry import COMMANDS
+
+    return process_array(COMMANDS[command], traces, dt, options, wanted)
+
+
+def humfilter(traces: ArrayLike, dt: float, **options: Any) -> Array:
+    """Remove power-line hum. Traces without hum come back unchanged.
+
+    Options: `method` ("hybrid", "interp", "subtract" or "notch"), `line_freq` (Hz, one or
+    several), `harmonics`, `half_width` and `radius`.
+    """
+    return _sections("humfilter", traces, dt, options)["output"]

@@ -1,0 +1,61 @@
+"""The `seisproc` command. Nothing here imports NumPy until a command runs."""
+
+import os
+import signal
+import sys
+from types import FrameType
+
+import click
+
+from seisproc.cli import convert, humfilter, info, synth
+from seisproc.cli.console import say
+from seisproc.errors import SeisprocError
+from seisproc.version import __version__
+
+_THREAD_LIMITS = "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(__version__, prog_name="seisproc")
+def seisproc() -> None:
+    """Clean and sharpen reflection seismic data in SEG-Y and SU files.
+
+    Each command measures the data and picks its own parameters. Times are in ms, frequencies in
+    Hz and distances in the file's own unit.
+
+    \b
+    Exit status: 0 done, 1 bad data or I/O, 2 bad usage.
+    """
+
+
+for module in convert, humfilter, info, synth:
+    seisproc.add_command(module.command)
+
+
+class _Stopped(BaseException):
+    """A signal, raised so that temporary files are removed on the way out."""
+
+
+def _stop(number: int, _: FrameType | None) -> None:
+    signal.signal(number, signal.SIG_IGN)  # a second one must not cut the clean-up short
+    raise _Stopped(number)
+
+
+def main() -> None:
+    for variable in _THREAD_LIMITS:  # --jobs is the only parallelism, here and in the workers
+        os.environ[variable] = "1"
+    for name in "SIGINT", "SIGTERM", "SIGHUP":
+        number = getattr(signal, name, None)
+        if number and signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
+            signal.signal(number, _stop)
+    try:
+        seisproc(prog_name="seisproc")
+    except SeisprocError as error:
+        say(f"Error: {error}")
+        sys.exit(error.exit_status)
+    except MemoryError:
+        say("Error: Out of memory; try fewer --jobs.")
+        sys.exit(1)
+    except _Stopped as stopped:
+        say("Stopped; unfinished outputs were removed.")
+        sys.exit(128 + stopped.args[0])

@@ -1,0 +1,53 @@
+"""Messages and progress, all on standard error."""
+
+import os
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+
+import click
+
+
+def say(text: str) -> None:
+    """Print as plain text, whatever a file's name holds."""
+    from seisproc.qc.plain import printable
+
+    click.echo(printable(text), err=True)
+
+
+def warn(name: str, warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        say(f"Warning: {name}: {warning}")
+
+
+@contextmanager
+def progress_bar(name: str, quiet: bool) -> Iterator[Callable[[int, int], None] | None]:
+    """A callback for (traces done, traces in all), or None where no bar should show."""
+    if quiet or not sys.stderr.isatty():
+        yield None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    from seisproc.qc.plain import printable
+
+    columns = (
+        progress.TextColumn("{task.description}", markup=False),
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        progress.TimeRemainingColumn(),
+    )
+    console = Console(stderr=True)
+    with progress.Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(printable(name), total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total or None)
+
+
+@contextmanager
+def quiet_on_closed_pipe() -> Iterator[None]:
+    """End as any filter does when its reader has seen enough."""
+    try:
+        yield
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        raise click.exceptions.Exit(0) from None

@@ -1,0 +1,142 @@
+"""Options that several commands share, each declared once."""
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeVar
+
+import click
+
+from seisproc.methods.kinds import Choice, Kind, Number, Switch, Whole
+from seisproc.methods.options import Options, flag, parse_value, shell_text
+
+if TYPE_CHECKING:
+    from seisproc.engine.source import Reading
+    from seisproc.engine.workers import Workers
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Decorator = Callable[[Function], Function]
+
+FILE = click.Path(readable=False, allow_dash=True)  # the engine says what is wrong with a file
+ENDIAN = Choice("big", "little")
+BYTE_ORDERS = {"big": ">", "little": "<", None: None}
+
+
+class Checked(click.ParamType):  # type: ignore[type-arg]
+    """A Click type for one of our kinds, so that every option is checked and worded alike."""
+
+    def __init__(self, kind: Kind) -> None:
+        self.kind, self.name = kind, kind.metavar
+
+    def get_metavar(self, param: click.Parameter, ctx: click.Context) -> str:
+        return self.kind.metavar
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        label = max(param.opts, key=len) if param else ""
+        return parse_value(label if label.startswith("-") else label.upper(), self.kind, value)
+
+    def shell_complete(self, ctx: click.Context, param: click.Parameter, incomplete: str) -> Any:
+        names = self.kind.names if isinstance(self.kind, Choice) else ()
+        return click.Choice(names).shell_complete(ctx, param, incomplete)
+
+
+def together(*decorators: Decorator[Any]) -> Decorator[Any]:
+    def decorate(function: Function) -> Function:
+        for decorator in reversed(decorators):
+            function = decorator(function)
+        return function
+
+    return decorate
+
+
+def method_options(kind: type[Options]) -> Decorator[Any]:
+    """A method's own options. Those not given arrive as None."""
+    decorators = []
+    for name, spec in kind.specs().items():
+        if isinstance(spec.kind, Switch):
+            decorators.append(click.option(flag(name), name, is_flag=True, help=spec.help))
+            continue
+        text = spec.help
+        if spec.default is not None:
+            text += f" Default: {shell_text(spec.kind.to_shell(spec.default))}."
+        if methods := spec.only.get("method"):
+            text = f"({', '.join(methods)}) {text}"
+        decorators.append(click.option(flag(name), name, type=Checked(spec.kind), help=text))
+    return together(*decorators)
+
+
+def file_option(name: str, help: str, **settings: Any) -> Decorator[Any]:
+    return click.option(flag(name), name, type=FILE, metavar="FILE", help=help, **settings)
+
+
+in_and_out = together(
+    click.argument("source", metavar="IN", type=FILE),
+    click.argument("target", metavar="OUT", type=FILE),
+)
+layout_options = together(
+    click.option(
+        "--dt",
+        type=Checked(Number("MS", low=1e-9, high=1e5)),
+        help="Sample interval, where the headers give none or two.",
+    ),
+    click.option(
+        "--endian", type=Checked(ENDIAN), help="The input's byte order. Default: detected."
+    ),
+    click.option(
+        "--format",
+        "sample_format",
+        metavar="FORMAT",
+        help="The input's sample format, where its label is wrong: ibm, ieee, ieee64, int8, int16, "
+        "int24, int32, int64, the same unsigned (uint8, ...), or a SEG-Y code.",
+    ),
+    click.option("--salvage", is_flag=True, help="Keep the whole traces of a damaged file."),
+)
+reading_options = together(
+    click.option(
+        "--gather-key",
+        metavar="KEY",
+        default="auto",
+        help="The header whose runs are the gathers: auto (default), none, a name such as fldr or "
+        "cdp, a position and type such as 189:int32, or several with commas.",
+    ),
+    click.option(
+        "--dx",
+        type=Checked(Number("DISTANCE")),
+        help="Trace spacing, in place of the headers' offsets and coordinates.",
+    ),
+    layout_options,
+)
+worker_options = together(
+    click.option(
+        "--jobs",
+        "-j",
+        type=Checked(Whole(1, 4096)),
+        help="Worker processes. Default: the cores that this process may use.",
+    ),
+)
+quiet_option = click.option(
+    "--quiet", "-q", is_flag=True, help="Print nothing unless the run fails."
+)
+verbosity_options = together(
+    quiet_option,
+    click.option("--verbose", "-v", is_flag=True, help="Print the whole report."),
+)
+
+
+def reading_from(given: dict[str, Any]) -> "Reading":
+    from seisproc.engine.source import Reading
+    from seisproc.segy.formats import named_format
+    from seisproc.segy.keys import parse_key
+    from seisproc.segy.layout import Overrides
+
+    overrides = Overrides(
+        given["dt"] and given["dt"] / 1e3,
+        BYTE_ORDERS[given["endian"]],
+        named_format(given["sample_format"], "--format") if given["sample_format"] else None,
+        given["salvage"],
+    )
+    return Reading(overrides, parse_key(given.get("gather_key", "auto")), given.get("dx"))
+
+
+def workers_from(given: dict[str, Any]) -> "Workers":
+    from seisproc.engine.workers import Workers, usable_cores
+
+    return Workers(given["jobs"] or usable_cores())

@@ -1,0 +1,48 @@
+"""`seisproc synth`."""
+
+import click
+
+from seisproc.cli import shared
+from seisproc.cli.console import quiet_on_closed_pipe, say
+from seisproc.methods.kinds import Choice, Number, Whole
+from seisproc.synth import MODELS
+
+_HELP = """Write test data with a known answer.
+
+OUT holds the data, and the answer goes beside it: hum.sgy and hum_clean.sgy. The same seed gives
+the same files.
+
+\b
+Models:
+{models}
+
+\b
+Example:
+  seisproc synth hum hum.sgy --snr -5 --gathers 10
+""".format(models="\n".join(f"  {name:12} {about}" for name, about in MODELS.items()))
+
+
+@click.command("synth", help=_HELP)
+@click.argument("model", metavar="MODEL", type=shared.Checked(Choice(*MODELS)))
+@click.argument("target", metavar="OUT", type=shared.FILE)
+@shared.file_option("clean", "Where the answer goes. Default: OUT with _clean before its ending.")
+@click.option("--seed", type=shared.Checked(Whole(0, 2**32)), default=1, help="Default: 1.")
+@click.option(
+    "--snr",
+    type=shared.Checked(Number("DB", low=-100, high=200, closed=True)),
+    help="Signal-to-noise ratio. Default: the model's.",
+)
+@click.option("--traces", type=shared.Checked(Whole(1, 100_000)), help="Default: the model's.")
+@click.option("--samples", type=shared.Checked(Whole(32, 65535)), help="Default: the model's.")
+@click.option("--gathers", type=shared.Checked(Whole()), default=1, help="Default: 1.")
+@shared.quiet_option
+def command(
+    model: str, target: str, clean: str | None, seed: int, gathers: int, quiet: bool, **shape: float
+) -> None:
+    from seisproc.engine.synthetic import write_synthetic
+
+    given = {name: value for name, value in shape.items() if value is not None}
+    with quiet_on_closed_pipe():
+        names = write_synthetic(model, target, clean, seed, gathers, given)
+    if not quiet:
+        say(f"{', '.join(names)}: written.")

@@ -1,0 +1,1 @@
+"""Plans blocks, runs them on an executor and writes them in order."""

@@ -1,0 +1,123 @@
+"""An input as a stream of traces, each with its gather, time and place from the headers."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from seisproc.arrays import Array
+from seisproc.engine.traces import INFO, Traces
+from seisproc.segy.headers import Binary, Trace, apply_scalar
+from seisproc.segy.keys import GatherKey, choose_key
+from seisproc.segy.layout import Layout, Overrides
+from seisproc.segy.reader import FileReader, open_reader
+
+_SAMPLE_SIZE = 1 << 22  # samples that a first pass sees
+_SAMPLE_WINDOWS = 16
+
+
+@dataclass(frozen=True)
+class Reading:
+    """How the user wants inputs read."""
+
+    overrides: Overrides = field(default_factory=Overrides)
+    key: GatherKey | None = None  # None: chosen from the headers
+    dx: float | None = None
+
+    def arguments(self) -> list[str]:
+        """The words that give these settings at the shell."""
+        given = self.overrides
+        values = {
+            "--gather-key": self.key and self.key.name,
+            "--dt": given.dt and f"{given.dt * 1e3:.12g}",
+            "--dx": self.dx and f"{self.dx:.12g}",
+            "--endian": given.order and ("big" if given.order == ">" else "little"),
+            "--format": given.format and given.format.name,
+        }
+        words = [word for flag, value in values.items() if value for word in (flag, str(value))]
+        return words + ["--salvage"] * given.salvage
+
+
+class Source:
+    def __init__(self, name: str, reading: Reading) -> None:
+        self.reader = open_reader(name, reading.overrides)
+        self.name, self.dx = self.reader.name, reading.dx
+        opening, order = self.reader.opening(), self.layout.order
+        sorting = 0 if self.layout.su else Binary.SORTING.get(self.reader.head(), order)
+        self.key = reading.key or choose_key(opening, order, sorting)
+        self._all_flagged = self._flagged(opening).all() and (
+            self.file is None or all(self._flagged(r).all() for r in self.file.chunks())
+        )
+
+    @property
+    def layout(self) -> Layout:
+        return self.reader.layout
+
+    @property
+    def file(self) -> FileReader | None:
+        """The reader, if it can read any traces at any time."""
+        return self.reader if isinstance(self.reader, FileReader) else None
+
+    def warnings(self) -> list[str]:
+        flagged = "Every trace is flagged dead or auxiliary, so the flags were ignored."
+        return [*self.layout.warnings, *[flagged] * bool(self._all_flagged)]
+
+    def traces(self) -> Iterator[Traces]:
+        return self._described(self.reader.chunks())
+
+    def sample(self) -> Iterator[Traces]:
+        """Runs of traces spread over a file, or the whole of a small one, or a stream's start."""
+        if self.file is None:
+            yield from self._described([self.reader.opening()])
+            return
+        total, samples = self.layout.traces, self.layout.samples
+        count = max(_SAMPLE_SIZE // _SAMPLE_WINDOWS // samples, 1)
+        if total <= count * _SAMPLE_WINDOWS:
+            yield from self.traces()
+            return
+        for window in range(_SAMPLE_WINDOWS):
+            start = (2 * window + 1) * total // (2 * _SAMPLE_WINDOWS) - count // 2
+            yield from self._described([self.file.read(start, start + count)], start, start)
+
+    def _described(
+        self, chunks: Iterable[Array], done: int = 0, gather: int = 0
+    ) -> Iterator[Traces]:
+        last_key = None
+        for records in chunks:
+            info = self._info(records)
+            info["number"] = done + 1 + np.arange(len(records))
+            # Auxiliary and dead traces often carry no key: they stay with the gather they are in.
+            keys, starts = self.key.values(records, self.layout.order), np.zeros(len(records), int)
+            keyed = np.flatnonzero(keys.any(axis=1) | ~(info["dead"] | info["auxiliary"]))
+            if keyed.size:
+                before = keys[keyed[:1]] if last_key is None else last_key
+                starts[keyed] = np.diff(keys[keyed], axis=0, prepend=before).any(axis=1)
+                last_key = keys[keyed[-1:]]
+            info["gather"] = gather + 1 + np.cumsum(starts)
+            done, gather = done + len(records), gather + int(starts.sum())
+            yield Traces(self.layout.decode(records), info, records)
+
+    def _flagged(self, records: Array) -> Array:
+        codes = Trace.CODE.read(records, self.layout.order)
+        return (codes >= 2) & (codes <= 10)
+
+    def _info(self, records: Array) -> Array:
+        layout, order = self.layout, self.layout.order
+        info = np.zeros(len(records), INFO)
+        if not self._all_flagged:
+            flagged = self._flagged(records)
+            info["dead"] = flagged & (Trace.CODE.read(records, order) <= 3)
+            info["auxiliary"] = flagged & ~info["dead"]
+        delays = Trace.DELAY.read(records, order)
+        if layout.revision:
+            delays = apply_scalar(delays, Trace.TIME_SCALAR.read(records, order))
+        info["delay"], info["offset"] = delays / 1e3, Trace.OFFSET.read(records, order)
+        pairs = [(Trace.CDP_X, Trace.CDP_Y)] if layout.revision else []
+        pairs += [(Trace.SOURCE_X, Trace.SOURCE_Y), (Trace.GROUP_X, Trace.GROUP_Y)]
+        lengths = Trace.COORDINATE_UNITS.read(records, order) <= 1  # not degrees or seconds of arc
+        scalars = Trace.COORDINATE_SCALAR.read(records, order)
+        for pair in pairs:  # the last pair that is set wins
+            x, y = (apply_scalar(field.read(records, order), scalars) for field in pair)
+            is_set = lengths & ((x != 0) | (y != 0))
+            info["x"][is_set], info["y"][is_set] = x[is_set], y[is_set]
+        return info

@@ -1,0 +1,90 @@
+"""Runs tasks on a `concurrent.futures` executor, in order, with few in flight."""
+
+import multiprocessing
+import os
+import signal
+import threading
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
+from itertools import chain, islice
+from typing import Self, TypeVar
+
+from seisproc.errors import DataError
+
+Item = TypeVar("Item")
+Task = TypeVar("Task")
+Done = TypeVar("Done")
+
+
+def usable_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def _start_worker() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+
+    def end_with_parent() -> None:
+        parent = multiprocessing.parent_process()
+        assert parent is not None
+        parent.join()
+        os._exit(1)
+
+    threading.Thread(target=end_with_parent, daemon=True).start()
+
+
+class Workers:
+    """Local worker processes, started only when there is more than one task to share."""
+
+    def __init__(self, jobs: int) -> None:
+        self.jobs = jobs
+        self._executor: Executor | None = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
+        if self._executor is not None:
+            if failure:
+                for child in multiprocessing.active_children():
+                    child.kill()
+            self._executor.shutdown(cancel_futures=True)
+
+    def map(
+        self,
+        function: Callable[[Task], Done],
+        items: Iterable[Item],
+        task: Callable[[Item, bool], Task],
+    ) -> Iterator[tuple[Item, Done]]:
+        """Each item with `function(task(item, is it sent to another process))`."""
+        items = iter(items)
+        first = list(islice(items, 2 if self.jobs > 1 else 0))
+        shared = len(first) > 1
+        items = chain(iter(first), items)
+        del first
+        if not shared:
+            yield from ((item, function(task(item, False))) for item in items)
+            return
+        executor = self._start()
+        flying: deque[tuple[Item, Future[Done]]] = deque()
+        try:
+            for item in items:
+                flying.append((item, executor.submit(function, task(item, True))))
+                if len(flying) > 2 * self.jobs:
+                    item, future = flying.popleft()
+                    yield item, future.result()
+            while flying:
+                item, future = flying.popleft()
+                yield item, future.result()
+        except BrokenExecutor as error:
+            raise DataError(
+                "A worker process was killed, perhaps for lack of memory; try fewer --jobs."
+            ) from error
+
+    def _start(self) -> Executor:
+        if self._executor is None:
+            context = multiprocessing.get_context("spawn")  # fork is unsafe beside threads
+            self._executor = ProcessPoolExecutor(self.jobs, context, _start_worker)
+        return self._executor

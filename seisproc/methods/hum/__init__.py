@@ -1,0 +1,1 @@
+"""Power-line hum, after Hosseinzadegan, Roshandel Kahoo and Radad (2021)."""

@@ -1,0 +1,127 @@
+"""Finds line frequencies in a gather's spectra."""
+
+import numpy as np
+from scipy import fft, special
+from scipy.ndimage import uniform_filter1d
+
+from seisproc.arrays import Array
+from seisproc.transforms.baseband import Knots
+
+MAINS_BAND = 49.0, 61.0
+_NOMINAL = np.array([50.0, 60.0])
+_SIDE_HZ = 6.0
+_CHANCE = 1e-6  # that a frequency stands out in the gather with no line
+_MOST_LINES = 3
+
+
+class LineSpectrum:
+    """How surely each frequency holds a line. `evidence` is 1 at the threshold of significance."""
+
+    def __init__(self, data: Array, live: Array, dt: float) -> None:
+        samples = data.shape[1]
+        size = fft.next_fast_len(2 * samples, real=True)
+        self.step, self.resolution = 1 / (size * dt), 1 / (samples * dt)
+        spectra = fft.rfft(_levelled(data, live, dt), size)
+        power = spectra.real**2 + spectra.imag**2
+        gap = round(max(2.5 * self.resolution, 0.4) / self.step)
+        width = round(max(_SIDE_HZ, 6 * self.resolution) / self.step)
+        heights = power / _background(power, gap, width)
+        self._heights = heights
+        self.height = np.log1p(heights).mean(axis=0)
+        # The level beside a line is itself uncertain, so heights are F-distributed.
+        cells = width * self.step / self.resolution
+        lone = heights.max(axis=0) / special.fdtri(2, 2 * cells, 1 - _CHANCE / len(data))
+        counts = np.geomspace(1, len(data) + 1, 6)
+        limits = special.fdtri(2 * counts, 2 * counts * cells, 1 - _CHANCE)
+        independent = _independent_traces(spectra, power, gap, width)
+        chance = np.exp(np.interp(np.log(independent), np.log(counts), np.log(limits)))
+        self.evidence = np.maximum(lone, heights.mean(axis=0) / np.maximum(1.25 * chance, 2.2))
+
+    def mains(self, harmonics: int) -> list[float]:
+        """The fundamentals in the mains band whose harmonics stand out, the strongest first."""
+        evidence = self.evidence.copy()
+        found: list[float] = []
+        trials, bins, valid = self._combs(*MAINS_BAND, harmonics)
+        nominal = np.abs(trials[:, None] - _NOMINAL).min(axis=1) < 0.3
+        while len(found) < _MOST_LINES:
+            clear = valid & (evidence[bins] > 1)
+            # Any line is a multiple of something in the band, so a missing fundamental takes more.
+            credible = clear[:, 0] | (nominal & clear[:, :7].any(axis=1)) | (clear.sum(axis=1) > 3)
+            if found:
+                credible = valid[:, 0] & (evidence[bins[:, 0]] > 2)
+            if not credible.any():
+                break
+            scores = np.where(credible, (self.height[bins] * clear).sum(axis=1), -1)
+            best = int(scores.argmax())
+            found.append(float(trials[best]))
+            reach = round(max(2.0, 4 * self.resolution) / self.step)
+            for centre in bins[best, valid[best]]:
+                evidence[max(centre - reach, 0) : centre + reach + 1] = 0
+        return found
+
+    def near(self, hz: float, harmonics: int) -> float:
+        """The likeliest fundamental within 1% of `hz`, or `hz` if no harmonic stands out."""
+        trials, bins, valid = self._combs(0.99 * hz, 1.01 * hz, harmonics)
+        scores = (self.height[bins] * (valid & (self.evidence[bins] > 1))).sum(axis=1)
+        return float(trials[scores >= scores.max()].mean()) if scores.any() else hz
+
+    def shown(self, frequencies: Array) -> Array:
+        """(frequencies, traces): whether each trace's own spectrum peaks there."""
+        bins = np.rint(frequencies / self.step).astype(int)[:, None] + np.arange(-1, 2)
+        return self._heights.take(bins, axis=1, mode="clip").max(axis=2).T > 5
+
+    def _combs(self, low: float, high: float, harmonics: int) -> tuple[Array, Array, Array]:
+        """Trial fundamentals, the bin of each one's harmonics, and which lie below Nyquist."""
+        last = len(self.height) - 1
+        orders = np.arange(1, max(min(harmonics, int(last * self.step / low)), 1) + 1)
+        count = int((high - low) / self.step * min(len(orders) + 1, 8)) + 3
+        trials = np.linspace(low, high, count)
+        bins = np.rint(np.outer(trials, orders) / self.step).astype(int)
+        return trials, np.minimum(bins, last), bins < last
+
+
+def _levelled(data: Array, live: Array, dt: float) -> Array:
+    """The traces under a slow gain control and a taper, so that no loud part hides the hum."""
+    knots = Knots(data.shape[1], max(round(min(0.12 / dt, data.shape[1] / 4)), 1))
+    power = knots.average(data**2)
+    cover = knots.average(live[:1] if live.all() else live)
+    power /= np.maximum(cover, 0.02)
+    gain = cover**2 / np.sqrt(power + 1e-7 * power.max(axis=1, keepdims=True) + 1e-30)
+    return data * knots.interpolate(gain) * np.hanning(data.shape[1]).astype(np.float32)
+
+
+def _side_means(values: Array, gap: int, width: int) -> tuple[Array, Array]:
+    """The means over `width` columns that start `gap` columns to each side."""
+    means = uniform_filter1d(values, width, axis=1, mode="mirror")
+    shift, last = gap + width // 2, values.shape[1] - 1
+    index = np.arange(last + 1)
+    below, above = index - shift, index + shift
+    return (
+        means[:, np.where(below >= 0, below, np.minimum(above, last))],
+        means[:, np.where(above <= last, above, np.maximum(below, 0))],
+    )
+
+
+def _background(power: Array, gap: int, width: int) -> Array:
+    """The level beside each frequency: the higher side at a band edge, and blind to other lines."""
+    group = max(gap // 2, 1)  # the level is smooth, so it is found on a coarser grid
+    columns = -(-power.shape[1] // group)
+    coarse = power[:, np.minimum(np.arange(columns) * group + group // 2, power.shape[1] - 1)]
+    coarse += 1e-11 * coarse.max(axis=1, keepdims=True) + 1e-30
+    gap, width = gap // group, max(width // group, 1)
+    typical = np.exp(np.maximum(*_side_means(np.log(coarse), gap, width)))
+    below, above = _side_means(np.minimum(coarse, 8 * typical), gap, width)
+    level = np.maximum((below + above) / 2, 0.8 * np.maximum(below, above))
+    return np.repeat(np.maximum(level, 1e-30), group, axis=1)[:, : power.shape[1]]
+
+
+def _independent_traces(spectra: Array, power: Array, gap: int, width: int) -> Array:
+    """How many traces' worth of evidence each frequency has: layers repeat from trace to trace."""
+    if len(spectra) == 1:
+        return np.ones(spectra.shape[1])
+    pairs = slice(0, len(spectra) - 1, max(len(spectra) // 32, 1))
+    scale = np.sqrt(power[:-1][pairs]) * np.sqrt(power[1:][pairs]) + 1e-30
+    turns = spectra[1:][pairs] * spectra[:-1][pairs].conj() / scale
+    alike = np.abs(turns.mean(axis=0, keepdims=True)) ** 2 - 1 / len(turns)
+    shared = 1.5 * np.maximum(*_side_means(alike, gap, width))[0]
+    return 1 / np.clip(shared, 1 / len(spectra), 1)

@@ -1,0 +1,101 @@
+"""`humfilter`: finds the lines in a gather, and takes them out of the traces that hold them."""
+
+import numpy as np
+
+from seisproc.arrays import Array
+from seisproc.methods.base import OUTPUT, Context, Gather, Method, Result
+from seisproc.methods.hum.detect import MAINS_BAND, LineSpectrum
+from seisproc.methods.hum.findings import HumFindings, heights
+from seisproc.methods.hum.fit import Line, fit_line
+from seisproc.methods.hum.options import HumOptions
+from seisproc.methods.hum.published import interpolate_spectrum, notch
+from seisproc.transforms.baseband import Baseband
+
+_FEWEST_CYCLES = 10
+_MOST_HARMONICS = 200
+
+
+def _centred(data: Array, live: Array) -> Array:
+    means = data.sum(axis=1, keepdims=True) / live.sum(axis=1, keepdims=True)
+    return (data - means.astype(np.float32)) * live
+
+
+class Humfilter(Method):
+    options: HumOptions
+    block_samples = 1 << 18
+
+    def __init__(self, options: HumOptions, context: Context) -> None:
+        super().__init__(options, context)
+        for hz in options.line_freq or ():
+            context.check_below_nyquist("line_freq", hz)
+        lowest = min(options.line_freq or MAINS_BAND)
+        cycles = context.samples * context.dt * lowest
+        self._too_short = cycles < _FEWEST_CYCLES or lowest >= context.nyquist
+
+    def findings(self) -> HumFindings:
+        return HumFindings(too_short=self._too_short, sought=self.options.line_freq or ())
+
+    def apply(self, gather: Gather) -> Result:
+        data, found = gather.data, HumFindings()
+        lines = self._lines(gather, steady=self.options.method == "subtract")
+        output = data.copy()
+        for line in lines:
+            self._remove(line, output)
+        for line in lines:
+            offset = line.frequency - line.band.frequencies[0] / gather.dt
+            found.add(line, *(heights(line, x, gather.dt, offset) for x in (data, output)))
+        if lines:
+            found.traces_affected = int(np.any([x.touched.any(axis=0) for x in lines], 0).sum())
+        return Result({OUTPUT: output}, found)
+
+    def rehearse(self, gather: Gather) -> tuple[Array, Array, Array]:
+        """Filter the fitted hum again, moved 5% down to where the fit has left no gaps."""
+        lines = self._lines(gather, steady=False)
+        clean = noisy = gather.data - sum(line.hum for line in lines)
+        if not lines:
+            return clean, clean, clean
+        for line in lines:
+            moved = Baseband(line.band.knots, 0.95 * line.band.frequencies)
+            noisy = noisy + moved.synthesise(line.envelopes)
+        noisy = gather.with_data(noisy).data
+        output, steady = noisy.copy(), self.options.method == "subtract"
+        for line in lines:
+            left, hz = _centred(output, gather.live), 0.95 * line.frequency
+            self._remove(
+                fit_line(left, gather.live, gather.dt, hz, line.touched, steady, True), output
+            )
+        return clean, noisy, output
+
+    def _lines(self, gather: Gather, steady: bool) -> list[Line]:
+        if self._too_short:
+            return []
+        live, dt = gather.live, gather.dt
+        harmonics = self.options.harmonics or _MOST_HARMONICS
+        left = _centred(gather.data, live)
+        spectrum = LineSpectrum(left, live, dt)
+        if self.options.line_freq:
+            fundamentals = [spectrum.near(hz, harmonics) for hz in self.options.line_freq]
+        else:
+            fundamentals = spectrum.mains(harmonics)
+        lines: dict[float, Line] = {}
+        # Each of several lines is fitted again once the others are out of its way.
+        for hz in fundamentals * min(len(fundamentals), 2):
+            if hz in lines:
+                left = left + lines[hz].hum
+            count = max(min(harmonics, int((0.5 / dt - 1) / hz)), 1)
+            shown = spectrum.shown(hz * np.arange(1, count + 1))
+            lines[hz] = fit_line(left, live, dt, hz, shown, steady)
+            left = left - lines[hz].hum
+        return [line for line in lines.values() if line.touched.any()]
+
+    def _remove(self, line: Line, traces: Array) -> None:
+        options, dt = self.options, self.context.dt
+        if options.method in ("hybrid", "subtract"):
+            traces -= line.hum
+            return
+        for order, rows in zip(line.orders, line.touched, strict=True):
+            hz = order * line.frequency
+            if options.method == "interp":
+                traces[rows] = interpolate_spectrum(traces[rows], dt, hz, options.half_width)
+            else:
+                traces[rows] = notch(traces[rows], dt, hz, options.radius)

@@ -1,0 +1,1 @@
+"""Quality control: figures, reports and pictures."""

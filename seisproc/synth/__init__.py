@@ -1,0 +1,5 @@
+"""Models with a known answer. This table is light, for `--help`; `models` builds them."""
+
+MODELS = {
+    "hum": "unrelated decaying traces under a drifting 50.2 Hz line and its 3rd harmonic",
+}

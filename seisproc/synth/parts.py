@@ -1,0 +1,25 @@
+"""What the models are made of. Times are in seconds."""
+
+import numpy as np
+from scipy import fft
+
+from seisproc.arrays import Array
+
+
+def ricker(times: Array, hz: float | Array) -> Array:
+    square = np.minimum((np.pi * hz * times) ** 2, 60)
+    return np.where(square < 60, (1 - 2 * square) * np.exp(-square), 0)
+
+
+def filtered(
+    data: Array, dt: float, frequencies: Array | list[float], gains: Array | list[float]
+) -> Array:
+    """Zero-phase filter with these gains, linear between the frequencies."""
+    size = 2 * data.shape[-1]
+    gain = np.interp(fft.rfftfreq(size, dt), frequencies, gains)
+    return fft.irfft(fft.rfft(data, size) * gain, size)[..., : data.shape[-1]]
+
+
+def at_snr(clean: Array, noise: Array, snr: float) -> Array:
+    """The noise, scaled to lie `snr` dB below `clean`."""
+    return noise * np.sqrt((clean**2).sum() / (noise**2).sum()) * 10 ** (-snr / 20)

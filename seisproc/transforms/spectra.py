@@ -1,0 +1,23 @@
+"""Mean spectra and the band that they cover."""
+
+import numpy as np
+from scipy import fft
+from scipy.ndimage import uniform_filter1d
+
+from seisproc.arrays import Array
+
+
+def mean_spectrum(data: Array, dt: float) -> tuple[Array, Array]:
+    """(frequencies, power) of tapered traces, averaged over the traces."""
+    samples = data.shape[1]
+    ramp = np.minimum(np.arange(1, samples + 1), np.arange(samples, 0, -1)) / (0.1 * samples + 1)
+    taper = np.sin(np.pi / 2 * np.minimum(ramp, 1)) ** 2
+    power = np.abs(fft.rfft(data * taper.astype(np.float32))) ** 2
+    return fft.rfftfreq(samples, dt), power.mean(axis=0, dtype=float)
+
+
+def band(frequencies: Array, power: Array, down_db: float = 20) -> tuple[float, float, float]:
+    """(low, peak, high) in Hz: where the smoothed power is within `down_db` of its peak."""
+    level = uniform_filter1d(power, len(power) // 80 * 2 + 1)
+    inside = frequencies[level >= level.max() * 10 ** (-down_db / 10)]
+    return float(inside[0]), float(frequencies[level.argmax()]), float(inside[-1])

@@ -1,0 +1,52 @@
+"""Weighted smoothing of many complex series, each as stiff as its own data allow."""
+
+import numpy as np
+from scipy.linalg import lapack
+
+from seisproc.arrays import Array
+
+
+def _roughness(count: int) -> Array:
+    """The lower bands of D₂ᵀD₂ + D₁ᵀD₁/count², whose null space is the constants."""
+    bands = np.zeros((3, count))
+    for stencil, scale in ((1.0, -2.0, 1.0), 1.0), ((1.0, -1.0), count**-2.0):
+        places = count - len(stencil) + 1
+        for lag in range(len(stencil)):
+            for start in range(len(stencil) - lag):
+                bands[lag, start : start + places] += scale * stencil[start] * stencil[start + lag]
+    return bands
+
+
+def smooth(series: Array, weights: Array, cutoffs: Array) -> tuple[Array, Array]:
+    """Whittaker's smoother a = (W + λP)⁻¹·W·z on each row, with λ by restricted likelihood.
+
+    `weights` are inverse noise variances, and `cutoffs` the half-power frequencies to choose
+    from, in cycles per sample. Returns the curves, and the log-likelihood that each gains over a
+    constant.
+    """
+    rows, count = series.shape
+    weights = weights.astype(float)
+    total = weights.sum(axis=1)
+    mean = (weights * series).sum(axis=1, keepdims=True) / total[:, None]
+    weighted = weights * (series - mean)
+    sides = np.asfortranarray(weighted.reshape(-1, 1).view(float))
+    roughness = _roughness(count)
+    # log det(W + λP) tends to (count - 1)·log λ + log(ΣW · a minor of P) as the curve stiffens.
+    minor = 2 * np.log(lapack.dpbtrf(roughness[:, 1:], lower=1)[0][0]).sum()
+    best, gains = np.zeros((rows, count), complex), np.zeros(rows)
+    for cutoff in cutoffs:
+        stiffness = total / count / (2 * np.pi * cutoff) ** 4
+        bands = stiffness[:, None, None] * roughness.T
+        bands[..., 0] += weights
+        # The rows stand end to end in one banded system, which no band links.
+        factor, failed = lapack.dpbtrf(bands.reshape(-1, 3).T, lower=1, overwrite_ab=1)
+        if failed:
+            continue
+        solved = lapack.dpbtrs(factor, sides, lower=1)[0]
+        curves = (solved[:, 0] + 1j * solved[:, 1]).reshape(rows, count)
+        spent = 2 * np.log(factor[0]).reshape(rows, count).sum(axis=1)
+        spent -= (count - 1) * np.log(stiffness) + np.log(total) + minor
+        gain = (weighted.conj() * curves).real.sum(axis=1) - spent
+        better = gain > gains
+        best[better], gains[better] = curves[better], gain[better]
+    return best + mean, gains

@@ -1,0 +1,139 @@
+import numpy as np
+import pytest
+from scipy import signal
+
+import seisproc
+from seisproc.methods.hum.published import interpolate_spectrum, notch
+from seisproc.synth.models import make
+from seisproc.synth.parts import at_snr, filtered
+from seisproc.transforms import whittaker
+from seisproc.transforms.baseband import Baseband, Knots
+from tests import files
+from tests.helpers import noise, refusal, report, snr
+
+DT, TIMES = 0.002, np.arange(1000) * 0.002
+CLEAN = make("hum", traces=24).clean
+
+
+def humming(cycles, orders=(1, 3), envelope=1.0, clean=CLEAN, seed=0):
+    phases = np.random.default_rng(seed).random((len(orders), len(clean), 1))
+    hum = sum(np.cos(2 * np.pi * (k * cycles + p)) / k for k, p in zip(orders, phases, strict=True))
+    return clean + at_snr(clean, hum * envelope, -10)
+
+
+@pytest.mark.parametrize("method", ["hybrid", "subtract"])
+@pytest.mark.parametrize("hz", [49.3, 50.23, 55.0, 60.7])
+def test_lines_between_bins_are_found_and_removed(hz, method):
+    assert snr(CLEAN, seisproc.humfilter(humming(hz * TIMES), DT, method=method)) > 28
+
+
+def test_a_drifting_line():
+    assert snr(CLEAN, seisproc.humfilter(humming(60 * TIMES + 0.05 * TIMES**2), DT)) > 28
+
+
+def test_hybrid_follows_a_line_under_applied_gain_where_subtract_cannot():
+    noisy = humming(50.1 * TIMES, envelope=np.exp(1.2 * TIMES))
+    hybrid, steady = (seisproc.humfilter(noisy, DT, method=m) for m in ("hybrid", "subtract"))
+    assert snr(CLEAN, hybrid) > 20 > snr(CLEAN, steady) + 10
+
+
+def test_harmonics_of_a_fundamental_that_was_notched_out():
+    assert snr(CLEAN, seisproc.humfilter(humming(50.1 * TIMES, (2, 3)), DT)) > 35
+
+
+def test_two_given_lines():
+    noisy = humming(16.7 * TIMES, (1,)) + humming(60 * TIMES, (1,), seed=1) - CLEAN
+    assert snr(CLEAN, seisproc.humfilter(noisy, DT, line_freq=[16.7, 60])) > 20
+
+
+def test_harmonics_limits_what_is_touched():
+    third = filtered(humming(50 * TIMES) - CLEAN, DT, [100, 120], [0, 1])
+    left = seisproc.humfilter(humming(50 * TIMES), DT, harmonics=1) - CLEAN
+    assert snr(third, left) > 15
+
+
+@pytest.mark.parametrize("method", ["hybrid", "interp", "subtract", "notch"])
+def test_traces_without_hum_come_back_bit_for_bit(method):
+    noisy = humming(50.2 * TIMES).astype("f4")
+    noisy[::2] = CLEAN[::2]
+    changed = (seisproc.humfilter(noisy, DT, method=method) != noisy).any(axis=1)
+    assert changed.tolist() == [False, True] * 12
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_band_edge_and_repeating_layers_are_not_hum(seed):
+    edge = filtered(noise(40, 1000, seed=seed), DT, [5, 10, 59, 60], [0, 1, 1, 0])
+    layers = filtered(noise(1, 1000, seed=seed), DT, [5, 40, 90], [0, 1, 0]) + 0.05 * noise(
+        80, 1000
+    )
+    for data in edge.astype("f4"), layers.astype("f4"):
+        assert np.array_equal(seisproc.humfilter(data, DT), data)
+
+
+def test_interpolation_keeps_the_phase_and_takes_the_neighbours_amplitude():
+    trace = noise(1, 1000) + 5 * np.cos(2 * np.pi * 55 * TIMES)
+    before, after = np.fft.rfft(trace)[0], np.fft.rfft(interpolate_spectrum(trace, DT, 55, 1))[0]
+    assert np.allclose(np.abs(after[108:113]), np.abs(before[[106, 107, 113, 114]]).mean())
+    assert np.allclose(np.angle(after[1:-1]), np.angle(before[1:-1]))
+    assert np.allclose(np.delete(after, range(108, 113)), np.delete(before, range(108, 113)))
+
+
+def test_the_notch_has_the_published_zeros_and_poles():
+    response = np.fft.rfft(notch(signal.unit_impulse(4000)[None], DT, 55, 0.95)[0])
+    zeros = np.exp(2j * np.pi * 55 * DT * np.array([1, -1]))
+    expected = signal.freqz_zpk(zeros, 0.95 * zeros, 1, 2 * np.pi * np.fft.rfftfreq(4000))[1]
+    assert np.allclose(response, expected / np.abs(expected).max(), atol=1e-4)
+
+
+@pytest.mark.parametrize("samples", [300, 311])
+def test_baseband_synthesis_is_the_adjoint_of_analysis_and_gives_pure_tones(samples):
+    band = Baseband(Knots(samples, 25), np.array([0.1, 0.3]))
+    traces = noise(3, samples).astype("f4")
+    envelopes = noise(2, 3, band.knots.count, 2, seed=1).view(complex)[..., 0]
+    forward = np.vdot(band.synthesise(envelopes), traces)
+    assert forward == pytest.approx(
+        np.vdot(envelopes, band.analyse(traces)).real * 25 / 2, rel=1e-4
+    )
+    steady = np.zeros_like(envelopes)
+    steady[1] = 1j
+    assert np.allclose(
+        band.synthesise(steady), -np.sin(0.6 * np.pi * np.arange(samples)), atol=1e-4
+    )
+
+
+def test_the_smoother_equals_a_dense_solve():
+    count, cutoff = 30, 0.05
+    series = np.sin(np.arange(count) / 4) * (2 + 1j) + 0.1 * noise(2, count)
+    weights = 50 + 50 * np.abs(noise(2, count, seed=1))
+    first, second = (np.diff(np.eye(count), n, axis=0) for n in (1, 2))
+    penalty = second.T @ second + first.T @ first / count**2
+    curves, gains = whittaker.smooth(series, weights, np.array([cutoff]))
+    for row, curve, weight in zip(series, curves, weights, strict=True):
+        system = np.diag(weight) + weight.mean() / (2 * np.pi * cutoff) ** 4 * penalty
+        assert np.allclose(curve, np.linalg.solve(system, weight * row))
+    assert (gains > 100).all()
+    assert not whittaker.smooth(np.ones((1, count), complex), weights[:1], np.array([cutoff]))[
+        1
+    ].any()
+
+
+@pytest.mark.parametrize("method", ["hybrid", "interp", "notch"])
+def test_the_report_gives_the_lines_and_honest_estimates(method):
+    files.write("in.sgy", humming(50.23 * TIMES))
+    figures = report("humfilter", "in.sgy", "out.sgy", "--method", method)
+    assert [line["frequency_hz"] for line in figures["lines"]] == pytest.approx(
+        [50.23, 150.69], abs=0.02
+    )
+    assert figures["lines"][0]["traces_affected"] == 24 and figures["basis"] == "estimated"
+    assert figures["lines"][0]["height_before_db"] > figures["lines"][0]["height_after_db"] + 10
+    assert figures["snr_in_db"] == pytest.approx(-10, abs=0.3)
+    assert figures["snr_out_db"] == pytest.approx(snr(CLEAN, files.read("out.sgy")), abs=6)
+
+
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [(["--line-freq", 250], "Nyquist frequency of 250"), (["--radius", 0.9], "--method notch")],
+)
+def test_usage_errors(options, words):
+    status, message = refusal("humfilter", files.write("in.sgy", CLEAN), "out.sgy", *options)
+    assert status == 2 and words in message

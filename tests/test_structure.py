@@ -1,0 +1,43 @@
+import ast
+import subprocess
+import sys
+
+import pytest
+
+from tests.helpers import ROOT
+
+PACKAGE = ROOT / "seisproc"
+LEVELS = {"cli": 0, "engine": 1, "segy": 2, "qc": 3, "methods": 4, "synth": 4, "transforms": 5}
+BARRED = {"click": {"cli"}, "rich": {"cli"}, "segyio": {"segy"}, "matplotlib": {"qc"}}
+
+
+def imports(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name.split(".") for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            assert node.level == 0, f"{path} has a relative import"
+            yield from ([*node.module.split("."), alias.name] for alias in node.names)
+
+
+@pytest.mark.parametrize("layer", LEVELS)
+def test_imports_point_down(layer):
+    paths = list((PACKAGE / layer).rglob("*.py"))
+    assert paths
+    for path in paths:
+        for top, *rest in imports(path):
+            assert layer in BARRED.get(top, {layer}), f"{path} imports {top}"
+            if top == "seisproc" and rest[0] in LEVELS and rest[0] != layer:
+                assert LEVELS[rest[0]] > LEVELS[layer], f"{path} imports {rest[0]}"
+
+
+def test_help_imports_nothing_heavy():
+    program = """
+import sys
+from click.testing import CliRunner
+from seisproc.cli import seisproc
+for name in seisproc.commands:
+    assert "Example" in CliRunner().invoke(seisproc, [name, "--help"]).output, name
+print(sorted({"numpy", "scipy", "segyio", "matplotlib", "rich", "pywt"} & set(sys.modules)))
+"""
+    assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "[]"
