@@ -19,7 +19,15 @@ if TYPE_CHECKING:
 
     from seisproc.arrays import Array
 
-__all__ = ["DataError", "SeisprocError", "UsageError", "__version__", "humfilter"]
+__all__ = [
+    "DataError",
+    "SeisprocError",
+    "UsageError",
+    "__version__",
+    "fxdecon",
+    "humfilter",
+    "surelet",
+]
 
 
 def _sections(
@@ -38,3 +46,20 @@ def humfilter(traces: ArrayLike, dt: float, **options: Any) -> Array:
     several), `harmonics`, `half_width` and `radius`.
     """
     return _sections("humfilter", traces, dt, options)["output"]
+
+
+def surelet(traces: ArrayLike, dt: float, **options: Any) -> Array:
+    """Attenuate random noise by SURE-LET.
+
+    Options: `method` ("multi", "trace", "visushrink", "sureshrink" or "bayesshrink"), `strength`,
+    `sigma`, `wavelet`, `levels` and `pool`.
+    """
+    return _sections("surelet", traces, dt, options)["output"]
+
+
+def fxdecon(traces: ArrayLike, dt: float, **options: Any) -> Array:
+    """Attenuate random noise by f-x prediction.
+
+    Options: `length`, `prewhitening` (percent), `band` (Hz), `window_traces` and `window_time`.
+    """
+    return _sections("fxdecon", traces, dt, options)["output"]

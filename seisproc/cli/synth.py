@@ -32,12 +32,24 @@ Example:
     type=shared.Checked(Number("DB", low=-100, high=200, closed=True)),
     help="Signal-to-noise ratio. Default: the model's.",
 )
+@click.option(
+    "--noise",
+    type=shared.Checked(Choice("white", "band", "uneven")),
+    help="Random noise: white, in the signal's band, or that with a level that varies by trace. "
+    "Default: the model's.",
+)
 @click.option("--traces", type=shared.Checked(Whole(1, 100_000)), help="Default: the model's.")
 @click.option("--samples", type=shared.Checked(Whole(32, 65535)), help="Default: the model's.")
 @click.option("--gathers", type=shared.Checked(Whole()), default=1, help="Default: 1.")
 @shared.quiet_option
 def command(
-    model: str, target: str, clean: str | None, seed: int, gathers: int, quiet: bool, **shape: float
+    model: str,
+    target: str,
+    clean: str | None,
+    seed: int,
+    gathers: int,
+    quiet: bool,
+    **shape: object,
 ) -> None:
     from seisproc.engine.synthetic import write_synthetic
 

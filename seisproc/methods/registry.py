@@ -1,6 +1,10 @@
 """Every processing command's options, by the command's name."""
 
+from seisproc.methods.fx.options import FxOptions
 from seisproc.methods.hum.options import HumOptions
 from seisproc.methods.options import Options
+from seisproc.methods.surelet.options import SureletOptions
 
-COMMANDS: dict[str, type[Options]] = {kind.command: kind for kind in (HumOptions,)}
+COMMANDS: dict[str, type[Options]] = {
+    kind.command: kind for kind in (HumOptions, SureletOptions, FxOptions)
+}

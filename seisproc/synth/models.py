@@ -2,13 +2,15 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from inspect import signature
 from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
 from seisproc.arrays import Array
-from seisproc.synth.parts import at_snr, filtered
+from seisproc.errors import UsageError
+from seisproc.synth.parts import at_snr, filtered, random_noise, ricker
 
 
 @dataclass(frozen=True)
@@ -37,8 +39,51 @@ def hum(rng: Generator, traces: int = 48, samples: int = 1000, snr: float = -10)
     )
 
 
-_BUILDERS: dict[str, Callable[..., Synthetic]] = {"hum": hum}
+def straight(
+    rng: Generator, traces: int = 128, samples: int = 500, snr: float = 0, noise: str = "white"
+) -> Synthetic:
+    dt = 0.004
+    times, across = np.arange(samples) * dt, np.arange(traces)[:, None] - traces / 2
+    clean = np.zeros((traces, samples))
+    for dip in np.resize([-2.5e-3, 0, 1.2e-3, -0.8e-3, 2.8e-3, 0.4e-3], max(samples // 80, 2)):
+        centre, hz = rng.uniform(0.15, 0.85) * times[-1], rng.uniform(20, 32)
+        clean += (
+            rng.choice([-1, 1]) * rng.uniform(0.5, 1) * ricker(times - centre - dip * across, hz)
+        )
+    return Synthetic(clean + random_noise(rng, clean, dt, snr, noise), clean, dt)
+
+
+def folded(
+    rng: Generator, traces: int = 128, samples: int = 500, snr: float = 0, noise: str = "band"
+) -> Synthetic:
+    dt = 0.002
+    depth = _layering(rng, traces, samples, dt)
+    fine = np.arange(-0.3, samples * dt + 0.3, dt / 4)
+    spikes = rng.laplace(size=len(fine)) * (rng.random(len(fine)) < 0.02)
+    wavelet = ricker(np.arange(-160, 161) * dt / 4, 32)
+    clean = np.interp(depth, fine, np.convolve(spikes, wavelet, "same"))
+    clean *= 1 + 0.25 * np.sin(np.arange(traces)[:, None] / 19 + 9 * depth)
+    return Synthetic(clean + random_noise(rng, clean, dt, snr, noise), clean, dt)
+
+
+def _layering(rng: Generator, traces: int, samples: int, dt: float) -> Array:
+    """(traces, samples): the time at which each sample's layer would lie if it were flat."""
+    times, across = np.arange(samples) * dt, np.arange(traces)[:, None]
+    share = times / times[-1]
+    folds = (0.015 + 0.03 * share) * np.sin(across / 24 + rng.uniform(0, 6)) + 0.03 * np.sin(
+        across / 70
+    )
+    return times - folds - 0.016 * (across > traces * (0.45 + 0.2 * share))
+
+
+_BUILDERS: dict[str, Callable[..., Synthetic]] = {
+    "hum": hum,
+    "straight": straight,
+    "folded": folded,
+}
 
 
 def make(model: str, seed: int | tuple[int, ...] = 1, **settings: Any) -> Synthetic:
+    if extra := set(settings) - set(signature(_BUILDERS[model]).parameters):
+        raise UsageError(f"--{extra.pop()} has no effect on the model {model}.")
     return _BUILDERS[model](np.random.default_rng(seed), **settings)

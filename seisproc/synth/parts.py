@@ -1,6 +1,7 @@
 """What the models are made of. Times are in seconds."""
 
 import numpy as np
+from numpy.random import Generator
 from scipy import fft
 
 from seisproc.arrays import Array
@@ -23,3 +24,13 @@ def filtered(
 def at_snr(clean: Array, noise: Array, snr: float) -> Array:
     """The noise, scaled to lie `snr` dB below `clean`."""
     return noise * np.sqrt((clean**2).sum() / (noise**2).sum()) * 10 ** (-snr / 20)
+
+
+def random_noise(rng: Generator, clean: Array, dt: float, snr: float, kind: str) -> Array:
+    """Gaussian noise: `white`, in the signal's `band`, or in the band and `uneven` by trace."""
+    noise = rng.standard_normal(clean.shape)
+    if kind != "white":
+        noise = filtered(noise, dt, [4, 9, 65, 85], [0, 1, 1, 0])
+    if kind == "uneven":
+        noise *= rng.lognormal(0, 0.6, (len(clean), 1))
+    return at_snr(clean, noise, snr)

@@ -7,8 +7,9 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.methods.base import Findings
-from seisproc.methods.hum.fit import Line, power
+from seisproc.methods.hum.fit import Line
 from seisproc.methods.spread import Spread
+from seisproc.transforms.patches import power
 
 _LEFT_STANDING_DB = 8.0
 

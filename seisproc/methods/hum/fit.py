@@ -19,6 +19,7 @@ from seisproc.arrays import Array
 from seisproc.methods.hum.polish import polish
 from seisproc.transforms import whittaker
 from seisproc.transforms.baseband import Baseband, Knots
+from seisproc.transforms.patches import power
 
 _KNOT_HZ = 16.0
 _MOST_PASSES = 4
@@ -37,10 +38,6 @@ class Line:
     hum: Array  # (traces, samples)
     band: Baseband
     envelopes: Array
-
-
-def power(values: Array) -> Array:
-    return values.real**2 + values.imag**2
 
 
 def fit_line(

@@ -1,0 +1,1 @@
+"""f-x prediction, after Canales (1984) and Gülünay (1986)."""

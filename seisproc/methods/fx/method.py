@@ -1,0 +1,100 @@
+"""`fxdecon`: at each frequency, straight events are predictable from trace to trace."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft
+
+from seisproc.arrays import Array
+from seisproc.methods.base import OUTPUT, Context, Gather, Method, Result
+from seisproc.methods.fx.options import FxOptions
+from seisproc.methods.noise.envelope import dominant_period, envelope
+from seisproc.methods.noise.findings import NoiseFindings, is_irregular
+from seisproc.transforms.patches import Frames, even_fast_length, sine_window
+
+_FEWEST_TRACES = 4
+_SERIES_AT_ONCE = 1 << 18  # entries of the lagged matrices held at one time
+
+
+class Fxdecon(Method):
+    options: FxOptions
+
+    def __init__(self, options: FxOptions, context: Context) -> None:
+        if options.band:
+            context.check_below_nyquist("band", options.band[0])
+        self.overlap = self._width = options.window_traces or max(64, 4 * options.length)
+        super().__init__(replace(options, window_traces=self._width), context)
+
+    def findings(self) -> NoiseFindings:
+        return NoiseFindings(fallback="left unchanged")
+
+    def apply(self, gather: Gather) -> Result:
+        data, options = gather.data, self.options
+        alive = gather.live.any(axis=1)
+        if alive.sum() < _FEWEST_TRACES:
+            return Result({OUTPUT: data}, NoiseFindings(few_traces=int(gather.own.sum())))
+        if options.window_time:
+            size = options.window_time / gather.dt
+        else:
+            size = max(6 * dominant_period(data, gather.live), 64)
+        time = Frames(data.shape[1], even_fast_length(min(size, 2 * data.shape[1])))
+        shared, excess = envelope(data, time.cover(gather.live, 1), time)
+        scale = time.spread(np.sqrt(shared))
+        spectra = time.spectra(data / (scale * time.spread(np.sqrt(excess))))
+        low, high = options.band or (0, np.inf)
+        frequencies = fft.rfftfreq(time.size, gather.dt)
+        inside = (frequencies >= low) & (frequencies <= high)
+        series = spectra[..., inside].reshape(len(data), -1).T
+        width = min(self._width, len(data))
+        length = min(options.length, width // 3)
+        predicted = predict(series, width, length, options.prewhitening / 100)
+        if not alive.all():  # a dead trace spoils its neighbours until it is filled in
+            series = np.where(alive, series, predicted)
+            predicted = predict(series, width, length, options.prewhitening / 100)
+        spectra[..., inside] = predicted.T.reshape(len(data), time.count, -1)
+        output = time.traces(spectra) * scale
+        if not inside.all():
+            passing = time.traces(time.spectra(data) * ~inside)
+            output = passing + time.traces(time.spectra(output) * inside)
+        return Result({OUTPUT: output}, NoiseFindings(irregular=is_irregular(gather)))
+
+
+def predict(series: Array, width: int, length: int, damping: float) -> Array:
+    """Each row, predicted in windows of `width` that overlap by half and are blended."""
+    traces = series.shape[1]
+    starts = np.linspace(0, traces - width, -(-2 * (traces - width) // width) + 1).astype(int)
+    taper = sine_window(width) ** 2
+    total, weight = np.zeros(series.shape, np.complex64), np.zeros(traces, np.float32)
+    step = max(_SERIES_AT_ONCE // (width * length), 1)
+    for start in starts:
+        window = slice(start, start + width)
+        weight[window] += taper
+        for first in range(0, len(series), step):
+            rows = slice(first, first + step)
+            total[rows, window] += taper * _predict_window(series[rows, window], length, damping)
+    return total / weight
+
+
+def _predict_window(series: Array, length: int, damping: float) -> Array:
+    """The mean of the forward and backward predictions of each row.
+
+    One operator a minimises Σ|yᵢ - Σ aₖ·yᵢ₋ₖ|² + Σ|yᵢ - Σ aₖ*·yᵢ₊ₖ|², with `damping` times the
+    mean diagonal added to its normal equations. It is then shrunk by the share of its fit that
+    noise alone would give (James and Stein), so that it does not predict pure noise.
+    """
+    lagged = sliding_window_view(series, length + 1, axis=1)
+    rows = np.concatenate([lagged[..., ::-1], lagged.conj()], axis=1)
+    normal = (rows.conj().transpose(0, 2, 1) @ rows).astype(complex)
+    diagonal = np.einsum("ikk->i", normal).real / (length + 1)
+    ridge = (max(damping, 1e-6) * diagonal + 1e-30)[:, None, None] * np.eye(length)
+    operator = np.linalg.solve(normal[:, 1:, 1:] + ridge, normal[:, 1:, :1]).astype(np.complex64)
+    explained = (normal[:, :1, 1:] @ operator)[:, 0, 0].real + 1e-30
+    by_chance = 2 * length * (normal[:, 0, 0].real - explained) / rows.shape[1]
+    operator *= np.clip(1 - by_chance / explained, 0, 1).astype(np.float32)[:, None, None]
+    forward, backward = np.split((rows[..., 1:] @ operator)[..., 0], 2, axis=1)
+    total = np.zeros(series.shape, np.complex64)
+    total[:, length:] = forward
+    total[:, :-length] += backward.conj()
+    total[:, length:-length] /= 2
+    return total

@@ -1,0 +1,45 @@
+"""The options of `fxdecon`."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from seisproc.errors import UsageError
+from seisproc.methods.kinds import Number, Pair, Time, Whole
+from seisproc.methods.options import Options, option
+
+if TYPE_CHECKING:
+    from seisproc.methods.base import Context, Method
+
+_HZ = Number(closed=True)
+
+
+@dataclass(frozen=True)
+class FxOptions(Options):
+    command = "fxdecon"
+
+    length: int = option(Whole(1, 64), "Coefficients of the prediction operator.", 5)
+    prewhitening: float = option(
+        Number("PERCENT", high=100, closed=True), "Damping of the operator.", 1.0
+    )
+    band: tuple[float, float] | None = option(
+        Pair(_HZ, _HZ, "LOW,HIGH"),
+        "The frequencies to filter, in Hz; the others pass unchanged. Default: all.",
+    )
+    window_traces: int | None = option(
+        Whole(4, 512), "Traces in a design window. Default: 64, or four operator lengths if more."
+    )
+    window_time: float | None = option(
+        Time(), "Length of a design window. Default: six periods of the signal."
+    )
+
+    def __post_init__(self) -> None:
+        if self.window_traces and self.window_traces < 3 * self.length:
+            raise UsageError(
+                f"--window-traces {self.window_traces} is too few for --length {self.length}, "
+                f"which needs at least {3 * self.length}."
+            )
+
+    def build(self, context: "Context") -> "Method":
+        from seisproc.methods.fx.method import Fxdecon
+
+        return Fxdecon(self, context)

@@ -1,0 +1,76 @@
+"""Gives a lateral filter data of even loudness and even noise, and takes its result back."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from seisproc.arrays import Array
+from seisproc.methods.noise.coupling import Coupling
+from seisproc.methods.noise.estimate import Analysis
+from seisproc.methods.noise.model import Noise
+from seisproc.transforms.patches import Frames, Patches, even_fast_length, power, three_point_sum
+
+_UNPREDICTABLE = 0.03  # the share of the local power that neighbours cannot be trusted to give
+_HEAVIEST = 2.5
+
+
+@dataclass(frozen=True)
+class Balanced:
+    data: Array
+    noise: Noise
+    period: float
+    original: Array
+    scale: Array
+    coupling: Coupling
+
+    def restore(self, filtered: Array) -> Array:
+        """A filtered `data` at its true amplitudes and times."""
+        removed = self.coupling.undo(self.original) - filtered * self.scale
+        removed = self.coupling.redo(removed)
+        # Never take out more than is there, which would spread loud events into quiet places.
+        frames = Frames(removed.shape[1], even_fast_length(3 * self.period))
+        there, taken = (frames.cover(x**2, 1) + 1e-30 for x in (self.original, removed))
+        return self.original - removed * frames.spread(
+            np.sqrt(np.minimum(1.5 * there, taken) / taken)
+        )
+
+
+def balance(data: Array, live: Array, analysis: Analysis, strength: float = 1.0) -> Balanced:
+    """Undo each trace's gain and static, divide out a smooth envelope, and lean on quiet traces.
+
+    A trace y enters as x̂ + w·(y - x̂), where x̂ is a first estimate of the signal and w is
+    inversely as its noise. Filtering that is a step of weighted least squares; dead traces, with
+    w = 0, are filled in by it.
+    """
+    noise, frames = analysis.noise, analysis.noise.frames
+    cover = frames.cover(live, 1)
+    loudness = frames.cover(analysis.loudness, 1) / frames.cover(np.ones_like(live[:1]), 1)
+    level = strength * frames.cover(noise.variance, 1) / np.maximum(cover, 1e-6)
+    alive = live.any(axis=1, keepdims=True)
+    precision = np.where(cover > 1e-6, 1 / (level + _UNPREDICTABLE * loudness), 0)
+    present = gaussian_filter1d((cover > 1e-6).astype(np.float32), 6, axis=0)
+    usual = gaussian_filter1d(precision * loudness, 6, axis=0) / np.maximum(present, 1e-9)
+    usual = np.where(present > 1e-3, usual, 1) / loudness
+    scale = frames.spread(usual**-0.5)
+    weights = np.where(cover > 1e-6, np.minimum(precision / usual, _HEAVIEST), 1) * alive
+
+    undone = analysis.period, data, scale, analysis.coupling
+    data, variance = analysis.coupling.undo(data) / scale, strength * noise.variance / scale**2
+    if alive.all() and np.mean((weights - 1) ** 2) < 0.02 and weights.min() > 0.3:
+        return Balanced(data, replace(noise, variance=variance), *undone)
+    weights = frames.spread(weights) * (live | ~alive) + (~live & alive)
+    noise = replace(noise, variance=variance * weights**2)
+    estimate = analysis.coherent / scale
+    size = even_fast_length(min(max(2.6 * analysis.period, 32), data.shape[1]))
+    patches = Patches(data.shape, even_fast_length(min(len(data), 32)), size)
+    inverse = 1 / (10 * noise.in_patches(patches))
+    gentle = np.minimum(weights, 1.5)  # heavier steps would overshoot
+    for _ in range(2):
+        coefficients = patches.forward(estimate + gentle * (data - estimate))
+        ratio = np.minimum(three_point_sum(power(coefficients), 3) * inverse, 1e6) ** 2
+        ratio *= ratio
+        coefficients *= ratio / (1 + ratio)
+        estimate = patches.inverse(coefficients)
+    evened = estimate + weights * (data - estimate)
+    return Balanced(evened, noise, *undone)

@@ -1,0 +1,75 @@
+"""`surelet`: chooses between the lateral filter and those of single traces."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from seisproc.arrays import Array
+from seisproc.errors import UsageError
+from seisproc.methods.base import OUTPUT, Context, Gather, Method, Result
+from seisproc.methods.noise.balance import balance
+from seisproc.methods.noise.estimate import analyse, can_analyse
+from seisproc.methods.noise.findings import NoiseFindings, is_irregular
+from seisproc.methods.spread import Spread
+from seisproc.methods.surelet import multi, wavelets
+from seisproc.methods.surelet.options import SureletOptions
+
+_RULES: dict[str, Callable[[wavelets.Band], Array]] = {
+    "visushrink": wavelets.visushrink_rule,
+    "sureshrink": wavelets.sureshrink_rule,
+    "bayesshrink": wavelets.bayesshrink_rule,
+}
+
+
+class Surelet(Method):
+    options: SureletOptions
+
+    def __init__(self, options: SureletOptions, context: Context) -> None:
+        most = context.samples.bit_length() - 1
+        if options.levels and options.levels > most:
+            raise UsageError(
+                f"--levels {options.levels} is too many for traces of {context.samples} samples, "
+                f"which allow at most {most}."
+            )
+        self._wavelet = wavelets.checked_wavelet(options.wavelet)
+        self._levels = options.levels or min(4, most)
+        super().__init__(replace(options, levels=self._levels or None), context)
+        self.overlap = 64 if options.method == "multi" else 2 * (options.pool - 1)
+        self.block_samples = 1 << 20 if options.method == "multi" else 1 << 18
+
+    def findings(self) -> NoiseFindings:
+        return NoiseFindings(fallback="filtered trace by trace")
+
+    def apply(self, gather: Gather) -> Result:
+        if self.options.method != "multi":
+            return self._by_trace(gather, self.options.pool, NoiseFindings())
+        if not can_analyse(gather.live):
+            return self._by_trace(gather, 11, NoiseFindings(few_traces=int(gather.own.sum())))
+        analysis = analyse(gather.data, gather.live)
+        if self.options.sigma:
+            analysis = analysis.with_white_noise(self._sigma(gather), gather.live)
+        output, shares = multi.denoise(
+            balance(gather.data, gather.live, analysis, self.options.strength)
+        )
+        found = NoiseFindings(Spread.of(analysis.noise_rms(gather.live, gather.own) * gather.unit))
+        found.irregular = is_irregular(gather)
+        found.shares.update({name: share * gather.own.sum() for name, share in shares.items()})
+        return Result({OUTPUT: output}, found)
+
+    def _sigma(self, gather: Gather) -> float:
+        assert self.options.sigma
+        return float(np.clip(self.options.sigma / gather.unit, 1e-8, 1e4))
+
+    def _by_trace(self, gather: Gather, pool: int, found: NoiseFindings) -> Result:
+        data, live = gather.data, gather.live
+        if self.options.sigma:
+            sigma = np.full((len(data), 1), self._sigma(gather))
+        else:
+            sigma = wavelets.finest_sigma(data, live, self._wavelet)
+        found.noise_rms = Spread.of(sigma[gather.own & live.any(axis=1), 0] * gather.unit)
+        rule = _RULES.get(self.options.method) or partial(wavelets.surelet_rule, pool=pool)
+        sigma = sigma * np.sqrt(self.options.strength)
+        output = wavelets.shrink(data, live, sigma, self._wavelet, self._levels, rule)
+        return Result({OUTPUT: output}, found)

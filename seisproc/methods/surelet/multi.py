@@ -1,0 +1,147 @@
+"""SURE-LET over denoisers that use neighbouring traces.
+
+Each denoiser takes h(q) = 1 / (1 + (q/θ)⁴) of every coefficient of a local transform, where q is
+the power near that coefficient over the noise's. Small f-k patches suit curved and broken events,
+large ones suit layers, and slant stacks suit long straight events. SURE weighs them.
+"""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import fft
+from scipy.ndimage import uniform_filter1d
+
+from seisproc.arrays import Array
+from seisproc.methods.noise.balance import Balanced
+from seisproc.methods.noise.model import Noise
+from seisproc.methods.noise.sure import Removal, mix
+from seisproc.transforms.patches import Frames, Patches, even_fast_length, power, three_point_sum
+from seisproc.transforms.slant import SlantStack
+
+_PATCHES = (12, 2.5), (32, 3.0), (80, 5.0)  # traces, periods
+_THRESHOLDS = 2.6, 5.0
+_SLANT_TRACES, _SLANT_THRESHOLDS = 128, (10.0,)
+
+
+def denoise(balanced: Balanced) -> tuple[Array, dict[str, float]]:
+    """The denoised data at their true amplitudes, and the weight of each kind of denoiser."""
+    data, noise = balanced.data, balanced.noise
+    period = max(balanced.period, 12)
+    sizes = {
+        (
+            even_fast_length(min(traces, 2 * len(data))),
+            even_fast_length(min(periods * period, 2 * data.shape[1])),
+        )
+        for traces, periods in _PATCHES
+    }
+    removals = [
+        r for size in sorted(sizes) for r in patch_removals(data, noise, Patches(data.shape, *size))
+    ]
+    if len(data) >= _SLANT_TRACES // 2:
+        removals += slant_removals(data, noise, balanced.period)
+    removed, weights = mix(removals)
+    shares = dict.fromkeys((removal.name for removal in removals), 0.0)
+    for removal, weight in zip(removals, weights, strict=True):
+        shares[removal.name] += weight
+    return balanced.restore(data - removed), shares
+
+
+def _taken(ratio: Array, threshold: float) -> Array:
+    """h, from (q)⁴."""
+    return np.float32(threshold**4) / (ratio + np.float32(threshold**4))
+
+
+def _fourth(values: Array) -> Array:
+    values = np.minimum(values, 1e6)
+    values *= values
+    values *= values
+    return values
+
+
+def patch_removals(
+    data: Array, noise: Noise, patches: Patches, prior: bool = True
+) -> Iterator[Removal]:
+    """Shrinkage of local f-k spectra, with q the mean over three frequencies."""
+    floor = noise.in_patches(patches)
+    coefficients = patches.forward(data)
+    whitened = coefficients * floor**-0.5
+    own = power(whitened)
+    local = three_point_sum(own, 3) + np.float32(1e-20)
+    # Noise in neighbouring bins of a sine window correlates by -½, and enters ∂q/∂y so.
+    turn = np.complex64(-0.5 * np.exp(1j * np.pi / patches.time.size))
+    shared = (whitened[..., :-1] * turn * whitened[..., 1:].conj()).real
+    sensitivity = own
+    sensitivity[..., [0, -1]] *= 2
+    sensitivity[..., :-1] += shared
+    sensitivity[..., 1:] += shared
+    sensitivity /= local
+    ratio = _fourth(local * (_likelihood(local) if prior else np.float32(1 / 3)))
+    floor = floor * patches.time.multiplicity
+    for threshold in _THRESHOLDS:
+        taken = _taken(ratio, threshold)
+        slope = taken * (1 - 4 * (1 - taken) * sensitivity)
+        divergence = float((slope.sum(axis=1, keepdims=True) * floor).sum(dtype=float))
+        name = f"{patches.across.size} traces"
+        yield Removal(name, patches.inverse(coefficients * taken), divergence)
+
+
+def _likelihood(local: Array) -> Array:
+    """A factor for q that is lower at the dips, frequencies and places that show no signal.
+
+    It is a mean over so many coefficients that the divergence may take it as fixed.
+    """
+    clipped = np.minimum(local, 300)
+    by_dip = three_point_sum(clipped.mean(axis=(0, 2)), 0, wrap=True) / 9
+    by_dip = np.maximum(by_dip - 1, 0.02)
+    weights = (by_dip / (1 + by_dip)) ** 2
+    by_place = np.einsum("akbf,kf->ab", clipped, weights / (3 * weights.sum()))
+    by_place = np.maximum((three_point_sum(by_place, 0) + by_place) / 4 - 1, 0.05)
+    dips, places = (by_dip / (by_dip + 0.3)) ** 0.25, (by_place / (by_place + 0.5)) ** 0.25
+    return dips[None, :, None, :] * (places / 3)[:, None, :, None]
+
+
+def slant_removals(data: Array, noise: Noise, period: float) -> Iterator[Removal]:
+    """Shrinkage of slant stacks by their envelope, which pools all frequencies of an event."""
+    traces, samples = data.shape
+    across = Frames(traces, even_fast_length(min(_SLANT_TRACES, 2 * traces)))
+    size = fft.next_fast_len(samples + int(2 * period) + 16, real=True)
+    spectra = fft.rfft(data, size)
+    bins = min(int(3 / period * size), size // 2)
+    frequencies = np.arange(bins) / size
+    dips = np.linspace(-0.12 * period, 0.12 * period, int(0.72 * across.size) + 1)
+    stack = SlantStack(across, frequencies, dips)
+
+    colour = noise.spectrum(frequencies)
+    expected = colour * noise.variance.sum(axis=1).mean() + 1e-20
+    seen = uniform_filter1d(power(spectra[:, :bins]).mean(axis=0), bins // 16 * 2 + 1)
+    snr = np.clip(seen / expected - 1, 1e-3, 1e6)
+    matched = snr / (1 + snr) / np.sqrt(colour)
+    matched /= np.sqrt((matched**2 * colour).sum())
+    band = 30 * snr / (1 + 30 * snr)
+
+    steps = fft.next_fast_len(int(1.4 * bins))
+    stacks = stack.forward(spectra[:, :bins])
+    signal = fft.ifft(stacks, steps, axis=0, norm="forward")
+    detector = fft.ifft(stacks * matched[:, None, None], steps, axis=0, norm="forward")
+    # The noise power of a stack of unit colour at each step in time, without the dip's moveout.
+    level = across.cover(noise.variance, 0) * across.size
+    level = level[:, np.minimum(np.arange(steps) * size // steps, samples - 1)].T[:, None, :]
+    floor = np.maximum(level, 0.2 * level.mean(axis=0)) * size + np.float32(1e-20)
+    strength = power(detector) + np.float32(1e-20)
+    ratio = _fourth(strength / floor)
+    synthesis = stack.weight * band * colour * 2 / steps
+    sensitivity = (
+        (signal * detector.conj()).real
+        / strength
+        * np.float32((synthesis * matched).sum() / synthesis.sum())
+    )
+    for threshold in _SLANT_THRESHOLDS:
+        kept = 1 - _taken(ratio, threshold)
+        slope = (kept * (1 + 4 * (1 - kept) * sensitivity) * level).sum(
+            dtype=float
+        ) * synthesis.sum()
+        shrunk = fft.fft(signal * kept, axis=0, norm="forward")[:bins] * band[:, None, None]
+        estimate = fft.irfft(stack.inverse(shrunk), size)[:, :samples]
+        yield Removal(
+            "slant stack", data - estimate, float(noise.variance.sum(dtype=float) - slope)
+        )

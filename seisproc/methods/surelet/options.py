@@ -1,0 +1,50 @@
+"""The options of `surelet`."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from seisproc.methods.kinds import Choice, Kind, Number, Whole
+from seisproc.methods.options import Options, option
+
+if TYPE_CHECKING:
+    from seisproc.methods.base import Context, Method
+
+_BY_TRACE = "trace", "visushrink", "sureshrink", "bayesshrink"
+
+
+@dataclass(frozen=True)
+class SureletOptions(Options):
+    command = "surelet"
+
+    method: str = option(
+        Choice("multi", *_BY_TRACE),
+        "multi uses neighbouring traces and measures the noise itself; trace is the published "
+        "one-trace SURE-LET; the others are soft thresholding.",
+        "multi",
+    )
+    strength: float = option(
+        Number(high=10),
+        "The share of the noise's power to assume: 0.5 is gentler, 2 is stronger.",
+        1.0,
+    )
+    sigma: float | None = option(
+        Number("RMS"),
+        "The level of white noise, in the samples' unit. Default: estimated.",
+    )
+    wavelet: str = option(
+        Kind(), "An orthogonal wavelet: haar, dbN, symN, coifN or dmey.", "sym8", method=_BY_TRACE
+    )
+    levels: int | None = option(
+        Whole(), "Wavelet levels. Default: 4, or what a short trace allows.", method=_BY_TRACE
+    )
+    pool: int = option(
+        Whole(1, 63, odd=True),
+        "Traces that share their weights; 1 is as published.",
+        1,
+        method=("trace",),
+    )
+
+    def build(self, context: "Context") -> "Method":
+        from seisproc.methods.surelet.method import Surelet
+
+        return Surelet(self, context)
