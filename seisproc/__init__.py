@@ -24,8 +24,10 @@ __all__ = [
     "SeisprocError",
     "UsageError",
     "__version__",
+    "fkfilter",
     "fxdecon",
     "humfilter",
+    "rtfpf",
     "surelet",
 ]
 
@@ -63,3 +65,20 @@ def fxdecon(traces: ArrayLike, dt: float, **options: Any) -> Array:
     Options: `length`, `prewhitening` (percent), `band` (Hz), `window_traces` and `window_time`.
     """
     return _sections("fxdecon", traces, dt, options)["output"]
+
+
+def rtfpf(traces: ArrayLike, dt: float, **options: Any) -> Array:
+    """Attenuate random noise, or ground roll, by radial-trace time-frequency peak filtering.
+
+    Options: `method` ("steered", "radial", "fan" or "plain"), `ground_roll`, `window`,
+    `iterations`, `velocity`, `origin`, `interpolation` and `distribution`.
+    """
+    return _sections("rtfpf", traces, dt, options)["output"]
+
+
+def fkfilter(traces: ArrayLike, dt: float, **options: Any) -> Array:
+    """Reject what is slower than a velocity, by a tapered fan in the f-k plane.
+
+    Options: `velocity`, which needs `offsets` or `dx`, `taper` (percent) and `agc`.
+    """
+    return _sections("fkfilter", traces, dt, options)["output"]

@@ -7,7 +7,7 @@ from types import FrameType
 
 import click
 
-from seisproc.cli import convert, fxdecon, humfilter, info, surelet, synth
+from seisproc.cli import convert, fkfilter, fxdecon, humfilter, info, rtfpf, surelet, synth
 from seisproc.cli.console import say
 from seisproc.errors import SeisprocError
 from seisproc.version import __version__
@@ -28,7 +28,7 @@ def seisproc() -> None:
     """
 
 
-for module in convert, fxdecon, humfilter, info, surelet, synth:
+for module in convert, fkfilter, fxdecon, humfilter, info, rtfpf, surelet, synth:
     seisproc.add_command(module.command)
 
 

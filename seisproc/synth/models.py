@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.random import Generator
+from scipy import fft
 
 from seisproc.arrays import Array
 from seisproc.errors import UsageError
@@ -76,10 +77,41 @@ def _layering(rng: Generator, traces: int, samples: int, dt: float) -> Array:
     return times - folds - 0.016 * (across > traces * (0.45 + 0.2 * share))
 
 
+def cmp(
+    rng: Generator, traces: int = 200, samples: int = 1000, snr: float = -12, noise: str = "white"
+) -> Synthetic:
+    """After Jiryaei Sharahi (2013), chapter 5."""
+    dt, offsets = 0.001, 4.0 * np.arange(traces)
+    times, clean = np.arange(samples) * dt, np.zeros((traces, samples))
+    for apex, velocity, hz in (0.2, 1200, 40), (0.45, 1800, 30), (0.7, 2500, 25):
+        clean += ricker(times - np.hypot(apex * samples * dt, offsets[:, None] / velocity), hz)
+    return Synthetic(clean + random_noise(rng, clean, dt, snr, noise), clean, dt, offsets)
+
+
+def shot(rng: Generator, traces: int = 96, samples: int = 800, snr: float = -12) -> Synthetic:
+    """`snr` is against the ground roll; white noise lies 15 dB under the reflections."""
+    dt, offsets = 0.002, 12.0 * (np.arange(traces) - traces // 2) + 6
+    times, distances = np.arange(samples) * dt, np.abs(offsets)[:, None]
+    clean = np.zeros((traces, samples))
+    apexes = np.arange(0.17, 0.95, 0.16 / max(times[-1], 0.5)) * times[-1]
+    for apex in apexes + rng.uniform(-0.02, 0.02, len(apexes)):
+        arrival = np.hypot(apex, distances / (1800 + 800 * apex))
+        clean += rng.choice([-1, 1]) * rng.uniform(0.5, 1) * ricker(times - arrival, 30)
+    size = fft.next_fast_len(samples + int(distances.max() / 200 / dt), real=True)
+    hz = fft.rfftfreq(size, dt)
+    speed = 320 + 380 / (1 + (hz / 11) ** 2)
+    spectra = hz**2 * np.exp(-((hz / 12) ** 2) - 2j * np.pi * hz * (0.06 + distances / speed))
+    roll = fft.irfft(spectra, size)[:, :samples] / np.sqrt(40 + distances)
+    data = clean + at_snr(clean, roll, snr) + random_noise(rng, clean, dt, 15, "white")
+    return Synthetic(data, clean, dt, offsets)
+
+
 _BUILDERS: dict[str, Callable[..., Synthetic]] = {
     "hum": hum,
     "straight": straight,
     "folded": folded,
+    "cmp": cmp,
+    "shot": shot,
 }
 
 

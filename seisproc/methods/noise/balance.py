@@ -9,7 +9,8 @@ from seisproc.arrays import Array
 from seisproc.methods.noise.coupling import Coupling
 from seisproc.methods.noise.estimate import Analysis
 from seisproc.methods.noise.model import Noise
-from seisproc.transforms.patches import Frames, Patches, even_fast_length, power, three_point_sum
+from seisproc.methods.noise.shrink import PatchShrinker
+from seisproc.transforms.patches import Frames, even_fast_length
 
 _UNPREDICTABLE = 0.03  # the share of the local power that neighbours cannot be trusted to give
 _HEAVIEST = 2.5
@@ -62,15 +63,9 @@ def balance(data: Array, live: Array, analysis: Analysis, strength: float = 1.0)
     weights = frames.spread(weights) * (live | ~alive) + (~live & alive)
     noise = replace(noise, variance=variance * weights**2)
     estimate = analysis.coherent / scale
-    size = even_fast_length(min(max(2.6 * analysis.period, 32), data.shape[1]))
-    patches = Patches(data.shape, even_fast_length(min(len(data), 32)), size)
-    inverse = 1 / (10 * noise.in_patches(patches))
+    shrink = PatchShrinker(noise, analysis.period)
     gentle = np.minimum(weights, 1.5)  # heavier steps would overshoot
     for _ in range(2):
-        coefficients = patches.forward(estimate + gentle * (data - estimate))
-        ratio = np.minimum(three_point_sum(power(coefficients), 3) * inverse, 1e6) ** 2
-        ratio *= ratio
-        coefficients *= ratio / (1 + ratio)
-        estimate = patches.inverse(coefficients)
+        estimate = shrink(estimate + gentle * (data - estimate), 2.8)
     evened = estimate + weights * (data - estimate)
     return Balanced(evened, noise, *undone)

@@ -19,13 +19,13 @@ class Noise:
 
     def in_patches(self, patches: Patches) -> Array:
         """The noise power of each coefficient, with one entry for all wavenumbers."""
-        time = patches.time
-        nearest = np.rint(np.arange(time.count) * time.hop / self.frames.hop).astype(int)
-        colour = self.colour.take(nearest, axis=0, mode="clip") @ _resampler(
-            self.frames.size, time.size
-        )
-        colour = np.maximum(colour, 1e-7)
-        return patches.cover(self.variance) * colour + np.float32(1e-20)
+        return patches.cover(self.variance) * self.colour_in(patches.time) + np.float32(1e-20)
+
+    def colour_in(self, frames: Frames) -> Array:
+        """The colour as other frames see it."""
+        nearest = np.rint(np.arange(frames.count) * frames.hop / self.frames.hop).astype(int)
+        colour = self.colour.take(nearest, axis=0, mode="clip")
+        return np.maximum(colour @ _resampler(self.frames.size, frames.size), 1e-7)
 
     def spectrum(self, frequencies: Array) -> Array:
         """The mean colour at these frequencies, in cycles per sample."""

@@ -14,6 +14,7 @@ from scipy.ndimage import uniform_filter1d
 from seisproc.arrays import Array
 from seisproc.methods.noise.balance import Balanced
 from seisproc.methods.noise.model import Noise
+from seisproc.methods.noise.shrink import fourth_power, likelihood
 from seisproc.methods.noise.sure import Removal, mix
 from seisproc.transforms.patches import Frames, Patches, even_fast_length, power, three_point_sum
 from seisproc.transforms.slant import SlantStack
@@ -47,15 +48,8 @@ def denoise(balanced: Balanced) -> tuple[Array, dict[str, float]]:
 
 
 def _taken(ratio: Array, threshold: float) -> Array:
-    """h, from (q)⁴."""
+    """h, from q⁴."""
     return np.float32(threshold**4) / (ratio + np.float32(threshold**4))
-
-
-def _fourth(values: Array) -> Array:
-    values = np.minimum(values, 1e6)
-    values *= values
-    values *= values
-    return values
 
 
 def patch_removals(
@@ -75,7 +69,7 @@ def patch_removals(
     sensitivity[..., :-1] += shared
     sensitivity[..., 1:] += shared
     sensitivity /= local
-    ratio = _fourth(local * (_likelihood(local) if prior else np.float32(1 / 3)))
+    ratio = fourth_power(local * (likelihood(local) if prior else np.float32(1 / 3)))
     floor = floor * patches.time.multiplicity
     for threshold in _THRESHOLDS:
         taken = _taken(ratio, threshold)
@@ -83,21 +77,6 @@ def patch_removals(
         divergence = float((slope.sum(axis=1, keepdims=True) * floor).sum(dtype=float))
         name = f"{patches.across.size} traces"
         yield Removal(name, patches.inverse(coefficients * taken), divergence)
-
-
-def _likelihood(local: Array) -> Array:
-    """A factor for q that is lower at the dips, frequencies and places that show no signal.
-
-    It is a mean over so many coefficients that the divergence may take it as fixed.
-    """
-    clipped = np.minimum(local, 300)
-    by_dip = three_point_sum(clipped.mean(axis=(0, 2)), 0, wrap=True) / 9
-    by_dip = np.maximum(by_dip - 1, 0.02)
-    weights = (by_dip / (1 + by_dip)) ** 2
-    by_place = np.einsum("akbf,kf->ab", clipped, weights / (3 * weights.sum()))
-    by_place = np.maximum((three_point_sum(by_place, 0) + by_place) / 4 - 1, 0.05)
-    dips, places = (by_dip / (by_dip + 0.3)) ** 0.25, (by_place / (by_place + 0.5)) ** 0.25
-    return dips[None, :, None, :] * (places / 3)[:, None, :, None]
 
 
 def slant_removals(data: Array, noise: Noise, period: float) -> Iterator[Removal]:
@@ -128,7 +107,7 @@ def slant_removals(data: Array, noise: Noise, period: float) -> Iterator[Removal
     level = level[:, np.minimum(np.arange(steps) * size // steps, samples - 1)].T[:, None, :]
     floor = np.maximum(level, 0.2 * level.mean(axis=0)) * size + np.float32(1e-20)
     strength = power(detector) + np.float32(1e-20)
-    ratio = _fourth(strength / floor)
+    ratio = fourth_power(strength / floor)
     synthesis = stack.weight * band * colour * 2 / steps
     sensitivity = (
         (signal * detector.conj()).real

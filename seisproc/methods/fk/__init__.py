@@ -1,0 +1,1 @@
+"""The f-k velocity filter, after Embree, Burg and Backus (1963)."""

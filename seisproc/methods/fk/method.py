@@ -1,0 +1,68 @@
+"""`fkfilter`: a fan in the f-k plane, with a raised-cosine edge."""
+
+import numpy as np
+from scipy import fft
+from scipy.ndimage import uniform_filter1d
+
+from seisproc.arrays import Array
+from seisproc.methods.base import OUTPUT, Gather, Method, Result
+from seisproc.methods.cone import find_cone, spacing
+from seisproc.methods.dipfindings import DipFindings
+from seisproc.methods.fk.options import FkOptions
+from seisproc.methods.noise.envelope import fill_gaps
+from seisproc.transforms.radial import resample
+
+_FEWEST_TRACES = 4
+
+
+class Fkfilter(Method):
+    options: FkOptions
+    overlap = 128
+
+    def findings(self) -> DipFindings:
+        return DipFindings(fallback="left unchanged")
+
+    def apply(self, gather: Gather) -> Result:
+        options, found = self.options, DipFindings()
+        if options.velocity:
+            gather.need_positions("velocity")
+        alive = gather.live.any(axis=1, keepdims=True)
+        if alive.sum() < _FEWEST_TRACES:
+            return Result({OUTPUT: gather.data}, DipFindings(few_traces=int(gather.own.sum())))
+        if options.velocity:
+            slowness = 1 / options.velocity
+        elif cone := find_cone(gather):
+            slowness = cone.slowness / 2
+        else:
+            return Result({OUTPUT: gather.data}, DipFindings(no_cone=1))
+        found.note_slowness(gather, slowness)
+        data, scale = fill_gaps(gather.data, np.broadcast_to(alive, gather.data.shape)), 1.0
+        if options.agc:
+            length = min(round(options.agc / gather.dt), data.shape[1]) | 1
+            loudness = np.abs(uniform_filter1d(data.astype(float) ** 2, length, axis=1))
+            scale = np.sqrt(loudness + 1e-10).astype(np.float32)
+        rejected = _on_even_grid(data / scale, gather, slowness, options.taper / 100)
+        return Result({OUTPUT: data - rejected * scale}, found)
+
+
+def _on_even_grid(data: Array, gather: Gather, slowness: float, taper: float) -> Array:
+    """The rejected part. Unevenly spaced traces are interpolated for it, and it for them."""
+    pitch, positions = spacing(gather), gather.positions
+    if positions is None or np.abs(np.abs(np.diff(positions)) - pitch).max() < 0.2 * pitch:
+        return slow_part(data, slowness * pitch / gather.dt, taper)
+    order = np.argsort(positions, kind="stable")
+    count = min(round(np.ptp(positions) / pitch) + 1, 3 * len(data))
+    grid, pitch = np.linspace(positions.min(), positions.max(), max(count, 2), retstep=True)
+    even = resample(data[order], positions[order], grid)
+    return resample(slow_part(even, slowness * pitch / gather.dt, taper), grid, positions)
+
+
+def slow_part(data: Array, dip: float, taper: float) -> Array:
+    """All of what dips more than `dip` samples a trace, and none under dip / (1 + taper)."""
+    traces, samples = data.shape
+    padded = samples + int(min(max(traces * dip, samples / 4), 2 * samples))  # against wrap-around
+    shape = fft.next_fast_len(2 * traces), fft.next_fast_len(padded, real=True)
+    wavenumbers, frequencies = np.abs(fft.fftfreq(shape[0])), fft.rfftfreq(shape[1])
+    speed = np.outer(dip / (wavenumbers + 1e-20), frequencies + 1e-12).astype(np.float32)
+    rejected = np.cos(np.pi / 2 * np.clip((speed - 1) / taper, 0, 1)) ** 2
+    return fft.irfft2(fft.rfft2(data, shape) * rejected, shape)[:traces, :samples]

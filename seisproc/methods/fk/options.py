@@ -1,0 +1,34 @@
+"""The options of `fkfilter`."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from seisproc.methods.kinds import Number, Time
+from seisproc.methods.options import Options, option
+
+if TYPE_CHECKING:
+    from seisproc.methods.base import Context, Method
+
+
+@dataclass(frozen=True)
+class FkOptions(Options):
+    command = "fkfilter"
+
+    velocity: float | None = option(
+        Number("V"),
+        "Reject what is slower than this, in distance per second. Default: twice that of the "
+        "edge of the ground roll in each gather.",
+    )
+    taper: float = option(
+        Number("PERCENT", high=500), "How much faster an event must be to pass in full.", 25.0
+    )
+    agc: float | None = option(
+        Time(),
+        "Filter under a gain control of this length, undone afterwards, so that loud traces do "
+        "not smear. Default: none.",
+    )
+
+    def build(self, context: "Context") -> "Method":
+        from seisproc.methods.fk.method import Fkfilter
+
+        return Fkfilter(self, context)

@@ -1,0 +1,1 @@
+"""Radial-trace time-frequency peak filtering, after Jiryaei Sharahi (2013)."""

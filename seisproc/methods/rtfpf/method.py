@@ -1,0 +1,128 @@
+"""`rtfpf`: chooses the lines along which each gather is peak filtered."""
+
+import numpy as np
+
+from seisproc.arrays import Array
+from seisproc.errors import UsageError
+from seisproc.methods.base import OUTPUT, Context, Gather, Method, Result
+from seisproc.methods.cone import find_cone, spacing
+from seisproc.methods.dipfindings import DipFindings
+from seisproc.methods.noise.balance import balance
+from seisproc.methods.noise.envelope import dominant_period, fill_gaps
+from seisproc.methods.noise.estimate import analyse, can_analyse
+from seisproc.methods.noise.findings import is_irregular
+from seisproc.methods.rtfpf import groundroll, steered
+from seisproc.methods.rtfpf.options import RtfpfOptions
+from seisproc.methods.rtfpf.published import EXPONENTS, PeakFilter, along_parallels, along_rays
+from seisproc.methods.spread import Spread
+from seisproc.transforms.steering import local_dips
+
+_UNBIASED = 0.384  # the longest window that does not bias a trace, in dominant periods
+_DIPS = 0.1, 100.0  # of parallel lines, in samples per trace
+
+
+class Rtfpf(Method):
+    options: RtfpfOptions
+
+    def __init__(self, options: RtfpfOptions, context: Context) -> None:
+        super().__init__(options, context)
+        if options.method != "steered" and (options.window or 0) > context.samples:
+            raise UsageError(
+                f"--window {options.window} exceeds the traces' {context.samples} samples."
+            )
+        self.overlap = 0 if options.method == "plain" else max(64, 2 * (options.window or 0))
+
+    def findings(self) -> DipFindings:
+        ground_roll = self.options.ground_roll
+        return DipFindings(fallback="left unchanged" if ground_roll else "filtered trace by trace")
+
+    def apply(self, gather: Gather) -> Result:
+        options, found = self.options, DipFindings()
+        if options.velocity:
+            gather.need_positions("velocity")
+        if options.origin:
+            gather.need_positions("origin")
+        if options.method != "plain" and not can_analyse(gather.live):
+            found.few_traces = int(gather.own.sum())
+            output = gather.data if options.ground_roll else self._plain(gather, found)
+        elif options.method == "plain":
+            output = self._plain(gather, found)
+        elif options.ground_roll:
+            output = self._ground_roll(gather, found)
+        elif options.method == "steered":
+            output = self._steered(gather, found)
+        else:
+            output = self._radial(gather, found)
+        return Result({OUTPUT: output}, found)
+
+    def _peak_filter(self, gather: Gather, found: DipFindings) -> PeakFilter:
+        options = self.options
+        window = None if options.method == "steered" else options.window
+        window = window or max(
+            int(_UNBIASED * dominant_period(gather.data, gather.live) - 1) | 1, 3
+        )
+        found.window = Spread.of([window])
+        return PeakFilter(window, options.iterations, options.distribution == "smoothed")
+
+    def _plain(self, gather: Gather, found: DipFindings) -> Array:
+        if gather.data.shape[1] < 3:
+            return gather.data
+        return self._peak_filter(gather, found)(gather.data)
+
+    def _steered(self, gather: Gather, found: DipFindings) -> Array:
+        options, analysis = self.options, analyse(gather.data, gather.live)
+        balanced = balance(gather.data, gather.live, analysis)
+        output, window = steered.denoise(balanced, gather.live, options.window, options.iterations)
+        found.window, found.irregular = Spread.of([window]), is_irregular(gather)
+        found.noise_rms = Spread.of(analysis.noise_rms(gather.live, gather.own) * gather.unit)
+        return output
+
+    def _ground_roll(self, gather: Gather, found: DipFindings) -> Array:
+        options = self.options
+        if (cone := find_cone(gather, options.velocity)) is None:
+            found.no_cone = 1
+            return gather.data
+        output, window = groundroll.attenuate(gather, cone, options.window, options.iterations)
+        found.note_slowness(gather, cone.slowness)
+        found.window, found.apex = (
+            Spread.of([window]),
+            Spread.of([int(cone.distances.argmin()) + 1]),
+        )
+        return output
+
+    def _radial(self, gather: Gather, found: DipFindings) -> Array:
+        options, alive = self.options, gather.live.any(axis=1, keepdims=True)
+        data = fill_gaps(gather.data, np.broadcast_to(alive, gather.data.shape))
+        positions = (
+            np.arange(len(data), dtype=float) if gather.positions is None else gather.positions
+        )
+        apex, dip = 0.0, 0.0
+        if (gather.offsets is None and not options.origin) or not (
+            options.velocity or options.method == "fan"
+        ):
+            row, dip = _apex_and_dip(gather)
+            apex = 0.0 if gather.offsets is not None else positions[row]
+        tfpf = self._peak_filter(gather, found)
+        if options.method == "fan":
+            apex, start = options.origin or (apex, 0.0)
+            times = np.median(gather.delays) + np.arange(data.shape[1]) * gather.dt - start
+            return along_rays(data, positions - apex, times, EXPONENTS[options.interpolation], tfpf)
+        step = options.velocity * gather.dt if options.velocity else spacing(gather) / dip
+        if not _DIPS[0] <= spacing(gather) / step <= _DIPS[1]:
+            slowest, fastest = (spacing(gather) / gather.dt / limit for limit in _DIPS[::-1])
+            raise UsageError(
+                f"--velocity {options.velocity:g} is outside {slowest:.4g} to {fastest:.4g}, the "
+                "range that this trace spacing and sample interval allow."
+            )
+        found.note_slowness(gather, gather.dt / step)
+        return along_parallels(data, positions - apex, step, tfpf)
+
+
+def _apex_and_dip(gather: Gather) -> tuple[int, float]:
+    """The trace on which events are earliest, and their usual dip away from it in samples."""
+    analysis = analyse(gather.data, gather.live)
+    signal = analysis.coherent / np.sqrt(analysis.loudness)
+    dips, weights = local_dips(signal, analysis.period, 9), signal**2 + 1e-30
+    # Along a line of dip q, an event of dip p has 1 - p/q of its frequency: this q minimises it.
+    usual = np.average(dips**2, None, weights) / (np.average(np.abs(dips), None, weights) + 1e-9)
+    return int(np.cumsum(np.average(dips, 1, weights)).argmin()), float(np.clip(usual, 0.5, 30))

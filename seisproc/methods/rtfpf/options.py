@@ -1,0 +1,71 @@
+"""The options of `rtfpf`."""
+
+import math
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from seisproc.errors import UsageError
+from seisproc.methods.kinds import Choice, Number, Pair, Switch, Time, Whole
+from seisproc.methods.options import Options, option
+
+if TYPE_CHECKING:
+    from seisproc.methods.base import Context, Method
+
+_PUBLISHED = "radial", "fan", "plain"
+
+
+@dataclass(frozen=True)
+class RtfpfOptions(Options):
+    command = "rtfpf"
+
+    method: str = option(
+        Choice("steered", *_PUBLISHED),
+        "steered filters along local dips; radial along parallel lines, as in the thesis; fan "
+        "along rays from an origin; plain along each trace.",
+        "steered",
+    )
+    ground_roll: bool = option(
+        Switch(),
+        "(steered) Remove the cone of ground roll from shot gathers, and change little outside it.",
+        False,
+        method=("steered",),
+    )
+    window: int | None = option(
+        Whole(3, 101, odd=True),
+        "Odd length of the window: traces for steered, else samples. Default: from the data.",
+    )
+    iterations: int = option(Whole(1, 20), "Passes of the peak filter.", 1)
+    velocity: float | None = option(
+        Number("V"),
+        "In distance per second: for radial that of the lines, with --ground-roll that of the "
+        "cone's edge. Default: from the data.",
+    )
+    origin: tuple[float, float] | None = option(
+        Pair(Number(low=-math.inf), Time(low=-math.inf), "X,MS", rising=False),
+        "The position and time from which the rays spread. Default: the apex, at time 0.",
+        method=("fan",),
+    )
+    interpolation: str = option(
+        Choice("linear", "nearest", "power"),
+        "Between traces and rays; power weighs by nearness to the fourth power.",
+        "linear",
+        method=("fan",),
+    )
+    distribution: str = option(
+        Choice("pseudo", "smoothed"),
+        "The pseudo Wigner-Ville distribution, or that smoothed over half the window.",
+        "pseudo",
+        method=_PUBLISHED,
+    )
+
+    def __post_init__(self) -> None:
+        if self.velocity and self.method != "radial" and not self.ground_roll:
+            raise UsageError(
+                f"--velocity has no effect with --method {self.method}; it needs --method radial "
+                "or --ground-roll."
+            )
+
+    def build(self, context: "Context") -> "Method":
+        from seisproc.methods.rtfpf.method import Rtfpf
+
+        return Rtfpf(self, context)

@@ -1,0 +1,87 @@
+"""The thesis's forms: the peak filter along traces, along parallel lines, and along a fan."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from seisproc.arrays import Array
+from seisproc.transforms.radial import Fan, Parallel
+from seisproc.transforms.wigner import peak_filter
+
+EXPONENTS = {"linear": 1.0, "power": 4.0, "nearest": np.inf}
+_GRID_POINTS = 1 << 21
+
+
+@dataclass(frozen=True)
+class PeakFilter:
+    window: int
+    iterations: int = 1
+    smoothed: bool = False
+
+    @property
+    def smoothing(self) -> int:
+        return max(self.window // 2 | 1, 3) if self.smoothed else 1
+
+    @property
+    def reach(self) -> int:
+        """How far along a line one sample's influence goes."""
+        return self.iterations * (self.window // 2 + self.smoothing // 2)
+
+    def __call__(self, grid: Array, stride: int = 0) -> Array:
+        for _ in range(self.iterations):
+            grid = peak_filter(grid, self.window, stride, self.smoothing)
+        return grid
+
+
+def _in_pieces(data: Array, length: int, margin: int, function: Callable[[slice], Array]) -> Array:
+    """Join `function` of overlapping spans of time, which bounds the size of the grids."""
+    samples, output = data.shape[1], np.empty_like(data)
+    for start in range(0, samples, length):
+        first = max(start - margin, 0)
+        result = function(slice(first, min(start + length + margin, samples)))
+        output[:, start : start + length] = result[:, start - first : start - first + length]
+    return output
+
+
+def along_parallels(data: Array, positions: Array, step: float, tfpf: PeakFilter) -> Array:
+    """Filter along lines that move `step` away from position 0 for each sample, side by side."""
+    output = np.empty_like(data)
+    for side in positions < 0, positions >= 0:
+        rows = np.flatnonzero(side)[np.argsort(np.abs(positions[side]), kind="stable")]
+        if rows.size:
+            output[rows] = _one_side(data[rows], np.abs(positions[rows]), step, tfpf)
+    return output
+
+
+def _one_side(data: Array, distances: Array, step: float, tfpf: PeakFilter) -> Array:
+    lines = Parallel(_distinct(distances), step)
+    return _in_pieces(
+        data,
+        max(_GRID_POINTS // len(lines.lattice), tfpf.reach),
+        tfpf.reach,
+        lambda span: lines.inverse(tfpf(lines.forward(data[:, span]), lines.stride)),
+    )
+
+
+def along_rays(
+    data: Array, positions: Array, times: Array, exponent: float, tfpf: PeakFilter
+) -> Array:
+    """Filter along rays from position 0 and time 0. What comes before that time is left alone."""
+    order, after = np.argsort(positions, kind="stable"), times > 0
+    later, places, times = data[order][:, after], _distinct(positions[order]), times[after]
+
+    def piece(span: slice) -> Array:
+        fan = Fan(places, times[span], exponent)
+        return fan.inverse(tfpf(fan.forward(later[:, span])))
+
+    output = data.copy()
+    output[np.ix_(order, after)] = _in_pieces(later, 512, tfpf.reach, piece)
+    return output
+
+
+def _distinct(positions: Array) -> Array:
+    """Rising positions, with any that coincide moved a little apart."""
+    gaps = np.diff(positions)
+    least = 0.05 * (np.median(gaps[gaps > 0]) if gaps.any() else 1.0)
+    return positions + np.append(0, np.cumsum(np.where(gaps > 0, 0, least)))

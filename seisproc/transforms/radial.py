@@ -1,0 +1,69 @@
+"""Radial-trace transforms: a gather resampled along parallel lines, or along a fan of rays."""
+
+import numpy as np
+
+from seisproc.arrays import Array
+
+
+def resample(values: Array, known: Array, wanted: Array, exponent: float = 1.0) -> Array:
+    """Interpolate (known, samples) values between traces, to (wanted,) or (wanted, samples) places.
+
+    The two neighbours weigh as their nearness to the power `exponent`: 1 is linear, and infinity
+    takes the nearest. `known` must rise; places beyond it take the end traces.
+    """
+    place = np.interp(wanted, known, np.arange(len(known)))
+    below = np.minimum(place.astype(int), max(len(known) - 2, 0))
+    above, share = np.minimum(below + 1, len(known) - 1), (place - below).astype(np.float32)
+    if exponent != 1:
+        ratio = np.minimum(share, 1 - share) / np.maximum(share, 1 - share)
+        lesser = ratio**exponent / (1 + ratio**exponent)
+        share = np.where(share < 0.5, lesser, 1 - lesser)
+    if wanted.ndim == 1:
+        return values[below] * (1 - share[:, None]) + values[above] * share[:, None]
+    lower, upper = (np.take_along_axis(values, index, 0) for index in (below, above))
+    return lower * (1 - share) + upper * share
+
+
+class Parallel:
+    """Lines that advance `step` = v·dt for each time sample, held as the diagonals of a lattice.
+
+    The lattice is `step` apart, or a whole fraction of it where the traces are closer. When the
+    traces lie on it, the inverse is exact.
+    """
+
+    def __init__(self, positions: Array, step: float) -> None:
+        gaps = np.diff(positions)
+        spacing = float(np.median(gaps[gaps > 0])) if gaps.any() else step
+        self.stride = int(np.ceil(step / spacing - 1e-9))
+        pitch = step / self.stride
+        self._positions = positions
+        self.lattice = positions[0] + pitch * np.arange(
+            np.ceil(np.ptp(positions) / pitch - 1e-9) + 1
+        )
+
+    def forward(self, data: Array) -> Array:
+        return resample(data, self._positions, self.lattice)
+
+    def inverse(self, grid: Array) -> Array:
+        return resample(grid, self.lattice, self._positions)
+
+
+class Fan:
+    """Rays x = v·t from an origin at position 0 and time 0, sampled at `times`, all above 0.
+
+    The rays cross the gather's far sides and its bottom at every sample and every trace.
+    """
+
+    def __init__(self, positions: Array, times: Array, exponent: float) -> None:
+        self._positions, self._times, self._exponent = positions, times, exponent
+        bottom = np.linspace(positions[0], positions[-1], 2 * len(positions) - 1) / times[-1]
+        self.velocities = np.unique([*bottom, *positions[0] / times, *positions[-1] / times])
+
+    def forward(self, data: Array) -> Array:
+        places = np.outer(self.velocities, self._times)
+        return resample(data, self._positions, places, self._exponent)
+
+    def inverse(self, rays: Array) -> Array:
+        return resample(
+            rays, self.velocities, np.outer(self._positions, 1 / self._times), self._exponent
+        )

@@ -1,0 +1,126 @@
+"""Time-frequency peak filtering (Boashash and Mesbah, 2004).
+
+A series s, scaled into (0, ½), is the instantaneous frequency of z(n) = exp(2πj·∫s). With φ_m the
+phase of z(n+m)·z*(n-m), the pseudo Wigner-Ville distribution in a rectangular window is
+
+    W(f) = 1 + 2·Σ_m a_m·cos(φ_m - 4π·f·m),    m = 1 ... M,  a_m = 1,
+
+and the filtered sample is the f at which it peaks. Smoothing the distribution along the series
+changes φ_m and makes a_m less than 1.
+"""
+
+from collections.abc import Iterable
+
+import numpy as np
+
+from seisproc.arrays import Array
+
+HALF_RANGE = 0.15  # series are scaled to ¼ ± this; all frequencies here are taken from ¼
+_CHUNK = 1 << 17  # phases held at one time, so that they stay in the cache
+_TOLERANCE = 1e-4
+
+
+def lag_phases(centre: Array, pairs: Iterable[Array], lags: int) -> Array:
+    """φ_m by the trapezoid rule, from s(n) and the sums s(n+m) + s(n-m)."""
+    phases = np.empty((lags, *centre.shape), np.float32)
+    inside = centre * np.float32(2 * np.pi)
+    for phase, pair in zip(phases, pairs, strict=True):
+        half = pair * np.float32(np.pi)
+        np.add(inside, half, out=phase)
+        np.add(phase, half, out=inside)
+    return phases
+
+
+def first_estimate(phases: Array) -> Array:
+    """Σ m·φ_m / (4π·Σ m²), the peak when the series is nearly linear."""
+    lags = np.arange(1, len(phases) + 1, dtype=np.float32)
+    return np.tensordot(lags / np.float32(4 * np.pi * (lags @ lags)), phases, 1)
+
+
+def kernel(lags: int) -> Array:
+    """The weights that the first estimate gives s(n - M) ... s(n + M)."""
+    distance, m = np.abs(np.arange(-lags, lags + 1))[:, None], np.arange(1, lags + 1)
+    return ((distance < m) + 0.5 * (distance == m)) @ m / (2 * m @ m)
+
+
+def peak(phases: Array, amplitudes: Array | None = None) -> Array:
+    """The frequency of the distribution's highest peak, for each column of (lags, n) phases."""
+    found, height = _climb(phases, amplitudes, first_estimate(phases))
+    # So close a fit to a single ridge leaves no room for a higher peak elsewhere.
+    doubtful = np.flatnonzero(height < 0.8)
+    if doubtful.size and len(phases) > 1:
+        phases = phases[:, doubtful]
+        amplitudes = None if amplitudes is None else amplitudes[:, doubtful]
+        grid = np.linspace(-0.25, 0.25, 16 * len(phases), endpoint=False, dtype=np.float32)
+        angles = np.outer(4 * np.pi * np.arange(1, len(phases) + 1), grid).astype(np.float32)
+        parts = np.concatenate([np.cos(phases), np.sin(phases)])
+        if amplitudes is not None:
+            parts *= np.tile(amplitudes, (2, 1))
+        starts = grid[(parts.T @ np.concatenate([np.cos(angles), np.sin(angles)])).argmax(axis=1)]
+        other, other_height = _climb(phases, amplitudes, starts)
+        found[doubtful] = np.where(other_height > height[doubtful], other, found[doubtful])
+    return found
+
+
+def _climb(
+    phases: Array, amplitudes: Array | None, start: Array, steps: int = 12
+) -> tuple[Array, Array]:
+    """Newton's steps to the nearest peak: (its frequency, its height as a share of the most)."""
+    lags = np.arange(1, len(phases) + 1, dtype=np.float32)
+    errors = np.multiply.outer(np.float32(-4 * np.pi) * lags, start)
+    errors += phases
+    sines, cosines = np.sin(errors), np.cos(errors, out=errors)
+    steepest = lags @ lags
+    if amplitudes is not None:
+        sines, cosines, steepest = sines * amplitudes, cosines * amplitudes, lags**2 @ amplitudes
+    height, curvature = np.stack([np.ones_like(lags) / len(lags), lags**2]) @ cosines
+    step = (lags @ sines) / np.maximum(curvature, 0.25 * steepest + 1e-12)
+    found = start + step / np.float32(4 * np.pi)
+    # Near a peak the error after a step is of the order of its square.
+    moving = np.flatnonzero((step * len(lags)) ** 2 > _TOLERANCE)
+    if moving.size and steps:
+        rest = None if amplitudes is None else amplitudes[:, moving]
+        found[moving], height[moving] = _climb(phases[:, moving], rest, found[moving], steps - 1)
+    return found, height
+
+
+def peak_filter(grid: Array, window: int, stride: int = 0, smoothing: int = 1) -> Array:
+    """Filter along lines that move `stride` rows for each column; with 0, along each row.
+
+    `window` and `smoothing`, that of the distribution along the line, are odd numbers of points.
+    """
+    axis = None if stride else 1
+    low, high = grid.min(axis=axis, keepdims=True), grid.max(axis=axis, keepdims=True)
+    middle, unit = (high + low) / 2, (high - low) / np.float32(2 * HALF_RANGE) + np.float32(1e-30)
+    lags, spread = window // 2, smoothing // 2
+    reach = lags + spread
+    scaled = ((grid - middle) / unit).astype(np.float32)
+    # An odd reflection continues a ramp, so that the ends are unbiased too.
+    padded = np.pad(scaled, ((0, 0), (reach, reach)), "reflect", reflect_type="odd")
+    padded = np.pad(padded, ((reach * stride,) * 2, (0, 0)), "edge")
+    flat, step = padded.reshape(-1), stride * padded.shape[1] + 1
+    filtered = np.zeros_like(flat)
+    length = max(_CHUNK // (lags * smoothing), 64)
+    for start in range(reach * step, flat.size - reach * step, length):
+        stop = min(start + length, flat.size - reach * step)
+        taps = np.stack(
+            [flat[start + m * step : stop + m * step] for m in range(-reach, reach + 1)]
+        )
+        filtered[start:stop] = peak(*_kernel_of(taps, lags, smoothing))
+    rows = slice(reach * stride, reach * stride + len(grid))
+    return filtered.reshape(padded.shape)[rows, reach : reach + grid.shape[1]] * unit + middle
+
+
+def _kernel_of(taps: Array, lags: int, smoothing: int) -> tuple[Array, Array | None]:
+    """(φ, a) at the middle one of (taps, n) samples along the line."""
+    pairs = (
+        taps[lags + m : lags + m + smoothing] + taps[lags - m : lags - m + smoothing]
+        for m in range(1, lags + 1)
+    )
+    phases = lag_phases(taps[lags : lags + smoothing], pairs, lags)
+    if smoothing == 1:
+        return phases[:, 0], None
+    mean = phases.mean(axis=1)
+    turns = phases - mean[:, None]
+    cosines, sines = np.cos(turns).mean(axis=1), np.sin(turns).mean(axis=1)
+    return mean + np.arctan2(sines, cosines), np.hypot(sines, cosines)

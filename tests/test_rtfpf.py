@@ -1,0 +1,119 @@
+import numpy as np
+import pytest
+
+import seisproc
+from seisproc.synth.models import make
+from seisproc.synth.parts import ricker
+from tests import files
+from tests.helpers import noise, refusal, report, snr
+
+CMP, SHOT = make("cmp"), make("shot")
+
+
+@pytest.mark.parametrize(
+    ("options", "published"),
+    [
+        ({"method": "plain", "window": 3}, -4.9),
+        ({"method": "plain", "window": 11}, -0.9),
+        ({"method": "radial", "window": 11, "velocity": 2000}, 1.11),
+    ],
+)
+def test_table_5_1_of_the_thesis(options, published):
+    output = seisproc.rtfpf(CMP.data, CMP.dt, offsets=CMP.offsets, iterations=4, **options)
+    assert snr(CMP.clean, output) == pytest.approx(published, abs=0.5)
+
+
+def test_steered_lifts_the_thesis_gather_with_no_options():
+    assert snr(CMP.clean, seisproc.rtfpf(CMP.data, CMP.dt)) > 13
+
+
+@pytest.mark.parametrize("model", ["straight", "folded"])
+def test_faults_crossings_and_dead_traces_do_no_harm(model):
+    made, alive = make(model), np.arange(128)[:, None] % 11 != 4
+    assert snr(made.clean * alive, seisproc.rtfpf(made.clean * alive, made.dt)) > 25
+    assert snr(made.clean * alive, seisproc.rtfpf(made.data * alive, made.dt)) > 10
+
+
+def test_the_window_grows_with_the_noise():
+    windows = [
+        report("rtfpf", files.write("in.sgy", make("folded", snr=level).data), "out.sgy")["window"]
+        for level in (30, 0)
+    ]
+    assert windows[0] < windows[1]
+
+
+@pytest.mark.parametrize(
+    "options", [{"method": "radial", "velocity": 1000}, {"method": "radial"}, {"method": "fan"}]
+)
+def test_events_along_the_lines_survive_a_long_window_on_both_sides(options):
+    offsets = 4.0 * np.arange(-40, 41)
+    event = ricker(np.arange(300) * 0.002 - np.abs(offsets)[:, None] / 1000, 25)
+    along = seisproc.rtfpf(event, 0.002, offsets=offsets, window=15, **options)
+    down = seisproc.rtfpf(event, 0.002, method="plain", window=15)
+    away = np.abs(offsets) > 80
+    assert snr(event[away], along[away]) > snr(event[away], down[away]) + 8
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [np.arange(96), np.arange(50, 96), np.arange(0, 96, 3), np.flatnonzero(noise(96) > -0.6)],
+    ids=["split", "end-on", "aliased", "irregular"],
+)
+@pytest.mark.parametrize("with_offsets", [True, False])
+def test_ground_roll(rows, with_offsets):
+    offsets = SHOT.offsets[rows] if with_offsets else None
+    output = seisproc.rtfpf(SHOT.data[rows], SHOT.dt, ground_roll=True, offsets=offsets)
+    assert snr(SHOT.clean[rows], output) > 10
+
+
+def test_outside_the_cone_the_reflections_stay_and_the_report_gives_the_cone():
+    files.write("in.sgy", SHOT.data, offset=SHOT.offsets)
+    figures = report("rtfpf", "in.sgy", "out.sgy", "--ground-roll")
+    assert 500 < figures["velocity"] < 1200 and figures["apex_trace"] in (48, 49)
+    outside = np.arange(800) * 0.002 < np.abs(SHOT.offsets)[:, None] / 1600
+    before, after = (
+        snr(SHOT.clean[outside], x[outside]) for x in (SHOT.data, files.read("out.sgy"))
+    )
+    assert after > before
+
+
+def test_a_gather_with_no_cone_is_left_alone():
+    data = make("folded").data.astype("f4")
+    with pytest.warns(UserWarning, match="No cone"):
+        assert np.array_equal(seisproc.rtfpf(data, 0.002, ground_roll=True), data)
+
+
+@pytest.mark.parametrize("jitter", [0, 1.5])
+def test_fkfilter_passes_fast_events_and_rejects_slow_ones(jitter):
+    offsets = 5.0 * np.arange(128) + jitter * noise(128).clip(-1.5, 1.5)
+    times = np.arange(700) * 0.002 - 0.15
+    fast, slow = (ricker(times - offsets[:, None] / v, 15) for v in (4000, 700))
+    output = seisproc.fkfilter(fast + slow, 0.002, velocity=1500, offsets=offsets)
+    assert snr(fast[20:-20], output[20:-20]) > 17
+
+
+def test_fkfilter_under_agc_keeps_a_loud_trace_from_smearing():
+    data = np.tile(ricker(np.arange(400) * 0.002 - 0.4, 25), (48, 1)) + 0.1 * noise(48, 400)
+    loud = data + 100 * noise(48, 400, seed=1) * (np.arange(48)[:, None] == 24)
+    plain, gained = (
+        seisproc.fkfilter(loud, 0.002, velocity=1500, dx=5, agc=a) for a in (None, 0.3)
+    )
+    assert snr(data[:22], gained[:22]) > snr(data[:22], plain[:22]) + 10
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (["rtfpf", "--method", "radial", "--velocity", 2000], "--dx"),
+        (["fkfilter", "--velocity", 2000], "--dx"),
+        (["rtfpf", "--window", 8], "odd"),
+        (["rtfpf", "--window", 1001], "from 3 to 101"),
+        (["rtfpf", "--method", "plain", "--window", 61], "60 samples"),
+        (["rtfpf", "--velocity", 2000], "no effect"),
+        (["rtfpf", "--method", "plain", "--ground-roll"], "no effect"),
+        (["rtfpf", "--method", "radial", "--velocity", 1, "--dx", 25], "range"),
+    ],
+)
+def test_usage_errors(words, cause):
+    status, message = refusal(*words, files.write("in.sgy", noise(12, 60)), "out.sgy")
+    assert status == 2 and cause in message
