@@ -72,7 +72,10 @@ class _Cells:
         means = np.bincount(rays, weights * self.excess, _RAYS)[enough] / heed[enough]
         slownesses, lowest = slownesses[enough], np.minimum.accumulate(means)
         top = int(((means - lowest) * np.minimum(heed[enough] / heed.sum(), 0.02)).argmax())
-        if (contrast := means[top] - lowest[top]) < _LEAST_CONTRAST_DB:
+        contrast = means[top] - lowest[top]
+        if means[:4].max() - np.median(means) > max(contrast + 3, 2.5 * _LEAST_CONTRAST_DB):
+            return 0.7 * float(slownesses[0])  # on a short spread it is the first thing to arrive
+        if contrast < _LEAST_CONTRAST_DB:
             return None
         level = lowest[top] + max(0.15 * contrast, 2)
         foot = np.flatnonzero(means[:top] < level)[-1]
