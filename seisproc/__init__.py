@@ -24,8 +24,11 @@ __all__ = [
     "SeisprocError",
     "UsageError",
     "__version__",
+    "ewt_modes",
+    "ewt_slices",
     "fkfilter",
     "fxdecon",
+    "gabor_decon",
     "humfilter",
     "rtfpf",
     "surelet",
@@ -82,3 +85,31 @@ def fkfilter(traces: ArrayLike, dt: float, **options: Any) -> Array:
     Options: `velocity`, which needs `offsets` or `dx`, `taper` (percent) and `agc`.
     """
     return _sections("fkfilter", traces, dt, options)["output"]
+
+
+def gabor_decon(traces: ArrayLike, dt: float, **options: Any) -> Array:
+    """Remove the wavelet and its absorption, and return the reflectivity at the input's RMS.
+
+    Options: `method` ("projected" or "classic"), `reflectivity`, `noise`, `estimate`, `q`,
+    `phase`, `window`, `design_window`, `per_trace` and `lambda_`.
+    """
+    return _sections("gabor-decon", traces, dt, options)["output"]
+
+
+def ewt_slices(traces: ArrayLike, dt: float, **options: Any) -> dict[float, Array]:
+    """Single-frequency sections by their frequency in Hz. A unit sinusoid reads 1.
+
+    Options: `freq` (one or several), `method` ("ewt", "vmd", "sswt", "fsst", "stft", "cwt",
+    "stransform", "emd", "eemd" or "ceemd"), and those of that method.
+    """
+    sections = _sections("ewt-slices", traces, dt, options)
+    return {float(label.removesuffix("Hz")): section for label, section in sections.items()}
+
+
+def ewt_modes(traces: ArrayLike, dt: float, **options: Any) -> list[Array]:
+    """The modes of "ewt" or "vmd", from low to high, or of "emd", "eemd" or "ceemd", high to low.
+
+    Options: as for `ewt_slices`.
+    """
+    sections = _sections("ewt-slices", traces, dt, options, "modes")
+    return [section for label, section in sections.items() if label.startswith("mode")]

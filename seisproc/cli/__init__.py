@@ -7,7 +7,18 @@ from types import FrameType
 
 import click
 
-from seisproc.cli import convert, fkfilter, fxdecon, humfilter, info, rtfpf, surelet, synth
+from seisproc.cli import (
+    convert,
+    ewt_slices,
+    fkfilter,
+    fxdecon,
+    gabor_decon,
+    humfilter,
+    info,
+    rtfpf,
+    surelet,
+    synth,
+)
 from seisproc.cli.console import say
 from seisproc.errors import SeisprocError
 from seisproc.version import __version__
@@ -28,7 +39,19 @@ def seisproc() -> None:
     """
 
 
-for module in convert, fkfilter, fxdecon, humfilter, info, rtfpf, surelet, synth:
+for module in (
+    convert,
+    ewt_slices,
+    ewt_slices,
+    fkfilter,
+    fxdecon,
+    gabor_decon,
+    humfilter,
+    info,
+    rtfpf,
+    surelet,
+    synth,
+):
     seisproc.add_command(module.command)
 
 

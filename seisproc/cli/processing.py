@@ -36,7 +36,7 @@ def processing_command(
         *(shared.file_option(name, text) for name, text in sides.items()),
         _report_options,
         *([_denoiser_options] if kind.denoiser else []),
-        _removed_option,
+        *([_removed_option] if kind.filter else []),
         shared.reading_options,
         shared.worker_options,
         shared.verbosity_options,
@@ -72,6 +72,8 @@ def _process(options: Options, side_files: dict[str, str], given: dict[str, Any]
         report = run_job(job, workers, progress)
     if given["quiet"]:
         return
+    if len(report["outputs"]) > 1 and given.get("freq", True) is None:
+        click.echo("\n".join(report["outputs"]))  # a script cannot know these names beforehand
     if given["verbose"]:
         say(as_text(report).rstrip())
     else:

@@ -16,7 +16,7 @@ from seisproc.methods.base import Context
 from seisproc.methods.hum.options import HumOptions
 from seisproc.qc.report import FORMAT_VERSION
 from seisproc.segy.headers import FILE_HEADER_BYTES, TEXT_BYTES, decode_text
-from seisproc.transforms.spectra import band, mean_spectrum
+from seisproc.transforms.spectra import band, levelled_spectrum
 
 
 @dataclass
@@ -124,10 +124,7 @@ def _spectral(source: Source) -> tuple[dict[str, Any], list[str]]:
 def _spectra(stage: Stage, sample: Iterable[Traces]) -> Iterator[Any]:
     for block in stage.blocks(sample):
         if gather := prepare_for(stage.method, block, None).gather:
-            levels = gather.data.std(axis=1, keepdims=True) + 1e-20
-            yield mean_spectrum(
-                (gather.data - gather.data.mean(1, keepdims=True)) / levels, gather.dt
-            )
+            yield levelled_spectrum(gather.data, gather.dt)
 
 
 def _suspicions(census: _Census) -> Iterator[str]:

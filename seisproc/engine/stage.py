@@ -42,6 +42,7 @@ class Stage:
     def survey(self, sample: Iterable[Traces]) -> None:
         prepared = (prepare_for(self.method, block, self._dx) for block in self.blocks(sample))
         self.method.survey([p.gather for p in prepared if p.gather is not None])
+        self.findings = self.method.findings()
 
     def run(
         self,

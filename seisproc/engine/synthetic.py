@@ -12,7 +12,8 @@ from seisproc.segy.formats import IEEE
 from seisproc.segy.headers import TRACE_HEADER_BYTES, Trace
 from seisproc.segy.layout import Layout
 from seisproc.segy.writer import Writer, new_file_header, output_layout
-from seisproc.synth.models import Synthetic, make
+from seisproc.synth.models import make
+from seisproc.synth.parts import Synthetic
 
 
 def write_synthetic(

@@ -38,6 +38,7 @@ def shell_text(value: Any) -> str:
 class Options:
     command: ClassVar[str]
     denoiser: ClassVar[bool] = True
+    filter: ClassVar[bool] = True  # whether it gives seismic traces again, and not an attribute
 
     def build(self, context: "Context") -> "Method":
         """The method for traces of this shape. Its module is imported only now."""

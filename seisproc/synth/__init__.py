@@ -6,4 +6,9 @@ MODELS = {
     "folded": "folded layers cut by a fault, in band-limited noise",
     "cmp": "the rtfpf thesis's CMP gather: three hyperbolas in white noise",
     "shot": "a split-spread shot under dispersive ground roll",
+    "absorbed": "sparse reflectivity (the answer) through a 40 Hz wavelet and Q = 40",
+    "spiky": "the same, with spikes on 1% of the samples",
+    "tones": "the slices thesis's 30, 60 and 100 Hz tones in turn",
+    "mixture": "its cosine with a Morlet atom, two Rickers and three more tones",
+    "shadow": "layers with a patch where the wavelet falls from 40 to 15 Hz",
 }

@@ -1,10 +1,21 @@
 """What the models are made of. Times are in seconds."""
 
+from dataclasses import dataclass
+
 import numpy as np
 from numpy.random import Generator
 from scipy import fft
 
 from seisproc.arrays import Array
+from seisproc.transforms.gabor import minimum_phase
+
+
+@dataclass(frozen=True)
+class Synthetic:
+    data: Array
+    clean: Array  # the answer
+    dt: float
+    offsets: Array | None = None
 
 
 def ricker(times: Array, hz: float | Array) -> Array:
@@ -19,6 +30,14 @@ def filtered(
     size = 2 * data.shape[-1]
     gain = np.interp(fft.rfftfreq(size, dt), frequencies, gains)
     return fft.irfft(fft.rfft(data, size) * gain, size)[..., : data.shape[-1]]
+
+
+def absorbed_wavelets(times: Array, dt: float, hz: float, q: float) -> Array:
+    """(times, 256): a minimum-phase wavelet that peaks near `hz`, after so long in a constant Q."""
+    ratio = fft.rfftfreq(2048, dt) / hz
+    source = np.log(ratio**2 / (1 + ratio**2) ** 2 / (1 + (ratio / 3.5) ** 4) + 1e-5)
+    logs = source - np.pi * np.outer(times, ratio * hz) / q
+    return fft.irfft(np.exp(logs + 1j * minimum_phase(logs)))[:, :256]
 
 
 def at_snr(clean: Array, noise: Array, snr: float) -> Array:

@@ -12,12 +12,29 @@ def mean_spectrum(data: Array, dt: float) -> tuple[Array, Array]:
     samples = data.shape[1]
     ramp = np.minimum(np.arange(1, samples + 1), np.arange(samples, 0, -1)) / (0.1 * samples + 1)
     taper = np.sin(np.pi / 2 * np.minimum(ramp, 1)) ** 2
-    power = np.abs(fft.rfft(data * taper.astype(np.float32))) ** 2
-    return fft.rfftfreq(samples, dt), power.mean(axis=0, dtype=float)
+    power = np.abs(fft.rfft(data * taper.astype(np.float32), max(samples, 2))) ** 2
+    return fft.rfftfreq(max(samples, 2), dt), power.mean(axis=0, dtype=float)
+
+
+def levelled_spectrum(data: Array, dt: float) -> tuple[Array, Array]:
+    """The same, with each trace's offset removed and all traces counting alike."""
+    centred = data - data.mean(axis=1, keepdims=True)
+    return mean_spectrum(centred / (np.linalg.norm(centred, axis=1, keepdims=True) + 1e-12), dt)
+
+
+def smoothed(power: Array) -> Array:
+    return np.abs(uniform_filter1d(power, len(power) // 80 * 2 + 1))
 
 
 def band(frequencies: Array, power: Array, down_db: float = 20) -> tuple[float, float, float]:
     """(low, peak, high) in Hz: where the smoothed power is within `down_db` of its peak."""
-    level = uniform_filter1d(power, len(power) // 80 * 2 + 1)
+    level = smoothed(power)
     inside = frequencies[level >= level.max() * 10 ** (-down_db / 10)]
     return float(inside[0]), float(frequencies[level.argmax()]), float(inside[-1])
+
+
+def effective_bandwidth(data: Array, dt: float) -> float:
+    """(∫P df)² / ∫P² df of the smoothed mean spectrum, in Hz: a flat band gives its own width."""
+    frequencies, power = levelled_spectrum(data, dt)
+    level = smoothed(power)
+    return float(frequencies[1] * level.sum() ** 2 / (level @ level)) if level.any() else 0.0

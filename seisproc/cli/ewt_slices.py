@@ -1,0 +1,24 @@
+"""`seisproc ewt-slices`."""
+
+from seisproc.cli.processing import processing_command
+from seisproc.methods.slices.options import SliceOptions
+
+command = processing_command(
+    SliceOptions,
+    """Make single-frequency sections, and look for low-frequency shadows.
+
+    With one frequency the section is OUT; with several, slice.sgy gives slice_15Hz.sgy and so on.
+    A unit sinusoid reads 1 with every method. Reads the gather key, trace code and delay from the
+    headers, which the sections keep.
+
+    \b
+    Examples:
+      seisproc ewt-slices line.sgy slice.sgy --freq 15,55 --shadow shadow.sgy
+      seisproc ewt-slices line.sgy slice.sgy --freq 10:60:10 --method stft
+    """,
+    {
+        "shadow": "Write an attribute from 0 to 1 that is high where the lowest frequency is "
+        "unusually strong and the highest unusually weak.",
+        "modes": "(ewt, vmd, emd, eemd, ceemd) Write the modes: m.sgy gives m_mode1.sgy and so on.",
+    },
+)

@@ -1,0 +1,1 @@
+"""Projected Gabor deconvolution, after Seyed Aghamiry and Gholami (2016)."""

@@ -1,0 +1,88 @@
+"""A gather's mean short-time power spectrum."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft
+from scipy.ndimage import uniform_filter
+
+from seisproc.arrays import Array
+from seisproc.transforms.patches import power, sine_window
+
+_MOST_FRAMES = 48
+_NEIGHBOURS = 12
+COHERENT = 0.5  # the coherence at which a gather's traces share their signal
+
+
+@dataclass(frozen=True)
+class Spectrogram:
+    power: Array  # (frames, frequencies), as the variance of white noise of that density
+    weights: Array  # (frames,): the share of the traces that count in each
+    centres: Array  # in samples from the first
+    incoherent: Array | None  # the part that does not repeat between traces, if most does
+    window: Array
+    traces: int
+
+
+def spectrogram(data: Array, usable: Array, size: int) -> Spectrogram:
+    """The mean over traces, in Hann windows that lie within `usable`."""
+    window = sine_window(size) ** 2
+    window = window / np.linalg.norm(window)
+    columns = np.flatnonzero(usable.any(axis=0))
+    last = max(columns[-1] + 1 - size, 0)
+    first = min(columns[0], last)
+    starts = np.linspace(first, last, (last - first) * 3 // size + 2).astype(int)
+    cover = sliding_window_view(usable, size, axis=1)[:, starts] @ window**2
+    whole = cover >= 0.999 * cover.max()
+    spectra = fft.rfft(sliding_window_view(data, size, axis=1)[:, starts] * window)
+    spectra *= np.sqrt(heed := _heed(power(spectra), whole))[..., None]
+    # A long trace has more frames than the smooth model needs.
+    groups = np.arange(0, len(starts), -(-len(starts) // _MOST_FRAMES))
+    counts = heed.sum(axis=0, dtype=float)
+    totals = power(spectra).sum(axis=0, dtype=float), *_pairs(spectra), counts * starts, counts
+    sums, alike, both, times, counts = (np.add.reduceat(x, groups) for x in totals)
+    seen = counts > 0
+    mean, centres = sums[seen] / counts[seen, None], times[seen] / counts[seen] + (size - 1) / 2
+    incoherent = _incoherent(mean, alike[seen], both[seen])
+    return Spectrogram(mean, counts[seen] / len(data), centres, incoherent, window, len(data))
+
+
+def _heed(powers: Array, whole: Array) -> Array:
+    """Weights by trace and frame that keep odd spectra, as of noisy traces, out of the mean."""
+    if len(powers) < 8:
+        return whole.astype(np.float32)
+    shapes = powers / (powers.mean(axis=2, keepdims=True) + 1e-30) + 1e-12
+    usual = np.exp(np.einsum("it,itf->tf", whole / np.maximum(whole.sum(0), 1), np.log(shapes)))
+    oddity = (shapes / uniform_filter(usual, (1, 3))).mean(axis=2) * whole
+    typical = np.median(oddity[whole])
+    return (whole * np.minimum(3 * typical / (oddity + 1e-30), 1) ** 2).astype(np.float32)
+
+
+def _pairs(spectra: Array) -> tuple[Array, Array]:
+    """Sums over groups of neighbours: the size of their cross-spectrum, and their power."""
+    usable = (len(spectra) - 1) // _NEIGHBOURS * _NEIGHBOURS
+    shape = usable // _NEIGHBOURS, _NEIGHBOURS, *spectra.shape[1:]
+    cross = (spectra[1 : usable + 1] * spectra[:usable].conj()).reshape(shape)
+    sizes = power(cross.sum(axis=1)) - power(cross).sum(axis=1)  # chance adds nothing to this
+    both = np.abs(cross).sum(axis=1) ** 2 - power(cross).sum(axis=1)
+    scale = 1 / (np.sqrt(np.abs(both)) + 1e-30)
+    return (sizes * scale).sum(axis=0, dtype=float), (both * scale).sum(axis=0, dtype=float)
+
+
+def _incoherent(mean: Array, alike: Array, both: Array) -> Array | None:
+    coherence = np.sqrt(np.clip(uniform_filter(alike / (both + 1e-300), (5, 3)), 0, 1))
+    best = coherence.max(axis=1, keepdims=True)
+    if (
+        np.median(best) < COHERENT
+        or np.average(coherence, None, mean / (mean.max(axis=1, keepdims=True) + 1e-300) + 1e-30)
+        < 0.3
+    ):
+        return None
+    noise = uniform_filter(
+        np.log(mean * (1 - coherence / (best + 1e-9)).clip(0.01, 0.95) + 1e-300), (3, 3)
+    )
+    noise = np.exp(noise)
+    # The fit has its own term for white noise, and finds that more surely.
+    shapes = np.median(noise / noise.mean(axis=1, keepdims=True), axis=0)
+    return None if shapes[-len(shapes) // 3 :].mean() > 0.1 else noise

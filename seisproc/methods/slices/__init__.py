@@ -1,0 +1,1 @@
+"""Single-frequency sections, after Shirazi (2018)."""

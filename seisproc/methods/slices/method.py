@@ -1,0 +1,184 @@
+"""`ewt-slices`: settles the frequencies for the whole file, and makes every section in one pass."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from seisproc.arrays import Array
+from seisproc.errors import UsageError
+from seisproc.methods.base import OUTPUT, Context, Gather, Method, Product, Result
+from seisproc.methods.options import shell_text
+from seisproc.methods.slices.bands import common_boundaries
+from seisproc.methods.slices.findings import SliceFindings
+from seisproc.methods.slices.options import MODAL, SliceOptions
+from seisproc.methods.slices.shadow import Usual, anomalies
+from seisproc.methods.slices.slicer import Slicer
+from seisproc.transforms.bandpass import Mirrored
+from seisproc.transforms.spectra import band, levelled_spectrum
+
+SHADOW, MODES = "shadow", "modes"
+_SLOW = "eemd", "ceemd"
+_OUTSIDE_DB = 25
+
+
+def label(hz: float) -> str:
+    return f"{shell_text(hz)}Hz"
+
+
+class Slices(Method):
+    options: SliceOptions
+    wants_survey = True
+
+    def __init__(self, options: SliceOptions, context: Context) -> None:
+        super().__init__(options, context)
+        for name, values in ("freq", options.freq), ("boundaries", options.boundaries):
+            for hz in values or ():
+                context.check_below_nyquist(name, hz)
+        if SHADOW in context.wanted and options.freq and len(options.freq) < 2:
+            raise UsageError("--shadow compares a low and a high frequency; give two with --freq.")
+        if MODES in context.wanted and options.method not in MODAL:
+            raise UsageError(f"--modes needs a method that has modes: {', '.join(MODAL)}.")
+        shared = options.method == "ewt" and not options.per_trace
+        self.overlap = 32 if shared else 8 * (SHADOW in context.wanted)
+        # A block's sections are all held at once.
+        self.block_samples = min(1 << 19, (1 << 22) // (len(options.freq or ()) + 1))
+        if options.method in _SLOW:
+            self.block_samples = 1 << 15
+        self._found = SliceFindings()
+        self._usual: Usual | None = None
+        self._modes = 0
+        self._common: Array | None = None  # the boundaries of a section that is cut into blocks
+
+    def survey(self, sample: list[Gather]) -> None:
+        options, context = self.options, self.context
+        spectra = [levelled_spectrum(gather.data, gather.dt) for gather in sample]
+        frequencies, power = np.array([0, context.nyquist / 2]), np.ones(2)  # for a silent file
+        if any(spectrum.any() for _, spectrum in spectra):
+            frequencies, power = (
+                spectra[0][0],
+                np.sum([spectrum for _, spectrum in spectra], axis=0),
+            )
+            low, _, high = band(frequencies, power, _OUTSIDE_DB)
+            outside = tuple(hz for hz in options.freq or () if not low <= hz <= high)
+            self._found = SliceFindings(data_band=(low, high), outside=outside)
+        typical, picked = _picked_frequencies(frequencies, power, context.nyquist)
+        self.options = replace(
+            options,
+            freq=options.freq or picked,
+            window=options.window or float(f"{4.2 / typical:.2g}"),
+            alpha=options.alpha or float(f"{8 / (typical * context.dt) ** 2:.2g}"),
+        )
+        if sample and options.method == "ewt" and not options.per_trace:
+            traces = np.concatenate(
+                [gather.data[:: max(len(gather.data) // 64, 1)] for gather in sample]
+            )
+            self._common = common_boundaries(Mirrored(traces), options, context.dt)
+        if context.wanted:
+            self._survey_sections(sample)
+
+    def _survey_sections(self, sample: list[Gather]) -> None:
+        """The usual levels for the shadow, and how many files the modes need."""
+        options, dt, freq = self.options, self.context.dt, self.frequencies
+        if options.method in _SLOW:
+            stride = -(-sum(len(gather.data) for gather in sample) // 24)
+            sample = [gather.select(slice(None, None, stride)) for gather in sample]
+        sections = []
+        self._modes = options.bands or {"ewt": 2, "vmd": 5}.get(options.method, 8)
+        for gather in sample:
+            slicer = self.slicer(gather)
+            if options.method == "ewt":
+                self._modes = max(self._modes, slicer.bank.count)
+            if SHADOW in self.context.wanted:
+                sections.append((gather, slicer.section(freq[0]), slicer.section(freq[-1])))
+        if sections:
+            self._usual = Usual.of(sections, 1 / (freq[0] * dt))
+
+    @property
+    def frequencies(self) -> tuple[float, ...]:
+        assert self.options.freq, "the survey settles them"
+        return self.options.freq
+
+    def products(self) -> list[Product]:
+        products = [Product(label(hz), OUTPUT, seismic=False) for hz in self.frequencies]
+        if SHADOW in self.context.wanted:
+            products.append(Product(SHADOW, SHADOW, seismic=False, scaled=False))
+        if MODES in self.context.wanted:
+            products += [Product(f"mode{n + 1}", MODES, seismic=False) for n in range(self._modes)]
+        return products
+
+    def findings(self) -> SliceFindings:
+        return replace(
+            self._found,
+            frequencies=self.frequencies,
+            anomalies=[] if SHADOW in self.context.wanted else None,
+        )
+
+    def slicer(self, gather: Gather) -> Slicer:
+        return Slicer(
+            gather.data, gather.dt, self.options, None if gather.own.all() else self._common
+        )
+
+    def apply(self, gather: Gather) -> Result:
+        slicer, found = self.slicer(gather), SliceFindings()
+        sections = {label(hz): slicer.section(hz) for hz in self.frequencies}
+        if SHADOW in self.context.wanted:
+            low, high = (sections[label(self.frequencies[end])] for end in (0, -1))
+            usual = self._usual or Usual.of(
+                [(gather, low, high)], 1 / (self.frequencies[0] * gather.dt)
+            )
+            sections[SHADOW] = usual.shadow(gather, low, high)
+            found.anomalies = anomalies(sections[SHADOW], gather)
+        if MODES in self.context.wanted:
+            files = np.zeros((self._modes, *gather.data.shape), np.float32)
+            for index, mode in enumerate(slicer.modes()):
+                files[min(index, self._modes - 1)] += mode
+            sections |= {f"mode{index + 1}": mode for index, mode in enumerate(files)}
+        if self.options.method in MODAL:
+            self._check_modes(slicer, gather, found)
+        return Result(sections, found)
+
+    def _check_modes(self, slicer: Slicer, gather: Gather, found: SliceFindings) -> None:
+        """Describe the modes of a few traces, and see how well they rebuild those traces."""
+        rows = slice(None, None, max(len(gather.data) // 4, 1))
+        data, modes = gather.data[rows], slicer.modes(rows)
+        energy = float(np.vdot(data, data)) + 1e-30
+        found.traces, found.energy = len(gather.data), 1.0
+        found.error = float(((modes.sum(axis=0) - data) ** 2).sum()) / energy
+        edges = (
+            np.median(slicer.bank.edges, axis=0) / gather.dt
+            if self.options.method == "ewt"
+            else None
+        )
+        found.bands = _described(modes, energy, gather.dt, edges)
+
+
+def _picked_frequencies(
+    frequencies: Array, power: Array, nyquist: float
+) -> tuple[float, tuple[float, ...]]:
+    """(the median frequency of the power; a low, the peak and a high one, to two figures)."""
+    low, middle, high = np.interp([0.12, 0.5, 0.92], np.cumsum(power) / power.sum(), frequencies)
+    typical = float(max(middle, frequencies[1] / 2))
+    lowest, highest = np.clip(low, typical / 5, 0.7 * typical), max(high, 1.4 * typical)
+    peak = np.clip(band(frequencies, power)[1], 1.15 * lowest, highest / 1.15)
+    picked = np.array([lowest, peak, highest]) * min(0.9 * nyquist / highest, 1)
+    return typical, tuple(sorted({float(f"{hz:.2g}") for hz in picked}))
+
+
+def _described(
+    modes: Array, energy: float, dt: float, edges: Array | None
+) -> list[dict[str, float]]:
+    """Each mode's band: between its boundaries, or else where nine tenths of its energy lie."""
+    frequencies = np.fft.rfftfreq(modes.shape[2], dt)
+    running = np.cumsum((np.abs(np.fft.rfft(modes)) ** 2).sum(axis=1), axis=1)
+    bands = []
+    for index, (mode, sums) in enumerate(zip(modes, running, strict=True)):
+        if sums[-1] > 0:
+            limits = (
+                np.interp([0.05, 0.95], sums / sums[-1], frequencies)
+                if edges is None
+                else edges[index : index + 2]
+            )
+            low, high = (float(f"{hz:.3g}") for hz in limits)
+            share = round(100 * float(np.vdot(mode, mode)) / energy, 1)
+            bands.append({"mode": index + 1, "low_hz": low, "high_hz": high, "energy_pct": share})
+    return bands

@@ -1,0 +1,76 @@
+"""Analytic signals of narrow bands of mirrored traces, computed at a rate that suits the band."""
+
+from copy import copy
+from typing import Self
+
+import numpy as np
+from scipy import fft
+
+from seisproc.arrays import Array
+
+
+class Mirrored:
+    """Traces with their mirror image after them, so that their ends make no jump.
+
+    That spectrum is the cosine transform, with a shift of half a sample.
+    """
+
+    def __init__(self, traces: Array) -> None:
+        self.samples = traces.shape[1]
+        self.length = fft.next_fast_len(self.samples, real=True)
+        padded = np.pad(traces, ((0, 0), (0, self.length - self.samples)), "symmetric")
+        self.spectra = fft.dct(padded) / np.float32(self.length)  # so that amplitudes are true
+        self.frequencies = np.arange(self.length) / (2 * self.length)
+
+    def __getitem__(self, rows: slice) -> Self:
+        part = copy(self)
+        part.spectra = self.spectra[rows]
+        return part
+
+    def bins(self, low: float, high: float) -> slice:
+        start = min(int(np.searchsorted(self.frequencies, low)), self.length - 1)
+        return slice(start, max(int(np.searchsorted(self.frequencies, high)), start + 1))
+
+    def real(self, span: slice, gains: Array) -> Array:
+        """The traces under a zero-phase filter that is zero outside `span`."""
+        spectra = np.zeros_like(self.spectra)
+        spectra[:, span] = self.spectra[:, span] * gains
+        return fft.idct(spectra * np.float32(self.length))[:, : self.samples]
+
+
+class Zoom:
+    """A coarse grid of times, fine enough for the analytic signal of anything within `span`."""
+
+    def __init__(self, mirrored: Mirrored, span: slice) -> None:
+        self._mirrored, self._first = mirrored, span.start
+        self._size = 2 * fft.next_fast_len(max(span.stop - span.start, 4))
+        self.step = 2 * mirrored.length / self._size  # in samples
+
+    def signal(self, span: slice, gains: Array) -> Array:
+        """The filtered analytic signal, less the zoom's lowest frequency, from time -½ on."""
+        spectra = np.zeros((len(self._mirrored.spectra), self._size), np.float32)
+        spectra[:, span.start - self._first : span.stop - self._first] = (
+            self._mirrored.spectra[:, span] * gains
+        )
+        if self._first == 0:
+            spectra[:, 0] /= 2
+        return fft.ihfft(spectra, norm="forward")
+
+    def frequency(self, turns: Array) -> Array:
+        """Cycles per sample, from z(n+1)·z*(n) of a `signal`."""
+        # A signal turns by 0 to π a step, so the cut of the angle is moved well away from there.
+        angle = np.arctan2(-turns.real, turns.imag) + np.float32(np.pi / 2)
+        return angle / np.float32(2 * np.pi * self.step) + np.float32(
+            self._mirrored.frequencies[self._first]
+        )
+
+    def amplitude(self, signal: Array) -> Array:
+        """The size of a `signal` at every sample."""
+        mirrored = self._mirrored
+        spectra = fft.hfft(signal, self._size, norm="forward")
+        quarter, length = self._size // 4, 2 * mirrored.length
+        centred = np.roll(spectra, quarter, axis=1)
+        if self._size > length:
+            centred = centred[:, quarter : quarter + length]
+        turn = np.exp(1j * np.pi * np.arange(centred.shape[1]) / length).astype(np.complex64)
+        return np.abs(fft.ifft(centred * turn, length, norm="forward")[:, : mirrored.samples])

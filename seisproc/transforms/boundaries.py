@@ -1,0 +1,103 @@
+"""Where to cut a spectrum into bands (Gilles, 2013; Gilles and Heal, 2014). Places are bins."""
+
+from itertools import pairwise
+
+import numpy as np
+from numpy.polynomial import Polynomial
+from scipy import fft, ndimage
+
+from seisproc.arrays import Array
+
+_SCALES = 32
+
+
+def local_maxima(values: Array) -> Array:
+    return np.flatnonzero((values[1:-1] > values[:-2]) & (values[1:-1] >= values[2:])) + 1
+
+
+def detrended(spectrum: Array, trend: str) -> Array:
+    bins = np.arange(len(spectrum))
+    if trend == "power-law":
+        line = Polynomial.fit(np.log(bins[1:]), np.log(spectrum[1:] + 1e-30), 1)
+        return spectrum - np.exp(line(np.log(np.maximum(bins, 1))))
+    if trend == "polynomial":
+        return spectrum - Polynomial.fit(bins, spectrum, min(5, len(bins) - 1))(bins)
+    if trend == "none":
+        return spectrum
+    # The structuring element must be wider than the peaks that are to stand out.
+    size = max(int(np.diff(local_maxima(spectrum)).max(initial=0)), len(spectrum) // 16) | 1
+    lower = ndimage.grey_opening(spectrum, size)
+    return spectrum - (
+        lower if trend == "top-hat" else (lower + ndimage.grey_closing(spectrum, size)) / 2
+    )
+
+
+def regularised(spectrum: Array, kind: str) -> Array:
+    size = max(len(spectrum) // 50, 3) | 1
+    if kind == "gaussian":
+        return ndimage.gaussian_filter1d(spectrum, size / 3)
+    if kind == "average":
+        return ndimage.uniform_filter1d(spectrum, size)
+    return ndimage.grey_closing(spectrum, size) if kind == "envelope" else spectrum
+
+
+def _largest_maxima(spectrum: Array, count: int) -> Array:
+    peaks = local_maxima(spectrum)
+    return np.sort(peaks[np.argsort(-spectrum[peaks], kind="stable")[:count]])
+
+
+def midway_between_maxima(spectrum: Array, bands: int) -> Array:
+    peaks = _largest_maxima(spectrum, bands)
+    return (peaks[1:] + peaks[:-1]) / 2
+
+
+def lowest_between_maxima(spectrum: Array, bands: int, searched: Array) -> Array:
+    """The lowest point of `searched` between each two of the largest maxima of `spectrum`."""
+    pairs = pairwise(_largest_maxima(spectrum, bands))
+    return np.array([low + 1 + searched[low + 1 : high].argmin() for low, high in pairs], float)
+
+
+def lowest_near(spectrum: Array, guesses: Array) -> Array:
+    """The lowest point within half the distance from each guess to its nearer neighbour."""
+    gaps = np.diff([0, *guesses, len(spectrum) - 1])
+    reaches = np.minimum(gaps[:-1], gaps[1:]) / 2
+    spans = zip(
+        np.ceil(guesses - reaches).astype(int), np.ceil(guesses + reaches).astype(int), strict=True
+    )
+    return np.unique(
+        [low + spectrum[low : max(high, low + 1)].argmin() for low, high in spans]
+    ).astype(float)
+
+
+def lifetimes(spectrum: Array) -> tuple[Array, Array]:
+    """(the minima, the width of Gaussian smoothing that each survives, in bins)."""
+    count = len(spectrum)
+    widths = np.geomspace(0.5, count / 6, _SCALES)
+    # The discrete Gaussian, unlike the sampled one, never creates a minimum.
+    gains = np.exp(
+        -np.minimum(np.outer(widths**2, 1 - np.cos(np.pi * np.arange(count) / count)), 200)
+    )
+    smoothed = fft.idct(fft.dct(spectrum.astype(float)) * gains)
+    first = local_maxima(-spectrum)
+    places, alive, lives = first, np.arange(len(first)), np.zeros(len(first))
+    for width, level in zip(widths, smoothed, strict=True):
+        minima = local_maxima(-level)
+        if not (minima.size and alive.size):
+            break
+        heirs, kept = np.unique(np.abs(minima[:, None] - places).argmin(axis=1), return_index=True)
+        places, alive = minima[kept], alive[heirs]
+        lives[alive] = width
+    return first, lives
+
+
+def longest_lived(spectrum: Array, bands: int | None, most: int) -> Array:
+    """The minima that outlive Otsu's threshold, or the `bands` - 1 that live longest."""
+    minima, lives = lifetimes(spectrum)
+    order = np.argsort(-lives, kind="stable")
+    count = len(order) if bands is None else bands - 1
+    if bands is None and len(order) > 2:
+        logs, sizes = np.log(lives[order] + 0.5), np.arange(1, len(order))
+        upper = np.cumsum(logs)[:-1]
+        gaps = upper / sizes - (logs.sum() - upper) / sizes[::-1]
+        count = min(int((sizes * sizes[::-1] * gaps**2).argmax()) + 1, most - 1)
+    return np.sort(minima[order[:count]]).astype(float)

@@ -1,0 +1,117 @@
+"""Empirical mode decomposition (Huang and others, 1998) and its noise-assisted forms.
+
+Many rows are sifted at once: their splines stand end to end in one tridiagonal system.
+"""
+
+import numpy as np
+from scipy.linalg import lapack
+
+from seisproc.arrays import Array
+
+_AT_ONCE = 1 << 15  # samples
+_MOST_SIFTS = 10
+_SETTLED = 0.01  # the energy of the envelopes' mean, over that of the mode
+
+
+def spline_through(values: Array, knots: Array) -> Array:
+    """The natural cubic spline through each row's `values` at its `knots`, which hold both ends."""
+    samples, places = knots.shape[1], np.flatnonzero(knots)
+    heights = values.reshape(-1)[places]
+    gaps = np.diff(places, append=knots.size).astype(np.float32)
+    slopes = np.diff(heights, append=heights[-1:]) / gaps
+    column = places % samples
+    inner = (column > 0) & (column < samples - 1)
+    before = np.roll(gaps, 1)
+    sides = 3 * (slopes - np.roll(slopes, 1)) * inner
+    links = gaps[:-1] * (inner[:-1] & inner[1:])
+    square = lapack.sptsv(2 * (before + gaps), links, sides)[2]
+    following = np.roll(square, -1)
+    cubic, linear = (following - square) / (3 * gaps), slopes - gaps * (2 * square + following) / 3
+    counts = gaps.astype(int)
+    offset = np.arange(knots.size, dtype=np.float32) - np.repeat(places.astype(np.float32), counts)
+    curve = np.repeat(cubic, counts)
+    for term in square, linear, heights:
+        curve *= offset
+        curve += np.repeat(term, counts)
+    return curve.reshape(knots.shape)
+
+
+def _mean_envelope(rows: Array) -> tuple[Array, Array]:
+    """(the mean of the upper and lower envelopes, whether each row oscillates at all)."""
+    both = np.concatenate([rows, -rows])
+    peaks = np.zeros(both.shape, bool)
+    peaks[:, 1:-1] = (both[:, 1:-1] > both[:, :-2]) & (both[:, 1:-1] >= both[:, 2:])
+    counts, index = np.count_nonzero(peaks, axis=1), np.arange(len(both))
+    # An envelope runs level from the outermost peak, unless the end itself is higher.
+    outermost = both[index, peaks.argmax(axis=1)], both[index, -1 - peaks[:, ::-1].argmax(axis=1)]
+    both[:, 0], both[:, -1] = (
+        np.maximum(both[:, 0], outermost[0]),
+        np.maximum(both[:, -1], outermost[1]),
+    )
+    peaks[:, 0] = peaks[:, -1] = True
+    upper, lower = np.split(spline_through(both, peaks), 2)
+    upper -= lower
+    upper *= 0.5
+    return upper, np.add(*np.split(counts, 2)) >= 3
+
+
+def first_mode(rows: Array) -> Array:
+    """Each row's fastest oscillation; zero for a row that has none."""
+    modes = rows.astype(np.float32)
+    if rows.shape[1] < 5:
+        return np.zeros_like(modes)
+    step = max(_AT_ONCE // rows.shape[1], 1)
+    for start in range(0, len(rows), step):
+        active = np.arange(start, min(start + step, len(rows)))
+        for sift in range(_MOST_SIFTS):
+            current = modes[active]
+            mean, oscillating = _mean_envelope(current)
+            mean[~oscillating] = 0 if sift else current[~oscillating]
+            current -= mean
+            modes[active] = current
+            unsettled = np.einsum("ij,ij->i", mean, mean) > _SETTLED * np.einsum(
+                "ij,ij->i", current, current
+            )
+            if not (active := active[oscillating & unsettled]).size:
+                break
+    return modes
+
+
+def emd(rows: Array, count: int) -> Array:
+    """(count, rows, samples), from fast to slow; the last is all that remains."""
+    modes = np.empty((count, *rows.shape), np.float32)
+    modes[-1] = rows
+    for mode in modes[:-1]:
+        mode[:] = first_mode(modes[-1])
+        modes[-1] -= mode
+    return modes
+
+
+def paired_noise(trials: int, samples: int, seed: int) -> Array:
+    """White noise in pairs of opposite sign, which cancel in the mean."""
+    half = np.random.default_rng(seed).standard_normal((-(-trials // 2), samples), np.float32)
+    return np.concatenate([half, -half])
+
+
+def eemd(traces: Array, count: int, noise: Array, level: float) -> Array:
+    """The mean decomposition of noisy copies (Wu and Huang, 2009); `level` is of each RMS."""
+    each = (
+        emd(trace + np.float32(level * trace.std()) * noise, count).mean(axis=1) for trace in traces
+    )
+    return np.stack(list(each), axis=1)
+
+
+def ceemd(traces: Array, count: int, noise: Array, level: float) -> Array:
+    """The complete form (Torres and others, 2011), whose modes sum to the trace.
+
+    Mode k is the mean first mode of what remains plus mode k - 1 of the noise; the first takes the
+    noise itself.
+    """
+    modes = np.empty((count, *traces.shape), np.float32)
+    modes[-1] = traces
+    for mode, added in zip(modes[:-1], [noise, *emd(noise, count)], strict=False):
+        added = added / (added.std() + np.float32(1e-20))
+        for row, left in zip(mode, modes[-1], strict=True):
+            row[:] = first_mode(left + np.float32(level * left.std()) * added).mean(axis=0)
+        modes[-1] -= mode
+    return modes

@@ -1,0 +1,58 @@
+"""The empirical wavelet transform's Meyer filter bank (Gilles, 2013).
+
+Across [(1-γ)Ω, (1+γ)Ω] about a boundary Ω, one filter falls as cos(πβ/2) and the next rises as
+sin(πβ/2), with β(x) = x⁴(35 - 84x + 70x² - 20x³). Their squares sum to one, so filtering twice
+gives modes that sum to the trace. Frequencies are in cycles per sample.
+"""
+
+import numpy as np
+
+from seisproc.arrays import Array
+
+_WIDEST = 0.25  # γ; any wider and neighbouring components leak into each other's modes
+
+
+class MeyerBank:
+    """`boundaries` is (traces or 1, count), rising; one at ½ or above stands for none.
+
+    With `one_gamma`, as published, the closest pair of boundaries sets γ for all. Otherwise each
+    transition is as wide as its own neighbours allow, and rings less.
+    """
+
+    def __init__(self, boundaries: Array, frequencies: Array, one_gamma: bool = False) -> None:
+        self._frequencies = frequencies.astype(np.float32)
+        self.edges = np.pad(np.minimum(boundaries, 0.5), ((0, 0), (1, 1)), constant_values=(0, 0.5))
+        lower, upper = self.edges[:, :-1], self.edges[:, 1:]
+        ratios = np.where(lower < 0.5, (upper - lower) / (upper + lower), 1)
+        gammas = np.minimum(ratios[:, :-1], ratios[:, 1:])
+        gammas = (
+            gammas.min(axis=1, keepdims=True, initial=1)
+            if one_gamma
+            else np.minimum(gammas, _WIDEST)
+        )
+        self._widths = np.pad(0.999 * gammas * self.edges[:, 1:-1] + 1e-9, ((0, 0), (1, 1)))
+        self.count = self.edges.shape[1] - 1
+
+    def support(self, band: int) -> slice:
+        """The frequencies at which the band is not zero on every trace."""
+        low = (self.edges[:, band] - self._widths[:, band]).min()
+        high = (self.edges[:, band + 1] + self._widths[:, band + 1]).max()
+        return slice(
+            int(np.searchsorted(self._frequencies, low)),
+            int(np.searchsorted(self._frequencies, high, "right")),
+        )
+
+    def squared(self, band: int) -> Array:
+        """The band's filter, squared, over its support."""
+        frequencies = self._frequencies[self.support(band)]
+        return self._above(band, frequencies) - self._above(band + 1, frequencies)
+
+    def _above(self, edge: int, frequencies: Array) -> Array:
+        """sin²(πβ/2): the sum of the squared filters above this edge."""
+        if edge in (0, self.count):
+            return np.full((1, len(frequencies)), edge == 0, np.float32)
+        centre, width = (x[:, edge, None].astype(np.float32) for x in (self.edges, self._widths))
+        x = np.clip((frequencies - centre) / (2 * width) + 0.5, 0, 1) * (centre < 0.5)
+        square = x * x
+        beta = square * square * (35 + x * (-84 + x * (70 - 20 * x)))
+        return np.sin(np.float32(np.pi / 2) * beta) ** 2

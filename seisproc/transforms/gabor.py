@@ -1,0 +1,62 @@
+"""The Gabor transform, with Gaussian windows that sum to one, and minimum phase."""
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import fft
+
+from seisproc.arrays import Array
+
+
+class GaborWindows:
+    """Gaussians whose `length` spans ±2σ, one σ apart, cut at ±3σ and scaled to sum to one."""
+
+    def __init__(self, samples: int, length: int) -> None:
+        self.samples, self.hop = samples, max(round(length / 4), 1)
+        self.reach = 3 * self.hop
+        self.centres = np.arange(0, samples - 1 + self.hop, self.hop)
+        offsets = np.arange(-self.reach, self.reach)
+        self.times = self.centres[:, None] + offsets  # (windows, points)
+        inside = (self.times >= 0) & (self.times < samples)
+        shapes = np.exp(-0.5 * (offsets / self.hop) ** 2) * inside
+        total = self.join(shapes[None], 0)[0]
+        self.shapes = (shapes / total.take(self.times, mode="clip")).astype(np.float32)
+
+    def split(self, traces: Array) -> Array:
+        """(traces, samples) to windowed (traces, windows, points)."""
+        padded = np.pad(traces, ((0, 0), (self.reach, self.reach + self.hop)))
+        frames = sliding_window_view(padded, 2 * self.reach, axis=1)[:, :: self.hop]
+        return frames[:, : len(self.centres)] * self.shapes
+
+    def join(self, frames: Array, early: int) -> Array:
+        """Sum frames of any length that each start `early` samples before their window."""
+        traces, count, points = frames.shape
+        pieces = -(-points // self.hop)
+        total = np.zeros((traces, count + pieces, self.hop), frames.dtype)
+        for piece in range(pieces):
+            part = frames[..., piece * self.hop : (piece + 1) * self.hop]
+            total[:, piece : piece + count, : part.shape[2]] += part
+        start = self.reach + early
+        return total.reshape(traces, -1)[:, start : start + self.samples]
+
+    def blend(self, rows: Array) -> Array:
+        """(windows, n) to (samples, n): each sample's mean of the rows, weighted by the windows."""
+        nearby = np.arange(self.samples)[:, None] // self.hop + np.arange(-2, 4)
+        valid = (nearby >= 0) & (nearby < len(rows))
+        nearby = nearby.clip(0, len(rows) - 1)
+        points = (np.arange(self.samples)[:, None] - self.times[nearby, 0]).clip(
+            0, 2 * self.reach - 1
+        )
+        weights = self.shapes[nearby, points] * valid
+        blended = np.zeros((self.samples, rows.shape[1]), np.float32)
+        for index, weight in zip(nearby.T, weights.T, strict=True):
+            blended += weight[:, None] * rows[index]
+        return blended
+
+
+def minimum_phase(log_amplitude: Array) -> Array:
+    """The phase of the causal filter of least delay with this spectrum (Kolmogorov)."""
+    cepstrum = fft.irfft(log_amplitude)
+    half = cepstrum.shape[-1] // 2
+    cepstrum[..., 1:half] *= 2
+    cepstrum[..., half + 1 :] = 0
+    return fft.rfft(cepstrum).imag

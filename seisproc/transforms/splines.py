@@ -1,0 +1,25 @@
+"""A basis of cubic B-splines, with its roughness penalties."""
+
+import numpy as np
+
+from seisproc.arrays import Array
+
+
+class Spline:
+    """Cubic B-splines over [low, high], continued as straight lines beyond."""
+
+    def __init__(self, low: float, high: float, spans: int) -> None:
+        self._low, self._step, self.count = low, max(high - low, 1e-9) / spans, spans + 3
+
+    def basis(self, places: Array) -> Array:
+        at = (places - self._low) / self._step
+        inside = np.clip(at, 0, self.count - 3)
+        away = np.abs(inside[:, None] + 1 - np.arange(self.count))
+        values = (np.maximum(2 - away, 0) ** 3 - 4 * np.maximum(1 - away, 0) ** 3) / 6
+        values[:, [0, 2]] += np.outer(np.minimum(at - inside, 0), [-0.5, 0.5])
+        values[:, [-3, -1]] += np.outer(np.maximum(at - inside, 0), [-0.5, 0.5])
+        return values
+
+    def roughness(self, order: int) -> Array:
+        differences = np.diff(np.eye(self.count), order, axis=0)
+        return differences.T @ differences
