@@ -4,9 +4,7 @@ BIN := .venv/bin
 .PHONY: demo test clean
 
 demo: .venv/installed
-	mkdir -p demo
-	$(BIN)/seisproc humfilter data/synthetic/hum.sgy demo/hum.sgy --reference data/synthetic/hum_clean.sgy
-	cat demo/hum.sgy.qc.txt
+	$(BIN)/seisproc demo demo
 
 test: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from scipy.ndimage import uniform_filter1d
 
 from seisproc.engine.blocks import cut
-from seisproc.engine.job import Job, run_job
+from seisproc.engine.job import Job, Step, run_job
 from seisproc.engine.source import Reading, Source
 from seisproc.engine.stage import Stage
 from seisproc.engine.tasks import prepare_for
@@ -65,7 +65,7 @@ def test_blocks_keep_to_their_gather_and_leave_no_seam(sizes, chunk):
 
 def test_steps_chain_in_memory():
     data = noise(200, 10).astype("f4")
-    run_job(Job(files.write("in.sgy", data), "out.sgy", (MixOptions(),) * 2), Workers(1))
+    run_job(Job(files.write("in.sgy", data), "out.sgy", (Step(MixOptions()),) * 2), Workers(1))
     assert np.allclose(files.read("out.sgy"), mix(mix(data)), atol=1e-6)
 
 
@@ -95,7 +95,7 @@ def test_a_file_that_changes_while_it_is_read_is_refused():
             file.write(b"more")
 
     with pytest.raises(DataError, match="changed while"):
-        run_job(Job("in.sgy", "out.sgy", (MixOptions(),)), Workers(1), grow)
+        run_job(Job("in.sgy", "out.sgy", (Step(MixOptions()),)), Workers(1), grow)
     assert not Path("out.sgy").exists()
 
 

@@ -3,26 +3,19 @@
 import os
 import signal
 import sys
+from importlib import import_module
 from types import FrameType
 
 import click
 
-from seisproc.cli import (
-    convert,
-    ewt_slices,
-    fkfilter,
-    fxdecon,
-    gabor_decon,
-    humfilter,
-    info,
-    rtfpf,
-    surelet,
-    synth,
-)
 from seisproc.cli.console import say
 from seisproc.errors import SeisprocError
 from seisproc.version import __version__
 
+_COMMANDS = """
+humfilter surelet rtfpf gabor_decon ewt_slices fxdecon fkfilter
+info convert compare plot synth demo run
+"""
 _THREAD_LIMITS = "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"
 
 
@@ -35,24 +28,12 @@ def seisproc() -> None:
     Hz and distances in the file's own unit.
 
     \b
-    Exit status: 0 done, 1 bad data or I/O, 2 bad usage.
+    Exit status: 0 done, 1 bad data or I/O, 2 bad usage, 3 failed a QC gate.
     """
 
 
-for module in (
-    convert,
-    ewt_slices,
-    ewt_slices,
-    fkfilter,
-    fxdecon,
-    gabor_decon,
-    humfilter,
-    info,
-    rtfpf,
-    surelet,
-    synth,
-):
-    seisproc.add_command(module.command)
+for _name in _COMMANDS.split():
+    seisproc.add_command(import_module(f"seisproc.cli.{_name}").command)
 
 
 class _Stopped(BaseException):

@@ -12,7 +12,8 @@ def say(text: str) -> None:
     """Print as plain text, whatever a file's name holds."""
     from seisproc.qc.plain import printable
 
-    click.echo(printable(text), err=True)
+    # On a terminal rich stands in for the stream, to keep messages above its bar.
+    print(printable(text), file=sys.stderr)
 
 
 def warn(name: str, warnings: Iterable[str]) -> None:
@@ -21,7 +22,7 @@ def warn(name: str, warnings: Iterable[str]) -> None:
 
 
 @contextmanager
-def progress_bar(name: str, quiet: bool) -> Iterator[Callable[[int, int], None] | None]:
+def progress_bar(name: str, quiet: bool) -> Iterator[Callable[[float, int], None] | None]:
     """A callback for (traces done, traces in all), or None where no bar should show."""
     if quiet or not sys.stderr.isatty():
         yield None
@@ -34,6 +35,7 @@ def progress_bar(name: str, quiet: bool) -> Iterator[Callable[[int, int], None] 
     columns = (
         progress.TextColumn("{task.description}", markup=False),
         progress.BarColumn(),
+        progress.TaskProgressColumn(),
         progress.MofNCompleteColumn(),
         progress.TimeRemainingColumn(),
     )

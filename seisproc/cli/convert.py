@@ -6,6 +6,7 @@ import click
 
 from seisproc.cli import shared
 from seisproc.cli.console import progress_bar, quiet_on_closed_pipe, say, warn
+from seisproc.methods.kinds import ENDIAN
 
 
 @click.command("convert")
@@ -17,7 +18,7 @@ from seisproc.cli.console import progress_bar, quiet_on_closed_pipe, say, warn
 )
 @click.option(
     "--out-endian",
-    type=shared.Checked(shared.ENDIAN),
+    type=shared.Checked(ENDIAN),
     help="The output's byte order. Default: the input's, but big for SEG-Y made from SU.",
 )
 @shared.layout_options

@@ -8,6 +8,7 @@ import click
 from seisproc.cli import shared
 from seisproc.cli.console import progress_bar, quiet_on_closed_pipe, say, warn
 from seisproc.errors import UsageError
+from seisproc.methods.kinds import GATE
 from seisproc.methods.options import Options
 
 _report_options = shared.together(
@@ -17,9 +18,15 @@ _report_options = shared.together(
         multiple=True,
     ),
     click.option("--no-report", is_flag=True, help="Write no report."),
+    shared.plot_options,
 )
 _denoiser_options = shared.together(
-    shared.file_option("reference", "Noise-free data, for exact figures in the report."),
+    shared.reference_option,
+    click.option(
+        "--min-signal-preserved",
+        type=shared.Checked(GATE),
+        help="Fail with exit status 3, leaving the report but no output, below this figure.",
+    ),
 )
 _removed_option = shared.file_option("removed", "Write input minus output, with the same headers.")
 
@@ -30,7 +37,7 @@ def processing_command(
     """The command for a method. `side_files` gives the help of each further file it can write."""
     sides = side_files or {}
     declare = shared.together(
-        click.command(kind.command, help=help),
+        click.command(kind.command, help=help, epilog="IN or OUT may be -, for an SU stream."),
         shared.in_and_out,
         shared.method_options(kind),
         *(shared.file_option(name, text) for name, text in sides.items()),
@@ -44,41 +51,34 @@ def processing_command(
 
     def process(**given: Any) -> None:
         options = kind.parse({name: given[name] for name in kind.specs()}, shell=True)
-        _process(options, {name: given[name] for name in sides if given[name]}, given)
+        with quiet_on_closed_pipe():
+            _process(options, {name: given[name] for name in sides if given[name]}, given)
 
     return declare(process)
 
 
 def _process(options: Options, side_files: dict[str, str], given: dict[str, Any]) -> None:
-    from seisproc.engine.job import Job, run_job
+    from seisproc.engine.job import Job, Step, run_job
     from seisproc.qc.text import as_text
 
+    step, reading = Step(options, given.get("min_signal_preserved")), shared.reading_from(given)
+    wanted = shared.wanted_from(given, _report_names(given))
     job = Job(
-        given["source"],
-        given["target"],
-        (options,),
-        shared.reading_from(given),
-        side_files,
-        given.get("removed"),
-        given.get("reference"),
-        reports := _report_names(given),
-        measured=bool(reports or given["verbose"]),
+        given["source"], given["target"], (step,), reading, wanted, side_files, given.get("removed")
     )
-    with (
-        quiet_on_closed_pipe(),
-        progress_bar(job.input, given["quiet"]) as progress,
-        shared.workers_from(given) as workers,
-    ):
+    with progress_bar(job.input, given["quiet"]) as progress, shared.workers_from(given) as workers:
         report = run_job(job, workers, progress)
     if given["quiet"]:
         return
-    if len(report["outputs"]) > 1 and given.get("freq", True) is None:
-        click.echo("\n".join(report["outputs"]))  # a script cannot know these names beforehand
+    outputs = report["outputs"]
+    if job.output not in outputs and "-" not in [*outputs, *wanted.reports]:
+        for name in outputs:  # a script cannot always know these names beforehand
+            click.echo(click.format_filename(name))
     if given["verbose"]:
         say(as_text(report).rstrip())
     else:
         warn(job.input, report["warnings"])
-        say(f"{', '.join(report['outputs'])}: {report['verdict']}")
+        say(f"{', '.join(outputs)}: {report['verdict']}")
 
 
 def _report_names(given: dict[str, Any]) -> tuple[str, ...]:

@@ -5,10 +5,12 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
-from seisproc.methods.kinds import Choice, Kind, Number, Switch, Whole
+from seisproc.errors import UsageError
+from seisproc.methods.kinds import ENDIAN, INTERVAL, SPACING, Choice, Kind, Switch, Whole
 from seisproc.methods.options import Options, flag, parse_value, shell_text
 
 if TYPE_CHECKING:
+    from seisproc.engine.job import Wanted
     from seisproc.engine.source import Reading
     from seisproc.engine.workers import Workers
 
@@ -16,7 +18,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Decorator = Callable[[Function], Function]
 
 FILE = click.Path(readable=False, allow_dash=True)  # the engine says what is wrong with a file
-ENDIAN = Choice("big", "little")
+WHICH_GATHER = "The gather to draw, counting from 1. Default: the first with live traces."
 BYTE_ORDERS = {"big": ">", "little": "<", None: None}
 
 
@@ -74,7 +76,7 @@ in_and_out = together(
 layout_options = together(
     click.option(
         "--dt",
-        type=Checked(Number("MS", low=1e-9, high=1e5)),
+        type=Checked(INTERVAL),
         help="Sample interval, where the headers give none or two.",
     ),
     click.option(
@@ -82,7 +84,6 @@ layout_options = together(
     ),
     click.option(
         "--format",
-        "sample_format",
         metavar="FORMAT",
         help="The input's sample format, where its label is wrong: ibm, ieee, ieee64, int8, int16, "
         "int24, int32, int64, the same unsigned (uint8, ...), or a SEG-Y code.",
@@ -99,7 +100,7 @@ reading_options = together(
     ),
     click.option(
         "--dx",
-        type=Checked(Number("DISTANCE")),
+        type=Checked(SPACING),
         help="Trace spacing, in place of the headers' offsets and coordinates.",
     ),
     layout_options,
@@ -111,6 +112,16 @@ worker_options = together(
         type=Checked(Whole(1, 4096)),
         help="Worker processes. Default: the cores that this process may use.",
     ),
+    click.option(
+        "--scheduler",
+        metavar="ADDRESS",
+        help="Use the Dask cluster at tcp://HOST:PORT, whose workers must see the input.",
+    ),
+)
+reference_option = file_option("reference", "Noise-free data, for exact figures in the report.")
+plot_options = together(
+    file_option("plot", "Write the QC picture: PNG, PDF or SVG."),
+    click.option("--plot-gather", type=Checked(Whole(1, 2**62)), help=WHICH_GATHER),
 )
 quiet_option = click.option(
     "--quiet", "-q", is_flag=True, help="Print nothing unless the run fails."
@@ -130,13 +141,29 @@ def reading_from(given: dict[str, Any]) -> "Reading":
     overrides = Overrides(
         given["dt"] and given["dt"] / 1e3,
         BYTE_ORDERS[given["endian"]],
-        named_format(given["sample_format"], "--format") if given["sample_format"] else None,
+        named_format(given["format"], "--format") if given["format"] else None,
         given["salvage"],
     )
     return Reading(overrides, parse_key(given.get("gather_key", "auto")), given.get("dx"))
 
 
+def wanted_from(given: dict[str, Any], reports: tuple[str, ...]) -> "Wanted":
+    from seisproc.engine.job import Wanted
+
+    if given["plot_gather"] and not given["plot"]:
+        raise UsageError("--plot-gather has no effect without --plot.")
+    return Wanted(
+        reports, given["plot"], given["plot_gather"], given.get("reference"), not given["quiet"]
+    )
+
+
 def workers_from(given: dict[str, Any]) -> "Workers":
     from seisproc.engine.workers import Workers, usable_cores
 
+    if given["scheduler"]:
+        from seisproc.engine.cluster import Cluster
+
+        if given["jobs"]:
+            raise UsageError("--jobs has no effect with --scheduler; give one of them.")
+        return Cluster(given["scheduler"])
     return Workers(given["jobs"] or usable_cores())

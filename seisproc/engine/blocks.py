@@ -69,6 +69,7 @@ class Blender:
         weight = (np.sin(np.pi / 2 * ramp) ** 2).astype(np.float32)[:, None]
         for label, section in sections.items():
             if block.lead:
+                section = sections[label] = np.require(section, requirements="W")
                 before = self._tails[label]
                 section[: block.lead] = before + weight * (section[: block.lead] - before)
             self._tails[label] = section[done:].copy()

@@ -1,6 +1,6 @@
 """What `info` says of a file: layout, gathers, amplitudes, band, hum, and what looks wrong."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,7 +9,6 @@ import numpy as np
 from seisproc.engine.job import Progress
 from seisproc.engine.source import Reading, Source
 from seisproc.engine.stage import Stage
-from seisproc.engine.tasks import prepare_for
 from seisproc.engine.traces import Traces
 from seisproc.engine.workers import Workers
 from seisproc.methods.base import Context
@@ -112,19 +111,13 @@ def _spectral(source: Source) -> tuple[dict[str, Any], list[str]]:
         | {"sampled_traces_affected": line["traces_affected"]}
         for line in stage.findings.figures()["lines"]
     ]
-    spectra = list(_spectra(stage, sample))
+    spectra = [levelled_spectrum(gather.data, gather.dt) for gather in stage.gathers(sample)]
     low = peak = high = None
     if spectra:
         edges = band(spectra[0][0], np.sum([power for _, power in spectra], axis=0))
         low, peak, high = (float(f"{hz:.3g}") for hz in edges)
     figures = {"band_hz": [low, high] if spectra else None, "peak_hz": peak, "hum_lines": lines}
     return figures, ["Some traces carry hum; see seisproc humfilter."] * bool(lines)
-
-
-def _spectra(stage: Stage, sample: Iterable[Traces]) -> Iterator[Any]:
-    for block in stage.blocks(sample):
-        if gather := prepare_for(stage.method, block, None).gather:
-            yield levelled_spectrum(gather.data, gather.dt)
 
 
 def _suspicions(census: _Census) -> Iterator[str]:

@@ -9,12 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from seisproc.arrays import Array
-from seisproc.engine.stage import build_stages
+from seisproc.engine.stage import Stage, survey
 from seisproc.engine.traces import INFO, Traces
 from seisproc.engine.workers import Workers
 from seisproc.errors import SeisprocError, UsageError
 from seisproc.methods.base import Context
-from seisproc.methods.kinds import Number
+from seisproc.methods.kinds import SPACING, Number
 from seisproc.methods.options import Options, parse_value
 
 _LONGEST_DT = 0.5
@@ -58,10 +58,11 @@ def _process(
             raise UsageError(f"{name} must hold one finite number for each of {len(info)} traces.")
         info[field] = values
     if (dx := given.pop("dx", None)) is not None:
-        dx = parse_value("dx", Number(), dx)
+        dx = parse_value("dx", SPACING, dx)
     method = kind.parse(given).build(Context(samples.shape[1], dt, wanted))
     stream = [Traces.bare(samples, info)]
-    (stage,) = build_stages([method], stream, dx, measured=False)
+    stage = Stage(method, dx)
+    survey([stage], stream)
     pieces = list(stage.run(stream, Workers(1)))
     for message in stage.findings.warnings():
         warnings.warn(_in_python_words(message), stacklevel=5)

@@ -35,17 +35,20 @@ def _tag(text: str) -> str:
     return hashlib.sha256(os.fsencode(text)).hexdigest()[:8]
 
 
-def _prefix(target: Path) -> str:
-    return f".{target.name[:40]}.{_tag(target.name)}."
+def _prefix(name: str) -> str:
+    return f".{name[:40]}.{_tag(name)}."
 
 
-def clear_stale(target: Path, everyones: bool = False) -> None:
-    """Remove what killed runs left beside `target`: this host's, or with a lock, `everyones`."""
-    prefix = _prefix(target)
-    with suppress(OSError), os.scandir(target.parent) as entries:
+def clear_stale(folder: Path, name: str = "", everyones: bool = False) -> None:
+    """Remove the temporary files that killed runs left, of one output's `name` or of all.
+
+    Only this host can tell that its own have ended; `everyones` is for the holder of a lock.
+    """
+    prefix = _prefix(name) if name else "."
+    with suppress(OSError), os.scandir(folder) as entries:
         for entry in entries:
             if entry.name.startswith(prefix) and entry.name.endswith(_SUFFIX):
-                host, _, rest = entry.name[len(prefix) :].partition("-")
+                host, _, rest = entry.name.removesuffix(_SUFFIX).rpartition(".")[2].partition("-")
                 if everyones or (host == _tag(platform.node()) and _ended(rest.partition("-")[0])):
                     Path(entry).unlink(missing_ok=True)
 
@@ -70,6 +73,8 @@ class Output:
     def open(self) -> None:
         with self._writing():
             if self.name == STREAM:
+                if sys.stdout.isatty():
+                    raise UsageError("Standard output is a terminal; pipe it, or name a file.")
                 self._file = sys.stdout.buffer
             elif self._target.is_dir() or self.name.endswith(os.sep):
                 raise DataError(f"{self.name} is a folder; give the name of the file to write.")
@@ -78,9 +83,11 @@ class Output:
             elif not self._target.parent.is_dir():
                 raise DataError(f"{self.name} cannot be written: its folder does not exist.")
             else:
-                clear_stale(self._target)
+                clear_stale(self._target.parent, self._target.name)
                 owner = f"{_tag(platform.node())}-{os.getpid()}-{secrets.token_hex(3)}"
-                self._temporary = self._target.with_name(_prefix(self._target) + owner + _SUFFIX)
+                self._temporary = self._target.with_name(
+                    _prefix(self._target.name) + owner + _SUFFIX
+                )
                 self._file = self._temporary.open("xb")
 
     def write(self, data: bytes | memoryview) -> None:
@@ -125,7 +132,7 @@ class Outputs:
     """The files of one run. Leaving the `with` block removes all that were not committed."""
 
     def __init__(self, inputs: Iterable[str] = ()) -> None:
-        self._inputs = [name for name in inputs if name != STREAM]
+        self._inputs = ["/dev/stdin" if name == STREAM else name for name in inputs]
         self._opened: list[Output] = []
 
     def __enter__(self) -> Self:
@@ -136,7 +143,7 @@ class Outputs:
             output.discard()
 
     def check(self, name: str) -> None:
-        if name != STREAM and any(same_file(name, source) for source in self._inputs):
+        if not is_device(name) and any(same_file(name, source) for source in self._inputs):
             raise UsageError(f"{name} is an input and is never overwritten; give another name.")
 
     def open(self, name: str) -> Output:

@@ -1,17 +1,25 @@
 """An input as a stream of traces, each with its gather, time and place from the headers."""
 
-from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import partial
 
 import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.engine.traces import INFO, Traces
+from seisproc.methods.kinds import ENDIAN, INTERVAL, Kind, Switch
 from seisproc.segy.headers import Binary, Trace, apply_scalar
 from seisproc.segy.keys import GatherKey, choose_key
 from seisproc.segy.layout import Layout, Overrides
 from seisproc.segy.reader import FileReader, open_reader
 
+LAYOUT_OPTIONS: dict[str, Kind] = {
+    "dt": INTERVAL,
+    "endian": ENDIAN,
+    "format": Kind(),
+    "salvage": Switch(),
+}
 _SAMPLE_SIZE = 1 << 22  # samples that a first pass sees
 _SAMPLE_WINDOWS = 16
 
@@ -36,6 +44,24 @@ class Reading:
         }
         words = [word for flag, value in values.items() if value for word in (flag, str(value))]
         return words + ["--salvage"] * given.salvage
+
+
+def _grouped(stream: Iterable[Traces], key: GatherKey, order: str) -> Iterator[Traces]:
+    """Start a new gather where the key changes, or where traces have been skipped."""
+    last_key, last_number, gather = None, None, 1
+    for traces in stream:
+        info, keys = traces.info.copy(), key.values(traces.records, order)
+        starts = np.zeros(len(info), int)
+        # Dead and auxiliary traces often carry no key: they stay with the gather that they are in.
+        keyed = np.flatnonzero(keys.any(axis=1) | ~(info["dead"] | info["auxiliary"]))
+        if keyed.size:
+            before = keys[keyed[:1]] if last_key is None else last_key
+            starts[keyed] = np.diff(keys[keyed], axis=0, prepend=before).any(axis=1)
+            last_key = keys[keyed[-1:]]
+        starts[0] |= last_number not in (None, info["number"][0] - 1)
+        info["gather"] = gather + np.cumsum(starts)
+        gather, last_number = int(info["gather"][-1]), int(info["number"][-1])
+        yield replace(traces, info=info)
 
 
 class Source:
@@ -63,38 +89,34 @@ class Source:
         return [*self.layout.warnings, *[flagged] * bool(self._all_flagged)]
 
     def traces(self) -> Iterator[Traces]:
-        return self._described(self.reader.chunks())
+        return self.regrouping(self.key)(self._described(self.reader.chunks()))
 
     def sample(self) -> Iterator[Traces]:
         """Runs of traces spread over a file, or the whole of a small one, or a stream's start."""
+        return self.regrouping(self.key)(self._sample())
+
+    def _sample(self) -> Iterator[Traces]:
         if self.file is None:
             yield from self._described([self.reader.opening()])
             return
         total, samples = self.layout.traces, self.layout.samples
         count = max(_SAMPLE_SIZE // _SAMPLE_WINDOWS // samples, 1)
         if total <= count * _SAMPLE_WINDOWS:
-            yield from self.traces()
+            yield from self._described(self.file.chunks())
             return
         for window in range(_SAMPLE_WINDOWS):
             start = (2 * window + 1) * total // (2 * _SAMPLE_WINDOWS) - count // 2
-            yield from self._described([self.file.read(start, start + count)], start, start)
+            yield from self._described([self.file.read(start, start + count)], start)
 
-    def _described(
-        self, chunks: Iterable[Array], done: int = 0, gather: int = 0
-    ) -> Iterator[Traces]:
-        last_key = None
+    def regrouping(self, key: GatherKey) -> Callable[[Iterable[Traces]], Iterator[Traces]]:
+        """What numbers a stream's gathers by this key."""
+        return partial(_grouped, key=key, order=self.layout.order)
+
+    def _described(self, chunks: Iterable[Array], done: int = 0) -> Iterator[Traces]:
         for records in chunks:
             info = self._info(records)
             info["number"] = done + 1 + np.arange(len(records))
-            # Auxiliary and dead traces often carry no key: they stay with the gather they are in.
-            keys, starts = self.key.values(records, self.layout.order), np.zeros(len(records), int)
-            keyed = np.flatnonzero(keys.any(axis=1) | ~(info["dead"] | info["auxiliary"]))
-            if keyed.size:
-                before = keys[keyed[:1]] if last_key is None else last_key
-                starts[keyed] = np.diff(keys[keyed], axis=0, prepend=before).any(axis=1)
-                last_key = keys[keyed[-1:]]
-            info["gather"] = gather + 1 + np.cumsum(starts)
-            done, gather = done + len(records), gather + int(starts.sum())
+            done += len(records)
             yield Traces(self.layout.decode(records), info, records)
 
     def _flagged(self, records: Array) -> Array:

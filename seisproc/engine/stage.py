@@ -1,20 +1,23 @@
 """One step of a job, as a stream: traces in, the same traces with the method's sections out."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from itertools import count
+
+from threadpoolctl import threadpool_limits
 
 from seisproc.arrays import Array
 from seisproc.engine.blocks import Blender, Block, block_shape, cut
 from seisproc.engine.tasks import Task, prepare_for, run_task
 from seisproc.engine.traces import Traces
 from seisproc.engine.workers import Workers
-from seisproc.methods.base import OUTPUT, Method
-from seisproc.qc.tally import Tally, is_assessed
+from seisproc.methods.base import OUTPUT, Gather, Method
+from seisproc.qc.tally import Sampler, Tally
 from seisproc.segy.reader import FileReader
 
 _TASK_SAMPLES = 1 << 19  # small gathers travel together
 _TASK_BLOCKS = 256
+
+Regrouping = Callable[[Iterable[Traces]], Iterable[Traces]]
 
 
 @dataclass(frozen=True)
@@ -29,20 +32,17 @@ class Piece:
 
 
 class Stage:
-    def __init__(self, method: Method, dx: float | None, measured: bool = False) -> None:
-        self.method, self._dx, self._measured = method, dx, measured
+    def __init__(
+        self, method: Method, dx: float | None, regroup: Regrouping = iter, assessed: bool = False
+    ) -> None:
+        """`regroup` gives the stream other gathers; `assessed` asks for estimated figures."""
+        self.method, self.dx, self.regroup, self._assessed = method, dx, regroup, assessed
         self.findings, self.tally = method.findings(), Tally()
 
-    def blocks(self, stream: Iterable[Traces]) -> Iterator[Block]:
-        method = self.method
-        return cut(
-            stream, *block_shape(method.block_samples, method.overlap, method.context.samples)
-        )
-
-    def survey(self, sample: Iterable[Traces]) -> None:
-        prepared = (prepare_for(self.method, block, self._dx) for block in self.blocks(sample))
-        self.method.survey([p.gather for p in prepared if p.gather is not None])
-        self.findings = self.method.findings()
+    def gathers(self, stream: Iterable[Traces]) -> list[Gather]:
+        """The live blocks of a short stream, as the method sees them."""
+        prepared = (prepare_for(self.method, block, self.dx) for block in self._blocks(stream))
+        return [each.gather for each in prepared if each.gather is not None]
 
     def run(
         self,
@@ -52,14 +52,14 @@ class Stage:
         file: FileReader | None = None,
     ) -> Iterator[Piece]:
         """`total` is the number of traces, if known; `file` holds their samples, if any does."""
-        numbers, blender = count(), Blender()
+        sampler, blender = Sampler(total, self.method.context.samples), Blender()
+
+        def assessed(block: Block) -> bool:
+            wanted = self._assessed and self.method.options.denoiser
+            return wanted and sampler.takes(block.traces.info["number"], block.traces.samples.any)
 
         def task(blocks: list[Block], travels: bool) -> Task:
-            assessed = [
-                is_assessed(next(numbers), b.traces.info["number"], total, self.method.context)
-                for b in blocks
-            ]
-            made = Task(self.method, self._dx, blocks, self._measured, assessed)
+            made = Task(self.method, self.dx, blocks, [assessed(block) for block in blocks])
             return made.for_travel(file) if travels else made
 
         for blocks, results in workers.map(run_task, self._batches(stream), task):
@@ -69,10 +69,15 @@ class Stage:
                     self.findings.merge(done.findings)
                 yield Piece(*blender.blend(block, done.sections))
 
+    def _blocks(self, stream: Iterable[Traces]) -> Iterator[Block]:
+        method = self.method
+        shape = block_shape(method.block_samples, method.overlap, method.context.samples)
+        return cut(self.regroup(stream), *shape)
+
     def _batches(self, stream: Iterable[Traces]) -> Iterator[list[Block]]:
         batch: list[Block] = []
         size, enough = 0, min(_TASK_SAMPLES, self.method.block_samples // 2)
-        for block in self.blocks(stream):
+        for block in self._blocks(stream):
             batch.append(block)
             size += block.traces.samples.size
             if size >= enough or len(batch) == _TASK_BLOCKS:
@@ -82,14 +87,13 @@ class Stage:
             yield batch
 
 
-def build_stages(
-    methods: list[Method], sample: Iterable[Traces], dx: float | None, measured: bool
-) -> list[Stage]:
-    """Stages for a chain of methods. Each surveys the sample as those before it leave it."""
-    stages = [Stage(method, dx, measured) for method in methods]
+def survey(stages: list[Stage], sample: Iterable[Traces]) -> None:
+    """The first pass. Each method that wants one sees the sample as the steps before leave it."""
     for stage in stages:
         if stage.method.wants_survey:
             sample = list(sample)
-            stage.survey(sample)
-        sample = map(Piece.output, Stage(stage.method, dx).run(sample, Workers(1)))
-    return stages
+            with threadpool_limits(1):
+                stage.method.survey(stage.gathers(sample))
+            stage.findings = stage.method.findings()
+        trial = Stage(stage.method, stage.dx, stage.regroup)
+        sample = map(Piece.output, trial.run(sample, Workers(1)))

@@ -10,7 +10,7 @@ from seisproc.engine.blocks import Block
 from seisproc.engine.prepare import Prepared, prepare
 from seisproc.engine.traces import Traces
 from seisproc.methods.base import OUTPUT, Findings, Method
-from seisproc.qc.tally import Counts, Tally, measure
+from seisproc.qc.tally import Counts, Tally
 from seisproc.segy.reader import FileReader
 
 
@@ -19,8 +19,7 @@ class Task:
     method: Method
     dx: float | None
     blocks: list[Block]
-    measured: bool  # whether a report is wanted
-    assessed: list[bool]  # the blocks on which it estimates the figures
+    assessed: list[bool]  # the blocks on which to estimate the figures
     file: FileReader | None = None  # where the samples are, if the blocks come without them
 
     def for_travel(self, file: FileReader | None) -> "Task":
@@ -59,9 +58,10 @@ def _run_block(task: Task, block: Block, assessed: bool) -> Done:
     if (gather := prepared.gather) is None:
         return Done({p.label: prepared.restore(None, p) for p in method.products()}, None, tally)
     result = method.apply(gather)
-    if task.measured and method.options.denoiser:
-        number = int(block.traces.info["gather"][0])
-        measure(tally, number, method, gather, result.sections[OUTPUT], assessed)
+    if method.options.denoiser:
+        tally.measure(int(block.traces.info["gather"][0]), gather, result.sections[OUTPUT])
+    if assessed:
+        tally.assess(gather, result.sections[OUTPUT], method)
     sections = {
         p.label: prepared.restore(result.sections.pop(p.label), p) for p in method.products()
     }

@@ -11,6 +11,7 @@ from itertools import chain, islice
 from typing import Self, TypeVar
 
 from seisproc.errors import DataError
+from seisproc.segy.reader import FileReader
 
 Item = TypeVar("Item")
 Task = TypeVar("Task")
@@ -36,21 +37,34 @@ def _start_worker() -> None:
 
 
 class Workers:
-    """Local worker processes, started only when there is more than one task to share."""
+    """Local worker processes. Several jobs may share them, each from its own thread.
+
+    They start only when there is more than one task, unless `always` is set.
+    """
 
     def __init__(self, jobs: int) -> None:
-        self.jobs = jobs
+        self.jobs, self.always = jobs, False
         self._executor: Executor | None = None
+        self._starting, self._aborted = threading.Lock(), False
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
+        if failure:
+            self.abort()
         if self._executor is not None:
-            if failure:
-                for child in multiprocessing.active_children():
-                    child.kill()
             self._executor.shutdown(cancel_futures=True)
+
+    def abort(self) -> None:
+        """Stop the tasks under way, so that whoever waits for them stops too."""
+        with self._starting:
+            self._aborted = True
+            for child in multiprocessing.active_children() if self._executor else ():
+                child.kill()
+
+    def admit(self, file: FileReader | None) -> None:
+        """Raise DataError unless the workers can read this file."""
 
     def map(
         self,
@@ -58,33 +72,43 @@ class Workers:
         items: Iterable[Item],
         task: Callable[[Item, bool], Task],
     ) -> Iterator[tuple[Item, Done]]:
-        """Each item with `function(task(item, is it sent to another process))`."""
+        """Each item with `function(task(item, whether it is sent to another process))`."""
         items = iter(items)
         first = list(islice(items, 2 if self.jobs > 1 else 0))
-        shared = len(first) > 1
-        items = chain(iter(first), items)
+        shared, items = self.always or len(first) > 1, chain(iter(first), items)
         del first
         if not shared:
             yield from ((item, function(task(item, False))) for item in items)
             return
-        executor = self._start()
+        executor = self._running()
         flying: deque[tuple[Item, Future[Done]]] = deque()
         try:
             for item in items:
                 flying.append((item, executor.submit(function, task(item, True))))
                 if len(flying) > 2 * self.jobs:
                     item, future = flying.popleft()
-                    yield item, future.result()
+                    yield item, self._result(future)
             while flying:
                 item, future = flying.popleft()
-                yield item, future.result()
+                yield item, self._result(future)
         except BrokenExecutor as error:
+            with self._starting:  # the next job gets new workers
+                self._executor = None if self._executor is executor else self._executor
             raise DataError(
                 "A worker process was killed, perhaps for lack of memory; try fewer --jobs."
             ) from error
+        finally:
+            for _, future in flying:
+                future.cancel()
 
-    def _start(self) -> Executor:
-        if self._executor is None:
-            context = multiprocessing.get_context("spawn")  # fork is unsafe beside threads
-            self._executor = ProcessPoolExecutor(self.jobs, context, _start_worker)
-        return self._executor
+    def _result(self, future: Future[Done]) -> Done:
+        return future.result()
+
+    def _running(self) -> Executor:
+        with self._starting:
+            if self._aborted:
+                raise DataError("The run was stopped.")
+            if self._executor is None:
+                context = multiprocessing.get_context("spawn")  # fork is unsafe beside threads
+                self._executor = ProcessPoolExecutor(self.jobs, context, _start_worker)
+            return self._executor

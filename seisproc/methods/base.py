@@ -129,5 +129,5 @@ class Method:
         raise NotImplementedError
 
     def rehearse(self, gather: Gather) -> tuple[Array, Array, Array] | None:
-        """(signal, input, output) of a trial like the gather; None if the noise is random."""
+        """(signal, input, output) of a trial like the gather, for noise that is not random."""
         return None

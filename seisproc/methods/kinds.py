@@ -21,9 +21,9 @@ class Kind:
 
     def parse(self, value: Any) -> Any:
         """The checked value. Raises ValueError that says what is allowed."""
-        if not isinstance(value, str):
+        if not isinstance(value, str | int):
             raise ValueError("it takes a name")
-        return value.strip().lower()
+        return str(value).strip().lower()
 
     def from_shell(self, value: Any) -> Any:
         """A parsed value in Python's units, which are seconds where the shell's are ms."""
@@ -158,3 +158,10 @@ def _parts(value: Any) -> list[Any]:
     if isinstance(value, str):
         return value.split(",")
     return list(value) if isinstance(value, Iterable) else [value]
+
+
+# Options that commands and flow files share.
+GATE = Number("PERCENT", high=100, closed=True)
+SPACING = Number("DISTANCE")
+INTERVAL = Number("MS", low=1e-9, high=1e5)
+ENDIAN = Choice("big", "little")

@@ -1,14 +1,20 @@
 """What QC gathers from each block, in a size that does not grow with the file."""
 
+from collections.abc import Callable
 from dataclasses import astuple, dataclass, field
-from typing import Self
+from typing import Any, Self
+
+import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.methods.base import Context, Gather, Method
+from seisproc.methods.base import Gather, Method
 from seisproc.qc.figures import Energies, dot
+from seisproc.qc.leakage import leakage
 
-_ASSESSED_SHARE = 1 / 40
-_FEWEST_ASSESSED, _MOST_ASSESSED = 1, 16
+_ASSESSED_SHARE = 1 / 400  # of a large file, since an estimate costs far more than a cheap filter
+_ASSESSED_SAMPLES = 1 << 18  # in one block at most, and in all at least
+_MOST_ASSESSED = 16
+_WORST = 5
 
 
 @dataclass(frozen=True)
@@ -27,32 +33,72 @@ class Tally:
     counts: Counts = field(default_factory=Counts)
     input_energy: float = 0.0
     removed_energy: float = 0.0
+    similarity: float = 0.0
+    tiles: int = 0
+    worst: list[dict[str, Any]] = field(default_factory=list)  # the blocks of most leakage
     estimate: Energies = field(default_factory=Energies)
     assessed_traces: int = 0
 
     def merge(self, other: Self) -> None:
         for name, value in vars(other).items():
             setattr(self, name, getattr(self, name) + value)
+        self.worst = sorted(self.worst, key=lambda block: -block["leakage"])[:_WORST]
+
+    def measure(self, number: int, gather: Gather, output: Array) -> None:
+        """Take a denoiser's work on one block, of the gather with this number."""
+        own = np.flatnonzero(gather.own)
+        if not own.size:
+            return
+        rows = slice(own[0], own[-1] + 1)
+        data, kept = gather.data[rows], output[rows]
+        if not (live := gather.live[rows]).all():
+            data, kept = data * live, kept * live
+        removed = data - kept
+        self.input_energy = dot(data, data) * gather.unit * gather.unit
+        self.removed_energy = dot(removed, removed) * gather.unit * gather.unit
+        self.similarity, self.tiles = leakage(kept, removed)
+        if self.tiles:
+            traces = gather.numbers[own[[0, -1]]].tolist()
+            mean = round(self.similarity / self.tiles, 3)
+            self.worst = [{"gather": number, "trace_range": traces, "leakage": mean}]
+
+    def assess(self, gather: Gather, output: Array, method: Method | None) -> None:
+        """Estimate the figures on the middle of a block."""
+        from seisproc.qc.estimate import estimate  # slow to import, and not every run needs it
+
+        count = max(_ASSESSED_SAMPLES // output.shape[1], 12)
+        first = max(len(output) - count, 0) // 2
+        rows = slice(first, first + count)
+        gather, output = gather.select(rows), output[rows]
+        if not gather.live.any():
+            return
+        trial = method.rehearse(gather) if method else None
+        found = Energies.of(*trial, gather.live) if trial else estimate(gather, output)
+        if found is not None:
+            self.estimate = found.scaled(gather.unit * gather.unit)
+            self.assessed_traces = len(output)
 
 
-def is_assessed(block: int, numbers: Array, total: int, context: Context) -> bool:
-    """Whether the figures are estimated on this block, which holds the traces `numbers`."""
-    if not total:  # a stream: ever more rarely
-        return block in (0, *(20 << n for n in range(_MOST_ASSESSED)))
-    affordable = max(total * _ASSESSED_SHARE, (1 << 19) / context.samples) / len(numbers)
-    wanted = int(min(max(affordable, _FEWEST_ASSESSED), _MOST_ASSESSED))
-    marks = ((2 * n + 1) * total // (2 * wanted) + 1 for n in range(wanted))
-    return any(numbers[0] <= mark <= numbers[-1] for mark in marks)
+class Sampler:
+    """Chooses the blocks on which figures are estimated, whatever the number of workers."""
 
+    def __init__(self, total: int, samples: int) -> None:
+        """`total` is the number of traces, or 0 for a stream."""
+        self._total, self._samples = total, samples
+        self._marks: list[int] | None = None
 
-def measure(
-    tally: Tally, number: int, method: Method, gather: Gather, output: Array, assessed: bool
-) -> None:
-    """Add a denoiser's work on one block to the tally."""
-    counted = gather.live & gather.own[:, None]
-    data, removed = gather.data * counted, (gather.data - output) * counted
-    tally.input_energy = dot(data, data) * gather.unit**2
-    tally.removed_energy = dot(removed, removed) * gather.unit**2
-    if assessed and (trial := method.rehearse(gather)):
-        tally.estimate = Energies.of(*trial, counted).scaled(gather.unit**2)
-        tally.assessed_traces = int(gather.own.sum())
+    def takes(self, numbers: Array, is_alive: Callable[[], Any] = lambda: True) -> bool:
+        """Whether to assess the next block, of these traces. A dead one passes its turn."""
+        if self._marks is None:
+            size = min(len(numbers) * self._samples, _ASSESSED_SAMPLES)
+            budget = max(self._total * self._samples * _ASSESSED_SHARE, _ASSESSED_SAMPLES)
+            count = int(min(budget / size, _MOST_ASSESSED))
+            self._marks = [(2 * n + 1) * self._total // (2 * count) + 1 for n in range(count)]
+            if not self._total:  # ever more rarely
+                gap = size / _ASSESSED_SHARE / self._samples
+                self._marks = [1, *(int(gap * 2**n) for n in range(_MOST_ASSESSED - 1))]
+        due = [mark for mark in self._marks if mark <= numbers[-1]]
+        if not (due and is_alive()):
+            return False
+        del self._marks[: len(due)]
+        return True

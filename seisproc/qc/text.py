@@ -56,7 +56,11 @@ def _step(step: Mapping[str, Any]) -> Iterator[str]:
         yield from entries({key: step[key] for key in KEYS})
         if step["null_reason"]:
             yield from _wrap(step["null_reason"], "  ")
-    found = {k: v for k, v in step.items() if k not in {*_PLACED, *KEYS, *_RUN_KEYS}}
+    found = {
+        k: v
+        for k, v in step.items()
+        if k not in {*_PLACED, *KEYS, *_RUN_KEYS} and v not in (None, [])
+    }
     if found:
         yield from ("", "Findings", *entries(found))
     if step["parameters"]:
@@ -117,9 +121,12 @@ def _wrap(text: str, lead: str = "") -> list[str]:
 def _command(command: str) -> list[str]:
     """The command over several lines that a shell joins again."""
     lines = [" "]
-    for word in shlex.split(command):
+    words = shlex.split(command)
+    for word, following in zip(words, [*words[1:], "--"], strict=True):
         quoted = shlex.quote(word)
-        if len(lines[-1]) + len(quoted) + 3 > WIDTH and lines[-1].strip():
+        paired = word.startswith("--") and not following.startswith("--")
+        needed = len(quoted) + min(len(following) + 1, 40) * paired
+        if len(lines[-1]) + needed + 3 > WIDTH and lines[-1].strip():
             lines[-1] += " \\"
             lines.append("   ")
         lines[-1] += " "

@@ -44,6 +44,11 @@ class Fkfilter(Method):
         rejected = _on_even_grid(data / scale, gather, slowness, options.taper / 100)
         return Result({OUTPUT: data - rejected * scale}, found)
 
+    def rehearse(self, gather: Gather) -> tuple[Array, Array, Array] | None:
+        from seisproc.methods.rtfpf.groundroll import rehearsal  # only a report needs it
+
+        return rehearsal(self, gather, None)
+
 
 def _on_even_grid(data: Array, gather: Gather, slowness: float, taper: float) -> Array:
     """The rejected part. Unevenly spaced traces are interpolated for it, and it for them."""

@@ -13,11 +13,11 @@ from scipy import fft
 from scipy.ndimage import uniform_filter1d
 
 from seisproc.arrays import Array
-from seisproc.methods.base import Gather
-from seisproc.methods.cone import Cone, spacing, typical_frequency
+from seisproc.methods.base import OUTPUT, Gather, Method
+from seisproc.methods.cone import Cone, find_cone, spacing, typical_frequency
 from seisproc.methods.noise.balance import balance
 from seisproc.methods.noise.envelope import fill_gaps
-from seisproc.methods.noise.estimate import Analysis, analyse
+from seisproc.methods.noise.estimate import Analysis, analyse, can_analyse
 from seisproc.methods.noise.shrink import fourth_power
 from seisproc.methods.rtfpf import steered
 from seisproc.transforms.patches import power, three_point_sum
@@ -47,6 +47,17 @@ def attenuate(gather: Gather, cone: Cone, window: int | None, iterations: int) -
     filtered, window = steered.denoise(balance(rebuilt, live, analysis), live, window, iterations)
     outside = _without_empty_bands(rebuilt, analysis)
     return outside + inside * (filtered - outside), window
+
+
+def rehearsal(
+    method: Method, gather: Gather, velocity: float | None
+) -> tuple[Array, Array, Array] | None:
+    """Try a method on our estimate of the reflections, under the rest with its sign reversed."""
+    if not can_analyse(gather.live) or (cone := find_cone(gather, velocity)) is None:
+        return None
+    clean = attenuate(gather, cone, None, 1)[0]
+    trial = gather.with_data(2 * clean - gather.data)
+    return clean, trial.data, method.apply(trial).sections[OUTPUT]
 
 
 def _rebuild(gather: Gather, cone: Cone, inside: Array, period: float) -> Array:

@@ -55,6 +55,10 @@ class Rtfpf(Method):
             output = self._radial(gather, found)
         return Result({OUTPUT: output}, found)
 
+    def rehearse(self, gather: Gather) -> tuple[Array, Array, Array] | None:
+        options = self.options
+        return groundroll.rehearsal(self, gather, options.velocity) if options.ground_roll else None
+
     def _peak_filter(self, gather: Gather, found: DipFindings) -> PeakFilter:
         options = self.options
         window = None if options.method == "steered" else options.window

@@ -71,7 +71,7 @@ def _detect(raw: Array, options: SliceOptions, hz_per_bin: float) -> Array:
         return np.zeros(0)
     spectrum = rules.regularised(rules.detrended(raw, options.trend), options.regularise)
     searched = raw if options.detect.endswith("f") else spectrum
-    bands = options.bands or 5
+    bands = options.bands or 0
     if options.detect in ("scalespace", "otsu"):
         return rules.longest_lived(
             spectrum, None if options.detect == "otsu" else bands, _MOST_BANDS

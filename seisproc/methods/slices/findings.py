@@ -48,7 +48,7 @@ class SliceFindings(Findings):
         ]
 
     def headline(self) -> str:
-        text = f"Section{'s' * (len(self.frequencies) > 1)} at {shell_text(self.frequencies)} Hz."
+        text = f"Section{'s' * (len(self.frequencies) > 1)} at {', '.join(map(shell_text, self.frequencies))} Hz."
         if self.anomalies:
             first = self.anomalies[0]
             place = f"trace {first['trace']}, {first['time_ms']:g} ms"

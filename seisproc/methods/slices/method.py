@@ -65,6 +65,7 @@ class Slices(Method):
         self.options = replace(
             options,
             freq=options.freq or picked,
+            bands=options.bands or _usual_bands(options),
             window=options.window or float(f"{4.2 / typical:.2g}"),
             alpha=options.alpha or float(f"{8 / (typical * context.dt) ** 2:.2g}"),
         )
@@ -72,7 +73,7 @@ class Slices(Method):
             traces = np.concatenate(
                 [gather.data[:: max(len(gather.data) // 64, 1)] for gather in sample]
             )
-            self._common = common_boundaries(Mirrored(traces), options, context.dt)
+            self._common = common_boundaries(Mirrored(traces), self.options, context.dt)
         if context.wanted:
             self._survey_sections(sample)
 
@@ -83,7 +84,7 @@ class Slices(Method):
             stride = -(-sum(len(gather.data) for gather in sample) // 24)
             sample = [gather.select(slice(None, None, stride)) for gather in sample]
         sections = []
-        self._modes = options.bands or {"ewt": 2, "vmd": 5}.get(options.method, 8)
+        self._modes = options.bands or 2
         for gather in sample:
             slicer = self.slicer(gather)
             if options.method == "ewt":
@@ -95,8 +96,7 @@ class Slices(Method):
 
     @property
     def frequencies(self) -> tuple[float, ...]:
-        assert self.options.freq, "the survey settles them"
-        return self.options.freq
+        return self.options.freq or ()  # until the survey settles them
 
     def products(self) -> list[Product]:
         products = [Product(label(hz), OUTPUT, seismic=False) for hz in self.frequencies]
@@ -113,10 +113,14 @@ class Slices(Method):
             anomalies=[] if SHADOW in self.context.wanted else None,
         )
 
-    def slicer(self, gather: Gather) -> Slicer:
-        return Slicer(
-            gather.data, gather.dt, self.options, None if gather.own.all() else self._common
-        )
+    def slicer(self, gather: Gather, row: int | None = None) -> Slicer:
+        """For the gather, or for one `row` of it with the gather's boundaries."""
+        options, common = self.options, None if gather.own.all() else self._common
+        if row is None:
+            return Slicer(gather.data, gather.dt, options, common)
+        if options.method == "ewt" and common is None:
+            common = common_boundaries(Mirrored(gather.data), options, gather.dt)
+        return Slicer(gather.data[row : row + 1], gather.dt, options, common)
 
     def apply(self, gather: Gather) -> Result:
         slicer, found = self.slicer(gather), SliceFindings()
@@ -150,6 +154,12 @@ class Slices(Method):
             else None
         )
         found.bands = _described(modes, energy, gather.dt, edges)
+
+
+def _usual_bands(options: SliceOptions) -> int | None:
+    if options.boundaries or options.detect == "otsu":
+        return None
+    return 5 if options.method in ("ewt", "vmd") else 8
 
 
 def _picked_frequencies(

@@ -16,7 +16,7 @@ _MORLET = 6.0  # ω₀, radians over one σ
 
 
 class Slicer:
-    """`options` must hold the window and α, which the survey settles.
+    """`options` must hold the bands, the window and α, which the survey settles.
 
     `common` are EWT boundaries to use in place of the gather's own.
     """
@@ -77,20 +77,18 @@ class Slicer:
 
     @cached_property
     def _decomposed(self) -> Array:
-        options, data = self._options, self._data
+        options, data, count = self._options, self._data, self._options.bands
+        assert count
         if options.method == "vmd":
             assert options.alpha
-            count, running = (
-                options.bands or 5,
-                np.cumsum((self.mirrored.spectra**2).sum(axis=0, dtype=float)),
-            )
+            running = np.cumsum((self.mirrored.spectra**2).sum(axis=0, dtype=float))
             starts = np.interp(
                 (np.arange(count) + 0.5) / count * running[-1], running, self.mirrored.frequencies
             )
             return vmd(data, starts, options.alpha)[0]
         if options.method == "emd":
-            return emd.emd(data, options.bands or 8)
+            return emd.emd(data, count)
         # Every trace gets the same noise, so that neighbours stay alike.
         noise = emd.paired_noise(options.trials, data.shape[1], options.seed)
         form = emd.eemd if options.method == "eemd" else emd.ceemd
-        return form(data, options.bands or 8, noise, options.noise_level)
+        return form(data, count, noise, options.noise_level)

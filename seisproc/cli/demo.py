@@ -1,0 +1,33 @@
+"""`seisproc demo`."""
+
+from pathlib import Path
+
+import click
+
+from seisproc.cli import shared
+from seisproc.cli.console import say
+
+
+@click.command("demo")
+@click.argument("folder", metavar="DIR", type=shared.FILE)
+def command(folder: str) -> None:
+    """Try all five methods on data with a known answer.
+
+    Leaves each one's input, answer, output, report and picture in DIR.
+
+    \b
+    Example:
+      seisproc demo demo
+    """
+    from seisproc.engine.demo import tour
+    from seisproc.qc.figures import KEYS
+
+    reports = list(tour(Path(folder)))
+    click.echo(f"{'':12}{'SNR in':>9}{'SNR out':>9}{'signal preserved':>18}{'noise reduced':>15}")
+    for report in reports:
+        if "basis" in report:
+            row = "{:6.1f} dB{:6.1f} dB{:16.1f} %{:13.1f} %".format(*(report[key] for key in KEYS))
+        else:
+            row = " " + report["verdict"]
+        click.echo(f"{report['step']:12}{row}")
+    say(f"The files and pictures are in {folder}.")

@@ -1,0 +1,61 @@
+"""`seisproc plot`."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from seisproc.cli import shared
+from seisproc.cli.console import say, warn
+from seisproc.methods.kinds import Choice, Number, Whole
+
+
+@click.command("plot")
+@click.argument("source", metavar="FILE", type=shared.FILE)
+@shared.file_option("plot", "The picture: PNG, PDF or SVG. Default: FILE's name + .png, here.")
+@click.option(
+    "--gather", "--plot-gather", type=shared.Checked(Whole(1, 2**62)), help=shared.WHICH_GATHER
+)
+@click.option(
+    "--style",
+    type=shared.Checked(Choice("auto", "image", "wiggle")),
+    default="auto",
+    help="Default: auto, an image unless there are very few traces.",
+)
+@click.option(
+    "--gain",
+    type=shared.Checked(Choice("auto", "none", "agc")),
+    default="auto",
+    help="Default: auto, a smooth gain where the amplitudes vary too much to be seen.",
+)
+@click.option(
+    "--clip",
+    type=shared.Checked(Number("PERCENT", high=100)),
+    default=98.5,
+    help="The percentile of the amplitudes that is drawn at full strength. Default: 98.5.",
+)
+@shared.reading_options
+@shared.quiet_option
+def command(
+    source: str,
+    plot: str | None,
+    gather: int | None,
+    style: str,
+    gain: str,
+    clip: float,
+    **given: Any,
+) -> None:
+    """Draw a gather or section.
+
+    \b
+    Examples:
+      seisproc plot stack.sgy
+      seisproc plot shots.sgy --gather 3 --style wiggle --plot shot3.pdf
+    """
+    from seisproc.engine.inspect import plot_file
+
+    target = plot or ("stdin" if source == "-" else Path(source).name) + ".png"
+    warnings = plot_file(source, target, shared.reading_from(given), gather, style, gain, clip)
+    if not given["quiet"]:
+        warn(source, warnings)
+        say(f"{target}: written.")

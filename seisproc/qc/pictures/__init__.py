@@ -1,0 +1,1 @@
+"""QC pictures. Importing these imports matplotlib, so it is left until one is wanted."""

@@ -1,0 +1,150 @@
+"""Figures, and the panels that every picture is made of."""
+
+import io
+import logging
+import threading
+import warnings
+from collections.abc import Callable
+from textwrap import fill
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from seisproc.arrays import Array
+from seisproc.methods.noise.envelope import fill_gaps
+from seisproc.qc.plain import printable
+from seisproc.qc.scene import Scene
+from seisproc.transforms.patches import Frames, even_fast_length
+from seisproc.transforms.spectra import mean_spectrum
+
+# With no writable home, matplotlib says at length that it uses a temporary folder.
+logging.getLogger("matplotlib").setLevel(logging.ERROR)
+
+import matplotlib  # noqa: E402
+from matplotlib.axes import Axes  # noqa: E402
+from matplotlib.figure import Figure, SubFigure  # noqa: E402
+from matplotlib.image import AxesImage  # noqa: E402
+from matplotlib.ticker import MaxNLocator  # noqa: E402
+
+BEFORE, AFTER, REMOVED = "#555555", "#0072b2", "#d55e00"
+_STYLE = {"text.parse_math": False, "font.size": 9, "axes.titlesize": 10, "legend.frameon": False}
+_MOST_PIXELS = 2400
+_drawing = threading.Lock()  # matplotlib's settings are global
+
+
+def rendered(scene: Scene, draw: Callable[[Figure, Scene], None], form: str) -> bytes:
+    """The bytes of a PNG, PDF or SVG file."""
+    buffer = io.BytesIO()
+    with _drawing, matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = Figure(figsize=(13, 8.5), dpi=120, layout="constrained")
+        lines = scene.title, scene.report.get("verdict", "")
+        figure.suptitle(
+            "\n".join(fill(printable(line), 150) for line in lines if line), fontsize=11
+        )
+        draw(figure, scene)
+        figure.savefig(buffer, format=form)
+    return buffer.getvalue()
+
+
+def two_rows(figure: Figure) -> tuple[SubFigure, SubFigure]:
+    """A tall row for the sections, and a low one for the curves."""
+    grid = figure.add_gridspec(2, 1, height_ratios=[2.3, 1])
+    return figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
+
+
+def display_gain(data: Array, live: Array, kind: str = "auto") -> Array | None:
+    """A gain that lets the whole gather be seen; None if it needs none.
+
+    `auto` is a curve in time times a factor for each trace, and so keeps the look of the noise.
+    """
+    if kind == "none" or not data[live].any():
+        return None
+    frames = Frames(data.shape[1], even_fast_length(max(data.shape[1] / 16, 16)))
+    cover, peak = frames.cover(live, 1), np.abs(data).max()
+    power = frames.cover((data / peak) ** 2, 1) / np.maximum(cover, 1e-3)
+    known = (cover > 0.1) & (power > 0)
+    logs = fill_gaps(np.log(power + 1e-24), known)
+    if kind == "auto":
+        # The loudest later time, so that the quiet before the first breaks stays quiet.
+        falling = np.maximum.accumulate(gaussian_filter1d(logs, 1, axis=1)[:, ::-1], axis=1)[
+            :, ::-1
+        ]
+        in_time = np.median(falling, axis=0)
+        by_trace = np.median(falling - in_time, axis=1, keepdims=True)
+        if np.ptp(in_time[: max(len(in_time) * 3 // 4, 1)]) < 3.5 and np.ptp(by_trace) < 3.5:
+            return None
+        logs = in_time + by_trace
+    return frames.spread(np.exp(-logs / 2)) / np.float64(peak)
+
+
+def clip_level(data: Array, live: Array, percentile: float = 98.5) -> float:
+    return (float(np.percentile(np.abs(data[live]), percentile)) if live.any() else 0.0) or 1.0
+
+
+def on_true_times(scene: Scene, data: Array) -> tuple[Array, float, float]:
+    """(the traces on one time axis, its first time and its step in ms)."""
+    shifts = np.rint((scene.delays - scene.delays.min()) / scene.dt).astype(int)
+    step = -(-(data.shape[1] + shifts.max()) // (8 * _MOST_PIXELS))
+    if shifts.any():
+        data, shifts = data[:, ::step], shifts // step
+        moved = np.full((len(data), data.shape[1] + shifts.max()), np.nan)
+        np.put_along_axis(moved, shifts[:, None] + np.arange(data.shape[1]), data, 1)
+        return moved, 1e3 * scene.delays.min(), 1e3 * scene.dt * step
+    return data[:, ::step], 1e3 * scene.delays.min(), 1e3 * scene.dt * step
+
+
+def label_section(axes: Axes, title: str, time_axis: bool = True) -> None:
+    axes.set(title=title, xlabel="Trace", ylabel="Time (ms)" if time_axis else "")
+    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+    axes.tick_params(labelleft=time_axis)
+
+
+def section(
+    axes: Axes,
+    scene: Scene,
+    data: Array,
+    title: str,
+    limits: tuple[float, float],
+    colours: str = "gray_r",
+    time_axis: bool = True,
+) -> AxesImage:
+    shown, start, step = on_true_times(scene, data)
+    first, last = scene.numbers[[0, -1]]
+    half = (last - first) / max(len(shown) - 1, 1) / 2 or 0.5
+    extent = first - half, last + half, start + (shown.shape[1] - 0.5) * step, start - step / 2
+    # Few traces stay sharp columns, while the time axis is still filtered against aliasing.
+    wide = np.repeat(np.clip(shown, *limits), max(400 // len(shown), 1), axis=0)
+    image = axes.imshow(
+        wide.T,
+        colours,
+        aspect="auto",
+        extent=extent,
+        vmin=limits[0],
+        vmax=limits[1],
+        interpolation="hanning",
+    )
+    label_section(axes, title, time_axis)
+    return image
+
+
+def amplitude_limits(data: Array, live: Array, percentile: float = 98.5) -> tuple[float, float]:
+    """Symmetric about zero, but from zero for an envelope."""
+    clip = clip_level(data, live, percentile)
+    return (0.0 if (data[live] >= 0).mean() > 0.99 else -clip, clip) if live.any() else (-1, 1)
+
+
+def spectra(
+    axes: Axes, curves: dict[str, tuple[Array, str]], dt: float, title: str = "Mean spectra"
+) -> None:
+    """Each curve is (traces, colour); 0 dB is the first one's peak."""
+    peak = max(np.abs(data).max() for data, _ in curves.values()) or 1.0
+    top = None
+    for name, (data, colour) in curves.items():
+        frequencies, power = mean_spectrum(data / peak, dt)
+        top = top or power.max() or 1.0
+        axes.plot(frequencies, 10 * np.log10(power / top + 1e-12), color=colour, lw=0.9, label=name)
+    axes.set(title=title, xlabel="Frequency (Hz)", ylabel="Power (dB)", xlim=(0, 0.5 / dt))
+    axes.set_ylim(max(axes.get_ylim()[0], -70), max(min(axes.get_ylim()[1], 25), 4))
+    axes.grid(alpha=0.3)
+    axes.legend(loc="upper right")

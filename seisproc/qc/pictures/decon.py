@@ -1,0 +1,108 @@
+"""The picture of a deconvolution: sections, wavelet, absorption, autocorrelations and spectra."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from scipy import fft
+
+from seisproc.arrays import Array
+from seisproc.methods.base import OUTPUT
+from seisproc.methods.gabor.estimate import Estimate
+from seisproc.methods.gabor.method import GaborDecon
+from seisproc.qc.pictures import canvas
+from seisproc.qc.scene import INPUT, Scene
+from seisproc.transforms.spectra import band, mean_spectrum, smoothed
+
+_NAMES = ("input", canvas.BEFORE), ("output", canvas.AFTER)
+
+
+def draw(figure: Figure, scene: Scene) -> None:
+    assert isinstance(scene.method, GaborDecon)
+    top, bottom = canvas.two_rows(figure)
+    pair, live = [scene.sections[INPUT], scene.sections[OUTPUT]], scene.live
+    gained = canvas.display_gain(pair[0], live) is not None
+    for index, (axes, name) in enumerate(zip(top.subplots(1, 2), ("Input", "Output"), strict=True)):
+        if gained and (gain := canvas.display_gain(pair[index], live)) is not None:
+            pair[index], name = pair[index] * gain, name + ", with display gain"
+        limits = canvas.amplitude_limits(pair[index], live)
+        canvas.section(axes, scene, pair[index], name, limits, time_axis=index == 0)
+    pair = [x * live / (np.abs(x * live).max() or 1) for x in pair]
+    wavelet, absorption, correlation, spectra = bottom.subplots(1, 4)
+    low, _, high = band(*mean_spectrum(pair[1], scene.dt), 30)
+    highest = min(1.3 * high, 0.5 / scene.dt) or 0.5 / scene.dt
+    reach = min(int(10 / ((low + highest) * scene.dt)) + 4, pair[0].shape[1] // 2)
+    estimate = scene.method.wavelets_of(scene.block) if scene.block else None
+    if estimate is None:
+        for axes in wavelet, absorption:
+            axes.set_axis_off()
+        wavelet.set_title("No wavelet was found")
+    else:
+        _wavelets(wavelet, absorption, estimate, scene, reach, highest)
+    _autocorrelations(correlation, pair, scene.dt, reach)
+    _early_and_late(spectra, pair, scene, highest)
+
+
+def _wavelets(
+    wavelet: Axes, absorption: Axes, estimate: Estimate, scene: Scene, reach: int, highest: float
+) -> None:
+    assert scene.block is not None
+    start = 1e3 * estimate.model.start * scene.dt
+    end = start + 1e3 * scene.block.data.shape[1] * scene.dt
+    logs = estimate.log_power - estimate.log_power.max(axis=1, keepdims=True)
+    lags = (
+        np.arange(-reach // 3, 2 * reach) if estimate.phase.any() else np.arange(-reach, reach + 1)
+    )
+    middle = np.exp(logs[len(logs) // 2] / 2 + 1j * estimate.phase[len(logs) // 2])
+    for spectrum, name, colour in (
+        (estimate.source, "source", "k"),
+        (middle, f"at {(start + end) / 2:.4g} ms", canvas.REMOVED),
+    ):
+        shape = fft.irfft(spectrum).take(lags, mode="wrap")
+        wavelet.plot(
+            1e3 * scene.dt * lags, shape / np.abs(shape).max(), color=colour, lw=1, label=name
+        )
+    wavelet.set(title="Wavelet", xlabel="Time (ms)", ylabel="Amplitude")
+    wavelet.legend()
+    extent = 0, 0.5 / scene.dt, end, start
+    image = absorption.imshow(
+        logs * 10 / np.log(10), "magma", aspect="auto", extent=extent, vmin=-50, vmax=0
+    )
+    q = scene.report.get("q")
+    absorption.set(
+        title="Absorption" + (f", Q {q:g}" if q else ""),
+        xlabel="Frequency (Hz)",
+        ylabel="Time (ms)",
+        xlim=(0, highest),
+    )
+    absorption.figure.colorbar(image, ax=absorption, label="Wavelet's power (dB)")
+
+
+def _autocorrelations(axes: Axes, pair: list[Array], dt: float, reach: int) -> None:
+    lags = np.arange(-reach, reach + 1)
+    for data, (name, colour) in zip(pair, _NAMES, strict=True):
+        values = fft.irfft((np.abs(fft.rfft(data, 2 * data.shape[1])) ** 2).mean(axis=0))
+        axes.plot(1e3 * dt * lags, values[lags] / (values[0] or 1), color=colour, lw=1, label=name)
+    axes.set(title="Autocorrelation", xlabel="Lag (ms)", ylabel="Correlation")
+    axes.legend()
+
+
+def _early_and_late(axes: Axes, pair: list[Array], scene: Scene, highest: float) -> None:
+    used = np.flatnonzero(scene.live.mean(axis=0) >= 0.5 * scene.live.mean(axis=0).max())
+    for data, (name, colour) in zip(pair, _NAMES, strict=True):
+        for columns, when, dashes in zip(
+            np.array_split(used, 2), ("early", "late"), ("-", ":"), strict=True
+        ):
+            if len(columns) > 1:
+                frequencies, power = mean_spectrum(data[:, columns[0] : columns[-1] + 1], scene.dt)
+                levels = 10 * np.log10(smoothed(power) / (smoothed(power).max() or 1) + 1e-9)
+                axes.plot(frequencies, levels, dashes, color=colour, lw=1, label=f"{name}, {when}")
+    axes.set(
+        title="Early and late spectra",
+        xlabel="Frequency (Hz)",
+        ylabel="Power (dB)",
+        xlim=(0, highest),
+        ylim=(-50, 3),
+    )
+    axes.grid(alpha=0.3)
+    if axes.get_lines():
+        axes.legend(loc="lower center", fontsize=7)
