@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test clean
+.PHONY: demo test bench bench-papers bench-scaling clean
 
 demo: .venv/installed
 	$(BIN)/seisproc demo demo
@@ -12,14 +12,23 @@ test: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/pytest -q
 
+bench: .venv/installed-bench
+	$(BIN)/python -m benchmarks.peers
+
+bench-scaling: .venv/installed
+	$(BIN)/python -m benchmarks.scaling
+
+bench-papers: .venv/installed-bench
+	for name in hum surelet rtfpf gabor slices estimates; do $(BIN)/python -m benchmarks.$$name || exit; done
+
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
 	$(BIN)/pip install -q -e .
 	touch $@
 
-.venv/installed-dev: .venv/installed
-	$(BIN)/pip install -q -e ".[dev]"
+.venv/installed-%: .venv/installed
+	$(BIN)/pip install -q -e ".[$*]"
 	touch $@
 
 clean:
-	rm -rf .venv .venv-bench demo build dist
+	rm -rf .venv demo build dist

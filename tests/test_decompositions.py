@@ -53,10 +53,10 @@ def test_each_rule_cuts_between_three_humps():
     for found in (
         boundaries.lowest_between_maxima(smooth, 3, rough),
         boundaries.lowest_near(smooth, np.array([40, 105])),
-        boundaries.longest_lived(rough, 3, 12),
+        boundaries.longest_lived(rough, 3),
     ):
         assert found == pytest.approx([48, 97], abs=8)
-    automatic = boundaries.longest_lived(rough, None, 12)
+    automatic = boundaries.outliving_otsu(rough, 12)
     assert 2 <= len(automatic) < len(boundaries.local_maxima(-rough)) / 2
 
 

@@ -7,15 +7,13 @@ import click
 
 from seisproc.cli import shared
 from seisproc.cli.console import say, warn
-from seisproc.methods.kinds import Choice, Number, Whole
+from seisproc.methods.kinds import Choice, Number
 
 
 @click.command("plot")
 @click.argument("source", metavar="FILE", type=shared.FILE)
 @shared.file_option("plot", "The picture: PNG, PDF or SVG. Default: FILE's name + .png, here.")
-@click.option(
-    "--gather", "--plot-gather", type=shared.Checked(Whole(1, 2**62)), help=shared.WHICH_GATHER
-)
+@shared.view_options
 @click.option(
     "--style",
     type=shared.Checked(Choice("auto", "image", "wiggle")),
@@ -38,8 +36,6 @@ from seisproc.methods.kinds import Choice, Number, Whole
 @shared.quiet_option
 def command(
     source: str,
-    plot: str | None,
-    gather: int | None,
     style: str,
     gain: str,
     clip: float,
@@ -50,12 +46,16 @@ def command(
     \b
     Examples:
       seisproc plot stack.sgy
-      seisproc plot shots.sgy --gather 3 --style wiggle --plot shot3.pdf
+      seisproc plot shots.sgy --plot-gather 3 --style wiggle --plot shot3.pdf
     """
     from seisproc.engine.inspect import plot_file
 
-    target = plot or ("stdin" if source == "-" else Path(source).name) + ".png"
-    warnings = plot_file(source, target, shared.reading_from(given), gather, style, gain, clip)
+    target = given["plot"] = (
+        given["plot"] or ("stdin" if source == "-" else Path(source).name) + ".png"
+    )
+    warnings = plot_file(
+        source, shared.reading_from(given), shared.wanted_from(given, ()), style, gain, clip
+    )
     if not given["quiet"]:
         warn(source, warnings)
         say(f"{target}: written.")

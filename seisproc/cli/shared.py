@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from seisproc.errors import UsageError
-from seisproc.methods.kinds import ENDIAN, INTERVAL, SPACING, Choice, Kind, Switch, Whole
+from seisproc.methods.kinds import ENDIAN, INTERVAL, SPACING, TIME_SPAN, Choice, Kind, Switch, Whole
 from seisproc.methods.options import Options, flag, parse_value, shell_text
 
 if TYPE_CHECKING:
@@ -18,7 +18,6 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Decorator = Callable[[Function], Function]
 
 FILE = click.Path(readable=False, allow_dash=True)  # the engine says what is wrong with a file
-WHICH_GATHER = "The gather to draw, counting from 1. Default: the first with live traces."
 BYTE_ORDERS = {"big": ">", "little": "<", None: None}
 
 
@@ -119,10 +118,17 @@ worker_options = together(
     ),
 )
 reference_option = file_option("reference", "Noise-free data, for exact figures in the report.")
-plot_options = together(
-    file_option("plot", "Write the QC picture: PNG, PDF or SVG."),
-    click.option("--plot-gather", type=Checked(Whole(1, 2**62)), help=WHICH_GATHER),
+view_options = together(
+    click.option(
+        "--plot-gather",
+        type=Checked(Whole(1, 2**62)),
+        help="The gather to draw, counting from 1. Default: the first with live traces.",
+    ),
+    click.option(
+        "--plot-times", type=Checked(TIME_SPAN), help="The times to draw, in ms. Default: all."
+    ),
 )
+plot_options = together(file_option("plot", "Write the QC picture: PNG, PDF or SVG."), view_options)
 quiet_option = click.option(
     "--quiet", "-q", is_flag=True, help="Print nothing unless the run fails."
 )
@@ -150,10 +156,13 @@ def reading_from(given: dict[str, Any]) -> "Reading":
 def wanted_from(given: dict[str, Any], reports: tuple[str, ...]) -> "Wanted":
     from seisproc.engine.job import Wanted
 
-    if given["plot_gather"] and not given["plot"]:
-        raise UsageError("--plot-gather has no effect without --plot.")
+    for name in "plot_gather", "plot_times":
+        if given[name] and not given["plot"]:
+            raise UsageError(f"{flag(name)} has no effect without --plot.")
+    times = given["plot_times"] and TIME_SPAN.from_shell(given["plot_times"])
+    shown = not given["quiet"]
     return Wanted(
-        reports, given["plot"], given["plot_gather"], given.get("reference"), not given["quiet"]
+        reports, given["plot"], given["plot_gather"], times, given.get("reference"), shown
     )
 
 

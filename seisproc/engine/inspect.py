@@ -33,7 +33,10 @@ def compare(
         reports = [outputs.open(name) for name in wanted.reports]
         plot = outputs.open(wanted.plot) if wanted.plot else None
         tally, exact, missing, gathers = Tally(), Energies(), 0, 0
-        sampler, picker = Sampler(layout.traces, layout.samples), Picker(wanted.plot_gather)
+        sampler, picker = (
+            Sampler(layout.traces, layout.samples),
+            Picker(wanted.plot_gather, wanted.plot_times, layout.dt),
+        )
         for block in cut(source.traces(), *block_shape(Method.block_samples, 0, layout.samples)):
             traces, prepared = block.traces, prepare(block, layout.dt, source.dx, keep_gaps=True)
             gathers, taken = int(traces.info["gather"][0]), result.take(traces)
@@ -77,29 +80,31 @@ def compare(
         if plot:
             from seisproc.qc.pictures.choose import picture
 
-            plot.write(picture(picker.scene(f"{before} and {after}", layout.dt, report), plot.name))
+            plot.write(picture(picker.scene(f"{before} and {after}", report), plot.name))
         outputs.commit()
     return report
 
 
 def plot_file(
-    name: str, target: str, reading: Reading, gather: int | None, style: str, gain: str, clip: float
+    name: str, reading: Reading, wanted: Wanted, style: str, gain: str, clip: float
 ) -> list[str]:
     """Draw one gather, and return any warnings about the file."""
     from seisproc.qc.pictures import canvas
     from seisproc.qc.pictures.gather import draw
 
-    form = picture_format(target)
+    assert wanted.plot
+    target, gather, form = wanted.plot, wanted.plot_gather, picture_format(wanted.plot)
     with Outputs([name]) as outputs:
-        source, picker, output = Source(name, reading), Picker(gather), outputs.open(target)
+        source, output = Source(name, reading), outputs.open(target)
+        picker = Picker(gather, wanted.plot_times, source.layout.dt)
         for block in cut(
             source.traces(), *block_shape(Method.block_samples, 0, source.layout.samples)
         ):
             if not picker.add(block.traces, {}):
                 break
-        if picker.warnings():
-            raise UsageError(f"{name} has no gather {gather}: --gather goes up to {picker.number}.")
-        scene = picker.scene(source.name, source.layout.dt, {})
+        if gather not in (None, picker.number):
+            raise UsageError(f"{name} has no gather {gather}: the last is {picker.number}.")
+        scene = picker.scene(source.name, {})
         output.write(canvas.rendered(scene, partial(draw, style=style, gain=gain, clip=clip), form))
         outputs.commit()
-    return source.warnings()
+    return source.warnings() + picker.warnings()

@@ -41,6 +41,7 @@ class Wanted:
     reports: tuple[str, ...] = ()
     plot: str | None = None  # of the last step
     plot_gather: int | None = None
+    plot_times: tuple[float, float] | None = None  # in seconds
     reference: str | None = None
     shown: bool = True  # whether the figures are printed, and so worth estimating with no report
 
@@ -78,7 +79,11 @@ def run_job(job: Job, workers: Workers, progress: Progress | None = None) -> Rep
         reports = [outputs.open(name) for name in wanted.reports]
         plot = outputs.open(wanted.plot) if wanted.plot else None
 
-        exact, gathers, picker = Energies(), 0, Picker(wanted.plot_gather)
+        exact, gathers, picker = (
+            Energies(),
+            0,
+            Picker(wanted.plot_gather, wanted.plot_times, source.layout.dt),
+        )
         for piece in _pieces(stages, source, workers):
             traces = piece.traces
             # Only in a single step are the piece's samples those of its records.
@@ -120,7 +125,7 @@ def run_job(job: Job, workers: Workers, progress: Progress | None = None) -> Rep
             from seisproc.qc.pictures.choose import picture
 
             title = f"{steps[-1]['step']}: {source.name}"
-            scene = picker.scene(title, source.layout.dt, steps[-1], last.method, last.dx)
+            scene = picker.scene(title, steps[-1], last.method, last.dx)
             plot.write(picture(scene, plot.name))
         if not passed(report):
             outputs.commit([*reports, *filter(None, [plot])])

@@ -17,8 +17,8 @@ _MOST_TRACES, _MOST_SAMPLES = 2000, 1 << 21
 class Picker:
     """Holds gather `wanted`, or the last if there are fewer; with None, the first live one."""
 
-    def __init__(self, wanted: int | None) -> None:
-        self._wanted, self.number = wanted, 0
+    def __init__(self, wanted: int | None, times: tuple[float, float] | None, dt: float) -> None:
+        self._wanted, self._times, self._dt, self.number = wanted, times, dt, 0
         self._first: Traces | None = None
         self._parts: list[dict[str, Array]] = []
         self._stride, self._seen, self._alive = 1, 0, False
@@ -48,15 +48,25 @@ class Picker:
             name: np.concatenate([part[name] for part in self._parts]) for name in self._parts[0]
         }
 
+    def _columns(self) -> slice | None:
+        """The samples within the wanted times; None if there are hardly any."""
+        assert self._first is not None
+        if self._times is None:
+            return slice(None)
+        places = np.rint((np.array(self._times) - np.median(self._first.info["delay"])) / self._dt)
+        start, stop = np.clip(places, 0, self._first.samples.shape[1]).astype(int)
+        return slice(start, stop + 1) if stop - start > 3 else None
+
     def warnings(self) -> list[str]:
-        if self._wanted in (None, self.number):
-            return []
-        return [f"There is no gather {self._wanted}; the picture shows the last, {self.number}."]
+        missing = f"There is no gather {self._wanted}; the picture shows the last, {self.number}."
+        outside = "The times to plot lie outside the traces; the picture shows all times."
+        return [missing] * (self._wanted not in (None, self.number)) + [outside] * (
+            not self._columns()
+        )
 
     def scene(
         self,
         title: str,
-        dt: float,
         report: dict[str, Any],
         method: Method | None = None,
         dx: float | None = None,
@@ -64,12 +74,25 @@ class Picker:
         assert self._first is not None
         arrays = self._joined()
         info = arrays.pop("info")
-        live = Traces.bare(arrays[INPUT], info).live()
-        sections = {name: np.where(live, finite(array), 0) for name, array in arrays.items()}
+        columns = self._columns() or slice(None)
+        live = Traces.bare(arrays[INPUT], info).live()[:, columns]
+        sections = {
+            name: np.where(live, finite(array[:, columns]), 0) for name, array in arrays.items()
+        }
         title += f", gather {self.number}" + (
             f", one trace in {self._stride}" if self._stride > 1 else ""
         )
-        block = prepare(Block(self._first), dt, dx, keep_gaps=False).gather if method else None
+        block = (
+            prepare(Block(self._first), self._dt, dx, keep_gaps=False).gather if method else None
+        )
         return Scene(
-            title, dt, info["number"], info["delay"], live, sections, block, method, report
+            title,
+            self._dt,
+            info["number"],
+            info["delay"] + (columns.start or 0) * self._dt,
+            live,
+            sections,
+            block,
+            method,
+            report,
         )

@@ -109,7 +109,9 @@ def typical_frequency(gather: Gather, heed: Array | float = 1.0) -> float:
     )
     spectra = power(frames.spectra((gather.data * heed).astype(np.float32)))
     totals = spectra.sum(axis=2, keepdims=True)
-    mean = (spectra / (totals + np.median(totals[totals > 0]) + 1e-30)).sum(axis=(0, 1))
+    mean = (spectra / (totals + np.median(totals[totals >= min(totals.max(), 1e-30)]) + 1e-30)).sum(
+        axis=(0, 1)
+    )
     mean[0] = 0
     running = np.cumsum(np.maximum(mean - np.median(mean), 0) + 1e-30)
     middle = np.interp(running[-1] / 2, running, fft.rfftfreq(frames.size) + 0.5 / frames.size)

@@ -164,4 +164,5 @@ def _parts(value: Any) -> list[Any]:
 GATE = Number("PERCENT", high=100, closed=True)
 SPACING = Number("DISTANCE")
 INTERVAL = Number("MS", low=1e-9, high=1e5)
+TIME_SPAN = Pair(Time(low=-math.inf), Time(low=-math.inf), "START,END")
 ENDIAN = Choice("big", "little")

@@ -55,7 +55,7 @@ def denoiser_report(tally: Tally, exact: Energies | None, headline: str = "") ->
     if kept is not None and kept < _HARMFUL_PCT:
         about = "" if exact else "about "
         warnings.append(
-            f"The filter removes signal: only {about}{kept:.0f}% of it is left. Look at the "
+            f"The filter removes signal: only {about}{max(kept, 0):.0f}% of it is left. Look at the "
             "removed part (--plot), and use a gentler setting."
         )
     elif kept is None and removed > 90:

@@ -90,13 +90,17 @@ def lifetimes(spectrum: Array) -> tuple[Array, Array]:
     return first, lives
 
 
-def longest_lived(spectrum: Array, bands: int | None, most: int) -> Array:
-    """The minima that outlive Otsu's threshold, or the `bands` - 1 that live longest."""
+def longest_lived(spectrum: Array, bands: int) -> Array:
     minima, lives = lifetimes(spectrum)
-    order = np.argsort(-lives, kind="stable")
-    count = len(order) if bands is None else bands - 1
-    if bands is None and len(order) > 2:
-        logs, sizes = np.log(lives[order] + 0.5), np.arange(1, len(order))
+    return np.sort(minima[np.argsort(-lives, kind="stable")[: bands - 1]]).astype(float)
+
+
+def outliving_otsu(spectrum: Array, most: int) -> Array:
+    """The minima in the longer-lived of two classes, split by Otsu's threshold."""
+    minima, lives = lifetimes(spectrum)
+    order, count = np.argsort(-lives, kind="stable"), len(lives)
+    if count > 2:
+        logs, sizes = np.log(lives[order] + 0.5), np.arange(1, count)
         upper = np.cumsum(logs)[:-1]
         gaps = upper / sizes - (logs.sum() - upper) / sizes[::-1]
         count = min(int((sizes * sizes[::-1] * gaps**2).argmax()) + 1, most - 1)

@@ -70,6 +70,7 @@ class Nonstationary:
         for block in range(self._count):
             same, following = self._same[block].astype(float), self._next[block].astype(float)
             pivot = same.T @ same + following.T @ following - carried + damping * np.eye(self._size)
+            pivot += 1e-7 * np.diag(np.abs(np.diag(pivot)))  # what single precision cannot resolve
             root = lapack.dtrtri(cholesky(pivot, lower=True, check_finite=False), lower=1)[0]
             pivots[block] = inverse = root.T @ root
             if block + 1 < self._count:

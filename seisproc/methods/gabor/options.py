@@ -1,16 +1,13 @@
 """The options of `gabor-decon`."""
 
-import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from seisproc.methods.kinds import Choice, Number, Pair, Switch, Time
+from seisproc.methods.kinds import TIME_SPAN, Choice, Number, Switch, Time
 from seisproc.methods.options import Options, option
 
 if TYPE_CHECKING:
     from seisproc.methods.base import Context, Method
-
-_TIME = Time(low=-math.inf)
 
 
 @dataclass(frozen=True)
@@ -44,7 +41,7 @@ class GaborOptions(Options):
         Time(), "Length of the Gaussian window, ±2σ. Default: four periods, or 48 samples."
     )
     design_window: tuple[float, float] | None = option(
-        Pair(_TIME, _TIME, "START,END"), "Estimate only from these true times, in ms. Default: all."
+        TIME_SPAN, "Estimate only from these true times, in ms. Default: all."
     )
     per_trace: bool = option(
         Switch(), "Estimate each trace's wavelet from that trace alone; slower and noisier.", False

@@ -87,7 +87,13 @@ def _wavelets(spectra: Array, design: Design, centred: bool) -> tuple[Array, int
     tails = np.cumsum(full[:, size // 2 :: -1] ** 2, axis=1)[:, ::-1]
     needed = int((tails > 3e-5 * tails[:, :1]).sum(axis=1).max()) * (1 + centred)
     length = int(
-        min(needed * 1.2, size // 2, 12 * design.period, max(_BAND_ENTRIES // samples, 96))
+        min(
+            needed * 1.2,
+            size // 2,
+            samples // 2,
+            12 * design.period,
+            max(_BAND_ENTRIES // samples, 96),
+        )
     )
     length = max(-(-length // 16) * 16, 32)
     lead = length // 2 * centred

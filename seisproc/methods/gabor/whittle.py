@@ -32,10 +32,12 @@ class ConstantQ:
         return self._terms.source(frequencies) @ self._values[self._terms.parts[0]]
 
     def log_gain(self, times: Array) -> Array:
-        return self._terms.time(times) @ self._values[self._terms.parts[1]]
+        return np.clip(self._terms.time(times) @ self._values[self._terms.parts[1]], -40, 40)
 
     def white_noise(self, times: Array) -> Array:
-        return np.exp(self._terms.time(times) @ self._values[self._terms.parts[2]])
+        return np.exp(
+            np.clip(self._terms.time(times) @ self._values[self._terms.parts[2]], -80, 40)
+        )
 
     def travel(self, times: Array) -> Array:
         return np.maximum(times + self.start, 0)
@@ -169,6 +171,7 @@ def fit_constant_q(
             step[:-1] = np.linalg.solve(
                 normal[:-1, :-1], gradient[:-1] - normal[:-1, -1] * step[-1]
             )
+        step /= max(np.abs(step).max() / 5, 1)  # far from the data, the linear model misleads
         before = cost(values, total, penalty)
         for _ in range(8):
             total, signal, noise = model(values + step)

@@ -99,17 +99,18 @@ def _measure(
     freedom = 0.65 * np.median(colour.sum(axis=1) ** 2 / (colour**2).sum(axis=1))
     smooth = _smooth_level(level, measured, freedom)
     # A spike is all noise; a trace that is loud for longer may only be near the source.
-    smooth = np.where(_spikes(data, time) & (excess > 1), np.maximum(level, smooth), smooth)
+    if (loud := np.flatnonzero((excess > 1).any(axis=1))).size:
+        spiked = _spikes(data[loud], time) & (excess[loud] > 1)
+        smooth[loud] = np.maximum(smooth[loud], level[loud] * spiked)
     variance = time.spread(smooth * excess) * live
     noise = Noise(time, variance, colour.astype(np.float32))
     return Analysis(noise, time.spread(shared), coherent, coupling, period)
 
 
 def _spikes(data: Array, time: Frames) -> Array:
-    """(traces, frames): where a trace is far louder than it is just before and after."""
-    own = time.cover(data**2, 1)
-    padded = np.pad(own, ((0, 0), (2, 2)), "edge")
-    return own > 5 * np.maximum(padded[:, :-4], padded[:, 4:])
+    """(traces, frames): where one sample holds much of a trace's energy."""
+    squares = time.split(data**2, 1)
+    return squares.max(axis=2) > 0.3 * squares.sum(axis=2)
 
 
 def _incoherent(spectra: Array, patches: Patches) -> tuple[Array, Array]:

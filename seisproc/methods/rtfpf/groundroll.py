@@ -57,7 +57,10 @@ def rehearsal(
         return None
     clean = attenuate(gather, cone, None, 1)[0]
     trial = gather.with_data(2 * clean - gather.data)
-    return clean, trial.data, method.apply(trial).sections[OUTPUT]
+    output = method.apply(trial).sections[OUTPUT]
+    # At the cone's tip the first breaks are half removed, and neither signal nor noise.
+    sure = cone.distances[:, None] > 4 * spacing(gather) + cone.distances.min()
+    return clean * sure, trial.data * sure, output * sure
 
 
 def _rebuild(gather: Gather, cone: Cone, inside: Array, period: float) -> Array:

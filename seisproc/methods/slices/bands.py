@@ -72,10 +72,10 @@ def _detect(raw: Array, options: SliceOptions, hz_per_bin: float) -> Array:
     spectrum = rules.regularised(rules.detrended(raw, options.trend), options.regularise)
     searched = raw if options.detect.endswith("f") else spectrum
     bands = options.bands or 0
-    if options.detect in ("scalespace", "otsu"):
-        return rules.longest_lived(
-            spectrum, None if options.detect == "otsu" else bands, _MOST_BANDS
-        )
+    if options.detect == "scalespace":
+        return rules.longest_lived(spectrum, bands)
+    if options.detect == "otsu":
+        return rules.outliving_otsu(spectrum, _MOST_BANDS)
     if options.detect == "locmax":
         return rules.midway_between_maxima(spectrum, bands)
     if options.detect.startswith("locmaxmin"):

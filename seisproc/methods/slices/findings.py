@@ -48,7 +48,8 @@ class SliceFindings(Findings):
         ]
 
     def headline(self) -> str:
-        text = f"Section{'s' * (len(self.frequencies) > 1)} at {', '.join(map(shell_text, self.frequencies))} Hz."
+        listed = ", ".join(map(shell_text, self.frequencies))
+        text = f"Section{'s' * (len(self.frequencies) > 1)} at {listed} Hz."
         if self.anomalies:
             first = self.anomalies[0]
             place = f"trace {first['trace']}, {first['time_ms']:g} ms"

@@ -37,7 +37,7 @@ def rendered(scene: Scene, draw: Callable[[Figure, Scene], None], form: str) -> 
     buffer = io.BytesIO()
     with _drawing, matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure(figsize=(13, 8.5), dpi=120, layout="constrained")
+        figure = Figure(figsize=(13, 8.5), dpi=150, layout="constrained")
         lines = scene.title, scene.report.get("verdict", "")
         figure.suptitle(
             "\n".join(fill(printable(line), 150) for line in lines if line), fontsize=11
@@ -74,7 +74,8 @@ def display_gain(data: Array, live: Array, kind: str = "auto") -> Array | None:
         by_trace = np.median(falling - in_time, axis=1, keepdims=True)
         if np.ptp(in_time[: max(len(in_time) * 3 // 4, 1)]) < 3.5 and np.ptp(by_trace) < 3.5:
             return None
-        logs = in_time + by_trace
+        loud = gaussian_filter1d(logs, 0.7, axis=1) - np.log(8)  # such as the traces at the source
+        logs = np.maximum(in_time + by_trace, loud)
     return frames.spread(np.exp(-logs / 2)) / np.float64(peak)
 
 
@@ -113,16 +114,15 @@ def section(
     first, last = scene.numbers[[0, -1]]
     half = (last - first) / max(len(shown) - 1, 1) / 2 or 0.5
     extent = first - half, last + half, start + (shown.shape[1] - 0.5) * step, start - step / 2
-    # Few traces stay sharp columns, while the time axis is still filtered against aliasing.
-    wide = np.repeat(np.clip(shown, *limits), max(400 // len(shown), 1), axis=0)
+    # Smoothing a long trace down to the pixels would turn its high frequencies, and hum, to grey.
     image = axes.imshow(
-        wide.T,
+        shown.T,
         colours,
         aspect="auto",
         extent=extent,
         vmin=limits[0],
         vmax=limits[1],
-        interpolation="hanning",
+        interpolation="nearest",
     )
     label_section(axes, title, time_axis)
     return image

@@ -62,7 +62,7 @@ def _wavelets(
             1e3 * scene.dt * lags, shape / np.abs(shape).max(), color=colour, lw=1, label=name
         )
     wavelet.set(title="Wavelet", xlabel="Time (ms)", ylabel="Amplitude")
-    wavelet.legend()
+    wavelet.legend(loc="upper right", fontsize=7, handlelength=1)
     extent = 0, 0.5 / scene.dt, end, start
     image = absorption.imshow(
         logs * 10 / np.log(10), "magma", aspect="auto", extent=extent, vmin=-50, vmax=0

@@ -34,8 +34,10 @@ def draw(figure: Figure, scene: Scene) -> None:
     step = scene.report.get("step")
     dips = step == "fkfilter" or scene.report.get("parameters", {}).get("ground_roll")
     lines = scene.report.get("lines")
-    panels = np.atleast_1d(bottom.subplots(1, 3 if dips else 2 if lines else 1))
-    before, after, removed = (x * live for x in shown)
+    panels = bottom.subplots(1, 3 if dips else 2 if lines else 1, squeeze=False)[0]
+    if gain is not None and (gain := canvas.display_gain(before, live)) is not None:
+        before, after = before * gain, after * gain  # no loud trace may own the spectra
+    removed = before - after
     curves = {"input": (before, canvas.BEFORE), "output": (after, canvas.AFTER)}
     canvas.spectra(
         panels[0],

@@ -1,0 +1,89 @@
+"""Measures, large files and tables for the benchmarks."""
+
+import os
+import platform
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+from seisproc.engine.synthetic import write_synthetic
+from seisproc.segy.layout import Overrides
+from seisproc.segy.reader import open_file
+from seisproc.synth.parts import filtered
+
+COMMAND = [sys.executable, "-m", "seisproc"]
+
+
+def snr(clean, other):
+    return 10 * np.log10((clean**2).sum() / ((other - clean) ** 2).sum())
+
+
+def likeness(reflectivity, found, dt):
+    """Correlation between 8 and 80 Hz, without the last 30 samples, whose wavelets are cut off."""
+    a, b = (filtered(x, dt, [3, 8, 80, 110], [0, 1, 1, 0])[:, :-30] for x in (reflectivity, found))
+    return np.vdot(a, b) / np.linalg.norm(a) / np.linalg.norm(b)
+
+
+def timed(function, *arguments):
+    started = time.perf_counter()
+    result = function(*arguments)
+    return time.perf_counter() - started, result
+
+
+def table(title, header, rows):
+    """Print a Markdown table, each row as soon as it is measured."""
+    print(f"\n{title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}")
+    for row in rows:
+        print(
+            "|",
+            " | ".join(f"{x:.3g}" if isinstance(x, float) else str(x) for x in row),
+            "|",
+            flush=True,
+        )
+
+
+def hardware():
+    info = Path("/proc/cpuinfo")
+    names = [x for x in info.read_text().splitlines() if "model name" in x] if info.exists() else []
+    processor = names[0].partition(": ")[2] if names else platform.processor()
+    return f"{processor}, {os.cpu_count()} cores, Python {platform.python_version()}, NumPy {np.__version__}"
+
+
+def read(path, traces=None):
+    reader = open_file(str(path), Overrides())
+    return reader.layout.decode(reader.read(0, traces or reader.layout.traces)).astype(float)
+
+
+def survey(folder, model, gathers, **shape):
+    """(a file of this many gathers, the answer to its first four). Later gathers repeat those."""
+    path, clean = folder / "in.sgy", folder / "clean.sgy"
+    write_synthetic(model, str(path), str(clean), 1, min(gathers, 4), shape)
+    reader = open_file(str(path), Overrides())
+    head, records = reader.head(), reader.read(0, reader.layout.traces)
+    with path.open("wb") as file:
+        file.write(head)
+        for number in range(gathers):
+            gather = records[number % 4 * shape["traces"] :][: shape["traces"]]
+            gather[:, 8:12] = np.array([number + 1], ">i4").view(np.uint8)
+            file.write(gather.data)
+        os.fsync(file.fileno())
+    return path, clean
+
+
+def run(*words):
+    """(seconds, peak MB of the largest process) of a whole command."""
+    started = time.perf_counter()
+    # A child's peak counts from its parent's size, so a small process stands between.
+    watcher = (
+        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, stdout=2);"
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    peak = subprocess.check_output(
+        [sys.executable, "-S", "-c", watcher, *COMMAND, *map(str, words)]
+    )
+    return time.perf_counter() - started, int(peak) / (
+        1 << 20 if sys.platform == "darwin" else 1 << 10
+    )
