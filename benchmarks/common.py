@@ -49,7 +49,8 @@ def hardware():
     info = Path("/proc/cpuinfo")
     names = [x for x in info.read_text().splitlines() if "model name" in x] if info.exists() else []
     processor = names[0].partition(": ")[2] if names else platform.processor()
-    return f"{processor}, {os.cpu_count()} cores, Python {platform.python_version()}, NumPy {np.__version__}"
+    versions = f"Python {platform.python_version()}, NumPy {np.__version__}"
+    return f"{processor}, {os.cpu_count()} cores, {versions}"
 
 
 def read(path, traces=None):

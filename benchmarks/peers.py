@@ -47,17 +47,22 @@ def cycle_spun(data):
 
 
 def fista(data):
-    """Trace by trace, with the true wavelet at mid-record and a fixed step."""
+    """Trace by trace, given the true wavelet and its absorption as a matrix."""
     import pylops
 
-    wavelet = absorbed_wavelets(np.array([SAMPLES * DT / 2]), DT, 40, 40)[0, :101]
-    operator = pylops.signalprocessing.Convolve1D(
-        SAMPLES, wavelet / np.abs(np.fft.rfft(wavelet, 1024)).max()
-    )
+    wavelets = absorbed_wavelets(np.arange(SAMPLES) * DT, DT, 40, 40)
+    norms = np.linalg.norm(wavelets, axis=1)
+    matrix = np.zeros((SAMPLES + 256, SAMPLES), np.float32)
+    for time, wavelet in enumerate(wavelets / norms[:, None]):
+        matrix[time : time + 256, time] = wavelet
+    step = 1 / (np.abs(np.fft.rfft(wavelets[-1])).max() / norms[-1]) ** 2
+    operator = pylops.MatrixMult(matrix[:SAMPLES], dtype="float32")
     solve = pylops.optimization.sparsity.fista
-    return np.array(
-        [solve(operator, t, niter=400, eps=0.02 * t.std(), alpha=1.0, tol=0)[0] for t in data]
-    )
+    traces = data.astype(np.float32)
+    return [
+        solve(operator, t, niter=400, eps=0.04 * t.std(), alpha=step, tol=0)[0] / norms
+        for t in traces
+    ]
 
 
 def by_ewtpy(data):
@@ -120,16 +125,65 @@ ROWS = [
     Row("humfilter", ["humfilter"], "MNE spectrum_fit", 3, "hum", mne_notch, snr, "dB"),
     Row("surelet", ["surelet"], SKIMAGE, 1, "folded", cycle_spun, snr, "dB"),
     Row("rtfpf", ["rtfpf"], SKIMAGE, 0.5, "folded", cycle_spun, snr, "dB"),
-    Row("gabor-decon", ["gabor-decon", "--reflectivity", "sparse"], "PyLops FISTA", 4, "absorbed", fista,
-        lambda a, b: likeness(a, b, DT), "correlation", slice(32)),
-    Row("ewt", SLICES, "ewtpy", 15, "shadow", by_ewtpy, contrast, "contrast", slice(100, 156), section_of_modes),
-    Row("vmd", [*SLICES, "--method", "vmd"], "vmdpy", 8, "shadow", by_vmdpy, contrast, "contrast",
-        slice(120, 136), section_of_modes),
-    Row("sswt", [*SLICES, "--method", "sswt"], "ssqueezepy", 15, "shadow", by_ssqueezepy, contrast, "contrast",
-        slice(120, 136)),
-    Row("ceemd", [*SLICES, "--method", "ceemd", "--trials", TRIALS], "EMD-signal CEEMDAN", 20, "shadow",
-        by_ceemdan, contrast, "contrast", slice(126, 130), section_of_modes),
-]  # fmt: skip
+    Row(
+        "gabor-decon",
+        ["gabor-decon", "--reflectivity", "sparse"],
+        "PyLops FISTA",
+        4,
+        "absorbed",
+        fista,
+        lambda a, b: likeness(a, b, DT),
+        "correlation",
+        slice(32),
+    ),
+    Row(
+        "ewt",
+        SLICES,
+        "ewtpy",
+        15,
+        "shadow",
+        by_ewtpy,
+        contrast,
+        "contrast",
+        slice(100, 156),
+        section_of_modes,
+    ),
+    Row(
+        "vmd",
+        [*SLICES, "--method", "vmd"],
+        "vmdpy",
+        8,
+        "shadow",
+        by_vmdpy,
+        contrast,
+        "contrast",
+        slice(120, 136),
+        section_of_modes,
+    ),
+    Row(
+        "sswt",
+        [*SLICES, "--method", "sswt"],
+        "ssqueezepy",
+        15,
+        "shadow",
+        by_ssqueezepy,
+        contrast,
+        "contrast",
+        slice(120, 136),
+    ),
+    Row(
+        "ceemd",
+        [*SLICES, "--method", "ceemd", "--trials", TRIALS],
+        "EMD-signal CEEMDAN",
+        20,
+        "shadow",
+        by_ceemdan,
+        contrast,
+        "contrast",
+        slice(126, 130),
+        section_of_modes,
+    ),
+]
 TRACES = 256
 
 

@@ -9,6 +9,7 @@ from types import FrameType
 import click
 
 from seisproc.cli.console import say
+from seisproc.engine.tuning import keep_freed_memory
 from seisproc.errors import SeisprocError
 from seisproc.version import __version__
 
@@ -48,6 +49,7 @@ def _stop(number: int, _: FrameType | None) -> None:
 def main() -> None:
     for variable in _THREAD_LIMITS:  # --jobs is the only parallelism, here and in the workers
         os.environ[variable] = "1"
+    keep_freed_memory()
     for name in "SIGINT", "SIGTERM", "SIGHUP":
         number = getattr(signal, name, None)
         if number and signal.getsignal(number) != signal.SIG_IGN:  # as under nohup

@@ -14,6 +14,7 @@ from seisproc.errors import DataError, UsageError, os_reason
 from seisproc.segy.reader import STREAM
 
 _SUFFIX = ".seisproc-tmp"
+_SEND_BYTES = 1 << 25
 
 
 def is_device(name: str) -> bool:
@@ -69,6 +70,7 @@ class Output:
         self._target = Path(os.path.realpath(name))  # a link stays, and its file is replaced
         self._temporary: Path | None = None
         self._file: BinaryIO | None = None
+        self._unsent = 0
 
     def open(self) -> None:
         with self._writing():
@@ -94,6 +96,12 @@ class Output:
         assert self._file is not None
         with self._writing():
             self._file.write(data)
+            self._unsent += len(data)
+            if self._temporary and self._unsent > _SEND_BYTES and hasattr(os, "posix_fadvise"):
+                # Start the disk now, and not at the final sync; a survey would flood the cache too.
+                self._unsent = 0
+                with suppress(OSError):
+                    os.posix_fadvise(self._file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 
     def seal(self) -> None:
         assert self._file is not None

@@ -70,7 +70,7 @@ def prepare(block: Block, dt: float, dx: float | None, keep_gaps: bool) -> Prepa
 
 def _normalised(samples: Array, live: Array) -> tuple[Array, float]:
     # Powers of two scale exactly, so a trace that a method leaves alone comes back bit for bit.
-    power = int(np.frexp(np.abs(samples).max())[1])
+    power = int(np.frexp(max(samples.max(), -samples.min()))[1])
     data = np.ldexp(samples, -power).astype(np.float32, copy=False)
     rest = int(np.frexp(np.sqrt(np.vdot(data, data) / np.count_nonzero(live)))[1])
     rest = min(rest, np.finfo(samples.dtype).maxexp - 1 - power)
@@ -90,6 +90,8 @@ def _geometry(info: Array, alive: Array, dx: float | None) -> tuple[Array | None
     """(offsets, positions) from --dx, else offsets, else coordinates."""
     if dx:
         return None, (info["number"] - info["number"][0]) * dx
+    if not (info["offset"].any() or info["x"].any() or info["y"].any()):
+        return None, None
     index = np.arange(len(info))
 
     def filled(name: str) -> Array:  # the headers of dead traces are often blank

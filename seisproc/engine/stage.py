@@ -3,12 +3,11 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
-from threadpoolctl import threadpool_limits
-
 from seisproc.arrays import Array
 from seisproc.engine.blocks import Blender, Block, block_shape, cut
 from seisproc.engine.tasks import Task, prepare_for, run_task
 from seisproc.engine.traces import Traces
+from seisproc.engine.tuning import one_thread
 from seisproc.engine.workers import Workers
 from seisproc.methods.base import OUTPUT, Gather, Method
 from seisproc.qc.tally import Sampler, Tally
@@ -92,7 +91,7 @@ def survey(stages: list[Stage], sample: Iterable[Traces]) -> None:
     for stage in stages:
         if stage.method.wants_survey:
             sample = list(sample)
-            with threadpool_limits(1):
+            with one_thread():
                 stage.method.survey(stage.gathers(sample))
             stage.findings = stage.method.findings()
         trial = Stage(stage.method, stage.dx, stage.regroup)

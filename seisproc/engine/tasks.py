@@ -3,12 +3,12 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from seisproc.arrays import Array
 from seisproc.engine.blocks import Block
 from seisproc.engine.prepare import Prepared, prepare
 from seisproc.engine.traces import Traces
+from seisproc.engine.tuning import one_thread
 from seisproc.methods.base import OUTPUT, Findings, Method
 from seisproc.qc.tally import Counts, Tally
 from seisproc.segy.reader import FileReader
@@ -39,7 +39,7 @@ class Done:
 
 
 def run_task(task: Task) -> list[Done]:
-    with threadpool_limits(1):
+    with one_thread():
         return [_run_block(task, *pair) for pair in zip(task.blocks, task.assessed, strict=True)]
 
 

@@ -10,6 +10,7 @@ from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExec
 from itertools import chain, islice
 from typing import Self, TypeVar
 
+from seisproc.engine.tuning import keep_freed_memory
 from seisproc.errors import DataError
 from seisproc.segy.reader import FileReader
 
@@ -26,6 +27,8 @@ def usable_cores() -> int:
 
 def _start_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
+
+    keep_freed_memory()
 
     def end_with_parent() -> None:
         parent = multiprocessing.parent_process()

@@ -1,10 +1,12 @@
 """Medians and ranges of a stream of values, in bounded memory."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
+
+from seisproc.arrays import Array
 
 _MOST = 4096
 
@@ -18,8 +20,8 @@ class Spread:
     count: int = 0
 
     @classmethod
-    def of(cls, values: Iterable[float]) -> Self:
-        kept = [float(value) for value in values]
+    def of(cls, values: Sequence[float] | Array) -> Self:
+        kept = np.asarray(values, float).tolist()
         return cls(kept, 1, len(kept))
 
     def merge(self, other: Self) -> None:

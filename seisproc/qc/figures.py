@@ -1,7 +1,7 @@
 """The figures of a denoiser, from sums over clean data x, input y and output x̂."""
 
 import math
-from dataclasses import astuple, dataclass
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
@@ -33,10 +33,12 @@ class Energies:
         return cls(dot(x, x), dot(noise, noise), dot(error, error), dot(error, x))
 
     def __add__(self, other: Self) -> Self:
-        return type(self)(*(a + b for a, b in zip(astuple(self), astuple(other), strict=True)))
+        return type(self)(
+            *(a + b for a, b in zip(vars(self).values(), vars(other).values(), strict=True))
+        )
 
     def scaled(self, factor: float) -> Self:
-        return type(self)(*(value * factor for value in astuple(self)))
+        return type(self)(*(value * factor for value in vars(self).values()))
 
     def figures(self) -> dict[str, float | None]:
         """The report's keys; None where one is infinite or undefined.

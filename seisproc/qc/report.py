@@ -55,8 +55,8 @@ def denoiser_report(tally: Tally, exact: Energies | None, headline: str = "") ->
     if kept is not None and kept < _HARMFUL_PCT:
         about = "" if exact else "about "
         warnings.append(
-            f"The filter removes signal: only {about}{max(kept, 0):.0f}% of it is left. Look at the "
-            "removed part (--plot), and use a gentler setting."
+            f"The filter removes signal: only {about}{max(kept, 0):.0f}% of it is left. Look "
+            "at the removed part (--plot), and use a gentler setting."
         )
     elif kept is None and removed > 90:
         warnings.append(f"The filter removed {removed:.0f}% of the energy; look at it with --plot.")

@@ -86,6 +86,9 @@ class Writer:
         """
         source, target = self._source, self._target
         same_coding = (source.format, source.order) == (target.format, target.order)
+        if samples is None and same_coding and source.su == target.su and not source.dt_overruled:
+            self._write(records.reshape(-1).data)
+            return
         out = np.empty((len(records), target.record_bytes), np.uint8)
         out[:, : target.header_bytes] = self._headers(records)
         payload = out[:, target.header_bytes :]

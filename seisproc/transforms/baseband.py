@@ -1,15 +1,18 @@
 """Narrow bands of traces as slow complex envelopes, and back, by matrix products."""
 
+from functools import lru_cache
+
 import numpy as np
 
 from seisproc.arrays import Array
 
 
+@lru_cache(maxsize=16)
 def _spline_pieces(hop: int) -> Array:
-    """(hop, 4): the four cubic B-splines that are nonzero between two knots."""
+    """(4, hop): the four cubic B-splines that are nonzero between two knots."""
     u = (np.arange(hop) + 0.5) / hop
     pieces = (1 - u) ** 3, 3 * u**3 - 6 * u**2 + 4, -3 * u**3 + 3 * u**2 + 3 * u + 1, u**3
-    return (np.stack(pieces, axis=1) / 6).astype(np.float32)
+    return (np.stack(pieces) / 6).astype(np.float32)
 
 
 class Knots:
@@ -27,23 +30,30 @@ class Knots:
         padded[:, : self.samples] = traces
         return padded.reshape(-1, self.hop)
 
-    def collect(self, parts: Array) -> Array:
-        """(..., spans, 4) to (..., knots): each knot's share of the four spans that it reaches."""
-        total = np.zeros((*parts.shape[:-2], self.count), parts.dtype)
-        for piece in range(4):
-            total[..., piece : piece + self.spans] += parts[..., piece]
+    def correlate(self, traces: Array, kernels: Array) -> Array:
+        """(n, traces, knots) from (4, n, hop) kernels, a piece for each of a knot's spans."""
+        parts = kernels.reshape(-1, self.hop) @ self.in_spans(traces).T
+        parts = parts.reshape(4, -1, len(traces), self.spans)
+        total = np.zeros((*parts.shape[1:3], self.count), np.float32)
+        for piece, part in enumerate(parts):
+            total[..., piece : piece + self.spans] += part
         return total
+
+    def expand(self, values: Array, kernels: Array) -> Array:
+        """The adjoint of `correlate`."""
+        parts = np.stack(
+            [values[..., piece : piece + self.spans] for piece in range(4)], dtype=np.float32
+        )
+        curves = parts.reshape(4 * len(values), -1).T @ kernels.reshape(-1, self.hop)
+        return curves.reshape(values.shape[1], -1)[:, : self.samples]
 
     def average(self, traces: Array) -> Array:
         """Σ_t b_m(t)·x(t) / hop."""
-        parts = self.in_spans(traces) @ (self.pieces / self.hop)
-        return self.collect(parts.reshape(len(traces), self.spans, 4))
+        return self.correlate(traces, self.pieces[:, None] / self.hop)[0]
 
     def interpolate(self, values: Array) -> Array:
         """Σ_m b_m(t)·a_m."""
-        windows = np.lib.stride_tricks.sliding_window_view(values, 4, axis=-1)
-        curves = windows.astype(np.float32).reshape(-1, 4) @ self.pieces.T
-        return curves.reshape(len(values), -1)[:, : self.samples]
+        return self.expand(values[None], self.pieces[:, None])
 
 
 class Baseband:
@@ -54,21 +64,22 @@ class Baseband:
 
     def __init__(self, knots: Knots, frequencies: Array) -> None:
         self.knots, self.frequencies = knots, frequencies
-        within = np.exp(-2j * np.pi * np.outer(np.arange(knots.hop), frequencies))
-        kernels = (within[:, :, None] * knots.pieces[:, None, :]).astype(np.complex64)
-        self._kernels = kernels.reshape(knots.hop, -1).view(np.float32)
-        starts = np.outer(frequencies, np.arange(knots.spans) * knots.hop)
-        self._phases = np.exp(-2j * np.pi * starts).astype(np.complex64)[:, None, :, None]
+        # Times count from where a knot's last span starts, so one phase a knot restores them.
+        times = np.arange(knots.hop) - knots.hop * np.arange(4)[:, None, None]
+        angles = (2 * np.pi * frequencies[:, None] * times).astype(np.float32)
+        self._kernels = (
+            np.concatenate([np.cos(angles), -np.sin(angles)], axis=1) * knots.pieces[:, None]
+        )
+        starts = np.outer(frequencies, np.arange(knots.count) * knots.hop)
+        self._phases = np.exp(-2j * np.pi * starts).astype(np.complex64)[:, None, :]
 
     def analyse(self, traces: Array) -> Array:
-        knots = self.knots
-        parts = (knots.in_spans(traces) @ self._kernels).view(np.complex64)
-        parts = parts.reshape(len(traces), knots.spans, -1, 4).transpose(2, 0, 1, 3)
-        return knots.collect(parts * (self._phases * np.float32(2 / knots.hop)))
+        parts, lines = self.knots.correlate(traces, self._kernels), len(self.frequencies)
+        envelopes = np.empty((lines, *parts.shape[1:]), np.complex64)
+        envelopes.real, envelopes.imag = parts[:lines], parts[lines:]
+        envelopes *= self._phases * np.float32(2 / self.knots.hop)
+        return envelopes
 
     def synthesise(self, envelopes: Array) -> Array:
-        windows = np.lib.stride_tricks.sliding_window_view(envelopes, 4, axis=-1)
-        parts = (windows * self._phases.conj()).transpose(1, 2, 0, 3)
-        flat = np.ascontiguousarray(parts, np.complex64).view(np.float32)
-        traces = flat.reshape(-1, self._kernels.shape[1]) @ self._kernels.T
-        return traces.reshape(envelopes.shape[1], -1)[:, : self.knots.samples]
+        turned = envelopes * self._phases.conj()
+        return self.knots.expand(np.concatenate([turned.real, turned.imag]), self._kernels)

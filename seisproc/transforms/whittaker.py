@@ -1,20 +1,23 @@
 """Weighted smoothing of many complex series, each as stiff as its own data allow."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy.linalg import lapack
 
 from seisproc.arrays import Array
 
 
-def _roughness(count: int) -> Array:
-    """The lower bands of D₂ᵀD₂ + D₁ᵀD₁/count², whose null space is the constants."""
+@lru_cache(maxsize=16)
+def _roughness(count: int) -> tuple[Array, float]:
+    """The lower bands of P = D₂ᵀD₂ + D₁ᵀD₁/count², and the log of its first minor."""
     bands = np.zeros((3, count))
     for stencil, scale in ((1.0, -2.0, 1.0), 1.0), ((1.0, -1.0), count**-2.0):
         places = count - len(stencil) + 1
         for lag in range(len(stencil)):
             for start in range(len(stencil) - lag):
                 bands[lag, start : start + places] += scale * stencil[start] * stencil[start + lag]
-    return bands
+    return bands, 2 * np.log(lapack.dpbtrf(bands[:, 1:], lower=1)[0][0]).sum()
 
 
 def smooth(series: Array, weights: Array, cutoffs: Array) -> tuple[Array, Array]:
@@ -30,9 +33,8 @@ def smooth(series: Array, weights: Array, cutoffs: Array) -> tuple[Array, Array]
     mean = (weights * series).sum(axis=1, keepdims=True) / total[:, None]
     weighted = weights * (series - mean)
     sides = np.asfortranarray(weighted.reshape(-1, 1).view(float))
-    roughness = _roughness(count)
     # log det(W + λP) tends to (count - 1)·log λ + log(ΣW · a minor of P) as the curve stiffens.
-    minor = 2 * np.log(lapack.dpbtrf(roughness[:, 1:], lower=1)[0][0]).sum()
+    roughness, minor = _roughness(count)
     best, gains = np.zeros((rows, count), complex), np.zeros(rows)
     for cutoff in cutoffs:
         stiffness = total / count / (2 * np.pi * cutoff) ** 4

@@ -1,11 +1,14 @@
 """Finds line frequencies in a gather's spectra."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy import fft, special
 from scipy.ndimage import uniform_filter1d
 
 from seisproc.arrays import Array
 from seisproc.transforms.baseband import Knots
+from seisproc.transforms.patches import power, sine_window
 
 MAINS_BAND = 49.0, 61.0
 _NOMINAL = np.array([50.0, 60.0])
@@ -22,20 +25,18 @@ class LineSpectrum:
         size = fft.next_fast_len(2 * samples, real=True)
         self.step, self.resolution = 1 / (size * dt), 1 / (samples * dt)
         spectra = fft.rfft(_levelled(data, live, dt), size)
-        power = spectra.real**2 + spectra.imag**2
+        powers = power(spectra)
         gap = round(max(2.5 * self.resolution, 0.4) / self.step)
         width = round(max(_SIDE_HZ, 6 * self.resolution) / self.step)
-        heights = power / _background(power, gap, width)
+        heights = powers / _background(powers, gap, width)
         self._heights = heights
-        self.height = np.log1p(heights).mean(axis=0)
-        # The level beside a line is itself uncertain, so heights are F-distributed.
-        cells = width * self.step / self.resolution
-        lone = heights.max(axis=0) / special.fdtri(2, 2 * cells, 1 - _CHANCE / len(data))
-        counts = np.geomspace(1, len(data) + 1, 6)
-        limits = special.fdtri(2 * counts, 2 * counts * cells, 1 - _CHANCE)
-        independent = _independent_traces(spectra, power, gap, width)
-        chance = np.exp(np.interp(np.log(independent), np.log(counts), np.log(limits)))
-        self.evidence = np.maximum(lone, heights.mean(axis=0) / np.maximum(1.25 * chance, 2.2))
+        highest, mean = heights.max(axis=0), heights.mean(axis=0)
+        self.height = np.log1p(mean)
+        alone, counts, limits = _chance_heights(len(data), width * self.step / self.resolution)
+        lone = highest / alone
+        independent = _independent_traces(spectra, powers, gap, width)
+        chance = np.exp(np.interp(np.log(independent), counts, limits))
+        self.evidence = np.maximum(lone, mean / np.maximum(1.25 * chance, 2.2))
 
     def mains(self, harmonics: int) -> list[float]:
         """The fundamentals in the mains band whose harmonics stand out, the strongest first."""
@@ -80,14 +81,26 @@ class LineSpectrum:
         return trials, np.minimum(bins, last), bins < last
 
 
+@lru_cache(maxsize=64)
+def _chance_heights(traces: int, cells: float) -> tuple[float, Array, Array]:
+    """The height that chance allows any one trace; and, as logs, the mean of so many traces.
+
+    The level beside a line comes from a few `cells` and is itself uncertain, so heights are
+    F-distributed.
+    """
+    counts = np.geomspace(1, traces + 1, 6)
+    limits = special.fdtri(2 * counts, 2 * counts * cells, 1 - _CHANCE)
+    return special.fdtri(2, 2 * cells, 1 - _CHANCE / traces), np.log(counts), np.log(limits)
+
+
 def _levelled(data: Array, live: Array, dt: float) -> Array:
     """The traces under a slow gain control and a taper, so that no loud part hides the hum."""
     knots = Knots(data.shape[1], max(round(min(0.12 / dt, data.shape[1] / 4)), 1))
-    power = knots.average(data**2)
+    local = knots.average(data**2)
     cover = knots.average(live[:1] if live.all() else live)
-    power /= np.maximum(cover, 0.02)
-    gain = cover**2 / np.sqrt(power + 1e-7 * power.max(axis=1, keepdims=True) + 1e-30)
-    return data * knots.interpolate(gain) * np.hanning(data.shape[1]).astype(np.float32)
+    local /= np.maximum(cover, 0.02)
+    gain = cover**2 / np.sqrt(local + 1e-7 * local.max(axis=1, keepdims=True) + 1e-30)
+    return data * knots.interpolate(gain) * sine_window(data.shape[1]) ** 2
 
 
 def _side_means(values: Array, gap: int, width: int) -> tuple[Array, Array]:
@@ -102,26 +115,26 @@ def _side_means(values: Array, gap: int, width: int) -> tuple[Array, Array]:
     )
 
 
-def _background(power: Array, gap: int, width: int) -> Array:
+def _background(powers: Array, gap: int, width: int) -> Array:
     """The level beside each frequency: the higher side at a band edge, and blind to other lines."""
-    group = max(gap // 2, 1)  # the level is smooth, so it is found on a coarser grid
-    columns = -(-power.shape[1] // group)
-    coarse = power[:, np.minimum(np.arange(columns) * group + group // 2, power.shape[1] - 1)]
+    group = max(min(3 * gap // 5, 3), 1)  # the level is smooth, so it is found on a coarser grid
+    columns = -(-powers.shape[1] // group)
+    coarse = powers[:, np.minimum(np.arange(columns) * group + group // 2, powers.shape[1] - 1)]
     coarse += 1e-11 * coarse.max(axis=1, keepdims=True) + 1e-30
     gap, width = gap // group, max(width // group, 1)
     typical = np.exp(np.maximum(*_side_means(np.log(coarse), gap, width)))
     below, above = _side_means(np.minimum(coarse, 8 * typical), gap, width)
     level = np.maximum((below + above) / 2, 0.8 * np.maximum(below, above))
-    return np.repeat(np.maximum(level, 1e-30), group, axis=1)[:, : power.shape[1]]
+    return np.repeat(np.maximum(level, 1e-30), group, axis=1)[:, : powers.shape[1]]
 
 
-def _independent_traces(spectra: Array, power: Array, gap: int, width: int) -> Array:
+def _independent_traces(spectra: Array, powers: Array, gap: int, width: int) -> Array:
     """How many traces' worth of evidence each frequency has: layers repeat from trace to trace."""
     if len(spectra) == 1:
         return np.ones(spectra.shape[1])
-    pairs = slice(0, len(spectra) - 1, max(len(spectra) // 32, 1))
-    scale = np.sqrt(power[:-1][pairs]) * np.sqrt(power[1:][pairs]) + 1e-30
-    turns = spectra[1:][pairs] * spectra[:-1][pairs].conj() / scale
+    pairs = slice(0, len(spectra) - 1, max(len(spectra) // 24, 1))
+    scale = np.sqrt(powers[:-1][pairs]) * np.sqrt(powers[1:][pairs]) + 1e-30
+    turns = spectra[1:][pairs] * spectra[:-1][pairs].conj() * (1 / scale)
     alike = np.abs(turns.mean(axis=0, keepdims=True)) ** 2 - 1 / len(turns)
     shared = 1.5 * np.maximum(*_side_means(alike, gap, width))[0]
     return 1 / np.clip(shared, 1 / len(spectra), 1)

@@ -10,11 +10,12 @@ from seisproc.methods.base import Findings
 from seisproc.methods.hum.fit import Line
 from seisproc.methods.spread import Spread
 from seisproc.transforms.patches import power
+from seisproc.transforms.slant import phasors
 
 _LEFT_STANDING_DB = 8.0
 
 
-def heights(line: Line, traces: Array, dt: float, offset_hz: float) -> Array:
+def heights(line: Line, envelopes: Array, dt: float, offset_hz: float) -> Array:
     """(harmonics, traces): the power at each line over that beside it, in dB."""
     knots = line.band.knots
     spacing = knots.hop * dt
@@ -24,8 +25,8 @@ def heights(line: Line, traces: Array, dt: float, offset_hz: float) -> Array:
     away = np.concatenate([[0], beside, -beside])
     window = np.hanning(knots.count)[:, None] ** 2 / np.sinc(away * spacing) ** 4
     frequencies = line.orders[:, None, None] * offset_hz + away
-    waves = (window * np.exp(-2j * np.pi * times[:, None] * frequencies)).astype(np.complex64)
-    levels = power(line.band.analyse(traces) @ waves) + 1e-30
+    waves = window.astype(np.float32) * phasors(-2 * np.pi * times[:, None] * frequencies)
+    levels = power(envelopes @ waves) + 1e-30
     return 10 * (np.log10(levels[..., 0]) - np.log10(levels[..., 1:].mean(axis=-1)))
 
 

@@ -16,6 +16,8 @@ _MOST_HARMONICS = 200
 
 
 def _centred(data: Array, live: Array) -> Array:
+    if live.all():
+        return data - data.mean(axis=1, keepdims=True)
     means = data.sum(axis=1, keepdims=True) / live.sum(axis=1, keepdims=True)
     return (data - means.astype(np.float32)) * live
 
@@ -43,7 +45,8 @@ class Humfilter(Method):
             self._remove(line, output)
         for line in lines:
             offset = line.frequency - line.band.frequencies[0] / gather.dt
-            found.add(line, *(heights(line, x, gather.dt, offset) for x in (data, output)))
+            both = np.concatenate([line.recorded, line.band.analyse(output)], axis=1)
+            found.add(line, *np.split(heights(line, both, gather.dt, offset), 2, axis=1))
         if lines:
             found.traces_affected = int(np.any([x.touched.any(axis=0) for x in lines], 0).sum())
         return Result({OUTPUT: output}, found)
@@ -61,9 +64,9 @@ class Humfilter(Method):
         output, steady = noisy.copy(), self.options.method == "subtract"
         for line in lines:
             left, hz = _centred(output, gather.live), 0.95 * line.frequency
-            self._remove(
-                fit_line(left, gather.live, gather.dt, hz, line.touched, steady, True), output
-            )
+            shown = np.zeros((line.orders[-1], len(left)), bool)
+            shown[line.orders - 1] = line.touched
+            self._remove(fit_line(left, gather.live, gather.dt, hz, shown, steady, True), output)
         return clean, noisy, output
 
     def _lines(self, gather: Gather, steady: bool) -> list[Line]:
@@ -85,7 +88,8 @@ class Humfilter(Method):
             count = max(min(harmonics, int((0.5 / dt - 1) / hz)), 1)
             shown = spectrum.shown(hz * np.arange(1, count + 1))
             lines[hz] = fit_line(left, live, dt, hz, shown, steady)
-            left = left - lines[hz].hum
+            if len(fundamentals) > 1:
+                left = left - lines[hz].hum
         return [line for line in lines.values() if line.touched.any()]
 
     def _remove(self, line: Line, traces: Array) -> None:

@@ -5,6 +5,7 @@ from scipy import fft
 from scipy.ndimage import uniform_filter1d
 
 from seisproc.arrays import Array
+from seisproc.transforms.patches import power, three_point_sum
 
 _SPARSE = 3.0  # arithmetic over harmonic mean of the local power; Gaussian data stay under this
 
@@ -20,9 +21,9 @@ def polish(left: Array, live: Array, waves: Array, cycles: Array, steady: Array)
     samples = left.shape[1]
     size = fft.next_fast_len(samples, real=True)
     spectra = fft.rfft(left, size)
-    power = spectra.real**2 + spectra.imag**2
-    power /= power.mean(axis=1, keepdims=True) + 1e-30
-    level = np.abs(uniform_filter1d(power.mean(axis=0, dtype=float), max(size // 50, 5)))
+    some = power(spectra[:: max(len(left) // 16, 1)])
+    some /= some.mean(axis=1, keepdims=True) + 1e-30
+    level = np.abs(uniform_filter1d(some.mean(axis=0, dtype=float), max(size // 50, 5)))
     at_lines = level[np.rint(cycles * size).astype(int)]
     floor = 0.05 * at_lines[steady.any(axis=1)].max() + 1e-12
     gain = np.maximum(level, floor) ** -0.5
@@ -30,19 +31,24 @@ def polish(left: Array, live: Array, waves: Array, cycles: Array, steady: Array)
     # The weights spread the signal into quiet bands, where the first fit is already better.
     steady = steady & (at_lines > floor)[:, None]
 
-    cycle = max(round(1 / cycles[0]), 5)
-    slow = np.maximum(uniform_filter1d(white**2, 24 * cycle), 0)
-    slow += 1e-6 * slow.mean(axis=1, keepdims=True) + 1e-30
-    basis = waves.reshape(-1, samples)
-    change = np.zeros((len(left), len(basis)), np.float32)
+    cell = max(round(1 / (3 * cycles[0])), 2)  # a third of a cycle
+    cells = samples // cell
+    white, basis = np.ascontiguousarray(white[:, : cells * cell]), waves.reshape(-1, samples)
+    within, counted = basis[:, : cells * cell], live[:, : cells * cell : cell]
+    change, ones = np.zeros((len(left), len(basis)), np.float32), np.ones(cell, np.float32)
     for turn in range(3):
-        weights = live / (np.abs(uniform_filter1d(white**2, cycle)) + 0.02 * slow)
+        local = three_point_sum((np.square(white).reshape(-1, cell) @ ones).reshape(-1, cells), 1)
         if turn == 0:
-            steady = steady & ((weights * slow).sum(axis=1) > _SPARSE * live.sum(axis=1))
-            if not steady.any():
-                break
-        step = 2 * ((weights * white) @ basis.T) / weights.sum(axis=1, keepdims=True)
+            slow = np.abs(uniform_filter1d(local, 72))
+            slow += 1e-6 * slow.mean(axis=1, keepdims=True) + 1e-30
+            sparseness = (counted * slow / (local + 0.02 * slow)).sum(axis=1)
+            if not (steady := steady & (sparseness > _SPARSE * counted.sum(axis=1))).any():
+                return np.zeros(1, np.float32)
+        weights = counted / (local + 0.02 * slow)
+        weighted = np.repeat(weights, cell, axis=1)
+        weighted *= white
+        step = (weighted @ within.T) * (2 / cell) / (weights.sum(axis=1, keepdims=True) + 1e-30)
         step *= np.repeat(steady.T, 2, axis=1)
-        white -= step @ basis
+        white -= step @ within
         change += step
     return (change * np.repeat(np.sqrt(at_lines), 2).astype(np.float32)) @ basis * live
