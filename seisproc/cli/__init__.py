@@ -10,7 +10,7 @@ import click
 
 from seisproc.cli.console import say
 from seisproc.engine.tuning import keep_freed_memory
-from seisproc.errors import SeisprocError
+from seisproc.errors import SeisprocError, os_reason
 from seisproc.version import __version__
 
 _COMMANDS = """
@@ -59,6 +59,9 @@ def main() -> None:
     except SeisprocError as error:
         say(f"Error: {error}")
         sys.exit(error.exit_status)
+    except OSError as error:
+        say(f"Error: {error.filename or 'The system'}: {os_reason(error)}.")
+        sys.exit(1)
     except MemoryError:
         say("Error: Out of memory; try fewer --jobs.")
         sys.exit(1)

@@ -173,10 +173,14 @@ class Batch:
             if not self.is_due(source):  # another run has just finished it
                 return Outcome(source, State.SKIPPED)
             before, target = signature(source, self._recipe), self._folder / source.name
-            clear_stale(self._folder, target.name, everyones=True)
+            reports, plot = (
+                (f"{target}.qc.txt", f"{target}.qc.json"),
+                self._plot and f"{target}.qc.{self._plot}",
+            )
+            names = (Path(name).name for name in filter(None, [str(target), *reports, plot]))
+            clear_stale(self._folder, *names, everyones=True)
             self._ledger.forget(source.name)
-            plot = self._plot and f"{target}.qc.{self._plot}"
-            wanted = Wanted((f"{target}.qc.txt", f"{target}.qc.json"), plot)
+            wanted = Wanted(reports, plot)
             job = Job(
                 str(source),
                 str(target),

@@ -40,12 +40,12 @@ def _prefix(name: str) -> str:
     return f".{name[:40]}.{_tag(name)}."
 
 
-def clear_stale(folder: Path, name: str = "", everyones: bool = False) -> None:
-    """Remove the temporary files that killed runs left, of one output's `name` or of all.
+def clear_stale(folder: Path, *names: str, everyones: bool = False) -> None:
+    """Remove the temporary files that killed runs left, of the outputs `names` or of all.
 
     Only this host can tell that its own have ended; `everyones` is for the holder of a lock.
     """
-    prefix = _prefix(name) if name else "."
+    prefix = tuple(map(_prefix, names)) or "."
     with suppress(OSError), os.scandir(folder) as entries:
         for entry in entries:
             if entry.name.startswith(prefix) and entry.name.endswith(_SUFFIX):

@@ -1,0 +1,181 @@
+import json
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+
+from seisproc.cli import seisproc
+from seisproc.engine import batch
+from seisproc.engine.flow import read_flow
+from seisproc.engine.ledger import Ledger
+from seisproc.synth.models import make
+from tests import files
+from tests.helpers import listing, refusal, run, shell
+
+FLOW = """[[step]]
+command = "humfilter"
+line-freq = [50]
+
+[[step]]
+command = "fxdecon"
+window-time = 200
+"""
+DATA = make("folded", traces=24, samples=300).data + make("hum", traces=24, samples=300).data
+
+
+@pytest.fixture(autouse=True)
+def survey(in_scratch_folder):
+    Path("flow.toml").write_text(FLOW)
+    Path("in").mkdir()
+    Path("in/notes.txt").write_text("not seismic")
+    for name in "a.sgy", "b b.SGY", "c.su":
+        files.write(f"in/{name}", DATA)
+
+
+def run_all(*more):
+    words = ["run", "flow.toml", "in", "--out-dir", "out", "--jobs", "1", *more]
+    return CliRunner().invoke(seisproc, words, catch_exceptions=False)
+
+
+def due():
+    return [Path(line).name for line in run_all("--dry-run").stdout.splitlines()]
+
+
+def test_a_flow_equals_its_commands_even_across_blocks_and_keys(monkeypatch):
+    monkeypatch.setattr("seisproc.engine.blocks._MOST_TRACES", 64)
+    files.write("in/a.sgy", np.tile(DATA, (8, 1)), fldr=np.repeat([1, 2], 96))
+    Path("flow.toml").write_text(
+        FLOW + 'gather-key = "none"\n[[step]]\ncommand = "ewt-slices"\nfreq = "20,40"'
+    )
+    run_all()
+    run("humfilter", "in/a.sgy", "1.sgy", "--line-freq", 50, "-j", 1)
+    run("fxdecon", "1.sgy", "2.sgy", "--window-time", 200, "--gather-key", "none", "-j", 1)
+    run("ewt-slices", "2.sgy", "3.sgy", "--freq", "20,40", "-j", 1)
+    assert Path("out/a_40Hz.sgy").read_bytes() == Path("3_40Hz.sgy").read_bytes()
+    steps = json.loads(Path("out/a.sgy.qc.json").read_text())["steps"]
+    assert [step["step"] for step in steps] == ["humfilter", "fxdecon", "ewt-slices"]
+
+
+def test_only_what_has_changed_is_redone(monkeypatch):
+    before = listing()
+    assert due() == ["a.sgy", "b b.SGY", "c.su"] and listing() == before
+    assert run_all("-q").output == "" and due() == []
+    assert "3 up to date" in run_all().output and "3 done" in run_all("--force").output
+    stamp = Path("in/a.sgy").stat()
+    files.write("in/a.sgy", -DATA)
+    os.utime("in/a.sgy", ns=(stamp.st_atime_ns, stamp.st_mtime_ns))
+    Path("out/c.su").unlink()
+    Path("flow.toml").write_text("# a comment changes nothing\n" + FLOW)
+    assert due() == ["a.sgy", "c.su"] and run_all().exit_code == 0
+    monkeypatch.setattr("seisproc.engine.ledger.__version__", "99")
+    assert len(due()) == 3 and run_all().exit_code == 0
+    Path("flow.toml").write_text(FLOW + "length = 4")
+    assert len(due()) == 3
+
+
+def test_a_bad_file_stops_no_other_and_many_small_files_share_the_workers():
+    Path("in/0.sgy").write_bytes(Path("in/a.sgy").read_bytes()[:-9])
+    done = shell(
+        "run", "flow.toml", "in", "gone.sgy", "--out-dir", "out", "--jobs", 2, "-q", text=True
+    )
+    assert done.returncode == 1 and done.stderr.endswith("5 files: 3 done, 2 failed.\n")
+    assert "--salvage" in done.stderr and "gone.sgy" in done.stderr and due() == ["0.sgy"]
+    pooled = Path("out/a.sgy").read_bytes()
+    run_all("--force")
+    assert Path("out/a.sgy").read_bytes() == pooled
+
+
+def test_a_gate_in_a_flow():
+    Path("flow.toml").write_text(FLOW + "min_signal_preserved = 99.9")
+    assert run_all().exit_code == 3 and len(due()) == 3
+    assert Path("out/a.sgy.qc.txt").exists() and not Path("out/a.sgy").exists()
+
+
+def test_a_file_that_another_run_holds_is_left_to_it():
+    ledger = Ledger(Path("out"))
+    ledger.create()
+    with ledger.claim("a.sgy"):
+        assert "2 done, 1 left to another run" in run_all().output
+    assert due() == ["a.sgy"]
+
+
+def test_what_a_killed_run_left_is_cleared(monkeypatch):
+    with monkeypatch.context() as killed:
+        killed.setattr("seisproc.engine.outputs.Output.publish", lambda _: Path("nowhere").stat())
+        killed.setattr("seisproc.engine.outputs.Output.discard", lambda _: None)
+        assert run_all().exit_code == 1
+    assert len([name for name in listing() if name.endswith("-tmp")]) == 9
+    assert run_all().exit_code == 0 and not [name for name in listing() if name.endswith("-tmp")]
+
+
+def test_a_file_that_changes_under_the_run_is_not_marked_done(monkeypatch):
+    def run_and_touch(job, *rest, real=batch.run_job):
+        report = real(job, *rest)
+        os.utime(
+            "in/a.sgy", (1, Path("in/a.sgy").stat().st_mtime + 5 * job.input.endswith("a.sgy"))
+        )
+        return report
+
+    monkeypatch.setattr(batch, "run_job", run_and_touch)
+    assert "changed while it was being read" in run_all().output and due() == ["a.sgy"]
+
+
+@pytest.mark.parametrize(
+    ("inputs", "folder", "words"),
+    [(["in", "in/a.sgy"], "out", "one name"), (["in"], "in/.", "would replace")],
+)
+def test_collisions_are_refused_before_any_work(inputs, folder, words):
+    before = listing()
+    status, message = refusal("run", "flow.toml", *inputs, "--out-dir", folder)
+    assert status == 2 and words in message and listing() == before
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        FLOW.encode("utf-8-sig"),
+        FLOW.encode("utf-16"),
+        FLOW.encode("utf-16-be"),
+        FLOW.replace("\n", "\r\n").encode(),
+        FLOW.upper().replace("-", "_").encode(),
+        FLOW.replace("step", "Step", 1).replace('"humfilter"', "“humfilter”").encode(),
+        ("# données\n" + FLOW).encode("cp1252"),
+    ],
+    ids=range(7),
+)
+def test_flows_as_people_save_them(content):
+    Path("saved.toml").write_bytes(content)
+    steps = read_flow("saved.toml").steps
+    assert steps[0].options.line_freq == (50,) and steps[1].options.window_time == 0.2
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        (FLOW + "lenght = 3", "step 2: fxdecon has no option lenght (did you mean length?)"),
+        (FLOW + "length = 0.5", "step 2: length cannot be 0.5"),
+        (
+            FLOW.replace("humfilter", "humfiltre"),
+            "step 1: humfiltre is not a command (did you mean humfilter?)",
+        ),
+        (FLOW.replace("line-freq = [50]", 'method = "noch"'), "did you mean notch?"),
+        (
+            FLOW.replace("line-freq = [50]", "radius = 0.9"),
+            "step 1: radius has no effect with method hybrid",
+        ),
+        (FLOW + "window_time = 100", "twice"),
+        (FLOW + 'removed = "r.sgy"', "belongs to one file"),
+        (FLOW.replace("command", "comand"), "not comand"),
+        (FLOW.replace("step", "steps"), "did you mean step?"),
+        ('[[step]]\ncommand = "ewt-slices"\n' + FLOW, "No step can follow"),
+        ("[[step]\n", "line 1"),
+        ("", "no steps"),
+    ],
+    ids=lambda value: "" if "\n" in value else value,
+)
+def test_a_wrong_flow_names_the_step_and_the_nearest_right_word(text, words):
+    Path("flow.toml").write_text(text)
+    status, message = refusal("run", "flow.toml", "in", "--out-dir", "out")
+    assert status == 2 and words in message and not Path("out").exists()

@@ -1,0 +1,133 @@
+"""Pipes, killed workers and a real Dask cluster on the loopback address."""
+
+import os
+import socket
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from seisproc.engine.cluster import Cluster
+from seisproc.engine.job import Job, Step, run_job
+from seisproc.engine.workers import Workers
+from seisproc.errors import DataError
+from seisproc.methods.hum.options import HumOptions
+from seisproc.segy.layout import Overrides
+from seisproc.segy.reader import open_file
+from tests import files
+from tests.helpers import COMMAND, noise, refusal, run, shell
+
+distributed = pytest.importorskip("distributed")
+
+
+def test_a_pipe_equals_the_file_run_with_nothing_else_on_stdout():
+    run("synth", "hum", "in.su", "--gathers", 3)
+    run("humfilter", "in.su", "out.su", "--jobs", 1)
+    done = shell("humfilter", "-", "-", "-v", input=Path("in.su").read_bytes())
+    assert done.returncode == 0 and done.stdout == Path("out.su").read_bytes()
+
+
+def test_output_starts_before_the_input_ends_and_a_closed_pipe_ends_quietly():
+    shot = files.build(noise(500, 100), su=True, order="<", fldr=np.repeat([1, 2], 250))
+    pipes = dict.fromkeys(["stdin", "stdout", "stderr"], subprocess.PIPE)
+    with subprocess.Popen([*COMMAND, "humfilter", "-", "-", "-j", "1"], bufsize=0, **pipes) as job:
+        sent = []
+
+        def feed():
+            with pytest.raises(BrokenPipeError):
+                for _ in range(400):
+                    sent.append(job.stdin.write(shot))
+
+        (feeder := threading.Thread(target=feed)).start()
+        assert job.stdout.read(240) == shot[:240] and len(sent) < 100
+        job.stdout.close()
+        feeder.join()
+        assert (job.wait(60), job.stderr.read()) == (0, b"")
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (files.build(noise(9, 50), su=True)[:-5], b"cut inside trace 9"),
+        (files.build(noise(9, 50)), b"not an SU stream"),
+    ],
+    ids=["cut", "SEG-Y"],
+)
+def test_a_bad_stream(content, words):
+    done = shell("convert", "-", "out.su", input=content)
+    assert done.returncode == 1 and words in done.stderr and not Path("out.su").exists()
+
+
+def test_a_killed_local_worker_is_an_error_and_the_next_job_gets_new_workers():
+    with Workers(2) as workers:
+        with pytest.raises(DataError, match="worker process was killed"):
+            list(workers.map(os._exit, range(6), lambda n, _: 9))
+        assert [result for _, result in workers.map(abs, [1, 2], lambda n, _: -n)] == [1, 2]
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    settings = {
+        "host": "127.0.0.1",
+        "dashboard_address": None,
+        "worker_dashboard_address": "127.0.0.1:0",
+    }
+    with distributed.LocalCluster(
+        n_workers=2, threads_per_worker=1, silence_logs=60, **settings
+    ) as made:
+        yield made
+
+
+def test_a_cluster_gives_the_same_bytes_even_if_a_worker_is_killed(cluster):
+    run("synth", "hum", "in.sgy", "--gathers", 40)
+    run("humfilter", "in.sgy", "local.sgy", "--jobs", 1)
+    run("humfilter", "in.sgy", "dask.sgy", "--scheduler", cluster.scheduler_address)
+    assert Path("dask.sgy").read_bytes() == Path("local.sgy").read_bytes()
+    victims = [cluster.workers[0].pid]
+
+    def kill_once(*_):
+        while victims:
+            os.kill(victims.pop(), 9)
+
+    with Cluster(cluster.scheduler_address) as workers:
+        run_job(Job("in.sgy", "killed.sgy", (Step(HumOptions()),)), workers, kill_once)
+    assert not victims and Path("killed.sgy").read_bytes() == Path("local.sgy").read_bytes()
+
+
+def test_a_flow_on_a_cluster(cluster):
+    Path("flow.toml").write_text('[[step]]\ncommand = "humfilter"\n[[step]]\ncommand = "fxdecon"')
+    for name in "abc":
+        run("synth", "folded", f"{name}.sgy", "--traces", 20)
+    words = "run", "flow.toml", "a.sgy", "b.sgy", "c.sgy", "--out-dir"
+    run(*words, "dask", "--scheduler", cluster.scheduler_address)
+    run(*words, "local", "--jobs", 1)
+    assert Path("dask/b.sgy").read_bytes() == Path("local/b.sgy").read_bytes()
+
+
+def test_a_file_that_the_workers_cannot_see(cluster):
+    reader = open_file(files.write("in.sgy", noise(4, 40)), Overrides())
+    Path("in.sgy").unlink()
+    with (
+        Cluster(cluster.scheduler_address) as workers,
+        pytest.raises(DataError, match="cannot be seen"),
+    ):
+        workers.admit(reader)
+
+
+def test_no_scheduler_and_no_dask(monkeypatch):
+    monkeypatch.setattr("seisproc.engine.cluster._CONNECT_SECONDS", 0.3)
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))  # held, so that nothing else answers there
+        words = (
+            "humfilter",
+            "in.sgy",
+            "out.sgy",
+            "--scheduler",
+            f"tcp://127.0.0.1:{ours.getsockname()[1]}",
+        )
+        assert "No Dask scheduler answers" in refusal(*words)[1]
+        monkeypatch.setitem(sys.modules, "distributed", None)
+        assert "[cluster]" in refusal(*words)[1]

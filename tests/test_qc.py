@@ -1,0 +1,190 @@
+import json
+import shlex
+import tracemalloc
+from pathlib import Path
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+from matplotlib.image import imread
+
+from seisproc.engine.picker import Picker
+from seisproc.engine.traces import INFO, Traces
+from seisproc.qc.figures import KEYS
+from seisproc.qc.leakage import leakage
+from seisproc.qc.tally import Sampler
+from seisproc.synth.models import make
+from tests import files
+from tests.helpers import listing, noise, refusal, report, run, snr
+
+FOLDED = make("folded", traces=96, samples=400)
+HARMFUL = "rtfpf", "--method", "plain", "--window", 9
+
+
+def truth(clean, noisy, output):
+    kept = np.vdot(output, clean) / np.vdot(clean, clean)
+    left = np.linalg.norm(clean - output / kept) / np.linalg.norm(noisy - clean)
+    return [snr(clean, noisy), snr(clean, output), 100 * kept, 100 * (1 - left)]
+
+
+def test_with_a_reference_the_figures_follow_their_definitions_on_the_live_samples():
+    live = np.arange(400) >= 50
+    files.write("in.sgy", FOLDED.data * live), files.write("clean.sgy", FOLDED.clean)
+    figures = report(*HARMFUL, "in.sgy", "out.sgy", "--reference", "clean.sgy")
+    expected = truth(FOLDED.clean * live, FOLDED.data * live, files.read("out.sgy"))
+    assert figures["basis"] == "reference"
+    assert [figures[key] for key in KEYS] == pytest.approx(expected, abs=0.01)
+
+
+@pytest.mark.parametrize("kind", ["white", "band"])
+@pytest.mark.parametrize("words", [("surelet",), ("rtfpf",), ("fxdecon",), HARMFUL], ids=str)
+def test_estimates_lie_near_the_truth_and_a_harmful_filter_is_named(kind, words):
+    made = make("folded", 2, traces=96, samples=400, noise=kind, snr=3)
+    figures = report(*words, files.write("in.sgy", made.data), "out.sgy")
+    errors = np.subtract(
+        [figures[k] for k in KEYS], truth(made.clean, made.data, files.read("out.sgy"))
+    )
+    assert figures["basis"] == "estimated" and (np.abs(errors[:3]) < [1.5, 3, 6]).all()
+    if words != ("fxdecon",):  # which lies near the limit
+        assert any("removes signal" in text for text in figures["warnings"]) == (words == HARMFUL)
+
+
+@pytest.mark.parametrize("data", [FOLDED.data[:2], noise(40, 400)], ids=["few", "unrelated"])
+def test_where_nothing_honest_can_be_said_the_figures_are_null_with_a_reason(data):
+    figures = report(*HARMFUL, files.write("in.sgy", data), "out.sgy")
+    assert [figures[key] for key in KEYS] == [None] * 4 and "--reference" in figures["null_reason"]
+
+
+def test_leakage_is_one_for_a_scaled_copy_and_small_for_unrelated_noise():
+    assert np.divide(*leakage(FOLDED.clean, -0.2 * FOLDED.clean)) == pytest.approx(1)
+    assert np.divide(*leakage(FOLDED.clean, noise(96, 400))) < 0.06
+
+
+def test_compare_judges_any_tool_and_names_the_worst_gather():
+    after = np.vstack([FOLDED.clean[:48], 0.5 * FOLDED.clean[48:]])
+    fldr, before = np.repeat([7, 8], 48), FOLDED.clean + 0.3 * noise(96, 400)
+    files.write("a.sgy", before, fldr=fldr), files.write("b.su", after, fldr=fldr)
+    printed = run("compare", "a.sgy", "b.su", "--report", "qc.json", "--plot", "qc.png").stdout
+    figures = json.loads(Path("qc.json").read_text())
+    assert figures["signal_preserved_pct"] == pytest.approx(
+        truth(FOLDED.clean, before, after)[2], abs=3
+    )
+    assert figures["worst_gathers"][0]["trace_range"] == [49, 96] and "estimated" in printed
+
+
+@pytest.mark.parametrize(
+    ("other", "dt", "words"),
+    [
+        (FOLDED.data[:9], 0.002, "in shape"),
+        (FOLDED.data[:, :9], 0.002, "in shape"),
+        (FOLDED.data, 0.004, "sample interval"),
+    ],
+)
+def test_files_that_differ_are_refused(other, dt, words):
+    status, message = refusal(
+        "compare", files.write("a.sgy", FOLDED.data), files.write("b.sgy", other, dt)
+    )
+    assert status == 1 and words in message and "b.sgy" in message
+
+
+def test_the_text_report_fits_a_mail_and_its_command_repeats_the_run():
+    name = files.write("a [long] $name é " + "x" * 90 + ".sgy", FOLDED.data)
+    run(*HARMFUL, name, "out.sgy", "--dx", 12.5)
+    text, first = Path("out.sgy.qc.txt").read_text(encoding="utf-8"), Path("out.sgy").read_bytes()
+    assert max(map(len, text.splitlines())) <= 80 and text.index("SNR went") < text.index("WARNING")
+    Path("out.sgy").unlink()
+    run(*shlex.split(text.partition("To repeat it")[2].replace("\\\n", ""))[1:])
+    assert Path("out.sgy").read_bytes() == first
+
+
+def test_a_gate_keeps_the_report_and_no_output():
+    files.write("in.sgy", FOLDED.data)
+    status, message = refusal(
+        *HARMFUL, "in.sgy", "out.sgy", "--min-signal-preserved", 80, "--removed", "r.sgy"
+    )
+    assert status == 3 and listing() == ["in.sgy", "out.sgy.qc.txt"] and "80%" in message
+    assert "FAILED" in Path("out.sgy.qc.txt").read_text()
+    assert report("surelet", "in.sgy", "out.sgy", "--min-signal-preserved", 80)["gate_passed"]
+
+
+@pytest.mark.parametrize("total", [0, 10**4, 10**7])
+def test_the_estimates_use_a_bounded_sample(total):
+    sampler, blocks = Sampler(total, 1000), np.arange(1, (total or 10**7) + 1).reshape(-1, 100)
+    assert 1 <= sum(sampler.takes(block) for block in blocks) <= 16
+
+
+@pytest.fixture
+def drawn(monkeypatch):
+    """The axes of the pictures that get saved."""
+    axes, save = [], Figure.savefig
+    monkeypatch.setattr(
+        Figure, "savefig", lambda f, *a, **k: (axes.extend(f.axes), save(f, *a, **k))
+    )
+    return axes
+
+
+@pytest.mark.parametrize(
+    ("model", "words", "titles"),
+    [
+        ("hum", ["humfilter"], ["Removed", "About the line at 50."]),
+        ("shot", ["fkfilter", "--velocity", 1500], ["Removed", "Output f-k spectrum"]),
+        (
+            "absorbed",
+            ["gabor-decon"],
+            ["Wavelet", "Absorption, Q", "Autocorrelation", "Early and late"],
+        ),
+        (
+            "shadow",
+            ["ewt-slices", "--freq", "15,55", "--shadow", "s.sgy"],
+            ["55 Hz", "Shadow", "by ewt"],
+        ),
+    ],
+)
+def test_each_picture_has_what_suits_its_method(model, words, titles, drawn):
+    run("synth", model, "$in_$.sgy")
+    run(*words, "$in_$.sgy", "out.sgy", "--plot", "qc.png", "--no-report", "-q")
+    assert imread("qc.png").std() > 0.1
+    assert all(any(title in axes.get_title() for axes in drawn) for title in titles)
+
+
+def test_a_denoisers_panels_share_one_clip_and_show_the_chosen_gather_at_true_times(drawn):
+    files.write("in.sgy", FOLDED.data, fldr=np.repeat([1, 2], 48), delrt=500)
+    run(
+        "fxdecon",
+        "in.sgy",
+        "out.sgy",
+        "--plot",
+        "qc.svg",
+        "--plot-gather",
+        2,
+        "--plot-times",
+        "600,900",
+    )
+    images = [image for axes in drawn for image in axes.get_images()]
+    assert len(images) == 3 and len({image.get_clim() for image in images}) == 1
+    assert images[0].get_extent() == pytest.approx([48.5, 96.5, 901, 599])
+
+
+@pytest.mark.parametrize(
+    ("style", "name", "start"), [("image", "p.pdf", b"%PDF"), ("wiggle", "p.png", b"\x89PNG")]
+)
+def test_plot(style, name, start):
+    run("plot", files.write("in.sgy", FOLDED.data[:12]), "--style", style, "--plot", name)
+    assert Path(name).read_bytes().startswith(start)
+    assert (
+        refusal("plot", "in.sgy", "--plot-gather", 2)[0]
+        == refusal("plot", "in.sgy", "--plot", "p.jpg")[0]
+        == 2
+    )
+
+
+def test_a_long_section_is_thinned_evenly_for_its_picture():
+    picker, info = Picker(None, None, 0.002), np.ones(700, INFO)
+    tracemalloc.start()
+    for start in range(0, 70000, 700):
+        info["number"] = start + 1 + np.arange(700)
+        picker.add(Traces.bare(np.ones((700, 500), "f4"), info), {})
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    numbers = picker.scene("", {}).numbers
+    assert set(np.diff(numbers)) == {64} and numbers[-1] > 69900 and peak < 40e6
