@@ -61,6 +61,8 @@ def read(path, traces=None):
 def survey(folder, model, gathers, **shape):
     """(a file of this many gathers, the answer to its first four). Later gathers repeat those."""
     path, clean = folder / "in.sgy", folder / "clean.sgy"
+    if model == "absorbed":  # the same absorption by the end of a trace of any length
+        shape["q"] = shape["samples"] / 15
     write_synthetic(model, str(path), str(clean), 1, min(gathers, 4), shape)
     reader = open_file(str(path), Overrides())
     head, records = reader.head(), reader.read(0, reader.layout.traces)

@@ -50,7 +50,7 @@ def fista(data):
     """Trace by trace, given the true wavelet and its absorption as a matrix."""
     import pylops
 
-    wavelets = absorbed_wavelets(np.arange(SAMPLES) * DT, DT, 40, 40)
+    wavelets = absorbed_wavelets(np.arange(SAMPLES) * DT, DT, 40, SAMPLES / 15)
     norms = np.linalg.norm(wavelets, axis=1)
     matrix = np.zeros((SAMPLES + 256, SAMPLES), np.float32)
     for time, wavelet in enumerate(wavelets / norms[:, None]):

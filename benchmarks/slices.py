@@ -42,7 +42,7 @@ def against_peers():
     theirs, _, boundaries = ewtpy.EWT1D(trace, N=4)
     mirrored = Mirrored(trace[None].astype("f4"))
     bank = MeyerBank(boundaries[None] / (2 * np.pi), mirrored.frequencies, one_gamma=True)
-    # ewtpy returns each band filtered once.
+    # ewtpy returns each band filtered once, and mirrors the ends a sample differently.
     ours = [mirrored.real(bank.support(n), np.sqrt(np.abs(bank.squared(n))))[0] for n in range(4)]
     yield "ewtpy, with its boundaries", snr(theirs.T, np.array(ours))
     yield "ewtpy, away from the ends", snr(theirs.T[:, 200:-200], np.array(ours)[:, 200:-200])

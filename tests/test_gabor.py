@@ -49,6 +49,14 @@ def test_a_gain_in_time_stays_out_of_q(decades):
     assert decon(VARIED * np.logspace(0, decades, 600))[1]["q"] == pytest.approx(40, rel=0.15)
 
 
+@pytest.mark.parametrize("q", [5, 40])
+def test_a_given_q_is_stable_where_the_signal_dies_early(q):
+    made = make("absorbed", traces=12, samples=6000)
+    output = seisproc.gabor_decon(made.data, DT, q=q)
+    assert output.std() == pytest.approx(made.data.std(), rel=0.01)
+    assert q == 5 or likeness(made.clean[:, :700], output[:, :700]) > 0.7
+
+
 def test_the_delay_counts_as_travel_time():
     late, truth = VARIED[:, 200:], VARIED_TRUTH[:, 200:]
     honest, figures = decon(late, delrt=400)

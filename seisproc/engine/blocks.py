@@ -9,7 +9,7 @@ import numpy as np
 from seisproc.arrays import Array
 from seisproc.engine.traces import Traces
 
-_FEWEST_TRACES, _MOST_TRACES = 4, 1024
+_FEWEST_TRACES, _MOST_TRACES = 4, 640
 
 
 @dataclass(frozen=True)

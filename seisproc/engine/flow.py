@@ -100,7 +100,7 @@ def _step(table: dict[str, Any], layout: dict[str, Any]) -> Step:
     command = str(given.pop("command")).strip().replace("_", "-")
     if (kind := COMMANDS.get(command)) is None:
         raise UsageError(
-            f"{command} is not a command{nearest(command, COMMANDS)}; "
+            f"{command or 'Nothing'} is not a command{nearest(command, COMMANDS)}; "
             f"a step takes {', '.join(COMMANDS)}."
         )
     shared = ["gather-key", "dx", *LAYOUT_OPTIONS, *["min-signal-preserved"] * kind.denoiser]

@@ -9,6 +9,7 @@ from seisproc.engine.blocks import Block
 from seisproc.engine.prepare import Prepared, prepare
 from seisproc.engine.traces import Traces
 from seisproc.engine.tuning import one_thread
+from seisproc.errors import DataError
 from seisproc.methods.base import OUTPUT, Findings, Method
 from seisproc.qc.tally import Counts, Tally
 from seisproc.segy.reader import FileReader
@@ -58,6 +59,12 @@ def _run_block(task: Task, block: Block, assessed: bool) -> Done:
     if (gather := prepared.gather) is None:
         return Done({p.label: prepared.restore(None, p) for p in method.products()}, None, tally)
     result = method.apply(gather)
+    if not all(np.isfinite(section).all() for section in result.sections.values()):
+        first, last = gather.numbers[[0, -1]]
+        raise DataError(
+            f"{method.options.command} found no stable result for traces {first} to {last}; "
+            "try other options."
+        )
     if method.options.denoiser:
         tally.measure(int(block.traces.info["gather"][0]), gather, result.sections[OUTPUT])
     if assessed:

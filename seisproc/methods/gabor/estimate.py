@@ -79,6 +79,9 @@ def estimate(design: Design, options: GaborOptions, q: float | None) -> Estimate
     if options.estimate == "constant-q":
         losses = -2 * np.pi * model.absorption * model.travel(times)[:, None]
         log_power = model.log_gain(times)[:, None] + log_source + losses * frequencies
+        # A given Q may not fit the data, but no wavelet is louder than they are.
+        loudest = log_power.max(axis=1, keepdims=True)
+        log_power -= loudest - np.clip(loudest, -60, np.log(observed.power.max()) + 4)
         phase = minimum_phase(log_source / 2) + losses * minimum_phase(frequencies / 2)
     else:
         log_power = _smoothed(design, options.estimate, model, frequencies)

@@ -64,7 +64,10 @@ class GaborFindings(Findings):
                 self.unabsorbed,
             "The solver did not converge{}; a larger --lambda helps.": self.unsettled,
         }  # fmt: skip
-        return [text.format(among(count)) for text, count in counts.items() if count]
+        before, after = (self.values[f"bandwidth_{when}"].median() for when in ("before", "after"))
+        narrowed = bool(before and after and after < 0.8 * before and not self.spiky)
+        poor = "The band narrowed: either the data are mostly noise, or --q does not fit them."
+        return [t.format(among(count)) for t, count in counts.items() if count] + [poor] * narrowed
 
     def headline(self) -> str:
         before, after = (self.values[f"bandwidth_{when}"].median(3) for when in ("before", "after"))

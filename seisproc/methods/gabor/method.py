@@ -42,7 +42,7 @@ class GaborDecon(Method):
                 f"than {500 * context.dt * context.samples:g}."
             )
         self.overlap = 0 if options.per_trace else 64
-        self.block_samples = 1 << 16 if options.per_trace else 1 << 19
+        self.block_samples = 1 << 16 if options.per_trace else 1 << 20
         self.wants_survey = (
             not (options.q or options.per_trace) and options.estimate == "constant-q"
         )

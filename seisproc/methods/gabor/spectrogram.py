@@ -37,11 +37,12 @@ def spectrogram(data: Array, usable: Array, size: int) -> Spectrogram:
     whole = cover >= 0.999 * cover.max()
     spectra = fft.rfft(sliding_window_view(data, size, axis=1)[:, starts] * window)
     spectra *= np.sqrt(heed := _heed(power(spectra), whole))[..., None]
-    # A long trace has more frames than the smooth model needs.
-    groups = np.arange(0, len(starts), -(-len(starts) // _MOST_FRAMES))
+    # A long trace has more frames than the smooth model needs; the early ones tell most.
+    steps = np.arange(min(len(starts), _MOST_FRAMES))
+    groups = steps + (steps / len(steps)) ** 2 * (len(starts) - len(steps))
     counts = heed.sum(axis=0, dtype=float)
     totals = power(spectra).sum(axis=0, dtype=float), *_pairs(spectra), counts * starts, counts
-    sums, alike, both, times, counts = (np.add.reduceat(x, groups) for x in totals)
+    sums, alike, both, times, counts = (np.add.reduceat(x, groups.astype(int)) for x in totals)
     seen = counts > 0
     mean, centres = sums[seen] / counts[seen, None], times[seen] / counts[seen] + (size - 1) / 2
     incoherent = _incoherent(mean, alike[seen], both[seen])

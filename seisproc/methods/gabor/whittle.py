@@ -197,7 +197,10 @@ def _first_guess(
     """Least squares on the logarithm, where the power stands well above the quietest band."""
     bands = np.array_split(seen, min(8, seen.shape[1]), axis=1)
     floor = np.min([band.mean(axis=1) for band in bands], axis=0)[:, None]
-    heed = weights * (0.01 + (seen > 4 * floor))
+    heard = seen > 4 * floor
+    heed = weights * (0.01 + heard)
+    if q:  # a cell of noise, with all its absorption undone, would ask for an absurd source
+        heed *= heard | (exposure < 3 * q)
     frames, bins = seen.shape
     design: Array = np.zeros((frames, bins, len(terms.penalty)))
     design[..., terms.parts[0]], design[..., terms.parts[1]] = source, time[:, None]

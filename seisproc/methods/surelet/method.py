@@ -37,7 +37,7 @@ class Surelet(Method):
         self._levels = options.levels or min(4, most)
         super().__init__(replace(options, levels=self._levels or None), context)
         self.overlap = 64 if options.method == "multi" else 2 * (options.pool - 1)
-        self.block_samples = 1 << 20 if options.method == "multi" else 1 << 18
+        self.block_samples = 3 << 18 if options.method == "multi" else 1 << 18
 
     def findings(self) -> NoiseFindings:
         return NoiseFindings(fallback="filtered trace by trace")

@@ -66,9 +66,7 @@ def _lines(
             color=canvas.REMOVED,
             transform=whole.get_xaxis_transform(),
         )
-    hz = max(lines, key=lambda line: line["traces_affected"] * line["height_before_db"])[
-        "frequency_hz"
-    ]
+    hz = max(lines, key=lambda line: line["traces_affected"] / line["harmonic"])["frequency_hz"]
     canvas.spectra(close, curves, dt, f"About the line at {hz:g} Hz")
     near = [
         y
