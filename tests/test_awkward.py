@@ -118,3 +118,17 @@ def test_the_python_face_equals_the_command_and_leaves_its_input_alone():
 def test_the_python_face_refuses_in_its_own_words(traces, dt, options, words):
     with pytest.raises(seisproc.UsageError, match=words):
         seisproc.humfilter(traces, dt, **options)
+
+
+def test_masked_samples_count_as_missing():
+    data = make("folded", traces=24, samples=200).data.astype(">f8")
+    data[5, 90] = 1e6
+    result = seisproc.fxdecon(np.ma.masked_greater(data, 1e5), 0.002)
+    assert result.dtype == np.float64
+    assert np.array_equal(result, seisproc.fxdecon(np.where(data > 1e5, np.nan, data), 0.002))
+
+
+@pytest.mark.parametrize(("traces", "more"), [([[1, 2], [3]], {}), ([[1, 2]], {"offsets": "far"})])
+def test_arrays_that_are_not_numbers_get_our_error(traces, more):
+    with pytest.raises(seisproc.UsageError, match="must be numbers"):
+        seisproc.humfilter(traces, 0.002, **more)

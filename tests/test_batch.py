@@ -10,6 +10,7 @@ from seisproc.cli import seisproc
 from seisproc.engine import batch
 from seisproc.engine.flow import read_flow
 from seisproc.engine.ledger import Ledger
+from seisproc.engine.workers import WorkerLostError
 from seisproc.synth.models import make
 from tests import files
 from tests.helpers import listing, refusal, run, shell
@@ -124,7 +125,7 @@ def test_a_file_that_changes_under_the_run_is_not_marked_done(monkeypatch):
 
 @pytest.mark.parametrize(
     ("inputs", "folder", "words"),
-    [(["in", "in/a.sgy"], "out", "one name"), (["in"], "in/.", "would replace")],
+    [(["in", "other/A.sgy"], "out", "one name"), (["in"], "in/.", "would replace")],
 )
 def test_collisions_are_refused_before_any_work(inputs, folder, words):
     before = listing()
@@ -179,3 +180,19 @@ def test_a_wrong_flow_names_the_step_and_the_nearest_right_word(text, words):
     Path("flow.toml").write_text(text)
     status, message = refusal("run", "flow.toml", "in", "--out-dir", "out")
     assert status == 2 and words in message and not Path("out").exists()
+
+
+def test_files_that_lose_a_shared_worker_are_tried_again_alone(monkeypatch):
+    for name in "xyz":
+        files.write(f"{name}.sgy", DATA)
+    real, unlucky = batch.run_job, {"x.sgy", "z.sgy"}
+
+    def run_job(job, *rest):
+        if job.input in unlucky:
+            unlucky.remove(job.input)
+            raise WorkerLostError("killed")
+        return real(job, *rest)
+
+    monkeypatch.setattr(batch, "run_job", run_job)
+    said = run("run", "flow.toml", "x.sgy", "y.sgy", "z.sgy", "x.sgy", "--out-dir", "out", "-j", 2)
+    assert not unlucky and "3 files: 3 done" in said.output

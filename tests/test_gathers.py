@@ -7,6 +7,7 @@ from tests import files
 from tests.helpers import noise, refusal, run
 
 N = np.arange(96)
+STACK = {"binary": {3229: ("h", 4)}}
 GEOMETRIES = {
     "shots whose cdp is a counter": (4, {"fldr": N // 24 + 1, "tracf": N % 24 + 1, "cdp": N + 1}),
     "one shot with binned cdps": (1, {"cdp": N // 3 + 1, "offset": 10 * N - 300}),
@@ -23,6 +24,14 @@ GEOMETRIES = {
     "a cube": (6, {"iline": N // 16 + 1, "xline": N % 16 + 1, "cdp": N + 1}),
     "a cube by crossline": (6, {"xline": N // 16 + 1, "iline": N % 16 + 1}),
     "a cube with its inline in fldr": (6, {"fldr": N // 16 + 1, "cdp": N % 16 + 1}),
+    "a cube with leftover offsets": (
+        6,
+        {"fldr": 0, "iline": N // 16 + 1, "xline": N % 16, "offset": N * 7919 % 1000},
+    ),
+    "a labelled cube in fldr and tracf": (4, {"fldr": N // 24, "tracf": N % 24, "cdp": N, **STACK}),
+    "a stack whose offset tapers": (1, {"cdp": N, "offset": np.maximum(50, 400 - 50 * N), **STACK}),
+    "shots by ep with no offsets": (4, {"fldr": 0, "ep": N // 24 + 1, "tracf": N % 24 + 1}),
+    "receiver gathers": (4, {"fldr": N % 24 + 1, "tracf": N // 24 + 1, "offset": N % 24 * 25}),
     "common offsets": (3, {"fldr": N % 32 + 1, "cdp": N % 32 + 1, "offset": N // 32 * 100}),
     "a blank dead trace in a shot": (2, {"fldr": (N // 48 + 1) * (N != 9), "trid": 1 + (N == 9)}),
 }

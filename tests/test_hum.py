@@ -3,6 +3,7 @@ import pytest
 from scipy import signal
 
 import seisproc
+from seisproc.methods.hum.detect import LineSpectrum
 from seisproc.methods.hum.published import interpolate_spectrum, notch
 from seisproc.synth.models import make
 from seisproc.synth.parts import at_snr, filtered
@@ -137,3 +138,16 @@ def test_the_report_gives_the_lines_and_honest_estimates(method):
 def test_usage_errors(options, words):
     status, message = refusal("humfilter", files.write("in.sgy", CLEAN), "out.sgy", *options)
     assert status == 2 and words in message
+
+
+def test_one_faint_peak_far_from_the_mains_is_not_taken_for_hum():
+    for seed in range(12):
+        layers = 0.5 * noise(1, 75, seed=seed) + 0.6 * np.cos(
+            2 * np.pi * 56.3 * 0.004 * np.arange(75)
+        )
+        data = (layers + noise(18, 75, seed=seed + 50)).astype(np.float32)
+        spectrum = LineSpectrum(data, np.ones(data.shape, bool), 0.004)
+        if 1 < spectrum.evidence.max() < 2:
+            assert np.array_equal(seisproc.humfilter(data, 0.004), data)
+            return
+    raise AssertionError("no seed gave a faint peak")

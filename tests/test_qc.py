@@ -188,3 +188,16 @@ def test_a_long_section_is_thinned_evenly_for_its_picture():
     tracemalloc.stop()
     numbers = picker.scene("", {}).numbers
     assert set(np.diff(numbers)) == {64} and numbers[-1] > 69900 and peak < 40e6
+
+
+def test_an_unchanged_file_is_estimated_to_keep_all_and_remove_none():
+    run("compare", files.write("in.sgy", make("folded").data), "in.sgy", "--report", "qc.json")
+    figures = json.loads(Path("qc.json").read_text())
+    assert (figures["signal_preserved_pct"], figures["noise_reduced_pct"]) == (100, 0)
+
+
+def test_a_failed_gate_says_that_an_earlier_output_stays():
+    Path("out.sgy").write_text("earlier")
+    name = files.write("in.sgy", make("folded").data)
+    status, message = refusal("surelet", name, "out.sgy", "--min-signal-preserved", 100)
+    assert status == 3 and "earlier out.sgy stays" in message

@@ -84,7 +84,8 @@ def test_bytes_lost_or_added_inside_are_never_read_as_samples(position, count, l
     with pytest.raises(DataError, match="--salvage"):
         load(content[:position] + rest)
     samples, _ = load(content[:position] + rest, salvage=True)
-    assert np.array_equal(samples, DATA[: len(samples)])
+    kept = [row for row in DATA if (samples == row).all(axis=1).any()]
+    assert np.array_equal(samples, kept) and len(kept) >= len(DATA) - 3
 
 
 @many
@@ -161,6 +162,32 @@ def test_a_bad_file_is_named_with_its_fault_and_the_old_output_stays(content, wo
     status, message = refusal("humfilter", "bad.sgy", "out.sgy")
     assert status == 1 and message.startswith("bad.sgy") and words in message
     assert Path("out.sgy").read_text() == "earlier"
+
+
+@pytest.mark.parametrize(("spoilt", "dropped"), [([0], [0]), ([50, 51, 52], [49, 50, 51, 52])])
+def test_salvage_picks_up_again_after_overwritten_records(spoilt, dropped):
+    data = noise(200, 50).astype(np.float32)
+    content = bytearray(files.build(data))
+    for index in spoilt:
+        content[3600 + 440 * index : 4040 + 440 * index] = np.random.default_rng(index).bytes(440)
+    Path("in.sgy").write_bytes(content)
+    assert "--salvage" in refusal("convert", "in.sgy", "out.sgy")[1]
+    said = run("convert", "in.sgy", "out.sgy", "--salvage").output
+    assert f"{440 * len(dropped)} bytes" in said
+    assert np.array_equal(files.read("out.sgy"), np.delete(data, dropped, axis=0))
+
+
+def test_an_interval_that_changes_inside_a_file_is_refused():
+    Path("in.su").write_bytes(files.build(DATA, 0.004, su=True) + files.build(DATA, su=True))
+    assert "from 4 to 2 ms at trace 13" in refusal("humfilter", "in.su", "out.su")[1]
+    run("convert", "in.su", "out.su", "--dt", 4)
+    assert len(files.read("out.su")) == 24
+
+
+@pytest.mark.parametrize("option", [("--endian", "little"), ("--format", "int16")])
+def test_a_wrong_override_is_blamed_and_not_the_file(option):
+    status, message = refusal("convert", files.write("in.su", DATA), "out.sgy", *option)
+    assert status == 1 and f"does not fit the given {option[0]}" in message
 
 
 def test_salvage_pads_uneven_traces():

@@ -7,11 +7,13 @@ import threading
 import time
 import warnings
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import segyio
 
+from seisproc.engine.outputs import Outputs
 from seisproc.synth.models import make
 from tests import files
 from tests.helpers import COMMAND, listing, noise, refusal, run, shell
@@ -167,3 +169,39 @@ def test_a_signal_leaves_the_earlier_output(name):
     if name == "SIGKILL":  # the next run clears what this one could not
         run("humfilter", files.write("in.su", HUM), "out.su")
     assert not [name for name in listing() if name.startswith(".")]
+
+
+def test_short_writes_to_standard_output_lose_nothing(monkeypatch):
+    taken = bytearray()
+
+    def write(data):
+        taken.extend(data[:7])
+        return len(data[:7])
+
+    stream = SimpleNamespace(isatty=lambda: False, buffer=SimpleNamespace(write=write))
+    monkeypatch.setattr("sys.stdout", stream)
+    Outputs().open("-").write(bytes(range(100)))
+    assert taken == bytes(range(100))
+
+
+@pytest.mark.parametrize(
+    ("words", "stream", "status"),
+    [(["-"], "stdout", 0), (["out.su", "--removed", "-"], "stdout", 1), (["out.su"], "stderr", 0)],
+)
+def test_a_closed_pipe_ends_the_run_quietly_only_if_it_is_the_main_output(words, stream, status):
+    reading, writing = os.pipe()
+    os.close(reading)
+    command = [*COMMAND, "humfilter", files.write("in.su", noise(20, 300)), *words]
+    done = subprocess.run(command, timeout=60, **{stream: writing})
+    os.close(writing)
+    assert done.returncode == status and Path("out.su").exists() == (stream == "stderr")
+
+
+def test_headers_survive_a_trip_through_su_of_the_other_byte_order():
+    run("convert", files.write("in.sgy", noise(5, 20)), "mid.su", "--out-endian", "little")
+    run("convert", "mid.su", "out.sgy")
+    assert Path("out.sgy").read_bytes()[3600:] == Path("in.sgy").read_bytes()[3600:]
+
+
+def test_an_empty_name_is_a_usage_error():
+    assert shell("humfilter", "in.sgy", "out.sgy", "--removed", "").returncode == 2

@@ -4,11 +4,12 @@ import os
 import signal
 import sys
 from importlib import import_module
+from pathlib import Path
 from types import FrameType
 
 import click
 
-from seisproc.cli.console import say
+from seisproc.cli.console import say, silence
 from seisproc.engine.tuning import keep_freed_memory
 from seisproc.errors import SeisprocError, os_reason
 from seisproc.version import __version__
@@ -47,6 +48,9 @@ def _stop(number: int, _: FrameType | None) -> None:
 
 
 def main() -> None:
+    for stream, mode in ("stdin", "r"), ("stderr", "w"):
+        if getattr(sys, stream) is None:  # closed by the caller
+            setattr(sys, stream, Path(os.devnull).open(mode))  # noqa: SIM115
     for variable in _THREAD_LIMITS:  # --jobs is the only parallelism, here and in the workers
         os.environ[variable] = "1"
     keep_freed_memory()
@@ -68,3 +72,9 @@ def main() -> None:
     except _Stopped as stopped:
         say("Stopped; unfinished outputs were removed.")
         sys.exit(128 + stopped.args[0])
+    finally:
+        try:
+            if sys.stdout:
+                sys.stdout.flush()
+        except OSError:  # already reported, by whatever wrote there
+            silence(sys.stdout)

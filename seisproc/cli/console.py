@@ -4,6 +4,7 @@ import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from typing import TextIO
 
 import click
 
@@ -13,7 +14,15 @@ def say(text: str) -> None:
     from seisproc.qc.plain import printable
 
     # On a terminal rich stands in for the stream, to keep messages above its bar.
-    print(printable(text), file=sys.stderr)
+    try:
+        print(printable(text), file=sys.stderr)
+    except OSError:  # nobody is listening, which is no reason to drop the work
+        silence(sys.stderr)
+
+
+def silence(stream: TextIO) -> None:
+    """Drop what a broken stream still holds, of which Python would complain at exit."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def warn(name: str, warnings: Iterable[str]) -> None:
@@ -51,5 +60,5 @@ def quiet_on_closed_pipe() -> Iterator[None]:
     try:
         yield
     except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        silence(sys.stdout)
         raise click.exceptions.Exit(0) from None

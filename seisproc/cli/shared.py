@@ -17,8 +17,17 @@ if TYPE_CHECKING:
 Function = TypeVar("Function", bound=Callable[..., Any])
 Decorator = Callable[[Function], Function]
 
-FILE = click.Path(readable=False, allow_dash=True)  # the engine says what is wrong with a file
 BYTE_ORDERS = {"big": ">", "little": "<", None: None}
+
+
+class _Name(click.Path):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if value == "":  # most likely a variable that was never set
+            self.fail("the name is empty.", param, ctx)
+        return super().convert(value, param, ctx)
+
+
+FILE = _Name(readable=False, allow_dash=True)  # the engine says what else is wrong with a file
 
 
 class Checked(click.ParamType):  # type: ignore[type-arg]

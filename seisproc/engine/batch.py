@@ -15,7 +15,7 @@ from seisproc.engine.job import Job, Wanted, run_job
 from seisproc.engine.ledger import Ledger, signature
 from seisproc.engine.outputs import clear_stale
 from seisproc.engine.source import Reading
-from seisproc.engine.workers import Workers
+from seisproc.engine.workers import WorkerLostError, Workers
 from seisproc.errors import DataError, QualityError, SeisprocError, UsageError, os_reason
 
 ENDINGS = ".sgy", ".segy", ".seg", ".su"
@@ -37,6 +37,7 @@ class Outcome:
     state: State
     message: str = ""
     warnings: list[str] = field(default_factory=list)
+    worker_lost: bool = False
 
 
 def find_inputs(names: list[str]) -> list[Path]:
@@ -57,7 +58,7 @@ def find_inputs(names: list[str]) -> list[Path]:
                 for p in inside
                 if p.suffix.lower() in ENDINGS and p.name[0] != "." and not p.is_dir()
             ]
-    return found
+    return list(dict.fromkeys(found))  # a file may be named, and lie in a named folder too
 
 
 def _identity(path: Path) -> object:
@@ -123,6 +124,7 @@ class Batch:
         ]
         if len(small) < 3 or (workers.jobs == 1 and not workers.always):
             small = []
+        taken = set(small)
         if small:
             workers.always = True
             with ThreadPoolExecutor(min(max(2 * workers.jobs, 8), _MOST_AT_ONCE)) as threads:
@@ -130,13 +132,17 @@ class Batch:
                     futures = [
                         threads.submit(self._attempt, path, workers, advance) for path in small
                     ]
-                    yield from (future.result() for future in as_completed(futures))
+                    for outcome in (future.result() for future in as_completed(futures)):
+                        if outcome.worker_lost:  # perhaps by another file's fault: try it alone
+                            taken.remove(outcome.source)
+                            advance(-1)
+                        else:
+                            yield outcome
                 except BaseException:
                     self._stopping.set()
                     workers.abort()
                     threads.shutdown(cancel_futures=True)
                     raise
-        taken = set(small)
         yield from (
             self._attempt(path, workers, advance) for path in self.inputs if path not in taken
         )
@@ -156,7 +162,8 @@ class Batch:
         except QualityError as error:
             return Outcome(source, State.REJECTED, str(error))
         except SeisprocError as error:
-            return Outcome(source, State.FAILED, str(error))
+            lost = isinstance(error, WorkerLostError)
+            return Outcome(source, State.FAILED, str(error), worker_lost=lost)
         except Exception as error:  # not even a fault of ours may cost the other files their night
             return Outcome(source, State.FAILED, f"{source}: {type(error).__name__}: {error}")
         finally:

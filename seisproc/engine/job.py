@@ -5,9 +5,9 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
-from pathlib import PurePath
+from pathlib import Path
 
-from seisproc.engine.outputs import Outputs
+from seisproc.engine.outputs import Outputs, is_device
 from seisproc.engine.picker import Picker
 from seisproc.engine.prepare import finite
 from seisproc.engine.sinks import Companion, open_writer, product_names
@@ -129,9 +129,18 @@ def run_job(job: Job, workers: Workers, progress: Progress | None = None) -> Rep
             plot.write(picture(scene, plot.name))
         if not passed(report):
             outputs.commit([*reports, *filter(None, [plot])])
-            raise QualityError(f"{source.name}: {report['verdict']} {job.output} was not kept.")
+            raise QualityError(f"{source.name}: {report['verdict']} {_fate(job.output)}")
         outputs.commit()
     return report
+
+
+def _fate(output: str) -> str:
+    """What became of the output of a run that failed its gate."""
+    if is_device(output) or Path(output).is_fifo():
+        return "The traces were already sent on, and should be discarded."
+    if Path(output).exists():
+        return f"The result was not kept, and the earlier {output} stays."
+    return f"{output} was not kept."
 
 
 def describe_run(
@@ -195,7 +204,7 @@ def _command(job: Job, source: Source, options: Options) -> str:
     """A command line that repeats the run, with every choice spelt out."""
     reading = replace(job.reading, key=source.key).arguments()
     if job.flow:
-        folder = str(PurePath(job.output).parent)
+        folder = str(Path(job.output).parent)
         return shlex.join(["seisproc", "run", job.flow, job.input, "--out-dir", folder, *reading])
     gate = job.steps[0].gate
     more = {**job.side_files, "removed": job.removed, "reference": job.wanted.reference}

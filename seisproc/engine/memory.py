@@ -38,10 +38,17 @@ def _in_python_words(message: str) -> str:
     return re.sub(r"--([a-z][a-z-]*)", lambda match: match[1].replace("-", "_"), message)
 
 
+def _as_array(name: str, values: Any, kind: type | None = None) -> Array:
+    try:
+        return np.asarray(values, kind)
+    except (TypeError, ValueError):
+        raise UsageError(f"{name} must be numbers, in rows of one length.") from None
+
+
 def _process(
     kind: type[Options], traces: ArrayLike, dt: float, given: dict[str, Any], wanted: frozenset[str]
 ) -> dict[str, Array]:
-    array = np.asarray(traces)
+    array = _as_array("traces", traces)
     if array.ndim not in (1, 2) or not array.size or array.dtype.kind not in "iuf":
         raise UsageError(
             f"traces must be real numbers, shaped (traces, samples) or (samples,), "
@@ -49,11 +56,14 @@ def _process(
         )
     if (dt := parse_value("dt", Number(), dt)) > _LONGEST_DT:
         raise UsageError(f"dt is in seconds, so {dt:g} is too long; 4 ms is 0.004.")
-    samples = np.atleast_2d(array).astype(np.float64 if array.dtype == float else np.float32)
+    wide = array.dtype.kind == "f" and array.itemsize > 4
+    samples = np.atleast_2d(array).astype(np.float64 if wide else np.float32)
+    if isinstance(traces, np.ma.MaskedArray):
+        samples[np.atleast_2d(np.ma.getmaskarray(traces))] = np.nan
     info = np.zeros(len(samples), INFO)
     info["number"], info["gather"] = np.arange(1, len(info) + 1), 1
     for field, name in ("offset", "offsets"), ("delay", "delay"):
-        values = np.asarray(0 if (value := given.pop(name, None)) is None else value, float)
+        values = _as_array(name, 0 if (value := given.pop(name, None)) is None else value, float)
         if values.shape not in ((), info.shape) or not np.isfinite(values).all():
             raise UsageError(f"{name} must hold one finite number for each of {len(info)} traces.")
         info[field] = values

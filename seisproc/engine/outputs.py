@@ -65,8 +65,8 @@ def _ended(pid: str) -> bool:
 
 
 class Output:
-    def __init__(self, name: str) -> None:
-        self.name = name
+    def __init__(self, name: str, main: bool) -> None:
+        self.name, self._main = name, main
         self._target = Path(os.path.realpath(name))  # a link stays, and its file is replaced
         self._temporary: Path | None = None
         self._file: BinaryIO | None = None
@@ -75,6 +75,8 @@ class Output:
     def open(self) -> None:
         with self._writing():
             if self.name == STREAM:
+                if sys.stdout is None:
+                    raise DataError("Standard output is closed.")
                 if sys.stdout.isatty():
                     raise UsageError("Standard output is a terminal; pipe it, or name a file.")
                 self._file = sys.stdout.buffer
@@ -95,7 +97,9 @@ class Output:
     def write(self, data: bytes | memoryview) -> None:
         assert self._file is not None
         with self._writing():
-            self._file.write(data)
+            rest = memoryview(data)
+            while rest:  # under PYTHONUNBUFFERED, standard output may take only a part
+                rest = rest[self._file.write(rest) or 0 :]
             self._unsent += len(data)
             if self._temporary and self._unsent > _SEND_BYTES and hasattr(os, "posix_fadvise"):
                 # Start the disk now, and not at the final sync; a survey would flood the cache too.
@@ -129,9 +133,10 @@ class Output:
     def _writing(self) -> Iterator[None]:
         try:
             yield
-        except BrokenPipeError:
-            raise
         except OSError as error:
+            # Only the main output's reader may end the run quietly, by having seen enough.
+            if self._main and isinstance(error, BrokenPipeError):
+                raise
             name = "Standard output" if self.name == STREAM else self.name
             raise DataError(f"{name} cannot be written: {os_reason(error)}.") from error
 
@@ -159,7 +164,7 @@ class Outputs:
         shareable = is_device(name) and name != STREAM
         if not shareable and any(same_file(name, other.name) for other in self._opened):
             raise UsageError(f"{name} is given for two outputs; give each its own name.")
-        self._opened.append(output := Output(name))
+        self._opened.append(output := Output(name, main=not self._opened))
         output.open()
         return output
 

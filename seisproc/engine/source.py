@@ -9,7 +9,7 @@ import numpy as np
 from seisproc.arrays import Array
 from seisproc.engine.traces import INFO, Traces
 from seisproc.methods.kinds import ENDIAN, INTERVAL, Kind, Switch
-from seisproc.segy.headers import Binary, Trace, apply_scalar
+from seisproc.segy.headers import Binary, Trace, apply_scalar, flagged
 from seisproc.segy.keys import GatherKey, choose_key
 from seisproc.segy.layout import Layout, Overrides
 from seisproc.segy.reader import FileReader, open_reader
@@ -85,8 +85,8 @@ class Source:
         return self.reader if isinstance(self.reader, FileReader) else None
 
     def warnings(self) -> list[str]:
-        flagged = "Every trace is flagged dead or auxiliary, so the flags were ignored."
-        return [*self.layout.warnings, *[flagged] * bool(self._all_flagged)]
+        ignored = "Every trace is flagged dead or auxiliary, so the flags were ignored."
+        return [*self.layout.warnings, *[ignored] * bool(self._all_flagged)]
 
     def traces(self) -> Iterator[Traces]:
         return self.regrouping(self.key)(self._described(self.reader.chunks()))
@@ -120,16 +120,15 @@ class Source:
             yield Traces(self.layout.decode(records), info, records)
 
     def _flagged(self, records: Array) -> Array:
-        codes = Trace.CODE.read(records, self.layout.order)
-        return (codes >= 2) & (codes <= 10)
+        return flagged(records, self.layout.order)
 
     def _info(self, records: Array) -> Array:
         layout, order = self.layout, self.layout.order
         info = np.zeros(len(records), INFO)
         if not self._all_flagged:
-            flagged = self._flagged(records)
-            info["dead"] = flagged & (Trace.CODE.read(records, order) <= 3)
-            info["auxiliary"] = flagged & ~info["dead"]
+            marked = self._flagged(records)
+            info["dead"] = marked & (Trace.CODE.read(records, order) <= 3)
+            info["auxiliary"] = marked & ~info["dead"]
         delays = Trace.DELAY.read(records, order)
         if layout.revision:
             delays = apply_scalar(delays, Trace.TIME_SCALAR.read(records, order))

@@ -7,6 +7,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
+from contextlib import contextmanager
 from itertools import chain, islice
 from typing import Self, TypeVar
 
@@ -25,9 +26,25 @@ def usable_cores() -> int:
     return os.cpu_count() or 1
 
 
+class WorkerLostError(DataError):
+    """A worker died, and took with it the tasks of every job that shared the workers."""
+
+
+@contextmanager
+def _terminal_signals_held() -> Iterator[None]:
+    """Processes started meanwhile never get them, not even while Python starts."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGHUP})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
 def _start_worker() -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
-
     keep_freed_memory()
 
     def end_with_parent() -> None:
@@ -87,7 +104,9 @@ class Workers:
         flying: deque[tuple[Item, Future[Done]]] = deque()
         try:
             for item in items:
-                flying.append((item, executor.submit(function, task(item, True))))
+                sent = task(item, True)
+                with _terminal_signals_held():
+                    flying.append((item, executor.submit(function, sent)))
                 if len(flying) > 2 * self.jobs:
                     item, future = flying.popleft()
                     yield item, self._result(future)
@@ -97,7 +116,7 @@ class Workers:
         except BrokenExecutor as error:
             with self._starting:  # the next job gets new workers
                 self._executor = None if self._executor is executor else self._executor
-            raise DataError(
+            raise WorkerLostError(
                 "A worker process was killed, perhaps for lack of memory; try fewer --jobs."
             ) from error
         finally:
@@ -108,7 +127,7 @@ class Workers:
         return future.result()
 
     def _running(self) -> Executor:
-        with self._starting:
+        with self._starting, _terminal_signals_held():
             if self._aborted:
                 raise DataError("The run was stopped.")
             if self._executor is None:

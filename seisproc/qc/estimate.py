@@ -44,4 +44,6 @@ def estimate(gather: Gather, output: Array) -> Energies | None:
     bias = (kept - 1) * energy
     error = max(dot(apart, apart) + _SHARED * own_error, own_error, bias**2 / energy)
     noise = dot(data - signal, data - signal) + _SHARED * own_error
+    if np.array_equal(output * live, data):
+        return Energies(energy, noise, noise, 0.0)
     return Energies(energy, noise, error, bias)

@@ -9,19 +9,25 @@ from seisproc.segy.candidates import Bytes
 from seisproc.segy.evidence import Evidence, walk
 from seisproc.segy.headers import FILE_HEADER_BYTES, TRACE_HEADER_BYTES, Binary
 from seisproc.segy.layout import Layout
+from seisproc.segy.scatter import whole_records
+
+_UNEVEN = "has traces of variable length"
 
 
 def whole_traces(view: Bytes, evidence: Evidence, name: str, salvage: bool) -> Layout:
     """The layout with its trace count, which is that of the whole traces when salvaging."""
     layout = replace(evidence.layout, traces=evidence.traces)
-    found = _uneven(view, evidence) or _cut_or_padded(view, evidence)
+    found = _uneven(view, evidence)
+    if found is None and (salvage or not evidence.steady):
+        found = _broken(view, layout)
+    found = found or _cut_or_padded(view, evidence)
     if found is None:
         return layout
     fault, layout = found
     if not layout.traces:
         raise DataError(f"{name} {fault} and holds no whole trace, so --salvage cannot help.")
     kept = f"{layout.traces} whole trace{'s' * (layout.traces > 1)}"
-    if layout.boundaries is not None:
+    if fault.startswith(_UNEVEN):
         kept += f", padded with zeros to {layout.samples} samples"
     if not salvage:
         raise DataError(f"{name} {fault}; --salvage keeps its {kept}.")
@@ -39,10 +45,22 @@ def _uneven(view: Bytes, evidence: Evidence) -> tuple[str, Layout] | None:
     complete = boundaries[-1] == view.size - layout.trailer
     if not complete and (evidence.intact or len(boundaries) <= len(walk(view, layout, False))):
         return None
-    fault = f"has traces of variable length, from {lengths.min()} to {lengths.max()} samples"
+    fault = f"{_UNEVEN}, from {lengths.min()} to {lengths.max()} samples"
     return fault, replace(
         layout, samples=int(lengths.max()), traces=len(lengths), boundaries=boundaries, trailer=0
     )
+
+
+def _broken(view: Bytes, layout: Layout) -> tuple[str, Layout] | None:
+    """Damage with whole traces after it."""
+    starts, size = whole_records(view, layout), layout.record_bytes
+    gaps = np.flatnonzero(starts != layout.start + size * np.arange(len(starts)))
+    if not gaps.size:
+        return None
+    lost = view.size - layout.trailer - layout.start - size * len(starts)
+    fault = f"is damaged in or after trace {gaps[0] + 1}, with {lost} bytes that cannot be trusted"
+    boundaries = np.append(starts, starts[-1] + size)
+    return fault, replace(layout, traces=len(starts), boundaries=boundaries)
 
 
 def _cut_or_padded(view: Bytes, evidence: Evidence) -> tuple[str, Layout] | None:

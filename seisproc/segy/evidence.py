@@ -7,7 +7,7 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.segy.candidates import Bytes
-from seisproc.segy.headers import TRACE_HEADER_BYTES, Trace
+from seisproc.segy.headers import TEXT_BYTES, TRACE_HEADER_BYTES, Trace, is_text
 from seisproc.segy.layout import Layout
 
 _EARLY, _SPREAD = 4, 24
@@ -81,14 +81,18 @@ def weigh(view: Bytes, layout: Layout) -> Evidence:
     lost = bool((wrong[1:] & wrong[:-1]).any() or wrong[-1:].any())
     if leftover and shape_fields(first[None]).any():  # a shifted header can pass for a blank one
         lost |= not resembles(headers[-1:], first)[0]
+    counts = Trace.SAMPLES.read(headers, layout.order)
+    # The first header may itself be the spoilt one.
+    outvoted = len(counts) > 3 and early.all() and (counts[1:4] == layout.samples).all()
+    outvoted = outvoted and not is_text(view.at(layout.start, TEXT_BYTES))
     return Evidence(
         layout,
         traces,
         leftover,
-        confirmed=bool(alike.any() and (first == 0).any()),
-        contradicted=bool(early.sum() > alike.sum()),
+        confirmed=bool(outvoted or (alike.any() and (first == 0).any())),
+        contradicted=bool(early.sum() > alike.sum() and not outvoted),
         steady=not lost,
-        counts=frozenset(Trace.SAMPLES.read(headers, layout.order).tolist()) - {0},
+        counts=frozenset(counts.tolist()) - {0},
     )
 
 

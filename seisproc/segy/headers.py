@@ -103,6 +103,12 @@ def swap_file_header(head: bytes, revision: int) -> bytes:
     return np.frombuffer(head, np.uint8)[index].tobytes() + head[FILE_HEADER_BYTES:]
 
 
+def flagged(headers: Array, order: str) -> Array:
+    """Which traces are marked dead or auxiliary."""
+    codes = Trace.CODE.read(headers, order)
+    return (codes >= 2) & (codes <= 10)
+
+
 def apply_scalar(values: Array, scalars: Array) -> Array:
     """SEG-Y's scalars multiply when positive and divide when negative. Junk counts as 1."""
     size = np.abs(scalars.astype(float))

@@ -10,7 +10,7 @@ import segyio
 
 from seisproc.arrays import Array
 from seisproc.errors import UsageError
-from seisproc.segy.headers import TRACE_HEADER_BYTES, Field, Trace
+from seisproc.segy.headers import TRACE_HEADER_BYTES, Field, Trace, flagged
 
 _TYPES = {
     "int8": "i1", "int16": "i2", "int32": "i4", "int64": "i8", "float32": "f4",
@@ -36,12 +36,16 @@ _CDP = GatherKey("cdp", (Trace.CDP,))
 _OFFSET = GatherKey("offset", (Trace.OFFSET,))
 _INLINE = GatherKey("iline", (Trace.INLINE,))
 _CROSSLINE = GatherKey("xline", (Trace.CROSSLINE,))
+_BIN = GatherKey("iline,xline", (Trace.INLINE, Trace.CROSSLINE))
+_SOURCE_POINT = GatherKey("ep", (Trace.SOURCE_POINT,))
+_SOURCE = GatherKey("sx,sy", (Trace.SOURCE_X, Trace.SOURCE_Y))
+_CHANNEL = GatherKey("tracf", (Trace.CHANNEL,))
 _PRESTACK = (
     _RECORD,
     _CDP,
-    GatherKey("ep", (Trace.SOURCE_POINT,)),
-    GatherKey("iline,xline", (Trace.INLINE, Trace.CROSSLINE)),
-    GatherKey("sx,sy", (Trace.SOURCE_X, Trace.SOURCE_Y)),
+    _SOURCE_POINT,
+    _BIN,
+    _SOURCE,
     GatherKey("gx,gy", (Trace.GROUP_X, Trace.GROUP_Y)),
 )
 
@@ -93,8 +97,7 @@ class _Columns:
     """Questions about the first headers of a file."""
 
     def __init__(self, records: Array, order: str) -> None:
-        codes = Trace.CODE.read(records, order)
-        seismic = (codes < 2) | (codes > 10)
+        seismic = ~flagged(records, order)
         headers = records[:, :TRACE_HEADER_BYTES]
         self._headers, self._order = headers[seismic] if seismic.any() else headers, order
 
@@ -109,6 +112,11 @@ class _Columns:
 
     def run_length(self, key: GatherKey) -> float:
         return len(self._headers) / (1 + int(self.changes(key).sum()))
+
+    def counts_on(self, key: GatherKey) -> bool:
+        """Whether every trace has a new value, further the same way."""
+        steps = np.diff(self.column(key.fields[0]))
+        return bool(steps.size and ((steps > 0).all() or (steps < 0).all()))
 
     def restarts(self, values: Array, key: GatherKey) -> bool:
         """Whether `values` move one way within the key's runs, and jump back between them."""
@@ -126,12 +134,14 @@ def choose_key(records: Array, order: str, sorting: int) -> GatherKey:
     A key that never changes in these records may change later, and costs nothing if it does not.
     """
     columns = _Columns(records, order)
-    if columns.changes(_OFFSET).any():
-        if columns.run_length(_OFFSET) >= 8:
-            return _OFFSET
-        key = _prestack_key(columns)
-    else:
+    # A stack may keep some offset of each CMP, which then tells nothing.
+    stacked = sorting == _STACKED and columns.counts_on(_CDP)
+    if stacked or not columns.changes(_OFFSET).any():
         key = _key_without_offsets(columns)
+    elif columns.run_length(_OFFSET) >= 8:
+        key = _OFFSET
+    else:
+        key = _prestack_key(columns)
     return ONE_SECTION if key == _RECORD and _is_stack(columns, sorting) else key
 
 
@@ -141,33 +151,49 @@ def _prestack_key(columns: _Columns) -> GatherKey:
     for key in keys:
         if columns.restarts(offsets, key) or columns.restarts(np.abs(offsets), key):
             return key
+    if not keys and columns.restarts(offsets, _CHANNEL):  # a receiver's, or a channel's, traces
+        return _CHANNEL
+    if not keys and (line := _cube_line(columns)):
+        return line
     # No pattern in the offsets: trust long runs that change, then the longest runs.
     changing = [key for key in keys[:2] if columns.changes(key).any()]
     long = [key for key in changing if columns.run_length(key) >= 8 and key in (_RECORD, _CDP)]
     return max(long or keys, key=columns.run_length, default=ONE_SECTION)
 
 
-def _key_without_offsets(columns: _Columns) -> GatherKey:
+def _cube_line(columns: _Columns) -> GatherKey | None:
     for line, along in (_INLINE, _CROSSLINE), (_CROSSLINE, _INLINE):
         if columns.is_set(line) and columns.run_length(line) >= 2 > columns.run_length(along):
             return line
+    return None
+
+
+def _key_without_offsets(columns: _Columns) -> GatherKey:
+    if line := _cube_line(columns):
+        return line
     record_run = columns.run_length(_RECORD)
     if columns.changes(_RECORD).any() and record_run >= 2:
         return _RECORD
     if columns.changes(_CDP).any() and columns.run_length(_CDP) >= 6:
         return _CDP
+    for key in _SOURCE_POINT, _SOURCE:
+        if columns.run_length(key) >= 8 and columns.restarts(columns.column(Trace.CHANNEL), key):
+            return key
     return _RECORD if record_run >= 2 and columns.is_set(_RECORD) else ONE_SECTION
 
 
 def _is_stack(columns: _Columns, sorting: int) -> bool:
     """Whether `fldr` is only what a stack inherited from the first trace of each CMP."""
     if not columns.changes(_RECORD).any():
-        return sorting == _STACKED and not columns.changes(_OFFSET).any()
+        return sorting == _STACKED and (
+            columns.counts_on(_CDP) or not columns.changes(_OFFSET).any()
+        )
     channels, cdps = columns.column(Trace.CHANNEL), columns.column(Trace.CDP)
     steps = np.diff(cdps)
     advancing = bool(steps.any() and ((steps >= 0).all() or (steps <= 0).all()))
     if advancing and sorting == _STACKED and columns.run_length(_CDP) < 3:
-        return True
+        # Unless it is a cube, with its inlines in `fldr` and its crosslines in `tracf`.
+        return not (columns.run_length(_RECORD) >= 20 and columns.restarts(channels, _RECORD))
     if any(columns.restarts(v, _RECORD) for v in (channels, cdps, columns.column(Trace.OFFSET))):
         return False
     if not advancing:

@@ -35,9 +35,10 @@ class Layout:
     revision: int = 0
     traces: int = 0
     dt: float = 0.0  # seconds
-    dt_overruled: bool = False
+    dt_given: bool = False  # by the user
+    dt_overruled: bool = False  # and the headers say otherwise
     warnings: tuple[str, ...] = ()
-    # Set only for a salvaged file of uneven traces: where each record starts, then the end.
+    # Only for salvaged traces that are uneven or scattered: where each starts, then the end.
     boundaries: Array | None = field(default=None, compare=False, repr=False)
 
     @property

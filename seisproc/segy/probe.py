@@ -25,7 +25,9 @@ from seisproc.segy.layout import MAX_EXTRA_HEADERS, MAX_SAMPLES, Layout, Overrid
 
 def probe(view: Bytes, name: str, overrides: Overrides) -> Layout:
     """The layout of a SEG-Y or SU file. Raises DataError if it has none that can be trusted."""
-    best = _best(view, [*segy_candidates(view, overrides), *su_candidates(view, overrides)])
+    best = _best_of_all(view, overrides)
+    if best is None or not best.intact:
+        _refuse_wrong_overrides(view, name, overrides)
     if best is None or not (best.intact or best.confirmed):
         _refuse_known_faults(view, name, overrides, best)
     if best is None or (best.layout.su and not best.confirmed and not _may_be_su(view, best)):
@@ -51,6 +53,10 @@ def probe_stream(view: Bytes, name: str, overrides: Overrides) -> Layout:
     if best is None or best.contradicted or not best.traces:
         raise DataError(f"{name} is not an SU stream; SEG-Y is read from a file, by its name.")
     return _with_interval(view, best.layout, name, overrides)
+
+
+def _best_of_all(view: Bytes, overrides: Overrides) -> Evidence | None:
+    return _best(view, [*segy_candidates(view, overrides), *su_candidates(view, overrides)])
 
 
 def _best(view: Bytes, candidates: list[Layout]) -> Evidence | None:
@@ -81,7 +87,7 @@ def _words(view: Bytes, layout: Layout) -> Array:
     for index in picks.tolist():
         start = layout.start + index * layout.record_bytes if edges is None else int(edges[index])
         length = layout.record_bytes if edges is None else int(edges[index + 1]) - start
-        count = min(length - layout.header_bytes, 1 << 16) // 4 * 4
+        count = min(min(length, layout.record_bytes) - layout.header_bytes, 1 << 16) // 4 * 4
         parts.append(view.at(start + layout.header_bytes, count))
     return np.frombuffer(b"".join(parts), layout.order + "u4").astype(np.uint32)
 
@@ -93,6 +99,18 @@ def _may_be_su(view: Bytes, evidence: Evidence) -> bool:
 def _refuse_unknown(name: str, overrides: Overrides) -> NoReturn:
     given = " with the given --endian or --format" if overrides.order or overrides.format else ""
     raise DataError(f"{name} is not a SEG-Y or SU file: no layout fits its headers{given}.")
+
+
+def _refuse_wrong_overrides(view: Bytes, name: str, overrides: Overrides) -> None:
+    """Raise if the file is whole as it stands, and only --endian or --format spoils it."""
+    if overrides.order or overrides.format:
+        own = _best_of_all(view, Overrides())
+        if own and own.intact and own.confirmed:
+            wrong = "--endian" if overrides.order not in (None, own.layout.order) else "--format"
+            raise DataError(
+                f"{name} does not fit the given {wrong}; without it, it reads whole as "
+                f"{own.layout.endian}-endian {own.layout.format.name}."
+            )
 
 
 def _refuse_known_faults(
@@ -143,7 +161,10 @@ def _overruled(view: Bytes, layout: Layout, evidence: Evidence) -> Iterator[str]
     if stated != layout.samples:
         yield f"The binary header gives {stated} samples a trace; the traces hold {layout.samples}."
     elif (wrong := evidence.counts - {layout.samples}) and layout.samples <= 0xFFFF:
-        yield f"Trace headers give {min(wrong)} samples a trace; the traces hold {layout.samples}."
+        yield (
+            f"Trace headers give {min(wrong)} samples a trace; the traces hold {layout.samples}. "
+            "SEG-Y outputs keep those headers as they are."
+        )
     texts = (layout.start - FILE_HEADER_BYTES) // TEXT_BYTES
     if (claimed := Binary.EXTENDED_TEXTS.get(head, layout.order)) != texts and (
         claimed != -1 or not texts
@@ -154,7 +175,7 @@ def _overruled(view: Bytes, layout: Layout, evidence: Evidence) -> Iterator[str]
 def _with_interval(view: Bytes, layout: Layout, name: str, overrides: Overrides) -> Layout:
     """Set `dt` from --dt, revision 2's fractional interval, or the header that gives one."""
     first_records = range(0, min(layout.traces or 1, 16) * layout.record_bytes, layout.record_bytes)
-    places = first_records if layout.boundaries is None else [0]
+    places = first_records if layout.boundaries is None else layout.boundaries[:1] - layout.start
     stated = (
         Trace.INTERVAL.get(view.at(layout.start + place, TRACE_HEADER_BYTES), layout.order)
         for place in places
@@ -171,7 +192,7 @@ def _with_interval(view: Bytes, layout: Layout, name: str, overrides: Overrides)
     given = {fractional} if 1e-6 <= fractional <= 1e8 else {in_binary, in_traces} - {0}
     if overrides.dt:
         differs = {round(micros, 6) for micros in given} != {round(overrides.dt * 1e6, 6)}
-        return replace(layout, dt=overrides.dt, dt_overruled=differs)
+        return replace(layout, dt=overrides.dt, dt_given=True, dt_overruled=differs)
     if not given:
         raise DataError(f"{name} has no sample interval in its headers; give it in ms with --dt.")
     if len(given) > 1:

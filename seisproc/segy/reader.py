@@ -7,6 +7,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from pathlib import Path
 from typing import BinaryIO
 
@@ -16,7 +17,7 @@ from seisproc.arrays import Array
 from seisproc.errors import DataError, os_reason
 from seisproc.segy.candidates import Bytes
 from seisproc.segy.evidence import misplaced
-from seisproc.segy.headers import TRACE_HEADER_BYTES, Trace
+from seisproc.segy.headers import TRACE_HEADER_BYTES, Trace, flagged
 from seisproc.segy.layout import Layout, Overrides
 from seisproc.segy.probe import probe, probe_stream
 
@@ -42,18 +43,34 @@ def _chunk_traces(layout: Layout) -> int:
     return max(_CHUNK_BYTES // layout.record_bytes, 1)
 
 
-def _in_place(chunks: Iterator[Array], name: str) -> Iterator[Array]:
-    """Pass chunks on, but stop where the records slip: the probe tries only some headers."""
-    first, done, previous = None, 0, False
+def _checked(chunks: Iterator[Array], name: str, layout: Layout, remedy: str) -> Iterator[Array]:
+    """Pass chunks on until the records slip or change interval: the probe tries only some headers.
+
+    One spoilt header proves neither, so it takes two in a row.
+    """
+    first, done, interval = None, 0, None
+    headers = np.empty((0, TRACE_HEADER_BYTES), np.uint8)
     for records in chunks:
-        if first is None:
-            first = records[0, :TRACE_HEADER_BYTES].copy()
-        wrong = np.append(previous, misplaced(records, first))
+        done += len(records)
+        headers = np.concatenate([headers[-1:], records[:, :TRACE_HEADER_BYTES]])
+        numbers = np.arange(done - len(headers), done) + 1
+        first = headers[0] if first is None else first
+        wrong = misplaced(headers, first)
         if (slipped := np.flatnonzero(wrong[1:] & wrong[:-1])).size:
             raise DataError(
-                f"{name} is damaged, or its traces change length, at trace {done + slipped[0]}."
+                f"{name} is damaged, or its traces change length, at trace "
+                f"{numbers[slipped[0]]}; {remedy}."
             )
-        previous, done = wrong[-1], done + len(records)
+        micros = Trace.INTERVAL.read(headers, layout.order) * ~flagged(headers, layout.order)
+        pairs = np.flatnonzero((micros[1:] == micros[:-1]) & (micros[1:] > 0))
+        if pairs.size and not layout.dt_given:
+            interval = interval or int(micros[pairs[0]])
+            if (other := pairs[micros[pairs] != interval]).size:
+                raise DataError(
+                    f"{name} changes its sample interval from {interval / 1e3:g} to "
+                    f"{micros[other[0]] / 1e3:g} ms at trace {numbers[other[0]]}; split it "
+                    "there, or give --dt if the headers are wrong."
+                )
         yield records
 
 
@@ -75,11 +92,10 @@ class FileReader:
                 if file.readinto(records.data) != records.size:
                     raise self._changed()
                 return records
-            file.seek(layout.boundaries[start])
-            for record, length in zip(
-                records, np.diff(layout.boundaries[start : stop + 1]), strict=True
-            ):
-                file.readinto(record[:length].data)
+            places = pairwise(layout.boundaries[start : stop + 1].tolist())
+            for record, (place, following) in zip(records, places, strict=True):
+                file.seek(place)
+                file.readinto(record[: following - place].data)
         Trace.SAMPLES.read(records, layout.order)[:] = layout.samples
         return records
 
@@ -90,7 +106,7 @@ class FileReader:
     def chunks(self) -> Iterator[Array]:
         total, step = self.layout.traces, _chunk_traces(self.layout)
         reads = (self.read(start, min(start + step, total)) for start in range(0, total, step))
-        return _in_place(reads, self.name)
+        return _checked(reads, self.name, self.layout, "--salvage keeps its whole traces")
 
     def head(self) -> bytes:
         """Everything before the first trace."""
@@ -131,7 +147,8 @@ class StreamReader:
         return self._records(self._ahead)[: _opening_traces(self.layout)]
 
     def chunks(self) -> Iterator[Array]:
-        return _in_place(self._chunks(), self.name)
+        remedy = "--salvage keeps its whole traces once it is saved as a file"
+        return _checked(self._chunks(), self.name, self.layout, remedy)
 
     def head(self) -> bytes:
         return b""

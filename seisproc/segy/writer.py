@@ -124,7 +124,7 @@ class Writer:
         source, target = self._source, self._target
         headers = records[:, : target.header_bytes]
         if target.order != source.order:
-            headers = swap_trace_headers(headers[:, :TRACE_HEADER_BYTES], source.su)
+            headers = swap_trace_headers(headers[:, :TRACE_HEADER_BYTES], source.su or target.su)
         if target.su or source.dt_overruled:
             headers = np.array(headers, order="C")
             Trace.INTERVAL.read(headers, target.order)[:] = _whole_micros(source.dt)

@@ -37,9 +37,9 @@ class GaborDecon(Method):
             )
         if options.window and not 8 <= options.window / context.dt <= context.samples / 2:
             raise UsageError(
-                f"--window {options.window * 1e3:g} does not suit traces of {context.samples} "
-                f"samples: they allow from {8e3 * context.dt:g} ms, and are too short for more "
-                f"than {500 * context.dt * context.samples:g}."
+                f"--window of {options.window * 1e3:g} ms does not suit traces of "
+                f"{context.samples} samples: they allow from {8e3 * context.dt:g} ms, and are too "
+                f"short for more than {500 * context.dt * context.samples:g}."
             )
         self.overlap = 0 if options.per_trace else 64
         self.block_samples = 1 << 16 if options.per_trace else 1 << 20

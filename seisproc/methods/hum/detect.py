@@ -13,6 +13,7 @@ from seisproc.transforms.patches import power, sine_window
 MAINS_BAND = 49.0, 61.0
 _NOMINAL = np.array([50.0, 60.0])
 _SIDE_HZ = 6.0
+_COARSE_HZ = 2.0
 _CHANCE = 1e-6  # that a frequency stands out in the gather with no line
 _MOST_LINES = 3
 
@@ -44,10 +45,14 @@ class LineSpectrum:
         found: list[float] = []
         trials, bins, valid = self._combs(*MAINS_BAND, harmonics)
         nominal = np.abs(trials[:, None] - _NOMINAL).min(axis=1) < 0.3
+        # Layers ripple a spectrum too, so one faint peak counts only if it is surely at 50 or 60.
+        least = np.where(nominal & (self.resolution < _COARSE_HZ), 1, 2)
         while len(found) < _MOST_LINES:
             clear = valid & (evidence[bins] > 1)
             # Any line is a multiple of something in the band, so a missing fundamental takes more.
-            credible = clear[:, 0] | (nominal & clear[:, :7].any(axis=1)) | (clear.sum(axis=1) > 3)
+            credible = valid[:, 0] & (evidence[bins[:, 0]] > least)
+            credible |= (nominal & clear[:, 1:7].any(axis=1)) | (clear.sum(axis=1) > 3)
+            credible |= clear[:, 0] & clear[:, 1:].any(axis=1)
             if found:
                 credible = valid[:, 0] & (evidence[bins[:, 0]] > 2)
             if not credible.any():
