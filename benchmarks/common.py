@@ -81,7 +81,7 @@ def run(*words):
     started = time.perf_counter()
     # A child's peak counts from its parent's size, so a small process stands between.
     watcher = (
-        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True, stdout=2);"
+        "import resource, subprocess, sys; subprocess.check_output(sys.argv[1:]);"
         "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
     )
     peak = subprocess.check_output(

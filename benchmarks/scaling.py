@@ -4,6 +4,8 @@ import sys
 import tempfile
 from pathlib import Path
 
+import numpy as np
+
 from benchmarks.common import hardware, run, survey, table
 
 # Each command's model, and the gathers of 256 by 1000 that take it about 15 seconds.
@@ -31,13 +33,14 @@ def jobs(folder):
         for command in "surelet", "rtfpf", "gabor-decon":
             model, gathers = COMMANDS[command]
             source, _ = survey(folder, model, 2 * gathers, traces=256, samples=1000)
-            pairs = (
-                [process(command, source, "--jobs", n, *key)[0] for n in (1, 2)]
+            times = [
+                [[process(command, source, "--jobs", n, *key)[0] for n in (1, 2)] for _ in range(2)]
                 for key in ((), ONE_SECTION)
-            )
-            yield command, *(one / two for one, two in pairs)
+            ]
+            yield command, *(one / two for one, two in np.min(times, axis=1))
 
-    table("Speed of --jobs 2 over --jobs 1", ["Command", "Many gathers", "One section"], rows())
+    header = "Command", "Many gathers", "One section"
+    table("Speed of --jobs 2 over --jobs 1, best of two", header, rows())
 
 
 def growth(folder):

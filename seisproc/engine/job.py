@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 
 from seisproc.engine.outputs import Outputs, is_device
@@ -24,6 +25,8 @@ from seisproc.qc.scene import picture_format
 from seisproc.segy.keys import GatherKey
 
 Progress = Callable[[int, int], None]  # traces done, and in all (0 if unknown)
+
+_SEVERAL_BLOCKS = 1 << 22  # samples
 
 
 @dataclass(frozen=True)
@@ -70,6 +73,11 @@ def run_job(job: Job, workers: Workers, progress: Progress | None = None) -> Rep
         source = Source(job.input, job.reading)
         reference = Companion(wanted.reference, source, job.reading) if wanted.reference else None
         with _naming(source):
+            layout = source.layout
+            if layout.traces * layout.samples > _SEVERAL_BLOCKS:
+                workers.warm_up(
+                    partial(job.steps[0].options.build, Context(layout.samples, layout.dt))
+                )
             stages = _stages(job, source)
             workers.admit(source.file)
         last = stages[-1]

@@ -7,17 +7,19 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from itertools import chain, islice
 from typing import Self, TypeVar
 
-from seisproc.engine.tuning import keep_freed_memory
+from seisproc.engine.tuning import keep_freed_memory, one_thread
 from seisproc.errors import DataError
 from seisproc.segy.reader import FileReader
 
 Item = TypeVar("Item")
 Task = TypeVar("Task")
 Done = TypeVar("Done")
+
+_MOST_WARMED = 4  # the others start if there turns out to be work for them
 
 
 def usable_cores() -> int:
@@ -56,6 +58,11 @@ def _start_worker() -> None:
     threading.Thread(target=end_with_parent, daemon=True).start()
 
 
+def _rehearse(setup: Callable[[], object]) -> None:
+    with one_thread():
+        setup()
+
+
 class Workers:
     """Local worker processes. Several jobs may share them, each from its own thread.
 
@@ -85,6 +92,14 @@ class Workers:
 
     def admit(self, file: FileReader | None) -> None:
         """Raise DataError unless the workers can read this file."""
+
+    def warm_up(self, setup: Callable[[], object]) -> None:
+        """Have the workers import what `setup` does, while this process makes its first pass."""
+        if self.jobs > 1 and self._executor is None:
+            executor = self._running()
+            with _terminal_signals_held(), suppress(BrokenExecutor):  # `map` will report it
+                for _ in range(min(self.jobs, _MOST_WARMED)):
+                    executor.submit(_rehearse, setup)
 
     def map(
         self,
