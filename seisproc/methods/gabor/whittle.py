@@ -42,10 +42,6 @@ class ConstantQ:
     def travel(self, times: Array) -> Array:
         return np.maximum(times + self.start, 0)
 
-    def log_signal(self, times: Array, frequencies: Array) -> Array:
-        loss = 2 * np.pi * self.absorption * np.outer(self.travel(times), frequencies)
-        return self.log_gain(times)[:, None] + self.log_source(frequencies) - loss
-
 
 class _Terms:
     """The splines, and where their coefficients lie in the vector of unknowns; 1/Q is last."""
