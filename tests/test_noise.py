@@ -36,10 +36,9 @@ def test_the_slant_stack_equals_its_sum_and_inverts_within_its_fan():
     spectra, frequencies, dips = np.fft.rfft(event), np.fft.rfftfreq(200), np.linspace(-3, 3, 61)
     stack = SlantStack(Frames(64, 32), frequencies, dips)
     stacks = stack.forward(spectra.astype("c8"))
-    turns = np.exp(2j * np.pi * frequencies[12] * dips[35] * (np.arange(32) - 15.5))
-    assert stacks[12, 35, 2] == pytest.approx(
-        (stack.across.window * turns) @ spectra[16:48, 12], rel=1e-4
-    )
+    turns = np.exp(2j * np.pi * frequencies[12] * np.outer(dips, np.arange(32) - 15.5))
+    wanted = (stack.across.window * turns) @ spectra[16:48, 12]
+    assert np.allclose(stacks[12, :, 2], wanted, atol=1e-4 * np.abs(wanted).max())
     assert snr(event[8:-8], np.fft.irfft(stack.inverse(stacks))[8:-8]) > 25
 
 

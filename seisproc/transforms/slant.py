@@ -13,13 +13,16 @@ _KERNEL_ENTRIES = 1 << 17
 class SlantStack:
     """U(f, p) = Σ_x w(x)·Y(f, x)·exp(2πj·f·p·x) in each window, with x from its centre.
 
-    Frequencies are in cycles per sample, and the evenly spaced `dips` in samples per trace.
+    Frequencies are in cycles per sample, and `dips` in samples per trace. They are evenly spaced
+    about zero, so the kernel of the negative ones is the conjugate of the others'.
     """
 
     def __init__(self, across: Frames, frequencies: Array, dips: Array) -> None:
         self.across = across
-        self._rates = 2 * np.pi * np.outer(frequencies, dips).astype(np.float32)[..., None]
-        self._step = max(_KERNEL_ENTRIES // (len(dips) * across.size), 1)
+        self._negative = len(dips) // 2
+        rest = dips[self._negative :]
+        self._rates = 2 * np.pi * np.outer(frequencies, rest).astype(np.float32)[..., None]
+        self._step = max(_KERNEL_ENTRIES // (len(rest) * across.size), 1)
         # The wavenumber that each dip stands for: this weight makes the adjoint an inverse.
         spacing = np.minimum(frequencies * (dips[1] - dips[0]), 1 / len(dips))
         self.weight = spacing.astype(np.float32)
@@ -39,16 +42,23 @@ class SlantStack:
     def forward(self, spectra: Array) -> Array:
         """(traces, frequencies) to (frequencies, dips, windows)."""
         frames = self.across.split(spectra, 0) * self.across.window[:, None]
-        frames = np.ascontiguousarray(frames.transpose(2, 1, 0))
-        return np.concatenate([kernel @ frames[band] for band, kernel in self._kernels()])
+        frames = frames.transpose(2, 1, 0)
+        both = np.ascontiguousarray(np.concatenate([frames, frames.conj()], axis=2))
+        stacks = np.concatenate([kernel @ both[band] for band, kernel in self._kernels()])
+        rising, falling = np.split(stacks, 2, axis=2)
+        return np.concatenate([falling[:, ::-1][:, : self._negative].conj(), rising], axis=1)
 
     def inverse(self, stacks: Array) -> Array:
         """Right for events whose dips lie within the fan."""
-        weighted = np.multiply(
-            stacks.transpose(0, 2, 1).conj(), self.weight[:, None, None], order="C"
-        )
-        frames = np.concatenate([weighted[band] @ kernel for band, kernel in self._kernels()])
-        return self.across.join((frames.conj() * self.across.window).transpose(1, 2, 0), 0)
+        weighted = stacks.transpose(0, 2, 1) * self.weight[:, None, None]
+        rising, falling = weighted[..., self._negative :], weighted[..., : self._negative]
+        flat = np.zeros_like(rising[..., : rising.shape[2] - self._negative])  # counted in `rising`
+        falling = np.concatenate([flat, falling[..., ::-1]], axis=2)
+        both = np.ascontiguousarray(np.concatenate([rising.conj(), falling], axis=1))
+        halves = np.concatenate([both[band] @ kernel for band, kernel in self._kernels()])
+        rising, falling = np.split(halves, 2, axis=1)
+        frames = (rising.conj() + falling) * self.across.window
+        return self.across.join(frames.transpose(1, 2, 0), 0)
 
 
 def phasors(angles: Array) -> Array:
