@@ -1,0 +1,115 @@
+"""The README, the docs and the examples do what they show."""
+
+import json
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from seisproc.cli import seisproc
+from seisproc.methods.options import flag
+from seisproc.methods.registry import COMMANDS
+from tests import files
+from tests.helpers import ROOT, report, run, shell, snr
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+EXAMPLES, DATA = ROOT / "examples", ROOT / "data" / "synthetic"
+ON_PATH = os.environ | {"PATH": str(Path(sys.executable).parent) + os.pathsep + os.environ["PATH"]}
+
+
+def text_of(page):
+    return page.read_text(encoding="utf-8")
+
+
+def outside(*words, **settings):
+    return subprocess.run(
+        words, env=ON_PATH, check=True, capture_output=True, text=True, **settings
+    )
+
+
+@pytest.fixture(autouse=True)
+def inputs(in_scratch_folder):
+    for source, name in ("shot", "shot"), ("folded", "stack"), ("folded_clean", "stack_clean"):
+        shutil.copy(DATA / f"{source}.sgy", f"{name}.sgy")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_a_page_runs_and_its_links_lead_somewhere(page):
+    text = text_of(page)
+    for language, block in re.findall(r"^```(\w+)\n(.*?)^```", text, re.S | re.M):
+        if language == "toml":
+            Path("flow.toml").write_text(block)
+        elif language == "python":
+            exec(block, {})
+        elif language == "sh":
+            for line in block.splitlines():
+                outside("sh", "-c", line) if "|" in line else run(*shlex.split(line)[1:])
+    for target, _, anchor in (link.partition("#") for link in re.findall(r"\]\(([^)]+)\)", text)):
+        assert (page.parent / target).exists()
+        if anchor:
+            titles = re.findall(r"^#+ (.*)", text_of(page.parent / target), re.M)
+            assert anchor in [title.lower().replace("'", "").replace(" ", "-") for title in titles]
+
+
+@pytest.mark.parametrize("name", COMMANDS)
+def test_a_methods_page_names_all_its_options(name):
+    page = {"fxdecon": "surelet", "fkfilter": "rtfpf"}.get(name, name)
+    text = text_of(ROOT / "docs" / f"{page}.md")
+    assert [option for option in COMMANDS[name].specs() if flag(option) not in text] == []
+
+
+def keys_in(value):
+    if isinstance(value, list):
+        return set().union(*map(keys_in, value))
+    if isinstance(value, dict):
+        return set(value) | keys_in([item for key, item in value.items() if key != "parameters"])
+    return set()
+
+
+def test_the_demo_works_and_every_key_of_its_reports_is_documented():
+    assert len(run("demo", "tour").stdout.splitlines()) == 6
+    assert len(list(Path("tour").glob("*.png"))) == 5
+    reports = [json.loads(path.read_text()) for path in Path("tour").glob("*.json")]
+    assert sum(r["snr_out_db"] > r["snr_in_db"] + 10 for r in reports if "basis" in r) == 3
+    reports.append(json.loads(run("info", "tour/humfilter_in.sgy", "--json").stdout))
+    reports.append(report("fxdecon", "stack.sgy", "out.sgy", "--min-signal-preserved", 1))
+    assert keys_in(reports) <= set(re.findall(r"`(\w+)`", text_of(ROOT / "docs" / "report.md")))
+
+
+@pytest.mark.skipif(not shutil.which("make"), reason="needs make")
+def test_the_example_makefile():
+    Path("raw").mkdir()
+    shutil.copy("stack.sgy", "raw")
+    outside("make", "-f", EXAMPLES / "Makefile")
+    assert snr(files.read("stack_clean.sgy"), files.read("clean/stack.sgy")) > 8
+    outside("make", "-q", "-f", EXAMPLES / "Makefile")
+
+
+def test_the_example_cron_job_runs_the_land_flow_in_silence():
+    Path("survey/incoming").mkdir(parents=True)
+    shutil.copy("shot.sgy", "survey/incoming")
+    *_, script, _ = text_of(EXAMPLES / "crontab").split()
+    done = outside("sh", EXAMPLES / Path(script).name, "survey")
+    assert done.stdout + done.stderr == "" and Path("survey/done/shot.sgy").exists()
+
+
+def test_the_example_stack_flow_and_script():
+    run("run", EXAMPLES / "stack.toml", "stack.sgy", "--out-dir", "done")
+    assert files.read("done/stack.sgy").shape == files.read("stack.sgy").shape
+    assert "25 Hz: trace" in outside(sys.executable, EXAMPLES / "in_python.py", "stack.sgy").stdout
+
+
+def test_the_version_and_shell_completion():
+    assert re.fullmatch(rb"seisproc, version [\d.]+\s+", shell("--version").stdout)
+    asked = {
+        "_SEISPROC_COMPLETE": "bash_complete",
+        "COMP_WORDS": "seisproc rtfpf --method ra",
+        "COMP_CWORD": "3",
+    }
+    assert shell(env=os.environ | asked).stdout.split() == [b"plain,radial"]
+    assert set(COMMANDS) < set(seisproc.commands)
