@@ -123,6 +123,7 @@ def section(
         vmin=limits[0],
         vmax=limits[1],
         interpolation="nearest",
+        interpolation_stage="data",  # colouring first would take many times the memory
     )
     label_section(axes, title, time_axis)
     return image
