@@ -4,6 +4,7 @@ from scipy import signal
 
 import seisproc
 from seisproc.methods.hum.detect import LineSpectrum
+from seisproc.methods.hum.envelopes import _excess
 from seisproc.methods.hum.published import interpolate_spectrum, notch
 from seisproc.synth.models import make
 from seisproc.synth.parts import at_snr, filtered
@@ -151,3 +152,9 @@ def test_one_faint_peak_far_from_the_mains_is_not_taken_for_hum():
             assert np.array_equal(seisproc.humfilter(data, 0.004), data)
             return
     raise AssertionError("no seed gave a faint peak")
+
+
+def test_interpolation_adds_nothing_in_a_mute_of_most_of_the_trace():
+    weights = (np.arange(40) >= 25).astype(np.float32)[None]
+    excess = _excess(np.full((1, 40), 9, np.complex64), weights, 0.1)
+    assert not excess[0, :25].any() and excess[0, 28:37].real == pytest.approx(9, abs=2)

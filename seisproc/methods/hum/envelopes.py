@@ -90,4 +90,5 @@ def _excess(left: Array, weights: Array, cutoff: float) -> Array:
     surplus = np.where(standing, spectrum * (1 - np.maximum(height, 1) ** -0.5), 0)
     # Where the signal is loud the hum is no louder for it.
     usual = np.sort(root, axis=1)[:, root.shape[1] // 2, None] + 1e-30
-    return np.fft.ifft(surplus, norm="ortho") * root / np.maximum(root, usual) ** 2
+    limit = np.maximum(root, usual)  # never squared: in a long mute that would underflow
+    return np.fft.ifft(surplus, norm="ortho") * (root / limit) / limit
