@@ -12,6 +12,7 @@ from filelock import FileLock, Timeout
 
 from seisproc.engine.outputs import Outputs
 from seisproc.errors import DataError, os_reason
+from seisproc.segy.reader import file_stamp
 from seisproc.version import __version__
 
 _ENDS = 1 << 16
@@ -29,14 +30,10 @@ def signature(source: Path, recipe: str) -> dict[str, Any]:
     except OSError as error:
         raise DataError(f"{source} cannot be read: {os_reason(error)}.") from error
     return {
-        "input": [*_stamp(status), digest.hexdigest()],
+        "input": [*file_stamp(status), digest.hexdigest()],
         "recipe": recipe,
         "version": __version__,
     }
-
-
-def _stamp(status: os.stat_result) -> list[int]:
-    return [status.st_size, status.st_mtime_ns]
 
 
 class Ledger:
@@ -58,14 +55,15 @@ class Ledger:
         try:
             record = json.loads(self._entry(name, ".json").read_bytes())
             stamps = {
-                output: _stamp((self._folder / output).stat()) for output in record["outputs"]
+                output: list(file_stamp((self._folder / output).stat()))
+                for output in record["outputs"]
             }
             return bool(record["signature"] == wanted and stamps == record["outputs"])
         except (OSError, ValueError, KeyError, TypeError):
             return False
 
     def mark_done(self, name: str, made_from: dict[str, Any], outputs: list[str]) -> None:
-        stamps = {Path(output).name: _stamp(Path(output).stat()) for output in outputs}
+        stamps = {Path(output).name: file_stamp(Path(output).stat()) for output in outputs}
         with Outputs() as files:
             record = {"name": name, "signature": made_from, "outputs": stamps}
             files.open(str(self._entry(name, ".json"))).write(json.dumps(record).encode())

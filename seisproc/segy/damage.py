@@ -7,7 +7,7 @@ import numpy as np
 from seisproc.errors import DataError
 from seisproc.segy.candidates import Bytes
 from seisproc.segy.evidence import Evidence, walk
-from seisproc.segy.headers import FILE_HEADER_BYTES, TRACE_HEADER_BYTES, Binary
+from seisproc.segy.headers import FILE_HEADER_BYTES, SIGNATURE, TRACE_HEADER_BYTES, Binary
 from seisproc.segy.layout import Layout
 from seisproc.segy.scatter import whole_records
 
@@ -86,8 +86,8 @@ def _cut_or_padded(view: Bytes, evidence: Evidence) -> tuple[str, Layout] | None
 
 def _header_out_of_place(view: Bytes, end: int, layout: Layout, first: bytes) -> bool:
     """Whether a trace header follows the last whole trace, but not at its `end`."""
-    signature = first[114:118]
-    if not any(signature) or view.at(end + 114, 4) == signature:
+    signature = first[SIGNATURE]
+    if not any(signature) or view.at(end + SIGNATURE.start, len(signature)) == signature:
         return False
     return signature in view.at(end - layout.record_bytes + TRACE_HEADER_BYTES, 1 << 22)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.segy.candidates import Bytes
-from seisproc.segy.headers import TEXT_BYTES, TRACE_HEADER_BYTES, Trace, is_text
+from seisproc.segy.headers import SIGNATURE, TEXT_BYTES, TRACE_HEADER_BYTES, Trace, is_text
 from seisproc.segy.layout import Layout
 
 _EARLY, _SPREAD = 4, 24
@@ -19,7 +19,7 @@ def header_rows(headers: list[bytes]) -> Array:
 
 def shape_fields(headers: Array) -> Array:
     """The sample count and interval of each header, in whatever byte order."""
-    return headers[:, Trace.SAMPLES.position - 1 : Trace.INTERVAL.position + 1].view(np.uint16)
+    return headers[:, SIGNATURE].view(np.uint16)
 
 
 def resembles(headers: Array, first: Array) -> Array:
@@ -104,9 +104,9 @@ def walk(view: Bytes, layout: Layout, own_lengths: bool) -> Array:
     boundaries = array("q", [layout.start])
     opening = view.at(layout.start, TRACE_HEADER_BYTES).ljust(TRACE_HEADER_BYTES, b"\0")
     first = header_rows([opening])[0]
-    signature, sure = first[114:118].tobytes(), 1
+    signature, sure = first[SIGNATURE].tobytes(), 1
     while len(header := view.at(boundaries[-1], TRACE_HEADER_BYTES)) == TRACE_HEADER_BYTES:
-        alike = header[114:118] == signature or resembles(header_rows([header]), first)[0]
+        alike = header[SIGNATURE] == signature or resembles(header_rows([header]), first)[0]
         if not alike and misplaced(header_rows([header]), first)[0]:
             break
         samples = Trace.SAMPLES.get(header, layout.order) if own_lengths else layout.samples

@@ -74,6 +74,8 @@ class Trace:
 
 
 BYTE_ORDER_MARK = 0x01020304
+# The sample count and interval, by which a trace header is told from samples.
+SIGNATURE = slice(Trace.SAMPLES.position - 1, Trace.INTERVAL.position + 1)
 
 # Runs of (field width, number of fields), for changing the byte order.
 _SHARED = [(4, 7), (2, 4), (4, 8), (2, 2), (4, 4), (2, 46)]

@@ -117,7 +117,7 @@ class FileReader:
 
     def check_unchanged(self) -> None:
         with _reading(self.name):
-            if _stamp(self.path.stat()) != self.stamp:
+            if file_stamp(self.path.stat()) != self.stamp:
                 raise self._changed()
 
     def _bytes(self, offset: int, count: int) -> bytes:
@@ -182,7 +182,8 @@ class StreamReader:
 Reader = FileReader | StreamReader
 
 
-def _stamp(status: os.stat_result) -> tuple[int, int]:
+def file_stamp(status: os.stat_result) -> tuple[int, int]:
+    """What changes when a file is written to."""
     return status.st_size, status.st_mtime_ns
 
 
@@ -194,7 +195,7 @@ def open_file(name: str, overrides: Overrides) -> FileReader:
             raise DataError(f"{name} is {'a folder, ' * path.is_dir()}not a regular file.")
         with path.open("rb") as file:
             layout = probe(Bytes(file), name, overrides)
-    return FileReader(name, path.absolute(), layout, _stamp(status))
+    return FileReader(name, path.absolute(), layout, file_stamp(status))
 
 
 def open_reader(name: str, overrides: Overrides) -> Reader:

@@ -8,23 +8,23 @@ import numpy as np
 from seisproc.arrays import Array
 from seisproc.segy.candidates import Bytes
 from seisproc.segy.evidence import header_rows, misplaced
-from seisproc.segy.headers import TRACE_HEADER_BYTES, Trace
+from seisproc.segy.headers import SIGNATURE, TRACE_HEADER_BYTES, Trace
 from seisproc.segy.layout import Layout
 
-# A header is known by its sample count and interval.
-_MARK_AT, _MARK_BYTES = Trace.SAMPLES.position - 1, 4
 _SEARCH_BYTES = 1 << 16
 
 
 def whole_records(view: Bytes, layout: Layout) -> Array:
-    """Where the records start that the next header confirms. None, if headers carry no mark."""
+    """Where the records start that the next header confirms; empty if no header gives a length."""
     size, end = layout.record_bytes, view.size - layout.trailer
     opening = (view.at(layout.start + n * size, TRACE_HEADER_BYTES) for n in range(4))
     whole = (header for header in opening if len(header) == TRACE_HEADER_BYTES)
     model = next((h for h in whole if Trace.SAMPLES.get(h, layout.order) == layout.samples), None)
+    if model is None:
+        return np.empty(0, np.int64)
     starts, last = array("q"), None
-    for place in _marked(view, layout, model[_MARK_AT:][:_MARK_BYTES]) if model else ():
-        if model and last is not None and _in_step(view, last, place, size, model):
+    for place in _marked(view, layout, model[SIGNATURE]):
+        if last is not None and _in_step(view, last, place, size, model):
             starts.extend(range(last, place, size))
         last = place
     if last is not None and last + size <= end:
@@ -44,13 +44,13 @@ def _marked(view: Bytes, layout: Layout, mark: bytes) -> Iterator[int]:
     size, end = layout.record_bytes, view.size - layout.trailer
 
     def holds(place: int) -> bool:
-        return view.at(place + _MARK_AT, _MARK_BYTES) == mark
+        return view.at(place + SIGNATURE.start, len(mark)) == mark
 
     last, place = layout.start - TRACE_HEADER_BYTES, layout.start
     while place < end:
         if not holds(place):
             # Samples can spell the mark by chance, so a header that was searched for needs another.
-            found = (at - _MARK_AT for at in _search(view, mark, last + TRACE_HEADER_BYTES))
+            found = (at - SIGNATURE.start for at in _search(view, mark, last + TRACE_HEADER_BYTES))
             sure = (at for at in found if at > last and (holds(at + size) or at + size == end))
             if (place := next((at for at in sure if at >= layout.start), end)) >= end:
                 return
