@@ -1,0 +1,149 @@
+"""The two promises: what worked with a release still works, and what it stored still opens.
+
+`released/VERSION` holds that release's interface and files that it wrote. They are never edited.
+"""
+
+import json
+import os
+import shlex
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import seisproc
+from seisproc.qc.text import as_text
+from seisproc.synth.models import make
+from tests import files, interface
+from tests.helpers import ROOT, report, run, shell, snr
+
+RELEASE = ROOT / "tests" / "released" / "0.1.0"
+PINNED = json.loads((RELEASE / "interface.json").read_text())
+SHOT = make("shot", traces=24, samples=200, snr=0)
+
+# Every keyword of every function, in calls that the release accepted.
+CALLS = {
+    "humfilter": [
+        {"method": "interp", "line_freq": [50, 60], "harmonics": 3, "half_width": 2},
+        {"method": "notch", "line_freq": 50, "radius": 0.9, "harmonics": None},
+        {"line-freq": "50,60", "method": None},
+    ],
+    "surelet": [
+        {"method": "multi", "strength": 0.5, "sigma": 0.1},
+        {"method": "Trace", "wavelet": "db4", "levels": 3, "pool": 3},
+    ],
+    "fxdecon": [
+        {"length": 4, "prewhitening": 2, "band": (5, 90), "window_traces": 16, "window_time": 0.2}
+    ],
+    "rtfpf": [
+        {"ground_roll": True, "velocity": 900, "window": 5, "iterations": 2},
+        {"method": "fan", "origin": (0, 0), "interpolation": "power", "distribution": "smoothed"},
+        {"method": "plain", "ground_roll": False},
+    ],
+    "fkfilter": [{"velocity": 1500, "taper": 10, "agc": 0.2}],
+    "gabor_decon": [
+        {"method": "classic", "reflectivity": "sparse", "noise": "spiky", "estimate": "boxcar"},
+        {"q": 50, "phase": "zero", "window": 0.1, "design_window": (0, 0.4), "lambda_": 0.1},
+        {"per_trace": True, "lambda": 0.1},
+    ],
+    "ewt_slices": [
+        {"freq": 25, "width": 10, "bands": 4, "trend": "power-law", "regularise": "gaussian"},
+        {"detect": "adaptive", "boundaries": [20, 40], "transitions": "published"},
+        {"method": "stft", "window": 0.1, "freq": "10:30:10"},
+    ],
+    "ewt_modes": [
+        {"per_trace": True, "freq": 25},
+        {"method": "vmd", "alpha": 500},
+        {"method": "eemd", "trials": 2, "noise_level": 0.1, "seed": 3},
+    ],
+}
+
+
+@pytest.fixture
+def stored():
+    """The release's files, with the modification times that git does not keep."""
+    shutil.copytree(RELEASE, ".", dirs_exist_ok=True)
+    record = json.loads(next(Path("done/.seisproc").glob("*.json")).read_text())
+    made = record["outputs"]["line.sgy"][1]
+    for path in *Path("done").glob("line*"), *Path().glob("line.su*"):
+        os.utime(path, ns=(made, made))
+    os.utime("in/line.sgy", ns=(record["signature"]["input"][1],) * 2)
+
+
+def test_commands_flags_and_choices_stay():
+    now = interface.command_line()
+    for name, command in PINNED["commands"].items():
+        assert len(now[name]["arguments"]) == len(command["arguments"])
+        for flag, choices in command["flags"].items():
+            current = now[name]["flags"][flag]
+            assert current is None if choices is None else set(choices) <= set(current), flag
+
+
+def test_report_keys_stay():
+    now = interface.report_keys()
+    for name, keys in PINNED["reports"].items():
+        assert set(keys) - set(now[name]) == set(), name
+
+
+@pytest.mark.parametrize(
+    ("options", "status"),
+    [
+        ([], 0),
+        (["--endian", "little"], 1),
+        (["--length", 0], 2),
+        (["--min-signal-preserved", 100], 3),
+    ],
+)
+def test_exit_statuses_stay(options, status):
+    done = shell("fxdecon", RELEASE / "in/line.sgy", "out.sgy", "-q", *options)
+    assert (done.returncode, Path("out.sgy").exists()) == (status, status == 0)
+    assert done.stdout == b"" and bool(done.stderr) == bool(status)
+
+
+@pytest.mark.parametrize("name", CALLS)
+def test_python_calls_stay(name):
+    places = [{"offsets": SHOT.offsets, "delay": 0.0}, {"dx": 12, "offsets": None}] * 2
+    for options, place in zip(CALLS[name], places, strict=False):
+        result = getattr(seisproc, name)(traces=SHOT.data, dt=SHOT.dt, **options, **place)
+        assert isinstance(result, {"ewt_slices": dict, "ewt_modes": list}.get(name, np.ndarray))
+        sections = list(result.values()) if name == "ewt_slices" else result
+        assert np.shape(sections)[-2:] == SHOT.data.shape and np.isfinite(sections).all()
+
+
+def test_python_errors_stay():
+    assert issubclass(seisproc.UsageError, ValueError)
+    for kind, samples, options in (
+        (seisproc.UsageError, 200, {"qq": 1}),
+        (seisproc.DataError, 9, {}),
+    ):
+        with pytest.raises(kind) as raised:
+            seisproc.gabor_decon(SHOT.data[:, :samples], SHOT.dt, **options)
+        assert isinstance(raised.value, seisproc.SeisprocError)
+
+
+@pytest.mark.parametrize("name", ["line.su", "done/line.sgy"])
+def test_stored_outputs_and_reports_open_and_their_commands_run(stored, name):
+    old, samples = json.loads(Path(f"{name}.qc.json").read_text()), files.read(name)
+    run("convert", name, "copy.sgy")
+    assert np.array_equal(files.read("copy.sgy"), samples)
+    assert old["verdict"] in as_text(old)
+    before = sorted(Path().rglob("*line*"))
+    run(*shlex.split(old["command"])[1:])
+    assert snr(samples, files.read(name)) > 10 and sorted(Path().rglob("*line*")) == before
+
+
+def test_a_stored_flow_means_the_same(stored):
+    run("run", "flow.toml", "in", "--out-dir", "again")
+    old, new = (json.loads(Path(f, "line.sgy.qc.json").read_text()) for f in ("done", "again"))
+    for before, now in zip(old["steps"], new["steps"], strict=True):
+        assert before["parameters"].items() <= now["parameters"].items()
+    assert new["steps"][1]["min_signal_preserved_pct"] == 1
+    assert report("fxdecon", "line.su", "out.su")["format_version"] == old["format_version"]
+
+
+def test_stored_state_is_understood(stored, monkeypatch):
+    words = "run", "flow.toml", "in", "--out-dir", "done"
+    assert run(*words, "--dry-run").stdout == str(Path("in/line.sgy")) + "\n"  # a new version
+    monkeypatch.setattr("seisproc.engine.ledger.__version__", "0.1.0")
+    assert "1 up to date" in run(*words).output
