@@ -9,10 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
-from seisproc.engine.synthetic import write_synthetic
 from seisproc.segy.layout import Overrides
 from seisproc.segy.reader import open_file
 from seisproc.synth.parts import filtered
+from seisproc.tasks.synth import write_synthetic
 
 COMMAND = [sys.executable, "-m", "seisproc"]
 

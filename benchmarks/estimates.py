@@ -7,11 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.common import table
-from seisproc.engine.job import Job, Step, Wanted, run_job
-from seisproc.engine.synthetic import write_synthetic
 from seisproc.engine.workers import Workers
 from seisproc.methods.registry import COMMANDS
 from seisproc.qc.figures import KEYS
+from seisproc.tasks.process import Job, Step, Wanted, run_job
+from seisproc.tasks.synth import write_synthetic
 
 RANDOM = [
     (m, {"noise": n, "snr": s})

@@ -56,6 +56,6 @@ if __name__ == "__main__":
     table("Output SNR in dB, from -12", ["Form", "Thesis", "seisproc"], table_5_1())
     table(
         "Ground roll: output SNR in dB, from about -12",
-        ["Spread", "`--ground-roll`", "Best `fkfilter`"],
+        ["QuantileSketch", "`--ground-roll`", "Best `fkfilter`"],
         ground_roll(),
     )

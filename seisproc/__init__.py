@@ -38,8 +38,8 @@ __all__ = [
 def _sections(
     command: str, traces: ArrayLike, dt: float, options: dict[str, Any], wanted: str | None = None
 ) -> dict[str, Array]:
-    from seisproc.engine.memory import process_array
     from seisproc.methods.registry import COMMANDS
+    from seisproc.tasks.arrays import process_array
 
     return process_array(COMMANDS[command], traces, dt, options, wanted)
 

@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from click.testing import CliRunner
 
+from seisproc.batch import runner as batch
+from seisproc.batch.flow import read_flow
+from seisproc.batch.state import Ledger
 from seisproc.cli import seisproc
-from seisproc.engine import batch
-from seisproc.engine.flow import read_flow
-from seisproc.engine.ledger import Ledger
 from seisproc.engine.workers import WorkerLostError
 from seisproc.synth.models import make
 from tests import files
@@ -45,7 +45,7 @@ def due():
 
 
 def test_a_flow_equals_its_commands_even_across_blocks_and_keys(monkeypatch):
-    monkeypatch.setattr("seisproc.engine.blocks._MOST_TRACES", 64)
+    monkeypatch.setattr("seisproc.engine.tiles._MOST_TRACES", 64)
     files.write("in/a.sgy", np.tile(DATA, (8, 1)), fldr=np.repeat([1, 2], 96))
     Path("flow.toml").write_text(
         FLOW + 'gather-key = "none"\n[[step]]\ncommand = "ewt-slices"\nfreq = "20,40"'
@@ -70,7 +70,7 @@ def test_only_what_has_changed_is_redone(monkeypatch):
     Path("out/c.su").unlink()
     Path("flow.toml").write_text("# a comment changes nothing\n" + FLOW)
     assert due() == ["a.sgy", "c.su"] and run_all().exit_code == 0
-    monkeypatch.setattr("seisproc.engine.ledger.__version__", "99")
+    monkeypatch.setattr("seisproc.batch.state.__version__", "99")
     assert len(due()) == 3 and run_all().exit_code == 0
     Path("flow.toml").write_text(FLOW + "length = 4")
     assert len(due()) == 3

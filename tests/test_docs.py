@@ -12,8 +12,8 @@ from pathlib import Path
 import pytest
 
 from seisproc.cli import seisproc
-from seisproc.methods.options import flag
 from seisproc.methods.registry import COMMANDS
+from seisproc.parameters.options import flag
 from tests import files
 from tests.helpers import ROOT, report, run, shell, snr
 

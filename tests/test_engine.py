@@ -7,17 +7,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.ndimage import uniform_filter1d
 
-from seisproc.engine.blocks import cut
-from seisproc.engine.job import Job, Step, run_job
 from seisproc.engine.source import Reading, Source
 from seisproc.engine.stage import Stage
-from seisproc.engine.tasks import prepare_for
+from seisproc.engine.tiles import cut
 from seisproc.engine.traces import INFO, Traces
+from seisproc.engine.work import prepare_for
 from seisproc.engine.workers import Workers
 from seisproc.errors import DataError
 from seisproc.methods.base import OUTPUT, Context, Method, Result
-from seisproc.methods.options import Options
+from seisproc.methods.registry import METHODS
+from seisproc.parameters.options import Options
 from seisproc.synth.models import make
+from seisproc.tasks.process import Job, Step, run_job
 from tests import files
 from tests.helpers import noise, report, run
 
@@ -25,9 +26,6 @@ from tests.helpers import noise, report, run
 @dataclass(frozen=True)
 class MixOptions(Options):
     command, denoiser = "mix", False
-
-    def build(self, context):
-        return Mix(self, context)
 
 
 class Mix(Method):
@@ -37,6 +35,11 @@ class Mix(Method):
 
     def apply(self, gather):
         return Result({OUTPUT: mix(gather.data)})
+
+
+@pytest.fixture
+def registered(monkeypatch):
+    monkeypatch.setitem(METHODS, MixOptions, "tests.test_engine:Mix")
 
 
 def mix(data):
@@ -58,12 +61,12 @@ def test_blocks_keep_to_their_gather_and_leave_no_seam(sizes, chunk):
     assert [len(b.traces) for b in blocks] == [len(b.traces) for b in cut([whole], 32, 8)]
     owned = np.concatenate([b.traces.info["number"][b.own()] for b in blocks])
     assert np.array_equal(owned, whole.info["number"])
-    pieces = Stage(MixOptions().build(Context(10, 0.002)), None).run(stream, Workers(1))
+    pieces = Stage(Mix(MixOptions(), Context(10, 0.002)), None).run(stream, Workers(1))
     expected = np.vstack([mix(g) for g in np.split(whole.samples, np.cumsum(sizes)[:-1])])
     assert np.allclose(np.vstack([p.sections[OUTPUT] for p in pieces]), expected, atol=1e-6)
 
 
-def test_steps_chain_in_memory():
+def test_steps_chain_in_memory(registered):
     data = noise(200, 10).astype("f4")
     run_job(Job(files.write("in.sgy", data), "out.sgy", (Step(MixOptions()),) * 2), Workers(1))
     assert np.allclose(files.read("out.sgy"), mix(mix(data)), atol=1e-6)
@@ -87,7 +90,7 @@ def test_the_output_and_report_do_not_depend_on_jobs():
     assert reports[0] == reports[1]
 
 
-def test_a_file_that_changes_while_it_is_read_is_refused():
+def test_a_file_that_changes_while_it_is_read_is_refused(registered):
     files.write("in.sgy", noise(40, 10))
 
     def grow(*_):
@@ -107,7 +110,7 @@ def test_flags_are_ignored_if_every_trace_has_one():
 
 def geometry(dx=None, binary=None, **fields):
     source = Source(files.write("in.sgy", noise(6, 10), binary=binary, **fields), Reading(dx=dx))
-    method = MixOptions().build(Context(10, 0.002))
+    method = Mix(MixOptions(), Context(10, 0.002))
     return prepare_for(method, next(cut(source.traces(), 32, 8)), dx).gather
 
 

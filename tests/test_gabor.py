@@ -98,7 +98,7 @@ def test_per_trace_estimates_are_each_traces_own():
 
 def test_a_long_section_has_no_seams(monkeypatch):
     made = make("absorbed", traces=400, samples=400)
-    monkeypatch.setattr("seisproc.engine.blocks._MOST_TRACES", 128)
+    monkeypatch.setattr("seisproc.engine.tiles._MOST_TRACES", 128)
     output = seisproc.gabor_decon(made.data, DT)
     assert min(likeness(made.clean[i : i + 8], output[i : i + 8]) for i in range(0, 400, 8)) > 0.8
 

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from seisproc.methods.noise.estimate import analyse
-from seisproc.methods.noise.model import Noise
+from seisproc.estimators.noise.estimate import analyse
+from seisproc.estimators.noise.model import Noise
 from seisproc.synth.models import make
 from seisproc.synth.parts import filtered, ricker
 from seisproc.transforms.patches import Frames, Patches, power

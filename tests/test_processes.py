@@ -11,12 +11,12 @@ import numpy as np
 import pytest
 
 from seisproc.engine.cluster import Cluster
-from seisproc.engine.job import Job, Step, run_job
 from seisproc.engine.workers import Workers
 from seisproc.errors import DataError
 from seisproc.methods.hum.options import HumOptions
 from seisproc.segy.layout import Overrides
 from seisproc.segy.reader import open_file
+from seisproc.tasks.process import Job, Step, run_job
 from tests import files
 from tests.helpers import COMMAND, noise, refusal, run, shell
 

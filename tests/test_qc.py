@@ -8,12 +8,12 @@ import pytest
 from matplotlib.figure import Figure
 from matplotlib.image import imread
 
-from seisproc.engine.picker import Picker
 from seisproc.engine.traces import INFO, Traces
 from seisproc.qc.figures import KEYS
 from seisproc.qc.leakage import leakage
 from seisproc.qc.tally import Sampler
 from seisproc.synth.models import make
+from seisproc.tasks.picker import Picker
 from tests import files
 from tests.helpers import listing, noise, refusal, report, run, snr
 

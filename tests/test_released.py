@@ -145,5 +145,5 @@ def test_a_stored_flow_means_the_same(stored):
 def test_stored_state_is_understood(stored, monkeypatch):
     words = "run", "flow.toml", "in", "--out-dir", "done"
     assert run(*words, "--dry-run").stdout == str(Path("in/line.sgy")) + "\n"  # a new version
-    monkeypatch.setattr("seisproc.engine.ledger.__version__", "0.1.0")
+    monkeypatch.setattr("seisproc.batch.state.__version__", "0.1.0")
     assert "1 up to date" in run(*words).output

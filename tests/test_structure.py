@@ -1,14 +1,20 @@
 import ast
 import subprocess
 import sys
+from graphlib import TopologicalSorter
 
 import pytest
 
 from tests.helpers import ROOT
 
 PACKAGE = ROOT / "seisproc"
-LEVELS = {"cli": 0, "engine": 1, "segy": 2, "qc": 3, "methods": 4, "synth": 4, "transforms": 5}
-BARRED = {"click": {"cli"}, "rich": {"cli"}, "segyio": {"segy"}, "matplotlib": {"qc"}}
+LAYERS = (
+    "api", "cli", "batch", "tasks", "engine", "qc", "methods synth", "estimators", "geometry",
+    "segy transforms", "parameters",
+)  # fmt: skip
+LEVELS = {name: level for level, names in enumerate(LAYERS) for name in names.split()}
+del LEVELS["api"]
+BARRED = {"click": {"cli"}, "rich": {"cli"}, "segyio": {"segy", "geometry"}, "matplotlib": {"qc"}}
 
 
 def imports(path):
@@ -29,6 +35,19 @@ def test_imports_point_down(layer):
             assert layer in BARRED.get(top, {layer}), f"{path} imports {top}"
             if top == "seisproc" and rest[0] in LEVELS and rest[0] != layer:
                 assert LEVELS[rest[0]] > LEVELS[layer], f"{path} imports {rest[0]}"
+
+
+def test_no_module_imports_itself_by_any_path():
+    paths = {
+        ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path
+        for path in PACKAGE.rglob("*.py")
+    }
+
+    def module(parts):
+        return name if (name := ".".join(parts)) in paths else ".".join(parts[:-1])
+
+    graph = {name: set(map(module, imports(path))) & set(paths) for name, path in paths.items()}
+    assert set(TopologicalSorter(graph).static_order()) == set(paths)  # a circle raises
 
 
 def test_help_imports_nothing_heavy():

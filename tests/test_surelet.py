@@ -4,9 +4,9 @@ import pywt
 from scipy.signal import group_delay
 
 import seisproc
-from seisproc.methods.noise.model import Noise
-from seisproc.methods.noise.sure import Removal, mix
+from seisproc.estimators.noise.model import Noise
 from seisproc.methods.surelet import multi, wavelets
+from seisproc.methods.surelet.mixture import Removal, mix
 from seisproc.synth.models import make
 from seisproc.transforms.patches import Frames, Patches
 from tests import files
@@ -149,7 +149,7 @@ def test_few_traces_fall_back_with_a_warning():
 def test_a_long_section_in_blocks_agrees_with_the_whole(function, monkeypatch):
     made = make("folded", traces=600, samples=200, snr=3)
     whole = function(made.data, made.dt)
-    monkeypatch.setattr("seisproc.engine.blocks._MOST_TRACES", 256)
+    monkeypatch.setattr("seisproc.engine.tiles._MOST_TRACES", 256)
     cut = function(made.data, made.dt)
     assert 17 < snr(whole, cut) < 100
     errors = [((x - made.clean) ** 2).reshape(25, -1).sum(axis=1) for x in (whole, cut)]

@@ -30,8 +30,8 @@ def command(before: str, after: str, **given: Any) -> None:
     Example:
       seisproc compare stack.sgy clean.sgy --plot qc.png
     """
-    from seisproc.engine.inspect import compare
     from seisproc.qc.text import as_text
+    from seisproc.tasks.compare import compare
 
     wanted = shared.wanted_from(given, given["report"])
     with quiet_on_closed_pipe():

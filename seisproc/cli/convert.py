@@ -6,7 +6,7 @@ import click
 
 from seisproc.cli import shared
 from seisproc.cli.console import progress_bar, quiet_on_closed_pipe, say, warn
-from seisproc.methods.kinds import ENDIAN
+from seisproc.parameters.kinds import ENDIAN
 
 
 @click.command("convert")
@@ -35,8 +35,8 @@ def command(source: str, target: str, **given: Any) -> None:
       seisproc convert line.sgy ieee.sgy --out-format ieee
       seisproc convert cut.sgy whole.sgy --salvage
     """
-    from seisproc.engine.convert import convert
     from seisproc.segy.formats import named_format
+    from seisproc.tasks.convert import convert
 
     form = named_format(given["out_format"], "--out-format") if given["out_format"] else None
     overrides, order = shared.reading_from(given).overrides, shared.BYTE_ORDERS[given["out_endian"]]

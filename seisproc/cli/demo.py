@@ -19,8 +19,8 @@ def command(folder: str) -> None:
     Example:
       seisproc demo demo
     """
-    from seisproc.engine.demo import tour
     from seisproc.qc.figures import KEYS
+    from seisproc.tasks.demo import tour
 
     reports = list(tour(Path(folder)))
     click.echo(f"{'':12}{'SNR in':>9}{'SNR out':>9}{'signal preserved':>18}{'noise reduced':>15}")

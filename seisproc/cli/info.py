@@ -23,8 +23,8 @@ def command(source: str, as_json: bool, verbose: bool, **given: Any) -> None:
     Example:
       seisproc info shot.sgy
     """
-    from seisproc.engine.describe import describe
     from seisproc.qc import report, text
+    from seisproc.tasks.info import describe
 
     with progress_bar(source, quiet=False) as progress:
         facts = describe(source, shared.reading_from(given), progress)

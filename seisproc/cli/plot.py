@@ -7,7 +7,7 @@ import click
 
 from seisproc.cli import shared
 from seisproc.cli.console import say, warn
-from seisproc.methods.kinds import Choice, Number
+from seisproc.parameters.kinds import Choice, Number
 
 
 @click.command("plot")
@@ -48,7 +48,7 @@ def command(
       seisproc plot stack.sgy
       seisproc plot shots.sgy --plot-gather 3 --style wiggle --plot shot3.pdf
     """
-    from seisproc.engine.inspect import plot_file
+    from seisproc.tasks.compare import plot_file
 
     target = given["plot"] = (
         given["plot"] or ("stdin" if source == "-" else Path(source).name) + ".png"

@@ -8,8 +8,8 @@ import click
 from seisproc.cli import shared
 from seisproc.cli.console import progress_bar, quiet_on_closed_pipe, say, warn
 from seisproc.errors import UsageError
-from seisproc.methods.kinds import GATE
-from seisproc.methods.options import Options
+from seisproc.parameters.kinds import GATE
+from seisproc.parameters.options import Options
 
 _report_options = shared.together(
     shared.file_option(
@@ -58,8 +58,8 @@ def processing_command(
 
 
 def _process(options: Options, side_files: dict[str, str], given: dict[str, Any]) -> None:
-    from seisproc.engine.job import Job, Step, run_job
     from seisproc.qc.text import as_text
+    from seisproc.tasks.process import Job, Step, run_job
 
     step, reading = Step(options, given.get("min_signal_preserved")), shared.reading_from(given)
     wanted = shared.wanted_from(given, _report_names(given))

@@ -9,7 +9,7 @@ import click
 from seisproc.cli import shared
 from seisproc.cli.console import progress_bar, quiet_on_closed_pipe, say, warn
 from seisproc.errors import DataError, QualityError
-from seisproc.methods.kinds import Choice
+from seisproc.parameters.kinds import Choice
 
 
 @click.command("run")
@@ -51,8 +51,8 @@ def command(flow_name: str, names: tuple[str, ...], out_dir: str, **given: Any) 
     Example:
       seisproc run land.toml incoming --out-dir done
     """
-    from seisproc.engine.batch import Batch, State, find_inputs
-    from seisproc.engine.flow import read_flow
+    from seisproc.batch.flow import read_flow
+    from seisproc.batch.runner import Batch, State, find_inputs
 
     flow = read_flow(flow_name)
     reading = shared.reading_from(given | {k: v for k, v in flow.layout.items() if not given[k]})

@@ -6,13 +6,22 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import click
 
 from seisproc.errors import UsageError
-from seisproc.methods.kinds import ENDIAN, INTERVAL, SPACING, TIME_SPAN, Choice, Kind, Switch, Whole
-from seisproc.methods.options import Options, flag, parse_value, shell_text
+from seisproc.parameters.kinds import (
+    ENDIAN,
+    INTERVAL,
+    SPACING,
+    TIME_SPAN,
+    Choice,
+    Kind,
+    Switch,
+    Whole,
+)
+from seisproc.parameters.options import Options, flag, parse_value, shell_text
 
 if TYPE_CHECKING:
-    from seisproc.engine.job import Wanted
     from seisproc.engine.source import Reading
     from seisproc.engine.workers import Workers
+    from seisproc.tasks.process import Wanted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Decorator = Callable[[Function], Function]
@@ -149,8 +158,8 @@ verbosity_options = together(
 
 def reading_from(given: dict[str, Any]) -> "Reading":
     from seisproc.engine.source import Reading
+    from seisproc.geometry.keys import parse_key
     from seisproc.segy.formats import named_format
-    from seisproc.segy.keys import parse_key
     from seisproc.segy.layout import Overrides
 
     overrides = Overrides(
@@ -163,7 +172,7 @@ def reading_from(given: dict[str, Any]) -> "Reading":
 
 
 def wanted_from(given: dict[str, Any], reports: tuple[str, ...]) -> "Wanted":
-    from seisproc.engine.job import Wanted
+    from seisproc.tasks.process import Wanted
 
     for name in "plot_gather", "plot_times":
         if given[name] and not given["plot"]:

@@ -4,7 +4,7 @@ import click
 
 from seisproc.cli import shared
 from seisproc.cli.console import quiet_on_closed_pipe, say
-from seisproc.methods.kinds import Choice, Number, Whole
+from seisproc.parameters.kinds import Choice, Number, Whole
 from seisproc.synth import MODELS
 
 _HELP = """Write test data with a known answer.
@@ -51,7 +51,7 @@ def command(
     quiet: bool,
     **shape: object,
 ) -> None:
-    from seisproc.engine.synthetic import write_synthetic
+    from seisproc.tasks.synth import write_synthetic
 
     given = {name: value for name, value in shape.items() if value is not None}
     with quiet_on_closed_pipe():

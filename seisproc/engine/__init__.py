@@ -1,1 +1,1 @@
-"""Plans blocks, runs them on an executor and writes them in order."""
+"""Plans tiles, runs them on local workers or Dask, and puts each trace back in its place."""

@@ -5,15 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.engine.blocks import Block
-from seisproc.methods.base import Gather, Product
+from seisproc.engine.tiles import Tile
+from seisproc.geometry.gather import Gather
+from seisproc.methods.base import Product
 
 _LONGEST_BRIDGE = 4  # missing samples in a row that are interpolated for the method
 
 
 @dataclass(frozen=True)
 class Prepared:
-    block: Block
+    block: Tile
     rows: Array  # the block's traces that the method sees
     gather: Gather | None  # None if nothing is live
 
@@ -46,7 +47,7 @@ def finite(samples: Array) -> Array:
     return samples if good.all() else np.where(good, samples, 0)
 
 
-def prepare(block: Block, dt: float, dx: float | None, keep_gaps: bool) -> Prepared:
+def prepare(block: Tile, dt: float, dx: float | None, keep_gaps: bool) -> Prepared:
     """The block as a method wants it. With `keep_gaps`, dead traces between live ones stay."""
     traces, live = block.traces, block.traces.live()
     alive = np.any(live, axis=1)

@@ -8,9 +8,9 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.engine.traces import INFO, Traces
-from seisproc.methods.kinds import ENDIAN, INTERVAL, Kind, Switch
+from seisproc.geometry.keys import GatherKey, choose_key
+from seisproc.parameters.kinds import ENDIAN, INTERVAL, Kind, Switch
 from seisproc.segy.headers import Binary, Trace, apply_scalar, flagged
-from seisproc.segy.keys import GatherKey, choose_key
 from seisproc.segy.layout import Layout, Overrides
 from seisproc.segy.reader import FileReader, open_reader
 

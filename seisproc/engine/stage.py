@@ -4,12 +4,13 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 from seisproc.arrays import Array
-from seisproc.engine.blocks import Blender, Block, block_shape, cut
-from seisproc.engine.tasks import Task, prepare_for, run_task
+from seisproc.engine.tiles import Blender, Tile, block_shape, cut
 from seisproc.engine.traces import Traces
 from seisproc.engine.tuning import one_thread
+from seisproc.engine.work import Task, prepare_for, run_task
 from seisproc.engine.workers import Workers
-from seisproc.methods.base import OUTPUT, Gather, Method
+from seisproc.geometry.gather import Gather
+from seisproc.methods.base import OUTPUT, Method
 from seisproc.qc.tally import Sampler, Tally
 from seisproc.segy.reader import FileReader
 
@@ -53,11 +54,11 @@ class Stage:
         """`total` is the number of traces, if known; `file` holds their samples, if any does."""
         sampler, blender = Sampler(total, self.method.context.samples), Blender()
 
-        def assessed(block: Block) -> bool:
+        def assessed(block: Tile) -> bool:
             wanted = self._assessed and self.method.options.denoiser
             return wanted and sampler.takes(block.traces.info["number"], block.traces.samples.any)
 
-        def task(blocks: list[Block], travels: bool) -> Task:
+        def task(blocks: list[Tile], travels: bool) -> Task:
             made = Task(self.method, self.dx, blocks, [assessed(block) for block in blocks])
             return made.for_travel(file) if travels else made
 
@@ -68,13 +69,13 @@ class Stage:
                     self.findings.merge(done.findings)
                 yield Piece(*blender.blend(block, done.sections))
 
-    def _blocks(self, stream: Iterable[Traces]) -> Iterator[Block]:
+    def _blocks(self, stream: Iterable[Traces]) -> Iterator[Tile]:
         method = self.method
         shape = block_shape(method.block_samples, method.overlap, method.context.samples)
         return cut(self.regroup(stream), *shape)
 
-    def _batches(self, stream: Iterable[Traces]) -> Iterator[list[Block]]:
-        batch: list[Block] = []
+    def _batches(self, stream: Iterable[Traces]) -> Iterator[list[Tile]]:
+        batch: list[Tile] = []
         size, enough = 0, min(_TASK_SAMPLES, self.method.block_samples // 2)
         for block in self._blocks(stream):
             batch.append(block)
@@ -86,13 +87,13 @@ class Stage:
             yield batch
 
 
-def survey(stages: list[Stage], sample: Iterable[Traces]) -> None:
-    """The first pass. Each method that wants one sees the sample as the steps before leave it."""
+def first_pass(stages: list[Stage], sample: Iterable[Traces]) -> None:
+    """Each method that needs a first pass sees the sample as the steps before leave it."""
     for stage in stages:
-        if stage.method.wants_survey:
+        if stage.method.needs_first_pass:
             sample = list(sample)
             with one_thread():
-                stage.method.survey(stage.gathers(sample))
+                stage.method.first_pass(stage.gathers(sample))
             stage.findings = stage.method.findings()
         trial = Stage(stage.method, stage.dx, stage.regroup)
         sample = map(Piece.output, trial.run(sample, Workers(1)))

@@ -58,7 +58,7 @@ def _start_worker() -> None:
     threading.Thread(target=end_with_parent, daemon=True).start()
 
 
-def _rehearse(setup: Callable[[], object]) -> None:
+def _set_up(setup: Callable[[], object]) -> None:
     with one_thread():
         setup()
 
@@ -99,7 +99,7 @@ class Workers:
             executor = self._running()
             with _terminal_signals_held(), suppress(BrokenExecutor):  # `map` will report it
                 for _ in range(min(self.jobs, _MOST_WARMED)):
-                    executor.submit(_rehearse, setup)
+                    executor.submit(_set_up, setup)
 
     def map(
         self,

@@ -1,23 +1,33 @@
-"""Every processing command's options, by the command's name."""
+"""Every processing command: its options, and the method that they set up."""
+
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING
 
 from seisproc.methods.fk.options import FkOptions
 from seisproc.methods.fx.options import FxOptions
 from seisproc.methods.gabor.options import GaborOptions
 from seisproc.methods.hum.options import HumOptions
-from seisproc.methods.options import Options
 from seisproc.methods.rtfpf.options import RtfpfOptions
 from seisproc.methods.slices.options import SliceOptions
 from seisproc.methods.surelet.options import SureletOptions
+from seisproc.parameters.options import Options
 
-COMMANDS: dict[str, type[Options]] = {
-    kind.command: kind
-    for kind in (
-        HumOptions,
-        SureletOptions,
-        FxOptions,
-        RtfpfOptions,
-        FkOptions,
-        GaborOptions,
-        SliceOptions,
-    )
+if TYPE_CHECKING:
+    from seisproc.methods.base import Context, Method
+
+# Methods are named and not imported, since they need NumPy and `--help` needs only the options.
+METHODS: dict[type[Options], str] = {
+    HumOptions: "seisproc.methods.hum.method:Humfilter",
+    SureletOptions: "seisproc.methods.surelet.method:Surelet",
+    FxOptions: "seisproc.methods.fx.method:Fxdecon",
+    RtfpfOptions: "seisproc.methods.rtfpf.method:Rtfpf",
+    FkOptions: "seisproc.methods.fk.method:Fkfilter",
+    GaborOptions: "seisproc.methods.gabor.method:GaborDecon",
+    SliceOptions: "seisproc.methods.slices.method:Slices",
 }
+COMMANDS = {kind.command: kind for kind in METHODS}
+
+
+def build_method(options: Options, context: "Context") -> "Method":
+    """The method with these options, for traces of this length and interval."""
+    return resolve_name(METHODS[type(options)])(options, context)

@@ -9,9 +9,9 @@ it again. The filter under test is never run, so other tools' outputs are judged
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.methods.base import Gather
-from seisproc.methods.noise.balance import balance
-from seisproc.methods.noise.estimate import Analysis, analyse, can_analyse
+from seisproc.estimators.noise.balance import balance
+from seisproc.estimators.noise.estimate import Analysis, analyse, can_analyse
+from seisproc.geometry.gather import Gather
 from seisproc.methods.surelet.multi import denoise
 from seisproc.qc.figures import Energies, dot
 
@@ -32,7 +32,7 @@ def estimate(gather: Gather, output: Array) -> Energies | None:
     if not can_analyse(live):
         return None
     signal, analysis = _best(data, live)
-    simulated = analysis.noise.draw(np.random.default_rng(0)) * analysis.coupling.gains * live
+    simulated = analysis.noise.draw(np.random.default_rng(0)) * analysis.corrections.gains * live
     if dot(signal, signal) < _LEAST_COHERENT * dot(data, data):
         return None
     miss = _best(signal + simulated, live)[0] - signal

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from typing import Any
 
 from seisproc.methods.base import Findings
-from seisproc.methods.options import Options
+from seisproc.parameters.options import Options
 from seisproc.qc.figures import Energies
 from seisproc.qc.tally import Counts, Tally
 from seisproc.qc.text import as_text

@@ -5,7 +5,8 @@ from typing import Any
 
 from seisproc.arrays import Array
 from seisproc.errors import UsageError
-from seisproc.methods.base import Gather, Method
+from seisproc.geometry.gather import Gather
+from seisproc.methods.base import Method
 
 INPUT = "input"
 

@@ -7,7 +7,8 @@ from typing import Any, Self
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.methods.base import Gather, Method
+from seisproc.geometry.gather import Gather
+from seisproc.methods.base import Method
 from seisproc.qc.figures import Energies, dot
 from seisproc.qc.leakage import leakage
 
@@ -74,7 +75,7 @@ class Tally:
         gather, output = gather.select(rows), output[rows]
         if not gather.live.any():
             return
-        trial = method.rehearse(gather) if method else None
+        trial = method.known_answer_trial(gather) if method else None
         found = Energies.of(*trial, gather.live) if trial else estimate(gather, output)
         if found is not None:
             self.estimate = found.scaled(gather.unit * gather.unit)

@@ -5,7 +5,7 @@ import textwrap
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from seisproc.methods.options import shell_text
+from seisproc.parameters.options import shell_text
 from seisproc.qc.figures import KEYS
 from seisproc.qc.plain import printable
 

@@ -1,1 +1,1 @@
-"""SEG-Y and SU files: probe the layout, read and write records, find the gathers."""
+"""SEG-Y and SU files: probe the layout, read and write records."""

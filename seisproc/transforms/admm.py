@@ -11,7 +11,7 @@ import numpy as np
 from seisproc.arrays import Array
 from seisproc.transforms.convolution import Operator
 
-_RELAXATION = np.float32(1.7)
+_RELAXATION = np.float32(1.7)  # Boyd and others advise 1.5 to 1.8
 _CHECK_EVERY = 8
 
 

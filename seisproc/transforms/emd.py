@@ -9,7 +9,7 @@ from scipy.linalg import lapack
 from seisproc.arrays import Array
 
 _AT_ONCE = 1 << 15  # samples
-_MOST_SIFTS = 10
+_MOST_SIFTS = 10  # the number that Wu and Huang (2009) fix
 _SETTLED = 0.01  # the energy of the envelopes' mean, over that of the mode
 
 

@@ -27,10 +27,10 @@ def blurred(values: Array, traces: int, samples: int) -> Array:
     return values
 
 
-def local_dips(data: Array, period: float, traces: int, doubt: float = 1e-6) -> Array:
+def local_dips(data: Array, period: float, traces: int, damping: float = 1e-6) -> Array:
     """The dominant dip about each sample, in samples per trace: p = -k/ω of the analytic signal.
 
-    Where the power is under `doubt` times its mean, the dip tends to 0.
+    Where the power is under `damping` times its mean, the dip tends to 0.
     """
     signal = analytic(data)
     across, down = np.zeros_like(signal), np.zeros_like(signal)
@@ -43,7 +43,7 @@ def local_dips(data: Array, period: float, traces: int, doubt: float = 1e-6) -> 
     starts = np.arange(0, data.shape[1], step)
     sums = (np.add.reduceat(x, starts, axis=1) for x in (across, down))
     across, down = (blurred(x, traces, round(1.2 * period / step)) for x in sums)
-    floor = np.float32(doubt) * np.abs(down).mean()
+    floor = np.float32(damping) * np.abs(down).mean()
     dips = -np.angle(across + floor) / np.maximum(np.angle(down + floor), np.float32(2 / period))
     place = np.clip((np.arange(data.shape[1]) - (step - 1) / 2) / step, 0, len(starts) - 1)
     below, share = place.astype(int), (place % 1).astype(np.float32)

@@ -17,7 +17,8 @@ from seisproc.arrays import Array
 
 HALF_RANGE = 0.15  # series are scaled to ¼ ± this; all frequencies here are taken from ¼
 _CHUNK = 1 << 17  # phases held at one time, so that they stay in the cache
-_TOLERANCE = 1e-4
+_TOLERANCE = 1e-4  # of the last lag's phase, squared
+_ONE_RIDGE = 0.8  # of the greatest possible height; the tests hold it to a brute-force search
 
 
 def lag_phases(centre: Array, pairs: Iterable[Array], lags: int) -> Array:
@@ -47,10 +48,10 @@ def peak(phases: Array, amplitudes: Array | None = None) -> Array:
     """The frequency of the distribution's highest peak, for each column of (lags, n) phases."""
     found, height = _climb(phases, amplitudes, first_estimate(phases))
     # So close a fit to a single ridge leaves no room for a higher peak elsewhere.
-    doubtful = np.flatnonzero(height < 0.8)
-    if doubtful.size and len(phases) > 1:
-        phases = phases[:, doubtful]
-        amplitudes = None if amplitudes is None else amplitudes[:, doubtful]
+    ambiguous = np.flatnonzero(height < _ONE_RIDGE)
+    if ambiguous.size and len(phases) > 1:
+        phases = phases[:, ambiguous]
+        amplitudes = None if amplitudes is None else amplitudes[:, ambiguous]
         grid = np.linspace(-0.25, 0.25, 16 * len(phases), endpoint=False, dtype=np.float32)
         angles = np.outer(4 * np.pi * np.arange(1, len(phases) + 1), grid).astype(np.float32)
         parts = np.concatenate([np.cos(phases), np.sin(phases)])
@@ -58,7 +59,7 @@ def peak(phases: Array, amplitudes: Array | None = None) -> Array:
             parts *= np.tile(amplitudes, (2, 1))
         starts = grid[(parts.T @ np.concatenate([np.cos(angles), np.sin(angles)])).argmax(axis=1)]
         other, other_height = _climb(phases, amplitudes, starts)
-        found[doubtful] = np.where(other_height > height[doubtful], other, found[doubtful])
+        found[ambiguous] = np.where(other_height > height[ambiguous], other, found[ambiguous])
     return found
 
 

@@ -2,17 +2,19 @@
 
 import numpy as np
 from scipy import fft
-from scipy.ndimage import uniform_filter1d
 
 from seisproc.arrays import Array
-from seisproc.methods.base import OUTPUT, Gather, Method, Result
-from seisproc.methods.cone import find_cone, spacing
-from seisproc.methods.dipfindings import DipFindings
+from seisproc.estimators.cone import find_cone
+from seisproc.estimators.gain import running_rms
+from seisproc.geometry.gather import Gather
+from seisproc.methods.base import OUTPUT, Method, Result
+from seisproc.methods.findings import DipFindings
 from seisproc.methods.fk.options import FkOptions
-from seisproc.methods.noise.envelope import fill_gaps
 from seisproc.transforms.radial import resample
+from seisproc.transforms.smoothing import fill_gaps
 
 _FEWEST_TRACES = 4
+_EVEN_ENOUGH = 0.2  # of a step, which turns the phase of an unaliased event by 36° at most
 
 
 class Fkfilter(Method):
@@ -36,24 +38,23 @@ class Fkfilter(Method):
         else:
             return Result({OUTPUT: gather.data}, DipFindings(no_cone=1))
         found.note_slowness(gather, slowness)
-        data, scale = fill_gaps(gather.data, np.broadcast_to(alive, gather.data.shape)), 1.0
+        data = fill_gaps(gather.data, np.broadcast_to(alive, gather.data.shape))
+        scale: Array | float = 1.0
         if options.agc:
-            length = min(round(options.agc / gather.dt), data.shape[1]) | 1
-            loudness = np.abs(uniform_filter1d(data.astype(float) ** 2, length, axis=1))
-            scale = np.sqrt(loudness + 1e-10).astype(np.float32)
+            scale = running_rms(data, min(round(options.agc / gather.dt), data.shape[1]) | 1)
         rejected = _on_even_grid(data / scale, gather, slowness, options.taper / 100)
         return Result({OUTPUT: data - rejected * scale}, found)
 
-    def rehearse(self, gather: Gather) -> tuple[Array, Array, Array] | None:
-        from seisproc.methods.rtfpf.groundroll import rehearsal  # only a report needs it
+    def known_answer_trial(self, gather: Gather) -> tuple[Array, Array, Array] | None:
+        from seisproc.methods.rtfpf.groundroll import known_answer_trial  # only a report needs it
 
-        return rehearsal(self, gather, None)
+        return known_answer_trial(self, gather, None)
 
 
 def _on_even_grid(data: Array, gather: Gather, slowness: float, taper: float) -> Array:
     """The rejected part. Unevenly spaced traces are interpolated for it, and it for them."""
-    pitch, positions = spacing(gather), gather.positions
-    if positions is None or np.abs(np.abs(np.diff(positions)) - pitch).max() < 0.2 * pitch:
+    pitch, positions = gather.spacing, gather.positions
+    if positions is None or np.abs(np.abs(np.diff(positions)) - pitch).max() < _EVEN_ENOUGH * pitch:
         return slow_part(data, slowness * pitch / gather.dt, taper)
     order = np.argsort(positions, kind="stable")
     count = min(round(np.ptp(positions) / pitch) + 1, 3 * len(data))

@@ -1,13 +1,9 @@
 """The options of `fkfilter`."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-from seisproc.methods.kinds import Number, Time
-from seisproc.methods.options import Options, option
-
-if TYPE_CHECKING:
-    from seisproc.methods.base import Context, Method
+from seisproc.parameters.kinds import Number, Time
+from seisproc.parameters.options import Options, option
 
 
 @dataclass(frozen=True)
@@ -24,11 +20,6 @@ class FkOptions(Options):
     )
     agc: float | None = option(
         Time(),
-        "Filter under a gain control of this length, undone afterwards, so that loud traces do "
+        "Filter under an AGC of this length, undone afterwards, so that loud traces do "
         "not smear. Default: none.",
     )
-
-    def build(self, context: "Context") -> "Method":
-        from seisproc.methods.fk.method import Fkfilter
-
-        return Fkfilter(self, context)

@@ -7,13 +7,17 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
 from seisproc.arrays import Array
-from seisproc.methods.base import OUTPUT, Context, Gather, Method, Result
+from seisproc.estimators.frequency import dominant_frequency
+from seisproc.estimators.gain import envelope
+from seisproc.geometry.gather import Gather
+from seisproc.methods.base import OUTPUT, Context, Method, Result
+from seisproc.methods.findings import NoiseFindings, is_irregular
 from seisproc.methods.fx.options import FxOptions
-from seisproc.methods.noise.envelope import dominant_period, envelope
-from seisproc.methods.noise.findings import NoiseFindings, is_irregular
 from seisproc.transforms.patches import Frames, even_fast_length, sine_window
 
 _FEWEST_TRACES = 4
+# The design window; empirical, set by trial on the synthetic models.
+_PERIODS, _FEWEST_SAMPLES, _WINDOW_TRACES = 6, 64, 64
 _SERIES_AT_ONCE = 1 << 18  # entries of the lagged matrices held at one time
 
 
@@ -23,7 +27,9 @@ class Fxdecon(Method):
     def __init__(self, options: FxOptions, context: Context) -> None:
         if options.band:
             context.check_below_nyquist("band", options.band[0])
-        self.overlap = self._width = options.window_traces or max(64, 4 * options.length)
+        self.overlap = self._width = options.window_traces or max(
+            _WINDOW_TRACES, 4 * options.length
+        )
         super().__init__(replace(options, window_traces=self._width), context)
 
     def findings(self) -> NoiseFindings:
@@ -37,9 +43,11 @@ class Fxdecon(Method):
         if options.window_time:
             size = options.window_time / gather.dt
         else:
-            size = max(6 * dominant_period(data, gather.live), 64)
+            size = max(
+                _PERIODS / dominant_frequency(data, gather.live, coherent=True), _FEWEST_SAMPLES
+            )
         time = Frames(data.shape[1], even_fast_length(min(size, 2 * data.shape[1])))
-        shared, excess = envelope(data, time.cover(gather.live, 1), time)
+        shared, excess = envelope(data, gather.live, time)
         scale = time.spread(np.sqrt(shared))
         spectra = time.spectra(data / (scale * time.spread(np.sqrt(excess))))
         low, high = options.band or (0, np.inf)

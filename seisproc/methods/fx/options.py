@@ -1,14 +1,10 @@
 """The options of `fxdecon`."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from seisproc.errors import UsageError
-from seisproc.methods.kinds import Number, Pair, Time, Whole
-from seisproc.methods.options import Options, option
-
-if TYPE_CHECKING:
-    from seisproc.methods.base import Context, Method
+from seisproc.parameters.kinds import Number, Pair, Time, Whole
+from seisproc.parameters.options import Options, option
 
 _HZ = Number(closed=True)
 
@@ -38,8 +34,3 @@ class FxOptions(Options):
                 f"--window-traces {self.window_traces} is too few for --length {self.length}, "
                 f"which needs at least {3 * self.length}."
             )
-
-    def build(self, context: "Context") -> "Method":
-        from seisproc.methods.fx.method import Fxdecon
-
-        return Fxdecon(self, context)

@@ -19,7 +19,7 @@ _DEEPEST = np.log(1e-6)  # of the source's power under its peak; the phase feels
 
 @dataclass(frozen=True)
 class Design:
-    """The traces to estimate from, at even loudness and on one time axis."""
+    """The traces to estimate from, at even power and on one time axis."""
 
     data: Array
     live: Array

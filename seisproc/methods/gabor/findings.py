@@ -4,15 +4,15 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any, Self
 
+from seisproc.estimators.quantiles import QuantileSketch
 from seisproc.methods.base import Findings
-from seisproc.methods.spread import Spread
 
 HIGHEST_Q = 2000.0  # beyond this there is no absorption to speak of
 
 
 @dataclass
 class GaborFindings(Findings):
-    values: dict[str, Spread] = field(default_factory=lambda: defaultdict(Spread))
+    values: dict[str, QuantileSketch] = field(default_factory=lambda: defaultdict(QuantileSketch))
     estimates: int = 0
     unabsorbed: int = 0
     featureless: int = 0
@@ -22,11 +22,11 @@ class GaborFindings(Findings):
 
     def note(self, **values: float) -> None:
         for name, value in values.items():
-            self.values[name].merge(Spread.of([value]))
+            self.values[name].merge(QuantileSketch.of([value]))
 
     def merge(self, other: Self) -> None:
-        for name, spread in other.values.items():
-            self.values[name].merge(spread)
+        for name, sketch in other.values.items():
+            self.values[name].merge(sketch)
         for name in "estimates", "unabsorbed", "featureless", "unsettled", "spikes":
             setattr(self, name, getattr(self, name) + getattr(other, name))
 

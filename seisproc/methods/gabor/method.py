@@ -10,14 +10,16 @@ from scipy import fft
 
 from seisproc.arrays import Array
 from seisproc.errors import DataError, UsageError
-from seisproc.methods.base import OUTPUT, Context, Gather, Method, Product, Result
-from seisproc.methods.cone import typical_frequency
+from seisproc.estimators.frequency import dominant_frequency
+from seisproc.estimators.gain import trace_levels
+from seisproc.geometry.gather import Gather
+from seisproc.methods.base import OUTPUT, Context, Method, Product, Result
 from seisproc.methods.gabor import levels
 from seisproc.methods.gabor.estimate import Design, Estimate, estimate
 from seisproc.methods.gabor.findings import HIGHEST_Q, GaborFindings
+from seisproc.methods.gabor.limiter import SpectralLimiter
 from seisproc.methods.gabor.options import GaborOptions
 from seisproc.methods.gabor.problem import Solution, solve
-from seisproc.methods.gabor.restraint import Restraint
 from seisproc.transforms.gabor import GaborWindows
 from seisproc.transforms.spectra import band, effective_bandwidth
 
@@ -43,7 +45,7 @@ class GaborDecon(Method):
             )
         self.overlap = 0 if options.per_trace else 64
         self.block_samples = 1 << 16 if options.per_trace else 1 << 20
-        self.wants_survey = (
+        self.needs_first_pass = (
             not (options.q or options.per_trace) and options.estimate == "constant-q"
         )
         self._section_q: float | None = None
@@ -55,7 +57,7 @@ class GaborDecon(Method):
     def findings(self) -> GaborFindings:
         return GaborFindings(spiky=self.options.noise == "spiky")
 
-    def survey(self, sample: list[Gather]) -> None:
+    def first_pass(self, sample: list[Gather]) -> None:
         """Q for long sections. Dispersion moves events, so their blocks must not differ in it."""
         absorptions = []
         for gather in sample[:: max(len(sample) // 6, 1)]:
@@ -92,10 +94,9 @@ class GaborDecon(Method):
         """(the design, the levels divided out of it, where the gather's samples lie in it)."""
         options, dt = self.options, gather.dt
         data, live, start, places = _on_one_time_axis(gather)
-        period = min(
-            1 / typical_frequency(gather.select(slice(None, None, max(len(data) // 16, 1)))), 128
-        )
-        scale, arrived = levels.trace_levels(data, live, period)
+        some = gather.select(slice(None, None, max(len(data) // 16, 1)))
+        period = min(1 / dominant_frequency(some.data, some.live, dt), 128)
+        scale, arrived = trace_levels(data, live, period)
         usable = live & arrived
         if options.design_window:
             times = (start + np.arange(data.shape[1])) * dt
@@ -139,12 +140,12 @@ class GaborDecon(Method):
             return gather.data, np.zeros_like(gather.data)
         if options.reflectivity == "smooth":
             solution = solve(design, known, options)
-            output = Restraint(solution.reflectivity, design, known)(solution.reflectivity)
+            output = SpectralLimiter(solution.reflectivity, design, known)(solution.reflectivity)
         else:
             if known.incoherent.any() and options.noise == "gaussian":
                 # Spikes cannot be filtered afterwards, so the data are filtered before.
                 rough = solve(design, known, self._rough()).reflectivity
-                design = replace(design, data=Restraint(rough, design, known)(design.data))
+                design = replace(design, data=SpectralLimiter(rough, design, known)(design.data))
             solution = solve(design, known, options)
             output = solution.reflectivity
         output = (
@@ -172,7 +173,7 @@ class GaborDecon(Method):
         solution: Solution,
     ) -> None:
         model = known.model
-        absorbed = self.options.q or model.absorption > max(2 * model.doubt, 1 / HIGHEST_Q)
+        absorbed = self.options.q or model.absorption > max(2 * model.standard_error, 1 / HIGHEST_Q)
         found.unabsorbed += not absorbed
         found.unsettled += not solution.converged
         found.spikes += int(solution.spikes[gather.own].sum())

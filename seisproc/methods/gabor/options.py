@@ -1,13 +1,9 @@
 """The options of `gabor-decon`."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-from seisproc.methods.kinds import TIME_SPAN, Choice, Number, Switch, Time
-from seisproc.methods.options import Options, option
-
-if TYPE_CHECKING:
-    from seisproc.methods.base import Context, Method
+from seisproc.parameters.kinds import TIME_SPAN, Choice, Number, Switch, Time
+from seisproc.parameters.options import Options, option
 
 
 @dataclass(frozen=True)
@@ -51,8 +47,3 @@ class GaborOptions(Options):
         "The weight λ of the reflectivity's norm, on the scale that the report gives. Default: "
         "from the noise.",
     )
-
-    def build(self, context: "Context") -> "Method":
-        from seisproc.methods.gabor.method import GaborDecon
-
-        return GaborDecon(self, context)

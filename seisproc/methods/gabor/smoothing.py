@@ -5,8 +5,8 @@ from scipy import fft
 from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 
 from seisproc.arrays import Array
-from seisproc.methods.noise.envelope import fill_gaps
 from seisproc.transforms.gabor import GaborWindows
+from seisproc.transforms.smoothing import fill_gaps
 
 _HYPERBOLAS, _ROUNDS = 60, 8
 

@@ -36,11 +36,11 @@ def spectrogram(data: Array, usable: Array, size: int) -> Spectrogram:
     cover = sliding_window_view(usable, size, axis=1)[:, starts] @ window**2
     whole = cover >= 0.999 * cover.max()
     spectra = fft.rfft(sliding_window_view(data, size, axis=1)[:, starts] * window)
-    spectra *= np.sqrt(heed := _heed(power(spectra), whole))[..., None]
+    spectra *= np.sqrt(weights := _frame_weights(power(spectra), whole))[..., None]
     # A long trace has more frames than the smooth model needs; the early ones tell most.
     steps = np.arange(min(len(starts), _MOST_FRAMES))
     groups = steps + (steps / len(steps)) ** 2 * (len(starts) - len(steps))
-    counts = heed.sum(axis=0, dtype=float)
+    counts = weights.sum(axis=0, dtype=float)
     totals = power(spectra).sum(axis=0, dtype=float), *_pairs(spectra), counts * starts, counts
     sums, alike, both, times, counts = (np.add.reduceat(x, groups.astype(int)) for x in totals)
     seen = counts > 0
@@ -49,13 +49,15 @@ def spectrogram(data: Array, usable: Array, size: int) -> Spectrogram:
     return Spectrogram(mean, counts[seen] / len(data), centres, incoherent, window, len(data))
 
 
-def _heed(powers: Array, whole: Array) -> Array:
+def _frame_weights(powers: Array, whole: Array) -> Array:
     """Weights by trace and frame that keep odd spectra, as of noisy traces, out of the mean."""
     if len(powers) < 8:
         return whole.astype(np.float32)
     shapes = powers / (powers.mean(axis=2, keepdims=True) + 1e-30) + 1e-12
-    usual = np.exp(np.einsum("it,itf->tf", whole / np.maximum(whole.sum(0), 1), np.log(shapes)))
-    oddity = (shapes / uniform_filter(usual, (1, 3))).mean(axis=2) * whole
+    geometric_mean = np.exp(
+        np.einsum("it,itf->tf", whole / np.maximum(whole.sum(0), 1), np.log(shapes))
+    )
+    oddity = (shapes / uniform_filter(geometric_mean, (1, 3))).mean(axis=2) * whole
     typical = np.median(oddity[whole])
     return (whole * np.minimum(3 * typical / (oddity + 1e-30), 1) ** 2).astype(np.float32)
 

@@ -23,7 +23,7 @@ _FINE = 2  # model frequencies for each measured one
 @dataclass(frozen=True)
 class ConstantQ:
     absorption: float  # 1/Q
-    doubt: float  # its standard error
+    standard_error: float  # its standard error
     start: float  # the true time of the first sample
     _terms: "_Terms"
     _values: Array
@@ -177,8 +177,8 @@ def fit_constant_q(
         values = values + step
         if turn > 2 and gain < 0.02 * scatter:
             break
-    doubt = np.sqrt(scatter * np.linalg.inv(normal)[-1, -1]) if q is None else 0.0
-    return ConstantQ(float(values[-1]), float(doubt), start, terms, values)
+    standard_error = np.sqrt(scatter * np.linalg.inv(normal)[-1, -1]) if q is None else 0.0
+    return ConstantQ(float(values[-1]), float(standard_error), start, terms, values)
 
 
 def _first_guess(
@@ -194,17 +194,19 @@ def _first_guess(
     bands = np.array_split(seen, min(8, seen.shape[1]), axis=1)
     floor = np.min([band.mean(axis=1) for band in bands], axis=0)[:, None]
     heard = seen > 4 * floor
-    heed = weights * (0.01 + heard)
+    cell_weights = weights * (0.01 + heard)
     if q:  # a cell of noise, with all its absorption undone, would ask for an absurd source
-        heed *= heard | (exposure < 3 * q)
+        cell_weights *= heard | (exposure < 3 * q)
     frames, bins = seen.shape
     design: Array = np.zeros((frames, bins, len(terms.penalty)))
     design[..., terms.parts[0]], design[..., terms.parts[1]] = source, time[:, None]
     design[..., -1] = -exposure * (q is None)
     logs = np.log(np.maximum(seen - floor, 0.3 * floor)) + (exposure / q if q else 0)
     design = design.reshape(frames * bins, -1)
-    normal = (design.T * heed.ravel()) @ design + terms.penalty + 1e-6 * np.eye(design.shape[1])
-    values = np.linalg.solve(normal, design.T @ (heed * logs).ravel())
+    normal = (
+        (design.T * cell_weights.ravel()) @ design + terms.penalty + 1e-6 * np.eye(design.shape[1])
+    )
+    values = np.linalg.solve(normal, design.T @ (cell_weights * logs).ravel())
     if values[-1] < 0:
         return _first_guess(terms, seen, weights, source, time, exposure, np.inf)
     part = terms.parts[2]

@@ -99,7 +99,7 @@ def _chance_heights(traces: int, cells: float) -> tuple[float, Array, Array]:
 
 
 def _levelled(data: Array, live: Array, dt: float) -> Array:
-    """The traces under a slow gain control and a taper, so that no loud part hides the hum."""
+    """The traces under a slow AGC and a taper, so that no loud part hides the hum."""
     knots = Knots(data.shape[1], max(round(min(0.12 / dt, data.shape[1] / 4)), 1))
     local = knots.average(data**2)
     cover = knots.average(live[:1] if live.all() else live)

@@ -12,8 +12,10 @@ from seisproc.arrays import Array
 from seisproc.transforms import whittaker
 from seisproc.transforms.patches import power
 
+# A score is exponential where there is no line, so chance passes these once in 440,000 and in 33.
 CLEAR, FAINT = 13.0, 3.5  # the scores at which a line counts alone, and among others like it
-_VARYING = 6.0  # log-likelihood that a departure must gain
+_VARYING = 6.0  # log-likelihood that a departure must gain; empirical
+_STANDING = 5  # times the noise, which chance gives one bin in 150
 
 
 def steady(flat: Array, weights: Array, shape: Array | None = None) -> tuple[Array, Array]:
@@ -86,9 +88,9 @@ def _excess(left: Array, weights: Array, cutoff: float) -> Array:
     root = np.sqrt(weights)
     spectrum = np.fft.fft(left * root, norm="ortho")
     height = power(spectrum) * left.shape[1] / (weights > 0).sum(axis=1, keepdims=True)
-    standing = (height > 5) & (np.abs(np.fft.fftfreq(left.shape[1])) <= 1.25 * cutoff)
+    standing = (height > _STANDING) & (np.abs(np.fft.fftfreq(left.shape[1])) <= 1.25 * cutoff)
     surplus = np.where(standing, spectrum * (1 - np.maximum(height, 1) ** -0.5), 0)
     # Where the signal is loud the hum is no louder for it.
-    usual = np.sort(root, axis=1)[:, root.shape[1] // 2, None] + 1e-30
-    limit = np.maximum(root, usual)  # never squared: in a long mute that would underflow
+    median = np.sort(root, axis=1)[:, root.shape[1] // 2, None] + 1e-30
+    limit = np.maximum(root, median)  # never squared: in a long mute that would underflow
     return np.fft.ifft(surplus, norm="ortho") * (root / limit) / limit

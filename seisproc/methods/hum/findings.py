@@ -6,9 +6,9 @@ from typing import Any, Self
 import numpy as np
 
 from seisproc.arrays import Array
+from seisproc.estimators.quantiles import QuantileSketch
 from seisproc.methods.base import Findings
 from seisproc.methods.hum.fit import Line
-from seisproc.methods.spread import Spread
 from seisproc.transforms.patches import power
 from seisproc.transforms.slant import phasors
 
@@ -32,9 +32,9 @@ def heights(line: Line, envelopes: Array, dt: float, offset_hz: float) -> Array:
 
 @dataclass
 class Harmonic:
-    frequency: Spread = field(default_factory=Spread)
-    before: Spread = field(default_factory=Spread)
-    after: Spread = field(default_factory=Spread)
+    frequency: QuantileSketch = field(default_factory=QuantileSketch)
+    before: QuantileSketch = field(default_factory=QuantileSketch)
+    after: QuantileSketch = field(default_factory=QuantileSketch)
 
 
 @dataclass
@@ -48,17 +48,19 @@ class HumFindings(Findings):
     def add(self, line: Line, before: Array, after: Array) -> None:
         for row in np.flatnonzero(line.touched.any(axis=1)):
             order, touched = int(line.orders[row]), line.touched[row]
-            frequency = Spread.of([order * line.frequency] * int(touched.sum()))
+            frequency = QuantileSketch.of([order * line.frequency] * int(touched.sum()))
             self.lines[round(line.frequency), order] = Harmonic(
-                frequency, Spread.of(before[row, touched]), Spread.of(after[row, touched])
+                frequency,
+                QuantileSketch.of(before[row, touched]),
+                QuantileSketch.of(after[row, touched]),
             )
 
     def merge(self, other: Self) -> None:
         self.traces_affected += other.traces_affected
         for key, harmonic in other.lines.items():
             mine = self.lines.setdefault(key, Harmonic())
-            for name, spread in vars(harmonic).items():
-                getattr(mine, name).merge(spread)
+            for name, sketch in vars(harmonic).items():
+                getattr(mine, name).merge(sketch)
 
     def figures(self) -> dict[str, Any]:
         lines = [

@@ -17,11 +17,15 @@ from scipy.ndimage import correlate1d
 
 from seisproc.arrays import Array
 from seisproc.methods.hum.envelopes import CLEAR, FAINT, let_vary, steady
-from seisproc.methods.hum.polish import polish
+from seisproc.methods.hum.refit import refit_between_reflections
 from seisproc.transforms.baseband import Baseband, Knots
 from seisproc.transforms.patches import power
 
-_KNOT_HZ = 16.0
+# All but the last constant are empirical, set by trial on the synthetic models.
+_KNOT_HZ = 16.0  # knots a second: ten for each cycle of the fastest envelope
+_LEAST_COVER = 0.55  # the share of a knot's span that must be live
+_WORTH_MEAN_SCORE, _WORTH_SHARE_SHOWN = 2.5, 0.15  # at which a harmonic is fitted in full
+_NEARLY_ALL, _WIDESPREAD, _COMMON = 0.85, 0.4, 0.25  # shares of the traces that hold a line
 _DEEP_ENOUGH = 1e-6  # of a line's power: a misfit under this is not worth chasing
 _FASTEST_HZ = 1.6  # an envelope that changes faster than this is not hum
 # The density of noise at the line, over the power of the envelope's second difference.
@@ -56,23 +60,26 @@ def fit_line(
     band = Baseband(knots, orders * hz * dt)
     full = bool(live.all())
     cover = knots.average(live[:1] if full else live)
-    trust, share = np.where(cover > 0.55, cover**4, 0), 1 / np.maximum(cover, 0.55)
+    cover_weights, share = (
+        np.where(cover > _LEAST_COVER, cover**4, 0),
+        1 / np.maximum(cover, _LEAST_COVER),
+    )
     floor = np.float32(1e-13 / samples) * np.einsum("ij,ij->i", data, data)[:, None] + np.float32(
         1e-30
     )
     tau = (2 * (np.arange(knots.count) - 1) * knots.hop / samples - 1).astype(np.float32)
-    cutoffs, variance = _cutoffs(knots.count, knots.hop * dt), _LocalNoise(trust)
+    cutoffs, variance = _cutoffs(knots.count, knots.hop * dt), _LocalNoise(cover_weights)
 
     # A first, steady fit settles the frequency, and shows which harmonics are worth more work.
     recorded = band.analyse(data) * share
-    weights = trust / (variance(recorded) + floor)
+    weights = cover_weights / (variance(recorded) + floor)
     bend = _bend(recorded, weights, orders, tau, None)
     carrier = _carrier(orders, tau, bend)
     model, scores = steady(recorded * carrier.conj(), weights)
     worth = (
         (scores.max(axis=1) > 0.8 * CLEAR)
-        | (scores.mean(axis=1) > 2.5)
-        | (shown.mean(axis=1) > 0.15)
+        | (scores.mean(axis=1) > _WORTH_MEAN_SCORE)
+        | (shown.mean(axis=1) > _WORTH_SHARE_SHOWN)
     )
     worth[0] |= not worth.any()
     orders, shown, carrier, recorded = orders[worth], shown[worth], carrier[worth], recorded[worth]
@@ -85,7 +92,9 @@ def fit_line(
     # Each further pass fits what the last one left, which undoes the leakage at the record's ends.
     for last in False, True:
         left = band.analyse(data - hum) * share
-        weights = trust / (variance(left * carrier.conj()) + floor + _DEEP_ENOUGH * power(model))
+        weights = cover_weights / (
+            variance(left * carrier.conj()) + floor + _DEEP_ENOUGH * power(model)
+        )
         envelopes = left + model
         if not last:
             bend = _bend(envelopes, weights, orders, tau, bend)
@@ -104,7 +113,9 @@ def fit_line(
             break
     if (touched & ~varying).any():
         waves = _waves(band, bend, orders)
-        hum += polish(data - hum, live, waves, band.frequencies, touched & ~varying)
+        hum += refit_between_reflections(
+            data - hum, live, waves, band.frequencies, touched & ~varying
+        )
     return Line(hz + bend[0] / (np.pi * samples * dt), orders, touched, hum, band, model, recorded)
 
 
@@ -129,9 +140,11 @@ class _LocalNoise:
 
     _WINDOW = np.hanning(13)[1:-1]
 
-    def __init__(self, trust: Array) -> None:
-        self._sound = np.zeros(trust.shape, np.float32)
-        self._sound[:, 1:-1] = (trust[:, 2:] * trust[:, :-2]) ** 4 + 1e-4 * trust[:, 1:-1]
+    def __init__(self, cover_weights: Array) -> None:
+        self._sound = np.zeros(cover_weights.shape, np.float32)
+        self._sound[:, 1:-1] = (
+            cover_weights[:, 2:] * cover_weights[:, :-2]
+        ) ** 4 + 1e-4 * cover_weights[:, 1:-1]
         self._cover = correlate1d(self._sound, self._WINDOW, mode="constant") + np.float32(1e-12)
 
     def __call__(self, left: Array) -> Array:
@@ -177,11 +190,11 @@ def _bend(
         sums = weighted @ (_carrier(orders, tau, bend).conj().swapaxes(1, 2) * powers[:, :3])
         amplitude = sums[..., 0].astype(complex)
         scores = total * power(amplitude)
-        heed = np.where(scores > FAINT, total / (1 + scores / 1e5), 0)
+        line_weights = np.where(scores > FAINT, total / (1 + scores / 1e5), 0)
         slope = np.einsum(
-            "k,ki,kia->a", orders, heed, (amplitude.conj()[..., None] * sums[..., 1:]).imag
+            "k,ki,kia->a", orders, line_weights, (amplitude.conj()[..., None] * sums[..., 1:]).imag
         )
-        curve = np.einsum("k,ki,kiab->ab", orders**2, heed * np.abs(amplitude), spread)
+        curve = np.einsum("k,ki,kiab->ab", orders**2, line_weights * np.abs(amplitude), spread)
         bend = bend + np.linalg.solve(curve + 0.01 * np.eye(2), slope)
     return bend
 
@@ -189,9 +202,9 @@ def _bend(
 def _significant(scores: Array, shown: Array) -> Array:
     """Which harmonics of which traces hold a line. A faint one counts where most traces have it."""
     clear = scores > np.where(shown, CLEAR + np.log(len(scores)), 4 * CLEAR)
-    clear |= (scores > CLEAR / 2) & (clear.mean(axis=1, keepdims=True) > 0.85)
+    clear |= (scores > CLEAR / 2) & (clear.mean(axis=1, keepdims=True) > _NEARLY_ALL)
     faint = (scores > FAINT) & (scores < 2 * CLEAR)
     many = scores.shape[1] >= 6
-    widespread = many & (faint.mean(axis=1, keepdims=True) > 0.4)
-    common = clear.mean(axis=1, keepdims=True) > 0.25
+    widespread = many & (faint.mean(axis=1, keepdims=True) > _WIDESPREAD)
+    common = clear.mean(axis=1, keepdims=True) > _COMMON
     return clear | (faint & (widespread | (common & clear.any(axis=0))))

@@ -3,7 +3,8 @@
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.methods.base import OUTPUT, Context, Gather, Method, Result
+from seisproc.geometry.gather import Gather
+from seisproc.methods.base import OUTPUT, Context, Method, Result
 from seisproc.methods.hum.detect import MAINS_BAND, LineSpectrum
 from seisproc.methods.hum.findings import HumFindings, heights
 from seisproc.methods.hum.fit import Line, fit_line
@@ -51,7 +52,7 @@ class Humfilter(Method):
             found.traces_affected = int(np.any([x.touched.any(axis=0) for x in lines], 0).sum())
         return Result({OUTPUT: output}, found)
 
-    def rehearse(self, gather: Gather) -> tuple[Array, Array, Array]:
+    def known_answer_trial(self, gather: Gather) -> tuple[Array, Array, Array]:
         """Filter the fitted hum again, moved 5% down to where the fit has left no gaps."""
         lines = self._lines(gather, steady=False)
         clean = noisy = gather.data - sum(line.hum for line in lines)

@@ -1,13 +1,9 @@
 """The options of `humfilter`."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-from seisproc.methods.kinds import Choice, Number, Several, Whole
-from seisproc.methods.options import Options, option
-
-if TYPE_CHECKING:
-    from seisproc.methods.base import Context, Method
+from seisproc.parameters.kinds import Choice, Number, Several, Whole
+from seisproc.parameters.options import Options, option
 
 
 @dataclass(frozen=True)
@@ -42,8 +38,3 @@ class HumOptions(Options):
         0.99,
         method=("notch",),
     )
-
-    def build(self, context: "Context") -> "Method":
-        from seisproc.methods.hum.method import Humfilter
-
-        return Humfilter(self, context)

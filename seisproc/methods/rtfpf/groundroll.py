@@ -13,14 +13,16 @@ from scipy import fft
 from scipy.ndimage import uniform_filter1d
 
 from seisproc.arrays import Array
-from seisproc.methods.base import OUTPUT, Gather, Method
-from seisproc.methods.cone import Cone, find_cone, spacing, typical_frequency
-from seisproc.methods.noise.balance import balance
-from seisproc.methods.noise.envelope import fill_gaps
-from seisproc.methods.noise.estimate import Analysis, analyse, can_analyse
-from seisproc.methods.noise.shrink import fourth_power
+from seisproc.estimators.cone import Cone, find_cone
+from seisproc.estimators.frequency import dominant_frequency
+from seisproc.estimators.noise.balance import balance
+from seisproc.estimators.noise.estimate import Analysis, analyse, can_analyse
+from seisproc.estimators.noise.shrink import fourth_power
+from seisproc.geometry.gather import Gather
+from seisproc.methods.base import OUTPUT, Method
 from seisproc.methods.rtfpf import steered
 from seisproc.transforms.patches import power, three_point_sum
+from seisproc.transforms.smoothing import fill_gaps
 from seisproc.transforms.steering import Paths, local_dips
 
 _CENTRES = np.array([0.25, 0.36, 0.5, 0.7, 1.0, 1.4, 2.0])  # of the bands, over the reflections'
@@ -36,10 +38,13 @@ _TRUSTED = 0.3  # the ground roll at which a sample counts as much as its neighb
 def attenuate(gather: Gather, cone: Cone, window: int | None, iterations: int) -> tuple[Array, int]:
     """The filtered gather, and the peak filter's window."""
     live = gather.live
-    frequency = typical_frequency(gather)
+    frequency = dominant_frequency(gather.data, gather.live, gather.dt)
     inside = cone.mask(gather, gather.dt / frequency)
     period = 1 / max(
-        frequency, typical_frequency(gather, 1 - inside) if inside.mean() < 0.95 else 0
+        frequency,
+        dominant_frequency(gather.data * (1 - inside), live, gather.dt)
+        if inside.mean() < 0.95
+        else 0,
     )
     inside = cone.mask(gather, 2.5 * period * gather.dt)
     rebuilt = _rebuild(gather, cone, inside, period) * live
@@ -49,7 +54,7 @@ def attenuate(gather: Gather, cone: Cone, window: int | None, iterations: int) -
     return outside + inside * (filtered - outside), window
 
 
-def rehearsal(
+def known_answer_trial(
     method: Method, gather: Gather, velocity: float | None
 ) -> tuple[Array, Array, Array] | None:
     """Try a method on our estimate of the reflections, under the rest with its sign reversed."""
@@ -59,7 +64,7 @@ def rehearsal(
     trial = gather.with_data(2 * clean - gather.data)
     output = method.apply(trial).sections[OUTPUT]
     # At the cone's tip the first breaks are half removed, and neither signal nor noise.
-    sure = cone.distances[:, None] > 4 * spacing(gather) + cone.distances.min()
+    sure = cone.distances[:, None] > 4 * gather.spacing + cone.distances.min()
     return clean * sure, trial.data * sure, output * sure
 
 
@@ -70,9 +75,9 @@ def _rebuild(gather: Gather, cone: Cone, inside: Array, period: float) -> Array:
         roll[:] = np.maximum(roll / level - _ORDINARY, 0) * inside
     scale = np.sqrt(sum(levels[_MIDDLE]))
     pilot = sum(b / (1 + roll) for b, roll in zip(bands[_MIDDLE], rolls[_MIDDLE], strict=True))
-    steepest = 0.5 * cone.slowness * spacing(gather) / gather.dt
-    pilot = np.clip(pilot / scale, -5, 5)  # first breaks must not set the scale of the doubt
-    dips = local_dips(pilot, period, 15, doubt=0.1).clip(-steepest, steepest)
+    steepest = 0.5 * cone.slowness * gather.spacing / gather.dt
+    pilot = np.clip(pilot / scale, -5, 5)  # first breaks must not set the scale of the damping
+    dips = local_dips(pilot, period, 15, damping=0.1).clip(-steepest, steepest)
     reach = min(_REACH, len(dips) // 2)
     paths = Paths(dips, period, reach, _stretch(gather))
     rebuilt = gather.data.copy()
@@ -139,8 +144,8 @@ def _reflection_levels(
     return [np.exp(np.interp(np.arange(samples), times, x))[None].astype(np.float32) for x in logs]
 
 
-def _along_dips(band: Array, weights: Array, paths: Paths, reach: int, doubt: float) -> Array:
-    """The weighted mean along each path, shrunk where the weights sum to little beside `doubt`."""
+def _along_dips(band: Array, weights: Array, paths: Paths, reach: int, damping: float) -> Array:
+    """The weighted mean along each path, shrunk where the weights sum to little beside `damping`."""
     everywhere = np.ones((1, 1), bool)
     table = paths.table(band * weights, everywhere, 0) + 1j * paths.table(
         weights, everywhere, 0, smooth=False
@@ -153,13 +158,15 @@ def _along_dips(band: Array, weights: Array, paths: Paths, reach: int, doubt: fl
             total[rows] += (table.take(ahead) + table.take(behind)) * np.float32(
                 1 - (distance / (reach + 1)) ** 2
             )
-    return total.real / (total.imag + doubt)
+    return total.real / (total.imag + damping)
 
 
 def _without_empty_bands(data: Array, analysis: Analysis) -> Array:
     """Remove the noise at the high frequencies that hold no signal anywhere, and nothing else."""
     noise, frames = analysis.noise, analysis.noise.frames
-    floor = frames.cover(noise.variance * analysis.coupling.gains**2, 1)[..., None] * noise.colour
+    floor = (
+        frames.cover(noise.variance * analysis.corrections.gains**2, 1)[..., None] * noise.colour
+    )
     spectra = frames.spectra(data)
     ratio = np.minimum(power(spectra) / (floor + np.float32(1e-20)), 1e6)
     excess = np.average(np.minimum(ratio, 30), axis=(0, 1), weights=(floor > 0) + 1e-9) - 1.05

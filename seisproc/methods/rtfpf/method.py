@@ -4,20 +4,22 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.errors import UsageError
-from seisproc.methods.base import OUTPUT, Context, Gather, Method, Result
-from seisproc.methods.cone import find_cone, spacing
-from seisproc.methods.dipfindings import DipFindings
-from seisproc.methods.noise.balance import balance
-from seisproc.methods.noise.envelope import dominant_period, fill_gaps
-from seisproc.methods.noise.estimate import analyse, can_analyse
-from seisproc.methods.noise.findings import is_irregular
+from seisproc.estimators.cone import find_cone
+from seisproc.estimators.frequency import dominant_frequency
+from seisproc.estimators.noise.balance import balance
+from seisproc.estimators.noise.estimate import analyse, can_analyse
+from seisproc.estimators.quantiles import QuantileSketch
+from seisproc.geometry.gather import Gather
+from seisproc.methods.base import OUTPUT, Context, Method, Result
+from seisproc.methods.findings import DipFindings, is_irregular
 from seisproc.methods.rtfpf import groundroll, steered
 from seisproc.methods.rtfpf.options import RtfpfOptions
 from seisproc.methods.rtfpf.published import EXPONENTS, PeakFilter, along_parallels, along_rays
-from seisproc.methods.spread import Spread
+from seisproc.transforms.smoothing import fill_gaps
 from seisproc.transforms.steering import local_dips
 
-_UNBIASED = 0.384  # the longest window that does not bias a trace, in dominant periods
+# The longest window that does not bias a trace, in dominant periods (Jiryaei Sharahi, 2013).
+_UNBIASED = 0.384
 _DIPS = 0.1, 100.0  # of parallel lines, in samples per trace
 
 
@@ -55,17 +57,21 @@ class Rtfpf(Method):
             output = self._radial(gather, found)
         return Result({OUTPUT: output}, found)
 
-    def rehearse(self, gather: Gather) -> tuple[Array, Array, Array] | None:
+    def known_answer_trial(self, gather: Gather) -> tuple[Array, Array, Array] | None:
         options = self.options
-        return groundroll.rehearsal(self, gather, options.velocity) if options.ground_roll else None
+        return (
+            groundroll.known_answer_trial(self, gather, options.velocity)
+            if options.ground_roll
+            else None
+        )
 
     def _peak_filter(self, gather: Gather, found: DipFindings) -> PeakFilter:
         options = self.options
         window = None if options.method == "steered" else options.window
-        window = window or max(
-            int(_UNBIASED * dominant_period(gather.data, gather.live) - 1) | 1, 3
-        )
-        found.window = Spread.of([window])
+        if not window:
+            period = 1 / dominant_frequency(gather.data, gather.live, coherent=True)
+            window = max(int(_UNBIASED * period - 1) | 1, 3)
+        found.window = QuantileSketch.of([window])
         return PeakFilter(window, options.iterations, options.distribution == "smoothed")
 
     def _plain(self, gather: Gather, found: DipFindings) -> Array:
@@ -77,8 +83,10 @@ class Rtfpf(Method):
         options, analysis = self.options, analyse(gather.data, gather.live)
         balanced = balance(gather.data, gather.live, analysis)
         output, window = steered.denoise(balanced, gather.live, options.window, options.iterations)
-        found.window, found.irregular = Spread.of([window]), is_irregular(gather)
-        found.noise_rms = Spread.of(analysis.noise_rms(gather.live, gather.own) * gather.unit)
+        found.window, found.irregular = QuantileSketch.of([window]), is_irregular(gather)
+        found.noise_rms = QuantileSketch.of(
+            analysis.noise_rms(gather.live, gather.own) * gather.unit
+        )
         return output
 
     def _ground_roll(self, gather: Gather, found: DipFindings) -> Array:
@@ -89,8 +97,8 @@ class Rtfpf(Method):
         output, window = groundroll.attenuate(gather, cone, options.window, options.iterations)
         found.note_slowness(gather, cone.slowness)
         found.window, found.apex = (
-            Spread.of([window]),
-            Spread.of([int(cone.distances.argmin()) + 1]),
+            QuantileSketch.of([window]),
+            QuantileSketch.of([int(cone.distances.argmin()) + 1]),
         )
         return output
 
@@ -111,9 +119,9 @@ class Rtfpf(Method):
             apex, start = options.origin or (apex, 0.0)
             times = np.median(gather.delays) + np.arange(data.shape[1]) * gather.dt - start
             return along_rays(data, positions - apex, times, EXPONENTS[options.interpolation], tfpf)
-        step = options.velocity * gather.dt if options.velocity else spacing(gather) / dip
-        if not _DIPS[0] <= spacing(gather) / step <= _DIPS[1]:
-            slowest, fastest = (spacing(gather) / gather.dt / limit for limit in _DIPS[::-1])
+        step = options.velocity * gather.dt if options.velocity else gather.spacing / dip
+        if not _DIPS[0] <= gather.spacing / step <= _DIPS[1]:
+            slowest, fastest = (gather.spacing / gather.dt / limit for limit in _DIPS[::-1])
             raise UsageError(
                 f"--velocity {options.velocity:g} is outside {slowest:.4g} to {fastest:.4g}, the "
                 "range that this trace spacing and sample interval allow."
@@ -123,10 +131,10 @@ class Rtfpf(Method):
 
 
 def _apex_and_dip(gather: Gather) -> tuple[int, float]:
-    """The trace on which events are earliest, and their usual dip away from it in samples."""
+    """The trace on which events are earliest, and their typical dip away from it in samples."""
     analysis = analyse(gather.data, gather.live)
-    signal = analysis.coherent / np.sqrt(analysis.loudness)
+    signal = analysis.coherent / np.sqrt(analysis.local_power)
     dips, weights = local_dips(signal, analysis.period, 9), signal**2 + 1e-30
     # Along a line of dip q, an event of dip p has 1 - p/q of its frequency: this q minimises it.
-    usual = np.average(dips**2, None, weights) / (np.average(np.abs(dips), None, weights) + 1e-9)
-    return int(np.cumsum(np.average(dips, 1, weights)).argmin()), float(np.clip(usual, 0.5, 30))
+    dip = np.average(dips**2, None, weights) / (np.average(np.abs(dips), None, weights) + 1e-9)
+    return int(np.cumsum(np.average(dips, 1, weights)).argmin()), float(np.clip(dip, 0.5, 30))

@@ -2,14 +2,10 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from seisproc.errors import UsageError
-from seisproc.methods.kinds import Choice, Number, Pair, Switch, Time, Whole
-from seisproc.methods.options import Options, option
-
-if TYPE_CHECKING:
-    from seisproc.methods.base import Context, Method
+from seisproc.parameters.kinds import Choice, Number, Pair, Switch, Time, Whole
+from seisproc.parameters.options import Options, option
 
 _PUBLISHED = "radial", "fan", "plain"
 
@@ -20,8 +16,8 @@ class RtfpfOptions(Options):
 
     method: str = option(
         Choice("steered", *_PUBLISHED),
-        "steered filters along local dips; radial along parallel lines, as in the thesis; fan "
-        "along rays from an origin; plain along each trace.",
+        "steered filters along local dips; radial along parallel lines, as in Jiryaei Sharahi "
+        "(2013); fan along rays from an origin; plain along each trace.",
         "steered",
     )
     ground_roll: bool = option(
@@ -64,8 +60,3 @@ class RtfpfOptions(Options):
                 f"--velocity has no effect with --method {self.method}; it needs --method radial "
                 "or --ground-roll."
             )
-
-    def build(self, context: "Context") -> "Method":
-        from seisproc.methods.rtfpf.method import Rtfpf
-
-        return Rtfpf(self, context)

@@ -1,4 +1,4 @@
-"""The thesis's forms: the peak filter along traces, along parallel lines, and along a fan."""
+"""The forms of Jiryaei Sharahi (2013): the peak filter along traces, parallel lines, or a fan."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -12,9 +12,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.methods.noise.balance import Balanced
-from seisproc.methods.noise.model import Noise
-from seisproc.methods.noise.shrink import PatchShrinker, fourth_power
+from seisproc.estimators.noise.balance import Balanced
+from seisproc.estimators.noise.model import Noise
+from seisproc.estimators.noise.shrink import PatchShrinker, fourth_power
 from seisproc.transforms import wigner
 from seisproc.transforms.patches import Frames, even_fast_length, power, three_point_sum
 from seisproc.transforms.steering import Paths, local_dips
@@ -81,11 +81,11 @@ def best_lags(data: Array, noise: Noise, paths: Paths, live: Array, reach: int) 
     centre, table = data[rows], paths.table(data, live, np.nan)
     phases = wigner.lag_phases(centre, _pairs(table, centre, paths, rows, reach), reach)
     variance = noise.variance[rows]
-    heed = live[rows] / (variance + variance.mean() + 1e-30)
+    weights = live[rows] / (variance + variance.mean() + 1e-30)
 
     def risk(lags: int) -> float:
         error = (centre - wigner.first_estimate(phases[:lags])) ** 2
-        return float(np.vdot(heed, error + 2 * wigner.kernel(lags)[lags] * variance))
+        return float(np.vdot(weights, error + 2 * wigner.kernel(lags)[lags] * variance))
 
     return min((window // 2 for window in WINDOWS if window // 2 <= reach), key=risk)
 

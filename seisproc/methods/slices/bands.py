@@ -20,10 +20,10 @@ _GROUP, _NEIGHBOURS = 8, 32  # traces that are summed, and σ of the smoothing a
 def common_boundaries(mirrored: Mirrored, options: SliceOptions, dt: float) -> Array:
     """From the median spectrum, which an anomaly on a minority of the traces does not shape."""
     energy, unit = _coarse_energy(mirrored, whole=bool(options.boundaries))
-    usual = np.median(
+    median = np.median(
         np.add.reduceat(energy, np.arange(0, max(len(energy) - _GROUP // 2, 1), _GROUP)), axis=0
     )
-    return (_detect(np.sqrt(usual), options, unit / dt) + 0.5) * unit
+    return (_detect(np.sqrt(median), options, unit / dt) + 0.5) * unit
 
 
 def own_boundaries(mirrored: Mirrored, options: SliceOptions, dt: float) -> Array:

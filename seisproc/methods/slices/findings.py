@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 from typing import Any, Self
 
 from seisproc.methods.base import Findings
-from seisproc.methods.options import shell_text
 from seisproc.methods.slices.shadow import MOST_ANOMALIES
+from seisproc.parameters.options import shell_text
 
 
 @dataclass

@@ -6,13 +6,15 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.errors import UsageError
-from seisproc.methods.base import OUTPUT, Context, Gather, Method, Product, Result
-from seisproc.methods.options import shell_text
+from seisproc.estimators.frequency import spectral_quantiles
+from seisproc.geometry.gather import Gather
+from seisproc.methods.base import OUTPUT, Context, Method, Product, Result
 from seisproc.methods.slices.bands import common_boundaries
 from seisproc.methods.slices.findings import SliceFindings
 from seisproc.methods.slices.options import MODAL, SliceOptions
-from seisproc.methods.slices.shadow import Usual, anomalies
+from seisproc.methods.slices.shadow import Background, anomalies
 from seisproc.methods.slices.slicer import Slicer
+from seisproc.parameters.options import shell_text
 from seisproc.transforms.bandpass import Mirrored
 from seisproc.transforms.spectra import band, levelled_spectrum
 
@@ -27,7 +29,7 @@ def label(hz: float) -> str:
 
 class Slices(Method):
     options: SliceOptions
-    wants_survey = True
+    needs_first_pass = True
 
     def __init__(self, options: SliceOptions, context: Context) -> None:
         super().__init__(options, context)
@@ -45,11 +47,11 @@ class Slices(Method):
         if options.method in _SLOW:
             self.block_samples = 1 << 15
         self._found = SliceFindings()
-        self._usual: Usual | None = None
+        self._background: Background | None = None
         self._modes = 0
         self._common: Array | None = None  # the boundaries of a section that is cut into blocks
 
-    def survey(self, sample: list[Gather]) -> None:
+    def first_pass(self, sample: list[Gather]) -> None:
         options, context = self.options, self.context
         spectra = [levelled_spectrum(gather.data, gather.dt) for gather in sample]
         frequencies, power = np.array([0, context.nyquist / 2]), np.ones(2)  # for a silent file
@@ -65,7 +67,7 @@ class Slices(Method):
         self.options = replace(
             options,
             freq=options.freq or picked,
-            bands=options.bands or _usual_bands(options),
+            bands=options.bands or _default_bands(options),
             window=options.window or float(f"{4.2 / typical:.2g}"),
             alpha=options.alpha or float(f"{8 / (typical * context.dt) ** 2:.2g}"),
         )
@@ -75,10 +77,10 @@ class Slices(Method):
             )
             self._common = common_boundaries(Mirrored(traces), self.options, context.dt)
         if context.wanted:
-            self._survey_sections(sample)
+            self._measure_sections(sample)
 
-    def _survey_sections(self, sample: list[Gather]) -> None:
-        """The usual levels for the shadow, and how many files the modes need."""
+    def _measure_sections(self, sample: list[Gather]) -> None:
+        """The median levels for the shadow, and how many files the modes need."""
         options, dt, freq = self.options, self.context.dt, self.frequencies
         if options.method in _SLOW:
             stride = -(-sum(len(gather.data) for gather in sample) // 24)
@@ -92,11 +94,11 @@ class Slices(Method):
             if SHADOW in self.context.wanted:
                 sections.append((gather, slicer.section(freq[0]), slicer.section(freq[-1])))
         if sections:
-            self._usual = Usual.of(sections, 1 / (freq[0] * dt))
+            self._background = Background.of(sections, 1 / (freq[0] * dt))
 
     @property
     def frequencies(self) -> tuple[float, ...]:
-        return self.options.freq or ()  # until the survey settles them
+        return self.options.freq or ()  # until the first pass settles them
 
     def products(self) -> list[Product]:
         products = [Product(label(hz), OUTPUT, seismic=False) for hz in self.frequencies]
@@ -127,10 +129,10 @@ class Slices(Method):
         sections = {label(hz): slicer.section(hz) for hz in self.frequencies}
         if SHADOW in self.context.wanted:
             low, high = (sections[label(self.frequencies[end])] for end in (0, -1))
-            usual = self._usual or Usual.of(
+            background = self._background or Background.of(
                 [(gather, low, high)], 1 / (self.frequencies[0] * gather.dt)
             )
-            sections[SHADOW] = usual.shadow(gather, low, high)
+            sections[SHADOW] = background.shadow(gather, low, high)
             found.anomalies = anomalies(sections[SHADOW], gather)
         if MODES in self.context.wanted:
             files = np.zeros((self._modes, *gather.data.shape), np.float32)
@@ -156,7 +158,7 @@ class Slices(Method):
         found.bands = _described(modes, energy, gather.dt, edges)
 
 
-def _usual_bands(options: SliceOptions) -> int | None:
+def _default_bands(options: SliceOptions) -> int | None:
     if options.boundaries or options.detect == "otsu":
         return None
     return 5 if options.method in ("ewt", "vmd") else 8
@@ -166,7 +168,7 @@ def _picked_frequencies(
     frequencies: Array, power: Array, nyquist: float
 ) -> tuple[float, tuple[float, ...]]:
     """(the median frequency of the power; a low, the peak and a high one, to two figures)."""
-    low, middle, high = np.interp([0.12, 0.5, 0.92], np.cumsum(power) / power.sum(), frequencies)
+    low, middle, high = spectral_quantiles(frequencies, power, [0.12, 0.5, 0.92])
     typical = float(max(middle, frequencies[1] / 2))
     lowest, highest = np.clip(low, typical / 5, 0.7 * typical), max(high, 1.4 * typical)
     peak = np.clip(band(frequencies, power)[1], 1.15 * lowest, highest / 1.15)

@@ -1,14 +1,10 @@
 """The options of `ewt-slices`."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from seisproc.errors import UsageError
-from seisproc.methods.kinds import Choice, Number, Several, Switch, Time, Whole
-from seisproc.methods.options import Options, option
-
-if TYPE_CHECKING:
-    from seisproc.methods.base import Context, Method
+from seisproc.parameters.kinds import Choice, Number, Several, Switch, Time, Whole
+from seisproc.parameters.options import Options, option
 
 MODAL = "ewt", "vmd", "emd", "eemd", "ceemd"
 _EWT, _NOISY = ("ewt",), ("eemd", "ceemd")
@@ -22,7 +18,7 @@ class SliceOptions(Options):
 
     method: str = option(
         Choice("ewt", "vmd", "sswt", "fsst", "stft", "cwt", "stransform", "emd", "eemd", "ceemd"),
-        "The empirical wavelet transform, or a method that the thesis compares it with.",
+        "The empirical wavelet transform, or a method that Shirazi (2018) compares it with.",
         "ewt",
     )
     freq: tuple[float, ...] | None = option(
@@ -37,7 +33,7 @@ class SliceOptions(Options):
     )
     bands: int | None = option(
         Whole(2, 40),
-        "The number of modes. Default: 5, or 8 for the three that sift.",
+        "The number of modes. Default: 5, or 8 for the EMD methods.",
         method=MODAL,
     )
     detect: str = option(
@@ -94,8 +90,3 @@ class SliceOptions(Options):
         if self.bands and (self.boundaries or self.detect == "otsu"):
             other = "--boundaries" if self.boundaries else "--detect otsu"
             raise UsageError(f"--bands has no effect with {other}; give one of them.")
-
-    def build(self, context: "Context") -> "Method":
-        from seisproc.methods.slices.method import Slices
-
-        return Slices(self, context)

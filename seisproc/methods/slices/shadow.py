@@ -1,10 +1,10 @@
 """The low-frequency shadow attribute, and its strongest anomalies.
 
-With L and H the lowest and highest sections over their usual levels at that time,
+With L and H the lowest and highest sections over their median levels at that time,
 
     shadow = max(L - 1, 0) / (L + 1) · 1 / (1 + (2H)⁴)
 
-Each usual level has a floor, a share of the data's RMS, which keeps weak zones quiet.
+Each median level has a floor, a share of the data's RMS, which keeps weak zones quiet.
 """
 
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ import numpy as np
 from scipy import ndimage
 
 from seisproc.arrays import Array
-from seisproc.methods.base import Gather
+from seisproc.geometry.gather import Gather
 from seisproc.transforms.steering import blurred
 
 _LOW_FLOOR, _HIGH_FLOOR = 0.15, 0.03
@@ -34,7 +34,7 @@ def _times(gather: Gather) -> Array:
 
 
 @dataclass(frozen=True)
-class Usual:
+class Background:
     """The median level of the two sections at each true time, in the input's units."""
 
     times: Array
@@ -70,12 +70,12 @@ class Usual:
     def shadow(self, gather: Gather, low: Array, high: Array) -> Array:
         times = _times(gather.select(slice(1)) if np.ptp(gather.delays) == 0 else gather)
         rms = self.rms / gather.unit + 1e-20
-        usual_low, usual_high = (
+        median_low, median_high = (
             np.interp(times, self.times, x) / gather.unit for x in (self.low, self.high)
         )
-        strong = _smoothed(low, gather, self.period) / (usual_low + _LOW_FLOOR * rms)
+        strong = _smoothed(low, gather, self.period) / (median_low + _LOW_FLOOR * rms)
         weak = (_smoothed(high, gather, self.period) + _HIGH_FLOOR * rms) / (
-            usual_high + _HIGH_FLOOR * rms
+            median_high + _HIGH_FLOOR * rms
         )
         return (
             np.maximum(strong - 1, 0) / (strong + 1) / (1 + (2 * weak) ** 4) * gather.live

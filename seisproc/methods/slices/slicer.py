@@ -16,7 +16,7 @@ _MORLET = 6.0  # ω₀, radians over one σ
 
 
 class Slicer:
-    """`options` must hold the bands, the window and α, which the survey settles.
+    """`options` must hold the bands, the window and α, which the first pass settles.
 
     `common` are EWT boundaries to use in place of the gather's own.
     """

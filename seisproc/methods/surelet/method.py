@@ -8,11 +8,12 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.errors import UsageError
-from seisproc.methods.base import OUTPUT, Context, Gather, Method, Result
-from seisproc.methods.noise.balance import balance
-from seisproc.methods.noise.estimate import analyse, can_analyse
-from seisproc.methods.noise.findings import NoiseFindings, is_irregular
-from seisproc.methods.spread import Spread
+from seisproc.estimators.noise.balance import balance
+from seisproc.estimators.noise.estimate import analyse, can_analyse
+from seisproc.estimators.quantiles import QuantileSketch
+from seisproc.geometry.gather import Gather
+from seisproc.methods.base import OUTPUT, Context, Method, Result
+from seisproc.methods.findings import NoiseFindings, is_irregular
 from seisproc.methods.surelet import multi, wavelets
 from seisproc.methods.surelet.options import SureletOptions
 
@@ -53,7 +54,9 @@ class Surelet(Method):
         output, shares = multi.denoise(
             balance(gather.data, gather.live, analysis, self.options.strength)
         )
-        found = NoiseFindings(Spread.of(analysis.noise_rms(gather.live, gather.own) * gather.unit))
+        found = NoiseFindings(
+            QuantileSketch.of(analysis.noise_rms(gather.live, gather.own) * gather.unit)
+        )
         found.irregular = is_irregular(gather)
         found.shares.update({name: share * gather.own.sum() for name, share in shares.items()})
         return Result({OUTPUT: output}, found)
@@ -68,7 +71,7 @@ class Surelet(Method):
             sigma = np.full((len(data), 1), self._sigma(gather))
         else:
             sigma = wavelets.finest_sigma(data, live, self._wavelet)
-        found.noise_rms = Spread.of(sigma[gather.own & live.any(axis=1), 0] * gather.unit)
+        found.noise_rms = QuantileSketch.of(sigma[gather.own & live.any(axis=1), 0] * gather.unit)
         rule = _RULES.get(self.options.method) or partial(wavelets.surelet_rule, pool=pool)
         sigma = sigma * np.sqrt(self.options.strength)
         output = wavelets.shrink(data, live, sigma, self._wavelet, self._levels, rule)

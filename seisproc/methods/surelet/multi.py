@@ -12,10 +12,10 @@ from scipy import fft
 from scipy.ndimage import uniform_filter1d
 
 from seisproc.arrays import Array
-from seisproc.methods.noise.balance import Balanced
-from seisproc.methods.noise.model import Noise
-from seisproc.methods.noise.shrink import fourth_power, likelihood
-from seisproc.methods.noise.sure import Removal, mix
+from seisproc.estimators.noise.balance import Balanced
+from seisproc.estimators.noise.model import Noise
+from seisproc.estimators.noise.shrink import fourth_power, likelihood
+from seisproc.methods.surelet.mixture import Removal, mix
 from seisproc.transforms.patches import Frames, Patches, even_fast_length, power, three_point_sum
 from seisproc.transforms.slant import SlantStack
 

@@ -1,13 +1,9 @@
 """The options of `surelet`."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
-from seisproc.methods.kinds import Choice, Kind, Number, Whole
-from seisproc.methods.options import Options, option
-
-if TYPE_CHECKING:
-    from seisproc.methods.base import Context, Method
+from seisproc.parameters.kinds import Choice, Kind, Number, Whole
+from seisproc.parameters.options import Options, option
 
 _BY_TRACE = "trace", "visushrink", "sureshrink", "bayesshrink"
 
@@ -43,8 +39,3 @@ class SureletOptions(Options):
         1,
         method=("trace",),
     )
-
-    def build(self, context: "Context") -> "Method":
-        from seisproc.methods.surelet.method import Surelet
-
-        return Surelet(self, context)

@@ -8,13 +8,10 @@ from collections.abc import Callable
 from textwrap import fill
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
 from seisproc.arrays import Array
-from seisproc.methods.noise.envelope import fill_gaps
 from seisproc.qc.plain import printable
 from seisproc.qc.scene import Scene
-from seisproc.transforms.patches import Frames, even_fast_length
 from seisproc.transforms.spectra import mean_spectrum
 
 # With no writable home, matplotlib says at length that it uses a temporary folder.
@@ -51,32 +48,6 @@ def two_rows(figure: Figure) -> tuple[SubFigure, SubFigure]:
     """A tall row for the sections, and a low one for the curves."""
     grid = figure.add_gridspec(2, 1, height_ratios=[2.3, 1])
     return figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
-
-
-def display_gain(data: Array, live: Array, kind: str = "auto") -> Array | None:
-    """A gain that lets the whole gather be seen; None if it needs none.
-
-    `auto` is a curve in time times a factor for each trace, and so keeps the look of the noise.
-    """
-    if kind == "none" or not data[live].any():
-        return None
-    frames = Frames(data.shape[1], even_fast_length(max(data.shape[1] / 16, 16)))
-    cover, peak = frames.cover(live, 1), np.abs(data).max()
-    power = frames.cover((data / peak) ** 2, 1) / np.maximum(cover, 1e-3)
-    known = (cover > 0.1) & (power > 0)
-    logs = fill_gaps(np.log(power + 1e-24), known)
-    if kind == "auto":
-        # The loudest later time, so that the quiet before the first breaks stays quiet.
-        falling = np.maximum.accumulate(gaussian_filter1d(logs, 1, axis=1)[:, ::-1], axis=1)[
-            :, ::-1
-        ]
-        in_time = np.median(falling, axis=0)
-        by_trace = np.median(falling - in_time, axis=1, keepdims=True)
-        if np.ptp(in_time[: max(len(in_time) * 3 // 4, 1)]) < 3.5 and np.ptp(by_trace) < 3.5:
-            return None
-        loud = gaussian_filter1d(logs, 0.7, axis=1) - np.log(8)  # such as the traces at the source
-        logs = np.maximum(in_time + by_trace, loud)
-    return frames.spread(np.exp(-logs / 2)) / np.float64(peak)
 
 
 def clip_level(data: Array, live: Array, percentile: float = 98.5) -> float:

@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 from scipy import fft
 
 from seisproc.arrays import Array
+from seisproc.estimators.gain import display_gain
 from seisproc.methods.base import OUTPUT
 from seisproc.methods.gabor.estimate import Estimate
 from seisproc.methods.gabor.method import GaborDecon
@@ -20,9 +21,9 @@ def draw(figure: Figure, scene: Scene) -> None:
     assert isinstance(scene.method, GaborDecon)
     top, bottom = canvas.two_rows(figure)
     pair, live = [scene.sections[INPUT], scene.sections[OUTPUT]], scene.live
-    gained = canvas.display_gain(pair[0], live) is not None
+    gained = display_gain(pair[0], live) is not None
     for index, (axes, name) in enumerate(zip(top.subplots(1, 2), ("Input", "Output"), strict=True)):
-        if gained and (gain := canvas.display_gain(pair[index], live)) is not None:
+        if gained and (gain := display_gain(pair[index], live)) is not None:
             pair[index], name = pair[index] * gain, name + ", with display gain"
         limits = canvas.amplitude_limits(pair[index], live)
         canvas.section(axes, scene, pair[index], name, limits, time_axis=index == 0)

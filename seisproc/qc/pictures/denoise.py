@@ -7,6 +7,7 @@ from scipy import fft
 from scipy.ndimage import uniform_filter
 
 from seisproc.arrays import Array
+from seisproc.estimators.gain import display_gain
 from seisproc.methods.base import OUTPUT
 from seisproc.qc.pictures import canvas
 from seisproc.qc.scene import INPUT, Scene
@@ -17,7 +18,7 @@ def draw(figure: Figure, scene: Scene) -> None:
     top, bottom = canvas.two_rows(figure)
     # The gain suits the output, unless the filter has left next to nothing.
     design = np.hypot(after, 0.1 * before)
-    gain = canvas.display_gain(design, live)
+    gain = display_gain(design, live)
     note = "" if gain is None else ", with display gain"
     shown = [x if gain is None else x * gain for x in (before, after, before - after)]
     clip = canvas.clip_level(shown[1], live), canvas.clip_level(shown[0], live)
@@ -35,7 +36,7 @@ def draw(figure: Figure, scene: Scene) -> None:
     dips = step == "fkfilter" or scene.report.get("parameters", {}).get("ground_roll")
     lines = scene.report.get("lines")
     panels = bottom.subplots(1, 3 if dips else 2 if lines else 1, squeeze=False)[0]
-    if gain is not None and (gain := canvas.display_gain(before, live)) is not None:
+    if gain is not None and (gain := display_gain(before, live)) is not None:
         before, after = before * gain, after * gain  # no loud trace may own the spectra
     removed = before - after
     curves = {"input": (before, canvas.BEFORE), "output": (after, canvas.AFTER)}

@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from seisproc.arrays import Array
+from seisproc.estimators.gain import display_gain
 from seisproc.qc.pictures import canvas
 from seisproc.qc.scene import INPUT, Scene
 
@@ -13,7 +14,7 @@ _MOST_WIGGLES = 150
 
 def draw(figure: Figure, scene: Scene, style: str, gain: str, clip: float) -> None:
     axes, data = figure.subplots(), scene.sections[INPUT]
-    factor = canvas.display_gain(data, scene.live, gain)
+    factor = display_gain(data, scene.live, gain)
     note = (
         "True amplitudes"
         if factor is None

@@ -5,6 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
+from seisproc.estimators.gain import display_gain
 from seisproc.methods.slices.method import SHADOW, Slices, label
 from seisproc.qc.pictures import canvas
 from seisproc.qc.scene import INPUT, Scene
@@ -19,7 +20,7 @@ def draw(figure: Figure, scene: Scene) -> None:
     shown = [method.frequencies[int(index)] for index in picks]
     top, bottom = canvas.two_rows(figure)
     panels = top.subplots(1, 1 + len(shown) + (SHADOW in scene.sections))
-    gain = canvas.display_gain(scene.sections[INPUT], live)
+    gain = display_gain(scene.sections[INPUT], live)
     scale, note = (1.0, "") if gain is None else (gain, ", gained")
     data = scene.sections[INPUT] * scale
     canvas.section(panels[0], scene, data, "Input" + note, canvas.amplitude_limits(data, live))

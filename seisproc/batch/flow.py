@@ -1,0 +1,123 @@
+"""Flow files: `[[step]]` tables of TOML, read as people save them and checked before any work."""
+
+import codecs
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from seisproc.engine.source import LAYOUT_OPTIONS
+from seisproc.errors import UsageError, os_reason
+from seisproc.geometry.keys import parse_key
+from seisproc.methods.registry import COMMANDS
+from seisproc.parameters.kinds import GATE, SPACING, nearest
+from seisproc.parameters.options import flag, parse_value
+from seisproc.tasks.process import Step
+
+_LONGEST = 1 << 20
+_FILE_OPTIONS = (
+    "report",
+    "no-report",
+    "plot",
+    "plot-gather",
+    "reference",
+    "removed",
+    "shadow",
+    "modes",
+    "wavelets",
+)
+_RUN_OPTIONS = "jobs", "scheduler", "quiet", "verbose", "out-dir", "force"
+# What word processors and web pages put in place of quotes, spaces and hyphens.
+_TYPOGRAPHY = str.maketrans("“”„‘’\u00a0\u202f–−", '"""\'\'  --', "\ufeff\u200b\x1a")
+
+
+@dataclass(frozen=True)
+class Flow:
+    name: str
+    steps: tuple[Step, ...]
+    layout: dict[str, Any]  # options for reading the input, such as dt
+
+
+def read_flow(name: str) -> Flow:
+    try:
+        with Path(name).open("rb") as file:
+            content = file.read(_LONGEST + 1)
+    except OSError as error:
+        raise UsageError(f"{name} cannot be read: {os_reason(error)}.") from None
+    if len(content) > _LONGEST:
+        raise UsageError(f"{name} is too large for a flow file, which comes before the inputs.")
+    try:
+        document = tomllib.loads(_text(content))
+    except (tomllib.TOMLDecodeError, RecursionError) as error:
+        raise UsageError(f"{name} is not valid TOML: {error}.") from None
+    for key in document.keys() - {"step"}:
+        raise UsageError(
+            f"{name} has {key}{nearest(key, ['step'])}, but a flow holds only [[step]] tables."
+        )
+    tables = document.get("step")
+    if not (isinstance(tables, list) and tables and all(isinstance(t, dict) for t in tables)):
+        raise UsageError(f"{name} has no steps; begin each with the line [[step]].")
+    steps: list[Step] = []
+    layout: dict[str, Any] = {}
+    for number, table in enumerate(tables, 1):
+        try:
+            if steps and not steps[-1].options.filter:
+                raise UsageError(f"No step can follow {steps[-1].options.command}.")
+            steps.append(_step(table, layout))
+        except UsageError as error:
+            words = str(error).replace(" --", " ").replace("(--", "(").removeprefix("--")
+            raise UsageError(f"{name}, step {number}: {words}") from None
+    return Flow(name, tuple(steps), layout)
+
+
+def _text(content: bytes) -> str:
+    """Every name and value in a flow is ASCII of any case, so comments may be in any code."""
+    if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        codec = "utf-32"
+    elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        codec = "utf-16"
+    elif b"\0" in content[:2]:
+        codec = "utf-16-be" if content[0] == 0 else "utf-16-le"
+    else:
+        codec = "utf-8"
+    try:
+        text = content.decode(codec)
+    except UnicodeDecodeError:
+        text = content.decode("cp1252" if codec == "utf-8" else codec, "replace")
+    return text.replace("\r\n", "\n").replace("\r", "\n").translate(_TYPOGRAPHY).lower()
+
+
+def _step(table: dict[str, Any], layout: dict[str, Any]) -> Step:
+    """Also adds the step's options for reading the input to `layout`."""
+    given: dict[str, Any] = {}
+    for key, value in table.items():
+        if (name := flag(key.strip().lstrip("-"))[2:]) in given:
+            raise UsageError(f"{name} is given twice.")
+        given[name] = value
+    if "command" not in given:
+        slip = next((f", not {key}" for key in given if nearest(key, ["command"])), "")
+        raise UsageError(f'It needs a line such as command = "humfilter"{slip}.')
+    command = str(given.pop("command")).strip().replace("_", "-")
+    if (kind := COMMANDS.get(command)) is None:
+        raise UsageError(
+            f"{command or 'Nothing'} is not a command{nearest(command, COMMANDS)}; "
+            f"a step takes {', '.join(COMMANDS)}."
+        )
+    shared = ["gather-key", "dx", *LAYOUT_OPTIONS, *["min-signal-preserved"] * kind.denoiser]
+    known = [*(flag(name)[2:] for name in kind.specs()), *shared]
+    for name in (name for name in given if name not in known):
+        if name in _FILE_OPTIONS:
+            raise UsageError(f"{name} belongs to one file, so a flow cannot hold it.")
+        if name in _RUN_OPTIONS:
+            raise UsageError(f"{name} is an option of seisproc run, and not of a step.")
+        raise UsageError(f"{command} has no option {name}{nearest(name, known)}.")
+    for name in (name for name in LAYOUT_OPTIONS if name in given):
+        value = parse_value(name, LAYOUT_OPTIONS[name], given.pop(name))
+        if layout.setdefault(name, value) != value:
+            raise UsageError(f"{name} differs from an earlier step's, but the input is read once.")
+    gate, dx = (
+        parse_value(name, sort, given.pop(name)) if name in given else None
+        for name, sort in (("min-signal-preserved", GATE), ("dx", SPACING))
+    )
+    key_name = str(given.pop("gather-key", "auto"))
+    return Step(kind.parse(given, shell=True), gate, parse_key(key_name), dx)

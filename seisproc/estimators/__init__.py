@@ -1,0 +1,1 @@
+"""What several methods measure: noise, gain, statics, dominant frequency."""

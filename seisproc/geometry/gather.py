@@ -1,0 +1,54 @@
+"""What a method is given: neighbouring traces, and where they stand."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from seisproc.arrays import Array
+from seisproc.errors import UsageError
+from seisproc.parameters.options import flag
+
+
+@dataclass(frozen=True)
+class Gather:
+    """A gather, or one block of a long one, with its awkward traces already dealt with.
+
+    `data` is finite float32 with an RMS near 1, and `unit` times it is the input. Where `live` is
+    false it is zero (mutes, dead traces) or interpolated (missing samples).
+    """
+
+    data: Array
+    dt: float
+    live: Array
+    delays: Array  # the time of each trace's first sample, in seconds
+    numbers: Array  # each trace's place in the file, from 1
+    own: Array  # false for traces that a neighbouring block counts
+    offsets: Array | None = None
+    positions: Array | None = None  # along the line, in the file's unit
+    unit: float = 1.0
+
+    def with_data(self, data: Array) -> Self:
+        return replace(self, data=np.where(self.live, data, 0).astype(np.float32))
+
+    def select(self, rows: slice | Array) -> Self:
+        """The same gather with fewer traces."""
+        names = "data", "live", "delays", "numbers", "own", "offsets", "positions"
+        arrays = {name: getattr(self, name) for name in names}
+        return replace(self, **{name: a[rows] for name, a in arrays.items() if a is not None})
+
+    @property
+    def spacing(self) -> float:
+        """The median distance between traces; 1 if they have no positions."""
+        steps = np.zeros(0) if self.positions is None else np.abs(np.diff(self.positions))
+        return float(np.median(steps[steps > 0])) if steps.any() else 1.0
+
+    def need_positions(self, name: str) -> Array:
+        if self.positions is not None:
+            return self.positions
+        if len(self.data) == 1:
+            return np.zeros(1)
+        raise UsageError(
+            f"{flag(name)} needs trace positions, and the headers give no offsets or "
+            "coordinates; give the trace spacing with --dx."
+        )

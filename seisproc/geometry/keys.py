@@ -1,0 +1,201 @@
+"""Gather keys: the header fields whose runs of one value are the gathers."""
+
+import difflib
+import re
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import segyio
+
+from seisproc.arrays import Array
+from seisproc.errors import UsageError
+from seisproc.segy.headers import TRACE_HEADER_BYTES, Field, Trace, flagged
+
+_TYPES = {
+    "int8": "i1", "int16": "i2", "int32": "i4", "int64": "i8", "float32": "f4",
+    "uint8": "u1", "uint16": "u2", "uint32": "u4",
+}  # fmt: skip
+_STACKED = 4  # the binary header's sorting code for a stack
+
+
+@dataclass(frozen=True)
+class GatherKey:
+    name: str  # as --gather-key takes it
+    fields: tuple[Field, ...] = ()
+
+    def values(self, records: Array, order: str) -> Array:
+        """(traces, fields) of key values."""
+        columns = [field.read(records, order).astype(float) for field in self.fields]
+        return np.nan_to_num(np.stack(columns or [np.zeros(len(records))], axis=1))
+
+
+ONE_SECTION = GatherKey("none")
+_RECORD = GatherKey("fldr", (Trace.RECORD,))
+_CDP = GatherKey("cdp", (Trace.CDP,))
+_OFFSET = GatherKey("offset", (Trace.OFFSET,))
+_INLINE = GatherKey("iline", (Trace.INLINE,))
+_CROSSLINE = GatherKey("xline", (Trace.CROSSLINE,))
+_BIN = GatherKey("iline,xline", (Trace.INLINE, Trace.CROSSLINE))
+_SOURCE_POINT = GatherKey("ep", (Trace.SOURCE_POINT,))
+_SOURCE = GatherKey("sx,sy", (Trace.SOURCE_X, Trace.SOURCE_Y))
+_CHANNEL = GatherKey("tracf", (Trace.CHANNEL,))
+_PRESTACK = (
+    _RECORD,
+    _CDP,
+    _SOURCE_POINT,
+    _BIN,
+    _SOURCE,
+    GatherKey("gx,gy", (Trace.GROUP_X, Trace.GROUP_Y)),
+)
+
+
+def _named_fields() -> dict[str, Field]:
+    positions = {name.lower(): int(at) for name, at in segyio.tracefield.keys.items()}
+    starts = sorted({*positions.values(), TRACE_HEADER_BYTES + 1})
+    widths = {at: following - at for at, following in pairwise(starts)}
+    positions |= {
+        name: int(at)
+        for name, at in vars(segyio.su.words).items()
+        if isinstance(at, int) and at in widths
+    }
+    positions |= {"inline": Trace.INLINE.position, "crossline": Trace.CROSSLINE.position}
+    return {name: Field(at, "i2" if widths[at] == 2 else "i4") for name, at in positions.items()}
+
+
+def parse_key(text: str) -> GatherKey | None:
+    """The key that --gather-key names, or None for `auto`."""
+    name = text.strip().lower()
+    if name in ("auto", "none"):
+        return None if name == "auto" else ONE_SECTION
+    return GatherKey(name, tuple(_parse_field(part.strip()) for part in name.split(",")))
+
+
+def _parse_field(text: str) -> Field:
+    named = _named_fields()
+    if text in named:
+        return named[text]
+    if match := re.fullmatch(r"(\d{1,6})(?::(\w+))?", text):
+        position = int(match[1])
+        standard = next((field.kind for field in named.values() if field.position == position), "")
+        kind = _TYPES.get(match[2], match[2]) if match[2] else standard
+        if kind in _TYPES.values() and 1 <= position <= TRACE_HEADER_BYTES + 1 - int(kind[1]):
+            return Field(position, kind)
+        raise UsageError(
+            f"--gather-key {text} needs a position within the {TRACE_HEADER_BYTES} header bytes "
+            f"and a type, such as 189:int32; the types are {', '.join(_TYPES)}."
+        )
+    nearest = difflib.get_close_matches(text, named, 1)
+    hint = f"did you mean {nearest[0]}? It" if nearest else "it"
+    raise UsageError(
+        f"--gather-key {text} is not a header name; {hint} takes auto, none, a name such as "
+        "fldr or cdp, or a position and type such as 189:int32."
+    )
+
+
+class _Columns:
+    """Questions about the first headers of a file."""
+
+    def __init__(self, records: Array, order: str) -> None:
+        seismic = ~flagged(records, order)
+        headers = records[:, :TRACE_HEADER_BYTES]
+        self._headers, self._order = headers[seismic] if seismic.any() else headers, order
+
+    def column(self, field: Field) -> Array:
+        return field.read(self._headers, self._order).astype(float)
+
+    def is_set(self, key: GatherKey) -> bool:
+        return bool(key.values(self._headers, self._order).any())
+
+    def changes(self, key: GatherKey) -> Array:
+        return np.any(np.diff(key.values(self._headers, self._order), axis=0), axis=1)
+
+    def run_length(self, key: GatherKey) -> float:
+        return len(self._headers) / (1 + int(self.changes(key).sum()))
+
+    def counts_on(self, key: GatherKey) -> bool:
+        """Whether every trace has a new value, further the same way."""
+        steps = np.diff(self.column(key.fields[0]))
+        return bool(steps.size and ((steps > 0).all() or (steps < 0).all()))
+
+    def restarts(self, values: Array, key: GatherKey) -> bool:
+        """Whether `values` move one way within the key's runs, and jump back between them."""
+        steps, edges = np.diff(values), self.changes(key)
+        if not edges.any() or edges.all():
+            return False
+        median = np.median(steps[~edges])
+        back = -steps[edges] * np.sign(median)
+        return bool((back > 1.5 * abs(median)).mean() > 0.6)
+
+
+def choose_key(records: Array, order: str, sorting: int) -> GatherKey:
+    """The key that the first records suggest. `sorting` is the binary header's code.
+
+    A key that never changes in these records may change later, and costs nothing if it does not.
+    """
+    columns = _Columns(records, order)
+    # A stack may keep some offset of each CMP, which then tells nothing.
+    stacked = sorting == _STACKED and columns.counts_on(_CDP)
+    if stacked or not columns.changes(_OFFSET).any():
+        key = _key_without_offsets(columns)
+    elif columns.run_length(_OFFSET) >= 8:
+        key = _OFFSET
+    else:
+        key = _prestack_key(columns)
+    return ONE_SECTION if key == _RECORD and _is_stack(columns, sorting) else key
+
+
+def _prestack_key(columns: _Columns) -> GatherKey:
+    offsets = columns.column(Trace.OFFSET)
+    keys = [key for key in _PRESTACK if columns.is_set(key) and columns.run_length(key) >= 1.9]
+    for key in keys:
+        if columns.restarts(offsets, key) or columns.restarts(np.abs(offsets), key):
+            return key
+    if not keys and columns.restarts(offsets, _CHANNEL):  # a receiver's, or a channel's, traces
+        return _CHANNEL
+    if not keys and (line := _cube_line(columns)):
+        return line
+    # No pattern in the offsets: trust long runs that change, then the longest runs.
+    changing = [key for key in keys[:2] if columns.changes(key).any()]
+    long = [key for key in changing if columns.run_length(key) >= 8 and key in (_RECORD, _CDP)]
+    return max(long or keys, key=columns.run_length, default=ONE_SECTION)
+
+
+def _cube_line(columns: _Columns) -> GatherKey | None:
+    for line, along in (_INLINE, _CROSSLINE), (_CROSSLINE, _INLINE):
+        if columns.is_set(line) and columns.run_length(line) >= 2 > columns.run_length(along):
+            return line
+    return None
+
+
+def _key_without_offsets(columns: _Columns) -> GatherKey:
+    if line := _cube_line(columns):
+        return line
+    record_run = columns.run_length(_RECORD)
+    if columns.changes(_RECORD).any() and record_run >= 2:
+        return _RECORD
+    if columns.changes(_CDP).any() and columns.run_length(_CDP) >= 6:
+        return _CDP
+    for key in _SOURCE_POINT, _SOURCE:
+        if columns.run_length(key) >= 8 and columns.restarts(columns.column(Trace.CHANNEL), key):
+            return key
+    return _RECORD if record_run >= 2 and columns.is_set(_RECORD) else ONE_SECTION
+
+
+def _is_stack(columns: _Columns, sorting: int) -> bool:
+    """Whether `fldr` is only what a stack inherited from the first trace of each CMP."""
+    if not columns.changes(_RECORD).any():
+        return sorting == _STACKED and (
+            columns.counts_on(_CDP) or not columns.changes(_OFFSET).any()
+        )
+    channels, cdps = columns.column(Trace.CHANNEL), columns.column(Trace.CDP)
+    steps = np.diff(cdps)
+    advancing = bool(steps.any() and ((steps >= 0).all() or (steps <= 0).all()))
+    if advancing and sorting == _STACKED and columns.run_length(_CDP) < 3:
+        # Unless it is a cube, with its inlines in `fldr` and its crosslines in `tracf`.
+        return not (columns.run_length(_RECORD) >= 20 and columns.restarts(channels, _RECORD))
+    if any(columns.restarts(v, _RECORD) for v in (channels, cdps, columns.column(Trace.OFFSET))):
+        return False
+    if not advancing:
+        return columns.run_length(_RECORD) < 6
+    return columns.run_length(_RECORD) < 20 or not np.diff(channels).any()

@@ -1,0 +1,60 @@
+"""Refits steady lines in the quiet moments between reflections."""
+
+import numpy as np
+from scipy import fft
+from scipy.ndimage import uniform_filter1d
+
+from seisproc.arrays import Array
+from seisproc.transforms.patches import power, three_point_sum
+
+_SPARSE = 3.0  # arithmetic over harmonic mean of the local power; Gaussian data stay under this
+# Empirical, set by trial on the synthetic models.
+_WHITENING_FLOOR = 0.05  # of the power at the lines
+_SLOW_CELLS = 72  # 24 cycles of the line
+_DAMPING = 0.02  # of the slow power, which bounds the weight of a silent moment
+
+
+def refit_between_reflections(
+    left: Array, live: Array, waves: Array, cycles: Array, steady: Array
+) -> Array:
+    """What to add to the hum, given the traces `left` once it is subtracted.
+
+    `waves` are the (harmonics, 2, samples) cosines and sines at `cycles` per sample, and `steady`
+    says which harmonics of which traces may change. The fit is weighted by the inverse power of
+    the whitened trace over about one cycle. That gains much on sparse traces and loses a little on
+    dense ones, which are therefore left alone.
+    """
+    samples = left.shape[1]
+    size = fft.next_fast_len(samples, real=True)
+    spectra = fft.rfft(left, size)
+    some = power(spectra[:: max(len(left) // 16, 1)])
+    some /= some.mean(axis=1, keepdims=True) + 1e-30
+    level = np.abs(uniform_filter1d(some.mean(axis=0, dtype=float), max(size // 50, 5)))
+    at_lines = level[np.rint(cycles * size).astype(int)]
+    floor = _WHITENING_FLOOR * at_lines[steady.any(axis=1)].max() + 1e-12
+    gain = np.maximum(level, floor) ** -0.5
+    white = fft.irfft(spectra * gain.astype(np.float32), size)[:, :samples]
+    # The weights spread the signal into quiet bands, where the first fit is already better.
+    steady = steady & (at_lines > floor)[:, None]
+
+    cell = max(round(1 / (3 * cycles[0])), 2)  # a third of a cycle
+    cells = samples // cell
+    white, basis = np.ascontiguousarray(white[:, : cells * cell]), waves.reshape(-1, samples)
+    within, counted = basis[:, : cells * cell], live[:, : cells * cell : cell]
+    change, ones = np.zeros((len(left), len(basis)), np.float32), np.ones(cell, np.float32)
+    for turn in range(3):
+        local = three_point_sum((np.square(white).reshape(-1, cell) @ ones).reshape(-1, cells), 1)
+        if turn == 0:
+            slow = np.abs(uniform_filter1d(local, _SLOW_CELLS))
+            slow += 1e-6 * slow.mean(axis=1, keepdims=True) + 1e-30
+            sparseness = (counted * slow / (local + _DAMPING * slow)).sum(axis=1)
+            if not (steady := steady & (sparseness > _SPARSE * counted.sum(axis=1))).any():
+                return np.zeros(1, np.float32)
+        weights = counted / (local + _DAMPING * slow)
+        weighted = np.repeat(weights, cell, axis=1)
+        weighted *= white
+        step = (weighted @ within.T) * (2 / cell) / (weights.sum(axis=1, keepdims=True) + 1e-30)
+        step *= np.repeat(steady.T, 2, axis=1)
+        white -= step @ within
+        change += step
+    return (change * np.repeat(np.sqrt(at_lines), 2).astype(np.float32)) @ basis * live

@@ -1,1 +1,0 @@
-"""Random noise: its model, its estimate from a gather, and how a filter heeds it."""

@@ -1,0 +1,165 @@
+"""The kinds of value that an option takes, as text from a shell, or as a TOML or Python value."""
+
+import difflib
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+
+def nearest(word: str, choices: Iterable[str]) -> str:
+    """` (did you mean X?)`, or nothing if no choice is close."""
+    close = difflib.get_close_matches(word, list(choices), 1, 0.5)
+    return f" (did you mean {close[0]}?)" if close else ""
+
+
+class Kind:
+    metavar = "TEXT"
+
+    def parse(self, value: Any) -> Any:
+        """The checked value. Raises ValueError that says what is allowed."""
+        if not isinstance(value, str | int):
+            raise ValueError("it takes a name")
+        return str(value).strip().lower()
+
+    def from_shell(self, value: Any) -> Any:
+        """A parsed value in Python's units, which are seconds where the shell's are ms."""
+        return value
+
+    def to_shell(self, value: Any) -> Any:
+        return value
+
+
+class Choice(Kind):
+    def __init__(self, *names: str) -> None:
+        self.names, self.metavar = names, "[" + "|".join(names) + "]"
+
+    def parse(self, value: Any) -> str:
+        name = str(value).strip().lower().replace("_", "-")
+        if name not in self.names:
+            raise ValueError(f"it takes {', '.join(self.names)}{nearest(name, self.names)}")
+        return name
+
+
+class Switch(Kind):
+    def parse(self, value: Any) -> bool:
+        word = str(value).strip().lower()
+        if word not in ("true", "false", "yes", "no"):
+            raise ValueError("it takes true or false")
+        return word in ("true", "yes")
+
+
+def _number(value: Any) -> float:
+    try:
+        return math.nan if isinstance(value, bool) else float(value)
+    except (TypeError, ValueError, OverflowError):
+        return math.nan
+
+
+@dataclass
+class Whole(Kind):
+    low: int = 1
+    high: int = 1_000_000
+    odd: bool = False
+    metavar: str = "N"
+
+    def parse(self, value: Any) -> int:
+        number = _number(value)
+        if not (self.low <= number <= self.high and number % 1 == 0) or (
+            self.odd and number % 2 == 0
+        ):
+            sort = "an odd" if self.odd else "a whole"
+            raise ValueError(f"it takes {sort} number from {self.low} to {self.high}")
+        return int(number)
+
+
+@dataclass
+class Number(Kind):
+    """A finite number above `low` (or from it, if `closed`) and up to `high`."""
+
+    metavar: str = "X"
+    low: float = 0.0
+    high: float = math.inf
+    closed: bool = False
+
+    def parse(self, value: Any) -> float:
+        number = _number(value)
+        above = number > self.low or (self.closed and number == self.low)
+        if not (math.isfinite(number) and above and number <= self.high):
+            lower = f" {'from' if self.closed else 'above'} {self.low:g}" * (self.low > -math.inf)
+            upper = f" up to {self.high:g}" * (self.high < math.inf)
+            raise ValueError(f"it takes a number{lower}{upper}")
+        return number
+
+
+@dataclass
+class Time(Number):
+    metavar: str = "MS"
+
+    def from_shell(self, value: float) -> float:
+        return value / 1e3
+
+    def to_shell(self, value: float) -> float:
+        return round(value * 1e3, 9)
+
+
+@dataclass
+class Several(Kind):
+    """Values separated by commas, or a list. FIRST:LAST:STEP stands for a range."""
+
+    item: Kind
+    metavar: str = "X,..."
+    most: int = 200
+
+    def parse(self, value: Any) -> tuple[Any, ...]:
+        items = [self.item.parse(item) for part in _parts(value) for item in self._expand(part)]
+        if not 0 < len(items) <= self.most:
+            raise ValueError(f"it takes from 1 to {self.most} values")
+        return tuple(sorted(set(items)))
+
+    def _expand(self, part: Any) -> list[Any]:
+        if not (isinstance(part, str) and ":" in part):
+            return [part]
+        first, last, step = [*map(_number, part.split(":")), math.nan][:3]
+        if part.count(":") != 2 or not (step > 0 and 0 <= (last - first) / step < self.most):
+            raise ValueError(f"a range is FIRST:LAST:STEP, with at most {self.most} values")
+        return [round(first + i * step, 9) for i in range(int((last - first) / step + 1e-9) + 1)]
+
+
+@dataclass
+class Pair(Kind):
+    """Two values separated by a comma, or a list of two; with `rising`, the lesser first."""
+
+    first: Kind
+    second: Kind
+    metavar: str
+    rising: bool = True
+
+    def parse(self, value: Any) -> tuple[Any, Any]:
+        if len(parts := _parts(value)) == 2:
+            pair = self.first.parse(parts[0]), self.second.parse(parts[1])
+            if pair[0] < pair[1] or not self.rising:
+                return pair
+        raise ValueError(
+            f"it takes two values, {self.metavar}" + ", the lesser first" * self.rising
+        )
+
+    def from_shell(self, value: tuple[Any, Any]) -> tuple[Any, Any]:
+        return self.first.from_shell(value[0]), self.second.from_shell(value[1])
+
+    def to_shell(self, value: tuple[Any, Any]) -> tuple[Any, Any]:
+        return self.first.to_shell(value[0]), self.second.to_shell(value[1])
+
+
+def _parts(value: Any) -> list[Any]:
+    if isinstance(value, str):
+        return value.split(",")
+    return list(value) if isinstance(value, Iterable) else [value]
+
+
+# Options that commands and flow files share.
+GATE = Number("PERCENT", high=100, closed=True)
+SPACING = Number("DISTANCE")
+INTERVAL = Number("MS", low=1e-9, high=1e5)
+TIME_SPAN = Pair(Time(low=-math.inf), Time(low=-math.inf), "START,END")
+ENDIAN = Choice("big", "little")

@@ -1,0 +1,98 @@
+"""A method's options, declared once for its command, flow files, the Python face and the report."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields
+from typing import Any, ClassVar, Self
+
+from seisproc.errors import UsageError
+from seisproc.parameters.kinds import Kind, nearest
+
+
+@dataclass(frozen=True)
+class Spec:
+    kind: Kind
+    help: str
+    default: Any
+    only: Mapping[str, tuple[Any, ...]]  # the values of other options under which this one acts
+
+
+def option(kind: Kind, help: str, default: Any = None, **only: tuple[Any, ...]) -> Any:
+    """Declare an option. A default of None means that the data decide."""
+    return field(default=default, metadata={"spec": Spec(kind, help, default, only)})
+
+
+def flag(name: str) -> str:
+    return "--" + name.rstrip("_").replace("_", "-")
+
+
+def shell_text(value: Any) -> str:
+    if isinstance(value, tuple | list):
+        return ",".join(map(shell_text, value))
+    return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+@dataclass(frozen=True)
+class Options:
+    command: ClassVar[str]
+    denoiser: ClassVar[bool] = True
+    filter: ClassVar[bool] = True  # whether it gives seismic traces again, and not an attribute
+
+    @classmethod
+    def specs(cls) -> dict[str, Spec]:
+        return {entry.name: entry.metadata["spec"] for entry in fields(cls)}
+
+    @classmethod
+    def parse(cls, given: Mapping[str, Any], shell: bool = False) -> Self:
+        """Check what a user gave. With `shell`, times are in ms and not in seconds."""
+        specs, values = cls.specs(), {}
+        names = {flag(name): name for name in specs}
+        for key, value in given.items():
+            if (name := names.get(flag(key))) is None:
+                hint = nearest(flag(key), names)
+                raise UsageError(f"{cls.command} has no option {flag(key)}{hint}.")
+            if value is not None:
+                parsed = parse_value(flag(name), specs[name].kind, value)
+                values[name] = specs[name].kind.from_shell(parsed) if shell else parsed
+        options = cls(**values)
+        for name, value in values.items():
+            if value is not False and (other := options._overruled_by(name)):
+                raise UsageError(options._ignored(name, other))
+        return options
+
+    def parameters(self) -> dict[str, Any]:
+        """The options that act, by their names and in their units at the shell."""
+        values = {n: getattr(self, n) for n in self.specs() if not self._overruled_by(n)}
+        return {
+            name.rstrip("_"): None if value is None else self.specs()[name].kind.to_shell(value)
+            for name, value in values.items()
+        }
+
+    def arguments(self) -> list[str]:
+        """The words that give these options at the shell."""
+        words = []
+        for name, value in self.parameters().items():
+            if value is not None and value is not False:
+                words += [flag(name)] if value is True else [flag(name), shell_text(value)]
+        return words
+
+    def _overruled_by(self, name: str) -> str | None:
+        only = self.specs()[name].only
+        return next((o for o, values in only.items() if getattr(self, o) not in values), None)
+
+    def _ignored(self, name: str, other: str) -> str:
+        wanted = self.specs()[name].only[other]
+        if wanted in ((None,), (False,)):
+            return f"{flag(name)} has no effect with {flag(other)}; give one of them."
+        if wanted == (True,):
+            return f"{flag(name)} has no effect without {flag(other)}."
+        return (
+            f"{flag(name)} has no effect with {flag(other)} {getattr(self, other)}; "
+            f"it needs {flag(other)} {' or '.join(wanted)}."
+        )
+
+
+def parse_value(label: str, kind: Kind, value: Any) -> Any:
+    try:
+        return kind.parse(value)
+    except ValueError as error:
+        raise UsageError(f"{label} cannot be {shell_text(value) or 'empty'}: {error}.") from None

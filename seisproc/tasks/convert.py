@@ -1,0 +1,59 @@
+"""Copies a file with no filter: to SU or SEG-Y, to another sample format or byte order."""
+
+import numpy as np
+
+from seisproc.engine.outputs import Outputs
+from seisproc.errors import UsageError
+from seisproc.segy.formats import IEEE, SampleFormat
+from seisproc.segy.layout import Overrides
+from seisproc.segy.reader import open_reader
+from seisproc.segy.writer import Writer, output_layout
+from seisproc.tasks.process import Progress
+
+
+def convert(
+    source: str,
+    target: str,
+    overrides: Overrides,
+    form: SampleFormat | None,
+    order: str | None,
+    progress: Progress | None = None,
+) -> tuple[int, list[str]]:
+    """Return the number of traces and any warnings."""
+    with Outputs([source]) as outputs:
+        outputs.check(target)
+        reader = open_reader(source, overrides)
+        old = reader.layout
+        new = output_layout(old, target, form or old.format, order)
+        if new.su and form not in (None, IEEE):
+            raise UsageError(f"{target} is SU, which is always ieee; leave out --out-format.")
+        writer = Writer(outputs.open(target).write, target, old, new)
+        writer.begin(reader.head())
+        done = missing = 0
+        rounded = False
+        for records in reader.chunks():
+            recoded = new.format != old.format
+            samples = old.decode(records) if recoded or old.format.kind == "f" else None
+            writer.write(records, samples if recoded else None)
+            if samples is not None:
+                good = np.isfinite(samples)
+                missing += samples.size - int(np.count_nonzero(good))
+                if recoded and not new.format.is_float:
+                    rounded |= bool((samples[good] % 1).any())
+            done += len(records)
+            if progress:
+                progress(done, old.traces)
+        writer.finish(reader.trailer())
+        reader.check_unchanged()
+        outputs.commit()
+    warnings = list(reader.layout.warnings)
+    if missing:
+        fate = "copied as they are" if new.format.kind == "f" else "written as zero"
+        warnings.append(f"{missing} samples are NaN or infinite, and were {fate}.")
+    if rounded:
+        warnings.append(f"Samples were rounded to whole numbers for {new.format.name}.")
+    if new.su and (old.extra_headers or old.trailer):
+        warnings.append(
+            "SU has no place for the extra trace headers or trailers; they are left out."
+        )
+    return done, warnings

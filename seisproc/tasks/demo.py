@@ -1,0 +1,40 @@
+"""A tour of the five methods on data with a known answer."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from seisproc.engine.workers import Workers
+from seisproc.errors import DataError, os_reason
+from seisproc.methods.registry import COMMANDS
+from seisproc.qc.report import Report
+from seisproc.tasks.process import Job, Step, Wanted, run_job
+from seisproc.tasks.synth import write_synthetic
+
+_TOUR: list[tuple[str, str, dict[str, Any]]] = [
+    ("humfilter", "hum", {}),
+    ("surelet", "folded", {}),
+    ("rtfpf", "shot", {"ground_roll": True}),
+    ("gabor-decon", "absorbed", {}),
+    ("ewt-slices", "shadow", {"freq": (15, 55)}),
+]
+
+
+def tour(folder: Path) -> Iterator[Report]:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise DataError(f"{folder} cannot be made: {os_reason(error)}.") from error
+    for command, model, given in _TOUR:
+        stem, options = folder / command, COMMANDS[command].parse(given)
+        source, answer = write_synthetic(model, f"{stem}_in.sgy", f"{stem}_answer.sgy", 1, 1, {})
+        wanted = Wanted(
+            (f"{stem}.qc.txt", f"{stem}.qc.json"),
+            f"{stem}.png",
+            reference=answer if options.denoiser else None,
+        )
+        sides = {} if options.filter else {"shadow": f"{stem}_shadow.sgy"}
+        yield run_job(
+            Job(source, f"{stem}_out.sgy", (Step(options),), wanted=wanted, side_files=sides),
+            Workers(1),
+        )

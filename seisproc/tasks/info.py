@@ -1,0 +1,136 @@
+"""What `info` says of a file: layout, gathers, amplitudes, band, hum, and what looks wrong."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from seisproc.engine.source import Reading, Source
+from seisproc.engine.stage import Stage
+from seisproc.engine.traces import Traces
+from seisproc.engine.workers import Workers
+from seisproc.methods.base import Context
+from seisproc.methods.hum.options import HumOptions
+from seisproc.methods.registry import build_method
+from seisproc.qc.report import FORMAT_VERSION
+from seisproc.segy.headers import FILE_HEADER_BYTES, TEXT_BYTES, decode_text
+from seisproc.tasks.process import Progress
+from seisproc.transforms.spectra import band, levelled_spectrum
+
+
+@dataclass
+class _Census:
+    """Exact counts over the whole file."""
+
+    traces: int = 0
+    dead: int = 0
+    auxiliary: int = 0
+    missing: int = 0
+    live: int = 0
+    root_energy: float = 0.0
+    gathers: int = 0
+    current: int = 0  # traces so far in the last gather
+    sizes: set[int] = field(default_factory=set)
+    ranges: dict[str, list[float]] = field(default_factory=dict)
+
+    def add(self, traces: Traces) -> None:
+        live, info = traces.live(), traces.info
+        alive = live.any(axis=1)
+        self.traces += len(traces)
+        self.auxiliary += int(info["auxiliary"].sum())
+        self.dead += int((~alive & ~info["auxiliary"]).sum())
+        self.missing += int(np.count_nonzero(~np.isfinite(traces.samples)))
+        for gather, count in zip(*np.unique(info["gather"], return_counts=True), strict=True):
+            if gather != self.gathers:
+                self.sizes |= {self.current} - {0}
+                self.gathers, self.current = int(gather), 0
+            self.current += int(count)
+        if alive.any():
+            values = traces.samples[live].astype(float)
+            peak = np.abs(values).max()
+            self.live += values.size
+            self.root_energy = np.hypot(self.root_energy, peak * np.linalg.norm(values / peak))
+            self._widen("amplitude", values)
+            self._widen("offset", info["offset"][alive])
+            self._widen("delay", info["delay"][alive] * 1e3)
+
+    def _widen(self, name: str, values: Any) -> None:
+        ends = [*self.ranges.get(name, []), values.min(), values.max()]
+        self.ranges[name] = [float(f"{end:.7g}") for end in (min(ends), max(ends))]
+
+
+def describe(name: str, reading: Reading, progress: Progress | None = None) -> dict[str, Any]:
+    source = Source(name, reading)
+    spectral, found = _spectral(source)
+    census = _Census()
+    for traces in source.traces():
+        census.add(traces)
+        if progress:
+            progress(census.traces, source.layout.traces)
+    layout, sizes = source.layout, {*census.sizes, census.current}
+    text = decode_text(source.reader.head()[:TEXT_BYTES])
+    seismic = (census.traces - census.dead - census.auxiliary) * layout.samples
+    return {
+        "format_version": FORMAT_VERSION,
+        "input": name,
+        "kind": "SU" if layout.su else "SEG-Y",
+        "revision": None if layout.su else layout.revision,
+        "endian": layout.endian,
+        "sample_format": layout.format.name,
+        "extended_textual_headers": max(layout.start - FILE_HEADER_BYTES, 0) // TEXT_BYTES,
+        "extra_trace_headers": layout.extra_headers,
+        "traces": census.traces,
+        "samples": layout.samples,
+        "dt_ms": round(layout.dt * 1e3, 9),
+        "delay_range_ms": census.ranges.get("delay"),
+        "gathers": census.gathers,
+        "gather_key": source.key.name,
+        "traces_per_gather": [min(sizes), max(sizes)],
+        "offset_range": census.ranges.get("offset"),
+        "dead_traces": census.dead,
+        "auxiliary_traces": census.auxiliary,
+        "missing_samples": census.missing,
+        "muted_pct": round(100 * (1 - census.live / seismic), 1) if seismic else None,
+        "amplitude_range": census.ranges.get("amplitude"),
+        "rms": float(f"{census.root_energy / max(census.live, 1) ** 0.5:.5g}"),
+        **spectral,
+        "warnings": [*source.warnings(), *_suspicions(census), *found],
+        "textual_header": [text[at : at + 80].rstrip() for at in range(0, len(text), 80)],
+    }
+
+
+def _spectral(source: Source) -> tuple[dict[str, Any], list[str]]:
+    """The band and the hum lines, from a sample of the file."""
+    layout = source.layout
+    stage = Stage(build_method(HumOptions(), Context(layout.samples, layout.dt)), source.dx)
+    sample = list(source.sample())
+    for _ in stage.run(sample, Workers(1)):
+        pass
+    lines = [
+        {"frequency_hz": line["frequency_hz"], "height_db": line["height_before_db"]}
+        | {"sampled_traces_affected": line["traces_affected"]}
+        for line in stage.findings.figures()["lines"]
+    ]
+    spectra = [levelled_spectrum(gather.data, gather.dt) for gather in stage.gathers(sample)]
+    low = peak = high = None
+    if spectra:
+        edges = band(spectra[0][0], np.sum([power for _, power in spectra], axis=0))
+        low, peak, high = (float(f"{hz:.3g}") for hz in edges)
+    figures = {"band_hz": [low, high] if spectra else None, "peak_hz": peak, "hum_lines": lines}
+    return figures, ["Some traces carry hum; see seisproc humfilter."] * bool(lines)
+
+
+def _suspicions(census: _Census) -> Iterator[str]:
+    if census.missing:
+        yield f"{census.missing} samples are NaN or infinite."
+    if not census.live:
+        yield "The file has no live trace."
+        return
+    low, high = census.ranges["amplitude"]
+    if low == high:
+        yield "Every live sample has the same value."
+    elif low >= 0:
+        yield "No sample is negative: this is an envelope or an attribute, or the format is wrong."
+    elif max(-low, high) > 1e30:
+        yield "Samples exceed 1e30: the format or byte order may be wrong (--format, --endian)."

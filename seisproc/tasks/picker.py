@@ -1,0 +1,96 @@
+"""Keeps one gather of a stream for its picture, in bounded memory."""
+
+from typing import Any
+
+import numpy as np
+
+from seisproc.arrays import Array
+from seisproc.engine.prepare import finite, prepare
+from seisproc.engine.tiles import Tile
+from seisproc.engine.traces import Traces
+from seisproc.methods.base import Method
+from seisproc.qc.scene import INPUT, Scene
+
+_MOST_TRACES, _MOST_SAMPLES = 2000, 1 << 21
+
+
+class Picker:
+    """Holds gather `wanted`, or the last if there are fewer; with None, the first live one."""
+
+    def __init__(self, wanted: int | None, times: tuple[float, float] | None, dt: float) -> None:
+        self._wanted, self._times, self._dt, self.number = wanted, times, dt, 0
+        self._first: Traces | None = None
+        self._parts: list[dict[str, Array]] = []
+        self._stride, self._seen, self._alive = 1, 0, False
+
+    def add(self, traces: Traces, sections: dict[str, Array]) -> bool:
+        """Take traces of one gather. Returns False once the stream is past the one wanted."""
+        number = int(traces.info["gather"][0])
+        if number != self.number:
+            if self.number == self._wanted or (self._wanted is None and self._alive):
+                return False
+            self.number, self._first, self._parts = number, None, []
+            self._stride, self._seen, self._alive = 1, 0, False
+        if not self._alive:
+            self._first, self._alive = traces, bool(traces.live().any())
+        rows = slice(-self._seen % self._stride, None, self._stride)
+        arrays = {"info": traces.info, INPUT: traces.samples, **sections}
+        self._parts.append({name: array[rows].copy() for name, array in arrays.items()})
+        self._seen += len(traces)
+        size = traces.samples.shape[1] * max(len(sections) // 3, 1)
+        while self._seen > self._stride * min(_MOST_TRACES, max(_MOST_SAMPLES // size, 8)):
+            self._parts = [{name: array[::2].copy() for name, array in self._joined().items()}]
+            self._stride *= 2
+        return True
+
+    def _joined(self) -> dict[str, Array]:
+        return {
+            name: np.concatenate([part[name] for part in self._parts]) for name in self._parts[0]
+        }
+
+    def _columns(self) -> slice | None:
+        """The samples within the wanted times; None if there are hardly any."""
+        assert self._first is not None
+        if self._times is None:
+            return slice(None)
+        places = np.rint((np.array(self._times) - np.median(self._first.info["delay"])) / self._dt)
+        start, stop = np.clip(places, 0, self._first.samples.shape[1]).astype(int)
+        return slice(start, stop + 1) if stop - start > 3 else None
+
+    def warnings(self) -> list[str]:
+        missing = f"There is no gather {self._wanted}; the picture shows the last, {self.number}."
+        outside = "The times to plot lie outside the traces; the picture shows all times."
+        return [missing] * (self._wanted not in (None, self.number)) + [outside] * (
+            not self._columns()
+        )
+
+    def scene(
+        self,
+        title: str,
+        report: dict[str, Any],
+        method: Method | None = None,
+        dx: float | None = None,
+    ) -> Scene:
+        assert self._first is not None
+        arrays = self._joined()
+        info = arrays.pop("info")
+        columns = self._columns() or slice(None)
+        live = Traces.bare(arrays[INPUT], info).live()[:, columns]
+        sections = {
+            name: np.where(live, finite(array[:, columns]), 0) for name, array in arrays.items()
+        }
+        title += f", gather {self.number}" + (
+            f", one trace in {self._stride}" if self._stride > 1 else ""
+        )
+        block = prepare(Tile(self._first), self._dt, dx, keep_gaps=False).gather if method else None
+        return Scene(
+            title,
+            self._dt,
+            info["number"],
+            info["delay"] + (columns.start or 0) * self._dt,
+            live,
+            sections,
+            block,
+            method,
+            report,
+        )

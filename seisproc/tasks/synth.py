@@ -1,0 +1,59 @@
+"""Writes a synthetic model and its answer as SEG-Y or SU."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from seisproc.arrays import Array
+from seisproc.engine.outputs import Outputs, is_device
+from seisproc.segy.formats import IEEE
+from seisproc.segy.headers import TRACE_HEADER_BYTES, Trace
+from seisproc.segy.layout import Layout
+from seisproc.segy.writer import Writer, new_file_header, output_layout
+from seisproc.synth.models import make
+from seisproc.synth.parts import Synthetic
+from seisproc.tasks.listeners import labelled
+
+
+def write_synthetic(
+    model: str, target: str, clean: str | None, seed: int, gathers: int, settings: dict[str, Any]
+) -> list[str]:
+    """Return the names of the files written."""
+    if clean is None and not is_device(target):
+        clean = labelled(target, "clean")
+    names = [target, *filter(None, [clean])]
+    head = new_file_header([f"SYNTHETIC DATA FROM SEISPROC: MODEL {model.upper()}, SEED {seed}"])
+    writers: list[Writer] = []
+    with Outputs() as outputs:
+        for gather in range(gathers):
+            made = make(model, (seed, gather), **settings)
+            if not writers:
+                layout = Layout(False, ">", IEEE, made.data.shape[1])
+                layout = replace(layout, revision=1, dt=made.dt)
+                for name in names:
+                    write = outputs.open(name).write
+                    writers.append(Writer(write, name, layout, output_layout(layout, name)))
+                    writers[-1].begin(head)
+            headers = _headers(made, gather)
+            for writer, samples in zip(writers, (made.data, made.clean), strict=False):
+                writer.write(headers, samples.astype(np.float32))
+        outputs.commit()
+    return names
+
+
+def _headers(made: Synthetic, gather: int) -> Array:
+    traces, samples = made.data.shape
+    headers = np.zeros((traces, TRACE_HEADER_BYTES), np.uint8)
+    values = {
+        Trace.SEQUENCE: gather * traces + np.arange(1, traces + 1),
+        Trace.RECORD: gather + 1,
+        Trace.CHANNEL: np.arange(1, traces + 1),
+        Trace.CODE: 1,
+        Trace.OFFSET: 0 if made.offsets is None else np.rint(made.offsets),
+        Trace.SAMPLES: samples,
+        Trace.INTERVAL: round(made.dt * 1e6),
+    }
+    for field, value in values.items():
+        field.read(headers, ">")[:] = value
+    return headers
