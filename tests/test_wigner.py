@@ -1,5 +1,8 @@
 """The peak filter and the lines along which it runs."""
 
+import ctypes
+import os
+
 import numpy as np
 import pytest
 from hypothesis import given
@@ -83,3 +86,15 @@ def test_paths_follow_a_curved_event():
     *_, (ahead, behind) = paths.places(slice(30, 31), 12)
     table = paths.table(data, np.ones(data.shape, bool), 0)
     assert min(snr(data[30], table[index[0]]) for index in (ahead, behind)) > 17
+
+
+@pytest.mark.skipif(os.name != "posix", reason="calls the C library")
+@pytest.mark.parametrize("columns", [1, 2, 3, 7])
+def test_five_lags_raise_no_warning_whatever_lies_on_the_stack(columns):
+    class Litter(ctypes.Structure):
+        _fields_ = [("words", ctypes.c_uint32 * 20_000)]
+
+    signalling_nans = Litter((0x7FA00000,) * 20_000)
+    phases = np.asfortranarray(np.outer(0.4 * np.pi * np.arange(1, 6), np.ones(columns)), "f4")
+    ctypes.CDLL(None).getpid(signalling_nans)  # an argument by value is copied to the stack
+    assert wigner.peak(phases) == pytest.approx(0.1)

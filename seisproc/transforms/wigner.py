@@ -14,6 +14,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from seisproc.arrays import Array
+from seisproc.transforms.products import short_product
 
 HALF_RANGE = 0.15  # series are scaled to ¼ ± this; all frequencies here are taken from ¼
 _CHUNK = 1 << 17  # phases held at one time, so that they stay in the cache
@@ -35,7 +36,8 @@ def lag_phases(centre: Array, pairs: Iterable[Array], lags: int) -> Array:
 def first_estimate(phases: Array) -> Array:
     """Σ m·φ_m / (4π·Σ m²), the peak when the series is nearly linear."""
     lags = np.arange(1, len(phases) + 1, dtype=np.float32)
-    return np.tensordot(lags / np.float32(4 * np.pi * (lags @ lags)), phases, 1)
+    weights = lags / np.float32(4 * np.pi * (lags @ lags))
+    return short_product(weights[None], phases.reshape(len(lags), -1)).reshape(phases.shape[1:])
 
 
 def kernel(lags: int) -> Array:
@@ -73,9 +75,10 @@ def _climb(
     sines, cosines = np.sin(errors), np.cos(errors, out=errors)
     steepest = lags @ lags
     if amplitudes is not None:
-        sines, cosines, steepest = sines * amplitudes, cosines * amplitudes, lags**2 @ amplitudes
-    height, curvature = np.stack([np.ones_like(lags) / len(lags), lags**2]) @ cosines
-    step = (lags @ sines) / np.maximum(curvature, 0.25 * steepest + 1e-12)
+        sines, cosines = sines * amplitudes, cosines * amplitudes
+        steepest = short_product(lags**2, amplitudes)
+    height, curvature = short_product(np.stack([np.ones_like(lags) / len(lags), lags**2]), cosines)
+    step = short_product(lags, sines) / np.maximum(curvature, 0.25 * steepest + 1e-12)
     found = start + step / np.float32(4 * np.pi)
     # Near a peak the error after a step is of the order of its square.
     moving = np.flatnonzero((step * len(lags)) ** 2 > _TOLERANCE)

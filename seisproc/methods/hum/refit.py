@@ -6,6 +6,7 @@ from scipy.ndimage import uniform_filter1d
 
 from seisproc.arrays import Array
 from seisproc.transforms.patches import power, three_point_sum
+from seisproc.transforms.products import short_product
 
 _SPARSE = 3.0  # arithmetic over harmonic mean of the local power; Gaussian data stay under this
 # Empirical, set by trial on the synthetic models.
@@ -43,7 +44,8 @@ def refit_between_reflections(
     within, counted = basis[:, : cells * cell], live[:, : cells * cell : cell]
     change, ones = np.zeros((len(left), len(basis)), np.float32), np.ones(cell, np.float32)
     for turn in range(3):
-        local = three_point_sum((np.square(white).reshape(-1, cell) @ ones).reshape(-1, cells), 1)
+        sums = short_product(np.square(white).reshape(-1, cell), ones)
+        local = three_point_sum(sums.reshape(-1, cells), 1)
         if turn == 0:
             slow = np.abs(uniform_filter1d(local, _SLOW_CELLS))
             slow += 1e-6 * slow.mean(axis=1, keepdims=True) + 1e-30

@@ -145,7 +145,7 @@ def _reflection_levels(
 
 
 def _along_dips(band: Array, weights: Array, paths: Paths, reach: int, damping: float) -> Array:
-    """The weighted mean along each path, shrunk where the weights sum to little beside `damping`."""
+    """The weighted mean along each path, shrunk where the weights are small beside `damping`."""
     everywhere = np.ones((1, 1), bool)
     table = paths.table(band * weights, everywhere, 0) + 1j * paths.table(
         weights, everywhere, 0, smooth=False
