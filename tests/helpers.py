@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 from click.testing import CliRunner
 
-from seisproc.cli import seisproc
+from seisproc.cli.group import seisproc
 from seisproc.errors import SeisprocError
 
 ROOT = Path(__file__).parent.parent

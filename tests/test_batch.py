@@ -9,8 +9,8 @@ from click.testing import CliRunner
 from seisproc.batch import runner as batch
 from seisproc.batch.flow import read_flow
 from seisproc.batch.state import Ledger
-from seisproc.cli import seisproc
-from seisproc.engine.workers import WorkerLostError
+from seisproc.cli.group import seisproc
+from seisproc.engine.pool import WorkerLostError
 from seisproc.synth.models import make
 from tests import files
 from tests.helpers import listing, refusal, run, shell

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import pytest
 
-from seisproc.cli import seisproc
+from seisproc.cli.group import seisproc
 from seisproc.methods.registry import COMMANDS
 from seisproc.parameters.options import flag
 from tests import files

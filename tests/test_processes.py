@@ -1,10 +1,14 @@
 """Pipes, killed workers and a real Dask cluster on the loopback address."""
 
+import json
 import os
+import signal
 import socket
 import subprocess
 import sys
 import threading
+import time
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 import numpy as np
@@ -129,5 +133,61 @@ def test_no_scheduler_and_no_dask(monkeypatch):
             f"tcp://127.0.0.1:{ours.getsockname()[1]}",
         )
         assert "No Dask scheduler answers" in refusal(*words)[1]
+        status, message = refusal(*words[:-1], words[-1].replace("tcp", "tls"))
+        assert status == 2 and "needs certificates" in message
         monkeypatch.setitem(sys.modules, "distributed", None)
         assert "[cluster]" in refusal(*words)[1]
+
+
+NO_SEISPROC = "import sys; sys.modules['seisproc'] = sys.modules['seisproc.version'] = None"
+OTHER_PYTHON = (
+    "from distributed import versions; "
+    "versions.get_system_info = lambda real=versions.get_system_info(): real | {'python': '3.99.0.final.0'}"
+)
+
+
+@contextmanager
+def dask(part, *words):
+    command = [sys.executable, "-m", "dask", part, "--scheduler-file", "scheduler.json", *words]
+    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+    with subprocess.Popen([*command, *local], stderr=subprocess.DEVNULL) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def scheduler_address():
+    for _ in range(1200):
+        with suppress(OSError, ValueError):
+            return json.loads(Path("scheduler.json").read_text())["address"]
+        time.sleep(0.05)
+    raise AssertionError("the scheduler did not start")
+
+
+@pytest.mark.parametrize(
+    ("fault", "words"), [(NO_SEISPROC, "has no seisproc"), (OTHER_PYTHON, "runs Python 3.99")]
+)
+@pytest.mark.parametrize("part", ["scheduler", "worker"])
+def test_an_unfit_part_of_a_cluster_is_one_sentence_before_any_work(part, fault, words):
+    files.write("in.sgy", noise(4, 40))
+    with ExitStack() as stack:
+        for name, *options in ["scheduler", "--port", "0"], ["worker", "--no-nanny"]:
+            stack.enter_context(dask(name, *options, *["--preload", fault] * (name == part)))
+            if name == part:
+                break
+        status, message = refusal(
+            "surelet", "in.sgy", "out.sgy", "--scheduler", scheduler_address()
+        )
+    assert status == 1 and part in message and words in message and "\n" not in message
+    assert not Path("out.sgy").exists()
+
+
+def test_a_frozen_scheduler_counts_as_lost(monkeypatch):
+    with dask("scheduler", "--port", "0") as scheduler:
+        workers = Cluster(scheduler_address())
+        monkeypatch.setattr("seisproc.engine.cluster._ANSWER_SECONDS", 0.2)
+        monkeypatch.setattr("seisproc.engine.cluster._CONNECT_SECONDS", 0.2)
+        scheduler.send_signal(signal.SIGSTOP)
+        with pytest.raises(DataError, match="was lost"), workers:
+            workers.admit(None)

@@ -54,7 +54,7 @@ def test_help_imports_nothing_heavy():
     program = """
 import sys
 from click.testing import CliRunner
-from seisproc.cli import seisproc
+from seisproc.cli.group import seisproc
 for name in seisproc.commands:
     assert "Example" in CliRunner().invoke(seisproc, [name, "--help"]).output, name
 print(sorted({"numpy", "scipy", "segyio", "matplotlib", "rich", "pywt"} & set(sys.modules)))

@@ -13,8 +13,9 @@ from pathlib import Path
 from seisproc.batch.flow import Flow
 from seisproc.batch.state import Ledger, signature
 from seisproc.engine.outputs import clear_stale
+from seisproc.engine.pool import WorkerLostError
 from seisproc.engine.source import Reading
-from seisproc.engine.workers import WorkerLostError, Workers
+from seisproc.engine.workers import Workers
 from seisproc.errors import DataError, QualityError, SeisprocError, UsageError, os_reason
 from seisproc.tasks.process import Job, Wanted, run_job
 

@@ -1,5 +1,6 @@
 """Messages and progress, all on standard error."""
 
+import logging
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator
@@ -8,11 +9,12 @@ from typing import TextIO
 
 import click
 
+from seisproc.engine import stopping
+from seisproc.wording import notices, printable
+
 
 def say(text: str) -> None:
     """Print as plain text, whatever a file's name holds."""
-    from seisproc.qc.plain import printable
-
     # On a terminal rich stands in for the stream, to keep messages above its bar.
     try:
         print(printable(text), file=sys.stderr)
@@ -30,6 +32,20 @@ def warn(name: str, warnings: Iterable[str]) -> None:
         say(f"Warning: {name}: {warning}")
 
 
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        say(f"Warning: {record.getMessage()}")
+
+
+def show_notices() -> None:
+    notices.handlers[:] = [_Notices()]
+
+
+def _show_cursor() -> None:
+    """rich hides it while its bar is shown."""
+    stopping.write_error_stream(b"\x1b[?25h\n")
+
+
 @contextmanager
 def progress_bar(name: str, quiet: bool) -> Iterator[Callable[[float, int], None] | None]:
     """A callback for (traces done, traces in all), or None where no bar should show."""
@@ -39,8 +55,6 @@ def progress_bar(name: str, quiet: bool) -> Iterator[Callable[[float, int], None
     from rich import progress
     from rich.console import Console
 
-    from seisproc.qc.plain import printable
-
     columns = (
         progress.TextColumn("{task.description}", markup=False),
         progress.BarColumn(),
@@ -49,6 +63,7 @@ def progress_bar(name: str, quiet: bool) -> Iterator[Callable[[float, int], None
         progress.TimeRemainingColumn(),
     )
     console = Console(stderr=True)
+    stopping.on_stop(_show_cursor)
     with progress.Progress(*columns, console=console, transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(printable(name), total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total or None)

@@ -1,90 +1,158 @@
 """Workers on a Dask cluster that shares the file system."""
 
+import asyncio
 import logging
+import ssl
+import sys
 import time
 import warnings
+from collections.abc import Callable
 from concurrent.futures import CancelledError, Future, wait
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
-from seisproc.engine.workers import Done, Workers
+from seisproc.engine.workers import Done, Task, Workers
 from seisproc.errors import DataError, SeisprocError, UsageError
 from seisproc.segy.reader import FileReader
 from seisproc.version import __version__
 
 _CONNECT_SECONDS = 5
+_ANSWER_SECONDS = 60  # after which a scheduler that says nothing counts as lost
 _IDLE_SECONDS = 60  # that a cluster may have no workers, as while a queue starts them
 
 
-class Cluster(Workers):
-    def __init__(self, address: str) -> None:
+def _connect(address: str) -> Any:
+    try:
+        import distributed
+    except ImportError:
+        raise UsageError(
+            "--scheduler needs Dask; install seisproc with its extra: in its folder, "
+            "pip install '.[cluster]', or pip install distributed."
+        ) from None
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    warnings.filterwarnings("ignore", module="distributed")
+    if address.startswith("tls://"):
+        _check_certificates(address, distributed.Security)
+    try:
+        return distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (ValueError, TypeError, KeyError) as error:
+        raise UsageError(f"--scheduler {address} is not like tcp://HOST:PORT: {error}.") from None
+    except OSError:
+        raise DataError(
+            f"No Dask scheduler answers at {address}; start one with `dask scheduler`, and check "
+            "whether it takes tcp:// or tls://."
+        ) from None
+    except Exception as error:  # a handshake can fail in any way
+        raise DataError(
+            f"The Dask scheduler at {address} refused the connection ({error!r}); it needs the "
+            "same Python and Dask as this command, and the same certificates if it has any."
+        ) from None
+
+
+def _check_certificates(address: str, security: Any) -> None:
+    with suppress(OSError, ValueError, TypeError):
+        if isinstance(security().get_connection_args("client")["ssl_context"], ssl.SSLContext):
+            return
+    raise UsageError(
+        f"--scheduler {address} needs certificates that can be read; name them in Dask's settings "
+        "distributed.comm.tls.ca-file, client.cert and client.key."
+    )
+
+
+def _probe_for(path: str | None) -> Callable[[], tuple[str | None, int | None]]:
+    def probe() -> tuple[str | None, int | None]:
+        """(seisproc's version, the file's size). Sent as code, to run where seisproc is not."""
         try:
-            import distributed
+            from seisproc.version import __version__ as theirs
         except ImportError:
-            raise UsageError(
-                "--scheduler needs Dask; install seisproc with its extra: in its folder, "
-                "pip install '.[cluster]', or pip install distributed."
-            ) from None
-        super().__init__(1)
-        self.always, self._address = True, address
-        logging.getLogger("distributed").setLevel(logging.CRITICAL)
-        warnings.filterwarnings("ignore", module="distributed")
+            return None, None
         try:
-            self._client = distributed.Client(
-                address, timeout=_CONNECT_SECONDS, set_as_default=False
-            )
-        except (ValueError, TypeError, KeyError) as error:
-            raise UsageError(
-                f"--scheduler {address} is not like tcp://HOST:PORT: {error}."
-            ) from None
+            with Path(path or "").open("rb") as opened:
+                return theirs, opened.seek(0, 2)
         except OSError:
-            raise DataError(
-                f"No Dask scheduler answers at {address}; start one with `dask scheduler`."
-            ) from None
+            return theirs, None
+
+    return probe
+
+
+def _check_python(part: str, versions: dict[str, Any]) -> None:
+    ours = "{}.{}".format(*sys.version_info)
+    theirs = ".".join(versions["host"]["python"].split(".")[:2])
+    if theirs != ours:
+        raise DataError(f"{part} runs Python {theirs}; it needs {ours}, as this command has.")
+
+
+def _check_seisproc(part: str, theirs: str | None) -> None:
+    if theirs != __version__:
+        has = f"seisproc {theirs}" if theirs else "no seisproc"
+        raise DataError(f"{part} has {has}; install seisproc {__version__} there.")
+
+
+class Cluster(Workers):
+    """Refuses a cluster on which the work would fail, before any is sent."""
+
+    def __init__(self, address: str) -> None:
+        super().__init__(1)
+        self.always, self._address, self._aborted = True, address, False
+        self._client = _connect(address)
         self._executor = self._client.get_executor(pure=False)
         self._lost_since: float | None = None
+        self._checked: set[str] = set()
+        try:
+            # Python first, since the probe is code, and code of another Python can crash it.
+            part = f"The Dask scheduler at {address}"
+            _check_python(part, self._ask(self._client.scheduler.versions))
+            _check_seisproc(part, self._ask(self._client.run_on_scheduler, _probe_for(None))[0])
+            self._count_threads()
+        except BaseException:
+            self.__exit__()
+            raise
 
-    def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
-        self._client.close()
+    def __exit__(self, *_: object) -> None:
+        with suppress(OSError):
+            self._client.close(timeout=_CONNECT_SECONDS)
 
     def abort(self) -> None:
         self._aborted = True
 
     def admit(self, file: FileReader | None) -> None:
-        while not self._count_workers():
+        while not self._count_threads():
             time.sleep(0.2)
-        path = str(file.path) if file else None
-
-        def look() -> tuple[str, int | None]:
-            """Sent as code, so that it runs on a worker that lacks seisproc."""
-            try:
-                from seisproc.version import __version__ as theirs
-            except ImportError:
-                theirs = "none"
-            try:
-                with Path(path or "").open("rb") as opened:
-                    return theirs, opened.seek(0, 2)
-            except OSError:
-                return theirs, None
-
-        for worker, seen in self._client.run(look, on_error="ignore").items():
-            if seen[0] != __version__:
-                raise DataError(
-                    f"Dask worker {worker} has seisproc {seen[0]}; install {__version__} there."
-                )
-            if file and seen[1] != file.stamp[0]:
+        if file is None:
+            return
+        for worker, (_, size) in self._probe(self._checked, str(file.path)).items():
+            if size != file.stamp[0]:
                 raise DataError(
                     f"{file.name} cannot be seen by Dask worker {worker} as {file.path}; put it on "
                     "a file system that the workers share, at the same path."
                 )
 
-    def _count_workers(self) -> int:
-        """Also follows a cluster that grows or shrinks, and gives up on one that stays empty."""
+    def _lost(self) -> DataError:
+        return DataError(f"The Dask scheduler at {self._address} was lost.")
+
+    def _ask(self, question: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
+        """A call to the scheduler, which by itself would wait for ever on one that has frozen."""
+
+        async def bounded() -> Any:  # on the client's own loop, its calls can be awaited
+            return await asyncio.wait_for(question(*arguments, **keywords), _ANSWER_SECONDS)
+
+        try:
+            return self._client.sync(bounded)
+        except (OSError, AttributeError, RuntimeError):
+            raise self._lost() from None
+
+    def _probe(self, workers: set[str], path: str | None) -> dict[str, Any]:
+        return self._ask(self._client.run, _probe_for(path), workers=[*workers], on_error="ignore")
+
+    def _count_threads(self) -> int:
+        """Also checks the workers that have joined, and gives up on a cluster that stays empty."""
         if self._aborted:
             raise DataError("The run was stopped.")
-        try:
-            threads = sum(self._client.nthreads().values())
-        except (OSError, AttributeError, RuntimeError):
-            raise DataError(f"The Dask scheduler at {self._address} was lost.") from None
+        by_worker = self._ask(self._client.nthreads)
+        if joined := set(by_worker) - self._checked:
+            self._check_workers(joined)
+        self._checked, threads = set(by_worker), sum(by_worker.values())
         self.jobs = max(threads, 1)
         self._lost_since = None if threads else self._lost_since or time.monotonic()
         if self._lost_since and time.monotonic() - self._lost_since > _IDLE_SECONDS:
@@ -94,18 +162,41 @@ class Cluster(Workers):
             )
         return threads
 
+    def _check_workers(self, workers: set[str]) -> None:
+        def broadcast() -> Any:
+            message = {"op": "versions"}
+            return self._client.scheduler.broadcast(
+                msg=message, workers=[*workers], on_error="ignore"
+            )
+
+        for worker, versions in self._ask(broadcast).items():
+            _check_python(f"Dask worker {worker}", versions)
+        for worker, (version, _) in self._probe(workers, None).items():
+            _check_seisproc(f"Dask worker {worker}", version)
+
+    def _submit(self, function: Callable[[Task], Done], task: Task) -> Future[Done]:
+        try:
+            return self._executor.submit(function, task)
+        except Exception:
+            if self._client.status == "running":
+                raise
+            raise self._lost() from None
+
     def _result(self, future: Future[Done]) -> Done:
         from distributed import KilledWorker
 
         while not wait([future], timeout=1).done:
-            self._count_workers()
+            self._count_threads()
         try:
             return future.result()
         except SeisprocError:
             raise
-        except KilledWorker:
-            raise DataError(
-                "Dask workers keep dying on one block; give them more memory."
-            ) from None
         except (CancelledError, OSError):
-            raise DataError(f"The Dask scheduler at {self._address} was lost.") from None
+            raise self._lost() from None
+        except Exception as error:
+            self._count_threads()  # an unfit worker that has just joined would be the cause
+            if isinstance(error, KilledWorker):
+                raise DataError(
+                    "Dask workers keep dying on one tile; give them more memory."
+                ) from None
+            raise

@@ -10,6 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO, Self
 
+from seisproc.engine import stopping
 from seisproc.errors import DataError, UsageError, os_reason
 from seisproc.segy.reader import STREAM
 
@@ -92,7 +93,9 @@ class Output:
                 self._temporary = self._target.with_name(
                     _prefix(self._target.name) + owner + _SUFFIX
                 )
-                self._file = self._temporary.open("xb")
+                with stopping.uninterrupted():
+                    stopping.on_stop(self._temporary.unlink)
+                    self._file = self._temporary.open("xb")
 
     def write(self, data: bytes | memoryview) -> None:
         assert self._file is not None
@@ -128,6 +131,7 @@ class Output:
         if self._temporary:
             with suppress(OSError):
                 self._temporary.unlink()
+            stopping.forget(self._temporary.unlink)
 
     @contextmanager
     def _writing(self) -> Iterator[None]:
@@ -173,5 +177,6 @@ class Outputs:
         outputs = self._opened if only is None else only
         for output in outputs:
             output.seal()
-        for output in reversed(outputs):
-            output.publish()
+        with stopping.uninterrupted():
+            for output in reversed(outputs):
+                output.publish()

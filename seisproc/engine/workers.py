@@ -1,18 +1,14 @@
-"""Runs tasks on a `concurrent.futures` executor, in order, with few in flight."""
+"""Runs tasks here or on worker processes, in order, with few in flight."""
 
-import multiprocessing
 import os
-import signal
-import threading
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor
-from contextlib import contextmanager, suppress
+from concurrent.futures import Future
 from itertools import chain, islice
 from typing import Self, TypeVar
 
-from seisproc.engine.tuning import keep_freed_memory, one_thread
-from seisproc.errors import DataError
+from seisproc.engine.pool import ProcessPool
+from seisproc.engine.tuning import one_thread
 from seisproc.segy.reader import FileReader
 
 Item = TypeVar("Item")
@@ -28,36 +24,6 @@ def usable_cores() -> int:
     return os.cpu_count() or 1
 
 
-class WorkerLostError(DataError):
-    """A worker died, and took with it the tasks of every job that shared the workers."""
-
-
-@contextmanager
-def _terminal_signals_held() -> Iterator[None]:
-    """Processes started meanwhile never get them, not even while Python starts."""
-    if not hasattr(signal, "pthread_sigmask"):
-        yield
-        return
-    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGHUP})
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, before)
-
-
-def _start_worker() -> None:
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
-    keep_freed_memory()
-
-    def end_with_parent() -> None:
-        parent = multiprocessing.parent_process()
-        assert parent is not None
-        parent.join()
-        os._exit(1)
-
-    threading.Thread(target=end_with_parent, daemon=True).start()
-
-
 def _set_up(setup: Callable[[], object]) -> None:
     with one_thread():
         setup()
@@ -71,35 +37,27 @@ class Workers:
 
     def __init__(self, jobs: int) -> None:
         self.jobs, self.always = jobs, False
-        self._executor: Executor | None = None
-        self._starting, self._aborted = threading.Lock(), False
+        self._pool, self._warm = ProcessPool(jobs), False
 
     def __enter__(self) -> Self:
         return self
 
-    def __exit__(self, failure: type[BaseException] | None, *_: object) -> None:
-        if failure:
-            self.abort()
-        if self._executor is not None:
-            self._executor.shutdown(cancel_futures=True)
+    def __exit__(self, *_: object) -> None:
+        self._pool.close()
 
     def abort(self) -> None:
         """Stop the tasks under way, so that whoever waits for them stops too."""
-        with self._starting:
-            self._aborted = True
-            for child in multiprocessing.active_children() if self._executor else ():
-                child.kill()
+        self._pool.kill()
 
     def admit(self, file: FileReader | None) -> None:
         """Raise DataError unless the workers can read this file."""
 
     def warm_up(self, setup: Callable[[], object]) -> None:
         """Have the workers import what `setup` does, while this process makes its first pass."""
-        if self.jobs > 1 and self._executor is None:
-            executor = self._running()
-            with _terminal_signals_held(), suppress(BrokenExecutor):  # `map` will report it
-                for _ in range(min(self.jobs, _MOST_WARMED)):
-                    executor.submit(_set_up, setup)
+        if self.jobs > 1 and not (self._warm or self.always):
+            self._warm = True
+            for _ in range(min(self.jobs, _MOST_WARMED)):
+                self._submit(_set_up, setup)
 
     def map(
         self,
@@ -115,37 +73,22 @@ class Workers:
         if not shared:
             yield from ((item, function(task(item, False))) for item in items)
             return
-        executor = self._running()
         flying: deque[tuple[Item, Future[Done]]] = deque()
         try:
             for item in items:
-                sent = task(item, True)
-                with _terminal_signals_held():
-                    flying.append((item, executor.submit(function, sent)))
+                flying.append((item, self._submit(function, task(item, True))))
                 if len(flying) > 2 * self.jobs:
                     item, future = flying.popleft()
                     yield item, self._result(future)
             while flying:
                 item, future = flying.popleft()
                 yield item, self._result(future)
-        except BrokenExecutor as error:
-            with self._starting:  # the next job gets new workers
-                self._executor = None if self._executor is executor else self._executor
-            raise WorkerLostError(
-                "A worker process was killed, perhaps for lack of memory; try fewer --jobs."
-            ) from error
         finally:
             for _, future in flying:
                 future.cancel()
 
+    def _submit(self, function: Callable[[Task], Done], task: Task) -> Future[Done]:
+        return self._pool.submit(function, task)
+
     def _result(self, future: Future[Done]) -> Done:
         return future.result()
-
-    def _running(self) -> Executor:
-        with self._starting, _terminal_signals_held():
-            if self._aborted:
-                raise DataError("The run was stopped.")
-            if self._executor is None:
-                context = multiprocessing.get_context("spawn")  # fork is unsafe beside threads
-                self._executor = ProcessPoolExecutor(self.jobs, context, _start_worker)
-            return self._executor

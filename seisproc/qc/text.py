@@ -7,7 +7,7 @@ from typing import Any
 
 from seisproc.parameters.options import shell_text
 from seisproc.qc.figures import KEYS
-from seisproc.qc.plain import printable
+from seisproc.wording import printable
 
 WIDTH = 80
 _LABEL = 26

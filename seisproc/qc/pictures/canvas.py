@@ -10,9 +10,9 @@ from textwrap import fill
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.qc.plain import printable
 from seisproc.qc.scene import Scene
 from seisproc.transforms.spectra import mean_spectrum
+from seisproc.wording import printable
 
 # With no writable home, matplotlib says at length that it uses a temporary folder.
 logging.getLogger("matplotlib").setLevel(logging.ERROR)
