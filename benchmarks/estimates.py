@@ -10,7 +10,8 @@ from benchmarks.common import table
 from seisproc.engine.workers import Workers
 from seisproc.methods.registry import COMMANDS
 from seisproc.qc.figures import KEYS
-from seisproc.tasks.process import Job, Step, Wanted, run_job
+from seisproc.tasks.job import Job, Step, Wanted
+from seisproc.tasks.process import run_job
 from seisproc.tasks.synth import write_synthetic
 
 RANDOM = [

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.ndimage import uniform_filter1d
 
-from seisproc.engine.source import Reading, Source
+from seisproc.engine.source import Source
 from seisproc.engine.stage import Stage
 from seisproc.engine.tiles import cut
 from seisproc.engine.traces import INFO, Traces
@@ -17,8 +17,10 @@ from seisproc.errors import DataError
 from seisproc.methods.base import OUTPUT, Context, Method, Result
 from seisproc.methods.registry import METHODS
 from seisproc.parameters.options import Options
+from seisproc.parameters.reading import Reading
 from seisproc.synth.models import make
-from seisproc.tasks.process import Job, Step, run_job
+from seisproc.tasks.job import Job, Step
+from seisproc.tasks.process import run_job
 from tests import files
 from tests.helpers import noise, report, run
 

@@ -20,7 +20,8 @@ from seisproc.errors import DataError
 from seisproc.methods.hum.options import HumOptions
 from seisproc.segy.layout import Overrides
 from seisproc.segy.reader import open_file
-from seisproc.tasks.process import Job, Step, run_job
+from seisproc.tasks.job import Job, Step
+from seisproc.tasks.process import run_job
 from tests import files
 from tests.helpers import COMMAND, noise, refusal, run, shell
 
@@ -142,7 +143,8 @@ def test_no_scheduler_and_no_dask(monkeypatch):
 NO_SEISPROC = "import sys; sys.modules['seisproc'] = sys.modules['seisproc.version'] = None"
 OTHER_PYTHON = (
     "from distributed import versions; "
-    "versions.get_system_info = lambda real=versions.get_system_info(): real | {'python': '3.99.0.final.0'}"
+    "versions.get_system_info = lambda real=versions.get_system_info(): "
+    "real | {'python': '3.99.0.final.0'}"
 )
 
 

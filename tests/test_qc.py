@@ -186,7 +186,7 @@ def test_a_long_section_is_thinned_evenly_for_its_picture():
         picker.add(Traces.bare(np.ones((700, 500), "f4"), info), {})
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    numbers = picker.scene("", {}).numbers
+    numbers = picker.scene("").numbers
     assert set(np.diff(numbers)) == {64} and numbers[-1] > 69900 and peak < 40e6
 
 

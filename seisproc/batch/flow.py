@@ -2,31 +2,23 @@
 
 import codecs
 import tomllib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
-from seisproc.engine.source import LAYOUT_OPTIONS
+from seisproc.engine.source import check_reading
 from seisproc.errors import UsageError, os_reason
-from seisproc.geometry.keys import parse_key
 from seisproc.methods.registry import COMMANDS
-from seisproc.parameters.kinds import GATE, SPACING, nearest
+from seisproc.parameters.kinds import GATE, nearest
 from seisproc.parameters.options import flag, parse_value
-from seisproc.tasks.process import Step
+from seisproc.parameters.reading import LAYOUT, Reading
+from seisproc.tasks.job import Step
 
 _LONGEST = 1 << 20
-_FILE_OPTIONS = (
-    "report",
-    "no-report",
-    "plot",
-    "plot-gather",
-    "reference",
-    "removed",
-    "shadow",
-    "modes",
-    "wavelets",
-)
-_RUN_OPTIONS = "jobs", "scheduler", "quiet", "verbose", "out-dir", "force"
+_FILE_OPTIONS = {"report", "no-report", "plot", "plot-gather", "reference", "removed"} | {
+    name for kind in COMMANDS.values() for name in kind.side_files
+}
+_RUN_OPTIONS = "jobs", "scheduler", "quiet", "verbose", "out-dir", "out-endian", "force"
 # What word processors and web pages put in place of quotes, spaces and hyphens.
 _TYPOGRAPHY = str.maketrans("“”„‘’\u00a0\u202f–−", '"""\'\'  --', "\ufeff\u200b\x1a")
 
@@ -36,6 +28,10 @@ class Flow:
     name: str
     steps: tuple[Step, ...]
     layout: dict[str, Any]  # options for reading the input, such as dt
+
+    def reading(self, given: Reading) -> Reading:
+        """The flow's options for reading the input, under those that were given beside it."""
+        return replace(given, **self.layout | given.changed())
 
 
 def read_flow(name: str) -> Flow:
@@ -103,21 +99,23 @@ def _step(table: dict[str, Any], layout: dict[str, Any]) -> Step:
             f"{command or 'Nothing'} is not a command{nearest(command, COMMANDS)}; "
             f"a step takes {', '.join(COMMANDS)}."
         )
-    shared = ["gather-key", "dx", *LAYOUT_OPTIONS, *["min-signal-preserved"] * kind.denoiser]
-    known = [*(flag(name)[2:] for name in kind.specs()), *shared]
+    shared = [*Reading.specs(), *["min_signal_preserved"] * kind.denoiser]
+    known = [flag(name)[2:] for name in (*kind.specs(), *shared)]
     for name in (name for name in given if name not in known):
         if name in _FILE_OPTIONS:
             raise UsageError(f"{name} belongs to one file, so a flow cannot hold it.")
         if name in _RUN_OPTIONS:
             raise UsageError(f"{name} is an option of seisproc run, and not of a step.")
         raise UsageError(f"{command} has no option {name}{nearest(name, known)}.")
-    for name in (name for name in LAYOUT_OPTIONS if name in given):
-        value = parse_value(name, LAYOUT_OPTIONS[name], given.pop(name))
-        if layout.setdefault(name, value) != value:
+    taken = {name: given.pop(flag(name)[2:]) for name in shared if flag(name)[2:] in given}
+    gate = taken.pop("min_signal_preserved", None)
+    reading = Reading.parse(taken, shell=True)
+    check_reading(reading)
+    for name in (name for name in LAYOUT if name in taken):
+        if layout.setdefault(name, getattr(reading, name)) != getattr(reading, name):
             raise UsageError(f"{name} differs from an earlier step's, but the input is read once.")
-    gate, dx = (
-        parse_value(name, sort, given.pop(name)) if name in given else None
-        for name, sort in (("min-signal-preserved", GATE), ("dx", SPACING))
+    return Step(
+        kind.parse(given, shell=True),
+        None if gate is None else parse_value("min-signal-preserved", GATE, gate),
+        {name: value for name, value in reading.changed().items() if name not in LAYOUT},
     )
-    key_name = str(given.pop("gather-key", "auto"))
-    return Step(kind.parse(given, shell=True), gate, parse_key(key_name), dx)

@@ -14,10 +14,11 @@ from seisproc.batch.flow import Flow
 from seisproc.batch.state import Ledger, signature
 from seisproc.engine.outputs import clear_stale
 from seisproc.engine.pool import WorkerLostError
-from seisproc.engine.source import Reading
 from seisproc.engine.workers import Workers
 from seisproc.errors import DataError, QualityError, SeisprocError, UsageError, os_reason
-from seisproc.tasks.process import Job, Wanted, run_job
+from seisproc.parameters.reading import Reading
+from seisproc.tasks.job import Job, Wanted
+from seisproc.tasks.process import run_job
 
 ENDINGS = ".sgy", ".segy", ".seg", ".su"
 _SMALL_BYTES = 1 << 24  # a file of fewer blocks than would keep several workers busy
@@ -85,10 +86,15 @@ class Batch:
         self._plot, self._force = plot, force
         self._ledger, self._stopping = Ledger(folder), threading.Event()
         steps = [
-            [s.options.command, s.options.parameters(), s.gate, s.key and s.key.name, s.dx]
+            [
+                s.options.command,
+                s.options.parameters(),
+                s.gate,
+                *map(s.reading.get, ("gather_key", "dx")),
+            ]
             for s in flow.steps
         ]
-        self._recipe = json.dumps([steps, reading.arguments(), plot])
+        self._recipe = json.dumps([steps, reading.arguments(defaults=False), plot])
         # Some file systems do not tell upper from lower case.
         for name, count in Counter(path.name.casefold() for path in inputs).items():
             if count > 1:

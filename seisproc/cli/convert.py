@@ -6,7 +6,7 @@ import click
 
 from seisproc.cli import shared
 from seisproc.cli.console import progress_bar, quiet_on_closed_pipe, say, warn
-from seisproc.parameters.kinds import ENDIAN
+from seisproc.wording import counted
 
 
 @click.command("convert")
@@ -16,11 +16,7 @@ from seisproc.parameters.kinds import ENDIAN
     metavar="FORMAT",
     help="The output's sample format, named as for --format. Default: the input's.",
 )
-@click.option(
-    "--out-endian",
-    type=shared.Checked(ENDIAN),
-    help="The output's byte order. Default: the input's, but big for SEG-Y made from SU.",
-)
+@shared.out_endian_option
 @shared.layout_options
 @shared.quiet_option
 def command(source: str, target: str, **given: Any) -> None:
@@ -39,9 +35,9 @@ def command(source: str, target: str, **given: Any) -> None:
     from seisproc.tasks.convert import convert
 
     form = named_format(given["out_format"], "--out-format") if given["out_format"] else None
-    overrides, order = shared.reading_from(given).overrides, shared.BYTE_ORDERS[given["out_endian"]]
+    reading = shared.reading_from(given)
     with quiet_on_closed_pipe(), progress_bar(source, given["quiet"]) as progress:
-        traces, warnings = convert(source, target, overrides, form, order, progress)
+        traces, warnings = convert(source, target, reading, form, given["out_endian"], progress)
     if not given["quiet"]:
         warn(source, warnings)
-        say(f"{target}: {traces} trace{'s' * (traces != 1)} written.")
+        say(f"{target}: {counted(traces, 'trace')} written.")

@@ -16,9 +16,4 @@ command = processing_command(
       seisproc ewt-slices line.sgy slice.sgy --freq 15,55 --shadow shadow.sgy
       seisproc ewt-slices line.sgy slice.sgy --freq 10:60:10 --method stft
     """,
-    {
-        "shadow": "Write an attribute from 0 to 1 that is high where the lowest frequency is "
-        "unusually strong and the highest unusually weak.",
-        "modes": "(ewt, vmd, emd, eemd, ceemd) Write the modes: m.sgy gives m_mode1.sgy and so on.",
-    },
 )

@@ -17,5 +17,4 @@ command = processing_command(
       seisproc gabor-decon stack.sgy sharp.sgy --phase zero --design-window 400,3000
       seisproc gabor-decon shot.sgy sharp.sgy --reflectivity sparse --noise spiky --q 60
     """,
-    {"wavelets": "Write each trace's source wavelet, with a peak of 1 (centred for zero phase)."},
 )

@@ -48,7 +48,7 @@ def command(
       seisproc plot stack.sgy
       seisproc plot shots.sgy --plot-gather 3 --style wiggle --plot shot3.pdf
     """
-    from seisproc.tasks.compare import plot_file
+    from seisproc.tasks.plot import plot_file
 
     target = given["plot"] = (
         given["plot"] or ("stdin" if source == "-" else Path(source).name) + ".png"

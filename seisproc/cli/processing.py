@@ -1,6 +1,5 @@
 """What every processing command is made of."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import click
@@ -31,26 +30,24 @@ _denoiser_options = shared.together(
 _removed_option = shared.file_option("removed", "Write input minus output, with the same headers.")
 
 
-def processing_command(
-    kind: type[Options], help: str, side_files: Mapping[str, str] | None = None
-) -> click.Command:
-    """The command for a method. `side_files` gives the help of each further file it can write."""
-    sides = side_files or {}
+def processing_command(kind: type[Options], help: str) -> click.Command:
+    sides = kind.side_files
     declare = shared.together(
         click.command(kind.command, help=help, epilog="IN or OUT may be -, for an SU stream."),
         shared.in_and_out,
-        shared.method_options(kind),
+        shared.declared_options(kind),
         *(shared.file_option(name, text) for name, text in sides.items()),
         _report_options,
         *([_denoiser_options] if kind.denoiser else []),
         *([_removed_option] if kind.filter else []),
+        shared.out_endian_option,
         shared.reading_options,
         shared.worker_options,
         shared.verbosity_options,
     )
 
     def process(**given: Any) -> None:
-        options = kind.parse({name: given[name] for name in kind.specs()}, shell=True)
+        options = shared.options_from(kind, given)
         with quiet_on_closed_pipe():
             _process(options, {name: given[name] for name in sides if given[name]}, given)
 
@@ -59,12 +56,20 @@ def processing_command(
 
 def _process(options: Options, side_files: dict[str, str], given: dict[str, Any]) -> None:
     from seisproc.qc.text import as_text
-    from seisproc.tasks.process import Job, Step, run_job
+    from seisproc.tasks.job import Job, Step
+    from seisproc.tasks.process import run_job
 
-    step, reading = Step(options, given.get("min_signal_preserved")), shared.reading_from(given)
+    step = Step(options, given.get("min_signal_preserved"))
     wanted = shared.wanted_from(given, _report_names(given))
     job = Job(
-        given["source"], given["target"], (step,), reading, wanted, side_files, given.get("removed")
+        given["source"],
+        given["target"],
+        (step,),
+        shared.reading_from(given),
+        wanted,
+        side_files,
+        given.get("removed"),
+        given["out_endian"],
     )
     with progress_bar(job.input, given["quiet"]) as progress, shared.workers_from(given) as workers:
         report = run_job(job, workers, progress)

@@ -55,7 +55,7 @@ def command(flow_name: str, names: tuple[str, ...], out_dir: str, **given: Any) 
     from seisproc.batch.runner import Batch, State, find_inputs
 
     flow = read_flow(flow_name)
-    reading = shared.reading_from(given | {k: v for k, v in flow.layout.items() if not given[k]})
+    reading = flow.reading(shared.reading_from(given))
     batch = Batch(
         flow, find_inputs(list(names)), Path(out_dir), reading, given["plot"], given["force"]
     )

@@ -1,15 +1,13 @@
 """Options that several commands share, each declared once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import click
 
 from seisproc.errors import UsageError
 from seisproc.parameters.kinds import (
-    ENDIAN,
-    INTERVAL,
-    SPACING,
+    OUT_ENDIAN,
     TIME_SPAN,
     Choice,
     Kind,
@@ -17,16 +15,15 @@ from seisproc.parameters.kinds import (
     Whole,
 )
 from seisproc.parameters.options import Options, flag, parse_value, shell_text
+from seisproc.parameters.reading import LAYOUT, Reading
 
 if TYPE_CHECKING:
-    from seisproc.engine.source import Reading
     from seisproc.engine.workers import Workers
-    from seisproc.tasks.process import Wanted
+    from seisproc.tasks.job import Wanted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Declared = TypeVar("Declared", bound=Options)
 Decorator = Callable[[Function], Function]
-
-BYTE_ORDERS = {"big": ">", "little": "<", None: None}
 
 
 class _Name(click.Path):
@@ -66,10 +63,11 @@ def together(*decorators: Decorator[Any]) -> Decorator[Any]:
     return decorate
 
 
-def method_options(kind: type[Options]) -> Decorator[Any]:
-    """A method's own options. Those not given arrive as None."""
+def declared_options(kind: type[Options], names: Iterable[str] | None = None) -> Decorator[Any]:
+    """All the options of a class, or those named. Those not given arrive as None."""
     decorators = []
-    for name, spec in kind.specs().items():
+    for name in names or kind.specs():
+        spec = kind.specs()[name]
         if isinstance(spec.kind, Switch):
             decorators.append(click.option(flag(name), name, is_flag=True, help=spec.help))
             continue
@@ -90,37 +88,13 @@ in_and_out = together(
     click.argument("source", metavar="IN", type=FILE),
     click.argument("target", metavar="OUT", type=FILE),
 )
-layout_options = together(
-    click.option(
-        "--dt",
-        type=Checked(INTERVAL),
-        help="Sample interval, where the headers give none or two.",
-    ),
-    click.option(
-        "--endian", type=Checked(ENDIAN), help="The input's byte order. Default: detected."
-    ),
-    click.option(
-        "--format",
-        metavar="FORMAT",
-        help="The input's sample format, where its label is wrong: ibm, ieee, ieee64, int8, int16, "
-        "int24, int32, int64, the same unsigned (uint8, ...), or a SEG-Y code.",
-    ),
-    click.option("--salvage", is_flag=True, help="Keep the whole traces of a damaged file."),
-)
-reading_options = together(
-    click.option(
-        "--gather-key",
-        metavar="KEY",
-        default="auto",
-        help="The header whose runs are the gathers: auto (default), none, a name such as fldr or "
-        "cdp, a position and type such as 189:int32, or several with commas.",
-    ),
-    click.option(
-        "--dx",
-        type=Checked(SPACING),
-        help="Trace spacing, in place of the headers' offsets and coordinates.",
-    ),
-    layout_options,
+layout_options = declared_options(Reading, LAYOUT)
+reading_options = declared_options(Reading)
+out_endian_option = click.option(
+    "--out-endian",
+    type=Checked(OUT_ENDIAN),
+    help="The output's byte order; Seismic Unix reads native. Default: the input's, but big for "
+    "SEG-Y made from SU.",
 )
 worker_options = together(
     click.option(
@@ -156,23 +130,16 @@ verbosity_options = together(
 )
 
 
-def reading_from(given: dict[str, Any]) -> "Reading":
-    from seisproc.engine.source import Reading
-    from seisproc.geometry.keys import parse_key
-    from seisproc.segy.formats import named_format
-    from seisproc.segy.layout import Overrides
+def options_from(kind: type[Declared], given: dict[str, Any]) -> Declared:
+    return kind.parse({name: given.get(name) for name in kind.specs()}, shell=True)
 
-    overrides = Overrides(
-        given["dt"] and given["dt"] / 1e3,
-        BYTE_ORDERS[given["endian"]],
-        named_format(given["format"], "--format") if given["format"] else None,
-        given["salvage"],
-    )
-    return Reading(overrides, parse_key(given.get("gather_key", "auto")), given.get("dx"))
+
+def reading_from(given: dict[str, Any]) -> Reading:
+    return options_from(Reading, given)
 
 
 def wanted_from(given: dict[str, Any], reports: tuple[str, ...]) -> "Wanted":
-    from seisproc.tasks.process import Wanted
+    from seisproc.tasks.job import Wanted
 
     for name in "plot_gather", "plot_times":
         if given[name] and not given["plot"]:

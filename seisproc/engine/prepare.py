@@ -1,6 +1,6 @@
 """Awkward traces, dealt with once: dead and auxiliary traces, mutes, NaN, amplitude scale."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -66,6 +66,9 @@ def prepare(block: Tile, dt: float, dx: float | None, keep_gaps: bool) -> Prepar
     offsets, positions = _geometry(info, alive[rows], dx)
     own = block.own()[rows]
     gather = Gather(data, dt, live, info["delay"], info["number"], own, offsets, positions, unit)
+    if traces.companion is not None:
+        scaled = np.clip(finite(traces.companion[rows]) / np.float64(unit), -1e15, 1e15)
+        gather = replace(gather, companion=scaled.astype(np.float32))
     return Prepared(block, rows, gather)
 
 

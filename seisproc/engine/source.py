@@ -1,49 +1,27 @@
 """An input as a stream of traces, each with its gather, time and place from the headers."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.engine.traces import INFO, Traces
-from seisproc.geometry.keys import GatherKey, choose_key
-from seisproc.parameters.kinds import ENDIAN, INTERVAL, Kind, Switch
+from seisproc.geometry.keys import GatherKey, choose_key, parse_key
+from seisproc.parameters.reading import Reading
 from seisproc.segy.headers import Binary, Trace, apply_scalar, flagged
 from seisproc.segy.layout import Layout, Overrides
 from seisproc.segy.reader import FileReader, open_reader
 
-LAYOUT_OPTIONS: dict[str, Kind] = {
-    "dt": INTERVAL,
-    "endian": ENDIAN,
-    "format": Kind(),
-    "salvage": Switch(),
-}
 _SAMPLE_SIZE = 1 << 22  # samples that a first pass sees
 _SAMPLE_WINDOWS = 16
 
 
-@dataclass(frozen=True)
-class Reading:
-    """How the user wants inputs read."""
-
-    overrides: Overrides = field(default_factory=Overrides)
-    key: GatherKey | None = None  # None: chosen from the headers
-    dx: float | None = None
-
-    def arguments(self) -> list[str]:
-        """The words that give these settings at the shell."""
-        given = self.overrides
-        values = {
-            "--gather-key": self.key and self.key.name,
-            "--dt": given.dt and f"{given.dt * 1e3:.12g}",
-            "--dx": self.dx and f"{self.dx:.12g}",
-            "--endian": given.order and ("big" if given.order == ">" else "little"),
-            "--format": given.format and given.format.name,
-        }
-        words = [word for flag, value in values.items() if value for word in (flag, str(value))]
-        return words + ["--salvage"] * given.salvage
+def check_reading(reading: Reading) -> None:
+    """Raise UsageError for a header or format that has no such name, before any file is opened."""
+    parse_key(reading.gather_key)
+    Overrides.of(reading)
 
 
 def _grouped(stream: Iterable[Traces], key: GatherKey, order: str) -> Iterator[Traces]:
@@ -66,11 +44,12 @@ def _grouped(stream: Iterable[Traces], key: GatherKey, order: str) -> Iterator[T
 
 class Source:
     def __init__(self, name: str, reading: Reading) -> None:
-        self.reader = open_reader(name, reading.overrides)
-        self.name, self.dx = self.reader.name, reading.dx
+        given_key = parse_key(reading.gather_key)
+        self.reader = open_reader(name, Overrides.of(reading))
+        self.name = self.reader.name
         opening, order = self.reader.opening(), self.layout.order
         sorting = 0 if self.layout.su else Binary.SORTING.get(self.reader.head(), order)
-        self.key = reading.key or choose_key(opening, order, sorting)
+        self.key = given_key or choose_key(opening, order, sorting)
         self._all_flagged = self._flagged(opening).all() and (
             self.file is None or all(self._flagged(r).all() for r in self.file.chunks())
         )

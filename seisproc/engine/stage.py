@@ -1,16 +1,14 @@
 """One step of a job, as a stream: traces in, the same traces with the method's sections out."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
 
-from seisproc.arrays import Array
 from seisproc.engine.tiles import Blender, Tile, block_shape, cut
-from seisproc.engine.traces import Traces
+from seisproc.engine.traces import Piece, Traces
 from seisproc.engine.tuning import one_thread
 from seisproc.engine.work import Task, prepare_for, run_task
 from seisproc.engine.workers import Workers
 from seisproc.geometry.gather import Gather
-from seisproc.methods.base import OUTPUT, Method
+from seisproc.methods.base import Method
 from seisproc.qc.tally import Sampler, Tally
 from seisproc.segy.reader import FileReader
 
@@ -20,17 +18,6 @@ _TASK_BLOCKS = 256
 Regrouping = Callable[[Iterable[Traces]], Iterable[Traces]]
 
 
-@dataclass(frozen=True)
-class Piece:
-    """Traces of one gather, in file order, with what the method made of them."""
-
-    traces: Traces
-    sections: dict[str, Array]
-
-    def output(self) -> Traces:
-        return self.traces.with_samples(self.sections[OUTPUT])
-
-
 class Stage:
     def __init__(
         self, method: Method, dx: float | None, regroup: Regrouping = iter, assessed: bool = False
@@ -38,6 +25,7 @@ class Stage:
         """`regroup` gives the stream other gathers; `assessed` asks for estimated figures."""
         self.method, self.dx, self.regroup, self._assessed = method, dx, regroup, assessed
         self.findings, self.tally = method.findings(), Tally()
+        self.gathers_done = 0
 
     def gathers(self, stream: Iterable[Traces]) -> list[Gather]:
         """The live blocks of a short stream, as the method sees them."""
@@ -67,7 +55,9 @@ class Stage:
                 self.tally.merge(done.tally)
                 if done.findings is not None:
                     self.findings.merge(done.findings)
-                yield Piece(*blender.blend(block, done.sections))
+                traces, sections = blender.blend(block, done.sections)
+                self.gathers_done = int(traces.info["gather"][-1])
+                yield Piece(traces, sections, traces.samples)
 
     def _blocks(self, stream: Iterable[Traces]) -> Iterator[Tile]:
         method = self.method

@@ -1,11 +1,14 @@
 """A run of traces on its way through the engine."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import Self
 
 import numpy as np
 
 from seisproc.arrays import Array
+from seisproc.methods.base import OUTPUT
 
 INFO = np.dtype(
     [
@@ -26,6 +29,7 @@ class Traces:
     samples: Array  # (traces, samples)
     info: Array  # one INFO a trace
     records: Array  # (traces, bytes) as read, which carry the headers; no bytes for arrays
+    companion: Array | None = None  # another file's samples of the same traces, for `compare`
 
     @classmethod
     def bare(cls, samples: Array, info: Array) -> Self:
@@ -35,14 +39,18 @@ class Traces:
     def join(cls, parts: list[Self]) -> Self:
         if len(parts) == 1:
             return parts[0]
-        names = "samples", "info", "records"
+        names = [name for name, array in vars(parts[0]).items() if array is not None]
         return cls(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
 
     def __len__(self) -> int:
         return len(self.info)
 
-    def __getitem__(self, rows: slice) -> Self:
-        return type(self)(self.samples[rows], self.info[rows], self.records[rows])
+    def __getitem__(self, rows: slice | Array) -> Self:
+        return type(self)(*(array[rows] for array in vars(self).values() if array is not None))
+
+    def by_gather(self) -> Iterator[Self]:
+        edges = [0, *(np.flatnonzero(np.diff(self.info["gather"])) + 1).tolist(), len(self)]
+        return (self[start:stop] for start, stop in pairwise(edges))
 
     def with_samples(self, samples: Array) -> Self:
         return replace(self, samples=samples)
@@ -58,3 +66,15 @@ class Traces:
         stop = filled.shape[1] - filled[:, ::-1].argmax(axis=1)
         index = np.arange(filled.shape[1])
         return finite & (index >= first[:, None]) & (index < stop[:, None])
+
+
+@dataclass(frozen=True)
+class Piece:
+    """Traces of one gather, in file order, with what a method made of them."""
+
+    traces: Traces  # as the method got them
+    sections: dict[str, Array]
+    original: Array  # the samples of the traces' records, which differ after an earlier step
+
+    def output(self) -> Traces:
+        return self.traces.with_samples(self.sections[OUTPUT])

@@ -45,7 +45,7 @@ def run_task(task: Task) -> list[Done]:
 
 
 def prepare_for(method: Method, block: Tile, dx: float | None) -> Prepared:
-    return prepare(block, method.context.dt, dx, keep_gaps=method.overlap > 0)
+    return prepare(block, method.context.dt, dx, keep_gaps=method.lateral)
 
 
 def _run_block(task: Task, block: Tile, assessed: bool) -> Done:

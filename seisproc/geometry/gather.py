@@ -27,13 +27,14 @@ class Gather:
     offsets: Array | None = None
     positions: Array | None = None  # along the line, in the file's unit
     unit: float = 1.0
+    companion: Array | None = None  # for `compare`: another tool's output, treated as `data` was
 
     def with_data(self, data: Array) -> Self:
         return replace(self, data=np.where(self.live, data, 0).astype(np.float32))
 
     def select(self, rows: slice | Array) -> Self:
         """The same gather with fewer traces."""
-        names = "data", "live", "delays", "numbers", "own", "offsets", "positions"
+        names = "data", "live", "delays", "numbers", "own", "offsets", "positions", "companion"
         arrays = {name: getattr(self, name) for name in names}
         return replace(self, **{name: a[rows] for name, a in arrays.items() if a is not None})
 

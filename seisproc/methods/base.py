@@ -6,6 +6,7 @@ from typing import Any, Self
 from seisproc.arrays import Array
 from seisproc.errors import UsageError
 from seisproc.geometry.gather import Gather
+from seisproc.methods.views import FilterView, View
 from seisproc.parameters.options import Options, flag
 
 OUTPUT = "output"
@@ -69,12 +70,17 @@ class Result:
 class Method:
     """One method with its options, for traces of one length and interval."""
 
-    overlap = 0  # traces that neighbouring blocks share; with any, dead traces keep their place
+    overlap = 0  # traces that neighbouring tiles share
     block_samples = 1 << 20  # a gather of more than one and a half times this is cut into blocks
     needs_first_pass = False
 
     def __init__(self, options: Options, context: Context) -> None:
         self.options, self.context = options, context
+
+    @property
+    def lateral(self) -> bool:
+        """Whether it uses neighbouring traces. Dead traces then keep their place among them."""
+        return self.overlap > 0
 
     def first_pass(self, sample: list[Gather]) -> None:
         """Settle, from a sample of the file, what must be the same for all of it."""
@@ -92,3 +98,7 @@ class Method:
     def known_answer_trial(self, gather: Gather) -> tuple[Array, Array, Array] | None:
         """(signal, input, output) of a trial like the gather, for noise that is not random."""
         return None
+
+    def view(self, gather: Gather | None, findings: Findings) -> View:
+        """What the QC picture shows beside the sections of this gather, which None is if dead."""
+        return FilterView()

@@ -14,7 +14,10 @@ def nearest(word: str, choices: Iterable[str]) -> str:
 
 
 class Kind:
-    metavar = "TEXT"
+    """Any name. The other kinds narrow it."""
+
+    def __init__(self, metavar: str = "TEXT") -> None:
+        self.metavar = metavar
 
     def parse(self, value: Any) -> Any:
         """The checked value. Raises ValueError that says what is allowed."""
@@ -159,7 +162,5 @@ def _parts(value: Any) -> list[Any]:
 
 # Options that commands and flow files share.
 GATE = Number("PERCENT", high=100, closed=True)
-SPACING = Number("DISTANCE")
-INTERVAL = Number("MS", low=1e-9, high=1e5)
 TIME_SPAN = Pair(Time(low=-math.inf), Time(low=-math.inf), "START,END")
-ENDIAN = Choice("big", "little")
+OUT_ENDIAN = Choice("big", "little", "native")

@@ -1,4 +1,4 @@
-"""A method's options, declared once for its command, flow files, the Python face and the report."""
+"""Options, each declared once for the command line, flow files, Python and the report."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
@@ -36,6 +36,7 @@ class Options:
     command: ClassVar[str]
     denoiser: ClassVar[bool] = True
     filter: ClassVar[bool] = True  # whether it gives seismic traces again, and not an attribute
+    side_files: ClassVar[Mapping[str, str]] = {}  # the help of each further file it can write
 
     @classmethod
     def specs(cls) -> dict[str, Spec]:
@@ -67,13 +68,18 @@ class Options:
             for name, value in values.items()
         }
 
-    def arguments(self) -> list[str]:
-        """The words that give these options at the shell."""
-        words = []
+    def arguments(self, defaults: bool = True) -> list[str]:
+        """The words that give these options at the shell, with or without those at a default."""
+        words, changed = [], set(map(flag, self.changed()))
         for name, value in self.parameters().items():
-            if value is not None and value is not False:
+            if value is not None and value is not False and (defaults or flag(name) in changed):
                 words += [flag(name)] if value is True else [flag(name), shell_text(value)]
         return words
+
+    def changed(self) -> dict[str, Any]:
+        """The options that differ from their defaults."""
+        values = {name: getattr(self, name) for name in self.specs()}
+        return {name: v for name, v in values.items() if v != self.specs()[name].default}
 
     def _overruled_by(self, name: str) -> str | None:
         only = self.specs()[name].only

@@ -1,12 +1,9 @@
 """What a picture is drawn from."""
 
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass
 
 from seisproc.arrays import Array
 from seisproc.errors import UsageError
-from seisproc.geometry.gather import Gather
-from seisproc.methods.base import Method
 
 INPUT = "input"
 
@@ -21,9 +18,7 @@ class Scene:
     delays: Array
     live: Array
     sections: dict[str, Array]  # INPUT, and the method's by their labels
-    block: Gather | None = None  # neighbouring traces of the input, as the method saw them
-    method: Method | None = None
-    report: dict[str, Any] = field(default_factory=dict)
+    verdict: str = ""
 
 
 def picture_format(name: str) -> str:

@@ -1,14 +1,22 @@
 """Where the bytes of a file lie, once the probe has settled it."""
 
+import sys
 from dataclasses import dataclass, field
+from typing import Self
 
 from seisproc.arrays import Array
-from seisproc.segy.formats import SampleFormat, decode
+from seisproc.parameters.reading import Reading
+from seisproc.segy.formats import SampleFormat, decode, named_format
 from seisproc.segy.headers import TRACE_HEADER_BYTES
 
 MAX_SAMPLES = 1_000_000
 MAX_EXTRA_HEADERS = 255
 MAX_TEXT_BLOCKS = 10_000
+
+
+def byte_order(endian: str | None) -> str | None:
+    """NumPy's sign for big, little or native."""
+    return endian and {"big": ">", "little": "<"}[sys.byteorder if endian == "native" else endian]
 
 
 @dataclass(frozen=True)
@@ -19,6 +27,11 @@ class Overrides:
     order: str | None = None
     format: SampleFormat | None = None
     salvage: bool = False
+
+    @classmethod
+    def of(cls, reading: Reading) -> Self:
+        form = named_format(reading.format, "--format") if reading.format else None
+        return cls(reading.dt, byte_order(reading.endian), form, reading.salvage)
 
 
 @dataclass(frozen=True)

@@ -18,16 +18,16 @@ from seisproc.segy.headers import (
     swap_file_header,
     swap_trace_headers,
 )
-from seisproc.segy.layout import Layout
+from seisproc.segy.layout import Layout, byte_order
 
 _U16 = 0xFFFF
 
 
 def output_layout(
-    source: Layout, name: str, form: SampleFormat | None = None, order: str | None = None
+    source: Layout, name: str, form: SampleFormat | None = None, endian: str | None = None
 ) -> Layout:
     """The layout of the output `name`: the input's, with floats unless `form` says otherwise."""
-    su = name == "-" or name.lower().endswith(".su")
+    su, order = name == "-" or name.lower().endswith(".su"), byte_order(endian)
     if su:
         if source.samples > _U16 or not _whole_micros(source.dt):
             raise DataError(

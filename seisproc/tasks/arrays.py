@@ -15,8 +15,9 @@ from seisproc.engine.workers import Workers
 from seisproc.errors import SeisprocError, UsageError
 from seisproc.methods.base import Context
 from seisproc.methods.registry import build_method
-from seisproc.parameters.kinds import SPACING, Number
+from seisproc.parameters.kinds import Number
 from seisproc.parameters.options import Options, parse_value
+from seisproc.parameters.reading import SPACING
 
 _LONGEST_DT = 0.5
 

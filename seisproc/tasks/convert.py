@@ -3,28 +3,29 @@
 import numpy as np
 
 from seisproc.engine.outputs import Outputs
+from seisproc.engine.stream import Progress
 from seisproc.errors import UsageError
+from seisproc.parameters.reading import Reading
 from seisproc.segy.formats import IEEE, SampleFormat
 from seisproc.segy.layout import Overrides
 from seisproc.segy.reader import open_reader
 from seisproc.segy.writer import Writer, output_layout
-from seisproc.tasks.process import Progress
 
 
 def convert(
     source: str,
     target: str,
-    overrides: Overrides,
+    reading: Reading,
     form: SampleFormat | None,
-    order: str | None,
+    endian: str | None,
     progress: Progress | None = None,
 ) -> tuple[int, list[str]]:
     """Return the number of traces and any warnings."""
     with Outputs([source]) as outputs:
         outputs.check(target)
-        reader = open_reader(source, overrides)
+        reader = open_reader(source, Overrides.of(reading))
         old = reader.layout
-        new = output_layout(old, target, form or old.format, order)
+        new = output_layout(old, target, form or old.format, endian)
         if new.su and form not in (None, IEEE):
             raise UsageError(f"{target} is SU, which is always ieee; leave out --out-format.")
         writer = Writer(outputs.open(target).write, target, old, new)

@@ -8,7 +8,8 @@ from seisproc.engine.workers import Workers
 from seisproc.errors import DataError, os_reason
 from seisproc.methods.registry import COMMANDS
 from seisproc.qc.report import Report
-from seisproc.tasks.process import Job, Step, Wanted, run_job
+from seisproc.tasks.job import Job, Step, Wanted
+from seisproc.tasks.process import run_job
 from seisproc.tasks.synth import write_synthetic
 
 _TOUR: list[tuple[str, str, dict[str, Any]]] = [

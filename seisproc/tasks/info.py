@@ -6,16 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from seisproc.engine.source import Reading, Source
+from seisproc.engine.source import Source
 from seisproc.engine.stage import Stage
+from seisproc.engine.stream import Progress
 from seisproc.engine.traces import Traces
 from seisproc.engine.workers import Workers
 from seisproc.methods.base import Context
 from seisproc.methods.hum.options import HumOptions
 from seisproc.methods.registry import build_method
+from seisproc.parameters.reading import Reading
 from seisproc.qc.report import FORMAT_VERSION
 from seisproc.segy.headers import FILE_HEADER_BYTES, TEXT_BYTES, decode_text
-from seisproc.tasks.process import Progress
 from seisproc.transforms.spectra import band, levelled_spectrum
 
 
@@ -62,7 +63,7 @@ class _Census:
 
 def describe(name: str, reading: Reading, progress: Progress | None = None) -> dict[str, Any]:
     source = Source(name, reading)
-    spectral, found = _spectral(source)
+    spectral, found = _spectral(source, reading)
     census = _Census()
     for traces in source.traces():
         census.add(traces)
@@ -100,10 +101,10 @@ def describe(name: str, reading: Reading, progress: Progress | None = None) -> d
     }
 
 
-def _spectral(source: Source) -> tuple[dict[str, Any], list[str]]:
+def _spectral(source: Source, reading: Reading) -> tuple[dict[str, Any], list[str]]:
     """The band and the hum lines, from a sample of the file."""
     layout = source.layout
-    stage = Stage(build_method(HumOptions(), Context(layout.samples, layout.dt)), source.dx)
+    stage = Stage(build_method(HumOptions(), Context(layout.samples, layout.dt)), reading.dx)
     sample = list(source.sample())
     for _ in stage.run(sample, Workers(1)):
         pass

@@ -1,20 +1,17 @@
 """Keeps one gather of a stream for its picture, in bounded memory."""
 
-from typing import Any
-
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.engine.prepare import finite, prepare
-from seisproc.engine.tiles import Tile
-from seisproc.engine.traces import Traces
-from seisproc.methods.base import Method
+from seisproc.engine.prepare import finite
+from seisproc.engine.stream import Listener
+from seisproc.engine.traces import Piece, Traces
 from seisproc.qc.scene import INPUT, Scene
 
 _MOST_TRACES, _MOST_SAMPLES = 2000, 1 << 21
 
 
-class Picker:
+class Picker(Listener):
     """Holds gather `wanted`, or the last if there are fewer; with None, the first live one."""
 
     def __init__(self, wanted: int | None, times: tuple[float, float] | None, dt: float) -> None:
@@ -22,6 +19,9 @@ class Picker:
         self._first: Traces | None = None
         self._parts: list[dict[str, Array]] = []
         self._stride, self._seen, self._alive = 1, 0, False
+
+    def listen(self, piece: Piece) -> None:
+        self.add(piece.traces, piece.sections)
 
     def add(self, traces: Traces, sections: dict[str, Array]) -> bool:
         """Take traces of one gather. Returns False once the stream is past the one wanted."""
@@ -64,14 +64,12 @@ class Picker:
             not self._columns()
         )
 
-    def scene(
-        self,
-        title: str,
-        report: dict[str, Any],
-        method: Method | None = None,
-        dx: float | None = None,
-    ) -> Scene:
+    def opening(self) -> Traces:
+        """The gather's first run of traces that holds a live one, with none left out."""
         assert self._first is not None
+        return self._first
+
+    def scene(self, title: str, verdict: str = "") -> Scene:
         arrays = self._joined()
         info = arrays.pop("info")
         columns = self._columns() or slice(None)
@@ -82,15 +80,5 @@ class Picker:
         title += f", gather {self.number}" + (
             f", one trace in {self._stride}" if self._stride > 1 else ""
         )
-        block = prepare(Tile(self._first), self._dt, dx, keep_gaps=False).gather if method else None
-        return Scene(
-            title,
-            self._dt,
-            info["number"],
-            info["delay"] + (columns.start or 0) * self._dt,
-            live,
-            sections,
-            block,
-            method,
-            report,
-        )
+        times = info["delay"] + (columns.start or 0) * self._dt
+        return Scene(title, self._dt, info["number"], times, live, sections, verdict)

@@ -13,7 +13,7 @@ from seisproc.segy.layout import Layout
 from seisproc.segy.writer import Writer, new_file_header, output_layout
 from seisproc.synth.models import make
 from seisproc.synth.parts import Synthetic
-from seisproc.tasks.listeners import labelled
+from seisproc.tasks.names import labelled
 
 
 def write_synthetic(

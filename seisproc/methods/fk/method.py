@@ -7,9 +7,10 @@ from seisproc.arrays import Array
 from seisproc.estimators.cone import find_cone
 from seisproc.estimators.gain import running_rms
 from seisproc.geometry.gather import Gather
-from seisproc.methods.base import OUTPUT, Method, Result
+from seisproc.methods.base import OUTPUT, Findings, Method, Result
 from seisproc.methods.findings import DipFindings
 from seisproc.methods.fk.options import FkOptions
+from seisproc.methods.views import FilterView
 from seisproc.transforms.radial import resample
 from seisproc.transforms.smoothing import fill_gaps
 
@@ -44,6 +45,9 @@ class Fkfilter(Method):
             scale = running_rms(data, min(round(options.agc / gather.dt), data.shape[1]) | 1)
         rejected = _on_even_grid(data / scale, gather, slowness, options.taper / 100)
         return Result({OUTPUT: data - rejected * scale}, found)
+
+    def view(self, gather: Gather | None, findings: Findings) -> FilterView:
+        return FilterView(fk_spectra=True)
 
     def known_answer_trial(self, gather: Gather) -> tuple[Array, Array, Array] | None:
         from seisproc.methods.rtfpf.groundroll import known_answer_trial  # only a report needs it

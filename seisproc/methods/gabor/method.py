@@ -13,13 +13,14 @@ from seisproc.errors import DataError, UsageError
 from seisproc.estimators.frequency import dominant_frequency
 from seisproc.estimators.gain import trace_levels
 from seisproc.geometry.gather import Gather
-from seisproc.methods.base import OUTPUT, Context, Method, Product, Result
+from seisproc.methods.base import OUTPUT, Context, Findings, Method, Product, Result
 from seisproc.methods.gabor import levels
 from seisproc.methods.gabor.estimate import Design, Estimate, estimate
 from seisproc.methods.gabor.findings import HIGHEST_Q, GaborFindings
 from seisproc.methods.gabor.limiter import SpectralLimiter
 from seisproc.methods.gabor.options import GaborOptions
 from seisproc.methods.gabor.problem import Solution, solve
+from seisproc.methods.views import DeconView, Wavelets
 from seisproc.transforms.gabor import GaborWindows
 from seisproc.transforms.spectra import band, effective_bandwidth
 
@@ -83,9 +84,14 @@ class GaborDecon(Method):
             sections[WAVELETS] = np.concatenate(wavelets)
         return Result(sections, found)
 
-    def wavelets_of(self, gather: Gather) -> Estimate | None:
-        """The estimate that the gather as a whole would be deconvolved with."""
-        return self._estimate(self._design(gather)[0], self._known_q(gather))
+    def view(self, gather: Gather | None, findings: Findings) -> DeconView:
+        """With the estimate that the gather as a whole would be deconvolved with."""
+        wavelets = None
+        if gather and (known := self._estimate(self._design(gather)[0], self._known_q(gather))):
+            start = known.model.start * gather.dt
+            times = start, start + gather.data.shape[1] * gather.dt
+            wavelets = Wavelets(known.source, known.log_power, known.phase, times)
+        return DeconView(wavelets, findings.figures()["q"])
 
     def _known_q(self, gather: Gather) -> float | None:
         return self.options.q or (None if gather.own.all() else self._section_q)

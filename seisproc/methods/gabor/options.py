@@ -1,6 +1,8 @@
 """The options of `gabor-decon`."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import ClassVar
 
 from seisproc.parameters.kinds import TIME_SPAN, Choice, Number, Switch, Time
 from seisproc.parameters.options import Options, option
@@ -10,6 +12,9 @@ from seisproc.parameters.options import Options, option
 class GaborOptions(Options):
     command = "gabor-decon"
     denoiser = False
+    side_files: ClassVar[Mapping[str, str]] = {
+        "wavelets": "Write each trace's source wavelet, with a peak of 1 (centred for zero phase)."
+    }
 
     method: str = option(
         Choice("projected", "classic"),

@@ -4,12 +4,13 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.geometry.gather import Gather
-from seisproc.methods.base import OUTPUT, Context, Method, Result
+from seisproc.methods.base import OUTPUT, Context, Findings, Method, Result
 from seisproc.methods.hum.detect import MAINS_BAND, LineSpectrum
 from seisproc.methods.hum.findings import HumFindings, heights
 from seisproc.methods.hum.fit import Line, fit_line
 from seisproc.methods.hum.options import HumOptions
 from seisproc.methods.hum.published import interpolate_spectrum, notch
+from seisproc.methods.views import FilterView
 from seisproc.transforms.baseband import Baseband
 
 _FEWEST_CYCLES = 10
@@ -104,3 +105,6 @@ class Humfilter(Method):
                 traces[rows] = interpolate_spectrum(traces[rows], dt, hz, options.half_width)
             else:
                 traces[rows] = notch(traces[rows], dt, hz, options.radius)
+
+    def view(self, gather: Gather | None, findings: Findings) -> FilterView:
+        return FilterView(lines=findings.figures()["lines"])

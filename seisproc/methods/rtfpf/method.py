@@ -10,11 +10,12 @@ from seisproc.estimators.noise.balance import balance
 from seisproc.estimators.noise.estimate import analyse, can_analyse
 from seisproc.estimators.quantiles import QuantileSketch
 from seisproc.geometry.gather import Gather
-from seisproc.methods.base import OUTPUT, Context, Method, Result
+from seisproc.methods.base import OUTPUT, Context, Findings, Method, Result
 from seisproc.methods.findings import DipFindings, is_irregular
 from seisproc.methods.rtfpf import groundroll, steered
 from seisproc.methods.rtfpf.options import RtfpfOptions
 from seisproc.methods.rtfpf.published import EXPONENTS, PeakFilter, along_parallels, along_rays
+from seisproc.methods.views import FilterView
 from seisproc.transforms.smoothing import fill_gaps
 from seisproc.transforms.steering import local_dips
 
@@ -56,6 +57,9 @@ class Rtfpf(Method):
         else:
             output = self._radial(gather, found)
         return Result({OUTPUT: output}, found)
+
+    def view(self, gather: Gather | None, findings: Findings) -> FilterView:
+        return FilterView(fk_spectra=self.options.ground_roll)
 
     def known_answer_trial(self, gather: Gather) -> tuple[Array, Array, Array] | None:
         options = self.options

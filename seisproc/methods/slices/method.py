@@ -8,12 +8,13 @@ from seisproc.arrays import Array
 from seisproc.errors import UsageError
 from seisproc.estimators.frequency import spectral_quantiles
 from seisproc.geometry.gather import Gather
-from seisproc.methods.base import OUTPUT, Context, Method, Product, Result
+from seisproc.methods.base import OUTPUT, Context, Findings, Method, Product, Result
 from seisproc.methods.slices.bands import common_boundaries
 from seisproc.methods.slices.findings import SliceFindings
 from seisproc.methods.slices.options import MODAL, SliceOptions
 from seisproc.methods.slices.shadow import Background, anomalies
 from seisproc.methods.slices.slicer import Slicer
+from seisproc.methods.views import SlicesView, TimeFrequency
 from seisproc.parameters.options import shell_text
 from seisproc.transforms.bandpass import Mirrored
 from seisproc.transforms.spectra import band, levelled_spectrum
@@ -142,6 +143,28 @@ class Slices(Method):
         if self.options.method in MODAL:
             self._check_modes(slicer, gather, found)
         return Result(sections, found)
+
+    def view(self, gather: Gather | None, findings: Findings) -> SlicesView:
+        figures = findings.figures()
+        top = max((figures["data_band_hz"] or [0])[-1], self.frequencies[-1])
+        highest = min(1.25 * top, 0.98 * self.context.nyquist)
+        return SlicesView(
+            {hz: label(hz) for hz in self.frequencies},
+            SHADOW if SHADOW in self.context.wanted else None,
+            figures["anomalies"] or [],
+            [band["low_hz"] for band in figures["bands"][1:] if self.options.method == "ewt"],
+            highest,
+            self._time_frequency(gather, highest) if gather else None,
+        )
+
+    def _time_frequency(self, gather: Gather, highest: float) -> TimeFrequency:
+        """Of the middle live trace."""
+        alive = np.flatnonzero(gather.live.any(axis=1))
+        row = alive[len(alive) // 2]
+        slicer, frequencies = self.slicer(gather, row), (np.arange(100) + 0.5) * highest / 100
+        plane = np.stack([slicer.section(hz)[0] for hz in frequencies])
+        title = f"Trace {gather.numbers[row]} by {self.options.method}"
+        return TimeFrequency(title, plane * gather.live[row] * gather.unit, gather.delays[row])
 
     def _check_modes(self, slicer: Slicer, gather: Gather, found: SliceFindings) -> None:
         """Describe the modes of a few traces, and see how well they rebuild those traces."""

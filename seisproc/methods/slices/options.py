@@ -1,6 +1,8 @@
 """The options of `ewt-slices`."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import ClassVar
 
 from seisproc.errors import UsageError
 from seisproc.parameters.kinds import Choice, Number, Several, Switch, Time, Whole
@@ -15,6 +17,11 @@ _DETECTIONS = "scalespace", "otsu", "locmax", "locmaxmin", "locmaxminf", "adapti
 class SliceOptions(Options):
     command = "ewt-slices"
     denoiser = filter = False
+    side_files: ClassVar[Mapping[str, str]] = {
+        "shadow": "Write an attribute from 0 to 1 that is high where the lowest frequency is "
+        "unusually strong and the highest unusually weak.",
+        "modes": "(ewt, vmd, emd, eemd, ceemd) Write the modes: m.sgy gives m_mode1.sgy and so on.",
+    }
 
     method: str = option(
         Choice("ewt", "vmd", "sswt", "fsst", "stft", "cwt", "stransform", "emd", "eemd", "ceemd"),

@@ -35,7 +35,7 @@ def rendered(scene: Scene, draw: Callable[[Figure, Scene], None], form: str) -> 
     with _drawing, matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = Figure(figsize=(13, 8.5), dpi=150, layout="constrained")
-        lines = scene.title, scene.report.get("verdict", "")
+        lines = scene.title, scene.verdict
         figure.suptitle(
             "\n".join(fill(printable(line), 150) for line in lines if line), fontsize=11
         )

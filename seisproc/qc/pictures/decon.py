@@ -8,8 +8,7 @@ from scipy import fft
 from seisproc.arrays import Array
 from seisproc.estimators.gain import display_gain
 from seisproc.methods.base import OUTPUT
-from seisproc.methods.gabor.estimate import Estimate
-from seisproc.methods.gabor.method import GaborDecon
+from seisproc.methods.views import DeconView, Wavelets
 from seisproc.qc.pictures import canvas
 from seisproc.qc.scene import INPUT, Scene
 from seisproc.transforms.spectra import band, mean_spectrum, smoothed
@@ -17,8 +16,7 @@ from seisproc.transforms.spectra import band, mean_spectrum, smoothed
 _NAMES = ("input", canvas.BEFORE), ("output", canvas.AFTER)
 
 
-def draw(figure: Figure, scene: Scene) -> None:
-    assert isinstance(scene.method, GaborDecon)
+def draw(figure: Figure, scene: Scene, view: DeconView) -> None:
     top, bottom = canvas.two_rows(figure)
     pair, live = [scene.sections[INPUT], scene.sections[OUTPUT]], scene.live
     gained = display_gain(pair[0], live) is not None
@@ -32,23 +30,26 @@ def draw(figure: Figure, scene: Scene) -> None:
     low, _, high = band(*mean_spectrum(pair[1], scene.dt), 30)
     highest = min(1.3 * high, 0.5 / scene.dt) or 0.5 / scene.dt
     reach = min(int(10 / ((low + highest) * scene.dt)) + 4, pair[0].shape[1] // 2)
-    estimate = scene.method.wavelets_of(scene.block) if scene.block else None
-    if estimate is None:
+    if view.wavelets is None:
         for axes in wavelet, absorption:
             axes.set_axis_off()
         wavelet.set_title("No wavelet was found")
     else:
-        _wavelets(wavelet, absorption, estimate, scene, reach, highest)
+        _wavelets(wavelet, absorption, view.wavelets, view.q, scene.dt, reach, highest)
     _autocorrelations(correlation, pair, scene.dt, reach)
     _early_and_late(spectra, pair, scene, highest)
 
 
 def _wavelets(
-    wavelet: Axes, absorption: Axes, estimate: Estimate, scene: Scene, reach: int, highest: float
+    wavelet: Axes,
+    absorption: Axes,
+    estimate: Wavelets,
+    q: float | None,
+    dt: float,
+    reach: int,
+    highest: float,
 ) -> None:
-    assert scene.block is not None
-    start = 1e3 * estimate.model.start * scene.dt
-    end = start + 1e3 * scene.block.data.shape[1] * scene.dt
+    start, end = (1e3 * time for time in estimate.times)
     logs = estimate.log_power - estimate.log_power.max(axis=1, keepdims=True)
     lags = (
         np.arange(-reach // 3, 2 * reach) if estimate.phase.any() else np.arange(-reach, reach + 1)
@@ -59,16 +60,13 @@ def _wavelets(
         (middle, f"at {(start + end) / 2:.4g} ms", canvas.REMOVED),
     ):
         shape = fft.irfft(spectrum).take(lags, mode="wrap")
-        wavelet.plot(
-            1e3 * scene.dt * lags, shape / np.abs(shape).max(), color=colour, lw=1, label=name
-        )
+        wavelet.plot(1e3 * dt * lags, shape / np.abs(shape).max(), color=colour, lw=1, label=name)
     wavelet.set(title="Wavelet", xlabel="Time (ms)", ylabel="Amplitude")
     wavelet.legend(loc="upper right", fontsize=7, handlelength=1)
-    extent = 0, 0.5 / scene.dt, end, start
+    extent = 0, 0.5 / dt, end, start
     image = absorption.imshow(
         logs * 10 / np.log(10), "magma", aspect="auto", extent=extent, vmin=-50, vmax=0
     )
-    q = scene.report.get("q")
     absorption.set(
         title="Absorption" + (f", Q {q:g}" if q else ""),
         xlabel="Frequency (Hz)",

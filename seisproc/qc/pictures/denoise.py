@@ -9,11 +9,12 @@ from scipy.ndimage import uniform_filter
 from seisproc.arrays import Array
 from seisproc.estimators.gain import display_gain
 from seisproc.methods.base import OUTPUT
+from seisproc.methods.views import FilterView
 from seisproc.qc.pictures import canvas
 from seisproc.qc.scene import INPUT, Scene
 
 
-def draw(figure: Figure, scene: Scene) -> None:
+def draw(figure: Figure, scene: Scene, view: FilterView) -> None:
     before, after, live = scene.sections[INPUT], scene.sections[OUTPUT], scene.live
     top, bottom = canvas.two_rows(figure)
     # The gain suits the output, unless the filter has left next to nothing.
@@ -32,9 +33,7 @@ def draw(figure: Figure, scene: Scene) -> None:
     ):
         canvas.section(axes, scene, shown[index], name + note, limits[index], time_axis=index == 0)
 
-    step = scene.report.get("step")
-    dips = step == "fkfilter" or scene.report.get("parameters", {}).get("ground_roll")
-    lines = scene.report.get("lines")
+    dips, lines = view.fk_spectra, view.lines
     panels = bottom.subplots(1, 3 if dips else 2 if lines else 1, squeeze=False)[0]
     if gain is not None and (gain := display_gain(before, live)) is not None:
         before, after = before * gain, after * gain  # no loud trace may own the spectra

@@ -1,0 +1,47 @@
+"""A second file that is read trace for trace beside the input, such as the reference."""
+
+import numpy as np
+
+from seisproc.arrays import Array
+from seisproc.engine.source import Source
+from seisproc.engine.traces import Traces
+from seisproc.errors import DataError
+from seisproc.parameters.reading import Reading
+
+
+class Companion:
+    def __init__(self, name: str, beside: Source, reading: Reading) -> None:
+        self.source = Source(name, Reading(dt=reading.dt, salvage=reading.salvage))
+        self._beside, self._chunks = beside, self.source.reader.chunks()
+        mine, theirs = self.source.layout, beside.layout
+        self._held = np.empty((0, mine.record_bytes), np.uint8)
+        counts = {mine.traces, theirs.traces} - {0}
+        if mine.samples != theirs.samples or len(counts) > 1:
+            raise self._mismatch()
+        if not np.isclose(mine.dt, theirs.dt, rtol=1e-6, atol=0):
+            raise DataError(
+                f"{name} and {beside.name} differ in sample interval: "
+                f"{mine.dt * 1e3:g} ms and {theirs.dt * 1e3:g} ms."
+            )
+
+    def take(self, traces: Traces) -> Array:
+        """The samples that stand beside the next `traces` of the input."""
+        while len(self._held) < len(traces):
+            if (more := next(self._chunks, None)) is None:
+                raise self._mismatch()
+            self._held = np.concatenate([self._held, more])
+        taken, self._held = self._held[: len(traces)], self._held[len(traces) :]
+        return self.source.layout.decode(taken)
+
+    def finish(self) -> None:
+        if len(self._held) or next(self._chunks, None) is not None:
+            raise self._mismatch()
+
+    def _mismatch(self) -> DataError:
+        shapes = [
+            f"{source.layout.traces or 'a stream of'} traces of {source.layout.samples} samples"
+            for source in (self.source, self._beside)
+        ]
+        return DataError(
+            f"{self.source.name} and {self._beside.name} differ in shape: {' and '.join(shapes)}."
+        )

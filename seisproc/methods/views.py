@@ -1,0 +1,48 @@
+"""What a method gives its QC picture. The kind of view chooses the picture."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from seisproc.arrays import Array
+
+
+@dataclass(frozen=True)
+class FilterView:
+    """Input, output and removed, over their spectra."""
+
+    fk_spectra: bool = False
+    lines: list[dict[str, float]] = field(default_factory=list)  # of hum, as in the report
+
+
+@dataclass(frozen=True)
+class Wavelets:
+    source: Array  # (frequencies,): its complex spectrum, from 0 to Nyquist
+    log_power: Array  # (times, frequencies)
+    phase: Array
+    times: tuple[float, float]  # of the first and last row, in seconds
+
+
+@dataclass(frozen=True)
+class DeconView:
+    wavelets: Wavelets | None
+    q: float | None
+
+
+@dataclass(frozen=True)
+class TimeFrequency:
+    title: str
+    amplitudes: Array  # (frequencies, samples), from 0 to the view's highest frequency
+    start: float  # seconds
+
+
+@dataclass(frozen=True)
+class SlicesView:
+    labels: dict[float, str]  # of the section at each frequency
+    shadow: str | None  # its label, if there is one
+    anomalies: list[dict[str, Any]]  # as in the report
+    boundaries: list[float]  # between the bands, in Hz
+    highest: float  # Hz, worth showing
+    plane: TimeFrequency | None
+
+
+View = FilterView | DeconView | SlicesView

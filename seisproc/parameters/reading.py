@@ -1,0 +1,37 @@
+"""The options for reading an input, which commands, flows and Python share."""
+
+from dataclasses import dataclass
+
+from seisproc.parameters.kinds import Choice, Kind, Number, Switch, Time
+from seisproc.parameters.options import Options, option
+
+# These settle the file's bytes, so a flow has one value of each. The others belong to a step.
+LAYOUT = "dt", "endian", "format", "salvage"
+SPACING = Number("DISTANCE")
+
+
+@dataclass(frozen=True)
+class Reading(Options):
+    command = "Reading"
+
+    gather_key: str = option(
+        Kind("KEY"),
+        "The header whose runs are the gathers: auto, none, a name such as fldr or cdp, a position "
+        "and type such as 189:int32, or several with commas.",
+        "auto",
+    )
+    dx: float | None = option(
+        SPACING, "Trace spacing, in place of the headers' offsets and coordinates."
+    )
+    dt: float | None = option(
+        Time(low=1e-9, high=1e5), "Sample interval, where the headers give none or two."
+    )
+    endian: str | None = option(
+        Choice("big", "little"), "The input's byte order. Default: detected."
+    )
+    format: str | None = option(
+        Kind("FORMAT"),
+        "The input's sample format, where its label is wrong: ibm, ieee, ieee64, int8, int16, "
+        "int24, int32, int64, the same unsigned (uint8, ...), or a SEG-Y code.",
+    )
+    salvage: bool = option(Switch(), "Keep the whole traces of a damaged file.", False)

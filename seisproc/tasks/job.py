@@ -1,0 +1,68 @@
+"""What a user asks of one run: the input, the steps, the outputs and the QC."""
+
+import shlex
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from seisproc.parameters.options import Options, flag, shell_text
+from seisproc.parameters.reading import Reading
+from seisproc.qc.scene import picture_format
+
+
+@dataclass(frozen=True)
+class Step:
+    options: Options
+    gate: float | None = None  # the least signal preserved that passes, in percent
+    reading: Mapping[str, Any] = field(default_factory=dict)  # in place of the job's
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """The QC that the user asked for."""
+
+    reports: tuple[str, ...] = ()
+    plot: str | None = None  # of the last step
+    plot_gather: int | None = None
+    plot_times: tuple[float, float] | None = None  # in seconds
+    reference: str | None = None
+    shown: bool = True  # whether the figures are printed, and so worth estimating with no report
+
+    def __post_init__(self) -> None:
+        if self.plot:
+            picture_format(self.plot)
+
+
+@dataclass(frozen=True)
+class Job:
+    input: str
+    output: str
+    steps: tuple[Step, ...]
+    reading: Reading = field(default_factory=Reading)
+    wanted: Wanted = field(default_factory=Wanted)
+    side_files: Mapping[str, str] = field(default_factory=dict)  # of the last step
+    removed: str | None = None
+    out_endian: str | None = None
+    flow: str | None = None  # the file that the steps came from
+
+    def command(self, options: Options, reading: Reading) -> str:
+        """A command line that repeats the run, given what it settled for itself."""
+        more: dict[str, str | None] = {"out_endian": self.out_endian}
+        if self.flow:
+            folder = str(Path(self.output).parent)
+            words = ["run", as_argument(self.flow), as_argument(self.input), "--out-dir", folder]
+        else:
+            gate = self.steps[0].gate
+            words = [options.command, *map(as_argument, [self.input, self.output])]
+            words += options.arguments()
+            more |= {**self.side_files, "removed": self.removed, "reference": self.wanted.reference}
+            more["min_signal_preserved"] = None if gate is None else shell_text(gate)
+        words += reading.arguments(defaults=False)
+        words += [word for name, value in more.items() if value for word in (flag(name), value)]
+        return shlex.join(["seisproc", *words])
+
+
+def as_argument(name: str) -> str:
+    """A file's name in a form that cannot be taken for an option."""
+    return f"./{name}" if name.startswith("-") and name != "-" else name

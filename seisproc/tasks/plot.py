@@ -1,0 +1,33 @@
+"""`plot`: one gather of a file, as it is."""
+
+from functools import partial
+
+from seisproc.engine.outputs import Outputs
+from seisproc.engine.source import Source
+from seisproc.errors import UsageError
+from seisproc.parameters.reading import Reading
+from seisproc.qc.pictures import canvas
+from seisproc.qc.pictures.gather import draw
+from seisproc.qc.scene import picture_format
+from seisproc.tasks.job import Wanted
+from seisproc.tasks.picker import Picker
+
+
+def plot_file(
+    name: str, reading: Reading, wanted: Wanted, style: str, gain: str, clip: float
+) -> list[str]:
+    """Draw one gather, and return any warnings about the file."""
+    assert wanted.plot
+    gather, form = wanted.plot_gather, picture_format(wanted.plot)
+    with Outputs([name]) as outputs:
+        source, output = Source(name, reading), outputs.open(wanted.plot)
+        picker = Picker(gather, wanted.plot_times, source.layout.dt)
+        for traces in (part for chunk in source.traces() for part in chunk.by_gather()):
+            if not picker.add(traces, {}):
+                break
+        if gather not in (None, picker.number):
+            raise UsageError(f"{name} has no gather {gather}: the last is {picker.number}.")
+        drawing = partial(draw, style=style, gain=gain, clip=clip)
+        output.write(canvas.rendered(picker.scene(source.name), drawing, form))
+        outputs.commit()
+    return source.warnings() + picker.warnings()

@@ -1,0 +1,65 @@
+"""The QC that a user asked of a run: what must listen for it, and its report and picture."""
+
+import time
+
+from seisproc.engine.companion import Companion
+from seisproc.engine.outputs import Output, Outputs
+from seisproc.engine.source import Source
+from seisproc.engine.stage import Stage
+from seisproc.engine.stream import Listener, Progress
+from seisproc.parameters.reading import Reading
+from seisproc.qc.figures import Energies
+from seisproc.qc.report import Report, render
+from seisproc.tasks.job import Wanted
+from seisproc.tasks.listeners import ProgressReport, Reference
+from seisproc.tasks.picker import Picker
+
+
+class Reporting:
+    def __init__(self, wanted: Wanted, source: Source, reading: Reading) -> None:
+        self._wanted, self._source, self._started = wanted, source, time.perf_counter()
+        self._reference = self._picker = None
+        if wanted.reference:
+            self._reference = Reference(Companion(wanted.reference, source, reading))
+        if wanted.plot:
+            self._picker = Picker(wanted.plot_gather, wanted.plot_times, source.layout.dt)
+        self.files: list[Output] = []
+
+    def open(self, outputs: Outputs, progress: Progress | None) -> list[Listener]:
+        """Open the files before the work, so that a wrong name costs none; return the listeners."""
+        names = [*self._wanted.reports, *filter(None, [self._wanted.plot])]
+        self.files = [outputs.open(name) for name in names]
+        bar = ProgressReport(progress, self._source.layout.traces) if progress else None
+        return [listener for listener in (self._reference, self._picker, bar) if listener]
+
+    @property
+    def exact(self) -> Energies | None:
+        return self._reference.energies if self._reference else None
+
+    def warnings(self) -> list[str]:
+        return self._source.warnings() + (self._picker.warnings() if self._picker else [])
+
+    def about(self, command: str, name: str, outputs: list[str], last: Stage) -> Report:
+        """The report's keys that describe the run."""
+        return {
+            "command": command,
+            "input": name,
+            "outputs": outputs,
+            "reference": self._wanted.reference,
+            "samples": self._source.layout.samples,
+            "dt_ms": round(self._source.layout.dt * 1e3, 9),
+            "gathers": last.gathers_done,
+            "gather_key": self._source.key.name,
+            "seconds": round(time.perf_counter() - self._started, 2),
+        }
+
+    def write(self, report: Report, last: Stage, title: str) -> None:
+        for output in self.files[: len(self._wanted.reports)]:
+            output.write(render(report, output.name))
+        if self._picker:
+            from seisproc.qc.pictures.choose import picture
+
+            scene = self._picker.scene(title, report.get("steps", [report])[-1]["verdict"])
+            gather = next(iter(last.gathers([self._picker.opening()])), None)
+            view = last.method.view(gather, last.findings)
+            self.files[-1].write(picture(scene, view, self.files[-1].name))
