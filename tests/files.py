@@ -13,7 +13,8 @@ FIELDS = {
     "tracl": (1, "i"), "fldr": (9, "i"), "tracf": (13, "i"), "ep": (17, "i"), "cdp": (21, "i"),
     "trid": (29, "h"), "offset": (37, "i"), "scalco": (71, "h"), "sx": (73, "i"), "gx": (81, "i"),
     "delrt": (109, "h"), "ns": (115, "H"), "micros": (117, "H"), "iline": (189, "i"),
-    "xline": (193, "i"), "time_scalar": (215, "h"),
+    "xline": (193, "i"), "time_scalar": (215, "h"), "trwf": (169, "h"), "mute": (113, "h"),
+    "sy": (77, "i"), "gy": (85, "i"), "point_scalar": (201, "h"), "unit": (203, "h"),
 }  # fmt: skip
 
 

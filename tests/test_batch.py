@@ -1,5 +1,8 @@
+import errno
+import gzip
 import json
 import os
+import time
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +11,8 @@ from click.testing import CliRunner
 
 from seisproc.batch import runner as batch
 from seisproc.batch.flow import read_flow
-from seisproc.batch.state import Ledger
+from seisproc.batch.inputs import Input
+from seisproc.batch.state import InputState
 from seisproc.cli.group import seisproc
 from seisproc.engine.pool import WorkerLostError
 from seisproc.synth.models import make
@@ -92,14 +96,6 @@ def test_a_gate_in_a_flow():
     Path("flow.toml").write_text(FLOW + "min_signal_preserved = 99.9")
     assert run_all().exit_code == 3 and len(due()) == 3
     assert Path("out/a.sgy.qc.txt").exists() and not Path("out/a.sgy").exists()
-
-
-def test_a_file_that_another_run_holds_is_left_to_it():
-    ledger = Ledger(Path("out"))
-    ledger.create()
-    with ledger.claim("a.sgy"):
-        assert "2 done, 1 left to another run" in run_all().output
-    assert due() == ["a.sgy"]
 
 
 def test_what_a_killed_run_left_is_cleared(monkeypatch):
@@ -196,3 +192,71 @@ def test_files_that_lose_a_shared_worker_are_tried_again_alone(monkeypatch):
     monkeypatch.setattr(batch, "run_job", run_job)
     said = run("run", "flow.toml", "x.sgy", "y.sgy", "z.sgy", "x.sgy", "--out-dir", "out", "-j", 2)
     assert not unlucky and "3 files: 3 done" in said.output
+
+
+@pytest.fixture
+def held():
+    """The lock of a.sgy, as another run holds it."""
+    Path("out/.seisproc").mkdir(parents=True)
+    lock = InputState(Input(Path("in/a.sgy"), "a.sgy"), Path("out"), "").lock()
+    assert lock.acquire()
+    yield
+    lock.release()
+
+
+def age(pattern, hours):
+    for path in Path().glob(pattern):
+        os.utime(path, (time.time() - 3600 * hours,) * 2)
+
+
+def test_a_file_that_another_run_holds_is_left_to_it(held):
+    assert "2 done, 1 left to another run" in run_all().output
+    assert due() == ["a.sgy"] and run_all("-q").output == ""
+
+
+def test_a_long_hold_is_reported_and_a_silent_holder_is_a_failure(held):
+    age("out/.seisproc/*.owner", 30)
+    done = run_all("-q")
+    assert done.exit_code == 0 and f"(process {os.getpid()} on" in done.output
+    assert "for 30 h" in done.output
+    age("out/.seisproc/*.lock", 2)
+    done = run_all("-q")
+    assert done.exit_code == 1 and "no progress for 2 h" in done.output
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs flock")
+@pytest.mark.parametrize("number", [errno.ENOLCK, errno.ENOSYS, errno.EROFS])
+def test_a_run_that_cannot_lock_says_so_and_fails(number, monkeypatch):
+    def refuse(*_):
+        raise OSError(number, os.strerror(number))
+
+    monkeypatch.setattr("fcntl.flock", refuse)
+    done = run_all("-q")
+    assert done.exit_code == 1 and f"cannot be locked: {os.strerror(number).lower()}" in done.output
+    assert not Path("out/a.sgy").exists()
+
+
+def test_subfolders_are_mentioned_or_kept():
+    for day, sign in ("day1", 1), ("day2/late", -1):
+        Path("in", day).mkdir(parents=True)
+        files.write(f"in/{day}/a.sgy", sign * DATA)
+    Path("in/day1/loop").symlink_to("..")
+    assert "and 1 other subfolder; --recursive" in run_all().output
+    words = "run", "flow.toml", "in", "--out-dir", "in/done", "--recursive", "-j", 1
+    assert "5 files: 5 done" in run(*words).output
+    assert "5 files: 5 up to date" in run(*words).output  # its own results are no inputs
+    assert np.allclose(files.read("in/done/day2/late/a.sgy"), -files.read("out/a.sgy"), atol=1e-3)
+
+
+def test_a_file_that_is_still_arriving_waits():
+    age("in/a.sgy", 1)
+    done = run_all("--min-age", "600")
+    assert done.exit_code == 0 and "1 done, 2 too new" in done.output
+    assert due() == ["b b.SGY", "c.su"]
+
+
+def test_zipped_files_are_found_but_not_beside_their_own_copy():
+    for name in "a.sgy.gz", "d.sgy.gz":
+        Path("in", name).write_bytes(gzip.compress(Path("in/a.sgy").read_bytes()))
+    assert "4 files: 4 done" in run_all().output
+    assert Path("out/d.sgy").read_bytes() == Path("out/a.sgy").read_bytes()

@@ -147,3 +147,15 @@ def test_stored_state_is_understood(stored, monkeypatch):
     assert run(*words, "--dry-run").stdout == str(Path("in/line.sgy")) + "\n"  # a new version
     monkeypatch.setattr("seisproc.batch.state.__version__", "0.1.0")
     assert "1 up to date" in run(*words).output
+
+
+def test_stored_results_are_replaced_by_those_of_new_data_with_nothing_left_over(stored):
+    files.write("in/line.sgy", SHOT.data)
+    assert run("run", "flow.toml", "in", "--out-dir", "done", "-q").output == ""
+    assert run("humfilter", "in/line.sgy", "line.su", "-q").output == ""
+    assert files.read("line.su").shape == files.read("done/line.sgy").shape == SHOT.data.shape
+
+
+def test_stored_state_keeps_its_result_from_another_input_of_that_name(stored):
+    run("run", "flow.toml", files.write("line.sgy", SHOT.data), "--out-dir", "done")
+    assert Path("done/line.sgy.kept").read_bytes() == (RELEASE / "done/line.sgy").read_bytes()

@@ -18,7 +18,17 @@ _LONGEST = 1 << 20
 _FILE_OPTIONS = {"report", "no-report", "plot", "plot-gather", "reference", "removed"} | {
     name for kind in COMMANDS.values() for name in kind.side_files
 }
-_RUN_OPTIONS = "jobs", "scheduler", "quiet", "verbose", "out-dir", "out-endian", "force"
+_RUN_OPTIONS = (
+    "jobs",
+    "scheduler",
+    "quiet",
+    "verbose",
+    "out-dir",
+    "out-endian",
+    "force",
+    "recursive",
+    "min-age",
+)
 # What word processors and web pages put in place of quotes, spaces and hyphens.
 _TYPOGRAPHY = str.maketrans("“”„‘’\u00a0\u202f–−", '"""\'\'  --', "\ufeff\u200b\x1a")
 

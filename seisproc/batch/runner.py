@@ -1,33 +1,37 @@
 """`run`: one flow over many files, each done once, and one failure stopping no other."""
 
 import json
-import os
 import threading
-from collections import Counter
-from collections.abc import Callable, Iterator
+import time
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import suppress
 from dataclasses import dataclass, field
 from enum import Enum
 from pathlib import Path
+from typing import Any
 
 from seisproc.batch.flow import Flow
-from seisproc.batch.state import Ledger, signature
-from seisproc.engine.outputs import clear_stale
+from seisproc.batch.inputs import Input
+from seisproc.batch.state import STATE_FOLDER, InputState
+from seisproc.engine.outputs import make_folder
 from seisproc.engine.pool import WorkerLostError
+from seisproc.engine.stream import Progress
+from seisproc.engine.temporaries import clear_stale
 from seisproc.engine.workers import Workers
-from seisproc.errors import DataError, QualityError, SeisprocError, UsageError, os_reason
+from seisproc.errors import DataError, QualityError, SeisprocError
 from seisproc.parameters.reading import Reading
 from seisproc.tasks.job import Job, Wanted
 from seisproc.tasks.process import run_job
 
-ENDINGS = ".sgy", ".segy", ".seg", ".su"
-_SMALL_BYTES = 1 << 24  # a file of fewer blocks than would keep several workers busy
+_SMALL_BYTES = 1 << 24  # a file of fewer tiles than would keep several workers busy
 _MOST_AT_ONCE = 32
 
 
-class State(Enum):
+class Status(Enum):
     DONE = "done"
     SKIPPED = "up to date"
+    TOO_NEW = "too new"
     BUSY = "left to another run"
     REJECTED = "failed a QC gate"
     FAILED = "failed"
@@ -35,178 +39,141 @@ class State(Enum):
 
 @dataclass(frozen=True)
 class Outcome:
-    source: Path
-    state: State
+    file: Input
+    status: Status
     message: str = ""
     warnings: list[str] = field(default_factory=list)
     worker_lost: bool = False
 
 
-def find_inputs(names: list[str]) -> list[Path]:
-    """The named files, and the SEG-Y and SU files that lie directly in the named folders."""
-    found = []
-    for path in map(Path, names):
-        if str(path) == "-":
-            raise UsageError("run reads files and folders, and not standard input.")
-        try:
-            inside = sorted(path.iterdir()) if path.is_dir() else None
-        except OSError as error:
-            raise DataError(f"{path} cannot be read: {os_reason(error)}.") from error
-        if inside is None:
-            found.append(path)
-        else:
-            found += [
-                p
-                for p in inside
-                if p.suffix.lower() in ENDINGS and p.name[0] != "." and not p.is_dir()
-            ]
-    return list(dict.fromkeys(found))  # a file may be named, and lie in a named folder too
-
-
-def _identity(path: Path) -> object:
-    try:
-        status = path.stat()
-    except OSError:
-        return os.path.realpath(path)
-    return status.st_dev, status.st_ino
-
-
+@dataclass(frozen=True)
 class Batch:
-    def __init__(
-        self,
-        flow: Flow,
-        inputs: list[Path],
-        folder: Path,
-        reading: Reading,
-        plot: str | None,
-        force: bool,
-    ) -> None:
-        """Refuses inputs whose outputs would collide. `plot` is the pictures' format, if any."""
-        self._flow, self.inputs, self._folder, self._reading = flow, inputs, folder, reading
-        self._plot, self._force = plot, force
-        self._ledger, self._stopping = Ledger(folder), threading.Event()
-        steps = [
-            [
-                s.options.command,
-                s.options.parameters(),
-                s.gate,
-                *map(s.reading.get, ("gather_key", "dx")),
-            ]
-            for s in flow.steps
-        ]
-        self._recipe = json.dumps([steps, reading.arguments(defaults=False), plot])
-        # Some file systems do not tell upper from lower case.
-        for name, count in Counter(path.name.casefold() for path in inputs).items():
-            if count > 1:
-                first, second, *_ = (path for path in inputs if path.name.casefold() == name)
-                raise UsageError(
-                    f"{first} and {second} have one name, and would share an output; "
-                    "run them into different folders."
-                )
-        sources = {_identity(path): path for path in inputs}
-        for path in inputs:
-            if replaced := sources.get(_identity(folder / path.name)):
-                raise UsageError(
-                    f"The output {folder / path.name} would replace the input {replaced}; "
-                    "give another --out-dir."
-                )
+    flow: Flow
+    folder: Path
+    reading: Reading
+    plot: str | None = None  # the pictures' format
+    out_endian: str | None = None
+    force: bool = False
+    min_age: float = 0.0  # seconds
+    _stopping: threading.Event = field(default_factory=threading.Event)
 
-    def is_due(self, source: Path) -> bool:
-        try:
-            return self._force or not self._ledger.is_done(
-                source.name, signature(source, self._recipe)
-            )
-        except DataError:
-            return True
+    def why_not(self, file: Input) -> Status | None:
+        """Why the file is not due; None if it is."""
+        if not self.force and self._state(file).is_done():
+            return Status.SKIPPED
+        with suppress(OSError):
+            # A time far ahead is a wrong clock's, and waiting for it would take for ever.
+            if abs(time.time() - file.path.stat().st_mtime) < self.min_age:
+                return Status.TOO_NEW
+        return None
 
-    def run(self, workers: Workers, advance: Callable[[float], None]) -> Iterator[Outcome]:
+    def run(
+        self, files: list[Input], workers: Workers, advance: Callable[[float], None]
+    ) -> Iterator[Outcome]:
         """`advance` takes the share of a file that has just been done."""
-        self._ledger.create()
-        for folder in self._folder, self._ledger.home:
+        make_folder(self.folder / STATE_FOLDER)
+        for folder in self.folder, self.folder / STATE_FOLDER:
             clear_stale(folder)
-        small = [
-            p
-            for p in self.inputs
-            if p.is_file() and p.stat().st_size < _SMALL_BYTES and self.is_due(p)
-        ]
-        if len(small) < 3 or (workers.jobs == 1 and not workers.always):
-            small = []
-        taken = set(small)
-        if small:
-            workers.always = True
-            with ThreadPoolExecutor(min(max(2 * workers.jobs, 8), _MOST_AT_ONCE)) as threads:
-                try:
-                    futures = [
-                        threads.submit(self._attempt, path, workers, advance) for path in small
-                    ]
-                    for outcome in (future.result() for future in as_completed(futures)):
-                        if outcome.worker_lost:  # perhaps by another file's fault: try it alone
-                            taken.remove(outcome.source)
-                            advance(-1)
-                        else:
-                            yield outcome
-                except BaseException:
-                    self._stopping.set()
-                    workers.abort()
-                    threads.shutdown(cancel_futures=True)
-                    raise
-        yield from (
-            self._attempt(path, workers, advance) for path in self.inputs if path not in taken
-        )
+        small = [file for file in files if _is_small(file.path) and not self.why_not(file)]
+        finished = set()
+        if len(small) > 2 and (workers.jobs > 1 or workers.always):
+            for outcome in self._side_by_side(small, workers, advance):
+                if outcome.worker_lost:  # perhaps for the memory of the others: try it alone
+                    advance(-1)
+                else:
+                    finished.add(outcome.file)
+                    yield outcome
+        yield from (self._attempt(file, workers, advance) for file in files if file not in finished)
 
-    def _attempt(self, source: Path, workers: Workers, advance: Callable[[float], None]) -> Outcome:
-        reached = 0.0
+    def _side_by_side(
+        self, files: list[Input], workers: Workers, advance: Callable[[float], None]
+    ) -> Iterator[Outcome]:
+        workers.always = True
+        with ThreadPoolExecutor(min(max(2 * workers.jobs, 8), _MOST_AT_ONCE)) as threads:
+            try:
+                futures = [threads.submit(self._attempt, file, workers, advance) for file in files]
+                yield from (future.result() for future in as_completed(futures))
+            except BaseException:
+                self._stopping.set()
+                workers.abort()
+                threads.shutdown(cancel_futures=True)
+                raise
+
+    def _state(self, file: Input) -> InputState:
+        steps = [
+            [s.options.command, s.options.parameters(), s.gate, *_step_reading(s.reading)]
+            for s in self.flow.steps
+        ]
+        words = self.reading.arguments(defaults=False) + list(filter(None, [self.out_endian]))
+        return InputState(file, self.folder, json.dumps([steps, words, self.plot]))
+
+    def _attempt(self, file: Input, workers: Workers, advance: Callable[[float], None]) -> Outcome:
+        state, reached = self._state(file), 0.0
+        lock = state.lock()
 
         def progress(done: int, total: int) -> None:
             nonlocal reached
             if self._stopping.is_set():
                 raise DataError("The run was stopped.")
+            lock.beat()
             advance(done / max(total, done) - reached)
             reached = done / max(total, done)
 
         try:
-            return self._process(source, workers, progress)
+            if status := self.why_not(file):
+                return Outcome(file, status)
+            if not lock.acquire():
+                return Outcome(file, Status.BUSY)
+            try:
+                if status := self.why_not(file):  # another run has just finished it
+                    return Outcome(file, status)
+                return self._process(file, state, workers, progress)
+            finally:
+                lock.release()
         except QualityError as error:
-            return Outcome(source, State.REJECTED, str(error))
+            return Outcome(file, Status.REJECTED, str(error))
         except SeisprocError as error:
             lost = isinstance(error, WorkerLostError)
-            return Outcome(source, State.FAILED, str(error), worker_lost=lost)
+            return Outcome(file, Status.FAILED, str(error), worker_lost=lost)
         except Exception as error:  # not even a fault of ours may cost the other files their night
-            return Outcome(source, State.FAILED, f"{source}: {type(error).__name__}: {error}")
+            return Outcome(file, Status.FAILED, f"{file.path}: {type(error).__name__}: {error}")
         finally:
             advance(1 - reached)
 
     def _process(
-        self, source: Path, workers: Workers, progress: Callable[[int, int], None]
+        self, file: Input, state: InputState, workers: Workers, progress: Progress
     ) -> Outcome:
-        if not self.is_due(source):
-            return Outcome(source, State.SKIPPED)
-        with self._ledger.claim(source.name) as ours:
-            if not ours:
-                return Outcome(source, State.BUSY)
-            if not self.is_due(source):  # another run has just finished it
-                return Outcome(source, State.SKIPPED)
-            before, target = signature(source, self._recipe), self._folder / source.name
-            reports, plot = (
-                (f"{target}.qc.txt", f"{target}.qc.json"),
-                self._plot and f"{target}.qc.{self._plot}",
-            )
-            names = (Path(name).name for name in filter(None, [str(target), *reports, plot]))
-            clear_stale(self._folder, *names, everyones=True)
-            self._ledger.forget(source.name)
-            wanted = Wanted(reports, plot)
-            job = Job(
-                str(source),
-                str(target),
-                self._flow.steps,
-                self._reading,
-                wanted,
-                flow=self._flow.name,
-            )
-            report = run_job(job, workers, progress)
-            if signature(source, self._recipe) != before:
-                raise DataError(
-                    f"{source} changed while it was being read, and will be done again."
-                )
-            self._ledger.mark_done(source.name, before, report["outputs"])
-        return Outcome(source, State.DONE, report["verdict"], report["warnings"])
+        before, target = state.signature(), state.target
+        wanted = Wanted(
+            (f"{target}.qc.txt", f"{target}.qc.json"), self.plot and f"{target}.qc.{self.plot}"
+        )
+        reports = [*wanted.reports, *filter(None, [wanted.plot])]
+        make_folder(target.parent)
+        clear_stale(target.parent, target.name, *(Path(r).name for r in reports), everyones=True)
+        state.mark_due()
+        job = Job(
+            str(file.path),
+            str(target),
+            self.flow.steps,
+            self.reading,
+            wanted,
+            out_endian=self.out_endian,
+            flow=self.flow.name,
+        )
+        report = run_job(job, workers, progress, state)
+        if state.signature() != before:
+            raise DataError(f"{file.path} changed while it was being read, and will be done again.")
+        state.mark_done(before, report["outputs"], reports)
+        return Outcome(file, Status.DONE, report["verdict"], report["warnings"])
+
+
+def _step_reading(given: Mapping[str, Any]) -> list[Any]:
+    """A step's reading options in the form that stored recipes have."""
+    later = {name: value for name, value in given.items() if name not in ("gather_key", "dx")}
+    return [given.get("gather_key"), given.get("dx"), *sorted(later.items())]
+
+
+def _is_small(path: Path) -> bool:
+    with suppress(OSError):
+        return path.is_file() and path.stat().st_size < _SMALL_BYTES
+    return False

@@ -1,87 +1,103 @@
-"""What an output folder remembers: which outputs are finished, and who is working on which."""
+"""What an output folder remembers of each input: whether it is done, and which files are its own.
+
+A record is JSON in the folder's `.seisproc`. `signature` is what the outputs were made from, or
+null while they are due, and `outputs` has each one's size and time. `source` and `reports` were
+added in 0.2.0; without them, the stored report tells which input it was.
+"""
 
 import hashlib
 import json
 import os
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
-
-from seisproc.engine.outputs import Outputs
+from seisproc.batch.inputs import Input
+from seisproc.batch.locks import Lock
+from seisproc.engine.earlier import UNMARKED_VERSION
+from seisproc.engine.marks import Origin, content_digest, read_mark
+from seisproc.engine.outputs import Outputs, same_file
 from seisproc.errors import DataError, os_reason
 from seisproc.segy.reader import file_stamp
 from seisproc.version import __version__
 
-_ENDS = 1 << 16
+STATE_FOLDER = ".seisproc"
 
 
-def signature(source: Path, recipe: str) -> dict[str, Any]:
-    """What must stay the same for an output to stand. Reading all of a survey would cost hours."""
-    try:
-        status, digest = source.stat(), hashlib.sha256()
-        if source.is_file():
-            with source.open("rb") as file:
-                for place in 0, status.st_size // 2, max(status.st_size - _ENDS, 0):
-                    file.seek(place)
-                    digest.update(file.read(_ENDS))
-    except OSError as error:
-        raise DataError(f"{source} cannot be read: {os_reason(error)}.") from error
-    return {
-        "input": [*file_stamp(status), digest.hexdigest()],
-        "recipe": recipe,
-        "version": __version__,
-    }
+def _read_json(path: Path) -> dict[str, Any]:
+    with suppress(OSError, ValueError):
+        if isinstance(found := json.loads(path.read_bytes()), dict):
+            return found
+    return {}
 
 
-class Ledger:
-    """One record and one lock for each input name, in the folder's `.seisproc`."""
+def _stamps(paths: Iterable[Path]) -> dict[str, list[int]]:
+    return {path.name: list(file_stamp(path.stat())) for path in paths}
 
-    def __init__(self, folder: Path) -> None:
-        self._folder, self.home = folder, folder / ".seisproc"
 
-    def create(self) -> None:
+class InputState:
+    """One input's record and lock. It is also the rule for what that input's outputs replace."""
+
+    def __init__(self, file: Input, folder: Path, recipe: str) -> None:
+        self._file, self._recipe, self.target = file, recipe, folder / file.name
+        entry = folder / STATE_FOLDER / hashlib.sha256(os.fsencode(file.name)).hexdigest()[:24]
+        self._record, self._lock = entry.with_suffix(".json"), entry.with_suffix(".lock")
+        self.origin = Origin.of("run", file.path)
+
+    def lock(self) -> Lock:
+        return Lock(self._lock, self._file.path)
+
+    def signature(self) -> dict[str, Any]:
+        """What must stay the same for the outputs to stand."""
+        path = self._file.path
         try:
-            self.home.mkdir(parents=True, exist_ok=True)
+            identity = [*file_stamp(path.stat()), content_digest(path)]
         except OSError as error:
-            raise DataError(f"{self._folder} cannot be written: {os_reason(error)}.") from error
+            raise DataError(f"{path} cannot be read: {os_reason(error)}.") from error
+        return {"input": identity, "recipe": self._recipe, "version": __version__}
 
-    def _entry(self, name: str, ending: str) -> Path:
-        return self.home / (hashlib.sha256(os.fsencode(name)).hexdigest()[:24] + ending)
+    def is_done(self) -> bool:
+        record = _read_json(self._record)
+        with suppress(OSError, KeyError, TypeError, DataError):
+            stamps = _stamps(self.target.parent / name for name in record["outputs"])
+            return bool(record["signature"] == self.signature() and stamps == record["outputs"])
+        return False
 
-    def is_done(self, name: str, wanted: dict[str, Any]) -> bool:
-        try:
-            record = json.loads(self._entry(name, ".json").read_bytes())
-            stamps = {
-                output: list(file_stamp((self._folder / output).stat()))
-                for output in record["outputs"]
-            }
-            return bool(record["signature"] == wanted and stamps == record["outputs"])
-        except (OSError, ValueError, KeyError, TypeError):
-            return False
+    def mark_due(self) -> None:
+        """The rest of the record stays, since it tells whose the files are."""
+        if (record := _read_json(self._record)).get("signature"):
+            self._write(record | {"signature": None, "was": record["signature"]})
 
-    def mark_done(self, name: str, made_from: dict[str, Any], outputs: list[str]) -> None:
-        stamps = {Path(output).name: file_stamp(Path(output).stat()) for output in outputs}
+    def mark_done(self, signature: dict[str, Any], outputs: list[str], reports: list[str]) -> None:
+        record = {"name": self._file.name, "source": self.origin.source, "signature": signature}
+        files = {"outputs": outputs, "reports": reports}
+        self._write(record | {key: _stamps(map(Path, names)) for key, names in files.items()})
+
+    def why_keep(self, old: Path, new: Path) -> str | None:
+        """Only what a run made of this same input may be replaced."""
+        mark, record = read_mark(old), _read_json(self._record)
+        made_by = mark.origin if mark and mark.intact else None
+        if made_by == self.origin:
+            return None
+        report = _read_json(Path(f"{self.target}.qc.json"))
+        if (report.get("step"), report.get("seisproc_version")) != ("run", UNMARKED_VERSION):
+            report = {}
+        recorded = report and old.name.startswith(f"{self.target.name}.qc.")
+        same_input = record.get("source") == self.origin.source
+        same_input |= bool(report) and same_file(str(report.get("input")), self._file.path)
+        with suppress(KeyError, TypeError):  # a damaged record vouches for nothing
+            stamps = record["outputs"] | record.get("reports", {})
+            recorded = recorded or stamps.get(old.name) == _stamps([old])[old.name]
+            size, _, digest = (record["signature"] or record["was"])["input"]
+            same_input |= [size, digest] == self.signature()["input"][::2]  # moved, or copied
+        if recorded and same_input:
+            return None
+        if recorded or (made_by and made_by.command == "run"):
+            return "the result of another input of that name"
+        return "something that run did not write"
+
+    def _write(self, record: dict[str, Any]) -> None:
         with Outputs() as files:
-            record = {"name": name, "signature": made_from, "outputs": stamps}
-            files.open(str(self._entry(name, ".json"))).write(json.dumps(record).encode())
+            files.open(str(self._record)).write(json.dumps(record).encode())
             files.commit()
-
-    def forget(self, name: str) -> None:
-        self._entry(name, ".json").unlink(missing_ok=True)
-
-    @contextmanager
-    def claim(self, name: str) -> Iterator[bool]:
-        """Whether this run has the name to itself. The system frees the lock of a killed run."""
-        lock = FileLock(self._entry(name, ".lock"))
-        try:
-            lock.acquire(timeout=0)
-        except Timeout:
-            yield False
-            return
-        try:
-            yield True
-        finally:
-            lock.release()

@@ -6,6 +6,7 @@ import click
 
 from seisproc.cli import shared
 from seisproc.cli.console import progress_bar, quiet_on_closed_pipe, say, warn
+from seisproc.cli.slips import Careful
 from seisproc.errors import UsageError
 from seisproc.parameters.kinds import GATE
 from seisproc.parameters.options import Options
@@ -33,7 +34,9 @@ _removed_option = shared.file_option("removed", "Write input minus output, with 
 def processing_command(kind: type[Options], help: str) -> click.Command:
     sides = kind.side_files
     declare = shared.together(
-        click.command(kind.command, help=help, epilog="IN or OUT may be -, for an SU stream."),
+        click.command(
+            kind.command, Careful, help=help, epilog="IN or OUT may be -, for an SU stream."
+        ),
         shared.in_and_out,
         shared.declared_options(kind),
         *(shared.file_option(name, text) for name, text in sides.items()),

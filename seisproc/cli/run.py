@@ -9,7 +9,8 @@ import click
 from seisproc.cli import shared
 from seisproc.cli.console import progress_bar, quiet_on_closed_pipe, say, warn
 from seisproc.errors import DataError, QualityError
-from seisproc.parameters.kinds import Choice
+from seisproc.parameters.kinds import Choice, Number
+from seisproc.wording import counted
 
 
 @click.command("run")
@@ -22,6 +23,14 @@ from seisproc.parameters.kinds import Choice
     type=shared.FILE,
     help="Where the outputs and reports go; it is made if need be.",
 )
+@click.option("--recursive", is_flag=True, help="Go into subfolders, and keep them in DIR.")
+@click.option(
+    "--min-age",
+    type=shared.Checked(Number("SECONDS", closed=True)),
+    default=0,
+    help="Leave for a later run the files that changed more recently, as while they are copied "
+    "in. Default: 0.",
+)
 @click.option("--force", is_flag=True, help="Redo the files that are up to date too.")
 @click.option("--dry-run", is_flag=True, help="List the files that would be done, and stop.")
 @click.option(
@@ -29,6 +38,7 @@ from seisproc.parameters.kinds import Choice
     type=shared.Checked(Choice("png", "pdf", "svg")),
     help="Also draw each file's last step, in this format.",
 )
+@shared.out_endian_option
 @shared.reading_options
 @shared.worker_options
 @shared.verbosity_options
@@ -52,39 +62,42 @@ def command(flow_name: str, names: tuple[str, ...], out_dir: str, **given: Any) 
       seisproc run land.toml incoming --out-dir done
     """
     from seisproc.batch.flow import read_flow
-    from seisproc.batch.runner import Batch, State, find_inputs
+    from seisproc.batch.inputs import find_inputs
+    from seisproc.batch.runner import Batch, Status
 
-    flow = read_flow(flow_name)
-    reading = flow.reading(shared.reading_from(given))
-    batch = Batch(
-        flow, find_inputs(list(names)), Path(out_dir), reading, given["plot"], given["force"]
-    )
+    flow, quiet = read_flow(flow_name), given["quiet"]
+    settings = {name: given[name] for name in ("plot", "out_endian", "force", "min_age")}
+    batch = Batch(flow, Path(out_dir), flow.reading(shared.reading_from(given)), **settings)
+    inputs = find_inputs(list(names), batch.folder, given["recursive"])
+    if inputs.passed_over and not quiet:
+        first, *others = inputs.passed_over
+        more = f" and {counted(len(others), 'other subfolder')}" * bool(others)
+        say(f"Warning: Passed over the subfolder {first}{more}; --recursive goes into them.")
     if given["dry_run"]:
         with quiet_on_closed_pipe():
-            for path in filter(batch.is_due, batch.inputs):
-                click.echo(click.format_filename(path))
+            for file in (file for file in inputs.files if not batch.why_not(file)):
+                click.echo(click.format_filename(file.path))
         return
-    states: Counter[State] = Counter()
-    with progress_bar("Files", given["quiet"]) as progress, shared.workers_from(given) as workers:
+    statuses: Counter[Status] = Counter()
+    with progress_bar("Files", quiet) as progress, shared.workers_from(given) as workers:
         shares = [0.0]
 
         def advance(share: float) -> None:
             shares[0] += share
             if progress:
-                progress(round(shares[0], 2), len(batch.inputs))
+                progress(round(shares[0], 2), len(inputs.files))
 
-        for outcome in batch.run(workers, advance):
-            states[outcome.state] += 1
-            if outcome.state in (State.FAILED, State.REJECTED):
+        for outcome in batch.run(inputs.files, workers, advance):
+            statuses[outcome.status] += 1
+            if outcome.status in (Status.FAILED, Status.REJECTED):
                 say(f"Error: {outcome.message}")
-            elif not given["quiet"] and (outcome.state != State.SKIPPED or given["verbose"]):
-                warn(str(outcome.source), outcome.warnings)
-                say(f"{outcome.source}: {outcome.state.value}.")
-    counts = ", ".join(f"{states[state]} {state.value}" for state in State if states[state])
-    if states[State.FAILED] or states[State.REJECTED] or not given["quiet"]:
-        total = len(batch.inputs)
-        say(f"{total} file{'s' * (total != 1)}: {counts or 'nothing to do'}.")
-    if states[State.FAILED] or states[State.REJECTED]:
-        raise click.exceptions.Exit(
-            (DataError if states[State.FAILED] else QualityError).exit_status
-        )
+            elif not quiet and (outcome.status != Status.SKIPPED or given["verbose"]):
+                warn(str(outcome.file.path), outcome.warnings)
+                say(f"{outcome.file.path}: {outcome.status.value}.")
+    failed = statuses[Status.FAILED] or statuses[Status.REJECTED]
+    if failed or not quiet:
+        counts = ", ".join(f"{statuses[each]} {each.value}" for each in Status if statuses[each])
+        say(f"{counted(len(inputs.files), 'file')}: {counts or 'nothing to do'}.")
+    if failed:
+        worst = DataError if statuses[Status.FAILED] else QualityError
+        raise click.exceptions.Exit(worst.exit_status)

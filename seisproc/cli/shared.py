@@ -11,6 +11,7 @@ from seisproc.parameters.kinds import (
     TIME_SPAN,
     Choice,
     Kind,
+    Several,
     Switch,
     Whole,
 )
@@ -63,6 +64,10 @@ def together(*decorators: Decorator[Any]) -> Decorator[Any]:
     return decorate
 
 
+def _joined(ctx: click.Context, param: click.Parameter, lists: tuple[Any, ...]) -> Any:
+    return tuple(value for values in lists for value in values) or None
+
+
 def declared_options(kind: type[Options], names: Iterable[str] | None = None) -> Decorator[Any]:
     """All the options of a class, or those named. Those not given arrive as None."""
     decorators = []
@@ -76,7 +81,10 @@ def declared_options(kind: type[Options], names: Iterable[str] | None = None) ->
             text += f" Default: {shell_text(spec.kind.to_shell(spec.default))}."
         if methods := spec.only.get("method"):
             text = f"({', '.join(methods)}) {text}"
-        decorators.append(click.option(flag(name), name, type=Checked(spec.kind), help=text))
+        settings: dict[str, Any] = {"type": Checked(spec.kind), "help": text}
+        if isinstance(spec.kind, Several):
+            settings |= {"multiple": True, "callback": _joined, "help": text + " Repeatable."}
+        decorators.append(click.option(flag(name), name, **settings))
     return together(*decorators)
 
 

@@ -12,9 +12,9 @@ from seisproc.parameters.reading import Reading
 class Companion:
     def __init__(self, name: str, beside: Source, reading: Reading) -> None:
         self.source = Source(name, Reading(dt=reading.dt, salvage=reading.salvage))
-        self._beside, self._chunks = beside, self.source.reader.chunks()
+        self._beside, self._chunks = beside, self.source.samples()
         mine, theirs = self.source.layout, beside.layout
-        self._held = np.empty((0, mine.record_bytes), np.uint8)
+        self._held: Array = np.empty((0, mine.samples), mine.format.exact_type)
         counts = {mine.traces, theirs.traces} - {0}
         if mine.samples != theirs.samples or len(counts) > 1:
             raise self._mismatch()
@@ -31,7 +31,7 @@ class Companion:
                 raise self._mismatch()
             self._held = np.concatenate([self._held, more])
         taken, self._held = self._held[: len(traces)], self._held[len(traces) :]
-        return self.source.layout.decode(taken)
+        return taken
 
     def finish(self) -> None:
         if len(self._held) or next(self._chunks, None) is not None:

@@ -1,21 +1,31 @@
-"""Outputs that are whole or absent: written beside the target, synced, then renamed."""
+"""Outputs that are whole or absent, and that replace nothing of which they cannot be sure."""
 
-import hashlib
+import filecmp
 import os
-import platform
-import secrets
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from itertools import count
 from pathlib import Path
-from typing import BinaryIO, Self
+from typing import BinaryIO, Protocol, Self
 
 from seisproc.engine import stopping
+from seisproc.engine.marks import Origin, write_mark
+from seisproc.engine.temporaries import clear_stale, temporary_for
 from seisproc.errors import DataError, UsageError, os_reason
 from seisproc.segy.reader import STREAM
+from seisproc.wording import notices
 
-_SUFFIX = ".seisproc-tmp"
 _SEND_BYTES = 1 << 25
+
+
+class Replacing(Protocol):
+    """The rule for what an output may replace."""
+
+    @property
+    def origin(self) -> Origin: ...
+
+    def why_keep(self, old: Path, new: Path) -> str | None: ...
 
 
 def is_device(name: str) -> bool:
@@ -33,45 +43,23 @@ def same_file(first: str | Path, second: str | Path) -> bool:
     return os.path.realpath(first) == os.path.realpath(second)
 
 
-def _tag(text: str) -> str:
-    return hashlib.sha256(os.fsencode(text)).hexdigest()[:8]
-
-
-def _prefix(name: str) -> str:
-    return f".{name[:40]}.{_tag(name)}."
-
-
-def clear_stale(folder: Path, *names: str, everyones: bool = False) -> None:
-    """Remove the temporary files that killed runs left, of the outputs `names` or of all.
-
-    Only this host can tell that its own have ended; `everyones` is for the holder of a lock.
-    """
-    prefix = tuple(map(_prefix, names)) or "."
-    with suppress(OSError), os.scandir(folder) as entries:
-        for entry in entries:
-            if entry.name.startswith(prefix) and entry.name.endswith(_SUFFIX):
-                host, _, rest = entry.name.removesuffix(_SUFFIX).rpartition(".")[2].partition("-")
-                if everyones or (host == _tag(platform.node()) and _ended(rest.partition("-")[0])):
-                    Path(entry).unlink(missing_ok=True)
-
-
-def _ended(pid: str) -> bool:
-    if os.name == "posix" and pid.isdigit():
-        with suppress(PermissionError):
-            try:
-                os.kill(int(pid), 0)
-            except ProcessLookupError:
-                return True
-    return False
+def make_folder(folder: Path) -> None:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise DataError(f"{folder} cannot be made: {os_reason(error)}.") from error
 
 
 class Output:
-    def __init__(self, name: str, main: bool) -> None:
-        self.name, self._main = name, main
+    """Written beside its target, synced, and then renamed."""
+
+    def __init__(self, name: str, main: bool, rule: Replacing | None) -> None:
+        self.name, self._main, self._rule = name, main, rule
         self._target = Path(os.path.realpath(name))  # a link stays, and its file is replaced
         self._temporary: Path | None = None
         self._file: BinaryIO | None = None
-        self._unsent = 0
+        self._unsent, self._sealed, self._kept_because = 0, False, ""
+        self.kept_as: Path | None = None  # the new name of the file that is in the way
 
     def open(self) -> None:
         with self._writing():
@@ -89,10 +77,7 @@ class Output:
                 raise DataError(f"{self.name} cannot be written: its folder does not exist.")
             else:
                 clear_stale(self._target.parent, self._target.name)
-                owner = f"{_tag(platform.node())}-{os.getpid()}-{secrets.token_hex(3)}"
-                self._temporary = self._target.with_name(
-                    _prefix(self._target.name) + owner + _SUFFIX
-                )
+                self._temporary = temporary_for(self._target)
                 with stopping.uninterrupted():
                     stopping.on_stop(self._temporary.unlink)
                     self._file = self._temporary.open("xb")
@@ -111,18 +96,40 @@ class Output:
                     os.posix_fadvise(self._file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 
     def seal(self) -> None:
+        """Finish the file, and settle what becomes of the one in its way."""
         assert self._file is not None
+        if self._sealed:
+            return
+        self._sealed = True
         with self._writing():
             self._file.flush()
             if self._temporary:
                 os.fsync(self._file.fileno())
             if self.name != STREAM:
                 self._file.close()
+            if not (self._temporary and self._rule):
+                return
+            if self._target.is_file():
+                reason = self._rule.why_keep(self._target, self._temporary)
+                if reason and not _same_bytes(self._target, self._temporary):
+                    self.kept_as, self._kept_because = _spare_name(self._target), reason
+            write_mark(self._temporary, self._target, self._rule.origin)
 
     def publish(self) -> None:
         if self._temporary:
             with self._writing():
+                if self.kept_as and not os.path.lexists(self.kept_as):
+                    try:  # a second link first, so that the name is never empty
+                        self.kept_as.hardlink_to(self._target)
+                    except OSError:
+                        self._target.rename(self.kept_as)
                 self._temporary.replace(self._target)
+
+    def announce(self) -> None:
+        if self.kept_as:
+            notices.warning(
+                f"{self.name} held {self._kept_because}; that file is now {self.kept_as.name}."
+            )
 
     def discard(self) -> None:
         if self._file is not None and self.name != STREAM:
@@ -145,11 +152,25 @@ class Output:
             raise DataError(f"{name} cannot be written: {os_reason(error)}.") from error
 
 
+def _same_bytes(first: Path, second: Path) -> bool:
+    with suppress(OSError):
+        return first.is_file() and filecmp.cmp(first, second, shallow=False)
+    return False
+
+
+def _spare_name(path: Path) -> Path:
+    """NAME.kept, NAME.kept2 and so on, which `*.sgy` does not match: one free, or one the same."""
+    names = (Path(f"{path}.kept{number if number > 1 else ''}") for number in count(1))
+    return next(name for name in names if not os.path.lexists(name) or _same_bytes(name, path))
+
+
 class Outputs:
     """The files of one run. Leaving the `with` block removes all that were not committed."""
 
-    def __init__(self, inputs: Iterable[str] = ()) -> None:
+    def __init__(self, inputs: Iterable[str] = (), rule: Replacing | None = None) -> None:
+        """With no `rule` anything is replaced, which is only for seisproc's own bookkeeping."""
         self._inputs = ["/dev/stdin" if name == STREAM else name for name in inputs]
+        self._rule = rule
         self._opened: list[Output] = []
 
     def __enter__(self) -> Self:
@@ -168,7 +189,7 @@ class Outputs:
         shareable = is_device(name) and name != STREAM
         if not shareable and any(same_file(name, other.name) for other in self._opened):
             raise UsageError(f"{name} is given for two outputs; give each its own name.")
-        self._opened.append(output := Output(name, main=not self._opened))
+        self._opened.append(output := Output(name, not self._opened, self._rule))
         output.open()
         return output
 
@@ -180,3 +201,5 @@ class Outputs:
         with stopping.uninterrupted():
             for output in reversed(outputs):
                 output.publish()
+        for output in outputs:
+            output.announce()

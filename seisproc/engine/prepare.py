@@ -15,6 +15,7 @@ _LONGEST_BRIDGE = 4  # missing samples in a row that are interpolated for the me
 @dataclass(frozen=True)
 class Prepared:
     block: Tile
+    live: Array  # of all the block's traces
     rows: Array  # the block's traces that the method sees
     gather: Gather | None  # None if nothing is live
 
@@ -24,12 +25,17 @@ class Prepared:
         if self.gather is not None and section is not None:
             if product.muted and not self.gather.live.all():
                 section = np.where(self.gather.live, section, 0)
+            untouched = None
+            if product.seismic and samples.dtype == np.float64:
+                untouched = (section == self.gather.data) & self.live[self.rows]
             section = section.astype(samples.dtype)
             if product.scaled:
                 with np.errstate(over="ignore"):
                     section *= self.gather.unit
                 top = np.finfo(section.dtype).max
                 np.clip(section, -top, top, out=section)
+            if untouched is not None:  # the method saw single precision, and the rest must survive
+                section = np.where(untouched, samples[self.rows], section)
             if len(self.rows) == len(samples) and self.gather.live.any(axis=1).all():
                 return section
         whole = np.zeros_like(samples)
@@ -53,10 +59,10 @@ def prepare(block: Tile, dt: float, dx: float | None, keep_gaps: bool) -> Prepar
     alive = np.any(live, axis=1)
     rows = np.flatnonzero(alive)
     if not rows.size:
-        return Prepared(block, rows, None)
+        return Prepared(block, live, rows, None)
     if keep_gaps:
         rows = rows[0] + np.flatnonzero(~traces.info["auxiliary"][rows[0] : rows[-1] + 1])
-    samples = traces.samples
+    samples, all_live = traces.samples, live
     if len(rows) < len(traces):
         samples, live = samples[rows], live[rows]
     data, unit = _normalised(samples if live.all() else np.where(live, samples, 0), live)
@@ -69,7 +75,7 @@ def prepare(block: Tile, dt: float, dx: float | None, keep_gaps: bool) -> Prepar
     if traces.companion is not None:
         scaled = np.clip(finite(traces.companion[rows]) / np.float64(unit), -1e15, 1e15)
         gather = replace(gather, companion=scaled.astype(np.float32))
-    return Prepared(block, rows, gather)
+    return Prepared(block, all_live, rows, gather)
 
 
 def _normalised(samples: Array, live: Array) -> tuple[Array, float]:

@@ -8,8 +8,10 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.engine.traces import INFO, Traces
+from seisproc.geometry.codes import domain_warnings
 from seisproc.geometry.keys import GatherKey, choose_key, parse_key
 from seisproc.parameters.reading import Reading
+from seisproc.segy.extensions import field_values
 from seisproc.segy.headers import Binary, Trace, apply_scalar, flagged
 from seisproc.segy.layout import Layout, Overrides
 from seisproc.segy.reader import FileReader, open_reader
@@ -24,11 +26,11 @@ def check_reading(reading: Reading) -> None:
     Overrides.of(reading)
 
 
-def _grouped(stream: Iterable[Traces], key: GatherKey, order: str) -> Iterator[Traces]:
+def _grouped(stream: Iterable[Traces], key: GatherKey, layout: Layout) -> Iterator[Traces]:
     """Start a new gather where the key changes, or where traces have been skipped."""
     last_key, last_number, gather = None, None, 1
     for traces in stream:
-        info, keys = traces.info.copy(), key.values(traces.records, order)
+        info, keys = traces.info.copy(), key.values(traces.records, layout)
         starts = np.zeros(len(info), int)
         # Dead and auxiliary traces often carry no key: they stay with the gather that they are in.
         keyed = np.flatnonzero(keys.any(axis=1) | ~(info["dead"] | info["auxiliary"]))
@@ -49,7 +51,8 @@ class Source:
         self.name = self.reader.name
         opening, order = self.reader.opening(), self.layout.order
         sorting = 0 if self.layout.su else Binary.SORTING.get(self.reader.head(), order)
-        self.key = given_key or choose_key(opening, order, sorting)
+        self.key = given_key or choose_key(opening, self.layout, sorting)
+        self._domain = list(domain_warnings(Trace.CODE.read(opening, order)))
         self._all_flagged = self._flagged(opening).all() and (
             self.file is None or all(self._flagged(r).all() for r in self.file.chunks())
         )
@@ -63,12 +66,21 @@ class Source:
         """The reader, if it can read any traces at any time."""
         return self.reader if isinstance(self.reader, FileReader) else None
 
+    @property
+    def shared_file(self) -> FileReader | None:
+        """The reader, if workers can read the file for themselves."""
+        return self.file if self.file and not self.file.unzipped else None
+
     def warnings(self) -> list[str]:
         ignored = "Every trace is flagged dead or auxiliary, so the flags were ignored."
-        return [*self.layout.warnings, *[ignored] * bool(self._all_flagged)]
+        return [*self.layout.warnings, *[ignored] * bool(self._all_flagged), *self._domain]
 
     def traces(self) -> Iterator[Traces]:
         return self.regrouping(self.key)(self._described(self.reader.chunks()))
+
+    def samples(self) -> Iterator[Array]:
+        """The samples alone, in runs of traces."""
+        return (traces.samples for traces in self._described(self.reader.chunks()))
 
     def sample(self) -> Iterator[Traces]:
         """Runs of traces spread over a file, or the whole of a small one, or a stream's start."""
@@ -89,14 +101,14 @@ class Source:
 
     def regrouping(self, key: GatherKey) -> Callable[[Iterable[Traces]], Iterator[Traces]]:
         """What numbers a stream's gathers by this key."""
-        return partial(_grouped, key=key, order=self.layout.order)
+        return partial(_grouped, key=key, layout=self.layout)
 
     def _described(self, chunks: Iterable[Array], done: int = 0) -> Iterator[Traces]:
         for records in chunks:
             info = self._info(records)
             info["number"] = done + 1 + np.arange(len(records))
+            yield Traces(self.reader.samples(done, records), info, records)
             done += len(records)
-            yield Traces(self.layout.decode(records), info, records)
 
     def _flagged(self, records: Array) -> Array:
         return flagged(records, self.layout.order)
@@ -111,13 +123,12 @@ class Source:
         delays = Trace.DELAY.read(records, order)
         if layout.revision:
             delays = apply_scalar(delays, Trace.TIME_SCALAR.read(records, order))
-        info["delay"], info["offset"] = delays / 1e3, Trace.OFFSET.read(records, order)
+        info["delay"], info["offset"] = delays / 1e3, field_values(Trace.OFFSET, records, layout)
         pairs = [(Trace.CDP_X, Trace.CDP_Y)] if layout.revision else []
         pairs += [(Trace.SOURCE_X, Trace.SOURCE_Y), (Trace.GROUP_X, Trace.GROUP_Y)]
         lengths = Trace.COORDINATE_UNITS.read(records, order) <= 1  # not degrees or seconds of arc
-        scalars = Trace.COORDINATE_SCALAR.read(records, order)
         for pair in pairs:  # the last pair that is set wins
-            x, y = (apply_scalar(field.read(records, order), scalars) for field in pair)
+            x, y = (field_values(field, records, layout) for field in pair)
             is_set = lengths & ((x != 0) | (y != 0))
             info["x"][is_set], info["y"][is_set] = x[is_set], y[is_set]
         return info

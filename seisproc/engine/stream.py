@@ -35,7 +35,7 @@ def deliver(pieces: Iterable[Piece], listeners: list[Listener]) -> None:
 def through(stages: list[Stage], source: Source, workers: Workers) -> Iterator[Piece]:
     """The input after each stage in turn."""
     stream: Iterable[Traces] = source.traces()
-    file, total = source.file, source.layout.traces
+    file, total = source.shared_file, source.layout.traces
     for stage in stages[:-1]:
         stream, file = map(Piece.output, stage.run(stream, workers, total, file)), None
     with naming(source):

@@ -8,7 +8,9 @@ from typing import Self
 import numpy as np
 
 from seisproc.arrays import Array
+from seisproc.estimators.recording import biased, clipped
 from seisproc.methods.base import OUTPUT
+from seisproc.qc.counts import Counts
 
 INFO = np.dtype(
     [
@@ -54,6 +56,18 @@ class Traces:
 
     def with_samples(self, samples: Array) -> Self:
         return replace(self, samples=samples)
+
+    def counts(self, live: Array, counted: Array | slice = slice(None)) -> Counts:
+        """Of the `counted` traces, given what `live` returned."""
+        whole = bool(live.all())
+        lengths = np.full(len(self), live.shape[1]) if whole else np.count_nonzero(live, axis=1)
+        data = self.samples if whole else np.where(live, self.samples, 0)
+        auxiliary = self.info["auxiliary"]
+        missing = np.zeros(len(self)) if whole else (~np.isfinite(self.samples)).sum(axis=1)
+        each = np.ones(len(self)), (lengths == 0) & ~auxiliary, auxiliary, missing
+        return Counts(
+            *(int(x[counted].sum()) for x in (*each, biased(data, lengths), clipped(data)))
+        )
 
     def live(self) -> Array:
         """True for recorded samples: finite, on a seismic trace, and between its mutes."""

@@ -11,7 +11,7 @@ from seisproc.engine.traces import Traces
 from seisproc.engine.tuning import one_thread
 from seisproc.errors import DataError
 from seisproc.methods.base import OUTPUT, Findings, Method
-from seisproc.qc.tally import Counts, Tally
+from seisproc.qc.tally import Tally
 from seisproc.segy.reader import FileReader
 
 
@@ -51,11 +51,11 @@ def prepare_for(method: Method, block: Tile, dx: float | None) -> Prepared:
 def _run_block(task: Task, block: Tile, assessed: bool) -> Done:
     if task.file:
         first = int(block.traces.info["number"][0]) - 1
-        samples = task.file.layout.decode(task.file.read(first, first + len(block.traces)))
+        samples = task.file.samples(first, task.file.read(first, first + len(block.traces)))
         block = replace(block, traces=block.traces.with_samples(samples))
     method = task.method
     prepared = prepare_for(method, block, task.dx)
-    tally = Tally(counts=count_awkward(prepared))
+    tally = Tally(counts=block.traces.counts(prepared.live, block.own()))
     if (gather := prepared.gather) is None:
         return Done({p.label: prepared.restore(None, p) for p in method.products()}, None, tally)
     result = method.apply(gather)
@@ -73,17 +73,3 @@ def _run_block(task: Task, block: Tile, assessed: bool) -> Done:
         p.label: prepared.restore(result.sections.pop(p.label), p) for p in method.products()
     }
     return Done(sections, result.findings, tally)
-
-
-def count_awkward(prepared: Prepared) -> Counts:
-    block, own = prepared.block, prepared.block.own()
-    alive = np.zeros(len(own), bool)
-    if prepared.gather is not None:
-        alive[prepared.rows] = prepared.gather.live.any(axis=1)
-    auxiliary = block.traces.info["auxiliary"]
-    return Counts(
-        traces=int(own.sum()),
-        dead_traces=int((own & ~alive & ~auxiliary).sum()),
-        auxiliary_traces=int((own & auxiliary).sum()),
-        missing_samples=int(np.count_nonzero(~np.isfinite(block.traces.samples)[own])),
-    )

@@ -10,7 +10,9 @@ import segyio
 
 from seisproc.arrays import Array
 from seisproc.errors import UsageError
+from seisproc.segy.extensions import field_values
 from seisproc.segy.headers import TRACE_HEADER_BYTES, Field, Trace, flagged
+from seisproc.segy.layout import Layout
 
 _TYPES = {
     "int8": "i1", "int16": "i2", "int32": "i4", "int64": "i8", "float32": "f4",
@@ -24,9 +26,9 @@ class GatherKey:
     name: str  # as --gather-key takes it
     fields: tuple[Field, ...] = ()
 
-    def values(self, records: Array, order: str) -> Array:
+    def values(self, records: Array, layout: Layout) -> Array:
         """(traces, fields) of key values."""
-        columns = [field.read(records, order).astype(float) for field in self.fields]
+        columns = [field_values(field, records, layout) for field in self.fields]
         return np.nan_to_num(np.stack(columns or [np.zeros(len(records))], axis=1))
 
 
@@ -96,19 +98,19 @@ def _parse_field(text: str) -> Field:
 class _Columns:
     """Questions about the first headers of a file."""
 
-    def __init__(self, records: Array, order: str) -> None:
-        seismic = ~flagged(records, order)
-        headers = records[:, :TRACE_HEADER_BYTES]
-        self._headers, self._order = headers[seismic] if seismic.any() else headers, order
+    def __init__(self, records: Array, layout: Layout) -> None:
+        seismic = ~flagged(records, layout.order)
+        headers = records[:, : layout.header_bytes]
+        self._headers, self._layout = headers[seismic] if seismic.any() else headers, layout
 
     def column(self, field: Field) -> Array:
-        return field.read(self._headers, self._order).astype(float)
+        return field_values(field, self._headers, self._layout)
 
     def is_set(self, key: GatherKey) -> bool:
-        return bool(key.values(self._headers, self._order).any())
+        return bool(key.values(self._headers, self._layout).any())
 
     def changes(self, key: GatherKey) -> Array:
-        return np.any(np.diff(key.values(self._headers, self._order), axis=0), axis=1)
+        return np.any(np.diff(key.values(self._headers, self._layout), axis=0), axis=1)
 
     def run_length(self, key: GatherKey) -> float:
         return len(self._headers) / (1 + int(self.changes(key).sum()))
@@ -128,12 +130,12 @@ class _Columns:
         return bool((back > 1.5 * abs(median)).mean() > 0.6)
 
 
-def choose_key(records: Array, order: str, sorting: int) -> GatherKey:
+def choose_key(records: Array, layout: Layout, sorting: int) -> GatherKey:
     """The key that the first records suggest. `sorting` is the binary header's code.
 
     A key that never changes in these records may change later, and costs nothing if it does not.
     """
-    columns = _Columns(records, order)
+    columns = _Columns(records, layout)
     # A stack may keep some offset of each CMP, which then tells nothing.
     stacked = sorting == _STACKED and columns.counts_on(_CDP)
     if stacked or not columns.changes(_OFFSET).any():

@@ -9,6 +9,7 @@ import numpy as np
 from seisproc.estimators.quantiles import QuantileSketch
 from seisproc.geometry.gather import Gather
 from seisproc.methods.base import Findings
+from seisproc.wording import counted
 
 
 @dataclass
@@ -43,7 +44,7 @@ class NoiseFindings(Findings):
     def warnings(self) -> list[str]:
         few = (
             f"Gathers with too few traces or samples to compare neighbours "
-            f"({self.few_traces} trace{'s' * (self.few_traces > 1)} in all) were {self.fallback}; "
+            f"({counted(self.few_traces, 'trace')} in all) were {self.fallback}; "
             "if they are not real gathers, give --gather-key."
         )
         uneven = (
@@ -94,7 +95,7 @@ class DipFindings(NoiseFindings):
 
     def warnings(self) -> list[str]:
         missed = (
-            f"No cone of ground roll was found in {self.no_cone} gather{'s' * (self.no_cone > 1)}, "
+            f"No cone of ground roll was found in {counted(self.no_cone, 'gather')}, "
             "left unchanged; --velocity gives its edge."
         )
         return super().warnings() + [missed] * bool(self.no_cone)

@@ -2,9 +2,12 @@
 
 import difflib
 import math
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
+
+_MAINS_HZ = 50 / 3, 50, 60
 
 
 def nearest(word: str, choices: Iterable[str]) -> str:
@@ -24,6 +27,10 @@ class Kind:
         if not isinstance(value, str | int):
             raise ValueError("it takes a name")
         return str(value).strip().lower()
+
+    def slip(self, value: Any) -> str | None:
+        """What is probably wrong with a value that is allowed."""
+        return None
 
     def from_shell(self, value: Any) -> Any:
         """A parsed value in Python's units, which are seconds where the shell's are ms."""
@@ -57,6 +64,10 @@ def _number(value: Any) -> float:
         return math.nan if isinstance(value, bool) else float(value)
     except (TypeError, ValueError, OverflowError):
         return math.nan
+
+
+def is_number(text: str) -> bool:
+    return math.isfinite(_number(text))
 
 
 @dataclass
@@ -119,6 +130,17 @@ class Several(Kind):
         if not 0 < len(items) <= self.most:
             raise ValueError(f"it takes from 1 to {self.most} values")
         return tuple(sorted(set(items)))
+
+    def slip(self, value: Any) -> str | None:
+        """A decimal comma. Lists rise, and nobody means 16,67 or 49,98 as two frequencies."""
+        if not (isinstance(value, str) and (match := re.fullmatch(r"(\d+),(\d+)", value.strip()))):
+            return None
+        whole, part = match.groups()
+        near_mains = any(abs(float(f"{whole}.{part}") / hz - 1) < 0.005 for hz in _MAINS_HZ)
+        falls = len(part) == 1 and int(part) < int(whole)
+        if falls or part.startswith("0") or (near_mains and int(part) % 5):
+            return f"is read as {whole} and {int(part)}; for {whole}.{part}, use a point"
+        return None
 
     def _expand(self, part: Any) -> list[Any]:
         if not (isinstance(part, str) and ":" in part):

@@ -6,6 +6,7 @@ from typing import Any, ClassVar, Self
 
 from seisproc.errors import UsageError
 from seisproc.parameters.kinds import Kind, nearest
+from seisproc.wording import notices
 
 
 @dataclass(frozen=True)
@@ -98,6 +99,8 @@ class Options:
 
 
 def parse_value(label: str, kind: Kind, value: Any) -> Any:
+    if slip := kind.slip(value):
+        notices.warning(f"{label} {value} {slip}.")
     try:
         return kind.parse(value)
     except ValueError as error:

@@ -7,8 +7,9 @@ from typing import Any
 
 from seisproc.methods.base import Findings
 from seisproc.parameters.options import Options
+from seisproc.qc.counts import Counts
 from seisproc.qc.figures import Energies
-from seisproc.qc.tally import Counts, Tally
+from seisproc.qc.tally import Tally
 from seisproc.qc.text import as_text
 from seisproc.version import __version__
 
@@ -91,13 +92,7 @@ def build_report(
     about: Report, counts: Counts, steps: list[Report], warnings: list[str], flow: bool = False
 ) -> Report:
     """The report of a run. A command's one step stands at the top level, a flow's in `steps`."""
-    warnings = list(warnings)
-    if counts.missing_samples:
-        warnings.append(
-            f"{counts.missing_samples} samples are NaN or infinite, and count as missing."
-        )
-    if counts.traces == counts.dead_traces + counts.auxiliary_traces:
-        warnings.append("The file has no live trace.")
+    warnings = [*warnings, *counts.warnings()]
     report: Report = {"format_version": FORMAT_VERSION, "seisproc_version": __version__}
     if flow:
         failed = [f"{s['step']} {s['verdict']}" for s in steps if s.get("gate_passed") is False]

@@ -6,6 +6,7 @@ from seisproc.arrays import Array
 from seisproc.errors import UsageError
 
 INPUT = "input"
+FORMATS = "png", "pdf", "svg"
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,9 @@ class Scene:
 
 
 def picture_format(name: str) -> str:
-    ending = name.rpartition(".")[2].lower()
-    if ending not in ("png", "pdf", "svg"):
+    _, point, ending = name.lower().rpartition(".")
+    if ending in FORMATS and not point:
+        raise UsageError(f"--plot takes the picture's name, such as qc.{ending}, and not a format.")
+    if ending not in FORMATS:
         raise UsageError(f"--plot {name} must end in .png, .pdf or .svg.")
     return ending

@@ -9,6 +9,7 @@ import numpy as np
 from seisproc.arrays import Array
 from seisproc.geometry.gather import Gather
 from seisproc.methods.base import Method
+from seisproc.qc.counts import Counts
 from seisproc.qc.figures import Energies, dot
 from seisproc.qc.leakage import leakage
 
@@ -16,19 +17,6 @@ _ASSESSED_SHARE = 1 / 400  # of a large file, since an estimate costs far more t
 _ASSESSED_SAMPLES = 1 << 18  # in one block at most, and in all at least
 _MOST_ASSESSED = 16
 _WORST = 5
-
-
-@dataclass(frozen=True)
-class Counts:
-    traces: int = 0
-    dead_traces: int = 0
-    auxiliary_traces: int = 0
-    missing_samples: int = 0
-
-    def __add__(self, other: Self) -> Self:
-        return type(self)(
-            *(a + b for a, b in zip(vars(self).values(), vars(other).values(), strict=True))
-        )
 
 
 @dataclass

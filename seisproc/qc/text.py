@@ -16,8 +16,8 @@ _UNITS = {"db": "dB", "hz": "Hz", "ms": "ms", "pct": "%"}
 _WORDS = {"snr": "SNR", "q": "Q", "dt": "sample interval", "rms": "RMS"}
 _RUN_KEYS = (
     "traces", "samples", "dt_ms", "gathers", "gather_key", "dead_traces", "auxiliary_traces",
-    "missing_samples", "input", "outputs", "reference", "seconds", "seisproc_version",
-    "format_version",
+    "missing_samples", "biased_traces", "clipped_traces", "input", "outputs", "kept_files",
+    "reference", "seconds", "seisproc_version", "format_version",
 )  # fmt: skip
 _PLACED = {"step", "steps", "verdict", "warnings", "basis", "null_reason", "parameters", "command"}
 

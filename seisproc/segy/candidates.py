@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 from itertools import product
-from typing import BinaryIO
 
+from seisproc.segy.extensions import stated_count
 from seisproc.segy.formats import FORMATS, IEEE, SampleFormat
 from seisproc.segy.headers import (
     FILE_HEADER_BYTES,
@@ -11,22 +11,13 @@ from seisproc.segy.headers import (
     TRACE_HEADER_BYTES,
     Binary,
     Trace,
-    decode_text,
     is_text,
+    text_lines,
 )
 from seisproc.segy.layout import MAX_EXTRA_HEADERS, MAX_SAMPLES, MAX_TEXT_BLOCKS, Layout, Overrides
+from seisproc.segy.wrapping import Bytes
 
-
-class Bytes:
-    """Random access to a file, or to the first part of a stream."""
-
-    def __init__(self, file: BinaryIO) -> None:
-        self._file = file
-        self.size = file.seek(0, 2)
-
-    def at(self, offset: int, count: int) -> bytes:
-        self._file.seek(offset)
-        return self._file.read(count)
+_MOST_GUESSED_HEADERS = 8
 
 
 def byte_orders(overrides: Overrides) -> str:
@@ -39,15 +30,21 @@ def revision_of(head: bytes) -> int:
     return max(pair) if pair <= {0, 1, 2} else 0
 
 
-def su_candidates(view: Bytes, overrides: Overrides) -> Iterator[Layout]:
+def _unwrapped(count: int) -> range:
+    """The sample counts that 16 bits would show as this one."""
+    return range(count + (1 << 16), MAX_SAMPLES + 1, 1 << 16)
+
+
+def su_candidates(view: Bytes, overrides: Overrides, wrapped: bool = False) -> Iterator[Layout]:
     header = view.at(0, TRACE_HEADER_BYTES)
     if len(header) == TRACE_HEADER_BYTES and header.count(0) >= 16:  # text has no zero bytes
         for order in byte_orders(overrides):
-            if samples := Trace.SAMPLES.get(header, order):
+            stated = Trace.SAMPLES.get(header, order)
+            for samples in _unwrapped(stated) if wrapped else filter(None, [stated]):
                 yield Layout(True, order, overrides.format or IEEE, samples)
 
 
-def segy_candidates(view: Bytes, overrides: Overrides) -> Iterator[Layout]:
+def segy_candidates(view: Bytes, overrides: Overrides, wrapped: bool = False) -> Iterator[Layout]:
     head = view.at(0, FILE_HEADER_BYTES)
     if len(head) < FILE_HEADER_BYTES or head[TEXT_BYTES:].count(0) < 16:
         return
@@ -55,31 +52,64 @@ def segy_candidates(view: Bytes, overrides: Overrides) -> Iterator[Layout]:
     labelled = [order for order in orders if Binary.FORMAT.get(head, order) in FORMATS]
     for order in labelled or (orders if overrides.format else ""):
         form = overrides.format or FORMATS[Binary.FORMAT.get(head, order)]
-        yield from _in_order(view, head, order, form)
+        yield from _in_order(view, head, order, form, wrapped)
 
 
-def _in_order(view: Bytes, head: bytes, order: str, form: SampleFormat) -> Iterator[Layout]:
+def _in_order(
+    view: Bytes, head: bytes, order: str, form: SampleFormat, wrapped: bool
+) -> Iterator[Layout]:
     revision = revision_of(head)
     declared, extras = [Binary.SAMPLES.get(head, order)], [0]
     if revision == 2:
         declared.insert(0, Binary.EXTENDED_SAMPLES.get(head, order))
         extras[:0] = [f.get(head, order) for f in (Binary.EXTRA_HEADERS, Binary.EXTRA_HEADERS_2_1)]
-    for start in dict.fromkeys(_starts(view, head, order)):
-        first = view.at(start, TRACE_HEADER_BYTES).ljust(TRACE_HEADER_BYTES, b"\0")
+    for start, padding in dict.fromkeys(_starts(view, head, order)):
+        first = view.at(start, 2 * TRACE_HEADER_BYTES).ljust(2 * TRACE_HEADER_BYTES, b"\0")
         counts = dict.fromkeys([*declared, Trace.SAMPLES.get(first, order)])
-        for samples, extra in product(counts, dict.fromkeys(extras)):
+        if wrapped:
+            counts = dict.fromkeys(n for count in counts for n in _unwrapped(count))
+        # The binary header gives only the most that a trace may have.
+        own = (stated_count(first, order) or 0) if revision == 2 else 0
+        fewer = range(min(min(extras[:2]), _MOST_GUESSED_HEADERS))
+        for samples, extra in product(
+            counts, dict.fromkeys([*filter(None, [own]), *extras, *fewer])
+        ):
             if 0 < samples <= MAX_SAMPLES and extra <= MAX_EXTRA_HEADERS:
                 record = TRACE_HEADER_BYTES * (1 + extra) + samples * form.width
                 for trailer in _trailers(view, head, order, start, record):
-                    yield Layout(False, order, form, samples, start, extra, trailer, revision)
+                    yield Layout(
+                        False,
+                        order,
+                        form,
+                        samples,
+                        start,
+                        extra,
+                        trailer,
+                        revision,
+                        padding=padding,
+                    )
 
 
-def _starts(view: Bytes, head: bytes, order: str) -> Iterator[int]:
-    """Where the first trace may begin."""
-    if revision_of(head) == 2:
-        stated = Binary.FIRST_TRACE.get(head, order)
-        if FILE_HEADER_BYTES <= stated <= min(view.size, _after_texts(MAX_TEXT_BLOCKS)):
-            yield stated
+def _starts(view: Bytes, head: bytes, order: str) -> Iterator[tuple[int, int]]:
+    """Where the first trace may begin, and how many bytes before it are padding."""
+    implied = list(_after_headers(view, head, order))
+    # The stated place counts a tape label, though not every writer knows that.
+    stated = Binary.FIRST_TRACE.get(head, order) if revision_of(head) == 2 else 0
+    samples = Binary.SAMPLES.get(head, order)
+
+    def holds_header(place: int) -> bool:
+        header = view.at(place, TRACE_HEADER_BYTES).ljust(TRACE_HEADER_BYTES, b"\0")
+        return bool(Trace.SAMPLES.get(header, order) == samples)
+
+    for start in dict.fromkeys([stated - view.origin, stated]):
+        if FILE_HEADER_BYTES <= start <= min(view.size, _after_texts(MAX_TEXT_BLOCKS)):
+            yield start, start - max(place for place in implied if place <= start)
+            if holds_header(start) and not any(holds_header(p) for p in implied if p < start):
+                return  # blank padding would pass for dead traces
+    yield from ((place, 0) for place in implied)
+
+
+def _after_headers(view: Bytes, head: bytes, order: str) -> Iterator[int]:
     count = Binary.EXTENDED_TEXTS.get(head, order)
     possible = 0 <= count <= MAX_TEXT_BLOCKS and _after_texts(count) <= view.size
     if possible and (count == 0 or is_text(view.at(FILE_HEADER_BYTES, TEXT_BYTES))):
@@ -99,7 +129,7 @@ def _count_texts(view: Bytes) -> int:
         block = view.at(_after_texts(count), TEXT_BYTES)
         if not any(block) or not is_text(block):
             return count
-        if "((seg:endtext))" in decode_text(block).replace(" ", "").lower():
+        if "((seg:endtext))" in "".join(text_lines(block)).replace(" ", "").lower():
             return count + 1
     return 0
 

@@ -5,11 +5,12 @@ from dataclasses import replace
 import numpy as np
 
 from seisproc.errors import DataError
-from seisproc.segy.candidates import Bytes
 from seisproc.segy.evidence import Evidence, walk
 from seisproc.segy.headers import FILE_HEADER_BYTES, SIGNATURE, TRACE_HEADER_BYTES, Binary
 from seisproc.segy.layout import Layout
 from seisproc.segy.scatter import whole_records
+from seisproc.segy.wrapping import Bytes
+from seisproc.wording import counted
 
 _UNEVEN = "has traces of variable length"
 
@@ -26,7 +27,7 @@ def whole_traces(view: Bytes, evidence: Evidence, name: str, salvage: bool) -> L
     fault, layout = found
     if not layout.traces:
         raise DataError(f"{name} {fault} and holds no whole trace, so --salvage cannot help.")
-    kept = f"{layout.traces} whole trace{'s' * (layout.traces > 1)}"
+    kept = counted(layout.traces, "whole trace")
     if fault.startswith(_UNEVEN):
         kept += f", padded with zeros to {layout.samples} samples"
     if not salvage:

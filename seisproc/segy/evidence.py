@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.segy.candidates import Bytes
 from seisproc.segy.headers import SIGNATURE, TEXT_BYTES, TRACE_HEADER_BYTES, Trace, is_text
 from seisproc.segy.layout import Layout
+from seisproc.segy.wrapping import Bytes
 
 _EARLY, _SPREAD = 4, 24
 

@@ -22,6 +22,11 @@ class SampleFormat:
         return self.kind in ("f", "ibm")
 
     @property
+    def exact_type(self) -> type:
+        """The smaller float that holds every value."""
+        return np.float32 if self.width < 4 or (self.is_float and self.width == 4) else np.float64
+
+    @property
     def limits(self) -> tuple[float, float]:
         """The least and greatest values that the format holds."""
         if self.is_float:
@@ -76,7 +81,7 @@ def decode(payload: Array, form: SampleFormat, order: str) -> Array:
         wide[..., :3] = triples if order == ">" else triples[..., ::-1]
         return (wide.view(f">{form.kind}4")[..., 0] >> 8).astype(np.float32)
     values = payload.view(f"{order}{form.kind}{form.width}")
-    return values.astype(np.float32 if form == IEEE or form.width < 4 else float)
+    return values.astype(form.exact_type)
 
 
 def encode(samples: Array, form: SampleFormat, order: str) -> Array:
@@ -94,9 +99,13 @@ def encode(samples: Array, form: SampleFormat, order: str) -> Array:
 
 
 def _from_ibm(words: Array) -> Array:
-    native = words.astype(np.uint32)
     values = segyio.tools.native(words.astype(">u4", order="C").view(np.float32), copy=False)
-    # segyio is right only for normalised words well inside float32's range.
+    return mend_ibm(values, words)
+
+
+def mend_ibm(values: Array, words: Array) -> Array:
+    """segyio's values of IBM words, which are right only if normalised and well inside float32."""
+    native = words.astype(np.uint32)
     exponent = (native >> 24) & 0x7F
     odd = (((native & 0xF00000) == 0) | (exponent < 34) | (exponent > 96)) & (native != 0)
     if odd.any():
@@ -130,3 +139,16 @@ def looks_like_ieee(words: Array) -> bool:
         return False
     digit = (words >> 20) & 0xF
     return bool(0.02 < (digit == 0).mean() < 0.25 and (digit >= 8).mean() > 0.36)
+
+
+def looks_like_ibm(words: Array) -> bool:
+    """Whether words that are labelled IEEE are really IBM, by the same first hex digit.
+
+    IEEE numbers lack the digit 0 only if they keep to a narrow range, which traces that swing about
+    zero do not. In 256 different words, chance would hide it about once in 10⁹.
+    """
+    words = np.unique(words[(words & 0x7FFFFFFF) != 0])
+    if words.size < 256 or not 0.1 < (words >> 31).mean() < 0.9:
+        return False
+    digit = (words >> 20) & 0xF
+    return bool((digit == 0).mean() < 0.002 and (digit == 1).mean() > 0.1)

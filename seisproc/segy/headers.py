@@ -1,5 +1,6 @@
 """Header fields by position. Headers stay opaque bytes; a field is a view into them."""
 
+import codecs
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +10,7 @@ from seisproc.arrays import Array
 TEXT_BYTES = 3200
 FILE_HEADER_BYTES = 3600
 TRACE_HEADER_BYTES = 240
+_LINE_BYTES = 80
 
 
 class Field(NamedTuple):
@@ -66,6 +68,7 @@ class Trace:
     DELAY = Field(109, "i2")
     SAMPLES = Field(115, "u2")
     INTERVAL = Field(117, "u2")
+    WEIGHTING = Field(169, "i2")
     CDP_X = Field(181, "i4")
     CDP_Y = Field(185, "i4")
     INLINE = Field(189, "i4")
@@ -74,6 +77,9 @@ class Trace:
 
 
 BYTE_ORDER_MARK = 0x01020304
+# The times in ms that the time scalar applies to: upholes, statics, lags, the delay and the mute.
+SCALED_TIMES = [Field(position, "i2") for position in range(95, 115, 2)]
+LARGEST_WEIGHTING = 100  # beyond 2^±100, samples would leave single precision: such a value is junk
 # The sample count and interval, by which a trace header is told from samples.
 SIGNATURE = slice(Trace.SAMPLES.position - 1, Trace.INTERVAL.position + 1)
 
@@ -95,7 +101,7 @@ def _swapping(runs: list[tuple[int, int]], length: int) -> Array:
 
 
 def swap_trace_headers(headers: Array, su: bool) -> Array:
-    """Standard trace headers in the other byte order."""
+    """Standard trace headers in the other byte order, by the widths of SU's fields or SEG-Y's."""
     return headers[:, _swapping(_SU_TRACE if su else _SEGY_TRACE, TRACE_HEADER_BYTES)]
 
 
@@ -111,6 +117,11 @@ def flagged(headers: Array, order: str) -> Array:
     return (codes >= 2) & (codes <= 10)
 
 
+def weighting_factors(headers: Array, order: str) -> Array:
+    factors = Trace.WEIGHTING.read(headers, order).astype(np.int32)
+    return np.where(np.abs(factors) <= LARGEST_WEIGHTING, factors, 0)
+
+
 def apply_scalar(values: Array, scalars: Array) -> Array:
     """SEG-Y's scalars multiply when positive and divide when negative. Junk counts as 1."""
     size = np.abs(scalars.astype(float))
@@ -118,11 +129,20 @@ def apply_scalar(values: Array, scalars: Array) -> Array:
     return np.where(scalars < 0, values / size, values * size)
 
 
-def decode_text(block: bytes) -> str:
-    """A textual header, EBCDIC or ASCII, with whatever cannot be printed turned to spaces."""
-    readings = [block.decode(codec, "replace") for codec in ("ascii", "cp037")]
-    text = max(readings, key=lambda t: sum(c == " " or (c.isascii() and c.isalnum()) for c in t))
-    return "".join(c if c.isascii() and c.isprintable() else " " for c in text)
+def text_lines(block: bytes) -> list[str]:
+    """A textual header's 80-byte lines, with whatever cannot be printed turned to spaces."""
+
+    def legible(codec: str) -> int:
+        return sum(c == " " or (c.isascii() and c.isalnum()) for c in block.decode(codec))
+
+    if legible("cp037") > legible("latin-1"):
+        decode = codecs.getincrementaldecoder("cp037")().decode
+    else:  # meant to be ASCII, but names and units bring UTF-8 or a Windows code page
+        utf8 = "\ufffd" not in block.decode("utf-8", "replace").rstrip("\ufffd")
+        decode = codecs.getincrementaldecoder("utf-8" if utf8 else "cp1252")("replace").decode
+    lines = (decode(block[at : at + _LINE_BYTES]) for at in range(0, len(block), _LINE_BYTES))
+    shown = ("".join(c if c.isprintable() and c != "\ufffd" else " " for c in x) for x in lines)
+    return [line.rstrip() for line in shown]
 
 
 def is_text(block: bytes) -> bool:

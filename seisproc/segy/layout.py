@@ -4,10 +4,17 @@ import sys
 from dataclasses import dataclass, field
 from typing import Self
 
+import numpy as np
+
 from seisproc.arrays import Array
 from seisproc.parameters.reading import Reading
 from seisproc.segy.formats import SampleFormat, decode, named_format
-from seisproc.segy.headers import TRACE_HEADER_BYTES
+from seisproc.segy.headers import (
+    FILE_HEADER_BYTES,
+    TEXT_BYTES,
+    TRACE_HEADER_BYTES,
+    weighting_factors,
+)
 
 MAX_SAMPLES = 1_000_000
 MAX_EXTRA_HEADERS = 255
@@ -48,10 +55,13 @@ class Layout:
     revision: int = 0
     traces: int = 0
     dt: float = 0.0  # seconds
-    dt_given: bool = False  # by the user
-    dt_overruled: bool = False  # and the headers say otherwise
+    stated_micros: frozenset[float] | None = None  # the headers' intervals, if the user gave `dt`
     warnings: tuple[str, ...] = ()
-    # Only for salvaged traces that are uneven or scattered: where each starts, then the end.
+    padding: int = 0  # the last bytes before `start`, which are no header
+    label: int = 0  # bytes of tape label, before all that is counted here
+    swapped_pairs: bool = False  # on the disk; records are handed on as big-endian
+    uneven_headers: bool = False  # on the disk; records are handed on with `extra_headers` each
+    # Only for records that are uneven or scattered: where each starts, then the end.
     boundaries: Array | None = field(default=None, compare=False, repr=False)
 
     @property
@@ -63,9 +73,34 @@ class Layout:
         return self.header_bytes + self.samples * self.format.width
 
     @property
+    def extended_texts(self) -> int:
+        return max(self.start - self.padding - FILE_HEADER_BYTES, 0) // TEXT_BYTES
+
+    @property
+    def dt_overruled(self) -> bool:
+        """Whether the user gave an interval that the headers do not."""
+        return self.stated_micros not in (None, {round(self.dt * 1e6, 6)})
+
+    @property
+    def whole_micros(self) -> int:
+        """The interval as the 16-bit fields hold it, or 0 if they cannot."""
+        micros = round(self.dt * 1e6)
+        return micros if micros <= 0xFFFF and abs(micros - self.dt * 1e6) < 1e-6 else 0
+
+    @property
     def endian(self) -> str:
         return "big" if self.order == ">" else "little"
 
     def decode(self, records: Array) -> Array:
         """The samples of (traces, bytes) records."""
+        return self.weighted(self.stored(records), records)
+
+    def stored(self, records: Array) -> Array:
+        """The numbers that stand for the samples."""
         return decode(records[:, self.header_bytes :], self.format, self.order)
+
+    def weighted(self, stored: Array, records: Array) -> Array:
+        """An integer counts in units of 2⁻ᴺ, where N is its trace's weighting factor."""
+        if self.format.is_float or not (factors := weighting_factors(records, self.order)).any():
+            return stored
+        return np.ldexp(stored, -factors[:, None])

@@ -5,7 +5,7 @@ import os
 import stat
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
@@ -15,11 +15,14 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.errors import DataError, os_reason
-from seisproc.segy.candidates import Bytes
 from seisproc.segy.evidence import misplaced
-from seisproc.segy.headers import TRACE_HEADER_BYTES, Trace, flagged
+from seisproc.segy.extensions import HEADER_COUNT
+from seisproc.segy.headers import FILE_HEADER_BYTES, TRACE_HEADER_BYTES, Trace, flagged
 from seisproc.segy.layout import Layout, Overrides
 from seisproc.segy.probe import probe, probe_stream
+from seisproc.segy.samples import read_samples, segyio_reads
+from seisproc.segy.suspicions import question_interval
+from seisproc.segy.wrapping import Bytes, unswap_head, unswap_records, unzipped
 
 STREAM = "-"
 _CHUNK_BYTES = 1 << 21
@@ -63,7 +66,7 @@ def _checked(chunks: Iterator[Array], name: str, layout: Layout, remedy: str) ->
             )
         micros = Trace.INTERVAL.read(headers, layout.order) * ~flagged(headers, layout.order)
         pairs = np.flatnonzero((micros[1:] == micros[:-1]) & (micros[1:] > 0))
-        if pairs.size and not layout.dt_given:
+        if pairs.size and layout.stated_micros is None:
             interval = interval or int(micros[pairs[0]])
             if (other := pairs[micros[pairs] != interval]).size:
                 raise DataError(
@@ -76,28 +79,40 @@ def _checked(chunks: Iterator[Array], name: str, layout: Layout, remedy: str) ->
 
 @dataclass(frozen=True)
 class FileReader:
-    """A probed file. It holds no open handle, so that it can be sent to a worker."""
+    """A probed file. Unless it was zipped it holds no open handle, and can be sent to a worker."""
 
     name: str
     path: Path
     layout: Layout
     stamp: tuple[int, int]  # size and modification time when probed
+    unzipped: BinaryIO | None = None
+    by_segyio: bool = False
 
     def read(self, start: int, stop: int) -> Array:
         layout = self.layout
         records = np.zeros((stop - start, layout.record_bytes), np.uint8)
-        with _reading(self.name), self.path.open("rb") as file:
-            if layout.boundaries is None:
-                file.seek(layout.start + start * layout.record_bytes)
-                if file.readinto(records.data) != records.size:
-                    raise self._changed()
-                return records
-            places = pairwise(layout.boundaries[start : stop + 1].tolist())
-            for record, (place, following) in zip(records, places, strict=True):
-                file.seek(place)
-                file.readinto(record[: following - place].data)
-        Trace.SAMPLES.read(records, layout.order)[:] = layout.samples
+        with self._view() as view:
+            if layout.boundaries is not None:
+                _read_uneven(view, layout, layout.boundaries[start : stop + 1], records)
+            elif not view.into(layout.start + start * layout.record_bytes, records):
+                raise self._changed()
+        if layout.swapped_pairs:
+            unswap_records(records, layout.header_bytes)
+        if layout.uneven_headers:
+            HEADER_COUNT.read(records, layout.order)[:] = layout.extra_headers
+        elif layout.boundaries is not None:
+            Trace.SAMPLES.read(records, layout.order)[:] = layout.samples
         return records
+
+    def samples(self, start: int, records: Array) -> Array:
+        """Of the records that were read from trace `start` on."""
+        if not self.by_segyio:
+            return self.layout.decode(records)
+        with suppress(RuntimeError, OSError, ValueError, IndexError):
+            samples = read_samples(self.path, self.layout, start, records)
+            if samples.shape == (len(records), self.layout.samples):
+                return samples
+        raise self._changed()  # segyio opened it when it was probed
 
     def opening(self) -> Array:
         """The first records, from which the gather key is chosen."""
@@ -110,24 +125,41 @@ class FileReader:
 
     def head(self) -> bytes:
         """Everything before the first trace."""
-        return self._bytes(0, self.layout.start)
+        with self._view() as view:
+            head = view.at(0, self.layout.start)
+        return unswap_head(head) if self.layout.swapped_pairs else head
 
     def trailer(self) -> bytes:
-        return self._bytes(self.stamp[0] - self.layout.trailer, self.layout.trailer)
+        with self._view() as view:
+            return view.at(view.size - self.layout.trailer, self.layout.trailer)
 
     def check_unchanged(self) -> None:
         with _reading(self.name):
             if file_stamp(self.path.stat()) != self.stamp:
                 raise self._changed()
 
-    def _bytes(self, offset: int, count: int) -> bytes:
-        with _reading(self.name), self.path.open("rb") as file:
-            return Bytes(file).at(offset, count)
+    @contextmanager
+    def _view(self) -> Iterator[Bytes]:
+        with _reading(self.name), _content(self.path, self.unzipped) as file:
+            yield Bytes(file, self.layout.label)
 
     def _changed(self) -> DataError:
         return DataError(
             f"{self.name} changed while it was being read; run again when it is whole."
         )
+
+
+def _content(path: Path, unzipped: BinaryIO | None) -> AbstractContextManager[BinaryIO]:
+    return nullcontext(unzipped) if unzipped else path.open("rb")
+
+
+def _read_uneven(view: Bytes, layout: Layout, boundaries: Array, records: Array) -> None:
+    for record, (place, following) in zip(records, pairwise(boundaries.tolist()), strict=True):
+        view.into(place, record[: following - place])
+        if layout.uneven_headers:  # the samples go after the headers that this trace lacks
+            headers = following - place - (layout.record_bytes - layout.header_bytes)
+            record[layout.header_bytes :] = record[headers : following - place].copy()
+            record[headers : layout.header_bytes] = 0
 
 
 class StreamReader:
@@ -149,6 +181,9 @@ class StreamReader:
     def chunks(self) -> Iterator[Array]:
         remedy = "--salvage keeps its whole traces once it is saved as a file"
         return _checked(self._chunks(), self.name, self.layout, remedy)
+
+    def samples(self, start: int, records: Array) -> Array:
+        return self.layout.decode(records)
 
     def head(self) -> bytes:
         return b""
@@ -193,16 +228,23 @@ def open_file(name: str, overrides: Overrides) -> FileReader:
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):
             raise DataError(f"{name} is {'a folder, ' * path.is_dir()}not a regular file.")
-        with path.open("rb") as file:
-            layout = probe(Bytes(file), name, overrides)
-    return FileReader(name, path.absolute(), layout, file_stamp(status))
+        content = unzipped(path, name)
+        with _content(path, content) as file:
+            layout = probe(view := Bytes(file), name, overrides)
+            start = view.at(0, FILE_HEADER_BYTES)
+    by_segyio = not content and segyio_reads(path, layout, start)
+    return FileReader(name, path.absolute(), layout, file_stamp(status), content, by_segyio)
 
 
 def open_reader(name: str, overrides: Overrides) -> Reader:
     """A reader for a file, a named pipe, or standard input (`-`)."""
-    if name == STREAM:
-        return StreamReader(sys.stdin.buffer, "standard input", overrides)
+    reader: Reader
     with _reading(name):
-        if Path(name).is_fifo():
-            return StreamReader(Path(name).open("rb"), name, overrides)
-    return open_file(name, overrides)
+        if name == STREAM:
+            reader = StreamReader(sys.stdin.buffer, "standard input", overrides)
+        elif Path(name).is_fifo():
+            reader = StreamReader(Path(name).open("rb"), name, overrides)  # noqa: SIM115
+        else:
+            reader = open_file(name, overrides)
+    question_interval(reader.layout, reader.name)
+    return reader

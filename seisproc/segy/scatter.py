@@ -6,10 +6,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.segy.candidates import Bytes
 from seisproc.segy.evidence import header_rows, misplaced
 from seisproc.segy.headers import SIGNATURE, TRACE_HEADER_BYTES, Trace
 from seisproc.segy.layout import Layout
+from seisproc.segy.wrapping import Bytes
 
 _SEARCH_BYTES = 1 << 16
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
+from pathlib import PurePath
 
 import numpy as np
 
@@ -11,16 +12,18 @@ from seisproc.segy.formats import IEEE, SampleFormat, encode
 from seisproc.segy.headers import (
     BYTE_ORDER_MARK,
     FILE_HEADER_BYTES,
-    TEXT_BYTES,
-    TRACE_HEADER_BYTES,
     Binary,
-    Trace,
     swap_file_header,
-    swap_trace_headers,
 )
 from seisproc.segy.layout import Layout, byte_order
+from seisproc.segy.translation import Translation
 
 _U16 = 0xFFFF
+_OTHER_ENDINGS = {
+    **dict.fromkeys([".gz", ".bz2", ".xz", ".zip", ".zst"], "compressed data"),
+    **dict.fromkeys([".png", ".pdf", ".svg", ".jpg", ".jpeg"], "a picture, which --plot writes"),
+    **dict.fromkeys([".json", ".html", ".csv"], "a report, which --report writes"),
+}
 
 
 def output_layout(
@@ -28,8 +31,12 @@ def output_layout(
 ) -> Layout:
     """The layout of the output `name`: the input's, with floats unless `form` says otherwise."""
     su, order = name == "-" or name.lower().endswith(".su"), byte_order(endian)
+    if (ending := PurePath(name).suffix.lower()) in _OTHER_ENDINGS:
+        raise UsageError(
+            f"{name} would hold plain SEG-Y, not {_OTHER_ENDINGS[ending]}; end it in .sgy or .su."
+        )
     if su:
-        if source.samples > _U16 or not _whole_micros(source.dt):
+        if source.samples > _U16 or not source.whole_micros:
             raise DataError(
                 f"{name} cannot be SU, which holds at most {_U16} samples at a whole number of "
                 f"microseconds up to {_U16}; write SEG-Y instead."
@@ -39,13 +46,9 @@ def output_layout(
     if order != source.order and source.extra_headers:
         raise UsageError(f"{name} cannot change byte order: the input has extra trace headers.")
     form = form or (source.format if source.format.is_float else IEEE)
-    return replace(source, su=False, format=form, order=order)
-
-
-def _whole_micros(dt: float) -> int:
-    """The interval as the 16-bit fields hold it, or 0 if they cannot."""
-    micros = round(dt * 1e6)
-    return micros if micros <= _U16 and abs(micros - dt * 1e6) < 1e-6 else 0
+    # Only revision 2 can hold such an interval or sample count.
+    revision = 2 if source.samples > _U16 or not source.whole_micros else source.revision
+    return replace(source, su=False, format=form, order=order, revision=revision)
 
 
 def new_file_header(lines: list[str]) -> bytes:
@@ -58,6 +61,11 @@ def new_file_header(lines: list[str]) -> bytes:
     return bytes(head)
 
 
+def recoded(records: Array, source: Layout, target: Layout) -> Array:
+    """The numbers to store for these records. Integers that stay integers keep their weighting."""
+    return source.decode(records) if target.format.is_float else source.stored(records)
+
+
 class Writer:
     """Turns the records of a `source` file, with new samples, into the bytes of a `target`."""
 
@@ -65,6 +73,11 @@ class Writer:
         self, write: Callable[[bytes | memoryview], None], name: str, source: Layout, target: Layout
     ) -> None:
         self._write, self._name, self._source, self._target = write, name, source, target
+        self._headers = Translation(name, source, target)
+
+    @property
+    def warnings(self) -> list[str]:
+        return list(self._headers.warnings)
 
     def begin(self, head: bytes) -> None:
         source, target = self._source, self._target
@@ -74,9 +87,9 @@ class Writer:
         if source.su:
             head = new_file_header(["WRITTEN BY SEISPROC FROM SEISMIC UNIX TRACES"])
         mended = bytearray(head)
-        revision = self._mend(mended, order)
+        self._mend(mended, order)
         if target.order != order:
-            mended[:] = swap_file_header(bytes(mended), revision)
+            mended[:] = swap_file_header(bytes(mended), target.revision)
         self._write(bytes(mended))
 
     def write(self, records: Array, samples: Array | None = None, old: Array | None = None) -> None:
@@ -86,7 +99,8 @@ class Writer:
         """
         source, target = self._source, self._target
         same_coding = (source.format, source.order) == (target.format, target.order)
-        if samples is None and same_coding and source.su == target.su and not source.dt_overruled:
+        same_kind = (source.su, source.revision) == (target.su, target.revision)
+        if samples is None and same_coding and same_kind and not source.dt_overruled:
             self._write(records.reshape(-1).data)
             return
         out = np.empty((len(records), target.record_bytes), np.uint8)
@@ -95,7 +109,7 @@ class Writer:
         if samples is None and same_coding:
             payload[:] = records[:, source.header_bytes :]
         else:
-            values = source.decode(records) if samples is None else samples
+            values = recoded(records, source, target) if samples is None else samples
             payload[:] = self._encode(values)
             if same_coding and old is not None and target.format != IEEE:
                 kept = (values == old).all(axis=1)
@@ -120,24 +134,11 @@ class Writer:
                 )
         return encode(values, form, self._target.order)
 
-    def _headers(self, records: Array) -> Array:
-        source, target = self._source, self._target
-        headers = records[:, : target.header_bytes]
-        if target.order != source.order:
-            headers = swap_trace_headers(headers[:, :TRACE_HEADER_BYTES], source.su or target.su)
-        if target.su or source.dt_overruled:
-            headers = np.array(headers, order="C")
-            Trace.INTERVAL.read(headers, target.order)[:] = _whole_micros(source.dt)
-        if target.su:
-            Trace.SAMPLES.read(headers, target.order)[:] = source.samples
-        return headers
-
-    def _mend(self, head: bytearray, order: str) -> int:
-        """Make the binary header true of the output, and return its revision."""
-        source, revision = self._source, self._source.revision
-        micros = _whole_micros(source.dt)
-        if not micros and revision < 2:  # only revision 2 can hold this interval
-            revision = 2
+    def _mend(self, head: bytearray, order: str) -> None:
+        """Make the binary header true of the output."""
+        source, revision = self._source, self._target.revision
+        micros = source.whole_micros
+        if revision > source.revision:
             head[3260:3300], head[3506:3532], head[3500:3502] = bytes(40), bytes(26), b"\2\0"
             Binary.BYTE_ORDER.put(head, order, BYTE_ORDER_MARK)
         Binary.FORMAT.put(head, order, self._target.format.code)
@@ -145,17 +146,18 @@ class Writer:
             Binary.SAMPLES.put(head, order, source.samples)
         if micros or source.dt_overruled:
             Binary.INTERVAL.put(head, order, micros or min(round(source.dt * 1e6), _U16))
-        texts = (len(head) - FILE_HEADER_BYTES) // TEXT_BYTES
+        texts = source.extended_texts
         if Binary.EXTENDED_TEXTS.get(head, order) != -1 or not texts:
             Binary.EXTENDED_TEXTS.put(head, order, texts)
         if revision == 2:
             self._mend_revision_2(head, order)
-        return revision
 
     def _mend_revision_2(self, head: bytearray, order: str) -> None:
         source = self._source
         if source.dt_overruled:
             Binary.EXTENDED_INTERVAL.put(head, order, source.dt * 1e6)
+        if source.samples > _U16:
+            Binary.EXTENDED_SAMPLES.put(head, order, source.samples)
         stated = {
             Binary.EXTENDED_SAMPLES: source.samples,
             Binary.TRACES: source.traces,

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from seisproc.engine.companion import Companion
+from seisproc.engine.earlier import EarlierResults
 from seisproc.engine.outputs import Outputs
 from seisproc.engine.source import Source
 from seisproc.engine.stage import Stage
@@ -60,7 +61,8 @@ class _Paired:
 def compare(
     before: str, after: str, reading: Reading, wanted: Wanted, progress: Progress | None
 ) -> Report:
-    with Outputs(filter(None, [before, after, wanted.reference])) as outputs:
+    rule = EarlierResults("compare", before)
+    with Outputs(filter(None, [before, after, wanted.reference]), rule) as outputs:
         source = Source(before, reading)
         layout, paired = source.layout, _Paired(source, Companion(after, source, reading))
         reporting = Reporting(wanted, source, reading)

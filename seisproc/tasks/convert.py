@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from seisproc.engine.earlier import EarlierResults
 from seisproc.engine.outputs import Outputs
 from seisproc.engine.stream import Progress
 from seisproc.errors import UsageError
@@ -9,7 +10,7 @@ from seisproc.parameters.reading import Reading
 from seisproc.segy.formats import IEEE, SampleFormat
 from seisproc.segy.layout import Overrides
 from seisproc.segy.reader import open_reader
-from seisproc.segy.writer import Writer, output_layout
+from seisproc.segy.writer import Writer, output_layout, recoded
 
 
 def convert(
@@ -21,7 +22,7 @@ def convert(
     progress: Progress | None = None,
 ) -> tuple[int, list[str]]:
     """Return the number of traces and any warnings."""
-    with Outputs([source]) as outputs:
+    with Outputs([source], EarlierResults("convert", source)) as outputs:
         outputs.check(target)
         reader = open_reader(source, Overrides.of(reading))
         old = reader.layout
@@ -33,13 +34,13 @@ def convert(
         done = missing = 0
         rounded = False
         for records in reader.chunks():
-            recoded = new.format != old.format
-            samples = old.decode(records) if recoded or old.format.kind == "f" else None
-            writer.write(records, samples if recoded else None)
+            changed = new.format != old.format
+            samples = recoded(records, old, new) if changed or old.format.kind == "f" else None
+            writer.write(records, samples if changed else None)
             if samples is not None:
                 good = np.isfinite(samples)
                 missing += samples.size - int(np.count_nonzero(good))
-                if recoded and not new.format.is_float:
+                if changed and not new.format.is_float:
                     rounded |= bool((samples[good] % 1).any())
             done += len(records)
             if progress:
@@ -47,7 +48,7 @@ def convert(
         writer.finish(reader.trailer())
         reader.check_unchanged()
         outputs.commit()
-    warnings = list(reader.layout.warnings)
+    warnings = [*reader.layout.warnings, *writer.warnings]
     if missing:
         fate = "copied as they are" if new.format.kind == "f" else "written as zero"
         warnings.append(f"{missing} samples are NaN or infinite, and were {fate}.")

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from seisproc.engine.outputs import make_folder
 from seisproc.engine.workers import Workers
-from seisproc.errors import DataError, os_reason
 from seisproc.methods.registry import COMMANDS
 from seisproc.qc.report import Report
 from seisproc.tasks.job import Job, Step, Wanted
@@ -22,10 +22,7 @@ _TOUR: list[tuple[str, str, dict[str, Any]]] = [
 
 
 def tour(folder: Path) -> Iterator[Report]:
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise DataError(f"{folder} cannot be made: {os_reason(error)}.") from error
+    make_folder(folder)
     for command, model, given in _TOUR:
         stem, options = folder / command, COMMANDS[command].parse(given)
         source, answer = write_synthetic(model, f"{stem}_in.sgy", f"{stem}_answer.sgy", 1, 1, {})

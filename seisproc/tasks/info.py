@@ -1,11 +1,12 @@
 """What `info` says of a file: layout, gathers, amplitudes, band, hum, and what looks wrong."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import numpy as np
 
+from seisproc.arrays import Array
 from seisproc.engine.source import Source
 from seisproc.engine.stage import Stage
 from seisproc.engine.stream import Progress
@@ -15,8 +16,9 @@ from seisproc.methods.base import Context
 from seisproc.methods.hum.options import HumOptions
 from seisproc.methods.registry import build_method
 from seisproc.parameters.reading import Reading
+from seisproc.qc.counts import Counts
 from seisproc.qc.report import FORMAT_VERSION
-from seisproc.segy.headers import FILE_HEADER_BYTES, TEXT_BYTES, decode_text
+from seisproc.segy.headers import TEXT_BYTES, text_lines
 from seisproc.transforms.spectra import band, levelled_spectrum
 
 
@@ -24,10 +26,7 @@ from seisproc.transforms.spectra import band, levelled_spectrum
 class _Census:
     """Exact counts over the whole file."""
 
-    traces: int = 0
-    dead: int = 0
-    auxiliary: int = 0
-    missing: int = 0
+    counts: Counts = field(default_factory=Counts)
     live: int = 0
     root_energy: float = 0.0
     gathers: int = 0
@@ -38,27 +37,30 @@ class _Census:
     def add(self, traces: Traces) -> None:
         live, info = traces.live(), traces.info
         alive = live.any(axis=1)
-        self.traces += len(traces)
-        self.auxiliary += int(info["auxiliary"].sum())
-        self.dead += int((~alive & ~info["auxiliary"]).sum())
-        self.missing += int(np.count_nonzero(~np.isfinite(traces.samples)))
+        self.counts += traces.counts(live)
         for gather, count in zip(*np.unique(info["gather"], return_counts=True), strict=True):
             if gather != self.gathers:
                 self.sizes |= {self.current} - {0}
                 self.gathers, self.current = int(gather), 0
             self.current += int(count)
         if alive.any():
-            values = traces.samples[live].astype(float)
-            peak = np.abs(values).max()
+            values = traces.samples if live.all() else traces.samples[live]
+            ends = np.array([values.min(), values.max()])
+            scaled = (values / (peak := np.abs(ends).max())).reshape(-1)
             self.live += values.size
-            self.root_energy = np.hypot(self.root_energy, peak * np.linalg.norm(values / peak))
-            self._widen("amplitude", values)
+            self.root_energy = np.hypot(self.root_energy, float(peak) * _norm(scaled))
+            self._widen("amplitude", ends)
             self._widen("offset", info["offset"][alive])
             self._widen("delay", info["delay"][alive] * 1e3)
 
     def _widen(self, name: str, values: Any) -> None:
         ends = [*self.ranges.get(name, []), values.min(), values.max()]
         self.ranges[name] = [float(f"{end:.7g}") for end in (min(ends), max(ends))]
+
+
+def _norm(values: Array) -> float:
+    """Summed in pairs, which keeps single precision accurate."""
+    return float(np.square(values).sum()) ** 0.5
 
 
 def describe(name: str, reading: Reading, progress: Progress | None = None) -> dict[str, Any]:
@@ -68,10 +70,9 @@ def describe(name: str, reading: Reading, progress: Progress | None = None) -> d
     for traces in source.traces():
         census.add(traces)
         if progress:
-            progress(census.traces, source.layout.traces)
-    layout, sizes = source.layout, {*census.sizes, census.current}
-    text = decode_text(source.reader.head()[:TEXT_BYTES])
-    seismic = (census.traces - census.dead - census.auxiliary) * layout.samples
+            progress(census.counts.traces, source.layout.traces)
+    counts, layout, sizes = census.counts, source.layout, {*census.sizes, census.current}
+    seismic = (counts.traces - counts.dead_traces - counts.auxiliary_traces) * layout.samples
     return {
         "format_version": FORMAT_VERSION,
         "input": name,
@@ -79,9 +80,9 @@ def describe(name: str, reading: Reading, progress: Progress | None = None) -> d
         "revision": None if layout.su else layout.revision,
         "endian": layout.endian,
         "sample_format": layout.format.name,
-        "extended_textual_headers": max(layout.start - FILE_HEADER_BYTES, 0) // TEXT_BYTES,
+        "extended_textual_headers": layout.extended_texts,
         "extra_trace_headers": layout.extra_headers,
-        "traces": census.traces,
+        "traces": counts.traces,
         "samples": layout.samples,
         "dt_ms": round(layout.dt * 1e3, 9),
         "delay_range_ms": census.ranges.get("delay"),
@@ -89,15 +90,13 @@ def describe(name: str, reading: Reading, progress: Progress | None = None) -> d
         "gather_key": source.key.name,
         "traces_per_gather": [min(sizes), max(sizes)],
         "offset_range": census.ranges.get("offset"),
-        "dead_traces": census.dead,
-        "auxiliary_traces": census.auxiliary,
-        "missing_samples": census.missing,
+        **asdict(counts),
         "muted_pct": round(100 * (1 - census.live / seismic), 1) if seismic else None,
         "amplitude_range": census.ranges.get("amplitude"),
         "rms": float(f"{census.root_energy / max(census.live, 1) ** 0.5:.5g}"),
         **spectral,
         "warnings": [*source.warnings(), *_suspicions(census), *found],
-        "textual_header": [text[at : at + 80].rstrip() for at in range(0, len(text), 80)],
+        "textual_header": text_lines(source.reader.head()[:TEXT_BYTES]),
     }
 
 
@@ -123,10 +122,8 @@ def _spectral(source: Source, reading: Reading) -> tuple[dict[str, Any], list[st
 
 
 def _suspicions(census: _Census) -> Iterator[str]:
-    if census.missing:
-        yield f"{census.missing} samples are NaN or infinite."
+    yield from census.counts.warnings()
     if not census.live:
-        yield "The file has no live trace."
         return
     low, high = census.ranges["amplitude"]
     if low == high:

@@ -9,6 +9,7 @@ from typing import Any
 from seisproc.parameters.options import Options, flag, shell_text
 from seisproc.parameters.reading import Reading
 from seisproc.qc.scene import picture_format
+from seisproc.wording import notices
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,8 @@ class Wanted:
     def __post_init__(self) -> None:
         if self.plot:
             picture_format(self.plot)
+        for name in {"json", "txt"}.intersection(self.reports):
+            notices.warning(f"--report takes a name, such as qc.{name}; {name} will hold text.")
 
 
 @dataclass(frozen=True)

@@ -21,7 +21,8 @@ class TraceFile(Listener):
     ) -> None:
         self._label, self._source = label, source
         target = output_layout(source.layout, name, endian=endian)
-        self.writer = Writer(outputs.open(name).write, name, source.layout, target)
+        self.output = outputs.open(name)
+        self.writer = Writer(self.output.write, name, source.layout, target)
         self.writer.begin(source.reader.head())
 
     def listen(self, piece: Piece) -> None:

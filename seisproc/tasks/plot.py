@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from seisproc.engine.earlier import EarlierResults
 from seisproc.engine.outputs import Outputs
 from seisproc.engine.source import Source
 from seisproc.errors import UsageError
@@ -19,7 +20,7 @@ def plot_file(
     """Draw one gather, and return any warnings about the file."""
     assert wanted.plot
     gather, form = wanted.plot_gather, picture_format(wanted.plot)
-    with Outputs([name]) as outputs:
+    with Outputs([name], EarlierResults("plot", name)) as outputs:
         source, output = Source(name, reading), outputs.open(wanted.plot)
         picker = Picker(gather, wanted.plot_times, source.layout.dt)
         for traces in (part for chunk in source.traces() for part in chunk.by_gather()):

@@ -4,7 +4,8 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from seisproc.engine.outputs import Outputs, is_device
+from seisproc.engine.earlier import EarlierResults
+from seisproc.engine.outputs import Outputs, Replacing, is_device
 from seisproc.engine.source import Source
 from seisproc.engine.stage import Stage, first_pass
 from seisproc.engine.stream import Progress, deliver, naming, through
@@ -22,9 +23,12 @@ from seisproc.tasks.reporting import Reporting
 _SEVERAL_TILES = 1 << 22  # samples
 
 
-def run_job(job: Job, workers: Workers, progress: Progress | None = None) -> Report:
+def run_job(
+    job: Job, workers: Workers, progress: Progress | None = None, rule: Replacing | None = None
+) -> Report:
     """Raises QualityError, with the reports written and no output, if a gate fails."""
-    with Outputs(filter(None, [job.input, job.flow, job.wanted.reference])) as outputs:
+    rule = rule or EarlierResults(job.steps[-1].options.command, job.input, job.wanted.reports)
+    with Outputs(filter(None, [job.input, job.flow, job.wanted.reference]), rule) as outputs:
         outputs.check(job.output)
         source = Source(job.input, job.reading)
         reporting = Reporting(job.wanted, source, job.reading)
@@ -37,7 +41,7 @@ def run_job(job: Job, workers: Workers, progress: Progress | None = None) -> Rep
         deliver(through(stages, source, workers), [*files, *reporting.open(outputs, progress)])
         source.reader.check_unchanged()
 
-        report = _report(job, source, stages, reporting, list(names.values()))
+        report = _report(job, source, stages, reporting, files)
         reporting.write(report, stages[-1], f"{job.steps[-1].options.command}: {source.name}")
         if not passed(report):
             outputs.commit(reporting.files)
@@ -64,12 +68,12 @@ def _stages(job: Job, source: Source, workers: Workers) -> list[Stage]:
             Stage(method, reading.dx, source.regrouping(key) if regrouped else iter, assessed)
         )
     first_pass(stages, source.sample())
-    workers.admit(source.file)
+    workers.admit(source.shared_file)
     return stages
 
 
 def _report(
-    job: Job, source: Source, stages: list[Stage], reporting: Reporting, written: list[str]
+    job: Job, source: Source, stages: list[Stage], reporting: Reporting, files: list[TraceFile]
 ) -> Report:
     steps = [
         step_report(stage.method.options, stage.findings, stage.tally, reporting.exact, step.gate)
@@ -77,11 +81,16 @@ def _report(
     ]
     settled = replace(job.reading, gather_key=source.key.name)
     command = job.command(stages[-1].method.options, settled)
-    about = reporting.about(command, job.input, written, stages[-1])
-    report = build_report(
-        about, stages[0].tally.counts, steps, reporting.warnings(), bool(job.flow)
+    about = reporting.about(command, job.input, [file.output.name for file in files], stages[-1])
+    warnings = reporting.warnings() + list(
+        dict.fromkeys(w for f in files for w in f.writer.warnings)
     )
-    return report if passed(report) else report | {"outputs": []}
+    report = build_report(about, stages[0].tally.counts, steps, warnings, bool(job.flow))
+    if not passed(report):
+        return report | {"outputs": [], "kept_files": []}
+    for file in files:
+        file.output.seal()
+    return report | {"kept_files": [str(f.output.kept_as) for f in files if f.output.kept_as]}
 
 
 def _fate(output: str) -> str:

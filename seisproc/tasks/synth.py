@@ -1,11 +1,13 @@
 """Writes a synthetic model and its answer as SEG-Y or SU."""
 
+import os
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from seisproc.arrays import Array
+from seisproc.engine.earlier import EarlierResults
 from seisproc.engine.outputs import Outputs, is_device
 from seisproc.segy.formats import IEEE
 from seisproc.segy.headers import TRACE_HEADER_BYTES, Trace
@@ -25,7 +27,7 @@ def write_synthetic(
     names = [target, *filter(None, [clean])]
     head = new_file_header([f"SYNTHETIC DATA FROM SEISPROC: MODEL {model.upper()}, SEED {seed}"])
     writers: list[Writer] = []
-    with Outputs() as outputs:
+    with Outputs(rule=EarlierResults("synth", os.devnull)) as outputs:
         for gather in range(gathers):
             made = make(model, (seed, gather), **settings)
             if not writers:

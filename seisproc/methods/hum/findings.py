@@ -11,6 +11,7 @@ from seisproc.methods.base import Findings
 from seisproc.methods.hum.fit import Line
 from seisproc.transforms.patches import power
 from seisproc.transforms.slant import phasors
+from seisproc.wording import counted
 
 _LEFT_STANDING_DB = 8.0
 
@@ -92,4 +93,4 @@ class HumFindings(Findings):
             return "No hum found."
         (_, order), most = max(self.lines.items(), key=lambda item: item[1].before.count)
         hz, count = (most.frequency.median(6) or 0) / order, self.traces_affected
-        return f"Hum of a {hz:.2f} Hz line treated on {count} trace{'s' * (count != 1)}."
+        return f"Hum of a {hz:.2f} Hz line treated on {counted(count, 'trace')}."

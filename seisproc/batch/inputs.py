@@ -1,0 +1,88 @@
+"""The files that `run` is given, and the name that each has in the output folder."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from seisproc.errors import DataError, UsageError, os_reason
+
+ENDINGS = ".sgy", ".segy", ".seg", ".su"
+
+
+@dataclass(frozen=True)
+class Input:
+    path: Path
+    name: str  # of its output, from the output folder, with / between folders
+
+
+@dataclass
+class Inputs:
+    files: list[Input] = field(default_factory=list)
+    passed_over: list[Path] = field(default_factory=list)  # subfolders
+
+
+def find_inputs(names: list[str], folder: Path, recursive: bool) -> Inputs:
+    """The named files, and the seismic files of the named folders. Refuses outputs that collide."""
+    found = Inputs()
+    for path in map(Path, names):
+        if str(path) == "-":
+            raise UsageError("run reads files and folders, and not standard input.")
+        if os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises where it may not look
+            seen = {_identity(folder), _identity(path)}
+            for file in _walk(path, seen, None if recursive else found.passed_over):
+                found.files.append(Input(file, _unzipped(file.relative_to(path)).as_posix()))
+        else:
+            found.files.append(Input(path, _unzipped(path).name))
+    found.files = list(dict.fromkeys(found.files))  # a file may be named, and in a named folder too
+    _refuse_collisions(found.files, folder)
+    return found
+
+
+def _walk(folder: Path, seen: set[object], passed_over: list[Path] | None) -> Iterator[Path]:
+    """Subfolders go to `passed_over`, if there is one. `seen` ends loops of links."""
+    try:
+        entries = {p: p.is_dir() for p in sorted(folder.iterdir()) if not p.name.startswith(".")}
+    except OSError as error:
+        raise DataError(f"{folder} cannot be read: {os_reason(error)}.") from error
+    for path, is_folder in entries.items():
+        if not is_folder:
+            plain = _unzipped(path)
+            # A zipped copy beside its file is the same data.
+            if plain.suffix.lower() in ENDINGS and (plain == path or plain not in entries):
+                yield path
+        elif _identity(path) not in seen:
+            seen.add(_identity(path))
+            if passed_over is None:
+                yield from _walk(path, seen, None)
+            else:
+                passed_over.append(path)
+
+
+def _unzipped(path: Path) -> Path:
+    return path.with_suffix("") if path.suffix.lower() == ".gz" else path
+
+
+def _identity(path: Path) -> object:
+    try:
+        status = path.stat()
+    except OSError:
+        return os.path.realpath(path)
+    return status.st_dev, status.st_ino
+
+
+def _refuse_collisions(files: list[Input], folder: Path) -> None:
+    by_name: dict[str, Input] = {}
+    for file in files:  # some file systems do not tell upper from lower case
+        if (first := by_name.setdefault(file.name.casefold(), file)) is not file:
+            raise UsageError(
+                f"{first.path} and {file.path} have one name, and would share an output; run them "
+                "into different folders, or give a folder above both with --recursive."
+            )
+    sources = {_identity(file.path): file.path for file in files}
+    for file in files:
+        if replaced := sources.get(_identity(folder / file.name)):
+            raise UsageError(
+                f"The output {folder / file.name} would replace the input {replaced}; "
+                "give another --out-dir."
+            )

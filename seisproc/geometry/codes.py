@@ -1,0 +1,24 @@
+"""What a trace's identification code (bytes 29-30) says of it, in SEG-Y revision 2 and in SU."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from seisproc.arrays import Array
+
+_DEPTH = 25, 130
+_SPECTRAL = tuple(range(110, 120))  # SU's Fourier transforms and complex traces
+
+
+def domain_warnings(codes: Array) -> Iterator[str]:
+    """For traces whose samples are not in time."""
+    if (depth := codes[np.isin(codes, _DEPTH)]).size:
+        yield (
+            f"Trace code {depth[0]} marks depth data. Their axis is taken for time, so ms, Hz, "
+            "velocities and Q do not mean what they say."
+        )
+    if (spectral := codes[np.isin(codes, _SPECTRAL)]).size:
+        yield (
+            f"Trace code {spectral[0]} marks frequency-domain or complex data. They are taken for "
+            "time series, so ms and Hz do not mean what they say, and filters do not suit them."
+        )

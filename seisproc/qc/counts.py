@@ -1,0 +1,41 @@
+"""How many of a file's traces are awkward or faulty, and what a user should be told of that."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Self
+
+from seisproc.wording import counted
+
+_BIASED_SHARE = 0.1  # of the live traces; every survey has a few bad channels
+
+
+@dataclass(frozen=True)
+class Counts:
+    traces: int = 0
+    dead_traces: int = 0
+    auxiliary_traces: int = 0
+    missing_samples: int = 0
+    biased_traces: int = 0
+    clipped_traces: int = 0
+
+    def __add__(self, other: Self) -> Self:
+        return type(self)(
+            *(a + b for a, b in zip(vars(self).values(), vars(other).values(), strict=True))
+        )
+
+    def warnings(self) -> Iterator[str]:
+        live = self.traces - self.dead_traces - self.auxiliary_traces
+        if self.missing_samples:
+            yield f"{self.missing_samples} samples are NaN or infinite, and count as missing."
+        if not live:
+            yield "The file has no live trace."
+        if self.biased_traces > _BIASED_SHARE * live:
+            yield (
+                f"There is a DC bias on {counted(self.biased_traces, 'trace')} of {live}, unless "
+                "this is an envelope. It passes for signal of low frequency; remove it first."
+            )
+        if self.clipped_traces:
+            yield (
+                f"Samples are clipped on {counted(self.clipped_traces, 'trace')} of {live}, so "
+                "amplitudes and spectra are wrong at the strongest arrivals."
+            )

@@ -1,0 +1,50 @@
+"""Formats that are not read, known well enough to be refused by name."""
+
+import re
+
+import numpy as np
+
+from seisproc.errors import DataError
+from seisproc.segy.headers import TRACE_HEADER_BYTES, Field, Trace
+from seisproc.segy.wrapping import Bytes, storage_label
+
+_ARCHIVES = {b"PK\3\4": "zip", b"BZh": "bzip2", b"\xfd7zXZ": "xz", b"\x28\xb5\x2f\xfd": "zstd"}
+_SEG_2 = b"\x55\x3a", b"\x3a\x55"
+# A file number and a format code, in binary-coded decimal.
+_SEG_D = re.compile(r"(\d{4}|ffff)([089]0(15|22|24|36|38|42|44|48|58|80)|0200)")
+_PASSCAL_INTERVAL, _PASSCAL_WIDE, _PASSCAL_SAMPLES = (
+    Field(201, "i4"),
+    Field(205, "i2"),
+    Field(229, "i4"),
+)
+
+
+def refuse_foreign(view: Bytes, name: str) -> None:
+    """For a file that fits no layout of ours."""
+    start = view.at(0, 8)
+    if start.startswith(_SEG_2):
+        raise DataError(f"{name} is SEG-2, which is not read; convert it to SEG-Y first.")
+    if storage_label(view) == "SD" or _SEG_D.fullmatch(start[:4].hex()):
+        raise DataError(f"{name} is SEG-D, which is not read; convert it to SEG-Y first.")
+    for magic, kind in _ARCHIVES.items():
+        if start.startswith(magic):
+            raise DataError(f"{name} is a {kind} archive; unpack it, since only gzip is read.")
+
+
+def refuse_passcal(view: Bytes, name: str) -> None:
+    """PASSCAL is one trace of integers with no file header, which would pass for SU."""
+    header = view.at(0, TRACE_HEADER_BYTES)
+    for order in "><" * (len(header) == TRACE_HEADER_BYTES):
+        wide, samples = _PASSCAL_WIDE.get(header, order), _PASSCAL_SAMPLES.get(header, order)
+        if not samples and _PASSCAL_INTERVAL.get(header, order) > 0:
+            samples = Trace.SAMPLES.get(header, order)
+        if wide not in (0, 1) or samples <= 0:
+            continue
+        if view.size != TRACE_HEADER_BYTES + samples * (4 if wide else 2):
+            continue
+        # SU made from PASSCAL keeps the header, but floats read as huge integers.
+        values = view.at(TRACE_HEADER_BYTES, min(samples, 4096) * 4)
+        if not wide or np.abs(np.frombuffer(values, order + "i4").astype(float)).mean() < 2**27:
+            raise DataError(
+                f"{name} is a PASSCAL trace, which is not read; convert it to SEG-Y or SU first."
+            )
