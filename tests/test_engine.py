@@ -9,11 +9,12 @@ from scipy.ndimage import uniform_filter1d
 
 from seisproc.engine.source import Source
 from seisproc.engine.stage import Stage
-from seisproc.engine.tiles import cut
-from seisproc.engine.traces import INFO, Traces
-from seisproc.engine.work import prepare_for
+from seisproc.engine.tiles import Planner
+from seisproc.engine.traces import Traces
 from seisproc.engine.workers import Workers
 from seisproc.errors import DataError
+from seisproc.geometry.places import INFO
+from seisproc.geometry.spreads import Rules
 from seisproc.methods.base import OUTPUT, Context, Method, Result
 from seisproc.methods.registry import METHODS
 from seisproc.parameters.options import Options
@@ -31,9 +32,9 @@ class MixOptions(Options):
 
 
 class Mix(Method):
-    """A running mean over three traces, in small blocks."""
+    """A running mean over three traces, in small tiles."""
 
-    overlap, block_samples = 8, 32 * 10
+    overlap, tile_samples = 8, 32 * 10
 
     def apply(self, gather):
         return Result({OUTPUT: mix(gather.data)})
@@ -56,14 +57,16 @@ def traces_of(sizes):
 
 
 @given(st.lists(st.integers(1, 150), min_size=1, max_size=4), st.integers(1, 200))
-def test_blocks_keep_to_their_gather_and_leave_no_seam(sizes, chunk):
+def test_tiles_keep_to_their_gather_and_leave_no_seam(sizes, chunk):
     whole = traces_of(sizes)
     stream = [whole[start : start + chunk] for start in range(0, len(whole), chunk)]
-    blocks = list(cut(stream, 32, 8))
-    assert [len(b.traces) for b in blocks] == [len(b.traces) for b in cut([whole], 32, 8)]
-    owned = np.concatenate([b.traces.info["number"][b.own()] for b in blocks])
+    tiles = list(Planner((32, 8), Rules()).tiles(stream))
+    assert [len(b.traces) for b in tiles] == [
+        len(b.traces) for b in Planner((32, 8), Rules()).tiles([whole])
+    ]
+    owned = np.concatenate([b.traces.info["number"][b.own()] for b in tiles])
     assert np.array_equal(owned, whole.info["number"])
-    pieces = Stage(Mix(MixOptions(), Context(10, 0.002)), None).run(stream, Workers(1))
+    pieces = Stage(Mix(MixOptions(), Context(10, 0.002)), Rules()).run(stream, Workers(1))
     expected = np.vstack([mix(g) for g in np.split(whole.samples, np.cumsum(sizes)[:-1])])
     assert np.allclose(np.vstack([p.sections[OUTPUT] for p in pieces]), expected, atol=1e-6)
 
@@ -111,9 +114,9 @@ def test_flags_are_ignored_if_every_trace_has_one():
 
 
 def geometry(dx=None, binary=None, **fields):
-    source = Source(files.write("in.sgy", noise(6, 10), binary=binary, **fields), Reading(dx=dx))
-    method = Mix(MixOptions(), Context(10, 0.002))
-    return prepare_for(method, next(cut(source.traces(), 32, 8)), dx).gather
+    source = Source(files.write("in.sgy", noise(6, 10), binary=binary, **fields), Reading())
+    stage = Stage(Mix(MixOptions(), Context(10, 0.002)), Rules(dx=dx))
+    return stage.gathers(source.traces())[0]
 
 
 def test_positions_come_from_offsets_then_coordinates_then_dx():

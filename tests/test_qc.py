@@ -8,7 +8,8 @@ import pytest
 from matplotlib.figure import Figure
 from matplotlib.image import imread
 
-from seisproc.engine.traces import INFO, Traces
+from seisproc.engine.traces import Traces
+from seisproc.geometry.places import INFO
 from seisproc.qc.figures import KEYS
 from seisproc.qc.leakage import leakage
 from seisproc.qc.tally import Sampler

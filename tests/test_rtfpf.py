@@ -2,8 +2,11 @@ import numpy as np
 import pytest
 
 import seisproc
+from seisproc.methods.rtfpf.steered import along_paths
 from seisproc.synth.models import make
 from seisproc.synth.parts import ricker
+from seisproc.transforms import wigner
+from seisproc.transforms.steering import Paths
 from tests import files
 from tests.helpers import noise, refusal, report, snr
 
@@ -117,3 +120,37 @@ def test_fkfilter_under_agc_keeps_a_loud_trace_from_smearing():
 def test_usage_errors(words, cause):
     status, message = refusal(*words, files.write("in.sgy", noise(12, 60)), "out.sgy")
     assert status == 2 and cause in message
+
+
+def test_steered_finds_the_peak_of_the_distribution_and_not_a_weighted_mean():
+    """On flat paths each sample's series is its column, whose distribution is searched in full."""
+    lags, column = 10, np.sign(np.sin(np.arange(60) / 2.2))
+    data = np.tile(column[:, None], 8).astype("f4")
+    unit = max(1, 2 * np.sqrt(lags) * data.std()) / wigner.HALF_RANGE
+    phase = 2 * np.pi * np.append(0, np.cumsum(column[1:] + column[:-1]) / 2) / unit
+    rows, m, grid = np.arange(lags, 60 - lags), np.arange(1, lags + 1), np.linspace(-1, 1, 20001)
+    turns = phase[rows[:, None] + m] - phase[rows[:, None] - m]
+    heights = np.cos(turns[..., None] - 4 * np.pi * m[:, None] * grid / unit).sum(axis=1)
+    peaks, linear = grid[heights.argmax(axis=1)], np.convolve(column, wigner.kernel(lags), "valid")
+    found = along_paths(data, Paths(0 * data, 40, lags), np.ones(data.shape, bool), lags)[rows, 4]
+    assert np.abs(found - peaks).max() < 0.1 * np.abs(linear - peaks).max()
+
+
+@pytest.mark.parametrize(("taper", "kept"), [(10, 1), (100, 0.5), (300, 0.067)])
+def test_the_taper_sets_what_passes_beside_the_fan(taper, kept):
+    """An event half again as fast as the edge keeps sin²(π/2 · 50/taper) of its amplitude."""
+    offsets = 5.0 * np.arange(256)
+    event = ricker(np.arange(700) * 0.002 - 0.2 - offsets[:, None] / 1500, 25)
+    output = seisproc.fkfilter(event, 0.002, velocity=1000, dx=5, taper=taper)
+    middle = slice(100, 156)
+    assert np.vdot(output[middle], event[middle]) / np.sum(event[middle] ** 2) == pytest.approx(
+        kept, abs=0.03
+    )
+
+
+def test_radial_ends_though_some_offsets_are_wild():
+    offsets = np.append(10.0 * np.arange(20), [2e9, 2e9 + 10, 2e9 + 20])
+    output = seisproc.rtfpf(
+        np.ones((23, 60)), 0.002, method="radial", velocity=1500, offsets=offsets
+    )
+    assert np.allclose(output, 1)

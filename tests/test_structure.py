@@ -13,7 +13,6 @@ LAYERS = (
     "segy transforms", "parameters",
 )  # fmt: skip
 LEVELS = {name: level for level, names in enumerate(LAYERS) for name in names.split()}
-del LEVELS["api"]
 BARRED = {"click": {"cli"}, "rich": {"cli"}, "segyio": {"segy", "geometry"}, "matplotlib": {"qc"}}
 
 

@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
 import pywt
+from scipy.ndimage import gaussian_filter1d
+from scipy.optimize import nnls
 from scipy.signal import group_delay
 
 import seisproc
@@ -173,3 +175,42 @@ def test_the_report_gives_the_noise_level_in_the_files_unit():
 def test_usage_errors(options, words):
     status, message = refusal("surelet", files.write("in.sgy", SMALL), "out.sgy", *options)
     assert status == 2 and words in message
+
+
+def test_sure_gives_the_weight_to_the_denoiser_that_suits_the_data():
+    def weights(model):
+        made = make(model, noise="white")
+        found = seisproc.with_report(seisproc.surelet, made.data, made.dt).report["weights"]
+        return {each["denoiser"]: each["weight"] for each in found}
+
+    assert weights("straight")["slant stack"] > 0.5 > 0.2 > weights("folded")["slant stack"]
+
+
+def test_the_mixture_is_nearly_the_best_that_the_truth_would_choose():
+    clean = 3 * make("straight", traces=128, samples=400).clean
+    added = noise(*clean.shape)
+    found = removals(clean + added)
+    parts = np.stack([removal.part.ravel() for removal in found]).astype(float)
+    best = nnls(np.vstack([parts.T, np.full(3, 1e3)]), np.append(added.ravel(), 1e3))[0]
+    ours, ideal, equal = (
+        np.sum((added.ravel() - x) ** 2)
+        for x in (mix(found)[0].ravel(), best @ parts, parts.mean(0))
+    )
+    assert ours - ideal < 0.3 * (equal - ideal)
+
+
+def test_the_interscale_predictor_stands_at_the_details_and_earns_its_place(monkeypatch):
+    step = 40.0 * (np.arange(256)[None] % 128 >= 64)
+    smooth, detail = pywt.dwt(step, "sym8", "periodization")
+    predicted = wavelets.predictor(wavelets.Band(detail, smooth, detail < np.inf, "sym8", 256))
+    assert (
+        np.corrcoef(predicted[0], gaussian_filter1d(np.abs(detail[0]), 1, mode="wrap"))[0, 1] > 0.9
+    )
+    made = make("straight", traces=64, snr=5)
+
+    def score():
+        return snr(made.clean, seisproc.surelet(made.data, made.dt, method="trace"))
+
+    with_it = score()
+    monkeypatch.setattr(wavelets, "predictor", lambda band: 0 * band.smooth)
+    assert with_it > score() + 0.2

@@ -7,6 +7,7 @@ import click
 
 from seisproc.errors import UsageError
 from seisproc.parameters.kinds import (
+    JOBS,
     OUT_ENDIAN,
     TIME_SPAN,
     Choice,
@@ -108,7 +109,7 @@ worker_options = together(
     click.option(
         "--jobs",
         "-j",
-        type=Checked(Whole(1, 4096)),
+        type=Checked(JOBS),
         help="Worker processes. Default: the cores that this process may use.",
     ),
     click.option(

@@ -165,7 +165,7 @@ def _spare_name(path: Path) -> Path:
 
 
 class Outputs:
-    """The files of one run. Leaving the `with` block removes all that were not committed."""
+    """The files of one run. Leaving the `with` tile removes all that were not committed."""
 
     def __init__(self, inputs: Iterable[str] = (), rule: Replacing | None = None) -> None:
         """With no `rule` anything is replaced, which is only for seisproc's own bookkeeping."""

@@ -1,4 +1,4 @@
-"""Awkward traces, dealt with once: dead and auxiliary traces, mutes, NaN, amplitude scale."""
+"""Awkward traces, dealt with once: dead and auxiliary traces, mutes, NaN, delays, scale."""
 
 from dataclasses import dataclass, replace
 
@@ -6,45 +6,57 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.engine.tiles import Tile
+from seisproc.engine.timeaxis import TimeAxis
 from seisproc.geometry.gather import Gather
-from seisproc.methods.base import Product
+from seisproc.geometry.positions import positions_of
+from seisproc.methods.base import Method, Product
 
 _LONGEST_BRIDGE = 4  # missing samples in a row that are interpolated for the method
 
 
 @dataclass(frozen=True)
 class Prepared:
-    block: Tile
-    live: Array  # of all the block's traces
-    rows: Array  # the block's traces that the method sees
-    gather: Gather | None  # None if nothing is live
+    tile: Tile
+    live: Array  # of all the tile's traces
+    rows: Array  # those that the method sees
+    recorded: Gather | None = None  # on the traces' own times; None if nothing is live
+    axis: TimeAxis | None = None
+
+    @property
+    def gather(self) -> Gather | None:
+        """What the method is given."""
+        return self.axis.gather if self.axis else self.recorded
 
     def restore(self, section: Array | None, product: Product) -> Array:
-        """A method's section in the block's shape and units; None stands for no section."""
-        samples = self.block.traces.samples
-        if self.gather is not None and section is not None:
-            if product.muted and not self.gather.live.all():
-                section = np.where(self.gather.live, section, 0)
-            untouched = None
-            if product.seismic and samples.dtype == np.float64:
-                untouched = (section == self.gather.data) & self.live[self.rows]
-            section = section.astype(samples.dtype)
-            if product.scaled:
-                with np.errstate(over="ignore"):
-                    section *= self.gather.unit
-                top = np.finfo(section.dtype).max
-                np.clip(section, -top, top, out=section)
-            if untouched is not None:  # the method saw single precision, and the rest must survive
-                section = np.where(untouched, samples[self.rows], section)
-            if len(self.rows) == len(samples) and self.gather.live.any(axis=1).all():
+        """A method's section in the tile's shape and units; None stands for no section."""
+        samples, info = self.tile.traces.samples, self.tile.traces.info
+        if self.recorded is not None and section is not None:
+            section = self.axis.back(section) if self.axis and product.timed else section
+            section = self._in_units(section, product, self.recorded)
+            if len(self.rows) == len(samples) and self.live.any(axis=1).all():
                 return section
         whole = np.zeros_like(samples)
         if section is not None:
             whole[self.rows] = section
         if product.seismic:
-            flagged = self.block.traces.info["dead"] | self.block.traces.info["auxiliary"]
+            flagged = info["dead"] | info["auxiliary"]
             whole[flagged] = finite(samples[flagged])
         return whole
+
+    def _in_units(self, section: Array, product: Product, gather: Gather) -> Array:
+        samples = self.tile.traces.samples
+        if product.muted and not gather.live.all():
+            section = np.where(gather.live, section, 0)
+        scaled = section.astype(samples.dtype)
+        if product.scaled:
+            with np.errstate(over="ignore"):
+                scaled *= gather.unit
+            top = np.finfo(scaled.dtype).max
+            np.clip(scaled, -top, top, out=scaled)
+        if product.seismic and samples.dtype == np.float64:
+            # The method saw single precision, and what it left alone must keep the rest.
+            return np.where((section == gather.data) & gather.live, samples[self.rows], scaled)
+        return scaled
 
 
 def finite(samples: Array) -> Array:
@@ -53,29 +65,28 @@ def finite(samples: Array) -> Array:
     return samples if good.all() else np.where(good, samples, 0)
 
 
-def prepare(block: Tile, dt: float, dx: float | None, keep_gaps: bool) -> Prepared:
-    """The block as a method wants it. With `keep_gaps`, dead traces between live ones stay."""
-    traces, live = block.traces, block.traces.live()
-    alive = np.any(live, axis=1)
+def prepare(tile: Tile, method: Method, dx: float | None) -> Prepared:
+    """The tile as the method wants it."""
+    traces, all_live = tile.traces, tile.traces.live()
+    alive = np.any(all_live, axis=1)
     rows = np.flatnonzero(alive)
     if not rows.size:
-        return Prepared(block, live, rows, None)
-    if keep_gaps:
+        return Prepared(tile, all_live, rows)
+    if method.lateral:
         rows = rows[0] + np.flatnonzero(~traces.info["auxiliary"][rows[0] : rows[-1] + 1])
-    samples, all_live = traces.samples, live
+    samples, live, info = traces.samples, all_live, traces.info
     if len(rows) < len(traces):
-        samples, live = samples[rows], live[rows]
+        samples, live, info, alive = samples[rows], live[rows], info[rows], alive[rows]
     data, unit = _normalised(samples if live.all() else np.where(live, samples, 0), live)
-    for row in np.flatnonzero(alive[rows] & ~np.isfinite(samples).all(axis=1)):
+    for row in np.flatnonzero(alive & ~np.isfinite(samples).all(axis=1)):
         _bridge(data[row], live[row])
-    info = traces.info[rows]
-    offsets, positions = _geometry(info, alive[rows], dx)
-    own = block.own()[rows]
-    gather = Gather(data, dt, live, info["delay"], info["number"], own, offsets, positions, unit)
+    places = info["delay"], info["number"], tile.own()[rows], *positions_of(info, alive, dx)
+    gather = Gather(data, method.context.dt, live, *places, unit)
     if traces.companion is not None:
         scaled = np.clip(finite(traces.companion[rows]) / np.float64(unit), -1e15, 1e15)
         gather = replace(gather, companion=scaled.astype(np.float32))
-    return Prepared(block, all_live, rows, gather)
+    axis = TimeAxis(gather) if method.one_time_axis and np.ptp(info["delay"]) else None
+    return Prepared(tile, all_live, rows, gather, axis)
 
 
 def _normalised(samples: Array, live: Array) -> tuple[Array, float]:
@@ -94,32 +105,3 @@ def _bridge(trace: Array, live: Array) -> None:
     after = np.searchsorted(known, gaps)
     short = gaps[known[after] - known[after - 1] <= _LONGEST_BRIDGE + 1]
     trace[short] = np.interp(short, known, trace[known])
-
-
-def _geometry(info: Array, alive: Array, dx: float | None) -> tuple[Array | None, Array | None]:
-    """(offsets, positions) from --dx, else offsets, else coordinates."""
-    if dx:
-        return None, (info["number"] - info["number"][0]) * dx
-    if not (info["offset"].any() or info["x"].any() or info["y"].any()):
-        return None, None
-    index = np.arange(len(info))
-
-    def filled(name: str) -> Array:  # the headers of dead traces are often blank
-        return np.interp(index, index[alive], info[name][alive])
-
-    offsets = filled("offset")
-    if np.ptp(offsets) > 0:
-        offsets = _signed(offsets)
-        return offsets, offsets
-    steps = np.hypot(np.diff(filled("x")), np.diff(filled("y")))
-    return None, np.append(0, np.cumsum(steps)) if steps.any() else None
-
-
-def _signed(offsets: Array) -> Array:
-    """Give a split spread its signs if the headers hold only distances."""
-    apex, steps = int(offsets.argmin()), np.diff(offsets)
-    inside = 0 < apex < len(steps)
-    if offsets[apex] < 0 or not inside or (steps[:apex] > 0).any() or (steps[apex:] < 0).any():
-        return offsets
-    first_side = apex + (offsets[apex - 1] > offsets[apex + 1])
-    return np.where(np.arange(len(offsets)) < first_side, -offsets, offsets)

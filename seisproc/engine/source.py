@@ -3,16 +3,19 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import partial
+from itertools import chain, pairwise
 
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.engine.traces import INFO, Traces
+from seisproc.engine.traces import Traces
 from seisproc.geometry.codes import domain_warnings
+from seisproc.geometry.findings import GeometryFindings, Trait
 from seisproc.geometry.keys import GatherKey, choose_key, parse_key
+from seisproc.geometry.places import trace_info
+from seisproc.geometry.spreads import Rules
 from seisproc.parameters.reading import Reading
-from seisproc.segy.extensions import field_values
-from seisproc.segy.headers import Binary, Trace, apply_scalar, flagged
+from seisproc.segy.headers import Binary, Trace, flagged
 from seisproc.segy.layout import Layout, Overrides
 from seisproc.segy.reader import FileReader, open_reader
 
@@ -26,14 +29,24 @@ def check_reading(reading: Reading) -> None:
     Overrides.of(reading)
 
 
-def _grouped(stream: Iterable[Traces], key: GatherKey, layout: Layout) -> Iterator[Traces]:
-    """Start a new gather where the key changes, or where traces have been skipped."""
+def _grouped(
+    stream: Iterable[Traces], key: GatherKey, layout: Layout, lenient: bool
+) -> Iterator[Traces]:
+    """Start a new gather where the key changes, or where traces have been skipped.
+
+    With `lenient`, a value that only one trace has starts none.
+    """
     last_key, last_number, gather = None, None, 1
-    for traces in stream:
+    for traces, following in _with_next(stream, lenient):
         info, keys = traces.info.copy(), key.values(traces.records, layout)
         starts = np.zeros(len(info), int)
         # Dead and auxiliary traces often carry no key: they stay with the gather that they are in.
         keyed = np.flatnonzero(keys.any(axis=1) | ~(info["dead"] | info["auxiliary"]))
+        if lenient and keyed.size:
+            after = key.values(following.records[:1], layout) if following else keys[:1] * np.nan
+            around = [keys[:1] * np.nan if last_key is None else last_key, keys[keyed], after]
+            changes = np.any(np.diff(np.concatenate(around), axis=0), axis=1)
+            keyed = keyed[~(changes[:-1] & changes[1:])]
         if keyed.size:
             before = keys[keyed[:1]] if last_key is None else last_key
             starts[keyed] = np.diff(keys[keyed], axis=0, prepend=before).any(axis=1)
@@ -44,6 +57,13 @@ def _grouped(stream: Iterable[Traces], key: GatherKey, layout: Layout) -> Iterat
         yield replace(traces, info=info)
 
 
+def _with_next(stream: Iterable[Traces], wanted: bool) -> Iterator[tuple[Traces, Traces | None]]:
+    """Each chunk, with the next if it is wanted: reading ahead costs memory."""
+    if not wanted:
+        return ((traces, None) for traces in stream)
+    return pairwise(chain(stream, [None]))  # type: ignore[list-item]
+
+
 class Source:
     def __init__(self, name: str, reading: Reading) -> None:
         given_key = parse_key(reading.gather_key)
@@ -52,6 +72,8 @@ class Source:
         opening, order = self.reader.opening(), self.layout.order
         sorting = 0 if self.layout.su else Binary.SORTING.get(self.reader.head(), order)
         self.key = given_key or choose_key(opening, self.layout, sorting)
+        # One wild offset must not end a common-offset section, unless the user named the key.
+        self._lenient = not given_key and self.key.fields == (Trace.OFFSET,)
         self._domain = list(domain_warnings(Trace.CODE.read(opening, order)))
         self._all_flagged = self._flagged(opening).all() and (
             self.file is None or all(self._flagged(r).all() for r in self.file.chunks())
@@ -70,6 +92,12 @@ class Source:
     def shared_file(self) -> FileReader | None:
         """The reader, if workers can read the file for themselves."""
         return self.file if self.file and not self.file.unzipped else None
+
+    def repeatable(self, reading: Reading, found: GeometryFindings) -> Reading:
+        """With the key spelt out, unless naming it would change what `auto` made of it."""
+        if self._lenient or found.traits[Trait.SPLIT]:
+            return reading
+        return replace(reading, gather_key=self.key.name)
 
     def warnings(self) -> list[str]:
         ignored = "Every trace is flagged dead or auxiliary, so the flags were ignored."
@@ -99,36 +127,26 @@ class Source:
             start = (2 * window + 1) * total // (2 * _SAMPLE_WINDOWS) - count // 2
             yield from self._described([self.file.read(start, start + count)], start)
 
+    def key_for(self, reading: Reading) -> GatherKey:
+        return parse_key(reading.gather_key) or self.key
+
+    def rules(self, reading: Reading) -> Rules:
+        """A key that the user names rules: its gathers are not divided."""
+        given = parse_key(reading.gather_key) is not None
+        return Rules(reading.trace_order, not given, self.key_for(reading).kind, reading.dx)
+
     def regrouping(self, key: GatherKey) -> Callable[[Iterable[Traces]], Iterator[Traces]]:
         """What numbers a stream's gathers by this key."""
-        return partial(_grouped, key=key, layout=self.layout)
+        return partial(
+            _grouped, key=key, layout=self.layout, lenient=key is self.key and self._lenient
+        )
 
     def _described(self, chunks: Iterable[Array], done: int = 0) -> Iterator[Traces]:
         for records in chunks:
-            info = self._info(records)
+            info = trace_info(records, self.layout, not self._all_flagged)
             info["number"] = done + 1 + np.arange(len(records))
             yield Traces(self.reader.samples(done, records), info, records)
             done += len(records)
 
     def _flagged(self, records: Array) -> Array:
         return flagged(records, self.layout.order)
-
-    def _info(self, records: Array) -> Array:
-        layout, order = self.layout, self.layout.order
-        info = np.zeros(len(records), INFO)
-        if not self._all_flagged:
-            marked = self._flagged(records)
-            info["dead"] = marked & (Trace.CODE.read(records, order) <= 3)
-            info["auxiliary"] = marked & ~info["dead"]
-        delays = Trace.DELAY.read(records, order)
-        if layout.revision:
-            delays = apply_scalar(delays, Trace.TIME_SCALAR.read(records, order))
-        info["delay"], info["offset"] = delays / 1e3, field_values(Trace.OFFSET, records, layout)
-        pairs = [(Trace.CDP_X, Trace.CDP_Y)] if layout.revision else []
-        pairs += [(Trace.SOURCE_X, Trace.SOURCE_Y), (Trace.GROUP_X, Trace.GROUP_Y)]
-        lengths = Trace.COORDINATE_UNITS.read(records, order) <= 1  # not degrees or seconds of arc
-        for pair in pairs:  # the last pair that is set wins
-            x, y = (field_values(field, records, layout) for field in pair)
-            is_set = lengths & ((x != 0) | (y != 0))
-            info["x"][is_set], info["y"][is_set] = x[is_set], y[is_set]
-        return info

@@ -1,35 +1,40 @@
 """One step of a job, as a stream: traces in, the same traces with the method's sections out."""
 
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 
-from seisproc.engine.tiles import Blender, Tile, block_shape, cut
+from seisproc.engine.assembly import Assembly
+from seisproc.engine.prepare import prepare
+from seisproc.engine.tiles import Planner, Tile, tile_shape
 from seisproc.engine.traces import Piece, Traces
 from seisproc.engine.tuning import one_thread
-from seisproc.engine.work import Task, prepare_for, run_task
+from seisproc.engine.work import Task, run_task
 from seisproc.engine.workers import Workers
+from seisproc.geometry.findings import GeometryFindings
 from seisproc.geometry.gather import Gather
+from seisproc.geometry.spreads import Rules
 from seisproc.methods.base import Method
 from seisproc.qc.tally import Sampler, Tally
 from seisproc.segy.reader import FileReader
 
 _TASK_SAMPLES = 1 << 19  # small gathers travel together
-_TASK_BLOCKS = 256
+_TASK_TILES = 256
 
 Regrouping = Callable[[Iterable[Traces]], Iterable[Traces]]
 
 
 class Stage:
     def __init__(
-        self, method: Method, dx: float | None, regroup: Regrouping = iter, assessed: bool = False
+        self, method: Method, rules: Rules, regroup: Regrouping = iter, assessed: bool = False
     ) -> None:
         """`regroup` gives the stream other gathers; `assessed` asks for estimated figures."""
-        self.method, self.dx, self.regroup, self._assessed = method, dx, regroup, assessed
-        self.findings, self.tally = method.findings(), Tally()
-        self.gathers_done = 0
+        self.method, self.rules, self.regroup, self._assessed = method, rules, regroup, assessed
+        self.findings, self.tally, self.geometry = method.findings(), Tally(), GeometryFindings()
 
     def gathers(self, stream: Iterable[Traces]) -> list[Gather]:
-        """The live blocks of a short stream, as the method sees them."""
-        prepared = (prepare_for(self.method, block, self.dx) for block in self._blocks(stream))
+        """The live tiles of a short stream, as the method sees them."""
+        tiles = self._planner().tiles(self.regroup(stream))
+        prepared = (prepare(tile, self.method, self.rules.dx) for tile in tiles)
         return [each.gather for each in prepared if each.gather is not None]
 
     def run(
@@ -40,37 +45,40 @@ class Stage:
         file: FileReader | None = None,
     ) -> Iterator[Piece]:
         """`total` is the number of traces, if known; `file` holds their samples, if any does."""
-        sampler, blender = Sampler(total, self.method.context.samples), Blender()
+        sampler, planner = Sampler(total, self.method.context.samples), self._planner()
+        self.geometry, assembly = planner.found, Assembly()
 
-        def assessed(block: Tile) -> bool:
+        def assessed(tile: Tile) -> bool:
             wanted = self._assessed and self.method.options.denoiser
-            return wanted and sampler.takes(block.traces.info["number"], block.traces.samples.any)
+            return wanted and sampler.takes(tile.traces.info["number"], tile.traces.samples.any)
 
-        def task(blocks: list[Tile], travels: bool) -> Task:
-            made = Task(self.method, self.dx, blocks, [assessed(block) for block in blocks])
+        def task(tiles: list[Tile], travels: bool) -> Task:
+            made = Task(self.method, self.rules.dx, tiles, [assessed(tile) for tile in tiles])
             return made.for_travel(file) if travels else made
 
-        for blocks, results in workers.map(run_task, self._batches(stream), task):
-            for block, done in zip(blocks, results, strict=True):
+        batches = self._batches(planner.tiles(self.regroup(stream)))
+        for tiles, results in workers.map(run_task, batches, task):
+            for tile, done in zip(tiles, results, strict=True):
                 self.tally.merge(done.tally)
                 if done.findings is not None:
                     self.findings.merge(done.findings)
-                traces, sections = blender.blend(block, done.sections)
-                self.gathers_done = int(traces.info["gather"][-1])
-                yield Piece(traces, sections, traces.samples)
+                yield from assembly.add(tile, done.sections)
 
-    def _blocks(self, stream: Iterable[Traces]) -> Iterator[Tile]:
-        method = self.method
-        shape = block_shape(method.block_samples, method.overlap, method.context.samples)
-        return cut(self.regroup(stream), *shape)
+    def _planner(self) -> Planner:
+        method, rules = self.method, self.rules
+        if method.one_time_axis:  # which is then at most twice as long as a trace
+            rules = replace(rules, longest_delay=method.context.samples * method.context.dt)
+        return Planner(
+            tile_shape(method.tile_samples, method.overlap, method.context.samples), rules
+        )
 
-    def _batches(self, stream: Iterable[Traces]) -> Iterator[list[Tile]]:
+    def _batches(self, tiles: Iterable[Tile]) -> Iterator[list[Tile]]:
         batch: list[Tile] = []
-        size, enough = 0, min(_TASK_SAMPLES, self.method.block_samples // 2)
-        for block in self._blocks(stream):
-            batch.append(block)
-            size += block.traces.samples.size
-            if size >= enough or len(batch) == _TASK_BLOCKS:
+        size, enough = 0, min(_TASK_SAMPLES, self.method.tile_samples // 2)
+        for tile in tiles:
+            batch.append(tile)
+            size += tile.traces.samples.size
+            if size >= enough or len(batch) == _TASK_TILES:
                 yield batch
                 batch, size = [], 0
         if batch:
@@ -85,5 +93,5 @@ def first_pass(stages: list[Stage], sample: Iterable[Traces]) -> None:
             with one_thread():
                 stage.method.first_pass(stage.gathers(sample))
             stage.findings = stage.method.findings()
-        trial = Stage(stage.method, stage.dx, stage.regroup)
+        trial = Stage(stage.method, stage.rules, stage.regroup)
         sample = map(Piece.output, trial.run(sample, Workers(1)))

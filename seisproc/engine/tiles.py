@@ -1,76 +1,136 @@
-"""Cuts a stream of traces into blocks, and blends the blocks' results back into a stream."""
+"""Cuts a stream of traces into tiles: one component of one spread, in its order on the ground."""
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
-from itertools import pairwise
+from dataclasses import dataclass, replace
+from itertools import groupby
 
 import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.engine.traces import Traces
+from seisproc.geometry.findings import GeometryFindings, Trait
+from seisproc.geometry.spreads import Rules, Spread, find_spreads
 
-_FEWEST_TRACES, _MOST_TRACES = 4, 640
+_FEWEST_TRACES, _MOST_TRACES = 4, 640  # in a tile
+# A larger gather is arranged a window at a time, so that memory does not grow with it.
+_WINDOW_SAMPLES, _WINDOW_TRACES = 1 << 22, 1 << 14
+_MARGIN = 48  # traces on each side of a window, which show whether its spreads go on
 
 
 @dataclass(frozen=True)
 class Tile:
-    """A gather, or a part that shares `lead` traces with the last part, `tail` with the next."""
+    """A spread, or a part that shares `lead` traces with the last part, `tail` with the next."""
 
     traces: Traces
     lead: int = 0
     tail: int = 0
 
     def own(self) -> Array:
-        """The traces that this block, and not its neighbour, counts."""
+        """The traces that this tile, and not its neighbour, counts."""
         index = np.arange(len(self.traces))
         return (index >= self.lead // 2) & (index < len(index) - self.tail + self.tail // 2)
 
 
-def block_shape(block_samples: int, overlap: int, samples: int) -> tuple[int, int]:
-    """(traces in a block, traces shared with the next) for traces of this length."""
-    length = min(max(block_samples // samples, _FEWEST_TRACES), _MOST_TRACES)
+def tile_shape(tile_samples: int, overlap: int, samples: int) -> tuple[int, int]:
+    """(traces in a tile, traces shared with the next) for traces of this length."""
+    length = min(max(tile_samples // samples, _FEWEST_TRACES), _MOST_TRACES)
     return length, min(overlap, length // 4)
 
 
-def cut(stream: Iterable[Traces], length: int, overlap: int) -> Iterator[Tile]:
-    """Blocks that never cross a gather's edge, and do not depend on how the stream is chunked.
+class _Cutter:
+    """Cuts one spread. One of up to one and a half `length` stays whole, so no tile is a sliver."""
 
-    A gather of up to one and a half `length` stays whole, so that no block is a sliver.
-    """
-    held: list[Traces] = []
-    count = lead = 0
-    for chunk in stream:
-        edges = [0, *(np.flatnonzero(np.diff(chunk.info["gather"])) + 1).tolist(), len(chunk)]
-        for start, stop in pairwise(edges):
-            if held and held[0].info["gather"][0] != chunk.info["gather"][start]:
-                yield Tile(Traces.join(held), lead)
-                held, count, lead = [], 0, 0
-            held.append(chunk[start:stop])
-            count += stop - start
-            while 2 * count > 3 * length:
-                joined = Traces.join(held)
-                yield Tile(joined[:length], lead, overlap)
-                held, count, lead = [joined[length - overlap :]], count - length + overlap, overlap
-    if held:
-        yield Tile(Traces.join(held), lead)
+    def __init__(self, number: int, length: int, overlap: int) -> None:
+        self._number, self._length, self._overlap = number, length, overlap
+        self._held: list[Traces] = []
+        self._lead = self._places = 0
+        self.traits: set[Trait] = set()
+
+    def add(self, traces: Traces) -> Iterator[Tile]:
+        traces.info["spread"] = self._number
+        traces.info["place"] = self._places + np.arange(len(traces))
+        self._places += len(traces)
+        held = Traces.join([*self._held, traces])
+        while 2 * len(held) > 3 * self._length:
+            yield Tile(held[: self._length], self._lead, self._overlap)
+            held, self._lead = held[self._length - self._overlap :], self._overlap
+        self._held = [held]
+
+    def rest(self) -> Tile:
+        return Tile(self._held[0], self._lead)
 
 
-class Blender:
-    """Cross-fades each block's sections into the last block's over the traces that they share."""
+class Planner:
+    """Its tiles never cross a spread's edge, and do not depend on how the stream is chunked."""
 
-    def __init__(self) -> None:
-        self._tails: dict[str, Array] = {}
+    def __init__(self, shape: tuple[int, int], rules: Rules) -> None:
+        self._shape, self._rules = shape, rules
+        self._open: dict[int, _Cutter] = {}  # by the last trace that each was given
+        self._traces = 0
+        self.found = GeometryFindings()
 
-    def blend(self, block: Tile, sections: dict[str, Array]) -> tuple[Traces, dict[str, Array]]:
-        """The traces that are now final, and their sections."""
-        done = len(block.traces) - block.tail
-        # The outer traces of each block lack neighbours, and get no weight.
-        ramp = np.clip(((np.arange(block.lead) + 0.5) / max(block.lead, 1) - 0.15) / 0.7, 0, 1)
-        weight = (np.sin(np.pi / 2 * ramp) ** 2).astype(np.float32)[:, None]
-        for label, section in sections.items():
-            if block.lead:
-                section = sections[label] = np.require(section, requirements="W")
-                before = self._tails[label]
-                section[: block.lead] = before + weight * (section[: block.lead] - before)
-            self._tails[label] = section[done:].copy()
-        return block.traces[:done], {label: section[:done] for label, section in sections.items()}
+    def tiles(self, stream: Iterable[Traces]) -> Iterator[Tile]:
+        parts = (part for chunk in stream for part in self._counted(chunk).by_gather())
+        for number, gather in groupby(parts, lambda part: int(part.info["gather"][0])):
+            self.found.gathers = number
+            yield from self._gather(gather)
+
+    def _counted(self, chunk: Traces) -> Traces:
+        info = chunk.info.copy()
+        info["sequence"] = self._traces + np.arange(len(chunk))
+        self._traces += len(chunk)
+        return replace(chunk, info=info)
+
+    def _gather(self, parts: Iterable[Traces]) -> Iterator[Tile]:
+        held: list[Traces] = []
+        count = start = 0
+        for part in parts:
+            held.append(part)
+            count += len(part)
+            window = min(max(_WINDOW_SAMPLES // part.samples.shape[1], 8), _WINDOW_TRACES)
+            margin = min(_MARGIN, window // 2)
+            while count > (stop := start + window) + margin:
+                held = [Traces.join(held)]
+                yield from self._window(held[0][: stop + margin], start, stop)
+                held, count, start = [held[0][stop - margin :]], count - stop + margin, margin
+        yield from self._window(Traces.join(held), start, count)
+
+    def _window(self, traces: Traces, start: int, stop: int) -> Iterator[Tile]:
+        """The tiles that rows `start` to `stop` complete."""
+        traces = replace(traces, info=traces.info.copy())
+        earlier, self._open = self._open, {}
+        for spread in find_spreads(traces.info, traces.samples, self._rules):
+            rows, sequence = spread.rows, traces.info["sequence"]
+            before, inside = rows[rows < start], rows[(rows >= start) & (rows < stop)]
+            if not inside.size:
+                continue
+            in_file_order = Trait.REORDERED not in spread.traits
+            cutter = (
+                earlier.pop(sequence[before[-1]], None) if in_file_order and before.size else None
+            )
+            cutter = cutter or self._new_cutter()
+            cutter.traits |= _traits(spread, whole=stop - start == len(traces))
+            yield from cutter.add(traces[_as_slice(inside)])
+            if in_file_order and rows[-1] >= stop:
+                self._open[sequence[inside[-1]]] = cutter
+            else:
+                yield self._close(cutter)
+        yield from map(self._close, earlier.values())
+
+    def _new_cutter(self) -> _Cutter:
+        self.found.spreads += 1
+        return _Cutter(self.found.spreads, *self._shape)
+
+    def _close(self, cutter: _Cutter) -> Tile:
+        self.found.traits.update(cutter.traits)
+        return cutter.rest()
+
+
+def _traits(spread: Spread, whole: bool) -> set[Trait]:
+    in_parts = Trait.REORDERED in spread.traits and not whole
+    return spread.traits | {Trait.SORTED_IN_PARTS} if in_parts else spread.traits
+
+
+def _as_slice(rows: Array) -> slice | Array:
+    """Where it can be one, so that nothing is copied."""
+    return slice(rows[0], rows[-1] + 1) if (np.diff(rows) == 1).all() else rows

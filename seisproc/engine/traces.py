@@ -12,24 +12,11 @@ from seisproc.estimators.recording import biased, clipped
 from seisproc.methods.base import OUTPUT
 from seisproc.qc.counts import Counts
 
-INFO = np.dtype(
-    [
-        ("number", "i8"),  # in the file, from 1
-        ("gather", "i8"),  # from 1
-        ("dead", "?"),  # flagged so: it keeps its place in the spread
-        ("auxiliary", "?"),
-        ("delay", "f8"),  # seconds
-        ("offset", "f8"),
-        ("x", "f8"),
-        ("y", "f8"),
-    ]
-)
-
 
 @dataclass(frozen=True)
 class Traces:
     samples: Array  # (traces, samples)
-    info: Array  # one INFO a trace
+    info: Array  # one geometry.places.INFO a trace
     records: Array  # (traces, bytes) as read, which carry the headers; no bytes for arrays
     companion: Array | None = None  # another file's samples of the same traces, for `compare`
 

@@ -1,11 +1,11 @@
-"""What a worker does with its blocks: prepare, apply the method, measure, restore."""
+"""What a worker does with its tiles: prepare, apply the method, measure, restore."""
 
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.engine.prepare import Prepared, prepare
+from seisproc.engine.prepare import prepare
 from seisproc.engine.tiles import Tile
 from seisproc.engine.traces import Traces
 from seisproc.engine.tuning import one_thread
@@ -19,17 +19,17 @@ from seisproc.segy.reader import FileReader
 class Task:
     method: Method
     dx: float | None
-    blocks: list[Tile]
-    assessed: list[bool]  # the blocks on which to estimate the figures
-    file: FileReader | None = None  # where the samples are, if the blocks come without them
+    tiles: list[Tile]
+    assessed: list[bool]  # the tiles on which to estimate the figures
+    file: FileReader | None = None  # where the samples are, if the tiles come without them
 
     def for_travel(self, file: FileReader | None) -> "Task":
         """The task without headers, and without samples that the worker can read from `file`."""
-        blocks = []
-        for block in self.blocks:
-            samples = block.traces.samples[:, :0] if file else block.traces.samples
-            blocks.append(replace(block, traces=Traces.bare(samples, block.traces.info)))
-        return replace(self, blocks=blocks, file=file)
+        tiles = []
+        for tile in self.tiles:
+            samples = tile.traces.samples[:, :0] if file else tile.traces.samples
+            tiles.append(replace(tile, traces=Traces.bare(samples, tile.traces.info)))
+        return replace(self, tiles=tiles, file=file)
 
 
 @dataclass(frozen=True)
@@ -41,32 +41,31 @@ class Done:
 
 def run_task(task: Task) -> list[Done]:
     with one_thread():
-        return [_run_block(task, *pair) for pair in zip(task.blocks, task.assessed, strict=True)]
+        return [_run_tile(task, *pair) for pair in zip(task.tiles, task.assessed, strict=True)]
 
 
-def prepare_for(method: Method, block: Tile, dx: float | None) -> Prepared:
-    return prepare(block, method.context.dt, dx, keep_gaps=method.lateral)
-
-
-def _run_block(task: Task, block: Tile, assessed: bool) -> Done:
+def _run_tile(task: Task, tile: Tile, assessed: bool) -> Done:
     if task.file:
-        first = int(block.traces.info["number"][0]) - 1
-        samples = task.file.samples(first, task.file.read(first, first + len(block.traces)))
-        block = replace(block, traces=block.traces.with_samples(samples))
+        rows = tile.traces.info["number"] - 1
+        first = int(rows.min())
+        samples = task.file.samples(first, task.file.read(first, int(rows.max()) + 1))
+        if (np.diff(rows) != 1).any():
+            samples = samples[rows - first]
+        tile = replace(tile, traces=tile.traces.with_samples(samples))
     method = task.method
-    prepared = prepare_for(method, block, task.dx)
-    tally = Tally(counts=block.traces.counts(prepared.live, block.own()))
+    prepared = prepare(tile, method, task.dx)
+    tally = Tally(counts=tile.traces.counts(prepared.live, tile.own()))
     if (gather := prepared.gather) is None:
         return Done({p.label: prepared.restore(None, p) for p in method.products()}, None, tally)
     result = method.apply(gather)
     if not all(np.isfinite(section).all() for section in result.sections.values()):
-        first, last = gather.numbers[[0, -1]]
+        first, last = gather.numbers.min(), gather.numbers.max()
         raise DataError(
             f"{method.options.command} found no stable result for traces {first} to {last}; "
             "try other options."
         )
     if method.options.denoiser:
-        tally.measure(int(block.traces.info["gather"][0]), gather, result.sections[OUTPUT])
+        tally.measure(int(tile.traces.info["gather"][0]), gather, result.sections[OUTPUT])
     if assessed:
         tally.assess(gather, result.sections[OUTPUT], method)
     sections = {

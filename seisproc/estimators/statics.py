@@ -4,11 +4,10 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from scipy import fft
 
 from seisproc.arrays import Array
 from seisproc.transforms.patches import Frames
-from seisproc.transforms.slant import phasors
+from seisproc.transforms.shifts import delayed
 from seisproc.transforms.smoothing import lateral_median
 
 # Empirical, set by trial on the synthetic models.
@@ -33,26 +32,14 @@ class TraceCorrections:
         return type(self)(self.gains * other.gains, self.statics + other.statics)
 
     def undo(self, data: Array) -> Array:
-        return _delayed(data, -self.statics) / self.gains
+        return delayed(data, -self.statics) / self.gains
 
     def redo(self, data: Array) -> Array:
-        return _delayed(data, self.statics) * self.gains
+        return delayed(data, self.statics) * self.gains
 
     def size(self, period: float) -> float:
         """The RMS change that it makes to a signal of this period, as a share of the signal."""
         return float(np.hypot(self.gains.std(), 2 * np.pi / period * self.statics.std()))
-
-
-def _delayed(data: Array, shifts: Array) -> Array:
-    if not shifts.any():
-        return data
-    samples = data.shape[1]
-    size = fft.next_fast_len(samples + 32, real=True)
-    padded = np.pad(data, ((0, 0), (0, size - samples)), "edge")
-    ramp = np.linspace(0, 1, size - samples + 2, dtype=np.float32)[1:-1]
-    padded[:, samples:] += (data[:, :1] - data[:, -1:]) * ramp  # no jump where the FFT wraps
-    turned = fft.rfft(padded) * phasors(-2 * np.pi * shifts * fft.rfftfreq(size).astype(np.float32))
-    return fft.irfft(turned, size)[:, :samples]
 
 
 def measure_corrections(

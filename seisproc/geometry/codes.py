@@ -6,8 +6,16 @@ import numpy as np
 
 from seisproc.arrays import Array
 
+DEAD = 2, 3
+# Pressure and motion, electric and magnetic fields and rotation; then SU's codes for motion.
+_COMPONENTS = [*range(11, 18), *range(27, 42), *range(143, 148)]
 _DEPTH = 25, 130
 _SPECTRAL = tuple(range(110, 120))  # SU's Fourier transforms and complex traces
+
+
+def component_of(codes: Array) -> Array:
+    """The code of each trace that names a component, and 0 for the others."""
+    return np.where(np.isin(codes, _COMPONENTS), codes, 0)
 
 
 def domain_warnings(codes: Array) -> Iterator[str]:

@@ -12,7 +12,7 @@ from seisproc.parameters.options import flag
 
 @dataclass(frozen=True)
 class Gather:
-    """A gather, or one block of a long one, with its awkward traces already dealt with.
+    """A gather, or one tile of a long one, with its awkward traces already dealt with.
 
     `data` is finite float32 with an RMS near 1, and `unit` times it is the input. Where `live` is
     false it is zero (mutes, dead traces) or interpolated (missing samples).
@@ -23,7 +23,7 @@ class Gather:
     live: Array
     delays: Array  # the time of each trace's first sample, in seconds
     numbers: Array  # each trace's place in the file, from 1
-    own: Array  # false for traces that a neighbouring block counts
+    own: Array  # false for traces that a neighbouring tile counts
     offsets: Array | None = None
     positions: Array | None = None  # along the line, in the file's unit
     unit: float = 1.0

@@ -10,6 +10,7 @@ import segyio
 
 from seisproc.arrays import Array
 from seisproc.errors import UsageError
+from seisproc.geometry.codes import component_of
 from seisproc.segy.extensions import field_values
 from seisproc.segy.headers import TRACE_HEADER_BYTES, Field, Trace, flagged
 from seisproc.segy.layout import Layout
@@ -18,6 +19,7 @@ _TYPES = {
     "int8": "i1", "int16": "i2", "int32": "i4", "int64": "i8", "float32": "f4",
     "uint8": "u1", "uint16": "u2", "uint32": "u4",
 }  # fmt: skip
+_LEAST_RUN = 8  # traces of one value that make a header a likely key; empirical
 _STACKED = 4  # the binary header's sorting code for a stack
 
 
@@ -25,6 +27,19 @@ _STACKED = 4  # the binary header's sorting code for a stack
 class GatherKey:
     name: str  # as --gather-key takes it
     fields: tuple[Field, ...] = ()
+
+    @property
+    def kind(self) -> str:
+        """What its gathers are, as `Rules.kind`."""
+        if not self.fields:
+            return "unknown"
+        if Trace.CDP in self.fields or {Trace.INLINE, Trace.CROSSLINE} <= set(self.fields):
+            return "cmp"
+        return (
+            "section"
+            if {Trace.INLINE, Trace.CROSSLINE, Trace.OFFSET} & set(self.fields)
+            else "spread"
+        )
 
     def values(self, records: Array, layout: Layout) -> Array:
         """(traces, fields) of key values."""
@@ -41,6 +56,7 @@ _CROSSLINE = GatherKey("xline", (Trace.CROSSLINE,))
 _BIN = GatherKey("iline,xline", (Trace.INLINE, Trace.CROSSLINE))
 _SOURCE_POINT = GatherKey("ep", (Trace.SOURCE_POINT,))
 _SOURCE = GatherKey("sx,sy", (Trace.SOURCE_X, Trace.SOURCE_Y))
+_RECEIVER = GatherKey("gx,gy", (Trace.GROUP_X, Trace.GROUP_Y))
 _CHANNEL = GatherKey("tracf", (Trace.CHANNEL,))
 _PRESTACK = (
     _RECORD,
@@ -48,7 +64,7 @@ _PRESTACK = (
     _SOURCE_POINT,
     _BIN,
     _SOURCE,
-    GatherKey("gx,gy", (Trace.GROUP_X, Trace.GROUP_Y)),
+    _RECEIVER,
 )
 
 
@@ -95,22 +111,34 @@ def _parse_field(text: str) -> Field:
     )
 
 
+def _without_lone_values(values: Array, field: Field) -> Array:
+    """One wild offset among equal ones says nothing of the gathers."""
+    if field != Trace.OFFSET or len(values) < _LEAST_RUN:
+        return values
+    before, after = np.append(values[2], values[:-1]), np.append(values[1:], values[-3])
+    lone = (before == after) & (values != before)
+    return np.where(lone, before, values) if lone.mean() < 1 / _LEAST_RUN else values
+
+
 class _Columns:
     """Questions about the first headers of a file."""
 
     def __init__(self, records: Array, layout: Layout) -> None:
         seismic = ~flagged(records, layout.order)
+        components = component_of(Trace.CODE.read(records, layout.order))
+        seismic &= components == components[seismic.argmax()]  # the others repeat its headers
         headers = records[:, : layout.header_bytes]
         self._headers, self._layout = headers[seismic] if seismic.any() else headers, layout
 
     def column(self, field: Field) -> Array:
-        return field_values(field, self._headers, self._layout)
+        return _without_lone_values(field_values(field, self._headers, self._layout), field)
 
     def is_set(self, key: GatherKey) -> bool:
         return bool(key.values(self._headers, self._layout).any())
 
     def changes(self, key: GatherKey) -> Array:
-        return np.any(np.diff(key.values(self._headers, self._layout), axis=0), axis=1)
+        steps = [np.diff(self.column(field)) for field in key.fields]
+        return np.any(steps, axis=0)
 
     def run_length(self, key: GatherKey) -> float:
         return len(self._headers) / (1 + int(self.changes(key).sum()))
@@ -140,11 +168,19 @@ def choose_key(records: Array, layout: Layout, sorting: int) -> GatherKey:
     stacked = sorting == _STACKED and columns.counts_on(_CDP)
     if stacked or not columns.changes(_OFFSET).any():
         key = _key_without_offsets(columns)
-    elif columns.run_length(_OFFSET) >= 8:
+    elif columns.run_length(_OFFSET) >= _LEAST_RUN and not _is_rounded_spread(columns):
         key = _OFFSET
     else:
         key = _prestack_key(columns)
     return ONE_SECTION if key == _RECORD and _is_stack(columns, sorting) else key
+
+
+def _is_rounded_spread(columns: _Columns) -> bool:
+    """Whether offsets repeat only because the receivers are a small part of a unit apart."""
+    steps = np.abs(np.diff(columns.column(Trace.OFFSET)))
+    by_one = np.median(steps[steps > 0]) == 1
+    source, offset, receiver = map(columns.run_length, (_SOURCE, _OFFSET, _RECEIVER))
+    return bool(by_one and source > 2 * offset and receiver < offset / 2)
 
 
 def _prestack_key(columns: _Columns) -> GatherKey:
@@ -159,7 +195,9 @@ def _prestack_key(columns: _Columns) -> GatherKey:
         return line
     # No pattern in the offsets: trust long runs that change, then the longest runs.
     changing = [key for key in keys[:2] if columns.changes(key).any()]
-    long = [key for key in changing if columns.run_length(key) >= 8 and key in (_RECORD, _CDP)]
+    long = [
+        key for key in changing if columns.run_length(key) >= _LEAST_RUN and key in (_RECORD, _CDP)
+    ]
     return max(long or keys, key=columns.run_length, default=ONE_SECTION)
 
 
@@ -179,7 +217,9 @@ def _key_without_offsets(columns: _Columns) -> GatherKey:
     if columns.changes(_CDP).any() and columns.run_length(_CDP) >= 6:
         return _CDP
     for key in _SOURCE_POINT, _SOURCE:
-        if columns.run_length(key) >= 8 and columns.restarts(columns.column(Trace.CHANNEL), key):
+        if columns.run_length(key) >= _LEAST_RUN and columns.restarts(
+            columns.column(Trace.CHANNEL), key
+        ):
             return key
     return _RECORD if record_run >= 2 and columns.is_set(_RECORD) else ONE_SECTION
 

@@ -40,14 +40,15 @@ class Product:
     seismic: bool = True  # whether auxiliary traces pass through it, or are zero
     scaled: bool = True  # whether it is in the input's units
     muted: bool = True  # whether it is zero where the input is not live
+    timed: bool = True  # whether its samples stand at the input's times
 
 
 @dataclass
 class Findings:
-    """What a method learnt from its blocks. Its size must not grow with the file."""
+    """What a method learnt from its tiles. Its size must not grow with the file."""
 
     def merge(self, other: Self) -> None:
-        """Take in the findings of the next block."""
+        """Take in the findings of the next tile."""
 
     def figures(self) -> dict[str, Any]:
         """Keys for the report, in the shell's units."""
@@ -71,7 +72,7 @@ class Method:
     """One method with its options, for traces of one length and interval."""
 
     overlap = 0  # traces that neighbouring tiles share
-    block_samples = 1 << 20  # a gather of more than one and a half times this is cut into blocks
+    tile_samples = 1 << 20  # a gather of more than one and a half times this is cut into tiles
     needs_first_pass = False
 
     def __init__(self, options: Options, context: Context) -> None:
@@ -82,6 +83,11 @@ class Method:
         """Whether it uses neighbouring traces. Dead traces then keep their place among them."""
         return self.overlap > 0
 
+    @property
+    def one_time_axis(self) -> bool:
+        """Whether traces with different delays are aligned for it, and so may be longer."""
+        return self.lateral
+
     def first_pass(self, sample: list[Gather]) -> None:
         """Settle, from a sample of the file, what must be the same for all of it."""
 
@@ -89,7 +95,7 @@ class Method:
         return [Product()]
 
     def findings(self) -> Findings:
-        """The findings of no block at all."""
+        """The findings of no tile at all."""
         return Findings()
 
     def apply(self, gather: Gather) -> Result:

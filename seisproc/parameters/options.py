@@ -77,6 +77,10 @@ class Options:
                 words += [flag(name)] if value is True else [flag(name), shell_text(value)]
         return words
 
+    def reported_sections(self) -> set[str]:
+        """The side files whose sections Python's `with_report` returns."""
+        return set(self.side_files)
+
     def changed(self) -> dict[str, Any]:
         """The options that differ from their defaults."""
         values = {name: getattr(self, name) for name in self.specs()}

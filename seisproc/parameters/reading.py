@@ -20,6 +20,12 @@ class Reading(Options):
         "and type such as 189:int32, or several with commas.",
         "auto",
     )
+    trace_order: str = option(
+        Choice("auto", "offset", "file"),
+        "Which traces of a gather are neighbours: those next in offset, or in the file. auto sorts "
+        "where the samples bear it out. The output keeps the file's order.",
+        "auto",
+    )
     dx: float | None = option(
         SPACING, "Trace spacing, in place of the headers' offsets and coordinates."
     )

@@ -115,12 +115,13 @@ def render(report: Report, name: str) -> bytes:
 
 
 def as_json(report: Report) -> str:
-    return json.dumps(_strict(report), indent=2, allow_nan=False) + "\n"
+    return json.dumps(strict(report), indent=2, allow_nan=False) + "\n"
 
 
-def _strict(value: Any) -> Any:
+def strict(value: Any) -> Any:
+    """As JSON holds it: lists for tuples, and None for what is not finite."""
     if isinstance(value, dict):
-        return {key: _strict(item) for key, item in value.items()}
+        return {key: strict(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_strict(item) for item in value]
+        return [strict(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value

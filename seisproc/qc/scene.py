@@ -20,6 +20,7 @@ class Scene:
     live: Array
     sections: dict[str, Array]  # INPUT, and the method's by their labels
     verdict: str = ""
+    reordered: bool = False  # if so, `numbers` only count the traces as they are drawn
 
 
 def picture_format(name: str) -> str:

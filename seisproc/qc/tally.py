@@ -1,4 +1,4 @@
-"""What QC gathers from each block, in a size that does not grow with the file."""
+"""What QC gathers from each tile, in a size that does not grow with the file."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -14,7 +14,7 @@ from seisproc.qc.figures import Energies, dot
 from seisproc.qc.leakage import leakage
 
 _ASSESSED_SHARE = 1 / 400  # of a large file, since an estimate costs far more than a cheap filter
-_ASSESSED_SAMPLES = 1 << 18  # in one block at most, and in all at least
+_ASSESSED_SAMPLES = 1 << 18  # in one tile at most, and in all at least
 _MOST_ASSESSED = 16
 _WORST = 5
 
@@ -26,17 +26,17 @@ class Tally:
     removed_energy: float = 0.0
     similarity: float = 0.0
     tiles: int = 0
-    worst: list[dict[str, Any]] = field(default_factory=list)  # the blocks of most leakage
+    worst: list[dict[str, Any]] = field(default_factory=list)  # the tiles of most leakage
     estimate: Energies = field(default_factory=Energies)
     assessed_traces: int = 0
 
     def merge(self, other: Self) -> None:
         for name, value in vars(other).items():
             setattr(self, name, getattr(self, name) + value)
-        self.worst = sorted(self.worst, key=lambda block: -block["leakage"])[:_WORST]
+        self.worst = sorted(self.worst, key=lambda tile: -tile["leakage"])[:_WORST]
 
     def measure(self, number: int, gather: Gather, output: Array) -> None:
-        """Take a denoiser's work on one block, of the gather with this number."""
+        """Take a denoiser's work on one tile, of the gather with this number."""
         own = np.flatnonzero(gather.own)
         if not own.size:
             return
@@ -49,12 +49,12 @@ class Tally:
         self.removed_energy = dot(removed, removed) * gather.unit * gather.unit
         self.similarity, self.tiles = leakage(kept, removed)
         if self.tiles:
-            traces = gather.numbers[own[[0, -1]]].tolist()
+            traces = np.sort(gather.numbers[own])[[0, -1]].tolist()
             mean = round(self.similarity / self.tiles, 3)
             self.worst = [{"gather": number, "trace_range": traces, "leakage": mean}]
 
     def assess(self, gather: Gather, output: Array, method: Method | None) -> None:
-        """Estimate the figures on the middle of a block."""
+        """Estimate the figures on the middle of a tile."""
         from seisproc.qc.estimate import estimate  # slow to import, and not every run needs it
 
         count = max(_ASSESSED_SAMPLES // output.shape[1], 12)
@@ -71,7 +71,7 @@ class Tally:
 
 
 class Sampler:
-    """Chooses the blocks on which figures are estimated, whatever the number of workers."""
+    """Chooses the tiles on which figures are estimated, whatever the number of workers."""
 
     def __init__(self, total: int, samples: int) -> None:
         """`total` is the number of traces, or 0 for a stream."""
@@ -79,7 +79,7 @@ class Sampler:
         self._marks: list[int] | None = None
 
     def takes(self, numbers: Array, is_alive: Callable[[], Any] = lambda: True) -> bool:
-        """Whether to assess the next block, of these traces. A dead one passes its turn."""
+        """Whether to assess the next tile, of these traces. A dead one passes its turn."""
         if self._marks is None:
             size = min(len(numbers) * self._samples, _ASSESSED_SAMPLES)
             budget = max(self._total * self._samples * _ASSESSED_SHARE, _ASSESSED_SAMPLES)
@@ -88,7 +88,7 @@ class Sampler:
             if not self._total:  # ever more rarely
                 gap = size / _ASSESSED_SHARE / self._samples
                 self._marks = [1, *(int(gap * 2**n) for n in range(_MOST_ASSESSED - 1))]
-        due = [mark for mark in self._marks if mark <= numbers[-1]]
+        due = [mark for mark in self._marks if mark <= numbers.max()]
         if not (due and is_alive()):
             return False
         del self._marks[: len(due)]

@@ -5,6 +5,7 @@ import textwrap
 from collections.abc import Iterator, Mapping
 from typing import Any
 
+from seisproc.geometry.findings import GEOMETRY_KEYS
 from seisproc.parameters.options import shell_text
 from seisproc.qc.figures import KEYS
 from seisproc.wording import printable
@@ -15,7 +16,7 @@ _MOST_ROWS = 12
 _UNITS = {"db": "dB", "hz": "Hz", "ms": "ms", "pct": "%"}
 _WORDS = {"snr": "SNR", "q": "Q", "dt": "sample interval", "rms": "RMS"}
 _RUN_KEYS = (
-    "traces", "samples", "dt_ms", "gathers", "gather_key", "dead_traces", "auxiliary_traces",
+    "traces", "samples", "dt_ms", *GEOMETRY_KEYS, "gather_key", "dead_traces", "auxiliary_traces",
     "missing_samples", "biased_traces", "clipped_traces", "input", "outputs", "kept_files",
     "reference", "seconds", "seisproc_version", "format_version",
 )  # fmt: skip
@@ -41,7 +42,8 @@ def facts(described: Mapping[str, Any], with_header: bool) -> str:
     """What `info` prints."""
     hidden = "input", "format_version", "warnings", "textual_header"
     lines = _wrap(described["input"])
-    lines += entries({k: v for k, v in described.items() if k not in hidden and v is not None})
+    shown = {k: v for k, v in described.items() if v is not None and (v or k not in GEOMETRY_KEYS)}
+    lines += entries({k: v for k, v in shown.items() if k not in hidden})
     for warning in described["warnings"]:
         lines += _wrap(warning, "WARNING: ")
     if with_header:

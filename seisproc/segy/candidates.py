@@ -70,7 +70,7 @@ def _in_order(
             counts = dict.fromkeys(n for count in counts for n in _unwrapped(count))
         # The binary header gives only the most that a trace may have.
         own = (stated_count(first, order) or 0) if revision == 2 else 0
-        fewer = range(min(min(extras[:2]), _MOST_GUESSED_HEADERS))
+        fewer = range(min(min(filter(None, extras), default=0), _MOST_GUESSED_HEADERS))
         for samples, extra in product(
             counts, dict.fromkeys([*filter(None, [own]), *extras, *fewer])
         ):

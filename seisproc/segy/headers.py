@@ -112,9 +112,9 @@ def swap_file_header(head: bytes, revision: int) -> bytes:
 
 
 def flagged(headers: Array, order: str) -> Array:
-    """Which traces are marked dead or auxiliary."""
+    """Which traces are marked dead or auxiliary. Codes 18 to 22 are a vibrator's."""
     codes = Trace.CODE.read(headers, order)
-    return (codes >= 2) & (codes <= 10)
+    return ((codes >= 2) & (codes <= 10)) | ((codes >= 18) & (codes <= 23)) | (codes == -1)
 
 
 def weighting_factors(headers: Array, order: str) -> Array:

@@ -67,14 +67,14 @@ def compare(
         layout, paired = source.layout, _Paired(source, Companion(after, source, reading))
         reporting = Reporting(wanted, source, reading)
         method = _OtherTool(_NoOptions(), Context(layout.samples, layout.dt))
-        stage = Stage(method, reading.dx, assessed=not wanted.reference)
+        stage = Stage(method, source.rules(reading), assessed=not wanted.reference)
 
         deliver(stage.run(paired, Workers(1), layout.traces), reporting.open(outputs, progress))
 
         words = ["seisproc", "compare", as_argument(before), as_argument(after)]
         words += reading.arguments(defaults=False)
         words += ["--reference", wanted.reference] if wanted.reference else []
-        warnings = reporting.warnings()
+        warnings = reporting.warnings([stage])
         if paired.newly_missing:
             warnings.append(f"{after} has {paired.newly_missing} new NaN or infinite samples.")
         step = step_report(method.options, stage.findings, stage.tally, reporting.exact, None)

@@ -1,5 +1,6 @@
 """What `info` says of a file: layout, gathers, amplitudes, band, hum, and what looks wrong."""
 
+from collections import deque
 from collections.abc import Iterator
 from dataclasses import asdict, dataclass, field
 from typing import Any
@@ -10,9 +11,10 @@ from seisproc.arrays import Array
 from seisproc.engine.source import Source
 from seisproc.engine.stage import Stage
 from seisproc.engine.stream import Progress
+from seisproc.engine.tiles import Planner, tile_shape
 from seisproc.engine.traces import Traces
 from seisproc.engine.workers import Workers
-from seisproc.methods.base import Context
+from seisproc.methods.base import Context, Method
 from seisproc.methods.hum.options import HumOptions
 from seisproc.methods.registry import build_method
 from seisproc.parameters.reading import Reading
@@ -67,10 +69,18 @@ def describe(name: str, reading: Reading, progress: Progress | None = None) -> d
     source = Source(name, reading)
     spectral, found = _spectral(source, reading)
     census = _Census()
-    for traces in source.traces():
-        census.add(traces)
-        if progress:
-            progress(census.counts.traces, source.layout.traces)
+
+    def counted_traces() -> Iterator[Traces]:
+        for traces in source.traces():
+            census.add(traces)
+            if progress:
+                progress(census.counts.traces, source.layout.traces)
+            yield traces
+
+    planner = Planner(
+        tile_shape(Method.tile_samples, 0, source.layout.samples), source.rules(reading)
+    )
+    deque(planner.tiles(counted_traces()), maxlen=0)
     counts, layout, sizes = census.counts, source.layout, {*census.sizes, census.current}
     seismic = (counts.traces - counts.dead_traces - counts.auxiliary_traces) * layout.samples
     return {
@@ -86,7 +96,7 @@ def describe(name: str, reading: Reading, progress: Progress | None = None) -> d
         "samples": layout.samples,
         "dt_ms": round(layout.dt * 1e3, 9),
         "delay_range_ms": census.ranges.get("delay"),
-        "gathers": census.gathers,
+        **planner.found.figures(),
         "gather_key": source.key.name,
         "traces_per_gather": [min(sizes), max(sizes)],
         "offset_range": census.ranges.get("offset"),
@@ -95,7 +105,7 @@ def describe(name: str, reading: Reading, progress: Progress | None = None) -> d
         "amplitude_range": census.ranges.get("amplitude"),
         "rms": float(f"{census.root_energy / max(census.live, 1) ** 0.5:.5g}"),
         **spectral,
-        "warnings": [*source.warnings(), *_suspicions(census), *found],
+        "warnings": [*source.warnings(), *planner.found.warnings(), *_suspicions(census), *found],
         "textual_header": text_lines(source.reader.head()[:TEXT_BYTES]),
     }
 
@@ -103,7 +113,9 @@ def describe(name: str, reading: Reading, progress: Progress | None = None) -> d
 def _spectral(source: Source, reading: Reading) -> tuple[dict[str, Any], list[str]]:
     """The band and the hum lines, from a sample of the file."""
     layout = source.layout
-    stage = Stage(build_method(HumOptions(), Context(layout.samples, layout.dt)), reading.dx)
+    stage = Stage(
+        build_method(HumOptions(), Context(layout.samples, layout.dt)), source.rules(reading)
+    )
     sample = list(source.sample())
     for _ in stage.run(sample, Workers(1)):
         pass

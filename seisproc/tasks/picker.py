@@ -71,7 +71,9 @@ class Picker(Listener):
 
     def scene(self, title: str, verdict: str = "") -> Scene:
         arrays = self._joined()
-        info = arrays.pop("info")
+        order = np.lexsort([arrays["info"][name] for name in ("place", "spread")])
+        arrays = {name: array[order] for name, array in arrays.items()}
+        info, reordered = arrays.pop("info"), bool((np.diff(order) < 0).any())
         columns = self._columns() or slice(None)
         live = Traces.bare(arrays[INPUT], info).live()[:, columns]
         sections = {
@@ -80,5 +82,7 @@ class Picker(Listener):
         title += f", gather {self.number}" + (
             f", one trace in {self._stride}" if self._stride > 1 else ""
         )
+        title += ", in its order on the ground" * reordered
+        numbers = 1 + self._stride * np.arange(len(info)) if reordered else info["number"]
         times = info["delay"] + (columns.start or 0) * self._dt
-        return Scene(title, self._dt, info["number"], times, live, sections, verdict)
+        return Scene(title, self._dt, numbers, times, live, sections, verdict, reordered)

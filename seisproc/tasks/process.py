@@ -11,7 +11,6 @@ from seisproc.engine.stage import Stage, first_pass
 from seisproc.engine.stream import Progress, deliver, naming, through
 from seisproc.engine.workers import Workers
 from seisproc.errors import QualityError
-from seisproc.geometry.keys import parse_key
 from seisproc.methods.base import OUTPUT, Context
 from seisproc.methods.registry import build_method
 from seisproc.qc.report import Report, build_report, passed, step_report
@@ -61,12 +60,10 @@ def _stages(job: Job, source: Source, workers: Workers) -> list[Stage]:
         sides = frozenset(job.side_files if index == len(job.steps) else ())
         method = build_method(step.options, replace(context, wanted=sides))
         reading = replace(job.reading, **step.reading)
-        key = parse_key(reading.gather_key) or source.key
+        regroup = source.regrouping(source.key_for(reading)) if regrouped else iter
         seen = wanted.shown or wanted.reports or wanted.plot or step.gate is not None
         assessed = bool(seen) and not wanted.reference
-        stages.append(
-            Stage(method, reading.dx, source.regrouping(key) if regrouped else iter, assessed)
-        )
+        stages.append(Stage(method, source.rules(reading), regroup, assessed))
     first_pass(stages, source.sample())
     workers.admit(source.shared_file)
     return stages
@@ -79,10 +76,10 @@ def _report(
         step_report(stage.method.options, stage.findings, stage.tally, reporting.exact, step.gate)
         for stage, step in zip(stages, job.steps, strict=True)
     ]
-    settled = replace(job.reading, gather_key=source.key.name)
+    settled = source.repeatable(job.reading, stages[0].geometry)
     command = job.command(stages[-1].method.options, settled)
     about = reporting.about(command, job.input, [file.output.name for file in files], stages[-1])
-    warnings = reporting.warnings() + list(
+    warnings = reporting.warnings(stages) + list(
         dict.fromkeys(w for f in files for w in f.writer.warnings)
     )
     report = build_report(about, stages[0].tally.counts, steps, warnings, bool(job.flow))

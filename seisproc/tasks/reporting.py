@@ -36,8 +36,10 @@ class Reporting:
     def exact(self) -> Energies | None:
         return self._reference.energies if self._reference else None
 
-    def warnings(self) -> list[str]:
-        return self._source.warnings() + (self._picker.warnings() if self._picker else [])
+    def warnings(self, stages: list[Stage]) -> list[str]:
+        geometry = dict.fromkeys(text for stage in stages for text in stage.geometry.warnings())
+        picture = self._picker.warnings() if self._picker else []
+        return [*self._source.warnings(), *geometry, *picture]
 
     def about(self, command: str, name: str, outputs: list[str], last: Stage) -> Report:
         """The report's keys that describe the run."""
@@ -48,7 +50,7 @@ class Reporting:
             "reference": self._wanted.reference,
             "samples": self._source.layout.samples,
             "dt_ms": round(self._source.layout.dt * 1e3, 9),
-            "gathers": last.gathers_done,
+            **last.geometry.figures(),
             "gather_key": self._source.key.name,
             "seconds": round(time.perf_counter() - self._started, 2),
         }

@@ -11,8 +11,9 @@ from seisproc.estimators.frequency import dominant_frequency
 from seisproc.estimators.gain import envelope
 from seisproc.geometry.gather import Gather
 from seisproc.methods.base import OUTPUT, Context, Method, Result
-from seisproc.methods.findings import NoiseFindings, is_irregular
+from seisproc.methods.findings import NoiseFindings
 from seisproc.methods.fx.options import FxOptions
+from seisproc.methods.spacing import on_even_spacing
 from seisproc.transforms.patches import Frames, even_fast_length, sine_window
 
 _FEWEST_TRACES = 4
@@ -36,6 +37,9 @@ class Fxdecon(Method):
         return NoiseFindings(fallback="left unchanged")
 
     def apply(self, gather: Gather) -> Result:
+        return on_even_spacing(self._predict, gather)
+
+    def _predict(self, gather: Gather) -> Result:
         data, options = gather.data, self.options
         alive = gather.live.any(axis=1)
         if alive.sum() < _FEWEST_TRACES:
@@ -65,7 +69,7 @@ class Fxdecon(Method):
         if not inside.all():
             passing = time.traces(time.spectra(data) * ~inside)
             output = passing + time.traces(time.spectra(output) * inside)
-        return Result({OUTPUT: output}, NoiseFindings(irregular=is_irregular(gather)))
+        return Result({OUTPUT: output}, NoiseFindings())
 
 
 def predict(series: Array, width: int, length: int, damping: float) -> Array:

@@ -45,21 +45,23 @@ class GaborDecon(Method):
                 f"short for more than {500 * context.dt * context.samples:g}."
             )
         self.overlap = 0 if options.per_trace else 64
-        self.block_samples = 1 << 16 if options.per_trace else 1 << 20
+        self.tile_samples = 1 << 16 if options.per_trace else 1 << 20
         self.needs_first_pass = (
             not (options.q or options.per_trace) and options.estimate == "constant-q"
         )
         self._section_q: float | None = None
 
     def products(self) -> list[Product]:
-        wavelets = Product(WAVELETS, WAVELETS, seismic=False, scaled=False, muted=False)
+        wavelets = Product(
+            WAVELETS, WAVELETS, seismic=False, scaled=False, muted=False, timed=False
+        )
         return [Product(), *[wavelets] * (WAVELETS in self.context.wanted)]
 
     def findings(self) -> GaborFindings:
         return GaborFindings(spiky=self.options.noise == "spiky")
 
     def first_pass(self, sample: list[Gather]) -> None:
-        """Q for long sections. Dispersion moves events, so their blocks must not differ in it."""
+        """Q for long sections. Dispersion moves events, so their tiles must not differ in it."""
         absorptions = []
         for gather in sample[:: max(len(sample) // 6, 1)]:
             design = self._design(gather.select(slice(128)))[0]
@@ -96,10 +98,10 @@ class GaborDecon(Method):
     def _known_q(self, gather: Gather) -> float | None:
         return self.options.q or (None if gather.own.all() else self._section_q)
 
-    def _design(self, gather: Gather) -> tuple[Design, Array, Array | None]:
-        """(the design, the levels divided out of it, where the gather's samples lie in it)."""
+    def _design(self, gather: Gather) -> tuple[Design, Array]:
+        """(the design, the levels divided out of it)."""
         options, dt = self.options, gather.dt
-        data, live, start, places = _on_one_time_axis(gather)
+        data, live, start = gather.data, gather.live, float(np.median(gather.delays / dt))
         some = gather.select(slice(None, None, max(len(data) // 16, 1)))
         period = min(1 / dominant_frequency(some.data, some.live, dt), 128)
         scale, arrived = trace_levels(data, live, period)
@@ -117,7 +119,7 @@ class GaborDecon(Method):
             options.window / dt if options.window else min(max(4 * period, 48), data.shape[1] / 2)
         )
         windows = GaborWindows(data.shape[1], round(length))
-        return Design(data / scale, live, usable, start, period, windows), scale, places
+        return Design(data / scale, live, usable, start, period, windows), scale
 
     def _estimate(self, design: Design, q: float | None) -> Estimate | None:
         if design.usable.sum(axis=1).max() < _FEWEST_SAMPLES // 2:
@@ -139,11 +141,11 @@ class GaborDecon(Method):
     def _deconvolve(self, gather: Gather, found: GaborFindings) -> tuple[Array, Array]:
         """(the reflectivity at the gather's RMS, its source wavelet on every trace)."""
         options = self.options
-        design, scale, places = self._design(gather)
+        design, scale = self._design(gather)
         found.estimates += 1
         if (known := self._estimate(design, self._known_q(gather))) is None:
             found.featureless += 1
-            return gather.data, np.zeros_like(gather.data)
+            return gather.data, np.zeros((len(gather.data), self.context.samples), np.float32)
         if options.reflectivity == "smooth":
             solution = solve(design, known, options)
             output = SpectralLimiter(solution.reflectivity, design, known)(solution.reflectivity)
@@ -157,12 +159,12 @@ class GaborDecon(Method):
         output = (
             output * levels.output_gain(design, known, options.estimate == "constant-q") * scale
         )
-        output = (output if places is None else np.take_along_axis(output, places, 1)) * gather.live
+        output = output * gather.live
         output *= np.float32(
             np.linalg.norm(gather.data) / (np.linalg.norm(output.astype(float)) + 1e-30)
         )
         self._record(found, gather, design, known, solution)
-        return output, np.broadcast_to(self._source_trace(known), output.shape)
+        return output, np.tile(self._source_trace(known), (len(output), 1))
 
     def _source_trace(self, known: Estimate) -> Array:
         samples, wavelet = self.context.samples, fft.irfft(known.source)
@@ -191,17 +193,3 @@ class GaborDecon(Method):
             misfit=100 * float(left) ** 2,
             window=4e3 * design.windows.hop * gather.dt,
         )
-
-
-def _on_one_time_axis(gather: Gather) -> tuple[Array, Array, float, Array | None]:
-    """(data, live, the first sample's time in samples, where the gather's samples went)."""
-    traces, samples = gather.data.shape
-    starts = gather.delays / gather.dt
-    shifts = np.rint(starts - starts.min()).astype(int)
-    if not 0 < shifts.max() <= samples:
-        return gather.data, gather.live, float(np.median(starts)), None
-    places = shifts[:, None] + np.arange(samples)
-    data, live = (np.zeros((traces, samples + shifts.max()), x) for x in (np.float32, bool))
-    np.put_along_axis(data, places, gather.data, 1)
-    np.put_along_axis(live, places, gather.live, 1)
-    return data, live, float(starts.min()), places

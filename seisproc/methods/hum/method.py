@@ -26,7 +26,7 @@ def _centred(data: Array, live: Array) -> Array:
 
 class Humfilter(Method):
     options: HumOptions
-    block_samples = 1 << 18
+    tile_samples = 1 << 18
 
     def __init__(self, options: HumOptions, context: Context) -> None:
         super().__init__(options, context)

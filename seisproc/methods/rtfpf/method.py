@@ -11,10 +11,11 @@ from seisproc.estimators.noise.estimate import analyse, can_analyse
 from seisproc.estimators.quantiles import QuantileSketch
 from seisproc.geometry.gather import Gather
 from seisproc.methods.base import OUTPUT, Context, Findings, Method, Result
-from seisproc.methods.findings import DipFindings, is_irregular
+from seisproc.methods.findings import DipFindings
 from seisproc.methods.rtfpf import groundroll, steered
 from seisproc.methods.rtfpf.options import RtfpfOptions
 from seisproc.methods.rtfpf.published import EXPONENTS, PeakFilter, along_parallels, along_rays
+from seisproc.methods.spacing import on_even_spacing
 from seisproc.methods.views import FilterView
 from seisproc.transforms.smoothing import fill_gaps
 from seisproc.transforms.steering import local_dips
@@ -53,7 +54,7 @@ class Rtfpf(Method):
         elif options.ground_roll:
             output = self._ground_roll(gather, found)
         elif options.method == "steered":
-            output = self._steered(gather, found)
+            return on_even_spacing(self._steered, gather)
         else:
             output = self._radial(gather, found)
         return Result({OUTPUT: output}, found)
@@ -83,15 +84,15 @@ class Rtfpf(Method):
             return gather.data
         return self._peak_filter(gather, found)(gather.data)
 
-    def _steered(self, gather: Gather, found: DipFindings) -> Array:
-        options, analysis = self.options, analyse(gather.data, gather.live)
+    def _steered(self, gather: Gather) -> Result:
+        options, analysis, found = self.options, analyse(gather.data, gather.live), DipFindings()
         balanced = balance(gather.data, gather.live, analysis)
         output, window = steered.denoise(balanced, gather.live, options.window, options.iterations)
-        found.window, found.irregular = QuantileSketch.of([window]), is_irregular(gather)
+        found.window = QuantileSketch.of([window])
         found.noise_rms = QuantileSketch.of(
             analysis.noise_rms(gather.live, gather.own) * gather.unit
         )
-        return output
+        return Result({OUTPUT: output}, found)
 
     def _ground_roll(self, gather: Gather, found: DipFindings) -> Array:
         options = self.options

@@ -11,6 +11,7 @@ from seisproc.transforms.wigner import peak_filter
 
 EXPONENTS = {"linear": 1.0, "power": 4.0, "nearest": np.inf}
 _GRID_POINTS = 1 << 21
+_WIDEST_STEPS = 20
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,7 @@ def along_parallels(data: Array, positions: Array, step: float, tfpf: PeakFilter
 
 
 def _one_side(data: Array, distances: Array, step: float, tfpf: PeakFilter) -> Array:
-    lines = Parallel(_distinct(distances), step)
+    lines = Parallel(_within_reach(_distinct(distances)), step)
     return _in_pieces(
         data,
         max(_GRID_POINTS // len(lines.lattice), tfpf.reach),
@@ -85,3 +86,11 @@ def _distinct(positions: Array) -> Array:
     gaps = np.diff(positions)
     least = 0.05 * (np.median(gaps[gaps > 0]) if gaps.any() else 1.0)
     return positions + np.append(0, np.cumsum(np.where(gaps > 0, 0, least)))
+
+
+def _within_reach(positions: Array) -> Array:
+    """With vast gaps narrowed, where wild offsets would stretch the lattice without end."""
+    gaps = np.diff(positions)
+    if not gaps.size or gaps.mean() <= (widest := _WIDEST_STEPS * np.median(gaps)):
+        return positions
+    return positions[0] + np.append(0, np.cumsum(np.minimum(gaps, widest)))

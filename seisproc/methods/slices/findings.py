@@ -13,8 +13,8 @@ class SliceFindings(Findings):
     frequencies: tuple[float, ...] = ()
     data_band: tuple[float, float] | None = None
     outside: tuple[float, ...] = ()  # the frequencies at which the data hold next to nothing
-    bands: list[dict[str, float]] = field(default_factory=list)  # of the largest block
-    traces: int = 0  # in that block
+    bands: list[dict[str, float]] = field(default_factory=list)  # of the largest tile
+    traces: int = 0  # in that tile
     energy: float = 0.0
     error: float = 0.0
     anomalies: list[dict[str, Any]] | None = None

@@ -43,14 +43,18 @@ class Slices(Method):
             raise UsageError(f"--modes needs a method that has modes: {', '.join(MODAL)}.")
         shared = options.method == "ewt" and not options.per_trace
         self.overlap = 32 if shared else 8 * (SHADOW in context.wanted)
-        # A block's sections are all held at once.
-        self.block_samples = min(1 << 19, (1 << 22) // (len(options.freq or ()) + 1))
+        # A tile's sections are all held at once.
+        self.tile_samples = min(1 << 19, (1 << 22) // (len(options.freq or ()) + 1))
         if options.method in _SLOW:
-            self.block_samples = 1 << 15
+            self.tile_samples = 1 << 15
         self._found = SliceFindings()
         self._background: Background | None = None
         self._modes = 0
-        self._common: Array | None = None  # the boundaries of a section that is cut into blocks
+        self._common: Array | None = None  # the boundaries of a section that is cut into tiles
+
+    @property
+    def one_time_axis(self) -> bool:
+        return False  # neighbours share only their spectra, and the shadow works in true time
 
     def first_pass(self, sample: list[Gather]) -> None:
         options, context = self.options, self.context

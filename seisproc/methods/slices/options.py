@@ -97,3 +97,6 @@ class SliceOptions(Options):
         if self.bands and (self.boundaries or self.detect == "otsu"):
             other = "--boundaries" if self.boundaries else "--detect otsu"
             raise UsageError(f"--bands has no effect with {other}; give one of them.")
+
+    def reported_sections(self) -> set[str]:
+        return set() if self.freq and len(self.freq) < 2 else {"shadow"}

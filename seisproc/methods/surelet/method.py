@@ -13,7 +13,8 @@ from seisproc.estimators.noise.estimate import analyse, can_analyse
 from seisproc.estimators.quantiles import QuantileSketch
 from seisproc.geometry.gather import Gather
 from seisproc.methods.base import OUTPUT, Context, Method, Result
-from seisproc.methods.findings import NoiseFindings, is_irregular
+from seisproc.methods.findings import NoiseFindings
+from seisproc.methods.spacing import on_even_spacing
 from seisproc.methods.surelet import multi, wavelets
 from seisproc.methods.surelet.options import SureletOptions
 
@@ -38,7 +39,7 @@ class Surelet(Method):
         self._levels = options.levels or min(4, most)
         super().__init__(replace(options, levels=self._levels or None), context)
         self.overlap = 64 if options.method == "multi" else 2 * (options.pool - 1)
-        self.block_samples = 3 << 18 if options.method == "multi" else 1 << 18
+        self.tile_samples = 3 << 18 if options.method == "multi" else 1 << 18
 
     def findings(self) -> NoiseFindings:
         return NoiseFindings(fallback="filtered trace by trace")
@@ -48,6 +49,9 @@ class Surelet(Method):
             return self._by_trace(gather, self.options.pool, NoiseFindings())
         if not can_analyse(gather.live):
             return self._by_trace(gather, 11, NoiseFindings(few_traces=int(gather.own.sum())))
+        return on_even_spacing(self._multi, gather)
+
+    def _multi(self, gather: Gather) -> Result:
         analysis = analyse(gather.data, gather.live)
         if self.options.sigma:
             analysis = analysis.with_white_noise(self._sigma(gather), gather.live)
@@ -57,7 +61,6 @@ class Surelet(Method):
         found = NoiseFindings(
             QuantileSketch.of(analysis.noise_rms(gather.live, gather.own) * gather.unit)
         )
-        found.irregular = is_irregular(gather)
         found.shares.update({name: share * gather.own.sum() for name, share in shares.items()})
         return Result({OUTPUT: output}, found)
 

@@ -35,7 +35,7 @@ def draw(figure: Figure, scene: Scene, view: SlicesView) -> None:
             panels[-1], scene, scene.sections[view.shadow], "Shadow", (0, 1), "viridis", False
         )
         top.colorbar(image, ax=panels[-1], location="bottom", label="Attribute", aspect=30)
-        _outline(panels[-1], scene, view.anomalies)
+        _outline(panels[-1], scene, [] if scene.reordered else view.anomalies)
     spectrum, plane = bottom.subplots(1, 2)
     canvas.spectra(spectrum, {"input": (data * live, canvas.BEFORE)}, scene.dt, "Mean spectrum")
     for index, hz in enumerate(view.boundaries):

@@ -1,0 +1,1 @@
+"""The Python functions. Nothing here imports NumPy until one is called."""

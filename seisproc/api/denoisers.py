@@ -1,0 +1,182 @@
+"""The denoisers as functions. Distances are in the unit of `offsets` or `dx`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Literal
+
+from seisproc.api.calls import checked_keywords, sections_of
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from seisproc.arrays import Array
+
+
+@checked_keywords
+def humfilter(
+    traces: ArrayLike,
+    dt: float,
+    *,
+    method: Literal["hybrid", "interp", "subtract", "notch"] = "hybrid",
+    line_freq: float | Iterable[float] | None = None,
+    harmonics: int | None = None,
+    half_width: float = 1.0,
+    radius: float = 0.99,
+    offsets: ArrayLike | None = None,
+    dx: float | None = None,
+    delay: ArrayLike = 0.0,
+) -> Array:
+    """Remove power-line hum. Traces without hum come back unchanged.
+
+    Args:
+        traces: (traces, samples), or one trace.
+        dt: The sample interval in seconds.
+        method: "hybrid" (default) subtracts a slowly varying line and interpolates what is left;
+            "interp" is the published spectral interpolation; "subtract" fits steady sinusoids;
+            "notch" is a recursive filter.
+        line_freq: Line frequencies in Hz, each refined within 1%. Default: found between 49 and 61
+            Hz.
+        harmonics: The highest multiple of the line to treat. Default: all up to Nyquist.
+        half_width: For "interp": half-width of the band, in Hz. Default: 1.
+        radius: For "notch": radius of the poles, under 1. Default: 0.99.
+        offsets: One for each trace, in any unit; they set the order of the traces. Default: none.
+        dx: The trace spacing, in place of `offsets`. Default: none.
+        delay: Time of the first sample in seconds, or one for each trace. Default: 0.
+    """
+    return sections_of("humfilter", locals())["output"]
+
+
+@checked_keywords
+def surelet(
+    traces: ArrayLike,
+    dt: float,
+    *,
+    method: Literal["multi", "trace", "visushrink", "sureshrink", "bayesshrink"] = "multi",
+    strength: float = 1.0,
+    sigma: float | None = None,
+    wavelet: str = "sym8",
+    levels: int | None = None,
+    pool: int = 1,
+    offsets: ArrayLike | None = None,
+    dx: float | None = None,
+    delay: ArrayLike = 0.0,
+) -> Array:
+    """Attenuate random noise by SURE-LET.
+
+    Args:
+        traces: (traces, samples), or one trace.
+        dt: The sample interval in seconds.
+        method: "multi" (default) uses neighbouring traces; "trace" is the published one-trace form;
+            the others are soft thresholding.
+        strength: The share of the noise's power to assume: 0.5 is gentler, 2 stronger. Default: 1.
+        sigma: The RMS of white noise, in the samples' unit. Default: estimated.
+        wavelet: Not for "multi": haar, dbN, symN, coifN or dmey. Default: "sym8".
+        levels: Not for "multi": wavelet levels. Default: 4, or what a short trace allows.
+        pool: For "trace": an odd number of traces that share their weights. Default: 1.
+        offsets: One for each trace, in any unit; they set the order of the traces. Default: none.
+        dx: The trace spacing, in place of `offsets`. Default: none.
+        delay: Time of the first sample in seconds, or one for each trace. Default: 0.
+    """
+    return sections_of("surelet", locals())["output"]
+
+
+@checked_keywords
+def fxdecon(
+    traces: ArrayLike,
+    dt: float,
+    *,
+    length: int = 5,
+    prewhitening: float = 1.0,
+    band: tuple[float, float] | None = None,
+    window_traces: int | None = None,
+    window_time: float | None = None,
+    offsets: ArrayLike | None = None,
+    dx: float | None = None,
+    delay: ArrayLike = 0.0,
+) -> Array:
+    """Attenuate random noise by f-x prediction.
+
+    Args:
+        traces: (traces, samples), or one trace.
+        dt: The sample interval in seconds.
+        length: Coefficients of the prediction operator. Default: 5.
+        prewhitening: Damping of the operator, in percent. Default: 1.
+        band: The lowest and highest frequency to filter, in Hz. Default: all.
+        window_traces: Traces in a design window. Default: 64, or four operator lengths if more.
+        window_time: Length of a design window, in seconds. Default: six periods of the signal.
+        offsets: One for each trace, in any unit; they set the order of the traces. Default: none.
+        dx: The trace spacing, in place of `offsets`. Default: none.
+        delay: Time of the first sample in seconds, or one for each trace. Default: 0.
+    """
+    return sections_of("fxdecon", locals())["output"]
+
+
+@checked_keywords
+def rtfpf(
+    traces: ArrayLike,
+    dt: float,
+    *,
+    method: Literal["steered", "radial", "fan", "plain"] = "steered",
+    ground_roll: bool = False,
+    window: int | None = None,
+    iterations: int = 1,
+    velocity: float | None = None,
+    origin: tuple[float, float] | None = None,
+    interpolation: Literal["linear", "nearest", "power"] = "linear",
+    distribution: Literal["pseudo", "smoothed"] = "pseudo",
+    offsets: ArrayLike | None = None,
+    dx: float | None = None,
+    delay: ArrayLike = 0.0,
+) -> Array:
+    """Attenuate random noise, or ground roll, by radial-trace time-frequency peak filtering.
+
+    Args:
+        traces: (traces, samples), or one trace.
+        dt: The sample interval in seconds.
+        method: Filter along local dips ("steered", default), parallel lines ("radial"), rays from
+            an origin ("fan"), or each trace ("plain").
+        ground_roll: For "steered": remove ground roll from a shot gather. Default: False.
+        window: Odd length of the window: traces for "steered", else samples. Default: from the
+            data.
+        iterations: Passes of the peak filter. Default: 1.
+        velocity: In distance per second: of the lines of "radial", or of the fastest ground roll.
+            Default: from the data.
+        origin: For "fan": the position, and the time in seconds, from which the rays spread.
+            Default: the apex, at time 0.
+        interpolation: For "fan": between traces and rays. Default: "linear".
+        distribution: Not for "steered": the form of the Wigner-Ville distribution. Default:
+            "pseudo".
+        offsets: One for each trace, in any unit; they set the order of the traces. Default: none.
+        dx: The trace spacing, in place of `offsets`. Default: none.
+        delay: Time of the first sample in seconds, or one for each trace. Default: 0.
+    """
+    return sections_of("rtfpf", locals())["output"]
+
+
+@checked_keywords
+def fkfilter(
+    traces: ArrayLike,
+    dt: float,
+    *,
+    velocity: float | None = None,
+    taper: float = 25.0,
+    agc: float | None = None,
+    offsets: ArrayLike | None = None,
+    dx: float | None = None,
+    delay: ArrayLike = 0.0,
+) -> Array:
+    """Reject what is slower than a velocity, by a tapered fan in the f-k plane.
+
+    Args:
+        traces: (traces, samples), or one trace.
+        dt: The sample interval in seconds.
+        velocity: In distance per second; needs `offsets` or `dx`. Default: twice that of the edge
+            of the ground roll.
+        taper: How much faster an event must be to pass in full, in percent. Default: 25.
+        agc: Filter under an AGC of this length in seconds, undone afterwards. Default: none.
+        offsets: One for each trace, in any unit; they set the order of the traces. Default: none.
+        dx: The trace spacing, in place of `offsets`. Default: none.
+        delay: Time of the first sample in seconds, or one for each trace. Default: 0.
+    """
+    return sections_of("fkfilter", locals())["output"]

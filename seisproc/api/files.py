@@ -1,0 +1,88 @@
+"""A command or a flow on files, from Python."""
+
+import os
+from typing import Any, Literal
+
+from seisproc.api.calls import errors_in_python_words
+from seisproc.errors import UsageError
+from seisproc.parameters.kinds import GATE, JOBS, OUT_ENDIAN, nearest
+from seisproc.parameters.options import parse_value
+from seisproc.parameters.reading import Reading
+
+Name = str | os.PathLike[str]
+
+
+def process_file(
+    command: Name,
+    source: Name,
+    target: Name,
+    *,
+    report: Name | None = None,
+    plot: Name | None = None,
+    removed: Name | None = None,
+    reference: Name | None = None,
+    min_signal_preserved: float | None = None,
+    out_endian: Literal["big", "little", "native"] | None = None,
+    jobs: int = 1,
+    **options: Any,
+) -> dict[str, Any]:
+    """Run a command or a flow on a SEG-Y or SU file, as the shell does, and return its report.
+
+    Args:
+        command: A method's command, such as "gabor-decon", or the name of a flow file.
+        source: The input.
+        target: The output.
+        report: Also write the report here, as JSON if the name ends in .json. Default: none.
+        plot: Write the QC picture here. Default: none.
+        removed: Write input minus output here. Default: none.
+        reference: For a denoiser: noise-free data, for exact figures. Default: none.
+        min_signal_preserved: For a denoiser: raise QualityError, and write no output, below this
+            percentage. Default: none.
+        out_endian: The output's byte order. Default: the input's, but big for SEG-Y made from SU.
+        jobs: Worker processes. Default: 1, for none.
+        options: The command's other options, with `_` for `-` and times in seconds: its method's,
+            its further files such as `shadow`, and those for reading, such as `gather_key`.
+    """
+    from seisproc.batch.flow import read_flow
+    from seisproc.engine.workers import Workers
+    from seisproc.methods.registry import COMMANDS
+    from seisproc.qc.report import strict
+    from seisproc.tasks.job import Job, Step, Wanted
+    from seisproc.tasks.process import run_job
+
+    name, flow, sides = os.fspath(command), None, {}
+    options = {key: value for key, value in options.items() if value is not None}
+    with errors_in_python_words():
+        reading = Reading.parse({k: options.pop(k) for k in Reading.specs() if k in options})
+        if kind := COMMANDS.get(name.replace("_", "-")):
+            sides = {k: os.fspath(options.pop(k)) for k in kind.side_files if k in options}
+            gate = min_signal_preserved
+            gate = None if gate is None else parse_value("min_signal_preserved", GATE, gate)
+            steps: tuple[Step, ...] = (Step(kind.parse(options), gate),)
+        elif not os.path.lexists(name):
+            raise UsageError(
+                f"{name} is neither a command{nearest(name, COMMANDS)} nor a flow file."
+            )
+        else:
+            flow = read_flow(name)
+            steps, reading = flow.steps, flow.reading(reading)
+        denoiser = bool(kind and kind.denoiser)
+        unfit = {
+            **dict.fromkeys(options if flow else (), True),
+            "removed": removed and not steps[-1].options.filter,
+            "reference": reference and not denoiser,
+            "min_signal_preserved": min_signal_preserved is not None and not denoiser,
+        }
+        for key in (key for key, wrong in unfit.items() if wrong):
+            raise UsageError(f"{name} has no option {key}.")
+        report, plot, removed, reference = map(_text, (report, plot, removed, reference))
+        wanted = Wanted((report,) if report else (), plot, reference=reference)
+        endian = out_endian and parse_value("out_endian", OUT_ENDIAN, out_endian)
+        names = os.fspath(source), os.fspath(target)
+        job = Job(*names, steps, reading, wanted, sides, removed, endian, name if flow else None)
+        with Workers(parse_value("jobs", JOBS, jobs)) as workers:
+            return strict(run_job(job, workers))
+
+
+def _text(name: Name | None) -> str | None:
+    return None if name is None else os.fspath(name)

@@ -1,0 +1,171 @@
+"""Deconvolution and single-frequency sections as functions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Literal
+
+from seisproc.api.calls import checked_keywords, sections_of
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from seisproc.arrays import Array
+
+Detection = Literal[
+    "scalespace", "otsu", "locmax", "locmaxmin", "locmaxminf", "adaptive", "adaptivef"
+]
+Trend = Literal["none", "power-law", "polynomial", "morphological", "top-hat"]
+Smoothing = Literal["none", "gaussian", "average", "envelope"]
+
+
+@checked_keywords
+def gabor_decon(
+    traces: ArrayLike,
+    dt: float,
+    *,
+    method: Literal["projected", "classic"] = "projected",
+    reflectivity: Literal["smooth", "sparse"] = "smooth",
+    noise: Literal["gaussian", "spiky"] = "gaussian",
+    estimate: Literal["constant-q", "hyperbolic", "boxcar"] = "constant-q",
+    q: float | None = None,
+    phase: Literal["minimum", "zero"] = "minimum",
+    window: float | None = None,
+    design_window: tuple[float, float] | None = None,
+    per_trace: bool = False,
+    lambda_: float | None = None,
+    offsets: ArrayLike | None = None,
+    dx: float | None = None,
+    delay: ArrayLike = 0.0,
+) -> Array:
+    """Remove the wavelet and its absorption, and return the reflectivity at the input's RMS.
+
+    Args:
+        traces: (traces, samples), or one trace.
+        dt: The sample interval in seconds.
+        method: Solve for the whole trace at once ("projected", default), or each window by itself.
+        reflectivity: "sparse" gives a few spikes, beyond the data's band. Default: "smooth".
+        noise: "spiky" keeps isolated spikes out of the result. Default: "gaussian".
+        estimate: How the wavelet and its absorption are found. Default: "constant-q".
+        q: For "constant-q": a known Q. Default: estimated.
+        phase: The wavelet's phase; "zero" moves no event. Default: "minimum".
+        window: The Gaussian window's ±2σ, in seconds. Default: four periods, or 48 samples.
+        design_window: Estimate only from these true times, in seconds. Default: all.
+        per_trace: Estimate each trace's wavelet from that trace alone. Default: False.
+        lambda_: The weight of the reflectivity's norm, on the report's scale. Default: from the
+            noise.
+        offsets: One for each trace, in any unit; they set the order of the traces. Default: none.
+        dx: The trace spacing, in place of `offsets`. Default: none.
+        delay: Time of the first sample in seconds, or one for each trace. Default: 0.
+    """
+    return sections_of("gabor-decon", locals())["output"]
+
+
+@checked_keywords
+def ewt_slices(
+    traces: ArrayLike,
+    dt: float,
+    *,
+    method: Literal[
+        "ewt", "vmd", "sswt", "fsst", "stft", "cwt", "stransform", "emd", "eemd", "ceemd"
+    ] = "ewt",
+    freq: float | Iterable[float] | None = None,
+    width: float = 15.0,
+    bands: int | None = None,
+    detect: Detection = "scalespace",
+    boundaries: Iterable[float] | None = None,
+    trend: Trend = "none",
+    regularise: Smoothing = "none",
+    transitions: Literal["wide", "published"] = "wide",
+    per_trace: bool = False,
+    alpha: float | None = None,
+    window: float | None = None,
+    trials: int = 24,
+    noise_level: float = 0.2,
+    seed: int = 1,
+    offsets: ArrayLike | None = None,
+    dx: float | None = None,
+    delay: ArrayLike = 0.0,
+) -> dict[float, Array]:
+    """Single-frequency sections by their frequency in Hz. A unit sinusoid reads 1.
+
+    Args:
+        traces: (traces, samples), or one trace.
+        dt: The sample interval in seconds.
+        method: The empirical wavelet transform ("ewt", default), or another decomposition.
+        freq: Frequencies in Hz. Default: a low, the peak and a high one from the data.
+        width: How near a frequency must be to count: σ of a Gaussian, in percent of the section's.
+            Default: 15.
+        bands: The number of modes. Default: 5, or 8 for the EMD methods.
+        detect: For "ewt": how boundaries are found. Default: "scalespace".
+        boundaries: For the "adaptive" detections: first guesses in Hz. Default: evenly through the
+            energy.
+        trend: For "ewt": the trend to take from the spectrum first. Default: "none".
+        regularise: For "ewt": how to smooth the spectrum first. Default: "none".
+        transitions: For "ewt": each as wide as it can be ("wide", default), or all of one γ.
+        per_trace: For "ewt": find each trace's boundaries from that trace alone. Default: False.
+        alpha: For "vmd": the bandwidth penalty, for cycles per sample. Default: from the data.
+        window: For "stft" and "fsst": the Gaussian's ±2σ, in seconds. Default: about four periods.
+        trials: For "eemd" and "ceemd": noisy copies. Default: 24.
+        noise_level: For those: RMS of the added noise, over the trace's. Default: 0.2.
+        seed: For those: seed of the added noise. Default: 1.
+        offsets: One for each trace, in any unit; they set the order of the traces. Default: none.
+        dx: The trace spacing, in place of `offsets`. Default: none.
+        delay: Time of the first sample in seconds, or one for each trace. Default: 0.
+    """
+    sections = sections_of("ewt-slices", locals())
+    return {float(label.removesuffix("Hz")): section for label, section in sections.items()}
+
+
+@checked_keywords
+def ewt_modes(
+    traces: ArrayLike,
+    dt: float,
+    *,
+    method: Literal["ewt", "vmd", "emd", "eemd", "ceemd"] = "ewt",
+    freq: float | Iterable[float] | None = None,
+    width: float = 15.0,
+    bands: int | None = None,
+    detect: Detection = "scalespace",
+    boundaries: Iterable[float] | None = None,
+    trend: Trend = "none",
+    regularise: Smoothing = "none",
+    transitions: Literal["wide", "published"] = "wide",
+    per_trace: bool = False,
+    alpha: float | None = None,
+    window: float | None = None,
+    trials: int = 24,
+    noise_level: float = 0.2,
+    seed: int = 1,
+    offsets: ArrayLike | None = None,
+    dx: float | None = None,
+    delay: ArrayLike = 0.0,
+) -> list[Array]:
+    """The modes of "ewt" or "vmd", from low to high, or of the EMD methods, from high to low.
+
+    Args:
+        traces: (traces, samples), or one trace.
+        dt: The sample interval in seconds.
+        method: The empirical wavelet transform ("ewt", default), or another decomposition.
+        freq: Frequencies in Hz, which do not change the modes. Default: from the data.
+        width: How near a frequency must be to count: σ of a Gaussian, in percent of the section's.
+            Default: 15.
+        bands: The number of modes. Default: 5, or 8 for the EMD methods.
+        detect: For "ewt": how boundaries are found. Default: "scalespace".
+        boundaries: For the "adaptive" detections: first guesses in Hz. Default: evenly through the
+            energy.
+        trend: For "ewt": the trend to take from the spectrum first. Default: "none".
+        regularise: For "ewt": how to smooth the spectrum first. Default: "none".
+        transitions: For "ewt": each as wide as it can be ("wide", default), or all of one γ.
+        per_trace: For "ewt": find each trace's boundaries from that trace alone. Default: False.
+        alpha: For "vmd": the bandwidth penalty, for cycles per sample. Default: from the data.
+        window: For "stft" and "fsst": the Gaussian's ±2σ, in seconds. Default: about four periods.
+        trials: For "eemd" and "ceemd": noisy copies. Default: 24.
+        noise_level: For those: RMS of the added noise, over the trace's. Default: 0.2.
+        seed: For those: seed of the added noise. Default: 1.
+        offsets: One for each trace, in any unit; they set the order of the traces. Default: none.
+        dx: The trace spacing, in place of `offsets`. Default: none.
+        delay: Time of the first sample in seconds, or one for each trace. Default: 0.
+    """
+    sections = sections_of("ewt-slices", locals(), "modes")
+    return [section for label, section in sections.items() if label.startswith("mode")]

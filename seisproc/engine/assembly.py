@@ -1,0 +1,56 @@
+"""Puts the results of tiles back into one stream, in the file's order."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from seisproc.arrays import Array
+from seisproc.engine.tiles import Tile
+from seisproc.engine.traces import Piece, Traces
+
+_UNTRUSTED = 0.15  # of an overlap, at each end: a tile's outer traces lack neighbours
+
+Sections = dict[str, Array]
+
+
+class Assembly:
+    def __init__(self) -> None:
+        self._tails: dict[int, Sections] = {}  # by spread
+        self._waiting: list[tuple[Traces, Sections]] = []  # for traces that come before them
+        self._sent = 0
+
+    def add(self, tile: Tile, sections: Sections) -> Iterator[Piece]:
+        """The traces that are now final, and have none missing before them."""
+        self._waiting.append(self._blended(tile, sections))
+        sequence = np.concatenate([traces.info["sequence"] for traces, _ in self._waiting])
+        order = np.argsort(sequence)
+        ready = int(np.count_nonzero(sequence[order] == self._sent + np.arange(len(order))))
+        if not ready:
+            return
+        self._sent += ready
+        traces, sections = self._waiting[0]
+        if len(self._waiting) > 1:
+            traces = Traces.join([part for part, _ in self._waiting])
+            sections = {k: np.concatenate([part[k] for _, part in self._waiting]) for k in sections}
+        self._waiting = [_rows(traces, sections, order[ready:])] if ready < len(order) else []
+        if self._waiting or (np.diff(order) != 1).any():
+            traces, sections = _rows(traces, sections, order[:ready])
+        yield Piece(traces, sections, traces.samples)
+
+    def _blended(self, tile: Tile, sections: Sections) -> tuple[Traces, Sections]:
+        """Cross-faded into the last tile of its spread, and without what the next will share."""
+        spread, done = int(tile.traces.info["spread"][0]), len(tile.traces) - tile.tail
+        if tile.lead:
+            across = (np.arange(tile.lead) + 0.5) / tile.lead
+            ramp = np.clip((across - _UNTRUSTED) / (1 - 2 * _UNTRUSTED), 0, 1)
+            weight = (np.sin(np.pi / 2 * ramp) ** 2).astype(np.float32)[:, None]
+            for label, before in self._tails.pop(spread).items():
+                section = sections[label] = np.require(sections[label], requirements="W")
+                section[: tile.lead] = before + weight * (section[: tile.lead] - before)
+        if tile.tail:
+            self._tails[spread] = {label: x[done:].copy() for label, x in sections.items()}
+        return _rows(tile.traces, sections, slice(done))
+
+
+def _rows(traces: Traces, sections: Sections, rows: slice | Array) -> tuple[Traces, Sections]:
+    return traces[rows], {label: section[rows] for label, section in sections.items()}

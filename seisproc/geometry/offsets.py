@@ -1,0 +1,52 @@
+"""A gather's offsets as they really are: from its coordinates, or with their rounding undone."""
+
+import numpy as np
+
+from seisproc.arrays import Array
+from seisproc.geometry.paths import median_step, with_signs
+
+_COARSE_STEP = 10  # units, from which rounding to whole ones moves a trace by 5% of a step or less
+_ROUNDED_STEP = 4  # under which a straight line is a better guess than the rounded values
+
+
+def fixed_end(info: Array) -> str | None:
+    """What a gather's traces share: `end` (source or receiver), `midpoint`, `nothing`, or None."""
+    source, receiver = info["source"], info["receiver"]
+    if len(info) < 3 or not (source.any() or receiver.any()):
+        return None
+    if not (move := np.median(np.abs(np.diff(receiver - source)))):
+        return "nothing" if np.median(np.abs(np.diff(source))) else None
+
+    def stays(points: Array) -> bool:
+        return bool(np.median(np.abs(np.diff(points))) < move / 4)
+
+    if stays(source) or stays(receiver):
+        return "end"
+    return "midpoint" if stays((source + receiver) / 2) else "nothing"
+
+
+def from_coordinates(info: Array) -> Array | None:
+    """Exact offsets, if the headers have none, or have them rounded where that matters."""
+    stated, distances = info["offset"], np.abs(info["receiver"] - info["source"])
+    if not stated.any():
+        both = info["source"].any() and info["receiver"].any()
+        return distances if both else None
+    errors = np.abs(distances - np.abs(stated))
+    step = median_step(info["receiver"] - info["source"])
+    if step >= _COARSE_STEP or np.median(errors) >= 1 or (stated % 1).any() or errors.max() < 1e-6:
+        return None
+    if stated.min() >= 0:
+        return distances
+    # An offset that was rounded to 0 has lost its sign, but lies on the side of those like it.
+    vectors = info["receiver"] - info["source"]
+    sides = (vectors * np.conj((vectors * np.sign(stated)).sum())).real
+    return np.copysign(distances, np.where(stated == 0, sides, stated))
+
+
+def unrounded(offsets: Array) -> Array:
+    """Evenly spaced offsets, if these are what rounding to whole units would make of such."""
+    if len(offsets) < 3 or not 0 < median_step(offsets) < _ROUNDED_STEP or (offsets % 1).any():
+        return offsets
+    signed, index = with_signs(offsets), np.arange(len(offsets))
+    line = np.polyval(np.polyfit(index, signed, 1), index)
+    return line if 1e-6 < np.abs(line - signed).max() < 0.6 else offsets

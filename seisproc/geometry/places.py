@@ -1,0 +1,56 @@
+"""What the headers say of each trace: its kind, its time and where it stands."""
+
+import numpy as np
+
+from seisproc.arrays import Array
+from seisproc.geometry.codes import DEAD, component_of
+from seisproc.segy.extensions import field_values
+from seisproc.segy.headers import Field, Trace, apply_scalar, flagged
+from seisproc.segy.layout import Layout
+
+# Points are complex, x + j·y, in the file's unit; 0 stands for none.
+INFO = np.dtype(
+    [
+        ("number", "i8"),  # in the file, from 1
+        ("gather", "i8"),  # from 1
+        ("dead", "?"),  # flagged so: it keeps its place in the spread
+        ("auxiliary", "?"),
+        ("component", "i2"),  # its trace code, or 0
+        ("channel", "i4"),
+        ("cdp", "f8"),
+        ("delay", "f8"),  # seconds
+        ("offset", "f8"),
+        ("source", "c16"),
+        ("receiver", "c16"),
+        ("midpoint", "c16"),
+        # The rest is filled in when the gather is cut into tiles.
+        ("sequence", "i8"),  # in the stream, which may have skipped traces
+        ("spread", "i8"),
+        ("place", "i8"),  # in its spread, on the ground
+    ]
+)
+
+
+def trace_info(records: Array, layout: Layout, believe_flags: bool = True) -> Array:
+    order, info = layout.order, np.zeros(len(records), INFO)
+    codes = Trace.CODE.read(records, order)
+    if believe_flags:
+        info["dead"] = (codes >= DEAD[0]) & (codes <= DEAD[-1])
+        info["auxiliary"] = flagged(records, order) & ~info["dead"]
+    info["component"], info["channel"] = component_of(codes), Trace.CHANNEL.read(records, order)
+    delays = Trace.DELAY.read(records, order)
+    if layout.revision:
+        delays = apply_scalar(delays, Trace.TIME_SCALAR.read(records, order))
+    info["delay"] = delays / 1e3
+    for name, field in ("offset", Trace.OFFSET), ("cdp", Trace.CDP):
+        info[name] = field_values(field, records, layout)
+    lengths = Trace.COORDINATE_UNITS.read(records, order) <= 1  # not degrees or seconds of arc
+
+    def points(x: Field, y: Field) -> Array:
+        return lengths * (field_values(x, records, layout) + 1j * field_values(y, records, layout))
+
+    info["source"] = points(Trace.SOURCE_X, Trace.SOURCE_Y)
+    info["receiver"] = points(Trace.GROUP_X, Trace.GROUP_Y)
+    if layout.revision:
+        info["midpoint"] = points(Trace.CDP_X, Trace.CDP_Y)
+    return info

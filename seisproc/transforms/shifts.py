@@ -1,0 +1,44 @@
+"""Shifts of traces in time."""
+
+import numpy as np
+from scipy import fft
+
+from seisproc.arrays import Array
+from seisproc.transforms.slant import phasors
+
+_FINE = 8  # points a sample, between which a straight line errs by 0.5% at half Nyquist
+_TRACES_AT_ONCE = 64
+
+
+def delayed(data: Array, shifts: Array) -> Array:
+    """Each trace later by its (traces, 1) shift, of a few samples at most."""
+    if not shifts.any():
+        return data
+    samples = data.shape[1]
+    size = fft.next_fast_len(samples + 32, real=True)
+    padded = _wrapping_smoothly(data, size)
+    turned = fft.rfft(padded) * phasors(-2 * np.pi * shifts * fft.rfftfreq(size).astype(np.float32))
+    return fft.irfft(turned, size)[:, :samples]
+
+
+def resampled(data: Array, times: Array) -> Array:
+    """Each trace at its own (traces, n) times in samples, by band-limited interpolation."""
+    size = fft.next_fast_len(data.shape[1] + 32, real=True)
+    result = np.empty(times.shape, np.float32)
+    for start in range(0, len(data), _TRACES_AT_ONCE):
+        rows = slice(start, start + _TRACES_AT_ONCE)
+        fine = fft.irfft(fft.rfft(_wrapping_smoothly(data[rows], size)), _FINE * size) * _FINE
+        places = times[rows].clip(0, data.shape[1] - 1) * _FINE
+        below = places.astype(int)
+        first, second = (np.take_along_axis(fine, below + n, 1) for n in (0, 1))
+        result[rows] = first + (places - below) * (second - first)
+    return result
+
+
+def _wrapping_smoothly(data: Array, size: int) -> Array:
+    """Padded to `size` with a ramp, so that there is no jump where the FFT wraps."""
+    samples = data.shape[1]
+    padded = np.pad(data, ((0, 0), (0, size - samples)), "edge")
+    ramp = np.linspace(0, 1, size - samples + 2, dtype=np.float32)[1:-1]
+    padded[:, samples:] += (data[:, :1] - data[:, -1:]) * ramp
+    return padded
