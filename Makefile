@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test bench bench-papers bench-scaling clean
+.PHONY: demo test test-oldest bench bench-papers bench-scaling clean
 
 demo: .venv/installed
 	$(BIN)/seisproc demo demo
@@ -11,6 +11,13 @@ test: .venv/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest -q
+
+# uv can resolve to the lower bounds, which pip cannot.
+test-oldest: .venv/installed
+	$(BIN)/pip install -q uv
+	$(BIN)/uv venv -q --clear --python $(BIN)/python .venv-oldest
+	$(BIN)/uv pip install -q --python .venv-oldest --resolution lowest-direct -e ".[dev]"
+	.venv-oldest/bin/pytest -q
 
 bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks.peers
@@ -31,4 +38,4 @@ bench-papers: .venv/installed-bench
 	touch $@
 
 clean:
-	rm -rf .venv demo build dist
+	rm -rf .venv .venv-oldest demo build dist

@@ -58,7 +58,7 @@ def read(path, traces=None):
     return reader.layout.decode(reader.read(0, traces or reader.layout.traces)).astype(float)
 
 
-def survey(folder, model, gathers, **shape):
+def synthetic_file(folder, model, gathers, **shape):
     """(a file of this many gathers, the answer to its first four). Later gathers repeat those."""
     path, clean = folder / "in.sgy", folder / "clean.sgy"
     if model == "absorbed":  # the same absorption by the end of a trace of any length

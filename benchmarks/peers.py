@@ -14,7 +14,7 @@ from pathlib import Path
 import numpy as np
 import segyio
 
-from benchmarks.common import hardware, likeness, read, run, snr, survey, table, timed
+from benchmarks.common import hardware, likeness, read, run, snr, synthetic_file, table, timed
 from seisproc.synth.parts import absorbed_wavelets
 
 SAMPLES, DT, LEAST_SECONDS, TRIALS = 1000, 0.002, 10, 24
@@ -195,12 +195,12 @@ def measure(row, folder):
     gathers, seconds = 1, 0.0
     while seconds < LEAST_SECONDS:
         gathers = int(gathers * min(max(1.25 * LEAST_SECONDS / max(seconds, 1), 1.3), 12)) + 1
-        source, clean = survey(folder, row.model, gathers, **shape)
+        source, clean = synthetic_file(folder, row.model, gathers, **shape)
         seconds, _ = run(*row.words, source, folder / "out.sgy", "-q", *jobs)
     ours, qualities = 1e3 * seconds / (gathers * TRACES), ["", ""]
     if row.compute is None:
         (folder / "out.sgy").unlink()
-        source, _ = survey(folder, row.model, 100, **shape)
+        source, _ = synthetic_file(folder, row.model, 100, **shape)
         theirs = (
             1e3
             * min(timed(copy_by_segyio, source, folder / "peer.sgy")[0] for _ in range(3))

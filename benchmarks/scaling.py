@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.common import hardware, run, survey, table
+from benchmarks.common import hardware, run, synthetic_file, table
 
 # Each command's model, and the gathers of 256 by 1000 that take it about 15 seconds.
 COMMANDS = {
@@ -32,7 +32,7 @@ def jobs(folder):
     def rows():
         for command in "surelet", "rtfpf", "gabor-decon":
             model, gathers = COMMANDS[command]
-            source, _ = survey(folder, model, 2 * gathers, traces=256, samples=1000)
+            source, _ = synthetic_file(folder, model, 2 * gathers, traces=256, samples=1000)
             times = [
                 [[process(command, source, "--jobs", n, *key)[0] for n in (1, 2)] for _ in range(2)]
                 for key in ((), ONE_SECTION)
@@ -48,7 +48,8 @@ def growth(folder):
         for command, (model, gathers) in COMMANDS.items():
             shapes = (gathers // 10, 1000), (gathers // 10 * 10, 1000), (gathers // 10, 10000)
             sources = (
-                survey(folder, model, n, traces=256, samples=samples)[0] for n, samples in shapes
+                synthetic_file(folder, model, n, traces=256, samples=samples)[0]
+                for n, samples in shapes
             )
             (base, memory), *larger = (process(command, source, "--jobs", 1) for source in sources)
             yield (
@@ -71,7 +72,7 @@ def growth(folder):
 
 def memory(folder):
     def rows():
-        source, _ = survey(folder, "folded", TWO_GIGABYTES, traces=256, samples=1000)
+        source, _ = synthetic_file(folder, "folded", TWO_GIGABYTES, traces=256, samples=1000)
         for command in (c for c in COMMANDS if "--ground" not in c and "sparse" not in c):
             seconds, peak = process(command, source, *ONE_SECTION, "--plot", folder / "qc.png")
             yield f"`{command.split()[0]}`", round(peak), round(seconds)
@@ -96,7 +97,7 @@ def start(folder):
     def rows():
         yield "`--help`", min(run("--help")[0] for _ in range(5))
         for command, (model, _) in COMMANDS.items():
-            source, _ = survey(folder, model, 1, traces=48, samples=1500)
+            source, _ = synthetic_file(folder, model, 1, traces=48, samples=1500)
             yield f"`{command}`", min(process(command, source)[0] for _ in range(3))
 
     table("One shot of 48 traces by 1500 samples", ["Command", "Seconds"], rows())

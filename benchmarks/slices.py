@@ -1,4 +1,4 @@
-"""Sharpness and time on the thesis's signals, and our modes against ewtpy's and vmdpy's."""
+"""Sharpness and time on Shirazi's signals, and our modes against ewtpy's and vmdpy's."""
 
 import warnings
 

@@ -7,8 +7,8 @@ command = processing_command(
     FxOptions,
     """Attenuate random noise by f-x prediction.
 
-    The standard filter, in overlapping windows. Traces must be evenly spaced and in their order on
-    the ground. Reads the gather key and the trace code from the headers.
+    The standard filter, in overlapping windows. Reads the gather key, trace code, delay, and
+    offsets or coordinates from the headers.
 
     \b
     Example:

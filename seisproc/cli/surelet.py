@@ -8,8 +8,8 @@ command = processing_command(
     """Attenuate random noise by SURE-LET.
 
     Measures the noise by frequency, trace and time, and mixes several denoisers so as to minimise
-    the estimated error. Suits stacks, and raw shots at their true amplitudes. Traces must be in
-    their order on the ground. Reads the gather key and the trace code from the headers.
+    the estimated error. Suits stacks, and raw shots at their true amplitudes. Reads the
+    gather key, trace code, delay, and offsets or coordinates from the headers.
 
     \b
     Examples:

@@ -21,20 +21,25 @@ class Assembly:
 
     def add(self, tile: Tile, sections: Sections) -> Iterator[Piece]:
         """The traces that are now final, and have none missing before them."""
-        self._waiting.append(self._blended(tile, sections))
+        traces, sections = self._blended(tile, sections)
+        if (
+            not self._waiting
+            and (traces.info["sequence"] == self._sent + np.arange(len(traces))).all()
+        ):
+            self._sent += len(traces)
+            yield Piece(traces, sections, traces.samples)
+            return
+        self._waiting.append((traces, sections))
         sequence = np.concatenate([traces.info["sequence"] for traces, _ in self._waiting])
         order = np.argsort(sequence)
         ready = int(np.count_nonzero(sequence[order] == self._sent + np.arange(len(order))))
         if not ready:
             return
         self._sent += ready
-        traces, sections = self._waiting[0]
-        if len(self._waiting) > 1:
-            traces = Traces.join([part for part, _ in self._waiting])
-            sections = {k: np.concatenate([part[k] for _, part in self._waiting]) for k in sections}
+        traces = Traces.join([part for part, _ in self._waiting])
+        sections = {k: np.concatenate([part[k] for _, part in self._waiting]) for k in sections}
         self._waiting = [_rows(traces, sections, order[ready:])] if ready < len(order) else []
-        if self._waiting or (np.diff(order) != 1).any():
-            traces, sections = _rows(traces, sections, order[:ready])
+        traces, sections = _rows(traces, sections, order[:ready])
         yield Piece(traces, sections, traces.samples)
 
     def _blended(self, tile: Tile, sections: Sections) -> tuple[Traces, Sections]:
@@ -47,8 +52,9 @@ class Assembly:
             for label, before in self._tails.pop(spread).items():
                 section = sections[label] = np.require(sections[label], requirements="W")
                 section[: tile.lead] = before + weight * (section[: tile.lead] - before)
-        if tile.tail:
-            self._tails[spread] = {label: x[done:].copy() for label, x in sections.items()}
+        if not tile.tail:
+            return tile.traces, sections
+        self._tails[spread] = {label: x[done:].copy() for label, x in sections.items()}
         return _rows(tile.traces, sections, slice(done))
 
 

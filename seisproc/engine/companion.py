@@ -29,7 +29,7 @@ class Companion:
         while len(self._held) < len(traces):
             if (more := next(self._chunks, None)) is None:
                 raise self._mismatch()
-            self._held = np.concatenate([self._held, more])
+            self._held = np.concatenate([self._held, more]) if len(self._held) else more
         taken, self._held = self._held[: len(traces)], self._held[len(traces) :]
         return taken
 

@@ -47,12 +47,15 @@ class Prepared:
         samples = self.tile.traces.samples
         if product.muted and not gather.live.all():
             section = np.where(gather.live, section, 0)
-        scaled = section.astype(samples.dtype)
-        if product.scaled:
-            with np.errstate(over="ignore"):
-                scaled *= gather.unit
-            top = np.finfo(scaled.dtype).max
-            np.clip(scaled, -top, top, out=scaled)
+        try:
+            with np.errstate(over="raise"):
+                scaled = np.multiply(
+                    section, gather.unit if product.scaled else 1, dtype=samples.dtype
+                )
+        except FloatingPointError:
+            top = np.finfo(samples.dtype).max
+            scaled = np.clip(section.astype(samples.dtype), -top / gather.unit, top / gather.unit)
+            scaled *= gather.unit
         if product.seismic and samples.dtype == np.float64:
             # The method saw single precision, and what it left alone must keep the rest.
             return np.where((section == gather.data) & gather.live, samples[self.rows], scaled)
@@ -77,14 +80,17 @@ def prepare(tile: Tile, method: Method, dx: float | None) -> Prepared:
     samples, live, info = traces.samples, all_live, traces.info
     if len(rows) < len(traces):
         samples, live, info, alive = samples[rows], live[rows], info[rows], alive[rows]
-    data, unit = _normalised(samples if live.all() else np.where(live, samples, 0), live)
-    for row in np.flatnonzero(alive & ~np.isfinite(samples).all(axis=1)):
+    whole = live.all()
+    data, unit = _normalised(samples if whole else np.where(live, samples, 0), live)
+    for row in () if whole else np.flatnonzero(alive & ~np.isfinite(samples).all(axis=1)):
         _bridge(data[row], live[row])
     places = info["delay"], info["number"], tile.own()[rows], *positions_of(info, alive, dx)
     gather = Gather(data, method.context.dt, live, *places, unit)
     if traces.companion is not None:
-        scaled = np.clip(finite(traces.companion[rows]) / np.float64(unit), -1e15, 1e15)
-        gather = replace(gather, companion=scaled.astype(np.float32))
+        with np.errstate(over="ignore"):
+            scaled = np.ldexp(traces.companion[rows], 1 - np.frexp(unit)[1])
+        np.clip(scaled, -1e15, 1e15, out=scaled)
+        gather = replace(gather, companion=scaled.astype(np.float32, copy=False))
     axis = TimeAxis(gather) if method.one_time_axis and np.ptp(info["delay"]) else None
     return Prepared(tile, all_live, rows, gather, axis)
 

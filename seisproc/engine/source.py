@@ -108,7 +108,10 @@ class Source:
 
     def samples(self) -> Iterator[Array]:
         """The samples alone, in runs of traces."""
-        return (traces.samples for traces in self._described(self.reader.chunks()))
+        done = 0
+        for records in self.reader.chunks():
+            yield self.reader.samples(done, records)
+            done += len(records)
 
     def sample(self) -> Iterator[Traces]:
         """Runs of traces spread over a file, or the whole of a small one, or a stream's start."""

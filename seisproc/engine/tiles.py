@@ -50,11 +50,12 @@ class _Cutter:
         traces.info["spread"] = self._number
         traces.info["place"] = self._places + np.arange(len(traces))
         self._places += len(traces)
-        held = Traces.join([*self._held, traces])
-        while 2 * len(held) > 3 * self._length:
-            yield Tile(held[: self._length], self._lead, self._overlap)
-            held, self._lead = held[self._length - self._overlap :], self._overlap
-        self._held = [held]
+        for start in range(0, len(traces), self._length):  # a little at a time, to copy little
+            held = Traces.join([*self._held, traces[start : start + self._length]])
+            while 2 * len(held) > 3 * self._length:
+                yield Tile(held[: self._length], self._lead, self._overlap)
+                held, self._lead = held[self._length - self._overlap :], self._overlap
+            self._held = [held]
 
     def rest(self) -> Tile:
         return Tile(self._held[0], self._lead)
@@ -92,12 +93,15 @@ class Planner:
             while count > (stop := start + window) + margin:
                 held = [Traces.join(held)]
                 yield from self._window(held[0][: stop + margin], start, stop)
-                held, count, start = [held[0][stop - margin :]], count - stop + margin, margin
+                held = [held[0][np.arange(stop - margin, count)]]  # a copy, which frees the window
+                count, start = count - stop + margin, margin
         yield from self._window(Traces.join(held), start, count)
 
     def _window(self, traces: Traces, start: int, stop: int) -> Iterator[Tile]:
         """The tiles that rows `start` to `stop` complete."""
-        traces = replace(traces, info=traces.info.copy())
+        whole = stop - start == len(traces)
+        if not whole:  # the margins are arranged again with the next window
+            traces = replace(traces, info=traces.info.copy())
         earlier, self._open = self._open, {}
         for spread in find_spreads(traces.info, traces.samples, self._rules):
             rows, sequence = spread.rows, traces.info["sequence"]
@@ -109,7 +113,7 @@ class Planner:
                 earlier.pop(sequence[before[-1]], None) if in_file_order and before.size else None
             )
             cutter = cutter or self._new_cutter()
-            cutter.traits |= _traits(spread, whole=stop - start == len(traces))
+            cutter.traits |= _traits(spread, whole)
             yield from cutter.add(traces[_as_slice(inside)])
             if in_file_order and rows[-1] >= stop:
                 self._open[sequence[inside[-1]]] = cutter
@@ -133,4 +137,4 @@ def _traits(spread: Spread, whole: bool) -> set[Trait]:
 
 def _as_slice(rows: Array) -> slice | Array:
     """Where it can be one, so that nothing is copied."""
-    return slice(rows[0], rows[-1] + 1) if (np.diff(rows) == 1).all() else rows
+    return slice(rows[0], rows[-1] + 1) if (rows[1:] - rows[:-1] == 1).all() else rows

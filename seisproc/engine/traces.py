@@ -18,7 +18,9 @@ class Traces:
     samples: Array  # (traces, samples)
     info: Array  # one geometry.places.INFO a trace
     records: Array  # (traces, bytes) as read, which carry the headers; no bytes for arrays
-    companion: Array | None = None  # another file's samples of the same traces, for `compare`
+    companion: Array | None = (
+        None  # another file's finite samples of the same traces, for `compare`
+    )
 
     @classmethod
     def bare(cls, samples: Array, info: Array) -> Self:
@@ -46,20 +48,26 @@ class Traces:
 
     def counts(self, live: Array, counted: Array | slice = slice(None)) -> Counts:
         """Of the `counted` traces, given what `live` returned."""
-        whole = bool(live.all())
-        lengths = np.full(len(self), live.shape[1]) if whole else np.count_nonzero(live, axis=1)
-        data = self.samples if whole else np.where(live, self.samples, 0)
-        auxiliary = self.info["auxiliary"]
-        missing = np.zeros(len(self)) if whole else (~np.isfinite(self.samples)).sum(axis=1)
-        each = np.ones(len(self)), (lengths == 0) & ~auxiliary, auxiliary, missing
-        return Counts(
-            *(int(x[counted].sum()) for x in (*each, biased(data, lengths), clipped(data)))
-        )
+        auxiliary, data = self.info["auxiliary"], self.samples
+        lengths, missing = np.full(len(self), live.shape[1]), 0
+        if not live.all():
+            lengths, data = np.count_nonzero(live, axis=1), np.where(live, data, 0)
+            missing = int(np.count_nonzero(~np.isfinite(self.samples[counted])))
+        kinds = [
+            lengths >= 0,
+            (lengths == 0) & ~auxiliary,
+            auxiliary,
+            biased(data, lengths),
+            clipped(data),
+        ]
+        traces, dead, others, *faulty = np.array(kinds)[:, counted].sum(axis=1).tolist()
+        return Counts(traces, dead, others, missing, *faulty)
 
     def live(self) -> Array:
         """True for recorded samples: finite, on a seismic trace, and between its mutes."""
         finite = np.isfinite(self.samples)
-        filled = finite & (self.samples != 0)
+        filled = self.samples != 0
+        filled &= finite
         filled[self.info["dead"] | self.info["auxiliary"]] = False
         if filled.all():
             return filled

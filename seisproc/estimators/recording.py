@@ -13,11 +13,12 @@ _PILE_UP = 3  # times as many samples at a trace's extreme as at the next level
 
 def biased(data: Array, counts: Array) -> Array:
     """Which traces have a DC bias. All but `counts` samples of each are zero."""
-    excess = np.abs(np.sign(data).sum(axis=1))
-    found = excess > np.maximum(_ONE_SIDED * counts, 3 * np.sqrt(counts))
-    suspects = data[found] / np.abs(data[found]).max(axis=1, keepdims=True)
-    energies = np.einsum("ij,ij->i", suspects, suspects)
-    found[found] = suspects.sum(axis=1) ** 2 > _LEAST_MEAN**2 * counts[found] * energies
+    with np.errstate(over="ignore", invalid="ignore"):  # samples beyond 1e19 are warned of anyway
+        energies = np.einsum("ij,ij->i", data, data)
+        found = np.einsum("ij->i", data) ** 2 > _LEAST_MEAN**2 * counts * energies
+    if found.any():
+        excess, counts = np.abs(np.sign(data[found]).sum(axis=1)), counts[found]
+        found[found] = excess > np.maximum(_ONE_SIDED * counts, 3 * np.sqrt(counts))
     return found
 
 

@@ -15,7 +15,7 @@ _SPECTRAL = tuple(range(110, 120))  # SU's Fourier transforms and complex traces
 
 def component_of(codes: Array) -> Array:
     """The code of each trace that names a component, and 0 for the others."""
-    return np.where(np.isin(codes, _COMPONENTS), codes, 0)
+    return np.where(np.isin(codes, _COMPONENTS), codes, 0) if codes.max() > 10 else 0 * codes
 
 
 def domain_warnings(codes: Array) -> Iterator[str]:

@@ -12,7 +12,7 @@ from seisproc.parameters.options import flag
 
 @dataclass(frozen=True)
 class Gather:
-    """A gather, or one tile of a long one, with its awkward traces already dealt with.
+    """A spread, or one tile of a long one, in its order on the ground.
 
     `data` is finite float32 with an RMS near 1, and `unit` times it is the input. Where `live` is
     false it is zero (mutes, dead traces) or interpolated (missing samples).
@@ -24,7 +24,7 @@ class Gather:
     delays: Array  # the time of each trace's first sample, in seconds
     numbers: Array  # each trace's place in the file, from 1
     own: Array  # false for traces that a neighbouring tile counts
-    offsets: Array | None = None
+    offsets: Array | None = None  # from the source, with the sign of their side
     positions: Array | None = None  # along the line, in the file's unit
     unit: float = 1.0
     companion: Array | None = None  # for `compare`: another tool's output, treated as `data` was

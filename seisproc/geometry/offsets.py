@@ -5,7 +5,7 @@ import numpy as np
 from seisproc.arrays import Array
 from seisproc.geometry.paths import median_step, with_signs
 
-_COARSE_STEP = 10  # units, from which rounding to whole ones moves a trace by 5% of a step or less
+COARSE_STEP = 10  # units, from which rounding to whole ones moves a trace by 5% of a step or less
 _ROUNDED_STEP = 4  # under which a straight line is a better guess than the rounded values
 
 
@@ -33,7 +33,7 @@ def from_coordinates(info: Array) -> Array | None:
         return distances if both else None
     errors = np.abs(distances - np.abs(stated))
     step = median_step(info["receiver"] - info["source"])
-    if step >= _COARSE_STEP or np.median(errors) >= 1 or (stated % 1).any() or errors.max() < 1e-6:
+    if step >= COARSE_STEP or np.median(errors) >= 1 or (stated % 1).any() or errors.max() < 1e-6:
         return None
     if stated.min() >= 0:
         return distances

@@ -27,7 +27,7 @@ def length(points: Array) -> float:
 
 
 def is_monotonic(values: Array) -> bool:
-    steps = np.diff(values)
+    steps = values[1:] - values[:-1]
     return bool((steps >= 0).all() or (steps <= 0).all())
 
 

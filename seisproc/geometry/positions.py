@@ -24,6 +24,8 @@ def positions_of(info: Array, alive: Array, dx: float | None) -> tuple[Array | N
         offsets = with_signs(offsets)
         beside = _beside_the_source(offsets, filled(info["receiver"] - info["source"]))
         return offsets, offsets if beside is None else beside
+    if not (info["receiver"].any() or info["source"].any() or info["midpoint"].any()):
+        return None, None
     points = np.where(info["source"] != 0, info["source"], info["midpoint"])
     steps = np.abs(np.diff(filled(np.where(info["receiver"] != 0, info["receiver"], points))))
     return None, np.append(0, np.cumsum(steps)) if steps.any() else None
@@ -32,7 +34,9 @@ def positions_of(info: Array, alive: Array, dx: float | None) -> tuple[Array | N
 def _beside_the_source(offsets: Array, vectors: Array) -> Array | None:
     """Positions from the point nearest the source, on a line that passes it at a distance."""
     distances = np.abs(offsets)
-    if len(offsets) < 3 or np.median(np.abs(np.abs(vectors) - distances) - 0.02 * distances) > 1:
+    if len(offsets) < 3 or not vectors.any():
+        return None
+    if np.median(np.abs(np.abs(vectors) - distances) - 0.02 * distances) > 1:
         return None
     vectors = without_strays(vectors)
     steps = np.abs(np.diff(vectors))

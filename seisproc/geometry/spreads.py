@@ -11,7 +11,7 @@ from seisproc.geometry import paths
 from seisproc.geometry.components import component_rows
 from seisproc.geometry.findings import Trait
 from seisproc.geometry.likeness import advantage, neighbour_likeness
-from seisproc.geometry.offsets import fixed_end, from_coordinates, unrounded
+from seisproc.geometry.offsets import COARSE_STEP, fixed_end, from_coordinates, unrounded
 from seisproc.geometry.positions import is_irregular, positions_of
 
 _SURE = 3.0  # standard errors by which the samples must speak to overrule what is expected
@@ -38,12 +38,29 @@ class Spread:
 
 def find_spreads(info: Array, samples: Array, rules: Rules) -> Iterator[Spread]:
     """Every row is in one spread. Offsets that are rounded or wild are mended in `info`."""
+    if _is_plain(info):
+        yield Spread(np.arange(len(info)))
+        return
     components = component_rows(info, samples)
     for rows in components:
         for spread in _Component(info, samples, rows, rules).spreads():
             for part in _on_one_time_axis(spread, info, rules.longest_delay):
                 part.traits |= {Trait.COMPONENTS} if len(components) > 1 else set()
                 yield part
+
+
+def _is_plain(info: Array) -> bool:
+    """A quick test that spares the commonest gathers all the rest."""
+    for values in info["component"], info["delay"]:
+        if (values != values[0]).any():
+            return False
+    offsets, channels = info["offset"], info["channel"]
+    if offsets.any():
+        steps = offsets[1:] - offsets[:-1]
+        return bool(steps.size and abs(steps[0]) >= COARSE_STEP and (steps == steps[0]).all())
+    return not (
+        info["receiver"].any() or info["source"].any() or (channels[1:] < channels[:-1]).any()
+    )
 
 
 class _Component:

@@ -44,7 +44,7 @@ def has_extension(records: Array) -> Array:
 def field_values(field: Field, records: Array, layout: Layout) -> Array:
     """A field's true values: coordinates after their scalar, and Extension 1's where it has any."""
     values = field.read(records, layout.order).astype(float)
-    if field in COORDINATES:
+    if field in COORDINATES and values.any():
         values = apply_scalar(values, Trace.COORDINATE_SCALAR.read(records, layout.order))
     if layout.extra_headers and field in WIDER:
         wider = WIDER[field].read(records, layout.order).astype(float)

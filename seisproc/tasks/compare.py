@@ -31,12 +31,14 @@ class _NoOptions(Options):
 class _OtherTool(Method):
     """A denoiser whose output is read and not computed, so that it is judged as ours are."""
 
+    listened_to = True  # by a picture or a reference; else the traces need not be put back
+
     @property
     def lateral(self) -> bool:
         return True
 
     def products(self) -> list[Product]:
-        return [Product(muted=False)]
+        return [Product(muted=False)] * self.listened_to
 
     def apply(self, gather: Gather) -> Result:
         assert gather.companion is not None
@@ -52,8 +54,9 @@ class _Paired:
     def __iter__(self) -> Iterator[Traces]:
         for traces in self._source.traces():
             samples = self._other.take(traces)
-            spoilt = ~np.isfinite(samples) & np.isfinite(traces.samples)
-            self.newly_missing += int(np.count_nonzero(spoilt))
+            if not (known := np.isfinite(samples)).all():
+                self.newly_missing += int(np.count_nonzero(~known & np.isfinite(traces.samples)))
+                samples = np.where(known, samples, 0)
             yield replace(traces, companion=samples)
         self._other.finish()
 
@@ -67,6 +70,7 @@ def compare(
         layout, paired = source.layout, _Paired(source, Companion(after, source, reading))
         reporting = Reporting(wanted, source, reading)
         method = _OtherTool(_NoOptions(), Context(layout.samples, layout.dt))
+        method.listened_to = bool(wanted.plot or wanted.reference)
         stage = Stage(method, source.rules(reading), assessed=not wanted.reference)
 
         deliver(stage.run(paired, Workers(1), layout.traces), reporting.open(outputs, progress))

@@ -13,7 +13,7 @@ from seisproc.engine.stage import Stage
 from seisproc.engine.stream import Progress
 from seisproc.engine.tiles import Planner, tile_shape
 from seisproc.engine.traces import Traces
-from seisproc.engine.workers import Workers
+from seisproc.engine.tuning import one_thread
 from seisproc.methods.base import Context, Method
 from seisproc.methods.hum.options import HumOptions
 from seisproc.methods.registry import build_method
@@ -116,15 +116,16 @@ def _spectral(source: Source, reading: Reading) -> tuple[dict[str, Any], list[st
     stage = Stage(
         build_method(HumOptions(), Context(layout.samples, layout.dt)), source.rules(reading)
     )
-    sample = list(source.sample())
-    for _ in stage.run(sample, Workers(1)):
-        pass
+    spectra = []
+    with one_thread():
+        for gather in stage.gathers(source.sample()):
+            stage.findings.merge(stage.method.apply(gather).findings)
+            spectra.append(levelled_spectrum(gather.data, gather.dt))
     lines = [
         {"frequency_hz": line["frequency_hz"], "height_db": line["height_before_db"]}
         | {"sampled_traces_affected": line["traces_affected"]}
         for line in stage.findings.figures()["lines"]
     ]
-    spectra = [levelled_spectrum(gather.data, gather.dt) for gather in stage.gathers(sample)]
     low = peak = high = None
     if spectra:
         edges = band(spectra[0][0], np.sum([power for _, power in spectra], axis=0))
