@@ -73,7 +73,7 @@ def build(
     for index, trace in enumerate(data):
         header = bytearray(240 * (1 + extras))
         header[232:240] = b"SPARE%03d" % (index % 1000)
-        header[240:] = bytes([index % 200 + 1]) * (240 * extras)
+        header[240:] = bytes([index % 200 + 2]) * (240 * extras)
         usual = {"tracl": index + 1, "fldr": 1, "tracf": index + 1, "trid": 1}
         for name, value in (usual | {"ns": len(trace), "micros": micros} | fields).items():
             position, letter = FIELDS[name]

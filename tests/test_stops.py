@@ -68,6 +68,8 @@ def test_a_stop_leaves_no_worker_even_if_one_is_frozen(name):
         job.stdin.flush()
         while len(workers := psutil.Process(job.pid).children()) < 2:
             time.sleep(0.02)
+        while not all("serve" in " ".join(worker.cmdline()) for worker in workers):
+            time.sleep(0.02)
         if name != "SIGKILL":
             workers[0].suspend()
         job.send_signal(number)
@@ -97,3 +99,15 @@ os.mkdir("too far")
 """
     assert subprocess.run([sys.executable, "-c", program], capture_output=True).returncode == 143
     assert listing() == ["undone"]
+
+
+def test_a_stop_is_seen_though_the_main_thread_is_not_woken():
+    program = """
+import signal, threading
+from seisproc.engine import stopping
+stopping.stop_on_signals()
+threading.Timer(0.2, signal.raise_signal, [signal.SIGTERM]).start()  # to that thread itself
+threading.Event().wait()
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, timeout=30)
+    assert done.returncode == 143

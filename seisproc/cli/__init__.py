@@ -12,15 +12,15 @@ _THREAD_LIMITS = "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"
 
 
 def main() -> None:
+    for stream, mode in ("stdin", "r"), ("stderr", "w"):
+        if getattr(sys, stream) is None:  # closed by the caller
+            setattr(sys, stream, Path(os.devnull).open(mode))  # noqa: SIM115
     stop_on_signals()  # before the imports, during which Ctrl-C would print a traceback
 
     from seisproc.cli.console import say, silence
     from seisproc.cli.group import seisproc
     from seisproc.engine.tuning import keep_freed_memory
 
-    for stream, mode in ("stdin", "r"), ("stderr", "w"):
-        if getattr(sys, stream) is None:  # closed by the caller
-            setattr(sys, stream, Path(os.devnull).open(mode))  # noqa: SIM115
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name or header that the terminal lacks
         sys.stdout.reconfigure(errors="backslashreplace")
     for variable in _THREAD_LIMITS:  # --jobs is the only parallelism, here and in the workers

@@ -17,7 +17,7 @@ def say(text: str) -> None:
     """Print as plain text, whatever a file's name holds."""
     # On a terminal rich stands in for the stream, to keep messages above its bar.
     try:
-        print(printable(text), file=sys.stderr)
+        print(printable(text), file=sys.stderr, flush=True)
     except OSError:  # nobody is listening, which is no reason to drop the work
         silence(sys.stderr)
 

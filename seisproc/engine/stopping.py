@@ -16,7 +16,7 @@ from types import FrameType
 SIGNALS = [getattr(signal, n) for n in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, n)]
 _PATIENCE_SECONDS = 2  # with another thread's uninterrupted step, as on a stalled file server
 
-_lock = threading.RLock()
+_lock, _ending = threading.RLock(), threading.Lock()
 _undoings: dict[Callable[[], object], None] = {}
 
 
@@ -55,6 +55,13 @@ def stop_on_signals() -> None:
     for number in SIGNALS:
         if signal.getsignal(number) != signal.SIG_IGN:  # as under nohup
             signal.signal(number, _stop)
+    if os.name == "posix":
+        # Python runs handlers between the main thread's statements. A signal that comes just as
+        # that thread starts to wait, as on an idle pipe, would wait with it.
+        reading, writing = os.pipe()
+        os.set_blocking(writing, False)
+        signal.set_wakeup_fd(writing, warn_on_full_buffer=False)
+        threading.Thread(target=lambda: _stop(os.read(reading, 1)[0], None), daemon=True).start()
 
 
 def _stop(number: int, _: FrameType | None) -> None:
@@ -62,6 +69,7 @@ def _stop(number: int, _: FrameType | None) -> None:
         _thread.signal = number
         return
     _thread.depth = 1  # a second signal must not start all this again
+    _ending.acquire()  # by the first thread to come; the other waits here for the end
     try:
         _lock.acquire(timeout=_PATIENCE_SECONDS)  # and kept, so that no thread makes anything new
         for undo in reversed(list(_undoings)):

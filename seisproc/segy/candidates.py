@@ -1,6 +1,7 @@
 """Every layout that a file's headers could mean, the declared one first."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import product
 
 from seisproc.segy.extensions import stated_count
@@ -70,24 +71,27 @@ def _in_order(
             counts = dict.fromkeys(n for count in counts for n in _unwrapped(count))
         # The binary header gives only the most that a trace may have.
         own = (stated_count(first, order) or 0) if revision == 2 else 0
-        fewer = range(min(min(filter(None, extras), default=0), _MOST_GUESSED_HEADERS))
-        for samples, extra in product(
-            counts, dict.fromkeys([*filter(None, [own]), *extras, *fewer])
-        ):
-            if 0 < samples <= MAX_SAMPLES and extra <= MAX_EXTRA_HEADERS:
-                record = TRACE_HEADER_BYTES * (1 + extra) + samples * form.width
-                for trailer in _trailers(view, head, order, start, record):
-                    yield Layout(
-                        False,
-                        order,
-                        form,
-                        samples,
-                        start,
-                        extra,
-                        trailer,
-                        revision,
-                        padding=padding,
-                    )
+        base = Layout(False, order, form, 0, start, revision=revision, padding=padding)
+        stated = list(_shaped(view, head, base, counts, [*filter(None, [own]), *extras]))
+        yield from stated
+        if any(extras) and not any(fits(view, layout) for layout in stated):
+            fewer = range(min(*filter(None, extras), _MOST_GUESSED_HEADERS))
+            yield from (x for x in _shaped(view, head, base, counts, fewer) if fits(view, x))
+
+
+def fits(view: Bytes, layout: Layout) -> bool:
+    """Whether whole records fill the file."""
+    return (view.size - layout.start - layout.trailer) % layout.record_bytes == 0
+
+
+def _shaped(
+    view: Bytes, head: bytes, base: Layout, counts: Iterable[int], extras: Iterable[int]
+) -> Iterator[Layout]:
+    for samples, extra in product(counts, dict.fromkeys(extras)):
+        if 0 < samples <= MAX_SAMPLES and extra <= MAX_EXTRA_HEADERS:
+            layout = replace(base, samples=samples, extra_headers=extra)
+            for trailer in _trailers(view, head, base.order, base.start, layout.record_bytes):
+                yield replace(layout, trailer=trailer)
 
 
 def _starts(view: Bytes, head: bytes, order: str) -> Iterator[tuple[int, int]]:

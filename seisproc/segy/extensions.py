@@ -57,6 +57,13 @@ def stated_count(headers: bytes, order: str) -> int | None:
     return HEADER_COUNT.get(headers, order) if headers[_NAME] in _NAMES else None
 
 
+def counts_agree(view: Bytes, layout: Layout, traces: int) -> bool:
+    """Whether records spread over the file all say the same of their extra headers."""
+    rows = {*range(min(traces, 8)), *np.linspace(0, max(traces - 1, 0), 32).astype(int).tolist()}
+    places = (layout.start + row * layout.record_bytes for row in rows)
+    return len({stated_count(view.at(p, 2 * TRACE_HEADER_BYTES), layout.order) for p in places}) < 2
+
+
 def with_own_counts(view: Bytes, layout: Layout) -> Layout | None:
     """The layout if every trace has as many extra headers as it says, and they fill the file."""
     boundaries, most, end = array("q", [layout.start]), 0, view.size - layout.trailer

@@ -6,7 +6,7 @@ from seisproc.errors import DataError
 from seisproc.segy.candidates import segy_candidates, su_candidates
 from seisproc.segy.damage import whole_traces
 from seisproc.segy.evidence import Evidence, weigh
-from seisproc.segy.extensions import with_own_counts
+from seisproc.segy.extensions import counts_agree, with_own_counts
 from seisproc.segy.foreign import refuse_foreign, refuse_passcal
 from seisproc.segy.formats import IBM, IEEE, looks_like_ieee
 from seisproc.segy.headers import (
@@ -57,7 +57,8 @@ def probe(view: Bytes, name: str, overrides: Overrides) -> Layout:
 
 def _whole_layout(view: Bytes, name: str, overrides: Overrides) -> tuple[Layout, Evidence]:
     best = best_layout(view, overrides)
-    if best is None or not best.intact or best.contradicted:
+    even = best is not None and best.intact and not best.contradicted
+    if not (best and even and counts_agree(view, best.layout, best.traces)):
         for candidate in segy_candidates(view, overrides):
             if candidate.extra_headers and (uneven := with_own_counts(view, candidate)):
                 return uneven, weigh(view, candidate)

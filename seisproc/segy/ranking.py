@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.segy.candidates import segy_candidates, su_candidates
+from seisproc.segy.candidates import fits, segy_candidates, su_candidates
 from seisproc.segy.evidence import Evidence, weigh
 from seisproc.segy.layout import Layout, Overrides
 from seisproc.segy.wrapping import Bytes
@@ -17,7 +17,7 @@ def best_layout(view: Bytes, overrides: Overrides) -> Evidence | None:
         return best
     # A 16-bit sample count may have wrapped. That takes a perfect fit to be believed.
     longer = [*segy_candidates(view, overrides, True), *su_candidates(view, overrides, True)]
-    fitting = [x for x in longer if (view.size - x.start - x.trailer) % x.record_bytes == 0]
+    fitting = [layout for layout in longer if fits(view, layout)]
     other = best_of(view, fitting)
     if other and other.intact and other.traces and not (best and best.confirmed):
         return other if other.confirmed or (other.traces == 1 and not other.layout.su) else best
