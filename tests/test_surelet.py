@@ -184,6 +184,8 @@ def test_sure_gives_the_weight_to_the_denoiser_that_suits_the_data():
         return {each["denoiser"]: each["weight"] for each in found}
 
     assert weights("straight")["slant stack"] > 0.5 > 0.2 > weights("folded")["slant stack"]
+    made = make("straight")
+    assert snr(made.clean, seisproc.surelet(made.data, made.dt)) > 18.6  # equal weights give 18.3
 
 
 def test_the_mixture_is_nearly_the_best_that_the_truth_would_choose():

@@ -7,7 +7,7 @@ from concurrent.futures import Future
 from itertools import chain, islice
 from typing import Self, TypeVar
 
-from seisproc.engine.pool import ProcessPool
+from seisproc.engine.pool import ProcessPool, WorkerLostError
 from seisproc.engine.tuning import one_thread
 from seisproc.segy.reader import FileReader
 
@@ -38,6 +38,7 @@ class Workers:
     def __init__(self, jobs: int) -> None:
         self.jobs, self.always = jobs, False
         self._pool, self._warm = ProcessPool(jobs), False
+        self._warming: list[Future[None]] = []
 
     def __enter__(self) -> Self:
         return self
@@ -56,8 +57,9 @@ class Workers:
         """Have the workers import what `setup` does, while this process makes its first pass."""
         if self.jobs > 1 and not (self._warm or self.always):
             self._warm = True
-            for _ in range(min(self.jobs, _MOST_WARMED)):
-                self._submit(_set_up, setup)
+            self._warming = [
+                self._submit(_set_up, setup) for _ in range(min(self.jobs, _MOST_WARMED))
+            ]
 
     def map(
         self,
@@ -91,4 +93,8 @@ class Workers:
         return self._pool.submit(function, task)
 
     def _result(self, future: Future[Done]) -> Done:
+        warming, self._warming = self._warming, []
+        for start in warming:  # a worker that was killed as it started counts like any other
+            if isinstance(error := start.exception(), WorkerLostError):
+                raise error
         return future.result()
