@@ -26,7 +26,7 @@ bench-scaling: .venv/installed
 	$(BIN)/python -m benchmarks.scaling
 
 bench-papers: .venv/installed-bench
-	for name in hum surelet rtfpf gabor slices estimates; do $(BIN)/python -m benchmarks.$$name || exit; done
+	for name in hum surelet rtfpf roll gabor slices estimates; do $(BIN)/python -m benchmarks.$$name || exit; done
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -1,6 +1,4 @@
-"""Table 5-1 of Jiryaei Sharahi (2013) beside our figures, and ground roll beside the f-k filter."""
-
-import numpy as np
+"""Table 5-1 of Jiryaei Sharahi (2013) beside our figures."""
 
 import seisproc
 from benchmarks.common import snr, table
@@ -32,30 +30,5 @@ def table_5_1():
     yield "`steered`, no options", "", snr(made.clean, seisproc.rtfpf(made.data, made.dt))
 
 
-def ground_roll():
-    made = make("shot")
-    spreads = {
-        "split, 12 m": np.s_[:],
-        "end-on, 12 m": np.s_[48:],
-        "split, 36 m (aliased)": np.s_[::3],
-    }
-    for name, rows in spreads.items():
-        clean, data, offsets = made.clean[rows], made.data[rows], made.offsets[rows]
-        fans = (
-            seisproc.fkfilter(data, made.dt, offsets=offsets, velocity=v)
-            for v in range(800, 3001, 200)
-        )
-        yield (
-            name,
-            snr(clean, seisproc.rtfpf(data, made.dt, ground_roll=True)),
-            max(snr(clean, x) for x in fans),
-        )
-
-
 if __name__ == "__main__":
-    table("Output SNR in dB, from -12", ["Form", "Thesis", "seisproc"], table_5_1())
-    table(
-        "Ground roll: output SNR in dB, from about -12",
-        ["QuantileSketch", "`--ground-roll`", "Best `fkfilter`"],
-        ground_roll(),
-    )
+    table("Output SNR in dB, from -12", ["Form", "Published", "seisproc"], table_5_1())

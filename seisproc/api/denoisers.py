@@ -122,6 +122,10 @@ def rtfpf(
     window: int | None = None,
     iterations: int = 1,
     velocity: float | None = None,
+    apex: float | None = None,
+    max_frequency: float | None = None,
+    strength: float = 1.0,
+    max_attenuation: float | None = None,
     origin: tuple[float, float] | None = None,
     interpolation: Literal["linear", "nearest", "power"] = "linear",
     distribution: Literal["pseudo", "smoothed"] = "pseudo",
@@ -139,9 +143,14 @@ def rtfpf(
         ground_roll: For "steered": remove ground roll from a shot gather. Default: False.
         window: Odd length of the window: traces for "steered", else samples. Default: from the
             data.
-        iterations: Passes of the peak filter. Default: 1.
+        iterations: Passes of the peak filter, or of the prediction for `ground_roll`. Default: 1.
         velocity: In distance per second: of the lines of "radial", or of the fastest ground roll.
             Default: from the data.
+        apex: For `ground_roll`: the source's place in traces, from 1. Default: zero offset, else
+            where the first arrivals point.
+        max_frequency: For `ground_roll`: take nothing above it, in Hz. Default: from the data.
+        strength: For `ground_roll`: the share of its power to assume. Default: 1.
+        max_attenuation: For `ground_roll`: turn nothing down by more, in dB. Default: no limit.
         origin: For "fan": the position, and the time in seconds, from which the rays spread.
             Default: the apex, at time 0.
         interpolation: For "fan": between traces and rays. Default: "linear".

@@ -28,13 +28,29 @@ class Gather:
     positions: Array | None = None  # along the line, in the file's unit
     unit: float = 1.0
     companion: Array | None = None  # for `compare`: another tool's output, treated as `data` was
+    in_spread: Array | None = None  # `places`, unless the traces are the whole spread
+
+    @property
+    def places(self) -> Array:
+        """Each trace's place in its spread, from 1, counting dead and auxiliary traces."""
+        return np.arange(len(self.data)) + 1 if self.in_spread is None else self.in_spread
 
     def with_data(self, data: Array) -> Self:
         return replace(self, data=np.where(self.live, data, 0).astype(np.float32))
 
     def select(self, rows: slice | Array) -> Self:
         """The same gather with fewer traces."""
-        names = "data", "live", "delays", "numbers", "own", "offsets", "positions", "companion"
+        names = (
+            "data",
+            "live",
+            "delays",
+            "numbers",
+            "own",
+            "offsets",
+            "positions",
+            "companion",
+            "in_spread",
+        )
         arrays = {name: getattr(self, name) for name in names}
         return replace(self, **{name: a[rows] for name, a in arrays.items() if a is not None})
 

@@ -53,9 +53,6 @@ class DipFindings(NoiseFindings):
     window: QuantileSketch = field(default_factory=QuantileSketch)
     velocity: QuantileSketch = field(default_factory=QuantileSketch)
     dip: QuantileSketch = field(default_factory=QuantileSketch)  # ms per trace
-    apex: QuantileSketch = field(
-        default_factory=QuantileSketch
-    )  # from the gather's first trace, which is 1
     no_cone: int = 0  # gathers
 
     def note_slowness(self, gather: Gather, slowness: float) -> None:
@@ -66,7 +63,7 @@ class DipFindings(NoiseFindings):
     def merge(self, other: Self) -> None:
         super().merge(other)
         self.no_cone += other.no_cone
-        for name in "window", "velocity", "dip", "apex":
+        for name in "window", "velocity", "dip":
             getattr(self, name).merge(getattr(other, name))
 
     def figures(self) -> dict[str, Any]:
@@ -74,7 +71,6 @@ class DipFindings(NoiseFindings):
             "window": self.window.count and int(self.window.median() or 0) | 1,
             "velocity": self.velocity.median(),
             "dip_per_trace_ms": self.dip.median(3),
-            "apex_trace": self.apex.count and round(self.apex.median() or 0),
         }
         return super().figures() | {key: value for key, value in chosen.items() if value}
 

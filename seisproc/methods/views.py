@@ -11,6 +11,7 @@ class FilterView:
     """Input, output and removed, over their spectra."""
 
     fk_spectra: bool = False
+    attenuation: bool = False  # a map of where and how much was taken
     lines: list[dict[str, float]] = field(default_factory=list)  # of hum, as in the report
 
 

@@ -6,6 +6,7 @@ MODELS = {
     "folded": "folded layers cut by a fault, in band-limited noise",
     "cmp": "the CMP gather of Jiryaei Sharahi (2013): three hyperbolas in white noise",
     "shot": "a split-spread shot under dispersive ground roll",
+    "land": "a harder shot: statics, first arrivals, bright reflections, scattered ground roll",
     "absorbed": "sparse reflectivity (the answer) through a 40 Hz wavelet and Q = 40",
     "spiky": "the same, with spikes on 1% of the samples",
     "tones": "the 30, 60 and 100 Hz tones in turn of Shirazi (2018)",

@@ -15,7 +15,7 @@ from seisproc.tasks.synth import write_synthetic
 _TOUR: list[tuple[str, str, dict[str, Any]]] = [
     ("humfilter", "hum", {}),
     ("surelet", "folded", {}),
-    ("rtfpf", "shot", {"ground_roll": True}),
+    ("rtfpf", "land", {"ground_roll": True}),
     ("gabor-decon", "absorbed", {}),
     ("ewt-slices", "shadow", {"freq": (15, 55)}),
 ]

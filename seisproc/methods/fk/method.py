@@ -50,9 +50,9 @@ class Fkfilter(Method):
         return FilterView(fk_spectra=True)
 
     def known_answer_trial(self, gather: Gather) -> tuple[Array, Array, Array] | None:
-        from seisproc.methods.rtfpf.groundroll import known_answer_trial  # only a report needs it
+        from seisproc.methods.rtfpf.roll.trial import known_answer_trial  # only a report needs it
 
-        return known_answer_trial(self, gather, None)
+        return known_answer_trial(self, gather)
 
 
 def _on_even_grid(data: Array, gather: Gather, slowness: float, taper: float) -> Array:

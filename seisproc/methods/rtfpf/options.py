@@ -22,7 +22,7 @@ class RtfpfOptions(Options):
     )
     ground_roll: bool = option(
         Switch(),
-        "(steered) Remove the cone of ground roll from shot gathers, and change little outside it.",
+        "(steered) Attenuate the ground roll in shot gathers, and leave the first arrivals alone.",
         False,
         method=("steered",),
     )
@@ -30,11 +30,35 @@ class RtfpfOptions(Options):
         Whole(3, 101, odd=True),
         "Odd length of the window: traces for steered, else samples. Default: from the data.",
     )
-    iterations: int = option(Whole(1, 20), "Passes of the peak filter.", 1)
+    iterations: int = option(
+        Whole(1, 20), "Passes of the peak filter, or of --ground-roll's prediction.", 1
+    )
     velocity: float | None = option(
         Number("V"),
-        "In distance per second: for radial that of the lines, with --ground-roll that of the "
-        "cone's edge. Default: from the data.",
+        "In distance per second: for radial that of the lines; with --ground-roll, nothing faster "
+        "is taken. Default: from the data.",
+    )
+    apex: float | None = option(
+        Number("TRACE", low=-1e6, high=1e6),
+        "The source's place in traces, from 1 within each spread; 24.5 lies between two, and 0 "
+        "before the first. Default: zero offset, else where the first arrivals point.",
+        ground_roll=(True,),
+    )
+    max_frequency: float | None = option(
+        Number("HZ"),
+        "Take nothing above this frequency. Default: from the data.",
+        ground_roll=(True,),
+    )
+    strength: float = option(
+        Number(high=10),
+        "The share of the ground roll's power to assume: 0.5 is gentler, 2 is stronger.",
+        1.0,
+        ground_roll=(True,),
+    )
+    max_attenuation: float | None = option(
+        Number("DB", closed=True),
+        "Turn no part of the data down by more. Default: no limit.",
+        ground_roll=(True,),
     )
     origin: tuple[float, float] | None = option(
         Pair(Number(low=-math.inf), Time(low=-math.inf), "X,MS", rising=False),

@@ -11,6 +11,7 @@ from seisproc.estimators.gain import display_gain
 from seisproc.methods.base import OUTPUT
 from seisproc.methods.views import FilterView
 from seisproc.qc.pictures import canvas
+from seisproc.qc.pictures.attenuation import draw_attenuation
 from seisproc.qc.scene import INPUT, Scene
 
 
@@ -28,9 +29,10 @@ def draw(figure: Figure, scene: Scene, view: FilterView) -> None:
     limits = [(low * factor, high * factor)] * 2 + [
         ((low - high) * factor / 2, (high - low) * factor / 2)
     ]
-    for index, (axes, name) in enumerate(
-        zip(top.subplots(1, 3), ("Input", "Output", "Removed"), strict=True)
-    ):
+    row = top.subplots(1, 3 + view.attenuation)
+    if view.attenuation:
+        draw_attenuation(row[3], scene)
+    for index, (axes, name) in enumerate(zip(row, ("Input", "Output", "Removed"), strict=False)):
         canvas.section(axes, scene, shown[index], name + note, limits[index], time_axis=index == 0)
 
     dips, lines = view.fk_spectra, view.lines

@@ -1,0 +1,1 @@
+"""`rtfpf --ground-roll`. The entry is `attenuate.attenuate_ground_roll`."""

@@ -1,0 +1,129 @@
+"""Where the excess is shown to be ground roll.
+
+Ground roll of one frequency keeps to a few rays t = r / v from the source. So the power that the
+reflections cannot explain, in dB over their level, is averaged along each ray at each frequency.
+A bright reflection or a burst crosses the rays, and adds little to any. Coherent slow waves add to
+the proof. Ground roll is the region of that map which is strong at a low frequency on a slow ray,
+with all that joins it. The steps are ramps, minima and maxima, so a small change in the map is a
+small change in the weights.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from seisproc.arrays import Array
+from seisproc.methods.rtfpf.roll.frames import HannFrames, quantile_where, ramp, rows_at, smooth
+from seisproc.methods.rtfpf.roll.protect import Zone
+from seisproc.methods.rtfpf.roll.shot import Shot
+
+_RAYS_PER_OCTAVE = 4
+# Each ray's slowness over the first arrivals'.
+_OCTAVES = np.arange(-_RAYS_PER_OCTAVE, 7 * _RAYS_PER_OCTAVE + 1) / _RAYS_PER_OCTAVE
+_CLIP_DB = -6.0, 20.0  # so that no single cell decides a ray
+_FEWEST_CELLS = 4.0  # a ray with only so many counts half
+# Each pair is a ramp from no to yes. They were set on Yilmaz and Cumro's records: the low band's
+# strongest ray is under 4.5 dB on those without ground roll, and 8 to 25 dB on those with it.
+_PROOF_DB = 4.5, 8.0
+_JOINED_DB = -1.0, 3.0  # of a ray or frequency next to ground roll
+_STRONG_DB = -1.0, 5.0  # of one cell next to it
+_OUTLIER_DB = 8.0, 14.0  # of one cell inside the cone, at any frequency
+_HIGH_BAND_DB = 3.5  # more is asked above the low band, where the reflections are
+_LOW_BAND = 0.15, 0.3, 0.6, 0.85  # over the reflections' frequency
+_SLOW = 0.3, 0.9  # octaves; guided waves and wide-angle reflections are faster
+_STANDING = 4.5, 6.0  # octaves; what is slower still does not leave the source
+_EDGE = 0.4  # of the strongest ray's dB, where the cone is said to begin
+_GROWTH = 4  # cells
+
+
+@dataclass(frozen=True)
+class Evidence:
+    weights: Array  # (traces, frames, frequencies): 1 on ground roll, 0 where there is none
+    confidence: float  # the greatest weight of any ray
+    edge: float  # the slowness of the fastest ray with ground roll, in samples per distance
+
+
+def weigh(
+    ratio: Array,
+    steep: Array,
+    alike: Array,
+    cover: Array,
+    frames: HannFrames,
+    shot: Shot,
+    zone: Zone,
+) -> Evidence:
+    """The weight of each cell.
+
+    `ratio` is each cell's unexplained power over the reflections' level, `steep` the power of
+    its slow coherent waves over the rest, and `alike` 1 where it looks like a reflection.
+    """
+    times = np.maximum(frames.centres - shot.origin, 0.5 * shot.period)
+    octaves = np.log2(times / (shot.reach[:, None] * shot.crossing_time))
+    rays = np.interp(octaves, _OCTAVES, np.arange(len(_OCTAVES)))
+    decibels = np.clip(10 * np.log10(ratio + np.float32(1e-6)), *_CLIP_DB)
+    # Late cells hold little but each trace's ambient noise.
+    early = (2 * shot.crossing_time / (times + 2 * shot.crossing_time)) ** 2
+    excess, cells = _along_rays(decibels, rays, cover, early)
+    coherent = _along_rays(np.minimum(10 * np.log10(1 + steep), _CLIP_DB[1]), rays, cover, early)[0]
+
+    given = shot.edge is not None
+    relative = frames.frequencies * shot.period
+    high = ramp(relative, *_LOW_BAND[2:])
+    low = ramp(relative, *_LOW_BAND[:2]) * (1 - high)
+    slow = 1 - (0 if given else zone.direct) * (1 - ramp(_OCTAVES[:, None], *_SLOW))
+    spreading = 1 - ramp(_OCTAVES[:, None], *_STANDING)
+    # Above the low band, what all rays share is uneven ambient noise or hum.
+    shared = quantile_where(excess, cells[:, None] > _FEWEST_CELLS, 0.25).clip(0, _CLIP_DB[1])
+    joined = slow * ramp(excess - high * (shared + _HIGH_BAND_DB), *_JOINED_DB)
+    proof = (0, _JOINED_DB[1]) if given else _PROOF_DB
+    seeds = shot.confidence * low * ramp((excess + coherent) * low * slow * spreading, *proof)
+    region = _reconstruct(np.minimum(seeds, joined), joined).astype(np.float32)
+    confidence = float(region.max())
+
+    # Near the source a frame spans many rays, so strong cells join their neighbours too.
+    weights, strong = rows_at(_dilate(region), rays), ramp(decibels, *_STRONG_DB)
+    on_rays = weights
+    for _ in range(_GROWTH):
+        weights = np.maximum(weights, np.minimum(_dilate(weights), strong))
+    cone = rows_at(np.maximum.accumulate(_dilate(region).max(axis=1, keepdims=True)), rays)
+    weights = np.maximum(weights, cone * ramp(decibels, *_OUTLIER_DB))
+    weights -= (weights - on_rays) * alike * high  # no reflection joins merely by being strong
+    weights *= np.maximum(rows_at(slow, rays), zone.begins_with_roll[:, None, None])
+    by_ray = (region * excess).max(axis=1)
+    edge = _OCTAVES[np.argmax(by_ray >= _EDGE * by_ray.max())]
+    return Evidence(weights, confidence, float(2**edge * shot.crossing_time / shot.distances.max()))
+
+
+def _along_rays(decibels: Array, rays: Array, cover: Array, weights: Array) -> tuple[Array, Array]:
+    """(the weighted mean by ray and frequency, the live cells on each ray)."""
+    below, share = rays.astype(int).ravel(), (rays % 1).ravel()
+
+    def total(values: Array) -> Array:
+        flat = values.ravel()
+        sums = np.bincount(below, flat * (1 - share), len(_OCTAVES) + 1)
+        sums += np.bincount(below + 1, flat * share, len(_OCTAVES) + 1)
+        return smooth(sums[:-1], 0)
+
+    weights, cells = weights * cover, total(cover)
+    sums = np.stack([total(weights * band) for band in decibels.transpose(2, 0, 1)], axis=1)
+    scale = cells / (cells + _FEWEST_CELLS) / (total(weights) + 1e-12)
+    return smooth(sums * scale[:, None], 1), cells
+
+
+def _dilate(values: Array) -> Array:
+    """The greatest of each value and its neighbours."""
+    for axis in range(values.ndim):
+        source, values = values.swapaxes(0, axis), values.copy()
+        target = values.swapaxes(0, axis)
+        np.maximum(target[1:], source[:-1], out=target[1:])
+        np.maximum(target[:-1], source[1:], out=target[:-1])
+    return values
+
+
+def _reconstruct(seeds: Array, mask: Array) -> Array:
+    """Grey-scale morphological reconstruction: hysteresis that is continuous in its input."""
+    for _ in range(seeds.size):
+        seeds, before = np.minimum(_dilate(seeds), mask), seeds
+        if np.array_equal(seeds, before):
+            break
+    return seeds

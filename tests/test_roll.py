@@ -1,0 +1,236 @@
+"""The ground-roll filter, on models whose reflections and first arrivals are known."""
+
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+from scipy.ndimage import gaussian_filter1d
+
+from seisproc.geometry.gather import Gather
+from seisproc.methods.base import OUTPUT
+from seisproc.methods.rtfpf.roll.arrivals import OnsetImage
+from seisproc.methods.rtfpf.roll.attenuate import Controls, attenuate_ground_roll
+from seisproc.methods.rtfpf.roll.frames import HannFrames
+from seisproc.methods.rtfpf.roll.predict import leave_one_out
+from seisproc.qc.pictures.attenuation import draw_attenuation
+from seisproc.qc.scene import INPUT, Scene
+from seisproc.synth.land import land
+from seisproc.synth.parts import filtered, ricker
+from tests.helpers import noise, snr
+
+DT = 0.002
+SHOT = land(np.random.default_rng(4), traces=80, samples=700)
+TIMES = np.arange(700) * DT
+DISTANCES = np.abs(SHOT.offsets)[:, None]
+FIRST_BREAKS = np.minimum(DISTANCES / 1100, 0.05 + DISTANCES / 2100)
+LATE = TIMES > FIRST_BREAKS + 0.15
+
+
+def attenuate(data, offsets=None, dt=DT, delay=0.0, positions=None, **controls):
+    traces = len(data)
+    gather = Gather(
+        data.astype(np.float32),
+        dt,
+        np.broadcast_to(data.any(axis=1, keepdims=True), data.shape),
+        np.full(traces, delay),
+        np.arange(1, traces + 1),
+        np.ones(traces, bool),
+        offsets,
+        offsets if positions is None else positions,
+    )
+    return attenuate_ground_roll(gather, Controls(**controls))
+
+
+def late_snr(output, rows=np.s_[:]):
+    return snr(SHOT.clean[rows] * LATE[rows], output * LATE[rows])
+
+
+def hyperbolas(distances, times, hz, velocity, apexes):
+    return sum(
+        (-1) ** n * ricker(times - np.hypot(apex, distances / velocity), hz)
+        for n, apex in enumerate(apexes)
+    )
+
+
+@pytest.fixture(scope="module")
+def default():
+    return attenuate(SHOT.data, SHOT.offsets)
+
+
+def test_frames_give_the_traces_back():
+    frames, data = HannFrames(101, 40), noise(3, 101)
+    assert np.allclose(frames.traces(frames.spectra(data)), data, atol=1e-5)
+
+
+def test_the_smoother_agrees_with_the_dense_solution():
+    rng = np.random.default_rng(0)
+    observed = rng.standard_normal((9, 1)) + 1j * rng.standard_normal((9, 1))
+    variances, steps = rng.lognormal(0, 2, (9, 1)), rng.uniform(0.5, 0.99, 8)
+    along = np.concatenate([[0], np.cumsum(np.log(steps))])
+    prior = np.exp(-np.abs(along[:, None] - along))
+    means, errors = leave_one_out(observed, variances, steps)
+    for row in range(9):
+        rest = np.arange(9) != row
+        weights = np.linalg.solve(
+            (prior + np.diag(variances[:, 0]))[rest][:, rest], prior[row, rest]
+        )
+        assert np.allclose(means[row], weights @ observed[rest])
+        assert np.allclose(errors[row], 1 - weights @ prior[row, rest])
+
+
+def test_first_arrivals_are_picked_among_bad_traces():
+    data = SHOT.data.copy()
+    data[[5, 33, 60]] = 3 * noise(3, 700)
+    image = OnsetImage(data, 1 / (30 * DT))
+    assert abs(image.source_position(np.arange(80.0)) - 39.5) < 1
+    errors = image.pick(DISTANCES[:, 0]).times * DT - FIRST_BREAKS[:, 0]
+    assert np.percentile(np.abs(errors), 90) < 1 / 30
+
+
+@pytest.mark.parametrize(
+    ("rows", "least"),
+    [(np.s_[:], 9), (np.s_[40:], 8), (np.s_[::2], 7), (noise(80) > -0.6, 7)],
+    ids=["split", "end-on", "coarse", "irregular"],
+)
+@pytest.mark.parametrize("with_offsets", [True, False])
+def test_it_beats_the_best_low_cut(rows, least, with_offsets):
+    data = SHOT.data[rows]
+    output, _ = attenuate(data, SHOT.offsets[rows] if with_offsets else None)
+    cuts = (filtered(data, DT, [hz, 1.5 * hz], [0, 1]) for hz in range(10, 40, 3))
+    assert late_snr(output, rows) > max(least, max(late_snr(x, rows) for x in cuts) + 3)
+
+
+def test_what_was_found_is_the_models(default):
+    output, found = default
+    assert found.confidence == 1 and found.apex_trace in (40, 41)
+    assert 600 < 1 / found.slowness < 1300 and found.dip == pytest.approx(15 * found.slowness)
+    assert found.band[0] < 13 < found.band[1] < 35
+    taken = ((SHOT.data - output) ** 2).sum() / (SHOT.data**2).sum()
+    assert found.share_taken + found.share_of_white_noise == pytest.approx(taken, rel=0.02)
+
+
+def test_first_arrivals_and_what_precedes_them_are_untouched(default):
+    early = TIMES < FIRST_BREAKS + 0.02
+    assert np.array_equal(default[0][early], SHOT.data.astype(np.float32)[early])
+
+
+def test_a_bright_reflection_keeps_its_statics_and_its_amplitude_with_offset(default):
+    statics, strength = 0.002 * noise(80, 1), 1.5 - DISTANCES / DISTANCES.max()
+    added = strength * ricker(TIMES - statics - np.hypot(0.83, DISTANCES / 2600), 30)
+    passed = attenuate(SHOT.data + added, SHOT.offsets)[0] - default[0]
+    kept = (passed * added).sum(axis=1) / (added**2).sum(axis=1)
+    assert kept.mean() > 0.88 and kept.min() > 0.5
+
+
+@pytest.mark.parametrize("extra", ["nothing", "bright spot", "noisy traces", "burst"])
+def test_a_record_with_no_ground_roll_comes_back_as_it_was(extra):
+    data = SHOT.clean + 0.03 * noise(80, 700)
+    if extra == "bright spot":
+        data[30:50] += 10 * ricker(TIMES - np.hypot(0.9, DISTANCES[30:50] / 2600), 22)
+    elif extra == "noisy traces":
+        data[[8, 61]] += 5 * noise(2, 700, seed=1)
+    elif extra == "burst":
+        data[10:14] += 5 * noise(4, 1, seed=1) * ricker(TIMES - 1.0, 10)
+    output, found = attenuate(data, SHOT.offsets)
+    assert found is None and np.array_equal(output, data.astype(np.float32))
+
+
+def test_noise_is_turned_down_but_not_into_layers_or_a_blank():
+    cone = TIMES > 0.1 + DISTANCES / 500
+    scattered = 30 * filtered(noise(80, 700, seed=1), DT, [2, 6, 15, 45], [0, 1, 1, 0]) * cone
+    ambient = filtered(noise(80, 700), DT, [5, 20, 45, 70], [0, 1, 1, 0]) * (TIMES > FIRST_BREAKS)
+    output, _ = attenuate(scattered + ambient, SHOT.offsets)
+    inside = output[28:52, 400:650]
+    assert 0.1 * ambient.std() < inside.std() < 0.25 * scattered[28:52, 400:650].std()
+    assert (inside[1:] * inside[:-1]).sum() / (inside**2).sum() < 0.25
+
+
+def test_hum_does_not_change_what_is_found(default):
+    hum = 0.3 * np.sin(2 * np.pi * (50 * TIMES + noise(80, 1)))
+    output, found = attenuate(SHOT.data + hum)
+    assert abs(found.apex_trace - 40.5) < 1
+    below = (filtered(x, DT, [35, 42], [1, 0]) * LATE for x in (default[0], output))
+    assert snr(*below) > 12
+
+
+def test_a_receiver_line_that_passes_beside_the_source():
+    along, times = 12.0 * (np.arange(48) - 20.5), np.arange(400) * 0.004
+    distances = np.hypot(along, 120)[:, None]
+    clean = hyperbolas(distances, times, 28, 2300, np.arange(0.35, 1.5, 0.14))
+    roll = sum(4 * ricker(times - 0.05 - distances / v, hz) for v, hz in ((330, 8), (500, 12)))
+    offsets = np.sign(along) * distances[:, 0]
+    output, _ = attenuate(clean + roll + 0.02 * noise(48, 400), offsets, 0.004, positions=along)
+    assert snr(clean, output) > 10
+
+
+def test_a_near_surface_spread_that_begins_with_ground_roll():
+    offsets, times = 0.5 + 0.25 * np.arange(96), np.arange(600) * 0.0004
+    clean = hyperbolas(offsets[:, None], times, 130, 1100, [0.05, 0.09, 0.14, 0.2])
+    roll = 6 * ricker(times - 0.02 - offsets[:, None] / 150, 45)
+    output, _ = attenuate(clean + roll + 0.02 * noise(96, 600), offsets, 0.0004)
+    assert snr(clean, output) > 10
+
+
+def test_units_and_a_negative_delay_do_not_matter(default):
+    output, found = attenuate(1e12 * SHOT.data, SHOT.offsets / 1000)
+    assert snr(default[0], output / 1e12) > 50
+    assert found.slowness == pytest.approx(1000 * default[1].slowness)
+    lead = 0.01 * noise(80, 150)
+    output, found = attenuate(np.hstack([lead, SHOT.data]), SHOT.offsets, delay=-0.3)
+    assert late_snr(output[:, 150:]) > late_snr(default[0]) - 1.5
+    assert found.slowness == pytest.approx(default[1].slowness, rel=0.3)
+
+
+def test_dead_traces_stay_dead_and_do_no_harm(default):
+    alive = np.arange(80) % 9 != 4
+    output, _ = attenuate(SHOT.data * alive[:, None], SHOT.offsets)
+    assert not output[~alive].any()
+    assert late_snr(output[alive], alive) > late_snr(default[0]) - 2
+
+
+def test_apex_overrules_wrong_offsets(default):
+    output, found = attenuate(SHOT.data, 15.0 * np.arange(80), apex=40.5)
+    assert found.apex_trace == 40.5 and late_snr(output) > late_snr(default[0]) - 1
+
+
+def test_nothing_is_taken_above_the_highest_frequency():
+    removed = SHOT.data - attenuate(SHOT.data, SHOT.offsets, max_frequency=15)[0]
+    assert (filtered(removed, DT, [20, 22], [0, 1]) ** 2).sum() < 0.005 * (removed**2).sum()
+
+
+def test_nothing_is_taken_ahead_of_the_velocity():
+    output, found = attenuate(SHOT.data, SHOT.offsets, velocity=400)
+    changed = output != SHOT.data.astype(np.float32)
+    assert found.slowness == pytest.approx(1 / 400) and changed[TIMES > 0.3 + DISTANCES / 400].all()
+    assert not changed[TIMES < DISTANCES / 400 - 0.1].any()
+
+
+def test_strength_sets_how_much_is_left(default):
+    gentle, strong = (attenuate(SHOT.data, SHOT.offsets, strength=s)[0] for s in (0.3, 3))
+    assert np.linalg.norm(gentle) > np.linalg.norm(default[0]) > np.linalg.norm(strong)
+
+
+@pytest.mark.parametrize("limit", [0, 6, 15])
+def test_no_part_is_turned_down_by_more_than_the_limit(limit):
+    output, _ = attenuate(SHOT.data, SHOT.offsets, max_attenuation=limit)
+    before, after = (gaussian_filter1d(x**2, 30) for x in (SHOT.data, output))
+    assert 10 * np.log10((before / after).max()) == pytest.approx(limit, abs=1)
+
+
+@pytest.mark.parametrize("shape", [(1, 200), (6, 32), (12, 4), (9, 200)])
+@pytest.mark.parametrize("controls", [{}, {"velocity": 500, "apex": -3, "max_attenuation": 6}])
+def test_odd_input_gives_finite_output(shape, controls):
+    spike = np.zeros(shape)
+    spike[:, -1] = 1
+    decades = (np.logspace(-15, 15, n) for n in shape)
+    ranging = noise(*shape) * next(decades)[:, None], noise(*shape) * next(decades)
+    for data in np.zeros(shape), np.ones(shape), spike, *ranging:
+        assert np.isfinite(attenuate(data, 10.0 * np.arange(shape[0]), **controls)[0]).all()
+
+
+def test_the_picture_shows_the_attenuation():
+    before = noise(8, 400)
+    after = before * np.where(np.arange(8) < 4, 0.1, 1)[:, None]
+    sections = {INPUT: before, OUTPUT: after}
+    scene = Scene("", DT, np.arange(1, 9), np.zeros(8), np.ones((8, 400), bool), sections)
+    shown = draw_attenuation(Figure().subplots(), scene).get_array()
+    assert np.allclose(shown[:, :4], 20) and np.allclose(shown[:, 4:], 0)
