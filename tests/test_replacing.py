@@ -125,3 +125,34 @@ def test_run_replaces_its_own_result_when_the_input_changes_or_moves(either_file
     Path("day1").rename("moved")
     assert run_flow("moved/shot.sgy", length=4) == ""
     assert not list(Path("out").glob("*.kept"))
+
+
+def test_a_slip_with_convert_loses_no_converted_file():
+    for name, data in ("a", MADE.data), ("b", OTHER):
+        run("convert", files.write("tape.su", data), f"{name}.sgy")
+    first, second = content("a.sgy"), content("b.sgy")
+    fxdecon("a.sgy", "clean.su")
+    run("convert", "a.sgy", "b.sgy")
+    run("convert", "clean.su", "a.sgy")
+    assert (content("a.sgy.kept"), content("b.sgy.kept")) == (first, second)
+
+
+def test_two_inputs_of_one_name_in_turn_leave_each_result_once():
+    sources = shot("day1", MADE.data), shot("day2", OTHER)
+    counts = []
+    for source in sources * 3:
+        run_flow(source)
+        counts.append(len(list(Path("out").glob("*.kept*"))))
+    assert counts == [0, 3, 6, 6, 6, 6]
+
+
+def test_a_copied_output_folder_is_still_runs_own():
+    run_flow(shot("day1", MADE.data))
+    shutil.copytree(Path("out").rename("first"), "out", copy_function=shutil.copyfile)
+    assert run_flow("day1", length=4) == "" and not list(Path("out").glob("*.kept*"))
+
+
+def test_run_waits_on_no_named_pipe_and_says_if_all_was_passed_over():
+    shot("day1", MADE.data)
+    os.mkfifo("pipe.sgy")
+    assert "Passed over the subfolder day1" in run_flow(".")

@@ -47,6 +47,8 @@ def _walk(folder: Path, seen: set[object], passed_over: list[Path] | None) -> It
         raise DataError(f"{folder} cannot be read: {os_reason(error)}.") from error
     for path, is_folder in entries.items():
         if not is_folder:
+            if path.is_fifo():  # which may never be written to
+                continue
             plain = _unzipped(path)
             # A zipped copy beside its file is the same data.
             if plain.suffix.lower() in ENDINGS and (plain == path or plain not in entries):

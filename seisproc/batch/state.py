@@ -1,8 +1,8 @@
 """What an output folder remembers of each input: whether it is done, and which files are its own.
 
 A record is JSON in the folder's `.seisproc`. `signature` is what the outputs were made from, or
-null while they are due, and `outputs` has each one's size and time. `source` and `reports` were
-added in 0.2.0; without them, the stored report tells which input it was.
+null while they are due, and `outputs` has each one's size and time. `source`, `reports` and
+`contents` were added in 0.2.0; without them, the stored report tells which input it was.
 """
 
 import hashlib
@@ -16,13 +16,14 @@ from typing import Any
 from seisproc.batch.inputs import Input
 from seisproc.batch.locks import Lock
 from seisproc.engine.earlier import UNMARKED_VERSION
-from seisproc.engine.marks import Origin, content_digest, read_mark
-from seisproc.engine.outputs import Outputs, same_file
+from seisproc.engine.marks import Origin, content_digest, fingerprint, read_mark
+from seisproc.engine.outputs import Outputs, same_bytes, same_file, spare_name
 from seisproc.errors import DataError, os_reason
 from seisproc.segy.reader import file_stamp
 from seisproc.version import __version__
 
 STATE_FOLDER = ".seisproc"
+_ANOTHER = "the result of another input of that name"
 
 
 def _read_json(path: Path) -> dict[str, Any]:
@@ -44,6 +45,7 @@ class InputState:
         entry = folder / STATE_FOLDER / hashlib.sha256(os.fsencode(file.name)).hexdigest()[:24]
         self._record, self._lock = entry.with_suffix(".json"), entry.with_suffix(".lock")
         self.origin = Origin.of("run", file.path)
+        self._nothing_new_kept = False
 
     def lock(self) -> Lock:
         return Lock(self._lock, self._file.path)
@@ -72,10 +74,22 @@ class InputState:
     def mark_done(self, signature: dict[str, Any], outputs: list[str], reports: list[str]) -> None:
         record = {"name": self._file.name, "source": self.origin.source, "signature": signature}
         files = {"outputs": outputs, "reports": reports}
-        self._write(record | {key: _stamps(map(Path, names)) for key, names in files.items()})
+        stamps = {key: _stamps(map(Path, names)) for key, names in files.items()}
+        # A copied folder has other times and no marks.
+        contents = {path.name: fingerprint(path) for path in map(Path, outputs + reports)}
+        self._write(record | stamps | {"contents": contents})
 
     def why_keep(self, old: Path, new: Path) -> str | None:
-        """Only what a run made of this same input may be replaced."""
+        """Only what a run made of this same input may be replaced. The data come first."""
+        reason = self._whose(old)
+        if old.name == self.target.resolve().name:
+            self._nothing_new_kept = not reason or same_bytes(old, new) or spare_name(old).exists()
+        elif reason == _ANOTHER and self._nothing_new_kept:
+            return None  # no two reports are the same, so keeping these would never end
+        return reason
+
+    def _whose(self, old: Path) -> str | None:
+        """None if a run made the file of this same input."""
         mark, record = read_mark(old), _read_json(self._record)
         made_by = mark.origin if mark and mark.intact else None
         if made_by == self.origin:
@@ -86,15 +100,16 @@ class InputState:
         recorded = report and old.name.startswith(f"{self.target.name}.qc.")
         same_input = record.get("source") == self.origin.source
         same_input |= bool(report) and same_file(str(report.get("input")), self._file.path)
-        with suppress(KeyError, TypeError):  # a damaged record vouches for nothing
+        with suppress(KeyError, TypeError, AttributeError):  # a damaged record vouches for nothing
             stamps = record["outputs"] | record.get("reports", {})
             recorded = recorded or stamps.get(old.name) == _stamps([old])[old.name]
+            recorded = recorded or record.get("contents", {}).get(old.name) == fingerprint(old)
             size, _, digest = (record["signature"] or record["was"])["input"]
             same_input |= [size, digest] == self.signature()["input"][::2]  # moved, or copied
         if recorded and same_input:
             return None
         if recorded or (made_by and made_by.command == "run"):
-            return "the result of another input of that name"
+            return _ANOTHER
         return "something that run did not write"
 
     def _write(self, record: dict[str, Any]) -> None:

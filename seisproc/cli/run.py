@@ -69,7 +69,7 @@ def command(flow_name: str, names: tuple[str, ...], out_dir: str, **given: Any) 
     settings = {name: given[name] for name in ("plot", "out_endian", "force", "min_age")}
     batch = Batch(flow, Path(out_dir), flow.reading(shared.reading_from(given)), **settings)
     inputs = find_inputs(list(names), batch.folder, given["recursive"])
-    if inputs.passed_over and not quiet:
+    if inputs.passed_over and not (quiet and inputs.files):
         first, *others = inputs.passed_over
         more = f" and {counted(len(others), 'other subfolder')}" * bool(others)
         say(f"Warning: Passed over the subfolder {first}{more}; --recursive goes into them.")

@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.engine.marks import Origin, read_mark
+from seisproc.engine.marks import Origin, path_digest, read_mark
 from seisproc.errors import SeisprocError
 from seisproc.segy.headers import TRACE_HEADER_BYTES
 from seisproc.segy.layout import Overrides
-from seisproc.segy.reader import FileReader, open_file
+from seisproc.segy.reader import STREAM, FileReader, open_file
 
 UNMARKED_VERSION = "0.1.0"  # whose results only their reports vouch for
 _PICTURES = b"\x89PNG", b"%PDF-"
@@ -41,17 +41,28 @@ class EarlierResults:
             return None
         mark = read_mark(old)
         if mark and mark.intact:
-            made, now = mark.origin, self.origin
-            again = made.command == now.command or made.source == now.source
-            if again or made.command not in _SOURCES_OF_DATA:
+            if mark.origin.command not in _SOURCES_OF_DATA or self._makes_anew(old, mark.origin):
                 return None
-            return f"data from seisproc {made.command}"
+            return f"data from seisproc {mark.origin.command}"
         reports = [Path(f"{old}.qc.txt"), *map(Path, self.reports)]
         if any(_vouches(report, old) for report in reports):
             return None
         if _is_near_result(old, new, Path(self.source), headers_edited=mark is not None):
             return None
         return "data that nothing shows to be an earlier result"
+
+    def _makes_anew(self, old: Path, made: Origin) -> bool:
+        """Whether this run repeats the one that made `old`, and is no slip that looks like that."""
+        if made.source == self.origin.source and self.source != STREAM:
+            return True
+        if made.command != self.command:
+            return False
+        source = Path(self.source).resolve()
+        if not (mark := read_mark(source)):
+            return True
+        swapped = mark.origin.source == path_digest(old)
+        alike = (source.parent, source.suffix) == (old.parent, old.suffix)  # as from one `*.sgy`
+        return not (swapped or (alike and mark.origin.command == made.command))
 
 
 def _holds_data(path: Path) -> bool:

@@ -48,7 +48,7 @@ class Mark:
     intact: bool  # whether the file still holds what was written
 
 
-def _fingerprint(path: Path) -> str:
+def fingerprint(path: Path) -> str:
     return f"{path.stat().st_size}-{content_digest(path)[:24]}"
 
 
@@ -60,7 +60,7 @@ def _note(target: Path) -> Path:
 def write_mark(temporary: Path, target: Path, origin: Origin) -> None:
     """Mark the file that will become `target`. Failing to costs only a spare copy later."""
     with suppress(OSError, RuntimeError):
-        mark = json.dumps([origin.command, origin.source, _fingerprint(temporary)]).encode()
+        mark = json.dumps([origin.command, origin.source, fingerprint(temporary)]).encode()
         with suppress(OSError):
             if sys.platform == "linux":
                 os.setxattr(temporary, _ATTRIBUTE, mark)
@@ -75,6 +75,6 @@ def read_mark(path: Path) -> Mark | None:
         with suppress(OSError):
             if sys.platform == "linux":
                 text = os.getxattr(path, _ATTRIBUTE)
-        command, source, fingerprint = json.loads(text or _note(path).read_bytes())
-        return Mark(Origin(command, source), fingerprint == _fingerprint(path))
+        command, source, written = json.loads(text or _note(path).read_bytes())
+        return Mark(Origin(command, source), written == fingerprint(path))
     return None

@@ -111,8 +111,8 @@ class Output:
                 return
             if self._target.is_file():
                 reason = self._rule.why_keep(self._target, self._temporary)
-                if reason and not _same_bytes(self._target, self._temporary):
-                    self.kept_as, self._kept_because = _spare_name(self._target), reason
+                if reason and not same_bytes(self._target, self._temporary):
+                    self.kept_as, self._kept_because = spare_name(self._target), reason
             write_mark(self._temporary, self._target, self._rule.origin)
 
     def publish(self) -> None:
@@ -152,20 +152,20 @@ class Output:
             raise DataError(f"{name} cannot be written: {os_reason(error)}.") from error
 
 
-def _same_bytes(first: Path, second: Path) -> bool:
+def same_bytes(first: Path, second: Path) -> bool:
     with suppress(OSError):
         return first.is_file() and filecmp.cmp(first, second, shallow=False)
     return False
 
 
-def _spare_name(path: Path) -> Path:
+def spare_name(path: Path) -> Path:
     """NAME.kept, NAME.kept2 and so on, which `*.sgy` does not match: one free, or one the same."""
     names = (Path(f"{path}.kept{number if number > 1 else ''}") for number in count(1))
-    return next(name for name in names if not os.path.lexists(name) or _same_bytes(name, path))
+    return next(name for name in names if not os.path.lexists(name) or same_bytes(name, path))
 
 
 class Outputs:
-    """The files of one run. Leaving the `with` tile removes all that were not committed."""
+    """The files of one run. Leaving the `with` block removes all that were not committed."""
 
     def __init__(self, inputs: Iterable[str] = (), rule: Replacing | None = None) -> None:
         """With no `rule` anything is replaced, which is only for seisproc's own bookkeeping."""
