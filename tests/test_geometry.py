@@ -44,10 +44,11 @@ def filtered(data, *options, command="fxdecon", **fields):
     return files.read("out.sgy")
 
 
-def tiles(truth, reading=None, **fields):
+def tiles(truth, reading=None, data=None, **fields):
     """The gathers that a method is given, of a shot whose true offsets are `truth`."""
     reading = reading or Reading()
-    source = Source(files.write("in.sgy", noisy(shot(truth)), DT, **fields), reading)
+    data = noisy(shot(truth)) if data is None else data
+    source = Source(files.write("in.sgy", data, DT, **fields), reading)
     stage = Stage(Fxdecon(FxOptions(), Context(200, DT)), source.rules(reading))
     return stage.gathers(source.traces())
 
@@ -303,3 +304,58 @@ def test_whatever_the_headers_every_trace_comes_back_at_its_place(fields):
     gains = np.where(info["dead"] | info["auxiliary"], 1, 2)[:, None]
     assert info["number"].tolist() == list(range(1, 31))
     assert np.array_equal(np.vstack([piece.sections[OUTPUT] for piece in pieces]), gains * data)
+
+
+@pytest.mark.parametrize("blank", [[24, 25], [5, 6, 7, 30, 31], [0, 1], [45, 46, 47]])
+@pytest.mark.parametrize("header", ["offset", "gx"])
+@pytest.mark.parametrize("offsets", [X + 600, SPLIT], ids=["end-on", "split"])
+def test_neighbours_with_blank_headers_keep_their_place(offsets, header, blank):
+    fields = {"offset": offsets} | ({"sx": 9000, "gx": 9000 + offsets} if header == "gx" else {})
+    (gather,) = tiles(offsets, **fields | {header: np.where(np.isin(N, blank), 0, fields[header])})
+    assert rows([gather]) == in_order(N) and np.allclose(gather.offsets, offsets, atol=20)
+
+
+def test_a_blank_trace_with_a_blank_header_does_not_cut_its_shot():
+    alive = np.arange(96) != 20
+    fields = {"fldr": np.repeat([1, 2], 48), "tracf": np.tile(N + 1, 2), "offset": np.tile(X, 2)}
+    files.write(
+        "in.sgy", noise(96, 8) * alive[:, None], **{k: v * alive for k, v in fields.items()}
+    )
+    assert json.loads(run("info", "in.sgy", "--json").stdout)["gathers"] == 2
+
+
+JITTERED = np.rint(X + 5 * noise(48))
+OBLIQUE = (N + 10) * np.exp(0.6j)
+MISLEADING = {
+    "jittered offsets": {"offset": JITTERED},
+    "one fix for four pings": {"fldr": N + 1, "sx": 900 + N // 4 * 9, "gx": 900 + N // 4 * 9},
+    "the boat's position alone": {"fldr": N + 1, "sx": JITTERED, "sy": JITTERED[::-1]},
+    "rounded coordinates": {
+        "offset": N + 10,
+        "sx": 900,
+        "gx": np.rint(900 + OBLIQUE.real),
+        "gy": np.rint(OBLIQUE.imag),
+    },
+    "applied statics": {"offset": X, "delrt": np.rint(9 * noise(48))},
+}
+
+
+@pytest.mark.parametrize("name", MISLEADING)
+def test_headers_that_the_samples_belie_change_nothing(name):
+    data = noisy(shot(X))
+    assert np.array_equal(filtered(data, **MISLEADING[name]), filtered(data, offset=X))
+    files.write("in.sgy", data, DT, **MISLEADING[name])
+    warnings = " ".join(report("fxdecon", "in.sgy", "out.sgy")["warnings"])
+    assert ("delays" in warnings) == (name == "applied statics") and "offsets" not in warnings
+
+
+def test_codes_that_are_mixed_along_one_line_are_no_components():
+    index = np.arange(200)
+    gathers = tiles(5.0 * index, cdp=index + 1, trid=np.where(noise(200) > 0.3, 11, 1))
+    assert rows(gathers) == in_order(index)
+
+
+def test_real_delays_that_change_at_every_trace_are_followed():
+    delays = np.rint(9 * noise(48))
+    (gather,) = tiles(X, offset=X, delrt=delays, data=noisy(shot(X, delays / 1e3)))
+    assert gather.data.shape[1] == 200 + round(np.ptp(delays) / 4)

@@ -15,7 +15,8 @@ from seisproc.qc.pictures.attenuation import draw_attenuation
 from seisproc.qc.scene import INPUT, Scene
 from seisproc.synth.land import land
 from seisproc.synth.parts import filtered, ricker
-from tests.helpers import noise, snr
+from tests import files
+from tests.helpers import noise, report, snr
 
 DT = 0.002
 SHOT = land(np.random.default_rng(4), traces=80, samples=700)
@@ -234,3 +235,13 @@ def test_the_picture_shows_the_attenuation():
     scene = Scene("", DT, np.arange(1, 9), np.zeros(8), np.ones((8, 400), bool), sections)
     shown = draw_attenuation(Figure().subplots(), scene).get_array()
     assert np.allclose(shown[:, :4], 20) and np.allclose(shown[:, 4:], 0)
+
+
+def test_the_apex_counts_dead_and_auxiliary_traces():
+    data = np.vstack([noise(2, 700), SHOT.data * (np.arange(80) > 2)[:, None]])
+    files.write("in.sgy", data, DT, trid=np.r_[6, 6, [1] * 80])
+    found = report("rtfpf", "in.sgy", "out.sgy", "--ground-roll")
+    assert abs(found["apex_trace"] - 42.5) < 1
+    told = report("rtfpf", "in.sgy", "out.sgy", "--ground-roll", "--apex", 42.5)
+    alone, _ = attenuate(SHOT.data[3:], apex=37.5)
+    assert told["apex_trace"] in (42, 43) and snr(alone, files.read("out.sgy")[5:]) > 60

@@ -41,7 +41,11 @@ def _grouped(
         info, keys = traces.info.copy(), key.values(traces.records, layout)
         starts = np.zeros(len(info), int)
         # Dead and auxiliary traces often carry no key: they stay with the gather that they are in.
-        keyed = np.flatnonzero(keys.any(axis=1) | ~(info["dead"] | info["auxiliary"]))
+        has_key = keys.any(axis=1) | ~(info["dead"] | info["auxiliary"])
+        blank = np.flatnonzero(~keys.any(axis=1) & (info["channel"] == 0) & (info["offset"] == 0))
+        if key.fields and blank.size:
+            has_key[blank] &= traces.samples[blank].any(axis=1)
+        keyed = np.flatnonzero(has_key)
         if lenient and keyed.size:
             after = key.values(following.records[:1], layout) if following else keys[:1] * np.nan
             around = [keys[:1] * np.nan if last_key is None else last_key, keys[keyed], after]

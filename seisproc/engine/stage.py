@@ -67,7 +67,7 @@ class Stage:
     def _planner(self) -> Planner:
         method, rules = self.method, self.rules
         if method.one_time_axis:  # which is then at most twice as long as a trace
-            rules = replace(rules, longest_delay=method.context.samples * method.context.dt)
+            rules = replace(rules, dt=method.context.dt)
         return Planner(
             tile_shape(method.tile_samples, method.overlap, method.context.samples), rules
         )

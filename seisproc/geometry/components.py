@@ -3,7 +3,7 @@
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.geometry.likeness import neighbour_likeness
+from seisproc.geometry.likeness import SURE, advantage, neighbour_likeness
 from seisproc.geometry.paths import FEWEST_TRACES
 
 _MOST_COMPONENTS = 4  # that are told apart with no trace codes
@@ -18,13 +18,23 @@ def component_rows(info: Array, samples: Array) -> list[Array]:
         return [rows]
     if np.ptp(codes[coded]):
         codes = _filled(codes, coded, info["auxiliary"])
-        return [rows[codes == code] for code in dict.fromkeys(codes.tolist())]
+        parts = [rows[codes == code] for code in dict.fromkeys(codes.tolist())]
+        return [rows] if _is_one_line(info, samples, parts) else parts
     recorded = rows[~info["auxiliary"]]
     if (count := _uncoded(info["offset"][recorded], samples, recorded)) == 1:
         return [rows]
     return [rows[~np.isin(rows, recorded) | np.isin(rows, recorded[::count])]] + [
         recorded[first::count] for first in range(1, count)
     ]
+
+
+def _is_one_line(info: Array, samples: Array, parts: list[Array]) -> bool:
+    """Whether the codes are at fault: no place has two, and the traces join up as they are."""
+    ends = [info[name] for name in ("offset", "receiver") if np.diff(info[name]).any()]
+    places = ends[-1] if ends else info["cdp"]
+    if np.intersect1d(places[parts[0]], places[np.concatenate(parts[1:])]).size:
+        return False
+    return advantage(samples, np.arange(len(info)), np.concatenate(parts)) > SURE
 
 
 def _filled(codes: Array, coded: Array, auxiliary: Array) -> Array:

@@ -16,6 +16,7 @@ class Trait(Enum):
     COMPONENTS = auto()  # one component of several
     REORDERED = auto()
     DELAY_STEPS = auto()
+    DELAYS_IGNORED = auto()
     IRREGULAR = auto()
     FROM_COORDINATES = auto()
     WILD_OFFSET = auto()
@@ -37,6 +38,8 @@ _WARNINGS = {
     Trait.WILD_OFFSET: "A wild offset in {} was taken to lie between those of its neighbours.",
     Trait.UNSETTLED: "The offsets of {} are out of order, but the samples do not bear out their "
     "order, so the file's was kept; --trace-order offset or file settles it.",
+    Trait.DELAYS_IGNORED: "The delays in the headers of {} were ignored, since the traces line up "
+    "better without them.",
     Trait.REPEATED_OFFSETS: "Offsets repeat within {}, so sides, lines or components may be mixed; "
     "if so, sort the file by the header that tells them apart, and name it with --gather-key.",
     Trait.SORTED_IN_PARTS: "A gather too large to sort whole was sorted as {}; sort the file "

@@ -4,16 +4,27 @@ import numpy as np
 
 from seisproc.arrays import Array
 
+SURE = 3.0  # standard errors by which the samples must speak to overrule what is expected
+
+
+def signs_of(samples: Array) -> Array:
+    """1, -1, or 0 for zero and NaN."""
+    return (samples > 0).view(np.int8) - (samples < 0).view(np.int8)
+
 
 def neighbour_likeness(samples: Array, rows: Array) -> Array:
     """The size of the correlation of each trace with the next, by signs so that no gain matters."""
-    positive, negative = samples[rows] > 0, samples[rows] < 0
-    signs = positive.view(np.int8) - negative.view(np.int8)
+    signs = signs_of(samples[rows])
     return np.abs((signs[1:] * signs[:-1]).mean(axis=1))
 
 
 def advantage(samples: Array, first: Array, second: Array) -> float:
-    """By how many standard errors neighbours are more alike in the `first` order of rows."""
+    """By how many standard errors neighbours are more alike in the `first` order of rows.
+
+    Only the pairs that differ between the orders count, so that moving a few traces is judged too.
+    """
     one, other = (neighbour_likeness(samples, rows) for rows in (first, second))
-    error = np.sqrt(one.var() / len(one) + other.var() / len(other))
-    return float((one.mean() - other.mean()) / (error + 1e-9))
+    places = np.argsort(second)[np.searchsorted(np.sort(second), first)]
+    changed = np.count_nonzero(np.abs(np.diff(places)) != 1)
+    error = np.sqrt(changed * (one.var() + other.var()))
+    return float((one.sum() - other.sum()) / (error + 1e-9))

@@ -14,6 +14,8 @@ def fixed_end(info: Array) -> str | None:
     source, receiver = info["source"], info["receiver"]
     if len(info) < 3 or not (source.any() or receiver.any()):
         return None
+    if not (receiver.any() or info["offset"].any()) and np.median(np.abs(np.diff(source))):
+        return "nothing"  # a profile that gives the boat's position alone
     if not (move := np.median(np.abs(np.diff(receiver - source)))):
         return "nothing" if np.median(np.abs(np.diff(source))) else None
 
@@ -35,12 +37,19 @@ def from_coordinates(info: Array) -> Array | None:
     step = median_step(info["receiver"] - info["source"])
     if step >= COARSE_STEP or np.median(errors) >= 1 or (stated % 1).any() or errors.max() < 1e-6:
         return None
+    if _is_more_even(unrounded(stated), distances):  # the coordinates are rounded, or jitter
+        return None
     if stated.min() >= 0:
         return distances
     # An offset that was rounded to 0 has lost its sign, but lies on the side of those like it.
     vectors = info["receiver"] - info["source"]
     sides = (vectors * np.conj((vectors * np.sign(stated)).sum())).real
     return np.copysign(distances, np.where(stated == 0, sides, stated))
+
+
+def _is_more_even(offsets: Array, distances: Array) -> bool:
+    ours, theirs = (np.abs(np.diff(np.abs(x), 2)).mean() for x in (offsets, distances))
+    return bool(np.ptp(offsets) and ours < theirs / 2)
 
 
 def unrounded(offsets: Array) -> Array:

@@ -61,6 +61,22 @@ def without_strays(points: Array) -> Array:
     return expected
 
 
+def without_blanks(points: Array) -> Array:
+    """With the zeros filled in, where the path goes on past them as if they lay on it."""
+    blank, index = points == 0, np.arange(len(points))
+    known = index[~blank]
+    if not 0 < 2 * blank.sum() < len(points) or not (step := median_step(points[known])):
+        return points
+    following = np.searchsorted(known, index).clip(1, len(known) - 1)
+    before, after = known[following - 1], known[following]
+    heading = (points[after] - points[before]) / (after - before)
+    expected = points[before] + heading * (index - before)
+    # One zero at an end may be a trace out of place; several are test or auxiliary channels.
+    lone = (index == 0) & (known[0] == 1) | (index == index[-1]) & (known[-1] == index[-2])
+    on_path = (np.abs(heading) <= _WINDING * step) & (np.abs(expected) > _STRAY_STEPS * step)
+    return np.where(blank & on_path & ~lone, expected, points)
+
+
 def turning_points(points: Array, unsigned: bool = False) -> list[int]:
     """The first trace of each run after the path has turned or jumped back.
 

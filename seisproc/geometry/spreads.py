@@ -2,19 +2,18 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
-from itertools import pairwise
 
 import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.geometry import paths
 from seisproc.geometry.components import component_rows
+from seisproc.geometry.delays import already_applied, sharing_times
 from seisproc.geometry.findings import Trait
-from seisproc.geometry.likeness import advantage, neighbour_likeness
+from seisproc.geometry.likeness import SURE, advantage, neighbour_likeness
 from seisproc.geometry.offsets import COARSE_STEP, fixed_end, from_coordinates, unrounded
 from seisproc.geometry.positions import is_irregular, positions_of
 
-_SURE = 3.0  # standard errors by which the samples must speak to overrule what is expected
 _BROKEN = 0.7  # the likeness across a break over that within the spreads
 _REPEATED = 0.25  # the share of offsets that may equal the one before
 
@@ -27,7 +26,7 @@ class Rules:
     split: bool = True  # whether a gather may hold several spreads
     kind: str = "spread"  # or `cmp`; `section`, whose offsets are left over; or `unknown`
     dx: float | None = None  # the spacing, in place of the headers' offsets
-    longest_delay: float = np.inf  # seconds by which the traces of a spread may start apart
+    dt: float | None = None  # given if the traces of a spread will be put on one time axis
 
 
 @dataclass
@@ -44,7 +43,7 @@ def find_spreads(info: Array, samples: Array, rules: Rules) -> Iterator[Spread]:
     components = component_rows(info, samples)
     for rows in components:
         for spread in _Component(info, samples, rows, rules).spreads():
-            for part in _on_one_time_axis(spread, info, rules.longest_delay):
+            for part in _on_one_time_axis(spread, info, samples, rules):
                 part.traits |= {Trait.COMPONENTS} if len(components) > 1 else set()
                 yield part
 
@@ -75,15 +74,22 @@ class _Component:
             placed[blank] = ~own["dead"][blank] & samples[rows[blank]].any(axis=1)
         self._known, self._own = rows[placed], own[placed]
         self._traits: set[Trait] = set()
+        for name in "offset", "source", "receiver":
+            stated = self._own[name]
+            if (filled := paths.without_blanks(stated)) is not stated and (filled != stated).any():
+                self._own[name] = info[name][self._known] = filled
+                self._traits |= {Trait.WILD_OFFSET} if name == "offset" else set()
 
     def spreads(self) -> list[Spread]:
         own, rules = self._own, self._rules
         fixed = fixed_end(own)
         if len(own) < paths.FEWEST_TRACES or rules.kind == "section" or fixed == "nothing":
             if rules.order != "offset":
-                return [Spread(self._rows)]
+                irregular = len(own) > 0 and _is_irregular(own) and not rules.dx
+                return [Spread(self._rows, {Trait.IRREGULAR} if irregular else set())]
         elif fixed and rules.kind != "unknown" and (exact := from_coordinates(own)) is not None:
-            own["offset"], self._traits = exact, {Trait.FROM_COORDINATES}
+            own["offset"] = exact
+            self._traits.add(Trait.FROM_COORDINATES)
         self._cmp = rules.kind == "cmp" or fixed == "midpoint"
         # A stack keeps some offset of each CMP, and only its samples can tell it from a shot.
         counts_on = paths.is_monotonic(own["cdp"]) and np.diff(own["cdp"]).all()
@@ -165,9 +171,9 @@ class _Component:
             lines = [np.argsort(distances, kind="stable")]
         rows = self._known[run]
         gain = advantage(self._samples, rows[np.concatenate(lines)], rows)
-        if forced or gain > (_SURE if self._doubtful else -_SURE):
+        if forced or gain > (SURE if self._doubtful else -SURE):
             return [run[line] for line in lines]
-        if not self._doubtful or gain > -_SURE:
+        if not self._doubtful or gain > -SURE:
             self._traits.add(Trait.UNSETTLED)
         return None
 
@@ -199,9 +205,13 @@ class _Component:
         repeats = np.count_nonzero(np.diff(offsets) == 0) > _REPEATED * len(line)
         if repeats and not (self._cmp or self._doubtful or paths.median_step(offsets) <= 1):
             traits.add(Trait.REPEATED_OFFSETS)
-        if is_irregular(positions_of(own, np.ones(len(own), bool), None)[1]):
+        if _is_irregular(own):
             traits.add(Trait.IRREGULAR)
         return Spread(rows, traits)
+
+
+def _is_irregular(info: Array) -> bool:
+    return is_irregular(positions_of(info, np.ones(len(info), bool), None)[1])
 
 
 def _with_wild_points_replaced(points: Array) -> Array:
@@ -222,18 +232,17 @@ def _with_wild_points_replaced(points: Array) -> Array:
     return points
 
 
-def _on_one_time_axis(spread: Spread, info: Array, longest: float) -> Iterator[Spread]:
+def _on_one_time_axis(spread: Spread, info: Array, samples: Array, rules: Rules) -> list[Spread]:
     """The spread, cut wherever its delays lie too far apart for the traces to share any times."""
     own = info[spread.rows]
     timed = np.flatnonzero(~(own["dead"] | own["auxiliary"]))
-    delays, starts = own["delay"][timed], [0]
-    if timed.size and np.ptp(delays):
-        spread.traits.add(Trait.DELAY_STEPS)
-        while True:
-            rest = delays[starts[-1] :]
-            beyond = np.maximum.accumulate(rest) - np.minimum.accumulate(rest) > longest
-            if not beyond.any():
-                break
-            starts.append(starts[-1] + int(beyond.argmax()))
-    for start, stop in pairwise([0, *timed[starts[1:]].tolist(), len(own)]):
-        yield Spread(spread.rows[start:stop], set(spread.traits))
+    delays = own["delay"][timed]
+    if not (timed.size and np.ptp(delays)):
+        return [spread]
+    if not rules.dt:
+        return [Spread(spread.rows, spread.traits | {Trait.DELAY_STEPS})]
+    if already_applied(samples, spread.rows[timed], delays / rules.dt):
+        info["delay"][spread.rows] = np.median(delays)
+        return [Spread(spread.rows, spread.traits | {Trait.DELAYS_IGNORED})]
+    parts = sharing_times(own, timed, samples.shape[1] * rules.dt)
+    return [Spread(spread.rows[part], spread.traits | {Trait.DELAY_STEPS}) for part in parts]

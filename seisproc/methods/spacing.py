@@ -13,17 +13,20 @@ from scipy.ndimage import gaussian_filter1d
 
 from seisproc.arrays import Array
 from seisproc.estimators.frequency import dominant_frequency
+from seisproc.estimators.gain import envelope
 from seisproc.estimators.noise.estimate import can_analyse
 from seisproc.estimators.slowness import local_slowness
 from seisproc.geometry.gather import Gather
 from seisproc.geometry.positions import is_irregular
 from seisproc.methods.base import OUTPUT, Result
+from seisproc.transforms.patches import Patches, even_fast_length, power
 from seisproc.transforms.shifts import resampled
 
 # Empirical, set by trial on modelled gathers with random offsets.
 _SMOOTHING_TRACES = 6.0  # σ; the filters follow a spacing that changes as slowly as this
 _GAP_STEPS = 8  # a wider gap is left as it is: no dip holds across it
 _MOST_STRETCH = 0.25
+_PATCH_TRACES, _PATCH_PERIODS = 16, 4
 
 
 def on_even_spacing(apply: Callable[[Gather], Result], gather: Gather) -> Result:
@@ -43,10 +46,25 @@ def on_even_spacing(apply: Callable[[Gather], Result], gather: Gather) -> Result
     live = np.take_along_axis(gather.live, nearest.clip(0, recorded[-1]), 1)
     live &= (nearest >= 0) & (nearest <= recorded[-1])
     delays = gather.delays - pad * gather.dt
-    result = apply(
-        replace(gather, data=resampled(gather.data, origins) * live, live=live, delays=delays)
-    )
+    data = resampled(gather.data, origins) * live
+    if not _is_more_coherent(data[:, pad:-pad], gather, period):
+        return apply(gather)
+    result = apply(replace(gather, data=data, live=live, delays=delays))
     return Result({OUTPUT: resampled(result.sections[OUTPUT], moved + pad)}, result.findings)
+
+
+def _is_more_coherent(moved: Array, gather: Gather, period: float) -> bool:
+    """Whether the local f-k spectra are sharper. They are not if the positions only seem uneven."""
+    sizes = map(min, moved.shape, (_PATCH_TRACES, _PATCH_PERIODS * period))
+    patches = Patches(moved.shape, *map(even_fast_length, sizes))
+    shared, excess = envelope(gather.data, gather.live, patches.time)
+    gain = patches.time.spread((shared * excess) ** -0.5)
+
+    def sharpness(data: Array) -> float:
+        spectra = power(patches.forward(data * gain))
+        return float(((spectra**2).sum(axis=1) / (spectra.sum(axis=1) + 1e-20)).sum())
+
+    return sharpness(moved) > sharpness(gather.data)
 
 
 def _displacements(positions: Array) -> Array:
