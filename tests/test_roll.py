@@ -244,4 +244,4 @@ def test_the_apex_counts_dead_and_auxiliary_traces():
     assert abs(found["apex_trace"] - 42.5) < 1
     told = report("rtfpf", "in.sgy", "out.sgy", "--ground-roll", "--apex", 42.5)
     alone, _ = attenuate(SHOT.data[3:], apex=37.5)
-    assert told["apex_trace"] in (42, 43) and snr(alone, files.read("out.sgy")[5:]) > 60
+    assert told["apex_trace"] in (42, 43) and np.allclose(alone, files.read("out.sgy")[5:])
