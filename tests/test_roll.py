@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 from scipy.ndimage import gaussian_filter1d
+from scipy.signal import butter, sosfiltfilt
 
 from seisproc.geometry.gather import Gather
 from seisproc.methods.base import OUTPUT
@@ -133,6 +134,13 @@ def test_a_record_with_no_ground_roll_comes_back_as_it_was(extra):
         data[10:14] += 5 * noise(4, 1, seed=1) * ricker(TIMES - 1.0, 10)
     output, found = attenuate(data, SHOT.offsets)
     assert found is None and np.array_equal(output, data.astype(np.float32))
+
+
+def test_noise_that_was_there_before_the_shot_is_no_ground_roll():
+    band = butter(2, [8, 18], "band", fs=1 / DT, output="sos")
+    traffic = sosfiltfilt(band, noise(80, 1400, seed=2))[:, 350:1050]
+    data = SHOT.clean + 0.03 * noise(80, 700) + 3 * traffic / traffic.std() * (DISTANCES > 450)
+    assert attenuate(data, SHOT.offsets)[1] is None
 
 
 def test_noise_is_turned_down_but_not_into_layers_or_a_blank():

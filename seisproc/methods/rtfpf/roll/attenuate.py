@@ -20,7 +20,8 @@ import numpy as np
 from seisproc.arrays import Array
 from seisproc.geometry.gather import Gather
 from seisproc.methods.rtfpf.roll import level, limits, protect
-from seisproc.methods.rtfpf.roll.evidence import Evidence, weigh
+from seisproc.methods.rtfpf.roll.ambient import ambient_power
+from seisproc.methods.rtfpf.roll.evidence import Evidence, Signs, weigh
 from seisproc.methods.rtfpf.roll.frames import TINY, HannFrames, ramp, smooth
 from seisproc.methods.rtfpf.roll.hiss import white_noise
 from seisproc.methods.rtfpf.roll.moveout import (
@@ -88,7 +89,7 @@ def attenuate_ground_roll(
     )
     moveout = scan_velocities(frames.spectra(data), arrived, frames, shot)
     zone = protect.open_zone(scaled, shot, moveout)
-    spectra, evidence, window = _estimate(data * zone.seen, zone, frames, shot, moveout, controls)
+    spectra, evidence, window = _estimate(data, zone, frames, shot, moveout, controls)
     if evidence.confidence == 0:
         return gather.data, None
 
@@ -134,10 +135,11 @@ def _estimate(
     relative = frames.frequencies * shot.period
     cover = frames.mean(zone.seen**2)
     measured, share = cover > _LEAST_COVER, np.maximum(cover, 1e-3)[..., None]
-    spectra = frames.spectra(data)
+    seen = data * zone.seen
+    spectra = frames.spectra(seen)
     gains, least_gains = level.trace_gains(power(spectra) / share, measured, relative)
     weak = np.sqrt(level.weak_traces(gains)[:, 0])
-    slow = slow_waves(data / weak, shot, moveout, _HIGHEST / shot.period, controls.strength) * weak
+    slow = slow_waves(seen / weak, shot, moveout, _HIGHEST / shot.period, controls.strength) * weak
     rest = spectra - limits.without_gain(spectra, frames.spectra(slow * zone.taken))
 
     reflections = level.reflection_level(
@@ -159,10 +161,11 @@ def _estimate(
         controls.strength,
         controls.iterations + 1,
     )
-    unexplained = smooth(power(spectra - predicted), 0, 2) / (reflections * gains * share)
+    unexplained, usual = smooth(power(spectra - predicted), 0, 2), reflections * gains * share
+    ambient = ambient_power(data, unexplained / share, measured, frames, shot) * share
     steep = smooth(power(spectra - rest), 0, 2) / (smooth(power(rest), 0, 2) + np.float32(TINY))
-    evidence = weigh(
-        unexplained, steep, level.likeness(spectra, relative, shot), cover, frames, shot, zone
-    )
+    alike = level.likeness(spectra, relative, shot)
+    signs = Signs(unexplained / usual, unexplained / (usual + ambient), steep, alike)
+    evidence = weigh(signs, cover, frames, shot, zone)
     removed = limits.without_gain(spectra, evidence.weights * (spectra - rest + excess))
     return removed * flatten.conj(), evidence, window

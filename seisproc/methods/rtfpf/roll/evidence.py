@@ -3,9 +3,9 @@
 Ground roll of one frequency keeps to a few rays t = r / v from the source. So the power that the
 reflections cannot explain, in dB over their level, is averaged along each ray at each frequency.
 A bright reflection or a burst crosses the rays, and adds little to any. Coherent slow waves add to
-the proof. Ground roll is the region of that map which is strong at a low frequency on a slow ray,
-with all that joins it. The steps are ramps, minima and maxima, so a small change in the map is a
-small change in the weights.
+the proof, and noise that was there before the shot is no part of it. Ground roll is the region of
+that map which is strong at a low frequency on a slow ray, with all that joins it. The steps are
+ramps, minima and maxima, so a small change in the map is a small change in the weights.
 """
 
 from dataclasses import dataclass
@@ -37,34 +37,34 @@ _GROWTH = 4  # cells
 
 
 @dataclass(frozen=True)
+class Signs:
+    """By trace, frame and frequency."""
+
+    excess: Array  # the unexplained power over the reflections' level
+    from_source: Array  # the same, over that level and the trace's ambient noise
+    steep: Array  # the power of slow coherent waves over the rest
+    alike: Array  # 1 where it looks like a reflection
+
+
+@dataclass(frozen=True)
 class Evidence:
     weights: Array  # (traces, frames, frequencies): 1 on ground roll, 0 where there is none
     confidence: float  # the greatest weight of any ray
     edge: float  # the slowness of the fastest ray with ground roll, in samples per distance
 
 
-def weigh(
-    ratio: Array,
-    steep: Array,
-    alike: Array,
-    cover: Array,
-    frames: HannFrames,
-    shot: Shot,
-    zone: Zone,
-) -> Evidence:
-    """The weight of each cell.
-
-    `ratio` is each cell's unexplained power over the reflections' level, `steep` the power of
-    its slow coherent waves over the rest, and `alike` 1 where it looks like a reflection.
-    """
+def weigh(signs: Signs, cover: Array, frames: HannFrames, shot: Shot, zone: Zone) -> Evidence:
+    """The weight of each cell."""
     times = np.maximum(frames.centres - shot.origin, 0.5 * shot.period)
     octaves = np.log2(times / (shot.reach[:, None] * shot.crossing_time))
     rays = np.interp(octaves, _OCTAVES, np.arange(len(_OCTAVES)))
-    decibels = np.clip(10 * np.log10(ratio + np.float32(1e-6)), *_CLIP_DB)
+    decibels = _decibels(signs.excess)
     # Late cells hold little but each trace's ambient noise.
     early = (2 * shot.crossing_time / (times + 2 * shot.crossing_time)) ** 2
     excess, cells = _along_rays(decibels, rays, cover, early)
-    coherent = _along_rays(np.minimum(10 * np.log10(1 + steep), _CLIP_DB[1]), rays, cover, early)[0]
+    shown = _along_rays(
+        _decibels(signs.from_source) + _decibels(1 + signs.steep), rays, cover, early
+    )[0]
 
     given = shot.edge is not None
     relative = frames.frequencies * shot.period
@@ -76,7 +76,7 @@ def weigh(
     shared = quantile_where(excess, cells[:, None] > _FEWEST_CELLS, 0.25).clip(0, _CLIP_DB[1])
     joined = slow * ramp(excess - high * (shared + _HIGH_BAND_DB), *_JOINED_DB)
     proof = (0, _JOINED_DB[1]) if given else _PROOF_DB
-    seeds = shot.confidence * low * ramp((excess + coherent) * low * slow * spreading, *proof)
+    seeds = shot.confidence * low * ramp(shown * low * slow * spreading, *proof)
     region = _reconstruct(np.minimum(seeds, joined), joined).astype(np.float32)
     confidence = float(region.max())
 
@@ -87,11 +87,17 @@ def weigh(
         weights = np.maximum(weights, np.minimum(_dilate(weights), strong))
     cone = rows_at(np.maximum.accumulate(_dilate(region).max(axis=1, keepdims=True)), rays)
     weights = np.maximum(weights, cone * ramp(decibels, *_OUTLIER_DB))
-    weights -= (weights - on_rays) * alike * high  # no reflection joins merely by being strong
+    weights -= (
+        (weights - on_rays) * signs.alike * high
+    )  # no reflection joins merely by being strong
     weights *= np.maximum(rows_at(slow, rays), zone.begins_with_roll[:, None, None])
     by_ray = (region * excess).max(axis=1)
     edge = _OCTAVES[np.argmax(by_ray >= _EDGE * by_ray.max())]
     return Evidence(weights, confidence, float(2**edge * shot.crossing_time / shot.distances.max()))
+
+
+def _decibels(ratio: Array) -> Array:
+    return np.clip(10 * np.log10(ratio + np.float32(1e-6)), *_CLIP_DB)
 
 
 def _along_rays(decibels: Array, rays: Array, cover: Array, weights: Array) -> tuple[Array, Array]:
