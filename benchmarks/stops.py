@@ -16,6 +16,7 @@ from contextlib import suppress
 from pathlib import Path
 
 COMMAND = [sys.executable, "-m", "seisproc"]
+TOO_LATE = "had ended"  # before the stop, so the trial does not count
 RUNS = {
     "one file": ["humfilter", "long.sgy", "out/long.sgy"],
     "many files": ["run", "flow.toml", "small", "--out-dir", "out"],
@@ -64,6 +65,8 @@ def trial(words, name, delay):
     stop, statuses = STOPS[name]
     with start(words) as job:
         time.sleep(delay)
+        if job.poll() is not None:
+            return TOO_LATE, 0
         began = time.perf_counter()
         with suppress(ProcessLookupError):
             stop(job)
@@ -86,7 +89,7 @@ def trial(words, name, delay):
 def main(trials):
     Path("flow.toml").write_text('[[step]]\ncommand = "humfilter"')
     Path("small").mkdir()
-    for name, gathers in ("long.sgy", "900"), ("small/0.sgy", "20"):
+    for name, gathers in ("long.sgy", "400"), ("small/0.sgy", "12"):
         options = ["--gathers", gathers, "--clean", os.devnull, "-q"]
         subprocess.run([*COMMAND, "synth", "hum", name, *options], check=True)
     for number in range(1, 12):
@@ -97,12 +100,12 @@ def main(trials):
         start(words).communicate()
         lengths[run] = time.perf_counter() - began
     rng, counts, longest = random.Random(1), Counter(), 0
-    for number in range(trials):
+    while (number := counts.total()) < trials:
         name, run = list(STOPS)[number % len(STOPS)], rng.choice(list(RUNS))
         outcome, seconds = trial(RUNS[run], name, rng.uniform(0, lengths[run]))
-        counts[name, outcome] += 1
+        counts[name, outcome] += outcome != TOO_LATE
         longest = max(longest, seconds)
-    for (name, outcome), count in sorted(counts.items()):
+    for (name, outcome), count in sorted((+counts).items()):
         print(f"{name:22}{outcome:24}{count:4}")
     print(f"The slowest stop took {longest:.2f} s.")
 
