@@ -63,6 +63,7 @@ def synthetic_file(folder, model, gathers, **shape):
     path, clean = folder / "in.sgy", folder / "clean.sgy"
     if model == "absorbed":  # the same absorption by the end of a trace of any length
         shape["q"] = shape["samples"] / 15
+    path.unlink(missing_ok=True)  # it was rewritten here, and would be kept as raw data
     write_synthetic(model, str(path), str(clean), 1, min(gathers, 4), shape)
     reader = open_file(str(path), Overrides())
     head, records = reader.head(), reader.read(0, reader.layout.traces)
