@@ -253,3 +253,9 @@ def test_the_apex_counts_dead_and_auxiliary_traces():
     told = report("rtfpf", "in.sgy", "out.sgy", "--ground-roll", "--apex", 42.5)
     alone, _ = attenuate(SHOT.data[3:], apex=37.5)
     assert told["apex_trace"] in (42, 43) and np.allclose(alone, files.read("out.sgy")[5:])
+
+
+def test_a_filter_that_changes_nothing_is_said_to_keep_all_the_signal():
+    files.write("in.sgy", SHOT.data, DT, offset=SHOT.offsets)
+    found = report("rtfpf", "in.sgy", "out.sgy", "--ground-roll", "--max-attenuation", 1e-6)
+    assert found["signal_preserved_pct"] == pytest.approx(100, abs=0.3)

@@ -23,4 +23,9 @@ def known_answer_trial(
     trial = gather.with_data(2 * clean - gather.data)
     output = method.apply(trial).sections[OUTPUT]
     sure = np.argsort(np.argsort(found.distances))[:, None] >= min(_TIP_TRACES, len(clean) // 4)
-    return clean * sure, trial.data * sure, output * sure
+    signal, before, after = clean * sure, trial.data * sure, output * sure
+    # The trial's noise is partly like its signal. What a filter leaves of it is no loss of signal.
+    noise = before - signal
+    left = np.clip(np.vdot(after - signal, noise) / (np.vdot(noise, noise) + 1e-30), 0, 1)
+    alike = np.vdot(noise, signal) / (np.vdot(signal, signal) + 1e-30)
+    return signal, before - alike * signal, after - left * alike * signal
