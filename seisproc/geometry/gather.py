@@ -1,7 +1,7 @@
 """What a method is given: neighbouring traces, and where they stand."""
 
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -40,19 +40,10 @@ class Gather:
 
     def select(self, rows: slice | Array) -> Self:
         """The same gather with fewer traces."""
-        names = (
-            "data",
-            "live",
-            "delays",
-            "numbers",
-            "own",
-            "offsets",
-            "positions",
-            "companion",
-            "in_spread",
-        )
-        arrays = {name: getattr(self, name) for name in names}
-        return replace(self, **{name: a[rows] for name, a in arrays.items() if a is not None})
+        arrays: dict[str, Any] = {
+            name: a[rows] for name, a in vars(self).items() if isinstance(a, np.ndarray)
+        }
+        return replace(self, **arrays)
 
     @property
     def spacing(self) -> float:

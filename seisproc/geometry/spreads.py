@@ -75,8 +75,8 @@ class _Component:
         self._known, self._own = rows[placed], own[placed]
         self._traits: set[Trait] = set()
         for name in "offset", "source", "receiver":
-            stated = self._own[name]
-            if (filled := paths.without_blanks(stated)) is not stated and (filled != stated).any():
+            filled = paths.without_blanks(self._own[name])
+            if (filled != self._own[name]).any():
                 self._own[name] = info[name][self._known] = filled
                 self._traits |= {Trait.WILD_OFFSET} if name == "offset" else set()
 
