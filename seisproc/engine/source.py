@@ -11,13 +11,14 @@ from seisproc.arrays import Array
 from seisproc.engine.traces import Traces
 from seisproc.geometry.codes import domain_warnings
 from seisproc.geometry.findings import GeometryFindings, Trait
-from seisproc.geometry.keys import GatherKey, choose_key, parse_key
+from seisproc.geometry.keys import GatherKey, choose_key, is_stacked, parse_key
 from seisproc.geometry.places import trace_info
 from seisproc.geometry.spreads import Rules
 from seisproc.parameters.reading import Reading
 from seisproc.segy.headers import Binary, Trace, flagged
 from seisproc.segy.layout import Layout, Overrides
 from seisproc.segy.reader import FileReader, open_reader
+from seisproc.segy.sweep import has_correlated_sweep
 
 _SAMPLE_SIZE = 1 << 22  # samples that a first pass sees
 _SAMPLE_WINDOWS = 16
@@ -76,6 +77,8 @@ class Source:
         opening, order = self.reader.opening(), self.layout.order
         sorting = 0 if self.layout.su else Binary.SORTING.get(self.reader.head(), order)
         self.key = given_key or choose_key(opening, self.layout, sorting)
+        self.stacked = is_stacked(opening, self.layout, sorting)
+        self.correlated_sweep = has_correlated_sweep(self.reader.head(), opening, self.layout)
         # One wild offset must not end a common-offset section, unless the user named the key.
         self._lenient = not given_key and self.key.fields == (Trace.OFFSET,)
         self._domain = list(domain_warnings(Trace.CODE.read(opening, order)))

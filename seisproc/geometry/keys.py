@@ -241,3 +241,13 @@ def _is_stack(columns: _Columns, sorting: int) -> bool:
     if not advancing:
         return columns.run_length(_RECORD) < 6
     return columns.run_length(_RECORD) < 20 or not np.diff(channels).any()
+
+
+def is_stacked(records: Array, layout: Layout, sorting: int) -> bool:
+    """Whether the first records are of a stacked line or cube, whatever key the user gives."""
+    columns, key = _Columns(records, layout), choose_key(records, layout, sorting)
+    if key in (_INLINE, _CROSSLINE):
+        return True
+    if sorting == _STACKED:
+        return key == ONE_SECTION
+    return key == ONE_SECTION and columns.counts_on(_CDP) and not columns.changes(_OFFSET).any()

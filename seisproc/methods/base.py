@@ -19,6 +19,8 @@ class Context:
     samples: int
     dt: float  # seconds
     wanted: frozenset[str] = frozenset()  # the side files that the user asked for
+    stacked: bool = False  # whether the headers show a stacked line or cube
+    correlated_sweep: bool = False  # whether they show correlated vibroseis data
 
     @property
     def nyquist(self) -> float:

@@ -20,7 +20,7 @@ METHODS: dict[type[Options], str] = {
     HumOptions: "seisproc.methods.hum.method:Humfilter",
     SureletOptions: "seisproc.methods.surelet.method:Surelet",
     FxOptions: "seisproc.methods.fx.method:Fxdecon",
-    RtfpfOptions: "seisproc.methods.rtfpf.method:Rtfpf",
+    RtfpfOptions: "seisproc.methods.rtfpf.method:build",
     FkOptions: "seisproc.methods.fk.method:Fkfilter",
     GaborOptions: "seisproc.methods.gabor.method:GaborDecon",
     SliceOptions: "seisproc.methods.slices.method:Slices",

@@ -52,7 +52,9 @@ def run_job(
 def _stages(job: Job, source: Source, workers: Workers) -> list[Stage]:
     """The steps after their first pass, with the workers ready for them."""
     wanted, layout, stages = job.wanted, source.layout, []
-    context = Context(layout.samples, layout.dt)
+    context = Context(
+        layout.samples, layout.dt, stacked=source.stacked, correlated_sweep=source.correlated_sweep
+    )
     if layout.traces * layout.samples > _SEVERAL_TILES:
         workers.warm_up(partial(build_method, job.steps[0].options, context))
     regrouped = any("gather_key" in step.reading for step in job.steps)

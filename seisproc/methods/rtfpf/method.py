@@ -1,7 +1,5 @@
 """`rtfpf`: chooses the lines along which each gather is peak filtered."""
 
-from dataclasses import fields
-
 import numpy as np
 
 from seisproc.arrays import Array
@@ -11,16 +9,13 @@ from seisproc.estimators.noise.balance import balance
 from seisproc.estimators.noise.estimate import analyse, can_analyse
 from seisproc.estimators.quantiles import QuantileSketch
 from seisproc.geometry.gather import Gather
-from seisproc.methods.base import OUTPUT, Context, Findings, Method, Result
+from seisproc.methods.base import OUTPUT, Context, Method, Result
 from seisproc.methods.findings import DipFindings
 from seisproc.methods.rtfpf import steered
 from seisproc.methods.rtfpf.options import RtfpfOptions
 from seisproc.methods.rtfpf.published import EXPONENTS, PeakFilter, along_parallels, along_rays
-from seisproc.methods.rtfpf.roll.attenuate import Controls, attenuate_ground_roll
-from seisproc.methods.rtfpf.roll.findings import RollFindings
-from seisproc.methods.rtfpf.roll.trial import known_answer_trial
+from seisproc.methods.rtfpf.roll.method import RollFilter
 from seisproc.methods.spacing import on_even_spacing
-from seisproc.methods.views import FilterView
 from seisproc.transforms.smoothing import fill_gaps
 from seisproc.transforms.steering import local_dips
 
@@ -29,13 +24,15 @@ _UNBIASED = 0.384
 _DIPS = 0.1, 100.0  # of parallel lines, in samples per trace
 
 
+def build(options: RtfpfOptions, context: Context) -> Method:
+    return (RollFilter if options.ground_roll else Rtfpf)(options, context)
+
+
 class Rtfpf(Method):
     options: RtfpfOptions
 
     def __init__(self, options: RtfpfOptions, context: Context) -> None:
         super().__init__(options, context)
-        if options.max_frequency:
-            context.check_below_nyquist("max_frequency", options.max_frequency)
         if options.method != "steered" and (options.window or 0) > context.samples:
             raise UsageError(
                 f"--window {options.window} exceeds the traces' {context.samples} samples."
@@ -43,8 +40,6 @@ class Rtfpf(Method):
         self.overlap = 0 if options.method == "plain" else max(64, 2 * (options.window or 0))
 
     def findings(self) -> DipFindings:
-        if self.options.ground_roll:
-            return RollFindings(fallback="left unchanged")
         return DipFindings(fallback="filtered trace by trace")
 
     def apply(self, gather: Gather) -> Result:
@@ -53,8 +48,6 @@ class Rtfpf(Method):
             gather.need_positions("velocity")
         if options.origin:
             gather.need_positions("origin")
-        if options.ground_roll:
-            return self._ground_roll(gather)
         if options.method != "plain" and not can_analyse(gather.live):
             found.few_traces = int(gather.own.sum())
             output = self._plain(gather, found)
@@ -65,14 +58,6 @@ class Rtfpf(Method):
         else:
             output = self._radial(gather, found)
         return Result({OUTPUT: output}, found)
-
-    def view(self, gather: Gather | None, findings: Findings) -> FilterView:
-        return FilterView(fk_spectra=self.options.ground_roll, attenuation=self.options.ground_roll)
-
-    def known_answer_trial(self, gather: Gather) -> tuple[Array, Array, Array] | None:
-        if not self.options.ground_roll:
-            return None
-        return known_answer_trial(self, gather, self._controls(gather))
 
     def _peak_filter(self, gather: Gather, found: DipFindings) -> PeakFilter:
         options = self.options
@@ -97,21 +82,6 @@ class Rtfpf(Method):
             analysis.noise_rms(gather.live, gather.own) * gather.unit
         )
         return Result({OUTPUT: output}, found)
-
-    def _controls(self, gather: Gather) -> Controls:
-        given = {field.name: getattr(self.options, field.name) for field in fields(Controls)}
-        if (apex := self.options.apex) is not None:
-            given["apex"] = _translated(apex, gather.places, np.arange(len(gather.data)) + 1)
-        return Controls(**given)
-
-    def _ground_roll(self, gather: Gather) -> Result:
-        if not can_analyse(gather.live):
-            return Result({OUTPUT: gather.data}, RollFindings(few_traces=int(gather.own.sum())))
-        output, roll = attenuate_ground_roll(gather, self._controls(gather))
-        if roll is None:
-            return Result({OUTPUT: output}, RollFindings(no_cone=1))
-        apex = _translated(roll.apex_trace, np.arange(len(gather.data)) + 1, gather.places)
-        return Result({OUTPUT: output}, RollFindings.of(roll, gather, apex))
 
     def _radial(self, gather: Gather, found: DipFindings) -> Array:
         options, alive = self.options, gather.live.any(axis=1, keepdims=True)
@@ -139,12 +109,6 @@ class Rtfpf(Method):
             )
         found.note_slowness(gather, gather.dt / step)
         return along_parallels(data, positions - apex, step, tfpf)
-
-
-def _translated(trace: float, counted: Array, as_counted: Array) -> float:
-    """A trace's number in another count: a tile lacks its spread's auxiliary and outer traces."""
-    inside = float(np.clip(trace, counted[0], counted[-1]))
-    return float(np.interp(inside, counted, as_counted)) + trace - inside
 
 
 def _apex_and_dip(gather: Gather) -> tuple[int, float]:

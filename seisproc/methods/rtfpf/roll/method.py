@@ -1,0 +1,57 @@
+"""`rtfpf --ground-roll`: turns the options into controls, and what was found into findings."""
+
+from dataclasses import fields
+
+import numpy as np
+
+from seisproc.arrays import Array
+from seisproc.estimators.noise.estimate import can_analyse
+from seisproc.geometry.gather import Gather
+from seisproc.methods.base import OUTPUT, Context, Findings, Method, Result
+from seisproc.methods.rtfpf.options import RtfpfOptions
+from seisproc.methods.rtfpf.roll.attenuate import Controls, attenuate_ground_roll
+from seisproc.methods.rtfpf.roll.findings import RollFindings
+from seisproc.methods.rtfpf.roll.trial import known_answer_trial
+from seisproc.methods.views import FilterView
+
+
+class RollFilter(Method):
+    options: RtfpfOptions
+
+    def __init__(self, options: RtfpfOptions, context: Context) -> None:
+        super().__init__(options, context)
+        if options.max_frequency:
+            context.check_below_nyquist("max_frequency", options.max_frequency)
+        self.overlap = max(64, 2 * (options.window or 0))
+
+    def findings(self) -> RollFindings:
+        return RollFindings(fallback="left unchanged")
+
+    def apply(self, gather: Gather) -> Result:
+        if self.options.velocity:
+            gather.need_positions("velocity")
+        if not can_analyse(gather.live):
+            return Result({OUTPUT: gather.data}, RollFindings(few_traces=int(gather.own.sum())))
+        output, roll = attenuate_ground_roll(gather, self._controls(gather))
+        if roll is None:
+            return Result({OUTPUT: output}, RollFindings(no_cone=1))
+        apex = _translated(roll.apex_trace, np.arange(len(gather.data)) + 1, gather.places)
+        return Result({OUTPUT: output}, RollFindings.of(roll, gather, apex))
+
+    def view(self, gather: Gather | None, findings: Findings) -> FilterView:
+        return FilterView(fk_spectra=True, attenuation=True)
+
+    def known_answer_trial(self, gather: Gather) -> tuple[Array, Array, Array] | None:
+        return known_answer_trial(self, gather, self._controls(gather))
+
+    def _controls(self, gather: Gather) -> Controls:
+        given = {field.name: getattr(self.options, field.name) for field in fields(Controls)}
+        if (apex := self.options.apex) is not None:
+            given["apex"] = _translated(apex, gather.places, np.arange(len(gather.data)) + 1)
+        return Controls(**given)
+
+
+def _translated(trace: float, counted: Array, as_counted: Array) -> float:
+    """A trace's number in another count: a tile lacks its spread's auxiliary and outer traces."""
+    inside = float(np.clip(trace, counted[0], counted[-1]))
+    return float(np.interp(inside, counted, as_counted)) + trace - inside
