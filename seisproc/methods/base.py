@@ -1,6 +1,7 @@
 """What the engine gives a method, and what it takes back."""
 
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from typing import Any, Self
 
 from seisproc.arrays import Array
@@ -10,6 +11,15 @@ from seisproc.methods.views import FilterView, View
 from seisproc.parameters.options import Options, flag
 
 OUTPUT = "output"
+
+
+class Target(Enum):
+    """What a denoiser is meant to remove, which decides how QC tries it."""
+
+    RANDOM_NOISE = auto()
+    SLOW_WAVES = auto()  # ground roll and its like
+    HUM = auto()
+    UNKNOWN = auto()  # another tool's work, which cannot be run again
 
 
 @dataclass(frozen=True)
@@ -76,6 +86,7 @@ class Method:
     overlap = 0  # traces that neighbouring tiles share
     tile_samples = 1 << 20  # a gather of more than one and a half times this is cut into tiles
     needs_first_pass = False
+    target = Target.RANDOM_NOISE
 
     def __init__(self, options: Options, context: Context) -> None:
         self.options, self.context = options, context
@@ -104,7 +115,7 @@ class Method:
         raise NotImplementedError
 
     def known_answer_trial(self, gather: Gather) -> tuple[Array, Array, Array] | None:
-        """(signal, input, output) of a trial like the gather, for noise that is not random."""
+        """(signal, input, output) with noise like the gather's, if only the method can make it."""
         return None
 
     def view(self, gather: Gather | None, findings: Findings) -> View:

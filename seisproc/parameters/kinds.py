@@ -184,6 +184,7 @@ def _parts(value: Any) -> list[Any]:
 
 # Options that commands and flow files share.
 GATE = Number("PERCENT", high=100, closed=True)
+BAD_GATHERS = Whole(0, 10**12)
 TIME_SPAN = Pair(Time(low=-math.inf), Time(low=-math.inf), "START,END")
 JOBS = Whole(1, 4096)
 OUT_ENDIAN = Choice("big", "little", "native")

@@ -7,7 +7,7 @@ from seisproc.arrays import Array
 from seisproc.estimators.cone import find_cone
 from seisproc.estimators.gain import running_rms
 from seisproc.geometry.gather import Gather
-from seisproc.methods.base import OUTPUT, Findings, Method, Result
+from seisproc.methods.base import OUTPUT, Findings, Method, Result, Target
 from seisproc.methods.findings import DipFindings
 from seisproc.methods.fk.options import FkOptions
 from seisproc.methods.views import FilterView
@@ -21,6 +21,7 @@ _EVEN_ENOUGH = 0.2  # of a step, which turns the phase of an unaliased event by 
 class Fkfilter(Method):
     options: FkOptions
     overlap = 128
+    target = Target.SLOW_WAVES
 
     def findings(self) -> DipFindings:
         return DipFindings(fallback="left unchanged")
@@ -48,11 +49,6 @@ class Fkfilter(Method):
 
     def view(self, gather: Gather | None, findings: Findings) -> FilterView:
         return FilterView(fk_spectra=True)
-
-    def known_answer_trial(self, gather: Gather) -> tuple[Array, Array, Array] | None:
-        from seisproc.methods.rtfpf.roll.trial import known_answer_trial  # only a report needs it
-
-        return known_answer_trial(self, gather)
 
 
 def _on_even_grid(data: Array, gather: Gather, slowness: float, taper: float) -> Array:

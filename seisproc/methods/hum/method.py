@@ -4,7 +4,7 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.geometry.gather import Gather
-from seisproc.methods.base import OUTPUT, Context, Findings, Method, Result
+from seisproc.methods.base import OUTPUT, Context, Findings, Method, Result, Target
 from seisproc.methods.hum.detect import MAINS_BAND, LineSpectrum
 from seisproc.methods.hum.findings import HumFindings, heights
 from seisproc.methods.hum.fit import Line, fit_line
@@ -27,6 +27,7 @@ def _centred(data: Array, live: Array) -> Array:
 class Humfilter(Method):
     options: HumOptions
     tile_samples = 1 << 18
+    target = Target.HUM
 
     def __init__(self, options: HumOptions, context: Context) -> None:
         super().__init__(options, context)

@@ -7,16 +7,16 @@ import numpy as np
 from seisproc.arrays import Array
 from seisproc.estimators.noise.estimate import can_analyse
 from seisproc.geometry.gather import Gather
-from seisproc.methods.base import OUTPUT, Context, Findings, Method, Result
+from seisproc.methods.base import OUTPUT, Context, Findings, Method, Result, Target
 from seisproc.methods.rtfpf.options import RtfpfOptions
 from seisproc.methods.rtfpf.roll.attenuate import Controls, attenuate_ground_roll
 from seisproc.methods.rtfpf.roll.findings import RollFindings
-from seisproc.methods.rtfpf.roll.trial import known_answer_trial
 from seisproc.methods.views import FilterView
 
 
 class RollFilter(Method):
     options: RtfpfOptions
+    target = Target.SLOW_WAVES
 
     def __init__(self, options: RtfpfOptions, context: Context) -> None:
         super().__init__(options, context)
@@ -40,9 +40,6 @@ class RollFilter(Method):
 
     def view(self, gather: Gather | None, findings: Findings) -> FilterView:
         return FilterView(fk_spectra=True, attenuation=True)
-
-    def known_answer_trial(self, gather: Gather) -> tuple[Array, Array, Array] | None:
-        return known_answer_trial(self, gather, self._controls(gather))
 
     def _controls(self, gather: Gather) -> Controls:
         given = {field.name: getattr(self.options, field.name) for field in fields(Controls)}
