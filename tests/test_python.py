@@ -64,7 +64,8 @@ def test_with_report_gives_the_shadow_and_a_denoisers_figures():
     assert ours.sections["shadow"][64, 330:420].max() > 0.5
     assert seisproc.with_report(seisproc.ewt_slices, FOLDED, 0.002, freq=20).sections == {}
     figures = seisproc.with_report(seisproc.surelet, FOLDED, 0.002).report
-    assert figures.items() <= report("surelet", files.write("in.sgy", FOLDED), "out.sgy").items()
+    of_file = report("surelet", files.write("in.sgy", FOLDED), "out.sgy", "--gather-key", "none")
+    assert figures.items() <= of_file.items()
 
 
 def test_process_file_equals_the_command_and_the_flow():

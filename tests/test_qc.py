@@ -12,7 +12,7 @@ from seisproc.engine.traces import Traces
 from seisproc.geometry.places import INFO
 from seisproc.qc.figures import KEYS
 from seisproc.qc.leakage import leakage
-from seisproc.qc.tally import Sampler
+from seisproc.qc.sampling import Sampler
 from seisproc.synth.models import make
 from seisproc.tasks.picker import Picker
 from tests import files

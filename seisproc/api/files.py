@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from seisproc.api.calls import errors_in_python_words
 from seisproc.errors import UsageError
-from seisproc.parameters.kinds import GATE, JOBS, OUT_ENDIAN, nearest
+from seisproc.parameters.kinds import BAD_GATHERS, GATE, JOBS, OUT_ENDIAN, nearest
 from seisproc.parameters.options import parse_value
 from seisproc.parameters.reading import Reading
 
@@ -22,6 +22,8 @@ def process_file(
     removed: Name | None = None,
     reference: Name | None = None,
     min_signal_preserved: float | None = None,
+    max_bad_gathers: int | None = None,
+    gather_table: Name | None = None,
     out_endian: Literal["big", "little", "native"] | None = None,
     jobs: int = 1,
     **options: Any,
@@ -37,7 +39,9 @@ def process_file(
         removed: Write input minus output here. Default: none.
         reference: For a denoiser: noise-free data, for exact figures. Default: none.
         min_signal_preserved: For a denoiser: raise QualityError, and write no output, below this
-            percentage. Default: none.
+            percentage, balanced. Default: none.
+        max_bad_gathers: For a denoiser: likewise if more gathers are flagged. Default: none.
+        gather_table: Write a row for each gather of each denoiser here, as CSV. Default: none.
         out_endian: The output's byte order. Default: the input's, but big for SEG-Y made from SU.
         jobs: Worker processes. Default: 1, for none.
         options: The command's other options, with `_` for `-` and times in seconds: its method's,
@@ -58,7 +62,9 @@ def process_file(
             sides = {k: os.fspath(options.pop(k)) for k in kind.side_files if k in options}
             gate = min_signal_preserved
             gate = None if gate is None else parse_value("min_signal_preserved", GATE, gate)
-            steps: tuple[Step, ...] = (Step(kind.parse(options), gate),)
+            bad = max_bad_gathers
+            bad = None if bad is None else parse_value("max_bad_gathers", BAD_GATHERS, bad)
+            steps: tuple[Step, ...] = (Step(kind.parse(options), gate, {}, bad),)
         elif not os.path.lexists(name):
             raise UsageError(
                 f"{name} is neither a command{nearest(name, COMMANDS)} nor a flow file."
@@ -72,11 +78,15 @@ def process_file(
             "removed": removed and not steps[-1].options.filter,
             "reference": reference and not denoiser,
             "min_signal_preserved": min_signal_preserved is not None and not denoiser,
+            "max_bad_gathers": max_bad_gathers is not None and not denoiser,
+            "gather_table": gather_table and not any(step.options.denoiser for step in steps),
         }
         for key in (key for key, wrong in unfit.items() if wrong):
             raise UsageError(f"{name} has no option {key}.")
         report, plot, removed, reference = map(_text, (report, plot, removed, reference))
-        wanted = Wanted((report,) if report else (), plot, reference=reference)
+        wanted = Wanted(
+            (report,) if report else (), plot, reference=reference, gather_table=_text(gather_table)
+        )
         endian = out_endian and parse_value("out_endian", OUT_ENDIAN, out_endian)
         names = os.fspath(source), os.fspath(target)
         job = Job(*names, steps, reading, wanted, sides, removed, endian, name if flow else None)

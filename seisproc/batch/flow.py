@@ -9,7 +9,7 @@ from typing import Any
 from seisproc.engine.source import check_reading
 from seisproc.errors import UsageError, os_reason
 from seisproc.methods.registry import COMMANDS
-from seisproc.parameters.kinds import GATE, nearest
+from seisproc.parameters.kinds import BAD_GATHERS, GATE, nearest
 from seisproc.parameters.options import flag, parse_value
 from seisproc.parameters.reading import LAYOUT, Reading
 from seisproc.tasks.job import Step
@@ -28,6 +28,7 @@ _RUN_OPTIONS = (
     "force",
     "recursive",
     "min-age",
+    "gather-table",
 )
 # What word processors and web pages put in place of quotes, spaces and hyphens.
 _TYPOGRAPHY = str.maketrans("“”„‘’\u00a0\u202f–−", '"""\'\'  --', "\ufeff\u200b\x1a")
@@ -109,7 +110,7 @@ def _step(table: dict[str, Any], layout: dict[str, Any]) -> Step:
             f"{command or 'Nothing'} is not a command{nearest(command, COMMANDS)}; "
             f"a step takes {', '.join(COMMANDS)}."
         )
-    shared = [*Reading.specs(), *["min_signal_preserved"] * kind.denoiser]
+    shared = [*Reading.specs(), *["min_signal_preserved", "max_bad_gathers"] * kind.denoiser]
     known = [flag(name)[2:] for name in (*kind.specs(), *shared)]
     for name in (name for name in given if name not in known):
         if name in _FILE_OPTIONS:
@@ -118,7 +119,7 @@ def _step(table: dict[str, Any], layout: dict[str, Any]) -> Step:
             raise UsageError(f"{name} is an option of seisproc run, and not of a step.")
         raise UsageError(f"{command} has no option {name}{nearest(name, known)}.")
     taken = {name: given.pop(flag(name)[2:]) for name in shared if flag(name)[2:] in given}
-    gate = taken.pop("min_signal_preserved", None)
+    gate, most_bad = taken.pop("min_signal_preserved", None), taken.pop("max_bad_gathers", None)
     reading = Reading.parse(taken, shell=True)
     check_reading(reading)
     for name in (name for name in LAYOUT if name in taken):
@@ -128,4 +129,5 @@ def _step(table: dict[str, Any], layout: dict[str, Any]) -> Step:
         kind.parse(given, shell=True),
         None if gate is None else parse_value("min-signal-preserved", GATE, gate),
         {name: value for name, value in reading.changed().items() if name not in LAYOUT},
+        None if most_bad is None else parse_value("max-bad-gathers", BAD_GATHERS, most_bad),
     )

@@ -19,7 +19,7 @@ from seisproc.engine.pool import WorkerLostError
 from seisproc.engine.stream import Progress
 from seisproc.engine.temporaries import clear_stale
 from seisproc.engine.workers import Workers
-from seisproc.errors import DataError, QualityError, SeisprocError
+from seisproc.errors import DataError, QualityError, SeisprocError, UsageError
 from seisproc.parameters.reading import Reading
 from seisproc.tasks.job import Job, Wanted
 from seisproc.tasks.process import run_job
@@ -55,7 +55,12 @@ class Batch:
     out_endian: str | None = None
     force: bool = False
     min_age: float = 0.0  # seconds
+    gather_table: bool = False
     _stopping: threading.Event = field(default_factory=threading.Event)
+
+    def __post_init__(self) -> None:
+        if self.gather_table and not any(step.options.denoiser for step in self.flow.steps):
+            raise UsageError(f"--gather-table has no effect, as {self.flow.name} has no denoiser.")
 
     def why_not(self, file: Input) -> Status | None:
         """Why the file is not due; None if it is."""
@@ -102,9 +107,11 @@ class Batch:
     def _state(self, file: Input) -> InputState:
         steps = [
             [s.options.command, s.options.parameters(), s.gate, *_step_reading(s.reading)]
+            + [["max_bad_gathers", s.max_bad_gathers]] * (s.max_bad_gathers is not None)
             for s in self.flow.steps
         ]
         words = self.reading.arguments(defaults=False) + list(filter(None, [self.out_endian]))
+        words += ["--gather-table"] * self.gather_table
         return InputState(file, self.folder, json.dumps([steps, words, self.plot]))
 
     def _attempt(self, file: Input, workers: Workers, advance: Callable[[float], None]) -> Outcome:
@@ -145,9 +152,11 @@ class Batch:
     ) -> Outcome:
         before, target = state.signature(), state.target
         wanted = Wanted(
-            (f"{target}.qc.txt", f"{target}.qc.json"), self.plot and f"{target}.qc.{self.plot}"
+            (f"{target}.qc.txt", f"{target}.qc.json"),
+            self.plot and f"{target}.qc.{self.plot}",
+            gather_table=f"{target}.qc.csv" if self.gather_table else None,
         )
-        reports = [*wanted.reports, *filter(None, [wanted.plot])]
+        reports = wanted.files()
         make_folder(target.parent)
         clear_stale(target.parent, target.name, *(Path(r).name for r in reports), everyones=True)
         state.mark_due()

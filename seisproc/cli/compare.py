@@ -17,6 +17,7 @@ from seisproc.cli.console import progress_bar, quiet_on_closed_pipe
     multiple=True,
 )
 @shared.plot_options
+@shared.gather_table_option
 @shared.reference_option
 @shared.reading_options
 @shared.quiet_option
@@ -24,7 +25,7 @@ def command(before: str, after: str, **given: Any) -> None:
     """Judge any denoiser's work, from its input and its output.
 
     Prints the QC report. With no reference its figures are estimates, which take random noise for
-    the only noise. Gathers and dead traces are those of BEFORE.
+    the only noise, and the output's SNR cannot be had. Gathers and dead traces are those of BEFORE.
 
     \b
     Example:
@@ -37,5 +38,5 @@ def command(before: str, after: str, **given: Any) -> None:
     with quiet_on_closed_pipe():
         with progress_bar(before, given["quiet"]) as progress:
             report = compare(before, after, shared.reading_from(given), wanted, progress)
-        if not given["quiet"] and "-" not in wanted.reports:
+        if not given["quiet"] and "-" not in wanted.files():
             click.echo(as_text(report), nl=False)

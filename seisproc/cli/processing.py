@@ -8,7 +8,7 @@ from seisproc.cli import shared
 from seisproc.cli.console import progress_bar, quiet_on_closed_pipe, say, warn
 from seisproc.cli.slips import Careful
 from seisproc.errors import UsageError
-from seisproc.parameters.kinds import GATE
+from seisproc.parameters.kinds import BAD_GATHERS, GATE
 from seisproc.parameters.options import Options
 
 _report_options = shared.together(
@@ -25,8 +25,15 @@ _denoiser_options = shared.together(
     click.option(
         "--min-signal-preserved",
         type=shared.Checked(GATE),
-        help="Fail with exit status 3, leaving the report but no output, below this figure.",
+        help="Fail with exit status 3, leaving the report but no output, if the balanced signal "
+        "preserved is below this.",
     ),
+    click.option(
+        "--max-bad-gathers",
+        type=shared.Checked(BAD_GATHERS),
+        help="Fail likewise if more gathers than this are flagged as harmed.",
+    ),
+    shared.gather_table_option,
 )
 _removed_option = shared.file_option("removed", "Write input minus output, with the same headers.")
 
@@ -62,7 +69,7 @@ def _process(options: Options, side_files: dict[str, str], given: dict[str, Any]
     from seisproc.tasks.job import Job, Step
     from seisproc.tasks.process import run_job
 
-    step = Step(options, given.get("min_signal_preserved"))
+    step = Step(options, given.get("min_signal_preserved"), {}, given.get("max_bad_gathers"))
     wanted = shared.wanted_from(given, _report_names(given))
     job = Job(
         given["source"],
@@ -79,7 +86,7 @@ def _process(options: Options, side_files: dict[str, str], given: dict[str, Any]
     if given["quiet"]:
         return
     outputs = report["outputs"]
-    if job.output not in outputs and "-" not in [*outputs, *wanted.reports]:
+    if job.output not in outputs and "-" not in [*outputs, *wanted.files()]:
         for name in outputs:  # a script cannot always know these names beforehand
             click.echo(click.format_filename(name))
     if given["verbose"]:

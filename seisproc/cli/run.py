@@ -38,6 +38,11 @@ from seisproc.wording import counted
     type=shared.Checked(Choice("png", "pdf", "svg")),
     help="Also draw each file's last step, in this format.",
 )
+@click.option(
+    "--gather-table",
+    is_flag=True,
+    help="Also write DIR/NAME.qc.csv, with a row for each gather of each denoiser.",
+)
 @shared.out_endian_option
 @shared.reading_options
 @shared.worker_options
@@ -66,7 +71,9 @@ def command(flow_name: str, names: tuple[str, ...], out_dir: str, **given: Any) 
     from seisproc.batch.runner import Batch, Status
 
     flow, quiet = read_flow(flow_name), given["quiet"]
-    settings = {name: given[name] for name in ("plot", "out_endian", "force", "min_age")}
+    settings = {
+        name: given[name] for name in ("plot", "out_endian", "force", "min_age", "gather_table")
+    }
     batch = Batch(flow, Path(out_dir), flow.reading(shared.reading_from(given)), **settings)
     inputs = find_inputs(list(names), batch.folder, given["recursive"])
     if inputs.passed_over and not (quiet and inputs.files):

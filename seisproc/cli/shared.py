@@ -119,6 +119,7 @@ worker_options = together(
     ),
 )
 reference_option = file_option("reference", "Noise-free data, for exact figures in the report.")
+gather_table_option = file_option("gather_table", "Write a row of figures for each gather, as CSV.")
 view_options = together(
     click.option(
         "--plot-gather",
@@ -154,10 +155,9 @@ def wanted_from(given: dict[str, Any], reports: tuple[str, ...]) -> "Wanted":
         if given[name] and not given["plot"]:
             raise UsageError(f"{flag(name)} has no effect without --plot.")
     times = given["plot_times"] and TIME_SPAN.from_shell(given["plot_times"])
+    plot = given["plot"], given["plot_gather"], times
     shown = not given["quiet"]
-    return Wanted(
-        reports, given["plot"], given["plot_gather"], times, given.get("reference"), shown
-    )
+    return Wanted(reports, *plot, given.get("reference"), shown, given.get("gather_table"))
 
 
 def workers_from(given: dict[str, Any]) -> "Workers":

@@ -145,6 +145,11 @@ class Source:
         given = parse_key(reading.gather_key) is not None
         return Rules(reading.trace_order, not given, self.key_for(reading).kind, reading.dx)
 
+    def naming(self, reading: Reading) -> tuple[str, Callable[[Array], Array]]:
+        """(the gather key's name, what reads its values from records)."""
+        key = self.key_for(reading)
+        return key.name, partial(key.values, layout=self.layout)
+
     def regrouping(self, key: GatherKey) -> Callable[[Iterable[Traces]], Iterator[Traces]]:
         """What numbers a stream's gathers by this key."""
         return partial(

@@ -4,17 +4,18 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 from seisproc.engine.assembly import Assembly
+from seisproc.engine.audit import Audit, KeyReader
 from seisproc.engine.prepare import prepare
 from seisproc.engine.tiles import Planner, Tile, tile_shape
 from seisproc.engine.traces import Piece, Traces
 from seisproc.engine.tuning import one_thread
-from seisproc.engine.work import Task, run_task
+from seisproc.engine.work import Check, Task, run_task
 from seisproc.engine.workers import Workers
 from seisproc.geometry.findings import GeometryFindings
 from seisproc.geometry.gather import Gather
 from seisproc.geometry.spreads import Rules
 from seisproc.methods.base import Method
-from seisproc.qc.tally import Sampler, Tally
+from seisproc.qc.tally import Tally
 from seisproc.segy.reader import FileReader
 
 _TASK_SAMPLES = 1 << 19  # small gathers travel together
@@ -25,11 +26,17 @@ Regrouping = Callable[[Iterable[Traces]], Iterable[Traces]]
 
 class Stage:
     def __init__(
-        self, method: Method, rules: Rules, regroup: Regrouping = iter, assessed: bool = False
+        self,
+        method: Method,
+        rules: Rules,
+        regroup: Regrouping = iter,
+        check: Check = Check.NOTHING,
+        key: tuple[str, KeyReader | None] = ("none", None),
     ) -> None:
-        """`regroup` gives the stream other gathers; `assessed` asks for estimated figures."""
-        self.method, self.rules, self.regroup, self._assessed = method, rules, regroup, assessed
-        self.findings, self.tally, self.geometry = method.findings(), Tally(), GeometryFindings()
+        """`regroup` gives the stream other gathers, and `key` names them for the QC of `check`."""
+        self.method, self.rules, self.regroup, self.check = method, rules, regroup, check
+        self.findings, self.geometry = method.findings(), GeometryFindings()
+        self.tally, self._read_key = Tally(key[0]), key[1]
 
     def gathers(self, stream: Iterable[Traces]) -> list[Gather]:
         """The live tiles of a short stream, as the method sees them."""
@@ -45,24 +52,29 @@ class Stage:
         file: FileReader | None = None,
     ) -> Iterator[Piece]:
         """`total` is the number of traces, if known; `file` holds their samples, if any does."""
-        sampler, planner = Sampler(total, self.method.context.samples), self._planner()
-        self.geometry, assembly = planner.found, Assembly()
+        planner, assembly = self._planner(), Assembly()
+        audit = Audit(self.method, self.tally, self.check, self._read_key, total)
+        self.geometry = planner.found
 
-        def assessed(tile: Tile) -> bool:
-            wanted = self._assessed and self.method.options.denoiser
-            return wanted and sampler.takes(tile.traces.info["number"], tile.traces.samples.any)
-
-        def task(tiles: list[Tile], travels: bool) -> Task:
-            made = Task(self.method, self.rules.dx, tiles, [assessed(tile) for tile in tiles])
+        def task(tiles: list[Tile], checks: Iterable[Check], travels: bool) -> Task:
+            made = Task(self.method, self.rules.dx, tiles, list(checks))
             return made.for_travel(file) if travels else made
 
         batches = self._batches(planner.tiles(self.regroup(stream)))
-        for tiles, results in workers.map(run_task, batches, task):
+        for tiles, results in workers.map(
+            run_task, batches, lambda tiles, far: task(tiles, map(audit.check_for, tiles), far)
+        ):
             for tile, done in zip(tiles, results, strict=True):
-                self.tally.merge(done.tally)
+                audit.record(tile, done)
                 if done.findings is not None:
                     self.findings.merge(done.findings)
                 yield from assembly.add(tile, done.sections)
+        # Which tiles stand out is known only now, so those are filtered once more.
+        for (row, _), (done,) in workers.map(
+            run_task, audit.standing_out(), lambda held, far: task([held[1]], [Check.TRIAL], far)
+        ):
+            if done.trial:
+                self.tally.trials[row] = done.trial
 
     def _planner(self) -> Planner:
         method, rules = self.method, self.rules

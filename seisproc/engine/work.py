@@ -1,6 +1,7 @@
 """What a worker does with its tiles: prepare, apply the method, measure, restore."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
 
 import numpy as np
 
@@ -11,8 +12,18 @@ from seisproc.engine.traces import Traces
 from seisproc.engine.tuning import one_thread
 from seisproc.errors import DataError
 from seisproc.methods.base import OUTPUT, Findings, Method
-from seisproc.qc.tally import Tally
+from seisproc.qc.counts import Counts
+from seisproc.qc.losses import Losses, measure_losses
+from seisproc.qc.trial.outcome import Trial
 from seisproc.segy.reader import FileReader
+
+
+class Check(Enum):
+    """How much QC a tile gets."""
+
+    NOTHING = auto()
+    LOSSES = auto()
+    TRIAL = auto()  # as well
 
 
 @dataclass(frozen=True)
@@ -20,7 +31,7 @@ class Task:
     method: Method
     dx: float | None
     tiles: list[Tile]
-    assessed: list[bool]  # the tiles on which to estimate the figures
+    checks: list[Check]
     file: FileReader | None = None  # where the samples are, if the tiles come without them
 
     def for_travel(self, file: FileReader | None) -> "Task":
@@ -36,15 +47,17 @@ class Task:
 class Done:
     sections: dict[str, Array]
     findings: Findings | None
-    tally: Tally
+    counts: Counts
+    losses: Losses = field(default_factory=Losses)
+    trial: Trial | None = None
 
 
 def run_task(task: Task) -> list[Done]:
     with one_thread():
-        return [_run_tile(task, *pair) for pair in zip(task.tiles, task.assessed, strict=True)]
+        return [_run_tile(task, *pair) for pair in zip(task.tiles, task.checks, strict=True)]
 
 
-def _run_tile(task: Task, tile: Tile, assessed: bool) -> Done:
+def _run_tile(task: Task, tile: Tile, check: Check) -> Done:
     if task.file:
         rows = tile.traces.info["number"] - 1
         first = int(rows.min())
@@ -54,9 +67,9 @@ def _run_tile(task: Task, tile: Tile, assessed: bool) -> Done:
         tile = replace(tile, traces=tile.traces.with_samples(samples))
     method = task.method
     prepared = prepare(tile, method, task.dx)
-    tally = Tally(counts=tile.traces.counts(prepared.live, tile.own()))
+    counts = tile.traces.counts(prepared.live, tile.own())
     if (gather := prepared.gather) is None:
-        return Done({p.label: prepared.restore(None, p) for p in method.products()}, None, tally)
+        return Done({p.label: prepared.restore(None, p) for p in method.products()}, None, counts)
     result = method.apply(gather)
     if not all(np.isfinite(section).all() for section in result.sections.values()):
         first, last = gather.numbers.min(), gather.numbers.max()
@@ -64,11 +77,14 @@ def _run_tile(task: Task, tile: Tile, assessed: bool) -> Done:
             f"{method.options.command} found no stable result for traces {first} to {last}; "
             "try other options."
         )
-    if method.options.denoiser:
-        tally.measure(int(tile.traces.info["gather"][0]), gather, result.sections[OUTPUT])
-    if assessed:
-        tally.assess(gather, result.sections[OUTPUT], method)
+    losses, trial = Losses(), None
+    if check is not Check.NOTHING:
+        losses = measure_losses(gather, result.sections[OUTPUT])
+    if check is Check.TRIAL and losses.samples:
+        from seisproc.qc.trial.run import run_trial  # slow to import, and not every run needs it
+
+        trial = run_trial(method, gather, result.sections[OUTPUT])
     sections = {
         p.label: prepared.restore(result.sections.pop(p.label), p) for p in method.products()
     }
-    return Done(sections, result.findings, tally)
+    return Done(sections, result.findings, counts, losses, trial)

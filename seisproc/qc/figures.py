@@ -4,15 +4,15 @@ import math
 from dataclasses import dataclass
 from typing import Self
 
-import numpy as np
-
 from seisproc.arrays import Array
+from seisproc.qc.cells import cell_sums
 
 KEYS = "snr_in_db", "snr_out_db", "signal_preserved_pct", "noise_reduced_pct"
 
 
-def dot(first: Array, second: Array) -> float:
-    return float(np.einsum("ij,ij->i", first, second).sum(dtype=float))
+def dot(first: Array, second: Array, weights: Array | float = 1.0) -> float:
+    """Σ first·second, with a weight for each cell."""
+    return float((cell_sums(first, second) * weights).sum())
 
 
 def decibels(power: float, base: float) -> float | None:
@@ -23,14 +23,14 @@ def decibels(power: float, base: float) -> float | None:
 class Energies:
     signal: float = 0.0  # Σx²
     noise: float = 0.0  # Σ(y - x)²
-    error: float = 0.0  # Σ(x̂ - x)²
+    error: float = 0.0  # Σ(x̂ - x)²; NaN if it cannot be known
     bias: float = 0.0  # Σ(x̂ - x)·x
 
     @classmethod
-    def of(cls, clean: Array, noisy: Array, output: Array, live: Array) -> Self:
-        x, y, estimate = (np.where(live, a, 0).astype(float) for a in (clean, noisy, output))
-        noise, error = y - x, estimate - x
-        return cls(dot(x, x), dot(noise, noise), dot(error, error), dot(error, x))
+    def of(cls, clean: Array, noisy: Array, output: Array, weights: Array | float = 1.0) -> Self:
+        noise, error = noisy - clean, output - clean
+        pairs = (clean, clean), (noise, noise), (error, error), (error, clean)
+        return cls(*(dot(*pair, weights) for pair in pairs))
 
     def __add__(self, other: Self) -> Self:
         return type(self)(
@@ -39,6 +39,11 @@ class Energies:
 
     def scaled(self, factor: float) -> Self:
         return type(self)(*(value * factor for value in vars(self).values()))
+
+    def keeping(self, share: float) -> Self:
+        """With this share of the signal preserved, and no less error than that implies."""
+        bias = (share - 1) * self.signal
+        return type(self)(self.signal, self.noise, max(self.error, (share - 1) * bias), bias)
 
     def figures(self) -> dict[str, float | None]:
         """The report's keys; None where one is infinite or undefined.
@@ -50,7 +55,7 @@ class Energies:
         if self.signal > 0:
             kept = 1 + self.bias / self.signal
             preserved = round(100 * kept, 2)
-            if self.noise > 0 and kept > 0:
+            if self.noise > 0 and kept > 0 and not math.isnan(self.error):
                 left = max(self.error - self.bias * (self.bias / self.signal), 0) / kept**2
                 reduced = round(100 * (1 - math.sqrt(left / self.noise)), 2)
         snr = decibels(self.signal, self.noise), decibels(self.signal, self.error)

@@ -1,25 +1,54 @@
-"""Leakage: the local similarity of a filter's output and what it removed (Chen and Fomel, 2015)."""
+"""Two signs of signal in what a filter removed, which need no reference.
+
+Leakage is its local similarity to the output (Chen and Fomel, 2015). Coherence is the likeness of
+its neighbouring traces at whatever lag suits them best, so that dips and statics do not hide it.
+"""
 
 import numpy as np
 
 from seisproc.arrays import Array
 
-_TRACES, _SAMPLES = 8, 64  # in a cell
+_TRACES, _CELLS = 8, 2  # in a window of the leakage
+_LONGEST_LAG = 48  # samples
 
 
-def _cell_sums(first: Array, second: Array) -> Array:
-    traces, samples = first.shape
-    length = min(_SAMPLES, samples)
-    cells = (
-        x[:, : samples // length * length].reshape(traces, -1, length) for x in (first, second)
-    )
-    sums = np.einsum("ijk,ijk->ij", *cells).astype(float)
-    return np.add.reduceat(sums, np.arange(0, max(traces - _TRACES // 2, 1), _TRACES))
+def leakage(kept: Array, removed: Array, shared: Array) -> tuple[float, int]:
+    """(the sum over windows of the size of their correlation, the number that count).
 
-
-def leakage(output: Array, removed: Array) -> tuple[float, int]:
-    """(the sum over cells of the size of their correlation, the number of cells that count)."""
-    kept, taken = _cell_sums(output, output), _cell_sums(removed, removed)
-    counted = (kept > 1e-6 * taken) & (taken > 1e-6 * kept)
-    similarity = np.abs(_cell_sums(output, removed))[counted] / np.sqrt((kept * taken)[counted])
+    The arguments are the cell sums of output², removed² and output·removed.
+    """
+    kept, removed, shared = map(_window_sums, (kept, removed, shared))
+    counted = (kept > 1e-6 * removed) & (removed > 1e-6 * kept)
+    similarity = np.abs(shared)[counted] / np.sqrt((kept * removed)[counted])
     return float(similarity.sum()), int(counted.sum())
+
+
+def _window_sums(cells: Array) -> Array:
+    for axis, size in enumerate((_TRACES, _CELLS)):
+        starts = np.arange(0, max(cells.shape[axis] - size // 2, 1), size)
+        cells = np.add.reduceat(cells, starts, axis)
+    return cells
+
+
+def correlations(first: Array, second: Array) -> tuple[Array, Array, float]:
+    """(lags, (pairs, lags) of correlation, the best that chance gives a pair).
+
+    At a positive lag `second` is the later. Chance is measured on it reversed in time, so that
+    what rings, such as hum, does not pass for an event.
+    """
+    samples = first.shape[1]
+    reach = min(_LONGEST_LAG, samples // 8)
+    lags, size = np.arange(-reach, reach + 1), 64 * -(-(samples + reach) // 64)
+    norms = np.linalg.norm(first, axis=1) * np.linalg.norm(second, axis=1) + 1e-30
+    spectra = np.fft.rfft(first, size).conj()
+    found, chance = (
+        np.fft.irfft(spectra * np.fft.rfft(x, size), size)[:, lags] / norms[:, None]
+        for x in (second, second[:, ::-1])
+    )
+    return lags, found, float(np.median(chance.max(axis=1)))
+
+
+def coherence(first: Array, second: Array) -> float:
+    """The share of their energy that pairs of traces have in common: 0 for noise, 1 for copies."""
+    _, found, chance = correlations(first, second)
+    return max(float(np.median(found.max(axis=1))) - chance, 0) / max(1 - chance, 0.1)

@@ -8,84 +8,27 @@ from typing import Any
 from seisproc.methods.base import Findings
 from seisproc.parameters.options import Options
 from seisproc.qc.counts import Counts
-from seisproc.qc.figures import Energies
-from seisproc.qc.tally import Tally
+from seisproc.qc.judgement import Judgement
 from seisproc.qc.text import as_text
 from seisproc.version import __version__
 
 FORMAT_VERSION = 1
 Report = dict[str, Any]
 
-_HARMFUL_PCT = 80.0
-_LEAKY = 0.4
-
 
 def step_report(
-    options: Options, findings: Findings, tally: Tally, exact: Energies | None, gate: float | None
+    options: Options,
+    findings: Findings,
+    judgement: Judgement | None,
+    gate: float | None = None,
+    max_bad_gathers: int | None = None,
 ) -> Report:
-    """`gate` is the least signal preserved that the user accepts, in percent."""
+    """`judgement` is a denoiser's, and `gate` its least signal preserved, in percent."""
     step: Report = {"step": options.command, "verdict": findings.headline(), "warnings": []}
-    if options.denoiser:
-        step |= denoiser_report(tally, exact, findings.headline())
-    if gate is not None:
-        kept = step["signal_preserved_pct"]
-        step["min_signal_preserved_pct"] = gate
-        step["gate_passed"] = not tally.removed_energy or (kept is not None and kept >= gate)
-        if not step["gate_passed"]:
-            found = "cannot be estimated" if kept is None else f"is {kept:g}%"
-            step["verdict"] = (
-                f"FAILED: signal preserved {found}, and the least allowed is {gate:g}%."
-            )
+    if judgement:
+        step |= judgement.report(findings.headline()) | judgement.gates(gate, max_bad_gathers)
     step["warnings"] += findings.warnings()
     return step | findings.figures() | {"parameters": options.parameters()}
-
-
-def denoiser_report(tally: Tally, exact: Energies | None, headline: str = "") -> Report:
-    figures = (exact or tally.estimate).figures()
-    removed = 100 * tally.removed_energy / tally.input_energy if tally.input_energy else 0.0
-    leakage = round(tally.similarity / tally.tiles, 3) if tally.tiles else None
-    reason = None
-    if not (exact or tally.assessed_traces):
-        reason = (
-            "The sampled gathers have too few live traces, or their traces share too little, to "
-            "tell signal from noise; --reference gives exact figures."
-        )
-    elif None in figures.values():
-        reason = "A figure is left out where its signal, noise or error is zero."
-    kept, warnings = figures["signal_preserved_pct"], []
-    if kept is not None and kept < _HARMFUL_PCT:
-        about = "" if exact else "about "
-        warnings.append(
-            f"The filter removes signal: only {about}{max(kept, 0):.0f}% of it is left. Look "
-            "at the removed part (--plot), and use a gentler setting."
-        )
-    elif kept is None and removed > 90:
-        warnings.append(f"The filter removed {removed:.0f}% of the energy; look at it with --plot.")
-    elif leakage and leakage > _LEAKY and removed > 1 and (kept is None or kept < 95):
-        warnings.append("What was removed resembles what was kept; look at it with --plot.")
-    return {
-        "verdict": f"{headline} {_verdict(figures, bool(exact), removed)}".strip(),
-        "warnings": warnings,
-        "basis": "reference" if exact else "estimated",
-        **figures,
-        "null_reason": reason,
-        "traces_assessed": None if exact else tally.assessed_traces,
-        "energy_removed_pct": float(f"{removed:.4g}"),
-        "leakage": leakage,
-        "worst_gathers": tally.worst,
-    }
-
-
-def _verdict(figures: dict[str, float | None], exact: bool, removed: float) -> str:
-    before, after, kept, _ = figures.values()
-    if not removed:
-        return "Nothing was changed."
-    if before is None or after is None or kept is None:
-        return f"{removed:.3g}% of the energy was removed."
-    basis = "" if exact else " (estimated)"
-    return (
-        f"SNR went from {before:.1f} to {after:.1f} dB, with {kept:.0f}% of the signal kept{basis}."
-    )
 
 
 def build_report(

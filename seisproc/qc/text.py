@@ -8,7 +8,7 @@ from typing import Any
 from seisproc.geometry.findings import GEOMETRY_KEYS
 from seisproc.parameters.options import shell_text
 from seisproc.qc.figures import KEYS
-from seisproc.wording import printable
+from seisproc.wording import counted, printable
 
 WIDTH = 80
 _LABEL = 26
@@ -20,12 +20,22 @@ _RUN_KEYS = (
     "missing_samples", "biased_traces", "clipped_traces", "input", "outputs", "kept_files",
     "reference", "seconds", "seisproc_version", "format_version",
 )  # fmt: skip
-_PLACED = {"step", "steps", "verdict", "warnings", "basis", "null_reason", "parameters", "command"}
+_PATHS = "input", "outputs", "kept_files", "reference"
+_PLACED = {
+    "step", "steps", "verdict", "warnings", "notes", "basis", "null_reason", "parameters",
+    "command",
+}  # fmt: skip
+_JUDGED = {
+    *KEYS, "energy_removed_pct", "balanced", "signal_preserved_by_zone", "leakage",
+    "traces_assessed", "gathers_assessed", "worst_gathers", "bad_gathers", "flagged_gathers",
+}  # fmt: skip
+_RANGES = {"range", "band", "traces_per_gather", "design_window"}  # keys, or words in them
+_LEAKAGE_SCALE = "chance gives 0.05 to 0.2, a scaled copy 1"
 
 
 def as_text(report: Mapping[str, Any]) -> str:
     steps = report.get("steps", [report])
-    lines = [*_wrap(f"seisproc {report['step']}: {report['input']}"), ""]
+    lines = [f"seisproc {report['step']}: {report['input']}", ""]
     lines += _wrap(report["verdict"])
     for warning in report["warnings"]:
         lines += _wrap(warning, "WARNING: ")
@@ -41,8 +51,8 @@ def as_text(report: Mapping[str, Any]) -> str:
 def facts(described: Mapping[str, Any], with_header: bool) -> str:
     """What `info` prints."""
     hidden = "input", "format_version", "warnings", "textual_header"
-    lines = _wrap(described["input"])
-    shown = {k: v for k, v in described.items() if v is not None and (v or k not in GEOMETRY_KEYS)}
+    lines = [printable(described["input"])]
+    shown = {k: v for k, v in described.items() if v or k not in GEOMETRY_KEYS}
     lines += entries({k: v for k, v in shown.items() if k not in hidden})
     for warning in described["warnings"]:
         lines += _wrap(warning, "WARNING: ")
@@ -53,32 +63,73 @@ def facts(described: Mapping[str, Any], with_header: bool) -> str:
 
 def _step(step: Mapping[str, Any]) -> Iterator[str]:
     if "basis" in step:
-        exact = step["basis"] == "reference"
-        yield from ("", "Figures, " + ("exact against the reference" if exact else "estimated"))
-        yield from entries({key: step[key] for key in KEYS})
-        if step["null_reason"]:
-            yield from _wrap(step["null_reason"], "  ")
-    found = {
-        k: v
-        for k, v in step.items()
-        if k not in {*_PLACED, *KEYS, *_RUN_KEYS} and v not in (None, [])
-    }
-    if found:
-        yield from ("", "Findings", *entries(found))
+        yield from _figures(step)
+        yield from _gathers(step)
+    others = {k: v for k, v in step.items() if k not in {*_PLACED, *_JUDGED, *_RUN_KEYS}}
+    if found := list(entries({k: v for k, v in others.items() if v != []})):
+        yield from ("", "Findings", *found)
     if step["parameters"]:
         chosen = {k: "from the data" if v is None else v for k, v in step["parameters"].items()}
         yield from ("", "Parameters", *entries(chosen))
 
 
+def _figures(step: Mapping[str, Any]) -> Iterator[str]:
+    """Reports of 0.1.0 have no balanced figures and no zones."""
+    basis = "exact against the reference"
+    if step["basis"] != "reference":
+        tried = step["traces_assessed"]
+        basis = "estimated" + f" by trials on {counted(tried, 'trace')}" * bool(tried)
+    columns = {"balanced": step.get("balanced"), "true amplitude": step}
+    shown = {title: column for title, column in columns.items() if column}
+    yield from ("", f"Figures, {basis}", " " * _LABEL + "".join(f"{title:>18}" for title in shown))
+    for key in *KEYS, "energy_removed_pct":
+        label, unit = _label(key)
+        if any(column[key] is not None for column in shown.values()):
+            values = [column[key] for column in shown.values()]
+            cells = ["unknown   " if x is None else f"{x:.1f} {unit:2}" for x in values]
+            yield (f"  {label}".ljust(_LABEL) + "".join(f"{cell:>18}" for cell in cells)).rstrip()
+    if step["leakage"] is not None:
+        yield from entries({"leakage": f"{step['leakage']:.2f} ({_LEAKAGE_SCALE})"})
+    for note in filter(None, [step["null_reason"], *step.get("notes", [])]):
+        yield from _wrap(note, "  Note: ")
+    zones = step.get("signal_preserved_by_zone", {})
+    if where := list(entries({k: x and round(x) for k, x in zones.items()})):
+        yield from ("", "Signal preserved, by where it lies", *where)
+
+
+def _gathers(step: Mapping[str, Any]) -> Iterator[str]:
+    if flagged := step.get("flagged_gathers", [])[:_MOST_ROWS]:
+        yield from ("", "Flagged gathers, the worst first")
+        for row in flagged:
+            yield from _wrap(row["flag"], f"  {row['name']} ".ljust(_LABEL + 2))
+        if more := step["bad_gathers"] - len(flagged):
+            yield f"  and {more} more, which --gather-table lists"
+    if len(leakiest := step["worst_gathers"]) > 1:
+        rows = [
+            {
+                "gather": row.get("name", row["gather"]),
+                "trace_range": row["trace_range"],
+                "leakage": f"{row['leakage']:.2f}",
+            }
+            for row in leakiest
+        ]
+        yield from ("", "Most leakage", *table(rows, "  "))
+
+
 def entries(values: Mapping[str, Any]) -> Iterator[str]:
-    """A line for each key, with its unit; a list of dictionaries becomes a table."""
+    """A line for each key that has a value, with its unit; a list of dictionaries is a table."""
     for key, value in values.items():
         label, unit = _label(key)
-        if isinstance(value, list) and value and isinstance(value[0], dict):
+        lead = f"  {label} ".ljust(_LABEL + 2)
+        if value is None:
+            continue
+        if key in _PATHS:  # one a line and whole, so that they can be copied
+            for index, name in enumerate([value] if isinstance(value, str) else value):
+                yield (" " * len(lead) if index else lead) + printable(name)
+        elif isinstance(value, list) and value and isinstance(value[0], dict):
             yield from (f"  {label}", *table(value, "    "))
         else:
-            text = _text(value) + (f" {unit}" if unit and value not in (None, []) else "")
-            yield from _wrap(text, f"  {label} ".ljust(_LABEL + 2))
+            yield from _wrap(_text(value, key) + f" {unit}" * bool(unit and value != []), lead)
 
 
 def table(rows: list[dict[str, Any]], indent: str = "") -> Iterator[str]:
@@ -86,7 +137,8 @@ def table(rows: list[dict[str, Any]], indent: str = "") -> Iterator[str]:
     for key in rows[0]:
         label, unit = _label(key)
         first, _, rest = label.partition(" ")
-        cells = [first, f"{rest} {unit}".strip(), *(_text(row[key]) for row in rows[:_MOST_ROWS])]
+        values = (_text(row[key], key) for row in rows[:_MOST_ROWS])
+        cells = [first, f"{rest} {unit}".strip(), *values]
         columns.append([cell.rjust(max(map(len, cells))) for cell in cells])
     for across in zip(*columns, strict=True):
         if line := (indent + "  ".join(across)).rstrip():
@@ -101,8 +153,10 @@ def _label(key: str) -> tuple[str, str]:
     return " ".join(_WORDS.get(word, word) for word in words), unit
 
 
-def _text(value: Any) -> str:
+def _text(value: Any, key: str = "") -> str:
     if isinstance(value, list | tuple):
+        if len(value) == 2 and _RANGES & {key, *key.split("_")}:
+            return " to ".join(dict.fromkeys(map(_text, value)))
         return ", ".join(map(_text, value)) or "none"
     if isinstance(value, bool):
         return "yes" if value else "no"
@@ -117,6 +171,7 @@ def _wrap(text: str, lead: str = "") -> list[str]:
         initial_indent=lead,
         subsequent_indent=indent,
         break_on_hyphens=False,
+        break_long_words=False,  # they are paths
     )
 
 
@@ -131,14 +186,5 @@ def _command(command: str) -> list[str]:
         if len(lines[-1]) + needed + 3 > WIDTH and lines[-1].strip():
             lines[-1] += " \\"
             lines.append("   ")
-        lines[-1] += " "
-        while len(lines[-1]) + len(quoted) + 2 > WIDTH:  # a word too long for any line
-            cut = WIDTH - 1 - len(lines[-1])
-            while len(lines[-1]) + len(shlex.quote(word[:cut])) >= WIDTH:
-                cut -= 1
-            lines[-1] += shlex.quote(word[:cut]) + "\\"
-            lines.append("")
-            word = word[cut:]
-            quoted = shlex.quote(word)
-        lines[-1] += quoted
+        lines[-1] += f" {quoted}"
     return lines

@@ -8,6 +8,7 @@ import numpy as np
 from seisproc.arrays import Array
 from seisproc.engine.stage import Stage, first_pass
 from seisproc.engine.traces import Traces
+from seisproc.engine.work import Check
 from seisproc.engine.workers import Workers
 from seisproc.errors import UsageError
 from seisproc.geometry.places import INFO
@@ -17,6 +18,7 @@ from seisproc.methods.registry import build_method
 from seisproc.parameters.kinds import Number
 from seisproc.parameters.options import Options, parse_value
 from seisproc.parameters.reading import SPACING
+from seisproc.qc.judgement import Judgement
 from seisproc.qc.report import Report, build_report, step_report, strict
 
 _LONGEST_DT = 0.5
@@ -42,7 +44,7 @@ def process_array(
     options = kind.parse(given)
     extras = options.reported_sections() if reported else set()
     method = build_method(options, Context(shape[-1], dt, frozenset(wanted | extras)))
-    stage = Stage(method, Rules(dx=dx), assessed=reported)
+    stage = Stage(method, Rules(dx=dx), check=Check.TRIAL if reported else Check.NOTHING)
     first_pass([stage], [traces])
     pieces = list(stage.run([traces], Workers(1), len(traces)))
     sections = {
@@ -53,7 +55,8 @@ def process_array(
     geometry = [text.partition(";")[0].rstrip(".") + "." for text in stage.geometry.warnings()]
     report = {}
     if reported:
-        step = step_report(method.options, stage.findings, stage.tally, None, None)
+        judgement = Judgement(method, stage.tally) if options.denoiser else None
+        step = step_report(method.options, stage.findings, judgement)
         about = {"samples": shape[-1], "dt_ms": round(dt * 1e3, 9), **stage.geometry.figures()}
         report = strict(build_report(about, stage.tally.counts, [step], geometry))
     side_sections = {label: sections.pop(label) for label in extras}

@@ -15,11 +15,11 @@ from seisproc.engine.stream import Progress, deliver
 from seisproc.engine.traces import Traces
 from seisproc.engine.workers import Workers
 from seisproc.geometry.gather import Gather
-from seisproc.methods.base import OUTPUT, Context, Method, Product, Result
+from seisproc.methods.base import OUTPUT, Context, Method, Product, Result, Target
 from seisproc.parameters.options import Options
 from seisproc.parameters.reading import Reading
-from seisproc.qc.report import Report, build_report, step_report
-from seisproc.tasks.job import Wanted, as_argument
+from seisproc.qc.report import Report, build_report
+from seisproc.tasks.job import Step, Wanted, as_argument
 from seisproc.tasks.reporting import Reporting
 
 
@@ -31,6 +31,7 @@ class _NoOptions(Options):
 class _OtherTool(Method):
     """A denoiser whose output is read and not computed, so that it is judged as ours are."""
 
+    target = Target.UNKNOWN
     listened_to = True  # by a picture or a reference; else the traces need not be put back
 
     @property
@@ -69,9 +70,14 @@ def compare(
         source = Source(before, reading)
         layout, paired = source.layout, _Paired(source, Companion(after, source, reading))
         reporting = Reporting(wanted, source, reading)
-        method = _OtherTool(_NoOptions(), Context(layout.samples, layout.dt))
+        method = _OtherTool(
+            _NoOptions(), Context(layout.samples, layout.dt, stacked=source.stacked)
+        )
         method.listened_to = bool(wanted.plot or wanted.reference)
-        stage = Stage(method, source.rules(reading), assessed=not wanted.reference)
+        step = Step(method.options)
+        stage = Stage(
+            method, source.rules(reading), iter, reporting.check(step), source.naming(reading)
+        )
 
         deliver(stage.run(paired, Workers(1), layout.traces), reporting.open(outputs, progress))
 
@@ -81,9 +87,9 @@ def compare(
         warnings = reporting.warnings([stage])
         if paired.newly_missing:
             warnings.append(f"{after} has {paired.newly_missing} new NaN or infinite samples.")
-        step = step_report(method.options, stage.findings, stage.tally, reporting.exact, None)
+        steps = [reporting.step_report(stage, step)]
         about = reporting.about(shlex.join(words), before, [after], stage)
-        report = build_report(about, stage.tally.counts, [step], warnings)
+        report = build_report(about, stage.tally.counts, steps, warnings)
         reporting.write(report, stage, f"{before} and {after}")
         outputs.commit()
     return report

@@ -17,6 +17,11 @@ class Step:
     options: Options
     gate: float | None = None  # the least signal preserved that passes, in percent
     reading: Mapping[str, Any] = field(default_factory=dict)  # in place of the job's
+    max_bad_gathers: int | None = None
+
+    @property
+    def gated(self) -> bool:
+        return self.gate is not None or self.max_bad_gathers is not None
 
 
 @dataclass(frozen=True)
@@ -29,12 +34,16 @@ class Wanted:
     plot_times: tuple[float, float] | None = None  # in seconds
     reference: str | None = None
     shown: bool = True  # whether the figures are printed, and so worth estimating with no report
+    gather_table: str | None = None
 
     def __post_init__(self) -> None:
         if self.plot:
             picture_format(self.plot)
         for name in {"json", "txt"}.intersection(self.reports):
             notices.warning(f"--report takes a name, such as qc.{name}; {name} will hold text.")
+
+    def files(self) -> list[str]:
+        return [*self.reports, *filter(None, [self.gather_table, self.plot])]
 
 
 @dataclass(frozen=True)
@@ -56,11 +65,12 @@ class Job:
             folder = str(Path(self.output).parent)
             words = ["run", as_argument(self.flow), as_argument(self.input), "--out-dir", folder]
         else:
-            gate = self.steps[0].gate
+            step = self.steps[0]
             words = [options.command, *map(as_argument, [self.input, self.output])]
             words += options.arguments()
             more |= {**self.side_files, "removed": self.removed, "reference": self.wanted.reference}
-            more["min_signal_preserved"] = None if gate is None else shell_text(gate)
+            gates = {"min_signal_preserved": step.gate, "max_bad_gathers": step.max_bad_gathers}
+            more |= {name: shell_text(x) for name, x in gates.items() if x is not None}
         words += reading.arguments(defaults=False)
         words += [word for name, value in more.items() if value for word in (flag(name), value)]
         return shlex.join(["seisproc", *words])

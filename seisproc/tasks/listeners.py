@@ -1,5 +1,9 @@
 """What listens to a run's stream: its files of traces, the reference, and the progress bar."""
 
+from array import array
+
+import numpy as np
+
 from seisproc.engine.companion import Companion
 from seisproc.engine.outputs import Outputs
 from seisproc.engine.prepare import finite
@@ -7,7 +11,8 @@ from seisproc.engine.source import Source
 from seisproc.engine.stream import Listener, Progress
 from seisproc.engine.traces import Piece
 from seisproc.methods.base import OUTPUT
-from seisproc.qc.figures import Energies
+from seisproc.qc.judgement import Exact
+from seisproc.qc.scores import Scores, exact_scores
 from seisproc.segy.writer import Writer, output_layout
 
 REMOVED = "removed"
@@ -40,11 +45,19 @@ class Reference(Listener):
     """Sums the exact figures against noise-free data."""
 
     def __init__(self, clean: Companion) -> None:
-        self._clean, self.energies = clean, Energies()
+        self._clean, self._scores, self._by_gather = clean, Scores(), array("d")
 
     def listen(self, piece: Piece) -> None:
-        clean, output = finite(self._clean.take(piece.traces)), piece.sections[OUTPUT]
-        self.energies += Energies.of(clean, piece.original, output, piece.traces.live())
+        traces, output = piece.traces, piece.sections[OUTPUT]
+        clean = finite(self._clean.take(traces))
+        scores = exact_scores(clean, piece.original, output, traces.live(), traces.info["offset"])
+        self._scores += scores
+        self._by_gather.extend([0] * (2 * traces.info["gather"][0] - len(self._by_gather)))
+        self._by_gather[-2] += scores.kept[0]
+        self._by_gather[-1] += scores.kept[1]
+
+    def exact(self) -> Exact:
+        return Exact(self._scores, np.array(self._by_gather).reshape(-1, 2))
 
     def finish(self) -> None:
         self._clean.finish()

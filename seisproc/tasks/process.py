@@ -13,7 +13,7 @@ from seisproc.engine.workers import Workers
 from seisproc.errors import QualityError
 from seisproc.methods.base import OUTPUT, Context
 from seisproc.methods.registry import build_method
-from seisproc.qc.report import Report, build_report, passed, step_report
+from seisproc.qc.report import Report, build_report, passed
 from seisproc.tasks.job import Job
 from seisproc.tasks.listeners import REMOVED, TraceFile
 from seisproc.tasks.names import product_names
@@ -32,7 +32,7 @@ def run_job(
         source = Source(job.input, job.reading)
         reporting = Reporting(job.wanted, source, job.reading)
         with naming(source):
-            stages = _stages(job, source, workers)
+            stages = _stages(job, source, workers, reporting)
         names = product_names(stages[-1].method.products(), {OUTPUT: job.output, **job.side_files})
         names |= {REMOVED: job.removed} if job.removed else {}
         files = [TraceFile(*named, outputs, source, job.out_endian) for named in names.items()]
@@ -49,9 +49,9 @@ def run_job(
     return report
 
 
-def _stages(job: Job, source: Source, workers: Workers) -> list[Stage]:
+def _stages(job: Job, source: Source, workers: Workers, reporting: Reporting) -> list[Stage]:
     """The steps after their first pass, with the workers ready for them."""
-    wanted, layout, stages = job.wanted, source.layout, []
+    layout, stages = source.layout, []
     context = Context(
         layout.samples, layout.dt, stacked=source.stacked, correlated_sweep=source.correlated_sweep
     )
@@ -63,9 +63,8 @@ def _stages(job: Job, source: Source, workers: Workers) -> list[Stage]:
         method = build_method(step.options, replace(context, wanted=sides))
         reading = replace(job.reading, **step.reading)
         regroup = source.regrouping(source.key_for(reading)) if regrouped else iter
-        seen = wanted.shown or wanted.reports or wanted.plot or step.gate is not None
-        assessed = bool(seen) and not wanted.reference
-        stages.append(Stage(method, source.rules(reading), regroup, assessed))
+        check, key = reporting.check(step), source.naming(reading)
+        stages.append(Stage(method, source.rules(reading), regroup, check, key))
     first_pass(stages, source.sample())
     workers.admit(source.shared_file)
     return stages
@@ -74,10 +73,7 @@ def _stages(job: Job, source: Source, workers: Workers) -> list[Stage]:
 def _report(
     job: Job, source: Source, stages: list[Stage], reporting: Reporting, files: list[TraceFile]
 ) -> Report:
-    steps = [
-        step_report(stage.method.options, stage.findings, stage.tally, reporting.exact, step.gate)
-        for stage, step in zip(stages, job.steps, strict=True)
-    ]
+    steps = [reporting.step_report(*pair) for pair in zip(stages, job.steps, strict=True)]
     settled = source.repeatable(job.reading, stages[0].geometry)
     command = job.command(stages[-1].method.options, settled)
     about = reporting.about(command, job.input, [file.output.name for file in files], stages[-1])

@@ -7,10 +7,13 @@ from seisproc.engine.outputs import Output, Outputs
 from seisproc.engine.source import Source
 from seisproc.engine.stage import Stage
 from seisproc.engine.stream import Listener, Progress
+from seisproc.engine.work import Check
 from seisproc.parameters.reading import Reading
-from seisproc.qc.figures import Energies
-from seisproc.qc.report import Report, render
-from seisproc.tasks.job import Wanted
+from seisproc.qc.gathers import COLUMNS
+from seisproc.qc.judgement import Judgement
+from seisproc.qc.report import Report, render, step_report
+from seisproc.qc.spreadsheet import csv_chunks
+from seisproc.tasks.job import Step, Wanted
 from seisproc.tasks.listeners import ProgressReport, Reference
 from seisproc.tasks.picker import Picker
 
@@ -24,17 +27,27 @@ class Reporting:
         if wanted.plot:
             self._picker = Picker(wanted.plot_gather, wanted.plot_times, source.layout.dt)
         self.files: list[Output] = []
+        self.judgements: list[tuple[str, Judgement]] = []  # of each denoiser, with its command
+
+    def check(self, step: Step) -> Check:
+        """How much QC a step needs: none if nobody will see it, and no trial with a reference."""
+        if not (self._wanted.shown or self._wanted.files() or step.gated):
+            return Check.NOTHING
+        return Check.LOSSES if self._reference else Check.TRIAL
 
     def open(self, outputs: Outputs, progress: Progress | None) -> list[Listener]:
         """Open the files before the work, so that a wrong name costs none; return the listeners."""
-        names = [*self._wanted.reports, *filter(None, [self._wanted.plot])]
-        self.files = [outputs.open(name) for name in names]
+        self.files = [outputs.open(name) for name in self._wanted.files()]
         bar = ProgressReport(progress, self._source.layout.traces) if progress else None
         return [listener for listener in (self._reference, self._picker, bar) if listener]
 
-    @property
-    def exact(self) -> Energies | None:
-        return self._reference.energies if self._reference else None
+    def step_report(self, stage: Stage, step: Step) -> Report:
+        options, judgement = stage.method.options, None
+        if options.denoiser and stage.check is not Check.NOTHING:
+            exact = self._reference.exact() if self._reference else None
+            judgement = Judgement(stage.method, stage.tally, exact, step.gate)
+            self.judgements.append((options.command, judgement))
+        return step_report(options, stage.findings, judgement, step.gate, step.max_bad_gathers)
 
     def warnings(self, stages: list[Stage]) -> list[str]:
         geometry = dict.fromkeys(text for stage in stages for text in stage.geometry.warnings())
@@ -58,6 +71,14 @@ class Reporting:
     def write(self, report: Report, last: Stage, title: str) -> None:
         for output in self.files[: len(self._wanted.reports)]:
             output.write(render(report, output.name))
+        if self._wanted.gather_table:
+            rows = (
+                row | {"step": command}
+                for command, judgement in self.judgements
+                for row in judgement.gathers.rows()
+            )
+            for chunk in csv_chunks([*COLUMNS, "step"], rows):
+                self.files[len(self._wanted.reports)].write(chunk)
         if self._picker:
             from seisproc.qc.pictures.choose import picture
 

@@ -25,6 +25,6 @@ def attenuation_db(before: Array, after: Array) -> Array:
 def draw_attenuation(axes: Axes, scene: Scene) -> AxesImage:
     """The attenuation in dB by trace and time, with its colour bar. White is untouched."""
     decibels = attenuation_db(scene.sections[INPUT], scene.sections[OUTPUT])
-    image = canvas.section(axes, scene, decibels, "Attenuation", (0, _SCALE_DB), "hot_r")
-    axes.figure.colorbar(image, ax=axes, label="Fall in power (dB)", extend="max")
+    image = canvas.section(axes, scene, decibels, "Attenuation", (0, _SCALE_DB), "hot_r", False)
+    axes.figure.colorbar(image, ax=axes, label="Fall in power (dB)", extend="max", aspect=40)
     return image

@@ -12,6 +12,7 @@ from seisproc.methods.base import OUTPUT
 from seisproc.methods.views import FilterView
 from seisproc.qc.pictures import canvas
 from seisproc.qc.pictures.attenuation import draw_attenuation
+from seisproc.qc.pictures.preserved import draw_preserved
 from seisproc.qc.scene import INPUT, Scene
 
 
@@ -29,7 +30,8 @@ def draw(figure: Figure, scene: Scene, view: FilterView) -> None:
     limits = [(low * factor, high * factor)] * 2 + [
         ((low - high) * factor / 2, (high - low) * factor / 2)
     ]
-    row = top.subplots(1, 3 + view.attenuation)
+    row = top.subplots(1, 4 + view.attenuation)
+    draw_preserved(row[-1], scene)
     if view.attenuation:
         draw_attenuation(row[3], scene)
     for index, (axes, name) in enumerate(zip(row, ("Input", "Output", "Removed"), strict=False)):

@@ -1,0 +1,190 @@
+"""What a denoiser's figures should make its user do, and why some of them seem to disagree."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from seisproc.methods.base import Method, Target
+from seisproc.parameters.options import flag
+
+HARMFUL_PCT = 80.0  # of the signal preserved
+
+_LEAKY = 0.4
+_WORSE_DB = 0.5
+_HARMFUL_IN_A_ZONE_PCT = 70.0  # a zone holds fewer reflections, so its figure is less sure
+_DIFFERENT_PCT, _DIFFERENT_DB = 12.0, 5.0  # beyond the estimates' own errors
+_UNEXPLAINED_PCT = 15.0  # of the energy
+_WEAK_DB = -6.0
+_NAMED = 3  # flagged gathers in a warning
+_ZONES = {
+    "early_pct": "in the early half",
+    "late_pct": "in the late half",
+    "near_pct": "on the near traces",
+    "far_pct": "on the far traces",
+}
+# The way in which each option makes its filter gentler, the best first.
+_GENTLER = {
+    "strength": "lower",
+    "max_attenuation": "lower",
+    "half_width": "smaller",
+    "radius": "larger",
+    "length": "greater",
+    "window": "shorter",
+    "velocity": "lower",
+}
+
+
+@dataclass(frozen=True)
+class Case:
+    figures: Mapping[str, Any]  # the report's
+    method: Method
+    gathers: int
+    large_statics: bool
+
+    @property
+    def balanced(self) -> Mapping[str, Any]:
+        found: Mapping[str, Any] = self.figures["balanced"]
+        return found
+
+    @property
+    def about(self) -> str:
+        return "" if self.figures["basis"] == "reference" else "about "
+
+    def gentler(self, first: str = "") -> str:
+        """What to try, as the end of a sentence: the option `first`, if the method has it."""
+        acting = self.method.options.parameters()
+        for name in [first, *_GENTLER]:
+            if name in acting:
+                return f"try a {_GENTLER[name]} {flag(name)}"
+        return "look at the removed part (--plot)"
+
+
+def warnings(case: Case) -> Iterator[str]:
+    if not case.figures["energy_removed_pct"]:
+        return
+    harm = list(_lost_signal(case))
+    yield from harm
+    yield from _worse(case)
+    yield from _flagged(case, bool(harm))
+    if harm:
+        return
+    kept, removed = case.balanced["signal_preserved_pct"], case.balanced["energy_removed_pct"]
+    if (excess := _unexplained(case, case.balanced)) > _UNEXPLAINED_PCT:
+        yield (
+            f"{removed:.0f}% of the balanced energy was removed, {excess:.0f} points more than the "
+            "noise and the lost signal account for. That is coherent noise, or signal unlike the "
+            "reflections tried; look at the removed part (--plot)."
+        )
+    elif kept is None and removed > 90:
+        yield f"The filter removed {removed:.0f}% of the energy; look at it with --plot."
+    elif (case.figures["leakage"] or 0) > _LEAKY and removed > 1 and kept is None:
+        yield "What was removed resembles what was kept; look at it with --plot."
+
+
+def _lost_signal(case: Case) -> Iterator[str]:
+    kept, zones = case.balanced["signal_preserved_pct"], case.figures["signal_preserved_by_zone"]
+    known = [key for key in _ZONES if zones[key] is not None]
+    worst = min(known, key=zones.get, default=None)
+    if kept is not None and kept < HARMFUL_PCT:
+        where = ""
+        if worst and zones[worst] < kept - _DIFFERENT_PCT:
+            where = f", and {max(zones[worst], 0):.0f}% {_ZONES[worst]}"
+        left = f"only {case.about}{max(kept, 0):.0f}% of it is left{where}"
+        yield f"The filter removes signal: {left}. {_remedy(case)}"
+    elif worst and zones[worst] < _HARMFUL_IN_A_ZONE_PCT:
+        yield (
+            f"The filter removes signal {_ZONES[worst]}: only {case.about}"
+            f"{max(zones[worst], 0):.0f}% of it is left there; {case.gentler('max_attenuation')}."
+        )
+    if (arrivals := zones["first_arrivals_pct"]) is not None and arrivals < HARMFUL_PCT:
+        yield (
+            f"First arrivals keep only {max(arrivals, 0):.0f}% of their amplitude; pick them on "
+            "the input."
+        )
+
+
+def _remedy(case: Case) -> str:
+    if case.large_statics and case.method.lateral:
+        return "Neighbouring traces are out of step; apply static corrections first."
+    before = case.balanced["snr_in_db"]
+    if before is not None and before < _WEAK_DB:
+        return f"It is too weak to be told from the noise; {case.gentler('max_attenuation')}."
+    advice = case.gentler()
+    return f"{advice[0].upper()}{advice[1:]}."
+
+
+def _fall(figures: Mapping[str, Any]) -> str | None:
+    before, after = figures["snr_in_db"], figures["snr_out_db"]
+    if before is None or after is None or after > before - _WORSE_DB:
+        return None
+    return f"from {before:.1f} to {after:.1f} dB"
+
+
+def _worse(case: Case) -> Iterator[str]:
+    if fall := _fall(case.balanced):
+        yield (
+            f"The result is worse than the input: balanced SNR fell {fall}. The filter takes more "
+            f"signal than noise; leave it out, or {case.gentler()}."
+        )
+    elif fall := _fall(case.figures):
+        yield (
+            f"At true amplitudes the result is worse than the input: SNR fell {fall}, as the "
+            "loudest events were changed. That does no harm if they are noise; look at the removed "
+            "part (--plot)."
+        )
+
+
+def _flagged(case: Case, warned: bool) -> Iterator[str]:
+    count, listed = case.figures["bad_gathers"], case.figures["flagged_gathers"][:_NAMED]
+    if not count or (warned and case.gathers == 1):
+        return
+    named = " ".join(f"{row['name'][0].upper()}{row['name'][1:]} {row['flag']}." for row in listed)
+    if case.gathers == 1:
+        yield f"{named} Look at the removed part (--plot)."
+        return
+    look = f"--plot with --plot-gather {listed[0]['gather']} shows the worst"
+    look += ", and --gather-table lists them all" * (count > len(listed))
+    statics = case.large_statics and case.method.lateral and not warned
+    cause = " Large statics were found; correct them first." * statics
+    verb = "is" if count == 1 else "are"
+    yield f"{count} of {case.gathers} gathers {verb} flagged. {named}{cause} {look}."
+
+
+def _unexplained(case: Case, figures: Mapping[str, Any]) -> float:
+    """Points of the energy removed beyond all the noise and all the signal that was lost."""
+    before, kept = figures["snr_in_db"], figures["signal_preserved_pct"]
+    if before is None or kept is None or case.figures["basis"] == "reference":
+        return 0.0
+    signal = 1 / (1 + 10 ** (-before / 10))
+    return float(figures["energy_removed_pct"] - (100 - signal * min(kept, 100)))
+
+
+def notes(case: Case) -> Iterator[str]:
+    """Explanations of figures that would otherwise seem to contradict each other."""
+    plain, balanced = case.figures, case.balanced
+    limits = {"snr_in_db": _DIFFERENT_DB, "snr_out_db": _DIFFERENT_DB}
+    limits |= {"signal_preserved_pct": _DIFFERENT_PCT, "energy_removed_pct": 2 * _DIFFERENT_PCT}
+    if any(
+        None not in (plain[key], balanced[key]) and abs(plain[key] - balanced[key]) > limit
+        for key, limit in limits.items()
+    ):
+        estimated = case.about and case.method.target is Target.RANDOM_NOISE
+        yield (
+            "The figures at true amplitudes differ from the balanced ones because the loudest "
+            "events decide them"
+            + ", and count as signal if they are coherent" * bool(estimated)
+            + "."
+        )
+    if _unexplained(case, plain) > _UNEXPLAINED_PCT:
+        yield (
+            "At true amplitudes more energy was removed than the SNR accounts for: it lies in loud "
+            "noise that the estimate does not describe, or in gathers that were not tried."
+        )
+    kept = balanced["signal_preserved_pct"]
+    if kept is not None and kept > 100 + _DIFFERENT_PCT / 2:
+        yield "Over 100% of the signal is preserved where a filter makes events stronger."
+    if kept is not None and kept >= HARMFUL_PCT and (plain["leakage"] or 0) > _LEAKY:
+        yield (
+            "Leakage is high although the signal is kept: noise that is only turned down, and "
+            "not removed, resembles what is left of it."
+        )

@@ -1,0 +1,95 @@
+"""Sums over short cells of each trace, and the gain that evens a record.
+
+The gain is 1/√P. P is the median power of nine neighbouring traces, so that a bad channel keeps
+its weight, but never under a sixteenth of the trace's own, nor under the median trace's power at
+that time or any later one. The quiet before the first arrivals therefore stays quiet.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from seisproc.arrays import Array
+
+CELL = 32  # samples
+_NEIGHBOURS = 9
+_HEAVIEST = 16.0  # in power: the most that a cell counts for, beside its neighbours
+_HEAVIEST_NOISE = 100.0  # the same for the input, where the gain follows a reference
+_RANGE = 1e-10  # of power, under the loudest cell, beyond which there is only rounding error
+
+
+def cell_sums(first: Array, second: Array) -> Array:
+    """(traces, cells) of Σ first·second. The last cell takes the samples left over."""
+    traces, samples = first.shape
+    count = max(samples // CELL, 1)
+    whole = count * min(CELL, samples)
+    parts = (x[:, :whole].reshape(traces, count, -1) for x in (first, second))
+    sums = np.einsum("ijk,ijk->ij", *parts).astype(float)
+    sums[:, -1] += np.einsum("ij,ij->i", first[:, whole:], second[:, whole:])
+    return sums
+
+
+def cell_counts(live: Array) -> Array:
+    """(traces, cells): the live samples in each."""
+    starts = np.arange(max(live.shape[1] // CELL, 1)) * CELL
+    if live.all():
+        return np.tile(np.diff(starts, append=live.shape[1]), (len(live), 1))
+    return np.add.reduceat(live, starts, axis=1, dtype=np.int16)
+
+
+def by_sample(cells: Array, samples: int) -> Array:
+    """(rows, cells) as (rows, samples), linearly between the cells' centres."""
+    place = np.clip((np.arange(samples) + 0.5) / CELL - 0.5, 0, cells.shape[1] - 1)
+    below, share, cells = place.astype(int), (place % 1).astype(np.float32), cells.astype("f4")
+    return cells[:, below] * (1 - share) + cells.take(below + 1, axis=1, mode="clip") * share
+
+
+@dataclass(frozen=True)
+class Levels:
+    """A record's mean square by cell, smoothed over about 100 samples."""
+
+    own: Array  # (traces, cells)
+    shared: Array  # (traces, cells): the median of the neighbours
+    typical: Array  # (cells,): the median live trace's
+    counts: Array  # (traces, cells): live samples
+
+    @classmethod
+    def of(cls, energy: Array, counts: Array) -> Self:
+        own = _smoothed(energy) / np.maximum(_smoothed(counts), 1e-9)
+        width = min(_NEIGHBOURS, len(own) - 1 | 1, len(own))
+        padded = np.pad(own, ((width // 2, (width - 1) // 2), (0, 0)), "reflect")
+        shared = np.sort(sliding_window_view(padded, width, axis=0))[..., width // 2]
+        ordered = np.sort(np.where(counts > 0, own, np.inf), axis=0)
+        middle = np.count_nonzero(counts, axis=0) // 2
+        typical = np.nan_to_num(ordered[middle, np.arange(own.shape[1])], posinf=0)
+        return cls(own, shared, typical, counts)
+
+    @property
+    def floor(self) -> Array:
+        """The median trace's power at each time, or at a later one where that is greater."""
+        return np.maximum.accumulate(self.typical[::-1])[::-1] + _RANGE * self.own.max() + 1e-60
+
+    def weights(self, signal: Self | None = None) -> Array:
+        """The square of the gain in each cell. It evens the `signal`, where that is known."""
+        signal = signal or self
+        loudest = np.maximum(signal.own / _HEAVIEST, self.own / _HEAVIEST_NOISE)
+        return 1 / np.maximum(np.maximum(signal.shared, loudest), self.floor)
+
+    def evened(self, data: Array) -> Array:
+        """The record with no trace louder than the median one, for measures of likeness."""
+        return data * by_sample(np.maximum(self.own, self.floor) ** -0.5, data.shape[1])
+
+
+def levels_of(data: Array, live: Array) -> Levels:
+    """`data` is zero where it is not live."""
+    return Levels.of(cell_sums(data, data), cell_counts(live))
+
+
+def _smoothed(cells: Array) -> Array:
+    """Triangular sums over five cells."""
+    cells = np.pad(cells.astype(float), ((0, 0), (2, 2)))
+    for _ in range(2):
+        cells = cells[:, 2:] + cells[:, 1:-1] + cells[:, :-2]
+    return cells

@@ -1,0 +1,134 @@
+"""A row of figures for each gather, and the flags on those that were harmed."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+
+from seisproc.arrays import Array
+from seisproc.qc.tally import Tally
+
+COLUMNS = (
+    "gather", "key", "name", "first_trace", "last_trace", "traces", "energy_removed_pct",
+    "balanced_energy_removed_pct", "coherent_energy_removed_pct", "leakage",
+    "first_arrivals_preserved_pct", "signal_preserved_pct", "flag",
+)  # fmt: skip
+Row = dict[str, Any]
+
+_WORDS = {
+    "fldr": "FFID", "fieldrecord": "FFID", "cdp": "CDP", "iline": "inline", "xline": "crossline",
+    "ep": "shot point", "tracf": "channel", "sx": "source x", "sy": "y", "gx": "receiver x",
+    "gy": "y",
+}  # fmt: skip
+# Empirical. On the field records no sound result of the default filters reaches them.
+_COHERENT = 0.25  # of a gather's balanced energy
+_MORE_LOSS_DB, _MORE_LOSS_SPREADS = 3.0, 5.0  # than the median gather: both must be exceeded
+_WEAKER_DB = 1.5  # than the median output. A gather that was only noisy ends as strong as the rest
+_FEWEST_FELLOWS = 4
+_UNTRIED_MARGIN = 0.05  # a figure that is borrowed must be plainly under the limit
+
+
+class GatherTable:
+    """The tiles of a tally, summed by gather. Its columns are arrays, with NaN for unknown."""
+
+    def __init__(
+        self, tally: Tally, preserved: Array, measured: Array, limit: float, coherent_noise: bool
+    ) -> None:
+        """`preserved` is each tile's share of signal, `measured` on it or borrowed from others.
+
+        Under `limit` a gather is flagged. With `coherent_noise`, such is meant to be removed.
+        """
+        tiles, self._key_names = tally.rows(), tally.key_name.split(",")
+        self._starts = np.flatnonzero(np.diff(tiles["gather"], prepend=0))
+        self.number, live = tiles["gather"][self._starts], tiles["samples"]
+        keyed = np.where(tiles["key"].any(axis=1), np.arange(len(tiles)), -1)  # dead ones are not
+        self.key = tiles["key"][np.maximum(np.maximum.reduceat(keyed, self._starts), self._starts)]
+        self.first = np.minimum.reduceat(tiles["first"], self._starts)
+        self.last = np.maximum.reduceat(tiles["last"], self._starts)
+        self.traces = np.add.reduceat(tiles["traces"], self._starts)
+        self.removed = np.nan_to_num(self._mean(tiles["removed"], tiles["energy"]))
+        self.balanced_removed = self._mean(tiles["balanced_removed"], live)
+        self.coherent_removed = self._mean(tiles["coherent_removed"], live)
+        windows = tiles["windows"]
+        self.leakage = self._mean(tiles["similarity"] / np.maximum(windows, 1), windows)
+        self.arrivals_kept = self._mean(tiles["arrivals_kept"], tiles["arrivals"])
+        self.preserved = self._mean(np.nan_to_num(preserved), live * np.isfinite(preserved))
+        self.measured = np.logical_or.reduceat(measured, self._starts)
+        self.loss_db = -10 * np.log10(self._mean(tiles["balanced_output"], live) + 1e-12)
+        self._usual_loss_db, self._stands_out = _outliers(
+            self.loss_db, self._mean(tiles["level_db"], live) - self.loss_db
+        )
+        self._harmed = self.preserved < limit - _UNTRIED_MARGIN * ~self.measured
+        self._harmed &= self.removed > 0
+        self._coherent = (self.coherent_removed > _COHERENT) & (not coherent_noise)
+        self.flagged = self._harmed | self._coherent | self._stands_out
+
+    def __len__(self) -> int:
+        return len(self.number)
+
+    def _mean(self, values: Array, weights: Array) -> Array:
+        sums, totals = (
+            np.add.reduceat(x, self._starts, dtype=float) for x in (values * weights, weights)
+        )
+        return sums / np.where(totals > 0, totals, np.nan)
+
+    def worst_first(self) -> Array:
+        """Flagged gathers, and then the others, by their signal preserved or else their loss."""
+        by_loss = 10 ** (-np.nan_to_num(self.loss_db) / 20)
+        return np.lexsort(
+            [np.where(np.isnan(self.preserved), by_loss, self.preserved), ~self.flagged]
+        )
+
+    def name(self, index: int) -> str:
+        """As its users know it: FFID 1005, or inline 240."""
+        if self._key_names == ["none"] or not self.key[index].any():
+            return f"gather {self.number[index]}"
+        pairs = zip(self._key_names, self.key[index], strict=True)
+        return ", ".join(f"{_WORDS.get(word.strip(), word.strip())} {x:.15g}" for word, x in pairs)
+
+    def flag(self, index: int) -> str:
+        """Why the gather is flagged; empty if it is not."""
+        reasons = []
+        if self._harmed[index]:
+            who = "kept" if self.measured[index] else "is like gathers that kept"
+            reasons.append(f"{who} {max(100 * self.preserved[index], 0):.0f}% of the signal")
+        if self._coherent[index]:
+            share = 100 * self.coherent_removed[index]
+            reasons.append(f"lost coherent events with {share:.0f}% of its energy")
+        if self._stands_out[index]:
+            loss, usual = self.loss_db[index], self._usual_loss_db
+            reasons.append(f"lost {loss:.1f} dB where the median gather lost {usual:.1f}")
+        return "; ".join(reasons)
+
+    def rows(self, indices: Iterable[int] | None = None) -> Iterator[Row]:
+        """With the keys of COLUMNS, and None for what is unknown or was only borrowed."""
+        shares = self.removed, self.balanced_removed, self.coherent_removed
+        for at in range(len(self)) if indices is None else indices:
+            keys = [] if self._key_names == ["none"] else self.key[at]
+            values = [
+                int(self.number[at]),
+                " ".join(f"{value:.15g}" for value in keys),
+                self.name(at),
+                *(int(column[at]) for column in (self.first, self.last, self.traces)),
+                *(_rounded(100 * share[at], 2) for share in shares),
+                _rounded(self.leakage[at], 3),
+                _rounded(100 * self.arrivals_kept[at], 1),
+                _rounded(100 * self.preserved[at], 1) if self.measured[at] else None,
+                self.flag(at),
+            ]
+            yield dict(zip(COLUMNS, values, strict=True))
+
+
+def _rounded(value: float, digits: int) -> float | None:
+    return round(float(value), digits) if np.isfinite(value) else None
+
+
+def _outliers(loss_db: Array, output_db: Array) -> tuple[float, Array]:
+    """(the median loss, the gathers that lost far more and were left weaker than the rest)."""
+    alive = np.isfinite(loss_db)
+    if alive.sum() < _FEWEST_FELLOWS:
+        return 0.0, np.zeros(len(alive), bool)
+    usual = float(np.median(loss_db[alive]))
+    spread = 1.48 * np.median(np.abs(loss_db[alive] - usual))  # σ, were they Gaussian
+    far_more = loss_db - usual > max(_MORE_LOSS_DB, _MORE_LOSS_SPREADS * spread)
+    return usual, far_more & (output_db < np.median(output_db[alive]) - _WEAKER_DB)

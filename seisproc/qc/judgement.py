@@ -1,0 +1,165 @@
+"""A denoiser's part of the report: its figures, its verdict and its gate."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from seisproc.arrays import Array
+from seisproc.methods.base import Method, Target
+from seisproc.qc import advice
+from seisproc.qc.figures import KEYS
+from seisproc.qc.gathers import GatherTable
+from seisproc.qc.pooling import pool_trials
+from seisproc.qc.scores import Scores
+from seisproc.qc.tally import Tally
+from seisproc.qc.trial.outcome import Unknown
+from seisproc.wording import counted
+
+_WORST, _LISTED = 5, 20  # tiles of most leakage, and flagged gathers, in a report
+_ZERO = "A figure is left out where its signal, noise or error is zero."
+
+
+@dataclass(frozen=True)
+class Exact:
+    """What a reference shows."""
+
+    scores: Scores
+    by_gather: Array  # (gathers, 2): balanced Σx̂x and Σx², from gather 1
+
+
+class Judgement:
+    """`figures` are the report's keys, and `gathers` the rows of the gather table."""
+
+    def __init__(
+        self, method: Method, tally: Tally, exact: Exact | None = None, gate: float | None = None
+    ) -> None:
+        """`gate` is the least signal preserved that the user accepts, in percent."""
+        self._method, self._tiles, self._exact = method, tally.rows(), exact
+        self._pooled = pooled = pool_trials(tally)
+        preserved, measured = pooled.preserved, pooled.tried
+        if exact:
+            kept, signal = exact.by_gather[self._tiles["gather"] - 1].T
+            preserved, measured = kept / np.where(signal > 0, signal, np.nan), signal > 0
+        limit = (advice.HARMFUL_PCT if gate is None else gate) / 100
+        # With a reference the truth is known, and coherence adds nothing to it.
+        coherent_noise = method.target in (Target.SLOW_WAVES, Target.HUM) or bool(exact)
+        self.gathers = GatherTable(tally, preserved, measured, limit, coherent_noise)
+        self.figures = self._figures(exact.scores if exact else pooled.scores)
+
+    def _mean(self, name: str, weights: str) -> float | None:
+        """Of a column over the file, in percent."""
+        sizes = self._tiles[weights].astype(float)
+        if not sizes.any():
+            return None
+        return 100 * float(np.average(self._tiles[name], weights=sizes / sizes.max()))
+
+    def _figures(self, scores: Scores) -> dict[str, Any]:
+        plain, balanced, pooled = scores.plain.figures(), scores.balanced.figures(), self._pooled
+        balanced["signal_preserved_pct"] = _percent(scores.preserved)
+        if plain["signal_preserved_pct"] is None:
+            plain["signal_preserved_pct"] = _percent(pooled.loud_preserved)
+        reason = None
+        if None in (*plain.values(), *balanced.values()):
+            unknown = None if self._exact else pooled.unknown
+            reason = f"{unknown.value}; --reference gives exact figures." if unknown else _ZERO
+        zones = {f"{zone}_pct": _percent(x) for zone, x in scores.preserved_by_zone().items()}
+        arrivals = self._mean("arrivals_kept", "arrivals")
+        zones["first_arrivals_pct"] = None if arrivals is None else round(arrivals, 2)
+        removed = self._mean("removed", "energy"), self._mean("balanced_removed", "samples")
+        plain["energy_removed_pct"], balanced["energy_removed_pct"] = (
+            float(f"{x or 0:.4g}") for x in removed
+        )
+        windows, flagged = int(self._tiles["windows"].sum()), int(self.gathers.flagged.sum())
+        similarity = float(self._tiles["similarity"].sum(dtype=float))
+        return {
+            "basis": "reference" if self._exact else "estimated",
+            **plain,
+            "balanced": balanced,
+            "signal_preserved_by_zone": zones,
+            "null_reason": reason,
+            "traces_assessed": None if self._exact else pooled.traces,
+            "gathers_assessed": int(self.gathers.measured.sum()),
+            "leakage": round(similarity / windows, 3) if windows else None,
+            "worst_gathers": self._leakiest(),
+            "bad_gathers": flagged,
+            "flagged_gathers": [
+                {key: row[key] for key in ("gather", "key", "name", "flag")}
+                for row in self.gathers.rows(self.gathers.worst_first()[: min(flagged, _LISTED)])
+            ],
+        }
+
+    def _leakiest(self) -> list[dict[str, Any]]:
+        tiles = self._tiles[self._tiles["windows"] > 0]
+        means = np.round(tiles["similarity"].astype(float) / tiles["windows"], 3)
+        return [
+            {
+                "gather": int(tiles["gather"][at]),
+                "name": self.gathers.name(
+                    int(self.gathers.number.searchsorted(tiles["gather"][at]))
+                ),
+                "trace_range": [int(tiles["first"][at]), int(tiles["last"][at])],
+                "leakage": float(means[at]),
+            }
+            for at in np.argsort(-means, kind="stable")[:_WORST]
+        ]
+
+    def report(self, headline: str) -> dict[str, Any]:
+        unstable = self._pooled.unknown is Unknown.UNSTABLE
+        case = advice.Case(
+            self.figures, self._method, len(self.gathers), self._pooled.large_statics
+        )
+        return {
+            "verdict": f"{headline} {self._verdict()}".strip(),
+            "warnings": [*advice.warnings(case), *[f"{Unknown.UNSTABLE.value}."] * unstable],
+            "notes": list(advice.notes(case)),
+            **self.figures,
+        }
+
+    def _verdict(self) -> str:
+        if not self.figures["energy_removed_pct"]:
+            return "Nothing was changed."
+        balanced, flagged = self.figures["balanced"], self.figures["bad_gathers"]
+        before, after, kept, _ = (balanced[key] for key in KEYS)
+        verdict = f"{balanced['energy_removed_pct']:.3g}% of the energy was removed"
+        if before is not None and after is not None:
+            verdict = f"SNR went from {before:.1f} to {after:.1f} dB"
+        if kept is not None:
+            verdict += f", with {kept:.0f}% of the signal kept"
+        verdict += " (balanced)." if self._exact or kept is None else " (balanced, estimated)."
+        if flagged and len(self.gathers) > 1:
+            verdict += f" Flagged: {flagged} of {len(self.gathers)} gathers."
+        return verdict
+
+    def gates(self, least_preserved: float | None, most_bad: int | None) -> dict[str, Any]:
+        """The report's keys for the gates that are set, with a new verdict if one fails."""
+        keys: dict[str, Any] = {}
+        kept, flagged = (
+            self.figures["balanced"]["signal_preserved_pct"],
+            self.figures["bad_gathers"],
+        )
+        failures = []
+        if least_preserved is not None:
+            keys["min_signal_preserved_pct"] = least_preserved
+            if self.figures["energy_removed_pct"] and (kept is None or kept < least_preserved):
+                found = "cannot be estimated" if kept is None else f"is {kept:g}% (balanced)"
+                failures.append(
+                    f"signal preserved {found}, and the least allowed is {least_preserved:g}%"
+                )
+        if most_bad is not None:
+            keys["max_bad_gathers"] = most_bad
+            if flagged > most_bad:
+                worst = self.figures["flagged_gathers"][0]["name"]
+                which = (
+                    f"{worst} is"
+                    if flagged == 1
+                    else f"{worst} and {counted(flagged - 1, 'other gather')} are"
+                )
+                failures.append(f"{which} flagged, and the most allowed is {most_bad}")
+        if keys:
+            keys["gate_passed"] = not failures
+        return keys | ({"verdict": f"FAILED: {'; '.join(failures)}."} if failures else {})
+
+
+def _percent(share: float | None) -> float | None:
+    return None if share is None else round(100 * share, 2)

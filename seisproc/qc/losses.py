@@ -1,0 +1,69 @@
+"""What a denoiser took from one tile. These figures are cheap, so every tile gets them."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from seisproc.arrays import Array
+from seisproc.geometry.gather import Gather
+from seisproc.qc.cells import Levels, by_sample, cell_counts, cell_sums
+from seisproc.qc.leakage import coherence, leakage
+from seisproc.qc.zones import first_arrivals
+
+_PAIRS = 9  # of neighbouring traces, spread over the tile, on which coherence is measured
+
+
+class Losses(NamedTuple):
+    samples: int = 0  # live ones
+    energy: float = 0.0  # of the input, in its own unit
+    removed: float = 0.0  # this and the next three are shares of the input's energy
+    balanced_removed: float = 0.0
+    balanced_output: float = 0.0
+    coherent_removed: float = 0.0  # balanced too
+    level_db: float = 0.0  # the input's mean level
+    similarity: float = 0.0  # summed over the leakage's windows
+    windows: int = 0
+    arrivals: int = 0  # traces with a clear first arrival
+    arrivals_kept: float = 0.0  # the median share of its amplitude
+
+
+def measure_losses(gather: Gather, output: Array) -> Losses:
+    """Of the traces that this tile counts."""
+    own = np.flatnonzero(gather.own)
+    if not own.size:
+        return Losses()
+    rows = slice(own[0], own[-1] + 1)
+    data, kept = gather.data[rows], output[rows]
+    if not (live := gather.live[rows]).all():
+        data, kept = data * live, kept * live
+    taken = data - kept
+    before, removed, shared = cell_sums(data, data), cell_sums(taken, taken), cell_sums(kept, taken)
+    if not before.any():
+        return Losses()
+    after = np.maximum(before - removed - 2 * shared, 0)
+    levels = Levels.of(before, cell_counts(live))
+    weights, arrivals = levels.weights(), first_arrivals(before, levels.counts)
+    balanced = (before * weights).sum()
+    share = (removed * weights).sum() / balanced
+    onsets = 1 - (removed + shared)[arrivals] / before[arrivals]
+    return Losses(
+        int(levels.counts.sum()),
+        before.sum() * gather.unit * gather.unit,
+        removed.sum() / before.sum(),
+        share,
+        (after * weights).sum() / balanced,
+        min(share, 1) * _coherence(taken, weights, np.flatnonzero(removed.any(axis=1))),
+        20 * np.log10(gather.unit) - 10 * np.average(np.log10(weights), weights=levels.counts),
+        *leakage(after, removed, shared),
+        onsets.size,
+        float(np.median(onsets)) if onsets.size else 0.0,
+    )
+
+
+def _coherence(removed: Array, weights: Array, changed: Array) -> float:
+    if len(changed) < 2:
+        return 0.0
+    count = min(_PAIRS, len(changed) - 1)
+    places = ((np.arange(count) + 0.5) * (len(changed) - 1) / count).astype(int)
+    gain = by_sample(np.sqrt(weights[changed[places]]), removed.shape[1])
+    return coherence(removed[changed[places]] * gain, removed[changed[places + 1]] * gain)

@@ -1,0 +1,109 @@
+"""Which tiles get the costly trial: a sample spread over the file, and those unlike all of it.
+
+Both choices follow from the tiles in their order, so they do not depend on the workers.
+"""
+
+from collections.abc import Callable, Iterator
+from typing import Any, Generic, TypeVar
+
+import numpy as np
+
+from seisproc.arrays import Array
+from seisproc.methods.base import Method, Target
+from seisproc.qc.losses import Losses
+
+Held = TypeVar("Held")
+
+ALIKE = 0.1  # of the input's energy: tiles whose losses differ by less were treated alike
+
+_SHARE = 1 / 100  # of a large file; a trial costs about three runs of the filter
+_LEAST_SAMPLES = 1 << 19  # that are tried in all, if the file has them
+_PART_SAMPLES = 1 << 18  # that are tried of a tile of more than twice as many
+_FEWEST_TRACES = 16
+_MOST_SAMPLED, _MOST_UNLIKE = 32, 6  # tiles
+
+
+def tried_traces(method: Method, traces: int, samples: int) -> int:
+    """How many of a tile's traces are tried. A filter of slow waves needs the whole shot."""
+    if method.target is Target.SLOW_WAVES or traces * samples <= 2 * _PART_SAMPLES:
+        return traces
+    return min(max(_PART_SAMPLES // samples, _FEWEST_TRACES), traces)
+
+
+def _budget(samples: int) -> float:
+    return max(samples * _SHARE, _LEAST_SAMPLES)
+
+
+class Sampler:
+    def __init__(self, method: Method, total: int) -> None:
+        """`total` is the number of traces, or 0 for a stream."""
+        self._method, self._total, self._samples = method, total, method.context.samples
+        self._marks: list[int] | None = None
+
+    def takes(self, numbers: Array, is_alive: Callable[[], Any] = lambda: True) -> bool:
+        """Whether to try the next tile, of these traces. A dead one passes its turn."""
+        if self._marks is None:
+            self._marks = self._planned(len(numbers))
+        due = [mark for mark in self._marks if mark <= numbers.max()]
+        if not (due and is_alive()):
+            return False
+        del self._marks[: len(due)]
+        return True
+
+    def _planned(self, traces: int) -> list[int]:
+        """The numbers of the traces whose tiles are tried, if all are as large as the first."""
+        tried = tried_traces(self._method, traces, self._samples)
+        if not self._total:  # ever more rarely
+            return [1, *(int(tried / _SHARE * 2**n) for n in range(_MOST_SAMPLED // 2))]
+        fitting = _budget(self._total * self._samples) // (tried * self._samples)
+        count = int(np.clip(fitting, 1, _MOST_SAMPLED))
+        return [(2 * n + 1) * self._total // (2 * count) + 1 for n in range(count)]
+
+
+def treatment(losses: Losses | Array) -> Array:
+    """(..., 2): what says how the filter treated a tile, or each row of a table."""
+    names = "balanced_removed", "coherent_removed"
+    values = [getattr(losses, n) if isinstance(losses, Losses) else losses[n] for n in names]
+    return np.stack(values, axis=-1).astype(float)
+
+
+def unlikeness(first: Array, second: Array) -> Array:
+    """(len(first), len(second)) between treatments."""
+    return np.abs(first[:, None] - second).max(axis=2)
+
+
+class Reserve(Generic[Held]):
+    """Holds the few tiles that were treated least like any that was tried, or any other held."""
+
+    def __init__(self) -> None:
+        self._tried = np.full((1, 2), 10.0)  # unlike anything
+        self._held: list[tuple[Array, int, Held]] = []  # treatment, cost in samples, tile
+        self._samples = 0
+
+    def note_tried(self, losses: Losses) -> None:
+        self._samples += losses.samples
+        self._tried = np.vstack([self._tried, treatment(losses)])
+
+    def offer(self, losses: Losses, cost: int, copy: Callable[[], Held]) -> None:
+        self._samples += losses.samples
+        place = treatment(losses)
+        others = np.vstack([self._tried, *(each[0] for each in self._held)])
+        if losses.samples and unlikeness(place[None], others).min() >= ALIKE:
+            self._held.append((place, cost, copy()))
+            self._held = list(self._ranked())[:_MOST_UNLIKE]
+
+    def chosen(self) -> list[Held]:
+        """As many as the sample itself may cost, and at least two."""
+        ranked = list(self._ranked())
+        spent = np.cumsum([cost for _, cost, _ in ranked])
+        return [tile for *_, tile in ranked[: max(int((spent <= _budget(self._samples)).sum()), 2)]]
+
+    def _ranked(self) -> Iterator[tuple[Array, int, Held]]:
+        """Each time, the one farthest from all that are tried or come before it."""
+        known, left = self._tried, list(self._held)
+        while left:
+            gaps = unlikeness(np.array([each[0] for each in left]), known).min(axis=1)
+            if gaps.max() < ALIKE:
+                return
+            yield (farthest := left.pop(int(gaps.argmax())))
+            known = np.vstack([known, farthest[0]])

@@ -1,0 +1,31 @@
+"""Rows as CSV that is safe to open in a spreadsheet."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice
+from typing import Any
+
+from seisproc.wording import printable
+
+_ROWS_AT_ONCE = 4096
+_FORMULA = re.compile(r"\s*[=+@-]")
+_NUMBER = re.compile(r"-\d+(\.\d+)?")
+
+
+def csv_chunks(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> Iterator[bytes]:
+    """The file in parts, so that a long one is never held whole. None is an empty cell."""
+    lines = ([_cell(row[name]) for name in columns] for row in rows)
+    part: list[Sequence[Any]] = [columns]
+    while part:
+        text = io.StringIO()
+        csv.writer(text, lineterminator="\n").writerows(part)
+        yield text.getvalue().encode()
+        part = list(islice(lines, _ROWS_AT_ONCE))
+
+
+def _cell(value: Any) -> Any:
+    if not isinstance(value, str):
+        return value
+    return "'" * bool(_FORMULA.match(value) and not _NUMBER.fullmatch(value)) + printable(value)

@@ -1,0 +1,29 @@
+"""What a trial found."""
+
+from dataclasses import dataclass, field
+from enum import Enum
+
+from seisproc.qc.scores import Scores
+
+
+class Unknown(Enum):
+    """Why a trial gives no SNR, in the report's words."""
+
+    FEW = "The gathers tried have too few live traces or samples to tell signal from noise"
+    UNRELATED = "Neighbouring traces share too little to tell signal from noise"
+    SLOW_WAVES = (
+        "Only the filter itself says how much of a record is ground roll, so no SNR is given"
+    )
+    OTHER_TOOL = "The noise left in another tool's output can be measured only by running that tool"
+    UNSTABLE = "The filter gave no stable result in its trial"
+
+
+@dataclass(frozen=True)
+class Trial:
+    """Each sum of `scores` is a share: of the input's energy, or for zones of the signal's."""
+
+    traces: int
+    scores: Scores = field(default_factory=Scores)
+    loud_preserved: float | None = None  # at true amplitudes, for when `scores.plain` is empty
+    unknown: Unknown | None = None
+    large_statics: bool = False

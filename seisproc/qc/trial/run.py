@@ -1,0 +1,133 @@
+"""Tries a denoiser on one tile. The method is a black box, and the result repeats exactly."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from seisproc.arrays import Array
+from seisproc.errors import SeisprocError
+from seisproc.estimators.noise.estimate import FEWEST_SAMPLES, Analysis, analyse, can_analyse
+from seisproc.geometry.gather import Gather
+from seisproc.methods.base import OUTPUT, Method, Target
+from seisproc.qc.cells import cell_sums, levels_of
+from seisproc.qc.figures import Energies, dot
+from seisproc.qc.sampling import tried_traces
+from seisproc.qc.scores import Scores
+from seisproc.qc.trial.noise import LEAST_SIGNAL, STEP, NoiseTrial
+from seisproc.qc.trial.outcome import Trial, Unknown
+from seisproc.qc.trial.reflections import known_reflections
+from seisproc.qc.trial.signal import kept_sums
+from seisproc.qc.zones import remoteness, zone_sums
+
+_GOLDEN = 0.618  # steps of this size spread the parts that are tried over the tiles' width
+
+
+def run_trial(method: Method, gather: Gather, output: Array) -> Trial:
+    """`output` is what the method made of the gather."""
+    data, seed = gather.data * gather.live, int(gather.numbers[0])
+    ranks = None
+    if not method.context.stacked:
+        ranks = remoteness(
+            gather.offsets, cell_sums(data, data), levels_of(data, gather.live).counts
+        )
+    try:
+        if (count := tried_traces(method, *data.shape)) < len(data):
+            alive = np.flatnonzero(gather.live.any(axis=1))
+            first = alive[int((0.5 + _GOLDEN * (seed - 1)) % 1 * max(len(alive) - count, 0))]
+            rows = slice(first, first + count)
+            gather, ranks = gather.select(rows), None if ranks is None else ranks[rows]
+            output = _filtered(method, gather)
+        return _Bench(method, gather, output, seed).run(ranks)
+    except (SeisprocError, FloatingPointError):  # the run itself has succeeded
+        return Trial(0, unknown=Unknown.UNSTABLE)
+
+
+def _filtered(method: Method, gather: Gather) -> Array:
+    output = method.apply(gather).sections[OUTPUT]
+    if not np.isfinite(output).all():
+        raise FloatingPointError
+    return output
+
+
+class _Bench:
+    def __init__(self, method: Method, gather: Gather, output: Array, seed: int) -> None:
+        self._method, self._gather, self._live = method, gather, gather.live
+        self._data, self._output = gather.data * gather.live, output * gather.live
+        self._levels, self._rng = levels_of(self._data, gather.live), np.random.default_rng(seed)
+        self._weights, self._unchanged = (
+            self._levels.weights(),
+            not (self._output != self._data).any(),
+        )
+        self._analysis: Analysis | None = None
+        if method.target in (Target.RANDOM_NOISE, Target.UNKNOWN) and can_analyse(gather.live):
+            self._analysis = analyse(self._data, gather.live)
+        self._large_statics = False
+
+    def run(self, ranks: Array | None) -> Trial:
+        sums, loudness = self._signal_sums()
+        if (added := sums[1].sum()) <= 0:
+            return Trial(0, unknown=Unknown.UNRELATED if self._analysis else Unknown.FEW)
+        kept = float(sums[0].sum() / added)
+        loud = (sums * loudness).sum(axis=(1, 2))
+        loud_kept = float(loud[0] / loud[1]) if loud[1] > 0 else None
+        plain, balanced, unknown = self._energies(kept, loud_kept)
+        plain, balanced = (
+            (found or Energies()).scaled(1 / dot(self._data, self._data, weights))
+            for found, weights in ((plain, 1.0), (balanced, self._weights))
+        )
+        scores = Scores(plain, balanced, zone_sums(sums / added, ranks))
+        return Trial(len(self._data), scores, loud_kept, unknown, self._large_statics)
+
+    def _change(self, added: Array) -> Array:
+        """What the filter lets through of something added to the gather."""
+        if self._unchanged:  # which is the truth here, whatever it would do to other data
+            return added
+        gather = replace(self._gather, data=self._gather.data + added)
+        return _filtered(self._method, gather) * self._live - self._output
+
+    def _signal_sums(self) -> tuple[Array, Array]:
+        """((2, traces, cells) of balanced Σx̂x and Σx², the weights that undo the balancing)."""
+        if self._unchanged:
+            return np.stack([self._levels.counts * 1.0] * 2), self._levels.own
+        if self._method.target is Target.UNKNOWN:
+            return self._shared_sums(), 1 / self._weights
+        if self._data.shape[1] < FEWEST_SAMPLES:
+            return np.zeros((2, 1, 1)), self._weights
+        slow = self._method.target is Target.SLOW_WAVES
+        known = known_reflections(self._data, self._live, self._levels, self._rng, slow)
+        self._large_statics = known.large_statics
+        return kept_sums(known, self._change(known.samples)), self._levels.typical
+
+    def _shared_sums(self) -> Array:
+        """Output and input, each times what a trace's neighbours say of it.
+
+        That is an instrument and not the truth: its scale and its own noise cancel in the ratio.
+        """
+        if self._analysis is None:
+            return np.zeros((2, 1, 1))
+        shared = self._analysis.corrections.redo(self._analysis.coherent)
+        sums = np.stack([cell_sums(x, shared) for x in (self._output, self._data)]) * self._weights
+        return sums * (sums[1].sum() > LEAST_SIGNAL * dot(self._data, self._data, self._weights))
+
+    def _energies(
+        self, kept: float, loud_kept: float | None
+    ) -> tuple[Energies | None, Energies | None, Unknown | None]:
+        """(at true amplitudes, balanced, why any of it is missing)."""
+        if self._method.target is Target.SLOW_WAVES:
+            return None, None, Unknown.SLOW_WAVES
+        if known := self._method.known_answer_trial(self._gather):
+            clean, noisy, output = (x * self._live for x in known)
+            evened = Energies.of(clean, noisy, output, self._weights)
+            return Energies.of(clean, noisy, output), evened.keeping(kept), None
+        if self._analysis is None:
+            return None, None, Unknown.FEW
+        noise = self._analysis.noise.draw(self._rng) * self._analysis.corrections.gains * self._live
+        runs = self._unchanged or self._method.target is not Target.UNKNOWN
+        passed = self._change(STEP * noise) / STEP if runs else None
+        trial = NoiseTrial(self._data, self._output, noise, passed)
+        plain = trial.energies(1.0, 1.0 if self._unchanged else None)
+        balanced = trial.energies(self._weights, kept)
+        if not runs:
+            plain = plain.keeping(loud_kept) if plain and loud_kept is not None else None
+        unknown = None if runs else Unknown.OTHER_TOOL
+        return plain, balanced, unknown if plain and balanced else Unknown.UNRELATED
