@@ -1,11 +1,10 @@
 """Follows a denoiser's tiles for QC: a row for each, and the choice of those to try."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from seisproc.arrays import Array
+from seisproc.engine.source import KeyReader
 from seisproc.engine.tiles import Tile
 from seisproc.engine.traces import Traces
 from seisproc.engine.work import Check, Done
@@ -13,15 +12,13 @@ from seisproc.methods.base import Method
 from seisproc.qc.sampling import Reserve, Sampler, tried_traces
 from seisproc.qc.tally import Tally
 
-KeyReader = Callable[[Array], Array]  # from traces' records to their gather key's values
-
 
 class Audit:
     def __init__(
-        self, method: Method, tally: Tally, check: Check, read_key: KeyReader | None, total: int
+        self, method: Method, tally: Tally, check: Check, key: KeyReader | None, total: int
     ) -> None:
         """`check` is the most that any tile gets; `total` is the number of traces, or 0."""
-        self._method, self._tally, self._read_key = method, tally, read_key
+        self._method, self._tally, self._key = method, tally, key
         self._check = check if method.options.denoiser else Check.NOTHING
         self._sampler, self._reserve = Sampler(method, total), Reserve[tuple[int, Tile]]()
 
@@ -38,7 +35,8 @@ class Audit:
             return
         info = tile.traces.info
         numbers = info["number"][tile.own()]
-        row = self._tally.add(int(info["gather"][0]), self._key(tile), numbers, done.losses)
+        key = self._key.of(tile.traces) if self._key else np.zeros(1)
+        row = self._tally.add(int(info["gather"][0]), key, numbers, done.losses)
         if done.trial:
             self._tally.trials[row] = done.trial
             self._reserve.note_tried(done.losses)
@@ -50,15 +48,6 @@ class Audit:
     def standing_out(self) -> list[tuple[int, Tile]]:
         """Once all are recorded: the tiles that should be tried too, each with its row."""
         return self._reserve.chosen()
-
-    def _key(self, tile: Tile) -> Array:
-        if self._read_key is None:
-            return np.zeros(1)
-        info = tile.traces.info
-        seismic = np.flatnonzero(~(info["dead"] | info["auxiliary"]))  # others may carry no key
-        rows = seismic[[len(seismic) // 2, 0, -1]] if seismic.size else [0]
-        keys = self._read_key(tile.traces.records[rows])
-        return np.array(keys[keys.any(axis=1).argmax()])
 
 
 def _detached(tile: Tile) -> Tile:

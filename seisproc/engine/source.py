@@ -1,7 +1,7 @@
 """An input as a stream of traces, each with its gather, time and place from the headers."""
 
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import chain, pairwise
 
@@ -67,6 +67,20 @@ def _with_next(stream: Iterable[Traces], wanted: bool) -> Iterator[tuple[Traces,
     if not wanted:
         return ((traces, None) for traces in stream)
     return pairwise(chain(stream, [None]))  # type: ignore[list-item]
+
+
+@dataclass(frozen=True)
+class KeyReader:
+    """Tells which gather some traces are, in the values of its key."""
+
+    key: GatherKey
+    layout: Layout
+
+    def of(self, traces: Traces) -> Array:
+        seismic = np.flatnonzero(~(traces.info["dead"] | traces.info["auxiliary"]))
+        rows = seismic[[len(seismic) // 2, 0, -1]] if seismic.size else [0]
+        keys = self.key.values(traces.records[rows], self.layout)
+        return np.array(keys[keys.any(axis=1).argmax()])  # a blank trace may carry none
 
 
 class Source:
@@ -145,10 +159,8 @@ class Source:
         given = parse_key(reading.gather_key) is not None
         return Rules(reading.trace_order, not given, self.key_for(reading).kind, reading.dx)
 
-    def naming(self, reading: Reading) -> tuple[str, Callable[[Array], Array]]:
-        """(the gather key's name, what reads its values from records)."""
-        key = self.key_for(reading)
-        return key.name, partial(key.values, layout=self.layout)
+    def key_reader(self, reading: Reading) -> KeyReader:
+        return KeyReader(self.key_for(reading), self.layout)
 
     def regrouping(self, key: GatherKey) -> Callable[[Iterable[Traces]], Iterator[Traces]]:
         """What numbers a stream's gathers by this key."""

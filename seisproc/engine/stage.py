@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 
 from seisproc.engine.assembly import Assembly
-from seisproc.engine.audit import Audit, KeyReader
+from seisproc.engine.audit import Audit
 from seisproc.engine.prepare import prepare
+from seisproc.engine.source import KeyReader
 from seisproc.engine.tiles import Planner, Tile, tile_shape
 from seisproc.engine.traces import Piece, Traces
 from seisproc.engine.tuning import one_thread
@@ -31,12 +32,12 @@ class Stage:
         rules: Rules,
         regroup: Regrouping = iter,
         check: Check = Check.NOTHING,
-        key: tuple[str, KeyReader | None] = ("none", None),
+        key: KeyReader | None = None,
     ) -> None:
         """`regroup` gives the stream other gathers, and `key` names them for the QC of `check`."""
         self.method, self.rules, self.regroup, self.check = method, rules, regroup, check
         self.findings, self.geometry = method.findings(), GeometryFindings()
-        self.tally, self._read_key = Tally(key[0]), key[1]
+        self.tally, self.key = Tally(key.key.name) if key else Tally(), key
 
     def gathers(self, stream: Iterable[Traces]) -> list[Gather]:
         """The live tiles of a short stream, as the method sees them."""
@@ -53,7 +54,7 @@ class Stage:
     ) -> Iterator[Piece]:
         """`total` is the number of traces, if known; `file` holds their samples, if any does."""
         planner, assembly = self._planner(), Assembly()
-        audit = Audit(self.method, self.tally, self.check, self._read_key, total)
+        audit = Audit(self.method, self.tally, self.check, self.key, total)
         self.geometry = planner.found
 
         def task(tiles: list[Tile], checks: Iterable[Check], travels: bool) -> Task:

@@ -10,7 +10,7 @@ from seisproc.arrays import Array
 class FilterView:
     """Input, output and removed, over their spectra."""
 
-    fk_spectra: bool = False
+    fk_spectra: bool = False  # for a filter of slow waves
     attenuation: bool = False  # a map of where and how much was taken
     lines: list[dict[str, float]] = field(default_factory=list)  # of hum, as in the report
 

@@ -7,7 +7,7 @@ from typing import Any
 from seisproc.methods.base import Method, Target
 from seisproc.parameters.options import flag
 
-HARMFUL_PCT = 80.0  # of the signal preserved
+HARMFUL_PCT = 79.5  # of the signal preserved: what rounds to less than 80
 
 _LEAKY = 0.4
 _WORSE_DB = 0.5

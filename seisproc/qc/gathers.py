@@ -28,6 +28,13 @@ _FEWEST_FELLOWS = 4
 _UNTRIED_MARGIN = 0.05  # a figure that is borrowed must be plainly under the limit
 
 
+def key_words(key_name: str, values: Array) -> str:
+    """A gather as its users know it, such as FFID 1005 or inline 240; empty if it has no key."""
+    names = (name.strip() for name in key_name.split(","))
+    pairs = zip(names, values, strict=True) if values.any() else ()
+    return ", ".join(f"{_WORDS.get(name, name)} {value:.15g}" for name, value in pairs)
+
+
 class GatherTable:
     """The tiles of a tally, summed by gather. Its columns are arrays, with NaN for unknown."""
 
@@ -38,7 +45,7 @@ class GatherTable:
 
         Under `limit` a gather is flagged. With `coherent_noise`, such is meant to be removed.
         """
-        tiles, self._key_names = tally.rows(), tally.key_name.split(",")
+        tiles, self._key_name = tally.rows(), tally.key_name
         self._starts = np.flatnonzero(np.diff(tiles["gather"], prepend=0))
         self.number, live = tiles["gather"][self._starts], tiles["samples"]
         keyed = np.where(tiles["key"].any(axis=1), np.arange(len(tiles)), -1)  # dead ones are not
@@ -80,11 +87,7 @@ class GatherTable:
         )
 
     def name(self, index: int) -> str:
-        """As its users know it: FFID 1005, or inline 240."""
-        if self._key_names == ["none"] or not self.key[index].any():
-            return f"gather {self.number[index]}"
-        pairs = zip(self._key_names, self.key[index], strict=True)
-        return ", ".join(f"{_WORDS.get(word.strip(), word.strip())} {x:.15g}" for word, x in pairs)
+        return key_words(self._key_name, self.key[index]) or f"gather {self.number[index]}"
 
     def flag(self, index: int) -> str:
         """Why the gather is flagged; empty if it is not."""
@@ -104,7 +107,7 @@ class GatherTable:
         """With the keys of COLUMNS, and None for what is unknown or was only borrowed."""
         shares = self.removed, self.balanced_removed, self.coherent_removed
         for at in range(len(self)) if indices is None else indices:
-            keys = [] if self._key_names == ["none"] else self.key[at]
+            keys = [] if self._key_name == "none" else self.key[at]
             values = [
                 int(self.number[at]),
                 " ".join(f"{value:.15g}" for value in keys),

@@ -42,7 +42,7 @@ def as_text(report: Mapping[str, Any]) -> str:
     for number, step in enumerate(steps, 1):
         if step is not report:
             lines += ["", f"STEP {number}: {step['step']}", *_wrap(step["verdict"])]
-        lines += _step(step)
+        lines += _step(step, report["gathers"])
     lines += ["", "Run", *entries({key: report[key] for key in _RUN_KEYS if report.get(key)})]
     lines += ["", "To repeat it", *_command(report["command"])]
     return printable("\n".join(lines)) + "\n"
@@ -61,10 +61,10 @@ def facts(described: Mapping[str, Any], with_header: bool) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _step(step: Mapping[str, Any]) -> Iterator[str]:
+def _step(step: Mapping[str, Any], gathers: int) -> Iterator[str]:
     if "basis" in step:
         yield from _figures(step)
-        yield from _gathers(step)
+        yield from _gathers(step, gathers)
     others = {k: v for k, v in step.items() if k not in {*_PLACED, *_JUDGED, *_RUN_KEYS}}
     if found := list(entries({k: v for k, v in others.items() if v != []})):
         yield from ("", "Findings", *found)
@@ -97,8 +97,8 @@ def _figures(step: Mapping[str, Any]) -> Iterator[str]:
         yield from ("", "Signal preserved, by where it lies", *where)
 
 
-def _gathers(step: Mapping[str, Any]) -> Iterator[str]:
-    if flagged := step.get("flagged_gathers", [])[:_MOST_ROWS]:
+def _gathers(step: Mapping[str, Any], gathers: int) -> Iterator[str]:
+    if gathers > 1 and (flagged := step.get("flagged_gathers", [])[:_MOST_ROWS]):
         yield from ("", "Flagged gathers, the worst first")
         for row in flagged:
             yield from _wrap(row["flag"], f"  {row['name']} ".ljust(_LABEL + 2))

@@ -76,7 +76,7 @@ def compare(
         method.listened_to = bool(wanted.plot or wanted.reference)
         step = Step(method.options)
         stage = Stage(
-            method, source.rules(reading), iter, reporting.check(step), source.naming(reading)
+            method, source.rules(reading), iter, reporting.check(step), source.key_reader(reading)
         )
 
         deliver(stage.run(paired, Workers(1), layout.traces), reporting.open(outputs, progress))

@@ -4,8 +4,10 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.engine.prepare import finite
+from seisproc.engine.source import KeyReader
 from seisproc.engine.stream import Listener
 from seisproc.engine.traces import Piece, Traces
+from seisproc.qc.gathers import key_words
 from seisproc.qc.scene import INPUT, Scene
 
 _MOST_TRACES, _MOST_SAMPLES = 2000, 1 << 21
@@ -69,7 +71,7 @@ class Picker(Listener):
         assert self._first is not None
         return self._first
 
-    def scene(self, title: str, verdict: str = "") -> Scene:
+    def scene(self, title: str, verdict: str = "", key: KeyReader | None = None) -> Scene:
         arrays = self._joined()
         order = np.lexsort([arrays["info"][name] for name in ("place", "spread")])
         arrays = {name: array[order] for name, array in arrays.items()}
@@ -79,9 +81,9 @@ class Picker(Listener):
         sections = {
             name: np.where(live, finite(array[:, columns]), 0) for name, array in arrays.items()
         }
-        title += f", gather {self.number}" + (
-            f", one trace in {self._stride}" if self._stride > 1 else ""
-        )
+        known_as = key_words(key.key.name, key.of(self.opening())) if key else ""
+        title += f", gather {self.number}" + f" ({known_as})" * bool(known_as)
+        title += f", one trace in {self._stride}" * (self._stride > 1)
         title += ", in its order on the ground" * reordered
         numbers = 1 + self._stride * np.arange(len(info)) if reordered else info["number"]
         times = info["delay"] + (columns.start or 0) * self._dt

@@ -29,6 +29,7 @@ def plot_file(
         if gather not in (None, picker.number):
             raise UsageError(f"{name} has no gather {gather}: the last is {picker.number}.")
         drawing = partial(draw, style=style, gain=gain, clip=clip)
-        output.write(canvas.rendered(picker.scene(source.name), drawing, form))
+        scene = picker.scene(source.name, key=source.key_reader(reading))
+        output.write(canvas.rendered(scene, drawing, form))
         outputs.commit()
     return source.warnings() + picker.warnings()

@@ -63,7 +63,7 @@ def _stages(job: Job, source: Source, workers: Workers, reporting: Reporting) ->
         method = build_method(step.options, replace(context, wanted=sides))
         reading = replace(job.reading, **step.reading)
         regroup = source.regrouping(source.key_for(reading)) if regrouped else iter
-        check, key = reporting.check(step), source.naming(reading)
+        check, key = reporting.check(step), source.key_reader(reading)
         stages.append(Stage(method, source.rules(reading), regroup, check, key))
     first_pass(stages, source.sample())
     workers.admit(source.shared_file)

@@ -82,7 +82,8 @@ class Reporting:
         if self._picker:
             from seisproc.qc.pictures.choose import picture
 
-            scene = self._picker.scene(title, report.get("steps", [report])[-1]["verdict"])
+            verdict = report.get("steps", [report])[-1]["verdict"]
+            scene = self._picker.scene(title, verdict, last.key)
             gather = next(iter(last.gathers([self._picker.opening()])), None)
             view = last.method.view(gather, last.findings)
             self.files[-1].write(picture(scene, view, self.files[-1].name))

@@ -31,7 +31,7 @@ def draw(figure: Figure, scene: Scene, view: FilterView) -> None:
         ((low - high) * factor / 2, (high - low) * factor / 2)
     ]
     row = top.subplots(1, 4 + view.attenuation)
-    draw_preserved(row[-1], scene)
+    draw_preserved(row[-1], scene, reflections_only=view.fk_spectra)
     if view.attenuation:
         draw_attenuation(row[3], scene)
     for index, (axes, name) in enumerate(zip(row, ("Input", "Output", "Removed"), strict=False)):

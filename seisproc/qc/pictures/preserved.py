@@ -15,31 +15,39 @@ from seisproc.methods.base import OUTPUT
 from seisproc.qc.cells import levels_of
 from seisproc.qc.pictures import canvas
 from seisproc.qc.scene import INPUT, Scene
+from seisproc.qc.trial.likeness import along_reflections
 
 _TRACES, _PERIODS = 2.5, 2.0  # σ of the window
-_LEAST_COHERENT = 0.12  # of the local energy, which noise alone seldom reaches in such a window
+_LEAST_CORRELATION = 0.4  # of y and c, which noise alone seldom reaches in such a window
 
 
-def preserved_pct(before: Array, after: Array, live: Array) -> Array:
-    """At each sample; NaN where there are no coherent events."""
+def preserved_pct(before: Array, after: Array, live: Array, reflections_only: bool) -> Array:
+    """At each sample; NaN where there are no such events."""
     if not (can_analyse(live) and before.any()):
         return np.full(before.shape, np.nan)
     peak = np.abs(before).max()
     before, after = (before / peak).astype(np.float32), (after / peak).astype(np.float32)
     analysis, levels = analyse(before, live), levels_of(before, live)
-    shared = analysis.corrections.redo(analysis.coherent)
-    before, after, shared = map(levels.evened, (before, after, shared))
-    kept, there, energy = (
+    before, after = levels.evened(before), levels.evened(after)
+    if reflections_only:
+        shared = along_reflections(before, live)
+    else:
+        shared = levels.evened(analysis.corrections.redo(analysis.coherent))
+    kept, there, *energies = (
         gaussian_filter(x, (_TRACES, _PERIODS * analysis.period), truncate=2.5)
-        for x in (after * shared, before * shared, before**2)
+        for x in (after * shared, before * shared, before**2, shared**2)
     )
-    return 100 * kept / np.where(live & (there > _LEAST_COHERENT * energy), there, np.nan)
+    clear = live & (there > _LEAST_CORRELATION * np.sqrt(energies[0] * energies[1]))
+    return 100 * kept / np.where(clear, there, np.nan)
 
 
-def draw_preserved(axes: Axes, scene: Scene) -> AxesImage:
+def draw_preserved(axes: Axes, scene: Scene, reflections_only: bool) -> AxesImage:
     """With its colour bar. Grey is where there is nothing coherent to keep."""
-    kept = preserved_pct(scene.sections[INPUT], scene.sections[OUTPUT], scene.live)
-    image = canvas.section(axes, scene, kept, "Coherent events kept", (0, 100), "RdYlBu", False)
+    kept = preserved_pct(
+        scene.sections[INPUT], scene.sections[OUTPUT], scene.live, reflections_only
+    )
+    title = "Reflections kept" if reflections_only else "Coherent events kept"
+    image = canvas.section(axes, scene, kept, title, (0, 100), "RdYlBu", False)
     axes.set_facecolor("0.8")
     axes.figure.colorbar(image, ax=axes, label="Amplitude kept (%); grey has no events", aspect=40)
     return image

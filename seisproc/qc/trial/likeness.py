@@ -19,8 +19,10 @@ from seisproc.transforms.patches import Patches, even_fast_length, power
 _PATCH_TRACES, _PATCH_PERIODS = 24, 5
 _DIPS = np.linspace(-0.4, 0.4, 49)  # periods a trace: the dips at which the wavelet is not aliased
 _BY_CHANCE = 1.5  # times the mean power, which the best dip of mere noise reaches
+_UNSURE = 0.02  # the weight of no dip at all, where a clear one has 1
 _RICKER_MEAN, _RICKER_TOP = 1.06, 1.94  # its mean and 99th percentile frequency, over its peak's
 _PERIODS = 4.5, 96  # samples
+_MOST_STRETCH = 1.4  # of the early period; beyond what absorption does, it is a slow wave's
 _CLEAR = 4.0  # times the median over the wavenumbers: power that belongs to some event
 _MAIN_LOBE = 2.5  # wavenumbers each side of an event's own
 _LEAST_LIKENESS = 0.3  # of aligned neighbours, over chance, for their lags to be believed
@@ -50,15 +52,25 @@ def measure_likeness(evened: Array, live: Array) -> Likeness:
     if shifts.any():
         columns = (np.arange(evened.shape[1]) + shifts[:, None]) % evened.shape[1]
         evened, live = (np.take_along_axis(x, columns, 1) for x in (evened, live))
-    period = 1 / dominant_frequency(evened, live, coherent=True)
-    for _ in range(2):  # the first period may be the ground roll's
-        scan = _DipScan(evened, period)
-        period = scan.period(scan.excess.sum(axis=(0, 1)), scan.mean.sum(axis=(0, 1)))
+    scan, period = _scanned(evened, live)
     across = np.arange(len(scan.dips)) * scan.patches.across.hop
     dips = [np.interp(np.arange(len(evened)), across, column) for column in scan.dips.T]
     times = np.arange(len(dips)) * scan.patches.time.hop
     found = scan.periods(), scan.in_band(period), scan.peak(period), scan.crossing()
     return Likeness(times, np.transpose(dips), *found, shifts)
+
+
+def along_reflections(evened: Array, live: Array) -> Array:
+    """What each trace's neighbours say of its reflections, and not of its slow waves."""
+    return _scanned(evened, live)[0].from_neighbours()
+
+
+def _scanned(evened: Array, live: Array) -> tuple["_DipScan", float]:
+    period = 1 / dominant_frequency(evened, live, coherent=True)
+    for _ in range(2):  # the first period may be the ground roll's
+        scan = _DipScan(evened, period)
+        period = scan.period(scan.excess.sum(axis=(0, 1)), scan.mean.sum(axis=(0, 1)))
+    return scan, period
 
 
 def _large_statics(evened: Array, rows: Array) -> Array:
@@ -81,20 +93,30 @@ class _DipScan:
     def __init__(self, evened: Array, period: float) -> None:
         sizes = map(min, evened.shape, (_PATCH_TRACES, max(_PATCH_PERIODS * period, 32)))
         self.patches = Patches(evened.shape, *map(even_fast_length, sizes))
-        self._power = power(self.patches.forward(evened))
+        self._spectra = self.patches.forward(evened)
+        self._power = power(self._spectra)
         self._frequencies = fft.rfftfreq(self.patches.time.size)
         self.mean = self._power.mean(axis=1)
         # Whitened, so that a broad band counts for more than a loud one, and then shaped.
         relative = (self._frequencies * period) ** 2
         weights = self.mean + 0.05 * self.mean.mean(axis=2, keepdims=True) + 1e-20
-        weights = (relative * np.exp(-relative)).astype(np.float32) / weights
+        self._band = (relative * np.exp(-relative)).astype(np.float32)
+        weights = self._band / weights
         scores = [(self._along(dip * period) * weights).sum(axis=2) for dip in _DIPS]
         score = ndimage.gaussian_filter(scores, (0.5, 0.5, 1.5), mode="nearest")
         gentle = np.exp(-((_DIPS / _DIPS[-1]) ** 2))[:, None, None]
         best = ((score - score.min(axis=0) + 1e-20) * gentle).argmax(axis=0)
         self._best = _DIPS[best] * period
+        # Where no dip stands out, the surer ones about it decide, or else none.
+        contrast = np.take_along_axis(score, best[None], 0)[0] / (score.mean(axis=0) + 1e-20)
+        sureness = np.clip(contrast - _BY_CHANCE, 0, 1) ** 2
         steady = ndimage.median_filter(self._best, (1, 5), mode="nearest")
-        self.dips = ndimage.gaussian_filter(steady, (0.4, 1), mode="nearest")
+        sums = [
+            ndimage.gaussian_filter(x, (0.4, 1), mode="nearest")
+            + 0.1 * ndimage.gaussian_filter(x, (1, 4), mode="nearest")
+            for x in (sureness * steady, sureness)
+        ]
+        self.dips = sums[0] / (sums[1] + _UNSURE)
         self.excess = self._along(self._best[..., None]) - _BY_CHANCE * self.mean
 
     def _along(self, dips: Array | float) -> Array:
@@ -124,7 +146,8 @@ class _DipScan:
         sums = [x.sum(axis=0) for x in (self.excess, self.mean)]
         places = np.linspace(0, len(sums[0]) - 1, 5)
         nearness = np.exp(-18 * ((places[:, None] - np.arange(len(sums[0]))) / places[-1]) ** 2)
-        periods = list(map(self.period, *((nearness + 0.12) @ x for x in sums)))
+        periods = np.array(list(map(self.period, *((nearness + 0.12) @ x for x in sums))))
+        periods = np.minimum(periods, _MOST_STRETCH * periods[:2].min())
         return np.interp(np.arange(len(sums[0])), places, periods)
 
     def in_band(self, period: float) -> Array:
@@ -139,11 +162,20 @@ class _DipScan:
         of_unit_event = 0.3 * period * self.patches.across.size / 8
         return float(np.sqrt((energy**2).sum() / (energy.sum() + 1e-30) / of_unit_event))
 
-    def crossing(self) -> float:
+    def _apart(self) -> Array:
+        """How many wavenumbers each coefficient lies from the best dip's."""
         count = self._power.shape[1]
         own = -self._best[:, None, :, None] * self._frequencies * count
-        apart = np.abs((np.arange(count)[:, None, None] - own + count / 2) % count - count / 2)
+        return np.abs((np.arange(count)[:, None, None] - own + count / 2) % count - count / 2)
+
+    def from_neighbours(self) -> Array:
+        lobe = np.clip(1 - self._apart() / _MAIN_LOBE, 0, 1).astype(np.float32)
+        lobe -= lobe.mean(axis=1, keepdims=True)  # which leaves out the trace itself
+        return self.patches.inverse(self._spectra * lobe * self._band)
+
+    def crossing(self) -> float:
         smooth = ndimage.uniform_filter1d(self._power, 3, axis=3)
         floor = np.median(smooth, axis=1, keepdims=True)
         events = (self._power - floor) * (smooth > _CLEAR * floor)
-        return float(np.clip(events[apart > _MAIN_LOBE].sum() / (events.sum() + 1e-30), 0, 1))
+        others = events[self._apart() > _MAIN_LOBE]
+        return float(np.clip(others.sum() / (events.sum() + 1e-30), 0, 1))

@@ -13,12 +13,15 @@ from seisproc.qc.cells import cell_sums, levels_of
 from seisproc.qc.figures import Energies, dot
 from seisproc.qc.sampling import tried_traces
 from seisproc.qc.scores import Scores
-from seisproc.qc.trial.noise import LEAST_SIGNAL, STEP, NoiseTrial
+from seisproc.qc.trial.noise import STEP, NoiseTrial
 from seisproc.qc.trial.outcome import Trial, Unknown
 from seisproc.qc.trial.reflections import known_reflections
 from seisproc.qc.trial.signal import kept_sums
 from seisproc.qc.zones import remoteness, zone_sums
 
+_LOUDEST = 0.03  # of the cells. On a raw shot they hold most of the energy, and on a stack not
+_LEAST_SHARED = 0.2  # of the energy; under it, noise that only seems coherent biases `compare`
+_WEAKEST_SIGNAL = 0.1  # of the energy, as far as the bound on its loss goes
 _GOLDEN = 0.618  # steps of this size spread the parts that are tried over the tiles' width
 
 
@@ -96,7 +99,17 @@ class _Bench:
         slow = self._method.target is Target.SLOW_WAVES
         known = known_reflections(self._data, self._live, self._levels, self._rng, slow)
         self._large_statics = known.large_statics
-        return kept_sums(known, self._change(known.samples)), self._levels.typical
+        return self._bounded(kept_sums(known, self._change(known.samples))), self._levels.typical
+
+    def _bounded(self, sums: Array) -> Array:
+        """Added events may wake a filter that did next to nothing to the gather itself.
+
+        But what it removed, r, can hold only so much of the signal: 1 - s ≤ √(Σr² / Σx²).
+        """
+        removed = self._data - self._output
+        share = dot(removed, removed, self._weights) / dot(self._data, self._data, self._weights)
+        lost, most = sums[1] - sums[0], np.sqrt(share / _WEAKEST_SIGNAL) * sums[1].sum()
+        return np.stack([sums[1] - lost * most / max(abs(lost.sum()), most, 1e-30), sums[1]])
 
     def _shared_sums(self) -> Array:
         """Output and input, each times what a trace's neighbours say of it.
@@ -107,7 +120,11 @@ class _Bench:
             return np.zeros((2, 1, 1))
         shared = self._analysis.corrections.redo(self._analysis.coherent)
         sums = np.stack([cell_sums(x, shared) for x in (self._output, self._data)]) * self._weights
-        return sums * (sums[1].sum() > LEAST_SIGNAL * dot(self._data, self._data, self._weights))
+        return sums * (sums[1].sum() > _LEAST_SHARED * dot(self._data, self._data, self._weights))
+
+    def _few_samples_decide(self) -> bool:
+        energy = np.sort(cell_sums(self._data, self._data)[self._levels.counts > 0])
+        return bool(energy[: int((1 - _LOUDEST) * len(energy))].sum() < energy.sum() / 2)
 
     def _energies(
         self, kept: float, loud_kept: float | None
@@ -130,4 +147,6 @@ class _Bench:
         if not runs:
             plain = plain.keeping(loud_kept) if plain and loud_kept is not None else None
         unknown = None if runs else Unknown.OTHER_TOOL
+        if plain and balanced and plain.error > plain.noise and self._few_samples_decide():
+            return None, balanced, Unknown.LOUD
         return plain, balanced, unknown if plain and balanced else Unknown.UNRELATED
