@@ -19,11 +19,14 @@ from seisproc.transforms.patches import Patches, even_fast_length, power
 _PATCH_TRACES, _PATCH_PERIODS = 24, 5
 _DIPS = np.linspace(-0.4, 0.4, 49)  # periods a trace: the dips at which the wavelet is not aliased
 _BY_CHANCE = 1.5  # times the mean power, which the best dip of mere noise reaches
+# A wave straight from the source dips by t/x, and a reflection by 1 - (t₀/t)² of that.
+_STEEPEST = 0.35
 _UNSURE = 0.02  # the weight of no dip at all, where a clear one has 1
 _RICKER_MEAN, _RICKER_TOP = 1.06, 1.94  # its mean and 99th percentile frequency, over its peak's
 _PERIODS = 4.5, 96  # samples
 _MOST_STRETCH = 1.4  # of the early period; beyond what absorption does, it is a slow wave's
 _CLEAR = 4.0  # times the median over the wavenumbers: power that belongs to some event
+_FEW_EVENTS = 0.6  # of the power in the band
 _MAIN_LOBE = 2.5  # wavenumbers each side of an event's own
 _LEAST_LIKENESS = 0.3  # of aligned neighbours, over chance, for their lags to be believed
 _SPOILT = 0.6  # the share of that likeness which is left when statics count as large
@@ -46,29 +49,41 @@ class Likeness:
         return float(np.median(self.periods))
 
 
-def measure_likeness(evened: Array, live: Array) -> Likeness:
+@dataclass(frozen=True)
+class Setting:
+    """What is known of a gather beside its samples."""
+
+    apex: int | None = None  # the trace nearest the source, if it has one
+    start: float = 0.0  # the time of the first sample, in samples
+    slow_waves: bool = False  # whether it holds such, which must not pass for reflections
+
+
+def measure_likeness(evened: Array, live: Array, setting: Setting) -> Likeness:
     """`evened` is the gather at an RMS of 1 or less everywhere."""
     shifts = _large_statics(evened, np.flatnonzero(live.any(axis=1)))
     if shifts.any():
         columns = (np.arange(evened.shape[1]) + shifts[:, None]) % evened.shape[1]
         evened, live = (np.take_along_axis(x, columns, 1) for x in (evened, live))
-    scan, period = _scanned(evened, live)
+    scan, period = _scanned(evened, live, setting)
     across = np.arange(len(scan.dips)) * scan.patches.across.hop
     dips = [np.interp(np.arange(len(evened)), across, column) for column in scan.dips.T]
     times = np.arange(len(dips)) * scan.patches.time.hop
-    found = scan.periods(), scan.in_band(period), scan.peak(period), scan.crossing()
+    periods = scan.periods()
+    early = periods[: len(periods) // 4 + 1].min()
+    periods = np.minimum(periods, early * (1 if setting.slow_waves else _MOST_STRETCH))
+    found = periods, scan.in_band(period), scan.peak(period), scan.crossing(setting.slow_waves)
     return Likeness(times, np.transpose(dips), *found, shifts)
 
 
 def along_reflections(evened: Array, live: Array) -> Array:
     """What each trace's neighbours say of its reflections, and not of its slow waves."""
-    return _scanned(evened, live)[0].from_neighbours()
+    return _scanned(evened, live, Setting())[0].from_neighbours()
 
 
-def _scanned(evened: Array, live: Array) -> tuple["_DipScan", float]:
+def _scanned(evened: Array, live: Array, setting: Setting) -> tuple["_DipScan", float]:
     period = 1 / dominant_frequency(evened, live, coherent=True)
     for _ in range(2):  # the first period may be the ground roll's
-        scan = _DipScan(evened, period)
+        scan = _DipScan(evened, period, setting)
         period = scan.period(scan.excess.sum(axis=(0, 1)), scan.mean.sum(axis=(0, 1)))
     return scan, period
 
@@ -90,7 +105,7 @@ def _large_statics(evened: Array, rows: Array) -> Array:
 class _DipScan:
     """Local f-k spectra along their best dip. Powers are (across, in time, frequencies)."""
 
-    def __init__(self, evened: Array, period: float) -> None:
+    def __init__(self, evened: Array, period: float, setting: Setting) -> None:
         sizes = map(min, evened.shape, (_PATCH_TRACES, max(_PATCH_PERIODS * period, 32)))
         self.patches = Patches(evened.shape, *map(even_fast_length, sizes))
         self._spectra = self.patches.forward(evened)
@@ -105,6 +120,10 @@ class _DipScan:
         scores = [(self._along(dip * period) * weights).sum(axis=2) for dip in _DIPS]
         score = ndimage.gaussian_filter(scores, (0.5, 0.5, 1.5), mode="nearest")
         gentle = np.exp(-((_DIPS / _DIPS[-1]) ** 2))[:, None, None]
+        if setting.apex is not None:
+            away = np.arange(score.shape[1])[:, None] * self.patches.across.hop - setting.apex
+            times = np.maximum(np.arange(score.shape[2]) * self.patches.time.hop + setting.start, period)
+            gentle = gentle / (1 + (_DIPS[:, None, None] * period * away / times / _STEEPEST) ** 4)
         best = ((score - score.min(axis=0) + 1e-20) * gentle).argmax(axis=0)
         self._best = _DIPS[best] * period
         # Where no dip stands out, the surer ones about it decide, or else none.
@@ -147,7 +166,6 @@ class _DipScan:
         places = np.linspace(0, len(sums[0]) - 1, 5)
         nearness = np.exp(-18 * ((places[:, None] - np.arange(len(sums[0]))) / places[-1]) ** 2)
         periods = np.array(list(map(self.period, *((nearness + 0.12) @ x for x in sums))))
-        periods = np.minimum(periods, _MOST_STRETCH * periods[:2].min())
         return np.interp(np.arange(len(sums[0])), places, periods)
 
     def in_band(self, period: float) -> Array:
@@ -173,9 +191,13 @@ class _DipScan:
         lobe -= lobe.mean(axis=1, keepdims=True)  # which leaves out the trace itself
         return self.patches.inverse(self._spectra * lobe * self._band)
 
-    def crossing(self) -> float:
+    def crossing(self, among_slow_waves: bool) -> float:
         smooth = ndimage.uniform_filter1d(self._power, 3, axis=3)
         floor = np.median(smooth, axis=1, keepdims=True)
         events = (self._power - floor) * (smooth > _CLEAR * floor)
-        others = events[self._apart() > _MAIN_LOBE]
-        return float(np.clip(others.sum() / (events.sum() + 1e-30), 0, 1))
+        least = 1e-30
+        if among_slow_waves:
+            events *= self._band
+            least += _FEW_EVENTS * (self._power * self._band).sum()
+        others = events[self._apart() > _MAIN_LOBE].sum()
+        return float(np.clip(others / max(events.sum(), least), 0, 1))

@@ -12,7 +12,7 @@ from numpy.random import Generator
 
 from seisproc.arrays import Array
 from seisproc.qc.cells import Levels, by_sample
-from seisproc.qc.trial.likeness import Likeness, measure_likeness
+from seisproc.qc.trial.likeness import Likeness, Setting, measure_likeness
 
 _SPACING = 10  # periods from one reflection to the next
 _LEAST_PEAK = 2.5  # times the RMS in their band: an event that a processor would just pick
@@ -30,17 +30,17 @@ class Reflections:
 
 
 def known_reflections(
-    data: Array, live: Array, levels: Levels, rng: Generator, among_slow_waves: bool = False
+    data: Array, live: Array, levels: Levels, rng: Generator, setting: Setting
 ) -> Reflections:
     """Slow waves are too loud and coherent for the level of the events to be measured."""
-    like, samples = measure_likeness(levels.evened(data), live), data.shape[1]
-    crossing = min(like.crossing, _MOST_CROSSING)
+    like, samples = measure_likeness(levels.evened(data), live, setting), data.shape[1]
+    crossing = min(like.crossing, _MOST_CROSSING * (2 if setting.slow_waves else 1))
     events = np.sqrt(1 - crossing) * _wavelets(
         _reflection_times(like, samples, rng), like, data, rng
     )
     events += np.sqrt(crossing) * _wavelets(_crossing_times(like, samples, rng), like, data, rng)
     peaks = _LEAST_PEAK * np.sqrt(np.interp(np.arange(samples), like.times, like.in_band))
-    if not among_slow_waves:
+    if not setting.slow_waves:
         peaks = np.maximum(peaks, min(like.peak, _MOST_PEAK))
     relative = levels.shared / levels.floor
     usual = np.median(relative, axis=1, keepdims=True)

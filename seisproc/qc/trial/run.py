@@ -13,6 +13,7 @@ from seisproc.qc.cells import cell_sums, levels_of
 from seisproc.qc.figures import Energies, dot
 from seisproc.qc.sampling import tried_traces
 from seisproc.qc.scores import Scores
+from seisproc.qc.trial.likeness import Setting
 from seisproc.qc.trial.noise import STEP, NoiseTrial
 from seisproc.qc.trial.outcome import Trial, Unknown
 from seisproc.qc.trial.reflections import known_reflections
@@ -67,7 +68,7 @@ class _Bench:
         self._large_statics = False
 
     def run(self, ranks: Array | None) -> Trial:
-        sums, loudness = self._signal_sums()
+        sums, loudness = self._signal_sums(ranks)
         if (added := sums[1].sum()) <= 0:
             return Trial(0, unknown=Unknown.UNRELATED if self._analysis else Unknown.FEW)
         kept = float(sums[0].sum() / added)
@@ -88,7 +89,7 @@ class _Bench:
         gather = replace(self._gather, data=self._gather.data + added)
         return _filtered(self._method, gather) * self._live - self._output
 
-    def _signal_sums(self) -> tuple[Array, Array]:
+    def _signal_sums(self, ranks: Array | None) -> tuple[Array, Array]:
         """((2, traces, cells) of balanced Σx̂x and Σx², the weights that undo the balancing)."""
         if self._unchanged:
             return np.stack([self._levels.counts * 1.0] * 2), self._levels.own
@@ -96,8 +97,12 @@ class _Bench:
             return self._shared_sums(), 1 / self._weights
         if self._data.shape[1] < FEWEST_SAMPLES:
             return np.zeros((2, 1, 1)), self._weights
-        slow = self._method.target is Target.SLOW_WAVES
-        known = known_reflections(self._data, self._live, self._levels, self._rng, slow)
+        setting = Setting(
+            None if ranks is None else int(ranks.argmin()),
+            float(np.median(self._gather.delays)) / self._gather.dt,
+            self._method.target is Target.SLOW_WAVES,
+        )
+        known = known_reflections(self._data, self._live, self._levels, self._rng, setting)
         self._large_statics = known.large_statics
         return self._bounded(kept_sums(known, self._change(known.samples))), self._levels.typical
 
