@@ -98,6 +98,15 @@ def test_a_gate_in_a_flow():
     assert Path("out/a.sgy.qc.txt").exists() and not Path("out/a.sgy").exists()
 
 
+def test_a_flow_limits_its_bad_gathers_and_writes_a_table_for_each_file():
+    Path("flow.toml").write_text(FLOW + "min-signal-preserved = 0\nmax-bad-gathers = 0")
+    assert run_all().exit_code == 0 and run_all("--gather-table", "--dry-run").stdout
+    Path("flow.toml").write_text(FLOW + "min-signal-preserved = 99.9\nmax-bad-gathers = 0")
+    assert "flagged, and the most allowed is 0" in run_all("--gather-table").output
+    lines = Path("out/a.sgy.qc.csv").read_text().splitlines()
+    assert len(lines) > 2 and "% of the signal" in lines[-1]
+
+
 def test_what_a_killed_run_left_is_cleared(monkeypatch):
     with monkeypatch.context() as killed:
         killed.setattr("seisproc.engine.outputs.Output.publish", lambda _: Path("nowhere").stat())

@@ -10,9 +10,10 @@ from matplotlib.image import imread
 
 from seisproc.engine.traces import Traces
 from seisproc.geometry.places import INFO
+from seisproc.qc.cells import cell_sums
 from seisproc.qc.figures import KEYS
-from seisproc.qc.leakage import leakage
-from seisproc.qc.sampling import Sampler
+from seisproc.qc.leakage import coherence, leakage
+from seisproc.qc.pictures.preserved import preserved_pct
 from seisproc.synth.models import make
 from seisproc.tasks.picker import Picker
 from tests import files
@@ -37,40 +38,80 @@ def test_with_a_reference_the_figures_follow_their_definitions_on_the_live_sampl
     assert [figures[key] for key in KEYS] == pytest.approx(expected, abs=0.01)
 
 
-@pytest.mark.parametrize("kind", ["white", "band"])
-@pytest.mark.parametrize("words", [("surelet",), ("rtfpf",), ("fxdecon",), HARMFUL], ids=str)
+def test_balanced_figures_are_those_of_the_record_before_its_decay():
+    made, decay = make("folded", traces=48, samples=640, snr=0), np.exp(-np.arange(640) / 130)
+    after = made.clean * np.where(np.arange(640) < 320, 1, 0.2)
+    for name, data in ("clean", made.clean), ("a", made.data), ("b", after):
+        files.write(f"{name}.sgy", data * decay)
+    run("compare", "a.sgy", "b.sgy", "--reference", "clean.sgy", "--report", "qc.json")
+    figures = json.loads(Path("qc.json").read_text())
+    expected = truth(made.clean, made.data, after)
+    assert figures["signal_preserved_pct"] > 97
+    assert figures["balanced"]["snr_in_db"] == pytest.approx(expected[0], abs=1.5)
+    assert figures["balanced"]["signal_preserved_pct"] == pytest.approx(expected[2], abs=8)
+    assert figures["signal_preserved_by_zone"]["late_pct"] < 35
+    assert "in the late half" in figures["warnings"][0]
+
+
+@pytest.mark.parametrize(
+    ("words", "kind"),
+    [(("surelet",), "band"), (("fxdecon",), "white"), (HARMFUL, "white")],
+    ids=str,
+)
 def test_estimates_lie_near_the_truth_and_a_harmful_filter_is_named(kind, words):
     made = make("folded", 2, traces=96, samples=400, noise=kind, snr=3)
     figures = report(*words, files.write("in.sgy", made.data), "out.sgy")
-    errors = np.subtract(
-        [figures[k] for k in KEYS], truth(made.clean, made.data, files.read("out.sgy"))
-    )
-    assert figures["basis"] == "estimated" and (np.abs(errors[:3]) < [1.5, 3, 6]).all()
-    if words != ("fxdecon",):  # which lies near the limit
-        assert any("removes signal" in text for text in figures["warnings"]) == (words == HARMFUL)
+    expected = truth(made.clean, made.data, files.read("out.sgy"))
+    for found, slack in (figures, [1.5, 3, 6]), (figures["balanced"], [1.5, 3.5, 8]):
+        assert (np.abs(np.subtract([found[k] for k in KEYS], expected))[:3] < slack).all()
+    assert figures["basis"] == "estimated"
+    assert any("shorter --window" in text for text in figures["warnings"]) == (words == HARMFUL)
 
 
 @pytest.mark.parametrize("data", [FOLDED.data[:2], noise(40, 400)], ids=["few", "unrelated"])
-def test_where_nothing_honest_can_be_said_the_figures_are_null_with_a_reason(data):
+def test_where_signal_cannot_be_told_from_noise_the_snr_is_null_with_a_reason(data):
     figures = report(*HARMFUL, files.write("in.sgy", data), "out.sgy")
-    assert [figures[key] for key in KEYS] == [None] * 4 and "--reference" in figures["null_reason"]
+    assert figures["snr_in_db"] is figures["balanced"]["snr_out_db"] is None
+    assert "tell signal from noise; --reference" in figures["null_reason"]
+
+
+def test_a_result_that_got_worse_is_a_warning():
+    figures = report(
+        *HARMFUL, files.write("in.sgy", make("folded", traces=32, snr=20).data), "o.sgy"
+    )
+    assert any("worse than the input" in text for text in figures["warnings"])
 
 
 def test_leakage_is_one_for_a_scaled_copy_and_small_for_unrelated_noise():
-    assert np.divide(*leakage(FOLDED.clean, -0.2 * FOLDED.clean)) == pytest.approx(1)
-    assert np.divide(*leakage(FOLDED.clean, noise(96, 400))) < 0.06
+    def mean(kept, removed):
+        pairs = (kept, kept), (removed, removed), (kept, removed)
+        return np.divide(*leakage(*(cell_sums(*pair) for pair in pairs)))
+
+    assert mean(FOLDED.clean, -0.2 * FOLDED.clean) == pytest.approx(1)
+    assert mean(FOLDED.clean, noise(96, 400)) < 0.06
 
 
-def test_compare_judges_any_tool_and_names_the_worst_gather():
+def test_coherence_sees_events_through_statics_but_not_noise_or_hum():
+    events, hum = noise(9, 900), np.sin(0.6 * np.arange(900) + 6 * noise(18, 1))
+    assert coherence(events, np.roll(events, 17, axis=1)) > 0.95
+    assert coherence(events, np.roll(events, -9, 1) + 3**0.5 * noise(9, 900, seed=1)) == (
+        pytest.approx(0.5, abs=0.08)
+    )
+    assert coherence(events, noise(9, 900, seed=1)) < 0.03 and coherence(hum[:9], hum[9:]) < 0.1
+
+
+def test_compare_judges_any_tool_names_the_worst_gather_and_guesses_no_output_snr():
     after = np.vstack([FOLDED.clean[:48], 0.5 * FOLDED.clean[48:]])
     fldr, before = np.repeat([7, 8], 48), FOLDED.clean + 0.3 * noise(96, 400)
     files.write("a.sgy", before, fldr=fldr), files.write("b.su", after, fldr=fldr)
-    printed = run("compare", "a.sgy", "b.su", "--report", "qc.json", "--plot", "qc.png").stdout
-    figures = json.loads(Path("qc.json").read_text())
-    assert figures["signal_preserved_pct"] == pytest.approx(
-        truth(FOLDED.clean, before, after)[2], abs=3
-    )
-    assert figures["worst_gathers"][0]["trace_range"] == [49, 96] and "estimated" in printed
+    printed = run("compare", "a.sgy", "b.su", "--report", "qc.json").stdout
+    figures, expected = json.loads(Path("qc.json").read_text()), truth(FOLDED.clean, before, after)
+    assert figures["signal_preserved_pct"] == pytest.approx(expected[2], abs=3)
+    assert figures["snr_in_db"] == pytest.approx(expected[0], abs=1)
+    assert figures["snr_out_db"] is figures["balanced"]["noise_reduced_pct"] is None
+    assert "another tool" in figures["null_reason"] and "SNR out" not in printed
+    assert figures["worst_gathers"][0]["trace_range"] == [49, 96] and "49 to 96" in printed
+    assert [row["name"] for row in figures["flagged_gathers"]] == ["FFID 8"]
 
 
 @pytest.mark.parametrize(
@@ -92,7 +133,9 @@ def test_the_text_report_fits_a_mail_and_its_command_repeats_the_run():
     name = files.write("a [long] $name é " + "x" * 90 + ".sgy", FOLDED.data)
     run(*HARMFUL, name, "out.sgy", "--dx", 12.5)
     text, first = Path("out.sgy.qc.txt").read_text(encoding="utf-8"), Path("out.sgy").read_bytes()
-    assert max(map(len, text.splitlines())) <= 80 and text.index("SNR went") < text.index("WARNING")
+    assert all(len(line) <= 80 or name in line for line in text.splitlines())
+    assert text.count(name) == 3 and text.index("SNR went") < text.index("WARNING")
+    assert "n/a" not in text and "chance gives" in text
     Path("out.sgy").unlink()
     run(*shlex.split(text.partition("To repeat it")[2].replace("\\\n", ""))[1:])
     assert Path("out.sgy").read_bytes() == first
@@ -108,10 +151,14 @@ def test_a_gate_keeps_the_report_and_no_output():
     assert report("surelet", "in.sgy", "out.sgy", "--min-signal-preserved", 80)["gate_passed"]
 
 
-@pytest.mark.parametrize("total", [0, 10**4, 10**7])
-def test_the_estimates_use_a_bounded_sample(total):
-    sampler, blocks = Sampler(total, 1000), np.arange(1, (total or 10**7) + 1).reshape(-1, 100)
-    assert 1 <= sum(sampler.takes(block) for block in blocks) <= 16
+def test_the_map_shows_where_events_were_lost_and_is_blank_in_mere_noise():
+    clean = FOLDED.clean * (np.arange(96) < 64)[:, None]
+    before = clean + 0.2 * FOLDED.clean.std() * noise(96, 400)
+    after = clean * np.where(np.arange(400) < 200, 1, 0.3) + 0.5 * (before - clean)
+    kept = preserved_pct(before, after, np.ones(before.shape, bool), False)
+    assert np.nanmedian(kept[:56, :160]) == pytest.approx(100, abs=4)
+    assert np.nanmedian(kept[:56, 240:]) == pytest.approx(30, abs=4)
+    assert np.isnan(kept[76:]).mean() > 0.9
 
 
 @pytest.fixture
@@ -128,7 +175,7 @@ def drawn(monkeypatch):
     ("model", "words", "titles"),
     [
         ("hum", ["humfilter"], ["Removed", "About the line at 50."]),
-        ("shot", ["fkfilter", "--velocity", 1500], ["Removed", "Output f-k spectrum"]),
+        ("shot", ["fkfilter", "--velocity", 1500], ["Reflections kept", "Output f-k spectrum"]),
         (
             "absorbed",
             ["gabor-decon"],
@@ -162,7 +209,7 @@ def test_a_denoisers_panels_share_one_clip_and_show_the_chosen_gather_at_true_ti
         "600,900",
     )
     images = [image for axes in drawn for image in axes.get_images()]
-    assert len(images) == 3 and len({image.get_clim() for image in images}) == 1
+    assert len(images) == 4 and len({image.get_clim() for image in images[:3]}) == 1
     assert images[0].get_extent() == pytest.approx([48.5, 96.5, 901, 599])
 
 

@@ -122,7 +122,9 @@ class _DipScan:
         gentle = np.exp(-((_DIPS / _DIPS[-1]) ** 2))[:, None, None]
         if setting.apex is not None:
             away = np.arange(score.shape[1])[:, None] * self.patches.across.hop - setting.apex
-            times = np.maximum(np.arange(score.shape[2]) * self.patches.time.hop + setting.start, period)
+            times = np.maximum(
+                np.arange(score.shape[2]) * self.patches.time.hop + setting.start, period
+            )
             gentle = gentle / (1 + (_DIPS[:, None, None] * period * away / times / _STEEPEST) ** 4)
         best = ((score - score.min(axis=0) + 1e-20) * gentle).argmax(axis=0)
         self._best = _DIPS[best] * period
