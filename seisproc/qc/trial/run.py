@@ -23,6 +23,7 @@ from seisproc.qc.zones import remoteness, zone_sums
 _LOUDEST = 0.03  # of the cells. On a raw shot they hold most of the energy, and on a stack not
 _LEAST_SHARED = 0.2  # of the energy; under it, noise that only seems coherent biases `compare`
 _WEAKEST_SIGNAL = 0.1  # of the energy, as far as the bound on its loss goes
+_OWN_WEIGHT, _MOST_OWN = 0.7, 0.1  # of a section's own events, beside the added ones; empirical
 _GOLDEN = 0.618  # steps of this size spread the parts that are tried over the tiles' width
 
 
@@ -71,10 +72,18 @@ class _Bench:
         sums, loudness = self._signal_sums(ranks)
         if (added := sums[1].sum()) <= 0:
             return Trial(0, unknown=Unknown.UNRELATED if self._analysis else Unknown.FEW)
+        noise, own = self._noise_trial(), None
+        section = ranks is None and not (self._large_statics or self._unchanged)
+        if section and noise and noise.passed is not None:
+            own = noise.energies(self._weights)
+        if own:  # a section has no ground roll, so its coherent events can speak for themselves
+            gap = 1 + own.bias / own.signal - sums[0].sum() / added
+            sums[0] += np.clip(_OWN_WEIGHT * gap, -_MOST_OWN, _MOST_OWN) * sums[1]
         kept = float(sums[0].sum() / added)
         loud = (sums * loudness).sum(axis=(1, 2))
         loud_kept = float(loud[0] / loud[1]) if loud[1] > 0 else None
-        plain, balanced, unknown = self._energies(kept, loud_kept)
+        plain, balanced, unknown = self._energies(noise, kept, loud_kept)
+        balanced = own.keeping(kept) if own else balanced
         plain, balanced = (
             (found or Energies()).scaled(1 / dot(self._data, self._data, weights))
             for found, weights in ((plain, 1.0), (balanced, self._weights))
@@ -127,12 +136,20 @@ class _Bench:
         sums = np.stack([cell_sums(x, shared) for x in (self._output, self._data)]) * self._weights
         return sums * (sums[1].sum() > _LEAST_SHARED * dot(self._data, self._data, self._weights))
 
+    def _noise_trial(self) -> NoiseTrial | None:
+        if (analysis := self._analysis) is None:
+            return None
+        noise = analysis.noise.draw(self._rng) * analysis.corrections.gains * self._live
+        runs = self._unchanged or self._method.target is not Target.UNKNOWN
+        passed = self._change(STEP * noise) / STEP if runs else None
+        return NoiseTrial(self._data, self._output, noise, passed)
+
     def _few_samples_decide(self) -> bool:
         energy = np.sort(cell_sums(self._data, self._data)[self._levels.counts > 0])
         return bool(energy[: int((1 - _LOUDEST) * len(energy))].sum() < energy.sum() / 2)
 
     def _energies(
-        self, kept: float, loud_kept: float | None
+        self, noise: NoiseTrial | None, kept: float, loud_kept: float | None
     ) -> tuple[Energies | None, Energies | None, Unknown | None]:
         """(at true amplitudes, balanced, why any of it is missing)."""
         if self._method.target is Target.SLOW_WAVES:
@@ -141,14 +158,10 @@ class _Bench:
             clean, noisy, output = (x * self._live for x in known)
             evened = Energies.of(clean, noisy, output, self._weights)
             return Energies.of(clean, noisy, output), evened.keeping(kept), None
-        if self._analysis is None:
+        if noise is None:
             return None, None, Unknown.FEW
-        noise = self._analysis.noise.draw(self._rng) * self._analysis.corrections.gains * self._live
-        runs = self._unchanged or self._method.target is not Target.UNKNOWN
-        passed = self._change(STEP * noise) / STEP if runs else None
-        trial = NoiseTrial(self._data, self._output, noise, passed)
-        plain = trial.energies(1.0, 1.0 if self._unchanged else None)
-        balanced = trial.energies(self._weights, kept)
+        plain = noise.energies(1.0, 1.0 if self._unchanged else None)
+        balanced, runs = noise.energies(self._weights, kept), noise.passed is not None
         if not runs:
             plain = plain.keeping(loud_kept) if plain and loud_kept is not None else None
         unknown = None if runs else Unknown.OTHER_TOOL
