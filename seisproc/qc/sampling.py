@@ -17,7 +17,7 @@ Held = TypeVar("Held")
 ALIKE = 0.1  # of the input's energy: tiles whose losses differ by less were treated alike
 
 _SHARE = 1 / 100  # of a large file; a trial costs about three runs of the filter
-_LEAST_SAMPLES = 1 << 19  # that are tried in all, if the file has them
+_LEAST_SAMPLES = 3 << 17  # that are tried in all, if the file has them
 _PART_SAMPLES = 1 << 18  # that are tried of a tile of more than twice as many
 _FEWEST_TRACES = 16
 _MOST_SAMPLED, _MOST_UNLIKE = 32, 6  # tiles

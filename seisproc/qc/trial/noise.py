@@ -43,6 +43,6 @@ class NoiseTrial:
         kept = min((shared - followed) / signal, max(shared / total, 1))
         # Stein's error is a small difference of large sums. Within its doubt, the parts decide.
         stein, doubt = dot(removed, removed, weights) - noise + 2 * followed, LEAST_SIGNAL * noise
-        parts = left + (1 - kept) ** 2 * signal
+        parts = left + abs(1 - kept) ** _LOSS_EXPONENT * signal
         error = max(float(np.clip(parts, stein - doubt, stein + doubt)), parts / 2)
         return Energies(signal, noise, error).keeping(kept)
