@@ -8,6 +8,7 @@ import pytest
 from matplotlib.figure import Figure
 from matplotlib.image import imread
 
+import seisproc
 from seisproc.engine.traces import Traces
 from seisproc.geometry.places import INFO
 from seisproc.qc.cells import cell_sums
@@ -112,6 +113,25 @@ def test_compare_judges_any_tool_names_the_worst_gather_and_guesses_no_output_sn
     assert "another tool" in figures["null_reason"] and "SNR out" not in printed
     assert figures["worst_gathers"][0]["trace_range"] == [49, 96] and "49 to 96" in printed
     assert [row["name"] for row in figures["flagged_gathers"]] == ["FFID 8"]
+
+
+def test_compare_does_not_blame_a_tool_for_the_ground_roll_that_it_removed():
+    shot = make("shot", traces=64, samples=400, snr=-15)
+    (
+        files.write("a.sgy", shot.data, offset=shot.offsets.astype(int)),
+        files.write("b.sgy", shot.clean),
+    )
+    run("compare", "a.sgy", "b.sgy", "--report", "qc.json")
+    figures = json.loads(Path("qc.json").read_text())
+    assert figures["balanced"]["signal_preserved_pct"] is None and not figures["bad_gathers"]
+    assert figures["snr_in_db"] is None and "steep coherent waves" in figures["null_reason"]
+
+
+@pytest.mark.parametrize("scale", [1e-200, 1e200])
+def test_the_figures_do_not_depend_on_the_unit(scale):
+    data = FOLDED.data[:24].astype(float)
+    plain, scaled = (seisproc.with_report(seisproc.fxdecon, x, 0.002) for x in (data, scale * data))
+    assert scaled.report["balanced"] == pytest.approx(plain.report["balanced"], abs=0.1)
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.qc.tally import Tally
+from seisproc.qc.tally import Tally, energies
 
 COLUMNS = (
     "gather", "key", "name", "first_trace", "last_trace", "traces", "energy_removed_pct",
@@ -53,7 +53,7 @@ class GatherTable:
         self.first = np.minimum.reduceat(tiles["first"], self._starts)
         self.last = np.maximum.reduceat(tiles["last"], self._starts)
         self.traces = np.add.reduceat(tiles["traces"], self._starts)
-        self.removed = np.nan_to_num(self._mean(tiles["removed"], tiles["energy"]))
+        self.removed = np.nan_to_num(self._mean(tiles["removed"], energies(tiles)))
         self.balanced_removed = self._mean(tiles["balanced_removed"], live)
         self.coherent_removed = self._mean(tiles["coherent_removed"], live)
         windows = tiles["windows"]

@@ -12,7 +12,7 @@ from seisproc.qc.figures import KEYS
 from seisproc.qc.gathers import GatherTable
 from seisproc.qc.pooling import pool_trials
 from seisproc.qc.scores import Scores
-from seisproc.qc.tally import Tally
+from seisproc.qc.tally import Tally, energies
 from seisproc.qc.trial.outcome import Unknown
 from seisproc.wording import counted
 
@@ -44,15 +44,15 @@ class Judgement:
         limit = (advice.HARMFUL_PCT if gate is None else gate) / 100
         # With a reference the truth is known, and coherence adds nothing to it.
         coherent_noise = method.target in (Target.SLOW_WAVES, Target.HUM) or bool(exact)
+        coherent_noise |= pooled.unknown is Unknown.STEEP_WAVES
         self.gathers = GatherTable(tally, preserved, measured, limit, coherent_noise)
         self.figures = self._figures(exact.scores if exact else pooled.scores)
 
-    def _mean(self, name: str, weights: str) -> float | None:
+    def _mean(self, name: str, weights: Array) -> float | None:
         """Of a column over the file, in percent."""
-        sizes = self._tiles[weights].astype(float)
-        if not sizes.any():
+        if not weights.any():
             return None
-        return 100 * float(np.average(self._tiles[name], weights=sizes / sizes.max()))
+        return 100 * float(np.average(self._tiles[name].astype(float), weights=weights))
 
     def _figures(self, scores: Scores) -> dict[str, Any]:
         plain, balanced, pooled = scores.plain.figures(), scores.balanced.figures(), self._pooled
@@ -64,9 +64,12 @@ class Judgement:
             unknown = None if self._exact else pooled.unknown
             reason = f"{unknown.value}; --reference gives exact figures." if unknown else _ZERO
         zones = {f"{zone}_pct": _percent(x) for zone, x in scores.preserved_by_zone().items()}
-        arrivals = self._mean("arrivals_kept", "arrivals")
+        arrivals = self._mean("arrivals_kept", self._tiles["arrivals"])
         zones["first_arrivals_pct"] = None if arrivals is None else round(arrivals, 2)
-        removed = self._mean("removed", "energy"), self._mean("balanced_removed", "samples")
+        removed = (
+            self._mean("removed", energies(self._tiles)),
+            self._mean("balanced_removed", self._tiles["samples"]),
+        )
         plain["energy_removed_pct"], balanced["energy_removed_pct"] = (
             float(f"{x or 0:.4g}") for x in removed
         )

@@ -15,7 +15,7 @@ _PAIRS = 9  # of neighbouring traces, spread over the tile, on which coherence i
 
 class Losses(NamedTuple):
     samples: int = 0  # live ones
-    energy: float = 0.0  # of the input, in its own unit
+    energy_db: float = -np.inf  # of the input
     removed: float = 0.0  # this and the next three are shares of the input's energy
     balanced_removed: float = 0.0
     balanced_output: float = 0.0
@@ -46,14 +46,15 @@ def measure_losses(gather: Gather, output: Array) -> Losses:
     balanced = (before * weights).sum()
     share = (removed * weights).sum() / balanced
     onsets = 1 - (removed + shared)[arrivals] / before[arrivals]
+    unit_db = 20 * np.log10(gather.unit)  # its square may be beyond a float
     return Losses(
         int(levels.counts.sum()),
-        before.sum() * gather.unit * gather.unit,
+        10 * np.log10(before.sum()) + unit_db,
         removed.sum() / before.sum(),
         share,
         (after * weights).sum() / balanced,
         min(share, 1) * _coherence(taken, weights, np.flatnonzero(removed.any(axis=1))),
-        20 * np.log10(gather.unit) - 10 * np.average(np.log10(weights), weights=levels.counts),
+        unit_db - 10 * np.average(np.log10(weights), weights=levels.counts),
         *leakage(after, removed, shared),
         onsets.size,
         float(np.median(onsets)) if onsets.size else 0.0,

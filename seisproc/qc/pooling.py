@@ -13,7 +13,7 @@ from seisproc.arrays import Array
 from seisproc.qc.figures import Energies
 from seisproc.qc.sampling import ALIKE, treatment, unlikeness
 from seisproc.qc.scores import Scores
-from seisproc.qc.tally import Tally
+from seisproc.qc.tally import Tally, energies
 from seisproc.qc.trial.outcome import Trial, Unknown
 
 _LEAST_COVER = 0.75  # of the file, for which a figure must be known to be given for all of it
@@ -39,7 +39,7 @@ def pool_trials(tally: Tally) -> Pooled:
     places = np.array(list(tally.trials))
     found = np.array([trial.scores.preserved for trial in trials], float)
     known, standards = np.isfinite(found), treatment(rows[places])
-    sizes = np.zeros((2, len(trials)))
+    sizes, weights = np.zeros((2, len(trials))), np.stack([rows["samples"], energies(rows)])
     for start in range(0, len(rows), _ROWS_AT_ONCE):
         part = rows[start : start + _ROWS_AT_ONCE]
         gaps = unlikeness(treatment(part), standards)
@@ -47,7 +47,7 @@ def pool_trials(tally: Tally) -> Pooled:
         own = (places >= start) & (places < start + len(part))
         shares[places[own] - start] = np.eye(len(trials))[own]
         shares /= shares.sum(axis=1, keepdims=True)
-        sizes += np.stack([part["samples"], part["energy"] / rows["energy"].max()]) @ shares
+        sizes += weights[:, start : start + len(part)] @ shares
         sure = (shares @ known > 0.5) & (gaps.min(axis=1) < 2 * ALIKE)
         means = shares[sure] @ np.nan_to_num(found) / (shares[sure] @ known)
         preserved[start + np.flatnonzero(sure)] = means

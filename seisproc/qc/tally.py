@@ -10,7 +10,12 @@ from seisproc.qc.losses import Losses
 from seisproc.qc.trial.outcome import Trial
 
 _BLOCK = 1024  # rows that are packed together
-_KINDS = {"samples": "i4", "energy": "f8", "windows": "i4", "arrivals": "i4"}
+_KINDS = {"samples": "i4", "energy_db": "f8", "windows": "i4", "arrivals": "i4"}
+
+
+def energies(rows: Array) -> Array:
+    """Of each tile's input, with the greatest as 1."""
+    return np.asarray(10 ** ((rows["energy_db"] - rows["energy_db"].max(initial=-1e4)) / 10))
 
 
 @dataclass

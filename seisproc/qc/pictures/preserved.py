@@ -15,7 +15,7 @@ from seisproc.methods.base import OUTPUT
 from seisproc.qc.cells import levels_of
 from seisproc.qc.pictures import canvas
 from seisproc.qc.scene import INPUT, Scene
-from seisproc.qc.trial.likeness import along_reflections
+from seisproc.qc.trial.likeness import Setting, along_reflections
 
 _TRACES, _PERIODS = 2.5, 2.0  # σ of the window
 _LEAST_CORRELATION = 0.4  # of y and c, which noise alone seldom reaches in such a window
@@ -30,7 +30,7 @@ def preserved_pct(before: Array, after: Array, live: Array, reflections_only: bo
     analysis, levels = analyse(before, live), levels_of(before, live)
     before, after = levels.evened(before), levels.evened(after)
     if reflections_only:
-        shared = along_reflections(before, live)
+        shared = along_reflections(before, live, Setting())
     else:
         shared = levels.evened(analysis.corrections.redo(analysis.coherent))
     kept, there, *energies = (

@@ -75,9 +75,9 @@ def measure_likeness(evened: Array, live: Array, setting: Setting) -> Likeness:
     return Likeness(times, np.transpose(dips), *found, shifts)
 
 
-def along_reflections(evened: Array, live: Array) -> Array:
+def along_reflections(evened: Array, live: Array, setting: Setting) -> Array:
     """What each trace's neighbours say of its reflections, and not of its slow waves."""
-    return _scanned(evened, live, Setting())[0].from_neighbours()
+    return _scanned(evened, live, setting)[0].from_neighbours()
 
 
 def _scanned(evened: Array, live: Array, setting: Setting) -> tuple["_DipScan", float]:

@@ -7,17 +7,26 @@ d = (F(y + εn) - F(y)) / ε. By Stein's lemma Σd·n is what the gather's noise
     Σx² = Σy² - N        ΣF(y)·x = ΣF(y)·y - Σd·n        Σ(F(y) - x)² = Σ(F(y) - y)² - N + 2·Σd·n
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from seisproc.arrays import Array
+from seisproc.qc.cells import cell_sums
 from seisproc.qc.figures import Energies, dot
 
 STEP = 0.3  # ε: small enough to change no choice of the filter's, yet well over its rounding
-LEAST_SIGNAL = 0.04  # of the energy; the noise level is not known more closely than this
+_DOUBT = 0.04  # of the energy; the noise level is not known more closely than this
 # Signal that is lost whole costs an error of 1 - s, and signal that is only scaled (1 - s)².
 _LOSS_EXPONENT = 1.5
+
+
+def signal_and_noise(
+    data: Array, noise: Array, weights: Array | float
+) -> tuple[float, float] | None:
+    """(Σx², N); None if the gather may be all noise."""
+    total, level = dot(data, data, weights), dot(noise, noise, weights)
+    return (total - level, level) if total - level > _DOUBT * total else None
 
 
 @dataclass(frozen=True)
@@ -25,24 +34,31 @@ class NoiseTrial:
     data: Array
     output: Array
     noise: Array
-    passed: Array | None  # d; None for another tool, which cannot be run
+    passed: Array  # d
 
-    def energies(self, weights: Array | float, kept: float | None = None) -> Energies | None:
-        """None if the gather is all noise. `kept` is the signal preserved, if it is known."""
-        total, noise = dot(self.data, self.data, weights), dot(self.noise, self.noise, weights)
-        if (signal := total - noise) < LEAST_SIGNAL * total:
+    def own_sums(self) -> Array:
+        """(2, traces, cells) of Σx̂x and Σx², for the gather's own coherent events."""
+        pairs = (self.output, self.passed), (self.data, self.noise)
+        return np.stack([cell_sums(a, self.data) - cell_sums(b, self.noise) for a, b in pairs])
+
+    def energies_keeping(self, kept: float, weights: Array | float) -> Energies | None:
+        """From the noise that is left, and a signal preserved that is known by other means."""
+        if not (known := signal_and_noise(self.data, self.noise, weights)):
             return None
-        if self.passed is None:
-            return Energies(signal, noise, np.nan, 0.0)
-        left = dot(self.passed, self.passed, weights)
-        if kept is not None:
-            error = left + abs(1 - kept) ** _LOSS_EXPONENT * signal
-            return Energies(signal, noise, error).keeping(kept)
-        followed, removed = dot(self.passed, self.noise, weights), self.data - self.output
-        shared = dot(self.output, self.data, weights)
-        kept = min((shared - followed) / signal, max(shared / total, 1))
+        error = dot(self.passed, self.passed, weights) + abs(1 - kept) ** _LOSS_EXPONENT * known[0]
+        return Energies(*known, error).keeping(kept)
+
+    def energies(self, weights: Array | float) -> Energies | None:
+        """With all that is coherent taken for signal."""
+        shared, signal = (self.own_sums() * weights).sum(axis=(1, 2)).tolist()
+        if signal <= 0:
+            return None
+        plainly = dot(self.output, self.data, weights) / dot(self.data, self.data, weights)
+        kept = min(shared / signal, max(plainly, 1))
+        if not (parts := self.energies_keeping(kept, weights)):
+            return None
         # Stein's error is a small difference of large sums. Within its doubt, the parts decide.
-        stein, doubt = dot(removed, removed, weights) - noise + 2 * followed, LEAST_SIGNAL * noise
-        parts = left + abs(1 - kept) ** _LOSS_EXPONENT * signal
-        error = max(float(np.clip(parts, stein - doubt, stein + doubt)), parts / 2)
-        return Energies(signal, noise, error).keeping(kept)
+        removed, doubt = self.data - self.output, _DOUBT * parts.noise
+        stein = dot(removed, removed, weights) + 2 * dot(self.passed, self.noise, weights)
+        error = np.clip(parts.error, stein - parts.noise - doubt, stein - parts.noise + doubt)
+        return replace(parts, error=max(float(error), parts.error / 2)).keeping(kept)

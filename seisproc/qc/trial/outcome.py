@@ -15,6 +15,10 @@ class Unknown(Enum):
         "Only the filter itself says how much of a record is ground roll, so no SNR is given"
     )
     OTHER_TOOL = "The noise left in another tool's output can be measured only by running that tool"
+    STEEP_WAVES = (
+        "The tool removed steep coherent waves, such as ground roll. What it did to the "
+        "reflections under them can be measured only by running it"
+    )
     LOUD = "A few loud samples decide the SNR at true amplitudes, and they may be signal or noise"
     UNSTABLE = "The filter gave no stable result in its trial"
 

@@ -4,13 +4,32 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.qc.cells import cell_sums
-from seisproc.qc.trial.reflections import Reflections
+from seisproc.qc.figures import dot
+from seisproc.qc.trial.reflections import Reflections, known_reflections
+from seisproc.qc.trial.specimen import Specimen
 
 _WILD = 1.0  # how far the share kept in one cell may lie from the mean, and count in full
+_WEAKEST_SIGNAL = 0.1  # of the energy, as far as the bound on its loss goes
 
 
-def kept_sums(reflections: Reflections, change: Array) -> Array:
-    """(2, traces, cells) of Σ change·s and Σs², with every reflection at one level.
+def try_reflections(specimen: Specimen) -> tuple[Array, bool]:
+    """((2, traces, cells) of balanced Σx̂x and Σx², whether the gather has large statics)."""
+    if specimen.unchanged:
+        return np.stack([specimen.levels.counts * 1.0] * 2), False
+    setting, levels = specimen.setting, specimen.levels
+    known = known_reflections(specimen.data, specimen.live, levels, specimen.rng, setting)
+    kept, added = _projection(known, specimen.change(known.samples))
+    # Added events may wake a filter that did next to nothing to the gather itself. But what it
+    # removed, r, can hold only so much of the signal: 1 - s ≤ √(Σr² / Σx²).
+    removed, lost = specimen.data - specimen.output, added - kept
+    share = dot(removed, removed, specimen.weights) / specimen.energy
+    most = np.sqrt(share / _WEAKEST_SIGNAL) * added.sum()
+    lost *= most / max(abs(lost.sum()), most, 1e-30)
+    return np.stack([added - lost, added]), known.large_statics
+
+
+def _projection(reflections: Reflections, change: Array) -> tuple[Array, Array]:
+    """Σ change·s and Σs² by cell, with every reflection at one level.
 
     Beside the source the data are thousands of times s, and the least change in a filter's
     choices there would swamp the projection. So the mean is Huber's.
@@ -21,4 +40,4 @@ def kept_sums(reflections: Reflections, change: Array) -> Array:
     for _ in range(12 * bool(added.any())):
         limited = np.clip(shares, mean - _WILD, mean + _WILD)
         mean, kept = np.average(limited, weights=added), limited * added
-    return np.stack([kept, added])
+    return kept, added
