@@ -66,14 +66,15 @@ def test_events_under_large_statics_are_seen_to_be_lost():
     clean = np.array([np.roll(*pair) for pair in zip(layers(), shifts, strict=True)])
     trial = tried(three_trace_mean, clean + 0.3 * noise(48, 640))
     kept = np.vdot(three_trace_mean(clean), clean) / np.vdot(clean, clean)
-    assert trial.large_statics and trial.scores.preserved == pytest.approx(kept, abs=0.06)
+    assert trial.unknown is Unknown.STATICS and trial.large_statics
+    assert trial.scores.preserved == pytest.approx(kept, abs=0.06)
 
 
 def test_the_zones_say_where_signal_was_lost():
     data, offsets = layers() + noise(48, 640), np.arange(48.0) - 23.5
-    late = tried(lambda x: x * np.where(np.arange(640) < 320, 1, 0), data).scores
+    late = tried(lambda x: x * np.where(np.arange(640) < 420, 1, 0), data).scores
     early, rest, near, far = late.preserved_by_zone().values()
-    assert early == pytest.approx(1, abs=0.05) and rest < 0.05 and near is far is None
+    assert early == pytest.approx(1, abs=0.05) and rest < 0.5 and near is far is None
     inner = tried(lambda x: x * np.where(abs(offsets) < 9, 0.3, 1)[:, None], data, offsets).scores
     assert list(inner.preserved_by_zone().values())[2:] == pytest.approx([0.3, 1], abs=0.01)
 

@@ -19,6 +19,7 @@ class Unknown(Enum):
         "The tool removed steep coherent waves, such as ground roll. What it did to the "
         "reflections under them can be measured only by running it"
     )
+    STATICS = "Large statics make signal pass for noise, so no SNR is given"
     LOUD = "A few loud samples decide the SNR at true amplitudes, and they may be signal or noise"
     UNSTABLE = "The filter gave no stable result in its trial"
 

@@ -43,8 +43,10 @@ def run_trial(method: Method, gather: Gather, output: Array) -> Trial:
             clean, noisy, result = (x * specimen.live for x in known)
             balanced = Energies.of(clean, noisy, result, specimen.weights).keeping(kept)
             trial = specimen.outcome(sums, Energies.of(clean, noisy, result), balanced, None)
+        elif large_statics:
+            trial = specimen.outcome(sums, None, None, Unknown.STATICS)
         else:
-            trial = _in_random_noise(specimen, sums / sums[1].sum(), large_statics)
+            trial = _in_random_noise(specimen, sums / sums[1].sum())
         return replace(trial, large_statics=large_statics)
     except (SeisprocError, FloatingPointError):  # the run itself has succeeded
         return Trial(0, unknown=Unknown.UNSTABLE)
@@ -65,7 +67,7 @@ def _specimen(method: Method, gather: Gather, output: Array) -> Specimen:
     return Specimen(method, gather, output, ranks)
 
 
-def _in_random_noise(specimen: Specimen, sums: Array, large_statics: bool) -> Trial:
+def _in_random_noise(specimen: Specimen, sums: Array) -> Trial:
     """`sums` are those of the known reflections, as shares of their energy."""
     if (noise := specimen.draw_noise()) is None:
         return specimen.outcome(sums, None, None, Unknown.FEW)
@@ -73,7 +75,7 @@ def _in_random_noise(specimen: Specimen, sums: Array, large_statics: bool) -> Tr
     plain, weights, kept = trial.energies(1.0), specimen.weights, float(sums[0].sum())
     balanced = trial.energies_keeping(kept, weights)
     # A section has no ground roll, so its coherent events can speak for themselves.
-    if specimen.ranks is None and not large_statics and (own := trial.energies(weights)):
+    if specimen.ranks is None and (own := trial.energies(weights)):
         own_sums = trial.own_sums() * weights / own.signal
         gap = abs(own_sums[0].sum() - kept)
         sums = sums + (own_sums - sums) * min(_OWN_WEIGHT, _MOST_OWN / (gap + 1e-9))
