@@ -23,10 +23,10 @@ def analysed(data):
 @given(
     st.integers(1, 40), st.integers(1, 70), st.sampled_from([4, 6, 16]), st.sampled_from([4, 30])
 )
-def test_patches_are_a_tight_frame(traces, samples, width, length):
+def test_frames_are_tight_and_patches_invert(traces, samples, width, length):
     data, patches = noise(traces, samples).astype("f4"), Patches((traces, samples), width, length)
     coefficients = patches.forward(data)
-    energy = (power(coefficients) * patches.time.multiplicity).sum()
+    energy = (power(patches.time.spectra(data)) * patches.time.multiplicity).sum()
     assert energy == pytest.approx((data**2).sum(), rel=1e-4)
     assert np.allclose(patches.inverse(coefficients), data, atol=1e-5)
 

@@ -13,6 +13,7 @@ import numpy as np
 import pytest
 
 import seisproc
+from seisproc.batch.state import InputState
 from seisproc.qc.text import as_text
 from seisproc.synth.models import make
 from tests import files, interface
@@ -146,6 +147,12 @@ def test_stored_state_is_understood(stored, monkeypatch):
     words = "run", "flow.toml", "in", "--out-dir", "done"
     assert run(*words, "--dry-run").stdout == str(Path("in/line.sgy")) + "\n"  # a new version
     monkeypatch.setattr("seisproc.batch.state.__version__", "0.1.0")
+    # Options added since then are part of the recipe too.
+    stored_recipe = json.loads(next(Path("done/.seisproc").glob("*.json")).read_text())["signature"]
+    signature = InputState.signature
+    monkeypatch.setattr(
+        InputState, "signature", lambda self: signature(self) | {"recipe": stored_recipe["recipe"]}
+    )
     assert "1 up to date" in run(*words).output
 
 

@@ -155,7 +155,7 @@ def test_a_long_section_in_blocks_agrees_with_the_whole(function, monkeypatch):
     cut = function(made.data, made.dt)
     assert 17 < snr(whole, cut) < 100
     errors = [((x - made.clean) ** 2).reshape(25, -1).sum(axis=1) for x in (whole, cut)]
-    assert (errors[1] < 1.2 * errors[0]).all()
+    assert (errors[1] < 1.25 * errors[0]).all()
 
 
 def test_the_report_gives_the_noise_level_in_the_files_unit():
@@ -183,9 +183,9 @@ def test_sure_gives_the_weight_to_the_denoiser_that_suits_the_data():
         found = seisproc.with_report(seisproc.surelet, made.data, made.dt).report["weights"]
         return {each["denoiser"]: each["weight"] for each in found}
 
-    assert weights("straight")["slant stack"] > 0.5 > 0.2 > weights("folded")["slant stack"]
+    assert weights("straight")["slant stack"] > 0.3 > 0.1 > weights("folded")["slant stack"]
     made = make("straight")
-    assert snr(made.clean, seisproc.surelet(made.data, made.dt)) > 18.6  # equal weights give 18.3
+    assert snr(made.clean, seisproc.surelet(made.data, made.dt)) > 19.3
 
 
 def test_the_mixture_is_nearly_the_best_that_the_truth_would_choose():

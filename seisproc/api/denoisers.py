@@ -23,6 +23,7 @@ def humfilter(
     harmonics: int | None = None,
     half_width: float = 1.0,
     radius: float = 0.99,
+    max_attenuation: float | None = None,
     offsets: ArrayLike | None = None,
     dx: float | None = None,
     delay: ArrayLike = 0.0,
@@ -40,6 +41,7 @@ def humfilter(
         harmonics: The highest multiple of the line to treat. Default: all up to Nyquist.
         half_width: For "interp": half-width of the band, in Hz. Default: 1.
         radius: For "notch": radius of the poles, under 1. Default: 0.99.
+        max_attenuation: Turn no part of the data down by more, in dB. Default: no limit.
         offsets: One for each trace, in any unit; they set the order of the traces. Default: none.
         dx: The trace spacing, in place of `offsets`. Default: none.
         delay: Time of the first sample in seconds, or one for each trace. Default: 0.
@@ -58,6 +60,8 @@ def surelet(
     wavelet: str = "sym8",
     levels: int | None = None,
     pool: int = 1,
+    keep_erratic: bool = False,
+    max_attenuation: float | None = None,
     offsets: ArrayLike | None = None,
     dx: float | None = None,
     delay: ArrayLike = 0.0,
@@ -74,6 +78,9 @@ def surelet(
         wavelet: Not for "multi": haar, dbN, symN, coifN or dmey. Default: "sym8".
         levels: Not for "multi": wavelet levels. Default: 4, or what a short trace allows.
         pool: For "trace": an odd number of traces that share their weights. Default: 1.
+        keep_erratic: For "multi": leave in spikes, bursts, swell and bad traces. Default: False.
+        max_attenuation: Turn no part of the data down by more, in dB. Default: 12 for the random
+            noise of raw records with "multi", else no limit.
         offsets: One for each trace, in any unit; they set the order of the traces. Default: none.
         dx: The trace spacing, in place of `offsets`. Default: none.
         delay: Time of the first sample in seconds, or one for each trace. Default: 0.
@@ -91,6 +98,7 @@ def fxdecon(
     band: tuple[float, float] | None = None,
     window_traces: int | None = None,
     window_time: float | None = None,
+    max_attenuation: float | None = None,
     offsets: ArrayLike | None = None,
     dx: float | None = None,
     delay: ArrayLike = 0.0,
@@ -105,6 +113,7 @@ def fxdecon(
         band: The lowest and highest frequency to filter, in Hz. Default: all.
         window_traces: Traces in a design window. Default: 64, or four operator lengths if more.
         window_time: Length of a design window, in seconds. Default: six periods of the signal.
+        max_attenuation: Turn no part of the data down by more, in dB. Default: no limit.
         offsets: One for each trace, in any unit; they set the order of the traces. Default: none.
         dx: The trace spacing, in place of `offsets`. Default: none.
         delay: Time of the first sample in seconds, or one for each trace. Default: 0.
@@ -126,6 +135,7 @@ def rtfpf(
     max_frequency: float | None = None,
     strength: float = 1.0,
     max_attenuation: float | None = None,
+    keep_erratic: bool = False,
     origin: tuple[float, float] | None = None,
     interpolation: Literal["linear", "nearest", "power"] = "linear",
     distribution: Literal["pseudo", "smoothed"] = "pseudo",
@@ -150,7 +160,9 @@ def rtfpf(
             where the first arrivals point.
         max_frequency: For `ground_roll`: take nothing above it, in Hz. Default: from the data.
         strength: For `ground_roll`: the share of its power to assume. Default: 1.
-        max_attenuation: For `ground_roll`: turn nothing down by more, in dB. Default: no limit.
+        max_attenuation: Turn no part of the data down by more, in dB. Default: 12 for the random
+            noise of raw records with "steered", else no limit.
+        keep_erratic: For "steered": leave in spikes, bursts, swell and bad traces. Default: False.
         origin: For "fan": the position, and the time in seconds, from which the rays spread.
             Default: the apex, at time 0.
         interpolation: For "fan": between traces and rays. Default: "linear".
@@ -171,6 +183,7 @@ def fkfilter(
     velocity: float | None = None,
     taper: float = 25.0,
     agc: float | None = None,
+    max_attenuation: float | None = None,
     offsets: ArrayLike | None = None,
     dx: float | None = None,
     delay: ArrayLike = 0.0,
@@ -184,6 +197,7 @@ def fkfilter(
             of the ground roll.
         taper: How much faster an event must be to pass in full, in percent. Default: 25.
         agc: Filter under an AGC of this length in seconds, undone afterwards. Default: none.
+        max_attenuation: Turn no part of the data down by more, in dB. Default: no limit.
         offsets: One for each trace, in any unit; they set the order of the traces. Default: none.
         dx: The trace spacing, in place of `offsets`. Default: none.
         delay: Time of the first sample in seconds, or one for each trace. Default: 0.

@@ -34,8 +34,9 @@ Example:
 )
 @click.option(
     "--noise",
-    type=shared.Checked(Choice("white", "band", "uneven")),
-    help="Random noise: white, in the signal's band, or that with a level that varies by trace. "
+    type=shared.Checked(Choice("white", "band", "uneven", "erratic")),
+    help="Random noise: white; in the signal's band; that with a level that varies by trace; or "
+    "that under swell, bursts, spikes and bad channels. "
     "Default: the model's.",
 )
 @click.option("--traces", type=shared.Checked(Whole(1, 100_000)), help="Default: the model's.")

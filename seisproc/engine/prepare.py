@@ -86,6 +86,7 @@ def prepare(tile: Tile, method: Method, dx: float | None) -> Prepared:
         _bridge(data[row], live[row])
     places = info["delay"], info["number"], tile.own()[rows], *positions_of(info, alive, dx)
     gather = Gather(data, method.context.dt, live, *places, unit, in_spread=info["place"] + 1)
+    gather = replace(gather, channels=info["channel"])
     if traces.companion is not None:
         with np.errstate(over="ignore"):
             scaled = np.ldexp(traces.companion[rows], 1 - np.frexp(unit)[1])

@@ -66,6 +66,19 @@ def trace_levels(data: Array, live: Array, period: float) -> tuple[Array, Array]
     return np.exp(frames.spread(steady + slow) / 2), frames.spread(arrived) > 0.25
 
 
+def decay_decibels(data: Array, live: Array, period: float) -> float:
+    """How far the level falls down the record: from its loudest fifth to the quietest after it.
+
+    Each is a median, so that a few events in steady noise show no decay.
+    """
+    frames = Frames(data.shape[1], even_fast_length(min(4 * period, data.shape[1])))
+    local = LocalPower(data, live, frames)
+    parts = zip(*(np.array_split(x, 5, axis=1) for x in (local.power, local.measured)), strict=True)
+    levels = np.array([np.median(part[known]) for part, known in parts if known.any()] or [1.0])
+    levels = np.maximum(levels, 1e-12 * local.power.max() + 1e-30)
+    return 10 * float(np.log10((np.maximum.accumulate(levels) / levels).max()))
+
+
 def display_gain(data: Array, live: Array, kind: str = "auto") -> Array | None:
     """A gain that lets the whole gather be seen; None if it needs none.
 

@@ -29,11 +29,19 @@ class Gather:
     unit: float = 1.0
     companion: Array | None = None  # for `compare`: another tool's output, treated as `data` was
     in_spread: Array | None = None  # `places`, unless the traces are the whole spread
+    trust: Array | None = None  # by sample: 0 where noise was replaced by a prediction; else 1
+    channels: Array | None = None  # from the headers; 0 where they give none
 
     @property
     def places(self) -> Array:
         """Each trace's place in its spread, from 1, counting dead and auxiliary traces."""
         return np.arange(len(self.data)) + 1 if self.in_spread is None else self.in_spread
+
+    @property
+    def channel_numbers(self) -> Array:
+        """Each trace's channel in its header, or else its place."""
+        known = self.channels is not None and np.ptp(self.channels) > 0
+        return self.channels if self.channels is not None and known else self.places
 
     def with_data(self, data: Array) -> Self:
         return replace(self, data=np.where(self.live, data, 0).astype(np.float32))

@@ -4,10 +4,47 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any, Self
 
+from seisproc.estimators.erratic.remove import Erratic
 from seisproc.estimators.quantiles import QuantileSketch
 from seisproc.geometry.gather import Gather
 from seisproc.methods.base import Findings
 from seisproc.wording import counted
+
+_LISTED_CHANNELS = 50
+_COUNTED_CHANNELS = 1 << 14  # so that the findings do not grow with the file
+
+
+@dataclass
+class ErraticFindings(Findings):
+    counts: Counter[str] = field(default_factory=Counter)
+    bad: Counter[int] = field(default_factory=Counter)  # traces, by channel
+    first: dict[int, int] = field(default_factory=dict)  # the first of those in the file
+
+    @classmethod
+    def of(cls, found: Erratic, gather: Gather) -> Self:
+        kinds = found.spikes, found.bursts, found.swell, found.bad
+        names = "spikes", "bursts", "swell_patches", "bad_traces"
+        counts = {name: int(x[gather.own].sum()) for name, x in zip(names, kinds, strict=True)}
+        bad = found.bad & gather.own
+        channels, numbers = gather.channel_numbers[bad].tolist(), gather.numbers[bad].tolist()
+        return cls(Counter(counts), Counter(channels), dict(zip(channels, numbers, strict=True)))
+
+    def merge(self, other: Self) -> None:
+        self.counts.update(other.counts)
+        for channel, traces in other.bad.items():
+            if channel in self.bad or len(self.bad) < _COUNTED_CHANNELS:
+                self.bad[channel] += traces
+                self.first.setdefault(channel, other.first[channel])
+
+    def figures(self) -> dict[str, Any]:
+        if not self.counts:
+            return {}
+        worst = sorted(self.bad, key=lambda channel: (-self.bad[channel], channel))
+        listed = [
+            {"channel": channel, "traces": self.bad[channel], "first_trace": self.first[channel]}
+            for channel in worst[:_LISTED_CHANNELS]
+        ]
+        return {**self.counts, "bad_channels": listed}
 
 
 @dataclass
@@ -20,11 +57,15 @@ class NoiseFindings(Findings):
     shares: Counter[str] = field(default_factory=Counter)  # each denoiser's weight, times traces
     few_traces: int = 0  # in gathers too small for the method
     fallback: str = ""  # what became of those
+    erratic: ErraticFindings = field(default_factory=ErraticFindings)
+    limit: QuantileSketch = field(default_factory=QuantileSketch)  # in dB, chosen for raw records
 
     def merge(self, other: Self) -> None:
         self.noise_rms.merge(other.noise_rms)
         self.shares.update(other.shares)
         self.few_traces += other.few_traces
+        self.erratic.merge(other.erratic)
+        self.limit.merge(other.limit)
 
     def figures(self) -> dict[str, Any]:
         figures: dict[str, Any] = {}
@@ -35,7 +76,9 @@ class NoiseFindings(Findings):
                 {"denoiser": name, "weight": round(float(share / total), 2)}
                 for name, share in self.shares.items()
             ]
-        return figures
+        if self.limit.count:
+            figures["max_attenuation_db"] = self.limit.median(3)
+        return figures | self.erratic.figures()
 
     def warnings(self) -> list[str]:
         few = (

@@ -49,7 +49,12 @@ def on_even_spacing(apply: Callable[[Gather], Result], gather: Gather) -> Result
     data = resampled(gather.data, origins) * live
     if not _is_more_coherent(data[:, pad:-pad], gather, period):
         return apply(gather)
-    result = apply(replace(gather, data=data, live=live, delays=delays))
+    trust = (
+        None
+        if gather.trust is None
+        else np.take_along_axis(gather.trust, nearest.clip(0, recorded[-1]), 1)
+    )
+    result = apply(replace(gather, data=data, live=live, delays=delays, trust=trust))
     return Result({OUTPUT: resampled(result.sections[OUTPUT], moved + pad)}, result.findings)
 
 

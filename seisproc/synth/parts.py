@@ -46,10 +46,35 @@ def at_snr(clean: Array, noise: Array, snr: float) -> Array:
 
 
 def random_noise(rng: Generator, clean: Array, dt: float, snr: float, kind: str) -> Array:
-    """Gaussian noise: `white`, in the signal's `band`, or in the band and `uneven` by trace."""
+    """Gaussian noise: `white`, in the signal's `band`, or in the band and `uneven` by trace.
+
+    `erratic` is noise in the band, with swell, bursts, spikes and bad channels far above it.
+    """
     noise = rng.standard_normal(clean.shape)
     if kind != "white":
         noise = filtered(noise, dt, [4, 9, 65, 85], [0, 1, 1, 0])
     if kind == "uneven":
         noise *= rng.lognormal(0, 0.6, (len(clean), 1))
+    if kind == "erratic":
+        noise = noise / noise.std() + _erratic(rng, noise.shape, dt)
     return at_snr(clean, noise, snr)
+
+
+def _erratic(rng: Generator, shape: tuple[int, ...], dt: float) -> Array:
+    """For a background of unit RMS."""
+    traces, samples = shape
+    rows, times = np.arange(traces)[:, None], np.arange(samples) * dt
+
+    def patches(count: float, width: float, seconds: float, corners: list[float]) -> Array:
+        envelope = np.zeros(shape)
+        for _ in range(max(round(count * traces * samples * dt), 1)):
+            across = np.exp(-(((rows - rng.integers(traces)) / width) ** 2))
+            envelope += across * np.exp(-(((times - rng.uniform(0, times[-1])) / seconds) ** 2))
+        carrier = filtered(rng.standard_normal(shape), dt, corners, [0, 1, 1, 0])
+        return envelope * carrier / carrier.std()
+
+    swell = 20 * patches(0.05, 1.5, 0.4, [1, 2, 8, 14])
+    bursts = 25 * patches(0.15, 0.3, 0.04, [4, 9, 65, 85])
+    spikes = 120 * rng.laplace(size=shape) * (rng.random(shape) < 5e-4)
+    bad = np.isin(rows, rng.choice(traces, -(-traces // 25), replace=False))
+    return swell + bursts + spikes + 20 * bad * rng.standard_normal(shape)

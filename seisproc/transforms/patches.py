@@ -8,6 +8,9 @@ from scipy import fft
 
 from seisproc.arrays import Array
 
+_PREDICTOR_TRACES = 10
+_BY_CHANCE = 2  # over the traces: the squared factor that noise stays under six times in seven
+
 
 def power(values: Array) -> Array:
     magnitude = np.abs(values)
@@ -25,6 +28,26 @@ def sine_window(size: int) -> Array:
     return np.sin(np.pi * (np.arange(size) + 0.5) / size).astype(np.float32)
 
 
+def continuation(spectra: Array, beyond: Array) -> None:
+    """Fill `beyond` with the traces that would lie outside the first of (traces, ..., frequencies).
+
+    Each is the last times a factor, the least-squares one from trace to trace. That carries the
+    strongest dip on, and dies away at once where there is only noise.
+    """
+    inner = spectra[:_PREDICTOR_TRACES]
+    if len(inner) < 4:
+        return
+    energy = power(inner)
+    energy = energy.sum(axis=0) - (energy[0] + energy[-1]) / 2
+    factor = (inner[:-1] * inner[1:].conj()).sum(axis=0) / (energy + np.float32(1e-20))
+    size = np.abs(factor) + np.float32(1e-10)
+    turn = factor / size
+    factor *= np.clip((size**2 * len(inner) - _BY_CHANCE) / _BY_CHANCE, 0, 1)
+    last = (inner[0] + turn * (inner[1] + turn * inner[2])) / 3  # with less of one trace's noise
+    for row in beyond:
+        row[...] = last = last * factor
+
+
 class Frames:
     """Windows of `size` points along an axis of `length`. Frame m is centred on point m·hop - ½."""
 
@@ -33,12 +56,19 @@ class Frames:
         self.count = -(-length // self.hop) + 1
         self.window = sine_window(size)
 
-    def split(self, data: Array, axis: int) -> Array:
-        """A view with (frames, size) in place of `axis`, not yet windowed."""
+    def split(self, data: Array, axis: int, continued: bool = False) -> Array:
+        """A view with (frames, size) in place of `axis`, not yet windowed.
+
+        Beyond the ends lie zeros, or if `continued`, what `continuation` predicts.
+        """
         shape = list(data.shape)
         shape[axis] = (self.count + 1) * self.hop
         padded = np.zeros(shape, data.dtype)
-        padded.swapaxes(0, axis)[self.hop : self.hop + self.length] = data.swapaxes(0, axis)
+        rows, source, end = padded.swapaxes(0, axis), data.swapaxes(0, axis), self.hop + self.length
+        rows[self.hop : end] = source
+        if continued:
+            continuation(source, rows[self.hop - 1 :: -1])
+            continuation(source[::-1], rows[end : end + self.hop])
         every = (slice(None),) * axis + (slice(None, None, self.hop),)
         return np.moveaxis(sliding_window_view(padded, self.size, axis)[every], -1, axis + 1)
 
@@ -60,7 +90,9 @@ class Frames:
         values = values.astype(np.float32, copy=False)
         ramp = (np.arange(self.hop, dtype=np.float32) + 0.5) / self.hop
         pairs = np.ascontiguousarray(sliding_window_view(values, 2, axis=1)).reshape(-1, 2)
-        return (pairs @ np.stack([1 - ramp, ramp])).reshape(len(values), -1)[:, : self.length]
+        return (pairs @ np.stack([1 - ramp, ramp])).reshape(
+            len(values), (self.count - 1) * self.hop
+        )[:, : self.length]
 
     def spectra(self, traces: Array) -> Array:
         """(traces, samples) to (traces, frames, frequencies)."""
@@ -92,7 +124,7 @@ class Patches:
         return self.time.traces(self.spectra(coefficients))
 
     def wavenumbers(self, spectra: Array) -> Array:
-        frames = np.multiply(self.across.split(spectra, 0), self._window, order="C")
+        frames = np.multiply(self.across.split(spectra, 0, continued=True), self._window, order="C")
         return fft.fft(frames, axis=1, norm="ortho", overwrite_x=True)
 
     def spectra(self, coefficients: Array) -> Array:

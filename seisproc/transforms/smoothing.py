@@ -1,4 +1,4 @@
-"""A running median across traces, and the filling of gaps from the nearest known value."""
+"""Running quantiles across traces, and the filling of gaps from the nearest known value."""
 
 import numpy as np
 
@@ -6,17 +6,22 @@ from seisproc.arrays import Array
 
 
 def lateral_median(values: Array, size: int) -> Array:
-    """A running median down the traces, smoothed. It is taken at every few traces, for speed."""
+    return lateral_quantile(values, size, 0.5)
+
+
+def lateral_quantile(values: Array, size: int, share: float) -> Array:
+    """A running quantile down the traces, smoothed. It is taken at every few traces, for speed."""
     count = len(values)
     size = min(size, count)
     step = max(size // 4, 1)
     starts = np.unique([*range(0, count - size + 1, step), count - size])
     windows = np.sort(np.lib.stride_tricks.sliding_window_view(values, size, axis=0)[starts])
-    medians = (windows[..., (size - 1) // 2] + windows[..., size // 2]) / 2
+    rank = share * (size - 1)
+    found = (windows[..., int(rank)] + windows[..., int(np.ceil(rank))]) / 2
     place = np.interp(np.arange(count), starts + (size - 1) / 2, np.arange(len(starts)))
     below = place.astype(int)
-    share = (place - below).astype(values.dtype).reshape(-1, *[1] * (values.ndim - 1))
-    return medians[below] * (1 - share) + medians.take(below + 1, axis=0, mode="clip") * share
+    part = (place - below).astype(values.dtype).reshape(-1, *[1] * (values.ndim - 1))
+    return found[below] * (1 - part) + found.take(below + 1, axis=0, mode="clip") * part
 
 
 def fill_gaps(values: Array, known: Array) -> Array:

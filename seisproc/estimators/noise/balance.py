@@ -6,11 +6,11 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from seisproc.arrays import Array
+from seisproc.estimators.noise.edges import with_edges_restored
 from seisproc.estimators.noise.estimate import Analysis
 from seisproc.estimators.noise.model import Noise
 from seisproc.estimators.noise.shrink import PatchShrinker
 from seisproc.estimators.statics import TraceCorrections
-from seisproc.transforms.patches import Frames, even_fast_length
 
 _UNPREDICTABLE = 0.03  # the share of the local power that neighbours cannot be trusted to give
 _HEAVIEST = 2.5
@@ -24,20 +24,21 @@ class Balanced:
     original: Array
     scale: Array
     corrections: TraceCorrections
+    live: Array
+    coherent: Array
 
     def restore(self, filtered: Array) -> Array:
         """A filtered `data` at its true amplitudes and times."""
-        removed = self.corrections.undo(self.original) - filtered * self.scale
-        removed = self.corrections.redo(removed)
-        # Never take out more than is there, which would spread loud events into quiet places.
-        frames = Frames(removed.shape[1], even_fast_length(3 * self.period))
-        there, taken = (frames.cover(x**2, 1) + 1e-30 for x in (self.original, removed))
-        return self.original - removed * frames.spread(
-            np.sqrt(np.minimum(1.5 * there, taken) / taken)
+        filtered = with_edges_restored(
+            self.data, filtered, self.coherent, self.noise.variance, self.live, self.period
         )
+        removed = self.corrections.undo(self.original) - filtered * self.scale
+        return self.original - self.corrections.redo(removed)
 
 
-def balance(data: Array, live: Array, analysis: Analysis, strength: float = 1.0) -> Balanced:
+def balance(
+    data: Array, live: Array, analysis: Analysis, strength: float = 1.0, trust: Array | None = None
+) -> Balanced:
     """Undo each trace's gain and static, divide out a smooth envelope, and lean on quiet traces.
 
     A trace y enters as x̂ + w·(y - x̂), where x̂ is a first estimate of the signal and w is
@@ -50,6 +51,8 @@ def balance(data: Array, live: Array, analysis: Analysis, strength: float = 1.0)
     level = strength * frames.cover(noise.variance, 1) / np.maximum(cover, 1e-6)
     alive = live.any(axis=1, keepdims=True)
     precision = np.where(cover > 1e-6, 1 / (level + _UNPREDICTABLE * local_power), 0)
+    if trust is not None:
+        precision *= frames.cover(trust, 1) / frames.cover(np.ones_like(live[:1]), 1) + 1e-3
     present = gaussian_filter1d((cover > 1e-6).astype(np.float32), 6, axis=0)
     mean_precision = gaussian_filter1d(precision * local_power, 6, axis=0) / np.maximum(
         present, 1e-9
@@ -58,7 +61,7 @@ def balance(data: Array, live: Array, analysis: Analysis, strength: float = 1.0)
     scale = frames.spread(mean_precision**-0.5)
     weights = np.where(cover > 1e-6, np.minimum(precision / mean_precision, _HEAVIEST), 1) * alive
 
-    undone = analysis.period, data, scale, analysis.corrections
+    undone = analysis.period, data, scale, analysis.corrections, live, analysis.coherent / scale
     data, variance = analysis.corrections.undo(data) / scale, strength * noise.variance / scale**2
     if alive.all() and np.mean((weights - 1) ** 2) < 0.02 and weights.min() > 0.3:
         return Balanced(data, replace(noise, variance=variance), *undone)

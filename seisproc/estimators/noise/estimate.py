@@ -1,8 +1,7 @@
 """The noise estimator that the filters and the QC report share.
 
-Noise is what does not carry over from trace to trace. In local f-k spectra the signal fills a few
-wavenumbers; what is left at the others, taken back to the traces, measures the noise by trace,
-time and frequency. Medians then keep faults and first breaks, which are incoherent too, out of it.
+In local f-k spectra the signal fills a few wavenumbers. What is left at the others, taken back to
+the traces, is the power that neighbours do not share, and the noise is the floor of that.
 """
 
 from dataclasses import dataclass, replace
@@ -13,17 +12,20 @@ from scipy.ndimage import uniform_filter1d
 
 from seisproc.arrays import Array
 from seisproc.estimators.frequency import dominant_frequency
-from seisproc.estimators.gain import envelope
+from seisproc.estimators.noise.floor import noise_floor
 from seisproc.estimators.noise.model import Noise
+from seisproc.estimators.noise.unshared import Unshared
 from seisproc.estimators.statics import TraceCorrections, measure_corrections
-from seisproc.transforms.patches import Frames, Patches, even_fast_length, power, three_point_sum
-from seisproc.transforms.smoothing import fill_gaps, lateral_median
+from seisproc.transforms.patches import Patches, even_fast_length, three_point_sum
+from seisproc.transforms.smoothing import fill_gaps
 
 FEWEST_TRACES = 6
 FEWEST_SAMPLES = 16
 _WORTH_CORRECTING = 0.08
-_COHERENT = 3.0  # times the noise floor
-_KEPT_POWER = 0.91  # measured: the mean power of noise in the bins that pass that test
+_MOST_PREDICTED = 0.15  # 30% of a frame, since a whole one has a cover of ½
+# The noise is held under this multiple of the power over the last periods of a few traces. Noise
+# alone reaches half of it.
+_CEILING, _CEILING_PERIODS, _CEILING_TRACES = 2.0, 2, 9
 
 
 @dataclass(frozen=True)
@@ -50,23 +52,33 @@ def can_analyse(live: Array) -> bool:
     return live.any(axis=1).sum() >= FEWEST_TRACES and live.shape[1] >= FEWEST_SAMPLES
 
 
-def analyse(data: Array, live: Array) -> Analysis:
-    period = 1 / dominant_frequency(data, live, coherent=True)
+def analyse(
+    data: Array, live: Array, period: float | None = None, trust: Array | None = None
+) -> Analysis:
+    """`trust` is 0 for samples that are predictions, which say nothing of the noise."""
+    period = period or 1 / dominant_frequency(data, live, coherent=True)
     size = even_fast_length(min(max(4 * period, 48), data.shape[1]))
     patches = Patches(data.shape, even_fast_length(min(len(data), 32)), size)
     corrections, filled, holes = TraceCorrections.none(len(data)), data, _holes(live)
     for turn in range(3):
-        analysis = _measure(filled, live, patches, corrections, period)
+        unshared = Unshared(filled, live, patches)
+        coherent, local_power = unshared.coherent(), patches.time.spread(unshared.local_power)
         if turn == 2:
             break
-        weights = live / analysis.local_power
-        change = measure_corrections(filled, analysis.coherent, weights, patches.time, period)
+        change = measure_corrections(
+            filled,
+            coherent,
+            (live if trust is None else live * trust) / local_power,
+            patches.time,
+            period,
+        )
         if change.size(period) > _WORTH_CORRECTING:
             corrections = corrections.then(change)
         elif turn or not holes.any():
             break
-        filled = np.where(holes, analysis.coherent, corrections.undo(data))
-    return analysis
+        filled = np.where(holes, coherent, corrections.undo(data))
+    noise = _noise(unshared, filled, live, period, trust)
+    return Analysis(noise, local_power, coherent, corrections, period)
 
 
 def _holes(live: Array) -> Array:
@@ -78,70 +90,36 @@ def _holes(live: Array) -> Array:
     return ~live & before & after
 
 
-def _measure(
-    data: Array, live: Array, patches: Patches, corrections: TraceCorrections, period: float
-) -> Analysis:
-    time = patches.time
-    cover = time.cover(live, 1)
-    shared, excess = envelope(data, live, time)
-    scale = time.spread(np.sqrt(shared * excess))
-    spectra = time.spectra(data / scale)
-    residual, kept = _incoherent(spectra, patches)
-    coherent = time.traces(spectra - residual / kept) * time.spread(np.sqrt(shared))
-
-    density = power(residual) / (kept * _KEPT_POWER)
-    total = density @ (time.multiplicity / time.size)
-    measured = cover > 0.2 * cover.max()
-    level = fill_gaps(total / np.maximum(cover, 1e-3) * shared, measured)
-    weights = measured / (three_point_sum(total, 1) + 1e-30)
-    colour = uniform_filter1d(np.einsum("it,itf->tf", weights, density), 5, axis=0, output=float)
+def _noise(
+    unshared: Unshared, data: Array, live: Array, period: float, trust: Array | None
+) -> Noise:
+    time = unshared.patches.time
+    density, measured = unshared.power()
+    if trust is not None:
+        measured &= time.cover(1 - trust, 1) < _MOST_PREDICTED
+    floor = noise_floor(density, measured)
+    total = floor.common @ (time.multiplicity / time.size) + np.float32(1e-30)
+    colour = uniform_filter1d(
+        (floor.common / total[..., None]).sum(axis=0), 5, axis=0, output=float
+    )
     colour = np.maximum(colour, 0) + 1e-9
     colour /= (colour @ time.multiplicity / time.size)[:, None]
-    # Frequencies that vary together count as one: about two thirds of a bin each, in sine windows.
-    freedom = 0.65 * np.median(colour.sum(axis=1) ** 2 / (colour**2).sum(axis=1))
-    smooth = _smooth_level(level, measured, freedom)
-    # A spike is all noise; a trace that is loud for longer may only be near the source.
-    if (loud := np.flatnonzero((excess > 1).any(axis=1))).size:
-        spiked = _spikes(data[loud], time) & (excess[loud] > 1)
-        smooth[loud] = np.maximum(smooth[loud], level[loud] * spiked)
-    variance = time.spread(smooth * excess) * live
-    noise = Noise(time, variance, colour.astype(np.float32))
-    return Analysis(noise, time.spread(shared), coherent, corrections, period)
+    logs = three_point_sum(fill_gaps(np.log(total), total > 1e-28), 1) / 3
+    place = np.interp(np.arange(len(data)), floor.centres, np.arange(len(floor.centres)))
+    below, share = place.astype(int), (place % 1)[:, None]
+    level = np.exp(logs[below] * (1 - share) + logs.take(below + 1, axis=0, mode="clip") * share)
+    level, factors = time.spread(level), floor.factors[:, None]
+    # Frames smear a step in the level, which would count a loud arrival as noise before it comes.
+    ceiling = _CEILING * _recent_power(data**2 / factors, live, period)
+    level = np.clip(ceiling, 1e-4 * level, level)
+    return Noise(time, level * factors * live, colour.astype(np.float32))
 
 
-def _spikes(data: Array, time: Frames) -> Array:
-    """(traces, frames): where one sample holds much of a trace's energy."""
-    squares = time.split(data**2, 1)
-    return squares.max(axis=2) > 0.3 * squares.sum(axis=2)
+def _recent_power(squares: Array, live: Array, period: float) -> Array:
+    length = int(_CEILING_PERIODS * period) | 1
 
+    def recent(values: Array) -> Array:
+        across = uniform_filter1d(values, _CEILING_TRACES, axis=0, output=np.float32)
+        return uniform_filter1d(across, length, axis=1, origin=length // 2)
 
-def _incoherent(spectra: Array, patches: Patches) -> tuple[Array, Array]:
-    """The spectra without their coherent wavenumbers, and the share of wavenumbers left."""
-    coefficients = patches.wavenumbers(spectra)
-    own = power(coefficients)
-    width = own.shape[1]
-    # The power of noise is exponential, so its lower quartile gives its mean.
-    lowest = max(width // 4, 1)
-    expected = np.sum(1 / (width - np.arange(lowest + 1)), dtype=np.float32)
-    floor = three_point_sum(np.sort(own, axis=1)[:, lowest, None], 2) / (3 * expected)
-    quiet = three_point_sum(own, 3) <= _COHERENT * three_point_sum(floor, 3)
-    share = np.maximum(quiet.mean(axis=1, keepdims=True, dtype=np.float32), 1 / width)
-    kept = patches.across.join(share * patches.across.window[:, None, None] ** 2, 0)
-    coefficients *= quiet
-    return patches.spectra(coefficients), kept
-
-
-def _smooth_level(level: Array, measured: Array, freedom: float) -> Array:
-    """A level that changes slowly across the traces, times a factor for each trace."""
-    cube_root = np.cbrt(level + 1e-30)  # nearly Gaussian, so that its median is nearly its mean
-    factors = np.ones((len(level), 1), np.float32)
-    counts = np.maximum(measured.sum(axis=1), 1)
-    for _ in range(2):
-        common = lateral_median(cube_root / factors, 33)
-        ratios = np.sort(np.where(measured, cube_root / common, np.inf), axis=1)
-        middle = [
-            ratios[np.arange(len(ratios)), index] for index in ((counts - 1) // 2, counts // 2)
-        ]
-        factors = np.where(measured.any(axis=1), np.add(*middle) / 2, 1)[:, None]
-    smooth = three_point_sum(common, 1) / 3 * factors
-    return (smooth / (1 - 1 / (9 * max(freedom, 1)))) ** 3
+    return recent(squares) if live.all() else recent(squares * live) / recent(live).clip(1e-3)

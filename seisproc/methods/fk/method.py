@@ -10,6 +10,7 @@ from seisproc.geometry.gather import Gather
 from seisproc.methods.base import OUTPUT, Findings, Method, Result
 from seisproc.methods.findings import DipFindings
 from seisproc.methods.fk.options import FkOptions
+from seisproc.methods.limited import attenuation_limited
 from seisproc.methods.views import FilterView
 from seisproc.transforms.radial import resample
 from seisproc.transforms.smoothing import fill_gaps
@@ -25,6 +26,7 @@ class Fkfilter(Method):
     def findings(self) -> DipFindings:
         return DipFindings(fallback="left unchanged")
 
+    @attenuation_limited
     def apply(self, gather: Gather) -> Result:
         options, found = self.options, DipFindings()
         if options.velocity:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from seisproc.parameters.denoising import max_attenuation_option
 from seisproc.parameters.kinds import Number, Time
 from seisproc.parameters.options import Options, option
 
@@ -23,3 +24,4 @@ class FkOptions(Options):
         "Filter under an AGC of this length, undone afterwards, so that loud traces do "
         "not smear. Default: none.",
     )
+    max_attenuation: float | None = max_attenuation_option()

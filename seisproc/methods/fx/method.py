@@ -13,6 +13,7 @@ from seisproc.geometry.gather import Gather
 from seisproc.methods.base import OUTPUT, Context, Method, Result
 from seisproc.methods.findings import NoiseFindings
 from seisproc.methods.fx.options import FxOptions
+from seisproc.methods.limited import attenuation_limited
 from seisproc.methods.spacing import on_even_spacing
 from seisproc.transforms.patches import Frames, even_fast_length, sine_window
 
@@ -36,6 +37,7 @@ class Fxdecon(Method):
     def findings(self) -> NoiseFindings:
         return NoiseFindings(fallback="left unchanged")
 
+    @attenuation_limited
     def apply(self, gather: Gather) -> Result:
         return on_even_spacing(self._predict, gather)
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from seisproc.errors import UsageError
+from seisproc.parameters.denoising import max_attenuation_option
 from seisproc.parameters.kinds import Number, Pair, Time, Whole
 from seisproc.parameters.options import Options, option
 
@@ -27,6 +28,7 @@ class FxOptions(Options):
     window_time: float | None = option(
         Time(), "Length of a design window. Default: six periods of the signal."
     )
+    max_attenuation: float | None = max_attenuation_option()
 
     def __post_init__(self) -> None:
         if self.window_traces and self.window_traces < 3 * self.length:

@@ -10,6 +10,7 @@ from seisproc.methods.hum.findings import HumFindings, heights
 from seisproc.methods.hum.fit import Line, fit_line
 from seisproc.methods.hum.options import HumOptions
 from seisproc.methods.hum.published import interpolate_spectrum, notch
+from seisproc.methods.limited import attenuation_limited
 from seisproc.methods.views import FilterView
 from seisproc.transforms.baseband import Baseband
 
@@ -39,6 +40,7 @@ class Humfilter(Method):
     def findings(self) -> HumFindings:
         return HumFindings(too_short=self._too_short, sought=self.options.line_freq or ())
 
+    @attenuation_limited
     def apply(self, gather: Gather) -> Result:
         data, found = gather.data, HumFindings()
         lines = self._lines(gather, steady=self.options.method == "subtract")

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from seisproc.parameters.denoising import max_attenuation_option
 from seisproc.parameters.kinds import Choice, Number, Several, Whole
 from seisproc.parameters.options import Options, option
 
@@ -38,3 +39,4 @@ class HumOptions(Options):
         0.99,
         method=("notch",),
     )
+    max_attenuation: float | None = max_attenuation_option()

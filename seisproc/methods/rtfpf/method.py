@@ -10,12 +10,13 @@ from seisproc.estimators.noise.estimate import analyse, can_analyse
 from seisproc.estimators.quantiles import QuantileSketch
 from seisproc.geometry.gather import Gather
 from seisproc.methods.base import OUTPUT, Context, Method, Result
+from seisproc.methods.denoising import denoise
 from seisproc.methods.findings import DipFindings
+from seisproc.methods.limited import attenuation_limited
 from seisproc.methods.rtfpf import steered
 from seisproc.methods.rtfpf.options import RtfpfOptions
 from seisproc.methods.rtfpf.published import EXPONENTS, PeakFilter, along_parallels, along_rays
 from seisproc.methods.rtfpf.roll.method import RollFilter
-from seisproc.methods.spacing import on_even_spacing
 from seisproc.transforms.smoothing import fill_gaps
 from seisproc.transforms.steering import local_dips
 
@@ -42,6 +43,7 @@ class Rtfpf(Method):
     def findings(self) -> DipFindings:
         return DipFindings(fallback="filtered trace by trace")
 
+    @attenuation_limited
     def apply(self, gather: Gather) -> Result:
         options, found = self.options, DipFindings()
         if options.velocity:
@@ -54,7 +56,7 @@ class Rtfpf(Method):
         elif options.method == "plain":
             output = self._plain(gather, found)
         elif options.method == "steered":
-            return on_even_spacing(self._steered, gather)
+            return denoise(self._steered, gather, options)
         else:
             output = self._radial(gather, found)
         return Result({OUTPUT: output}, found)
@@ -73,9 +75,10 @@ class Rtfpf(Method):
             return gather.data
         return self._peak_filter(gather, found)(gather.data)
 
-    def _steered(self, gather: Gather) -> Result:
-        options, analysis, found = self.options, analyse(gather.data, gather.live), DipFindings()
-        balanced = balance(gather.data, gather.live, analysis)
+    def _steered(self, gather: Gather, period: float) -> Result:
+        options, found = self.options, DipFindings()
+        analysis = analyse(gather.data, gather.live, period, gather.trust)
+        balanced = balance(gather.data, gather.live, analysis, trust=gather.trust)
         output, window = steered.denoise(balanced, gather.live, options.window, options.iterations)
         found.window = QuantileSketch.of([window])
         found.noise_rms = QuantileSketch.of(

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from seisproc.errors import UsageError
+from seisproc.parameters.denoising import keep_erratic_option, max_attenuation_option
 from seisproc.parameters.kinds import Choice, Number, Pair, Switch, Time, Whole
 from seisproc.parameters.options import Options, option
 
@@ -55,11 +56,10 @@ class RtfpfOptions(Options):
         1.0,
         ground_roll=(True,),
     )
-    max_attenuation: float | None = option(
-        Number("DB", closed=True),
-        "Turn no part of the data down by more. Default: no limit.",
-        ground_roll=(True,),
+    max_attenuation: float | None = max_attenuation_option(
+        "for the random noise of raw records with steered, 12 dB; else no limit"
     )
+    keep_erratic: bool = keep_erratic_option(method=("steered",), ground_roll=(False,))
     origin: tuple[float, float] | None = option(
         Pair(Number(low=-math.inf), Time(low=-math.inf), "X,MS", rising=False),
         "The position and time from which the rays spread. Default: the apex, at time 0.",

@@ -13,8 +13,9 @@ from seisproc.estimators.noise.estimate import analyse, can_analyse
 from seisproc.estimators.quantiles import QuantileSketch
 from seisproc.geometry.gather import Gather
 from seisproc.methods.base import OUTPUT, Context, Method, Result
+from seisproc.methods.denoising import denoise
 from seisproc.methods.findings import NoiseFindings
-from seisproc.methods.spacing import on_even_spacing
+from seisproc.methods.limited import attenuation_limited
 from seisproc.methods.surelet import multi, wavelets
 from seisproc.methods.surelet.options import SureletOptions
 
@@ -44,19 +45,20 @@ class Surelet(Method):
     def findings(self) -> NoiseFindings:
         return NoiseFindings(fallback="filtered trace by trace")
 
+    @attenuation_limited
     def apply(self, gather: Gather) -> Result:
         if self.options.method != "multi":
             return self._by_trace(gather, self.options.pool, NoiseFindings())
         if not can_analyse(gather.live):
             return self._by_trace(gather, 11, NoiseFindings(few_traces=int(gather.own.sum())))
-        return on_even_spacing(self._multi, gather)
+        return denoise(self._multi, gather, self.options)
 
-    def _multi(self, gather: Gather) -> Result:
-        analysis = analyse(gather.data, gather.live)
+    def _multi(self, gather: Gather, period: float) -> Result:
+        analysis = analyse(gather.data, gather.live, period, gather.trust)
         if self.options.sigma:
             analysis = analysis.with_white_noise(self._sigma(gather), gather.live)
         output, shares = multi.denoise(
-            balance(gather.data, gather.live, analysis, self.options.strength)
+            balance(gather.data, gather.live, analysis, self.options.strength, gather.trust)
         )
         found = NoiseFindings(
             QuantileSketch.of(analysis.noise_rms(gather.live, gather.own) * gather.unit)

@@ -2,7 +2,8 @@
 
 Each denoiser takes h(q) = 1 / (1 + (q/θ)⁴) of every coefficient of a local transform, where q is
 the power near that coefficient over the noise's. Small f-k patches suit curved and broken events,
-large ones suit layers, and slant stacks suit long straight events. SURE weighs them.
+large ones suit layers, and slant stacks suit long straight events. Power pooled over a long time
+finds the weak, dense signal of raw records. SURE weighs them.
 """
 
 from collections.abc import Iterator
@@ -19,8 +20,11 @@ from seisproc.methods.surelet.mixture import Removal, mix
 from seisproc.transforms.patches import Frames, Patches, even_fast_length, power, three_point_sum
 from seisproc.transforms.slant import SlantStack
 
-_PATCHES = (12, 2.5), (32, 3.0), (80, 5.0)  # traces, periods
+_PATCHES = (12, 2.5), (32, 3.0), (80, 3.0)  # traces, periods
 _THRESHOLDS = 2.6, 5.0
+# Empirical, set by trial on field records with added noise.
+_REVERBERANT, _LASTING_FRAMES = (16, 6.0), 5
+_LASTING_THRESHOLD, _BRIEF_THRESHOLD = 2.0, 6.0
 _SLANT_TRACES, _SLANT_THRESHOLDS = 128, (10.0,)
 
 
@@ -28,23 +32,26 @@ def denoise(balanced: Balanced) -> tuple[Array, dict[str, float]]:
     """The denoised data at their true amplitudes, and the weight of each kind of denoiser."""
     data, noise = balanced.data, balanced.noise
     period = max(balanced.period, 12)
-    sizes = {
-        (
-            even_fast_length(min(traces, 2 * len(data))),
-            even_fast_length(min(periods * period, 2 * data.shape[1])),
-        )
-        for traces, periods in _PATCHES
-    }
+    sizes = {_size(data, traces, periods * period) for traces, periods in _PATCHES}
     removals = [
         r for size in sorted(sizes) for r in patch_removals(data, noise, Patches(data.shape, *size))
     ]
     if len(data) >= _SLANT_TRACES // 2:
         removals += slant_removals(data, noise, balanced.period)
+    traces, periods = _REVERBERANT
+    patches = Patches(data.shape, *_size(data, traces, periods * period))
+    removals.append(reverberant_removal(data, noise, patches))
     removed, weights = mix(removals)
     shares = dict.fromkeys((removal.name for removal in removals), 0.0)
     for removal, weight in zip(removals, weights, strict=True):
         shares[removal.name] += weight
     return balanced.restore(data - removed), shares
+
+
+def _size(data: Array, traces: float, samples: float) -> tuple[int, int]:
+    return even_fast_length(min(traces, 2 * len(data))), even_fast_length(
+        min(samples, 2 * data.shape[1])
+    )
 
 
 def _taken(ratio: Array, threshold: float) -> Array:
@@ -77,6 +84,26 @@ def patch_removals(
         divergence = float((slope.sum(axis=1, keepdims=True) * floor).sum(dtype=float))
         name = f"{patches.across.size} traces"
         yield Removal(name, patches.inverse(coefficients * taken), divergence)
+
+
+def reverberant_removal(data: Array, noise: Noise, patches: Patches) -> Removal:
+    """h = 1 / (1 + (q₁/θ₁)⁴ + (q₂/θ₂)⁴): a coefficient stays if its dip lasts, or if it is strong.
+
+    q₁ is the mean over three places and several frames, and q₂ that over three frequencies.
+    """
+    floor = noise.in_patches(patches)
+    coefficients = patches.forward(data)
+    own = power(coefficients) / floor
+    lasting = three_point_sum(uniform_filter1d(own, _LASTING_FRAMES, axis=2), 0).clip(1e-9)
+    brief = three_point_sum(own, 3) + np.float32(1e-9)
+    first = fourth_power(lasting / (3 * _LASTING_THRESHOLD))
+    second = fourth_power(brief / (3 * _BRIEF_THRESHOLD))
+    taken = 1 / (1 + first + second)
+    # Overlapping windows share their noise, which makes q half again as sensitive to it.
+    sensitivity = 1.5 * own * (first / (_LASTING_FRAMES * lasting) + second / brief)
+    slope = (taken * (1 - 4 * taken * sensitivity)).sum(axis=1, keepdims=True)
+    divergence = float((slope * floor * patches.time.multiplicity).sum(dtype=float))
+    return Removal("lasting dips", patches.inverse(coefficients * taken), divergence)
 
 
 def slant_removals(data: Array, noise: Noise, period: float) -> Iterator[Removal]:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from seisproc.parameters.denoising import keep_erratic_option, max_attenuation_option
 from seisproc.parameters.kinds import Choice, Kind, Number, Whole
 from seisproc.parameters.options import Options, option
 
@@ -38,4 +39,8 @@ class SureletOptions(Options):
         "Traces that share their weights; 1 is as published.",
         1,
         method=("trace",),
+    )
+    keep_erratic: bool = keep_erratic_option(method=("multi",))
+    max_attenuation: float | None = max_attenuation_option(
+        "for multi on raw records, 12 dB, erratic noise apart; else no limit"
     )

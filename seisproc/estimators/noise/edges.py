@@ -1,0 +1,45 @@
+"""Restores the amplitude that a lateral filter takes from the last traces before an edge.
+
+An event that ends at the side of a gather, a mute or a gap spreads over all wavenumbers, and its
+weaker part is shrunk with the noise. The loss is alike for all samples at one distance from an
+edge, so a few factors mend it. Each makes the removed part there as unrelated to the neighbours'
+prediction as it is far inside. The prediction shares no noise with the trace, as the output would.
+"""
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+
+from seisproc.arrays import Array
+
+_REACH = 4  # traces from an edge
+
+
+def with_edges_restored(
+    data: Array, output: Array, predicted: Array, variance: Array, live: Array, period: float
+) -> Array:
+    """`predicted` comes from each trace's neighbours, and `variance` is that of the noise."""
+    distances = _distances(live).reshape(-1)
+    local = uniform_filter1d(output**2, int(2 * period) | 1, axis=1).clip(0)
+    # A strong event keeps more of its spread wavenumbers, and so loses a smaller share.
+    loss = output * np.sqrt(variance / (variance + local + np.float32(1e-20)))
+    products, squares, errors = (
+        np.bincount(distances, x.reshape(-1), _REACH + 2)
+        for x in ((data - output) * predicted, loss * predicted, ((data - output) * predicted) ** 2)
+    )
+    squares = np.maximum(squares, 1e-15)
+    slopes = products / squares
+    gains = slopes - slopes[-1]
+    # Shrunk by their variance; noise is related over about half a period.
+    gains *= np.maximum(1 - period / 2 * errors / squares**2 / (gains**2 + 1e-30), 0)
+    gains = gains.clip(-1, 1)
+    return output + loss * gains.astype(np.float32)[distances].reshape(live.shape)
+
+
+def _distances(live: Array) -> Array:
+    """Traces to the nearest sample that is not live, up to one more than the reach."""
+    distances, inside = np.zeros(live.shape, np.uint8), live
+    for _ in range(_REACH + 1):
+        distances += inside
+        padded = np.pad(inside, ((1, 1), (0, 0)))
+        inside = inside & padded[2:] & padded[:-2]
+    return distances
