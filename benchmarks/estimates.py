@@ -29,6 +29,7 @@ RANDOM = [
     for m, n, s in product(SECTIONS, ("white", "band", "uneven"), (-3, 3, 10))
 ]
 WEAK = [(m, {"noise": n, "snr": -10}) for m, n in product(SECTIONS, ("white", "band"))]
+ERRATIC = [(m, {"noise": "erratic", "snr": s}) for m, s in product(SECTIONS, (-12, -6))]
 HUM = [("hum", {"snr": snr}) for snr in (-15, -8, 0)]
 SHOTS = [(model, {"snr": snr}) for model, snr in product(("shot", "land"), (-15, -8, 0))]
 ROLL, PLAIN = ("rtfpf", {"ground_roll": True}), ("rtfpf", {"method": "plain", "window": 11})
@@ -36,6 +37,7 @@ SURELET, RTFPF, FXDECON, FKFILTER = ((c, {}) for c in ("surelet", "rtfpf", "fxde
 MODELLED = [
     *((each, RANDOM, "-3 to 10 dB") for each in (SURELET, RTFPF, FXDECON, PLAIN)),
     (SURELET, WEAK, "-10 dB"),
+    (SURELET, ERRATIC, "Erratic, -12 and -6 dB"),
     (("humfilter", {}), HUM, "-15 to 0 dB"),
     *((each, SHOTS, "Shots, -15 to 0 dB") for each in (ROLL, FKFILTER)),
 ]

@@ -15,7 +15,8 @@ from seisproc.arrays import Array
 from seisproc.qc.cells import cell_sums
 from seisproc.qc.figures import Energies, dot
 
-STEP = 0.3  # ε: small enough to change no choice of the filter's, yet well over its rounding
+STEP = 0.5  # ε. It raises the noise by 1 dB; with less, a filter's abrupt choices swamp d
+_MOST_PASSED = 1.3  # in amplitude, in a cell
 _DOUBT = 0.04  # of the energy; the noise level is not known more closely than this
 # Signal that is lost whole costs an error of 1 - s, and signal that is only scaled (1 - s)².
 _LOSS_EXPONENT = 1.5
@@ -45,7 +46,9 @@ class NoiseTrial:
         """From the noise that is left, and a signal preserved that is known by other means."""
         if not (known := signal_and_noise(self.data, self.noise, weights)):
             return None
-        error = dot(self.passed, self.passed, weights) + abs(1 - kept) ** _LOSS_EXPONENT * known[0]
+        # More than went in is no noise, but a choice of the filter's that the step has flipped.
+        left = np.minimum(*(cell_sums(x, x) for x in (self.passed, _MOST_PASSED * self.noise)))
+        error = float((left * weights).sum()) + abs(1 - kept) ** _LOSS_EXPONENT * known[0]
         return Energies(*known, error).keeping(kept)
 
     def energies(self, weights: Array | float) -> Energies | None:

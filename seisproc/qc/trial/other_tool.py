@@ -20,19 +20,22 @@ _STEEP_LOSS = 0.25  # more of all events than of reflections: the tool is one fo
 
 
 def judge_other_tool(specimen: Specimen) -> Trial:
-    data, traces = specimen.data, len(specimen.data)
+    data, erratic, traces = specimen.data - specimen.erratic, specimen.erratic, len(specimen.data)
     if (analysis := specimen.analysis) is None or (noise := specimen.draw_noise()) is None:
         return Trial(traces, unknown=Unknown.FEW)
     shared = analysis.corrections.redo(analysis.coherent)
     loud = np.stack([cell_sums(x, shared) for x in (specimen.output, data)])
     sums = loud * specimen.weights
-    if (kept := share_kept(sums)) is None or sums[1].sum() < _LEAST_SHARED * specimen.energy:
+    if (kept := share_kept(sums)) is None or sums[1].sum() < _LEAST_SHARED * dot(
+        data, data, specimen.weights
+    ):
         return Trial(traces, unknown=Unknown.UNRELATED)
     if specimen.ranks is not None and _reflections_kept(specimen) > kept + _STEEP_LOSS:
         return Trial(traces, unknown=Unknown.STEEP_WAVES)
     found: list[Energies | None] = []
     for weights, share in (1.0, share_kept(loud)), (specimen.weights, kept):
         known = signal_and_noise(data, noise, weights)
+        known = known and (known[0], known[1] + dot(erratic, erratic, weights))
         found.append(Energies(*known, math.nan).keeping(share) if known and share else None)
     return specimen.outcome(sums, found[0], found[1], Unknown.OTHER_TOOL)
 

@@ -10,7 +10,7 @@ from seisproc.estimators.noise.estimate import FEWEST_SAMPLES
 from seisproc.geometry.gather import Gather
 from seisproc.methods.base import Method, Target
 from seisproc.qc.cells import cell_counts, cell_sums
-from seisproc.qc.figures import Energies
+from seisproc.qc.figures import Energies, dot
 from seisproc.qc.sampling import tried_traces
 from seisproc.qc.trial.noise import STEP, NoiseTrial
 from seisproc.qc.trial.other_tool import judge_other_tool
@@ -22,7 +22,7 @@ from seisproc.qc.zones import remoteness
 _GOLDEN = 0.618  # steps of this size spread the parts that are tried over the tiles' width
 # The share of a section's own events in its signal preserved, and the most that they may move
 # it. Set on the models of benchmarks/estimates.py.
-_OWN_WEIGHT, _MOST_OWN = 0.7, 0.1
+_OWN_WEIGHT, _MOST_OWN = 0.7, 0.07
 _LOUDEST = 0.03  # of the cells. On a raw shot they hold most of the energy, and on a stack not
 
 
@@ -71,7 +71,8 @@ def _in_random_noise(specimen: Specimen, sums: Array) -> Trial:
     """`sums` are those of the known reflections, as shares of their energy."""
     if (noise := specimen.draw_noise()) is None:
         return specimen.outcome(sums, None, None, Unknown.FEW)
-    trial = NoiseTrial(specimen.data, specimen.output, noise, specimen.change(STEP * noise) / STEP)
+    steady, erratic = specimen.data - specimen.erratic, specimen.erratic
+    trial = NoiseTrial(steady, specimen.output, noise, specimen.change(STEP * noise) / STEP)
     plain, weights, kept = trial.energies(1.0), specimen.weights, float(sums[0].sum())
     balanced = trial.energies_keeping(kept, weights)
     # A section has no ground roll, so its coherent events can speak for themselves.
@@ -80,10 +81,16 @@ def _in_random_noise(specimen: Specimen, sums: Array) -> Trial:
         gap = abs(own_sums[0].sum() - kept)
         sums = sums + (own_sums - sums) * min(_OWN_WEIGHT, _MOST_OWN / (gap + 1e-9))
         balanced = own.keeping(float(sums[0].sum()))
+    balanced = balanced and replace(balanced, noise=balanced.noise + dot(erratic, erratic, weights))
+    if (
+        plain
+        and plain.error + dot(erratic, erratic) > plain.noise
+        and _few_samples_decide(specimen)
+    ):
+        return specimen.outcome(sums, None, balanced, Unknown.LOUD)
+    plain = plain and replace(plain, noise=plain.noise + dot(erratic, erratic))
     if not (plain and balanced):
         return specimen.outcome(sums, plain, balanced, Unknown.UNRELATED)
-    if plain.error > plain.noise and _few_samples_decide(specimen):
-        return specimen.outcome(sums, None, balanced, Unknown.LOUD)
     return specimen.outcome(sums, plain, balanced, None)
 
 

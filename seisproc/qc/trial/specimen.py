@@ -6,12 +6,14 @@ from functools import cached_property
 import numpy as np
 
 from seisproc.arrays import Array
+from seisproc.estimators.frequency import dominant_frequency
 from seisproc.estimators.noise.estimate import Analysis, analyse, can_analyse
 from seisproc.geometry.gather import Gather
 from seisproc.methods.base import OUTPUT, Method, Target
 from seisproc.qc.cells import levels_of
 from seisproc.qc.figures import Energies, dot
 from seisproc.qc.scores import Scores
+from seisproc.qc.trial.erratic import erratic_part
 from seisproc.qc.trial.likeness import Setting
 from seisproc.qc.trial.outcome import Trial, Unknown
 from seisproc.qc.zones import zone_sums
@@ -42,11 +44,19 @@ class Specimen:
         return Setting(apex, start, self.method.target is Target.SLOW_WAVES)
 
     @cached_property
+    def erratic(self) -> Array:
+        """The part of the data that was removed as erratic noise."""
+        if not can_analyse(self.live):
+            return np.zeros_like(self.data)
+        period = 1 / dominant_frequency(self.data, self.live, coherent=True)
+        return erratic_part(self.data, self.data - self.output, period)
+
+    @cached_property
     def analysis(self) -> Analysis | None:
-        return analyse(self.data, self.live) if can_analyse(self.live) else None
+        return analyse(self.data - self.erratic, self.live) if can_analyse(self.live) else None
 
     def draw_noise(self) -> Array | None:
-        """Like the gather's own random noise; None if it is too small for that to be measured."""
+        """Like the gather's random noise; None if it is too small for that to be measured."""
         if (analysis := self.analysis) is None:
             return None
         return np.asarray(analysis.noise.draw(self.rng) * analysis.corrections.gains * self.live)
