@@ -50,7 +50,7 @@ def by_method():
 
 
 def by_noise():
-    for kind in "white", "band", "uneven":
+    for kind in "white", "band", "uneven", "erratic":
         made = make("folded", traces=256, noise=kind)
         outputs = [
             f(made.data, made.dt) for f in (seisproc.surelet, seisproc.rtfpf, seisproc.fxdecon)

@@ -149,7 +149,7 @@ def test_few_traces_fall_back_with_a_warning():
 
 @pytest.mark.parametrize("function", [seisproc.surelet, seisproc.fxdecon, seisproc.rtfpf])
 def test_a_long_section_in_blocks_agrees_with_the_whole(function, monkeypatch):
-    made = make("folded", traces=600, samples=200, snr=3)
+    made = make("folded", traces=600, samples=300, snr=3)
     whole = function(made.data, made.dt)
     monkeypatch.setattr("seisproc.engine.tiles._MOST_TRACES", 256)
     cut = function(made.data, made.dt)

@@ -1,8 +1,7 @@
-"""First arrivals, and any later event that breaks as sharply out of quiet.
+"""First arrivals, found with no offsets; or a later event, where that is far stronger still.
 
 An onset is where a trace's power rises steeply over what came before. It belongs to an arrival,
-and not to a burst of noise, if it is part of a front that crosses many traces and is not far
-stronger than the rest of that front nearby.
+and not to a burst of noise, if it is part of a front that crosses many traces.
 """
 
 from dataclasses import dataclass
@@ -14,16 +13,18 @@ from seisproc.arrays import Array
 
 # Empirical, set by trial on field records. Times are in steps of half a period.
 _RISE, _AHEAD, _BEHIND = 10, 3, 12  # an onset's rise in power, and the steps on each side of it
+_PEAK_OF_NOISE = 1.5  # so an onset is also about seven times as strong as all before it
 _STEEPEST = 5  # steps a trace
 _FRONT_TRACES = 16
 _LEVEL_TRACES, _LEVEL_SHARE = 31, 0.8  # a front is level where this share have an onset at once
-_NEIGHBOURS, _MOST_STRONGER = 3, 20  # on each side; and an arrival's power over their median
-_ZONE = 9
+_NEIGHBOURS = 7
+_SPREADING = 2  # the least fall in power from a source to the middle of its front
+_ZONE = 10
 
 
 @dataclass(frozen=True)
 class Arrivals:
-    zone: Array  # (traces, samples): 1 over the first few periods of each, tapering to 0
+    zone: Array  # (traces, samples): the first few periods of each trace's arrival
     apex: int | None  # the trace that they reach first, if they spread from a source
 
 
@@ -37,15 +38,29 @@ def find_arrivals(data: Array, period: float) -> Arrivals:
     )
     level = ndimage.maximum_filter1d(level, 2 * _AHEAD + 1, axis=1)
     fronts = _in_fronts(onsets > 0) & ~level
-    apex = _apex(fronts, onsets)
-    ordinary = _like_neighbours(onsets)
-    if apex is not None:  # where the amplitude falls steeply from trace to trace
-        ordinary[max(apex - _NEIGHBOURS, 0) : apex + _NEIGHBOURS + 1] = True
-    zone = ndimage.maximum_filter1d(
-        fronts & ordinary, _ZONE, axis=1, origin=_ZONE // 2, mode="constant"
+    rows = np.flatnonzero(fronts.any(axis=1))
+    zone = np.zeros(data.shape, bool)
+    if len(rows) < 2:
+        return Arrivals(zone, None)
+    # A burst may link up with a front, so the times are those of most traces nearby.
+    strengths = (onsets * fronts)[rows]
+    picks = (strengths > strengths.max(axis=1, keepdims=True) / _RISE).argmax(axis=1)
+    times = ndimage.median_filter(picks, _NEIGHBOURS, mode="mirror")
+    slopes = ndimage.maximum_filter1d(np.abs(np.gradient(times, rows)), _NEIGHBOURS)
+    lead = 1 + 2 * np.minimum(slopes, _STEEPEST)  # a median cuts the corner at the source
+    crossed = np.arange(rows[0], rows[-1] + 1)
+    crossed = crossed[ndimage.maximum_filter1d(fronts.any(axis=1), _NEIGHBOURS)[crossed]]
+    first, last = (
+        step * np.interp(crossed, rows, x)[:, None] for x in (times - lead, times + _ZONE)
     )
-    fine = np.repeat(zone.astype(np.float32), step, axis=1)[:, : data.shape[1]]
-    return Arrivals(ndimage.uniform_filter1d(fine, 2 * step + 1, axis=1).clip(0, 1), apex)
+    samples = np.arange(data.shape[1])
+    zone[crossed] = (samples >= first) & (samples < last)
+    earliest, peaks = np.flatnonzero(times <= times.min() + 1), strengths.max(axis=1)
+    apex = earliest[peaks[earliest].argmax()]
+    # A mute or the sea bed on a stack has no moveout, or is no weaker for it.
+    nearby = np.median(peaks[max(apex - _NEIGHBOURS // 2, 0) : apex + _NEIGHBOURS // 2 + 1])
+    spreads = np.median(times) - times.min() >= _AHEAD and nearby > _SPREADING * np.median(peaks)
+    return Arrivals(zone, int(rows[apex]) if spreads else None)
 
 
 def _onsets(energy: Array) -> Array:
@@ -56,6 +71,8 @@ def _onsets(energy: Array) -> Array:
     start = np.maximum(now - _BEHIND, 0)
     steps = heard[:, :-1] - heard[:, start]
     behind = (total[:, :-1] - total[:, start]) / np.maximum(steps, 1)
+    loudest = np.pad(np.maximum.accumulate(ahead, axis=1), ((0, 0), (_AHEAD, 0)))[:, :-_AHEAD]
+    behind = np.maximum(behind, loudest / _PEAK_OF_NOISE)
     # Nothing precedes the end of a mute, so there a trace is judged by the rest of it.
     behind = np.where(steps < _AHEAD, _RISE * np.median(energy, axis=1, keepdims=True), behind)
     return np.where(ahead > _RISE * behind + 1e-12 * ahead.max(), ahead, 0)
@@ -71,24 +88,3 @@ def _in_fronts(onsets: Array) -> Array:
     return (np.bincount(crossed, minlength=count + 1) >= min(_FRONT_TRACES, len(onsets) / 2))[
         labels
     ]
-
-
-def _like_neighbours(onsets: Array) -> Array:
-    beside = []
-    for distance in range(1, _NEIGHBOURS + 1):
-        reached = ndimage.maximum_filter1d(onsets, 2 * distance * _STEEPEST + 1, axis=1)
-        padded = np.pad(reached, ((distance, distance), (0, 0)), "reflect")
-        beside += [padded[2 * distance :], padded[: -2 * distance]]
-    strongest = ndimage.maximum_filter1d(onsets, 2 * _AHEAD + 1, axis=1)
-    return strongest < _MOST_STRONGER * np.sort(beside, axis=0)[_NEIGHBOURS]
-
-
-def _apex(fronts: Array, onsets: Array) -> int | None:
-    rows = np.flatnonzero(fronts.any(axis=1))
-    if not rows.size:
-        return None
-    times = ndimage.median_filter(fronts[rows].argmax(axis=1), 3, mode="nearest")
-    if np.median(times) - times.min() < _AHEAD:  # a mute, or the sea bed on a stack
-        return None
-    earliest = rows[times <= times.min() + 1]
-    return int(earliest[(onsets * fronts)[earliest].max(axis=1).argmax()])

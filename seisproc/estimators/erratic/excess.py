@@ -6,6 +6,7 @@ The power P(x, t, b) is compared with the most that signal would explain, the gr
   reach. That follows steps and slopes, and cuts only narrow peaks;
 - a low quantile of many traces, since by chance every run may hold a very quiet one;
 - a multiple of the power that three neighbours share as one dip, aliased or not;
+- in a first arrival, that of the neighbours' arrivals, whatever their time;
 - near a source, the level that never rises with distance from it, nor with time.
 """
 
@@ -27,6 +28,8 @@ _LEVEL_TRACES = 9
 _WIDE_TRACES, _LOW_QUANTILE = 41, 0.35
 _SIGNAL_BAND = 0.5, 1.6  # times the dominant frequency
 _STEADY_PERCENTILE = 30
+_ARRIVING = 0.05  # of a frame, for it to hold an arrival
+_COUPLING = 1.5  # in power, by which an arrival may exceed those of its neighbours
 _SHARED = 1.5  # the multiple of the shared power
 # A trace's signal is louder too if its coherence reaches this share of its neighbours', and this
 # many standard errors.
@@ -107,6 +110,7 @@ class BandPower:
         if (apex := arrivals.apex) is not None:
             start = int(arrivals.zone[apex].argmax()) // self.frames.hop
             self._explain_near_traces(logs, explained, apex, start)
+        self._explain_arrivals(logs, explained, arrivals)
         return np.exp(np.clip(logs - explained, -40, 40) * self.measured)
 
     def _relative(self, values: Array) -> Array:
@@ -118,15 +122,34 @@ class BandPower:
             self.measured, np.log(self._relative(values) * self._level + _TINY), _UNKNOWN
         )
 
+    def _explain_arrivals(self, logs: Array, explained: Array, arrivals: Arrivals) -> None:
+        arriving = (self.frames.cover(arrivals.zone, 1)[..., None] > _ARRIVING) & self.measured
+        rows = np.flatnonzero(arriving.any(axis=(1, 2)))
+        if not rows.size:
+            return
+        peaks = np.where(arriving, logs, -np.inf)[rows].max(axis=1)
+        usual = ndimage.median_filter(peaks, (self._run | 1, 1), mode="mirror")
+        if arrivals.apex is not None:
+            apex = np.abs(rows - arrivals.apex).argmin()
+            np.maximum(usual, _falling_from(peaks, apex), out=usual)
+        usual = np.where(arriving[rows], usual[:, None] + np.log(_COUPLING), -np.inf)
+        explained[rows] = np.maximum(explained[rows], usual)
+
     def _explain_near_traces(self, logs: Array, explained: Array, apex: int, start: int) -> None:
         above = np.where(self.measured[apex], logs[apex] - explained[apex], _UNKNOWN).clip(0)
         above = ndimage.maximum_filter1d(above, 3, axis=0)
         above[start + 1 :] = np.minimum.accumulate(above[start + 1 :])
-        at_source = explained[apex] + above
-        closed = ndimage.grey_closing(logs, (3, 1, 1))  # one weak trace does not end the slope
-        for side in np.s_[apex:], np.s_[apex::-1]:
-            falling = np.minimum(np.minimum.accumulate(closed[side]), at_source)
-            np.maximum(explained[side], falling, out=explained[side])
+        falling = np.minimum(_falling_from(logs, apex), explained[apex] + above)
+        np.maximum(explained, falling, out=explained)
+
+
+def _falling_from(values: Array, apex: int) -> Array:
+    """The least value between the apex and each row. One weak trace does not end the slope."""
+    closed = ndimage.maximum_filter1d(values, 3, axis=0)
+    closed = ndimage.minimum_filter1d(closed, 3, axis=0)
+    for side in np.s_[apex:], np.s_[apex::-1]:
+        closed[side] = np.minimum.accumulate(closed[side])
+    return closed
 
 
 def _triangles(bins: int, highest: float) -> Array:

@@ -21,8 +21,6 @@ from seisproc.transforms.patches import Frames, Patches, even_fast_length, power
 _SWELL, _BURSTS = Scale(12, 0.7, 14), Scale(3, np.inf, 6)
 _NONE_TAKEN, _ALL_TAKEN, _SURE = 3.5, 7, 14  # times the power that signal would explain
 _LEAST_SHARE = 0.1  # of its frame's power, for a patch to matter
-_ARRIVING = 0.05  # a tenth of a frame, since a whole one has a cover of ½
-_GROWTH = 3  # by which the power of noise may rise during an arrival
 _BAD_LOSS = 4  # a bad channel loses this factor of its power in most frames
 _PATCH_TRACES, _PATCH_PERIODS = 16, 4
 _PREDICTED = 1.5  # times the mean power over the wavenumbers, at which half is kept
@@ -94,7 +92,6 @@ def _mask(bands: BandPower, gains: Array, arrivals: Arrivals) -> _Mask:
         .clip(0, 1)
         .astype(np.float32)
     )
-    shares = _spare(shares, bands.power, bands.frames.cover(arrivals.zone, 1) > _ARRIVING)
     # Gaussian noise has its peaks too, so a patch counts only if part of it is beyond doubt.
     labels, count = ndimage.label(shares > 0, _ON_ONE_TRACE)
     seeds = np.nonzero(
@@ -105,16 +102,6 @@ def _mask(bands: BandPower, gains: Array, arrivals: Arrivals) -> _Mask:
     rows = np.flatnonzero(patches)
     shares = shares[rows] * np.isin(np.arange(count + 1), sure)[labels[rows]]
     return _Mask(bands.frames, rows, shares @ bands.bands.T, patches)
-
-
-def _spare(shares: Array, band_power: Array, arriving: Array) -> Array:
-    """In the frames of an arrival, only as much is taken as was there before it."""
-    if not arriving.any():
-        return shares
-    before = np.maximum.accumulate(np.where(arriving, 0, np.arange(arriving.shape[1])), axis=1)
-    quiet = ~arriving[..., None]
-    earlier = np.take_along_axis(shares * band_power * quiet, before[..., None], 1)
-    return np.where(quiet, shares, np.minimum(shares, _GROWTH * earlier / band_power))
 
 
 def _predicted(data: Array, live: Array, period: float) -> Array:

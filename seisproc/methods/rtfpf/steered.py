@@ -23,7 +23,8 @@ WINDOWS = 3, 5, 7, 11, 15, 21, 29, 41
 _CHUNK = 1 << 13  # samples whose paths are followed at one time
 _DIP_TRACES = 15
 # Thresholds, as multiples of the noise's power.
-_PILOT, _IN_TIME, _PUT_BACK = 5.0, 4.0, 3.0
+_PILOT, _IN_TIME, _PUT_BACK = 5.0, 2.4, 2.9
+_CLEAR_EXCESS = 8  # of a frequency's mean power over the noise's; under it the threshold rises
 
 
 def denoise(
@@ -97,5 +98,5 @@ def shrink_in_time(data: Array, noise: Noise, period: float, passed: float) -> A
     floor = frames.cover(noise.variance, 1)[..., None] * noise.colour_in(frames)
     local = three_point_sum(power(spectra), 2) / (3 * floor * passed + np.float32(1e-20))
     excess = np.maximum(np.minimum(local, 100).mean(axis=(0, 1)) - 1.3, 0.02)
-    ratio = fourth_power(local * (np.sqrt(excess / (excess + 2)) / _IN_TIME))
+    ratio = fourth_power(local * (np.sqrt(excess / (excess + _CLEAR_EXCESS)) / _IN_TIME))
     return frames.traces(spectra * (ratio / (1 + ratio)))
