@@ -1,4 +1,4 @@
-"""`humfilter`'s four methods on steady, drifting and swelling lines."""
+"""`humfilter`'s four methods on steady, drifting, swelling and switched lines."""
 
 import warnings
 
@@ -16,6 +16,7 @@ LINES = {
     "50.23 Hz": (50.23 * TIMES, 1),
     "60 Hz, drifting 0.05 Hz/s": (60 * TIMES + 0.025 * TIMES**2, 1),
     "50.1 Hz, swelling tenfold": (50.1 * TIMES, 10 ** (TIMES / 2)),
+    "50.1 Hz, switched on at 0.7 s": (50.1 * TIMES, TIMES > 0.7),
 }
 
 

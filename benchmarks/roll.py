@@ -56,7 +56,7 @@ if __name__ == "__main__":
         table(
             f"SNR in dB, mean of {len(SEEDS)} seeds",
             [
-                "QuantileSketch",
+                "Spread",
                 "Input",
                 "`--ground-roll`",
                 "With no offsets",

@@ -158,3 +158,59 @@ def test_interpolation_adds_nothing_in_a_mute_of_most_of_the_trace():
     weights = (np.arange(40) >= 25).astype(np.float32)[None]
     excess = _excess(np.full((1, 40), 9, np.complex64), weights, 0.1)
     assert not excess[0, :25].any() and excess[0, 28:37].real == pytest.approx(9, abs=2)
+
+
+@pytest.mark.parametrize("hz", [50.1, 55.0])
+@pytest.mark.parametrize(
+    "envelope",
+    [
+        TIMES > 0.7,
+        TIMES < 1.23,
+        (TIMES > 0.5) & (TIMES < 1.3),
+        1 + 2 * (TIMES > 1),
+        np.linspace(0.3, 1.6, 24)[:, None] < TIMES,
+    ],
+    ids=["on", "off", "burst", "step", "each at its own time"],
+)
+def test_hum_that_switches_within_a_trace(envelope, hz):
+    output = seisproc.humfilter(humming(hz * TIMES, envelope=envelope), DT)
+    # On one trace alone, a switch among the strongest reflections can be missed.
+    assert np.percentile(list(map(snr, CLEAN, output)), 10) > 22
+
+
+def ringing_shot(hz):
+    """(traces that ring from their first arrival on, which samples come before it)."""
+    times = np.arange(2000) * DT - np.linspace(0.5, 1.2, 24)[:, None]
+    tone = 3 * np.exp(-np.maximum(times, 0) / 0.7) * np.sin(2 * np.pi * hz * times)
+    layers = filtered(noise(24, 2000), DT, [5, 20, 70, 110], [0, 1, 1, 0]) * np.exp(-times / 0.7)
+    return ((tone + layers) * (times > 0) + 0.01 * noise(24, 2000, seed=1)).astype("f4"), times < 0
+
+
+@pytest.mark.parametrize(("hz", "muted"), [(50.0, False), (55.0, False), (55.0, True)])
+def test_signal_that_rings_after_the_first_arrival_is_not_hum(hz, muted):
+    data, early = ringing_shot(hz)
+    data[early & muted] = 0
+    assert np.array_equal(seisproc.humfilter(data, DT), data)
+
+
+def test_hum_is_taken_from_a_record_that_also_rings():
+    data, early = ringing_shot(55.0)
+    hum = 0.3 * np.cos(2 * np.pi * (60 * DT * np.arange(2000) + noise(24, 1)))
+    output = seisproc.humfilter(data + hum, DT)
+    assert snr(data, output) > 30 and output[early].std() < 0.015
+
+
+def test_no_hum_is_put_into_a_soft_mute():
+    noisy = humming(50.1 * TIMES) * np.clip((TIMES - 0.1) / 0.02, 1e-4, 1)
+    output = seisproc.humfilter(noisy, DT)
+    assert np.abs(output[:, :45]).max() < 1.5 * np.abs(noisy[:, :45]).max()
+    assert snr(CLEAN[:, 200:], output[:, 200:]) > 15
+
+
+def test_the_skirt_of_a_tone_at_nyquist_is_no_line():
+    times = np.arange(750) * 0.008
+    data = filtered(noise(60, 750), 0.008, [2, 8, 30, 55, 62.5], [0, 1, 0.1, 1e-3, 1e-3])
+    data = (data + 0.03 * noise(60, 1, seed=1) * np.cos(np.pi * np.arange(750))).astype("f4")
+    assert np.array_equal(seisproc.humfilter(data, 0.008), data)
+    hum = np.cos(2 * np.pi * (60 * times + noise(60, 1, seed=2)))
+    assert snr(data, seisproc.humfilter(data + hum, 0.008)) > 25

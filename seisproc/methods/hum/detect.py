@@ -18,6 +18,11 @@ _CHANCE = 1e-6  # that a frequency stands out in the gather with no line
 _MOST_LINES = 3
 
 
+def is_nominal(hz: Array | float) -> Array:
+    """Whether a grid could run at this frequency."""
+    return np.abs(np.subtract.outer(hz, _NOMINAL)).min(axis=-1) < 0.3
+
+
 class LineSpectrum:
     """How surely each frequency holds a line. `evidence` is 1 at the threshold of significance."""
 
@@ -44,7 +49,7 @@ class LineSpectrum:
         evidence = self.evidence.copy()
         found: list[float] = []
         trials, bins, valid = self._combs(*MAINS_BAND, harmonics)
-        nominal = np.abs(trials[:, None] - _NOMINAL).min(axis=1) < 0.3
+        nominal = is_nominal(trials)
         # Layers ripple a spectrum too, so one faint peak counts only if it is surely at 50 or 60.
         least = np.where(nominal & (self.resolution < _COARSE_HZ), 1, 2)
         while len(found) < _MOST_LINES:
@@ -116,7 +121,7 @@ def _side_means(values: Array, gap: int, width: int) -> tuple[Array, Array]:
     below, above = index - shift, index + shift
     return (
         means[:, np.where(below >= 0, below, np.minimum(above, last))],
-        means[:, np.where(above <= last, above, np.maximum(below, 0))],
+        means[:, np.minimum(above, last)],
     )
 
 

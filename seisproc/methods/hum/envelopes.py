@@ -32,9 +32,9 @@ def _slow_cosines(count: int, cutoff: float) -> Array:
     return np.cos(np.pi * np.outer(np.arange(count) + 0.5, orders) / count).astype(np.float32)
 
 
-def _unsteady(left: Array, weights: Array, cutoffs: Array) -> Array:
+def unsteady(left: Array, weights: Array, cutoff: float) -> Array:
     """Which rows hold more slow change than noise gives: a quick test before the smoother."""
-    cosines = _slow_cosines(left.shape[-1], cutoffs[-1])
+    cosines = _slow_cosines(left.shape[-1], cutoff)
     scores = power((weights * left) @ cosines) / (weights @ cosines**2 + 1e-30)
     return np.cumsum(scores - 2, axis=-1).max(axis=-1) > _VARYING
 
@@ -52,7 +52,7 @@ def let_vary(
             model[order, better], scores[order, better] = shaped[better], gains[better]
     # Only a harmonic that is plain on some trace may claim what is slow beside it.
     plain = (scores > 2 * CLEAR).any(axis=1, keepdims=True)
-    rows = np.nonzero(plain & _unsteady(flat - model, weights, cutoffs))
+    rows = np.nonzero(plain & unsteady(flat - model, weights, cutoffs[-1]))
     if rows[0].size:
         left = flat[rows] - model[rows]
         departure, gains = whittaker.smooth(left, weights[rows], cutoffs)
@@ -76,7 +76,7 @@ def _shared_shape(scores: Array, flat: Array, weights: Array, cutoffs: Array) ->
         amplitudes = weighted @ shape.conj() / (weights @ power(shape))
         pooled = (power(amplitudes) @ weights)[None]
         mean = amplitudes.conj() @ weighted / (pooled + 1e-300)
-        if turn == 0 and not _unsteady(mean - 1, pooled, cutoffs)[0]:
+        if turn == 0 and not unsteady(mean - 1, pooled, cutoffs[-1])[0]:
             return None
         shape = mean[0]
     smoothed, gain = whittaker.smooth(mean, pooled, cutoffs)

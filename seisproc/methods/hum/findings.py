@@ -8,7 +8,7 @@ import numpy as np
 from seisproc.arrays import Array
 from seisproc.estimators.quantiles import QuantileSketch
 from seisproc.methods.base import Findings
-from seisproc.methods.hum.fit import Line
+from seisproc.methods.hum.line import Line
 from seisproc.transforms.patches import power
 from seisproc.transforms.slant import phasors
 from seisproc.wording import counted

@@ -9,7 +9,6 @@ its own amplitude and phase c, and a slow departure d where its data demand one.
 g = 1 and d = 0. All are weighted by the inverse local power beside the line.
 """
 
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -17,6 +16,7 @@ from scipy.ndimage import correlate1d
 
 from seisproc.arrays import Array
 from seisproc.methods.hum.envelopes import CLEAR, FAINT, let_vary, steady
+from seisproc.methods.hum.line import Line, carrier_of, knot_times
 from seisproc.methods.hum.refit import refit_between_reflections
 from seisproc.transforms.baseband import Baseband, Knots
 from seisproc.transforms.patches import power
@@ -32,27 +32,20 @@ _FASTEST_HZ = 1.6  # an envelope that changes faster than this is not hum
 _DENSITY_PER_CURVATURE = 1 / (6 * 151 / 315 - 8 * 397 / 1680 + 2 / 42)
 
 
-@dataclass(frozen=True)
-class Line:
-    frequency: float  # of the fundamental at mid-record, in Hz
-    orders: Array  # the harmonics that were tried
-    touched: Array  # (harmonics, traces): where a line is significant
-    hum: Array  # (traces, samples)
-    band: Baseband
-    envelopes: Array  # of the hum
-    recorded: Array  # the envelopes of the data
-
-
 def fit_line(
     data: Array,
     live: Array,
     dt: float,
     hz: float,
     shown: Array,
-    constant: bool,
+    constant: bool = False,
     only_shown: bool = False,
+    start: Array | None = None,
 ) -> Line:
-    """`shown` has a row for each harmonic to fit: the traces whose spectra peak there."""
+    """`shown` has a row for each harmonic to fit: the traces whose spectra peak there.
+
+    `start` is a first guess at (p, q).
+    """
     samples = data.shape[1]
     rate = min(max(_KNOT_HZ, 10 / (samples * dt)), hz / 3)
     knots = Knots(samples, max(round(1 / (rate * dt)), 1))
@@ -67,14 +60,14 @@ def fit_line(
     floor = np.float32(1e-13 / samples) * np.einsum("ij,ij->i", data, data)[:, None] + np.float32(
         1e-30
     )
-    tau = (2 * (np.arange(knots.count) - 1) * knots.hop / samples - 1).astype(np.float32)
+    tau = knot_times(knots)
     cutoffs, variance = _cutoffs(knots.count, knots.hop * dt), _LocalNoise(cover_weights)
 
     # A first, steady fit settles the frequency, and shows which harmonics are worth more work.
     recorded = band.analyse(data) * share
     weights = cover_weights / (variance(recorded) + floor)
-    bend = _bend(recorded, weights, orders, tau, None)
-    carrier = _carrier(orders, tau, bend)
+    bend = _bend(recorded, weights, orders, tau, start)
+    carrier = carrier_of(orders, tau, bend)
     model, scores = steady(recorded * carrier.conj(), weights)
     worth = (
         (scores.max(axis=1) > 0.8 * CLEAR)
@@ -98,7 +91,7 @@ def fit_line(
         envelopes = left + model
         if not last:
             bend = _bend(envelopes, weights, orders, tau, bend)
-            carrier = _carrier(orders, tau, bend)
+            carrier = carrier_of(orders, tau, bend)
         flat = envelopes * carrier.conj()
         model, scores = steady(flat, weights)
         varying = (
@@ -111,22 +104,12 @@ def fit_line(
         hum = band.synthesise(model) if full else band.synthesise(model) * live
         if not (varying & touched).any():
             break
-    if (touched & ~varying).any():
-        waves = _waves(band, bend, orders)
-        hum += refit_between_reflections(
-            data - hum, live, waves, band.frequencies, touched & ~varying
-        )
-    return Line(hz + bend[0] / (np.pi * samples * dt), orders, touched, hum, band, model, recorded)
-
-
-def _waves(band: Baseband, bend: Array, orders: Array) -> Array:
-    index = np.arange(band.knots.samples)
-    tau = 2 * (index + 0.5) / len(index) - 1
-    phases = np.outer(
-        orders, 2 * np.pi * band.frequencies[0] * index + bend[0] * tau + bend[1] * tau**2
-    )
-    phases = (phases % (2 * np.pi)).astype(np.float32)
-    return np.stack([np.cos(phases), np.sin(phases)], axis=1)
+    hz += bend[0] / (np.pi * samples * dt)
+    varying &= touched
+    line = Line(hz, orders, touched, hum, band, model, recorded, weights, carrier, bend, varying)
+    if (fixed := touched & ~varying).any():
+        hum += refit_between_reflections(data - hum, live, line.waves(), band.frequencies, fixed)
+    return line
 
 
 @lru_cache(maxsize=16)
@@ -153,11 +136,6 @@ class _LocalNoise:
         rough *= self._sound
         local = correlate1d(rough, self._WINDOW, mode="constant") / self._cover
         return np.maximum(local, 0.3 * rough) * np.float32(_DENSITY_PER_CURVATURE)
-
-
-def _carrier(orders: Array, tau: Array, bend: Array) -> Array:
-    phases = np.outer(orders, bend[0] * tau + bend[1] * tau**2)
-    return np.exp(1j * phases).astype(np.complex64)[:, None, :]
 
 
 @lru_cache(maxsize=4)
@@ -187,7 +165,7 @@ def _bend(
     spread = np.stack([moments[..., 2:4], moments[..., 3:5]], axis=-1)
     spread -= moments[..., 1:3, None] * moments[..., None, 1:3] / (moments[..., :1, None] + 1e-300)
     for _ in range(2):
-        sums = weighted @ (_carrier(orders, tau, bend).conj().swapaxes(1, 2) * powers[:, :3])
+        sums = weighted @ (carrier_of(orders, tau, bend).conj().swapaxes(1, 2) * powers[:, :3])
         amplitude = sums[..., 0].astype(complex)
         scores = total * power(amplitude)
         line_weights = np.where(scores > FAINT, total / (1 + scores / 1e5), 0)

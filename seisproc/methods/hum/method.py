@@ -5,9 +5,12 @@ import numpy as np
 from seisproc.arrays import Array
 from seisproc.geometry.gather import Gather
 from seisproc.methods.base import OUTPUT, Context, Findings, Method, Result
-from seisproc.methods.hum.detect import MAINS_BAND, LineSpectrum
+from seisproc.methods.hum.detect import MAINS_BAND, LineSpectrum, is_nominal
+from seisproc.methods.hum.ends import spare_ends
 from seisproc.methods.hum.findings import HumFindings, heights
-from seisproc.methods.hum.fit import Line, fit_line
+from seisproc.methods.hum.fit import fit_line
+from seisproc.methods.hum.follow import follow_line
+from seisproc.methods.hum.line import Line
 from seisproc.methods.hum.options import HumOptions
 from seisproc.methods.hum.published import interpolate_spectrum, notch
 from seisproc.methods.views import FilterView
@@ -44,7 +47,7 @@ class Humfilter(Method):
         lines = self._lines(gather, steady=self.options.method == "subtract")
         output = data.copy()
         for line in lines:
-            self._remove(line, output)
+            self._remove(line, output, gather.live)
         for line in lines:
             offset = line.frequency - line.band.frequencies[0] / gather.dt
             both = np.concatenate([line.recorded, line.band.analyse(output)], axis=1)
@@ -68,7 +71,8 @@ class Humfilter(Method):
             left, hz = _centred(output, gather.live), 0.95 * line.frequency
             shown = np.zeros((line.orders[-1], len(left)), bool)
             shown[line.orders - 1] = line.touched
-            self._remove(fit_line(left, gather.live, gather.dt, hz, shown, steady, True), output)
+            again = fit_line(left, gather.live, gather.dt, hz, shown, steady, True)
+            self._remove(again, output, gather.live)
         return clean, noisy, output
 
     def _lines(self, gather: Gather, steady: bool) -> list[Line]:
@@ -89,15 +93,18 @@ class Humfilter(Method):
                 left = left + lines[hz].hum
             count = max(min(harmonics, int((0.5 / dt - 1) / hz)), 1)
             shown = spectrum.shown(hz * np.arange(1, count + 1))
-            lines[hz] = fit_line(left, live, dt, hz, shown, steady)
+            expected = bool(self.options.line_freq or is_nominal(hz))
+            lines[hz] = follow_line(left, live, dt, hz, shown, steady, expected)
             if len(fundamentals) > 1:
                 left = left - lines[hz].hum
         return [line for line in lines.values() if line.touched.any()]
 
-    def _remove(self, line: Line, traces: Array) -> None:
+    def _remove(self, line: Line, traces: Array, live: Array) -> None:
         options, dt = self.options, self.context.dt
         if options.method in ("hybrid", "subtract"):
+            given = traces.copy()
             traces -= line.hum
+            spare_ends(given, traces, live, 1 / (line.frequency * dt))
             return
         for order, rows in zip(line.orders, line.touched, strict=True):
             hz = order * line.frequency

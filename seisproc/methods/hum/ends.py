@@ -1,0 +1,20 @@
+"""Keeps hum out of the quiet ends of traces: tapers, soft mutes, and the edges of hard ones."""
+
+import numpy as np
+
+from seisproc.arrays import Array
+
+_MOST_GAIN = 1.5  # in energy, counted from the end of the trace
+_CYCLES, _QUIET_GAIN = 1.5, 4.0  # signal all but never cancels hum so far for so long
+
+
+def spare_ends(data: Array, output: Array, live: Array, period: float) -> None:
+    """Put back, in `output`, the samples at either end that subtracting hum made louder."""
+    start = np.s_[:, : round(_CYCLES * period)]
+    for way in np.s_[:, :], np.s_[:, ::-1]:
+        given, made = data[way], output[way]
+        before, after = (np.square(x[start]).sum(axis=1) for x in (given, made))
+        rows = np.flatnonzero((after > _QUIET_GAIN * before) | ~live[way][:, 0])
+        before, after = (np.square(x[rows], dtype=float) for x in (given, made))
+        louder = (np.cumsum(after - _MOST_GAIN * before, axis=1) > 0) & (after > before)
+        made[rows] = np.where(louder, given[rows], made[rows])
