@@ -19,6 +19,7 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.geometry.gather import Gather
+from seisproc.methods.hum.find import without_hum
 from seisproc.methods.rtfpf.roll import level, limits, protect
 from seisproc.methods.rtfpf.roll.ambient import ambient_power
 from seisproc.methods.rtfpf.roll.evidence import Evidence, Signs, weigh
@@ -79,7 +80,9 @@ def attenuate_ground_roll(
     traces = np.count_nonzero(gather.data.any(axis=1))
     if traces < FEWEST_TRACES or gather.data.shape[1] < FEWEST_SAMPLES:
         return gather.data, None
-    scaled = replace(gather, data=(gather.data.astype(float) / rms).astype(np.float32))
+    # Hum is set aside and so stays in the output: it is neither ground roll nor a reflection.
+    unit_rms = (gather.data.astype(float) / rms).astype(np.float32)
+    scaled = replace(gather, data=without_hum(unit_rms, gather.live, gather.dt))
     data, samples = scaled.data, scaled.data.shape[1]
 
     shot = locate(scaled, controls.apex, controls.velocity)
