@@ -12,6 +12,7 @@ from scipy.ndimage import maximum_filter1d, median_filter
 from scipy.optimize import isotonic_regression
 
 from seisproc.arrays import Array
+from seisproc.methods.rtfpf.roll.frames import ramp
 
 _AFTER, _BEFORE = 1.0, 6.0  # periods over which the two powers are taken
 _CLEAR_ONSET = np.log(30.0)  # a larger rise counts little more, so the first beats the strongest
@@ -20,6 +21,11 @@ _EXPONENTS = 1.0, 0.7  # γ: one refractor, and a velocity that rises with depth
 _DELAY_COST = 0.07  # of two curves that fit alike, take the one that starts nearer time zero
 _HOUGH_TRACES = 64  # more would cost time and add nothing
 _APEX_TRIALS = 33  # evenly along the spread, before the picks refine the best
+_TOLERANCE = 0.15  # of the travel time, by which a pick may well miss the curve
+_FASTER = np.arange(0.2, 0.72, 0.02)  # an earlier wave's travel time over that of the picked one
+_APART = 1.0  # periods between two onsets that can be told apart
+_FEWEST_WITNESSES = 8  # traces
+_FAINT_ONSET = 0.45, 0.65  # mean onset strength; chance gave up to 0.42 on 30 field gathers
 
 
 @dataclass(frozen=True)
@@ -67,7 +73,7 @@ class OnsetImage:
 
     def _best_curve(self, distances: Array, exponent: float, step: int) -> tuple[float, Array]:
         """(the mean onset strength along the best curve, its times)."""
-        shape = ((distances - distances.min()) / (np.ptp(distances) + 1e-300)) ** exponent
+        shape = _unit_range(distances) ** exponent
         near, far = np.triu_indices(_TIME_BINS)
         tried = (near % (2 * step) == 0) & (far % step == 0)
         near, far = (((x[tried, None] + 0.5) / _TIME_BINS) ** 2 for x in (near, far))
@@ -81,10 +87,10 @@ class OnsetImage:
         """The first arrivals of a source at these distances from the traces."""
         curves = (self._best_curve(distances, exponent, 1) for exponent in _EXPONENTS)
         strength, trend = max(curves, key=lambda curve: curve[0])
-        tolerance = (self.period + 0.15 * trend)[:, None]
+        tolerance = (self.period + _TOLERANCE * trend)[:, None]
         lag = np.arange(min(int(1.5 * self._span) + 1, self.onsets.shape[1])) - trend[:, None]
         # Near the source, slow waves can come first, and well ahead of the curve.
-        near = (1 - (distances - distances.min()) / (np.ptp(distances) + 1e-300)) ** 4
+        near = (1 - _unit_range(distances)) ** 4
         tolerance = tolerance + (lag < 0) * (near * trend)[:, None]
         score = (self.onsets[:, : lag.shape[1]] + 0.05) * np.exp(-0.125 * (lag / tolerance) ** 2)
         # A trace with no clear onset keeps to the curve.
@@ -92,6 +98,30 @@ class OnsetImage:
         misfit = median_filter(clear * (score.argmax(axis=1) - trend), 5, mode="nearest")
         times = np.maximum(trend + misfit, 0)
         return FirstArrivals(times + self._start, trend + self._start, min(strength, 1.0))
+
+    def ahead_of(self, picks: FirstArrivals, distances: Array) -> FirstArrivals:
+        """The picks, moved up to a fainter and faster wave if one comes before them.
+
+        On hammer records the ground roll has a clearer onset than the P wave, which may fade out
+        part of the way along the spread. A vibrator's side lobes are earlier too, but no faster.
+        """
+        order = np.argsort(distances, kind="stable")
+        times, shape = picks.times[order] - self._start, _unit_range(distances[order])
+        shapes = np.concatenate([np.outer(_FASTER, shape**exponent) for exponent in _EXPONENTS])
+        curves = times[0] + shapes * (picks.trend.max() - self._start - times[0])
+        apart = curves < (1 - _TOLERANCE) * times - _APART * self.period
+        onsets = maximum_filter1d(self.onsets[order], round(self.period / 2) | 1, axis=1)
+        found = onsets[np.arange(len(order)), curves.astype(int).clip(0, onsets.shape[1] - 1)]
+        totals, counts = np.cumsum(found * apart, axis=1), np.cumsum(apart, axis=1)
+        enough = max(_FEWEST_WITNESSES, len(order) / 5)
+        strengths = (totals / np.maximum(counts, enough)).max(axis=1)
+        best = (strengths + totals[:, -1] / np.maximum(counts[:, -1], enough)).argmax()
+        weight, earlier = ramp(strengths[best], *_FAINT_ONSET), curves[best, np.argsort(order)]
+        times, trend = (
+            x + weight * np.minimum(earlier + self._start - x, 0)
+            for x in (picks.times, picks.trend)
+        )
+        return FirstArrivals(times, trend, picks.strength)
 
     def source_position(self, positions: Array) -> float:
         """Where along the line the first arrivals are earliest."""
@@ -105,6 +135,10 @@ class OnsetImage:
             misfits = np.array([_misfit(np.abs(positions - x), picks, self.period) for x in trials])
             apex = trials[misfits <= 1.05 * misfits.min()].mean()
         return float(apex)
+
+
+def _unit_range(values: Array) -> Array:
+    return (values - values.min()) / (np.ptp(values) + 1e-300)
 
 
 def _misfit(distances: Array, picks: FirstArrivals, period: float) -> float:

@@ -26,14 +26,14 @@ from seisproc.methods.rtfpf.roll.evidence import Evidence, Signs, weigh
 from seisproc.methods.rtfpf.roll.frames import TINY, HannFrames, ramp, smooth
 from seisproc.methods.rtfpf.roll.hiss import white_noise
 from seisproc.methods.rtfpf.roll.moveout import (
-    Moveout,
     correlation_length,
     flattening,
     scan_velocities,
 )
 from seisproc.methods.rtfpf.roll.separate import separate
-from seisproc.methods.rtfpf.roll.shot import Shot, locate
+from seisproc.methods.rtfpf.roll.shot import Shot, locate, reflection_period
 from seisproc.methods.rtfpf.roll.slow import slow_waves
+from seisproc.methods.rtfpf.roll.typical import Proof, Typical
 from seisproc.transforms.patches import power
 
 FEWEST_TRACES, FEWEST_SAMPLES = 6, 32
@@ -41,6 +41,7 @@ _FRAME_PERIODS = 7  # the elastic test shots score alike from 5 to 9
 _HIGHEST = 8.0  # times the reflections' frequency; noise at the source reaches far above them
 _LEAST_COVER = 0.3  # the live share at which a frame's power is worth measuring
 _FREQUENCY_TAPER = 0.8  # of `max_frequency`, from which less and less is taken
+_WITNESSES = 7  # gathers that speak for a file
 
 
 @dataclass(frozen=True)
@@ -71,28 +72,54 @@ class GroundRoll:
     window: int
 
 
+@dataclass(frozen=True)
+class _Estimate:
+    shot: Shot
+    zone: protect.Zone
+    frames: HannFrames
+    spectra: Array  # of the ground roll
+    evidence: Evidence
+    window: float
+
+
+def typical_of(gathers: list[Gather], controls: Controls, stacked: bool) -> Typical:
+    """What a few of a file's gathers have in common."""
+    usable = [gather for gather in gathers if _is_usable(gather)]
+    # The sample cuts through gathers, and a piece of one says less than the whole.
+    widest = max((len(gather.data) for gather in usable), default=0)
+    usable = [gather for gather in usable if 2 * len(gather.data) > widest]
+    if len(usable) < 2:
+        return Typical(stacked)
+    picked = np.unique(np.linspace(0, len(usable) - 1, _WITNESSES).round().astype(int))
+    witnesses = [_prepared(usable[index])[0] for index in picked]
+    typical = Typical(stacked, float(np.median([reflection_period(x) for x in witnesses])))
+    proofs = [_estimate(gather, controls, typical).evidence.proof for gather in witnesses]
+    return replace(typical, proof=Proof.median(proofs))
+
+
+def _is_usable(gather: Gather) -> bool:
+    traces = np.count_nonzero(gather.data.any(axis=1))
+    return bool(traces >= FEWEST_TRACES and gather.data.shape[1] >= FEWEST_SAMPLES)
+
+
+def _prepared(gather: Gather) -> tuple[Gather, float]:
+    """(the gather over its RMS and without hum, that RMS). The hum thus stays in the output."""
+    rms = float(np.sqrt(np.mean(gather.data.astype(float) ** 2)))
+    scaled = (gather.data.astype(float) / rms).astype(np.float32)
+    return replace(gather, data=without_hum(scaled, gather.live, gather.dt)), rms
+
+
 def attenuate_ground_roll(
-    gather: Gather, controls: Controls | None = None
+    gather: Gather, controls: Controls | None = None, typical: Typical | None = None
 ) -> tuple[Array, GroundRoll | None]:
     """The output, and what was found. With no ground roll: the input itself, and None."""
     controls = controls or Controls()
-    rms = float(np.sqrt(np.mean(gather.data.astype(float) ** 2))) if gather.data.size else 0.0
-    traces = np.count_nonzero(gather.data.any(axis=1))
-    if traces < FEWEST_TRACES or gather.data.shape[1] < FEWEST_SAMPLES:
+    if not _is_usable(gather):
         return gather.data, None
-    # Hum is set aside and so stays in the output: it is neither ground roll nor a reflection.
-    unit_rms = (gather.data.astype(float) / rms).astype(np.float32)
-    scaled = replace(gather, data=without_hum(unit_rms, gather.live, gather.dt))
-    data, samples = scaled.data, scaled.data.shape[1]
-
-    shot = locate(scaled, controls.apex, controls.velocity)
-    frames = HannFrames(samples, min(_FRAME_PERIODS * shot.period, samples), _HIGHEST / shot.period)
-    arrived = (frames.centres > shot.first_arrivals[:, None]) & (
-        frames.mean(gather.live) > _LEAST_COVER
-    )
-    moveout = scan_velocities(frames.spectra(data), arrived, frames, shot)
-    zone = protect.open_zone(scaled, shot, moveout)
-    spectra, evidence, window = _estimate(data, zone, frames, shot, moveout, controls)
+    prepared, rms = _prepared(gather)
+    estimate = _estimate(prepared, controls, typical or Typical())
+    data, spectra, evidence = prepared.data, estimate.spectra, estimate.evidence
+    shot, zone, frames = estimate.shot, estimate.zone, estimate.frames
     if evidence.confidence == 0:
         return gather.data, None
 
@@ -121,20 +148,21 @@ def attenuate_ground_roll(
         band=(float(low), float(high)),
         share_taken=float(np.mean((removed - hiss) ** 2, dtype=float)),
         share_of_white_noise=float(np.mean(hiss**2, dtype=float)),
-        window=round(window),
+        window=round(estimate.window),
     )
     return (gather.data - removed.astype(float) * rms).astype(gather.data.dtype), found
 
 
-def _estimate(
-    data: Array,
-    zone: protect.Zone,
-    frames: HannFrames,
-    shot: Shot,
-    moveout: Moveout,
-    controls: Controls,
-) -> tuple[Array, Evidence, float]:
-    """The short-time spectra of the ground roll, the evidence for it, and the window."""
+def _estimate(gather: Gather, controls: Controls, typical: Typical) -> _Estimate:
+    data, samples = gather.data, gather.data.shape[1]
+    shot = locate(gather, controls.apex, controls.velocity, typical)
+    frames = HannFrames(samples, min(_FRAME_PERIODS * shot.period, samples), _HIGHEST / shot.period)
+    arrived = (frames.centres > shot.first_arrivals[:, None]) & (
+        frames.mean(gather.live) > _LEAST_COVER
+    )
+    moveout = scan_velocities(frames.spectra(data), arrived, frames, shot)
+    zone = protect.open_zone(gather, shot, moveout)
+
     relative = frames.frequencies * shot.period
     cover = frames.mean(zone.seen**2)
     measured, share = cover > _LEAST_COVER, np.maximum(cover, 1e-3)[..., None]
@@ -168,7 +196,9 @@ def _estimate(
     ambient = ambient_power(data, unexplained / share, measured, frames, shot) * share
     steep = smooth(power(spectra - rest), 0, 2) / (smooth(power(rest), 0, 2) + np.float32(TINY))
     alike = level.likeness(spectra, relative, shot)
-    signs = Signs(unexplained / usual, unexplained / (usual + ambient), steep, alike)
-    evidence = weigh(signs, cover, frames, shot, zone)
+    signs = Signs(
+        power(spectra), unexplained / usual, unexplained / (usual + ambient), steep, alike
+    )
+    evidence = weigh(signs, cover, frames, shot, zone, typical)
     removed = limits.without_gain(spectra, evidence.weights * (spectra - rest + excess))
-    return removed * flatten.conj(), evidence, window
+    return _Estimate(shot, zone, frames, removed * flatten.conj(), evidence, window)

@@ -13,9 +13,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.methods.rtfpf.roll.frames import HannFrames, quantile_where, ramp, rows_at, smooth
+from seisproc.methods.rtfpf.roll.frames import (
+    TINY,
+    HannFrames,
+    quantile_where,
+    ramp,
+    rows_at,
+    smooth,
+)
 from seisproc.methods.rtfpf.roll.protect import Zone
 from seisproc.methods.rtfpf.roll.shot import Shot
+from seisproc.methods.rtfpf.roll.typical import Proof, Typical
 
 _RAYS_PER_OCTAVE = 4
 # Each ray's slowness over the first arrivals'.
@@ -34,12 +42,20 @@ _SLOW = 0.3, 0.9  # octaves; guided waves and wide-angle reflections are faster
 _STANDING = 4.5, 6.0  # octaves; what is slower still does not leave the source
 _EDGE = 0.4  # of the strongest ray's dB, where the cone is said to begin
 _GROWTH = 4  # cells
+# A cone's contrast is 9 dB or more on most balanced shots, and under 6.5 on most sloping stacks.
+_CONTRAST_DB = 6.5, 8.5
+_WATER_BAND = 2.0, 3.2  # over the reflections' frequency
+_WATER_WAVE_DB = 4.0, 6.5  # over the rays behind it: 6 to 10 in shallow water, under 3 on land
+_WATER_RAYS = 1.8, 2.2  # octaves; the sea floor is at most four times as fast as water
+_LONG_SPREAD = 10.0, 14.0  # periods to cross it; on a shorter one the air wave is as early
+_GUIDED_RAYS = _RAYS_PER_OCTAVE  # behind the water wave, as far as its Airy phase
 
 
 @dataclass(frozen=True)
 class Signs:
     """By trace, frame and frequency."""
 
+    recorded: Array  # the data's power
     excess: Array  # the unexplained power over the reflections' level
     from_source: Array  # the same, over that level and the trace's ambient noise
     steep: Array  # the power of slow coherent waves over the rest
@@ -51,9 +67,12 @@ class Evidence:
     weights: Array  # (traces, frames, frequencies): 1 on ground roll, 0 where there is none
     confidence: float  # the greatest weight of any ray
     edge: float  # the slowness of the fastest ray with ground roll, in samples per distance
+    proof: Proof  # the gather's own
 
 
-def weigh(signs: Signs, cover: Array, frames: HannFrames, shot: Shot, zone: Zone) -> Evidence:
+def weigh(
+    signs: Signs, cover: Array, frames: HannFrames, shot: Shot, zone: Zone, typical: Typical
+) -> Evidence:
     """The weight of each cell."""
     times = np.maximum(frames.centres - shot.origin, 0.5 * shot.period)
     octaves = np.log2(times / (shot.reach[:, None] * shot.crossing_time))
@@ -76,7 +95,15 @@ def weigh(signs: Signs, cover: Array, frames: HannFrames, shot: Shot, zone: Zone
     shared = quantile_where(excess, cells[:, None] > _FEWEST_CELLS, 0.25).clip(0, _CLIP_DB[1])
     joined = slow * ramp(excess - high * (shared + _HIGH_BAND_DB), *_JOINED_DB)
     proof = (0, _JOINED_DB[1]) if given else _PROOF_DB
-    seeds = shot.confidence * low * ramp(shown * low * slow * spreading, *proof)
+    contrast = max(
+        float((_along_rays(x, rays, cover, early)[0] * low * slow * spreading).max())
+        for x in _over_other_traces(signs.recorded, cover, relative)
+    )
+    own = Proof.of(shown, relative, contrast)
+    on_land = 1 if given else 1 - _guided(shown, relative, shot)
+    shown, contrast = typical.shared_proof(shown, relative, contrast)
+    cone = max(shot.prestack, 0 if typical.stacked else float(ramp(contrast, *_CONTRAST_DB)))
+    seeds = shot.confidence * cone * on_land * low * ramp(shown * low * slow * spreading, *proof)
     region = _reconstruct(np.minimum(seeds, joined), joined).astype(np.float32)
     confidence = float(region.max())
 
@@ -85,15 +112,48 @@ def weigh(signs: Signs, cover: Array, frames: HannFrames, shot: Shot, zone: Zone
     on_rays = weights
     for _ in range(_GROWTH):
         weights = np.maximum(weights, np.minimum(_dilate(weights), strong))
-    cone = rows_at(np.maximum.accumulate(_dilate(region).max(axis=1, keepdims=True)), rays)
-    weights = np.maximum(weights, cone * ramp(decibels, *_OUTLIER_DB))
+    inside = rows_at(np.maximum.accumulate(_dilate(region).max(axis=1, keepdims=True)), rays)
+    weights = np.maximum(weights, inside * ramp(decibels, *_OUTLIER_DB))
     weights -= (
         (weights - on_rays) * signs.alike * high
     )  # no reflection joins merely by being strong
     weights *= np.maximum(rows_at(slow, rays), zone.begins_with_roll[:, None, None])
     by_ray = (region * excess).max(axis=1)
     edge = _OCTAVES[np.argmax(by_ray >= _EDGE * by_ray.max())]
-    return Evidence(weights, confidence, float(2**edge * shot.crossing_time / shot.distances.max()))
+    slowness = float(2**edge * shot.crossing_time / shot.distances.max())
+    return Evidence(weights, confidence, slowness, own)
+
+
+def _over_other_traces(recorded: Array, cover: Array, relative: Array) -> list[Array]:
+    """The power in dB over the quieter traces' at that time; and the same with traces balanced.
+
+    A cone makes some traces stronger or lower in frequency than others. A stack's dips do not.
+    """
+    local = smooth(recorded, 0, 0, 2) / np.maximum(cover, 1e-3)[..., None]
+    upper = local[..., min(np.searchsorted(relative, 0.9), len(relative) - 1) :]
+    upper = upper[..., : max(np.searchsorted(relative, 1.1), 1)].mean(axis=2, keepdims=True)
+    tiny, measured = np.float32(TINY), cover[..., None] > 0.3
+    return [
+        _decibels(x / (quantile_where(x, measured, 0.25) + tiny))
+        for x in (local, local / (upper + tiny))
+    ]
+
+
+def _guided(shown: Array, relative: Array, shot: Shot) -> Array:
+    """(rays, 1): 1 on the rays of a wave that is guided in shallow water.
+
+    Such a wave is led by its highest frequencies, at the speed of water, and its low ones follow
+    (Pekeris, 1948). Ground roll is the other way about.
+    """
+    band = (relative >= _WATER_BAND[0]) & (relative <= _WATER_BAND[1])
+    if not band.any():
+        return np.zeros((len(shown), 1))
+    top = np.median(shown[:, band], axis=1)
+    behind = rows_at(top, np.arange(len(top)) + _GUIDED_RAYS).clip(0)
+    water = ramp(top - behind, *_WATER_WAVE_DB) * (1 - ramp(_OCTAVES, *_WATER_RAYS))
+    water *= ramp(shot.crossing_time / shot.period, *_LONG_SPREAD)
+    ahead = np.maximum.accumulate(water[::-1])[::-1]
+    return rows_at(ahead, np.arange(len(top)) - _GUIDED_RAYS)[:, None]
 
 
 def _decibels(ratio: Array) -> Array:

@@ -15,6 +15,7 @@ class RollFindings(DipFindings):
     confidence: QuantileSketch = field(default_factory=QuantileSketch)
     highest: QuantileSketch = field(default_factory=QuantileSketch)  # Hz
     white_noise: QuantileSketch = field(default_factory=QuantileSketch)  # percent of the energy
+    stacked: bool = False  # by the headers
 
     @classmethod
     def of(cls, roll: GroundRoll, gather: Gather, apex: float) -> Self:
@@ -40,3 +41,11 @@ class RollFindings(DipFindings):
             "ground_roll_max_hz": self.highest.median(3),
             "white_noise_removed_pct": round(self.white_noise.median() or 0, 2),
         }
+
+    def warnings(self) -> list[str]:
+        if self.stacked and self.no_cone and not self.apex.count:
+            return [
+                "The headers show stacked data, which hold no ground roll, so the traces were left "
+                "unchanged. If this is a shot, give --apex."
+            ]
+        return super().warnings()

@@ -9,30 +9,38 @@ from seisproc.estimators.noise.estimate import can_analyse
 from seisproc.geometry.gather import Gather
 from seisproc.methods.base import OUTPUT, Context, Findings, Method, Result
 from seisproc.methods.rtfpf.options import RtfpfOptions
-from seisproc.methods.rtfpf.roll.attenuate import Controls, attenuate_ground_roll
+from seisproc.methods.rtfpf.roll.attenuate import Controls, attenuate_ground_roll, typical_of
 from seisproc.methods.rtfpf.roll.findings import RollFindings
 from seisproc.methods.rtfpf.roll.trial import known_answer_trial
+from seisproc.methods.rtfpf.roll.typical import Typical
 from seisproc.methods.views import FilterView
 
 
 class RollFilter(Method):
     options: RtfpfOptions
+    needs_first_pass = True
 
     def __init__(self, options: RtfpfOptions, context: Context) -> None:
         super().__init__(options, context)
         if options.max_frequency:
             context.check_below_nyquist("max_frequency", options.max_frequency)
         self.overlap = max(64, 2 * (options.window or 0))
+        self._typical = Typical(context.stacked)
+
+    def first_pass(self, sample: list[Gather]) -> None:
+        gathers = [gather for gather in sample if can_analyse(gather.live)]
+        if gathers:
+            self._typical = typical_of(gathers, self._controls(gathers[0]), self.context.stacked)
 
     def findings(self) -> RollFindings:
-        return RollFindings(fallback="left unchanged")
+        return RollFindings(fallback="left unchanged", stacked=self.context.stacked)
 
     def apply(self, gather: Gather) -> Result:
         if self.options.velocity:
             gather.need_positions("velocity")
         if not can_analyse(gather.live):
             return Result({OUTPUT: gather.data}, RollFindings(few_traces=int(gather.own.sum())))
-        output, roll = attenuate_ground_roll(gather, self._controls(gather))
+        output, roll = attenuate_ground_roll(gather, self._controls(gather), self._typical)
         if roll is None:
             return Result({OUTPUT: output}, RollFindings(no_cone=1))
         apex = _translated(roll.apex_trace, np.arange(len(gather.data)) + 1, gather.places)

@@ -4,13 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import fft
-from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
+from scipy.ndimage import gaussian_filter1d, maximum_filter1d, minimum_filter1d, uniform_filter1d
 
 from seisproc.arrays import Array
 from seisproc.estimators.frequency import dominant_frequency
 from seisproc.geometry.gather import Gather
+from seisproc.methods.rtfpf.roll import source
 from seisproc.methods.rtfpf.roll.arrivals import OnsetImage
 from seisproc.methods.rtfpf.roll.frames import ramp
+from seisproc.methods.rtfpf.roll.typical import Typical
 
 _P_OVER_ROLL = 2.0  # a P wave is about twice as fast as a Rayleigh wave, or more
 _CLEAR_ARRIVALS = 0.25, 0.45  # onset strength; raw field records have 0.5 to 1
@@ -32,7 +34,8 @@ class Shot:
     origin: float  # the time of the shot
     first_arrivals: Array
     onset_strength: float  # 1 if the first arrivals are sharp, 0 if there are none
-    confidence: float  # in the source's place, from 0 to 1
+    confidence: float  # that a source stood on the ground at that place, from 0 to 1
+    prestack: float  # 1 if the user, the offsets or the amplitudes show that this is no stack
     farthest_onset: float  # from the shot to the first arrival on the farthest trace
     edge: float | None  # the user's slowness of the fastest ground roll, in samples per distance
 
@@ -54,12 +57,26 @@ class Shot:
         return float(self.crossing_time * self.spacing / self.distances.max())
 
 
-def locate(gather: Gather, apex: float | None, velocity: float | None) -> Shot:
+def reflection_period(gather: Gather) -> float:
+    """In samples."""
+    return _period(_sharpened(gather))
+
+
+def _sharpened(gather: Gather) -> Gather:
+    """The time derivative, which favours reflections and first arrivals over ground roll."""
+    return gather.with_data(_without_lines(np.gradient(gather.data, axis=1)))
+
+
+def _period(sharpened: Gather) -> float:
+    return 1 / dominant_frequency(sharpened.data, sharpened.live, sharpened.dt)
+
+
+def locate(gather: Gather, apex: float | None, velocity: float | None, typical: Typical) -> Shot:
     """The source is at `apex`, else at zero offset, else where the first arrivals point."""
-    # The time derivative favours reflections and first arrivals over ground roll.
-    derivative = gather.with_data(_without_lines(np.gradient(gather.data, axis=1)))
-    period = 1 / dominant_frequency(derivative.data, derivative.live, derivative.dt)
-    image = OnsetImage(derivative.data, period)
+    sharpened = _sharpened(gather)
+    period = typical.shared_period(_period(sharpened))
+    image = OnsetImage(sharpened.data, period)
+    vouched = apex is not None or velocity is not None
     numbers = np.arange(1.0, len(gather.data) + 1)
     known = (x for x in (gather.positions, gather.offsets) if x is not None and np.ptp(x) > 0)
     positions = next(known, numbers).astype(float)
@@ -79,20 +96,33 @@ def locate(gather: Gather, apex: float | None, velocity: float | None) -> Shot:
         beyond = (apex - np.clip(apex, 1, len(numbers))) * spacing
         distances = np.abs(along - np.interp(apex, numbers, along) - beyond)
 
-    picks = image.pick(distances)
+    # A faint P wave can be lower in frequency than the noise, which the derivative raises.
+    unbiased = (gather.data - gaussian_filter1d(gather.data, period)) * gather.live
+    picks = OnsetImage(unbiased, period).ahead_of(image.pick(distances), distances)
     origin = -float(gather.delays[0]) / gather.dt
     gap = 0.0 if from_headers else _gap(distances / spacing, picks.times - origin, apex) * spacing
     misfit = np.median((picks.times - picks.trend)[distances >= np.percentile(distances, 75)])
+    distances = np.maximum(distances + gap, 0.25 * spacing)
+    confidence, prestack = 1.0 if told else float(ramp(picks.strength, *_CLEAR_ARRIVALS)), 1.0
+    if not vouched:
+        live = gather.live.any(axis=1)
+        times, reach = (picks.times[live] - origin) / period, distances[live] / distances.max()
+        unrecorded = np.maximum(gather.live[live].argmax(axis=1) - origin, 0) / period
+        confidence *= source.starts_at_source(times - unrecorded, reach)
+        if typical.stacked or not from_headers:
+            confidence *= source.spreads(times, reach)
+            prestack = source.fades(gather.data[live], reach)
     return Shot(
         period=period,
         apex=apex,
-        distances=np.maximum(distances + gap, 0.25 * spacing),
+        distances=distances,
         gap=float(gap),
         steps=steps / spacing,
         spacing=spacing,
         origin=origin,
         onset_strength=picks.strength,
-        confidence=1.0 if told else float(ramp(picks.strength, *_CLEAR_ARRIVALS)),
+        confidence=confidence,
+        prestack=prestack,
         first_arrivals=picks.times,
         edge=1 / (velocity * gather.dt) if velocity else None,
         farthest_onset=float(max(picks.trend.max() + misfit - origin, period)),
