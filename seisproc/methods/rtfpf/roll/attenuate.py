@@ -22,6 +22,7 @@ from seisproc.geometry.gather import Gather
 from seisproc.methods.hum.find import without_hum
 from seisproc.methods.rtfpf.roll import level, limits, protect
 from seisproc.methods.rtfpf.roll.ambient import ambient_power
+from seisproc.methods.rtfpf.roll.aside import as_on_flanks, redundancy
 from seisproc.methods.rtfpf.roll.evidence import Evidence, Signs, weigh
 from seisproc.methods.rtfpf.roll.frames import TINY, HannFrames, ramp, smooth
 from seisproc.methods.rtfpf.roll.hiss import white_noise
@@ -179,7 +180,8 @@ def _estimate(gather: Gather, controls: Controls, typical: Typical) -> _Estimate
     moveout = moveout.refined(rest, reflections * gains * share, frames, shot.period)
     flatten = flattening(moveout.dips, frames)
     spectra, rest = spectra * flatten, rest * flatten
-    reflections *= level.brightness(spectra, reflections * gains * share, relative)
+    brightness = level.brightness(spectra, reflections * gains * share, relative)
+    reflections *= np.exp(as_on_flanks(np.log(brightness), shot))
     window = controls.window or correlation_length(
         rest, reflections * gains * share, frames, shot.period
     )
@@ -189,13 +191,14 @@ def _estimate(gather: Gather, controls: Controls, typical: Typical) -> _Estimate
         gains,
         cover[..., None],
         np.exp(-np.maximum(shot.steps, 0.25) / window),
+        redundancy(shot),
         controls.strength,
         controls.iterations + 1,
     )
     unexplained, usual = smooth(power(spectra - predicted), 0, 2), reflections * gains * share
     ambient = ambient_power(data, unexplained / share, measured, frames, shot) * share
     steep = smooth(power(spectra - rest), 0, 2) / (smooth(power(rest), 0, 2) + np.float32(TINY))
-    alike = level.likeness(spectra, relative, shot)
+    alike = as_on_flanks(level.likeness(spectra, relative, shot), shot)
     signs = Signs(
         power(spectra), unexplained / usual, unexplained / (usual + ambient), steep, alike
     )

@@ -35,13 +35,15 @@ def separate(
     gains: Array,
     cover: Array,
     correlations: Array,
+    redundancy: Array,
     strength: float,
     passes: int,
 ) -> tuple[Array, Array]:
     """(m, y minus the output).
 
     `level` is the reflections' power L on a live trace of unit gain, `cover` the live share of
-    each frame, and `correlations` that of c over each step between traces.
+    each frame, and `correlations` that of c over each step between traces. `redundancy` is the
+    number of traces that share their excess, which then counts so many times in a prediction.
     """
     # Only a very weak trace scales its prediction: otherwise noise would shape the reflections.
     trend = np.exp(gaussian_filter1d(np.log(level), min(len(flat) / 6, 8), axis=0))
@@ -51,7 +53,7 @@ def separate(
     excess = np.maximum(smooth(power(flat), 0, 0) - level, 0)
     unshared: Array | float = _UNSHARED
     for _ in range(passes):
-        noise = (unshared * level + excess) / shared + missing
+        noise = (unshared * level + redundancy * excess) / shared + missing
         predicted, variance = leave_one_out(flat / scale, noise, correlations)
         predicted *= scale
         predicted *= _agreement(flat, predicted, 1 / (level + excess))
