@@ -26,6 +26,7 @@ from seisproc.transforms.smoothing import fill_gaps
 _DB = np.log(10) / 10
 # How much stronger reflections may be than elsewhere, in dB over the whole spread.
 _TOWARDS_SOURCE_DB, _AWAY_DB, _ALONG_LINE_DB = 6.0, 12.0, 2.0
+_LEAST_REACHED = 0.15  # of the spread
 _BEHIND_DB = 6.0  # more, against the quiet zone that can lie behind the ground roll
 _SPREADING = 1.5  # power falls as this power of the travel time
 _REDDER_DB = 3.0  # how far the low band may exceed what the high band predicts
@@ -81,17 +82,20 @@ def reflection_level(
     middles = np.array([group.start + (width - 1) / 2 for group in groups])
 
     times, envelope = np.maximum(frames.centres - shot.origin, 0), medians.copy()
+    # Amplitude follows the angle, and early on the whole range of angles lies on a few traces.
+    reached = np.clip(times / shot.crossing_time, _LEAST_REACHED, 1)
     for here, there in np.ndindex(len(groups), len(groups)):
         farther = reach[there] - reach[here]
-        allowed = _ALONG_LINE_DB * abs(middles[there] - middles[here]) / traces + max(
-            _TOWARDS_SOURCE_DB * farther, -_AWAY_DB * farther + _BEHIND_DB * min(-5 * farther, 1)
+        allowed = _ALONG_LINE_DB * abs(middles[there] - middles[here]) / traces + np.maximum(
+            _TOWARDS_SOURCE_DB * farther / reached,
+            -_AWAY_DB * farther + _BEHIND_DB * min(-5 * farther, 1),
         )
         squares = times**2 + moveout.crossing_times**2 * (reach[there] ** 2 - reach[here] ** 2)
         later = np.sqrt(np.maximum(squares, 0))
         places = np.arange(frames.count) + (later - times) / frames.hop
         spreading = _SPREADING * np.log(np.maximum((later + frames.hop) / (times + frames.hop), 1))
         seen = places <= frames.count - 2
-        bound = rows_at(medians[there], places[seen]) + (allowed * _DB + spreading[seen, None])
+        bound = rows_at(medians[there], places[seen]) + (allowed * _DB + spreading)[seen, None]
         envelope[here, seen] = np.minimum(envelope[here, seen], bound)
 
     envelope = _limit_low_band(envelope, known, frames.frequencies * shot.period)

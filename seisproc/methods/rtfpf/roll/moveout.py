@@ -20,6 +20,7 @@ from seisproc.transforms.slant import phasors
 _SLOWEST = 1.8  # T over the first arrival's time: a fast refractor outruns the layers above it
 _WIDE_BAND, _NARROW_BAND = 0.6, 0.4  # σ in log frequency: to resolve aliases, and to read a phase
 _VELOCITIES = 40
+_SCAN_SMOOTHING = 1.5  # σ in frames; more blurs the quick rise of velocity at shallow depth
 _DIPS = np.linspace(-1.5, 1.5, 193)  # periods per trace
 _DAMPING = 0.07  # the coherence at which a measured dip counts as much as the hyperbola
 _STATIC_DAMPING = 0.1  # the same for a static, whose coherence is a mean over the whole trace
@@ -88,8 +89,8 @@ def scan_velocities(spectra: Array, arrived: Array, frames: HannFrames, shot: Sh
         nearest = np.rint((dips - _DIPS[0]) / (_DIPS[1] - _DIPS[0])).clip(0, len(_DIPS) - 1)
         exists = np.outer(middles, trials) < 0.9 * time
         scores[frame] = (np.take_along_axis(likeness, nearest.astype(int), 1) * exists).sum(axis=0)
-    best = trials[gaussian_filter1d(scores, 2.5, axis=0).argmax(axis=1)]
-    best = gaussian_filter1d(median_filter(best, 5, mode="nearest"), 1.5, mode="nearest")
+    best = trials[gaussian_filter1d(scores, _SCAN_SMOOTHING, axis=0).argmax(axis=1)]
+    best = gaussian_filter1d(median_filter(best, 3, mode="nearest"), 1, mode="nearest")
     dips = np.outer(middles * steps, best**2) / np.maximum(times, np.outer(middles, best))
     return Moveout(frames.centres, best, dips)
 
