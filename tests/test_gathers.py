@@ -1,8 +1,11 @@
 import json
+from pathlib import Path
 
 import numpy as np
 import pytest
 
+from seisproc.engine.source import Source
+from seisproc.parameters.reading import Reading
 from tests import files
 from tests.helpers import noise, refusal, run
 
@@ -46,6 +49,15 @@ def test_auto_finds_the_gathers(name):
     count, fields = GEOMETRIES[name]
     files.write("in.sgy", noise(96, 8), **fields)
     assert gathers() == count
+
+
+@pytest.mark.parametrize("name", GEOMETRIES)
+def test_stacks_and_cubes_are_known_as_stacked_whatever_the_key(name):
+    files.write("in.sgy", noise(96, 8), **GEOMETRIES[name][1])
+    # Unless it is labelled, a cube with its inline in fldr is just like shots with no offsets.
+    stacked = "stack" in name or ("cube" in name and name != "a cube with its inline in fldr")
+    for key in "auto", "none":
+        assert Source(Path("in.sgy"), Reading(gather_key=key)).stacked == stacked
 
 
 @pytest.mark.parametrize(

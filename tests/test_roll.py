@@ -6,6 +6,7 @@ from matplotlib.figure import Figure
 from scipy.ndimage import gaussian_filter1d
 from scipy.signal import butter, sosfiltfilt
 
+import seisproc
 from seisproc.geometry.gather import Gather
 from seisproc.methods.base import OUTPUT
 from seisproc.methods.rtfpf.roll.arrivals import OnsetImage
@@ -159,6 +160,107 @@ def test_hum_does_not_change_what_is_found(default):
     assert abs(found.apex_trace - 40.5) < 1
     below = (filtered(x, DT, [35, 42], [1, 0]) * LATE for x in (default[0], output))
     assert snr(*below) > 12
+
+
+def test_strong_hum_may_be_removed_before_or_after():
+    noisy = SHOT.data + 3 * np.sin(2 * np.pi * (50.1 * TIMES + noise(80, 1)))
+    first = attenuate(seisproc.humfilter(noisy, DT))[0]
+    assert snr(first, seisproc.humfilter(attenuate(noisy)[0], DT)) > 22
+
+
+def stack(slope):
+    """Flat and dipping layers under a top mute that falls by `slope` seconds along the line."""
+    along = np.linspace(0, 1, 80)[:, None]
+    times = TIMES - 0.15 - slope * along
+    flat, dipping = (
+        sum(
+            noise(1, seed=n + hz) * ricker(times - 0.05 * n - dip * along, hz)
+            for n in range(-9, 25)
+        )
+        for dip, hz in ((0, 32), (0.45, 18))
+    )
+    return (flat + dipping + 0.05 * noise(80, 700)) * (times > 0)
+
+
+@pytest.mark.parametrize("slope", [0, 0.2])
+def test_a_stack_is_no_shot_unless_the_user_says_so(slope):
+    assert attenuate(stack(slope))[1] is None
+    assert attenuate(stack(slope), apex=1)[1] is not None
+
+
+def test_headers_of_a_stack_are_believed_unless_the_amplitudes_are_a_shots():
+    def run(data):
+        files.write("in.sgy", data, DT, cdp=np.arange(80) + 1, binary={3229: ("h", 4)})
+        return report("rtfpf", "in.sgy", "out.sgy", "--ground-roll")
+
+    assert run(SHOT.data)["ground_roll_confidence"] == 1
+    balanced = SHOT.data / SHOT.data.std(axis=1, keepdims=True)
+    assert attenuate(balanced)[1].confidence == 1
+    assert any("stacked" in warning for warning in run(balanced)["warnings"])
+    assert np.array_equal(files.read("out.sgy"), balanced.astype("f4"))
+
+
+def test_a_record_from_under_deep_water_is_left():
+    offsets = 30.0 * (np.arange(80) - 39.5)
+    distances = np.abs(offsets)[:, None]
+    water = 30 * hyperbolas(distances, TIMES, 14, 1500, [0.65, 1.3]) / (1 + distances / 200)
+    layers = hyperbolas(distances, TIMES, 30, 4000, np.arange(0.7, 1.4, 0.09))
+    assert attenuate(water + layers + 0.02 * noise(80, 700), offsets)[1] is None
+
+
+@pytest.mark.parametrize("with_offsets", [True, False])
+def test_a_wave_guided_in_shallow_water_is_left(with_offsets):
+    offsets, times = 100 + 25.0 * np.arange(72), np.arange(750) * 0.004
+    distances = offsets[:, None]
+    layers = hyperbolas(distances, times, 28, 3500, np.arange(0.3, 3, 0.09))
+    rest = layers + ricker(times - 0.05 - distances / 4000, 28) + 0.01 * noise(72, 750)
+    low, high = (
+        amplitude * ricker(times - distances / speed, hz) * np.sqrt(400 / distances)
+        for amplitude, speed, hz in ((8, 1250, 11), (2, 1500, 80))
+    )
+    told = offsets if with_offsets else None
+    assert attenuate(rest + low, told, 0.004)[1].confidence == 1
+    assert attenuate(rest + low + high, told, 0.004)[1] is None
+
+
+def test_a_faint_p_wave_is_found_ahead_of_a_hammers_ground_roll():
+    offsets, times = 0.5 + np.arange(48.0), np.arange(600) * 0.001
+    distances = offsets[:, None]
+    p_wave = 0.5 * np.exp(-distances / 10) * ricker(times - 0.02 - distances / 450, 60)
+    clean = p_wave + 0.05 * hyperbolas(distances, times, 70, 500, np.arange(0.2, 0.6, 0.04))
+    roll = 10 * ricker(times - 0.03 - distances / 120, 40) / np.sqrt(1 + distances)
+    data = clean + roll + 0.01 * noise(48, 600)
+    output, _ = attenuate(data, offsets, 0.001)
+    assert snr(roll[16:], (data - output)[16:]) > 10
+    early = times < 0.03 + distances / 450
+    assert np.array_equal(output[early], data.astype("f4")[early])
+
+
+def test_the_shots_of_a_line_are_treated_alike_but_one_with_no_ground_roll_is_left():
+    clean, roll = SHOT.clean[40:], (SHOT.data - SHOT.clean)[40:]
+    shots = [
+        clean + share * roll + 0.03 * noise(40, 700) for share in (0.05, 0.058, 0.066, 0.08, 0)
+    ]
+    alone = [getattr(attenuate(shot, SHOT.offsets[40:])[1], "confidence", 0) for shot in shots]
+    offsets = np.tile(SHOT.offsets[40:], 5)
+    files.write("in.sgy", np.vstack(shots), DT, fldr=np.arange(200) // 40 + 1, offset=offsets)
+    report("rtfpf", "in.sgy", "out.sgy", "--ground-roll")
+    removed = np.stack(shots).astype("f4") - files.read("out.sgy").reshape(5, 40, 700)
+    pairs = zip(removed[:4], shots[:4], strict=True)
+    taken = [np.vdot(x, roll) / np.vdot(shot - clean, roll) for x, shot in pairs]
+    assert np.ptp(alone[:4]) > 0.5, "the shots must straddle the threshold"
+    assert min(taken) > 0.2 and np.ptp(taken) < 0.1 and not removed[4].any()
+
+
+def test_the_flat_apex_of_ground_roll_on_a_far_line_is_no_bright_spot():
+    along = 15.0 * (np.arange(64) - 31.5)
+    distances = np.hypot(along, 300)[:, None]
+    clean = hyperbolas(distances, TIMES, 30, 2300, np.arange(0.2, 1.4, 0.1))
+    clean += ricker(TIMES - distances / 2000, 30)
+    roll = 4 * ricker(TIMES - 0.05 - distances / 480, 24)
+    offsets = np.sign(along) * distances[:, 0]
+    output, _ = attenuate(clean + roll + 0.02 * noise(64, 700), offsets, positions=along)
+    assert snr(clean[24:40], output[24:40]) > 8
 
 
 def test_a_receiver_line_that_passes_beside_the_source():

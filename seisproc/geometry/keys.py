@@ -248,6 +248,6 @@ def is_stacked(records: Array, layout: Layout, sorting: int) -> bool:
     columns, key = _Columns(records, layout), choose_key(records, layout, sorting)
     if key in (_INLINE, _CROSSLINE):
         return True
-    if sorting == _STACKED:
-        return key == ONE_SECTION
+    if sorting == _STACKED:  # a cube may have its inlines in `fldr`
+        return key == ONE_SECTION or not columns.changes(_OFFSET).any()
     return key == ONE_SECTION and columns.counts_on(_CDP) and not columns.changes(_OFFSET).any()

@@ -13,6 +13,7 @@ Inside the package, times are in samples and frequencies in cycles per sample. E
 multiple of the reflections' period or a count of traces, so no unit of distance is assumed.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -83,7 +84,9 @@ class _Estimate:
     window: float
 
 
-def typical_of(gathers: list[Gather], controls: Controls, stacked: bool) -> Typical:
+def typical_of(
+    gathers: list[Gather], controls: Callable[[Gather], Controls], stacked: bool
+) -> Typical:
     """What a few of a file's gathers have in common."""
     usable = [gather for gather in gathers if _is_usable(gather)]
     # The sample cuts through gathers, and a piece of one says less than the whole.
@@ -94,7 +97,7 @@ def typical_of(gathers: list[Gather], controls: Controls, stacked: bool) -> Typi
     picked = np.unique(np.linspace(0, len(usable) - 1, _WITNESSES).round().astype(int))
     witnesses = [_prepared(usable[index])[0] for index in picked]
     typical = Typical(stacked, float(np.median([reflection_period(x) for x in witnesses])))
-    proofs = [_estimate(gather, controls, typical).evidence.proof for gather in witnesses]
+    proofs = [_estimate(x, controls(x), typical).evidence.proof for x in witnesses]
     return replace(typical, proof=Proof.median(proofs))
 
 

@@ -24,6 +24,7 @@ from seisproc.methods.rtfpf.roll.frames import (
 from seisproc.methods.rtfpf.roll.protect import Zone
 from seisproc.methods.rtfpf.roll.shot import Shot
 from seisproc.methods.rtfpf.roll.typical import Proof, Typical
+from seisproc.methods.rtfpf.roll.water import water_wave
 
 _RAYS_PER_OCTAVE = 4
 # Each ray's slowness over the first arrivals'.
@@ -44,11 +45,6 @@ _EDGE = 0.4  # of the strongest ray's dB, where the cone is said to begin
 _GROWTH = 4  # cells
 # A cone's contrast is 9 dB or more on most balanced shots, and under 6.5 on most sloping stacks.
 _CONTRAST_DB = 6.5, 8.5
-_WATER_BAND = 2.0, 3.2  # over the reflections' frequency
-_WATER_WAVE_DB = 4.0, 6.5  # over the rays behind it: 6 to 10 in shallow water, under 3 on land
-_WATER_RAYS = 1.8, 2.2  # octaves; the sea floor is at most four times as fast as water
-_LONG_SPREAD = 10.0, 14.0  # periods to cross it; on a shorter one the air wave is as early
-_GUIDED_RAYS = _RAYS_PER_OCTAVE  # behind the water wave, as far as its Airy phase
 
 
 @dataclass(frozen=True)
@@ -100,7 +96,7 @@ def weigh(
         for x in _over_other_traces(signs.recorded, cover, relative)
     )
     own = Proof.of(shown, relative, contrast)
-    on_land = 1 if given else 1 - _guided(shown, relative, shot)
+    on_land = 1 if given else 1 - water_wave(shown, _OCTAVES, relative, shot)
     shown, contrast = typical.shared_proof(shown, relative, contrast)
     cone = max(shot.prestack, 0 if typical.stacked else float(ramp(contrast, *_CONTRAST_DB)))
     seeds = shot.confidence * cone * on_land * low * ramp(shown * low * slow * spreading, *proof)
@@ -137,23 +133,6 @@ def _over_other_traces(recorded: Array, cover: Array, relative: Array) -> list[A
         _decibels(x / (quantile_where(x, measured, 0.25) + tiny))
         for x in (local, local / (upper + tiny))
     ]
-
-
-def _guided(shown: Array, relative: Array, shot: Shot) -> Array:
-    """(rays, 1): 1 on the rays of a wave that is guided in shallow water.
-
-    Such a wave is led by its highest frequencies, at the speed of water, and its low ones follow
-    (Pekeris, 1948). Ground roll is the other way about.
-    """
-    band = (relative >= _WATER_BAND[0]) & (relative <= _WATER_BAND[1])
-    if not band.any():
-        return np.zeros((len(shown), 1))
-    top = np.median(shown[:, band], axis=1)
-    behind = rows_at(top, np.arange(len(top)) + _GUIDED_RAYS).clip(0)
-    water = ramp(top - behind, *_WATER_WAVE_DB) * (1 - ramp(_OCTAVES, *_WATER_RAYS))
-    water *= ramp(shot.crossing_time / shot.period, *_LONG_SPREAD)
-    ahead = np.maximum.accumulate(water[::-1])[::-1]
-    return rows_at(ahead, np.arange(len(top)) - _GUIDED_RAYS)[:, None]
 
 
 def _decibels(ratio: Array) -> Array:

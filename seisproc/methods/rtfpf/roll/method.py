@@ -29,8 +29,7 @@ class RollFilter(Method):
 
     def first_pass(self, sample: list[Gather]) -> None:
         gathers = [gather for gather in sample if can_analyse(gather.live)]
-        if gathers:
-            self._typical = typical_of(gathers, self._controls(gathers[0]), self.context.stacked)
+        self._typical = typical_of(gathers, self._controls, self.context.stacked)
 
     def findings(self) -> RollFindings:
         return RollFindings(fallback="left unchanged", stacked=self.context.stacked)

@@ -25,9 +25,11 @@ _SPLIT_GAP = 3  # stations; a split spread seldom leaves more free beside the so
 class Shot:
     """Times are in samples from the first. Distances are in the file's unit, or else in traces."""
 
+    dt: float  # seconds
     period: float  # of the reflections
     apex: float  # the trace nearest the source, counting from 1
     distances: Array  # of each trace from the source
+    has_offsets: bool  # whether those are the headers'
     gap: float  # the part of every distance that is a guess
     steps: Array  # between neighbouring traces, over the median step
     spacing: float  # the median step
@@ -113,9 +115,11 @@ def locate(gather: Gather, apex: float | None, velocity: float | None, typical: 
             confidence *= source.spreads(times, reach)
             prestack = source.fades(gather.data[live], reach)
     return Shot(
+        dt=gather.dt,
         period=period,
         apex=apex,
         distances=distances,
+        has_offsets=bool(from_headers),
         gap=float(gap),
         steps=steps / spacing,
         spacing=spacing,

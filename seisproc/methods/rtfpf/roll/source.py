@@ -11,8 +11,8 @@ from seisproc.methods.rtfpf.roll.frames import ramp
 
 # The first arrivals' relative growth over the distances': 0.7 to 1 on shots, under 0.5 on stacks.
 _SPREADING = 0.35, 0.6
-_FADING_DB = 6.0, 12.0  # 15 to 70 on raw land shots, and under 4 on stacks
-_LATE_START = 6.5, 9.0  # periods; deep holes and vibrators give up to 4.5
+_FADING_DB = 4.5, 9.0  # 15 to 70 on raw land shots, and under 4 on stacks
+_LATE_START = 6.5, 9.0  # periods: 10 on an ocean-bottom gather, and under 0 on land shots
 _SLOW_START = 3.0  # the slowness beside the source, over the mean to the farthest trace
 
 
