@@ -6,6 +6,7 @@ A bright reflection or a burst crosses the rays, and adds little to any. Coheren
 the proof, and noise that was there before the shot is no part of it. Ground roll is the region of
 that map which is strong at a low frequency on a slow ray, with all that joins it. The steps are
 ramps, minima and maxima, so a small change in the map is a small change in the weights.
+Nothing counts in a gather that may be a stack, or that has a water wave.
 """
 
 from dataclasses import dataclass

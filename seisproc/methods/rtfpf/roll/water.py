@@ -1,8 +1,8 @@
 """Tells a marine shot by its water wave.
 
-A wave that is guided in shallow water is slow, strong and low in frequency, like ground roll. But it
-is led by its highest frequencies, at the speed of water (Pekeris's normal modes), whereas the
-highest frequencies of ground roll come last.
+A wave that is guided in shallow water is slow, strong and low in frequency, like ground roll. But
+it is led by its highest frequencies, at the speed of water, whereas the highest frequencies of
+ground roll come last.
 """
 
 import numpy as np
