@@ -16,6 +16,7 @@ from seisproc.methods.rtfpf.roll.predict import leave_one_out
 from seisproc.qc.pictures.attenuation import draw_attenuation
 from seisproc.qc.scene import INPUT, Scene
 from seisproc.synth.land import land
+from seisproc.synth.models import make
 from seisproc.synth.parts import filtered, ricker
 from tests import files
 from tests.helpers import noise, report, snr
@@ -221,6 +222,12 @@ def test_a_wave_guided_in_shallow_water_is_left(with_offsets):
     told = offsets if with_offsets else None
     assert attenuate(rest + low, told, 0.004)[1].confidence == 1
     assert attenuate(rest + low + high, told, 0.004)[1] is None
+
+
+@pytest.mark.parametrize("first", [40, 54])
+def test_a_shot_with_no_p_wave_at_all(first):
+    made = make("shot", traces=96, samples=800)
+    assert snr(made.clean[first:], attenuate(made.data[first:], dt=made.dt)[0]) > 12
 
 
 def test_a_faint_p_wave_is_found_ahead_of_a_hammers_ground_roll():

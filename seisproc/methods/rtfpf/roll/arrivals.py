@@ -24,6 +24,7 @@ _APEX_TRIALS = 33  # evenly along the spread, before the picks refine the best
 _TOLERANCE = 0.15  # of the travel time, by which a pick may well miss the curve
 _FASTER = np.arange(0.2, 0.72, 0.02)  # an earlier wave's travel time over that of the picked one
 _APART = 1.0  # periods between two onsets that can be told apart
+_STRAIGHT = 0.6, 0.8  # the far half's dip over the whole spread's; about 0.95 for ground roll
 _FEWEST_WITNESSES = 8  # traces
 _FAINT_ONSET = 0.45, 0.65  # mean onset strength; chance gave up to 0.42 on 30 field gathers
 
@@ -116,7 +117,11 @@ class OnsetImage:
         enough = max(_FEWEST_WITNESSES, len(order) / 5)
         strengths = (totals / np.maximum(counts, enough)).max(axis=1)
         best = (strengths + totals[:, -1] / np.maximum(counts[:, -1], enough)).argmax()
-        weight, earlier = ramp(strengths[best], *_FAINT_ONSET), curves[best, np.argsort(order)]
+        # Picks that flatten towards the far end are on a fast wave already.
+        far_moveout = times[-1] - np.interp(0.5, shape, times)
+        straight = ramp(2 * far_moveout / max(times[-1] - times[0], 1), *_STRAIGHT)
+        weight = straight * ramp(strengths[best], *_FAINT_ONSET)
+        earlier = curves[best, np.argsort(order)]
         times, trend = (
             x + weight * np.minimum(earlier + self._start - x, 0)
             for x in (picks.times, picks.trend)

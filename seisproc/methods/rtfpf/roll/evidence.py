@@ -46,6 +46,7 @@ _EDGE = 0.4  # of the strongest ray's dB, where the cone is said to begin
 _GROWTH = 4  # cells
 # A cone's contrast is 9 dB or more on most balanced shots, and under 6.5 on most sloping stacks.
 _CONTRAST_DB = 6.5, 8.5
+_LEVEL_ONSET_DB = 4.0  # more is asked where the first arrivals show no source
 
 
 @dataclass(frozen=True)
@@ -99,6 +100,7 @@ def weigh(
     own = Proof.of(shown, relative, contrast)
     on_land = 1 if given else 1 - water_wave(shown, _OCTAVES, relative, shot)
     shown, contrast = typical.shared_proof(shown, relative, contrast)
+    contrast -= _LEVEL_ONSET_DB * (1 - shot.spreading)
     cone = max(shot.prestack, 0 if typical.stacked else float(ramp(contrast, *_CONTRAST_DB)))
     seeds = shot.confidence * cone * on_land * low * ramp(shown * low * slow * spreading, *proof)
     region = _reconstruct(np.minimum(seeds, joined), joined).astype(np.float32)

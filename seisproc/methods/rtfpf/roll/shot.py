@@ -37,6 +37,7 @@ class Shot:
     first_arrivals: Array
     onset_strength: float  # 1 if the first arrivals are sharp, 0 if there are none
     confidence: float  # that a source stood on the ground at that place, from 0 to 1
+    spreading: float  # 0 if the first arrivals lie level, as on a stack
     prestack: float  # 1 if the user, the offsets or the amplitudes show that this is no stack
     farthest_onset: float  # from the shot to the first arrival on the farthest trace
     edge: float | None  # the user's slowness of the fastest ground roll, in samples per distance
@@ -105,15 +106,16 @@ def locate(gather: Gather, apex: float | None, velocity: float | None, typical: 
     gap = 0.0 if from_headers else _gap(distances / spacing, picks.times - origin, apex) * spacing
     misfit = np.median((picks.times - picks.trend)[distances >= np.percentile(distances, 75)])
     distances = np.maximum(distances + gap, 0.25 * spacing)
-    confidence, prestack = 1.0 if told else float(ramp(picks.strength, *_CLEAR_ARRIVALS)), 1.0
+    confidence = 1.0 if told else float(ramp(picks.strength, *_CLEAR_ARRIVALS))
+    spreading = prestack = 1.0
     if not vouched:
         live = gather.live.any(axis=1)
         times, reach = (picks.times[live] - origin) / period, distances[live] / distances.max()
         unrecorded = np.maximum(gather.live[live].argmax(axis=1) - origin, 0) / period
         confidence *= source.starts_at_source(times - unrecorded, reach)
         if typical.stacked or not from_headers:
-            confidence *= source.spreads(times, reach)
-            prestack = source.fades(gather.data[live], reach)
+            spreading = source.spreads(times, reach)
+            prestack = spreading * source.fades(gather.data[live], reach)
     return Shot(
         dt=gather.dt,
         period=period,
@@ -126,6 +128,7 @@ def locate(gather: Gather, apex: float | None, velocity: float | None, typical: 
         origin=origin,
         onset_strength=picks.strength,
         confidence=confidence,
+        spreading=spreading,
         prestack=prestack,
         first_arrivals=picks.times,
         edge=1 / (velocity * gather.dt) if velocity else None,
