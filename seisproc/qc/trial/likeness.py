@@ -22,9 +22,11 @@ _BY_CHANCE = 1.5  # times the mean power, which the best dip of mere noise reach
 # A wave straight from the source dips by t/x, and a reflection by 1 - (t₀/t)² of that.
 _STEEPEST = 0.35
 _UNSURE = 0.02  # the weight of no dip at all, where a clear one has 1
-_RICKER_MEAN, _RICKER_TOP = 1.06, 1.94  # its mean and 99th percentile frequency, over its peak's
+# A Ricker wavelet's mean frequency over its peak's, and the same for the top of its band. Its 99th
+# percentile is 1.94, but the weakest part of a real band cannot be seen to be coherent.
+_RICKER_MEAN, _RICKER_TOP = 1.06, 1.75
 _PERIODS = 4.5, 96  # samples
-_MOST_STRETCH = 1.4  # of the early period; beyond what absorption does, it is a slow wave's
+_MOST_STRETCH = 1.15  # of the early period; beyond what absorption does, it is a slow wave's
 _CLEAR = 4.0  # times the median over the wavenumbers: power that belongs to some event
 _FEW_EVENTS = 0.6  # of the power in the band
 _MAIN_LOBE = 2.5  # wavenumbers each side of an event's own

@@ -9,22 +9,25 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.random import Generator
+from scipy.ndimage import median_filter
 
 from seisproc.arrays import Array
-from seisproc.qc.cells import Levels, by_sample
+from seisproc.qc.cells import Levels, by_sample, cell_sums
 from seisproc.qc.trial.likeness import Likeness, Setting, measure_likeness
+from seisproc.qc.zones import first_arrivals
 
 _SPACING = 10  # periods from one reflection to the next
-_LEAST_PEAK = 2.5  # times the RMS in their band: an event that a processor would just pick
+_FEWEST = 8  # reflections; a shorter record gets a second set, between those of the first
+_LEAST_PEAK = 3.0  # times the RMS in their band: an event that a processor would just pick
 _MOST_PEAK = 6.0
-_MOST_CROSSING = 0.15  # of the energy; what a gather has beyond that is taken for coherent noise
+_MOST_CROSSING = 0.18  # of the energy; what a gather has beyond that is taken for coherent noise
 _CROSSING_DIPS = 0.15, 0.5  # periods a trace
 _ARRIVED = 0.25  # of a trace's usual power beside the median trace's
 
 
 @dataclass(frozen=True)
 class Reflections:
-    samples: Array  # to be added to the gather
+    sets: list[Array]  # each to be added to the gather by itself
     level: Array  # (1, samples): the median trace's RMS, which their amplitudes follow
     large_statics: bool
 
@@ -35,32 +38,42 @@ def known_reflections(
     """Slow waves are too loud and coherent for the level of the events to be measured."""
     like, samples = measure_likeness(levels.evened(data), live, setting), data.shape[1]
     crossing = min(like.crossing, _MOST_CROSSING * (2 if setting.slow_waves else 1))
-    events = np.sqrt(1 - crossing) * _wavelets(
-        _reflection_times(like, samples, rng), like, data, rng
-    )
-    events += np.sqrt(crossing) * _wavelets(_crossing_times(like, samples, rng), like, data, rng)
     peaks = _LEAST_PEAK * np.sqrt(np.interp(np.arange(samples), like.times, like.in_band))
     if not setting.slow_waves:
         peaks = np.maximum(peaks, min(like.peak, _MOST_PEAK))
-    relative = levels.shared / levels.floor
-    usual = np.median(relative, axis=1, keepdims=True)
-    arrived = by_sample(np.maximum.accumulate(relative, axis=1) >= _ARRIVED * usual, samples)
+    arrived = by_sample(_after_first_arrivals(data, levels), samples)
     # Between the events of a clean record there is next to nothing to take a level from.
     level = by_sample(np.sqrt(np.maximum(levels.typical, levels.floor / 10))[None], samples)
-    events *= peaks * level * arrived * live
-    return Reflections(events.astype(np.float32), level, bool(like.shifts.any()))
-
-
-def _starts(like: Likeness, samples: int, rng: Generator) -> Array:
-    """Times that are spread evenly, but not at one interval."""
+    scale, sets = peaks * level * arrived * live, []
     count = max(round(samples / (_SPACING * like.period)), 1)
-    return (np.arange(count) + rng.uniform(0.2, 0.8, count)) * samples / count
+    for places in [(0.2, 0.8)] if count >= _FEWEST else [(0.15, 0.35), (0.65, 0.85)]:
+        starts = (np.arange(count) + rng.uniform(*places, count)) * samples / count
+        gentle = _wavelets(_reflection_times(like, starts), like, data, rng)
+        steep = _wavelets(_crossing_times(like, starts, rng) % samples, like, data, rng)
+        events = np.sqrt(1 - crossing) * gentle + np.sqrt(crossing) * steep
+        sets.append((events * scale).astype(np.float32))
+    return Reflections(sets, level, bool(like.shifts.any()))
 
 
-def _reflection_times(like: Likeness, samples: int, rng: Generator) -> Array:
+def _after_first_arrivals(data: Array, levels: Levels) -> Array:
+    """By cell. An event before them could not be real, and would upset a filter that picks them."""
+    relative = levels.shared / levels.floor
+    usual = np.median(relative, axis=1, keepdims=True)
+    onsets = (relative >= _ARRIVED * usual).argmax(axis=1)
+    onsets = onsets + 2 * (onsets > 0)  # the levels are smoothed over that many cells
+    traces, cells = first_arrivals(cell_sums(data, data), levels.counts)
+    if traces.size:
+        picks = np.interp(np.arange(len(data)), traces, median_filter(cells, 5, mode="nearest"))
+        onsets = np.maximum(onsets, picks + 2)
+    return np.asarray(
+        np.arange(relative.shape[1]) >= np.minimum(onsets, relative.shape[1] // 2)[:, None]
+    )
+
+
+def _reflection_times(like: Likeness, starts: Array) -> Array:
     """(traces, events): the dips, followed both ways from where the events are earliest."""
     apex = int(np.cumsum(like.dips.mean(axis=1)).argmin())
-    times = np.tile(_starts(like, samples, rng), (len(like.dips), 1))
+    times = np.tile(starts, (len(like.dips), 1))
     for step, stop in (1, len(times)), (-1, -1):
         for row in range(apex + step, stop, step):
             last = times[row - step]
@@ -68,11 +81,17 @@ def _reflection_times(like: Likeness, samples: int, rng: Generator) -> Array:
     return times + like.shifts[:, None]
 
 
-def _crossing_times(like: Likeness, samples: int, rng: Generator) -> Array:
-    """Straight events of both dips. One that leaves the record comes back at its other end."""
-    starts = _starts(like, samples, rng)
-    dips = like.period * rng.uniform(*_CROSSING_DIPS, len(starts)) * (-1) ** np.arange(len(starts))
-    return (starts + np.outer(np.arange(len(like.dips)), dips) + like.shifts[:, None]) % samples
+def _crossing_times(like: Likeness, starts: Array, rng: Generator) -> Array:
+    """Straight events of both dips, which start between the reflections."""
+    order = np.arange(len(starts))
+    sizes = np.interp((rng.permutation(order) + 0.5) / len(order), (0, 1), _CROSSING_DIPS)
+    dips = like.period * sizes * (-1) ** order
+    return (
+        _SPACING * like.period / 2
+        + starts
+        + np.outer(np.arange(len(like.dips)), dips)
+        + like.shifts[:, None]
+    )
 
 
 def _wavelets(times: Array, like: Likeness, data: Array, rng: Generator) -> Array:

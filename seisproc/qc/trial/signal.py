@@ -5,7 +5,7 @@ import numpy as np
 from seisproc.arrays import Array
 from seisproc.qc.cells import cell_sums
 from seisproc.qc.figures import dot
-from seisproc.qc.trial.reflections import Reflections, known_reflections
+from seisproc.qc.trial.reflections import known_reflections
 from seisproc.qc.trial.specimen import Specimen
 
 _WILD = 1.0  # how far the share kept in one cell may lie from the mean, and count in full
@@ -18,7 +18,9 @@ def try_reflections(specimen: Specimen) -> tuple[Array, bool]:
         return np.stack([specimen.levels.counts * 1.0] * 2), False
     setting, levels = specimen.setting, specimen.levels
     known = known_reflections(specimen.data, specimen.live, levels, specimen.rng, setting)
-    kept, added = _projection(known, specimen.change(known.samples))
+    kept, added = np.sum(
+        [_projection(s / known.level, specimen.change(s) / known.level) for s in known.sets], axis=0
+    )
     # Added events may wake a filter that did next to nothing to the gather itself. But what it
     # removed, r, can hold only so much of the signal: 1 - s ≤ √(Σr² / Σx²).
     removed, lost = specimen.data - specimen.output, added - kept
@@ -28,14 +30,13 @@ def try_reflections(specimen: Specimen) -> tuple[Array, bool]:
     return np.stack([added - lost, added]), known.large_statics
 
 
-def _projection(reflections: Reflections, change: Array) -> tuple[Array, Array]:
+def _projection(reflections: Array, change: Array) -> tuple[Array, Array]:
     """Σ change·s and Σs² by cell, with every reflection at one level.
 
     Beside the source the data are thousands of times s, and the least change in a filter's
     choices there would swamp the projection. So the mean is Huber's.
     """
-    even = reflections.samples / reflections.level
-    kept, added = cell_sums(change / reflections.level, even), cell_sums(even, even)
+    kept, added = cell_sums(change, reflections), cell_sums(reflections, reflections)
     shares, mean = kept / np.maximum(added, 1e-30), 0.5
     for _ in range(12 * bool(added.any())):
         limited = np.clip(shares, mean - _WILD, mean + _WILD)
