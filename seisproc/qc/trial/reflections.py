@@ -20,7 +20,8 @@ _SPACING = 10  # periods from one reflection to the next
 _FEWEST = 8  # reflections; a shorter record gets a second set, between those of the first
 _LEAST_PEAK = 3.0  # times the RMS in their band: an event that a processor would just pick
 _MOST_PEAK = 6.0
-_MOST_CROSSING = 0.18  # of the energy; what a gather has beyond that is taken for coherent noise
+_MOST_CROSSING = 0.19  # of the energy; what a gather has beyond that is taken for coherent noise
+_MOST_STEEP = 0.3  # the same among slow waves, where only the reflections' band is counted
 _CROSSING_DIPS = 0.15, 0.5  # periods a trace
 _ARRIVED = 0.25  # of a trace's usual power beside the median trace's
 
@@ -37,7 +38,7 @@ def known_reflections(
 ) -> Reflections:
     """Slow waves are too loud and coherent for the level of the events to be measured."""
     like, samples = measure_likeness(levels.evened(data), live, setting), data.shape[1]
-    crossing = min(like.crossing, _MOST_CROSSING * (2 if setting.slow_waves else 1))
+    crossing = min(like.crossing, _MOST_STEEP if setting.slow_waves else _MOST_CROSSING)
     peaks = _LEAST_PEAK * np.sqrt(np.interp(np.arange(samples), like.times, like.in_band))
     if not setting.slow_waves:
         peaks = np.maximum(peaks, min(like.peak, _MOST_PEAK))
