@@ -130,7 +130,7 @@ class BandPower:
         peaks = np.where(arriving, logs, -np.inf)[rows].max(axis=1)
         usual = ndimage.median_filter(peaks, (self._run | 1, 1), mode="mirror")
         if arrivals.apex is not None:
-            apex = np.abs(rows - arrivals.apex).argmin()
+            apex = int(np.abs(rows - arrivals.apex).argmin())
             np.maximum(usual, _falling_from(peaks, apex), out=usual)
         usual = np.where(arriving[rows], usual[:, None] + np.log(_COUPLING), -np.inf)
         explained[rows] = np.maximum(explained[rows], usual)

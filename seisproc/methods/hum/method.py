@@ -4,7 +4,7 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.geometry.gather import Gather
-from seisproc.methods.base import OUTPUT, Context, Findings, Method, Result
+from seisproc.methods.base import OUTPUT, Context, Findings, Method, Result, Target
 from seisproc.methods.hum.find import can_show_lines, centred, find_lines, subtract
 from seisproc.methods.hum.findings import HumFindings, heights
 from seisproc.methods.hum.fit import fit_line
@@ -19,6 +19,7 @@ from seisproc.transforms.baseband import Baseband
 class Humfilter(Method):
     options: HumOptions
     tile_samples = 1 << 18
+    target = Target.HUM
 
     def __init__(self, options: HumOptions, context: Context) -> None:
         super().__init__(options, context)

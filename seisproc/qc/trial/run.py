@@ -1,0 +1,92 @@
+"""Tries a denoiser on one tile. The method is a black box, and the result repeats exactly."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from seisproc.arrays import Array
+from seisproc.errors import SeisprocError
+from seisproc.estimators.noise.estimate import FEWEST_SAMPLES
+from seisproc.geometry.gather import Gather
+from seisproc.methods.base import Method, Target
+from seisproc.qc.cells import cell_counts, cell_sums
+from seisproc.qc.figures import Energies
+from seisproc.qc.sampling import tried_traces
+from seisproc.qc.trial.noise import STEP, NoiseTrial
+from seisproc.qc.trial.other_tool import judge_other_tool
+from seisproc.qc.trial.outcome import Trial, Unknown
+from seisproc.qc.trial.signal import try_reflections
+from seisproc.qc.trial.specimen import Specimen, filtered, share_kept
+from seisproc.qc.zones import remoteness
+
+_GOLDEN = 0.618  # steps of this size spread the parts that are tried over the tiles' width
+# The share of a section's own events in its signal preserved, and the most that they may move
+# it. Set on the models of benchmarks/estimates.py.
+_OWN_WEIGHT, _MOST_OWN = 0.7, 0.1
+_LOUDEST = 0.03  # of the cells. On a raw shot they hold most of the energy, and on a stack not
+
+
+def run_trial(method: Method, gather: Gather, output: Array) -> Trial:
+    """`output` is what the method made of the gather."""
+    try:
+        specimen = _specimen(method, gather, output)
+        if not specimen.energy or specimen.data.shape[1] < FEWEST_SAMPLES:
+            return Trial(0, unknown=Unknown.FEW)
+        if method.target is Target.UNKNOWN and not specimen.unchanged:
+            return judge_other_tool(specimen)
+        sums, large_statics = try_reflections(specimen)
+        if (kept := share_kept(sums)) is None:
+            return Trial(0, unknown=Unknown.FEW)
+        if method.target is Target.SLOW_WAVES:
+            trial = specimen.outcome(sums, None, None, Unknown.SLOW_WAVES)
+        elif known := method.known_answer_trial(specimen.gather):
+            clean, noisy, result = (x * specimen.live for x in known)
+            balanced = Energies.of(clean, noisy, result, specimen.weights).keeping(kept)
+            trial = specimen.outcome(sums, Energies.of(clean, noisy, result), balanced, None)
+        elif large_statics:
+            trial = specimen.outcome(sums, None, None, Unknown.STATICS)
+        else:
+            trial = _in_random_noise(specimen, sums / sums[1].sum())
+        return replace(trial, large_statics=large_statics)
+    except (SeisprocError, FloatingPointError):  # the run itself has succeeded
+        return Trial(0, unknown=Unknown.UNSTABLE)
+
+
+def _specimen(method: Method, gather: Gather, output: Array) -> Specimen:
+    """The tile, or a part of a large one, which must then be filtered by itself."""
+    data, ranks = gather.data * gather.live, None
+    if not method.context.stacked:
+        ranks = remoteness(gather.offsets, cell_sums(data, data), cell_counts(gather.live))
+    if (count := tried_traces(method, *data.shape)) < len(data):
+        alive = np.flatnonzero(gather.live.any(axis=1))
+        place = (0.5 + _GOLDEN * (gather.numbers[0] - 1)) % 1
+        first = alive[int(place * max(len(alive) - count, 0))]
+        rows = slice(first, first + count)
+        gather, ranks = gather.select(rows), None if ranks is None else ranks[rows]
+        output = filtered(method, gather)
+    return Specimen(method, gather, output, ranks)
+
+
+def _in_random_noise(specimen: Specimen, sums: Array) -> Trial:
+    """`sums` are those of the known reflections, as shares of their energy."""
+    if (noise := specimen.draw_noise()) is None:
+        return specimen.outcome(sums, None, None, Unknown.FEW)
+    trial = NoiseTrial(specimen.data, specimen.output, noise, specimen.change(STEP * noise) / STEP)
+    plain, weights, kept = trial.energies(1.0), specimen.weights, float(sums[0].sum())
+    balanced = trial.energies_keeping(kept, weights)
+    # A section has no ground roll, so its coherent events can speak for themselves.
+    if specimen.ranks is None and (own := trial.energies(weights)):
+        own_sums = trial.own_sums() * weights / own.signal
+        gap = abs(own_sums[0].sum() - kept)
+        sums = sums + (own_sums - sums) * min(_OWN_WEIGHT, _MOST_OWN / (gap + 1e-9))
+        balanced = own.keeping(float(sums[0].sum()))
+    if not (plain and balanced):
+        return specimen.outcome(sums, plain, balanced, Unknown.UNRELATED)
+    if plain.error > plain.noise and _few_samples_decide(specimen):
+        return specimen.outcome(sums, None, balanced, Unknown.LOUD)
+    return specimen.outcome(sums, plain, balanced, None)
+
+
+def _few_samples_decide(specimen: Specimen) -> bool:
+    energy = np.sort(cell_sums(specimen.data, specimen.data)[specimen.levels.counts > 0])
+    return bool(energy[: int((1 - _LOUDEST) * len(energy))].sum() < energy.sum() / 2)
