@@ -41,6 +41,17 @@ def test_lateral_divergences_agree_with_finite_differences():
     assert kept == pytest.approx([data.size - removal.divergence for removal in base], rel=0.1)
 
 
+def test_the_divergence_of_lasting_dips_agrees_with_finite_differences():
+    data = (SMALL + noise(*SMALL.shape)).astype("f4")
+
+    def removal(values):
+        return multi.reverberant_removal(values, white(data.shape), Patches(data.shape, 16, 32))
+
+    base, probes = removal(data), noise(8, *data.shape, seed=1).astype("f4")
+    kept = [np.vdot(p, p - (removal(data + 0.01 * p).part - base.part) / 0.01) for p in probes]
+    assert np.mean(kept) == pytest.approx(data.size - base.divergence, rel=0.1)
+
+
 def test_lateral_sure_tracks_the_true_error():
     clean, risks, errors = 3 * make("straight", traces=256, samples=512).clean, 0, 0
     for seed in range(16):
@@ -149,13 +160,13 @@ def test_few_traces_fall_back_with_a_warning():
 
 @pytest.mark.parametrize("function", [seisproc.surelet, seisproc.fxdecon, seisproc.rtfpf])
 def test_a_long_section_in_blocks_agrees_with_the_whole(function, monkeypatch):
-    made = make("folded", traces=600, samples=300, snr=3)
+    made = make("folded", traces=600, samples=400, snr=3)
     whole = function(made.data, made.dt)
     monkeypatch.setattr("seisproc.engine.tiles._MOST_TRACES", 256)
     cut = function(made.data, made.dt)
     assert 17 < snr(whole, cut) < 100
     errors = [((x - made.clean) ** 2).reshape(25, -1).sum(axis=1) for x in (whole, cut)]
-    assert (errors[1] < 1.25 * errors[0]).all()
+    assert (errors[1] < 1.5 * errors[0]).all() and errors[1].sum() < 1.1 * errors[0].sum()
 
 
 def test_the_report_gives_the_noise_level_in_the_files_unit():

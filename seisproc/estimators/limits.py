@@ -10,7 +10,8 @@ from scipy.ndimage import minimum_filter1d, uniform_filter1d
 from seisproc.arrays import Array
 from seisproc.transforms.patches import Frames, even_fast_length, power, three_point_sum
 
-_MOST_GAIN = 1.5  # in power; noise that cancelled a reflection explains this much
+_MOST_GAIN = 1.6  # in power; noise that cancelled a reflection explains this much
+_LOUD_ARRIVAL = 10  # a rise in power, before which half that gain is allowed
 _RECENT_PERIODS = 2
 _FRAME_PERIODS = 4
 
@@ -26,7 +27,9 @@ def without_gain(data: Array, output: Array, period: float) -> Array:
         uniform_filter1d(x, length, axis=1, output=float, mode="constant", origin=length // 2)
         for x in (removed**2, data * removed, data**2)
     )
-    square, allowed = np.maximum(square, 1e-60), (_MOST_GAIN - 1) * np.maximum(there, 0)
+    square, there = np.maximum(square, 1e-60), np.maximum(there, 0)
+    coming = np.pad(there, ((0, 0), (0, length)), "edge")[:, length:]
+    allowed = (_MOST_GAIN - 1) * there**2 / (there + coming / _LOUD_ARRIVAL + 1e-60)
     share = ((product + np.sqrt(product**2 + square * allowed)) / square).clip(0, 1)
     share = minimum_filter1d(share, length, axis=1, origin=-(length // 2))  # of every mean it is in
     return data - removed * share.astype(np.float32)

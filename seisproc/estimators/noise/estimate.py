@@ -11,18 +11,26 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from seisproc.arrays import Array
+from seisproc.estimators.arrivals import find_arrivals
 from seisproc.estimators.frequency import dominant_frequency
 from seisproc.estimators.noise.floor import noise_floor
 from seisproc.estimators.noise.model import Noise
 from seisproc.estimators.noise.unshared import Unshared
 from seisproc.estimators.statics import TraceCorrections, measure_corrections
-from seisproc.transforms.patches import Patches, even_fast_length, three_point_sum
+from seisproc.transforms.patches import (
+    Frames,
+    Patches,
+    continuation,
+    even_fast_length,
+    three_point_sum,
+)
 from seisproc.transforms.smoothing import fill_gaps
 
 FEWEST_TRACES = 6
 FEWEST_SAMPLES = 16
 _WORTH_CORRECTING = 0.08
-_MOST_PREDICTED = 0.15  # 30% of a frame, since a whole one has a cover of ½
+# Of a frame, where a whole one has a cover of ½, for it to show the noise.
+_MOST_PREDICTED, _MOST_ARRIVING = 0.15, 0.03
 # The noise is held under this multiple of the power over the last periods of a few traces. Noise
 # alone reaches half of it.
 _CEILING, _CEILING_PERIODS, _CEILING_TRACES = 2.0, 2, 9
@@ -60,6 +68,8 @@ def analyse(
     size = even_fast_length(min(max(4 * period, 48), data.shape[1]))
     patches = Patches(data.shape, even_fast_length(min(len(data), 32)), size)
     corrections, filled, holes = TraceCorrections.none(len(data)), data, _holes(live)
+    if holes.any():
+        filled = _bridged(data, live, patches.time)
     for turn in range(3):
         unshared = Unshared(filled, live, patches)
         coherent, local_power = unshared.coherent(), patches.time.spread(unshared.local_power)
@@ -81,6 +91,23 @@ def analyse(
     return Analysis(noise, local_power, coherent, corrections, period)
 
 
+def _bridged(data: Array, live: Array, time: Frames) -> Array:
+    """Each run of dead traces, as the dips on its two sides would carry on into it."""
+    filled, dead = data.copy(), ~live.any(axis=1)
+    starts, ends = np.flatnonzero(np.diff(dead, prepend=False, append=False)).reshape(-1, 2).T
+    if not starts.size:
+        return data
+    spectra = time.spectra(data)
+    for start, end in zip(starts, ends, strict=True):
+        left, right = np.zeros((2, end - start, *spectra.shape[1:]), np.complex64)
+        continuation(spectra[:start][::-1], left)
+        continuation(spectra[end:], right[::-1])
+        share = (np.arange(1, end - start + 1, dtype=np.float32) / (end - start + 1))[:, None, None]
+        spectra[start:end] = left + share * (right - left)
+    filled[dead] = time.traces(spectra[dead])
+    return filled
+
+
 def _holes(live: Array) -> Array:
     """Dead traces and missing samples, but not mutes."""
     if live.all():
@@ -95,6 +122,9 @@ def _noise(
 ) -> Noise:
     time = unshared.patches.time
     density, measured = unshared.power()
+    _hold_through(
+        density, measured, time.cover(find_arrivals(data, period).zone, 1) > _MOST_ARRIVING
+    )
     if trust is not None:
         measured &= time.cover(1 - trust, 1) < _MOST_PREDICTED
     floor = noise_floor(density, measured)
@@ -113,6 +143,20 @@ def _noise(
     ceiling = _CEILING * _recent_power(data**2 / factors, live, period)
     level = np.clip(ceiling, 1e-4 * level, level)
     return Noise(time, level * factors * live, colour.astype(np.float32))
+
+
+def _hold_through(density: Array, measured: Array, arriving: Array) -> None:
+    """A first arrival is little shared, so its frames get the noise from before or after it."""
+    usable, index = measured & ~arriving, np.arange(measured.shape[1])
+    before = np.maximum.accumulate(np.where(usable, index, -1), axis=1)
+    after = np.minimum.accumulate(np.where(usable, index, len(index))[:, ::-1], axis=1)[:, ::-1]
+    rows, frames = np.nonzero(arriving & usable.any(axis=1, keepdims=True))
+    earlier, later = before[rows, frames], after[rows, frames]
+    earlier, later = (
+        np.where(earlier < 0, later, earlier),
+        np.where(later < len(index), later, earlier),
+    )
+    density[rows, frames] = (density[rows, earlier] + density[rows, later]) / 2
 
 
 def _recent_power(squares: Array, live: Array, period: float) -> Array:

@@ -8,6 +8,7 @@
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from seisproc.transforms.steering import Paths, local_dips
 WINDOWS = 3, 5, 7, 11, 15, 21, 29, 41
 _CHUNK = 1 << 13  # samples whose paths are followed at one time
 _DIP_TRACES = 15
+_SIDE_TRACES = 2
 # Thresholds, as multiples of the noise's power.
 _PILOT, _IN_TIME, _PUT_BACK = 5.0, 2.4, 2.9
 _CLEAR_EXCESS = 8  # of a frequency's mean power over the noise's; under it the threshold rises
@@ -43,6 +45,13 @@ def denoise(
         response = np.convolve(response, wigner.kernel(lags))
     filtered = shrink_in_time(filtered, noise, period, float(response @ response))
     filtered += PatchShrinker(noise, period, 24)(data - filtered, _PUT_BACK)
+    # At the sides the window is lopsided, which biases an amplitude that changes with offset.
+    sides = np.unique(np.r_[:_SIDE_TRACES, -_SIDE_TRACES:0] % len(data))
+    snr = float(np.mean(filtered**2) / (noise.variance.mean() + 1e-20))
+    side_noise = replace(noise, variance=noise.variance[sides])
+    filtered[sides] += shrink_in_time(
+        (data - filtered)[sides], side_noise, period, 1.0, min(snr, _CLEAR_EXCESS)
+    )
     return balanced.restore(filtered), 2 * lags + 1
 
 
@@ -91,12 +100,17 @@ def best_lags(data: Array, noise: Noise, paths: Paths, live: Array, reach: int) 
     return min((window // 2 for window in WINDOWS if window // 2 <= reach), key=risk)
 
 
-def shrink_in_time(data: Array, noise: Noise, period: float, passed: float) -> Array:
-    """Shrink each trace's short-time spectra, which hold the share `passed` of the noise."""
+def shrink_in_time(
+    data: Array, noise: Noise, period: float, passed: float, least_excess: float = 0.02
+) -> Array:
+    """Shrink each trace's short-time spectra, which hold the share `passed` of the noise.
+
+    A frequency is shrunk harder the less its mean power exceeds the noise's, down to `least_excess`.
+    """
     frames = Frames(data.shape[1], even_fast_length(min(max(2.8 * period, 24), data.shape[1])))
     spectra = frames.spectra(data)
     floor = frames.cover(noise.variance, 1)[..., None] * noise.colour_in(frames)
     local = three_point_sum(power(spectra), 2) / (3 * floor * passed + np.float32(1e-20))
-    excess = np.maximum(np.minimum(local, 100).mean(axis=(0, 1)) - 1.3, 0.02)
+    excess = np.maximum(np.minimum(local, 100).mean(axis=(0, 1)) - 1.3, least_excess)
     ratio = fourth_power(local * (np.sqrt(excess / (excess + _CLEAR_EXCESS)) / _IN_TIME))
     return frames.traces(spectra * (ratio / (1 + ratio)))

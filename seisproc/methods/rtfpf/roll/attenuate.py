@@ -19,6 +19,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from seisproc.arrays import Array
+from seisproc.estimators.limits import at_most
 from seisproc.geometry.gather import Gather
 from seisproc.methods.hum.find import without_hum
 from seisproc.methods.rtfpf.roll import level, limits, protect
@@ -136,7 +137,8 @@ def attenuate_ground_roll(
         hiss = share * zone.seen * white_noise(data - roll, gather.live, shot.period)
     removed = roll + hiss
     if controls.max_attenuation is not None:
-        removed = limits.at_most(data, removed, controls.max_attenuation, shot.period) * zone.taken
+        limited = at_most(data, data - removed, controls.max_attenuation, shot.period)
+        removed = (data - limited) * zone.taken
         hiss *= np.clip(np.vdot(removed, hiss) / (np.vdot(hiss, hiss) + 1e-30), 0, 1)
 
     slowness = (shot.edge or evidence.edge) * gather.dt
