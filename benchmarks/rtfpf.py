@@ -1,4 +1,4 @@
-"""Table 5-1 of Jiryaei Sharahi (2013) beside our figures, and what each stage of `steered` gives."""
+"""Table 5-1 of Jiryaei Sharahi (2013) beside our figures, and the stages of `steered`."""
 
 from contextlib import ExitStack
 from unittest.mock import patch

@@ -17,8 +17,8 @@ from seisproc.methods.views import FilterView
 
 class RollFilter(Method):
     options: RtfpfOptions
-    target = Target.SLOW_WAVES
     needs_first_pass = True
+    target = Target.SLOW_WAVES
 
     def __init__(self, options: RtfpfOptions, context: Context) -> None:
         super().__init__(options, context)
