@@ -105,7 +105,7 @@ def shrink_in_time(
 ) -> Array:
     """Shrink each trace's short-time spectra, which hold the share `passed` of the noise.
 
-    A frequency is shrunk harder the less its mean power exceeds the noise's, down to `least_excess`.
+    The less a frequency's mean power exceeds the noise's, down to `least_excess`, the more it goes.
     """
     frames = Frames(data.shape[1], even_fast_length(min(max(2.8 * period, 24), data.shape[1])))
     spectra = frames.spectra(data)
