@@ -26,6 +26,7 @@ class TimeAxis:
             recorded,
             data=self._spread(self._shifted(recorded.data, 1)),
             live=self._spread(recorded.live),
+            padding=~self._spread(np.ones_like(recorded.live)),
             delays=np.full(len(whole), start),
             companion=None if companion is None else self._spread(self._shifted(companion, 1)),
         )

@@ -31,6 +31,9 @@ class Gather:
     in_spread: Array | None = None  # `places`, unless the traces are the whole spread
     trust: Array | None = None  # by sample: 0 where noise was replaced by a prediction; else 1
     channels: Array | None = None  # from the headers; 0 where they give none
+    padding: Array | None = None  # by sample: true before and after a trace's own times
+    bins: Array | None = None  # in a cube, (traces, 2): places among inlines and crosslines, from 0
+    areal: bool = False  # whether it is a tile of a cube, inline after inline, with holes left out
 
     @property
     def places(self) -> Array:
@@ -42,6 +45,12 @@ class Gather:
         """Each trace's channel in its header, or else its place."""
         known = self.channels is not None and np.ptp(self.channels) > 0
         return self.channels if self.channels is not None and known else self.places
+
+    @property
+    def muted(self) -> Array:
+        """The samples that are missing from live traces."""
+        missing = ~self.live & self.live.any(axis=1, keepdims=True)
+        return missing if self.padding is None else missing & ~self.padding
 
     def with_data(self, data: Array) -> Self:
         return replace(self, data=np.where(self.live, data, 0).astype(np.float32))

@@ -43,18 +43,19 @@ def on_even_spacing(apply: Callable[[Gather], Result], gather: Gather) -> Result
     moved = recorded - shifts  # the time of each sample at its trace's new place
     origins = even + np.array([np.interp(even, *pair) for pair in zip(moved, shifts, strict=True)])
     nearest = np.rint(origins).astype(int)
-    live = np.take_along_axis(gather.live, nearest.clip(0, recorded[-1]), 1)
-    live &= (nearest >= 0) & (nearest <= recorded[-1])
+    inside = nearest.clip(0, recorded[-1])
+    padding = nearest != inside
+    if gather.padding is not None:
+        padding |= np.take_along_axis(gather.padding, inside, 1)
+    live = np.take_along_axis(gather.live, inside, 1) & ~padding
     delays = gather.delays - pad * gather.dt
     data = resampled(gather.data, origins) * live
     if not _is_more_coherent(data[:, pad:-pad], gather, period):
         return apply(gather)
-    trust = (
-        None
-        if gather.trust is None
-        else np.take_along_axis(gather.trust, nearest.clip(0, recorded[-1]), 1)
+    trust = None if gather.trust is None else np.take_along_axis(gather.trust, inside, 1)
+    result = apply(
+        replace(gather, data=data, live=live, delays=delays, trust=trust, padding=padding)
     )
-    result = apply(replace(gather, data=data, live=live, delays=delays, trust=trust))
     return Result({OUTPUT: resampled(result.sections[OUTPUT], moved + pad)}, result.findings)
 
 

@@ -6,11 +6,12 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
 from seisproc.arrays import Array
-from seisproc.estimators.noise.edges import with_edges_restored
+from seisproc.estimators.noise.edges import faded_beside_mutes, with_edges_restored
 from seisproc.estimators.noise.estimate import Analysis
 from seisproc.estimators.noise.model import Noise
 from seisproc.estimators.noise.shrink import PatchShrinker
 from seisproc.estimators.statics import TraceCorrections
+from seisproc.geometry.gather import Gather
 
 _UNPREDICTABLE = 0.03  # the share of the local power that neighbours cannot be trusted to give
 _HEAVIEST = 2.5
@@ -25,6 +26,7 @@ class Balanced:
     scale: Array
     corrections: TraceCorrections
     live: Array
+    muted: Array
     coherent: Array
 
     def restore(self, filtered: Array) -> Array:
@@ -32,19 +34,19 @@ class Balanced:
         filtered = with_edges_restored(
             self.data, filtered, self.coherent, self.noise.variance, self.live, self.period
         )
+        filtered = faded_beside_mutes(self.data, filtered, self.muted, self.period)
         removed = self.corrections.undo(self.original) - filtered * self.scale
         return self.original - self.corrections.redo(removed)
 
 
-def balance(
-    data: Array, live: Array, analysis: Analysis, strength: float = 1.0, trust: Array | None = None
-) -> Balanced:
+def balance(gather: Gather, analysis: Analysis, strength: float = 1.0) -> Balanced:
     """Undo each trace's gain and static, divide out a smooth envelope, and lean on quiet traces.
 
     A trace y enters as x̂ + w·(y - x̂), where x̂ is a first estimate of the signal and w is
     inversely as its noise. Filtering that is a step of weighted least squares; dead traces, with
     w = 0, are filled in by it.
     """
+    data, live, trust = gather.data, gather.live, gather.trust
     noise, frames = analysis.noise, analysis.noise.frames
     cover = frames.cover(live, 1)
     local_power = frames.cover(analysis.local_power, 1) / frames.cover(np.ones_like(live[:1]), 1)
@@ -61,13 +63,14 @@ def balance(
     scale = frames.spread(mean_precision**-0.5)
     weights = np.where(cover > 1e-6, np.minimum(precision / mean_precision, _HEAVIEST), 1) * alive
 
-    undone = analysis.period, data, scale, analysis.corrections, live, analysis.coherent / scale
+    coherent = analysis.coherent / scale
+    undone = analysis.period, data, scale, analysis.corrections, live, gather.muted, coherent
     data, variance = analysis.corrections.undo(data) / scale, strength * noise.variance / scale**2
     if alive.all() and np.mean((weights - 1) ** 2) < 0.02 and weights.min() > 0.3:
         return Balanced(data, replace(noise, variance=variance), *undone)
     weights = frames.spread(weights) * (live | ~alive) + (~live & alive)
     noise = replace(noise, variance=variance * weights**2)
-    estimate = analysis.coherent / scale
+    estimate = coherent
     shrink = PatchShrinker(noise, analysis.period)
     gentle = np.minimum(weights, 1.5)  # heavier steps would overshoot
     for _ in range(2):

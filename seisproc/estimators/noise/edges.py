@@ -33,13 +33,15 @@ def with_edges_restored(
     # Shrunk by their variance; noise is related over about half a period.
     gains *= np.maximum(1 - period / 2 * errors / squares**2 / (gains**2 + 1e-30), 0)
     gains = gains.clip(-1, 1)
-    output = output + loss * gains.astype(np.float32)[distances].reshape(live.shape)
-    unmuted = live | ~live.any(axis=1, keepdims=True)
-    if unmuted.all():
+    return output + loss * gains.astype(np.float32)[distances].reshape(live.shape)
+
+
+def faded_beside_mutes(data: Array, output: Array, muted: Array, period: float) -> Array:
+    """A mute also cuts wavelets in two, which no filter keeps, so the filter fades in beside it."""
+    if not muted.any():
         return output
-    # A mute also cuts wavelets in two, which no filter keeps, so the filter fades in beside it.
     inside = uniform_filter1d(
-        unmuted, int(2 * _FADE_PERIODS * period) | 1, axis=1, output=np.float32, mode="nearest"
+        ~muted, int(2 * _FADE_PERIODS * period) | 1, axis=-1, output=np.float32, mode="nearest"
     )
     return data + (output - data) * (2 * inside - 1).clip(0, 1)
 

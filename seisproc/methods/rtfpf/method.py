@@ -78,7 +78,7 @@ class Rtfpf(Method):
     def _steered(self, gather: Gather, period: float) -> Result:
         options, found = self.options, DipFindings()
         analysis = analyse(gather.data, gather.live, period, gather.trust)
-        balanced = balance(gather.data, gather.live, analysis, trust=gather.trust)
+        balanced = balance(gather, analysis)
         output, window = steered.denoise(balanced, gather.live, options.window, options.iterations)
         found.window = QuantileSketch.of([window])
         found.noise_rms = QuantileSketch.of(

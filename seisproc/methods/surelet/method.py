@@ -57,9 +57,7 @@ class Surelet(Method):
         analysis = analyse(gather.data, gather.live, period, gather.trust)
         if self.options.sigma:
             analysis = analysis.with_white_noise(self._sigma(gather), gather.live)
-        output, shares = multi.denoise(
-            balance(gather.data, gather.live, analysis, self.options.strength, gather.trust)
-        )
+        output, shares = multi.denoise(balance(gather, analysis, self.options.strength))
         found = NoiseFindings(
             QuantileSketch.of(analysis.noise_rms(gather.live, gather.own) * gather.unit)
         )
