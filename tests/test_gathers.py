@@ -54,7 +54,7 @@ def test_auto_finds_the_gathers(name):
 @pytest.mark.parametrize("name", GEOMETRIES)
 def test_stacks_and_cubes_are_known_as_stacked_whatever_the_key(name):
     files.write("in.sgy", noise(96, 8), **GEOMETRIES[name][1])
-    # Unless it is labelled, a cube with its inline in fldr is just like shots with no offsets.
+    # Unless it is labelled, a cube of noise with its inline in fldr is like shots with no offsets.
     stacked = "stack" in name or ("cube" in name and name != "a cube with its inline in fldr")
     for key in "auto", "none":
         assert Source(Path("in.sgy"), Reading(gather_key=key)).stacked == stacked

@@ -13,6 +13,13 @@ _UNTRUSTED = 0.15  # of an overlap, at each end: a tile's outer traces lack neig
 Sections = dict[str, Array]
 
 
+def cross_fade(overlap: int) -> Array:
+    """The later tile's weight on each trace that two share."""
+    across = (np.arange(overlap) + 0.5) / overlap
+    ramp = np.clip((across - _UNTRUSTED) / (1 - 2 * _UNTRUSTED), 0, 1)
+    return (np.sin(np.pi / 2 * ramp) ** 2).astype(np.float32)
+
+
 class Assembly:
     def __init__(self) -> None:
         self._tails: dict[int, Sections] = {}  # by spread
@@ -46,9 +53,7 @@ class Assembly:
         """Cross-faded into the last tile of its spread, and without what the next will share."""
         spread, done = int(tile.traces.info["spread"][0]), len(tile.traces) - tile.tail
         if tile.lead:
-            across = (np.arange(tile.lead) + 0.5) / tile.lead
-            ramp = np.clip((across - _UNTRUSTED) / (1 - 2 * _UNTRUSTED), 0, 1)
-            weight = (np.sin(np.pi / 2 * ramp) ** 2).astype(np.float32)[:, None]
+            weight = cross_fade(tile.lead)[:, None]
             for label, before in self._tails.pop(spread).items():
                 section = sections[label] = np.require(sections[label], requirements="W")
                 section[: tile.lead] = before + weight * (section[: tile.lead] - before)

@@ -43,14 +43,14 @@ class Audit:
         elif self._check is Check.TRIAL:
             shape = tile.traces.samples.shape
             cost = tried_traces(self._method, *shape) * shape[1]
-            self._reserve.offer(done.losses, cost, lambda: (row, _detached(tile)))
+            self._reserve.offer(done.losses, cost, lambda: (row, detached(tile)))
 
     def standing_out(self) -> list[tuple[int, Tile]]:
         """Once all are recorded: the tiles that should be tried too, each with its row."""
         return self._reserve.chosen()
 
 
-def _detached(tile: Tile) -> Tile:
+def detached(tile: Tile) -> Tile:
     """A copy with no headers, which keeps no larger array alive."""
     traces = tile.traces
     companion = None if traces.companion is None else traces.companion.copy()

@@ -75,7 +75,7 @@ def prepare(tile: Tile, method: Method, dx: float | None) -> Prepared:
     rows = np.flatnonzero(alive)
     if not rows.size:
         return Prepared(tile, all_live, rows)
-    if method.lateral:
+    if method.lateral and not tile.areal:
         rows = rows[0] + np.flatnonzero(~traces.info["auxiliary"][rows[0] : rows[-1] + 1])
     samples, live, info = traces.samples, all_live, traces.info
     if len(rows) < len(traces):
@@ -84,9 +84,11 @@ def prepare(tile: Tile, method: Method, dx: float | None) -> Prepared:
     data, unit = _normalised(samples if whole else np.where(live, samples, 0), live)
     for row in () if whole else np.flatnonzero(alive & ~np.isfinite(samples).all(axis=1)):
         _bridge(data[row], live[row])
-    places = info["delay"], info["number"], tile.own()[rows], *positions_of(info, alive, dx)
+    positions = (None, None) if tile.areal else positions_of(info, alive, dx)
+    places = info["delay"], info["number"], tile.own()[rows], *positions
     gather = Gather(data, method.context.dt, live, *places, unit, in_spread=info["place"] + 1)
-    gather = replace(gather, channels=info["channel"])
+    bins = _bins(info) if method.context.cube else None
+    gather = replace(gather, channels=info["channel"], bins=bins, areal=tile.areal)
     if traces.companion is not None:
         with np.errstate(over="ignore"):
             scaled = np.ldexp(traces.companion[rows], 1 - np.frexp(unit)[1])
@@ -94,6 +96,15 @@ def prepare(tile: Tile, method: Method, dx: float | None) -> Prepared:
         gather = replace(gather, companion=scaled.astype(np.float32, copy=False))
     axis = TimeAxis(gather) if method.one_time_axis and np.ptp(info["delay"]) else None
     return Prepared(tile, all_live, rows, gather, axis)
+
+
+def _bins(info: Array) -> Array:
+    """A trace that is flagged dead has none of its own, and takes one between its neighbours'."""
+    placed, index = np.flatnonzero(info["in_cube"]), np.arange(len(info))
+    if len(placed) in (0, len(info)):
+        return np.array(info["bin"])
+    between = [np.interp(index, placed, column) for column in info["bin"][placed].T]
+    return np.rint(between).astype(np.int32).T
 
 
 def _normalised(samples: Array, live: Array) -> tuple[Array, float]:

@@ -2,15 +2,18 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from itertools import chain, pairwise
 
 import numpy as np
 
 from seisproc.arrays import Array
+from seisproc.engine.sample import sampled_runs
 from seisproc.engine.traces import Traces
 from seisproc.geometry.codes import domain_warnings
+from seisproc.geometry.cubes import CubeHeaders, find_cube
 from seisproc.geometry.findings import GeometryFindings, Trait
+from seisproc.geometry.grid import Grid
 from seisproc.geometry.keys import GatherKey, choose_key, is_stacked, parse_key
 from seisproc.geometry.places import trace_info
 from seisproc.geometry.spreads import Rules
@@ -19,9 +22,6 @@ from seisproc.segy.headers import Binary, Trace, flagged
 from seisproc.segy.layout import Layout, Overrides
 from seisproc.segy.reader import FileReader, open_reader
 from seisproc.segy.sweep import has_correlated_sweep
-
-_SAMPLE_SIZE = 1 << 22  # samples that a first pass sees
-_SAMPLE_WINDOWS = 16
 
 
 def check_reading(reading: Reading) -> None:
@@ -85,20 +85,49 @@ class KeyReader:
 
 class Source:
     def __init__(self, name: str, reading: Reading) -> None:
-        given_key = parse_key(reading.gather_key)
+        self._given_key, self._line_bytes = (
+            parse_key(reading.gather_key),
+            (reading.iline, reading.xline),
+        )
         self.reader = open_reader(name, Overrides.of(reading))
         self.name = self.reader.name
         opening, order = self.reader.opening(), self.layout.order
-        sorting = 0 if self.layout.su else Binary.SORTING.get(self.reader.head(), order)
-        self.key = given_key or choose_key(opening, self.layout, sorting)
-        self.stacked = is_stacked(opening, self.layout, sorting)
+        self._sorting = 0 if self.layout.su else Binary.SORTING.get(self.reader.head(), order)
+        self._key = self._given_key or choose_key(opening, self.layout, self._sorting)
+        self._stacked = is_stacked(opening, self.layout, self._sorting)
         self.correlated_sweep = has_correlated_sweep(self.reader.head(), opening, self.layout)
-        # One wild offset must not end a common-offset section, unless the user named the key.
-        self._lenient = not given_key and self.key.fields == (Trace.OFFSET,)
         self._domain = list(domain_warnings(Trace.CODE.read(opening, order)))
         self._all_flagged = self._flagged(opening).all() and (
             self.file is None or all(self._flagged(r).all() for r in self.file.chunks())
         )
+
+    @cached_property
+    def _cube(self) -> tuple[CubeHeaders | None, list[str]]:
+        """Found only when it is needed, since that reads every header."""
+        if self._given_key:
+            return None, []
+        return find_cube(self.reader, self._line_bytes, self._sorting, not self._all_flagged)
+
+    @property
+    def cube(self) -> CubeHeaders | None:
+        return self._cube[0]
+
+    @property
+    def grid(self) -> Grid | None:
+        return self.cube.grid if self.cube else None
+
+    @cached_property
+    def key(self) -> GatherKey:
+        return self.cube.key if self.cube else self._key
+
+    @property
+    def stacked(self) -> bool:
+        return self._stacked or self.cube is not None
+
+    @property
+    def _lenient(self) -> bool:
+        """One wild offset must not end a common-offset section, unless the user named the key."""
+        return not self._given_key and self.key.fields == (Trace.OFFSET,)
 
     @property
     def layout(self) -> Layout:
@@ -116,13 +145,17 @@ class Source:
 
     def repeatable(self, reading: Reading, found: GeometryFindings) -> Reading:
         """With the key spelt out, unless naming it would change what `auto` made of it."""
-        if self._lenient or found.traits[Trait.SPLIT]:
+        if self.cube:
+            iline, xline = (field.position for field in self.cube.pair)
+            return replace(reading, iline=iline, xline=xline)
+        if self._lenient or found.traits[Trait.SPLIT] or any(self._line_bytes):
             return reading
         return replace(reading, gather_key=self.key.name)
 
     def warnings(self) -> list[str]:
         ignored = "Every trace is flagged dead or auxiliary, so the flags were ignored."
-        return [*self.layout.warnings, *[ignored] * bool(self._all_flagged), *self._domain]
+        flags = [ignored] * bool(self._all_flagged)
+        return [*self.layout.warnings, *flags, *self._domain, *self._cube[1]]
 
     def traces(self) -> Iterator[Traces]:
         return self.regrouping(self.key)(self._described(self.reader.chunks()))
@@ -142,14 +175,12 @@ class Source:
         if self.file is None:
             yield from self._described([self.reader.opening()])
             return
-        total, samples = self.layout.traces, self.layout.samples
-        count = max(_SAMPLE_SIZE // _SAMPLE_WINDOWS // samples, 1)
-        if total <= count * _SAMPLE_WINDOWS:
+        runs = sampled_runs(self.layout.traces, self.layout.samples, self.grid)
+        if len(runs[0]) == self.layout.traces:
             yield from self._described(self.file.chunks())
             return
-        for window in range(_SAMPLE_WINDOWS):
-            start = (2 * window + 1) * total // (2 * _SAMPLE_WINDOWS) - count // 2
-            yield from self._described([self.file.read(start, start + count)], start)
+        for run in runs:
+            yield from self._described([self.file.read(run.start, run.stop)], run.start)
 
     def key_for(self, reading: Reading) -> GatherKey:
         return parse_key(reading.gather_key) or self.key
@@ -158,6 +189,10 @@ class Source:
         """A key that the user names rules: its gathers are not divided."""
         given = parse_key(reading.gather_key) is not None
         return Rules(reading.trace_order, not given, self.key_for(reading).kind, reading.dx)
+
+    def grid_for(self, reading: Reading) -> Grid | None:
+        """A key that the user names keeps a cube to its lines."""
+        return None if parse_key(reading.gather_key) else self.grid
 
     def key_reader(self, reading: Reading) -> KeyReader:
         return KeyReader(self.key_for(reading), self.layout)
@@ -172,6 +207,9 @@ class Source:
         for records in chunks:
             info = trace_info(records, self.layout, not self._all_flagged)
             info["number"] = done + 1 + np.arange(len(records))
+            if self.grid:
+                info["bin"] = self.grid.bins[done : done + len(records)]
+                info["in_cube"] = info["bin"][:, 0] >= 0
             yield Traces(self.reader.samples(done, records), info, records)
             done += len(records)
 

@@ -1,10 +1,13 @@
 """One step of a job, as a stream: traces in, the same traces with the method's sections out."""
 
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
 from dataclasses import replace
 
 from seisproc.engine.assembly import Assembly
 from seisproc.engine.audit import Audit
+from seisproc.engine.cubes.audit import CubeAudit
+from seisproc.engine.cubes.mosaic import Mosaic
 from seisproc.engine.prepare import prepare
 from seisproc.engine.source import KeyReader
 from seisproc.engine.tiles import Planner, Tile, tile_shape
@@ -14,6 +17,7 @@ from seisproc.engine.work import Check, Task, run_task
 from seisproc.engine.workers import Workers
 from seisproc.geometry.findings import GeometryFindings
 from seisproc.geometry.gather import Gather
+from seisproc.geometry.grid import Grid
 from seisproc.geometry.spreads import Rules
 from seisproc.methods.base import Method
 from seisproc.qc.tally import Tally
@@ -33,9 +37,11 @@ class Stage:
         regroup: Regrouping = iter,
         check: Check = Check.NOTHING,
         key: KeyReader | None = None,
+        grid: Grid | None = None,
     ) -> None:
         """`regroup` gives the stream other gathers, and `key` names them for the QC of `check`."""
         self.method, self.rules, self.regroup, self.check = method, rules, regroup, check
+        self.grid = grid if method.cube_overlap else None  # if it is filtered in 3-D
         self.findings, self.geometry = method.findings(), GeometryFindings()
         self.tally, self.key = Tally(key.key.name) if key else Tally(), key
 
@@ -53,15 +59,41 @@ class Stage:
         file: FileReader | None = None,
     ) -> Iterator[Piece]:
         """`total` is the number of traces, if known; `file` holds their samples, if any does."""
-        planner, assembly = self._planner(), Assembly()
-        audit = Audit(self.method, self.tally, self.check, self.key, total)
-        self.geometry = planner.found
+        if not self.grid:
+            planner = self._planner()
+            audit, self.geometry = (
+                Audit(self.method, self.tally, self.check, self.key, total),
+                planner.found,
+            )
+            yield from self._run(
+                planner.tiles(self.regroup(stream)), Assembly(), audit, workers, file
+            )
+            return
+        with closing(Mosaic(self.grid, self.method)) as mosaic:
+            lines, self.geometry = (
+                CubeAudit(self.method, self.tally, self.check, self.grid),
+                mosaic.found,
+            )
+            for piece in self._run(
+                mosaic.tiles(self.regroup(stream)), mosaic, lines, workers, file
+            ):
+                lines.passed(int(piece.traces.info["gather"][0]))
+                yield piece
+            self.tally.counts += mosaic.unplaced
 
+    def _run(
+        self,
+        planned: Iterable[Tile],
+        assembly: Assembly | Mosaic,
+        audit: Audit,
+        workers: Workers,
+        file: FileReader | None,
+    ) -> Iterator[Piece]:
         def task(tiles: list[Tile], checks: Iterable[Check], travels: bool) -> Task:
             made = Task(self.method, self.rules.dx, tiles, list(checks))
             return made.for_travel(file) if travels else made
 
-        batches = self._batches(planner.tiles(self.regroup(stream)))
+        batches = self._batches(planned)
         for tiles, results in workers.map(
             run_task, batches, lambda tiles, far: task(tiles, map(audit.check_for, tiles), far)
         ):

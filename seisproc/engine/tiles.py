@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import groupby
+from typing import ClassVar
 
 import numpy as np
 
@@ -20,6 +21,8 @@ _MARGIN = 48  # traces on each side of a window, which show whether its spreads 
 @dataclass(frozen=True)
 class Tile:
     """A spread, or a part that shares `lead` traces with the last part, `tail` with the next."""
+
+    areal: ClassVar[bool] = False  # as in `Gather`
 
     traces: Traces
     lead: int = 0

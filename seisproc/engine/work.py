@@ -17,6 +17,8 @@ from seisproc.qc.losses import Losses, measure_losses
 from seisproc.qc.trial.outcome import Trial
 from seisproc.segy.reader import FileReader
 
+_WIDEST_SKIP = 16  # traces that cost less to read than to leave out
+
 
 class Check(Enum):
     """How much QC a tile gets."""
@@ -50,6 +52,13 @@ class Done:
     counts: Counts
     losses: Losses = field(default_factory=Losses)
     trial: Trial | None = None
+    by_line: dict[int, Losses] = field(default_factory=dict)  # of a cube's tile, by gather
+
+
+def typical_line(by_line: dict[int, Losses]) -> tuple[int, Losses]:
+    """The line that stands for its tile: the one that lost the median share."""
+    ranked = sorted(by_line.items(), key=lambda item: item[1].balanced_removed)
+    return ranked[len(ranked) // 2] if ranked else (0, Losses())
 
 
 def run_task(task: Task) -> list[Done]:
@@ -59,11 +68,7 @@ def run_task(task: Task) -> list[Done]:
 
 def _run_tile(task: Task, tile: Tile, check: Check) -> Done:
     if task.file:
-        rows = tile.traces.info["number"] - 1
-        first = int(rows.min())
-        samples = task.file.samples(first, task.file.read(first, int(rows.max()) + 1))
-        if (np.diff(rows) != 1).any():
-            samples = samples[rows - first]
+        samples = _read(task.file, tile.traces.info["number"] - 1)
         tile = replace(tile, traces=tile.traces.with_samples(samples))
     method = task.method
     prepared = prepare(tile, method, task.dx)
@@ -77,8 +82,13 @@ def _run_tile(task: Task, tile: Tile, check: Check) -> Done:
             f"{method.options.command} found no stable result for traces {first} to {last}; "
             "try other options."
         )
-    losses, trial = Losses(), None
-    if check is not Check.NOTHING:
+    losses, trial, by_line = Losses(), None, {}
+    if check is not Check.NOTHING and tile.areal:
+        lines, output = tile.traces.info["gather"][prepared.rows], result.sections[OUTPUT]
+        for line in np.unique(lines[gather.own]).tolist():
+            by_line[line] = measure_losses(gather.select(lines == line), output[lines == line])
+        losses = typical_line(by_line)[1]
+    elif check is not Check.NOTHING:
         losses = measure_losses(gather, result.sections[OUTPUT])
     if check is Check.TRIAL and losses.samples:
         from seisproc.qc.trial.run import run_trial  # slow to import, and not every run needs it
@@ -87,4 +97,16 @@ def _run_tile(task: Task, tile: Tile, check: Check) -> Done:
     sections = {
         p.label: prepared.restore(result.sections.pop(p.label), p) for p in method.products()
     }
-    return Done(sections, result.findings, counts, losses, trial)
+    return Done(sections, result.findings, counts, losses, trial, by_line)
+
+
+def _read(file: FileReader, rows: Array) -> Array:
+    """The samples of these traces, with one read for each run that lies close together."""
+    order = np.argsort(rows)
+    parts = []
+    for run in np.split(rows[order], np.flatnonzero(np.diff(rows[order]) > _WIDEST_SKIP) + 1):
+        first, stop = int(run[0]), int(run[-1]) + 1
+        samples = file.samples(first, file.read(first, stop))
+        parts.append(samples if len(run) == stop - first else samples[run - first])
+    samples = parts[0] if len(parts) == 1 else np.concatenate(parts)
+    return samples if (np.diff(rows) > 0).all() else samples[np.argsort(order)]

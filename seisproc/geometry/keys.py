@@ -20,7 +20,7 @@ _TYPES = {
     "uint8": "u1", "uint16": "u2", "uint32": "u4",
 }  # fmt: skip
 _LEAST_RUN = 8  # traces of one value that make a header a likely key; empirical
-_STACKED = 4  # the binary header's sorting code for a stack
+STACKED = 4  # the binary header's sorting code for a stack
 
 
 @dataclass(frozen=True)
@@ -33,13 +33,12 @@ class GatherKey:
         """What its gathers are, as `Rules.kind`."""
         if not self.fields:
             return "unknown"
+        if self.name in ("iline", "xline"):  # in whichever bytes
+            return "section"
         if Trace.CDP in self.fields or {Trace.INLINE, Trace.CROSSLINE} <= set(self.fields):
             return "cmp"
-        return (
-            "section"
-            if {Trace.INLINE, Trace.CROSSLINE, Trace.OFFSET} & set(self.fields)
-            else "spread"
-        )
+        lines = {Trace.INLINE, Trace.CROSSLINE, Trace.OFFSET} & set(self.fields)
+        return "section" if lines else "spread"
 
     def values(self, records: Array, layout: Layout) -> Array:
         """(traces, fields) of key values."""
@@ -79,6 +78,15 @@ def _named_fields() -> dict[str, Field]:
     }
     positions |= {"inline": Trace.INLINE.position, "crossline": Trace.CROSSLINE.position}
     return {name: Field(at, "i2" if widths[at] == 2 else "i4") for name, at in positions.items()}
+
+
+_TWO_BYTES_WIDE = {field.position for field in _named_fields().values() if field.kind == "i2"}
+
+
+def field_at(position: int) -> Field:
+    """The standard's field that starts at this byte, or else four bytes, as segyio takes them."""
+    width = 2 if position in _TWO_BYTES_WIDE else 4
+    return Field(position, f"i{width}")
 
 
 def parse_key(text: str) -> GatherKey | None:
@@ -165,7 +173,7 @@ def choose_key(records: Array, layout: Layout, sorting: int) -> GatherKey:
     """
     columns = _Columns(records, layout)
     # A stack may keep some offset of each CMP, which then tells nothing.
-    stacked = sorting == _STACKED and columns.counts_on(_CDP)
+    stacked = sorting == STACKED and columns.counts_on(_CDP)
     if stacked or not columns.changes(_OFFSET).any():
         key = _key_without_offsets(columns)
     elif columns.run_length(_OFFSET) >= _LEAST_RUN and not _is_rounded_spread(columns):
@@ -227,13 +235,13 @@ def _key_without_offsets(columns: _Columns) -> GatherKey:
 def _is_stack(columns: _Columns, sorting: int) -> bool:
     """Whether `fldr` is only what a stack inherited from the first trace of each CMP."""
     if not columns.changes(_RECORD).any():
-        return sorting == _STACKED and (
+        return sorting == STACKED and (
             columns.counts_on(_CDP) or not columns.changes(_OFFSET).any()
         )
     channels, cdps = columns.column(Trace.CHANNEL), columns.column(Trace.CDP)
     steps = np.diff(cdps)
     advancing = bool(steps.any() and ((steps >= 0).all() or (steps <= 0).all()))
-    if advancing and sorting == _STACKED and columns.run_length(_CDP) < 3:
+    if advancing and sorting == STACKED and columns.run_length(_CDP) < 3:
         # Unless it is a cube, with its inlines in `fldr` and its crosslines in `tracf`.
         return not (columns.run_length(_RECORD) >= 20 and columns.restarts(channels, _RECORD))
     if any(columns.restarts(v, _RECORD) for v in (channels, cdps, columns.column(Trace.OFFSET))):
@@ -248,6 +256,6 @@ def is_stacked(records: Array, layout: Layout, sorting: int) -> bool:
     columns, key = _Columns(records, layout), choose_key(records, layout, sorting)
     if key in (_INLINE, _CROSSLINE):
         return True
-    if sorting == _STACKED:  # a cube may have its inlines in `fldr`
+    if sorting == STACKED:  # a cube may have its inlines in `fldr`
         return key == ONE_SECTION or not columns.changes(_OFFSET).any()
     return key == ONE_SECTION and columns.counts_on(_CDP) and not columns.changes(_OFFSET).any()

@@ -23,6 +23,8 @@ INFO = np.dtype(
         ("source", "c16"),
         ("receiver", "c16"),
         ("midpoint", "c16"),
+        ("in_cube", "?"),  # whether it has a `bin`, as in `Grid`
+        ("bin", "i4", (2,)),
         # The rest is filled in when the gather is cut into tiles.
         ("sequence", "i8"),  # in the stream, which may have skipped traces
         ("spread", "i8"),

@@ -7,6 +7,7 @@ from typing import Any, Self
 from seisproc.arrays import Array
 from seisproc.errors import UsageError
 from seisproc.geometry.gather import Gather
+from seisproc.geometry.grid import Lines
 from seisproc.methods.views import FilterView, View
 from seisproc.parameters.options import Options, flag
 
@@ -31,6 +32,7 @@ class Context:
     wanted: frozenset[str] = frozenset()  # the side files that the user asked for
     stacked: bool = False  # whether the headers show a stacked line or cube
     correlated_sweep: bool = False  # whether they show correlated vibroseis data
+    cube: Lines | None = None  # of a post-stack cube, whose gathers then have `bins`
 
     @property
     def nyquist(self) -> float:
@@ -85,6 +87,8 @@ class Method:
 
     overlap = 0  # traces that neighbouring tiles share
     tile_samples = 1 << 20  # a gather of more than one and a half times this is cut into tiles
+    cube_overlap = 0  # lines that the tiles of a cube share; with none, it comes line by line
+    cube_samples = 1 << 22  # in such a tile
     needs_first_pass = False
     target = Target.RANDOM_NOISE
 

@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 
-from seisproc.parameters.kinds import Choice, Kind, Number, Switch, Time
+from seisproc.parameters.kinds import Choice, Kind, Number, Switch, Time, Whole
 from seisproc.parameters.options import Options, option
 
 # These settle the file's bytes, so a flow has one value of each. The others belong to a step.
-LAYOUT = "dt", "endian", "format", "salvage"
+LAYOUT = "dt", "endian", "format", "salvage", "iline", "xline"
 SPACING = Number("DISTANCE")
+_HEADER_BYTE = Whole(1, 237)
 
 
 @dataclass(frozen=True)
@@ -19,6 +20,16 @@ class Reading(Options):
         "The header whose runs are the gathers: auto, none, a name such as fldr or cdp, a position "
         "and type such as 189:int32, or several with commas.",
         "auto",
+    )
+    iline: int | None = option(
+        _HEADER_BYTE,
+        "The first byte of a cube's inline number. Default: 189, or another usual place.",
+        gather_key=("auto",),
+    )
+    xline: int | None = option(
+        _HEADER_BYTE,
+        "The first byte of a cube's crossline number. Default: 193, or another usual place.",
+        gather_key=("auto",),
     )
     trace_order: str = option(
         Choice("auto", "offset", "file"),

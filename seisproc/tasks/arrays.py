@@ -1,16 +1,18 @@
 """Runs a method on an array, by the same path as on a file."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from seisproc.arrays import Array
+from seisproc.engine.sample import sampled_runs
 from seisproc.engine.stage import Stage, first_pass
 from seisproc.engine.traces import Traces
 from seisproc.engine.work import Check
 from seisproc.engine.workers import Workers
 from seisproc.errors import UsageError
+from seisproc.geometry.grid import Grid
 from seisproc.geometry.places import INFO
 from seisproc.geometry.spreads import Rules
 from seisproc.methods.base import Context
@@ -43,9 +45,21 @@ def process_array(
         dx = parse_value("dx", SPACING, dx)
     options = kind.parse(given)
     extras = options.reported_sections() if reported else set()
-    method = build_method(options, Context(shape[-1], dt, frozenset(wanted | extras)))
-    stage = Stage(method, Rules(dx=dx), check=Check.TRIAL if reported else Check.NOTHING)
-    first_pass([stage], [traces])
+    context, rules = Context(shape[-1], dt, frozenset(wanted | extras)), Rules(dx=dx)
+    grid, sample = None, [traces]
+    if len(shape) == 3 and min(shape[:2]) > 1:
+        grid, info = Grid.full(*shape[:2]), traces.info
+        info["in_cube"], info["bin"], info["gather"] = True, grid.bins, grid.bins[:, 0] + 1
+        context, rules = (
+            replace(context, stacked=True, cube=grid.lines),
+            replace(rules, kind="section"),
+        )
+        sample = [
+            traces[run.start : run.stop] for run in sampled_runs(len(traces), shape[-1], grid)
+        ]
+    method = build_method(options, context)
+    stage = Stage(method, rules, check=Check.TRIAL if reported else Check.NOTHING, grid=grid)
+    first_pass([stage], sample)
     pieces = list(stage.run([traces], Workers(1), len(traces)))
     sections = {
         label: np.concatenate([piece.sections[label] for piece in pieces]).reshape(shape)
@@ -66,22 +80,22 @@ def process_array(
 def _as_traces(traces: Any, offsets: Any, delay: Any) -> tuple[Traces, tuple[int, ...]]:
     """(the traces as one gather, the shape in which they came)."""
     array = _as_array("traces", traces)
-    if array.ndim not in (1, 2) or not array.size or array.dtype.kind not in "iuf":
+    if array.ndim not in (1, 2, 3) or not array.size or array.dtype.kind not in "iuf":
         raise UsageError(
-            f"traces must be real numbers, shaped (traces, samples) or (samples,), "
-            f"not {array.dtype} shaped {array.shape}."
+            f"traces must be real numbers, shaped (traces, samples), (samples,) or "
+            f"(inlines, crosslines, samples), not {array.dtype} shaped {array.shape}."
         )
     wide = array.dtype.kind == "f" and array.itemsize > 4
-    samples = np.atleast_2d(array).astype(np.float64 if wide else np.float32)
+    samples = array.reshape(-1, array.shape[-1]).astype(np.float64 if wide else np.float32)
     if isinstance(traces, np.ma.MaskedArray):
-        samples[np.atleast_2d(np.ma.getmaskarray(traces))] = np.nan
+        samples[np.ma.getmaskarray(traces).reshape(samples.shape)] = np.nan
     info = np.zeros(len(samples), INFO)
     info["number"], info["gather"] = np.arange(1, len(info) + 1), 1
     for field, name, value in ("offset", "offsets", offsets), ("delay", "delay", delay):
         values = _as_array(name, 0 if value is None else value, float)
-        if values.shape not in ((), info.shape) or not np.isfinite(values).all():
+        if values.shape not in ((), info.shape, array.shape[:-1]) or not np.isfinite(values).all():
             raise UsageError(f"{name} must hold one finite number for each of {len(info)} traces.")
-        info[field] = values
+        info[field] = values.reshape(-1)
     return Traces.bare(samples, info), array.shape
 
 

@@ -60,11 +60,13 @@ def _stages(job: Job, source: Source, workers: Workers, reporting: Reporting) ->
     regrouped = any("gather_key" in step.reading for step in job.steps)
     for index, step in enumerate(job.steps, 1):
         sides = frozenset(job.side_files if index == len(job.steps) else ())
-        method = build_method(step.options, replace(context, wanted=sides))
         reading = replace(job.reading, **step.reading)
+        grid = source.grid_for(reading)
+        cube = grid.lines if grid else None
+        method = build_method(step.options, replace(context, wanted=sides, cube=cube))
         regroup = source.regrouping(source.key_for(reading)) if regrouped else iter
         check, key = reporting.check(step), source.key_reader(reading)
-        stages.append(Stage(method, source.rules(reading), regroup, check, key))
+        stages.append(Stage(method, source.rules(reading), regroup, check, key, grid))
     first_pass(stages, source.sample())
     workers.admit(source.shared_file)
     return stages

@@ -52,7 +52,10 @@ class Reporting:
     def warnings(self, stages: list[Stage]) -> list[str]:
         geometry = dict.fromkeys(text for stage in stages for text in stage.geometry.warnings())
         picture = self._picker.warnings() if self._picker else []
-        return [*self._source.warnings(), *geometry, *picture]
+        cube, by_line = self._source.cube, []
+        if cube and cube.obstacle and any(stage.method.cube_overlap for stage in stages):
+            by_line = [f"This cube was filtered line by line, and not in 3-D: {cube.obstacle}."]
+        return [*self._source.warnings(), *by_line, *geometry, *picture]
 
     def about(self, command: str, name: str, outputs: list[str], last: Stage) -> Report:
         """The report's keys that describe the run."""
@@ -65,6 +68,7 @@ class Reporting:
             "dt_ms": round(self._source.layout.dt * 1e3, 9),
             **last.geometry.figures(),
             "gather_key": self._source.key.name,
+            "cube": self._source.cube.figures() if self._source.cube else None,
             "seconds": round(time.perf_counter() - self._started, 2),
         }
 

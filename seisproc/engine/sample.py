@@ -1,0 +1,42 @@
+"""Which traces of a file a first pass sees."""
+
+import numpy as np
+
+from seisproc.arrays import Array
+from seisproc.geometry.grid import Grid
+
+_SAMPLES, _WINDOWS = 1 << 22, 16
+_SAMPLED_RUN = 48  # traces of a cube's line; enough to tell what neighbours share
+
+
+def sampled_runs(total: int, samples: int, grid: Grid | None) -> list[range]:
+    """Runs of rows spread over the file, or the whole of a small one."""
+    count = max(_SAMPLES // _WINDOWS // samples, 1)
+    if total <= count * _WINDOWS:
+        return [range(total)]
+    if grid:
+        return _on_a_lattice(grid, count * _WINDOWS)
+    starts = _middles(total, _WINDOWS) - count // 2
+    return [range(start, start + count) for start in starts.tolist()]
+
+
+def _on_a_lattice(grid: Grid, traces: int) -> list[range]:
+    """About `traces` in all: short parts of lines, spread evenly over the cube."""
+    by_line = grid.numbers.swapaxes(0, grid.slow)
+    lines, length = by_line.shape
+    run = min(_SAMPLED_RUN, length, traces)
+    count = max(traces // run, 1)
+    parts = int(np.clip(round((count * length / lines) ** 0.5), 1, min(length // run, count)))
+    runs = []
+    for line in np.unique(_middles(lines, max(count // parts, 1))):
+        rows = np.sort(by_line[line][by_line[line] > 0]) - 1
+        for middle in (
+            _middles(len(rows), min(parts, max(len(rows) // run, 1))) if rows.size else ()
+        ):
+            part = rows[max(middle - run // 2, 0) : middle - run // 2 + run]
+            runs.append(range(int(part[0]), int(part[-1]) + 1))
+    return sorted(runs, key=lambda run: run.start)
+
+
+def _middles(length: int, parts: int) -> Array:
+    return (2 * np.arange(parts) + 1) * length // (2 * parts)
