@@ -41,14 +41,14 @@ Example:
 )
 @click.option("--traces", type=shared.Checked(Whole(1, 100_000)), help="Default: the model's.")
 @click.option("--samples", type=shared.Checked(Whole(32, 65535)), help="Default: the model's.")
-@click.option("--gathers", type=shared.Checked(Whole()), default=1, help="Default: 1.")
+@click.option("--gathers", type=shared.Checked(Whole()), help="Default: 1; for cube, 64 inlines.")
 @shared.quiet_option
 def command(
     model: str,
     target: str,
     clean: str | None,
     seed: int,
-    gathers: int,
+    gathers: int | None,
     quiet: bool,
     **shape: object,
 ) -> None:

@@ -4,6 +4,7 @@ MODELS = {
     "hum": "unrelated decaying traces under a drifting 50.2 Hz line and its 3rd harmonic",
     "straight": "straight events that cross, in white noise",
     "folded": "folded layers cut by a fault, in band-limited noise",
+    "cube": "a post-stack cube with two faults and a channel, in band-limited noise",
     "cmp": "the CMP gather of Jiryaei Sharahi (2013): three hyperbolas in white noise",
     "shot": "a split-spread shot under dispersive ground roll",
     "land": "a harder shot: statics, first arrivals, bright reflections, scattered ground roll",

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from seisproc.errors import UsageError
+from seisproc.synth.cube import cube
 from seisproc.synth.land import land
 from seisproc.synth.noisy import cmp, folded, hum, shot, straight
 from seisproc.synth.parts import Synthetic
 from seisproc.synth.spectral import absorbed, mixture, shadow, spiky, tones
 
 _ALL: tuple[Callable[..., Synthetic], ...] = (
-    hum, straight, folded, cmp, shot, land, absorbed, spiky, tones, mixture, shadow,
+    hum, straight, folded, cube, cmp, shot, land, absorbed, spiky, tones, mixture, shadow,
 )  # fmt: skip
 _BUILDERS = {builder.__name__: builder for builder in _ALL}
 

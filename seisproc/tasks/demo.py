@@ -14,7 +14,7 @@ from seisproc.tasks.synth import write_synthetic
 
 _TOUR: list[tuple[str, str, dict[str, Any]]] = [
     ("humfilter", "hum", {}),
-    ("surelet", "folded", {}),
+    ("surelet", "cube", {}),
     ("rtfpf", "land", {"ground_roll": True}),
     ("gabor-decon", "absorbed", {}),
     ("ewt-slices", "shadow", {"freq": (15, 55)}),
@@ -25,7 +25,7 @@ def tour(folder: Path) -> Iterator[Report]:
     make_folder(folder)
     for command, model, given in _TOUR:
         stem, options = folder / command, COMMANDS[command].parse(given)
-        source, answer = write_synthetic(model, f"{stem}_in.sgy", f"{stem}_answer.sgy", 1, 1, {})
+        source, answer = write_synthetic(model, f"{stem}_in.sgy", f"{stem}_answer.sgy", 1, None, {})
         wanted = Wanted(
             (f"{stem}.qc.txt", f"{stem}.qc.json"),
             f"{stem}.png",

@@ -98,6 +98,7 @@ def describe(name: str, reading: Reading, progress: Progress | None = None) -> d
         "delay_range_ms": census.ranges.get("delay"),
         **planner.found.figures(),
         "gather_key": source.key.name,
+        "cube": source.cube.figures() if source.cube else None,
         "traces_per_gather": [min(sizes), max(sizes)],
         "offset_range": census.ranges.get("offset"),
         **asdict(counts),

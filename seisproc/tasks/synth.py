@@ -1,6 +1,7 @@
 """Writes a synthetic model and its answer as SEG-Y or SU."""
 
 import os
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -17,9 +18,17 @@ from seisproc.synth.models import make
 from seisproc.synth.parts import Synthetic
 from seisproc.tasks.names import labelled
 
+_CUBE, _FIRST_INLINE, _FIRST_CROSSLINE = "cube", 101, 301
+_BIN = 25  # metres
+
 
 def write_synthetic(
-    model: str, target: str, clean: str | None, seed: int, gathers: int, settings: dict[str, Any]
+    model: str,
+    target: str,
+    clean: str | None,
+    seed: int,
+    gathers: int | None,
+    settings: dict[str, Any],
 ) -> list[str]:
     """Return the names of the files written."""
     if clean is None and not is_device(target):
@@ -28,8 +37,7 @@ def write_synthetic(
     head = new_file_header([f"SYNTHETIC DATA FROM SEISPROC: MODEL {model.upper()}, SEED {seed}"])
     writers: list[Writer] = []
     with Outputs(rule=EarlierResults("synth", os.devnull)) as outputs:
-        for gather in range(gathers):
-            made = make(model, (seed, gather), **settings)
+        for gather, made in enumerate(_gathers(model, seed, gathers, settings)):
             if not writers:
                 layout = Layout(False, ">", IEEE, made.data.shape[1])
                 layout = replace(layout, revision=1, dt=made.dt)
@@ -37,14 +45,23 @@ def write_synthetic(
                     write = outputs.open(name).write
                     writers.append(Writer(write, name, layout, output_layout(layout, name)))
                     writers[-1].begin(head)
-            headers = _headers(made, gather)
+            headers = _headers(made, gather, model == _CUBE)
             for writer, samples in zip(writers, (made.data, made.clean), strict=False):
                 writer.write(headers, samples.astype(np.float32))
         outputs.commit()
     return names
 
 
-def _headers(made: Synthetic, gather: int) -> Array:
+def _gathers(
+    model: str, seed: int, count: int | None, settings: dict[str, Any]
+) -> Iterator[Synthetic]:
+    if model != _CUBE:
+        return (make(model, (seed, gather), **settings) for gather in range(count or 1))
+    made = make(model, (seed, 0), **settings, **({"gathers": count} if count else {}))
+    return (Synthetic(*inline, made.dt) for inline in zip(made.data, made.clean, strict=True))
+
+
+def _headers(made: Synthetic, gather: int, in_cube: bool) -> Array:
     traces, samples = made.data.shape
     headers = np.zeros((traces, TRACE_HEADER_BYTES), np.uint8)
     values = {
@@ -56,6 +73,17 @@ def _headers(made: Synthetic, gather: int) -> Array:
         Trace.SAMPLES: samples,
         Trace.INTERVAL: round(made.dt * 1e6),
     }
+    if in_cube:
+        along = np.arange(traces)
+        values |= {
+            Trace.RECORD: 0,
+            Trace.CHANNEL: 0,
+            Trace.CDP: values[Trace.SEQUENCE],
+            Trace.INLINE: _FIRST_INLINE + gather,
+            Trace.CROSSLINE: _FIRST_CROSSLINE + along,
+            Trace.CDP_X: _BIN * (_FIRST_CROSSLINE + along),
+            Trace.CDP_Y: _BIN * (_FIRST_INLINE + gather),
+        }
     for field, value in values.items():
         field.read(headers, ">")[:] = value
     return headers
