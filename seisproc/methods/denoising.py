@@ -7,6 +7,7 @@ from typing import Protocol
 import numpy as np
 
 from seisproc.arrays import Array
+from seisproc.estimators.cube.erratic import remove_erratic_in_cube
 from seisproc.estimators.erratic.remove import remove_erratic
 from seisproc.estimators.frequency import dominant_frequency
 from seisproc.estimators.gain import decay_decibels
@@ -17,6 +18,7 @@ from seisproc.methods.base import OUTPUT, Result
 from seisproc.methods.findings import ErraticFindings, NoiseFindings
 from seisproc.methods.spacing import on_even_spacing
 
+CUBE_OVERLAP = 12  # lines; with these, tiles agree with the whole cube and cost half as much again
 # Where nothing is left but what noise happens to share, that looks like layers under an AGC. So
 # much of the noise hides it; chosen by eye on field records.
 _NATURAL_DB = 12.0
@@ -40,7 +42,10 @@ def denoise(
     erratic, recorded = ErraticFindings(), gather.data
     period = 1 / dominant_frequency(gather.data, gather.live, coherent=True)
     if not options.keep_erratic:
-        found = remove_erratic(gather.data, gather.live, period)
+        if gather.areal:
+            found = remove_erratic_in_cube(gather, period)
+        else:
+            found = remove_erratic(gather.data, gather.live, period)
         erratic, gather = (
             ErraticFindings.of(found, gather),
             replace(gather, data=found.cleaned, trust=found.trust),

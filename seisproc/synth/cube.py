@@ -6,9 +6,9 @@ import numpy as np
 from numpy.random import Generator
 
 from seisproc.arrays import Array
-from seisproc.synth.parts import Synthetic, random_noise, ricker
+from seisproc.synth.parts import Synthetic, filtered, random_noise, ricker
 
-DT, _HZ = 0.004, 28
+DT, _HZ, _BAND_LIMIT = 0.004, 28, [60.0, 85.0]
 _CHANNEL_DEPTH = 0.5  # of the trace's length, where the layers are flat
 _CHANNEL_WIDTH, _CHANNEL_THICKNESS = 7, 0.018  # in bins; in seconds, at its axis
 _QUIET = 0.045  # seconds about the channel that hold no other reflector
@@ -78,6 +78,7 @@ def cube(
     clean *= 1 + 0.2 * np.sin(i / 13 - x / 19 + 9 * flat)
     base = top + structure.channel_thickness()[..., None]
     clean += 2 * ricker(flat - base, _HZ) - 1.5 * ricker(flat - top, _HZ)
+    clean = filtered(clean, DT, _BAND_LIMIT, [1, 0])  # a fault leaves no step within a real trace
     rows = clean.reshape(-1, samples)
     return Synthetic(
         clean + random_noise(rng, rows, DT, snr, noise).reshape(clean.shape), clean, DT

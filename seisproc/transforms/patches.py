@@ -8,7 +8,7 @@ from scipy import fft
 
 from seisproc.arrays import Array
 
-_PREDICTOR_TRACES = 10
+PREDICTOR_TRACES = 10
 _BY_CHANCE = 2  # over the traces: the squared factor that noise stays under six times in seven
 
 
@@ -34,7 +34,7 @@ def continuation(spectra: Array, beyond: Array) -> None:
     Each is the last times a factor, the least-squares one from trace to trace. That carries the
     strongest dip on, and dies away at once where there is only noise.
     """
-    inner = spectra[:_PREDICTOR_TRACES]
+    inner = spectra[:PREDICTOR_TRACES]
     if len(inner) < 4:
         return
     energy = power(inner)

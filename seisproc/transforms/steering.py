@@ -12,42 +12,44 @@ _FINE = 40  # points a period, at which the nearest point will do for a sample
 
 
 def analytic(data: Array) -> Array:
-    samples = data.shape[1]
+    samples = data.shape[-1]
     size = fft.next_fast_len(samples + 16)
     spectra = fft.rfft(data, size)
-    spectra[:, 1 : (size + 1) // 2] *= 2
-    return fft.ifft(spectra, size)[:, :samples]
+    spectra[..., 1 : (size + 1) // 2] *= 2
+    return fft.ifft(spectra, size)[..., :samples]
 
 
 def blurred(values: Array, traces: int, samples: int) -> Array:
     """A triangular running mean, of about these widths at half its height."""
+    widths = [traces // 2 * 2 + 1] * (values.ndim - 1) + [samples // 2 * 2 + 1]
     for _ in range(2):
-        values = uniform_filter1d(values, samples // 2 * 2 + 1, axis=1)
-        values = uniform_filter1d(values, traces // 2 * 2 + 1, axis=0)
+        for axis in reversed(range(values.ndim)):
+            values = uniform_filter1d(values, widths[axis], axis=axis)
     return values
 
 
 def local_dips(data: Array, period: float, traces: int, damping: float = 1e-6) -> Array:
     """The dominant dip about each sample, in samples per trace: p = -k/ω of the analytic signal.
 
-    Where the power is under `damping` times its mean, the dip tends to 0.
+    Where the power is under `damping` times its mean, the dip tends to 0. In a cube it is the dip
+    along the second axis, and `traces` are averaged both ways.
     """
     signal = analytic(data)
     across, down = np.zeros_like(signal), np.zeros_like(signal)
-    products = signal[1:] * signal[:-1].conj()
-    across[1:] += products
-    across[:-1] += products
-    down[:, 1:] = signal[:, 1:] * signal[:, :-1].conj()
+    products = signal[..., 1:, :] * signal[..., :-1, :].conj()
+    across[..., 1:, :] += products
+    across[..., :-1, :] += products
+    down[..., 1:] = signal[..., 1:] * signal[..., :-1].conj()
     # Dips change slowly, so they are found on a grid of a few points a period.
     step = max(int(period / 4), 1)
-    starts = np.arange(0, data.shape[1], step)
-    sums = (np.add.reduceat(x, starts, axis=1) for x in (across, down))
+    starts = np.arange(0, data.shape[-1], step)
+    sums = (np.add.reduceat(x, starts, axis=-1) for x in (across, down))
     across, down = (blurred(x, traces, round(1.2 * period / step)) for x in sums)
     floor = np.float32(damping) * np.abs(down).mean()
     dips = -np.angle(across + floor) / np.maximum(np.angle(down + floor), np.float32(2 / period))
-    place = np.clip((np.arange(data.shape[1]) - (step - 1) / 2) / step, 0, len(starts) - 1)
+    place = np.clip((np.arange(data.shape[-1]) - (step - 1) / 2) / step, 0, len(starts) - 1)
     below, share = place.astype(int), (place % 1).astype(np.float32)
-    return dips[:, below] * (1 - share) + dips.take(below + 1, axis=1, mode="clip") * share
+    return dips[..., below] * (1 - share) + dips.take(below + 1, axis=-1, mode="clip") * share
 
 
 class Paths:

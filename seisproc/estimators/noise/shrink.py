@@ -14,6 +14,18 @@ def fourth_power(values: Array) -> Array:
     return values
 
 
+def sensitivity_of(whitened: Array, own: Array, local: Array, size: int) -> Array:
+    """How much of each sum of three powers, `local`, moves with its own noise. Overwrites `own`."""
+    # Noise in neighbouring bins of a sine window correlates by -½, and enters ∂q/∂y so.
+    turn = np.complex64(-0.5 * np.exp(1j * np.pi / size))
+    shared = (whitened[..., :-1] * turn * whitened[..., 1:].conj()).real
+    own[..., [0, -1]] *= 2
+    own[..., :-1] += shared
+    own[..., 1:] += shared
+    own /= local
+    return own
+
+
 def likelihood(local: Array) -> Array:
     """A factor for q that is lower at the dips, frequencies and places that show no signal.
 

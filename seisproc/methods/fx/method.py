@@ -10,16 +10,20 @@ from seisproc.arrays import Array
 from seisproc.estimators.frequency import dominant_frequency
 from seisproc.estimators.gain import envelope
 from seisproc.geometry.gather import Gather
+from seisproc.geometry.volume import Volume
 from seisproc.methods.base import OUTPUT, Context, Method, Result
 from seisproc.methods.findings import NoiseFindings
+from seisproc.methods.fx.fxy import predict_cube
 from seisproc.methods.fx.options import FxOptions
 from seisproc.methods.limited import attenuation_limited
 from seisproc.methods.spacing import on_even_spacing
+from seisproc.transforms.blocks import Blocks
 from seisproc.transforms.patches import Frames, even_fast_length, sine_window
 
 _FEWEST_TRACES = 4
 # The design window; empirical, set by trial on the synthetic models.
 _PERIODS, _FEWEST_SAMPLES, _WINDOW_TRACES = 6, 64, 64
+_WINDOW_LINES = 24  # each way, in a cube
 _SERIES_AT_ONCE = 1 << 18  # entries of the lagged matrices held at one time
 
 
@@ -29,9 +33,9 @@ class Fxdecon(Method):
     def __init__(self, options: FxOptions, context: Context) -> None:
         if options.band:
             context.check_below_nyquist("band", options.band[0])
-        self.overlap = self._width = options.window_traces or max(
-            _WINDOW_TRACES, 4 * options.length
-        )
+        usual = _WINDOW_LINES if context.cube else _WINDOW_TRACES
+        self.overlap = self._width = options.window_traces or max(usual, 4 * options.length)
+        self.cube_overlap = self._width // 2
         super().__init__(replace(options, window_traces=self._width), context)
 
     def findings(self) -> NoiseFindings:
@@ -59,19 +63,33 @@ class Fxdecon(Method):
         low, high = options.band or (0, np.inf)
         frequencies = fft.rfftfreq(time.size, gather.dt)
         inside = (frequencies >= low) & (frequencies <= high)
-        series = spectra[..., inside].reshape(len(data), -1).T
-        width = min(self._width, len(data))
-        length = min(options.length, width // 3)
-        predicted = predict(series, width, length, options.prewhitening / 100)
-        if not alive.all():  # a dead trace spoils its neighbours until it is filled in
-            series = np.where(alive, series, predicted)
-            predicted = predict(series, width, length, options.prewhitening / 100)
-        spectra[..., inside] = predicted.T.reshape(len(data), time.count, -1)
+        if gather.areal:
+            spectra[..., inside] = self._in_cube(gather, spectra[..., inside], time)
+        else:
+            spectra[..., inside] = self._along_line(spectra[..., inside], alive)
         output = time.traces(spectra) * scale
         if not inside.all():
             passing = time.traces(time.spectra(data) * ~inside)
             output = passing + time.traces(time.spectra(output) * inside)
         return Result({OUTPUT: output}, NoiseFindings())
+
+    def _along_line(self, spectra: Array, alive: Array) -> Array:
+        series, width = spectra.reshape(len(spectra), -1).T, min(self._width, len(spectra))
+        design = width, min(self.options.length, width // 3), self.options.prewhitening / 100
+        predicted = predict(series, *design)
+        if not alive.all():  # a dead trace spoils its neighbours until it is filled in
+            predicted = predict(np.where(alive, series, predicted), *design)
+        return predicted.T.reshape(spectra.shape)
+
+    def _in_cube(self, gather: Gather, spectra: Array, time: Frames) -> Array:
+        volume = Volume(gather)
+        blocks = Blocks(volume.data.shape, self._width, time.size)
+        design = blocks, self.options.length, self.options.prewhitening / 100
+        recorded, alive = volume.boxed(spectra), volume.live.any(axis=2)[..., None, None]
+        predicted = predict_cube(recorded, *design)
+        if not alive.all():
+            predicted = predict_cube(np.where(alive, recorded, predicted), *design)
+        return volume.rows(predicted)
 
 
 def predict(series: Array, width: int, length: int, damping: float) -> Array:

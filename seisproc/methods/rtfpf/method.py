@@ -4,16 +4,17 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.errors import UsageError
+from seisproc.estimators.cube.balance import balance_cube
 from seisproc.estimators.frequency import dominant_frequency
 from seisproc.estimators.noise.balance import balance
 from seisproc.estimators.noise.estimate import analyse, can_analyse
 from seisproc.estimators.quantiles import QuantileSketch
 from seisproc.geometry.gather import Gather
 from seisproc.methods.base import OUTPUT, Context, Method, Result
-from seisproc.methods.denoising import denoise
+from seisproc.methods.denoising import CUBE_OVERLAP, denoise
 from seisproc.methods.findings import DipFindings
 from seisproc.methods.limited import attenuation_limited
-from seisproc.methods.rtfpf import steered
+from seisproc.methods.rtfpf import cube, steered
 from seisproc.methods.rtfpf.options import RtfpfOptions
 from seisproc.methods.rtfpf.published import EXPONENTS, PeakFilter, along_parallels, along_rays
 from seisproc.methods.rtfpf.roll.method import RollFilter
@@ -39,6 +40,8 @@ class Rtfpf(Method):
                 f"--window {options.window} exceeds the traces' {context.samples} samples."
             )
         self.overlap = 0 if options.method == "plain" else max(64, 2 * (options.window or 0))
+        if options.method == "steered":
+            self.cube_overlap = max(CUBE_OVERLAP, options.window or 0)
 
     def findings(self) -> DipFindings:
         return DipFindings(fallback="filtered trace by trace")
@@ -77,13 +80,19 @@ class Rtfpf(Method):
 
     def _steered(self, gather: Gather, period: float) -> Result:
         options, found = self.options, DipFindings()
-        analysis = analyse(gather.data, gather.live, period, gather.trust)
-        balanced = balance(gather, analysis)
-        output, window = steered.denoise(balanced, gather.live, options.window, options.iterations)
+        if gather.areal:
+            box = balance_cube(gather, period)
+            output, window = cube.denoise(box, options.window, options.iterations)
+            levels = box.noise_rms()[gather.own]
+        else:
+            analysis = analyse(gather.data, gather.live, period, gather.trust)
+            balanced = balance(gather, analysis)
+            output, window = steered.denoise(
+                balanced, gather.live, options.window, options.iterations
+            )
+            levels = analysis.noise_rms(gather.live, gather.own)
         found.window = QuantileSketch.of([window])
-        found.noise_rms = QuantileSketch.of(
-            analysis.noise_rms(gather.live, gather.own) * gather.unit
-        )
+        found.noise_rms = QuantileSketch.of(levels * gather.unit)
         return Result({OUTPUT: output}, found)
 
     def _radial(self, gather: Gather, found: DipFindings) -> Array:

@@ -8,15 +8,16 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.errors import UsageError
+from seisproc.estimators.cube.balance import balance_cube
 from seisproc.estimators.noise.balance import balance
 from seisproc.estimators.noise.estimate import analyse, can_analyse
 from seisproc.estimators.quantiles import QuantileSketch
 from seisproc.geometry.gather import Gather
 from seisproc.methods.base import OUTPUT, Context, Method, Result
-from seisproc.methods.denoising import denoise
+from seisproc.methods.denoising import CUBE_OVERLAP, denoise
 from seisproc.methods.findings import NoiseFindings
 from seisproc.methods.limited import attenuation_limited
-from seisproc.methods.surelet import multi, wavelets
+from seisproc.methods.surelet import cube, multi, wavelets
 from seisproc.methods.surelet.options import SureletOptions
 
 _RULES: dict[str, Callable[[wavelets.Band], Array]] = {
@@ -40,6 +41,7 @@ class Surelet(Method):
         self._levels = options.levels or min(4, most)
         super().__init__(replace(options, levels=self._levels or None), context)
         self.overlap = 64 if options.method == "multi" else 2 * (options.pool - 1)
+        self.cube_overlap = CUBE_OVERLAP * (options.method == "multi")
         self.tile_samples = 3 << 18 if options.method == "multi" else 1 << 18
 
     def findings(self) -> NoiseFindings:
@@ -54,13 +56,18 @@ class Surelet(Method):
         return denoise(self._multi, gather, self.options)
 
     def _multi(self, gather: Gather, period: float) -> Result:
-        analysis = analyse(gather.data, gather.live, period, gather.trust)
-        if self.options.sigma:
-            analysis = analysis.with_white_noise(self._sigma(gather), gather.live)
-        output, shares = multi.denoise(balance(gather, analysis, self.options.strength))
-        found = NoiseFindings(
-            QuantileSketch.of(analysis.noise_rms(gather.live, gather.own) * gather.unit)
-        )
+        sigma, strength = self._sigma(gather) if self.options.sigma else None, self.options.strength
+        if gather.areal:
+            balanced = balance_cube(gather, period, strength, sigma)
+            output, shares = cube.denoise(balanced)
+            levels = balanced.noise_rms()[gather.own] / strength**0.5
+        else:
+            analysis = analyse(gather.data, gather.live, period, gather.trust)
+            if sigma:
+                analysis = analysis.with_white_noise(sigma, gather.live)
+            output, shares = multi.denoise(balance(gather, analysis, strength))
+            levels = analysis.noise_rms(gather.live, gather.own)
+        found = NoiseFindings(QuantileSketch.of(levels * gather.unit))
         found.shares.update({name: share * gather.own.sum() for name, share in shares.items()})
         return Result({OUTPUT: output}, found)
 

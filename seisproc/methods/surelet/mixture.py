@@ -38,3 +38,12 @@ def mix(removals: list[Removal]) -> tuple[Array, Array]:
     weights = nnls(system, np.append(np.linalg.solve(root.T, wanted), 1e3), maxiter=200 * count)[0]
     weights /= weights.sum()
     return (weights.astype(np.float32) @ parts).reshape(removals[0].part.shape), weights
+
+
+def mix_by_name(removals: list[Removal]) -> tuple[Array, dict[str, float]]:
+    """As `mix`, with the weights of each kind of denoiser summed."""
+    removed, weights = mix(removals)
+    shares = dict.fromkeys((removal.name for removal in removals), 0.0)
+    for removal, weight in zip(removals, weights, strict=True):
+        shares[removal.name] += weight
+    return removed, shares

@@ -15,8 +15,8 @@ from scipy.ndimage import uniform_filter1d
 from seisproc.arrays import Array
 from seisproc.estimators.noise.balance import Balanced
 from seisproc.estimators.noise.model import Noise
-from seisproc.estimators.noise.shrink import fourth_power, likelihood
-from seisproc.methods.surelet.mixture import Removal, mix
+from seisproc.estimators.noise.shrink import fourth_power, likelihood, sensitivity_of
+from seisproc.methods.surelet.mixture import Removal, mix_by_name
 from seisproc.transforms.patches import Frames, Patches, even_fast_length, power, three_point_sum
 from seisproc.transforms.slant import SlantStack
 
@@ -30,22 +30,22 @@ _SLANT_TRACES, _SLANT_THRESHOLDS = 128, (10.0,)
 
 def denoise(balanced: Balanced) -> tuple[Array, dict[str, float]]:
     """The denoised data at their true amplitudes, and the weight of each kind of denoiser."""
-    data, noise = balanced.data, balanced.noise
-    period = max(balanced.period, 12)
-    sizes = {_size(data, traces, periods * period) for traces, periods in _PATCHES}
+    removed, shares = mix_by_name(removals_of(balanced.data, balanced.noise, balanced.period))
+    return balanced.restore(balanced.data - removed), shares
+
+
+def removals_of(data: Array, noise: Noise, period: float) -> list[Removal]:
+    """What each denoiser takes out."""
+    frame = max(period, 12)
+    sizes = {_size(data, traces, periods * frame) for traces, periods in _PATCHES}
     removals = [
         r for size in sorted(sizes) for r in patch_removals(data, noise, Patches(data.shape, *size))
     ]
     if len(data) >= _SLANT_TRACES // 2:
-        removals += slant_removals(data, noise, balanced.period)
+        removals += slant_removals(data, noise, period)
     traces, periods = _REVERBERANT
-    patches = Patches(data.shape, *_size(data, traces, periods * period))
-    removals.append(reverberant_removal(data, noise, patches))
-    removed, weights = mix(removals)
-    shares = dict.fromkeys((removal.name for removal in removals), 0.0)
-    for removal, weight in zip(removals, weights, strict=True):
-        shares[removal.name] += weight
-    return balanced.restore(data - removed), shares
+    patches = Patches(data.shape, *_size(data, traces, periods * frame))
+    return [*removals, reverberant_removal(data, noise, patches)]
 
 
 def _size(data: Array, traces: float, samples: float) -> tuple[int, int]:
@@ -68,14 +68,7 @@ def patch_removals(
     whitened = coefficients * floor**-0.5
     own = power(whitened)
     local = three_point_sum(own, 3) + np.float32(1e-20)
-    # Noise in neighbouring bins of a sine window correlates by -½, and enters ∂q/∂y so.
-    turn = np.complex64(-0.5 * np.exp(1j * np.pi / patches.time.size))
-    shared = (whitened[..., :-1] * turn * whitened[..., 1:].conj()).real
-    sensitivity = own
-    sensitivity[..., [0, -1]] *= 2
-    sensitivity[..., :-1] += shared
-    sensitivity[..., 1:] += shared
-    sensitivity /= local
+    sensitivity = sensitivity_of(whitened, own, local, patches.time.size)
     ratio = fourth_power(local * (likelihood(local) if prior else np.float32(1 / 3)))
     floor = floor * patches.time.multiplicity
     for threshold in _THRESHOLDS:

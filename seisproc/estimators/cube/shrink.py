@@ -1,0 +1,76 @@
+"""Shrinkage of a cube's local f-kx-ky spectra against its noise.
+
+Each coefficient loses h(q) = 1 / (1 + (q/θ)⁴). q is the mean power of three frequencies over the
+noise's, times a factor that is lower at the dips and places that show no signal.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from seisproc.arrays import Array
+from seisproc.estimators.noise.model import Noise
+from seisproc.estimators.noise.shrink import fourth_power, sensitivity_of
+from seisproc.transforms.blocks import Blocks
+from seisproc.transforms.patches import power, three_point_sum
+
+# Empirical, set by trial on the published cubes, the models and field cubes with added noise.
+_LARGEST = 100  # of q, in a mean
+_DIP_EXCESS, _PLACE_EXCESS = (0.02, 0.3), (0.05, 0.5)  # the least, and that which halves q⁴
+
+
+def removed_parts(
+    data: Array, noise: Noise, blocks: Blocks, thresholds: Sequence[float], for_sure: bool = False
+) -> list[tuple[Array, float]]:
+    """For each θ, what is taken out and, if it is `for_sure`, the divergence of that."""
+    spectra = blocks.spectra(data)
+    floors = blocks.cover(noise.variance)[..., None] * noise.colour_in(blocks.time)
+    floors += np.float32(1e-7) * floors.mean(axis=(0, 1)) + np.float32(1e-20)
+    columns, lasting = [], np.zeros((*blocks.window.shape[:2], floors.shape[3]), np.float32)
+    filled = blocks.cover(noise.variance > 0)
+    filled /= filled.sum() + 1e-20
+    for place, column in blocks.columns(spectra):
+        local = np.minimum(power(column) / floors[place], _LARGEST)
+        lasting += filled[place] @ local
+        columns.append((place, column))
+    totals = [blocks.empty(spectra.shape[2:], np.complex64) for _ in thresholds]
+    divergences, prior = [0.0] * len(thresholds), _Prior(three_point_sum(lasting, 2) / 3)
+    del spectra
+    while columns:
+        place, column = columns.pop()
+        floor = floors[place]
+        whitened = column * floor**-0.5
+        own = power(whitened)
+        local = three_point_sum(own, 3) + np.float32(1e-20)
+        ratio = fourth_power(local * prior.factor(local))
+        sensitivity = sensitivity_of(whitened, own, local, blocks.time.size) if for_sure else None
+        for index, threshold in enumerate(thresholds):
+            taken = np.float32(threshold**4) / (ratio + np.float32(threshold**4))
+            blocks.add(totals[index], place, column * taken)
+            if sensitivity is not None:
+                slope = (taken * (1 - 4 * (1 - taken) * sensitivity)).sum(axis=(0, 1))
+                divergences[index] += float(
+                    (slope * floor * blocks.time.multiplicity).sum(dtype=float)
+                )
+    return [(blocks.traces(blocks.inside(x)), d) for x, d in zip(totals, divergences, strict=True)]
+
+
+def shrunk(data: Array, noise: Noise, blocks: Blocks, threshold: float) -> Array:
+    return data - removed_parts(data, noise, blocks, [threshold])[0][0]
+
+
+class _Prior:
+    """It rests on so many coefficients that the divergence may take it as fixed."""
+
+    def __init__(self, lasting: Array) -> None:
+        """`lasting` is the mean q of each dip and frequency, over the tile."""
+        dips = np.maximum(lasting - 1, _DIP_EXCESS[0])
+        weights = (dips / (1 + dips)) ** 2
+        self._weights = weights / (3 * weights.sum())
+        self._by_dip = (dips / (dips + _DIP_EXCESS[1]))[:, :, None] ** 0.25 / 3
+
+    def factor(self, local: Array) -> Array:
+        """Of a column's sums of three powers, which it also turns into means."""
+        places = np.einsum("abtf,abf->t", np.minimum(local, 3 * _LARGEST), self._weights)
+        places = np.maximum(places - 1, _PLACE_EXCESS[0])[:, None]
+        return self._by_dip * (places / (places + _PLACE_EXCESS[1])) ** 0.25
