@@ -12,6 +12,9 @@ if TYPE_CHECKING:
 
     from seisproc.arrays import Array
 
+Decomposition = Literal[
+    "ewt", "published", "vmd", "sswt", "fsst", "stft", "cwt", "stransform", "emd", "eemd", "ceemd"
+]
 Detection = Literal[
     "scalespace", "otsu", "locmax", "locmaxmin", "locmaxminf", "adaptive", "adaptivef"
 ]
@@ -66,10 +69,10 @@ def ewt_slices(
     traces: ArrayLike,
     dt: float,
     *,
-    method: Literal[
-        "ewt", "vmd", "sswt", "fsst", "stft", "cwt", "stransform", "emd", "eemd", "ceemd"
-    ] = "ewt",
+    method: Decomposition = "ewt",
     freq: float | Iterable[float] | None = None,
+    times: tuple[float, float] | None = None,
+    balance: bool = False,
     width: float = 15.0,
     bands: int | None = None,
     detect: Detection = "scalespace",
@@ -90,10 +93,15 @@ def ewt_slices(
     """Single-frequency sections by their frequency in Hz. A unit sinusoid reads 1.
 
     Args:
-        traces: (traces, samples), or one trace.
+        traces: (traces, samples), (inlines, crosslines, samples), or one trace.
         dt: The sample interval in seconds.
-        method: The empirical wavelet transform ("ewt", default), or another decomposition.
-        freq: Frequencies in Hz. Default: a low, the peak and a high one from the data.
+        method: An empirical wavelet centred on each frequency ("ewt", default), the "published"
+            form, or another decomposition. With a keyword about boundaries, "ewt" makes the
+            sections from those modes.
+        freq: Frequencies in Hz. Default: three across the band at `times`.
+        times: The times of interest in seconds, whose spectrum sets the frequencies and the
+            wavelets. Default: all.
+        balance: Bring every frequency to the same mean level at each time. Default: False.
         width: How near a frequency must be to count: σ of a Gaussian, in percent of the section's.
             Default: 15.
         bands: The number of modes. Default: 5, or 8 for the EMD methods.
@@ -122,7 +130,7 @@ def ewt_modes(
     traces: ArrayLike,
     dt: float,
     *,
-    method: Literal["ewt", "vmd", "emd", "eemd", "ceemd"] = "ewt",
+    method: Literal["ewt", "published", "vmd", "emd", "eemd", "ceemd"] = "ewt",
     freq: float | Iterable[float] | None = None,
     width: float = 15.0,
     bands: int | None = None,
@@ -144,7 +152,7 @@ def ewt_modes(
     """The modes of "ewt" or "vmd", from low to high, or of the EMD methods, from high to low.
 
     Args:
-        traces: (traces, samples), or one trace.
+        traces: (traces, samples), (inlines, crosslines, samples), or one trace.
         dt: The sample interval in seconds.
         method: The empirical wavelet transform ("ewt", default), or another decomposition.
         freq: Frequencies in Hz, which do not change the modes. Default: from the data.

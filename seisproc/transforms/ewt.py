@@ -56,3 +56,12 @@ class MeyerBank:
         square = x * x
         beta = square * square * (35 + x * (-84 + x * (70 - 20 * x)))
         return np.sin(np.float32(np.pi / 2) * beta) ** 2
+
+
+def centred_filter(frequencies: Array, centre: float, reach: float) -> Array:
+    """The squared Meyer filter, with β(x) = x, whose two transitions meet at `centre`.
+
+    It is cos²(π/2 · ln(ν/centre) / reach), and zero beyond. With no flat top it hardly rings.
+    """
+    across = np.log(np.maximum(frequencies / centre, 1e-9)) / reach
+    return np.where(np.abs(across) < 1, np.cos(np.pi / 2 * across) ** 2, 0)

@@ -71,7 +71,7 @@ def _detect(raw: Array, options: SliceOptions, hz_per_bin: float) -> Array:
         return np.zeros(0)
     spectrum = rules.regularised(rules.detrended(raw, options.trend), options.regularise)
     searched = raw if options.detect.endswith("f") else spectrum
-    bands = options.bands or 0
+    bands = options.mode_count or 0
     if options.detect == "scalespace":
         return rules.longest_lived(spectrum, bands)
     if options.detect == "otsu":

@@ -3,8 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any, Self
 
+from seisproc.geometry.grid import Lines
 from seisproc.methods.base import Findings
-from seisproc.methods.slices.shadow import MOST_ANOMALIES
+from seisproc.methods.slices.bodies import Body, listed, merged
 from seisproc.parameters.options import shell_text
 
 
@@ -17,22 +18,28 @@ class SliceFindings(Findings):
     traces: int = 0  # in that tile
     energy: float = 0.0
     error: float = 0.0
-    anomalies: list[dict[str, Any]] | None = None
+    flanks: dict[float, float] = field(default_factory=dict)  # dB taken from them, by frequency
+    bodies: list[Body] | None = None
+    lines: Lines | None = None  # of a cube
 
     def merge(self, other: Self) -> None:
         if other.traces > self.traces:
             self.bands, self.traces = other.bands, other.traces
         self.energy += other.energy
         self.error += other.error
-        if other.anomalies is not None:
-            both = [*(self.anomalies or []), *other.anomalies]
-            self.anomalies = sorted(both, key=lambda found: -found["strength"])[:MOST_ANOMALIES]
+        if other.bodies is not None:
+            self.bodies = merged(self.bodies or [], other.bodies)
+
+    @property
+    def anomalies(self) -> list[dict[str, Any]] | None:
+        return None if self.bodies is None else listed(self.bodies, self.lines)
 
     def figures(self) -> dict[str, Any]:
         error = float(f"{100 * (self.error / self.energy) ** 0.5:.3g}") if self.energy else None
         return {
             "frequencies_hz": list(self.frequencies),
             "data_band_hz": self.data_band and [float(f"{hz:.3g}") for hz in self.data_band],
+            "flanks_reduced": [{"frequency_hz": f, "most_db": db} for f, db in self.flanks.items()],
             "bands": self.bands,
             "reconstruction_error_pct": error,
             "anomalies": self.anomalies,
@@ -48,10 +55,13 @@ class SliceFindings(Findings):
         ]
 
     def headline(self) -> str:
-        listed = ", ".join(map(shell_text, self.frequencies))
-        text = f"Section{'s' * (len(self.frequencies) > 1)} at {listed} Hz."
-        if self.anomalies:
-            first = self.anomalies[0]
-            place = f"trace {first['trace']}, {first['time_ms']:g} ms"
-            return f"{text} The strongest shadow is at {place}."
-        return text if self.anomalies is None else f"{text} No shadow stands out."
+        several = "s" * (len(self.frequencies) > 1)
+        text = f"Section{several} at {', '.join(map(shell_text, self.frequencies))} Hz."
+        if not (anomalies := self.anomalies):
+            return text if anomalies is None else f"{text} No shadow stands out."
+        first, names = anomalies[0], ("inline", "crossline") if self.lines else ("trace",)
+        place = ", ".join(f"{name} {first[name]}" for name in names)
+        above = "with no bright reflector above it"
+        if first["bright_above"]:
+            above = f"beneath a bright reflector at {first['above_ms']:g} ms"
+        return f"{text} The strongest shadow is at {place}, {first['time_ms']:g} ms, {above}."

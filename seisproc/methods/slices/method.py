@@ -1,4 +1,4 @@
-"""`ewt-slices`: settles the frequencies for the whole file, and makes every section in one pass."""
+"""`ewt-slices`: settles its estimates for the whole file, and makes every section in one pass."""
 
 from dataclasses import replace
 
@@ -6,22 +6,31 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.errors import UsageError
-from seisproc.estimators.frequency import spectral_quantiles
 from seisproc.geometry.gather import Gather
 from seisproc.methods.base import OUTPUT, Context, Findings, Method, Product, Result
+from seisproc.methods.slices.balance import Balance
 from seisproc.methods.slices.bands import common_boundaries
+from seisproc.methods.slices.bodies import Body, find_bodies
+from seisproc.methods.slices.cells import CUBE_OVERLAP, LINE_OVERLAP
 from seisproc.methods.slices.findings import SliceFindings
-from seisproc.methods.slices.options import MODAL, SliceOptions
-from seisproc.methods.slices.shadow import Background, anomalies
-from seisproc.methods.slices.slicer import Slicer
+from seisproc.methods.slices.flanks import flank_depth
+from seisproc.methods.slices.options import EWT, MODAL, MODES, NOISY, PEAKS, SHADOW, SliceOptions
+from seisproc.methods.slices.peak import Peaks
+from seisproc.methods.slices.sample import levelled, pooled, within
+from seisproc.methods.slices.shadow import Background, Tilts
+from seisproc.methods.slices.slicer import Design, Slicer
+from seisproc.methods.slices.spectrum import Spectrum
 from seisproc.methods.views import SlicesView, TimeFrequency
 from seisproc.parameters.options import shell_text
 from seisproc.transforms.bandpass import Mirrored
-from seisproc.transforms.spectra import band, levelled_spectrum
+from seisproc.transforms.spectra import band
 
-SHADOW, MODES = "shadow", "modes"
-_SLOW = "eemd", "ceemd"
 _OUTSIDE_DB = 25
+_SAMPLED, _SAMPLED_IF_SLOW = 1 << 19, 24  # samples for the file's estimates; traces
+_WINDOW_PERIODS = 4.2
+# α·f² of VMD, which makes a mode's gain fall to ½ at half the typical frequency from its centre.
+# A narrower mode holds its frequency whatever the trace does, and so takes a flank for its own.
+_VMD_PENALTY = 2
 
 
 def label(hz: float) -> str:
@@ -37,114 +46,143 @@ class Slices(Method):
         for name, values in ("freq", options.freq), ("boundaries", options.boundaries):
             for hz in values or ():
                 context.check_below_nyquist(name, hz)
-        if SHADOW in context.wanted and options.freq and len(options.freq) < 2:
-            raise UsageError("--shadow compares a low and a high frequency; give two with --freq.")
         if MODES in context.wanted and options.method not in MODAL:
             raise UsageError(f"--modes needs a method that has modes: {', '.join(MODAL)}.")
-        shared = options.method == "ewt" and not options.per_trace
-        self.overlap = 32 if shared else 8 * (SHADOW in context.wanted)
-        # A tile's sections are all held at once.
-        self.tile_samples = min(1 << 19, (1 << 22) // (len(options.freq or ()) + 1))
-        if options.method in _SLOW:
-            self.tile_samples = 1 << 15
-        self._found = SliceFindings()
+        self._has_modes = MODES in context.wanted or (
+            options.method in MODAL and not options.centred
+        )
+        self._has_boundaries = self._has_modes and options.method in EWT
+        slides = self._has_boundaries and not options.own_boundaries
+        if context.cube:
+            self.cube_overlap = CUBE_OVERLAP * (SHADOW in context.wanted)
+        else:
+            self.overlap = LINE_OVERLAP * (slides or SHADOW in context.wanted)
+        held = len(options.freq or ()) + 1  # a tile's sections are all held at once
+        self.tile_samples = 1 << 15 if options.method in NOISY else min(1 << 19, (1 << 22) // held)
+        self.cube_samples = min(1 << 22, (1 << 24) // (held + 16 * self._has_modes))
+        self._found = SliceFindings(lines=context.cube)
+        self._design = Design(options, context.dt, Spectrum.flat(context.dt))
+        self._peaks = Peaks.across(self._design.spectrum, context.dt)
+        self._balance: Balance | None = None
         self._background: Background | None = None
-        self._modes = 0
-        self._common: Array | None = None  # the boundaries of a section that is cut into tiles
+        self._modes = options.mode_count or 2
+        self._common: Array | None = None  # the boundaries of a cube, or of a section in tiles
 
     @property
     def one_time_axis(self) -> bool:
         return False  # neighbours share only their spectra, and the shadow works in true time
 
     def first_pass(self, sample: list[Gather]) -> None:
-        options, context = self.options, self.context
-        spectra = [levelled_spectrum(gather.data, gather.dt) for gather in sample]
-        frequencies, power = np.array([0, context.nyquist / 2]), np.ones(2)  # for a silent file
-        if any(spectrum.any() for _, spectrum in spectra):
-            frequencies, power = (
-                spectra[0][0],
-                np.sum([spectrum for _, spectrum in spectra], axis=0),
+        if not sample:
+            self._settle(None)
+            return
+        whole = pooled(sample)
+        few = levelled(whole, max(_SAMPLED // self.context.samples, 16))
+        self._settle(Spectrum.of(few, self.options.times))
+        spectrum, options = self._design.spectrum, self.options
+        if options.method in EWT and not options.own_boundaries:
+            self._common = common_boundaries(Mirrored(few.data), options, few.dt)
+        if options.centred:
+            self._measure_flanks(few)
+        if options.balance:
+            self._measure_levels(few)
+        if options.method in MODAL and not self._checks_each_tile:
+            some = levelled(few, 4 if options.method in NOISY else 16)
+            self._check_modes(Slicer(some.data, self._design, self._common), some, self._found)
+        if MODES in self.context.wanted and options.method in EWT:
+            counts = (self.slicer(g).bank.count for g in ([few] if whole.areal else sample))
+            self._modes = max(self._modes, *counts)
+        if SHADOW in self.context.wanted:
+            parts = [whole] if whole.areal else sample
+            self._background = Background.of(
+                [Tilts.of(g, Mirrored(g.data), spectrum) for g in parts]
             )
-            low, _, high = band(frequencies, power, _OUTSIDE_DB)
-            outside = tuple(hz for hz in options.freq or () if not low <= hz <= high)
-            self._found = SliceFindings(data_band=(low, high), outside=outside)
-        typical, picked = _picked_frequencies(frequencies, power, context.nyquist)
+
+    def _settle(self, spectrum: Spectrum | None) -> None:
+        """The options that the data decide."""
+        options, dt = self.options, self.context.dt
+        if spectrum:
+            low, _, high = band(spectrum.frequencies, spectrum.power, _OUTSIDE_DB)
+            self._found.data_band = low, high
+            self._found.outside = tuple(hz for hz in options.freq or () if not low <= hz <= high)
+        spectrum = spectrum or self._design.spectrum
         self.options = replace(
             options,
-            freq=options.freq or picked,
-            bands=options.bands or _default_bands(options),
-            window=options.window or float(f"{4.2 / typical:.2g}"),
-            alpha=options.alpha or float(f"{8 / (typical * context.dt) ** 2:.2g}"),
+            freq=options.freq or spectrum.three_frequencies(),
+            bands=None if options.centred else options.mode_count,
+            window=options.window or float(f"{_WINDOW_PERIODS / spectrum.typical:.2g}"),
+            alpha=options.alpha or float(f"{_VMD_PENALTY / (spectrum.typical * dt) ** 2:.2g}"),
         )
-        if sample and options.method == "ewt" and not options.per_trace:
-            traces = np.concatenate(
-                [gather.data[:: max(len(gather.data) // 64, 1)] for gather in sample]
-            )
-            self._common = common_boundaries(Mirrored(traces), self.options, context.dt)
-        if context.wanted:
-            self._measure_sections(sample)
+        self._design, self._peaks = Design(self.options, dt, spectrum), Peaks.across(spectrum, dt)
 
-    def _measure_sections(self, sample: list[Gather]) -> None:
-        """The median levels for the shadow, and how many files the modes need."""
-        options, dt, freq = self.options, self.context.dt, self.frequencies
-        if options.method in _SLOW:
-            stride = -(-sum(len(gather.data) for gather in sample) // 24)
-            sample = [gather.select(slice(None, None, stride)) for gather in sample]
-        sections = []
-        self._modes = options.bands or 2
-        for gather in sample:
-            slicer = self.slicer(gather)
-            if options.method == "ewt":
-                self._modes = max(self._modes, slicer.bank.count)
-            if SHADOW in self.context.wanted:
-                sections.append((gather, slicer.section(freq[0]), slicer.section(freq[-1])))
-        if sections:
-            self._background = Background.of(sections, 1 / (freq[0] * dt))
+    def _measure_flanks(self, few: Gather) -> None:
+        mirrored, wavelets = Mirrored(few.data), self._design.wavelets
+        wanted = few.live & within(few, self.options.times)
+        for hz in self.frequencies if wanted.any() else ():
+            depth = flank_depth(wavelets, mirrored, wanted, hz)
+            if most_db := round(float(-20 * np.log10(1 - depth)), 1):
+                self._design.flank_depths[hz], self._found.flanks[hz] = depth, most_db
+
+    def _measure_levels(self, few: Gather) -> None:
+        """For balancing. The typical frequency gives the level, even if no section is near it."""
+        typical = self._design.spectrum.typical
+        some = levelled(few, _SAMPLED_IF_SLOW) if self.options.method in NOISY else few
+        slicer = Slicer(some.data, self._design, self._common, slide=False)
+        sections = ((hz, slicer.section(hz)) for hz in (*self.frequencies, typical))
+        self._balance = Balance.of(some, sections, 1 / typical)
+        if self.context.wanted & set(PEAKS):
+            self._peaks = self._peaks.balanced(few)
 
     @property
     def frequencies(self) -> tuple[float, ...]:
         return self.options.freq or ()  # until the first pass settles them
 
+    @property
+    def _checks_each_tile(self) -> bool:
+        """A cube's report comes from the first pass, since its gathers depend on the sort."""
+        return self._has_modes and not self.context.cube
+
     def products(self) -> list[Product]:
         products = [Product(label(hz), OUTPUT, seismic=False) for hz in self.frequencies]
-        if SHADOW in self.context.wanted:
-            products.append(Product(SHADOW, SHADOW, seismic=False, scaled=False))
+        for name in (name for name in (SHADOW, *PEAKS) if name in self.context.wanted):
+            products.append(Product(name, name, seismic=False, scaled=name == PEAKS[1]))
         if MODES in self.context.wanted:
             products += [Product(f"mode{n + 1}", MODES, seismic=False) for n in range(self._modes)]
         return products
 
     def findings(self) -> SliceFindings:
-        return replace(
-            self._found,
-            frequencies=self.frequencies,
-            anomalies=[] if SHADOW in self.context.wanted else None,
-        )
+        bodies: list[Body] | None = [] if SHADOW in self.context.wanted else None
+        return replace(self._found, frequencies=self.frequencies, bodies=bodies)
 
     def slicer(self, gather: Gather, row: int | None = None) -> Slicer:
         """For the gather, or for one `row` of it with the gather's boundaries."""
-        options, common = self.options, None if gather.own.all() else self._common
+        cube = self.context.cube is not None
+        common = self._common if cube or not gather.own.all() else None
         if row is None:
-            return Slicer(gather.data, gather.dt, options, common)
-        if options.method == "ewt" and common is None:
-            common = common_boundaries(Mirrored(gather.data), options, gather.dt)
-        return Slicer(gather.data[row : row + 1], gather.dt, options, common)
+            return Slicer(gather.data, self._design, common, slide=not cube)
+        if self._has_boundaries and common is None:
+            common = common_boundaries(Mirrored(gather.data), self.options, gather.dt)
+        return Slicer(gather.data[row : row + 1], self._design, common)
 
     def apply(self, gather: Gather) -> Result:
-        slicer, found = self.slicer(gather), SliceFindings()
+        slicer, found, wanted = self.slicer(gather), SliceFindings(), self.context.wanted
         sections = {label(hz): slicer.section(hz) for hz in self.frequencies}
-        if SHADOW in self.context.wanted:
-            low, high = (sections[label(self.frequencies[end])] for end in (0, -1))
-            background = self._background or Background.of(
-                [(gather, low, high)], 1 / (self.frequencies[0] * gather.dt)
-            )
-            sections[SHADOW] = background.shadow(gather, low, high)
-            found.anomalies = anomalies(sections[SHADOW], gather)
-        if MODES in self.context.wanted:
+        if self._balance:
+            for hz in self.frequencies:
+                sections[label(hz)] *= self._balance.gain(gather, hz)
+        if SHADOW in wanted:
+            tilts = Tilts.of(gather, slicer.mirrored, self._design.spectrum)
+            shadows = (self._background or Background.of([tilts])).shadows(tilts)
+            sections[SHADOW] = shadows.section()
+            found.bodies = find_bodies(shadows, self.options.times)
+        if wanted & set(PEAKS):
+            sections |= dict(zip(PEAKS, self._peaks.find(gather, slicer.mirrored), strict=True))
+        if MODES in wanted:
             files = np.zeros((self._modes, *gather.data.shape), np.float32)
             for index, mode in enumerate(slicer.modes()):
                 files[min(index, self._modes - 1)] += mode
             sections |= {f"mode{index + 1}": mode for index, mode in enumerate(files)}
-        if self.options.method in MODAL:
+        if self._checks_each_tile:
             self._check_modes(slicer, gather, found)
         return Result(sections, found)
 
@@ -156,7 +194,7 @@ class Slices(Method):
             {hz: label(hz) for hz in self.frequencies},
             SHADOW if SHADOW in self.context.wanted else None,
             figures["anomalies"] or [],
-            [band["low_hz"] for band in figures["bands"][1:] if self.options.method == "ewt"],
+            [band["low_hz"] for band in figures["bands"][1:] if self._has_boundaries],
             highest,
             self._time_frequency(gather, highest) if gather else None,
         )
@@ -178,29 +216,9 @@ class Slices(Method):
         found.traces, found.energy = len(gather.data), 1.0
         found.error = float(((modes.sum(axis=0) - data) ** 2).sum()) / energy
         edges = (
-            np.median(slicer.bank.edges, axis=0) / gather.dt
-            if self.options.method == "ewt"
-            else None
+            np.median(slicer.bank.edges, axis=0) / gather.dt if self.options.method in EWT else None
         )
         found.bands = _described(modes, energy, gather.dt, edges)
-
-
-def _default_bands(options: SliceOptions) -> int | None:
-    if options.boundaries or options.detect == "otsu":
-        return None
-    return 5 if options.method in ("ewt", "vmd") else 8
-
-
-def _picked_frequencies(
-    frequencies: Array, power: Array, nyquist: float
-) -> tuple[float, tuple[float, ...]]:
-    """(the median frequency of the power; a low, the peak and a high one, to two figures)."""
-    low, middle, high = spectral_quantiles(frequencies, power, [0.12, 0.5, 0.92])
-    typical = float(max(middle, frequencies[1] / 2))
-    lowest, highest = np.clip(low, typical / 5, 0.7 * typical), max(high, 1.4 * typical)
-    peak = np.clip(band(frequencies, power)[1], 1.15 * lowest, highest / 1.15)
-    picked = np.array([lowest, peak, highest]) * min(0.9 * nyquist / highest, 1)
-    return typical, tuple(sorted({float(f"{hz:.2g}") for hz in picked}))
 
 
 def _described(

@@ -5,11 +5,14 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from seisproc.errors import UsageError
-from seisproc.parameters.kinds import Choice, Number, Several, Switch, Time, Whole
+from seisproc.parameters.kinds import TIME_SPAN, Choice, Number, Several, Switch, Time, Whole
 from seisproc.parameters.options import Options, option
 
-MODAL = "ewt", "vmd", "emd", "eemd", "ceemd"
-_EWT, _NOISY = ("ewt",), ("eemd", "ceemd")
+EWT, NOISY = ("ewt", "published"), ("eemd", "ceemd")
+MODAL = *EWT, "vmd", "emd", *NOISY
+SHADOW, MODES, PEAKS = "shadow", "modes", ("peak_frequency", "peak_amplitude")
+_METHODS = "ewt", "published", "vmd", "sswt", "fsst", "stft", "cwt", "stransform", "emd", *NOISY
+_ABOUT_BOUNDARIES = {"bands", "detect", "trend", "regularise", "transitions", "per_trace"}
 _DETECTIONS = "scalespace", "otsu", "locmax", "locmaxmin", "locmaxminf", "adaptive", "adaptivef"
 
 
@@ -18,23 +21,39 @@ class SliceOptions(Options):
     command = "ewt-slices"
     denoiser = filter = False
     side_files: ClassVar[Mapping[str, str]] = {
-        "shadow": "Write an attribute from 0 to 1 that is high where the lowest frequency is "
-        "unusually strong and the highest unusually weak.",
-        "modes": "(ewt, vmd, emd, eemd, ceemd) Write the modes: m.sgy gives m_mode1.sgy and so on.",
+        SHADOW: "Write an attribute from 0 to 1 that is high where a loss of high frequencies "
+        "begins, and list those places in the report.",
+        PEAKS[0]: "Write the frequency, in Hz, at which the local spectrum is greatest.",
+        PEAKS[1]: "Write the amplitude at that frequency.",
+        MODES: f"({', '.join(MODAL)}) Write the modes: m.sgy gives m_mode1.sgy and so on.",
     }
 
     method: str = option(
-        Choice("ewt", "vmd", "sswt", "fsst", "stft", "cwt", "stransform", "emd", "eemd", "ceemd"),
-        "The empirical wavelet transform, or a method that Shirazi (2018) compares it with.",
+        Choice(*_METHODS),
+        "ewt centres an empirical wavelet on each frequency; given an option about boundaries, it "
+        "makes the sections from those modes. published is the form of Shirazi (2018), who "
+        "compares it with the others.",
         "ewt",
     )
     freq: tuple[float, ...] | None = option(
         Several(Number(), "HZ,...", most=100),
-        "Frequencies, or FIRST:LAST:STEP. Default: a low, the peak and a high one from the data.",
+        "Frequencies, or FIRST:LAST:STEP. Default: three across the band at --times.",
+    )
+    times: tuple[float, float] | None = option(
+        TIME_SPAN,
+        "The times of interest, in ms, whose spectrum sets the frequencies and wavelets, and in "
+        "which shadows are listed. Default: all, or those about a map.",
+    )
+    balance: bool = option(
+        Switch(),
+        "Bring every frequency to the same mean level at each time, so that sections compare and "
+        "the peak frequency shows tuning.",
+        False,
     )
     width: float = option(
         Number("PERCENT", high=100),
-        "How near a frequency must be to count: σ of a Gaussian, as a share of the section's.",
+        "How near a frequency must be to count: σ of a Gaussian, as a share of the section's. "
+        "The wavelets of ewt widen in proportion.",
         15.0,
         method=(*MODAL, "sswt", "fsst"),
     )
@@ -48,34 +67,37 @@ class SliceOptions(Options):
         "How boundaries are found. otsu is scalespace with the number of bands left to the data; "
         "the forms that end in f seek minima on the raw spectrum.",
         "scalespace",
-        method=_EWT,
+        method=EWT,
     )
     boundaries: tuple[float, ...] | None = option(
         Several(Number(), "HZ,...", most=39),
         "First guesses for --detect adaptive. Default: evenly through the data's energy.",
-        method=_EWT,
+        method=EWT,
         detect=("adaptive", "adaptivef"),
     )
     trend: str = option(
         Choice("none", "power-law", "polynomial", "morphological", "top-hat"),
         "The trend to take from the spectrum first.",
         "none",
-        method=_EWT,
+        method=EWT,
     )
     regularise: str = option(
         Choice("none", "gaussian", "average", "envelope"),
         "How to smooth the spectrum first.",
         "none",
-        method=_EWT,
+        method=EWT,
     )
     transitions: str = option(
         Choice("wide", "published"),
         "wide gives each boundary the widest transition it can have; published gives all one γ.",
         "wide",
-        method=_EWT,
+        method=("ewt",),
     )
     per_trace: bool = option(
-        Switch(), "(ewt) Find each trace's boundaries from that trace alone.", False, method=_EWT
+        Switch(),
+        "(ewt) Find each trace's boundaries from that trace alone.",
+        False,
+        method=("ewt",),
     )
     alpha: float | None = option(
         Number(high=1e9),
@@ -87,16 +109,32 @@ class SliceOptions(Options):
         "Length of the Gaussian window, ±2σ. Default: about four periods of the data.",
         method=("stft", "fsst"),
     )
-    trials: int = option(Whole(2, 2000), "Noisy copies, in opposite pairs.", 24, method=_NOISY)
+    trials: int = option(Whole(2, 2000), "Noisy copies, in opposite pairs.", 24, method=NOISY)
     noise_level: float = option(
-        Number(high=10), "RMS of the added noise, over the trace's.", 0.2, method=_NOISY
+        Number(high=10), "RMS of the added noise, over the trace's.", 0.2, method=NOISY
     )
-    seed: int = option(Whole(0, 2**32), "Seed of the added noise.", 1, method=_NOISY)
+    seed: int = option(Whole(0, 2**32), "Seed of the added noise.", 1, method=NOISY)
 
     def __post_init__(self) -> None:
         if self.bands and (self.boundaries or self.detect == "otsu"):
             other = "--boundaries" if self.boundaries else "--detect otsu"
             raise UsageError(f"--bands has no effect with {other}; give one of them.")
 
+    @property
+    def centred(self) -> bool:
+        """Whether the sections come from a wavelet centred on each, and not from modes."""
+        return self.method == "ewt" and not _ABOUT_BOUNDARIES & self.changed().keys()
+
+    @property
+    def own_boundaries(self) -> bool:
+        return self.per_trace or self.method == "published"
+
+    @property
+    def mode_count(self) -> int | None:
+        """None if the boundaries decide."""
+        if self.bands or self.boundaries or self.detect == "otsu":
+            return self.bands
+        return 5 if self.method in (*EWT, "vmd") else 8
+
     def reported_sections(self) -> set[str]:
-        return set() if self.freq and len(self.freq) < 2 else {"shadow"}
+        return set() if self.freq and len(self.freq) < 2 else {SHADOW, *PEAKS}

@@ -1,109 +1,174 @@
-"""The low-frequency shadow attribute, and its strongest anomalies.
+"""The shadow attribute: a loss of high frequencies that begins at some depth.
 
-With L and H the lowest and highest sections over their median levels at that time,
+1. The tilt is the slope of the log spectrum, in dB from the bottom of the data's band to its top,
+   as in the spectral-ratio method. It is smoothed over a few traces and about a period.
+2. The tilt that is normal for that time is taken away, and with it the layering and the
+   absorption that the whole file shares.
+3. So is any dullness of the same trace just above, which sets aside a column that is dull from the
+   surface down. What is left is the loss.
 
-    shadow = max(L - 1, 0) / (L + 1) · 1 / (1 + (2H)⁴)
-
-Each median level has a floor, a share of the data's RMS, which keeps weak zones quiet.
+With z the loss in standard deviations of step 2, the attribute is z² / (z² + 25). The constants
+are empirical: they were set on field stacks with absorbing patches and columns put in.
 """
 
 from dataclasses import dataclass
-from typing import Any, Self
+from typing import Self
 
 import numpy as np
-from scipy import ndimage
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.ndimage import gaussian_filter1d, median_filter, uniform_filter1d
 
 from seisproc.arrays import Array
 from seisproc.geometry.gather import Gather
-from seisproc.transforms.steering import blurred
+from seisproc.methods.slices.cells import Cells, between
+from seisproc.methods.slices.spectrum import Spectrum
+from seisproc.transforms.bandpass import Mirrored, Zoom
 
-_LOW_FLOOR, _HIGH_FLOOR = 0.15, 0.03
-_ANOMALY = 0.25
-MOST_ANOMALIES = 10
+_BANDS, _TAILS = 5, 0.02  # that give the tilt; the share of the power beyond each end of them
+_SILENT = 1e-6  # of a trace's mean power
+_NORMAL = 0.7  # the quantile across traces: above the median, since a shadow may cover half
+_LEAST_DEVIATION_DB = 1.0  # for data without noise
+_ABOVE = 2, 14  # periods above a place, between which its column's dullness is measured
+_DULL_QUANTILE, _DULL_WEIGHT = 0.3, 1.25  # a dull column also varies more, so it counts for more
+_HALF = 5.0  # the z at which the attribute is ½
+_MAD_TO_SIGMA = 1.4826
 
 
-def _smoothed(section: Array, gather: Gather, period: float) -> Array:
-    size = int(min(period, section.shape[1]))
-    return np.abs(blurred(section * gather.live, 3, size)) / np.maximum(
-        blurred(gather.live.astype(np.float32), 3, size), 0.3
-    )
+@dataclass(frozen=True)
+class Tilts:
+    cells: Cells
+    db: Array  # NaN where it cannot be measured
+    envelope_db: Array  # of the traces, in the input's units
+    support: Array  # the share of a full set of neighbours
+    period: float  # in cells
+
+    @classmethod
+    def of(cls, gather: Gather, mirrored: Mirrored, spectrum: Spectrum) -> Self:
+        cells, (envelope, *bands) = _band_powers(gather, mirrored, spectrum)
+        period = max(1 / spectrum.typical / cells.seconds, 1)
+
+        def down(values: Array, periods: float) -> Array:
+            return gaussian_filter1d(values.astype(np.float32), periods * period, truncate=3)
+
+        # Each trace and time counts alike, or a bright neighbour would lend its spectrum.
+        level, floor = down(envelope, 1), _SILENT * envelope.sum(axis=1, keepdims=True)
+        live = cells.live & (level > floor / cells.live.sum(axis=1, keepdims=True).clip(1))
+        usable = live & (down(live, 1) > 0.9)  # the edge of a mute has every frequency
+        gain = usable / (level + 1e-30)
+        across = np.linspace(-1, 1, _BANDS)
+        tilt = np.zeros_like(envelope)
+        for weight, power in zip(2 * across / (across @ across), bands, strict=True):
+            tilt += weight * 10 * np.log10(cells.across(down(power * gain, 0.5)) + 1e-9)
+        tilt = down(tilt * usable, 0.8) / (down(usable, 0.8) + 1e-9)
+        support = cells.across(usable)
+        power = cells.across(envelope * usable) / (support + 1e-9)
+        envelope_db = 10 * np.log10(power + 1e-30) + np.float32(20 * np.log10(gather.unit))
+        support /= cells.across(np.ones((len(usable), 1))).max()
+        return cls(cells, np.where(usable, tilt, np.nan), envelope_db, support, period)
 
 
-def _times(gather: Gather) -> Array:
-    return gather.delays[:, None] + np.arange(gather.data.shape[1]) * gather.dt
+@dataclass(frozen=True)
+class Shadows:
+    """On a tile's cells."""
+
+    cells: Cells
+    z: Array
+    loss_db: Array
+    brightness_db: Array  # the envelope over what is normal for those times
+    period: float
+
+    def section(self) -> Array:
+        return self.cells.at_samples(attribute(self.z))
+
+
+def attribute(z: Array) -> Array:
+    return z**2 / (z**2 + _HALF**2)
 
 
 @dataclass(frozen=True)
 class Background:
-    """The median level of the two sections at each true time, in the input's units."""
+    """What is normal at each true time, over a sample of the file."""
 
     times: Array
-    low: Array
-    high: Array
-    rms: float
-    period: float  # of the lowest frequency, in samples
+    tilt_db: Array
+    envelope_db: Array
+    deviation_db: float
 
     @classmethod
-    def of(cls, sample: list[tuple[Gather, Array, Array]], period: float) -> Self:
-        step = max(int(period / 2), 1)
-        times = np.concatenate(
-            [_times(g)[:, ::step][g.live[:, ::step]] for g, _, _ in sample] + [[0.0]]
-        )[:-1]
+    def of(cls, sample: list[Tilts]) -> Self:
+        times, tilts, envelopes = (
+            np.concatenate(parts)
+            for parts in zip(
+                *(
+                    [x[np.isfinite(t.db)] for x in (t.cells.times, t.db, t.envelope_db)]
+                    for t in sample
+                ),
+                strict=True,
+            )
+        )
         if not times.size:
-            return cls(np.zeros(1), np.ones(1), np.ones(1), 1.0, period)
-        cells = np.rint((times - times.min()) / (step * sample[0][0].dt)).astype(int)
-        filled, levels = np.unique(cells), []
-        for sections in [
-            [low for _, low, _ in sample],
-            [high for _, _, high in sample],
-            [np.abs(g.data) for g, _, _ in sample],
-        ]:
-            values = [
-                _smoothed(section, g, period)[:, ::step][g.live[:, ::step]].astype(float) * g.unit
-                for section, (g, _, _) in zip(sections, sample, strict=True)
-            ]
-            medians = ndimage.median(np.concatenate(values), cells, filled)
-            levels.append(ndimage.gaussian_filter1d(medians, 3, mode="nearest"))
-        rms = 1.25 * float(np.percentile(levels[2], 70))
-        return cls(times.min() + filled * step * sample[0][0].dt, levels[0], levels[1], rms, period)
-
-    def shadow(self, gather: Gather, low: Array, high: Array) -> Array:
-        times = _times(gather.select(slice(1)) if np.ptp(gather.delays) == 0 else gather)
-        rms = self.rms / gather.unit + 1e-20
-        median_low, median_high = (
-            np.interp(times, self.times, x) / gather.unit for x in (self.low, self.high)
+            return cls(np.zeros(1), np.zeros(1), np.zeros(1), _LEAST_DEVIATION_DB)
+        seconds, long = sample[0].cells.seconds, int(12 * sample[0].period) | 1
+        filled, which = np.unique(np.rint((times - times.min()) / seconds), return_inverse=True)
+        normal = _quantiles_by(which, tilts, _NORMAL)
+        # Where a shadow covers most of the traces, the times about it still show what is normal.
+        normal = np.maximum(normal, (normal + median_filter(normal, long)) / 2)
+        normal += np.median(tilts - normal[which])
+        deviation = _MAD_TO_SIGMA * float(np.median(np.abs(tilts - normal[which])))
+        level = median_filter(_quantiles_by(which, envelopes, 0.5), long)
+        return cls(
+            times.min() + filled * seconds, normal, level, max(deviation, _LEAST_DEVIATION_DB)
         )
-        strong = _smoothed(low, gather, self.period) / (median_low + _LOW_FLOOR * rms)
-        weak = (_smoothed(high, gather, self.period) + _HIGH_FLOOR * rms) / (
-            median_high + _HIGH_FLOOR * rms
+
+    def shadows(self, tilts: Tilts) -> Shadows:
+        cells = tilts.cells
+        tilt, envelope = (
+            np.interp(cells.times, self.times, x) for x in (self.tilt_db, self.envelope_db)
         )
-        return (
-            np.maximum(strong - 1, 0) / (strong + 1) / (1 + (2 * weak) ** 4) * gather.live
-        ).astype(np.float32)
+        excess = (tilts.db - tilt).astype(np.float32)
+        dullness = _DULL_WEIGHT * np.minimum(_above(excess, tilts.period), 0)
+        loss = np.maximum(np.nan_to_num(dullness - excess), 0)
+        z = loss * np.sqrt(tilts.support) / self.deviation_db  # fewer neighbours vary more
+        return Shadows(cells, z, loss, tilts.envelope_db - envelope, tilts.period)
 
 
-def anomalies(shadow: Array, gather: Gather) -> list[dict[str, Any]]:
-    """The connected zones of shadow, by their summed strength. Traces count from 1 in the file."""
-    labels, count = ndimage.label(shadow > _ANOMALY)
-    sums = np.bincount(labels.ravel(), shadow.ravel(), count + 1)[1:]
-    boxes, found = ndimage.find_objects(labels), []
-    for index in np.argsort(-sums)[:MOST_ANOMALIES]:
-        rows, columns = boxes[index]
-        part = shadow[rows, columns] * (labels[rows, columns] == index + 1)
-        row, column = np.add(ndimage.center_of_mass(part), (rows.start, columns.start))
-        if gather.own[row := round(row)]:
-            milliseconds = (
-                float(f"{1e3 * (gather.delays[row] + at * gather.dt):.4g}")
-                for at in (column, columns.start, columns.stop - 1)
-            )
-            found.append(
-                {
-                    "trace": int(gather.numbers[row]),
-                    "time_ms": next(milliseconds),
-                    "strength": round(float(sums[index]), 1),
-                    "peak": round(float(part.max()), 2),
-                    "trace_range": gather.numbers[[rows.start, rows.stop - 1]].tolist(),
-                    "time_range_ms": list(milliseconds),
-                }
-            )
-    return found
+def _band_powers(
+    gather: Gather, mirrored: Mirrored, spectrum: Spectrum
+) -> tuple[Cells, list[Array]]:
+    """The power of the whole band, and then of each part, on cells of about a quarter period."""
+    low, high = (hz * gather.dt for hz in spectrum.limits(_TAILS))
+    reach = 1.3 * (high - low) / (_BANDS - 1)
+    span = mirrored.bins(low - reach, high + reach)
+    zoom, frequencies = Zoom(mirrored, span), mirrored.frequencies[span]
+    stride = max(round(0.25 / (spectrum.typical * gather.dt) / zoom.step), 1)
+    cells = Cells(gather, stride * zoom.step)
+    distances = [np.abs(frequencies - centre) for centre in np.linspace(low, high, _BANDS)]
+    powers = []
+    for distance in np.abs(frequencies - frequencies.clip(low, high)), *distances:
+        gains = np.cos(np.pi / 2 * np.minimum(distance / reach, 1)) ** 2
+        gains *= np.minimum(2 * frequencies / low, 1)  # an offset is no low frequency
+        power = np.abs(zoom.signal(span, gains.astype(np.float32))) ** 2
+        powers.append(cells.aligned(np.abs(uniform_filter1d(power, stride | 1)[:, ::stride])))
+    return cells, powers
+
+
+def _above(excess: Array, period: float) -> Array:
+    """A low quantile of what lies above each cell; NaN where too little does."""
+    stride = max(round(period / 2), 1)
+    near, far = (max(round(periods * period / stride), 1) for periods in _ABOVE)
+    coarse = excess[:, ::stride]
+    padded = np.pad(coarse, ((0, 0), (far, 0)), constant_values=np.nan)
+    found = np.empty_like(coarse)
+    for start in range(0, len(coarse), 256):  # the sorted windows are large
+        rows = slice(start, start + 256)
+        windows = np.sort(sliding_window_view(padded[rows], far - near, 1)[:, : coarse.shape[1]])
+        counts = np.isfinite(windows).sum(axis=2, keepdims=True)
+        picked = np.take_along_axis(windows, (_DULL_QUANTILE * (counts - 1)).astype(int), 2)
+        found[rows] = np.where(counts >= near, picked, np.nan)[..., 0]
+    return between(found, np.arange(excess.shape[1]) / stride)
+
+
+def _quantiles_by(groups: Array, values: Array, share: float) -> Array:
+    counts = np.bincount(groups)
+    ranks = np.cumsum(counts) - counts + (share * (counts - 1)).astype(int)
+    return values[np.lexsort([values, groups])[ranks]].astype(float)

@@ -1,37 +1,58 @@
 """One gather under one method: its section at any frequency, and its modes."""
 
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.methods.slices import bands, sections
-from seisproc.methods.slices.options import SliceOptions
+from seisproc.methods.slices.flanks import without_flanks
+from seisproc.methods.slices.options import EWT, SliceOptions
+from seisproc.methods.slices.spectrum import Spectrum
+from seisproc.methods.slices.wavelets import REACH, Wavelets
 from seisproc.transforms import emd
 from seisproc.transforms.bandpass import Mirrored
 from seisproc.transforms.ewt import MeyerBank
 from seisproc.transforms.vmd import vmd
 
 _MORLET = 6.0  # ω₀, radians over one σ
+_LONGEST_REACH = 2.0  # in ln f: a wavelet that wide holds the whole band
+
+
+@dataclass(frozen=True)
+class Design:
+    """What the first pass settles for the whole file, so that no line or tile stands out."""
+
+    options: SliceOptions  # with the window and α
+    dt: float
+    spectrum: Spectrum
+    flank_depths: dict[float, float] = field(default_factory=dict)  # by frequency
+
+    @property
+    def wavelets(self) -> Wavelets:
+        wider = self.options.width / SliceOptions.width
+        return Wavelets(self.spectrum, self.dt, min(REACH * wider, _LONGEST_REACH))
 
 
 class Slicer:
-    """`options` must hold the bands, the window and α, which the first pass settles.
-
-    `common` are EWT boundaries to use in place of the gather's own.
-    """
+    """`common` are EWT boundaries in place of the gather's own, which may `slide` along it."""
 
     def __init__(
-        self, data: Array, dt: float, options: SliceOptions, common: Array | None = None
+        self, data: Array, design: Design, common: Array | None = None, slide: bool = True
     ) -> None:
-        self._common = common
-        self._data, self._dt, self._options = data, dt, options
+        self._design, self._common, self._slide = design, common, slide
+        self._data, self._dt, self._options = data, design.dt, design.options
         self.mirrored = Mirrored(data)
 
     def section(self, hz: float) -> Array:
         method, frequency = self._options.method, hz * self._dt
         width = frequency * self._options.width / 100
-        if method == "ewt":
+        if self._options.centred:
+            wavelets, depth = self._design.wavelets, self._design.flank_depths.get(hz)
+            section = wavelets.amplitude(self.mirrored, hz)
+            return without_flanks(section, wavelets, self.mirrored, hz, depth) if depth else section
+        if method in EWT:
             return sections.from_bank(self.mirrored, self.bank, frequency, width)
         if method in ("stft", "fsst"):
             assert self._options.window
@@ -47,23 +68,22 @@ class Slicer:
     @cached_property
     def bank(self) -> MeyerBank:
         mirrored, options = self.mirrored, self._options
-        if options.per_trace:
+        if options.own_boundaries:
             return self._bank_at(bands.own_boundaries(mirrored, options, self._dt))
         common = (
             bands.common_boundaries(mirrored, options, self._dt)
             if self._common is None
             else self._common
         )
-        return self._bank_at(bands.sliding(mirrored, common))
+        return self._bank_at(bands.sliding(mirrored, common) if self._slide else common[None])
 
     def _bank_at(self, boundaries: Array) -> MeyerBank:
-        return MeyerBank(
-            boundaries, self.mirrored.frequencies, self._options.transitions == "published"
-        )
+        one_gamma = "published" in (self._options.method, self._options.transitions)
+        return MeyerBank(boundaries, self.mirrored.frequencies, one_gamma)
 
     def modes(self, rows: slice = slice(None)) -> Array:
         """(modes, traces, samples)."""
-        if self._options.method != "ewt":
+        if self._options.method not in EWT:
             return self._decomposed[:, rows]
         mirrored, edges = self.mirrored[rows], self.bank.edges[:, 1:-1]
         bank = self._bank_at(edges[rows] if len(edges) > 1 else edges)
@@ -77,15 +97,12 @@ class Slicer:
 
     @cached_property
     def _decomposed(self) -> Array:
-        options, data, count = self._options, self._data, self._options.bands
+        options, data, count = self._options, self._data, self._options.mode_count
         assert count
         if options.method == "vmd":
             assert options.alpha
-            running = np.cumsum((self.mirrored.spectra**2).sum(axis=0, dtype=float))
-            starts = np.interp(
-                (np.arange(count) + 0.5) / count * running[-1], running, self.mirrored.frequencies
-            )
-            return vmd(data, starts, options.alpha)[0]
+            starts = self._design.spectrum.quantiles(*(np.arange(count) + 0.5) / count)
+            return vmd(data, starts * self._dt, options.alpha)[0]
         if options.method == "emd":
             return emd.emd(data, count)
         # Every trace gets the same noise, so that neighbours stay alike.

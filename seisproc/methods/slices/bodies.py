@@ -1,0 +1,140 @@
+"""Connected bodies of shadow, joined across tiles, and what lies above each."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from scipy import ndimage
+
+from seisproc.arrays import Array
+from seisproc.geometry.grid import AXES, Lines
+from seisproc.methods.slices.shadow import Shadows, attribute
+
+MOST_LISTED, _MOST_HELD = 10, 100
+_OUTLINE, _STANDS_OUT = 2.0, 3.0  # standard deviations: at a body's edge, and at its peak at least
+_ABOVE, _WITHIN = 4, 0.5  # periods about a body's top, in which the reflector over it is sought
+_BRIGHT_DB = 9.0  # over the median envelope; the strongest of a few ordinary beds is about 5
+_COLUMN = np.dtype(
+    [
+        ("number", "i8"),
+        ("place", "i8", 2),  # its bin in a cube; on a line, 0 and its number
+        *((time, "f8") for time in ("top", "bottom", "time", "above")),
+        *((figure, "f4") for figure in ("weight", "z", "loss_db", "above_db")),
+    ]
+)
+
+
+@dataclass(frozen=True)
+class Body:
+    columns: Array  # a `_COLUMN` for each of its traces
+    strength: float
+    cut: bool  # whether it goes on into another tile
+
+    def touches(self, other: "Body") -> bool:
+        ours, theirs = self.columns, other.columns
+        if ours["top"].min() > theirs["bottom"].max() or theirs["top"].min() > ours["bottom"].max():
+            return False
+        keys = [columns["place"] @ (1 << 32, 1) for columns in (ours, theirs)]
+        for step in 1, -1, 1 << 32, -(1 << 32):
+            _, a, b = np.intersect1d(keys[0] + step, keys[1], return_indices=True)
+            tops, bottoms = ([ours[end][a], theirs[end][b]] for end in ("top", "bottom"))
+            if (np.maximum(*tops) <= np.minimum(*bottoms)).any():
+                return True
+        return False
+
+    def figures(self, lines: Lines | None) -> dict[str, Any]:
+        """It is placed at the trace nearest to its centre of mass. Traces count from 1."""
+        columns = self.columns[np.lexsort(self.columns["place"].T)]
+        weights = columns["weight"].astype(float)
+        centre = np.average(columns["place"], 0, weights)
+        middle = columns[np.linalg.norm(columns["place"] - centre, axis=1).argmin()]
+        found: dict[str, Any] = {}
+        for axis, name in enumerate(AXES if lines else ()):
+            assert lines
+            numbers = np.array(lines.along(axis))
+            found[name] = int(numbers[middle["place"][axis]])
+            found[f"{name}_range"] = _range(numbers[columns["place"][:, axis]])
+        above_db = np.quantile(columns["above_db"], 0.5, weights=weights, method="inverted_cdf")
+        return found | {
+            "trace": int(middle["number"]),
+            "time_ms": _ms(np.average(columns["time"], weights=weights)),
+            "strength": round(self.strength, 1),
+            "peak": round(float(attribute(columns["z"]).max()), 2),
+            "trace_range": _range(columns["number"]),
+            "time_range_ms": [_ms(columns["top"].min()), _ms(columns["bottom"].max())],
+            "loss_db": round(float(columns["loss_db"].max()), 1),
+            "above_ms": _ms(middle["above"]),
+            "above_db": round(float(above_db), 1),
+            "bright_above": bool(above_db >= _BRIGHT_DB),
+        }
+
+
+def find_bodies(shadows: Shadows, times: tuple[float, float] | None) -> list[Body]:
+    """The strongest in the traces that the tile counts, of those that reach into `times`."""
+    cells, gather = shadows.cells, shadows.cells.gather
+    inside, volume = shadows.z > _OUTLINE, cells.volume
+    labels = volume.rows(ndimage.label(volume.boxed(inside & gather.own[:, None]))[0])
+    beyond = ndimage.binary_dilation(volume.boxed(inside & ~gather.own[:, None]))
+    cut = set(np.unique(labels[volume.rows(beyond)]).tolist())
+    # What stands above the outline, so that a wide, faint zone does not outrank a clear one.
+    excess = np.where(labels > 0, shadows.z - _OUTLINE, 0) * (cells.seconds / gather.dt)
+    sums, boxes = np.bincount(labels.ravel(), excess.ravel())[1:], ndimage.find_objects(labels)
+    bodies = []
+    for index in np.argsort(-sums, kind="stable")[:_MOST_HELD].tolist():
+        box, is_cut = boxes[index], index + 1 in cut
+        mine = labels[box] == index + 1
+        if is_cut or shadows.z[box][mine].max() >= _STANDS_OUT:
+            columns = _columns(shadows, box, excess[box] * mine)
+            start, end = times or (-np.inf, np.inf)
+            if columns["top"].min() <= end and columns["bottom"].max() >= start:
+                bodies.append(Body(columns, float(sums[index]), is_cut))
+    return bodies
+
+
+def merged(held: list[Body], new: list[Body]) -> list[Body]:
+    """The strongest first, with the parts of one body joined."""
+    for body in new:
+        joins = [body.cut and other.cut and body.touches(other) for other in held]
+        parts = [body, *(other for other, join in zip(held, joins, strict=True) if join)]
+        columns = np.concatenate([part.columns for part in parts])
+        held = [other for other, join in zip(held, joins, strict=True) if not join]
+        held.append(Body(columns, sum(part.strength for part in parts), body.cut))
+    return sorted(held, key=lambda body: -body.strength)[:_MOST_HELD]
+
+
+def listed(bodies: list[Body], lines: Lines | None) -> list[dict[str, Any]]:
+    clear = [body for body in bodies if body.columns["z"].max() >= _STANDS_OUT]
+    return [body.figures(lines) for body in clear[:MOST_LISTED]]
+
+
+def _columns(shadows: Shadows, box: tuple[slice, slice], weights: Array) -> Array:
+    """Of the body that has these `weights` within the box."""
+    cells, gather = shadows.cells, shadows.cells.gather
+    held = np.flatnonzero(weights.any(axis=1))
+    rows, weights, span = box[0].start + held, weights[held], box[1]
+    mine, times = weights > 0, cells.times[rows, span]
+    columns = np.zeros(len(rows), _COLUMN)
+    columns["number"], columns["weight"] = gather.numbers[rows], weights.sum(axis=1)
+    if gather.bins is None:
+        columns["place"][:, 1] = gather.numbers[rows]
+    else:
+        columns["place"] = gather.bins[rows]
+    columns["time"] = (times * weights).sum(axis=1) / weights.sum(axis=1)
+    columns["top"] = times.min(axis=1, where=mine, initial=np.inf)
+    columns["bottom"] = times.max(axis=1, where=mine, initial=-np.inf)
+    for name, values in ("z", shadows.z), ("loss_db", shadows.loss_db):
+        columns[name] = (values[rows, span] * mine).max(axis=1)
+    reach = np.arange(-round(_ABOVE * shadows.period), round(_WITHIN * shadows.period) + 1)
+    sought = np.clip(span.start + mine.argmax(axis=1)[:, None] + reach, 0, cells.count - 1)
+    brightness = shadows.brightness_db[rows[:, None], sought]
+    columns["above"] = cells.times[rows, sought[np.arange(len(rows)), brightness.argmax(axis=1)]]
+    columns["above_db"] = brightness.max(axis=1)
+    return columns
+
+
+def _range(values: Array) -> list[int]:
+    return [int(values.min()), int(values.max())]
+
+
+def _ms(seconds: float) -> float:
+    return float(f"{1e3 * seconds:.4g}")

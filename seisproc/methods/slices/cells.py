@@ -1,0 +1,73 @@
+"""A coarse grid of true times under a line or a cube's tile, on which shadows are sought."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import ndimage
+
+from seisproc.arrays import Array
+from seisproc.geometry.gather import Gather
+from seisproc.geometry.volume import Volume
+
+_SIGMA_ON_A_LINE, _SIGMA_IN_A_CUBE = 4.0, 2.5  # traces, of the lateral smoothing
+_TRUNCATE = 2.5  # σ
+LINE_OVERLAP, CUBE_OVERLAP = 32, 16  # of tiles: the smoothing's reach on each side, and more
+
+
+class Cells:
+    """Values are (traces, cells). `step` is in samples; a trace's own cells start at -½."""
+
+    def __init__(self, gather: Gather, step: float) -> None:
+        self.gather, self._step, self.seconds = gather, step, step * gather.dt
+        self._own = int(gather.data.shape[1] / step) + 1
+        exact = np.rint(gather.delays / self.seconds)
+        # A trace that shares no time with most others need not be aligned with them.
+        shifts = np.clip(exact - np.sort(exact)[len(exact) // 2], -self._own, self._own)
+        shifts = (shifts - shifts.min()).astype(int)[:, None]
+        self._columns, self.count = shifts + np.arange(self._own), self._own + int(shifts.max())
+        starts = gather.delays[:, None] - gather.dt / 2
+        self.times = starts + (np.arange(self.count) - shifts) * self.seconds
+        samples = np.rint(np.arange(self._own) * step).astype(int)
+        self.live = self.aligned(gather.live.take(samples, axis=1, mode="clip"))
+        self._sigma = _SIGMA_IN_A_CUBE if gather.areal else _SIGMA_ON_A_LINE
+        bare = replace(gather, data=gather.data[:, :0], live=gather.live[:, :0])
+        self.volume = Volume(replace(bare, bins=self._places()))
+
+    def aligned(self, own: Array) -> Array:
+        """From cells that count from each trace's start."""
+        wide = np.zeros((len(own), self.count), own.dtype)
+        np.put_along_axis(wide, self._columns, own[:, : self._own], 1)
+        return wide
+
+    def at_samples(self, values: Array) -> Array:
+        own = np.take_along_axis(values, self._columns, 1)
+        return between(own, (np.arange(self.gather.data.shape[1]) + 0.5) / self._step)
+
+    def across(self, values: Array) -> Array:
+        """A Gaussian mean of the neighbouring traces, in which missing ones count as zero."""
+        box = self.volume.boxed(values.astype(np.float32))
+        for axis in (0, 1) if self.gather.areal else (1,):
+            box = ndimage.gaussian_filter1d(
+                box, self._sigma, axis, mode="constant", truncate=_TRUNCATE
+            )
+        return self.volume.rows(box)
+
+    def _places(self) -> Array:
+        """With wide gaps closed up, so that a sample of a large cube makes a small box."""
+        count = len(self.gather.data)
+        if not self.gather.areal:
+            return np.column_stack([np.zeros(count, int), np.arange(count)])
+        assert self.gather.bins is not None
+        places = []
+        for lines in self.gather.bins.T:
+            present, which = np.unique(lines, return_inverse=True)
+            gaps = np.minimum(np.diff(present, prepend=0), int(_TRUNCATE * self._sigma) + 2)
+            places.append(np.cumsum(gaps)[which])
+        return np.column_stack(places)
+
+
+def between(values: Array, places: Array) -> Array:
+    """Each row at these fractional columns, by linear interpolation."""
+    below = places.astype(int)
+    first, second = (values.take(below + n, axis=1, mode="clip") for n in (0, 1))
+    return first + (places - below).astype(np.float32) * (second - first)

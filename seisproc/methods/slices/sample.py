@@ -1,0 +1,46 @@
+"""The traces of the first pass as one gather, from which the whole file's estimates come."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from seisproc.arrays import Array
+from seisproc.geometry.gather import Gather
+
+
+def pooled(sample: list[Gather]) -> Gather:
+    """The live traces, each once. A cube's go inline after inline, however the file is sorted."""
+    parts = [gather.select(gather.own & gather.live.any(axis=1)) for gather in sample]
+
+    def joined(name: str) -> Array:
+        return np.concatenate([getattr(part, name) for part in parts])
+
+    cube, unit = parts[0].bins is not None, max(part.unit for part in parts)
+    data = np.concatenate([part.data * np.float32(part.unit / unit) for part in parts])
+    live, delays, numbers, own = map(joined, ("live", "delays", "numbers", "own"))
+    whole = Gather(data, parts[0].dt, live, delays, numbers, own, unit=unit)
+    if not cube:
+        return whole
+    bins = joined("bins")
+    return replace(whole, bins=bins, areal=True).select(np.lexsort(bins.T[::-1]))
+
+
+def levelled(gather: Gather, most: int) -> Gather:
+    """At most so many traces, evenly picked, each with an RMS of 1 so that all count alike."""
+    few = gather.select(np.unique(np.linspace(0, len(gather.data) - 1, most).round().astype(int)))
+    peaks = np.abs(few.data).max(axis=1, keepdims=True)
+    data = few.data / np.where(peaks > 0, peaks, 1)
+    power = (data**2).sum(axis=1, keepdims=True) / few.live.sum(axis=1, keepdims=True)
+    return replace(few, data=(data / np.sqrt(power + 1e-20)).astype(np.float32), unit=1.0)
+
+
+def true_times(gather: Gather) -> Array:
+    """In seconds: (traces, samples), or one row if all traces start together."""
+    delays = gather.delays[:1] if np.ptp(gather.delays) == 0 else gather.delays
+    return delays[:, None] + np.arange(gather.data.shape[1]) * gather.dt
+
+
+def within(gather: Gather, times: tuple[float, float] | None) -> Array:
+    start, end = times or (-np.inf, np.inf)
+    at = true_times(gather)
+    return (at >= start) & (at <= end)

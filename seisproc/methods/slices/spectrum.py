@@ -1,0 +1,90 @@
+"""The data's mean spectrum at the times of interest, and the frequencies that it suggests."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+
+from seisproc.arrays import Array
+from seisproc.errors import UsageError
+from seisproc.estimators.frequency import spectral_quantiles
+from seisproc.geometry.gather import Gather
+from seisproc.methods.slices.sample import true_times
+from seisproc.parameters.kinds import TIME_SPAN
+from seisproc.parameters.options import shell_text
+from seisproc.transforms.spectra import mean_spectrum
+
+_SHORTEST = 32  # samples of interest; fewer give no spectrum
+_GAIN_SAMPLES = 128  # over which a trace's level is measured
+_SMOOTHING = 0.15  # σ as a share of the frequency: the wavelet stays, and the layering goes
+_FLOOR = 1e-3  # of the peak's power
+_RATIOS = 1.45, 2.0  # between default frequencies: past their wavelets' half power; an octave
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    frequencies: Array  # Hz, from 0 to Nyquist
+    power: Array
+    smooth: Array  # the same, smoothed, with a floor
+
+    @classmethod
+    def flat(cls, dt: float) -> Self:
+        """For a file with nothing in it."""
+        return cls(np.linspace(0, 0.5 / dt, 65), np.arange(65) < 32, np.ones(65))
+
+    @classmethod
+    def of(cls, gather: Gather, times: tuple[float, float] | None) -> Self | None:
+        """Loud times are turned down, so that one event does not speak for all. None if silent."""
+        window = gather.live * (1.0 if times is None else _taper(gather, times))
+        mean = (gather.data * window).sum(axis=1) / (window.sum(axis=1) + 1e-9)
+        data = (gather.data - mean[:, None]) * window
+        if not (inside := np.abs(data) > 1e-6).any():
+            return None
+        level = np.abs(uniform_filter1d(data**2, _GAIN_SAMPLES, axis=1))
+        frequencies, power = mean_spectrum(data / np.sqrt(level + level[inside].mean()), gather.dt)
+        if not power.any():
+            return None
+        centres = np.geomspace(frequencies[1] / 2, frequencies[-1], 128)[:, None]
+        sigmas = np.maximum(_SMOOTHING * centres, frequencies[1])
+        kernels = np.exp(-0.5 * np.minimum(((frequencies - centres) / sigmas) ** 2, 200))
+        smooth = np.interp(frequencies, centres[:, 0], kernels @ power / kernels.sum(axis=1))
+        return cls(frequencies, power, smooth + _FLOOR * smooth.max())
+
+    def quantiles(self, *shares: float) -> Array:
+        """The frequencies under which these shares of the power lie."""
+        found = spectral_quantiles(self.frequencies, self.power, list(shares))
+        return np.maximum(found, self.frequencies[1] / 2)
+
+    @property
+    def typical(self) -> float:
+        return float(self.quantiles(0.5)[0])
+
+    def limits(self, share: float) -> tuple[float, float]:
+        """The band without this share of the power at each end, but over an octave wide."""
+        low, middle, high = self.quantiles(share, 0.5, 1 - share)
+        high = min(max(high, 1.5 * middle), 0.9 * self.frequencies[-1])
+        return float(np.clip(low, high / 20, min(middle / 1.5, high / 2.25))), float(high)
+
+    def three_frequencies(self) -> tuple[float, ...]:
+        """In equal ratios across the middle four fifths of the power, to two figures."""
+        low, median, high = self.quantiles(0.1, 0.5, 0.9)
+        ratio = float(np.clip(np.sqrt(high / low), *_RATIOS))
+        lowest, highest = sorted([low * ratio, high / ratio])
+        middle = min(np.clip(median, lowest, highest), 0.85 * self.frequencies[-1] / ratio)
+        middle = float(f"{middle:.2g}")
+        return tuple(float(f"{hz:.2g}") for hz in (middle / ratio, middle, middle * ratio))
+
+
+def _taper(gather: Gather, times: tuple[float, float]) -> Array:
+    """1 between the times, with a ramp beyond each."""
+    at = np.broadcast_to(true_times(gather), gather.data.shape)
+    (start, end), held = times, at[gather.live]
+    if end < held.min() or start > held.max() or (1e3 * end < held.max() and start >= 0):
+        raise UsageError(
+            f"--times {shell_text(TIME_SPAN.to_shell(times))} holds none of the data, which run "
+            f"from {1e3 * held.min():g} to {1e3 * held.max():g} ms; give the times in ms."
+        )
+    ramp = max(0.1 * (end - start), _SHORTEST * gather.dt / 2)
+    beyond = np.maximum(start - at, at - end) / ramp
+    return np.cos(np.pi / 2 * np.clip(beyond, 0, 1)) ** 2

@@ -1,0 +1,54 @@
+"""The default sections: an empirical wavelet centred on each frequency f.
+
+    ψ(ν) = cos²(π/2 · ln(ν/f) / reach) · √(S(f) / S(ν))
+
+S is the data's mean spectrum. Dividing by it centres the band on f even on the spectrum's flank,
+and turns each reflection into a short, symmetric pulse. No boundary falls near f, so the level
+follows the spectrum. A unit sinusoid at f reads 1.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from seisproc.arrays import Array
+from seisproc.methods.slices.spectrum import Spectrum
+from seisproc.transforms.bandpass import Mirrored, Zoom
+from seisproc.transforms.ewt import centred_filter
+
+REACH = 0.58  # in ln ν: half as wide again as the Morlet wavelet, yet 0.6 f leaks in under 5%
+_MOST_GAIN = 2.0  # of the flattening, which would else lift the noise outside the band
+_WIDER_BELOW = 0.25  # the power of typical / f by which low bands, the most blurred in time, widen
+
+
+@dataclass(frozen=True)
+class Wavelets:
+    spectrum: Spectrum
+    dt: float
+    reach: float = REACH
+    widened: bool = True
+
+    def reach_at(self, hz: float) -> float:
+        below = np.clip(self.spectrum.typical / hz, 1, 2)
+        return float(self.reach * below ** (_WIDER_BELOW * self.widened))
+
+    def amplitude(self, mirrored: Mirrored, hz: float) -> Array:
+        centre = hz * self.dt
+        reach = max(self.reach_at(hz), np.log1p(1 / mirrored.length / centre))  # two bins
+        span = mirrored.bins(centre * np.exp(-reach), centre * np.exp(reach))
+        frequencies = mirrored.frequencies[span]
+        at_centre, about = (
+            np.interp(x, self.spectrum.frequencies, self.spectrum.smooth)
+            for x in (hz, frequencies / self.dt)
+        )
+        flattening = ((1 + _MOST_GAIN**-4) / ((about / at_centre) ** 2 + _MOST_GAIN**-4)) ** 0.25
+        gains = centred_filter(frequencies, centre, reach) * flattening
+        zoom = Zoom(mirrored, span)
+        return zoom.amplitude(zoom.signal(span, gains.astype(np.float32)))
+
+    def above(self, mirrored: Mirrored, hz: float) -> Array:
+        """The amplitude of all that lies above the wavelet."""
+        span = mirrored.bins(hz * self.dt, 1)
+        gains = 1 - centred_filter(mirrored.frequencies[span], hz * self.dt, self.reach_at(hz))
+        zoom = Zoom(mirrored, span)
+        return zoom.amplitude(zoom.signal(span, gains.astype(np.float32)))
