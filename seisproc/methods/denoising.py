@@ -18,7 +18,7 @@ from seisproc.methods.base import OUTPUT, Result
 from seisproc.methods.findings import ErraticFindings, NoiseFindings
 from seisproc.methods.spacing import on_even_spacing
 
-CUBE_OVERLAP = 12  # lines; with these, tiles agree with the whole cube and cost half as much again
+CUBE_OVERLAP = 8  # lines; more bring the tiles no closer to the whole cube
 # Where nothing is left but what noise happens to share, that looks like layers under an AGC. So
 # much of the noise hides it; chosen by eye on field records.
 _NATURAL_DB = 12.0

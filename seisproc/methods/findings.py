@@ -56,6 +56,7 @@ class NoiseFindings(Findings):
     )  # by trace, in the samples' unit
     shares: Counter[str] = field(default_factory=Counter)  # each denoiser's weight, times traces
     few_traces: int = 0  # in gathers too small for the method
+    by_line: int = 0  # traces of a cube that were not filtered in 3-D
     fallback: str = ""  # what became of those
     erratic: ErraticFindings = field(default_factory=ErraticFindings)
     limit: QuantileSketch = field(default_factory=QuantileSketch)  # in dB, chosen for raw records
@@ -64,6 +65,7 @@ class NoiseFindings(Findings):
         self.noise_rms.merge(other.noise_rms)
         self.shares.update(other.shares)
         self.few_traces += other.few_traces
+        self.by_line += other.by_line
         self.erratic.merge(other.erratic)
         self.limit.merge(other.limit)
 
@@ -76,6 +78,8 @@ class NoiseFindings(Findings):
                 {"denoiser": name, "weight": round(float(share / total), 2)}
                 for name, share in self.shares.items()
             ]
+        if self.by_line:
+            figures["traces_filtered_by_line"] = self.by_line
         if self.limit.count:
             figures["max_attenuation_db"] = self.limit.median(3)
         return figures | self.erratic.figures()

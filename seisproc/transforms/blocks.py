@@ -16,18 +16,21 @@ from seisproc.transforms.patches import PREDICTOR_TRACES, Frames, continuation, 
 Place = tuple[int, int]  # of a column
 
 _ALONG_A_SIDE = 16  # traces in a window
+_PLENTY = 1 << 21  # coefficients
 
 
 class Blocks:
     def __init__(self, shape: tuple[int, ...], lines: int, samples: float) -> None:
         """Windows of about `lines` each way. In a thin cube they are longer instead."""
         longest = lines**2 / min(lines, 2 * min(shape[:2]))
-        self.inlines, self.crosslines = (
-            Frames(count, even_fast_length(min(longest, 2 * count))) for count in shape[:2]
-        )
+        self.inlines, self.crosslines = (_fitted(count, longest) for count in shape[:2])
         self.time = Frames(shape[2], even_fast_length(min(samples, 2 * shape[2])))
         self.window = np.outer(self.inlines.window, self.crosslines.window)[..., None, None]
         self.counts = self.inlines.count, self.crosslines.count
+        # At these sizes a product with the windowed DFT matrix is quicker than an FFT.
+        sides = self.inlines, self.crosslines
+        self._forward = [fft.fft(np.diag(x.window), axis=0, norm="ortho") for x in sides]
+        self._inverse = [np.ascontiguousarray(matrix.conj().T) for matrix in self._forward]
 
     def spectra(self, data: Array) -> Array:
         """(inlines, crosslines, frames, frequencies) of each trace alone."""
@@ -38,20 +41,21 @@ class Blocks:
         traces = self.time.traces(spectra.reshape(-1, *spectra.shape[2:]))
         return traces.reshape(*spectra.shape[:2], -1)
 
-    def columns(self, spectra: Array) -> Iterator[tuple[Place, Array]]:
-        """Beyond the sides, the dips are carried on."""
+    def padded(self, spectra: Array) -> Array:
+        """What `columns` takes. Beyond the sides, the dips are carried on."""
         padded = self.empty(spectra.shape[2:], spectra.dtype)
         self.inside(padded)[...] = spectra
         for axis, frames in enumerate((self.inlines, self.crosslines)):
             lines, end = padded.swapaxes(0, axis), frames.hop + frames.length
             _carry_on(lines[frames.hop : end], lines[frames.hop - 1 :: -1])
             _carry_on(lines[frames.hop : end][::-1], lines[end : end + frames.hop])
-        for place in product(*map(range, self.counts)):
-            windowed = padded[self._lines(place)] * self.window
-            yield (
-                (place[0], place[1]),
-                fft.fft2(windowed, axes=(0, 1), norm="ortho", overwrite_x=True),
-            )
+        return padded
+
+    def columns(self, padded: Array, for_a_mean: bool = False) -> Iterator[tuple[Place, Array]]:
+        """Of a large tile, those that do not overlap will do `for_a_mean`."""
+        step = 2 if for_a_mean and padded.size > _PLENTY else 1
+        for first, second in product(*(range(step - 1, count, step) for count in self.counts)):
+            yield (first, second), _both_ways(self._forward, padded[self._lines((first, second))])
 
     def empty(self, each: tuple[int, ...], kind: np.dtype | type) -> Array:
         """Zeros for `add` to fill: `each` for every line of every window."""
@@ -59,10 +63,8 @@ class Blocks:
         return np.zeros((*sides, *each), kind)
 
     def add(self, total: Array, place: Place, column: Array) -> None:
-        """Undoes `columns` for one of them, which it overwrites."""
-        lines = fft.ifft2(column, axes=(0, 1), norm="ortho", overwrite_x=True)
-        lines *= self.window
-        total[self._lines(place)] += lines
+        """Undoes `columns` for one of them."""
+        total[self._lines(place)] += _both_ways(self._inverse, column)
 
     def add_evenly(self, total: Array, place: Place, values: Array) -> None:
         """Spread a column's (frames, frequencies) over its traces, with weights that sum to 1."""
@@ -81,8 +83,19 @@ class Blocks:
         return tuple(slice(index * x.hop, index * x.hop + x.size) for index, x in sides)
 
 
+def _fitted(count: int, size: float) -> Frames:
+    """Windows of about this size, which reach no further beyond the lines than they must."""
+    hops = max(round(2 * count / size), 1)
+    return Frames(count, 2 * max(-(-count // hops), 2))
+
+
+def _both_ways(matrices: list[Array], lines: Array) -> Array:
+    along = matrices[1] @ lines.reshape(*lines.shape[:2], -1)
+    return np.asarray(matrices[0] @ along.reshape(len(along), -1)).reshape(lines.shape)
+
+
 def _carry_on(lines: Array, beyond: Array) -> None:
-    """`continuation` at each wavenumber along the side, which parts crossing dips and most noise."""
+    """`continuation` at each wavenumber along the side, which parts the dips and most noise."""
     along = Frames(lines.shape[1], _ALONG_A_SIDE)
     window = along.window[:, None, None]
     inner = fft.fft(along.split(lines[:PREDICTOR_TRACES], 1) * window, axis=2, overwrite_x=True)

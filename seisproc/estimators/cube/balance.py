@@ -40,7 +40,10 @@ class BalancedCube:
         """The gather's traces, from a filtered `data`."""
         recorded = self.volume.data
         filtered = with_leaks_put_back(recorded, filtered, self.recorded_noise, self.period)
-        return self.volume.rows(faded_beside_mutes(recorded, filtered, self.muted, self.period))
+        variance = self.recorded_noise.variance
+        return self.volume.rows(
+            faded_beside_mutes(recorded, filtered, variance, self.muted, self.period)
+        )
 
     def noise_rms(self) -> Array:
         """Of each of the gather's traces."""

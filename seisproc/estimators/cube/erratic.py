@@ -4,7 +4,7 @@ A narrow channel or a fault's edge may look erratic across itself, but it goes o
 """
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from seisproc.arrays import Array
 from seisproc.estimators.erratic.remove import Erratic, remove_erratic
@@ -12,6 +12,7 @@ from seisproc.estimators.noise.estimate import can_analyse
 from seisproc.geometry.gather import Gather
 from seisproc.geometry.volume import Volume
 
+_CONTEXT = 10  # traces on each side of one that is looked at again
 _AGREED = 0.2, 0.5  # shares of one direction's removal that the other's holds: none goes, and all
 
 
@@ -19,9 +20,9 @@ def remove_erratic_in_cube(gather: Gather, period: float) -> Erratic:
     volume = Volume(gather)
     longer = int(volume.shape[1] < volume.shape[0])
     data, live = volume.data.swapaxes(0, longer), volume.live.swapaxes(0, longer)
-    removed, trust, counts, _ = _by_line(data, live, period, np.ones(len(data), bool))
+    removed, trust, counts, _ = _by_line(data, live, period, np.ones(data.shape[:2], bool))
     if (suspect := removed.any(axis=2)).any():
-        across = data.swapaxes(0, 1), live.swapaxes(0, 1), period, suspect.any(axis=0)
+        across = data.swapaxes(0, 1), live.swapaxes(0, 1), period, np.transpose(suspect)
         other, _, other_counts, judged = (x.swapaxes(0, 1) for x in _by_line(*across))
         suspect &= judged
         ours, length = removed[suspect], int(2 * period) | 1
@@ -45,9 +46,10 @@ def _by_line(
     """(what is removed, the trust, the four counts, whether it was judged) of each trace."""
     removed, trust = np.zeros(data.shape, np.float32), np.ones(data.shape, np.float32)
     counts, judged = np.zeros((*data.shape[:2], 4), int), np.zeros(data.shape[:2], bool)
-    for line in np.flatnonzero(wanted):
-        if can_analyse(live[line]):
-            rows = np.flatnonzero(live[line].any(axis=1))
+    for line in np.flatnonzero(wanted.any(axis=1)):
+        near = maximum_filter1d(wanted[line], 2 * _CONTEXT + 1)
+        rows = np.flatnonzero(near & live[line].any(axis=1))
+        if can_analyse(live[line, rows]):
             span = line, slice(rows[0], rows[-1] + 1)
             found = remove_erratic(np.ascontiguousarray(data[span]), live[span], period)
             removed[span], trust[span], judged[span] = data[span] - found.cleaned, found.trust, True

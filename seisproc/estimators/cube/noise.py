@@ -30,7 +30,7 @@ def cube_noise(data: Array, live: Array, trust: Array, period: float) -> Noise:
     blocks = Blocks(data.shape, _LINES, samples)
     time, cover = blocks.time, blocks.time.cover(trust, 2)
     measured = (cover > _LEAST_COVER * 2 * cover.max()).astype(np.float32)
-    density = _unshared(blocks, data, live.any(axis=2))
+    density = _unshared(blocks, data, np.any(live, axis=2))
     density /= np.maximum(cover, 1e-3)[..., None]
     total = density @ (time.multiplicity / time.size) + _TINY
     factors = _trace_factors(total, measured, _freedom(density, measured))[..., None]
@@ -44,13 +44,10 @@ def cube_noise(data: Array, live: Array, trust: Array, period: float) -> Noise:
 
 def _unshared(blocks: Blocks, data: Array, alive: Array) -> Array:
     """D by trace, frame and frequency."""
-    spectra, columns = blocks.spectra(data), []
+    spectra = blocks.padded(blocks.spectra(data))
     dips = np.zeros((*blocks.window.shape[:2], *spectra.shape[2:]), np.float32)
-    for place, column in blocks.columns(spectra):
-        own = power(column)
-        ratios = three_point_sum(own, 3) / (3 * _floor(own) + _TINY)
-        columns.append((place, column, ratios <= _COHERENT))
-        dips += np.minimum(ratios, _LARGEST_RATIO)
+    for _, column in blocks.columns(spectra, for_a_mean=True):
+        dips += np.minimum(_over_the_floor(column), _LARGEST_RATIO)
     # Weak signal hides under the test of each coefficient, but keeps to the same dips throughout.
     # Other frames judge, so that choosing the quiet dips does not bias their power.
     near = ndimage.uniform_filter1d(dips, 3, axis=2, mode="constant") * 3
@@ -58,14 +55,14 @@ def _unshared(blocks: Blocks, data: Array, alive: Array) -> Array:
     empty = others <= _NEAR_QUIET * np.quantile(others, _QUIET_DIPS, axis=(0, 1)) + 1e-3
     residual, kept = (blocks.empty(spectra.shape[2:], kind) for kind in (np.complex64, np.float32))
     energy = np.zeros(spectra.shape[2:])
-    while columns:
-        place, column, quiet = columns.pop()
-        quiet &= empty
+    for place, column in blocks.columns(spectra):
+        quiet = (_over_the_floor(column) <= _COHERENT) & empty
         column *= quiet
         share = np.maximum(quiet.mean(axis=(0, 1), dtype=np.float32), 1 / blocks.window.size)
         energy += power(column).sum(axis=(0, 1)) / (share * _KEPT_POWER)
         blocks.add(residual, place, column)
         blocks.add_evenly(kept, place, share)
+    del spectra
     # The mask moves some of each trace's power to those around, of which holes return none.
     share = blocks.inside(kept)
     around = ndimage.gaussian_filter(alive.astype(np.float32), _CELL_LINES, mode="constant")
@@ -76,8 +73,13 @@ def _unshared(blocks: Blocks, data: Array, alive: Array) -> Array:
     return density * (energy / (density.sum(axis=(0, 1)) + _TINY)).astype(np.float32)
 
 
+def _over_the_floor(column: Array) -> Array:
+    own = power(column)
+    return three_point_sum(own, 3) / (3 * _floor(own) + _TINY)
+
+
 def _floor(own: Array) -> Array:
-    """The power of noise is exponential, so its lower quartile over the wavenumbers gives its mean."""
+    """Noise's power is exponential, so its lower quartile over the wavenumbers gives its mean."""
     values = own.reshape(-1, *own.shape[2:])[:: 3 if own[..., 0, 0].size > 128 else 1]
     lowest = len(values) // 4
     quartile = np.sort(np.moveaxis(values, 0, -1).copy())[..., lowest]
@@ -130,6 +132,6 @@ def _level(total: Array, measured: Array) -> tuple[Array, Array]:
     for _ in range(2):
         weights = _falling(cells / level) * measured
         level = _smoothed(total, weights, wide)
-    known = weights.any(axis=(0, 1)).astype(np.float32)
+    known = np.asarray(weights.any(axis=(0, 1)), np.float32)
     logs = three_point_sum(np.log(level) * known, 2) / np.maximum(three_point_sum(known, 0), 1)
     return np.where(three_point_sum(known, 0) > 0, np.exp(logs), _TINY), weights

@@ -23,21 +23,12 @@ def removed_parts(
     data: Array, noise: Noise, blocks: Blocks, thresholds: Sequence[float], for_sure: bool = False
 ) -> list[tuple[Array, float]]:
     """For each θ, what is taken out and, if it is `for_sure`, the divergence of that."""
-    spectra = blocks.spectra(data)
+    spectra = blocks.padded(blocks.spectra(data))
     floors = blocks.cover(noise.variance)[..., None] * noise.colour_in(blocks.time)
     floors += np.float32(1e-7) * floors.mean(axis=(0, 1)) + np.float32(1e-20)
-    columns, lasting = [], np.zeros((*blocks.window.shape[:2], floors.shape[3]), np.float32)
-    filled = blocks.cover(noise.variance > 0)
-    filled /= filled.sum() + 1e-20
+    prior = _Prior(_lasting(blocks, spectra, floors, blocks.cover(noise.variance > 0)))
+    totals, divergences = [np.zeros_like(spectra) for _ in thresholds], [0.0] * len(thresholds)
     for place, column in blocks.columns(spectra):
-        local = np.minimum(power(column) / floors[place], _LARGEST)
-        lasting += filled[place] @ local
-        columns.append((place, column))
-    totals = [blocks.empty(spectra.shape[2:], np.complex64) for _ in thresholds]
-    divergences, prior = [0.0] * len(thresholds), _Prior(three_point_sum(lasting, 2) / 3)
-    del spectra
-    while columns:
-        place, column = columns.pop()
         floor = floors[place]
         whitened = column * floor**-0.5
         own = power(whitened)
@@ -59,11 +50,19 @@ def shrunk(data: Array, noise: Noise, blocks: Blocks, threshold: float) -> Array
     return data - removed_parts(data, noise, blocks, [threshold])[0][0]
 
 
+def _lasting(blocks: Blocks, spectra: Array, floors: Array, cover: Array) -> Array:
+    """The mean q of each dip and frequency, over the tile."""
+    total, weight = np.zeros((*blocks.window.shape[:2], floors.shape[3]), np.float32), 1e-20
+    for place, column in blocks.columns(spectra, for_a_mean=True):
+        total += cover[place] @ np.minimum(power(column) / floors[place], _LARGEST)
+        weight += cover[place].sum()
+    return three_point_sum(total, 2) / (3 * weight)
+
+
 class _Prior:
     """It rests on so many coefficients that the divergence may take it as fixed."""
 
     def __init__(self, lasting: Array) -> None:
-        """`lasting` is the mean q of each dip and frequency, over the tile."""
         dips = np.maximum(lasting - 1, _DIP_EXCESS[0])
         weights = (dips / (1 + dips)) ** 2
         self._weights = weights / (3 * weights.sum())

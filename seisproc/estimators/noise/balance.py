@@ -34,7 +34,9 @@ class Balanced:
         filtered = with_edges_restored(
             self.data, filtered, self.coherent, self.noise.variance, self.live, self.period
         )
-        filtered = faded_beside_mutes(self.data, filtered, self.muted, self.period)
+        filtered = faded_beside_mutes(
+            self.data, filtered, self.noise.variance, self.muted, self.period
+        )
         removed = self.corrections.undo(self.original) - filtered * self.scale
         return self.original - self.corrections.redo(removed)
 

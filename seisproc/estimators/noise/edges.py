@@ -12,6 +12,7 @@ from scipy.ndimage import uniform_filter1d
 from seisproc.arrays import Array
 
 _FADE_PERIODS = 2
+_CUT = 8.0  # the weight of the signal's power against the noise's, beside a mute; empirical
 _REACH = 4  # traces from an edge
 
 
@@ -36,14 +37,21 @@ def with_edges_restored(
     return output + loss * gains.astype(np.float32)[distances].reshape(live.shape)
 
 
-def faded_beside_mutes(data: Array, output: Array, muted: Array, period: float) -> Array:
-    """A mute also cuts wavelets in two, which no filter keeps, so the filter fades in beside it."""
+def faded_beside_mutes(
+    data: Array, output: Array, variance: Array, muted: Array, period: float
+) -> Array:
+    """A mute also cuts wavelets in two, which no filter keeps.
+
+    So the filter fades in beside it, as far as that saves more signal than it leaves noise.
+    """
     if not muted.any():
         return output
     inside = uniform_filter1d(
-        ~muted, int(2 * _FADE_PERIODS * period) | 1, axis=-1, output=np.float32, mode="nearest"
+        ~muted, int(2 * _FADE_PERIODS * period) | 1, output=np.float32, mode="nearest"
     )
-    return data + (output - data) * (2 * inside - 1).clip(0, 1)
+    at_risk = _CUT * uniform_filter1d(output**2, int(2 * period) | 1).clip(0)
+    share = (2 - 2 * inside).clip(0, 1) * at_risk / (at_risk + variance + np.float32(1e-20))
+    return output + (data - output) * share
 
 
 def _distances(live: Array) -> Array:

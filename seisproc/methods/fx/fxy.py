@@ -13,15 +13,17 @@ from seisproc.arrays import Array
 from seisproc.transforms.blocks import Blocks
 from seisproc.transforms.patches import power
 
+_CHANCE = 2.0  # a tapered window counts for about half its traces
+
 
 def predict_cube(spectra: Array, blocks: Blocks, length: int, damping: float) -> Array:
-    """`spectra` are (inlines, crosslines, frames, frequencies), and the square's side is `length`."""
+    """`spectra` are (inlines, crosslines, frames, frequencies), and `length` the square's side."""
     sizes = blocks.window.shape[:2]
     reaches = tuple(min(max(length // 2, 1), count - 1) for count in spectra.shape[:2])
     basis, products, pairs = _design(sizes, reaches)
     traces = blocks.inlines.cover(blocks.crosslines.cover(np.ones(spectra.shape[:2]), 1), 0) * 4
     total = blocks.empty(spectra.shape[2:], np.complex64)
-    for place, column in blocks.columns(spectra):
+    for place, column in blocks.columns(blocks.padded(spectra)):
         spectrum = power(column).reshape(len(basis), -1).T
         energy = spectrum.sum(axis=1, keepdims=True) + np.float32(1e-30)
         moments = (spectrum / energy) @ products
@@ -29,15 +31,12 @@ def predict_cube(spectra: Array, blocks: Blocks, length: int, damping: float) ->
         normal += np.float32(max(damping, 1e-4)) * np.eye(basis.shape[1], dtype=np.float32)
         wanted = (spectrum / energy) @ basis
         operator = np.linalg.solve(normal, wanted[..., None])[..., 0]
-        # Shrunk as in 2-D. A taper leaves about half of a window's traces to count.
+        # As in 2-D, it is shrunk by the share of its fit that noise alone would give.
         explained = (operator * wanted).sum(axis=1, keepdims=True) + 1e-30
         by_chance = _CHANCE * basis.shape[1] * (1 - explained) / max(traces[place] * len(basis), 1)
         operator *= np.clip(1 - by_chance / explained, 0, 1)
         blocks.add(total, place, column * (basis @ operator.T).reshape(column.shape))
     return blocks.inside(total)
-
-
-_CHANCE = 2.0
 
 
 @lru_cache(maxsize=8)

@@ -1,6 +1,7 @@
 """`fxdecon`: at each frequency, straight events are predictable from trace to trace."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -16,11 +17,12 @@ from seisproc.methods.findings import NoiseFindings
 from seisproc.methods.fx.fxy import predict_cube
 from seisproc.methods.fx.options import FxOptions
 from seisproc.methods.limited import attenuation_limited
+from seisproc.methods.linewise import by_line_if_better
 from seisproc.methods.spacing import on_even_spacing
 from seisproc.transforms.blocks import Blocks
 from seisproc.transforms.patches import Frames, even_fast_length, sine_window
 
-_FEWEST_TRACES = 4
+_FEWEST_TRACES = _FEWEST_LINES = 4
 # The design window; empirical, set by trial on the synthetic models.
 _PERIODS, _FEWEST_SAMPLES, _WINDOW_TRACES = 6, 64, 64
 _WINDOW_LINES = 24  # each way, in a cube
@@ -36,6 +38,8 @@ class Fxdecon(Method):
         usual = _WINDOW_LINES if context.cube else _WINDOW_TRACES
         self.overlap = self._width = options.window_traces or max(usual, 4 * options.length)
         self.cube_overlap = self._width // 2
+        # For the parts of a cube that go line by line. The report's command then repeats the run.
+        self._line_width = max(self._width, _WINDOW_TRACES) if context.cube else self._width
         super().__init__(replace(options, window_traces=self._width), context)
 
     def findings(self) -> NoiseFindings:
@@ -43,11 +47,11 @@ class Fxdecon(Method):
 
     @attenuation_limited
     def apply(self, gather: Gather) -> Result:
-        return on_even_spacing(self._predict, gather)
+        return by_line_if_better(partial(on_even_spacing, self._predict), gather, _FEWEST_LINES)
 
     def _predict(self, gather: Gather) -> Result:
         data, options = gather.data, self.options
-        alive = gather.live.any(axis=1)
+        alive = np.any(gather.live, axis=1)
         if alive.sum() < _FEWEST_TRACES:
             return Result({OUTPUT: data}, NoiseFindings(few_traces=int(gather.own.sum())))
         if options.window_time:
@@ -74,7 +78,7 @@ class Fxdecon(Method):
         return Result({OUTPUT: output}, NoiseFindings())
 
     def _along_line(self, spectra: Array, alive: Array) -> Array:
-        series, width = spectra.reshape(len(spectra), -1).T, min(self._width, len(spectra))
+        series, width = spectra.reshape(len(spectra), -1).T, min(self._line_width, len(spectra))
         design = width, min(self.options.length, width // 3), self.options.prewhitening / 100
         predicted = predict(series, *design)
         if not alive.all():  # a dead trace spoils its neighbours until it is filled in
@@ -85,7 +89,7 @@ class Fxdecon(Method):
         volume = Volume(gather)
         blocks = Blocks(volume.data.shape, self._width, time.size)
         design = blocks, self.options.length, self.options.prewhitening / 100
-        recorded, alive = volume.boxed(spectra), volume.live.any(axis=2)[..., None, None]
+        recorded, alive = volume.boxed(spectra), np.any(volume.live, axis=2)[..., None, None]
         predicted = predict_cube(recorded, *design)
         if not alive.all():
             predicted = predict_cube(np.where(alive, recorded, predicted), *design)

@@ -16,8 +16,8 @@ from seisproc.transforms.blocks import Blocks
 from seisproc.transforms.steering import Paths, local_dips
 
 # Empirical, set by trial on the published cubes and field cubes with added noise.
-_WINDOW, _DIP_LINES = 9, 5
-_PUT_BACK = 16, 3, 4.0  # lines, periods, threshold
+_WINDOW, _DIP_LINES = 13, 5
+_PUT_BACK = 16, 3, 3.0  # lines, periods, threshold
 
 
 def denoise(balanced: BalancedCube, window: int | None, iterations: int) -> tuple[Array, int]:

@@ -14,6 +14,7 @@ from seisproc.methods.base import OUTPUT, Context, Method, Result
 from seisproc.methods.denoising import CUBE_OVERLAP, denoise
 from seisproc.methods.findings import DipFindings
 from seisproc.methods.limited import attenuation_limited
+from seisproc.methods.linewise import by_line_if_better
 from seisproc.methods.rtfpf import cube, steered
 from seisproc.methods.rtfpf.options import RtfpfOptions
 from seisproc.methods.rtfpf.published import EXPONENTS, PeakFilter, along_parallels, along_rays
@@ -48,6 +49,9 @@ class Rtfpf(Method):
 
     @attenuation_limited
     def apply(self, gather: Gather) -> Result:
+        return by_line_if_better(self._filter, gather)
+
+    def _filter(self, gather: Gather) -> Result:
         options, found = self.options, DipFindings()
         if options.velocity:
             gather.need_positions("velocity")

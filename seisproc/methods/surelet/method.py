@@ -17,6 +17,7 @@ from seisproc.methods.base import OUTPUT, Context, Method, Result
 from seisproc.methods.denoising import CUBE_OVERLAP, denoise
 from seisproc.methods.findings import NoiseFindings
 from seisproc.methods.limited import attenuation_limited
+from seisproc.methods.linewise import by_line_if_better
 from seisproc.methods.surelet import cube, multi, wavelets
 from seisproc.methods.surelet.options import SureletOptions
 
@@ -51,6 +52,9 @@ class Surelet(Method):
     def apply(self, gather: Gather) -> Result:
         if self.options.method != "multi":
             return self._by_trace(gather, self.options.pool, NoiseFindings())
+        return by_line_if_better(self._with_neighbours, gather)
+
+    def _with_neighbours(self, gather: Gather) -> Result:
         if not can_analyse(gather.live):
             return self._by_trace(gather, 11, NoiseFindings(few_traces=int(gather.own.sum())))
         return denoise(self._multi, gather, self.options)
