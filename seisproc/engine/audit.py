@@ -26,7 +26,8 @@ class Audit:
         """To be asked once of each tile, in their order."""
         if self._check is not Check.TRIAL:
             return self._check
-        sampled = self._sampler.takes(tile.traces.info["number"], tile.traces.samples.any)
+        info = tile.traces.info
+        sampled = self._sampler.takes(info["number"], tile.traces.samples.any, info["offset"])
         return Check.TRIAL if sampled else Check.LOSSES
 
     def record(self, tile: Tile, done: Done) -> None:
@@ -42,7 +43,7 @@ class Audit:
             self._reserve.note_tried(done.losses)
         elif self._check is Check.TRIAL:
             shape = tile.traces.samples.shape
-            cost = tried_traces(self._method, *shape) * shape[1]
+            cost = tried_traces(self._method, *shape, info["offset"]) * shape[1]
             self._reserve.offer(done.losses, cost, lambda: (row, _detached(tile)))
 
     def standing_out(self) -> list[tuple[int, Tile]]:

@@ -6,6 +6,7 @@ from typing import Any
 
 from seisproc.methods.base import Method, Target
 from seisproc.parameters.options import flag
+from seisproc.qc.gathers import SMEARED
 
 HARMFUL_PCT = 79.5  # of the signal preserved: what rounds to less than 80
 
@@ -25,13 +26,14 @@ _ZONES = {
 # The way in which each option makes its filter gentler, the best first.
 _GENTLER = {
     "strength": "lower",
-    "max_attenuation": "lower",
     "half_width": "smaller",
     "radius": "larger",
-    "length": "greater",
     "window": "shorter",
     "velocity": "lower",
 }
+# No option of theirs helps much: on field records the loss lies in the method.
+_GENTLER_COMMANDS = {"fxdecon": "surelet"}
+_GENTLE_DB = 3  # which leaves at least 70% of any event
 
 
 @dataclass(frozen=True)
@@ -50,19 +52,29 @@ class Case:
     def about(self) -> str:
         return "" if self.figures["basis"] == "reference" else "about "
 
-    def gentler(self, first: str = "") -> str:
-        """What to try, as the end of a sentence: the option `first`, if the method has it."""
+    def gentler(self) -> str:
+        """What to try, as the end of a sentence."""
+        options = self.method.options
+        if other := _GENTLER_COMMANDS.get(options.command):
+            return f"try {other}, which is gentler"
+        for name in (name for name in _GENTLER if name in options.parameters()):
+            return f"try a {_GENTLER[name]} {flag(name)}"
+        return self.limited()
+
+    def limited(self) -> str:
+        """The same, for a loss that lies in one place."""
         acting = self.method.options.parameters()
-        for name in [first, *_GENTLER]:
-            if name in acting:
-                return f"try a {_GENTLER[name]} {flag(name)}"
-        return "look at the removed part (--plot)"
+        if "max_attenuation" not in acting:
+            return "look at the removed part (--plot)"
+        if acting["max_attenuation"] is None:
+            return f"try --max-attenuation {_GENTLE_DB}"
+        return "try a lower --max-attenuation"
 
 
 def warnings(case: Case) -> Iterator[str]:
     if not case.figures["energy_removed_pct"]:
         return
-    harm = list(_lost_signal(case))
+    harm = [*_lost_signal(case), *_smear(case)]
     yield from harm
     yield from _worse(case)
     yield from _flagged(case, bool(harm))
@@ -94,7 +106,7 @@ def _lost_signal(case: Case) -> Iterator[str]:
     elif worst and zones[worst] < _HARMFUL_IN_A_ZONE_PCT:
         yield (
             f"The filter removes signal {_ZONES[worst]}: only {case.about}"
-            f"{max(zones[worst], 0):.0f}% of it is left there; {case.gentler('max_attenuation')}."
+            f"{max(zones[worst], 0):.0f}% of it is left there; {case.limited()}."
         )
     if (arrivals := zones["first_arrivals_pct"]) is not None and arrivals < HARMFUL_PCT:
         yield (
@@ -108,12 +120,31 @@ def _remedy(case: Case) -> str:
         return "Neighbouring traces are out of step; apply static corrections first."
     before = case.balanced["snr_in_db"]
     if before is not None and before < _WEAK_DB:
-        return f"It is too weak to be told from the noise; {case.gentler('max_attenuation')}."
+        return f"It is too weak to be told from the noise; {case.gentler()}."
     advice = case.gentler()
     return f"{advice[0].upper()}{advice[1:]}."
 
 
-def _fall(figures: Mapping[str, Any]) -> str | None:
+def smeared(figures: Mapping[str, Any]) -> bool:
+    return bool(figures["energy_added_pct"] > 100 * SMEARED)
+
+
+def _smear(case: Case) -> Iterator[str]:
+    if not smeared(case.figures):
+        return
+    acting, remedy = case.method.options.parameters(), case.gentler()
+    if "agc" in acting:
+        remedy = "try --agc 500" if acting["agc"] is None else "try a shorter --agc"
+    elif case.method.target is Target.HUM and acting["method"] != "hybrid":
+        remedy = "try --method hybrid"
+    yield (
+        f"The filter added {case.figures['energy_added_pct']:.0f}% to the balanced energy, as when "
+        f"loud events are smeared into quiet parts. Signal preserved does not show that, and "
+        f"energy removed includes it; {remedy}."
+    )
+
+
+def fall(figures: Mapping[str, Any]) -> str | None:
     before, after = figures["snr_in_db"], figures["snr_out_db"]
     if before is None or after is None or after > before - _WORSE_DB:
         return None
@@ -121,14 +152,14 @@ def _fall(figures: Mapping[str, Any]) -> str | None:
 
 
 def _worse(case: Case) -> Iterator[str]:
-    if fall := _fall(case.balanced):
+    if fell := fall(case.balanced):
         yield (
-            f"The result is worse than the input: balanced SNR fell {fall}. The filter takes more "
-            f"signal than noise; leave it out, or {case.gentler()}."
+            f"The result is worse than the input: balanced SNR fell {fell}. The filter does more "
+            f"harm than good; leave it out, or {case.gentler()}."
         )
-    elif fall := _fall(case.figures):
+    elif fell := fall(case.figures):
         yield (
-            f"At true amplitudes the result is worse than the input: SNR fell {fall}, as the "
+            f"At true amplitudes the result is worse than the input: SNR fell {fell}, as the "
             "loudest events were changed. That does no harm if they are noise; look at the removed "
             "part (--plot)."
         )
@@ -180,10 +211,18 @@ def notes(case: Case) -> Iterator[str]:
             "At true amplitudes more energy was removed than the SNR accounts for: it lies in loud "
             "noise that the estimate does not describe, or in gathers that were not tried."
         )
+    lost = 100 - min(plain["signal_preserved_pct"] or 100, 100)
+    # Were the record all signal, losing that much would take this much of its energy.
+    if lost > _DIFFERENT_PCT / 2 and plain["energy_removed_pct"] < lost**2 / 100:
+        yield (
+            "At true amplitudes little energy was removed for the signal that was lost: most of "
+            "the energy lies in other events, such as first arrivals, which were left."
+        )
     kept = balanced["signal_preserved_pct"]
     if kept is not None and kept > 100 + _DIFFERENT_PCT / 2:
         yield "Over 100% of the signal is preserved where a filter makes events stronger."
-    if kept is not None and kept >= HARMFUL_PCT and (plain["leakage"] or 0) > _LEAKY:
+    harmless = kept is not None and kept >= HARMFUL_PCT and not (fall(balanced) or smeared(plain))
+    if harmless and (plain["leakage"] or 0) > _LEAKY:
         yield (
             "Leakage is high although the signal is kept: noise that is only turned down, and "
             "not removed, resembles what is left of it."

@@ -10,7 +10,7 @@ from seisproc.qc.tally import Tally, energies
 
 COLUMNS = (
     "gather", "key", "name", "first_trace", "last_trace", "traces", "energy_removed_pct",
-    "balanced_energy_removed_pct", "coherent_energy_removed_pct", "leakage",
+    "balanced_energy_removed_pct", "coherent_energy_removed_pct", "energy_added_pct", "leakage",
     "first_arrivals_preserved_pct", "signal_preserved_pct", "flag",
 )  # fmt: skip
 Row = dict[str, Any]
@@ -21,7 +21,7 @@ _WORDS = {
     "gy": "y",
 }  # fmt: skip
 # Empirical. On the field records no sound result of the default filters reaches them.
-_COHERENT = 0.25  # of a gather's balanced energy
+_COHERENT, SMEARED = 0.25, 0.15  # of a gather's balanced energy: removed, and added
 _MORE_LOSS_DB, _MORE_LOSS_SPREADS = 3.0, 5.0  # than the median gather: both must be exceeded
 _WEAKER_DB = 1.5  # than the median output. A gather that was only noisy ends as strong as the rest
 _FEWEST_FELLOWS = 4
@@ -56,6 +56,7 @@ class GatherTable:
         self.removed = np.nan_to_num(self._mean(tiles["removed"], energies(tiles)))
         self.balanced_removed = self._mean(tiles["balanced_removed"], live)
         self.coherent_removed = self._mean(tiles["coherent_removed"], live)
+        self.added = self._mean(tiles["added"], live)
         windows = tiles["windows"]
         self.leakage = self._mean(tiles["similarity"] / np.maximum(windows, 1), windows)
         self.arrivals_kept = self._mean(tiles["arrivals_kept"], tiles["arrivals"])
@@ -68,7 +69,7 @@ class GatherTable:
         self._harmed = self.preserved < limit - _UNTRIED_MARGIN * ~self.measured
         self._harmed &= self.removed > 0
         self._coherent = (self.coherent_removed > _COHERENT) & (not coherent_noise)
-        self.flagged = self._harmed | self._coherent | self._stands_out
+        self.flagged = self._harmed | self._coherent | self._stands_out | (self.added > SMEARED)
 
     def __len__(self) -> int:
         return len(self.number)
@@ -101,11 +102,13 @@ class GatherTable:
         if self._stands_out[index]:
             loss, usual = self.loss_db[index], self._usual_loss_db
             reasons.append(f"lost {loss:.1f} dB where the median gather lost {usual:.1f}")
+        if self.added[index] > SMEARED:
+            reasons.append(f"had {100 * self.added[index]:.0f}% added to its energy")
         return "; ".join(reasons)
 
     def rows(self, indices: Iterable[int] | None = None) -> Iterator[Row]:
         """With the keys of COLUMNS, and None for what is unknown or was only borrowed."""
-        shares = self.removed, self.balanced_removed, self.coherent_removed
+        shares = self.removed, self.balanced_removed, self.coherent_removed, self.added
         for at in range(len(self)) if indices is None else indices:
             keys = [] if self._key_name == "none" else self.key[at]
             values = [

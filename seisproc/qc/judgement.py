@@ -17,7 +17,8 @@ from seisproc.qc.trial.outcome import Unknown
 from seisproc.wording import counted
 
 _WORST, _LISTED = 5, 20  # tiles of most leakage, and flagged gathers, in a report
-_ZERO = "A figure is left out where its signal, noise or error is zero."
+_ZERO = "An SNR has no value where the signal, the noise or the error is zero."
+_NO_HUM = "The noise here is the hum, and the gathers tried had none, so there is no SNR."
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,8 @@ class Judgement:
         reason = None
         if None in (*plain.values(), *balanced.values()):
             unknown = None if self._exact else pooled.unknown
-            reason = f"{unknown.value}; --reference gives exact figures." if unknown else _ZERO
+            reason = _NO_HUM if self._method.target is Target.HUM and not self._exact else _ZERO
+            reason = f"{unknown.value}; --reference gives exact figures." if unknown else reason
         zones = {f"{zone}_pct": _percent(x) for zone, x in scores.preserved_by_zone().items()}
         arrivals = self._mean("arrivals_kept", self._tiles["arrivals"])
         zones["first_arrivals_pct"] = None if arrivals is None else round(arrivals, 2)
@@ -73,12 +75,14 @@ class Judgement:
         plain["energy_removed_pct"], balanced["energy_removed_pct"] = (
             float(f"{x or 0:.4g}") for x in removed
         )
+        added = self._mean("added", self._tiles["samples"]) or 0.0
         windows, flagged = int(self._tiles["windows"].sum()), int(self.gathers.flagged.sum())
         similarity = float(self._tiles["similarity"].sum(dtype=float))
         return {
             "basis": "reference" if self._exact else "estimated",
             **plain,
             "balanced": balanced,
+            "energy_added_pct": round(added, 2),
             "signal_preserved_by_zone": zones,
             "null_reason": reason,
             "traces_assessed": None if self._exact else pooled.traces,
@@ -126,10 +130,13 @@ class Judgement:
         before, after, kept, _ = (balanced[key] for key in KEYS)
         verdict = f"{balanced['energy_removed_pct']:.3g}% of the energy was removed"
         if before is not None and after is not None:
-            verdict = f"SNR went from {before:.1f} to {after:.1f} dB"
+            moved = "fell" if advice.fall(balanced) else "went"
+            verdict = f"SNR {moved} from {before:.1f} to {after:.1f} dB"
         if kept is not None:
             verdict += f", with {kept:.0f}% of the signal kept"
         verdict += " (balanced)." if self._exact or kept is None else " (balanced, estimated)."
+        if advice.smeared(self.figures):
+            verdict += " The output is louder than the input in places."
         if flagged and len(self.gathers) > 1:
             verdict += f" Flagged: {flagged} of {len(self.gathers)} gathers."
         return verdict

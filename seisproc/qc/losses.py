@@ -25,6 +25,7 @@ class Losses(NamedTuple):
     windows: int = 0
     arrivals: int = 0  # traces with a clear first arrival
     arrivals_kept: float = 0.0  # the median share of its amplitude
+    added: float = 0.0  # by which cells grew louder, as a share of the input's balanced energy
 
 
 def measure_losses(gather: Gather, output: Array) -> Losses:
@@ -58,6 +59,7 @@ def measure_losses(gather: Gather, output: Array) -> Losses:
         *leakage(after, removed, shared),
         onsets.size,
         float(np.median(onsets)) if onsets.size else 0.0,
+        (np.maximum(after - before, 0) * weights).sum() / balanced,
     )
 
 

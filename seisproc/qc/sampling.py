@@ -18,14 +18,15 @@ ALIKE = 0.1  # of the input's energy: tiles whose losses differ by less were tre
 
 _SHARE = 1 / 100  # of a large file; a trial costs about three runs of the filter
 _LEAST_SAMPLES = 3 << 17  # that are tried in all, if the file has them
-_PART_SAMPLES = 1 << 18  # that are tried of a tile of more than twice as many
+_PART_SAMPLES = 1 << 18  # that are tried of a section's tile of more than twice as many
 _FEWEST_TRACES = 16
 _MOST_SAMPLED, _MOST_UNLIKE = 32, 6  # tiles
 
 
-def tried_traces(method: Method, traces: int, samples: int) -> int:
-    """How many of a tile's traces are tried. A filter of slow waves needs the whole shot."""
-    if method.target is Target.SLOW_WAVES or traces * samples <= 2 * _PART_SAMPLES:
+def tried_traces(method: Method, traces: int, samples: int, offsets: Array | None = None) -> int:
+    """How many of a tile's traces are tried. A part can speak for a section, but not for a shot."""
+    shot = offsets is not None and np.ptp(offsets) > 0 and not method.context.stacked
+    if shot or method.target is Target.SLOW_WAVES or traces * samples <= 2 * _PART_SAMPLES:
         return traces
     return min(max(_PART_SAMPLES // samples, _FEWEST_TRACES), traces)
 
@@ -40,19 +41,24 @@ class Sampler:
         self._method, self._total, self._samples = method, total, method.context.samples
         self._marks: list[int] | None = None
 
-    def takes(self, numbers: Array, is_alive: Callable[[], Any] = lambda: True) -> bool:
+    def takes(
+        self,
+        numbers: Array,
+        is_alive: Callable[[], Any] = lambda: True,
+        offsets: Array | None = None,
+    ) -> bool:
         """Whether to try the next tile, of these traces. A dead one passes its turn."""
         if self._marks is None:
-            self._marks = self._planned(len(numbers))
+            self._marks = self._planned(len(numbers), offsets)
         due = [mark for mark in self._marks if mark <= numbers.max()]
         if not (due and is_alive()):
             return False
         del self._marks[: len(due)]
         return True
 
-    def _planned(self, traces: int) -> list[int]:
+    def _planned(self, traces: int, offsets: Array | None) -> list[int]:
         """The numbers of the traces whose tiles are tried, if all are as large as the first."""
-        tried = tried_traces(self._method, traces, self._samples)
+        tried = tried_traces(self._method, traces, self._samples, offsets)
         if not self._total:  # ever more rarely
             return [1, *(int(tried / _SHARE * 2**n) for n in range(_MOST_SAMPLED // 2))]
         fitting = _budget(self._total * self._samples) // (tried * self._samples)
@@ -61,10 +67,13 @@ class Sampler:
 
 
 def treatment(losses: Losses | Array) -> Array:
-    """(..., 2): what says how the filter treated a tile, or each row of a table."""
+    """(..., 3): what says how the filter treated a tile, or each row of a table.
+
+    One that was left alone says nothing of one that was changed, however little.
+    """
     names = "balanced_removed", "coherent_removed"
     values = [getattr(losses, n) if isinstance(losses, Losses) else losses[n] for n in names]
-    return np.stack(values, axis=-1).astype(float)
+    return np.stack([*values, values[0] > 0], axis=-1).astype(float)
 
 
 def unlikeness(first: Array, second: Array) -> Array:
@@ -76,7 +85,7 @@ class Reserve(Generic[Held]):
     """Holds the few tiles that were treated least like any that was tried, or any other held."""
 
     def __init__(self) -> None:
-        self._tried = np.full((1, 2), 10.0)  # unlike anything
+        self._tried = np.full((1, 3), 10.0)  # unlike anything
         self._held: list[tuple[Array, int, Held]] = []  # treatment, cost in samples, tile
         self._samples = 0
 

@@ -26,11 +26,14 @@ _PLACED = {
     "command",
 }  # fmt: skip
 _JUDGED = {
-    *KEYS, "energy_removed_pct", "balanced", "signal_preserved_by_zone", "leakage",
-    "traces_assessed", "gathers_assessed", "worst_gathers", "bad_gathers", "flagged_gathers",
+    *KEYS, "energy_removed_pct", "energy_added_pct", "balanced", "signal_preserved_by_zone",
+    "leakage", "traces_assessed", "gathers_assessed", "worst_gathers", "bad_gathers",
+    "flagged_gathers",
 }  # fmt: skip
 _RANGES = {"range", "band", "traces_per_gather", "design_window"}  # keys, or words in them
-_LEAKAGE_SCALE = "chance gives 0.05 to 0.2, a scaled copy 1"
+_BY_CHANCE = 0.2  # the most leakage
+_LEAKAGE_SCALE = f"chance gives 0.05 to {_BY_CHANCE}, a scaled copy 1"
+_LONGEST_NUMBER = 1e7  # beyond which an amplitude is easier to read with an exponent
 
 
 def as_text(report: Mapping[str, Any]) -> str:
@@ -69,7 +72,9 @@ def _step(step: Mapping[str, Any], gathers: int) -> Iterator[str]:
     if found := list(entries({k: v for k, v in others.items() if v != []})):
         yield from ("", "Findings", *found)
     if step["parameters"]:
-        chosen = {k: "from the data" if v is None else v for k, v in step["parameters"].items()}
+        # With no limit given there is none, or else the one that was chosen is a finding.
+        given = {k: v for k, v in step["parameters"].items() if (k, v) != ("max_attenuation", None)}
+        chosen = {k: "from the data" if v is None else v for k, v in given.items()}
         yield from ("", "Parameters", *entries(chosen))
 
 
@@ -86,15 +91,23 @@ def _figures(step: Mapping[str, Any]) -> Iterator[str]:
         label, unit = _label(key)
         if any(column[key] is not None for column in shown.values()):
             values = [column[key] for column in shown.values()]
-            cells = ["unknown   " if x is None else f"{x:.1f} {unit:2}" for x in values]
+            cells = ["unknown   " if x is None else f"{_figure(x, key)} {unit:2}" for x in values]
             yield (f"  {label}".ljust(_LABEL) + "".join(f"{cell:>18}" for cell in cells)).rstrip()
+    if (added := step.get("energy_added_pct", 0)) >= 1:
+        yield "  energy added".ljust(_LABEL) + f"{added:15.1f} %"
     if step["leakage"] is not None:
         yield from entries({"leakage": f"{step['leakage']:.2f} ({_LEAKAGE_SCALE})"})
     for note in filter(None, [step["null_reason"], *step.get("notes", [])]):
         yield from _wrap(note, "  Note: ")
     zones = step.get("signal_preserved_by_zone", {})
-    if where := list(entries({k: x and round(x) for k, x in zones.items()})):
+    where = list(entries({k: x and round(x) for k, x in zones.items()}))
+    if where and step["energy_removed_pct"]:
         yield from ("", "Signal preserved, by where it lies", *where)
+
+
+def _figure(value: float, key: str) -> str:
+    little = key == "energy_removed_pct" and 0 < value < 0.05  # which is not nothing
+    return "< 0.1" if little else f"{round(value, 1) + 0.0:.1f}"
 
 
 def _gathers(step: Mapping[str, Any], gathers: int) -> Iterator[str]:
@@ -104,7 +117,8 @@ def _gathers(step: Mapping[str, Any], gathers: int) -> Iterator[str]:
             yield from _wrap(row["flag"], f"  {row['name']} ".ljust(_LABEL + 2))
         if more := step["bad_gathers"] - len(flagged):
             yield f"  and {more} more, which --gather-table lists"
-    if len(leakiest := step["worst_gathers"]) > 1:
+    leakiest = [row for row in step["worst_gathers"] if row["leakage"] > _BY_CHANCE]
+    if leakiest and len(step["worst_gathers"]) > 1:
         rows = [
             {
                 "gather": row.get("name", row["gather"]),
@@ -160,6 +174,8 @@ def _text(value: Any, key: str = "") -> str:
         return ", ".join(map(_text, value)) or "none"
     if isinstance(value, bool):
         return "yes" if value else "no"
+    if isinstance(value, float) and abs(value) >= _LONGEST_NUMBER:
+        return f"{value:.4g}"
     return "n/a" if value is None else shell_text(value)
 
 

@@ -1,27 +1,28 @@
-"""The swell, bursts, spikes and bad channels that a filter removed.
+"""A gather's swell, bursts, spikes and bad channels, and how much of them a filter left.
 
 They lie above the floor of random noise that the noise estimate measures, and would otherwise
-count as lost signal. A loud event may be signal too, so two things must hold: it far exceeds the
-neighbouring traces at its time and frequency, and the filter took it.
+count as signal. They are found in the input alone, so that no filter can change its SNR, or earn
+credit for taking a loud event.
 """
 
 import numpy as np
-from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from seisproc.arrays import Array
-from seisproc.transforms.patches import Frames, even_fast_length, power
-from seisproc.transforms.smoothing import lateral_median
+from seisproc.estimators.erratic.remove import remove_erratic
+from seisproc.estimators.frequency import dominant_frequency
+from seisproc.estimators.noise.estimate import can_analyse
+from seisproc.qc.cells import CELL, cell_sums
 
-_PERIODS, _BINS, _TRACES = 4, 5, 21  # of a frame, of a band, and of the median
-_EXCESS = 5.0  # in power, which Gaussian noise reaches in under one band of a thousand
+
+def erratic_part(data: Array, live: Array) -> Array:
+    if not can_analyse(live):
+        return np.zeros_like(data)
+    period = 1 / dominant_frequency(data, live, coherent=True)
+    return data - remove_erratic(data, live, period).cleaned
 
 
-def erratic_part(data: Array, removed: Array, period: float) -> Array:
-    """Of what was `removed` from the data."""
-    frames = Frames(data.shape[1], even_fast_length(min(max(_PERIODS * period, 48), data.shape[1])))
-    alive, part = data.any(axis=1), np.zeros_like(data)
-    own = uniform_filter1d(power(frames.spectra(data[alive])), _BINS, axis=2)
-    # A burst's flanks are a part of it.
-    erratic = maximum_filter1d(own > _EXCESS * lateral_median(own, _TRACES), 3, axis=2)
-    part[alive] = frames.traces(frames.spectra(removed[alive]) * erratic)
-    return part * (data != 0)
+def part_left(erratic: Array, data: Array, output: Array) -> Array:
+    """Of the erratic noise e: in each cell, the share Σx̂e / Σye of it."""
+    before, after = cell_sums(data, erratic), cell_sums(output, erratic)
+    shares = (after / np.where(before, before, np.inf)).clip(0, 1).astype(np.float32)
+    return erratic * shares.take(np.arange(data.shape[1]) // CELL, axis=1, mode="clip")

@@ -12,6 +12,7 @@ from seisproc.methods.base import Method, Target
 from seisproc.qc.cells import cell_counts, cell_sums
 from seisproc.qc.figures import Energies, dot
 from seisproc.qc.sampling import tried_traces
+from seisproc.qc.trial.erratic import part_left
 from seisproc.qc.trial.noise import STEP, NoiseTrial
 from seisproc.qc.trial.other_tool import judge_other_tool
 from seisproc.qc.trial.outcome import Trial, Unknown
@@ -57,7 +58,7 @@ def _specimen(method: Method, gather: Gather, output: Array) -> Specimen:
     data, ranks = gather.data * gather.live, None
     if not method.context.stacked:
         ranks = remoteness(gather.offsets, cell_sums(data, data), cell_counts(gather.live))
-    if (count := tried_traces(method, *data.shape)) < len(data):
+    if (count := tried_traces(method, *data.shape, gather.offsets)) < len(data):
         alive = np.flatnonzero(gather.live.any(axis=1))
         place = (0.5 + _GOLDEN * (gather.numbers[0] - 1)) % 1
         first = alive[int(place * max(len(alive) - count, 0))]
@@ -71,8 +72,9 @@ def _in_random_noise(specimen: Specimen, sums: Array) -> Trial:
     """`sums` are those of the known reflections, as shares of their energy."""
     if (noise := specimen.draw_noise()) is None:
         return specimen.outcome(sums, None, None, Unknown.FEW)
-    steady, erratic = specimen.data - specimen.erratic, specimen.erratic
-    trial = NoiseTrial(steady, specimen.output, noise, specimen.change(STEP * noise) / STEP)
+    erratic, passed = specimen.erratic, specimen.change(STEP * noise) / STEP
+    left = part_left(erratic, specimen.data, specimen.output)
+    trial = NoiseTrial(specimen.data - erratic, specimen.output - left, noise, passed)
     plain, weights, kept = trial.energies(1.0), specimen.weights, float(sums[0].sum())
     balanced = trial.energies_keeping(kept, weights)
     # A section has no ground roll, so its coherent events can speak for themselves.
@@ -81,17 +83,21 @@ def _in_random_noise(specimen: Specimen, sums: Array) -> Trial:
         gap = abs(own_sums[0].sum() - kept)
         sums = sums + (own_sums - sums) * min(_OWN_WEIGHT, _MOST_OWN / (gap + 1e-9))
         balanced = own.keeping(float(sums[0].sum()))
-    balanced = balanced and replace(balanced, noise=balanced.noise + dot(erratic, erratic, weights))
+    balanced = balanced and balanced + _erratic_energies(erratic, left, weights)
     if (
         plain
         and plain.error + dot(erratic, erratic) > plain.noise
         and _few_samples_decide(specimen)
     ):
         return specimen.outcome(sums, None, balanced, Unknown.LOUD)
-    plain = plain and replace(plain, noise=plain.noise + dot(erratic, erratic))
+    plain = plain and plain + _erratic_energies(erratic, left, 1.0)
     if not (plain and balanced):
         return specimen.outcome(sums, plain, balanced, Unknown.UNRELATED)
     return specimen.outcome(sums, plain, balanced, None)
+
+
+def _erratic_energies(erratic: Array, left: Array, weights: Array | float) -> Energies:
+    return Energies(noise=dot(erratic, erratic, weights), error=dot(left, left, weights))
 
 
 def _few_samples_decide(specimen: Specimen) -> bool:

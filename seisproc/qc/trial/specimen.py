@@ -6,7 +6,6 @@ from functools import cached_property
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.estimators.frequency import dominant_frequency
 from seisproc.estimators.noise.estimate import Analysis, analyse, can_analyse
 from seisproc.geometry.gather import Gather
 from seisproc.methods.base import OUTPUT, Method, Target
@@ -45,11 +44,7 @@ class Specimen:
 
     @cached_property
     def erratic(self) -> Array:
-        """The part of the data that was removed as erratic noise."""
-        if not can_analyse(self.live):
-            return np.zeros_like(self.data)
-        period = 1 / dominant_frequency(self.data, self.live, coherent=True)
-        return erratic_part(self.data, self.data - self.output, period)
+        return erratic_part(self.data, self.live)
 
     @cached_property
     def analysis(self) -> Analysis | None:
