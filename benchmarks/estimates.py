@@ -17,9 +17,12 @@ from scipy.ndimage import uniform_filter1d
 
 import seisproc
 from benchmarks.common import hardware, read, run, synthetic_file, table
+from seisproc.parameters.reading import Reading
 from seisproc.qc.figures import KEYS
 from seisproc.segy.layout import Overrides
 from seisproc.segy.reader import open_file
+from seisproc.tasks.compare import compare
+from seisproc.tasks.job import Wanted
 from seisproc.tasks.names import labelled
 from seisproc.tasks.synth import write_synthetic
 
@@ -34,10 +37,11 @@ HUM = [("hum", {"snr": snr}) for snr in (-15, -8, 0)]
 SHOTS = [(model, {"snr": snr}) for model, snr in product(("shot", "land"), (-15, -8, 0))]
 ROLL, PLAIN = ("rtfpf", {"ground_roll": True}), ("rtfpf", {"method": "plain", "window": 11})
 SURELET, RTFPF, FXDECON, FKFILTER = ((c, {}) for c in ("surelet", "rtfpf", "fxdecon", "fkfilter"))
+STEADY = "surelet", {"keep_erratic": True}
 MODELLED = [
     *((each, RANDOM, "-3 to 10 dB") for each in (SURELET, RTFPF, FXDECON, PLAIN)),
     (SURELET, WEAK, "-10 dB"),
-    (SURELET, ERRATIC, "Erratic, -12 and -6 dB"),
+    *((each, ERRATIC, "Erratic, -12 and -6 dB") for each in (SURELET, STEADY, FXDECON)),
     (("humfilter", {}), HUM, "-15 to 0 dB"),
     *((each, SHOTS, "Shots, -15 to 0 dB") for each in (ROLL, FKFILTER)),
 ]
@@ -93,21 +97,29 @@ def added_reflections(data, dt):
     return 2 * events * level * (data != 0), level
 
 
-def raw_shots(names):
+def raw_shots(folder, names):
     for command, given in SURELET, RTFPF, FXDECON, ROLL:
-        function, pairs = getattr(seisproc, command), []
+        found = []
         for name in names:
             data, dt = read(name), open_file(name, Overrides()).layout.dt
             events, level = added_reflections(data, dt)
-            alone = seisproc.with_report(function, data, dt, **given)
-            passed = function(data + events, dt, **given) - alone.output
+            output = folder / f"out{Path(name).suffix}"
+            output.unlink(missing_ok=True)
+            reports = [seisproc.process_file(command, name, output, **given)]
+            reports.append(compare(name, str(output), Reading(), Wanted(), None))
+            passed = getattr(seisproc, command)(data + events, dt, **given) - read(output)
             kept = np.vdot(passed, events / level**2) / np.vdot(events, events / level**2)
-            pairs.append([alone.report["balanced"]["signal_preserved_pct"], 100 * kept])
-        reported, shown = np.transpose(pairs)
-        off = np.abs(reported - shown)
-        sizes = (f"{x:.0f}" for x in (np.percentile(off, 90), off.max()))
-        median, likeness = np.median(reported - shown), np.corrcoef(reported, shown)[0, 1]
-        yield label(command, given), len(names), f"{median:+.0f}", *sizes, f"{likeness:.2f}"
+            found.append([100 * kept, *(r["balanced"]["signal_preserved_pct"] for r in reports)])
+        shown, reported, compared = np.array(found, float).T
+        yield label(command, given), *agreement(reported, shown)
+        yield "The same, by `compare`", *agreement(compared, shown)
+
+
+def agreement(reported, shown):
+    known = np.isfinite(reported)
+    off, likeness = (reported - shown)[known], np.corrcoef(reported[known], shown[known])[0, 1]
+    sizes = (f"{x:.0f}" for x in np.percentile(np.abs(off), [90, 100]))
+    return len(off), f"{np.median(off):+.0f}", *sizes, f"{likeness:.2f}"
 
 
 def cost(folder):
@@ -137,6 +149,7 @@ if __name__ == "__main__":
         table("Estimate minus truth", ("Filter", "Input", "Cases", *figures), rows)
         if raw := [name for name in sys.argv[1:] if name not in answered]:
             header = "Filter", "Records", "Median", "Nine in ten within", "Worst", "Correlation"
-            table("Signal preserved, less that of added reflections", header, raw_shots(raw))
+            rows = raw_shots(Path(scratch), raw)
+            table("Signal preserved, less that of added reflections", header, rows)
         header = "Gathers of 256 by 1000", "No QC, s", "With the report, s", "Added"
         table(f"`surelet`, CPU time ({hardware()})", header, cost(Path(scratch)))

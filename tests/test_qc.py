@@ -81,6 +81,7 @@ def test_a_result_that_got_worse_is_a_warning():
         *HARMFUL, files.write("in.sgy", make("folded", traces=32, snr=20).data), "o.sgy"
     )
     assert any("worse than the input" in text for text in figures["warnings"])
+    assert figures["verdict"].startswith("SNR fell")
 
 
 def test_leakage_is_one_for_a_scaled_copy_and_small_for_unrelated_noise():
@@ -155,7 +156,7 @@ def test_the_text_report_fits_a_mail_and_its_command_repeats_the_run():
     text, first = Path("out.sgy.qc.txt").read_text(encoding="utf-8"), Path("out.sgy").read_bytes()
     assert all(len(line) <= 80 or name in line for line in text.splitlines())
     assert text.count(name) == 3 and text.index("SNR went") < text.index("WARNING")
-    assert "n/a" not in text and "chance gives" in text
+    assert "n/a" not in text and "chance gives" in text and "max attenuation" not in text
     Path("out.sgy").unlink()
     run(*shlex.split(text.partition("To repeat it")[2].replace("\\\n", ""))[1:])
     assert Path("out.sgy").read_bytes() == first

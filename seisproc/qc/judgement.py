@@ -129,14 +129,14 @@ class Judgement:
         balanced, flagged = self.figures["balanced"], self.figures["bad_gathers"]
         before, after, kept, _ = (balanced[key] for key in KEYS)
         verdict = f"{balanced['energy_removed_pct']:.3g}% of the energy was removed"
-        if before is not None and after is not None:
+        if advice.smeared(self.figures):
+            verdict = f"The filter added {self.figures['energy_added_pct']:.0f}% to the energy"
+        elif before is not None and after is not None:
             moved = "fell" if advice.fall(balanced) else "went"
             verdict = f"SNR {moved} from {before:.1f} to {after:.1f} dB"
         if kept is not None:
             verdict += f", with {kept:.0f}% of the signal kept"
         verdict += " (balanced)." if self._exact or kept is None else " (balanced, estimated)."
-        if advice.smeared(self.figures):
-            verdict += " The output is louder than the input in places."
         if flagged and len(self.gathers) > 1:
             verdict += f" Flagged: {flagged} of {len(self.gathers)} gathers."
         return verdict

@@ -15,6 +15,7 @@ from seisproc.qc.losses import Losses
 Held = TypeVar("Held")
 
 ALIKE = 0.1  # of the input's energy: tiles whose losses differ by less were treated alike
+_CHANGED = 2.5 * ALIKE  # as much as any change at all counts for
 
 _SHARE = 1 / 100  # of a large file; a trial costs about three runs of the filter
 _LEAST_SAMPLES = 3 << 17  # that are tried in all, if the file has them
@@ -73,7 +74,7 @@ def treatment(losses: Losses | Array) -> Array:
     """
     names = "balanced_removed", "coherent_removed"
     values = [getattr(losses, n) if isinstance(losses, Losses) else losses[n] for n in names]
-    return np.stack([*values, values[0] > 0], axis=-1).astype(float)
+    return np.stack([*values, _CHANGED * (values[0] > 0)], axis=-1).astype(float)
 
 
 def unlikeness(first: Array, second: Array) -> Array:

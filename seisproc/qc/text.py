@@ -31,6 +31,8 @@ _JUDGED = {
     "flagged_gathers",
 }  # fmt: skip
 _RANGES = {"range", "band", "traces_per_gather", "design_window"}  # keys, or words in them
+# Options that are off unless given. A limit that a method sets for itself is among its findings.
+_LIMITS = {"max_attenuation", "agc", "band", "design_window"}
 _BY_CHANCE = 0.2  # the most leakage
 _LEAKAGE_SCALE = f"chance gives 0.05 to {_BY_CHANCE}, a scaled copy 1"
 _LONGEST_NUMBER = 1e7  # beyond which an amplitude is easier to read with an exponent
@@ -72,8 +74,7 @@ def _step(step: Mapping[str, Any], gathers: int) -> Iterator[str]:
     if found := list(entries({k: v for k, v in others.items() if v != []})):
         yield from ("", "Findings", *found)
     if step["parameters"]:
-        # With no limit given there is none, or else the one that was chosen is a finding.
-        given = {k: v for k, v in step["parameters"].items() if (k, v) != ("max_attenuation", None)}
+        given = {k: v for k, v in step["parameters"].items() if v is not None or k not in _LIMITS}
         chosen = {k: "from the data" if v is None else v for k, v in given.items()}
         yield from ("", "Parameters", *entries(chosen))
 
