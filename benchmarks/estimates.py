@@ -9,6 +9,7 @@ shot of at least 3 s, and is judged against reflections that are added to it her
 import resource
 import sys
 import tempfile
+import warnings
 from itertools import product
 from pathlib import Path
 
@@ -19,6 +20,7 @@ import seisproc
 from benchmarks.common import hardware, read, run, synthetic_file, table
 from seisproc.parameters.reading import Reading
 from seisproc.qc.figures import KEYS
+from seisproc.qc.scores import exact_scores
 from seisproc.segy.layout import Overrides
 from seisproc.segy.reader import open_file
 from seisproc.tasks.compare import compare
@@ -53,11 +55,15 @@ def label(command, given):
 
 
 def errors(folder, source, clean, command, given):
-    """Estimate minus truth: three balanced figures, and signal preserved at true amplitudes."""
     guess, truth = (
         seisproc.process_file(command, source, folder / "out.sgy", reference=answer, **given)
         for answer in (None, clean)
     )
+    return difference(guess, truth)
+
+
+def difference(guess, truth):
+    """Of two reports: three balanced figures, and signal preserved at true amplitudes."""
     guess, truth = ([*map(r["balanced"].get, KEYS[:3]), r[KEYS[2]]] for r in (guess, truth))
     return np.array(guess, float) - np.array(truth, float)
 
@@ -78,6 +84,24 @@ def modelled(folder, answered):
     for method in (ROLL, FKFILTER) if answered else ():
         found = [errors(folder, name, labelled(name, "clean"), *method) for name in answered]
         yield label(*method), "The records given", len(found), *spans(found)
+    for method in (SURELET, RTFPF, FXDECON) if answered else ():
+        found = [in_random_noise(labelled(name, "clean"), *method) for name in answered]
+        yield label(*method), "Their answers, in noise", len(found), *spans(found)
+
+
+def median_rms(data, dt):
+    """Of the median trace at each time, over 0.4 s."""
+    power = uniform_filter1d(data**2, round(0.4 / dt), axis=1).clip(0)
+    return np.sqrt(np.median(power, axis=0)) + 1e-9 * np.abs(data).max()
+
+
+def in_random_noise(name, command, given):
+    """The errors on a noise-free shot, with white noise as strong as its median trace."""
+    clean, dt = read(name), open_file(name, Overrides()).layout.dt
+    noisy = clean + median_rms(clean, dt) * np.random.default_rng(0).normal(size=clean.shape)
+    result = seisproc.with_report(getattr(seisproc, command), noisy, dt, **given)
+    exact = exact_scores(clean, noisy, result.output, noisy != 0, None)
+    return difference(result.report, exact.plain.figures() | {"balanced": exact.balanced.figures()})
 
 
 def added_reflections(data, dt):
@@ -85,8 +109,7 @@ def added_reflections(data, dt):
 
     They curve away from the trace that is loud first, and have statics of 1.3 ms.
     """
-    power = uniform_filter1d(data**2, round(0.4 / dt), axis=1).clip(0)
-    level = np.sqrt(np.median(power, axis=0)) + 1e-9 * np.abs(data).max()
+    level = median_rms(data, dt)
     onsets = (np.cumsum(data**2, axis=1) > 0.05 * (data**2).sum(axis=1, keepdims=True)).argmax(1)
     away = np.abs(np.arange(len(data)) - uniform_filter1d(onsets * 1.0, 9).argmin())[:, None]
     times = np.arange(data.shape[1]) * dt - np.random.default_rng(0).normal(0, 1.3e-3, away.shape)
@@ -123,7 +146,7 @@ def agreement(reported, shown):
 
 
 def cost(folder):
-    """The least CPU time of three runs, with the report and with no QC at all."""
+    """The median CPU time of five runs, with the report and with no QC at all."""
 
     def seconds(*words):
         before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
@@ -132,11 +155,12 @@ def cost(folder):
 
     for gathers in 1, 100:
         source, _ = synthetic_file(folder, "folded", gathers, traces=256, samples=1000)
-        full, bare = np.min([[seconds(), seconds("--no-report")] for _ in range(3)], axis=0)
+        full, bare = np.median([[seconds(), seconds("--no-report")] for _ in range(5)], axis=0)
         yield gathers, float(bare), float(full), f"{100 * (full / bare - 1):.0f}%"
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", UserWarning)  # what the filters say of single records
     answered = [name for name in sys.argv[1:] if Path(labelled(name, "clean")).exists()]
     with tempfile.TemporaryDirectory() as scratch:
         figures = (

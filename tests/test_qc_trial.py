@@ -70,6 +70,16 @@ def test_events_under_large_statics_are_seen_to_be_lost():
     assert trial.scores.preserved == pytest.approx(kept, abs=0.06)
 
 
+def test_a_shots_own_events_show_a_loss_that_the_added_ones_escape():
+    data, offsets = (layers() + noise(48, 640)).astype("f4"), np.arange(48.0)
+    own = (0.15 * layers()).astype("f4")
+
+    def spares_the_new(traces):
+        return traces - own * np.vdot(traces, own) / np.vdot(data, own)
+
+    assert 0.85 < tried(spares_the_new, data, offsets).scores.preserved < 0.95
+
+
 def test_erratic_noise_counts_in_the_input_whatever_the_filter_and_in_the_output_if_left():
     clean, bursts = layers(), np.zeros((48, 640))
     bursts[5::9, 200:330] = 6 * noise(5, 130, seed=2)

@@ -43,7 +43,7 @@ class Audit:
             self._reserve.note_tried(done.losses)
         elif self._check is Check.TRIAL:
             shape = tile.traces.samples.shape
-            cost = tried_traces(self._method, *shape, info["offset"]) * shape[1]
+            cost = tried_traces(self._method, *shape, offsets=info["offset"]) * shape[1]
             self._reserve.offer(done.losses, cost, lambda: (row, detached(tile)))
 
     def standing_out(self) -> list[tuple[int, Tile]]:

@@ -24,7 +24,7 @@ _FEWEST_TRACES = 16
 _MOST_SAMPLED, _MOST_UNLIKE = 32, 6  # tiles
 
 
-def tried_traces(method: Method, traces: int, samples: int, offsets: Array | None = None) -> int:
+def tried_traces(method: Method, traces: int, samples: int, *, offsets: Array | None = None) -> int:
     """How many of a tile's traces are tried. A part can speak for a section, but not for a shot."""
     shot = offsets is not None and np.ptp(offsets) > 0 and not method.context.stacked
     if shot or method.target is Target.SLOW_WAVES or traces * samples <= 2 * _PART_SAMPLES:
@@ -59,7 +59,7 @@ class Sampler:
 
     def _planned(self, traces: int, offsets: Array | None) -> list[int]:
         """The numbers of the traces whose tiles are tried, if all are as large as the first."""
-        tried = tried_traces(self._method, traces, self._samples, offsets)
+        tried = tried_traces(self._method, traces, self._samples, offsets=offsets)
         if not self._total:  # ever more rarely
             return [1, *(int(tried / _SHARE * 2**n) for n in range(_MOST_SAMPLED // 2))]
         fitting = _budget(self._total * self._samples) // (tried * self._samples)

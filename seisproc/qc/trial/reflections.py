@@ -31,6 +31,7 @@ class Reflections:
     sets: list[Array]  # each to be added to the gather by itself
     level: Array  # (1, samples): the median trace's RMS, which their amplitudes follow
     large_statics: bool
+    steep: float  # the share of the gather's own events that have other dips
 
 
 def known_reflections(
@@ -53,7 +54,7 @@ def known_reflections(
         steep = _wavelets(_crossing_times(like, starts, rng) % samples, like, data, rng)
         events = np.sqrt(1 - crossing) * gentle + np.sqrt(crossing) * steep
         sets.append((events * scale).astype(np.float32))
-    return Reflections(sets, level, bool(like.shifts.any()))
+    return Reflections(sets, level, bool(like.shifts.any()), like.crossing)
 
 
 def _after_first_arrivals(data: Array, levels: Levels) -> Array:

@@ -21,9 +21,10 @@ from seisproc.qc.trial.specimen import Specimen, filtered, share_kept
 from seisproc.qc.zones import remoteness
 
 _GOLDEN = 0.618  # steps of this size spread the parts that are tried over the tiles' width
-# The share of a section's own events in its signal preserved, and the most that they may move
+# The share of a gather's own events in its signal preserved, and the most that they may move
 # it. Set on the models of benchmarks/estimates.py.
 _OWN_WEIGHT, _MOST_OWN = 0.7, 0.07
+_ALL_SLOW_WAVES = 0.3  # the share of steep events on field shots that ground roll dominates
 _LOUDEST = 0.03  # of the cells. On a raw shot they hold most of the energy, and on a stack not
 
 
@@ -35,7 +36,7 @@ def run_trial(method: Method, gather: Gather, output: Array) -> Trial:
             return Trial(0, unknown=Unknown.FEW)
         if method.target is Target.UNKNOWN and not specimen.unchanged:
             return judge_other_tool(specimen)
-        sums, large_statics = try_reflections(specimen)
+        sums, large_statics, steep = try_reflections(specimen)
         if (kept := share_kept(sums)) is None:
             return Trial(0, unknown=Unknown.FEW)
         if method.target is Target.SLOW_WAVES:
@@ -47,7 +48,7 @@ def run_trial(method: Method, gather: Gather, output: Array) -> Trial:
         elif large_statics:
             trial = specimen.outcome(sums, None, None, Unknown.STATICS)
         else:
-            trial = _in_random_noise(specimen, sums / sums[1].sum())
+            trial = _in_random_noise(specimen, sums / sums[1].sum(), steep)
         return replace(trial, large_statics=large_statics)
     except (SeisprocError, FloatingPointError):  # the run itself has succeeded
         return Trial(0, unknown=Unknown.UNSTABLE)
@@ -58,7 +59,7 @@ def _specimen(method: Method, gather: Gather, output: Array) -> Specimen:
     data, ranks = gather.data * gather.live, None
     if not method.context.stacked:
         ranks = remoteness(gather.offsets, cell_sums(data, data), cell_counts(gather.live))
-    if (count := tried_traces(method, *data.shape, gather.offsets)) < len(data):
+    if (count := tried_traces(method, *data.shape, offsets=gather.offsets)) < len(data):
         alive = np.flatnonzero(gather.live.any(axis=1))
         place = (0.5 + _GOLDEN * (gather.numbers[0] - 1)) % 1
         first = alive[int(place * max(len(alive) - count, 0))]
@@ -68,7 +69,7 @@ def _specimen(method: Method, gather: Gather, output: Array) -> Specimen:
     return Specimen(method, gather, output, ranks)
 
 
-def _in_random_noise(specimen: Specimen, sums: Array) -> Trial:
+def _in_random_noise(specimen: Specimen, sums: Array, steep: float) -> Trial:
     """`sums` are those of the known reflections, as shares of their energy."""
     if (noise := specimen.draw_noise()) is None:
         return specimen.outcome(sums, None, None, Unknown.FEW)
@@ -76,13 +77,16 @@ def _in_random_noise(specimen: Specimen, sums: Array) -> Trial:
     left = part_left(erratic, specimen.data, specimen.output)
     trial = NoiseTrial(specimen.data - erratic, specimen.output - left, noise, passed)
     plain, weights, kept = trial.energies(1.0), specimen.weights, float(sums[0].sum())
-    balanced = trial.energies_keeping(kept, weights)
-    # A section has no ground roll, so its coherent events can speak for themselves.
-    if specimen.ranks is None and (own := trial.energies(weights)):
+    section, own = specimen.ranks is None, trial.energies(weights)
+    if own:
         own_sums = trial.own_sums() * weights / own.signal
-        gap = abs(own_sums[0].sum() - kept)
-        sums = sums + (own_sums - sums) * min(_OWN_WEIGHT, _MOST_OWN / (gap + 1e-9))
-        balanced = own.keeping(float(sums[0].sum()))
+        gap = float(own_sums[0].sum()) - kept
+        # A section's coherent events are its signal. A shot's may be slow waves, as far as they
+        # are steep, and those that were kept are no credit.
+        say = 1.0 if section else max(1 - steep / _ALL_SLOW_WAVES, 0) * (gap < 0)
+        sums = sums + (own_sums - sums) * min(say * _OWN_WEIGHT, _MOST_OWN / (abs(gap) + 1e-9))
+        kept = float(sums[0].sum())
+    balanced = own.keeping(kept) if own and section else trial.energies_keeping(kept, weights)
     balanced = balanced and balanced + _erratic_energies(erratic, left, weights)
     if (
         plain

@@ -1,5 +1,7 @@
 """What a filter F keeps of signal: F(y + s) - F(y), projected on known reflections s."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from seisproc.arrays import Array
@@ -12,10 +14,15 @@ _WILD = 1.0  # how far the share kept in one cell may lie from the mean, and cou
 _WEAKEST_SIGNAL = 0.1  # of the energy, as far as the bound on its loss goes
 
 
-def try_reflections(specimen: Specimen) -> tuple[Array, bool]:
-    """((2, traces, cells) of balanced Σx̂x and Σx², whether the gather has large statics)."""
+class Passage(NamedTuple):
+    sums: Array  # (2, traces, cells) of balanced Σx̂x and Σx²
+    large_statics: bool = False  # this and the next describe the gather, as in `Reflections`
+    steep: float = 0.0
+
+
+def try_reflections(specimen: Specimen) -> Passage:
     if specimen.unchanged:
-        return np.stack([specimen.levels.counts * 1.0] * 2), False
+        return Passage(np.stack([specimen.levels.counts * 1.0] * 2))
     setting, levels = specimen.setting, specimen.levels
     known = known_reflections(specimen.data, specimen.live, levels, specimen.rng, setting)
     kept, added = np.sum(
@@ -27,7 +34,7 @@ def try_reflections(specimen: Specimen) -> tuple[Array, bool]:
     share = dot(removed, removed, specimen.weights) / specimen.energy
     most = np.sqrt(share / _WEAKEST_SIGNAL) * added.sum()
     lost *= most / max(abs(lost.sum()), most, 1e-30)
-    return np.stack([added - lost, added]), known.large_statics
+    return Passage(np.stack([added - lost, added]), known.large_statics, known.steep)
 
 
 def _projection(reflections: Array, change: Array) -> tuple[Array, Array]:
