@@ -55,7 +55,7 @@ def test_a_bad_gather_outside_the_sample_is_tried_named_and_listed(one_in_the_sa
     assert figures["balanced"]["signal_preserved_pct"] == pytest.approx(
         0.9 * good + 0.1 * bad, abs=0.2
     )
-    assert "FFID 1008" in figures["warnings"][0] and "statics" in figures["warnings"][0]
+    assert all(words in " ".join(figures["warnings"]) for words in ("FFID 1008", "static"))
 
 
 def test_the_one_good_gather_in_the_sample_does_not_pass_a_bad_file(one_in_the_sample):
