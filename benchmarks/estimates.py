@@ -9,6 +9,7 @@ shot of at least 3 s, and is judged against reflections that are added to it her
 import resource
 import sys
 import tempfile
+import warnings
 from itertools import product
 from pathlib import Path
 
@@ -17,9 +18,13 @@ from scipy.ndimage import uniform_filter1d
 
 import seisproc
 from benchmarks.common import hardware, read, run, synthetic_file, table
+from seisproc.parameters.reading import Reading
 from seisproc.qc.figures import KEYS
+from seisproc.qc.scores import exact_scores
 from seisproc.segy.layout import Overrides
 from seisproc.segy.reader import open_file
+from seisproc.tasks.compare import compare
+from seisproc.tasks.job import Wanted
 from seisproc.tasks.names import labelled
 from seisproc.tasks.synth import write_synthetic
 
@@ -34,10 +39,11 @@ HUM = [("hum", {"snr": snr}) for snr in (-15, -8, 0)]
 SHOTS = [(model, {"snr": snr}) for model, snr in product(("shot", "land"), (-15, -8, 0))]
 ROLL, PLAIN = ("rtfpf", {"ground_roll": True}), ("rtfpf", {"method": "plain", "window": 11})
 SURELET, RTFPF, FXDECON, FKFILTER = ((c, {}) for c in ("surelet", "rtfpf", "fxdecon", "fkfilter"))
+STEADY = "surelet", {"keep_erratic": True}
 MODELLED = [
     *((each, RANDOM, "-3 to 10 dB") for each in (SURELET, RTFPF, FXDECON, PLAIN)),
     (SURELET, WEAK, "-10 dB"),
-    (SURELET, ERRATIC, "Erratic, -12 and -6 dB"),
+    *((each, ERRATIC, "Erratic, -12 and -6 dB") for each in (SURELET, STEADY, FXDECON)),
     (("humfilter", {}), HUM, "-15 to 0 dB"),
     *((each, SHOTS, "Shots, -15 to 0 dB") for each in (ROLL, FKFILTER)),
 ]
@@ -49,11 +55,15 @@ def label(command, given):
 
 
 def errors(folder, source, clean, command, given):
-    """Estimate minus truth: three balanced figures, and signal preserved at true amplitudes."""
     guess, truth = (
         seisproc.process_file(command, source, folder / "out.sgy", reference=answer, **given)
         for answer in (None, clean)
     )
+    return difference(guess, truth)
+
+
+def difference(guess, truth):
+    """Of two reports: three balanced figures, and signal preserved at true amplitudes."""
     guess, truth = ([*map(r["balanced"].get, KEYS[:3]), r[KEYS[2]]] for r in (guess, truth))
     return np.array(guess, float) - np.array(truth, float)
 
@@ -74,6 +84,24 @@ def modelled(folder, answered):
     for method in (ROLL, FKFILTER) if answered else ():
         found = [errors(folder, name, labelled(name, "clean"), *method) for name in answered]
         yield label(*method), "The records given", len(found), *spans(found)
+    for method in (SURELET, RTFPF, FXDECON) if answered else ():
+        found = [in_random_noise(labelled(name, "clean"), *method) for name in answered]
+        yield label(*method), "Their answers, in noise", len(found), *spans(found)
+
+
+def median_rms(data, dt):
+    """Of the median trace at each time, over 0.4 s."""
+    power = uniform_filter1d(data**2, round(0.4 / dt), axis=1).clip(0)
+    return np.sqrt(np.median(power, axis=0)) + 1e-9 * np.abs(data).max()
+
+
+def in_random_noise(name, command, given):
+    """The errors on a noise-free shot, with white noise as strong as its median trace."""
+    clean, dt = read(name), open_file(name, Overrides()).layout.dt
+    noisy = clean + median_rms(clean, dt) * np.random.default_rng(0).normal(size=clean.shape)
+    result = seisproc.with_report(getattr(seisproc, command), noisy, dt, **given)
+    exact = exact_scores(clean, noisy, result.output, noisy != 0, None)
+    return difference(result.report, exact.plain.figures() | {"balanced": exact.balanced.figures()})
 
 
 def added_reflections(data, dt):
@@ -81,8 +109,7 @@ def added_reflections(data, dt):
 
     They curve away from the trace that is loud first, and have statics of 1.3 ms.
     """
-    power = uniform_filter1d(data**2, round(0.4 / dt), axis=1).clip(0)
-    level = np.sqrt(np.median(power, axis=0)) + 1e-9 * np.abs(data).max()
+    level = median_rms(data, dt)
     onsets = (np.cumsum(data**2, axis=1) > 0.05 * (data**2).sum(axis=1, keepdims=True)).argmax(1)
     away = np.abs(np.arange(len(data)) - uniform_filter1d(onsets * 1.0, 9).argmin())[:, None]
     times = np.arange(data.shape[1]) * dt - np.random.default_rng(0).normal(0, 1.3e-3, away.shape)
@@ -93,25 +120,33 @@ def added_reflections(data, dt):
     return 2 * events * level * (data != 0), level
 
 
-def raw_shots(names):
+def raw_shots(folder, names):
     for command, given in SURELET, RTFPF, FXDECON, ROLL:
-        function, pairs = getattr(seisproc, command), []
+        found = []
         for name in names:
             data, dt = read(name), open_file(name, Overrides()).layout.dt
             events, level = added_reflections(data, dt)
-            alone = seisproc.with_report(function, data, dt, **given)
-            passed = function(data + events, dt, **given) - alone.output
+            output = folder / f"out{Path(name).suffix}"
+            output.unlink(missing_ok=True)
+            reports = [seisproc.process_file(command, name, output, **given)]
+            reports.append(compare(name, str(output), Reading(), Wanted(), None))
+            passed = getattr(seisproc, command)(data + events, dt, **given) - read(output)
             kept = np.vdot(passed, events / level**2) / np.vdot(events, events / level**2)
-            pairs.append([alone.report["balanced"]["signal_preserved_pct"], 100 * kept])
-        reported, shown = np.transpose(pairs)
-        off = np.abs(reported - shown)
-        sizes = (f"{x:.0f}" for x in (np.percentile(off, 90), off.max()))
-        median, likeness = np.median(reported - shown), np.corrcoef(reported, shown)[0, 1]
-        yield label(command, given), len(names), f"{median:+.0f}", *sizes, f"{likeness:.2f}"
+            found.append([100 * kept, *(r["balanced"]["signal_preserved_pct"] for r in reports)])
+        shown, reported, compared = np.array(found, float).T
+        yield label(command, given), *agreement(reported, shown)
+        yield "The same, by `compare`", *agreement(compared, shown)
+
+
+def agreement(reported, shown):
+    known = np.isfinite(reported)
+    off, likeness = (reported - shown)[known], np.corrcoef(reported[known], shown[known])[0, 1]
+    sizes = (f"{x:.0f}" for x in np.percentile(np.abs(off), [90, 100]))
+    return len(off), f"{np.median(off):+.0f}", *sizes, f"{likeness:.2f}"
 
 
 def cost(folder):
-    """The least CPU time of three runs, with the report and with no QC at all."""
+    """The median CPU time of five runs, with the report and with no QC at all."""
 
     def seconds(*words):
         before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
@@ -120,11 +155,12 @@ def cost(folder):
 
     for gathers in 1, 100:
         source, _ = synthetic_file(folder, "folded", gathers, traces=256, samples=1000)
-        full, bare = np.min([[seconds(), seconds("--no-report")] for _ in range(3)], axis=0)
+        full, bare = np.median([[seconds(), seconds("--no-report")] for _ in range(5)], axis=0)
         yield gathers, float(bare), float(full), f"{100 * (full / bare - 1):.0f}%"
 
 
 if __name__ == "__main__":
+    warnings.simplefilter("ignore", UserWarning)  # what the filters say of single records
     answered = [name for name in sys.argv[1:] if Path(labelled(name, "clean")).exists()]
     with tempfile.TemporaryDirectory() as scratch:
         figures = (
@@ -137,6 +173,7 @@ if __name__ == "__main__":
         table("Estimate minus truth", ("Filter", "Input", "Cases", *figures), rows)
         if raw := [name for name in sys.argv[1:] if name not in answered]:
             header = "Filter", "Records", "Median", "Nine in ten within", "Worst", "Correlation"
-            table("Signal preserved, less that of added reflections", header, raw_shots(raw))
+            rows = raw_shots(Path(scratch), raw)
+            table("Signal preserved, less that of added reflections", header, rows)
         header = "Gathers of 256 by 1000", "No QC, s", "With the report, s", "Added"
         table(f"`surelet`, CPU time ({hardware()})", header, cost(Path(scratch)))

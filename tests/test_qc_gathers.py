@@ -18,7 +18,7 @@ from seisproc.qc.spreadsheet import csv_chunks
 from seisproc.qc.tally import Tally
 from seisproc.synth.models import make
 from tests import files
-from tests.helpers import listing, refusal, report, run
+from tests.helpers import listing, noise, refusal, report, run
 
 GOOD = make("folded", traces=32, samples=320, snr=12).data
 BAD = np.array([np.roll(trace, 7 * row**2 % 25 - 12) for row, trace in enumerate(GOOD)])
@@ -55,13 +55,33 @@ def test_a_bad_gather_outside_the_sample_is_tried_named_and_listed(one_in_the_sa
     assert figures["balanced"]["signal_preserved_pct"] == pytest.approx(
         0.9 * good + 0.1 * bad, abs=0.2
     )
-    assert "FFID 1008" in figures["warnings"][0] and "statics" in figures["warnings"][0]
+    assert all(words in " ".join(figures["warnings"]) for words in ("FFID 1008", "static"))
 
 
 def test_the_one_good_gather_in_the_sample_does_not_pass_a_bad_file(one_in_the_sample):
     words = "fxdecon", line(set(range(10)) - {4, 5}), "out.sgy", "--report", "qc.json", "-j", 1
     assert refusal(*words, "--min-signal-preserved", 75)[0] == 3
     assert json.loads(Path("qc.json").read_text())["bad_gathers"] == 8
+
+
+def test_a_gather_left_alone_does_not_speak_for_one_with_a_little_hum(one_in_the_sample):
+    quiet = noise(32, 320)
+    hum = 0.4 * np.sin(2 * np.pi * 50 * 0.002 * np.arange(320) + noise(32, 1))
+    files.write("in.sgy", np.vstack([quiet + hum, quiet, quiet]), fldr=np.repeat([1, 2, 3], 32))
+    figures = report("humfilter", "in.sgy", "out.sgy")
+    expected = 10 * np.log10(3 * (quiet**2).sum() / (hum**2).sum())
+    assert figures["gathers_assessed"] == 2
+    assert figures["snr_in_db"] == pytest.approx(expected, abs=1)
+
+
+def test_a_gather_whose_loud_trace_is_smeared_is_flagged_and_the_remedy_works():
+    shot = GOOD.copy()
+    shot[12, 100:140] *= 300
+    words = "fkfilter", files.write("in.sgy", shot), "out.sgy", "--velocity", 1500, "--dx", 10
+    figures = report(*words)
+    assert figures["balanced"]["signal_preserved_pct"] > 80 and figures["bad_gathers"] == 1
+    assert "added" in figures["verdict"] and "try --agc" in figures["warnings"][0]
+    assert report(*words, "--agc", 100)["energy_added_pct"] < figures["energy_added_pct"] / 10
 
 
 def test_too_many_bad_gathers_fail_and_leave_the_table():
