@@ -8,6 +8,7 @@ from seisproc.cli import shared
 from seisproc.cli.console import progress_bar, quiet_on_closed_pipe, say, warn
 from seisproc.cli.slips import Careful
 from seisproc.errors import UsageError
+from seisproc.methods.slices.blend_options import BlendOptions
 from seisproc.parameters.kinds import BAD_GATHERS, GATE
 from seisproc.parameters.options import Options
 
@@ -38,7 +39,7 @@ _denoiser_options = shared.together(
 _removed_option = shared.file_option("removed", "Write input minus output, with the same headers.")
 
 
-def processing_command(kind: type[Options], help: str) -> click.Command:
+def processing_command(kind: type[Options], help: str, blends: bool = False) -> click.Command:
     sides = kind.side_files
     declare = shared.together(
         click.command(
@@ -47,6 +48,7 @@ def processing_command(kind: type[Options], help: str) -> click.Command:
         shared.in_and_out,
         shared.declared_options(kind),
         *(shared.file_option(name, text) for name, text in sides.items()),
+        *([shared.declared_options(BlendOptions)] if blends else []),
         _report_options,
         *([_denoiser_options] if kind.denoiser else []),
         *([_removed_option] if kind.filter else []),
@@ -80,6 +82,7 @@ def _process(options: Options, side_files: dict[str, str], given: dict[str, Any]
         side_files,
         given.get("removed"),
         given["out_endian"],
+        blend=shared.options_from(BlendOptions, given),
     )
     with progress_bar(job.input, given["quiet"]) as progress, shared.workers_from(given) as workers:
         report = run_job(job, workers, progress)

@@ -26,6 +26,7 @@ Example:
 @click.argument("model", metavar="MODEL", type=shared.Checked(Choice(*MODELS)))
 @click.argument("target", metavar="OUT", type=shared.FILE)
 @shared.file_option("clean", "Where the answer goes. Default: OUT with _clean before its ending.")
+@shared.file_option("horizon", "For cube: write the horizon of its channel, for ewt-slices.")
 @click.option("--seed", type=shared.Checked(Whole(0, 2**32)), default=1, help="Default: 1.")
 @click.option(
     "--snr",
@@ -47,6 +48,7 @@ def command(
     model: str,
     target: str,
     clean: str | None,
+    horizon: str | None,
     seed: int,
     gathers: int | None,
     quiet: bool,
@@ -56,6 +58,6 @@ def command(
 
     given = {name: value for name, value in shape.items() if value is not None}
     with quiet_on_closed_pipe():
-        names = write_synthetic(model, target, clean, seed, gathers, given)
+        names = write_synthetic(model, target, clean, seed, gathers, given, horizon)
     if not quiet:
         say(f"{', '.join(names)}: written.")

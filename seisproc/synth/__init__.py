@@ -13,4 +13,5 @@ MODELS = {
     "tones": "the 30, 60 and 100 Hz tones in turn of Shirazi (2018)",
     "mixture": "that author's cosine with a Morlet atom, two Rickers and three more tones",
     "shadow": "layers with a patch where the wavelet falls from 40 to 15 Hz",
+    "wedge": "a soft bed that thickens from 0 to 100 ms, under a 30 Hz wavelet",
 }

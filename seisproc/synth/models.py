@@ -12,9 +12,11 @@ from seisproc.synth.land import land
 from seisproc.synth.noisy import cmp, folded, hum, shot, straight
 from seisproc.synth.parts import Synthetic
 from seisproc.synth.spectral import absorbed, mixture, shadow, spiky, tones
+from seisproc.synth.wedge import wedge
 
 _ALL: tuple[Callable[..., Synthetic], ...] = (
     hum, straight, folded, cube, cmp, shot, land, absorbed, spiky, tones, mixture, shadow,
+    wedge,
 )  # fmt: skip
 _BUILDERS = {builder.__name__: builder for builder in _ALL}
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from seisproc.methods.slices.blend_options import BlendOptions
 from seisproc.parameters.options import Options, flag, shell_text
 from seisproc.parameters.reading import Reading
 from seisproc.qc.scene import picture_format
@@ -57,6 +58,7 @@ class Job:
     removed: str | None = None
     out_endian: str | None = None
     flow: str | None = None  # the file that the steps came from
+    blend: BlendOptions = field(default_factory=BlendOptions)  # of `ewt-slices`
 
     def command(self, options: Options, reading: Reading) -> str:
         """A command line that repeats the run, given what it settled for itself."""
@@ -67,7 +69,7 @@ class Job:
         else:
             step = self.steps[0]
             words = [options.command, *map(as_argument, [self.input, self.output])]
-            words += options.arguments()
+            words += options.arguments() + self.blend.arguments()
             more |= {**self.side_files, "removed": self.removed, "reference": self.wanted.reference}
             gates = {"min_signal_preserved": step.gate, "max_bad_gathers": step.max_bad_gathers}
             more |= {name: shell_text(x) for name, x in gates.items() if x is not None}

@@ -3,6 +3,7 @@
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from seisproc.engine.earlier import EarlierResults
 from seisproc.engine.outputs import Outputs, Replacing, is_device
@@ -19,6 +20,9 @@ from seisproc.tasks.listeners import REMOVED, TraceFile
 from seisproc.tasks.names import product_names
 from seisproc.tasks.reporting import Reporting
 
+if TYPE_CHECKING:
+    from seisproc.tasks.blend import Blend
+
 _SEVERAL_TILES = 1 << 22  # samples
 
 
@@ -27,26 +31,39 @@ def run_job(
 ) -> Report:
     """Raises QualityError, with the reports written and no output, if a gate fails."""
     rule = rule or EarlierResults(job.steps[-1].options.command, job.input, job.wanted.reports)
-    with Outputs(filter(None, [job.input, job.flow, job.wanted.reference]), rule) as outputs:
+    inputs = job.input, job.flow, job.wanted.reference, job.blend.horizon
+    with Outputs(filter(None, inputs), rule) as outputs:
         outputs.check(job.output)
         source = Source(job.input, job.reading)
         reporting = Reporting(job.wanted, source, job.reading)
+        blend = _blend(job, source)
         with naming(source):
-            stages = _stages(job, source, workers, reporting)
+            stages = _stages(blend.focused(job) if blend else job, source, workers, reporting)
         names = product_names(stages[-1].method.products(), {OUTPUT: job.output, **job.side_files})
         names |= {REMOVED: job.removed} if job.removed else {}
         files = [TraceFile(*named, outputs, source, job.out_endian) for named in names.items()]
 
-        deliver(through(stages, source, workers), [*files, *reporting.open(outputs, progress)])
+        listeners = [*files, *reporting.open(outputs, progress)]
+        listeners += [blend.open(stages[-1].method, outputs)] if blend else []
+        deliver(through(stages, source, workers), listeners)
         source.reader.check_unchanged()
 
         report = _report(job, source, stages, reporting, files)
+        report = blend.added_to(report) if blend else report
         reporting.write(report, stages[-1], f"{job.steps[-1].options.command}: {source.name}")
         if not passed(report):
             outputs.commit(reporting.files)
             raise QualityError(f"{source.name}: {report['verdict']} {_fate(job.output)}")
         outputs.commit()
     return report
+
+
+def _blend(job: Job, source: Source) -> "Blend | None":
+    if not job.blend.rgb:
+        return None
+    from seisproc.tasks.blend import Blend  # matplotlib is slow to import
+
+    return Blend(job.blend, source)
 
 
 def _stages(job: Job, source: Source, workers: Workers, reporting: Reporting) -> list[Stage]:

@@ -10,10 +10,13 @@ import numpy as np
 from seisproc.arrays import Array
 from seisproc.engine.earlier import EarlierResults
 from seisproc.engine.outputs import Outputs, is_device
+from seisproc.errors import UsageError
 from seisproc.segy.formats import IEEE
 from seisproc.segy.headers import TRACE_HEADER_BYTES, Trace
 from seisproc.segy.layout import Layout
 from seisproc.segy.writer import Writer, new_file_header, output_layout
+from seisproc.synth.cube import Structure
+from seisproc.synth.horizon import horizon_text
 from seisproc.synth.models import make
 from seisproc.synth.parts import Synthetic
 from seisproc.tasks.names import labelled
@@ -29,8 +32,11 @@ def write_synthetic(
     seed: int,
     gathers: int | None,
     settings: dict[str, Any],
+    horizon: str | None = None,
 ) -> list[str]:
     """Return the names of the files written."""
+    if horizon and model != _CUBE:
+        raise UsageError(f"--horizon has no effect on the model {model}; it needs {_CUBE}.")
     if clean is None and not is_device(target):
         clean = labelled(target, "clean")
     names = [target, *filter(None, [clean])]
@@ -48,8 +54,13 @@ def write_synthetic(
             headers = _headers(made, gather, model == _CUBE)
             for writer, samples in zip(writers, (made.data, made.clean), strict=False):
                 writer.write(headers, samples.astype(np.float32))
+        if horizon:
+            text = horizon_text(
+                Structure(gather + 1, *made.data.shape), _FIRST_INLINE, _FIRST_CROSSLINE
+            )
+            outputs.open(horizon).write(text.encode())
         outputs.commit()
-    return names
+    return [*names, *filter(None, [horizon])]
 
 
 def _gathers(

@@ -77,8 +77,9 @@ class Slices(Method):
             self._settle(None)
             return
         whole = pooled(sample)
-        few = levelled(whole, max(_SAMPLED // self.context.samples, 16))
-        self._settle(Spectrum.of(few, self.options.times))
+        count = max(_SAMPLED // self.context.samples, 16)
+        few = levelled(whole, count)
+        self._settle(Spectrum.of(few, levelled(whole, count, beside=True), self.options.times))
         spectrum, options = self._design.spectrum, self.options
         if options.method in EWT and not options.own_boundaries:
             self._common = common_boundaries(Mirrored(few.data), options, few.dt)

@@ -25,9 +25,14 @@ def pooled(sample: list[Gather]) -> Gather:
     return replace(whole, bins=bins, areal=True).select(np.lexsort(bins.T[::-1]))
 
 
-def levelled(gather: Gather, most: int) -> Gather:
-    """At most so many traces, evenly picked, each with an RMS of 1 so that all count alike."""
-    few = gather.select(np.unique(np.linspace(0, len(gather.data) - 1, most).round().astype(int)))
+def levelled(gather: Gather, most: int, beside: bool = False) -> Gather:
+    """At most so many traces, evenly picked, each with an RMS of 1 so that all count alike.
+
+    With `beside`, the neighbour of each of those instead.
+    """
+    last = len(gather.data) - 1
+    rows = np.unique(np.linspace(0, last, most).round().astype(int))
+    few = gather.select(np.where(rows < last, rows + 1, max(last - 1, 0)) if beside else rows)
     peaks = np.abs(few.data).max(axis=1, keepdims=True)
     data = few.data / np.where(peaks > 0, peaks, 1)
     power = (data**2).sum(axis=1, keepdims=True) / few.live.sum(axis=1, keepdims=True)

@@ -1,6 +1,6 @@
 """The data's mean spectrum at the times of interest, and the frequencies that it suggests."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -13,12 +13,13 @@ from seisproc.geometry.gather import Gather
 from seisproc.methods.slices.sample import true_times
 from seisproc.parameters.kinds import TIME_SPAN
 from seisproc.parameters.options import shell_text
-from seisproc.transforms.spectra import mean_spectrum
+from seisproc.transforms.spectra import mean_spectrum, smoothed
 
 _SHORTEST = 32  # samples of interest; fewer give no spectrum
 _GAIN_SAMPLES = 128  # over which a trace's level is measured
 _SMOOTHING = 0.15  # σ as a share of the frequency: the wavelet stays, and the layering goes
 _FLOOR = 1e-3  # of the peak's power
+_UNSHARED = 0.02  # of the power counts anyway, and answers where neighbours share nothing
 _RATIOS = 1.45, 2.0  # between default frequencies: past their wavelets' half power; an octave
 
 
@@ -27,29 +28,28 @@ class Spectrum:
     frequencies: Array  # Hz, from 0 to Nyquist
     power: Array
     smooth: Array  # the same, smoothed, with a floor
+    shared: Array  # the part that neighbouring traces share, which leaves out random noise
 
     @classmethod
     def flat(cls, dt: float) -> Self:
         """For a file with nothing in it."""
-        return cls(np.linspace(0, 0.5 / dt, 65), np.arange(65) < 32, np.ones(65))
+        lower_half = np.arange(65) < 32
+        return cls(np.linspace(0, 0.5 / dt, 65), lower_half, np.ones(65), lower_half)
 
     @classmethod
-    def of(cls, gather: Gather, times: tuple[float, float] | None) -> Self | None:
-        """Loud times are turned down, so that one event does not speak for all. None if silent."""
-        window = gather.live * (1.0 if times is None else _taper(gather, times))
-        mean = (gather.data * window).sum(axis=1) / (window.sum(axis=1) + 1e-9)
-        data = (gather.data - mean[:, None]) * window
-        if not (inside := np.abs(data) > 1e-6).any():
-            return None
-        level = np.abs(uniform_filter1d(data**2, _GAIN_SAMPLES, axis=1))
-        frequencies, power = mean_spectrum(data / np.sqrt(level + level[inside].mean()), gather.dt)
+    def of(cls, gather: Gather, beside: Gather, times: tuple[float, float] | None) -> Self | None:
+        """From some traces and those `beside` them. None if they are silent."""
+        data, neighbours = _windowed(gather, times), _windowed(beside, times)
+        frequencies, power = mean_spectrum(data, gather.dt)
         if not power.any():
             return None
+        sums, differences = (mean_spectrum(data + s * neighbours, gather.dt)[1] for s in (1, -1))
+        shared = np.maximum(smoothed(sums) - smoothed(differences), 0) / 4 + _UNSHARED * power
         centres = np.geomspace(frequencies[1] / 2, frequencies[-1], 128)[:, None]
         sigmas = np.maximum(_SMOOTHING * centres, frequencies[1])
         kernels = np.exp(-0.5 * np.minimum(((frequencies - centres) / sigmas) ** 2, 200))
         smooth = np.interp(frequencies, centres[:, 0], kernels @ power / kernels.sum(axis=1))
-        return cls(frequencies, power, smooth + _FLOOR * smooth.max())
+        return cls(frequencies, power, smooth + _FLOOR * smooth.max(), shared)
 
     def quantiles(self, *shares: float) -> Array:
         """The frequencies under which these shares of the power lie."""
@@ -67,13 +67,24 @@ class Spectrum:
         return float(np.clip(low, high / 20, min(middle / 1.5, high / 2.25))), float(high)
 
     def three_frequencies(self) -> tuple[float, ...]:
-        """In equal ratios across the middle four fifths of the power, to two figures."""
-        low, median, high = self.quantiles(0.1, 0.5, 0.9)
+        """In equal ratios across the middle four fifths of the shared power, to two figures."""
+        low, median, high = replace(self, power=self.shared).quantiles(0.1, 0.5, 0.9)
         ratio = float(np.clip(np.sqrt(high / low), *_RATIOS))
         lowest, highest = sorted([low * ratio, high / ratio])
         middle = min(np.clip(median, lowest, highest), 0.85 * self.frequencies[-1] / ratio)
         middle = float(f"{middle:.2g}")
         return tuple(float(f"{hz:.2g}") for hz in (middle / ratio, middle, middle * ratio))
+
+
+def _windowed(gather: Gather, times: tuple[float, float] | None) -> Array:
+    """With loud times turned down, so that one event does not speak for all."""
+    window = gather.live * (1.0 if times is None else _taper(gather, times))
+    mean = (gather.data * window).sum(axis=1) / (window.sum(axis=1) + 1e-9)
+    data = (gather.data - mean[:, None]) * window
+    if not (inside := np.abs(data) > 1e-6).any():
+        return np.zeros_like(data)
+    level = np.abs(uniform_filter1d(data**2, _GAIN_SAMPLES, axis=1))
+    return data / np.sqrt(level + level[inside].mean())
 
 
 def _taper(gather: Gather, times: tuple[float, float]) -> Array:

@@ -1,0 +1,1 @@
+"""Interpreted horizons, from the text that OpendTect, Petrel and their like export."""

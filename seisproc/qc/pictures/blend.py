@@ -1,0 +1,113 @@
+"""Three frequencies in red, green and blue, as a section or as a map."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from seisproc.arrays import Array
+from seisproc.estimators.gain import display_gain
+from seisproc.geometry.grid import Lines
+from seisproc.qc.pictures import canvas
+from seisproc.qc.scene import INPUT, Scene
+
+_CHANNELS = (1, 0, 0), (0, 1, 0), (0, 0, 1)
+_NO_DATA = 0.85  # the grey behind mutes and holes
+_CLIP_PERCENTILE = 99
+
+
+@dataclass(frozen=True)
+class Map:
+    lines: Lines
+    amplitudes: Array  # (inlines, crosslines, 3); NaN where there are none
+    times: Array | None  # of a horizon, in seconds
+
+
+def blended(amplitudes: Array) -> Array:
+    """(..., 3) from 0 to 1. Each is divided by its mean, so the usual spectrum is grey."""
+    known = np.isfinite(amplitudes.sum(axis=-1))
+    if not amplitudes[known].any():
+        return np.where(known[..., None], amplitudes, _NO_DATA)
+    means = amplitudes[known].mean(axis=0, dtype=float)
+    levelled = amplitudes / np.where(means > 0, means, 1)
+    brightest = levelled[known].max(axis=1)
+    top = np.percentile(brightest, _CLIP_PERCENTILE) or brightest.max()
+    # A place that is too bright keeps its hue; clipping each colour would turn it white.
+    colours = levelled / np.maximum(levelled.max(axis=-1, keepdims=True), top)
+    return np.where(known[..., None], colours, _NO_DATA)
+
+
+def draw_section(figure: Figure, scene: Scene, labels: dict[float, str], across: str) -> None:
+    """`across` says what the scene's numbers are."""
+    gain = display_gain(scene.sections[INPUT], scene.live)
+    scale, note = (1.0, "") if gain is None else (gain, ", gained")
+    data = scene.sections[INPUT] * scale
+    left, right = figure.subplots(1, 2, width_ratios=[1, 1.6])
+    image = canvas.section(
+        left, scene, data, "Input" + note, canvas.amplitude_limits(data, scene.live)
+    )
+    amplitudes = [np.where(scene.live, scene.sections[x] * scale, np.nan) for x in labels.values()]
+    colours = blended(np.dstack([canvas.on_true_times(scene, x)[0].T for x in amplitudes]))
+    right.imshow(colours, aspect="auto", extent=image.get_extent())
+    canvas.label_section(right, "RGB blend" + note, time_axis=False)
+    for axes in left, right:
+        axes.set_xlabel(across)
+    _legend(figure, list(labels))
+
+
+def draw_map(figure: Figure, _: Scene, shown: Map, frequencies: list[float]) -> None:
+    grid = figure.add_gridspec(3 if shown.times is None else 4, 2, width_ratios=[3, 1])
+    colours, known = blended(shown.amplitudes), np.isfinite(shown.amplitudes.sum(axis=-1))
+    main = figure.add_subplot(grid[:, 0])
+    _map(main, shown.lines, colours, "RGB blend")
+    main.set(xlabel="Crossline", ylabel="Inline")
+    for index, hz in enumerate(frequencies):
+        values = np.where(known, shown.amplitudes[..., index], np.nan)
+        top = canvas.clip_level(values, known, _CLIP_PERCENTILE)
+        _map(
+            figure.add_subplot(grid[index, 1]), shown.lines, values, f"{hz:g} Hz", "magma", (0, top)
+        )
+    if shown.times is not None:
+        axes = figure.add_subplot(grid[3, 1])
+        _map(
+            axes,
+            shown.lines,
+            1e3 * shown.times,
+            "Time of the surface (ms)",
+            "viridis_r",
+            (None, None),
+        )
+    _legend(figure, frequencies)
+
+
+def _map(
+    axes: Axes,
+    lines: Lines,
+    values: Array,
+    title: str,
+    colours: str | None = None,
+    limits: tuple[float | None, float | None] = (None, None),
+) -> None:
+    (left, right), (bottom, top) = (
+        (x[0] - x.step / 2, x[-1] + x.step / 2) for x in (lines.crosslines, lines.inlines)
+    )
+    image = axes.imshow(values, colours, origin="lower", extent=(left, right, bottom, top))
+    image.set_clim(*limits)
+    # Bins are drawn square, unless that would leave a sliver.
+    squat = 1 / 4 < lines.shape[0] / lines.shape[1] < 4
+    axes.set_aspect(lines.crosslines.step / lines.inlines.step if squat else "auto")
+    axes.set(title=title, facecolor=str(_NO_DATA))
+    for axis in axes.xaxis, axes.yaxis:
+        axis.set_major_locator(MaxNLocator("auto", integer=True))
+    if colours:
+        axes.figure.colorbar(image, ax=axes)
+
+
+def _legend(figure: Figure, frequencies: list[float]) -> None:
+    keys = [
+        Patch(color=c, label=f"{hz:g} Hz") for c, hz in zip(_CHANNELS, frequencies, strict=True)
+    ]
+    figure.legend(handles=keys, loc="outside lower center", ncols=3)
