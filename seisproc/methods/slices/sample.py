@@ -26,17 +26,17 @@ def pooled(sample: list[Gather]) -> Gather:
 
 
 def levelled(gather: Gather, most: int, beside: bool = False) -> Gather:
-    """At most so many traces, evenly picked, each with an RMS of 1 so that all count alike.
+    """At most so many traces, evenly picked, with none left louder than the median, at an RMS of 1.
 
     With `beside`, the neighbour of each of those instead.
     """
     last = len(gather.data) - 1
     rows = np.unique(np.linspace(0, last, most).round().astype(int))
     few = gather.select(np.where(rows < last, rows + 1, max(last - 1, 0)) if beside else rows)
-    peaks = np.abs(few.data).max(axis=1, keepdims=True)
-    data = few.data / np.where(peaks > 0, peaks, 1)
-    power = (data**2).sum(axis=1, keepdims=True) / few.live.sum(axis=1, keepdims=True)
-    return replace(few, data=(data / np.sqrt(power + 1e-20)).astype(np.float32), unit=1.0)
+    data = few.data.astype(float)
+    rms = np.sqrt((data**2).sum(axis=1) / few.live.sum(axis=1))
+    data /= np.maximum(rms, np.median(rms))[:, None] + 1e-300
+    return replace(few, data=data.astype(np.float32), unit=1.0)
 
 
 def true_times(gather: Gather) -> Array:

@@ -7,8 +7,9 @@
 3. So is any dullness of the same trace just above, which sets aside a column that is dull from the
    surface down. What is left is the loss.
 
-With z the loss in standard deviations of step 2, the attribute is z² / (z² + 25). The constants
-are empirical: they were set on field stacks with absorbing patches and columns put in.
+With z the loss over the standard deviation of the tilt down a trace, the attribute is
+z² / (z² + 25). The constants are empirical: they were set on field stacks with absorbing patches
+and columns put in.
 """
 
 from dataclasses import dataclass
@@ -16,7 +17,7 @@ from typing import Self
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from scipy.ndimage import gaussian_filter1d, median_filter, uniform_filter1d
+from scipy.ndimage import gaussian_filter1d, maximum_filter1d, median_filter, uniform_filter1d
 
 from seisproc.arrays import Array
 from seisproc.geometry.gather import Gather
@@ -27,7 +28,8 @@ from seisproc.transforms.bandpass import Mirrored, Zoom
 _BANDS, _TAILS = 5, 0.02  # that give the tilt; the share of the power beyond each end of them
 _SILENT = 1e-6  # of a trace's mean power
 _NORMAL = 0.7  # the quantile across traces: above the median, since a shadow may cover half
-_LEAST_DEVIATION_DB = 1.0  # for data without noise
+_LEAST_DEVIATION_DB = 1.5  # for data with little noise, whose layering would count as shadow
+_FEW_TRACES = 0.75  # of those at the times about it, as at a ragged mute: too few for a normal
 _ABOVE = 2, 14  # periods above a place, between which its column's dullness is measured
 _DULL_QUANTILE, _DULL_WEIGHT = 0.3, 1.25  # a dull column also varies more, so it counts for more
 _HALF = 5.0  # the z at which the attribute is ½
@@ -90,7 +92,7 @@ class Background:
     """What is normal at each true time, over a sample of the file."""
 
     times: Array
-    tilt_db: Array
+    tilt_db: Array  # NaN where too few traces are live
     envelope_db: Array
     deviation_db: float
 
@@ -114,11 +116,13 @@ class Background:
         # Where a shadow covers most of the traces, the times about it still show what is normal.
         normal = np.maximum(normal, (normal + median_filter(normal, long)) / 2)
         normal += np.median(tilts - normal[which])
-        deviation = _MAD_TO_SIGMA * float(np.median(np.abs(tilts - normal[which])))
+        known = times.min() + filled * seconds
+        swings = np.concatenate([_swings(t, known, normal) for t in sample])
+        deviation = _MAD_TO_SIGMA * float(np.median(np.abs(swings)))
+        counts = np.bincount(which)
+        normal[counts < _FEW_TRACES * maximum_filter1d(counts, long)] = np.nan
         level = median_filter(_quantiles_by(which, envelopes, 0.5), long)
-        return cls(
-            times.min() + filled * seconds, normal, level, max(deviation, _LEAST_DEVIATION_DB)
-        )
+        return cls(known, normal, level, max(deviation, _LEAST_DEVIATION_DB))
 
     def shadows(self, tilts: Tilts) -> Shadows:
         cells = tilts.cells
@@ -130,6 +134,14 @@ class Background:
         loss = np.maximum(np.nan_to_num(dullness - excess), 0)
         z = loss * np.sqrt(tilts.support) / self.deviation_db  # fewer neighbours vary more
         return Shadows(cells, z, loss, tilts.envelope_db - envelope, tilts.period)
+
+
+def _swings(tilts: Tilts, times: Array, normal: Array) -> Array:
+    """The excess tilts, less each trace's median."""
+    excess = tilts.db - np.interp(tilts.cells.times, times, normal)
+    excess = excess[np.isfinite(excess).any(axis=1)]
+    excess = excess - np.nanmedian(excess, axis=1, keepdims=True) if excess.size else excess
+    return excess[np.isfinite(excess)]
 
 
 def _band_powers(

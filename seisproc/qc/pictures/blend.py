@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
+from scipy.ndimage import gaussian_filter
 
 from seisproc.arrays import Array
 from seisproc.estimators.gain import display_gain
@@ -17,6 +18,7 @@ from seisproc.qc.scene import INPUT, Scene
 _CHANNELS = (1, 0, 0), (0, 1, 0), (0, 0, 1)
 _NO_DATA = 0.85  # the grey behind mutes and holes
 _CLIP_PERCENTILE = 99
+_SPECKLE_BINS, _MAD_TO_SIGMA = 1.2, 1.4826  # σ of the local mean
 
 
 @dataclass(frozen=True)
@@ -40,6 +42,26 @@ def blended(amplitudes: Array) -> Array:
     return np.where(known[..., None], colours, _NO_DATA)
 
 
+def despeckled(amplitudes: Array) -> Array:
+    """A map under Lee's (1980) filter: it is smoothed only where it varies no more than its noise.
+
+    The noise is what is rough in both directions at once, so a clean map stays as it is.
+    """
+    known = np.isfinite(amplitudes)
+    rough = np.diff(np.diff(amplitudes.astype(float), 2, axis=0), 2, axis=1).reshape(-1, 3)
+    if not (rough := rough[np.isfinite(rough[:, 0])]).size:
+        return amplitudes
+    noise = (_MAD_TO_SIGMA * np.median(np.abs(rough), axis=0) / 6) ** 2  # 6: the stencil's norm
+    values = np.where(known, amplitudes, 0).astype(float)
+    count, total, squares = (
+        gaussian_filter(x, (_SPECKLE_BINS, _SPECKLE_BINS, 0))
+        for x in (1.0 * known, values, values**2)
+    )
+    mean = total / (count + 1e-300)
+    variance = np.maximum(squares / (count + 1e-300) - mean**2, 1e-300)
+    return mean + (1 - np.minimum(noise, variance) / variance) * (amplitudes - mean)
+
+
 def draw_section(figure: Figure, scene: Scene, labels: dict[float, str], across: str) -> None:
     """`across` says what the scene's numbers are."""
     gain = display_gain(scene.sections[INPUT], scene.live)
@@ -60,9 +82,9 @@ def draw_section(figure: Figure, scene: Scene, labels: dict[float, str], across:
 
 def draw_map(figure: Figure, _: Scene, shown: Map, frequencies: list[float]) -> None:
     grid = figure.add_gridspec(3 if shown.times is None else 4, 2, width_ratios=[3, 1])
-    colours, known = blended(shown.amplitudes), np.isfinite(shown.amplitudes.sum(axis=-1))
+    known = np.isfinite(shown.amplitudes.sum(axis=-1))
     main = figure.add_subplot(grid[:, 0])
-    _map(main, shown.lines, colours, "RGB blend")
+    _map(main, shown.lines, blended(despeckled(shown.amplitudes)), "RGB blend, despeckled")
     main.set(xlabel="Crossline", ylabel="Inline")
     for index, hz in enumerate(frequencies):
         values = np.where(known, shown.amplitudes[..., index], np.nan)
