@@ -36,7 +36,7 @@ def read_horizon(name: str, lines: Lines, span: tuple[float, float], unit: str =
     table, (start, end) = read_table(name), 1e3 * np.array(span)
     scale = 1e3 if unit == "s" else 1.0
     columns = _named(table) or _inferred(name, table, lines, (start / scale, end / scale))
-    values = table.values[:, columns]
+    values, in_file = table.values[:, columns], [table.places[column] for column in columns]
     values = values[np.isfinite(values).all(axis=1) & ~_is_null(values[:, 2])]
     if not len(values):
         raise DataError(f"{name} has no picks: all its times are null values.")
@@ -49,8 +49,8 @@ def read_horizon(name: str, lines: Lines, span: tuple[float, float], unit: str =
         ms[inside], start, end, unit, table.names and table.names[columns[2]]
     ):
         raise DataError(
-            f"{name} has times from {_span(values[inside, 2])}, and the cube runs from {start:g} "
-            f"to {end:g} ms; {problem}."
+            f"{name} has times from {_span(values[inside, 2])} in column {in_file[2]}, and the "
+            f"cube runs from {start:g} to {end:g} ms; {problem}."
         )
     inside &= (ms >= start) & (ms <= end)
     times, at = np.full(lines.shape, np.nan, np.float32), tuple(places[inside].T)
@@ -61,7 +61,6 @@ def read_horizon(name: str, lines: Lines, span: tuple[float, float], unit: str =
             f"{name} has several times at inline {inline:g}, crossline {crossline:g}; export one "
             "horizon to a file."
         )
-    in_file = [table.places[column] for column in columns]
     return Horizon(times / 1e3, in_file, negated, len(values), int(np.count_nonzero(~inside)))
 
 

@@ -22,7 +22,7 @@ _SPACES = " "
 _SEPARATORS = "\t", ";", "|", ",", _SPACES
 _OPENING = 2000  # lines, which settle the form
 _LONGEST_LINE = 1 << 12
-_COMMENTS = "#", "!", "%", "*", "//"
+_COMMENT = re.compile(r"(?:#(?!N/A)|[!%*]|//)")
 _MISSING = {"", "-", "--", "?", "na", "n/a", "#n/a", "none", "null", "undef", "undefined", "udf"}
 _MARKS = str.maketrans(
     {"−": "-", "–": "-", "“": '"', "”": '"', "\ufeff": "", "\u200b": "", "\x1a": ""}
@@ -89,6 +89,7 @@ def _number(field: str, decimal: str = "") -> float | None:
     if field.lower() in _MISSING:
         return math.nan
     digits = re.sub(r"(?<=\d)[ '’](?=\d{3}\b)", "", field)
+    digits = re.sub(r"^\((.+)\)$|^(.+)-$", r"-\1\2", digits)  # as spreadsheets may show negatives
     for mark, other in ".,", ",.":
         thousands = digits.count(mark) > 1 or -1 < digits.find(mark) < digits.find(other)
         if thousands or (decimal == other and _GROUPED_BY[mark].fullmatch(digits)):
@@ -107,7 +108,7 @@ def _numeric(fields: list[str]) -> tuple[int, ...]:
 
 def _form(name: str, opening: list[str]) -> tuple[str, tuple[int, ...], str]:
     """(the separator, the fields that hold numbers, the decimal mark)."""
-    lines = [line for line in opening if re.search(r"\d", line) and not line.startswith(_COMMENTS)]
+    lines = [line for line in opening if re.search(r"\d", line) and not _COMMENT.match(line)]
     best: tuple[int, str, tuple[int, ...]] = 0, "", ()
     for separator in _SEPARATORS:
         rows = [_fields(line, separator) for line in lines]
@@ -136,7 +137,7 @@ def _table(name: str, lines: Iterator[str]) -> Table:
         fields = _fields(line, separator)
         row = [_number(fields[at], decimal) if at < len(fields) else math.nan for at in columns]
         known = sum(x is not None and not math.isnan(x) for x in row)
-        if known < 2 or line.startswith(_COMMENTS):
+        if known < 2 or _COMMENT.match(line):
             heads = _headings(line, separator)
             if not values and len(heads) > columns[-1] and not _numeric(heads):
                 names = [heads[at] for at in columns]
@@ -151,4 +152,4 @@ def _table(name: str, lines: Iterator[str]) -> Table:
 
 def _headings(line: str, separator: str) -> list[str]:
     """With a unit in brackets kept beside its name."""
-    return _fields(re.sub(r" +(?=[(\[])", "", line.lstrip("".join(_COMMENTS) + " ")), separator)
+    return _fields(re.sub(r" +(?=[(\[])", "", line.lstrip("#!%*/ ")), separator)
