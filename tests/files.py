@@ -15,6 +15,7 @@ FIELDS = {
     "delrt": (109, "h"), "ns": (115, "H"), "micros": (117, "H"), "iline": (189, "i"),
     "xline": (193, "i"), "time_scalar": (215, "h"), "trwf": (169, "h"), "mute": (113, "h"),
     "sy": (77, "i"), "gy": (85, "i"), "point_scalar": (201, "h"), "unit": (203, "h"),
+    "byte221": (221, "i"), "byte225": (225, "i"),
 }  # fmt: skip
 
 

@@ -31,7 +31,7 @@ def humfilter(
     """Remove power-line hum. Traces without hum come back unchanged.
 
     Args:
-        traces: (traces, samples), or one trace.
+        traces: (traces, samples), one trace, or (inlines, crosslines, samples).
         dt: The sample interval in seconds.
         method: "hybrid" (default) subtracts a slowly varying line and interpolates what is left;
             "interp" is the published spectral interpolation; "subtract" fits steady sinusoids;
@@ -69,7 +69,7 @@ def surelet(
     """Attenuate random noise by SURE-LET.
 
     Args:
-        traces: (traces, samples), or one trace.
+        traces: (traces, samples), one trace, or (inlines, crosslines, samples).
         dt: The sample interval in seconds.
         method: "multi" (default) uses neighbouring traces; "trace" is the published one-trace form;
             the others are soft thresholding.
@@ -106,7 +106,7 @@ def fxdecon(
     """Attenuate random noise by f-x prediction.
 
     Args:
-        traces: (traces, samples), or one trace.
+        traces: (traces, samples), one trace, or (inlines, crosslines, samples).
         dt: The sample interval in seconds.
         length: Coefficients of the prediction operator. Default: 5.
         prewhitening: Damping of the operator, in percent. Default: 1.
@@ -146,7 +146,7 @@ def rtfpf(
     """Attenuate random noise, or ground roll, by radial-trace time-frequency peak filtering.
 
     Args:
-        traces: (traces, samples), or one trace.
+        traces: (traces, samples), one trace, or (inlines, crosslines, samples).
         dt: The sample interval in seconds.
         method: Filter along local dips ("steered", default), parallel lines ("radial"), rays from
             an origin ("fan"), or each trace ("plain").
@@ -191,7 +191,7 @@ def fkfilter(
     """Reject what is slower than a velocity, by a tapered fan in the f-k plane.
 
     Args:
-        traces: (traces, samples), or one trace.
+        traces: (traces, samples), one trace, or (inlines, crosslines, samples).
         dt: The sample interval in seconds.
         velocity: In distance per second; needs `offsets` or `dx`. Default: twice that of the edge
             of the ground roll.

@@ -41,7 +41,7 @@ def gabor_decon(
     """Remove the wavelet and its absorption, and return the reflectivity at the input's RMS.
 
     Args:
-        traces: (traces, samples), or one trace.
+        traces: (traces, samples), one trace, or (inlines, crosslines, samples).
         dt: The sample interval in seconds.
         method: Solve for the whole trace at once ("projected", default), or each window by itself.
         reflectivity: "sparse" gives a few spikes, beyond the data's band. Default: "smooth".
@@ -90,7 +90,7 @@ def ewt_slices(
     """Single-frequency sections by their frequency in Hz. A unit sinusoid reads 1.
 
     Args:
-        traces: (traces, samples), or one trace.
+        traces: (traces, samples), one trace, or (inlines, crosslines, samples).
         dt: The sample interval in seconds.
         method: The empirical wavelet transform ("ewt", default), or another decomposition.
         freq: Frequencies in Hz. Default: a low, the peak and a high one from the data.
@@ -144,7 +144,7 @@ def ewt_modes(
     """The modes of "ewt" or "vmd", from low to high, or of the EMD methods, from high to low.
 
     Args:
-        traces: (traces, samples), or one trace.
+        traces: (traces, samples), one trace, or (inlines, crosslines, samples).
         dt: The sample interval in seconds.
         method: The empirical wavelet transform ("ewt", default), or another decomposition.
         freq: Frequencies in Hz, which do not change the modes. Default: from the data.

@@ -43,7 +43,7 @@ class Stage:
         self.method, self.rules, self.regroup, self.check = method, rules, regroup, check
         self.grid = grid if method.cube_overlap else None  # if it is filtered in 3-D
         self.findings, self.geometry = method.findings(), GeometryFindings()
-        self.tally, self.key = Tally(key.key.name) if key else Tally(), key
+        self.tally, self.key = Tally(key.key.name if key else "iline" if grid else "none"), key
 
     def gathers(self, stream: Iterable[Traces]) -> list[Gather]:
         """The live tiles of a short stream, as the method sees them."""

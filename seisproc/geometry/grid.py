@@ -89,11 +89,18 @@ class Grid:
         bins[placed] = np.transpose(places)
         return cls(lines, bins, numbers, slow)
 
+    def middle(self) -> tuple[int, int]:
+        """The bin of the median trace of the median inline."""
+        filled = np.asarray(self.numbers > 0)
+        counts = filled.sum(axis=1).cumsum()
+        inline = int(np.searchsorted(counts, counts[-1] / 2))
+        crosslines = np.flatnonzero(filled[inline])
+        return inline, int(crosslines[len(crosslines) // 2])
+
     def figures(self) -> dict[str, Any]:
-        spans = {
-            f"{name}s": {"first": lines[0], "last": lines[-1], "step": lines.step}
-            for name, lines in zip(AXES, map(self.lines.along, (0, 1)), strict=True)
-        }
+        spans: dict[str, Any] = {}
+        for name, lines in zip(AXES, map(self.lines.along, (0, 1)), strict=True):
+            spans |= {f"{name}_range": [lines[0], lines[-1]], f"{name}_step": lines.step}
         holes = int(np.count_nonzero(self.numbers == 0))
         return {**spans, "sorted_by": AXES[self.slow], "empty_bins": holes}
 

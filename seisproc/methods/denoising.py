@@ -8,7 +8,7 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.estimators.cube.erratic import remove_erratic_in_cube
-from seisproc.estimators.erratic.remove import remove_erratic
+from seisproc.estimators.erratic.remove import Erratic, remove_erratic
 from seisproc.estimators.frequency import dominant_frequency
 from seisproc.estimators.gain import decay_decibels
 from seisproc.estimators.limits import at_most, without_gain
@@ -42,10 +42,7 @@ def denoise(
     erratic, recorded = ErraticFindings(), gather.data
     period = 1 / dominant_frequency(gather.data, gather.live, coherent=True)
     if not options.keep_erratic:
-        if gather.areal:
-            found = remove_erratic_in_cube(gather, period)
-        else:
-            found = remove_erratic(gather.data, gather.live, period)
+        found = find_erratic(gather, period)
         erratic, gather = (
             ErraticFindings.of(found, gather),
             replace(gather, data=found.cleaned, trust=found.trust),
@@ -54,12 +51,18 @@ def denoise(
     output, findings = result.sections[OUTPUT], result.findings
     assert isinstance(findings, NoiseFindings)
     findings.erratic = erratic
-    if options.max_attenuation is None and (
-        limit := _natural_limit(gather.data, gather.live, period)
-    ):
+    # A cube is no raw record, and a limit that changed from tile to tile would show.
+    natural = options.max_attenuation is None and gather.bins is None
+    if natural and (limit := _natural_limit(gather.data, gather.live, period)):
         output = at_most(gather.data, output, limit, period)
         findings.limit = QuantileSketch.of([limit])
     return Result({OUTPUT: without_gain(recorded, output, period)}, findings)
+
+
+def find_erratic(gather: Gather, period: float) -> Erratic:
+    if gather.areal:
+        return remove_erratic_in_cube(gather, period)
+    return remove_erratic(gather.data, gather.live, period)
 
 
 def _natural_limit(data: Array, live: Array, period: float) -> float | None:

@@ -19,6 +19,7 @@ class ErraticFindings(Findings):
     counts: Counter[str] = field(default_factory=Counter)
     bad: Counter[int] = field(default_factory=Counter)  # traces, by channel
     first: dict[int, int] = field(default_factory=dict)  # the first of those in the file
+    in_cube: list[int] = field(default_factory=list)  # the first bad traces, which have no channel
 
     @classmethod
     def of(cls, found: Erratic, gather: Gather) -> Self:
@@ -26,11 +27,14 @@ class ErraticFindings(Findings):
         names = "spikes", "bursts", "swell_patches", "bad_traces"
         counts = {name: int(x[gather.own].sum()) for name, x in zip(names, kinds, strict=True)}
         bad = found.bad & gather.own
+        if gather.bins is not None:
+            return cls(Counter(counts), in_cube=gather.numbers[bad].tolist())
         channels, numbers = gather.channel_numbers[bad].tolist(), gather.numbers[bad].tolist()
         return cls(Counter(counts), Counter(channels), dict(zip(channels, numbers, strict=True)))
 
     def merge(self, other: Self) -> None:
         self.counts.update(other.counts)
+        self.in_cube = sorted(self.in_cube + other.in_cube)[:_LISTED_CHANNELS]
         for channel, traces in other.bad.items():
             if channel in self.bad or len(self.bad) < _COUNTED_CHANNELS:
                 self.bad[channel] += traces
@@ -44,7 +48,8 @@ class ErraticFindings(Findings):
             {"channel": channel, "traces": self.bad[channel], "first_trace": self.first[channel]}
             for channel in worst[:_LISTED_CHANNELS]
         ]
-        return {**self.counts, "bad_channels": listed}
+        in_cube = {"first_bad_traces": self.in_cube} if self.in_cube else {}
+        return {**self.counts, "bad_channels": listed, **in_cube}
 
 
 @dataclass

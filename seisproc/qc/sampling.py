@@ -20,12 +20,15 @@ _CHANGED = 2.5 * ALIKE  # as much as any change at all counts for
 _SHARE = 1 / 100  # of a large file; a trial costs about three runs of the filter
 _LEAST_SAMPLES = 3 << 17  # that are tried in all, if the file has them
 _PART_SAMPLES = 1 << 18  # that are tried of a section's tile of more than twice as many
-_FEWEST_TRACES = 16
+_FEWEST_TRACES, _FEWEST_LINES = 16, 24  # of a section, and each way of a cube
 _MOST_SAMPLED, _MOST_UNLIKE = 32, 6  # tiles
 
 
 def tried_traces(method: Method, traces: int, samples: int, *, offsets: Array | None = None) -> int:
     """How many of a tile's traces are tried. A part can speak for a section, but not for a shot."""
+    if method.context.cube and method.cube_overlap:
+        part = max(_PART_SAMPLES // samples, _FEWEST_LINES**2)
+        return traces if traces <= 2 * part else part
     shot = offsets is not None and np.ptp(offsets) > 0 and not method.context.stacked
     if shot or method.target is Target.SLOW_WAVES or traces * samples <= 2 * _PART_SAMPLES:
         return traces

@@ -21,6 +21,20 @@ class Scene:
     sections: dict[str, Array]  # INPUT, and the method's by their labels
     verdict: str = ""
     reordered: bool = False  # if so, `numbers` only count the traces as they are drawn
+    axis: tuple[str, Array] | None = None  # a name, and each trace's value, to label them with
+    cuts: "Cuts | None" = None  # if the gather is a line of a cube
+
+
+@dataclass(frozen=True)
+class Cuts:
+    """The other two ways through a cube."""
+
+    across: Scene  # a line at right angles to the gather
+    time: float  # of the time slice, in seconds
+    slices: dict[str, Array]  # (inlines, crosslines), by label as in `Scene`; NaN in holes
+    inlines: range  # of those rows and columns
+    crosslines: range
+    crossing: tuple[int, int]  # the numbers of the inline and the crossline that are drawn
 
 
 def picture_format(name: str) -> str:

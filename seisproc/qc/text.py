@@ -16,8 +16,9 @@ _MOST_ROWS = 12
 _UNITS = {"db": "dB", "hz": "Hz", "ms": "ms", "pct": "%"}
 _WORDS = {"snr": "SNR", "q": "Q", "dt": "sample interval", "rms": "RMS"}
 _RUN_KEYS = (
-    "traces", "samples", "dt_ms", *GEOMETRY_KEYS, "gather_key", "dead_traces", "auxiliary_traces",
-    "missing_samples", "biased_traces", "clipped_traces", "input", "outputs", "kept_files",
+    "traces", "samples", "dt_ms", *GEOMETRY_KEYS, "gather_key", "cube", "dead_traces",
+    "auxiliary_traces", "missing_samples",
+    "biased_traces", "clipped_traces", "input", "outputs", "kept_files",
     "reference", "seconds", "seisproc_version", "format_version",
 )  # fmt: skip
 _PATHS = "input", "outputs", "kept_files", "reference"
@@ -141,6 +142,8 @@ def entries(values: Mapping[str, Any]) -> Iterator[str]:
         if key in _PATHS:  # one a line and whole, so that they can be copied
             for index, name in enumerate([value] if isinstance(value, str) else value):
                 yield (" " * len(lead) if index else lead) + printable(name)
+        elif isinstance(value, dict):
+            yield from entries(value)
         elif isinstance(value, list) and value and isinstance(value[0], dict):
             yield from (f"  {label}", *table(value, "    "))
         else:

@@ -1,5 +1,7 @@
 """Keeps one gather of a stream for its picture, in bounded memory."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from seisproc.arrays import Array
@@ -71,20 +73,33 @@ class Picker(Listener):
         assert self._first is not None
         return self._first
 
+    def drawn(self) -> Array:
+        """The `info` of the traces, in the order in which they are drawn."""
+        return self._on_the_ground()["info"]
+
     def scene(self, title: str, verdict: str = "", key: KeyReader | None = None) -> Scene:
-        arrays = self._joined()
-        order = np.lexsort([arrays["info"][name] for name in ("place", "spread")])
-        arrays = {name: array[order] for name, array in arrays.items()}
-        info, reordered = arrays.pop("info"), bool((np.diff(order) < 0).any())
-        columns = self._columns() or slice(None)
-        live = Traces.bare(arrays[INPUT], info).live()[:, columns]
-        sections = {
-            name: np.where(live, finite(array[:, columns]), 0) for name, array in arrays.items()
-        }
+        scene = self.scene_of(self._on_the_ground(), title)
+        reordered = bool((np.diff(scene.numbers) < 0).any())
         known_as = key_words(key.key.name, key.of(self.opening())) if key else ""
         title += f", gather {self.number}" + f" ({known_as})" * bool(known_as)
         title += f", one trace in {self._stride}" * (self._stride > 1)
         title += ", in its order on the ground" * reordered
-        numbers = 1 + self._stride * np.arange(len(info)) if reordered else info["number"]
+        numbers = 1 + self._stride * np.arange(len(scene.numbers)) if reordered else scene.numbers
+        return replace(scene, title=title, numbers=numbers, verdict=verdict, reordered=reordered)
+
+    def scene_of(self, arrays: dict[str, Array], title: str) -> Scene:
+        """From the traces' `info` and their sections, at the wanted times."""
+        info, columns = arrays["info"], self._columns() or slice(None)
+        live = Traces.bare(arrays[INPUT], info).live()[:, columns]
+        sections = {
+            name: np.where(live, finite(x[:, columns]), 0)
+            for name, x in arrays.items()
+            if name != "info"
+        }
         times = info["delay"] + (columns.start or 0) * self._dt
-        return Scene(title, self._dt, numbers, times, live, sections, verdict, reordered)
+        return Scene(title, self._dt, info["number"], times, live, sections)
+
+    def _on_the_ground(self) -> dict[str, Array]:
+        arrays = self._joined()
+        order = np.lexsort([arrays["info"][name] for name in ("place", "spread")])
+        return {name: array[order] for name, array in arrays.items()}

@@ -8,10 +8,11 @@ from seisproc.engine.source import Source
 from seisproc.errors import UsageError
 from seisproc.parameters.reading import Reading
 from seisproc.qc.pictures import canvas
+from seisproc.qc.pictures.cube import draw_plain
 from seisproc.qc.pictures.gather import draw
 from seisproc.qc.scene import picture_format
+from seisproc.tasks.cuts import picker_for
 from seisproc.tasks.job import Wanted
-from seisproc.tasks.picker import Picker
 
 
 def plot_file(
@@ -22,14 +23,14 @@ def plot_file(
     gather, form = wanted.plot_gather, picture_format(wanted.plot)
     with Outputs([name], EarlierResults("plot", name)) as outputs:
         source, output = Source(name, reading), outputs.open(wanted.plot)
-        picker = Picker(gather, wanted.plot_times, source.layout.dt)
+        picker = picker_for(source, wanted)
         for traces in (part for chunk in source.traces() for part in chunk.by_gather()):
             if not picker.add(traces, {}):
                 break
         if gather not in (None, picker.number):
             raise UsageError(f"{name} has no gather {gather}: the last is {picker.number}.")
-        drawing = partial(draw, style=style, gain=gain, clip=clip)
         scene = picker.scene(source.name, key=source.key_reader(reading))
+        drawing = partial(draw_plain if scene.cuts else draw, style=style, gain=gain, clip=clip)
         output.write(canvas.rendered(scene, drawing, form))
         outputs.commit()
     return source.warnings() + picker.warnings()

@@ -13,9 +13,9 @@ from seisproc.qc.gathers import COLUMNS
 from seisproc.qc.judgement import Judgement
 from seisproc.qc.report import Report, render, step_report
 from seisproc.qc.spreadsheet import csv_chunks
+from seisproc.tasks.cuts import picker_for
 from seisproc.tasks.job import Step, Wanted
 from seisproc.tasks.listeners import ProgressReport, Reference
-from seisproc.tasks.picker import Picker
 
 
 class Reporting:
@@ -25,7 +25,7 @@ class Reporting:
         if wanted.reference:
             self._reference = Reference(Companion(wanted.reference, source, reading))
         if wanted.plot:
-            self._picker = Picker(wanted.plot_gather, wanted.plot_times, source.layout.dt)
+            self._picker = picker_for(source, wanted)
         self.files: list[Output] = []
         self.judgements: list[tuple[str, Judgement]] = []  # of each denoiser, with its command
 

@@ -39,7 +39,7 @@ class Mosaic:
         for traces in stream:
             info = traces.info.copy()
             info["sequence"] = rows = received + np.arange(len(traces))
-            info["spread"], info["place"] = info["gather"], info["bin"][:, 1 - self._grid.slow]
+            info["spread"] = info["gather"]
             self._inputs.put(rows, samples=traces.samples, info=info, records=traces.records)
             received += len(traces)
             self.found.gathers = self.found.spreads = int(info["gather"][-1])

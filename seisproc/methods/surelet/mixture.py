@@ -33,10 +33,11 @@ def mix(removals: list[Removal]) -> tuple[Array, Array]:
     if not (size := np.trace(gram) / count) > 0:
         return np.zeros_like(removals[0].part), np.zeros(count)
     wanted = np.array([removal.divergence for removal in removals]) * _CAUTION / size
-    root = np.linalg.cholesky(gram / size + 2e-5 * np.eye(count)).T
+    values, vectors = np.linalg.eigh(gram / size)  # rounding can leave some under zero
+    root = np.sqrt(values.clip(0) + 2e-5)[:, None] * vectors.T
     system = np.vstack([root, np.full(count, 1e3)])  # a heavy last equation holds the sum
     weights = nnls(system, np.append(np.linalg.solve(root.T, wanted), 1e3), maxiter=200 * count)[0]
-    weights /= weights.sum()
+    weights /= weights.sum() or 1  # none at all, where nothing is worth removing
     return (weights.astype(np.float32) @ parts).reshape(removals[0].part.shape), weights
 
 

@@ -25,16 +25,19 @@ from matplotlib.ticker import MaxNLocator  # noqa: E402
 
 BEFORE, AFTER, REMOVED = "#555555", "#0072b2", "#d55e00"
 _STYLE = {"text.parse_math": False, "font.size": 9, "axes.titlesize": 10, "legend.frameon": False}
+HEIGHT = 8.5  # inches
 _MOST_PIXELS = 2400
 _drawing = threading.Lock()  # matplotlib's settings are global
 
 
-def rendered(scene: Scene, draw: Callable[[Figure, Scene], None], form: str) -> bytes:
+def rendered(
+    scene: Scene, draw: Callable[[Figure, Scene], None], form: str, height: float = HEIGHT
+) -> bytes:
     """The bytes of a PNG, PDF or SVG file."""
     buffer = io.BytesIO()
     with _drawing, matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        figure = Figure(figsize=(13, 8.5), dpi=150, layout="constrained")
+        figure = Figure(figsize=(13, height), dpi=150, layout="constrained")
         lines = scene.title, scene.verdict
         figure.suptitle(
             "\n".join(fill(printable(line), 150) for line in lines if line), fontsize=11
@@ -66,9 +69,23 @@ def on_true_times(scene: Scene, data: Array) -> tuple[Array, float, float]:
     return data[:, ::step], 1e3 * scene.delays.min(), 1e3 * scene.dt * step
 
 
-def label_section(axes: Axes, title: str, time_axis: bool = True) -> None:
+def label_section(axes: Axes, scene: Scene, title: str, time_axis: bool = True) -> None:
     axes.set(title=title, xlabel="Trace", ylabel="Time (ms)" if time_axis else "")
-    axes.xaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
+    locator = MaxNLocator(6, integer=True, min_n_ticks=1)
+    axes.xaxis.set_major_locator(locator)
+    if scene.axis:
+        name, values = scene.axis
+        order, places = (
+            np.argsort(values),
+            np.linspace(scene.numbers[0], scene.numbers[-1], len(values)),
+        )
+        ticks = [
+            x
+            for x in locator.tick_values(values.min(), values.max())
+            if values.min() <= x <= values.max()
+        ]
+        axes.set_xticks(np.interp(ticks, values[order], places[order]), [f"{x:.0f}" for x in ticks])
+        axes.set_xlabel(name.capitalize())
     axes.tick_params(labelleft=time_axis)
 
 
@@ -96,7 +113,7 @@ def section(
         interpolation="nearest",
         interpolation_stage="data",  # colouring first would take many times the memory
     )
-    label_section(axes, title, time_axis)
+    label_section(axes, scene, title, time_axis)
     return image
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from seisproc.methods.views import DeconView, FilterView, SlicesView, View
-from seisproc.qc.pictures import canvas, decon, denoise, slices
+from seisproc.qc.pictures import canvas, cube, decon, denoise, slices
 from seisproc.qc.scene import Scene, picture_format
 
 _DRAWINGS: dict[type, Callable[..., None]] = {
@@ -16,4 +16,8 @@ _DRAWINGS: dict[type, Callable[..., None]] = {
 
 def picture(scene: Scene, view: View, name: str) -> bytes:
     """The bytes of the file `name`."""
-    return canvas.rendered(scene, partial(_DRAWINGS[type(view)], view=view), picture_format(name))
+    draw, form = partial(_DRAWINGS[type(view)], view=view), picture_format(name)
+    if not scene.cuts:
+        return canvas.rendered(scene, draw, form)
+    whole = partial(cube.draw_beneath, above=draw, denoiser=isinstance(view, FilterView))
+    return canvas.rendered(scene, whole, form, cube.HEIGHT)

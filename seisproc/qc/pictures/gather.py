@@ -2,7 +2,7 @@
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 
 from seisproc.arrays import Array
 from seisproc.estimators.gain import display_gain
@@ -12,7 +12,7 @@ from seisproc.qc.scene import INPUT, Scene
 _MOST_WIGGLES = 150
 
 
-def draw(figure: Figure, scene: Scene, style: str, gain: str, clip: float) -> None:
+def draw(figure: Figure | SubFigure, scene: Scene, style: str, gain: str, clip: float) -> None:
     axes, data = figure.subplots(), scene.sections[INPUT]
     factor = display_gain(data, scene.live, gain)
     note = (
@@ -46,4 +46,4 @@ def _wiggles(axes: Axes, scene: Scene, data: Array, note: str) -> None:
         xlim=(numbers[0] - 1.6 * gap, numbers[-1] + 1.6 * gap),
         ylim=(times[-1] + step / 2, start - step / 2),
     )
-    canvas.label_section(axes, note + (f"; one trace in {gap:.0f}" if gap > 1.5 else ""))
+    canvas.label_section(axes, scene, note + (f"; one trace in {gap:.0f}" if gap > 1.5 else ""))

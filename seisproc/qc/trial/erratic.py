@@ -8,17 +8,18 @@ credit for taking a loud event.
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.estimators.erratic.remove import remove_erratic
 from seisproc.estimators.frequency import dominant_frequency
 from seisproc.estimators.noise.estimate import can_analyse
+from seisproc.geometry.gather import Gather
+from seisproc.methods.denoising import find_erratic
 from seisproc.qc.cells import CELL, cell_sums
 
 
-def erratic_part(data: Array, live: Array) -> Array:
-    if not can_analyse(live):
-        return np.zeros_like(data)
-    period = 1 / dominant_frequency(data, live, coherent=True)
-    return data - remove_erratic(data, live, period).cleaned
+def erratic_part(gather: Gather) -> Array:
+    if not can_analyse(gather.live):
+        return np.zeros_like(gather.data)
+    period = 1 / dominant_frequency(gather.data, gather.live, coherent=True)
+    return gather.data - find_erratic(gather, period).cleaned
 
 
 def part_left(erratic: Array, data: Array, output: Array) -> Array:

@@ -5,13 +5,17 @@ events cross them, as diffractions and converted waves do, with the share of the
 gather shows. The constants are empirical, as in `likeness`.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 from scipy.ndimage import median_filter
 
 from seisproc.arrays import Array
+from seisproc.geometry.volume import Volume
 from seisproc.qc.cells import Levels, by_sample, cell_sums
 from seisproc.qc.trial.likeness import Likeness, Setting, measure_likeness
 from seisproc.qc.zones import first_arrivals
@@ -35,10 +39,17 @@ class Reflections:
 
 
 def known_reflections(
-    data: Array, live: Array, levels: Levels, rng: Generator, setting: Setting
+    data: Array,
+    live: Array,
+    levels: Levels,
+    rng: Generator,
+    setting: Setting,
+    cube: Volume | None = None,
 ) -> Reflections:
     """Slow waves are too loud and coherent for the level of the events to be measured."""
-    like, samples = measure_likeness(levels.evened(data), live, setting), data.shape[1]
+    evened, samples = levels.evened(data), data.shape[1]
+    directions = _directions(evened, live, setting, cube)
+    like = directions[0].like
     crossing = min(like.crossing, _MOST_STEEP if setting.slow_waves else _MOST_CROSSING)
     peaks = _LEAST_PEAK * np.sqrt(np.interp(np.arange(samples), like.times, like.in_band))
     if not setting.slow_waves:
@@ -50,11 +61,59 @@ def known_reflections(
     count = max(round(samples / (_SPACING * like.period)), 1)
     for places in [(0.2, 0.8)] if count >= _FEWEST else [(0.15, 0.35), (0.65, 0.85)]:
         starts = (np.arange(count) + rng.uniform(*places, count)) * samples / count
-        gentle = _wavelets(_reflection_times(like, starts), like, data, rng)
-        steep = _wavelets(_crossing_times(like, starts, rng) % samples, like, data, rng)
+        gentle = _wavelets(
+            _joined(directions, partial(_reflection_times, starts=starts)), like, data, rng
+        )
+        times = _joined(directions, partial(_crossing_times, starts=starts, rng=rng))
+        steep = _wavelets(times % samples, like, data, rng)
         events = np.sqrt(1 - crossing) * gentle + np.sqrt(crossing) * steep
         sets.append((events * scale).astype(np.float32))
     return Reflections(sets, level, bool(like.shifts.any()), like.crossing)
+
+
+class _Direction(NamedTuple):
+    """One line through the gather."""
+
+    like: Likeness
+    places: Array  # of each of the gather's traces, along the line
+    crossing: int = 0  # where the first line crosses it
+
+
+def _directions(
+    evened: Array, live: Array, setting: Setting, cube: Volume | None
+) -> list[_Direction]:
+    """The gather itself; or in a cube, its fullest line each way, the longer first."""
+    if cube is None:
+        return [_Direction(measure_likeness(evened, live, setting), np.arange(len(evened)))]
+    data, filled, places = (
+        cube.boxed(evened),
+        np.any(cube.live, axis=2),
+        cube.rows(np.moveaxis(np.indices(cube.shape), 0, 2)),
+    )
+    chosen = [_fullest(filled.sum(axis=1 - axis)) for axis in (0, 1)]
+    directions = []
+    for axis in sorted((0, 1), key=lambda axis: cube.shape[axis]):
+        line, known = (np.ascontiguousarray(x.take(chosen[axis], axis)) for x in (data, cube.live))
+        directions.append(
+            _Direction(
+                measure_likeness(line, known, setting), places[:, 1 - axis], chosen[1 - axis]
+            )
+        )
+    return directions
+
+
+def _fullest(counts: Array) -> int:
+    fullest = np.flatnonzero(counts == counts.max())
+    return int(fullest[len(fullest) // 2])
+
+
+def _joined(directions: list[_Direction], along: Callable[[Likeness], Array]) -> Array:
+    """(traces, events): the first line's times, carried sideways as the second's are."""
+    times = along(directions[0].like)[directions[0].places]
+    for like, places, crossing in directions[1:]:
+        sideways = along(like)
+        times = times + sideways[places] - sideways[crossing]
+    return times
 
 
 def _after_first_arrivals(data: Array, levels: Levels) -> Array:

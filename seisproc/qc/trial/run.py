@@ -60,13 +60,24 @@ def _specimen(method: Method, gather: Gather, output: Array) -> Specimen:
     if not method.context.stacked:
         ranks = remoteness(gather.offsets, cell_sums(data, data), cell_counts(gather.live))
     if (count := tried_traces(method, *data.shape, offsets=gather.offsets)) < len(data):
-        alive = np.flatnonzero(gather.live.any(axis=1))
         place = (0.5 + _GOLDEN * (gather.numbers[0] - 1)) % 1
-        first = alive[int(place * max(len(alive) - count, 0))]
-        rows = slice(first, first + count)
+        rows = _square(gather, count) if gather.areal else _run(gather, count, place)
         gather, ranks = gather.select(rows), None if ranks is None else ranks[rows]
         output = filtered(method, gather)
     return Specimen(method, gather, output, ranks)
+
+
+def _run(gather: Gather, count: int, place: float) -> Array:
+    alive = np.flatnonzero(gather.live.any(axis=1))
+    first = alive[int(place * max(len(alive) - count, 0))]
+    return np.arange(first, min(first + count, len(gather.data)))
+
+
+def _square(gather: Gather, count: int) -> Array:
+    """About `count` traces around the middle of a cube's tile."""
+    assert gather.bins is not None
+    distances = np.abs(gather.bins - np.median(gather.bins, axis=0).astype(int) - 0.5).max(axis=1)
+    return np.flatnonzero(distances <= np.sort(distances)[count - 1])
 
 
 def _in_random_noise(specimen: Specimen, sums: Array, steep: float) -> Trial:

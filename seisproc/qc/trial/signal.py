@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seisproc.arrays import Array
+from seisproc.geometry.volume import Volume
 from seisproc.qc.cells import cell_sums
 from seisproc.qc.figures import dot
 from seisproc.qc.trial.reflections import known_reflections
@@ -24,7 +25,8 @@ def try_reflections(specimen: Specimen) -> Passage:
     if specimen.unchanged:
         return Passage(np.stack([specimen.levels.counts * 1.0] * 2))
     setting, levels = specimen.setting, specimen.levels
-    known = known_reflections(specimen.data, specimen.live, levels, specimen.rng, setting)
+    cube = Volume(specimen.gather) if specimen.gather.areal else None
+    known = known_reflections(specimen.data, specimen.live, levels, specimen.rng, setting, cube)
     kept, added = np.sum(
         [_projection(s / known.level, specimen.change(s) / known.level) for s in known.sets], axis=0
     )

@@ -6,6 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from seisproc.arrays import Array
+from seisproc.estimators.cube.balance import balance_cube
+from seisproc.estimators.frequency import dominant_frequency
 from seisproc.estimators.noise.estimate import Analysis, analyse, can_analyse
 from seisproc.geometry.gather import Gather
 from seisproc.methods.base import OUTPUT, Method, Target
@@ -44,7 +46,7 @@ class Specimen:
 
     @cached_property
     def erratic(self) -> Array:
-        return erratic_part(self.data, self.live)
+        return erratic_part(replace(self.gather, data=self.data))
 
     @cached_property
     def analysis(self) -> Analysis | None:
@@ -52,6 +54,12 @@ class Specimen:
 
     def draw_noise(self) -> Array | None:
         """Like the gather's random noise; None if it is too small for that to be measured."""
+        if self.gather.areal and can_analyse(self.live):
+            steady = replace(self.gather, data=self.data - self.erratic)
+            period = 1 / dominant_frequency(steady.data, self.live, coherent=True)
+            cube = balance_cube(steady, period)
+            variance = cube.volume.rows(cube.recorded_noise.variance)
+            return replace(cube.recorded_noise, variance=variance).draw(self.rng)
         if (analysis := self.analysis) is None:
             return None
         return np.asarray(analysis.noise.draw(self.rng) * analysis.corrections.gains * self.live)
