@@ -24,9 +24,11 @@ bench: .venv/installed-bench
 
 bench-scaling: .venv/installed
 	$(BIN)/python -m benchmarks.scaling
+	$(BIN)/python -m benchmarks.cubes growth memory
 
 bench-papers: .venv/installed-bench
 	for name in hum surelet rtfpf roll gabor slices estimates; do $(BIN)/python -m benchmarks.$$name || exit; done
+	$(BIN)/python -m benchmarks.cubes quality
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
