@@ -1,18 +1,33 @@
-"""Sharpness and time on Shirazi's signals, and our modes against ewtpy's and vmdpy's."""
+"""Sections, peak frequency and shadows on known answers, and beside the peers.
 
+Arguments name stacked lines in SEG-Y to measure too, and a PNG file in which to draw the wedge.
+"""
+
+import sys
 import warnings
+from pathlib import Path
 
 import numpy as np
+from scipy import fft, ndimage, signal
 
 import seisproc
-from benchmarks.common import snr, table, timed
+from benchmarks import peers
+from benchmarks.common import read, snr, table, timed
 from seisproc.methods.slices.options import SliceOptions
+from seisproc.segy.layout import Overrides
+from seisproc.segy.reader import open_file
+from seisproc.synth import wedge
 from seisproc.synth.models import make
+from seisproc.synth.parts import ricker
 from seisproc.transforms.bandpass import Mirrored
 from seisproc.transforms.ewt import MeyerBank
 from seisproc.transforms.vmd import vmd
 
 SIGNALS = [make(name, traces=1).data[0] for name in ("tones", "mixture")]
+FORMS = {"`ewt`": {}, "`ewt --bands 5`": {"bands": 5}, "`cwt`": {"method": "cwt"}}
+WEDGE, THICKNESS = make("wedge"), wedge.thicknesses(101)
+TOP = round(wedge.top_time(250) / wedge.DT)
+MIDDLES = np.arange(101), TOP + np.rint(THICKNESS / 2 / wedge.DT).astype(int)
 
 
 def renyi(plane):
@@ -32,6 +47,118 @@ def sharpness():
             *(renyi(np.stack(list(plane.values()))) for _, plane in runs[:2]),
             1e3 * runs[-1][0],
         )
+
+
+def on_the_wedge():
+    """The width of a lone reflection, and the thickness at which each frequency is brightest."""
+    lone = np.tile(ricker(np.arange(-250, 250) * wedge.DT, wedge.HZ), (2, 1))
+    for name, options in FORMS.items():
+        pulses, sections = (
+            seisproc.ewt_slices(data, wedge.DT, freq=[18, 30, 45], **options)
+            for data in (lone, WEDGE.data)
+        )
+        widths = (1e3 * wedge.DT * np.sum(p[0] > p.max() / 2) for p in pulses.values())
+        tunings = (1e3 * THICKNESS[s[MIDDLES].argmax()] for s in sections.values())
+        yield name, *(", ".join(f"{ms:.0f}" for ms in each) for each in (widths, tunings))
+
+
+def peak_frequencies():
+    """At the middle of the bed, against the peak of its spectrum and against 1/(2T)."""
+    hz = np.linspace(1, 100, 2000)
+    plain, balanced = (
+        seisproc.with_report(seisproc.ewt_slices, WEDGE.data, wedge.DT, balance=balance).sections[
+            "peak_frequency"
+        ][MIDDLES]
+        for balance in (False, True)
+    )
+    for trace in 8, 12, 16, 20, 26, 32, 42:
+        thickness = THICKNESS[trace]
+        spectrum = hz**2 * np.exp(-((hz / wedge.HZ) ** 2)) * np.abs(np.sin(np.pi * hz * thickness))
+        found = hz[spectrum.argmax()], plain[trace], 0.5 / thickness, balanced[trace]
+        yield 1e3 * thickness, *map(float, found)
+
+
+def draw_the_wedge(name):
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(9, 4.2), layout="constrained")
+    rows = figure.subplots(2, 4, sharex=True, sharey=True)
+    place = {"aspect": "auto", "extent": (0, 100, 500, 0)}
+    for row, method in zip(rows, ("ewt", "cwt"), strict=True):
+        sections = seisproc.ewt_slices(WEDGE.data, wedge.DT, freq=[18, 30, 45], method=method)
+        row[0].imshow(WEDGE.data.T, "gray_r", **place)
+        row[0].set(title="Wedge", ylabel="Time (ms)", ylim=(380, 100))
+        for axes, (hz, section) in zip(row[1:], sections.items(), strict=True):
+            axes.imshow(section.T, "magma", **place)
+            axes.set_title(f"{method}, {hz:g} Hz")
+    figure.supxlabel("Thickness (ms)", fontsize=10)
+    figure.savefig(name, dpi=80)
+
+
+def on_a_stack(name, data, dt):
+    picked = list(seisproc.ewt_slices(data, dt))
+    across = np.geomspace(picked[0], picked[-1], 15).round(1)
+    plain = seisproc.ewt_slices(data, dt, freq=across, method="stft")
+    envelope = np.abs(signal.hilbert(data))
+    strongest = envelope > np.percentile(envelope, 99)
+    for form, options in FORMS.items():
+        sections = seisproc.ewt_slices(data, dt, freq=across, **options)
+        levels = [20 * np.log10(sections[hz].mean() / plain[hz].mean()) for hz in across]
+        three = [sections[hz] for hz in across[::7]]
+        faintest = min(np.percentile(s[strongest], 5) / s.mean() for s in three)
+        likeness = np.mean([np.corrcoef(s[1:].ravel(), s[:-1].ravel())[0, 1] for s in three])
+        widths = [half_width(s) * dt * 1e3 for s in three]
+        yield name, form, np.ptp(levels), likeness, faintest, ", ".join(f"{w:.0f}" for w in widths)
+
+
+def half_width(section):
+    """The lag at which the section, over its running mean, is half like itself down a trace."""
+    detail = section / (ndimage.uniform_filter1d(section, 101) + 1e-3 * section.mean())
+    detail = (detail - 1) * (section > 0)
+    likeness = fft.irfft((np.abs(fft.rfft(detail)) ** 2).sum(axis=0))
+    lag = np.argmax(likeness < likeness[0] / 2)
+    return lag - (likeness[0] / 2 - likeness[lag]) / (likeness[lag - 1] - likeness[lag])
+
+
+def absorbed(data, dt, rows, times):
+    """With exp(-0.12·f) in one patch, whose level is made up."""
+    size, patch = 2 * data.shape[1], np.zeros(data.shape)
+    dull = fft.irfft(fft.rfft(data, size) * np.exp(-0.12 * fft.rfftfreq(size, dt)))[:, : size // 2]
+    patch[rows, slice(*(round(time / dt) for time in times))] = 1
+    dull *= np.sqrt((data**2 * patch).sum() / (dull**2 * patch).sum())
+    return data + ndimage.gaussian_filter(patch, (4, 0.02 / dt)) * (dull - data)
+
+
+def shadows(name, data, dt, trials=20):
+    """Patches of 45 traces by 160 ms, between an eighth and a half of the way down."""
+
+    def listed(rows, times):
+        section = absorbed(data, dt, rows, times)
+        found = seisproc.with_report(seisproc.ewt_slices, section, dt).report["anomalies"]
+        return [(rows.start < a["trace"] <= rows.stop, a["time_ms"] / 1e3) for a in found]
+
+    rng, first, columns, length = np.random.default_rng(7), 0, 0, data.shape[1] * dt
+    for _ in range(trials):
+        row, top = rng.integers(len(data) - 45), rng.uniform(length / 8, length / 2)
+        rows = slice(row, row + 45)
+        first += any(on and top < t < top + 0.16 for on, t in listed(rows, (top, top + 0.16))[:1])
+        columns += sum(on for on, _ in listed(rows, (0, length))[:3]) > 1
+    return name, f"{first} of {trials}", f"{columns} of {trials}"
+
+
+def contrasts(seeds=12):
+    """One model's contrast varies tenfold with its seed, so this is a geometric mean."""
+    for row in (row for row in peers.ROWS if row.name in ("vmd", "sswt", "ceemd")):
+        found, rows = [], slice(116, 140, 8 if row.name == "ceemd" else 4)
+        for seed in range(1, seeds + 1):
+            data = make("shadow", (seed, 0), traces=256, samples=1000).data
+            data, own = (data[rows], slice(None)) if row.name == "ceemd" else (data, rows)
+            ours = seisproc.ewt_slices(data, 0.002, freq=15, method=row.name)[15][own]
+            both = ours, row.finish(row.compute(data[own]))
+            found.append([peers.contrast(None, section) for section in both])
+        ours, theirs = np.transpose(found)
+        means = np.exp(np.log(found).mean(axis=0)).tolist()
+        yield f"`{row.name}`", row.peer, *means, f"{np.sum(ours > theirs)} of {seeds}"
 
 
 def against_peers():
@@ -59,4 +186,18 @@ if __name__ == "__main__":
         ["Method", "Entropy, `tones`", "Entropy, `mixture`", "ms"],
         sharpness(),
     )
+    table("18, 30 and 45 Hz on the wedge", ["Form", "Pulse, ms", "Tuning, ms"], on_the_wedge())
+    header = ["Thickness, ms", "True peak", "Found", "1/(2T)", "With `--balance`"]
+    table("Peak frequency, in Hz", header, peak_frequencies())
+    stacks = []
+    for path in map(Path, sys.argv[1:]):
+        if path.suffix == ".png":
+            draw_the_wedge(path)
+        else:
+            stacks.append((path.stem, read(path), open_file(str(path), Overrides()).layout.dt))
+    header = ["Stack", "Form", "Wander, dB", "Lateral correlation", "Strong reflectors", "Blur, ms"]
+    table("Sections", header, (row for stack in stacks for row in on_a_stack(*stack)))
+    header = ["Stack", "Patch ranked first", "Dull column twice in the first three"]
+    table("Shadows", header, (shadows(*stack) for stack in stacks))
+    table("Contrast", ["Ours", "Peer", "Ours", "Peer's", "Ours ahead"], contrasts())
     table("Agreement of the modes", ["Peer", "dB"], against_peers())

@@ -10,13 +10,25 @@ from tests import files
 from tests.helpers import listing, noise, refusal, report, run, snr
 
 TONES, SHADOW, DT = make("tones", traces=2), make("shadow"), 0.002
-METHODS = ["ewt", "vmd", "sswt", "fsst", "stft", "cwt", "stransform", "emd", "eemd", "ceemd"]
+METHODS = [
+    "ewt",
+    "published",
+    "vmd",
+    "sswt",
+    "fsst",
+    "stft",
+    "cwt",
+    "stransform",
+    "emd",
+    "eemd",
+    "ceemd",
+]
 EWT_OPTIONS = [
     *({"detect": name} for name in ("otsu", "locmax", "locmaxmin", "locmaxminf", "adaptive")),
     *({"trend": name} for name in ("power-law", "polynomial", "morphological", "top-hat")),
     *({"regularise": name} for name in ("gaussian", "average", "envelope")),
     {"detect": "adaptivef", "boundaries": [45, 80]},
-    {"per_trace": True, "transitions": "published"},
+    {"bands": 5},
 ]
 
 
@@ -57,7 +69,9 @@ def test_the_noise_assisted_methods_are_seeded():
 
 def test_shared_boundaries_do_not_stripe():
     data = make("folded", snr=15).data
-    shared, own = (seisproc.ewt_slices(data, DT, freq=25, per_trace=p)[25] for p in (False, True))
+    shared, own = (
+        seisproc.ewt_slices(data, DT, freq=25, bands=5, per_trace=p)[25] for p in (False, True)
+    )
     assert np.diff(shared.mean(axis=1)).std() < 0.5 * np.diff(own.mean(axis=1)).std()
 
 
@@ -99,8 +113,8 @@ def test_names_and_headers_of_the_sections(freq, names):
 
 def test_with_no_frequency_three_are_picked_and_their_files_printed():
     printed = run("ewt-slices", files.write("in.sgy", SHADOW.data), "s.sgy").stdout.split()
-    low, peak, high = (float(name[2:-6]) for name in printed)
-    assert 15 < low < peak < high < 75 and all(Path(name).exists() for name in printed)
+    low, middle, high = (float(name[2:-6]) for name in printed)
+    assert 15 < low < middle < high < 75 and all(Path(name).exists() for name in printed)
 
 
 def test_modes_are_written_and_a_failure_leaves_none():

@@ -80,7 +80,7 @@ class Blend(Listener):
         elif (rows := traces.info["in_cube"] & (traces.info["bin"][:, 0] == self._inline)).any():
             line = traces[rows]  # a copy, which becomes one gather however the cube is sorted
             line.info["gather"] = line.info["spread"] = 1
-            line.info["number"], line.info["place"] = line.info["bin"][:, 1], 0
+            line.info["place"] = line.info["bin"][:, 1]
             self._picker.add(line, {name: section[rows] for name, section in sections.items()})
 
     def finish(self) -> None:
@@ -94,7 +94,9 @@ class Blend(Listener):
             draw = partial(blend.draw_map, shown=shown, frequencies=list(labels))
         else:
             scene = self._picker.scene(title)
-            scene = _on_crosslines(scene, title, grid.lines.crosslines) if grid else scene
+            if grid:
+                scene = replace(scene, title=title, numbers=self._picker.drawn()["place"])
+                scene = _on_crosslines(scene, grid.lines.crosslines)
             draw = partial(
                 blend.draw_section, labels=labels, across="Crossline" if grid else "Trace"
             )
@@ -192,8 +194,8 @@ class Blend(Listener):
         return text + (f", RMS over {1e3 * wanted.map_window:g} ms" if wanted.map_window else "")
 
 
-def _on_crosslines(scene: Scene, title: str, crosslines: range) -> Scene:
-    """An inline whose `numbers` are places among the crosslines, in order and with its holes."""
+def _on_crosslines(scene: Scene, crosslines: range) -> Scene:
+    """An inline whose `numbers` are places among the crosslines, with its holes put in."""
     present = np.unique(scene.numbers)
     step = int(np.gcd.reduce(np.diff(present))) or 1
     places, rows = (
@@ -208,4 +210,4 @@ def _on_crosslines(scene: Scene, title: str, crosslines: range) -> Scene:
 
     sections = {name: spread(section) for name, section in scene.sections.items()}
     numbers, delays = np.array(crosslines)[places], spread(scene.delays, scene.delays.min())
-    return Scene(title, scene.dt, numbers, delays, spread(scene.live), sections)
+    return Scene(scene.title, scene.dt, numbers, delays, spread(scene.live), sections)

@@ -22,7 +22,7 @@ _SPACES = " "
 _SEPARATORS = "\t", ";", "|", ",", _SPACES
 _OPENING = 2000  # lines, which settle the form
 _LONGEST_LINE = 1 << 12
-_COMMENT = re.compile(r"(?:#(?!N/A)|[!%*]|//)")
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])|[!%*]|//")  # but not a spreadsheet's #VALUE!
 _MISSING = {"", "-", "--", "?", "na", "n/a", "#n/a", "none", "null", "undef", "undefined", "udf"}
 _MARKS = str.maketrans(
     {"−": "-", "–": "-", "“": '"', "”": '"', "\ufeff": "", "\u200b": "", "\x1a": ""}

@@ -3,7 +3,8 @@
 Every broad wavelet has some energy there, which hides the zones that are really of low frequency.
 As in the published form, what belongs to a higher frequency is turned down. The test is smooth,
 and so makes no speckle: the wavelet's share of the local power at and above it. It acts only on a
-section in which most of the data are flank and some are not, so one within the band stays linear.
+section in which most of the data are flank, and some zone stands out from the traces beside it. A
+section within the band stays linear.
 The constants are empirical, from the `shadow` model and the two field stacks of the manual.
 """
 
@@ -15,8 +16,10 @@ from seisproc.methods.slices.wavelets import Wavelets
 from seisproc.transforms.bandpass import Mirrored
 
 _OWN_SHARE = 0.15  # from which the frequency counts as the place's own
-_FLANK_SHARES = 0.06, 0.12  # of the median place: a flank, and within the band
-_ZONE_SHARES = 0.1, 0.2  # of the section's brightest places: flank too, and a zone of its own
+_FLANK_SHARES = 0.05, 0.1  # of the median place: a flank, and within the band
+_ZONE_SHARES = 0.08, 0.16  # of the section's brightest places: flank too, and a zone of its own
+_ZONE_CONTRASTS = 5, 9  # of those over the rest at their times: mere absorption, and a zone
+_BESIDE = 0.4  # the quantile that stands for the rest
 _DEEPEST = 0.9  # of the amplitude that may go: 20 dB
 _PROMINENT = 1.2, 2.0  # times the power around it, over which a reflector comes to be spared
 _AROUND = 30  # periods
@@ -27,10 +30,17 @@ def flank_depth(wavelets: Wavelets, mirrored: Mirrored, live: Array, hz: float) 
     if hz >= wavelets.spectrum.typical:
         return 0.0
     own, above = _powers(wavelets, mirrored, wavelets.amplitude(mirrored, hz), hz)
-    share, weights = _share(own, above)[live], own[live].astype(float) ** 2
-    mostly_flank = np.interp(np.median(share), _FLANK_SHARES, (1, 0))
-    has_zones = np.interp(share @ weights / (weights.sum() + 1e-300), _ZONE_SHARES, (0, 1))
-    return float(_DEEPEST * mostly_flank * has_zones)
+    share, weights = _share(own, above), live * own.astype(float) ** 2
+    weights /= weights.sum() + 1e-300
+    ranks = (_BESIDE * np.maximum(live.sum(axis=0) - 1, 0)).astype(int)
+    at_each_time = np.sort(np.where(live, share, 1), axis=0)[ranks, np.arange(live.shape[1])]
+    zones, beside = np.sum(weights * share), weights.sum(axis=0) @ at_each_time
+    return float(
+        _DEEPEST
+        * np.interp(np.median(share[live]), _FLANK_SHARES, (1, 0))
+        * np.interp(zones, _ZONE_SHARES, (0, 1))
+        * np.interp(zones / (beside + 1e-30), _ZONE_CONTRASTS, (0, 1))
+    )
 
 
 def without_flanks(

@@ -28,9 +28,9 @@ from seisproc.transforms.spectra import band
 _OUTSIDE_DB = 25
 _SAMPLED, _SAMPLED_IF_SLOW = 1 << 19, 24  # samples for the file's estimates; traces
 _WINDOW_PERIODS = 4.2
-# α·f² of VMD, which makes a mode's gain fall to ½ at half the typical frequency from its centre.
+# α·f² of VMD, which makes a mode's gain fall to ½ at 0.7 typical frequencies from its centre.
 # A narrower mode holds its frequency whatever the trace does, and so takes a flank for its own.
-_VMD_PENALTY = 2
+_VMD_PENALTY = 1
 
 
 def label(hz: float) -> str:

@@ -4,7 +4,6 @@ A bed of two-way thickness T between reflections of opposite sign multiplies the
 by 2·|sin(πfT)|. Once balancing has taken the wavelet away, the peak is at f = 1/(2T).
 """
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,8 +16,6 @@ from seisproc.methods.slices.wavelets import Wavelets
 from seisproc.transforms.bandpass import Mirrored
 
 _REACH = 0.45  # of the wavelets: long enough to hold a tuned bed's top and base together
-# A wavelet is even in ln ν, so its mean frequency is exp(3σ²/2) times its centre.
-_CENTROID = math.exp(1.5 * _REACH**2 * (1 / 3 - 2 / math.pi**2))
 _STEP = 0.12  # in ln f, between the frequencies that are tried
 _TAILS = 0.005  # of the power, beyond each end of them
 
@@ -59,5 +56,5 @@ class Peaks:
         inner = (place > 0) & (place < len(self.frequencies) - 1)
         shift = inner * (after - before) / (2 * (2 * best - before - after) + 1e-30)
         step = np.log(self.frequencies[1] / self.frequencies[0])
-        centre = (self.frequencies[0] * np.exp(step * (place + shift))).astype(np.float32)
-        return _CENTROID * centre, (best + shift * (after - before) / 4) * centre**tilt
+        peak = (self.frequencies[0] * np.exp(step * (place + shift))).astype(np.float32)
+        return peak, (best + shift * (after - before) / 4) * peak**tilt

@@ -11,8 +11,6 @@ from seisproc.errors import UsageError
 from seisproc.estimators.frequency import spectral_quantiles
 from seisproc.geometry.gather import Gather
 from seisproc.methods.slices.sample import true_times
-from seisproc.parameters.kinds import TIME_SPAN
-from seisproc.parameters.options import shell_text
 from seisproc.transforms.spectra import mean_spectrum, smoothed
 
 _SHORTEST = 32  # samples of interest; fewer give no spectrum
@@ -91,10 +89,11 @@ def _taper(gather: Gather, times: tuple[float, float]) -> Array:
     """1 between the times, with a ramp beyond each."""
     at = np.broadcast_to(true_times(gather), gather.data.shape)
     (start, end), held = times, at[gather.live]
-    if end < held.min() or start > held.max() or (1e3 * end < held.max() and start >= 0):
+    in_seconds = start >= 0 and 1e3 * end < held.max()  # and so all but at the first sample
+    if end < held.min() or start > held.max() or in_seconds:
         raise UsageError(
-            f"--times {shell_text(TIME_SPAN.to_shell(times))} holds none of the data, which run "
-            f"from {1e3 * held.min():g} to {1e3 * held.max():g} ms; give the times in ms."
+            f"--times, {1e3 * start:g} to {1e3 * end:g} ms, misses the data, which run from "
+            f"{1e3 * held.min():g} to {1e3 * held.max():g} ms."
         )
     ramp = max(0.1 * (end - start), _SHORTEST * gather.dt / 2)
     beyond = np.maximum(start - at, at - end) / ramp

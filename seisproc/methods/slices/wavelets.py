@@ -1,10 +1,10 @@
 """The default sections: an empirical wavelet centred on each frequency f.
 
-    ψ(ν) = cos²(π/2 · ln(ν/f) / reach) · √(S(f) / S(ν))
+    ψ(ν) = cos²(π/2 · ln(ν/f) / reach) · (f/ν)^(3/2) · √(S(f) / S(ν))
 
-S is the data's mean spectrum. Dividing by it centres the band on f even on the spectrum's flank,
-and turns each reflection into a short, symmetric pulse. No boundary falls near f, so the level
-follows the spectrum. A unit sinusoid at f reads 1.
+The second factor puts the band's mean frequency at f. S is the data's mean spectrum; dividing by it
+keeps that so on the spectrum's flank, and makes each reflection a short, symmetric pulse. No
+boundary falls near f, so the level follows the spectrum. A unit sinusoid at f reads 1.
 """
 
 from dataclasses import dataclass
@@ -16,9 +16,11 @@ from seisproc.methods.slices.spectrum import Spectrum
 from seisproc.transforms.bandpass import Mirrored, Zoom
 from seisproc.transforms.ewt import centred_filter
 
-REACH = 0.58  # in ln ν: half as wide again as the Morlet wavelet, yet 0.6 f leaks in under 5%
+REACH = 0.54  # in ln ν: a third wider than the Morlet wavelet, yet a tone at 0.6 f hardly leaks in
 _MOST_GAIN = 2.0  # of the flattening, which would else lift the noise outside the band
-_WIDER_BELOW = 0.25  # the power of typical / f by which low bands, the most blurred in time, widen
+# Low bands are the most blurred in time, so the reach grows as a power of typical / f, within
+# limits. That also evens the level, which rises with a band's width in Hz.
+_WIDENING, _WIDENING_LIMITS = 0.35, (0.95, 2)
 
 
 @dataclass(frozen=True)
@@ -29,8 +31,8 @@ class Wavelets:
     widened: bool = True
 
     def reach_at(self, hz: float) -> float:
-        below = np.clip(self.spectrum.typical / hz, 1, 2)
-        return float(self.reach * below ** (_WIDER_BELOW * self.widened))
+        below = np.clip(self.spectrum.typical / hz, *_WIDENING_LIMITS)
+        return float(self.reach * below ** (_WIDENING * self.widened))
 
     def amplitude(self, mirrored: Mirrored, hz: float) -> Array:
         centre = hz * self.dt
@@ -42,7 +44,8 @@ class Wavelets:
             for x in (hz, frequencies / self.dt)
         )
         flattening = ((1 + _MOST_GAIN**-4) / ((about / at_centre) ** 2 + _MOST_GAIN**-4)) ** 0.25
-        gains = centred_filter(frequencies, centre, reach) * flattening
+        centring = (centre / np.maximum(frequencies, centre / 4)) ** 1.5
+        gains = centred_filter(frequencies, centre, reach) * centring * flattening
         zoom = Zoom(mirrored, span)
         return zoom.amplitude(zoom.signal(span, gains.astype(np.float32)))
 

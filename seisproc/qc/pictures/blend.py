@@ -74,7 +74,7 @@ def draw_section(figure: Figure, scene: Scene, labels: dict[float, str], across:
     amplitudes = [np.where(scene.live, scene.sections[x] * scale, np.nan) for x in labels.values()]
     colours = blended(np.dstack([canvas.on_true_times(scene, x)[0].T for x in amplitudes]))
     right.imshow(colours, aspect="auto", extent=image.get_extent())
-    canvas.label_section(right, "RGB blend" + note, time_axis=False)
+    canvas.label_section(right, scene, "RGB blend" + note, time_axis=False)
     for axes in left, right:
         axes.set_xlabel(across)
     _legend(figure, list(labels))

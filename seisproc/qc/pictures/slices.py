@@ -8,6 +8,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from seisproc.estimators.gain import display_gain
+from seisproc.geometry.grid import AXES
 from seisproc.methods.views import SlicesView, TimeFrequency
 from seisproc.qc.pictures import canvas
 from seisproc.qc.scene import INPUT, Scene
@@ -59,12 +60,28 @@ def draw(figure: Figure, scene: Scene, view: SlicesView) -> None:
 
 def _outline(axes: Axes, scene: Scene, anomalies: list[dict[str, Any]]) -> None:
     for rank, found in enumerate(anomalies[:3], 1):
-        (first, last), (start, end) = found["trace_range"], found["time_range_ms"]
-        if scene.numbers[0] <= found["trace"] <= scene.numbers[-1]:
+        if span := _span(scene, found):
+            (first, last), (start, end) = span, found["time_range_ms"]
             axes.add_artist(
                 Rectangle((first, start), last - first, end - start, fill=False, color="w", lw=0.8)
             )
             axes.text(last, start, str(rank), color="w", va="bottom", clip_on=True)
+
+
+def _span(scene: Scene, found: dict[str, Any]) -> list[float] | None:
+    """The first and last of the drawn traces within an anomaly's box; None if it lies elsewhere."""
+    if not (scene.cuts and scene.axis and "inline" in found):
+        return (
+            found["trace_range"]
+            if scene.numbers[0] <= found["trace"] <= scene.numbers[-1]
+            else None
+        )
+    along, values = scene.axis
+    line = AXES[1 - AXES.index(along)]
+    (low, high), (first, last) = found[f"{line}_range"], found[f"{along}_range"]
+    inside = scene.numbers[(values >= first) & (values <= last)]
+    crosses = inside.size and low <= scene.cuts.crossing[AXES.index(line)] <= high
+    return [inside.min(), inside.max()] if crosses else None
 
 
 def _time_frequency(axes: Axes, trace: TimeFrequency, dt: float, highest: float) -> None:
