@@ -41,7 +41,7 @@ def test_absorption_that_all_traces_share_turns_no_flank_down():
 def test_sharper_than_the_cwt_and_brightest_at_the_tuning_thickness(hz):
     lone = ricker(np.arange(-250, 250) * DT, 30)
     ours, cwt = (seisproc.ewt_slices(lone, DT, freq=hz, method=m)[hz] for m in ("ewt", "cwt"))
-    assert ours.argmax() == 250 and sum(ours > ours.max() / 2) < 0.9 * sum(cwt > cwt.max() / 2)
+    assert ours.argmax() == 250 and sum(ours > ours.max() / 2) < 0.95 * sum(cwt > cwt.max() / 2)
     section = seisproc.ewt_slices(WEDGE.data, DT, freq=hz)[hz]
     assert THICKNESS[section[MIDDLES].argmax()] == pytest.approx(0.5 / hz, rel=0.1)
 

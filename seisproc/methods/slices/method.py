@@ -16,7 +16,7 @@ from seisproc.methods.slices.findings import SliceFindings
 from seisproc.methods.slices.flanks import flank_depth
 from seisproc.methods.slices.options import EWT, MODAL, MODES, NOISY, PEAKS, SHADOW, SliceOptions
 from seisproc.methods.slices.peak import Peaks
-from seisproc.methods.slices.sample import levelled, pooled, within
+from seisproc.methods.slices.sample import check_times, levelled, pooled, within
 from seisproc.methods.slices.shadow import Background, Tilts
 from seisproc.methods.slices.slicer import Design, Slicer
 from seisproc.methods.slices.spectrum import Spectrum
@@ -27,6 +27,7 @@ from seisproc.transforms.spectra import band
 
 _OUTSIDE_DB = 25
 _SAMPLED, _SAMPLED_IF_SLOW = 1 << 19, 24  # samples for the file's estimates; traces
+_OF_A_GATHER = 48  # traces, for its own spectrum
 _WINDOW_PERIODS = 4.2
 # α·f² of VMD, which makes a mode's gain fall to ½ at 0.7 typical frequencies from its centre.
 # A narrower mode holds its frequency whatever the trace does, and so takes a flank for its own.
@@ -52,11 +53,15 @@ class Slices(Method):
             options.method in MODAL and not options.centred
         )
         self._has_boundaries = self._has_modes and options.method in EWT
+        # Whether a gather has its own spectrum. A stack has one, so that no part stands out.
+        self._adapts = (options.centred or options.method == "vmd") and not context.stacked
         slides = self._has_boundaries and not options.own_boundaries
         if context.cube:
             self.cube_overlap = CUBE_OVERLAP * (SHADOW in context.wanted)
-        else:
-            self.overlap = LINE_OVERLAP * (slides or SHADOW in context.wanted)
+        elif slides or SHADOW in context.wanted:
+            self.overlap = LINE_OVERLAP
+        elif self._adapts:
+            self.overlap = 2  # only so that a tile can be told from a whole gather
         held = len(options.freq or ()) + 1  # a tile's sections are all held at once
         self.tile_samples = 1 << 15 if options.method in NOISY else min(1 << 19, (1 << 22) // held)
         self.cube_samples = min(1 << 22, (1 << 24) // (held + 16 * self._has_modes))
@@ -79,7 +84,9 @@ class Slices(Method):
         whole = pooled(sample)
         count = max(_SAMPLED // self.context.samples, 16)
         few = levelled(whole, count)
-        self._settle(Spectrum.of(few, levelled(whole, count, beside=True), self.options.times))
+        if self.options.times:
+            check_times(few, self.options.times)
+        self._settle(Spectrum.of(few, self.options.times, levelled(whole, count, beside=True)))
         spectrum, options = self._design.spectrum, self.options
         if options.method in EWT and not options.own_boundaries:
             self._common = common_boundaries(Mirrored(few.data), options, few.dt)
@@ -159,11 +166,15 @@ class Slices(Method):
         """For the gather, or for one `row` of it with the gather's boundaries."""
         cube = self.context.cube is not None
         common = self._common if cube or not gather.own.all() else None
+        design = self._design
+        if self._adapts and not cube and gather.own.all():
+            own = Spectrum.of(levelled(pooled([gather]), _OF_A_GATHER), self.options.times)
+            design = replace(design, spectrum=own or design.spectrum)
         if row is None:
-            return Slicer(gather.data, self._design, common, slide=not cube)
+            return Slicer(gather.data, design, common, slide=not cube)
         if self._has_boundaries and common is None:
             common = common_boundaries(Mirrored(gather.data), self.options, gather.dt)
-        return Slicer(gather.data[row : row + 1], self._design, common)
+        return Slicer(gather.data[row : row + 1], design, common)
 
     def apply(self, gather: Gather) -> Result:
         slicer, found, wanted = self.slicer(gather), SliceFindings(), self.context.wanted

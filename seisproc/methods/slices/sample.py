@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from seisproc.arrays import Array
+from seisproc.errors import UsageError
 from seisproc.geometry.gather import Gather
 
 
@@ -49,3 +50,14 @@ def within(gather: Gather, times: tuple[float, float] | None) -> Array:
     start, end = times or (-np.inf, np.inf)
     at = true_times(gather)
     return (at >= start) & (at <= end)
+
+
+def check_times(gather: Gather, times: tuple[float, float]) -> None:
+    (start, end), held = times, np.broadcast_to(true_times(gather), gather.live.shape)[gather.live]
+    # Seconds taken for ms are a sliver of the first few samples.
+    in_seconds = start >= 0 and 1e3 * end < held.max() and end - start < 4 * gather.dt
+    if end < held.min() or start > held.max() or in_seconds:
+        raise UsageError(
+            f"--times, {1e3 * start:g} to {1e3 * end:g} ms, misses the data, which run from "
+            f"{1e3 * held.min():g} to {1e3 * held.max():g} ms."
+        )

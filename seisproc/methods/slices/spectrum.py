@@ -7,7 +7,6 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from seisproc.arrays import Array
-from seisproc.errors import UsageError
 from seisproc.estimators.frequency import spectral_quantiles
 from seisproc.geometry.gather import Gather
 from seisproc.methods.slices.sample import true_times
@@ -35,14 +34,19 @@ class Spectrum:
         return cls(np.linspace(0, 0.5 / dt, 65), lower_half, np.ones(65), lower_half)
 
     @classmethod
-    def of(cls, gather: Gather, beside: Gather, times: tuple[float, float] | None) -> Self | None:
-        """From some traces and those `beside` them. None if they are silent."""
-        data, neighbours = _windowed(gather, times), _windowed(beside, times)
+    def of(
+        cls, gather: Gather, times: tuple[float, float] | None, beside: Gather | None = None
+    ) -> Self | None:
+        """From some traces, and their neighbours `beside` them. None if they are silent."""
+        data = _windowed(gather, times)
         frequencies, power = mean_spectrum(data, gather.dt)
         if not power.any():
             return None
-        sums, differences = (mean_spectrum(data + s * neighbours, gather.dt)[1] for s in (1, -1))
-        shared = np.maximum(smoothed(sums) - smoothed(differences), 0) / 4 + _UNSHARED * power
+        shared = power
+        if beside:
+            neighbours = _windowed(beside, times)
+            plus, minus = (mean_spectrum(data + s * neighbours, gather.dt)[1] for s in (1, -1))
+            shared = np.maximum(smoothed(plus) - smoothed(minus), 0) / 4 + _UNSHARED * power
         centres = np.geomspace(frequencies[1] / 2, frequencies[-1], 128)[:, None]
         sigmas = np.maximum(_SMOOTHING * centres, frequencies[1])
         kernels = np.exp(-0.5 * np.minimum(((frequencies - centres) / sigmas) ** 2, 200))
@@ -87,14 +91,7 @@ def _windowed(gather: Gather, times: tuple[float, float] | None) -> Array:
 
 def _taper(gather: Gather, times: tuple[float, float]) -> Array:
     """1 between the times, with a ramp beyond each."""
-    at = np.broadcast_to(true_times(gather), gather.data.shape)
-    (start, end), held = times, at[gather.live]
-    in_seconds = start >= 0 and 1e3 * end < held.max()  # and so all but at the first sample
-    if end < held.min() or start > held.max() or in_seconds:
-        raise UsageError(
-            f"--times, {1e3 * start:g} to {1e3 * end:g} ms, misses the data, which run from "
-            f"{1e3 * held.min():g} to {1e3 * held.max():g} ms."
-        )
+    (start, end), at = times, true_times(gather)
     ramp = max(0.1 * (end - start), _SHORTEST * gather.dt / 2)
     beyond = np.maximum(start - at, at - end) / ramp
-    return np.cos(np.pi / 2 * np.clip(beyond, 0, 1)) ** 2
+    return np.cos(np.pi / 2 * beyond.clip(0, 1)) ** 2 * (beyond < 1)
