@@ -103,7 +103,7 @@ def test_a_cluster_gives_the_same_bytes_even_if_a_worker_is_killed(cluster):
 
 
 def test_a_cube_on_a_cluster(cluster):
-    run("synth", "cube", "cube.sgy", "--gathers", 4, "--traces", 700, "--samples", 24)
+    run("synth", "cube", "cube.sgy", "--gathers", 4, "--traces", 700, "--samples", 32)
     run("fxdecon", "cube.sgy", "local.sgy", "--jobs", 1, "-q")
     run("fxdecon", "cube.sgy", "dask.sgy", "--scheduler", cluster.scheduler_address, "-q")
     assert Path("dask.sgy").read_bytes() == Path("local.sgy").read_bytes()

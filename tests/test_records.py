@@ -196,3 +196,12 @@ def test_keep_erratic_needs_a_method_that_takes_it_out():
     files.write("in.sgy", layers())
     status, message = refusal("rtfpf", "in.sgy", "out.sgy", "--ground-roll", "--keep-erratic")
     assert status == 2 and "no effect with --ground-roll" in message
+
+
+def test_the_source_is_found_on_a_spread_too_short_for_much_moveout():
+    away = np.abs(ROWS - 13.4) + 0.5
+    lag = TIMES - 0.002 * away
+    data = 300 / away**1.5 * np.sin(2 * np.pi * 20 * lag) * np.exp(-lag / 0.04) * (lag > 0)
+    data = (data + 0.01 * in_band()).astype("f4")
+    assert find_arrivals(data, 12).apex in (13, 14)
+    assert kept(data, seisproc.surelet(data, DT), 1)[10:17] == pytest.approx(1, abs=0.03)

@@ -17,8 +17,10 @@ _PEAK_OF_NOISE = 1.5  # so an onset is also about seven times as strong as all b
 _STEEPEST = 5  # steps a trace
 _FRONT_TRACES = 16
 _LEVEL_TRACES, _LEVEL_SHARE = 31, 0.8  # a front is level where this share have an onset at once
+_LEVEL_RANGE = 100  # in power, within which those onsets must lie
 _NEIGHBOURS = 7
-_SPREADING = 2  # the least fall in power from a source to the middle of its front
+# The least fall in power from a source to the middle of its front: with clear moveout, and without.
+_SPREADING = 2, 20
 _ZONE = 10
 
 
@@ -32,10 +34,10 @@ def find_arrivals(data: Array, period: float) -> Arrivals:
     step = max(round(period / 2), 1)
     onsets = _onsets(np.add.reduceat(data**2, np.arange(0, data.shape[1], step), 1, float))
     # What all traces have at once is a step in the gain, or else needs no more care than a layer.
-    level = (
-        ndimage.uniform_filter1d(onsets > 0, _LEVEL_TRACES, axis=0, output=np.float32)
-        > _LEVEL_SHARE
-    )
+    # Beside a source they may be as early, but are far from equal.
+    strongest = ndimage.median_filter(onsets, (3, 1), mode="mirror")
+    alike = onsets > ndimage.maximum_filter1d(strongest, _LEVEL_TRACES, axis=0) / _LEVEL_RANGE
+    level = ndimage.uniform_filter1d(alike, _LEVEL_TRACES, axis=0, output=np.float32) > _LEVEL_SHARE
     level = ndimage.maximum_filter1d(level, 2 * _AHEAD + 1, axis=1)
     fronts = _in_fronts(onsets > 0) & ~level
     rows = np.flatnonzero(fronts.any(axis=1))
@@ -59,7 +61,8 @@ def find_arrivals(data: Array, period: float) -> Arrivals:
     apex = earliest[peaks[earliest].argmax()]
     # A mute or the sea bed on a stack has no moveout, or is no weaker for it.
     nearby = np.median(peaks[max(apex - _NEIGHBOURS // 2, 0) : apex + _NEIGHBOURS // 2 + 1])
-    spreads = np.median(times) - times.min() >= _AHEAD and nearby > _SPREADING * np.median(peaks)
+    moves_out = np.median(times) - times.min() >= _AHEAD
+    spreads = nearby > _SPREADING[0 if moves_out else 1] * np.median(peaks)
     return Arrivals(zone, int(rows[apex]) if spreads else None)
 
 
