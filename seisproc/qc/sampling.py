@@ -18,7 +18,7 @@ ALIKE = 0.1  # of the input's energy: tiles whose losses differ by less were tre
 _CHANGED = 2.5 * ALIKE  # as much as any change at all counts for
 
 _SHARE = 1 / 100  # of a large file; a trial costs about three runs of the filter
-_LEAST_SAMPLES = 3 << 17  # that are tried in all, if the file has them
+_LEAST_SAMPLES = 1 << 18  # that are tried in all, if the file has them
 _PART_SAMPLES = 1 << 18  # that are tried of a section's tile of more than twice as many
 _FEWEST_TRACES = 16
 _MOST_SAMPLED, _MOST_UNLIKE = 32, 6  # tiles
