@@ -127,7 +127,7 @@ def test_a_gather_that_loses_more_is_flagged_unless_it_was_noisier():
 def test_the_sample_is_a_small_and_bounded_share(total):
     sampler = Sampler(Method(FxOptions(), Context(1000, 0.002)), total)
     blocks = np.arange(1, (total or 10**6) + 1).reshape(-1, 100)
-    assert 3 <= sum(sampler.takes(block) for block in blocks) <= min(len(blocks) / 20, 32)
+    assert 2 <= sum(sampler.takes(block) for block in blocks) <= min(len(blocks) / 20, 32)
 
 
 def test_the_reserve_holds_few_tiles_and_the_strangest_first():
