@@ -105,7 +105,7 @@ class DipFindings(NoiseFindings):
     window: QuantileSketch = field(default_factory=QuantileSketch)
     velocity: QuantileSketch = field(default_factory=QuantileSketch)
     dip: QuantileSketch = field(default_factory=QuantileSketch)  # ms per trace
-    no_cone: int = 0  # gathers
+    no_cone: int = 0  # gathers; a long one is counted by its first tile
 
     def note_slowness(self, gather: Gather, slowness: float) -> None:
         self.dip = QuantileSketch.of([1e3 * slowness * gather.spacing])

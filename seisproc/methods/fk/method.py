@@ -40,7 +40,7 @@ class Fkfilter(Method):
         elif cone := find_cone(gather):
             slowness = cone.slowness / 2
         else:
-            return Result({OUTPUT: gather.data}, DipFindings(no_cone=1))
+            return Result({OUTPUT: gather.data}, DipFindings(no_cone=int(gather.own[0])))
         found.note_slowness(gather, slowness)
         data = fill_gaps(gather.data, np.broadcast_to(alive, gather.data.shape))
         scale: Array | float = 1.0

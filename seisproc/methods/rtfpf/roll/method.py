@@ -41,7 +41,7 @@ class RollFilter(Method):
             return Result({OUTPUT: gather.data}, RollFindings(few_traces=int(gather.own.sum())))
         output, roll = attenuate_ground_roll(gather, self._controls(gather), self._typical)
         if roll is None:
-            return Result({OUTPUT: output}, RollFindings(no_cone=1))
+            return Result({OUTPUT: output}, RollFindings(no_cone=int(gather.own[0])))
         apex = _translated(roll.apex_trace, np.arange(len(gather.data)) + 1, gather.places)
         return Result({OUTPUT: output}, RollFindings.of(roll, gather, apex))
 
