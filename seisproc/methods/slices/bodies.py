@@ -11,7 +11,7 @@ from seisproc.geometry.grid import AXES, Lines
 from seisproc.methods.slices.shadow import Shadows, attribute
 
 MOST_LISTED, _MOST_HELD = 10, 100
-_OUTLINE, _STANDS_OUT = 2.0, 3.0  # standard deviations: at a body's edge, and at its peak at least
+_STANDS_OUT = 3.0  # standard deviations, at the peak of a body that is listed
 _ABOVE, _WITHIN = 4, 0.5  # periods about a body's top, in which the reflector over it is sought
 _BRIGHT_DB = 9.0  # over the median envelope; the strongest of a few ordinary beds is about 5
 _COLUMN = np.dtype(
@@ -72,19 +72,19 @@ class Body:
 def find_bodies(shadows: Shadows, times: tuple[float, float] | None) -> list[Body]:
     """The strongest in the traces that the tile counts, of those that reach into `times`."""
     cells, gather = shadows.cells, shadows.cells.gather
-    inside, volume = shadows.z > _OUTLINE, cells.volume
+    values, volume = attribute(shadows.z), cells.volume
+    inside = values > 0
     labels = volume.rows(ndimage.label(volume.boxed(inside & gather.own[:, None]))[0])
     beyond = ndimage.binary_dilation(volume.boxed(inside & ~gather.own[:, None]))
     cut = set(np.unique(labels[volume.rows(beyond)]).tolist())
-    # What stands above the outline, so that a wide, faint zone does not outrank a clear one.
-    excess = np.where(labels > 0, shadows.z - _OUTLINE, 0) * (cells.seconds / gather.dt)
-    sums, boxes = np.bincount(labels.ravel(), excess.ravel())[1:], ndimage.find_objects(labels)
+    weights = values * (cells.seconds / gather.dt)  # so that they sum as the samples do
+    sums, boxes = np.bincount(labels.ravel(), weights.ravel())[1:], ndimage.find_objects(labels)
     bodies = []
     for index in np.argsort(-sums, kind="stable")[:_MOST_HELD].tolist():
         box, is_cut = boxes[index], index + 1 in cut
         mine = labels[box] == index + 1
         if is_cut or shadows.z[box][mine].max() >= _STANDS_OUT:
-            columns = _columns(shadows, box, excess[box] * mine)
+            columns = _columns(shadows, box, weights[box] * mine)
             start, end = times or (-np.inf, np.inf)
             if columns["top"].min() <= end and columns["bottom"].max() >= start:
                 bodies.append(Body(columns, float(sums[index]), is_cut))

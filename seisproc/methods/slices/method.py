@@ -40,7 +40,7 @@ def label(hz: float) -> str:
 
 class Slices(Method):
     options: SliceOptions
-    needs_first_pass = True
+    needs_first_pass = sampled_in_squares = True
 
     def __init__(self, options: SliceOptions, context: Context) -> None:
         super().__init__(options, context)

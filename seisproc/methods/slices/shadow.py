@@ -8,8 +8,8 @@
    surface down. What is left is the loss.
 
 With z the loss over the standard deviation of the tilt down a trace, the attribute is
-z² / (z² + 25). The constants are empirical: they were set on field stacks with absorbing patches
-and columns put in.
+(z - 2) / (z + 1), or 0. The constants are empirical: they were set on field stacks with absorbing
+patches and columns put in.
 """
 
 from dataclasses import dataclass
@@ -32,7 +32,7 @@ _LEAST_DEVIATION_DB = 1.5  # for data with little noise, whose layering would co
 _FEW_TRACES = 0.75  # of those at the times about it, as at a ragged mute: too few for a normal
 _ABOVE = 2, 14  # periods above a place, between which its column's dullness is measured
 _DULL_QUANTILE, _DULL_WEIGHT = 0.3, 1.25  # a dull column also varies more, so it counts for more
-_HALF = 5.0  # the z at which the attribute is ½
+_CHANCE, _HALF = 2.0, 5.0  # the z at which the attribute leaves 0, and at which it is ½
 _MAD_TO_SIGMA = 1.4826
 
 
@@ -84,7 +84,8 @@ class Shadows:
 
 
 def attribute(z: Array) -> Array:
-    return z**2 / (z**2 + _HALF**2)
+    excess = np.maximum(z - _CHANCE, 0)
+    return excess / (excess + _HALF - _CHANCE)
 
 
 @dataclass(frozen=True)
