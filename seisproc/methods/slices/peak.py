@@ -18,6 +18,7 @@ from seisproc.transforms.bandpass import Mirrored
 _REACH = 0.45  # of the wavelets: long enough to hold a tuned bed's top and base together
 _STEP = 0.12  # in ln f, between the frequencies that are tried
 _TAILS = 0.005  # of the power, beyond each end of them
+_AT_ONCE = 1 << 16  # samples, so that they stay in the cache
 
 
 @dataclass(frozen=True)
@@ -37,8 +38,19 @@ class Peaks:
         sections = ((hz, self.wavelets.amplitude(mirrored, hz)) for hz in self.frequencies)
         return replace(self, balance=Balance.of(sample, sections, period))
 
-    def find(self, gather: Gather, mirrored: Mirrored) -> tuple[Array, Array]:
-        """(Hz, amplitude), by a parabola in ln f through the greatest and its two neighbours."""
+    def find(self, gather: Gather, mirrored: Mirrored) -> Array:
+        """(2, traces, samples): the frequency in Hz, and the amplitude."""
+        found, step = (
+            np.empty((2, *gather.data.shape), np.float32),
+            _AT_ONCE // mirrored.samples + 1,
+        )
+        for start in range(0, len(gather.data), step):
+            rows = slice(start, start + step)
+            found[:, rows] = self._interpolated(gather.select(rows), mirrored[rows])
+        return found
+
+    def _interpolated(self, gather: Gather, mirrored: Mirrored) -> tuple[Array, Array]:
+        """By a parabola in ln f through the greatest and its two neighbours."""
         best, before, after, last = np.zeros((4, *gather.data.shape), np.float32)
         place = np.zeros(best.shape, np.int16)
         # A reflection's amplitude grows with the width of the band, and so with f. Balancing has
