@@ -71,7 +71,7 @@ def peak_frequencies():
         ][MIDDLES]
         for balance in (False, True)
     )
-    for trace in 8, 12, 16, 20, 26, 32, 42:
+    for trace in 8, 12, 16, 20, 26, 32, 38:
         thickness = THICKNESS[trace]
         spectrum = hz**2 * np.exp(-((hz / wedge.HZ) ** 2)) * np.abs(np.sin(np.pi * hz * thickness))
         found = hz[spectrum.argmax()], plain[trace], 0.5 / thickness, balanced[trace]

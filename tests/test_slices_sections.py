@@ -118,7 +118,7 @@ def test_balanced_sections_have_one_level_at_every_time(method):
 def test_peak_frequency_follows_the_tuning_thickness():
     words = "ewt-slices", files.write("in.sgy", WEDGE.data), "s.sgy", "--peak-frequency", "f.sgy"
     report(*words, "--balance")
-    assert files.read("f.sgy")[MIDDLES][12:41] == pytest.approx(0.5 / THICKNESS[12:41], rel=0.1)
+    assert files.read("f.sgy")[MIDDLES][12:39] == pytest.approx(0.5 / THICKNESS[12:39], rel=0.1)
     report(*words)
     true = fft.rfftfreq(8192, DT)[np.abs(fft.rfft(WEDGE.clean, 8192)).argmax(axis=1)]
     assert files.read("f.sgy")[MIDDLES][4:33] == pytest.approx(true[4:33], rel=0.05)

@@ -67,7 +67,7 @@ class Slices(Method):
         self.cube_samples = min(1 << 22, (1 << 24) // (held + 16 * self._has_modes))
         self._found = SliceFindings(lines=context.cube)
         self._design = Design(options, context.dt, Spectrum.flat(context.dt))
-        self._peaks = Peaks.across(self._design.spectrum, context.dt)
+        self._peaks = Peaks.across(self._design.spectrum)
         self._balance: Balance | None = None
         self._background: Background | None = None
         self._modes = options.mode_count or 2
@@ -121,7 +121,7 @@ class Slices(Method):
             window=options.window or float(f"{_WINDOW_PERIODS / spectrum.typical:.2g}"),
             alpha=options.alpha or float(f"{_VMD_PENALTY / (spectrum.typical * dt) ** 2:.2g}"),
         )
-        self._design, self._peaks = Design(self.options, dt, spectrum), Peaks.across(spectrum, dt)
+        self._design, self._peaks = Design(self.options, dt, spectrum), Peaks.across(spectrum)
 
     def _measure_flanks(self, few: Gather) -> None:
         mirrored, wavelets = Mirrored(few.data), self._design.wavelets
@@ -139,7 +139,7 @@ class Slices(Method):
         sections = ((hz, slicer.section(hz)) for hz in (*self.frequencies, typical))
         self._balance = Balance.of(some, sections, 1 / typical)
         if self.context.wanted & set(PEAKS):
-            self._peaks = self._peaks.balanced(few)
+            self._peaks = Peaks.balanced(self._design.spectrum, few)
 
     @property
     def frequencies(self) -> tuple[float, ...]:

@@ -28,26 +28,19 @@ class Wavelets:
     spectrum: Spectrum
     dt: float
     reach: float = REACH
-    widened: bool = True
 
     def reach_at(self, hz: float) -> float:
         below = np.clip(self.spectrum.typical / hz, *_WIDENING_LIMITS)
-        return float(self.reach * below ** (_WIDENING * self.widened))
+        return float(self.reach * below**_WIDENING)
 
     def amplitude(self, mirrored: Mirrored, hz: float) -> Array:
         centre = hz * self.dt
         reach = max(self.reach_at(hz), np.log1p(1 / mirrored.length / centre))  # two bins
         span = mirrored.bins(centre * np.exp(-reach), centre * np.exp(reach))
         frequencies = mirrored.frequencies[span]
-        at_centre, about = (
-            np.interp(x, self.spectrum.frequencies, self.spectrum.smooth)
-            for x in (hz, frequencies / self.dt)
-        )
-        flattening = ((1 + _MOST_GAIN**-4) / ((about / at_centre) ** 2 + _MOST_GAIN**-4)) ** 0.25
         centring = (centre / np.maximum(frequencies, centre / 4)) ** 1.5
-        gains = centred_filter(frequencies, centre, reach) * centring * flattening
-        zoom = Zoom(mirrored, span)
-        return zoom.amplitude(zoom.signal(span, gains.astype(np.float32)))
+        gains = centred_filter(frequencies, centre, reach) * centring
+        return flattened_amplitude(mirrored, span, gains, self.spectrum, hz, self.dt)
 
     def above(self, mirrored: Mirrored, hz: float) -> Array:
         """The amplitude of all that lies above the wavelet."""
@@ -55,3 +48,16 @@ class Wavelets:
         gains = 1 - centred_filter(mirrored.frequencies[span], hz * self.dt, self.reach_at(hz))
         zoom = Zoom(mirrored, span)
         return zoom.amplitude(zoom.signal(span, gains.astype(np.float32)))
+
+
+def flattened_amplitude(
+    mirrored: Mirrored, span: slice, gains: Array, spectrum: Spectrum, hz: float, dt: float
+) -> Array:
+    """Of the traces under a filter with these `gains`, times √(S(f) / S(ν))."""
+    at_centre, about = (
+        np.interp(x, spectrum.frequencies, spectrum.smooth)
+        for x in (hz, mirrored.frequencies[span] / dt)
+    )
+    flattening = ((1 + _MOST_GAIN**-4) / ((about / at_centre) ** 2 + _MOST_GAIN**-4)) ** 0.25
+    zoom = Zoom(mirrored, span)
+    return zoom.amplitude(zoom.signal(span, (gains * flattening).astype(np.float32)))
