@@ -27,6 +27,7 @@ class Wavelets:
 class DeconView:
     wavelets: Wavelets | None
     q: float | None
+    intervals: list[dict[str, Any]] = field(default_factory=list)  # `interval_q`, as in the report
 
 
 @dataclass(frozen=True)
