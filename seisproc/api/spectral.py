@@ -27,11 +27,13 @@ def gabor_decon(
     method: Literal["projected", "classic"] = "projected",
     reflectivity: Literal["smooth", "sparse"] = "smooth",
     noise: Literal["gaussian", "spiky"] = "gaussian",
-    estimate: Literal["constant-q", "hyperbolic", "boxcar"] = "constant-q",
-    q: float | None = None,
-    phase: Literal["minimum", "zero"] = "minimum",
+    estimate: Literal["interval-q", "constant-q", "hyperbolic", "boxcar"] = "interval-q",
+    q: float | Iterable[tuple[float, float]] | None = None,
+    phase: Literal["auto", "minimum", "zero", "vibroseis"] = "auto",
+    band: tuple[float, float] | None = None,
     window: float | None = None,
     design_window: tuple[float, float] | None = None,
+    per_gather: bool = False,
     per_trace: bool = False,
     lambda_: float | None = None,
     offsets: ArrayLike | None = None,
@@ -46,11 +48,16 @@ def gabor_decon(
         method: Solve for the whole trace at once ("projected", default), or each window by itself.
         reflectivity: "sparse" gives a few spikes, beyond the data's band. Default: "smooth".
         noise: "spiky" keeps isolated spikes out of the result. Default: "gaussian".
-        estimate: How the wavelet and its absorption are found. Default: "constant-q".
-        q: For "constant-q": a known Q. Default: estimated.
-        phase: The wavelet's phase; "zero" moves no event. Default: "minimum".
+        estimate: How the wavelet and its absorption are found. Default: "interval-q".
+        q: A known Q; or, for "interval-q", (seconds, Q) pairs, each Q holding from its true time
+            on. Default: estimated.
+        phase: The wavelet's phase. "zero" moves no event, and suits stacks. Default: "auto", which
+            is "minimum" here, since an array has no headers.
+        band: Limit the output to these frequencies, in Hz. Default: as far as the noise allows.
         window: The Gaussian window's ±2σ, in seconds. Default: four periods, or 48 samples.
         design_window: Estimate only from these true times, in seconds. Default: all.
+        per_gather: For "interval-q": give each spread and tile its own Q and source. Default:
+            False, so that they vary smoothly.
         per_trace: Estimate each trace's wavelet from that trace alone. Default: False.
         lambda_: The weight of the reflectivity's norm, on the report's scale. Default: from the
             noise.

@@ -3,8 +3,9 @@
 import difflib
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 _MAINS_HZ = 50 / 3, 50, 60
@@ -174,6 +175,39 @@ class Pair(Kind):
 
     def to_shell(self, value: tuple[Any, Any]) -> tuple[Any, Any]:
         return self.first.to_shell(value[0]), self.second.to_shell(value[1])
+
+
+@dataclass
+class ByTime(Kind):
+    """One value for all times, or TIME:VALUE pairs at rising times, separated by commas."""
+
+    item: Kind
+    metavar: str
+
+    def parse(self, value: Any) -> Any:
+        if not (":" in value if isinstance(value, str) else _is_list(value)):
+            return self.item.parse(value)
+        parts = value.items() if isinstance(value, Mapping) else _parts(value)
+        pairs = [part.split(":") if isinstance(part, str) else _parts(part) for part in parts]
+        if not pairs or any(len(pair) != 2 for pair in pairs):
+            raise ValueError(f"it takes {self.metavar}")
+        times = [_number(time) for time, _ in pairs]
+        if not all(0 <= earlier < later for earlier, later in pairwise([*times, math.inf])):
+            raise ValueError("its times must be numbers that rise, from 0 or later")
+        return tuple(zip(times, (self.item.parse(item) for _, item in pairs), strict=True))
+
+    def from_shell(self, value: Any) -> Any:
+        return tuple((t / 1e3, item) for t, item in value) if isinstance(value, tuple) else value
+
+    def to_shell(self, value: Any) -> Any:
+        if not isinstance(value, tuple):
+            return value
+        return ",".join(f"{time * 1e3:.12g}:{item:.12g}" for time, item in value)
+
+
+def _is_list(value: Any) -> bool:
+    """NumPy's single numbers may claim to be iterable."""
+    return isinstance(value, Iterable) and getattr(value, "ndim", 1) > 0
 
 
 def _parts(value: Any) -> list[Any]:

@@ -1,4 +1,4 @@
-"""A basis of cubic B-splines, with its roughness penalties."""
+"""Bases of cubic B-splines, with their roughness penalties, and of linear ones."""
 
 import numpy as np
 
@@ -23,3 +23,9 @@ class Spline:
     def roughness(self, order: int) -> Array:
         differences = np.diff(np.eye(self.count), order, axis=0)
         return differences.T @ differences
+
+
+def hats(knots: Array, places: Array) -> Array:
+    """(places, knots): the basis of linear interpolation, which is constant beyond the ends."""
+    index = np.arange(len(knots))
+    return np.maximum(1 - np.abs(np.interp(places, knots, index)[:, None] - index), 0)

@@ -1,38 +1,90 @@
-"""What `gabor-decon` found: Q, bands, λ, the misfit and the spikes."""
+"""What `gabor-decon` found: Q, the phase, shifts, bands, λ, the misfit and the spikes."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Any, Self
 
+import numpy as np
+
 from seisproc.estimators.quantiles import QuantileSketch
 from seisproc.methods.base import Findings
+from seisproc.methods.gabor.absorption import Absorption
 
 HIGHEST_Q = 2000.0  # beyond this there is no absorption to speak of
+_NARROWED, _LOWERED = 0.8, 0.85  # of the band's width and of its centre, worth a warning
+
+
+def interval_length(record: float) -> float:
+    """The round time in which the report gives Q: the record holds from 10 to 20 of them."""
+    decade = 10 ** np.floor(np.log10(record / 10))
+    return float(max(step for step in (1, 2, 2.5, 5) if step * decade <= record / 9.99) * decade)
+
+
+def _as_q(inverse: float) -> float | None:
+    return float(f"{1 / inverse:.3g}") if inverse > 1 / HIGHEST_Q else None
+
+
+def _sketches() -> dict[Any, QuantileSketch]:
+    return defaultdict(QuantileSketch)
 
 
 @dataclass
 class GaborFindings(Findings):
-    values: dict[str, QuantileSketch] = field(default_factory=lambda: defaultdict(QuantileSketch))
+    values: dict[str, QuantileSketch] = field(default_factory=_sketches)
+    inverse_q: dict[int, QuantileSketch] = field(default_factory=_sketches)  # by interval
+    standard_errors: dict[int, QuantileSketch] = field(default_factory=_sketches)  # of those
     estimates: int = 0
     unabsorbed: int = 0
     featureless: int = 0
     unsettled: int = 0
     spikes: int = 0
     spiky: bool = False
+    phase: str = "minimum"
+    phase_reason: str = ""
+    stacked: bool = False
+    band_limited: bool = False
+    interval: float = 1.0  # seconds
 
     def note(self, **values: float) -> None:
         for name, value in values.items():
             self.values[name].merge(QuantileSketch.of([value]))
 
+    def note_intervals(self, absorption: Absorption, start: float, end: float, dt: float) -> None:
+        """Of a gather whose traces run between these true times, in samples."""
+        length = self.interval / dt
+        first = int(max(start, 0) / length + 1e-6)
+        numbers = range(first, max(round(end / length), first + 1))
+        mean = absorption.over(length * np.arange(first, numbers.stop + 1))
+        for number, value, error in zip(numbers, mean.inverse_q, mean.standard_errors, strict=True):
+            self.inverse_q[number].merge(QuantileSketch.of([value]))
+            self.standard_errors[number].merge(QuantileSketch.of([error]))
+
     def merge(self, other: Self) -> None:
-        for name, sketch in other.values.items():
-            self.values[name].merge(sketch)
+        for group in "values", "inverse_q", "standard_errors":
+            for key, sketch in getattr(other, group).items():
+                getattr(self, group)[key].merge(sketch)
         for name in "estimates", "unabsorbed", "featureless", "unsettled", "spikes":
             setattr(self, name, getattr(self, name) + getattr(other, name))
 
     def _q(self, percent: float = 50) -> float | None:
         q = self.values["q"].percentile(percent, 3)
         return q if q and q < HIGHEST_Q else None
+
+    def _intervals(self) -> list[dict[str, float | None]]:
+        rows = []
+        for number in sorted(self.inverse_q):
+            value = self.inverse_q[number].median(6) or 0.0
+            margin = 2 * (self.standard_errors[number].median(6) or 0.0)
+            rows.append(
+                {
+                    "start_ms": round(1e3 * self.interval * number, 9),
+                    "end_ms": round(1e3 * self.interval * (number + 1), 9),
+                    "q": _as_q(value),
+                    "q_low": _as_q(value + margin),
+                    "q_high": _as_q(value - margin),
+                }
+            )
+        return rows
 
     def figures(self) -> dict[str, Any]:
         def median(name: str) -> float | None:
@@ -44,8 +96,15 @@ class GaborFindings(Findings):
         return {
             "q": self._q(),
             "q_range": [self._q(10), self._q(90)],
+            "interval_q": self._intervals(),
+            "phase": self.phase,
+            "phase_reason": self.phase_reason,
+            "event_shift_ms": median("event_shift"),
+            "late_event_shift_ms": median("late_event_shift"),
             "wavelet_band_hz": [median("low"), median("high")],
             **{f"{name}_hz": median(name) for name in widths},
+            "centre_before_hz": median("centre_before"),
+            "centre_after_hz": median("centre_after"),
             "window_ms": median("window"),
             "lambda": median("weight"),
             "misfit_pct": median("misfit"),
@@ -58,20 +117,48 @@ class GaborFindings(Findings):
             return f" ({count} of {self.estimates} estimates)" if count < self.estimates else ""
 
         counts = {
-            "The data are like white noise{}, or too short to show a wavelet, and were left "
-            "unchanged.": self.featureless,
+            "The data are like white noise{}, or too short to show a wavelet, and were not "
+            "deconvolved.": self.featureless,
             "The data show no absorption{}, so only the wavelet was removed; --q gives a known Q.":
                 self.unabsorbed,
             "The solver did not converge{}; a larger --lambda helps.": self.unsettled,
         }  # fmt: skip
-        before, after = (self.values[f"bandwidth_{when}"].median() for when in ("before", "after"))
-        narrowed = bool(before and after and after < 0.8 * before and not self.spiky)
-        poor = "The band narrowed: either the data are mostly noise, or --q does not fit them."
-        return [t.format(among(count)) for t, count in counts.items() if count] + [poor] * narrowed
+        said = [text.format(among(count)) for text, count in counts.items() if count]
+        if not (self.spiky or self.band_limited):  # either narrows the band on purpose
+            if self._ratio("bandwidth") < _NARROWED:
+                said.append(
+                    "The band narrowed: either the data are mostly noise, or --q does not fit them."
+                )
+            elif self._ratio("centre") < _LOWERED:
+                said.append(
+                    "The spectrum's centre fell, so low frequencies gained most; if they are "
+                    "noise, --band keeps them out."
+                )
+        if self.stacked and self.phase != "zero" and self._shift():
+            said.append(
+                f"The headers show a stack, and {self._movement()}; --phase zero keeps their times."
+            )
+        return said
+
+    def _ratio(self, name: str) -> float:
+        before, after = (self.values[f"{name}_{when}"].median() for when in ("before", "after"))
+        return after / before if before and after else 1.0
+
+    def _shift(self) -> float:
+        shifts = (self.values[f"{part}event_shift"].median(3) or 0.0 for part in ("", "late_"))
+        return max(shifts, key=abs)
+
+    def _movement(self) -> str:
+        if not (shift := self._shift()):
+            return "events kept their times"
+        return f"events moved about {abs(shift):g} ms {'earlier' if shift < 0 else 'later'}"
 
     def headline(self) -> str:
         before, after = (self.values[f"bandwidth_{when}"].median(3) for when in ("before", "after"))
         if before is None:
             return "Nothing was deconvolved."
         absorption = f"Q is {q:g}" if (q := self._q()) else "no absorption was found"
-        return f"Bandwidth went from {before:g} to {after:g} Hz; {absorption}."
+        return (
+            f"Bandwidth went from {before:g} to {after:g} Hz; {absorption}; with {self.phase} "
+            f"phase, {self._movement()}."
+        )

@@ -4,10 +4,11 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from seisproc.arrays import Array
-from seisproc.methods.gabor.estimate import Design, Estimate
+from seisproc.methods.gabor.design import Design
+from seisproc.methods.gabor.estimate import Estimate
 
 
-def output_gain(design: Design, estimate: Estimate, restores: bool) -> Array:
+def output_gain(design: Design, estimate: Estimate) -> Array:
     """The gain over time for a reflectivity of unit variance.
 
     It is the data's own, so that a raw shot still decays. But earlier gain has often made up for
@@ -15,9 +16,8 @@ def output_gain(design: Design, estimate: Estimate, restores: bool) -> Array:
     """
     times = design.windows.centres
     own = np.log(np.exp(estimate.log_power).mean(axis=1) + 1e-300)
-    if not restores:  # the published estimates do not tell gain from absorption
+    if (gain := estimate.log_gain) is None:
         return np.ones(design.data.shape[1], np.float32)
-    gain = estimate.model.log_gain(times)
     trends = (np.diff(Polynomial.fit(times, x, 2)(times)) for x in (gain, own))
     excess = np.maximum(next(trends) - np.maximum(next(trends), 0), 0)
     logs = gain - np.append(0, np.cumsum(excess))

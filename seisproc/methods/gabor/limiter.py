@@ -10,7 +10,8 @@ from scipy import fft
 from scipy.ndimage import uniform_filter, uniform_filter1d
 
 from seisproc.arrays import Array
-from seisproc.methods.gabor.estimate import Design, Estimate
+from seisproc.methods.gabor.design import Design
+from seisproc.methods.gabor.estimate import Estimate
 from seisproc.methods.gabor.problem import noise_power
 from seisproc.methods.gabor.spectrogram import COHERENT
 from seisproc.transforms.patches import Frames, even_fast_length, power

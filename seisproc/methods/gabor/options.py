@@ -4,8 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar
 
-from seisproc.parameters.kinds import TIME_SPAN, Choice, Number, Switch, Time
+from seisproc.errors import UsageError
+from seisproc.parameters.kinds import TIME_SPAN, ByTime, Choice, Number, Pair, Switch, Time
 from seisproc.parameters.options import Options, option
+
+_HZ = Number("HZ", closed=True)
 
 
 @dataclass(frozen=True)
@@ -13,7 +16,7 @@ class GaborOptions(Options):
     command = "gabor-decon"
     denoiser = False
     side_files: ClassVar[Mapping[str, str]] = {
-        "wavelets": "Write each trace's source wavelet, with a peak of 1 (centred for zero phase)."
+        "wavelets": "Write each trace's source wavelet, with a peak of 1 (centred if zero phase)."
     }
 
     method: str = option(
@@ -28,21 +31,40 @@ class GaborOptions(Options):
         Choice("gaussian", "spiky"), "spiky keeps isolated spikes out of the result.", "gaussian"
     )
     estimate: str = option(
-        Choice("constant-q", "hyperbolic", "boxcar"),
-        "How the wavelet and its absorption are found; the last two are the published smoothings.",
-        "constant-q",
+        Choice("interval-q", "constant-q", "hyperbolic", "boxcar"),
+        "How the wavelet and its absorption are found. interval-q lets Q change with time and "
+        "removes ringing; the last two are the published smoothings.",
+        "interval-q",
     )
-    q: float | None = option(
-        Number("Q", low=5, closed=True), "A known Q. Default: estimated.", estimate=("constant-q",)
+    q: float | tuple[tuple[float, float], ...] | None = option(
+        ByTime(Number(low=5, closed=True), "Q or MS:Q,MS:Q,..."),
+        "A known Q, or interval Qs that each hold from their true time on. Default: estimated.",
+        estimate=("interval-q", "constant-q"),
     )
     phase: str = option(
-        Choice("minimum", "zero"), "The wavelet's phase; zero moves no event.", "minimum"
+        Choice("auto", "minimum", "zero", "vibroseis"),
+        "The wavelet's phase. zero moves no event; vibroseis is a zero-phase source under "
+        "minimum-phase absorption. auto is zero for stacks, vibroseis where the headers show a "
+        "correlated sweep, and else minimum.",
+        "auto",
+    )
+    band: tuple[float, float] | None = option(
+        Pair(_HZ, _HZ, "LOW,HIGH"),
+        "Limit the output to these frequencies, in Hz. Default: as far as the noise allows.",
     )
     window: float | None = option(
         Time(), "Length of the Gaussian window, ±2σ. Default: four periods, or 48 samples."
     )
     design_window: tuple[float, float] | None = option(
         TIME_SPAN, "Estimate only from these true times, in ms. Default: all."
+    )
+    per_gather: bool = option(
+        Switch(),
+        "Estimate Q and the source from each gather alone, and not smoothly along the line. For "
+        "unrelated records; shots will stack less well.",
+        False,
+        estimate=("interval-q",),
+        per_trace=(False,),
     )
     per_trace: bool = option(
         Switch(), "Estimate each trace's wavelet from that trace alone; slower and noisier.", False
@@ -52,3 +74,7 @@ class GaborOptions(Options):
         "The weight λ of the reflectivity's norm, on the scale that the report gives. Default: "
         "from the noise.",
     )
+
+    def __post_init__(self) -> None:
+        if isinstance(self.q, tuple) and self.estimate == "constant-q":
+            raise UsageError("--estimate constant-q takes one --q; time-Q pairs need interval-q.")

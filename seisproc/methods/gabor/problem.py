@@ -10,13 +10,13 @@ import numpy as np
 from scipy import fft
 
 from seisproc.arrays import Array
-from seisproc.methods.gabor.estimate import Design, Estimate
+from seisproc.methods.gabor.design import Design
+from seisproc.methods.gabor.estimate import FLOOR, Estimate
 from seisproc.methods.gabor.options import GaborOptions
 from seisproc.transforms.admm import Objective, Solver
 from seisproc.transforms.convolution import Nonstationary, Stationary
 from seisproc.transforms.gabor import GaborWindows
 
-_FLOOR = 5e-4
 _TOLERANCE = 2e-3
 _BAND_ENTRIES = 1 << 22  # samples times wavelet length, which bounds the operator's memory
 _TRACES_AT_ONCE = 128
@@ -33,8 +33,7 @@ class Solution:
 
 def noise_power(estimate: Estimate, in_band: bool) -> Array:
     """By window: the white noise, or with `in_band` all the noise where the wavelet is strong."""
-    # No estimate of a wavelet is good enough to invert it further than this.
-    least = _FLOOR * np.exp(estimate.log_power.max(axis=1))
+    least = FLOOR * np.exp(estimate.log_power.max(axis=1))
     return np.maximum(estimate.white + in_band * estimate.incoherent, least) + 1e-30
 
 
@@ -63,7 +62,7 @@ def solve(
     objective = Objective(
         options.noise == "spiky", sparse, options.lambda_ or chosen_weight(options, sigma)
     )
-    wavelets, lead = _wavelets(spectra, design, options.phase == "zero")
+    wavelets, lead = _wavelets(spectra, design, options.phase != "minimum")
     form = _Projected if options.method == "projected" else _Classic
     problem = form(wavelets, lead, weights, windows)
     solver = Solver(problem.operator, objective, 2 * sigma, 1.0)

@@ -12,6 +12,7 @@ from seisproc.transforms.patches import power, sine_window
 
 _MOST_FRAMES = 48
 _NEIGHBOURS = 12
+FINE = 2  # frequencies of a model for each measured one
 COHERENT = 0.5  # the coherence at which a gather's traces share their signal
 
 
@@ -21,8 +22,17 @@ class Spectrogram:
     weights: Array  # (frames,): the share of the traces that count in each
     centres: Array  # in samples from the first
     incoherent: Array | None  # the part that does not repeat between traces, if most does
+    coherence: Array  # of neighbouring traces, from 0 to 1; 0 for a dozen traces or fewer
     window: Array
     traces: int
+
+    @property
+    def featureless(self) -> bool:
+        """Whether the spectrum is that of white noise, to within what its scatter allows."""
+        shapes = self.power / (self.power.mean(axis=1, keepdims=True) + 1e-300)
+        bands = [band.mean() for band in np.array_split(shapes.mean(axis=0)[1:], 6)]
+        count = self.power.size / 18 * self.traces
+        return bool(max(bands) <= (1.15 + 6 / np.sqrt(count)) * min(bands))
 
 
 def spectrogram(data: Array, usable: Array, size: int) -> Spectrogram:
@@ -45,8 +55,19 @@ def spectrogram(data: Array, usable: Array, size: int) -> Spectrogram:
     sums, alike, both, times, counts = (np.add.reduceat(x, groups.astype(int)) for x in totals)
     seen = counts > 0
     mean, centres = sums[seen] / counts[seen, None], times[seen] / counts[seen] + (size - 1) / 2
-    incoherent = _incoherent(mean, alike[seen], both[seen])
-    return Spectrogram(mean, counts[seen] / len(data), centres, incoherent, window, len(data))
+    coherence = np.sqrt(np.clip(uniform_filter(alike[seen] / (both[seen] + 1e-300), (5, 3)), 0, 1))
+    incoherent, shares = _incoherent(mean, coherence), counts[seen] / len(data)
+    return Spectrogram(mean, shares, centres, incoherent, coherence, window, len(data))
+
+
+def blur_matrix(window: Array, frequencies: Array) -> Array:
+    """The matrix from a spectrum at fine `frequencies` to what the window measures of it."""
+    size = 2 * (len(frequencies) - 1)
+    response = np.abs(fft.fft(window.astype(float), size)) ** 2 / size
+    fine, measured = np.arange(len(frequencies))[:, None], np.arange(0, len(frequencies), FINE)
+    both = response[(measured - fine) % size] + response[(measured + fine) % size]
+    both[[0, -1]] /= 2
+    return both
 
 
 def _frame_weights(powers: Array, whole: Array) -> Array:
@@ -73,8 +94,7 @@ def _pairs(spectra: Array) -> tuple[Array, Array]:
     return (sizes * scale).sum(axis=0, dtype=float), (both * scale).sum(axis=0, dtype=float)
 
 
-def _incoherent(mean: Array, alike: Array, both: Array) -> Array | None:
-    coherence = np.sqrt(np.clip(uniform_filter(alike / (both + 1e-300), (5, 3)), 0, 1))
+def _incoherent(mean: Array, coherence: Array) -> Array | None:
     best = coherence.max(axis=1, keepdims=True)
     if (
         np.median(best) < COHERENT

@@ -14,10 +14,8 @@ import numpy as np
 from scipy import fft
 
 from seisproc.arrays import Array
-from seisproc.methods.gabor.spectrogram import Spectrogram
+from seisproc.methods.gabor.spectrogram import FINE, Spectrogram, blur_matrix
 from seisproc.transforms.splines import Spline
-
-_FINE = 2  # model frequencies for each measured one
 
 
 @dataclass(frozen=True)
@@ -92,26 +90,16 @@ class _Terms:
         return self._time.basis(np.clip(times, *self._ends))
 
 
-def _blur(window: Array, frequencies: Array) -> Array:
-    """The matrix from a spectrum at fine `frequencies` to what the window measures of it."""
-    size = 2 * (len(frequencies) - 1)
-    response = np.abs(fft.fft(window.astype(float), size)) ** 2 / size
-    fine, measured = np.arange(len(frequencies))[:, None], np.arange(0, len(frequencies), _FINE)
-    both = response[(measured - fine) % size] + response[(measured + fine) % size]
-    both[[0, -1]] /= 2
-    return both
-
-
 def fit_constant_q(
     observed: Spectrogram, start: float, frequency: float, q: float | None
 ) -> ConstantQ:
     """`start` is the time of the first sample, and `frequency` the signal's typical one."""
     terms, size = _Terms(observed, frequency), len(observed.window)
-    frequencies = fft.rfftfreq(_FINE * size)
+    frequencies = fft.rfftfreq(FINE * size)
     source, time, blur = (
         terms.source(frequencies),
         terms.time(observed.centres),
-        _blur(observed.window, frequencies),
+        blur_matrix(observed.window, frequencies),
     )
     travel = np.maximum(observed.centres + start, 0)
     exposure = 2 * np.pi * np.outer(travel, frequencies)
@@ -137,7 +125,7 @@ def fit_constant_q(
             (weights * (np.log(total) + seen / total)).sum() + values @ penalty @ values / 2
         )
 
-    values = _first_guess(terms, seen, weights, source[::_FINE], time, exposure[:, ::_FINE], q)
+    values = _first_guess(terms, seen, weights, source[::FINE], time, exposure[:, ::FINE], q)
     free = slice(None) if q is None else slice(-1)
     scatter, (total, signal, noise) = 1.0, model(values)
     for turn in range(40):

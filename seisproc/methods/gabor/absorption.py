@@ -1,0 +1,55 @@
+"""Absorption against true time, as intervals that each have one Q. Times are in samples."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from seisproc.arrays import Array
+
+
+def time_within(edges: Array, times: Array) -> Array:
+    """(times, intervals): how long a wave has spent in each interval. The last has no end."""
+    lengths = np.append(np.diff(edges)[:-1], np.inf)
+    return np.clip(np.asarray(times, float)[:, None] - edges[:-1], 0, lengths)
+
+
+@dataclass(frozen=True)
+class Absorption:
+    """By time τ, amplitudes have fallen by exp(-π·f·t*), where t* = ∫ dτ/Q."""
+
+    edges: Array  # of the intervals; nothing is absorbed before the first
+    inverse_q: Array
+    covariance: Array  # of `inverse_q`; zero where Q is given
+
+    @classmethod
+    def constant(cls, inverse_q: float, standard_error: float, end: float) -> Self:
+        edges = np.array([0, max(end, 1.0)])
+        return cls(edges, np.array([inverse_q]), np.array([[standard_error**2]]))
+
+    @classmethod
+    def given(cls, pairs: Sequence[tuple[float, float]], end: float) -> Self:
+        """From (time, Q) pairs. Each Q holds from its time on, and the first from time 0."""
+        times, q = np.array(pairs, float).T
+        times[0] = 0
+        reached = times < max(end, 1.0)
+        edges = np.append(times[reached], max(end, 1.0))
+        return cls(edges, 1 / q[reached], np.zeros((len(edges) - 1,) * 2))
+
+    def t_star(self, times: Array) -> Array:
+        return time_within(self.edges, times) @ self.inverse_q
+
+    def over(self, edges: Array) -> "Absorption":
+        """The mean of 1/Q in other intervals."""
+        shares = np.diff(time_within(self.edges, edges), axis=0) / np.diff(edges)[:, None]
+        return Absorption(edges, shares @ self.inverse_q, shares @ self.covariance @ shares.T)
+
+    @property
+    def standard_errors(self) -> Array:
+        return np.sqrt(np.abs(np.diag(self.covariance)))
+
+    def average(self, first: float, last: float) -> tuple[float, float]:
+        """(the mean of 1/Q between these times, its standard error)."""
+        whole = self.over(np.array([first, last]))
+        return float(whole.inverse_q[0]), float(whole.standard_errors[0])

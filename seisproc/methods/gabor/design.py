@@ -1,0 +1,91 @@
+"""The traces that an estimate is made from, and the windows that it is made for."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from seisproc.arrays import Array
+from seisproc.errors import UsageError
+from seisproc.estimators.frequency import dominant_frequency
+from seisproc.estimators.gain import trace_levels
+from seisproc.geometry.gather import Gather
+from seisproc.methods.gabor.options import GaborOptions
+from seisproc.transforms.gabor import GaborWindows
+from seisproc.transforms.patches import Frames, even_fast_length
+
+FEWEST_SAMPLES = 32
+_LONGEST_PERIOD = 128  # samples
+_BIAS_FRAME = 256  # samples: long enough that the signal averages out
+
+
+@dataclass(frozen=True)
+class Design:
+    """The traces to estimate from, at even power and on one time axis."""
+
+    data: Array
+    scale: Array  # the levels that were divided out of `data`
+    live: Array
+    usable: Array  # live, after the first breaks and within the design window
+    start: float  # the true time of the first sample, in samples
+    onset: float  # that of the first arrivals, or 0 if they precede the first sample
+    period: float
+    windows: GaborWindows
+
+    @property
+    def end(self) -> float:
+        return self.start + self.data.shape[1]
+
+    @property
+    def frequencies(self) -> Array:
+        """Those of an estimate, in cycles per sample."""
+        return np.fft.rfftfreq(even_fast_length(np.clip(40 * self.period, 512, 2048)))
+
+    @property
+    def frame_size(self) -> int:
+        """The window in which spectra are measured: six periods, if the data hold three."""
+        span = int(self.usable.any(axis=0).sum())
+        return even_fast_length(min(max(6 * self.period, 64), max(span / 3, 12)))
+
+
+def design_of(gather: Gather, options: GaborOptions) -> Design:
+    data, live, dt = gather.data, gather.live, gather.dt
+    start = float(np.median(gather.delays / dt))
+    some = gather.select(slice(None, None, max(len(data) // 16, 1)))
+    period = min(1 / dominant_frequency(some.data, some.live, dt), _LONGEST_PERIOD)
+    scale, arrived = trace_levels(data, live, period)
+    usable = live & arrived
+    silence = (
+        int(np.percentile(usable.argmax(axis=1)[usable.any(axis=1)], 10)) if usable.any() else 0
+    )
+    onset = max(start + silence, 0) if silence else 0.0
+    if options.design_window:
+        times = (start + np.arange(data.shape[1])) * dt
+        inside = (times >= options.design_window[0]) & (times <= options.design_window[1])
+        if inside.sum() < FEWEST_SAMPLES:
+            raise UsageError(
+                f"--design-window must hold at least {FEWEST_SAMPLES} samples of the traces, "
+                f"which run from {times[0] * 1e3:g} to {times[-1] * 1e3:g} ms."
+            )
+        usable &= inside
+    length = options.window / dt if options.window else min(max(4 * period, 48), data.shape[1] / 2)
+    windows = GaborWindows(data.shape[1], round(length))
+    return Design(data / scale, scale, live, usable, start, onset, period, windows)
+
+
+def without_bias(gather: Gather) -> Gather:
+    """Less each trace's DC bias: the mean of its frames' means, by their inverse variance.
+
+    A plain mean would carry what is left of a loud first arrival into the quiet end of the trace.
+    """
+    samples, live = gather.data.shape[1], gather.live
+    frames = Frames(samples, even_fast_length(min(_BIAS_FRAME, samples)))
+    cover = frames.cover(live, 1) + 1e-6
+    data = gather.data
+    for _ in range(2):  # a large bias hides the variances from single precision at first
+        means = frames.cover(data * live, 1) / cover
+        variances = np.maximum(frames.cover(data**2 * live, 1) / cover - means**2, 0).astype(float)
+        weights = cover**4 / (variances + 1e-8 * variances.max(axis=1, keepdims=True) + 1e-30)
+        weights *= cover > 0.5 * cover.max(axis=1, keepdims=True)
+        bias = np.average(means, axis=1, weights=weights, keepdims=True).astype(np.float32)
+        data = data - bias * (live | (gather.data != 0))
+    return replace(gather, data=data)

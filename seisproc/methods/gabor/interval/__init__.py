@@ -1,0 +1,1 @@
+"""The default estimate: interval Q, a source with notches, and coloured noise."""

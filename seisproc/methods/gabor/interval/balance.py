@@ -1,0 +1,172 @@
+"""Finishes a smooth reflectivity: coloured noise, echoes, and what no Q explains.
+
+The solver knows one smooth wavelet for each time, and white noise. Three filters follow it.
+
+1. The gain becomes Wiener's for the coloured noise, except that no band is cut for being noisy.
+2. Echoes are removed, and their notches are left open where they hold only noise.
+3. What is then louder or weaker than the model predicts, in some traces at some time, is evened
+   out with zero phase: a time-variant filter, ground roll, the stretch beside a mute.
+"""
+
+import numpy as np
+from scipy import fft
+from scipy.ndimage import gaussian_filter, gaussian_filter1d
+
+from seisproc.arrays import Array
+from seisproc.methods.gabor.design import Design
+from seisproc.methods.gabor.estimate import FLOOR, Estimate
+from seisproc.methods.gabor.interval.ringing import Deringing
+from seisproc.methods.gabor.problem import noise_power
+from seisproc.transforms.patches import Frames, even_fast_length, power, three_point_sum
+from seisproc.transforms.splines import hats
+
+_FRAME = 8  # periods
+_GROUP = 8  # traces
+# Gains in power, over that at the wavelet's peak.
+_LOW_BOOST = 30.0  # the most under the peak
+_LEAST_GAIN = 0.5  # the least anywhere, unless the data would be louder than white
+_ROUNDING = 0.2  # σ over which the band's corners are rounded, in dominant frequencies
+_MOST_LIFT, _MOST_CUT = 2.0, 4.0  # of log power, by the third filter: 9 and 17 dB
+# The third filter's σ in groups, frames and bins, and how many times its own variance a departure
+# must exceed. Processed data have been through filters that no model knows, so there it is local
+# and unconditional, as the published estimates are. That ties real wells better.
+_RAW, _PROCESSED = ((1.0, 2.5, 1.2), 2.0), ((1.0, 0.8, 0.55), 0.0)
+
+
+class Balance:
+    """`output` is the finished reflectivity. Calling it filters the data in the same way."""
+
+    def __init__(
+        self, reflectivity: Array, data: Array, design: Design, estimate: Estimate, phase: str
+    ) -> None:
+        """`reflectivity` is the solver's, and `data` supplies the bands that it has shut."""
+        assert estimate.log_noise is not None and estimate.log_gain is not None
+        samples, windows = data.shape[1], design.windows
+        self._frames = frames = Frames(
+            samples, even_fast_length(min(_FRAME * design.period, 2 * samples))
+        )
+        times, frequencies = np.arange(frames.count) * frames.hop, fft.rfftfreq(frames.size)
+        rows = np.rint(times / windows.hop).astype(int).clip(0, len(windows.centres) - 1)
+        cells = np.ix_(rows, np.rint(frequencies / estimate.frequencies[1]).astype(int))
+        top = estimate.log_power.max(axis=1)[rows, None]
+        wavelet = np.exp(estimate.log_power[cells] - top) + 1e-30
+        total = wavelet + np.exp(np.clip(estimate.log_noise[cells] - top, -60, 60))
+        signal = _with_coherent(wavelet, total, estimate, times)
+
+        wanted = _wanted_gain(signal, total, _ROUNDING * frames.size / design.period)
+        damping = noise_power(estimate, in_band=False)[rows, None] / np.exp(top)
+        solvers = np.sqrt(wavelet) / (wavelet + damping)
+        gains = np.minimum(wanted / solvers, 1.4)
+        bypass = (wanted - gains * solvers) * np.exp(-top / 2 - 1j * estimate.phase[cells])
+        spectra = frames.spectra(reflectivity * design.live) * gains.astype(np.float32)
+        spectra += frames.spectra(data) * bypass.astype(np.complex64)
+        expected = wanted**2 * total
+
+        cover = 2 * frames.cover(design.usable, 1)
+        shapes = expected * ((cover.sum(axis=0) + 1e-6) / expected.sum(axis=1))[:, None]
+        share = (shapes * signal / total).sum(axis=0) / shapes.sum(axis=0)
+        traces = frames.traces(spectra) * design.live
+        self._dering = Deringing(traces, design, shapes.sum(axis=0), share, phase != "zero")
+        ripple = _resolved(self._dering.ripple, frequencies)
+        # In a notch the noise has been lifted with the signal, by 1/ripple.
+        clean = np.minimum(total / (signal + (total - signal) / ripple), 1)
+        spectra = frames.spectra(self._dering(traces) * design.live)
+        spectra *= (clean**1.5).astype(np.float32)
+
+        style = _PROCESSED if phase == "zero" else _RAW
+        evening = _evening(
+            spectra, expected * clean**2, _relative_share(signal, total), cover, *style
+        )
+        self.output = frames.traces(spectra * evening)
+        self._gains = evening * (gains * clean**1.5).astype(np.float32)
+        log_gain = np.interp(np.arange(samples), windows.centres, estimate.log_gain)
+        self._level = np.exp(log_gain / 2).astype(np.float32)
+
+    def __call__(self, data: Array) -> Array:
+        filtered = self._frames.traces(self._frames.spectra(data) * self._gains)
+        return self._dering(filtered / self._level) * self._level
+
+
+def _with_coherent(wavelet: Array, total: Array, estimate: Estimate, times: Array) -> Array:
+    """The signal's power. Above its peak, what neighbours share counts, whatever the fit says."""
+    observed, frequencies = estimate.observed, np.linspace(0, 0.5, wavelet.shape[1])
+    nearest = np.abs(observed.centres - times[:, None]).argmin(axis=1)
+    to_bins = hats(fft.rfftfreq(len(observed.window)), frequencies).T
+    above_peak = np.arange(len(frequencies)) > wavelet.argmax(axis=1)[:, None]
+    return np.maximum(wavelet, total * (observed.coherence @ to_bins)[nearest] ** 2 * above_peak)
+
+
+def _relative_share(signal: Array, total: Array) -> Array:
+    """The signal's share of the power, over its greatest at that time."""
+    share = signal / np.maximum(total, signal + FLOOR)
+    return share / share.max(axis=1, keepdims=True)
+
+
+def _wanted_gain(signal: Array, total: Array, rounding: float) -> Array:
+    """The amplitude of the whole inverse filter, by frame and frequency."""
+    share = _relative_share(signal, total)
+    squared = share / np.maximum(total, signal + FLOOR)
+    peak = (signal * share).argmax(axis=1)[:, None]
+    at_peak = np.take_along_axis(squared, peak, axis=1)
+    under_peak = np.arange(signal.shape[1]) < peak
+    squared = np.where(under_peak, np.minimum(squared, _LOW_BOOST * at_peak), squared)
+    squared = np.maximum(squared, np.minimum(_LEAST_GAIN * at_peak, 1 / total))
+    # A band with sharp corners rings.
+    amplitudes = np.sqrt(squared * total)
+    rounded = gaussian_filter1d(amplitudes, rounding, axis=1, mode="mirror")
+    return np.minimum(amplitudes, rounded) / np.sqrt(total)
+
+
+def _resolved(ripple: Array, frequencies: Array) -> Array:
+    """A fine spectrum as the frames' bins see it."""
+    logs = gaussian_filter1d(np.log(ripple), 0.3 * len(ripple) / len(frequencies))
+    return np.exp(np.interp(frequencies, np.linspace(0, 0.5, len(ripple)), logs))
+
+
+def _evening(
+    spectra: Array,
+    expected: Array,
+    share: Array,
+    cover: Array,
+    widths: tuple[float, float, float],
+    threshold: float,
+) -> Array:
+    """Gains by trace, frame and frequency that give `spectra` the expected shape at their level."""
+    starts = np.arange(0, len(spectra), _GROUP)
+    powers = np.add.reduceat(power(spectra), starts) + np.float32(1e-30)
+    present = np.add.reduceat(cover, starts)[..., None] + np.float32(1e-5)
+    expected = (expected / expected.max(axis=1, keepdims=True)).astype(np.float32) + 1e-12
+    weights = expected / expected.sum(axis=1, keepdims=True)
+
+    def band_mean(values: Array) -> Array:
+        return np.einsum("gtf,tf->gt", values, weights)[..., None]
+
+    def local(values: Array) -> Array:
+        return gaussian_filter(values, widths, truncate=2.5)
+
+    level = np.exp(
+        band_mean(np.log(three_point_sum(powers, 2)) - np.log(three_point_sum(expected, 1)))
+    )
+    slight = np.float32(0.03)  # of the peak: far outside the band, a departure matters little
+    ratios = (powers / level + slight) / (expected + slight)
+    departures = np.log(local(ratios * present) / local(present))
+    departures -= band_mean(departures)
+    if threshold:
+        # Bins two apart are nearly independent, so their difference measures a cell's variance.
+        logs, counted = np.log(ratios), (present * weights)[..., 2:] + 1e-30
+        scatter = float(np.average((logs[..., 2:] - logs[..., :-2]) ** 2, weights=counted))
+        variance = scatter / (4 * np.pi * widths[1] * widths[2])
+        energy = gaussian_filter(departures**2, (1, 2, 2), truncate=2.5) + np.float32(1e-12)
+        departures *= np.clip(1 - threshold * variance / energy, 0, 1)
+    lifts = np.clip(-departures, 0, _MOST_LIFT) * share.astype(np.float32)
+    gains = np.exp((lifts - np.clip(departures, 0, _MOST_CUT)) / 2)
+    middles = (starts + np.append(starts[1:], len(spectra)) - 1) / 2
+    return _between_groups(gains, middles, len(spectra))
+
+
+def _between_groups(values: Array, middles: Array, traces: int) -> Array:
+    place = np.interp(np.arange(traces), middles, np.arange(len(middles)))
+    below = place.astype(int)
+    steps = np.diff(values, axis=0, append=values[-1:])[below]
+    steps *= (place - below).astype(np.float32)[:, None, None]
+    return steps + values[below]

@@ -1,0 +1,105 @@
+"""`--estimate interval-q`, from a sample of the file to the finished reflectivity."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+
+from seisproc.arrays import Array
+from seisproc.geometry.gather import Gather
+from seisproc.methods.gabor.absorption import Absorption
+from seisproc.methods.gabor.design import Design, design_of, without_bias
+from seisproc.methods.gabor.estimate import (
+    DEEPEST,
+    FLOOR,
+    Estimate,
+    absorbed_wavelets,
+    source_spectrum,
+)
+from seisproc.methods.gabor.estimator import Estimator
+from seisproc.methods.gabor.interval.balance import Balance
+from seisproc.methods.gabor.interval.fit import IntervalModel, fit_interval_q
+from seisproc.methods.gabor.interval.trend import Trend, anchor_gathers, place_of
+from seisproc.methods.gabor.options import GaborOptions
+from seisproc.methods.gabor.problem import Solution, solve
+from seisproc.methods.gabor.spectrogram import Spectrogram
+
+
+class IntervalQEstimator(Estimator):
+    def __init__(self, options: GaborOptions) -> None:
+        super().__init__(options)
+        self.needs_first_pass = not (options.per_trace or options.per_gather)
+        self._trend: Trend | None = None
+
+    def prepared(self, gather: Gather) -> Gather:
+        return without_bias(gather)
+
+    def first_pass(self, sample: list[Gather]) -> None:
+        places, estimates = [], []
+        for gather in map(without_bias, anchor_gathers(sample)):
+            if found := self.estimate(gather, design_of(gather, self.options)):
+                places.append(place_of(gather))
+                estimates.append(found)
+        if estimates:
+            self._trend = Trend.through(np.array(places), estimates)
+
+    def estimate(self, gather: Gather, design: Design) -> Estimate | None:
+        absorption, log_source = self._trend.at(place_of(gather)) if self._trend else (None, None)
+        if q := self.options.q:
+            pairs = q if isinstance(q, tuple) else ((0.0, q),)
+            absorption = Absorption.given([(t / gather.dt, each) for t, each in pairs], design.end)
+        return self._fitted(design, partial(self._fit, absorption, log_source))
+
+    def _fit(
+        self,
+        absorption: Absorption | None,
+        log_source: Array | None,
+        design: Design,
+        observed: Spectrogram,
+    ) -> Estimate:
+        model = fit_interval_q(observed, design, absorption, log_source)
+        return _estimate(design, observed, model, self.options.phase)
+
+    def reflectivity(self, design: Design, known: Estimate) -> tuple[Array, Solution]:
+        options, spiky = self.options, self.options.noise == "spiky"
+        smooth = options.reflectivity == "smooth"
+        solution = solve(design, known, options if smooth else self._rough, quick=not smooth)
+        explained = design.data - solution.misfit if spiky else design.data
+        balance = Balance(solution.reflectivity, explained, design, known, options.phase)
+        if smooth:
+            return balance.output, solution
+        # A sparse result cannot be filtered afterwards, so the data are filtered before. Spikes in
+        # them go round the filter, which would smear them.
+        spikes = solution.misfit * (solution.spikes & spiky)
+        data = balance(design.data - spikes) * design.live + spikes
+        solution = solve(replace(design, data=data), known, options)
+        return solution.reflectivity, solution
+
+
+def _estimate(design: Design, observed: Spectrogram, model: IntervalModel, phase: str) -> Estimate:
+    times, frequencies = design.windows.centres, design.frequencies
+    log_source, log_gain = model.log_source(frequencies), model.log_gain(times)
+    log_source = np.maximum(log_source, log_source.max() + DEEPEST)
+    t_star = model.absorption.t_star(times + design.start)
+    log_power, turns = absorbed_wavelets(log_source, log_gain, t_star, observed, phase)
+    log_noise = model.log_noise(times, frequencies)
+
+    # The solver knows only white noise. It gets the level at which the signal's band ends.
+    top = log_power.max(axis=1, keepdims=True)
+    signal, noise = np.exp(log_power - top), np.exp(log_noise)
+    share = signal / (signal + noise / np.exp(top) + FLOOR)
+    above_peak = frequencies >= frequencies[log_power.argmax(axis=1), None]
+    white = np.exp(np.average(log_noise, axis=1, weights=share * (1 - share) * above_peak + 1e-12))
+    in_band = np.average(noise, axis=1, weights=signal)
+    return Estimate(
+        log_power,
+        turns,
+        white,
+        np.maximum(in_band - white, 0),
+        source_spectrum(log_source, phase),
+        model.absorption,
+        (design.onset, max(model.heard_until, design.onset + 1)),
+        log_gain,
+        observed,
+        log_noise,
+    )

@@ -1,0 +1,275 @@
+"""Fits signal and noise to a gather's mean short-time power spectrum.
+
+    P(τ, f) = g(τ)·S(f)·exp(-2π·f·t*(τ)) + h(τ)·N(f),    t*(τ) = ∫ dτ/Q(τ)
+
+S is the source's power and g any gain that depends on time alone. N is the noise's spectrum, which
+is told from the signal's in that it is not absorbed, and that neighbouring traces do not share it.
+The fit maximises Whittle's (1953) likelihood under the priors of `terms`, by Gauss-Newton steps
+that keep 1/Q from falling below zero. The model is blurred as the window blurs the data.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg, optimize
+from scipy.ndimage import uniform_filter, uniform_filter1d
+
+from seisproc.arrays import Array
+from seisproc.methods.gabor.absorption import Absorption
+from seisproc.methods.gabor.design import Design
+from seisproc.methods.gabor.interval.terms import Q_UNIT, Terms
+from seisproc.methods.gabor.spectrogram import FINE, Spectrogram, blur_matrix
+
+_MOST_STEPS = 12  # more change the output by less than the estimate's own scatter
+_LONGEST_STEP = 5.0  # beyond this the linear model misleads
+_NOISE_MARGIN = 3.0  # over the incoherent power, which is measured too low where it is slight
+_EARLY_NOISE = 0.25  # the most of the early peak of the spectrum that may be noise
+_FRAME_OVERLAP = 2.5  # cells of the spectrogram for each independent one
+
+
+@dataclass(frozen=True)
+class IntervalModel:
+    absorption: Absorption
+    heard_until: float  # the true time, in samples, up to which the signal outweighs the noise
+    _terms: Terms
+    _values: Array
+    _known_source: Array | None
+
+    def log_source(self, frequencies: Array) -> Array:
+        basis = np.hstack(self._terms.source_bases(frequencies))
+        return basis @ self._values[self._terms.source] + _at(self._known_source, frequencies)
+
+    def log_gain(self, times: Array) -> Array:
+        return np.clip(self._terms.time(times) @ self._values[self._terms.smooth_gain], -40, 40)
+
+    def log_noise(self, times: Array, frequencies: Array) -> Array:
+        terms, values = self._terms, self._values
+        spectrum = terms.noise_spectrum_basis(frequencies) @ values[terms.noise_spectrum]
+        return np.clip((terms.time(times) @ values[terms.noise_level])[:, None] + spectrum, -80, 40)
+
+
+def fit_interval_q(
+    observed: Spectrogram,
+    design: Design,
+    absorption: Absorption | None = None,
+    log_source: Array | None = None,
+) -> IntervalModel:
+    """A given `absorption` is kept. From a given `log_source`, the fit departs only on evidence."""
+    terms = Terms(observed, design, absorption is not None, log_source is not None)
+    fit = _Fit(observed, design, terms, absorption, log_source)
+    values, scatter = fit.first_guess(), 1.0
+    powers = fit.powers(values)
+    for turn in range(_MOST_STEPS):
+        if turn >= 2:  # the more the data scatter, the less they count against the priors
+            scatter = fit.scatter(powers)
+        penalty = scatter * terms.penalty(values)
+        gradient, curvature = fit.derivatives(powers)
+        curvature += penalty + 0.01 * scatter * np.eye(terms.count)
+        step, root = _bounded_step(curvature, gradient - penalty @ values, values, terms.inverse_q)
+        step /= max(np.abs(step).max() / _LONGEST_STEP, 1)
+        before = fit.cost(powers) + values @ penalty @ values / 2
+        for _ in range(8):
+            powers = fit.powers(trial := values + step)
+            if (gained := before - fit.cost(powers) - trial @ penalty @ trial / 2) >= 0:
+                break
+            step /= 3
+        values = trial
+        if turn > 2 and gained < scatter:
+            break
+    if absorption is None:
+        spread = np.linalg.inv(root) / Q_UNIT
+        inverse_q = values[terms.inverse_q].clip(0) / Q_UNIT
+        absorption = Absorption(terms.edges, inverse_q, scatter * spread @ spread.T)
+    heard = observed.centres[powers.blurred.sum(axis=1) > powers.noise.sum(axis=1)]
+    until = design.start + heard.max(initial=observed.centres[0]) + len(observed.window) / 2
+    return IntervalModel(absorption, until, terms, values, log_source)
+
+
+def _at(log_source: Array | None, frequencies: Array) -> Array | float:
+    if log_source is None:
+        return 0.0
+    return np.interp(frequencies, np.linspace(0, 0.5, len(log_source)), log_source)
+
+
+def _bounded_step(
+    curvature: Array, gradient: Array, values: Array, last: slice
+) -> tuple[Array, Array]:
+    """(Newton's step that leaves the `last` unknowns at zero or more, the root of their precision).
+
+    The Cholesky factor's last block is their problem with all the other unknowns eliminated.
+    """
+    factor = linalg.cholesky(curvature, check_finite=False)
+    reduced = linalg.solve_triangular(factor, gradient, trans="T", check_finite=False)
+    root = factor[last, last]
+    if root.size:
+        target = reduced[last] + root @ values[last]
+        reduced[last] = root @ (optimize.nnls(root, target, maxiter=1000)[0] - values[last])
+    return linalg.solve_triangular(factor, reduced, check_finite=False), root
+
+
+@dataclass(frozen=True)
+class _Powers:
+    """The model, by frame and frequency."""
+
+    signal: Array  # at the fine frequencies
+    blurred: Array  # the signal as the window measures it
+    noise: Array
+    total: Array
+    excess: Array  # of the noise's logarithm over its bound
+
+
+class _Fit:
+    """The likelihood of one spectrogram, and its derivatives."""
+
+    def __init__(
+        self,
+        observed: Spectrogram,
+        design: Design,
+        terms: Terms,
+        absorption: Absorption | None,
+        log_source: Array | None,
+    ) -> None:
+        self._terms, self._blur = terms, blur_matrix(observed.window, terms.fine)
+        self._loss = -2 * np.pi * terms.fine  # for each sample of t*
+        self._times = observed.centres + design.start
+        self._t_star = 0 * self._times if absorption is None else absorption.t_star(self._times)
+        self._known = np.outer(self._t_star, self._loss) + _at(log_source, terms.fine)
+        size = len(observed.window)
+        self._duration = float(observed.window**2 @ (np.arange(size) - (size - 1) / 2) ** 2)
+
+        peaks = observed.power.max(axis=1, keepdims=True)
+        bands = np.array_split(observed.power, min(8, len(terms.bins)), axis=1)
+        self._quietest = np.min([band.mean(axis=1) for band in bands], axis=0)[:, None]
+        # A mute's edge or a splice fills one frame's stop band. In data and model alike, this
+        # floor keeps that from steering the fit.
+        self._floor = np.minimum(2 * self._quietest, 1e-3 * peaks) + 1e-9 * peaks + 1e-30
+        self._seen = observed.power + self._floor
+        self._weights = np.outer(observed.weights / observed.weights.mean(), terms.bins >= 0)
+        self._weights[:, [0, -1]] /= 2
+
+        incoherent = self._seen * np.clip(1 - observed.coherence, 0.003, 1)
+        early_peak = self._seen * _EARLY_NOISE / _early_peak(self._seen)
+        self._unshared = np.log(np.minimum(incoherent, early_peak))
+        self._noise_bound = np.log(np.minimum(_NOISE_MARGIN * incoherent, early_peak))
+
+    def powers(self, values: Array) -> _Powers:
+        terms = self._terms
+        t_star = terms.t_star_basis @ values[terms.inverse_q]
+        logs = self._known + np.outer(t_star, self._loss) + self._within_frames(t_star)
+        logs += (terms.gain_basis @ values[terms.gain])[:, None]
+        logs += terms.source_basis @ values[terms.source]
+        signal = np.exp(logs.clip(-80, 40))
+        log_noise = terms.noise_basis @ values[terms.noise_spectrum]
+        log_noise = (log_noise + (terms.time_basis @ values[terms.noise_level])[:, None]).clip(
+            -80, 40
+        )
+        blurred, noise = signal @ self._blur, np.exp(log_noise)
+        excess = np.maximum(log_noise - self._noise_bound, 0)
+        return _Powers(signal, blurred, noise, blurred + noise + self._floor, excess)
+
+    def _within_frames(self, t_star: Array) -> Array | float:
+        """Absorption within a window favours its early part."""
+        if len(t_star) < 2:
+            return 0.0
+        inverse_q = np.gradient(t_star + self._t_star) / np.gradient(self._times).clip(1)
+        return np.minimum(self._duration / 2 * np.outer(inverse_q, self._loss) ** 2, 3)
+
+    def cost(self, powers: _Powers) -> float:
+        whittle = np.log(powers.total) + self._seen / powers.total
+        return float(np.vdot(self._weights, whittle + powers.excess**2 / 2))
+
+    def scatter(self, powers: _Powers) -> float:
+        """The variance of an independent cell, relative to that of a periodogram."""
+        squares = np.minimum(self._weights * (self._seen / powers.total - 1) ** 2, 9)
+        cells = np.vdot(self._weights, (1 - self._floor / powers.total) ** 2) + 1e-9
+        return float(np.clip(_FRAME_OVERLAP * squares.sum() / cells, 0.02, 4))
+
+    def derivatives(self, powers: _Powers) -> tuple[Array, Array]:
+        """(the cost's descent, its curvature)."""
+        terms, blur, signal, weights = self._terms, self._blur, powers.signal, self._weights
+        ratio = self._seen / powers.total
+        pull = weights * (ratio - 1) / powers.total
+        gradient = self._gradient(
+            signal * (pull @ blur.T), pull * powers.noise - weights * powers.excess
+        )
+        # Fisher's information, raised where the data far exceed the model, as the cost's own is.
+        stiffness = weights / powers.total**2 * np.sqrt(np.maximum(ratio, 1))
+        half = self._signal_curvature(signal * ((stiffness * powers.blurred) @ blur.T))
+        with_noise = stiffness * powers.noise
+        own = with_noise * powers.noise + weights * (powers.excess > 0)
+        level, spectrum = terms.noise_level, terms.noise_spectrum
+        time, bins, mixed = terms.time_basis.T, terms.noise_basis.T, signal * (with_noise @ blur.T)
+        half[level, level] = (time * own.sum(axis=1)) @ time.T / 2
+        half[spectrum, spectrum] = (bins * own.sum(axis=0)) @ bins.T / 2
+        half[level, spectrum] = time @ own @ bins.T
+        half[level, terms.source] = time @ mixed @ terms.source_basis
+        half[level, terms.gain] = (time * mixed.sum(axis=1)) @ terms.gain_basis
+        half[level, terms.inverse_q] = (time * (mixed @ self._loss)) @ terms.t_star_basis
+        half[spectrum, terms.source] = bins @ (with_noise.T @ signal * blur.T) @ terms.source_basis
+        half[spectrum, terms.gain] = bins @ (with_noise * powers.blurred).T @ terms.gain_basis
+        losses = with_noise * ((signal * self._loss) @ blur)
+        half[spectrum, terms.inverse_q] = bins @ losses.T @ terms.t_star_basis
+        return gradient, half + half.T
+
+    def _gradient(self, by_signal: Array, by_noise: Array) -> Array:
+        """From derivatives by each cell's logarithm to those by the unknowns."""
+        terms = self._terms
+        return np.concatenate(
+            [
+                by_signal.sum(axis=0) @ terms.source_basis,
+                by_signal.sum(axis=1) @ terms.gain_basis,
+                by_noise.sum(axis=1) @ terms.time_basis,
+                by_noise.sum(axis=0) @ terms.noise_basis,
+                by_signal @ self._loss @ terms.t_star_basis,
+            ]
+        )
+
+    def _signal_curvature(self, cells: Array) -> Array:
+        """Half the normal matrix of the signal's logarithm, for these weights of its cells."""
+        terms, loss = self._terms, self._loss
+        source, gain, t_star = terms.source_basis, terms.gain_basis, terms.t_star_basis
+        half = np.zeros((terms.count, terms.count))
+        half[terms.source, terms.source] = (source.T * cells.sum(axis=0)) @ source / 2
+        half[terms.gain, terms.gain] = (gain.T * cells.sum(axis=1)) @ gain / 2
+        half[terms.inverse_q, terms.inverse_q] = (t_star.T * (cells @ loss**2)) @ t_star / 2
+        half[terms.gain, terms.source] = gain.T @ cells @ source
+        half[terms.inverse_q, terms.source] = t_star.T @ (cells * loss) @ source
+        half[terms.inverse_q, terms.gain] = (t_star.T * (cells @ loss)) @ gain
+        return half
+
+    def first_guess(self) -> Array:
+        """Noise just under the unshared power, and least squares on the logarithm of the rest."""
+        terms, seen = self._terms, self._seen
+        unshared, start = uniform_filter(self._unshared, 3), np.zeros(terms.count)
+        spectrum = np.percentile(unshared, 10, axis=0)
+        level = uniform_filter1d((unshared - spectrum).min(axis=1), 3) - 0.5
+        noise = np.exp(level[:, None] + spectrum)
+
+        heard = seen > 4 * np.maximum(noise, self._quietest)
+        # A cell of noise, with all its absorption undone, would ask for an absurd source.
+        unabsorbed = np.outer(self._t_star, self._loss[::FINE]) > -6
+        cells, logs = np.zeros_like(self._known), np.zeros_like(self._known)
+        cells[:, ::FINE] = self._weights * (heard + 1e-3 * unabsorbed) * (terms.bins > 0)
+        logs[:, ::FINE] = np.log(np.maximum(seen - noise, 0.3 * seen))
+        half, penalty = self._signal_curvature(cells), terms.penalty(start)
+        curvature = half + half.T + penalty + 1e-6 * np.eye(terms.count)
+        gradient = self._gradient(cells * (logs - self._known), 0 * seen)
+        values = _bounded_step(curvature, gradient, start, terms.inverse_q)[0]
+
+        time, part = terms.time_basis, terms.noise_level
+        values[part] = np.linalg.solve(
+            time.T @ time + 0.02 * penalty[part, part], time.T @ (level - level.mean())
+        )
+        basis = terms.noise_basis
+        values[terms.noise_spectrum] = (spectrum + level.mean()) @ basis / basis.sum(axis=0)
+        return values
+
+
+def _early_peak(power: Array) -> Array:
+    """1 at the loudest frequencies of the first frames, and towards 0 elsewhere.
+
+    Where traces share nothing and nothing is absorbed, only this says that there is a signal.
+    """
+    shapes = uniform_filter(power / power.max(axis=1, keepdims=True), (5, 3))
+    loud = np.clip(shapes / shapes.max(axis=1, keepdims=True) / 0.3, 1e-9, 1)
+    return loud * np.clip(2 - 4 * np.arange(len(power)) / len(power), 1e-9, 1)[:, None]

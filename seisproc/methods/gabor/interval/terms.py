@@ -1,0 +1,147 @@
+"""The unknowns of the interval-Q model: their bases, and what is believed of them beforehand.
+
+Frequencies are in cycles per sample, times in samples, and every level is a natural logarithm of
+power. The weights were set by trial on `synth.earths` and on field shots; halving or doubling one
+changes the correlation with the reflectivity by about 0.01 or less.
+"""
+
+from functools import lru_cache
+
+import numpy as np
+from scipy import fft
+
+from seisproc.arrays import Array
+from seisproc.methods.gabor.absorption import time_within
+from seisproc.methods.gabor.design import Design
+from seisproc.methods.gabor.spectrogram import FINE, Spectrogram
+from seisproc.transforms.splines import Spline, hats
+
+Q_UNIT = 150.0  # the unknown of an interval is this over its Q, which is near 1 in most rocks
+_SOURCE_SPANS, _MOST_TIME_SPANS, _EVEN_KNOTS = 14, 12, 24
+_SOURCE_STIFFNESS, _TIME_STIFFNESS = 10.0, 30.0  # on the splines' second differences
+_NOTCH = 0.5  # a departure from the smooth source that needs no evidence; larger ones are rare
+_OWN_NOTCH, _OWN_STIFFNESS = 0.1, 10.0  # the same, and on first differences, for a line's source
+_LUCK_WEIGHT = 10.0  # on each frame's own level, which is its luck in reflectors
+_STEADY_GAIN, _SLIGHT_GAIN = 300.0, 1.5  # a gain that spans less than the second is drawn to none
+_STEADY_NOISE = 5.0
+# Of a step between neighbours: (weight, the size under which it is smoothed, exponent). An exponent
+# of ½ is total variation; more lets a large step through unshrunk.
+_NOISE_STEP, _Q_STEP = (1.0, 0.1, 0.5), (5.0, 0.15, 0.7)
+
+
+class Terms:
+    """The vector of unknowns holds, in this order:
+
+    source     a stiff spline over frequency, and then `notches`: a free value in each bin
+    gain       a spline over time, and then `luck`: a value for each frame
+    noise      a spline over time, and then its spectrum
+    inverse_q  Q_UNIT/Q in each interval; none if the absorption is known
+    """
+
+    def __init__(
+        self, observed: Spectrogram, design: Design, absorption_known: bool, source_known: bool
+    ) -> None:
+        size, centres = len(observed.window), observed.centres
+        self._size, self._period, self._source_known = size, design.period, source_known
+        self.bins, self.fine = fft.rfftfreq(size), fft.rfftfreq(FINE * size)
+        self._knots = _knots(self.bins)
+        self._noise_knots = np.append(self._knots[:-1:2], 0.5)
+        lowest, highest = self._warp(np.array([1 / size, 0.5]))
+        self._source = Spline(lowest, highest, _SOURCE_SPANS)
+        self._ends = centres[0], centres[-1]
+        spans = int(np.clip(np.ptp(centres) / (2 * size), 1, _MOST_TIME_SPANS))
+        self._time = Spline(*self._ends, spans)
+        self.edges = _edges(centres + design.start, design.onset, size)
+
+        self.source_basis = np.hstack(self.source_bases(self.fine))
+        self.time_basis = self.time(centres)
+        self.gain_basis = np.hstack([self.time_basis, np.eye(len(centres))])
+        self.noise_basis = self.noise_spectrum_basis(self.bins)
+        within = time_within(self.edges, centres + design.start) / Q_UNIT
+        self.t_star_basis = within[:, :0] if absorption_known else within
+
+        counts = (
+            self._source.count, len(self._knots), self._time.count, len(centres),
+            self._time.count, len(self._noise_knots), self.t_star_basis.shape[1],
+        )  # fmt: skip
+        ends = np.cumsum([0, *counts])
+        parts = [slice(ends[i], ends[i + 1]) for i in range(len(counts))]
+        self.smooth_source, self.notches, self.smooth_gain, self._luck = parts[:4]
+        self.noise_level, self.noise_spectrum, self.inverse_q = parts[4:]
+        self.source, self.gain = slice(ends[2]), slice(ends[2], ends[4])
+        self.count = int(ends[-1])
+
+    def _warp(self, frequencies: Array) -> Array:
+        """Logarithmic, as spectra start by a power law; then more even, for a sharp high cut."""
+        lowest = 0.1 / self._size
+        return np.log(frequencies.clip(lowest)) + 2 * np.arctan(frequencies * self._period / 3)
+
+    def source_bases(self, frequencies: Array) -> tuple[Array, Array]:
+        """(of the smooth source, of the notches)."""
+        return self._source.basis(self._warp(frequencies)), hats(self._knots, frequencies)
+
+    def noise_spectrum_basis(self, frequencies: Array) -> Array:
+        return hats(self._noise_knots, frequencies)
+
+    def time(self, times: Array) -> Array:
+        return self._time.basis(np.clip(times, *self._ends))
+
+    def penalty(self, values: Array) -> Array:
+        """The quadratic form that touches the prior at these values."""
+        known, sources, times = self._source_known, self._source.count, self._time.count
+        gain_span, noise_span = (
+            np.ptp(values[part][1:-1]) for part in (self.smooth_gain, self.noise_level)
+        )
+        # One reflectivity cannot tell a few dB of gain from absorption, and Q suffers for it.
+        steady_gain = _STEADY_GAIN / (1 + (gain_span / _SLIGHT_GAIN) ** 4)
+        steady_noise = _STEADY_NOISE / np.hypot(noise_span, 0.3)
+        # The source and the noise's spectrum carry the levels.
+        over_time = _TIME_STIFFNESS * _roughness(times, 2) + 0.01
+        notch_variances = (_OWN_NOTCH if known else _NOTCH) ** 2 + 1.5 * values[self.notches] ** 2
+        blocks = (
+            (
+                self.smooth_source,
+                _SOURCE_STIFFNESS * _roughness(sources, 2)
+                + known * _OWN_STIFFNESS * _roughness(sources, 1),
+            ),
+            (self.notches, np.diag(1 / notch_variances)),
+            (self.smooth_gain, over_time + steady_gain * _roughness(times, 1)),
+            (self._luck, _LUCK_WEIGHT * np.eye(len(self.gain_basis))),
+            (self.noise_level, over_time + steady_noise * _roughness(times, 1)),
+            (self.noise_spectrum, _few_steps(values[self.noise_spectrum], *_NOISE_STEP)),
+            (self.inverse_q, _few_steps(values[self.inverse_q], *_Q_STEP)),
+        )
+        penalty = np.zeros((self.count, self.count))
+        for part, block in blocks:
+            penalty[part, part] = block
+        return penalty
+
+
+def _knots(bins: Array) -> Array:
+    """Every bin; or, for finely sampled data, fewer and fewer of those far above the signal."""
+    if len(bins) <= 2 * _EVEN_KNOTS + 1:
+        return bins
+    higher = np.rint(np.geomspace(_EVEN_KNOTS, len(bins) - 1, _EVEN_KNOTS)).astype(int)
+    return bins[np.union1d(np.arange(_EVEN_KNOTS), higher)]
+
+
+def _edges(times: Array, onset: float, size: int) -> Array:
+    """Of intervals two frames long. What precedes the first arrivals, as water, absorbs nothing."""
+    inner = times[2:-1:2]
+    return np.array([onset, *inner[inner > onset + size / 4], max(times[-1] + size / 2, onset + 1)])
+
+
+@lru_cache(maxsize=128)
+def _differences(count: int, order: int) -> Array:
+    return np.diff(np.eye(count), order, axis=0)
+
+
+def _roughness(count: int, order: int) -> Array:
+    return _differences(count, order).T @ _differences(count, order)
+
+
+def _few_steps(values: Array, weight: float, slight: float, exponent: float) -> Array:
+    """Reweighted least squares for a curve that is flat but for a few steps."""
+    differences = _differences(len(values), 1)
+    weights = weight / slight / (1 + (differences @ values / slight) ** 2) ** exponent
+    return (differences.T * weights) @ differences

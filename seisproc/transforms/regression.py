@@ -1,0 +1,60 @@
+"""A smooth surface through scattered points, in any number of dimensions."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from seisproc.arrays import Array
+
+_WIDTHS = np.inf, 8, 4, 2, 1  # of the kernel, in median distances between nearest neighbours
+_CLEARLY_BETTER = 0.8  # a narrower kernel must bring the error down to this share
+_OUTLIER = 4.0  # times the median error, at which a point counts for a quarter
+
+
+@dataclass(frozen=True)
+class LocalLinear:
+    """Local linear regression under a Gaussian kernel, after Cleveland's (1979) LOWESS.
+
+    It is constant beyond the box that holds the points.
+    """
+
+    places: Array  # (points, dimensions)
+    width: float  # σ of the kernel; infinite for the plain mean
+    trust: Array  # (points,): small for outliers
+
+    @classmethod
+    def fitted(cls, places: Array, values: Array) -> Self:
+        """With the width that best predicts each row of `values` from the others."""
+        best = cls(places, np.inf, np.ones(len(places)))
+        if len(places) < 4:  # too few to tell a trend from luck
+            return best
+        distances = np.linalg.norm(places[:, None] - places, axis=2)
+        spacing = float(np.median(np.sort(distances, axis=1)[:, 1])) or 1.0
+        least = np.inf
+        for width in _WIDTHS:
+            surface = cls(places, width * spacing, np.ones(len(places)))
+            for _ in range(2):
+                errors = surface._left_out_errors(values)
+                typical = _OUTLIER * np.median(errors) + 1e-300
+                surface = replace(surface, trust=(1 + (errors / typical) ** 2) ** -2 + 1e-9)
+            if (error := errors.mean()) < _CLEARLY_BETTER * least:
+                best, least = surface, error
+        return best
+
+    def _left_out_errors(self, values: Array) -> Array:
+        others = (replace(self, trust=self.trust * row) for row in 1 - np.eye(len(values)))
+        weights = [each.weights(place) for each, place in zip(others, self.places, strict=True)]
+        return np.linalg.norm(np.array(weights) @ values - values, axis=1)
+
+    def weights(self, place: Array) -> Array:
+        """Those of the points' values in the surface at `place`. They sum to one."""
+        place = np.clip(place, self.places.min(axis=0), self.places.max(axis=0))
+        away = (self.places - place) / self.width
+        squares = (away**2).sum(axis=1)
+        kernel = self.trust * np.exp((squares[self.trust > 0].min() - squares).clip(-200, 0) / 2)
+        kernel /= kernel.sum()
+        centre = kernel @ away
+        # A little damping of the slope holds it where the points leave it open.
+        moments = ((away - centre).T * kernel) @ (away - centre) + 0.005 * np.eye(len(place))
+        return kernel * (1 - (away - centre) @ np.linalg.solve(moments, centre))
