@@ -6,16 +6,16 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.errors import UsageError
-from seisproc.estimators.frequency import dominant_frequency
+from seisproc.estimators.frequency import dominant_frequency, spectral_quantiles
 from seisproc.estimators.gain import trace_levels
 from seisproc.geometry.gather import Gather
 from seisproc.methods.gabor.options import GaborOptions
 from seisproc.transforms.gabor import GaborWindows
-from seisproc.transforms.patches import Frames, even_fast_length
+from seisproc.transforms.patches import Frames, even_fast_length, power
 
 FEWEST_SAMPLES = 32
 _LONGEST_PERIOD = 128  # samples
-_BIAS_FRAME = 256  # samples: long enough that the signal averages out
+_LONG_FRAME = 256  # samples: several periods of any signal
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,10 @@ def design_of(gather: Gather, options: GaborOptions) -> Design:
     data, live, dt = gather.data, gather.live, gather.dt
     start = float(np.median(gather.delays / dt))
     some = gather.select(slice(None, None, max(len(data) // 16, 1)))
-    period = min(1 / dominant_frequency(some.data, some.live, dt), _LONGEST_PERIOD)
+    frequency = dominant_frequency(some.data, some.live, dt)
+    if options.estimate == "interval-q":
+        frequency = max(frequency, _above_low_noise(some))
+    period = min(1 / frequency, _LONGEST_PERIOD)
     scale, arrived = trace_levels(data, live, period)
     usable = live & arrived
     silence = (
@@ -72,13 +75,26 @@ def design_of(gather: Gather, options: GaborOptions) -> Design:
     return Design(data / scale, scale, live, usable, start, onset, period, windows)
 
 
+def _above_low_noise(gather: Gather) -> float:
+    """A least dominant frequency, from the amplitude spectrum, which loud swell sways less.
+
+    In clean data its median is about a third above that of the power.
+    """
+    samples = gather.data.shape[1]
+    frames = Frames(samples, even_fast_length(min(_LONG_FRAME, samples)))
+    spectra = power(frames.spectra(gather.data))
+    mean = (spectra / (spectra.sum(axis=2, keepdims=True) + 1e-30)).sum(axis=(0, 1))
+    amplitudes = np.sqrt(np.maximum(mean - 2 * np.median(mean), 0)) + 1e-30
+    return 0.7 * min(float(spectral_quantiles(np.fft.rfftfreq(frames.size), amplitudes, 0.5)), 0.25)
+
+
 def without_bias(gather: Gather) -> Gather:
     """Less each trace's DC bias: the mean of its frames' means, by their inverse variance.
 
     A plain mean would carry what is left of a loud first arrival into the quiet end of the trace.
     """
     samples, live = gather.data.shape[1], gather.live
-    frames = Frames(samples, even_fast_length(min(_BIAS_FRAME, samples)))
+    frames = Frames(samples, even_fast_length(min(_LONG_FRAME, samples)))
     cover = frames.cover(live, 1) + 1e-6
     data = gather.data
     for _ in range(2):  # a large bias hides the variances from single precision at first

@@ -24,7 +24,9 @@ _FRAME = 8  # periods
 _GROUP = 8  # traces
 # Gains in power, over that at the wavelet's peak.
 _LOW_BOOST = 30.0  # the most under the peak
+_LOW_FADE = 0.12, 0.35  # dominant frequencies, over which raw data go from none of that to all
 _LEAST_GAIN = 0.5  # the least anywhere, unless the data would be louder than white
+_BEYOND_CHANCE = 0.25, 0.5  # the coherence from which neighbours share something, and surely do
 _ROUNDING = 0.2  # σ over which the band's corners are rounded, in dominant frequencies
 _MOST_LIFT, _MOST_CUT = 2.0, 4.0  # of log power, by the third filter: 9 and 17 dB
 # The third filter's σ in groups, frames and bins, and how many times its own variance a departure
@@ -53,7 +55,7 @@ class Balance:
         total = wavelet + np.exp(np.clip(estimate.log_noise[cells] - top, -60, 60))
         signal = _with_coherent(wavelet, total, estimate, times)
 
-        wanted = _wanted_gain(signal, total, _ROUNDING * frames.size / design.period)
+        wanted = _wanted_gain(signal, total, design.period, raw=phase != "zero")
         damping = noise_power(estimate, in_band=False)[rows, None] / np.exp(top)
         solvers = np.sqrt(wavelet) / (wavelet + damping)
         gains = np.minimum(wanted / solvers, 1.4)
@@ -93,27 +95,37 @@ def _with_coherent(wavelet: Array, total: Array, estimate: Estimate, times: Arra
     nearest = np.abs(observed.centres - times[:, None]).argmin(axis=1)
     to_bins = hats(fft.rfftfreq(len(observed.window)), frequencies).T
     above_peak = np.arange(len(frequencies)) > wavelet.argmax(axis=1)[:, None]
-    return np.maximum(wavelet, total * (observed.coherence @ to_bins)[nearest] ** 2 * above_peak)
+    coherence = (observed.coherence @ to_bins)[nearest]
+    share = coherence**2 * np.interp(coherence, _BEYOND_CHANCE, [0, 1])
+    return np.maximum(wavelet, total * share * above_peak)
+
+
+def _damped(signal: Array, total: Array) -> Array:
+    """The total power, with at least as much noise as keeps a stop band from being lifted."""
+    typical = np.average(total, axis=1, weights=signal, keepdims=True)
+    return np.maximum(total, signal + FLOOR * np.maximum(typical, 1))
 
 
 def _relative_share(signal: Array, total: Array) -> Array:
     """The signal's share of the power, over its greatest at that time."""
-    share = signal / np.maximum(total, signal + FLOOR)
+    share = signal / _damped(signal, total)
     return share / share.max(axis=1, keepdims=True)
 
 
-def _wanted_gain(signal: Array, total: Array, rounding: float) -> Array:
+def _wanted_gain(signal: Array, total: Array, period: float, raw: bool) -> Array:
     """The amplitude of the whole inverse filter, by frame and frequency."""
     share = _relative_share(signal, total)
-    squared = share / np.maximum(total, signal + FLOOR)
-    peak = (signal * share).argmax(axis=1)[:, None]
+    squared = share / _damped(signal, total)
+    relative = np.linspace(0, 0.5 * period, signal.shape[1])  # in dominant frequencies
+    peak = (signal * share * (relative <= 2)).argmax(axis=1)[:, None]  # hum is no peak
     at_peak = np.take_along_axis(squared, peak, axis=1)
     under_peak = np.arange(signal.shape[1]) < peak
-    squared = np.where(under_peak, np.minimum(squared, _LOW_BOOST * at_peak), squared)
+    most = at_peak * _LOW_BOOST ** (np.interp(relative, _LOW_FADE, [0, 1]) if raw else 1)
+    squared = np.where(under_peak, np.minimum(squared, most), squared)
     squared = np.maximum(squared, np.minimum(_LEAST_GAIN * at_peak, 1 / total))
     # A band with sharp corners rings.
     amplitudes = np.sqrt(squared * total)
-    rounded = gaussian_filter1d(amplitudes, rounding, axis=1, mode="mirror")
+    rounded = gaussian_filter1d(amplitudes, _ROUNDING / relative[1], axis=1, mode="mirror")
     return np.minimum(amplitudes, rounded) / np.sqrt(total)
 
 

@@ -19,10 +19,13 @@ from seisproc.methods.gabor.estimate import (
 from seisproc.methods.gabor.estimator import Estimator
 from seisproc.methods.gabor.interval.balance import Balance
 from seisproc.methods.gabor.interval.fit import IntervalModel, fit_interval_q
+from seisproc.methods.gabor.interval.lows import without_low_noise
 from seisproc.methods.gabor.interval.trend import Trend, anchor_gathers, place_of
 from seisproc.methods.gabor.options import GaborOptions
 from seisproc.methods.gabor.problem import Solution, solve
 from seisproc.methods.gabor.spectrogram import Spectrogram
+
+_HIGHEST = np.log(100)  # of the source's power over its peak within the band
 
 
 class IntervalQEstimator(Estimator):
@@ -78,11 +81,15 @@ class IntervalQEstimator(Estimator):
 
 def _estimate(design: Design, observed: Spectrogram, model: IntervalModel, phase: str) -> Estimate:
     times, frequencies = design.windows.centres, design.frequencies
-    log_source, log_gain = model.log_source(frequencies), model.log_gain(times)
-    log_source = np.maximum(log_source, log_source.max() + DEEPEST)
+    fitted, log_gain = model.log_source(frequencies), model.log_gain(times)
+    # Far above the band, the source is a few cells' noise with all their absorption undone.
+    peak = fitted[frequencies <= 2 / design.period].max()
+    log_source = without_low_noise(fitted, peak, observed, design.period)
+    log_source = np.clip(log_source, peak + DEEPEST, peak + _HIGHEST)
     t_star = model.absorption.t_star(times + design.start)
     log_power, turns = absorbed_wavelets(log_source, log_gain, t_star, observed, phase)
-    log_noise = model.log_noise(times, frequencies)
+    low_noise = np.exp(log_power) * np.expm1(np.clip(fitted - log_source, 0, 40))
+    log_noise = np.log(np.exp(model.log_noise(times, frequencies)) + low_noise)
 
     # The solver knows only white noise. It gets the level at which the signal's band ends.
     top = log_power.max(axis=1, keepdims=True)

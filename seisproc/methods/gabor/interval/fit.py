@@ -11,7 +11,7 @@ that keep 1/Q from falling below zero. The model is blurred as the window blurs 
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import linalg, optimize
+from scipy import linalg, optimize, special
 from scipy.ndimage import uniform_filter, uniform_filter1d
 
 from seisproc.arrays import Array
@@ -24,6 +24,7 @@ _MOST_STEPS = 12  # more change the output by less than the estimate's own scatt
 _LONGEST_STEP = 5.0  # beyond this the linear model misleads
 _NOISE_MARGIN = 3.0  # over the incoherent power, which is measured too low where it is slight
 _EARLY_NOISE = 0.25  # the most of the early peak of the spectrum that may be noise
+_LAYERING_EVIDENCE = 6.0  # in log likelihood, at which layers and one Q count alike
 _FRAME_OVERLAP = 2.5  # cells of the spectrogram for each independent one
 
 
@@ -57,29 +58,16 @@ def fit_interval_q(
     """A given `absorption` is kept. From a given `log_source`, the fit departs only on evidence."""
     terms = Terms(observed, design, absorption is not None, log_source is not None)
     fit = _Fit(observed, design, terms, absorption, log_source)
-    values, scatter = fit.first_guess(), 1.0
-    powers = fit.powers(values)
-    for turn in range(_MOST_STEPS):
-        if turn >= 2:  # the more the data scatter, the less they count against the priors
-            scatter = fit.scatter(powers)
-        penalty = scatter * terms.penalty(values)
-        gradient, curvature = fit.derivatives(powers)
-        curvature += penalty + 0.01 * scatter * np.eye(terms.count)
-        step, root = _bounded_step(curvature, gradient - penalty @ values, values, terms.inverse_q)
-        step /= max(np.abs(step).max() / _LONGEST_STEP, 1)
-        before = fit.cost(powers) + values @ penalty @ values / 2
-        for _ in range(8):
-            powers = fit.powers(trial := values + step)
-            if (gained := before - fit.cost(powers) - trial @ penalty @ trial / 2) >= 0:
-                break
-            step /= 3
-        values = trial
-        if turn > 2 and gained < scatter:
-            break
+    values, scatter, root = fit.descend(fit.first_guess())
     if absorption is None:
+        # Luck in the reflectors looks like layers of Q, so layers must earn their place.
+        steady = fit.descend(values, scatter)[0]
+        evidence = (fit.misfit(steady, scatter) - fit.misfit(values, scatter)) / scatter
+        values = steady + (values - steady) * special.expit(evidence - _LAYERING_EVIDENCE)
         spread = np.linalg.inv(root) / Q_UNIT
         inverse_q = values[terms.inverse_q].clip(0) / Q_UNIT
         absorption = Absorption(terms.edges, inverse_q, scatter * spread @ spread.T)
+    powers = fit.powers(values)
     heard = observed.centres[powers.blurred.sum(axis=1) > powers.noise.sum(axis=1)]
     until = design.start + heard.max(initial=observed.centres[0]) + len(observed.window) / 2
     return IntervalModel(absorption, until, terms, values, log_source)
@@ -151,6 +139,39 @@ class _Fit:
         early_peak = self._seen * _EARLY_NOISE / _early_peak(self._seen)
         self._unshared = np.log(np.minimum(incoherent, early_peak))
         self._noise_bound = np.log(np.minimum(_NOISE_MARGIN * incoherent, early_peak))
+
+    def descend(self, values: Array, held: float | None = None) -> tuple[Array, float, Array]:
+        """(the best values near these, the scatter, the root of the precision of 1/Q).
+
+        With a scatter that is `held`, Q is the same at all times.
+        """
+        terms, powers, scatter = self._terms, self.powers(values), held or 1.0
+        for turn in range(_MOST_STEPS):
+            if turn >= 2 and not held:  # the more the data scatter, the more the priors count
+                scatter = self.scatter(powers)
+            penalty = scatter * terms.penalty(values, one_q=bool(held))
+            gradient, curvature = self.derivatives(powers)
+            curvature += penalty + 0.01 * scatter * np.eye(terms.count)
+            gradient -= penalty @ values
+            step, root = _bounded_step(curvature, gradient, values, terms.inverse_q)
+            step /= max(np.abs(step).max() / _LONGEST_STEP, 1)
+            before = self.cost(powers) + values @ penalty @ values / 2
+            for _ in range(8):
+                powers = self.powers(trial := values + step)
+                if (gained := before - self.cost(powers) - trial @ penalty @ trial / 2) >= 0:
+                    break
+                step /= 3
+            values = trial
+            if turn > 2 and gained < scatter:
+                break
+        return values, scatter, root
+
+    def misfit(self, values: Array, scatter: float) -> float:
+        """The cost with the priors on all but Q."""
+        others = slice(self._terms.inverse_q.start)
+        penalty = self._terms.penalty(values)[others, others]
+        prior = values[others] @ penalty @ values[others] / 2
+        return self.cost(self.powers(values)) + scatter * float(prior)
 
     def powers(self, values: Array) -> _Powers:
         terms = self._terms

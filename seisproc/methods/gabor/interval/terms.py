@@ -1,8 +1,7 @@
 """The unknowns of the interval-Q model: their bases, and what is believed of them beforehand.
 
 Frequencies are in cycles per sample, times in samples, and every level is a natural logarithm of
-power. The weights were set by trial on `synth.earths` and on field shots; halving or doubling one
-changes the correlation with the reflectivity by about 0.01 or less.
+power. The weights were set by trial, on modelled earths and on field shots.
 """
 
 from functools import lru_cache
@@ -19,14 +18,14 @@ from seisproc.transforms.splines import Spline, hats
 Q_UNIT = 150.0  # the unknown of an interval is this over its Q, which is near 1 in most rocks
 _SOURCE_SPANS, _MOST_TIME_SPANS, _EVEN_KNOTS = 14, 12, 24
 _SOURCE_STIFFNESS, _TIME_STIFFNESS = 10.0, 30.0  # on the splines' second differences
-_NOTCH = 0.5  # a departure from the smooth source that needs no evidence; larger ones are rare
-_OWN_NOTCH, _OWN_STIFFNESS = 0.1, 10.0  # the same, and on first differences, for a line's source
-_LUCK_WEIGHT = 10.0  # on each frame's own level, which is its luck in reflectors
+_OWN_STIFFNESS = 10.0  # on the first differences of a gather's departure from a known source
+_LEAST_NOTCH, _LEAST_LUCK = 0.12, 0.22  # their standard deviations, until the data show more
 _STEADY_GAIN, _SLIGHT_GAIN = 300.0, 1.5  # a gain that spans less than the second is drawn to none
 _STEADY_NOISE = 5.0
 # Of a step between neighbours: (weight, the size under which it is smoothed, exponent). An exponent
 # of ½ is total variation; more lets a large step through unshrunk.
-_NOISE_STEP, _Q_STEP = (1.0, 0.1, 0.5), (5.0, 0.15, 0.7)
+_NOISE_STEP, _Q_STEP = (1.0, 0.1, 0.5), (3.0, 0.15, 0.8)
+_NO_STEP = 1e4, 1.0, 0.0
 
 
 class Terms:
@@ -86,7 +85,7 @@ class Terms:
     def time(self, times: Array) -> Array:
         return self._time.basis(np.clip(times, *self._ends))
 
-    def penalty(self, values: Array) -> Array:
+    def penalty(self, values: Array, one_q: bool = False) -> Array:
         """The quadratic form that touches the prior at these values."""
         known, sources, times = self._source_known, self._source.count, self._time.count
         gain_span, noise_span = (
@@ -97,7 +96,11 @@ class Terms:
         steady_noise = _STEADY_NOISE / np.hypot(noise_span, 0.3)
         # The source and the noise's spectrum carry the levels.
         over_time = _TIME_STIFFNESS * _roughness(times, 2) + 0.01
-        notch_variances = (_OWN_NOTCH if known else _NOTCH) ** 2 + 1.5 * values[self.notches] ** 2
+        # A notch may be deep where it is so already, or where the source is full of them.
+        squares = values[self.notches] ** 2
+        notch_variances = _LEAST_NOTCH**2 + 1.5 * (squares + np.minimum(squares, 1).mean())
+        luck = values[self._luck]  # sparse reflectors have more of it
+        luck_variance = _LEAST_LUCK**2 + np.sum(np.diff(luck) ** 2) / len(luck)
         blocks = (
             (
                 self.smooth_source,
@@ -106,10 +109,10 @@ class Terms:
             ),
             (self.notches, np.diag(1 / notch_variances)),
             (self.smooth_gain, over_time + steady_gain * _roughness(times, 1)),
-            (self._luck, _LUCK_WEIGHT * np.eye(len(self.gain_basis))),
+            (self._luck, np.eye(len(luck)) / luck_variance),
             (self.noise_level, over_time + steady_noise * _roughness(times, 1)),
             (self.noise_spectrum, _few_steps(values[self.noise_spectrum], *_NOISE_STEP)),
-            (self.inverse_q, _few_steps(values[self.inverse_q], *_Q_STEP)),
+            (self.inverse_q, _few_steps(values[self.inverse_q], *(_NO_STEP if one_q else _Q_STEP))),
         )
         penalty = np.zeros((self.count, self.count))
         for part, block in blocks:

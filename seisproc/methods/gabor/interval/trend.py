@@ -17,7 +17,7 @@ from seisproc.methods.gabor.absorption import Absorption
 from seisproc.methods.gabor.estimate import Estimate
 from seisproc.transforms.regression import LocalLinear
 
-_MOST_ANCHORS, _MOST_TRACES = 12, 256
+_MOST_ANCHORS, _MOST_TRACES = 12, 160
 _FREQUENCIES = np.linspace(0, 0.5, 513)
 _INTERVALS = 96  # on which the anchors' absorptions meet; each has at most a quarter as many
 
