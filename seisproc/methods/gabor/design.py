@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
 
 from seisproc.arrays import Array
 from seisproc.errors import UsageError
@@ -15,7 +16,12 @@ from seisproc.transforms.patches import Frames, even_fast_length, power
 
 FEWEST_SAMPLES = 32
 _LONGEST_PERIOD = 128  # samples
+_FRAME, _NOTCH_FRAME = 6, 8  # periods in which to measure a smooth spectrum, and a notched one
 _LONG_FRAME = 256  # samples: several periods of any signal
+# Of the noise before the first arrivals. Its power is exceeded this many times by what the traces
+# then share, and this many at most by its own peaks; they share at most this part of it.
+_LOUDER, _STEADY, _CHANCE = 1.5, 3.0, 0.2
+_FEWEST_PERIODS = 100  # of it in all the traces, to tell that from chance
 
 
 @dataclass(frozen=True)
@@ -30,6 +36,7 @@ class Design:
     onset: float  # that of the first arrivals, or 0 if they precede the first sample
     period: float
     windows: GaborWindows
+    frame_size: int  # of the window in which spectra are measured
 
     @property
     def end(self) -> float:
@@ -39,12 +46,6 @@ class Design:
     def frequencies(self) -> Array:
         """Those of an estimate, in cycles per sample."""
         return np.fft.rfftfreq(even_fast_length(np.clip(40 * self.period, 512, 2048)))
-
-    @property
-    def frame_size(self) -> int:
-        """The window in which spectra are measured: six periods, if the data hold three."""
-        span = int(self.usable.any(axis=0).sum())
-        return even_fast_length(min(max(6 * self.period, 64), max(span / 3, 12)))
 
 
 def design_of(gather: Gather, options: GaborOptions) -> Design:
@@ -57,6 +58,8 @@ def design_of(gather: Gather, options: GaborOptions) -> Design:
     period = min(1 / frequency, _LONGEST_PERIOD)
     scale, arrived = trace_levels(data, live, period)
     usable = live & arrived
+    if options.estimate == "interval-q":
+        usable[:, : _noise_before_arrivals(data / scale, usable, period)] = False
     silence = (
         int(np.percentile(usable.argmax(axis=1)[usable.any(axis=1)], 10)) if usable.any() else 0
     )
@@ -72,7 +75,10 @@ def design_of(gather: Gather, options: GaborOptions) -> Design:
         usable &= inside
     length = options.window / dt if options.window else min(max(4 * period, 48), data.shape[1] / 2)
     windows = GaborWindows(data.shape[1], round(length))
-    return Design(data / scale, scale, live, usable, start, onset, period, windows)
+    longest = max(int(usable.any(axis=0).sum()) / 3, 12)
+    periods = _NOTCH_FRAME if options.estimate == "interval-q" else _FRAME
+    frame_size = even_fast_length(min(max(periods * period, 64), longest))
+    return Design(data / scale, scale, live, usable, start, onset, period, windows, frame_size)
 
 
 def _above_low_noise(gather: Gather) -> float:
@@ -86,6 +92,22 @@ def _above_low_noise(gather: Gather) -> float:
     mean = (spectra / (spectra.sum(axis=2, keepdims=True) + 1e-30)).sum(axis=(0, 1))
     amplitudes = np.sqrt(np.maximum(mean - 2 * np.median(mean), 0)) + 1e-30
     return 0.7 * min(float(spectral_quantiles(np.fft.rfftfreq(frames.size), amplitudes, 0.5)), 0.25)
+
+
+def _noise_before_arrivals(data: Array, usable: Array, period: float) -> int:
+    """How many samples hold only steady noise, as in water, before neighbours share a louder event."""
+    pairs, length = usable[1:] & usable[:-1], round(2 * period)
+    counts = pairs.sum(axis=0)
+    products = ((x * pairs).sum(axis=0) for x in (data[1:] ** 2, data[1:] * data[:-1]))
+    total, shared = (uniform_filter1d(x / np.maximum(counts, 1), length) for x in products)
+    so_far = np.cumsum(total * counts) / np.maximum(np.cumsum(counts), 1)
+    arrival = int(np.argmax((shared > _LOUDER * so_far) & (counts > 0)))
+    before = slice(max(arrival - length // 2, 0))
+    if counts[before].sum() < _FEWEST_PERIODS * period:
+        return 0
+    level = so_far[before][-1]
+    unshared = np.average(shared[before], weights=counts[before]) < _CHANCE * level
+    return before.stop * bool(unshared and total[before].max() < _STEADY * level)
 
 
 def without_bias(gather: Gather) -> Gather:

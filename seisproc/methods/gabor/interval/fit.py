@@ -24,7 +24,8 @@ _MOST_STEPS = 12  # more change the output by less than the estimate's own scatt
 _LONGEST_STEP = 5.0  # beyond this the linear model misleads
 _NOISE_MARGIN = 3.0  # over the incoherent power, which is measured too low where it is slight
 _EARLY_NOISE = 0.25  # the most of the early peak of the spectrum that may be noise
-_LAYERING_EVIDENCE = 6.0  # in log likelihood, at which layers and one Q count alike
+_SETTLED = 1.0  # the gain in log likelihood under which a step is the last
+_EVIDENCE = 10.0  # in log likelihood, at which a freer model and a simpler one count alike
 _FRAME_OVERLAP = 2.5  # cells of the spectrogram for each independent one
 
 
@@ -60,10 +61,7 @@ def fit_interval_q(
     fit = _Fit(observed, design, terms, absorption, log_source)
     values, scatter, root = fit.descend(fit.first_guess())
     if absorption is None:
-        # Luck in the reflectors looks like layers of Q, so layers must earn their place.
-        steady = fit.descend(values, scatter)[0]
-        evidence = (fit.misfit(steady, scatter) - fit.misfit(values, scatter)) / scatter
-        values = steady + (values - steady) * special.expit(evidence - _LAYERING_EVIDENCE)
+        values = fit.simplified(values, scatter)
         spread = np.linalg.inv(root) / Q_UNIT
         inverse_q = values[terms.inverse_q].clip(0) / Q_UNIT
         absorption = Absorption(terms.edges, inverse_q, scatter * spread @ spread.T)
@@ -140,38 +138,58 @@ class _Fit:
         self._unshared = np.log(np.minimum(incoherent, early_peak))
         self._noise_bound = np.log(np.minimum(_NOISE_MARGIN * incoherent, early_peak))
 
-    def descend(self, values: Array, held: float | None = None) -> tuple[Array, float, Array]:
-        """(the best values near these, the scatter, the root of the precision of 1/Q).
-
-        With a scatter that is `held`, Q is the same at all times.
-        """
-        terms, powers, scatter = self._terms, self.powers(values), held or 1.0
+    def descend(self, values: Array) -> tuple[Array, float, Array]:
+        """(the best values near these, the scatter, the root of the precision of 1/Q)."""
+        powers, scatter = self.powers(values), 1.0
         for turn in range(_MOST_STEPS):
-            if turn >= 2 and not held:  # the more the data scatter, the more the priors count
+            if turn >= 2:  # the more the data scatter, the more the priors count
                 scatter = self.scatter(powers)
-            penalty = scatter * terms.penalty(values, one_q=bool(held))
-            gradient, curvature = self.derivatives(powers)
-            curvature += penalty + 0.01 * scatter * np.eye(terms.count)
-            gradient -= penalty @ values
-            step, root = _bounded_step(curvature, gradient, values, terms.inverse_q)
-            step /= max(np.abs(step).max() / _LONGEST_STEP, 1)
-            before = self.cost(powers) + values @ penalty @ values / 2
-            for _ in range(8):
-                powers = self.powers(trial := values + step)
-                if (gained := before - self.cost(powers) - trial @ penalty @ trial / 2) >= 0:
-                    break
-                step /= 3
-            values = trial
-            if turn > 2 and gained < scatter:
+            penalty = self._terms.penalty(values)
+            values, powers, gained, root = self._step(values, powers, penalty, scatter)
+            if turn > 2 and gained < _SETTLED:
                 break
         return values, scatter, root
 
-    def misfit(self, values: Array, scatter: float) -> float:
-        """The cost with the priors on all but Q."""
-        others = slice(self._terms.inverse_q.start)
-        penalty = self._terms.penalty(values)[others, others]
-        prior = values[others] @ penalty @ values[others] / 2
-        return self.cost(self.powers(values)) + scatter * float(prior)
+    def simplified(self, values: Array, scatter: float) -> Array:
+        """With no gain, and then with one Q, unless the data give evidence against that.
+
+        Luck in the reflectors looks like either. The free fit must come first: one that starts
+        with no gain takes spreading for absorption, and stays there.
+        """
+        terms = self._terms
+        prior = penalty = terms.penalty(values)
+        for part in terms.smooth_gain, terms.inverse_q:
+            held, simpler, powers = penalty + terms.holding(part), values, self.powers(values)
+            evidence = -self._misfit(values, powers, prior, scatter)
+            for _ in range(_MOST_STEPS):
+                simpler, powers, gained, _ = self._step(simpler, powers, held, scatter)
+                if gained < _SETTLED:
+                    break
+            evidence += self._misfit(simpler, powers, prior, scatter)
+            values = simpler + (values - simpler) * special.expit(evidence - _EVIDENCE)
+            penalty = held if evidence < _EVIDENCE else penalty
+        return values
+
+    def _step(
+        self, values: Array, powers: _Powers, penalty: Array, scatter: float
+    ) -> tuple[Array, _Powers, float, Array]:
+        """(better values, their powers, the log likelihood gained, the root as for `descend`)."""
+        gradient, curvature = self.derivatives(powers)
+        curvature += scatter * (penalty + 0.01 * np.eye(len(values)))
+        gradient -= scatter * penalty @ values
+        step, root = _bounded_step(curvature, gradient, values, self._terms.inverse_q)
+        step /= max(np.abs(step).max() / _LONGEST_STEP, 1)
+        before = self._misfit(values, powers, penalty, scatter)
+        for _ in range(8):
+            powers = self.powers(trial := values + step)
+            if (gained := before - self._misfit(trial, powers, penalty, scatter)) >= 0:
+                break
+            step /= 3
+        return trial, powers, gained, root
+
+    def _misfit(self, values: Array, powers: _Powers, penalty: Array, scatter: float) -> float:
+        """The negative logarithm of the posterior."""
+        return self.cost(powers) / scatter + float(values @ penalty @ values) / 2
 
     def powers(self, values: Array) -> _Powers:
         terms = self._terms

@@ -19,13 +19,12 @@ Q_UNIT = 150.0  # the unknown of an interval is this over its Q, which is near 1
 _SOURCE_SPANS, _MOST_TIME_SPANS, _EVEN_KNOTS = 14, 12, 24
 _SOURCE_STIFFNESS, _TIME_STIFFNESS = 10.0, 30.0  # on the splines' second differences
 _OWN_STIFFNESS = 10.0  # on the first differences of a gather's departure from a known source
-_LEAST_NOTCH, _LEAST_LUCK = 0.12, 0.22  # their standard deviations, until the data show more
-_STEADY_GAIN, _SLIGHT_GAIN = 300.0, 1.5  # a gain that spans less than the second is drawn to none
+_LEAST_NOTCH, _LEAST_LUCK = 0.06, 0.18  # their standard deviations, until the data show more
 _STEADY_NOISE = 5.0
 # Of a step between neighbours: (weight, the size under which it is smoothed, exponent). An exponent
 # of ½ is total variation; more lets a large step through unshrunk.
 _NOISE_STEP, _Q_STEP = (1.0, 0.1, 0.5), (3.0, 0.15, 0.8)
-_NO_STEP = 1e4, 1.0, 0.0
+_NO_STEP = 1e4  # the weight on every step of what is held steady
 
 
 class Terms:
@@ -85,15 +84,10 @@ class Terms:
     def time(self, times: Array) -> Array:
         return self._time.basis(np.clip(times, *self._ends))
 
-    def penalty(self, values: Array, one_q: bool = False) -> Array:
+    def penalty(self, values: Array) -> Array:
         """The quadratic form that touches the prior at these values."""
         known, sources, times = self._source_known, self._source.count, self._time.count
-        gain_span, noise_span = (
-            np.ptp(values[part][1:-1]) for part in (self.smooth_gain, self.noise_level)
-        )
-        # One reflectivity cannot tell a few dB of gain from absorption, and Q suffers for it.
-        steady_gain = _STEADY_GAIN / (1 + (gain_span / _SLIGHT_GAIN) ** 4)
-        steady_noise = _STEADY_NOISE / np.hypot(noise_span, 0.3)
+        steady_noise = _STEADY_NOISE / np.hypot(np.ptp(values[self.noise_level][1:-1]), 0.3)
         # The source and the noise's spectrum carry the levels.
         over_time = _TIME_STIFFNESS * _roughness(times, 2) + 0.01
         # A notch may be deep where it is so already, or where the source is full of them.
@@ -108,15 +102,21 @@ class Terms:
                 + known * _OWN_STIFFNESS * _roughness(sources, 1),
             ),
             (self.notches, np.diag(1 / notch_variances)),
-            (self.smooth_gain, over_time + steady_gain * _roughness(times, 1)),
+            (self.smooth_gain, over_time),
             (self._luck, np.eye(len(luck)) / luck_variance),
             (self.noise_level, over_time + steady_noise * _roughness(times, 1)),
             (self.noise_spectrum, _few_steps(values[self.noise_spectrum], *_NOISE_STEP)),
-            (self.inverse_q, _few_steps(values[self.inverse_q], *(_NO_STEP if one_q else _Q_STEP))),
+            (self.inverse_q, _few_steps(values[self.inverse_q], *_Q_STEP)),
         )
         penalty = np.zeros((self.count, self.count))
         for part, block in blocks:
             penalty[part, part] = block
+        return penalty
+
+    def holding(self, part: slice) -> Array:
+        """A penalty that keeps this part the same at all times."""
+        penalty = np.zeros((self.count, self.count))
+        penalty[part, part] = _NO_STEP * _roughness(part.stop - part.start, 1)
         return penalty
 
 
