@@ -21,6 +21,8 @@ from seisproc.transforms.patches import Frames, even_fast_length, power, three_p
 from seisproc.transforms.splines import hats
 
 _FRAME = 8  # periods
+_G=1.0
+_UNSEEN_NOISE=0.0
 _GROUP = 8  # traces
 # Gains in power, over that at the wavelet's peak.
 _LOW_BOOST = 30.0  # the most under the peak
@@ -53,6 +55,8 @@ class Balance:
         top = estimate.log_power.max(axis=1)[rows, None]
         wavelet = np.exp(estimate.log_power[cells] - top) + 1e-30
         total = wavelet + np.exp(np.clip(estimate.log_noise[cells] - top, -60, 60))
+        if phase == "zero" and not estimate.observed.coherence.any():
+            total = np.maximum(total, wavelet + _UNSEEN_NOISE)
         signal = _with_coherent(wavelet, total, estimate, times)
 
         wanted = _wanted_gain(signal, total, design.period, raw=phase != "zero")
@@ -115,7 +119,7 @@ def _relative_share(signal: Array, total: Array) -> Array:
 def _wanted_gain(signal: Array, total: Array, period: float, raw: bool) -> Array:
     """The amplitude of the whole inverse filter, by frame and frequency."""
     share = _relative_share(signal, total)
-    squared = share / _damped(signal, total)
+    squared = share**_G / _damped(signal, total)
     relative = np.linspace(0, 0.5 * period, signal.shape[1])  # in dominant frequencies
     peak = (signal * share * (relative <= 2)).argmax(axis=1)[:, None]  # hum is no peak
     at_peak = np.take_along_axis(squared, peak, axis=1)

@@ -13,7 +13,7 @@ from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 from seisproc.arrays import Array
 from seisproc.methods.gabor.design import Design
 from seisproc.transforms.gabor import minimum_phase
-from seisproc.transforms.patches import even_fast_length, power
+from seisproc.transforms.patches import Frames, even_fast_length, power
 
 # Lengths are in dominant periods. They and the thresholds were set by trial, between the
 # correlation on `synth.earths` and the ringing left in field shots.
@@ -21,6 +21,9 @@ _LONGEST_ECHO, _AGC = 16, 12
 _SHORTEST_SHARED, _SHORTEST_OWN = (0.2, 0.4), (0.0, 0.5)  # the ramp over which lags begin to count
 # Times the luck's variance: for a single echo, and for a train of them.
 _SHARED_THRESHOLDS, _OWN_THRESHOLDS = (5.0, 1.7), (3.0, 1.3)
+_MATCH, _MATCH_TRACES = 2, 5  # the window in which predicted echoes are matched to the traces
+_MATCH_DAMPING = 0.1  # of the traces' power: a weaker prediction is mostly taken on trust
+_CLOSE_MATCH = 0.7  # from this share up, the rest is chance and the whole prediction is taken
 _WHITE_NOISE = 0.08  # of the peak, added to both spectra: no ripple is sought far under this
 _FEWEST_ECHO_LENGTHS = 4  # that a trace must hold to have echoes of its own
 
@@ -68,7 +71,22 @@ class Deringing:
         self._filters = fft.rfft(padded)
 
     def __call__(self, traces: Array) -> Array:
-        return fft.irfft(fft.rfft(traces, self._length) * self._filters)[:, : traces.shape[1]]
+        """The traces less their predicted echoes, so far as they hold those.
+
+        A direct wave far louder than the reflections need not share their echoes, and would be
+        drawn again after itself. So the prediction is matched locally, by least squares that are
+        damped towards the whole of it.
+        """
+        samples = traces.shape[1]
+        echoes = traces - fft.irfft(fft.rfft(traces, self._length) * self._filters)[:, :samples]
+        frames = Frames(samples, even_fast_length(min(_MATCH * self._period, samples)))
+        held, predicted, total = (
+            uniform_filter1d(frames.cover(x, 1), _MATCH_TRACES, axis=0)
+            for x in (traces * echoes, echoes**2, traces**2)
+        )
+        damping = _MATCH_DAMPING * np.abs(total) + np.float32(1e-30)
+        shares = np.clip((held + damping) / (np.abs(predicted) + damping) / _CLOSE_MATCH, 0, 1)
+        return traces - frames.spread(shares) * echoes
 
     def _spectra(self, traces: Array, usable: Array) -> Array:
         """Each trace's power under an AGC, from its autocorrelation up to three times the reach."""
