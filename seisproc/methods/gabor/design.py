@@ -37,6 +37,7 @@ class Design:
     period: float
     windows: GaborWindows
     frame_size: int  # of the window in which spectra are measured
+    places: Array  # (traces, dimensions): along the line, or in the cube
 
     @property
     def end(self) -> float:
@@ -78,7 +79,11 @@ def design_of(gather: Gather, options: GaborOptions) -> Design:
     longest = max(int(usable.any(axis=0).sum()) / 3, 12)
     periods = _NOTCH_FRAME if options.estimate == "interval-q" else _FRAME
     frame_size = even_fast_length(min(max(periods * period, 64), longest))
-    return Design(data / scale, scale, live, usable, start, onset, period, windows, frame_size)
+    places = gather.bins if gather.areal else np.arange(len(data))[:, None]
+    assert places is not None
+    return Design(
+        data / scale, scale, live, usable, start, onset, period, windows, frame_size, places
+    )
 
 
 def _above_low_noise(gather: Gather) -> float:

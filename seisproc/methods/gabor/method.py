@@ -27,6 +27,7 @@ from seisproc.transforms.spectra import band
 
 WAVELETS = "wavelets"
 _STACK_TILE = 256  # traces, so that the estimate can follow the line
+_CUBE_OVERLAP = 10  # lines
 _LOW_RAMP, _HIGH_RAMP = (0.6, 1.4), (0.85, 1.15)  # of --band, about each of its limits
 
 
@@ -65,6 +66,8 @@ class GaborDecon(Method):
         by_interval = options.estimate == "interval-q"
         if by_interval and context.stacked:
             self.tile_samples = min(self.tile_samples, _STACK_TILE * context.samples)
+        if by_interval and not options.per_trace:  # line by line, each would have its own luck
+            self.cube_overlap = _CUBE_OVERLAP
         self._estimator = (IntervalQEstimator if by_interval else ConstantQEstimator)(options)
         self.needs_first_pass = self._estimator.needs_first_pass
 

@@ -10,20 +10,19 @@ The solver knows one smooth wavelet for each time, and white noise. Three filter
 
 import numpy as np
 from scipy import fft
-from scipy.ndimage import gaussian_filter, gaussian_filter1d
+from scipy.ndimage import gaussian_filter1d
 
 from seisproc.arrays import Array
 from seisproc.methods.gabor.design import Design
 from seisproc.methods.gabor.estimate import FLOOR, Estimate
+from seisproc.methods.gabor.interval.groups import Groups
 from seisproc.methods.gabor.interval.ringing import Deringing
 from seisproc.methods.gabor.problem import noise_power
 from seisproc.transforms.patches import Frames, even_fast_length, power, three_point_sum
 from seisproc.transforms.splines import hats
 
 _FRAME = 8  # periods
-_G=1.0
-_UNSEEN_NOISE=0.0
-_GROUP = 8  # traces
+_NOISE_WEIGHT = 0.75  # the output's power is the signal's share to this power; 1 is Wiener's filter
 # Gains in power, over that at the wavelet's peak.
 _LOW_BOOST = 30.0  # the most under the peak
 _LOW_FADE = 0.12, 0.35  # dominant frequencies, over which raw data go from none of that to all
@@ -31,10 +30,10 @@ _LEAST_GAIN = 0.5  # the least anywhere, unless the data would be louder than wh
 _BEYOND_CHANCE = 0.25, 0.5  # the coherence from which neighbours share something, and surely do
 _ROUNDING = 0.2  # σ over which the band's corners are rounded, in dominant frequencies
 _MOST_LIFT, _MOST_CUT = 2.0, 4.0  # of log power, by the third filter: 9 and 17 dB
-# The third filter's σ in groups, frames and bins, and how many times its own variance a departure
+# The third filter's σ in frames and bins, and how many times its own variance a departure
 # must exceed. Processed data have been through filters that no model knows, so there it is local
 # and unconditional, as the published estimates are. That ties real wells better.
-_RAW, _PROCESSED = ((1.0, 2.5, 1.2), 2.0), ((1.0, 0.8, 0.55), 0.0)
+_RAW, _PROCESSED = ((2.5, 1.2), 2.0), ((0.45, 0.35), 0.0)
 
 
 class Balance:
@@ -45,7 +44,7 @@ class Balance:
     ) -> None:
         """`reflectivity` is the solver's, and `data` supplies the bands that it has shut."""
         assert estimate.log_noise is not None and estimate.log_gain is not None
-        samples, windows = data.shape[1], design.windows
+        samples, windows, groups = data.shape[1], design.windows, Groups(design.places)
         self._frames = frames = Frames(
             samples, even_fast_length(min(_FRAME * design.period, 2 * samples))
         )
@@ -55,8 +54,6 @@ class Balance:
         top = estimate.log_power.max(axis=1)[rows, None]
         wavelet = np.exp(estimate.log_power[cells] - top) + 1e-30
         total = wavelet + np.exp(np.clip(estimate.log_noise[cells] - top, -60, 60))
-        if phase == "zero" and not estimate.observed.coherence.any():
-            total = np.maximum(total, wavelet + _UNSEEN_NOISE)
         signal = _with_coherent(wavelet, total, estimate, times)
 
         wanted = _wanted_gain(signal, total, design.period, raw=phase != "zero")
@@ -72,7 +69,7 @@ class Balance:
         shapes = expected * ((cover.sum(axis=0) + 1e-6) / expected.sum(axis=1))[:, None]
         share = (shapes * signal / total).sum(axis=0) / shapes.sum(axis=0)
         traces = frames.traces(spectra) * design.live
-        self._dering = Deringing(traces, design, shapes.sum(axis=0), share, phase != "zero")
+        self._dering = Deringing(traces, design, groups, shapes.sum(axis=0), share, phase != "zero")
         ripple = _resolved(self._dering.ripple, frequencies)
         # In a notch the noise has been lifted with the signal, by 1/ripple.
         clean = np.minimum(total / (signal + (total - signal) / ripple), 1)
@@ -81,7 +78,7 @@ class Balance:
 
         style = _PROCESSED if phase == "zero" else _RAW
         evening = _evening(
-            spectra, expected * clean**2, _relative_share(signal, total), cover, *style
+            spectra, expected * clean**2, _relative_share(signal, total), cover, groups, *style
         )
         self.output = frames.traces(spectra * evening)
         self._gains = evening * (gains * clean**1.5).astype(np.float32)
@@ -119,7 +116,7 @@ def _relative_share(signal: Array, total: Array) -> Array:
 def _wanted_gain(signal: Array, total: Array, period: float, raw: bool) -> Array:
     """The amplitude of the whole inverse filter, by frame and frequency."""
     share = _relative_share(signal, total)
-    squared = share**_G / _damped(signal, total)
+    squared = share**_NOISE_WEIGHT / _damped(signal, total)
     relative = np.linspace(0, 0.5 * period, signal.shape[1])  # in dominant frequencies
     peak = (signal * share * (relative <= 2)).argmax(axis=1)[:, None]  # hum is no peak
     at_peak = np.take_along_axis(squared, peak, axis=1)
@@ -144,45 +141,34 @@ def _evening(
     expected: Array,
     share: Array,
     cover: Array,
-    widths: tuple[float, float, float],
+    groups: Groups,
+    widths: tuple[float, float],
     threshold: float,
 ) -> Array:
     """Gains by trace, frame and frequency that give `spectra` the expected shape at their level."""
-    starts = np.arange(0, len(spectra), _GROUP)
-    powers = np.add.reduceat(power(spectra), starts) + np.float32(1e-30)
-    present = np.add.reduceat(cover, starts)[..., None] + np.float32(1e-5)
+    powers = groups.sums(power(spectra)) + np.float32(1e-30)
+    present = groups.sums(cover)[..., None] + np.float32(1e-5)
     expected = (expected / expected.max(axis=1, keepdims=True)).astype(np.float32) + 1e-12
     weights = expected / expected.sum(axis=1, keepdims=True)
 
     def band_mean(values: Array) -> Array:
         return np.einsum("gtf,tf->gt", values, weights)[..., None]
 
-    def local(values: Array) -> Array:
-        return gaussian_filter(values, widths, truncate=2.5)
-
     level = np.exp(
         band_mean(np.log(three_point_sum(powers, 2)) - np.log(three_point_sum(expected, 1)))
     )
     slight = np.float32(0.03)  # of the peak: far outside the band, a departure matters little
     ratios = (powers / level + slight) / (expected + slight)
-    departures = np.log(local(ratios * present) / local(present))
+    departures = np.log(
+        groups.smoothed(ratios * present, widths) / groups.smoothed(present, widths)
+    )
     departures -= band_mean(departures)
     if threshold:
         # Bins two apart are nearly independent, so their difference measures a cell's variance.
         logs, counted = np.log(ratios), (present * weights)[..., 2:] + 1e-30
         scatter = float(np.average((logs[..., 2:] - logs[..., :-2]) ** 2, weights=counted))
-        variance = scatter / (4 * np.pi * widths[1] * widths[2])
-        energy = gaussian_filter(departures**2, (1, 2, 2), truncate=2.5) + np.float32(1e-12)
+        variance = scatter / (4 * np.pi * widths[0] * widths[1])
+        energy = groups.smoothed(departures**2, (2, 2)) + np.float32(1e-12)
         departures *= np.clip(1 - threshold * variance / energy, 0, 1)
     lifts = np.clip(-departures, 0, _MOST_LIFT) * share.astype(np.float32)
-    gains = np.exp((lifts - np.clip(departures, 0, _MOST_CUT)) / 2)
-    middles = (starts + np.append(starts[1:], len(spectra)) - 1) / 2
-    return _between_groups(gains, middles, len(spectra))
-
-
-def _between_groups(values: Array, middles: Array, traces: int) -> Array:
-    place = np.interp(np.arange(traces), middles, np.arange(len(middles)))
-    below = place.astype(int)
-    steps = np.diff(values, axis=0, append=values[-1:])[below]
-    steps *= (place - below).astype(np.float32)[:, None, None]
-    return steps + values[below]
+    return groups.spread(np.exp((lifts - np.clip(departures, 0, _MOST_CUT)) / 2))

@@ -12,6 +12,7 @@ from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 
 from seisproc.arrays import Array
 from seisproc.methods.gabor.design import Design
+from seisproc.methods.gabor.interval.groups import Groups
 from seisproc.transforms.gabor import minimum_phase
 from seisproc.transforms.patches import Frames, even_fast_length, power
 
@@ -21,7 +22,7 @@ _LONGEST_ECHO, _AGC = 16, 12
 _SHORTEST_SHARED, _SHORTEST_OWN = (0.2, 0.4), (0.0, 0.5)  # the ramp over which lags begin to count
 # Times the luck's variance: for a single echo, and for a train of them.
 _SHARED_THRESHOLDS, _OWN_THRESHOLDS = (5.0, 1.7), (3.0, 1.3)
-_MATCH, _MATCH_TRACES = 2, 5  # the window in which predicted echoes are matched to the traces
+_MATCH = 2  # the window in which predicted echoes are matched to the traces
 _MATCH_DAMPING = 0.1  # of the traces' power: a weaker prediction is mostly taken on trust
 _CLOSE_MATCH = 0.7  # from this share up, the rest is chance and the whole prediction is taken
 _WHITE_NOISE = 0.08  # of the peak, added to both spectra: no ripple is sought far under this
@@ -39,12 +40,13 @@ class Deringing:
         self,
         reflectivity: Array,
         design: Design,
+        groups: Groups,
         expected: Array,
         signal_share: Array,
         causal: bool,
     ) -> None:
         spans = design.usable.sum(axis=1)
-        self._period = design.period
+        self._period, self._groups = design.period, groups
         self._reach = reach = max(int(min(_LONGEST_ECHO * design.period, spans.max() / 5)), 2)
         self._length = even_fast_length(reflectivity.shape[1] + 3.2 * reach)
         self._size = size = min(even_fast_length(6.3 * reach), self._length)
@@ -59,8 +61,10 @@ class Deringing:
         mean, spectra = (x / (x.mean(axis=1, keepdims=True) + 1e-30) for x in (mean, spectra))
         longest = spans.max(keepdims=True)
         shared = self._echoes(mean, expected, longest, _SHORTEST_SHARED, _SHARED_THRESHOLDS)
-        own = self._echoes(spectra, mean, spans, _SHORTEST_OWN, _OWN_THRESHOLDS)
-        own[spans < _FEWEST_ECHO_LENGTHS * reach] = 0
+        own = 0 * shared
+        if causal:  # a stacked trace has no receiver of its own: what sets it apart is geology
+            own = self._echoes(spectra, mean, spans, _SHORTEST_OWN, _OWN_THRESHOLDS)
+            own[spans < _FEWEST_ECHO_LENGTHS * reach] = 0
         # Noise fills the notches, so the signal's are deeper than those that were measured.
         measured = np.exp(shared[0])
         self.ripple = np.maximum(1 + (measured - 1) / np.maximum(share, 0.5), 0.3 * measured)
@@ -81,12 +85,11 @@ class Deringing:
         echoes = traces - fft.irfft(fft.rfft(traces, self._length) * self._filters)[:, :samples]
         frames = Frames(samples, even_fast_length(min(_MATCH * self._period, samples)))
         held, predicted, total = (
-            uniform_filter1d(frames.cover(x, 1), _MATCH_TRACES, axis=0)
-            for x in (traces * echoes, echoes**2, traces**2)
+            self._groups.sums(frames.cover(x, 1)) for x in (traces * echoes, echoes**2, traces**2)
         )
         damping = _MATCH_DAMPING * np.abs(total) + np.float32(1e-30)
         shares = np.clip((held + damping) / (np.abs(predicted) + damping) / _CLOSE_MATCH, 0, 1)
-        return traces - frames.spread(shares) * echoes
+        return traces - frames.spread(self._groups.spread(shares)) * echoes
 
     def _spectra(self, traces: Array, usable: Array) -> Array:
         """Each trace's power under an AGC, from its autocorrelation up to three times the reach."""

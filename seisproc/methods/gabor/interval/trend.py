@@ -2,8 +2,8 @@
 
 Dispersion and the source's phase both move events. Gathers that will be stacked, and tiles that
 fade into each other, must therefore not each have their own luck in them. So they are estimated at
-a few anchors, and every gather takes them from a surface through those. A place is a point in any
-number of dimensions: only `place_of` knows that it is now a position along the file.
+a few anchors, and every gather takes them from a surface through those. A place is a position
+along the file, or a cube's inline and crossline.
 """
 
 from dataclasses import dataclass
@@ -17,25 +17,41 @@ from seisproc.methods.gabor.absorption import Absorption
 from seisproc.methods.gabor.estimate import Estimate
 from seisproc.transforms.regression import LocalLinear
 
-_MOST_ANCHORS, _MOST_TRACES = 12, 160
+_MOST_ANCHORS = {1: 12, 2: 16}  # on a line, and in a cube
+_MOST_TRACES, _CUBE_RUN = 160, 32  # of an anchor
 _FREQUENCIES = np.linspace(0, 0.5, 513)
 _INTERVALS = 96  # on which the anchors' absorptions meet; each has at most a quarter as many
 
 
 def place_of(gather: Gather) -> Array:
-    return np.array([gather.numbers.mean()])
+    return np.array([gather.numbers.mean()]) if gather.bins is None else gather.bins.mean(axis=0)
 
 
 def anchor_gathers(sample: list[Gather]) -> list[Gather]:
-    """Some of the sample's larger gathers, evenly through it, and of each the middle."""
-    most = min(max((len(gather.data) for gather in sample), default=0), _MOST_TRACES)
-    large = [gather for gather in sample if 3 * len(gather.data) >= most]
-    chosen = np.linspace(0, len(large) - 1, min(len(large), _MOST_ANCHORS)).round().astype(int)
-    starts = (max(len(large[index].data) - _MOST_TRACES, 0) // 2 for index in chosen)
-    return [
-        large[index].select(slice(start, start + _MOST_TRACES))
-        for index, start in zip(chosen, starts, strict=True)
-    ]
+    """Some of the sample's larger gathers, as far from each other as they can be."""
+    parts = [part for gather in sample for part in _parts(gather)]
+    if not parts:
+        return []
+    most = max(len(part.data) for part in parts)
+    parts = [part for part in parts if 3 * len(part.data) >= most]
+    places, chosen = np.array([place_of(part) for part in parts]), [0]
+    while len(chosen) < min(len(parts), _MOST_ANCHORS[places.shape[1]]):
+        distances = np.linalg.norm(places[:, None] - places[chosen], axis=2).min(axis=1)
+        chosen.append(int(distances.argmax()))
+    return [parts[index] for index in sorted(set(chosen))]
+
+
+def _parts(gather: Gather) -> list[Gather]:
+    """A gather's middle; or the pieces of a cube's line, which runs through many places."""
+    count = len(gather.data)
+    if gather.bins is None:
+        return [
+            gather.select(slice(max(count - _MOST_TRACES, 0) // 2, None)).select(
+                slice(_MOST_TRACES)
+            )
+        ]
+    pieces = np.array_split(np.arange(count), max(count // _CUBE_RUN, 1))
+    return [piece for piece in map(gather.select, pieces) if piece.live.any()]
 
 
 @dataclass(frozen=True)
