@@ -8,6 +8,7 @@ import numpy as np
 from seisproc.arrays import Array
 
 _WIDTHS = np.inf, 8, 4, 2, 1  # of the kernel, in median distances between nearest neighbours
+_FEWEST, _BEYOND_LUCK = 4, 3.0
 _CLEARLY_BETTER = 0.8  # a narrower kernel must bring the error down to this share
 _OUTLIER = 4.0  # times the median error, at which a point counts for a quarter
 
@@ -24,13 +25,20 @@ class LocalLinear:
     trust: Array  # (points,): small for outliers
 
     @classmethod
-    def fitted(cls, places: Array, values: Array) -> Self:
-        """With the width that best predicts each row of `values` from the others."""
+    def fitted(cls, places: Array, values: Array, luck: float) -> Self:
+        """With the width that best predicts each row of `values` from the others.
+
+        Too few rows for that get their mean, unless they depart from it by far more than `luck`,
+        the norm of a row's standard errors. Then each is kept.
+        """
         best = cls(places, np.inf, np.ones(len(places)))
-        if len(places) < 4:  # too few to tell a trend from luck
+        if len(places) == 1:
             return best
         distances = np.linalg.norm(places[:, None] - places, axis=2)
         spacing = float(np.median(np.sort(distances, axis=1)[:, 1])) or 1.0
+        if len(places) < _FEWEST:
+            departure = np.linalg.norm(values - values.mean(axis=0), axis=1).max()
+            return replace(best, width=spacing / 3) if departure > _BEYOND_LUCK * luck else best
         least = np.inf
         for width in _WIDTHS:
             surface = cls(places, width * spacing, np.ones(len(places)))

@@ -40,6 +40,10 @@ class Absorption:
     def t_star(self, times: Array) -> Array:
         return time_within(self.edges, times) @ self.inverse_q
 
+    def t_star_errors(self, times: Array) -> Array:
+        within = time_within(self.edges, times)
+        return np.sqrt(np.abs((within @ self.covariance * within).sum(axis=1)))
+
     def over(self, edges: Array) -> "Absorption":
         """The mean of 1/Q in other intervals."""
         shares = np.diff(time_within(self.edges, edges), axis=0) / np.diff(edges)[:, None]

@@ -28,6 +28,7 @@ _LOW_BOOST = 30.0  # the most under the peak
 _LOW_FADE = 0.12, 0.35  # dominant frequencies, over which raw data go from none of that to all
 _LEAST_GAIN = 0.5  # the least anywhere, unless the data would be louder than white
 _BEYOND_CHANCE = 0.25, 0.5  # the coherence from which neighbours share something, and surely do
+_NOTCH_CAUTION = 0.5  # added to the exponent of Wiener's gain there, as a notch's depth is unsure
 _ROUNDING = 0.2  # σ over which the band's corners are rounded, in dominant frequencies
 _MOST_LIFT, _MOST_CUT = 2.0, 4.0  # of log power, by the third filter: 9 and 17 dB
 # The third filter's σ in frames and bins, and how many times its own variance a departure
@@ -37,7 +38,7 @@ _RAW, _PROCESSED = ((2.5, 1.2), 2.0), ((0.45, 0.35), 0.0)
 
 
 class Balance:
-    """`output` is the finished reflectivity. Calling it filters the data in the same way."""
+    """`output` is the finished reflectivity. Calling it gives the data the last two filters."""
 
     def __init__(
         self, reflectivity: Array, data: Array, design: Design, estimate: Estimate, phase: str
@@ -74,14 +75,14 @@ class Balance:
         # In a notch the noise has been lifted with the signal, by 1/ripple.
         clean = np.minimum(total / (signal + (total - signal) / ripple), 1)
         spectra = frames.spectra(self._dering(traces) * design.live)
-        spectra *= (clean**1.5).astype(np.float32)
+        spectra *= (in_notches := (clean ** (1 + _NOTCH_CAUTION)).astype(np.float32))
 
         style = _PROCESSED if phase == "zero" else _RAW
         evening = _evening(
             spectra, expected * clean**2, _relative_share(signal, total), cover, groups, *style
         )
         self.output = frames.traces(spectra * evening)
-        self._gains = evening * (gains * clean**1.5).astype(np.float32)
+        self._gains = evening * in_notches
         log_gain = np.interp(np.arange(samples), windows.centres, estimate.log_gain)
         self._level = np.exp(log_gain / 2).astype(np.float32)
 

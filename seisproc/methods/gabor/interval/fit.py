@@ -18,7 +18,7 @@ from seisproc.arrays import Array
 from seisproc.methods.gabor.absorption import Absorption
 from seisproc.methods.gabor.design import Design
 from seisproc.methods.gabor.interval.terms import Q_UNIT, Terms
-from seisproc.methods.gabor.spectrogram import FINE, Spectrogram, blur_matrix
+from seisproc.methods.gabor.spectrogram import COHERENT, FINE, Spectrogram, blur_matrix
 
 _MOST_STEPS = 12  # more change the output by less than the estimate's own scatter
 _LONGEST_STEP = 5.0  # beyond this the linear model misleads
@@ -134,7 +134,7 @@ class _Fit:
         self._weights[:, [0, -1]] /= 2
 
         incoherent = self._seen * np.clip(1 - observed.coherence, 0.003, 1)
-        early_peak = self._seen * _EARLY_NOISE / _early_peak(self._seen)
+        early_peak = self._seen * _EARLY_NOISE / _early_peak(self._seen, observed.coherence)
         self._unshared = np.log(np.minimum(incoherent, early_peak))
         self._noise_bound = np.log(np.minimum(_NOISE_MARGIN * incoherent, early_peak))
 
@@ -304,11 +304,14 @@ class _Fit:
         return values
 
 
-def _early_peak(power: Array) -> Array:
+def _early_peak(power: Array, coherence: Array) -> Array:
     """1 at the loudest frequencies of the first frames, and towards 0 elsewhere.
 
     Where traces share nothing and nothing is absorbed, only this says that there is a signal.
     """
     shapes = uniform_filter(power / power.max(axis=1, keepdims=True), (5, 3))
     loud = np.clip(shapes / shapes.max(axis=1, keepdims=True) / 0.3, 1e-9, 1)
+    if np.average(coherence, weights=power) > COHERENT:  # then quiet frames may well be noise alone
+        levels = power.sum(axis=1, keepdims=True)
+        loud *= np.clip(levels / levels.mean(), 1e-9, 1)
     return loud * np.clip(2 - 4 * np.arange(len(power)) / len(power), 1e-9, 1)[:, None]

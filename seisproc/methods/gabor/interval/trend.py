@@ -73,7 +73,8 @@ class Trend:
             for each in estimates
         ]
         t_stars = np.array([each.t_star(edges) for each in absorptions])
-        surface = LocalLinear.fitted(places, t_stars)
+        luck = np.mean([np.linalg.norm(each.t_star_errors(edges)) for each in absorptions])
+        surface = LocalLinear.fitted(places, t_stars, float(luck))
         return cls(absorptions, np.array(sources), edges, surface)
 
     def at(self, place: Array) -> tuple[Absorption, Array]:
