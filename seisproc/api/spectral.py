@@ -43,7 +43,7 @@ def gabor_decon(
     """Remove the wavelet and its absorption, and return the reflectivity at the input's RMS.
 
     Args:
-        traces: (traces, samples), or one trace.
+        traces: (traces, samples), one trace, or a cube as (inlines, crosslines, samples).
         dt: The sample interval in seconds.
         method: Solve for the whole trace at once ("projected", default), or each window by itself.
         reflectivity: "sparse" gives a few spikes, beyond the data's band. Default: "smooth".
@@ -52,7 +52,7 @@ def gabor_decon(
         q: A known Q; or, for "interval-q", (seconds, Q) pairs, each Q holding from its true time
             on. Default: estimated.
         phase: The wavelet's phase. "zero" moves no event, and suits stacks. Default: "auto", which
-            is "minimum" here, since an array has no headers.
+            is "zero" for a cube, and else "minimum", since an array has no headers.
         band: Limit the output to these frequencies, in Hz. Default: as far as the noise allows.
         window: The Gaussian window's ±2σ, in seconds. Default: four periods, or 48 samples.
         design_window: Estimate only from these true times, in seconds. Default: all.

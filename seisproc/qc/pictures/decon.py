@@ -1,4 +1,6 @@
-"""The picture of a deconvolution: sections, wavelet, absorption, autocorrelations and spectra."""
+"""The picture of a deconvolution: sections, wavelet, absorption, Q, autocorrelations and spectra."""
+
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -26,7 +28,7 @@ def draw(figure: Figure, scene: Scene, view: DeconView) -> None:
         limits = canvas.amplitude_limits(pair[index], live)
         canvas.section(axes, scene, pair[index], name, limits, time_axis=index == 0)
     pair = [x * live / (np.abs(x * live).max() or 1) for x in pair]
-    wavelet, absorption, correlation, spectra = bottom.subplots(1, 4)
+    wavelet, absorption, intervals, correlation, spectra = bottom.subplots(1, 5)
     low, _, high = band(*mean_spectrum(pair[1], scene.dt), 30)
     highest = min(1.3 * high, 0.5 / scene.dt) or 0.5 / scene.dt
     reach = min(int(10 / ((low + highest) * scene.dt)) + 4, pair[0].shape[1] // 2)
@@ -35,7 +37,8 @@ def draw(figure: Figure, scene: Scene, view: DeconView) -> None:
             axes.set_axis_off()
         wavelet.set_title("No wavelet was found")
     else:
-        _wavelets(wavelet, absorption, view.wavelets, view.q, scene.dt, reach, highest)
+        _wavelets(wavelet, absorption, view.wavelets, scene.dt, reach, highest)
+    _interval_q(intervals, view)
     _autocorrelations(correlation, pair, scene.dt, reach)
     _early_and_late(spectra, pair, scene, highest)
 
@@ -44,7 +47,6 @@ def _wavelets(
     wavelet: Axes,
     absorption: Axes,
     estimate: Wavelets,
-    q: float | None,
     dt: float,
     reach: int,
     highest: float,
@@ -68,12 +70,40 @@ def _wavelets(
         logs * 10 / np.log(10), "magma", aspect="auto", extent=extent, vmin=-50, vmax=0
     )
     absorption.set(
-        title="Absorption" + (f", Q {q:g}" if q else ""),
+        title="Absorption",
         xlabel="Frequency (Hz)",
         ylabel="Time (ms)",
         xlim=(0, highest),
     )
     absorption.figure.colorbar(image, ax=absorption, label="Wavelet's power (dB)")
+
+
+def _interval_q(axes: Axes, view: DeconView) -> None:
+    """On an axis that is linear in 1/Q, as the absorption is, so that none has a place."""
+    if not (rows := view.intervals):
+        axes.set_axis_off()
+        return
+    edges = [*(row["start_ms"] for row in rows), rows[-1]["end_ms"]]
+    value, most, least = (
+        np.array([1 / (row[key] or np.inf) for row in rows]) for key in ("q", "q_low", "q_high")
+    )
+    style: dict[str, Any] = {"orientation": "horizontal", "color": canvas.AFTER}
+    if (most > least).any():
+        label = "±2 standard errors"
+        axes.stairs(most, edges, baseline=least, fill=True, alpha=0.25, label=label, **style)
+        axes.legend(loc="best", fontsize=7, handlelength=1)
+    axes.stairs(value, edges, baseline=None, lw=1.5, **style)
+    widest = max(1.3 * value.max(), min(1.05 * most.max(), 3 * value.max()), 1 / 200)
+    marks = [float(f"{1 / (share * widest):.1g}") for share in (0.25, 0.5, 0.85)]
+    axes.set_xticks([0, *np.reciprocal(marks)], ["∞", *(f"{q:g}" for q in marks)])
+    axes.set(
+        title="Interval Q" + (f", average {view.q:g}" if view.q else ""),
+        xlabel="Q",
+        ylabel="Time (ms)",
+        xlim=(-0.03 * widest, widest),
+        ylim=(edges[-1], edges[0]),
+    )
+    axes.grid(alpha=0.3)
 
 
 def _autocorrelations(axes: Axes, pair: list[Array], dt: float, reach: int) -> None:

@@ -48,8 +48,8 @@ class Deringing:
         spans = design.usable.sum(axis=1)
         self._period, self._groups = design.period, groups
         self._reach = reach = max(int(min(_LONGEST_ECHO * design.period, spans.max() / 5)), 2)
-        self._length = even_fast_length(reflectivity.shape[1] + 3.2 * reach)
-        self._size = size = min(even_fast_length(6.3 * reach), self._length)
+        self._size = size = even_fast_length(6.3 * reach)
+        self._length = even_fast_length(max(reflectivity.shape[1] + size // 2, size))
         expected, share = (
             np.interp(fft.rfftfreq(size), np.linspace(0, 0.5, len(x)), x).astype(np.float32)
             for x in (expected / expected.mean(), signal_share)
@@ -71,7 +71,9 @@ class Deringing:
         logs = -(own + np.log(self.ripple)) / 2
         responses = fft.irfft(np.exp(logs) * (np.exp(1j * minimum_phase(logs)) if causal else 1))
         padded = np.zeros((len(responses), self._length), np.float32)
-        padded[:, : size // 2], padded[:, -size // 2 :] = np.split(responses, 2, axis=1)
+        padded[:, : size // 2] = responses[:, : size // 2]
+        if not causal:  # else these are its tail, and would draw events before their time
+            padded[:, -size // 2 :] = responses[:, size // 2 :]
         self._filters = fft.rfft(padded)
 
     def __call__(self, traces: Array) -> Array:
