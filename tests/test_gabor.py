@@ -3,7 +3,7 @@ import pytest
 
 import seisproc
 from seisproc.synth.models import make
-from seisproc.synth.parts import filtered
+from seisproc.synth.parts import absorbed_wavelets, filtered
 from tests import files
 from tests.helpers import noise, refusal, report, snr
 
@@ -93,7 +93,7 @@ def test_zero_phase_moves_no_event():
 
 def test_per_trace_estimates_are_each_traces_own():
     both = seisproc.gabor_decon(MADE.data[:2], DT, per_trace=True)
-    assert snr(seisproc.gabor_decon(MADE.data[1], DT), both[1]) > 40
+    assert snr(seisproc.gabor_decon(MADE.data[1], DT, per_trace=True), both[1]) > 40
 
 
 def test_a_long_section_has_no_seams(monkeypatch):
@@ -105,8 +105,8 @@ def test_a_long_section_has_no_seams(monkeypatch):
 
 def test_the_wavelet_is_written_and_a_given_lambda_is_used():
     _, figures = decon(MADE.data, "--wavelets", "w.sgy", "--lambda", 0.02)
-    spectrum = np.abs(np.fft.rfft(files.read("w.sgy")[5]))
-    assert np.fft.rfftfreq(600, DT)[spectrum.argmax()] == pytest.approx(40, abs=8)
+    true = absorbed_wavelets(np.zeros(1), DT, 40, 40)[0]
+    assert np.corrcoef(true, files.read("w.sgy")[5, : len(true)])[0, 1] > 0.95
     assert figures["lambda"] == 0.02 and "--lambda 0.02" in figures["command"]
 
 

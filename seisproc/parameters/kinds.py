@@ -190,7 +190,7 @@ class ByTime(Kind):
         parts = value.items() if isinstance(value, Mapping) else _parts(value)
         pairs = [part.split(":") if isinstance(part, str) else _parts(part) for part in parts]
         if not pairs or any(len(pair) != 2 for pair in pairs):
-            raise ValueError(f"it takes {self.metavar}")
+            raise ValueError("it takes one value, or TIME:VALUE pairs with commas between")
         times = [_number(time) for time, _ in pairs]
         if not all(0 <= earlier < later for earlier, later in pairwise([*times, math.inf])):
             raise ValueError("its times must be numbers that rise, from 0 or later")

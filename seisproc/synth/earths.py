@@ -37,6 +37,10 @@ class Earth:
         starts, q = np.array(self.q).T
         return np.clip(times[:, None] - starts, 0, np.diff(starts, append=np.inf)) @ (1 / q)
 
+    def dispersion(self, times: Array, frequencies: Array) -> Array:
+        """(times, frequencies): the phase that absorption adds. The frequencies end at Nyquist."""
+        return np.outer(self.t_star(times), minimum_phase(-np.pi * frequencies))
+
     def source(self, frequencies: Array) -> Array:
         """Its complex spectrum."""
 
@@ -79,8 +83,8 @@ def section(
     frequencies = fft.rfftfreq(size, DT)
     reflectivity = gaussian_filter1d(rng.standard_normal((traces, samples)), _RENEWAL, axis=0)
     reflectivity *= rng.exponential(size=samples) ** 0.5 * (times >= earth.sea_bed)
-    loss = -np.pi * frequencies
-    spectra = np.exp(np.outer(earth.t_star(times), loss + 1j * minimum_phase(loss)))
+    losses = np.pi * np.outer(earth.t_star(times), frequencies)
+    spectra = np.exp(1j * earth.dispersion(times, frequencies) - losses)
     spectra *= earth.source(frequencies)
     delays = np.exp(-2j * np.pi * np.outer(times, frequencies))
     spectra = (np.abs(spectra) if earth.stacked else spectra) * delays

@@ -11,13 +11,16 @@ from seisproc.methods.base import Findings
 from seisproc.methods.gabor.absorption import Absorption
 
 HIGHEST_Q = 2000.0  # beyond this there is no absorption to speak of
+_MOST_INTERVALS = 12  # as many rows as the text report prints
+_ROUND_STEPS = 1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10
 _NARROWED, _LOWERED = 0.8, 0.85  # of the band's width and of its centre, worth a warning
 
 
 def interval_length(record: float) -> float:
-    """The round time in which the report gives Q: the record holds from 10 to 20 of them."""
-    decade = 10 ** np.floor(np.log10(record / 10))
-    return float(max(step for step in (1, 2, 2.5, 5) if step * decade <= record / 9.99) * decade)
+    """The round time in which the report gives Q: the record holds from 8 to 12 of them."""
+    least = record / (_MOST_INTERVALS + 0.4)
+    decade = 10 ** np.floor(np.log10(least))
+    return float(min(step for step in _ROUND_STEPS if step * decade >= least) * decade)
 
 
 def _as_q(inverse: float) -> float | None:

@@ -37,8 +37,9 @@ class GaborOptions(Options):
         "interval-q",
     )
     q: float | tuple[tuple[float, float], ...] | None = option(
-        ByTime(Number(low=5, closed=True), "Q or MS:Q,MS:Q,..."),
-        "A known Q, or interval Qs that each hold from their true time on. Default: estimated.",
+        ByTime(Number(low=5, closed=True), "Q|MS:Q,..."),
+        "A known Q, or interval Qs that each hold from their true time on, as 0:30,400:150. "
+        "Default: estimated.",
         estimate=("interval-q", "constant-q"),
     )
     phase: str = option(

@@ -18,6 +18,7 @@ from seisproc.transforms.convolution import Nonstationary, Stationary
 from seisproc.transforms.gabor import GaborWindows
 
 _TOLERANCE = 2e-3
+_SPIKE = 7.0  # times the noise, which Gaussian noise never reaches
 _BAND_ENTRIES = 1 << 22  # samples times wavelet length, which bounds the operator's memory
 _TRACES_AT_ONCE = 128
 
@@ -75,7 +76,10 @@ def solve(
             model, data - problem.operator.forward(model)
         )
         converged &= settled
-    spikes = (np.abs(misfit) > 7 * sigma) & design.live
+    # Where coloured noise was fitted, a spike must stand above that too.
+    excess = noise_power(estimate, in_band=sparse or estimate.log_noise is not None) / noise
+    least = _SPIKE * sigma * np.interp(np.arange(windows.samples), windows.centres, np.sqrt(excess))
+    spikes = (np.abs(misfit) > least) & design.live
     return Solution(reflectivity / units, misfit / weights, spikes, objective.weight, converged)
 
 

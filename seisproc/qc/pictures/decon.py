@@ -112,7 +112,7 @@ def _autocorrelations(axes: Axes, pair: list[Array], dt: float, reach: int) -> N
         values = fft.irfft((np.abs(fft.rfft(data, 2 * data.shape[1])) ** 2).mean(axis=0))
         axes.plot(1e3 * dt * lags, values[lags] / (values[0] or 1), color=colour, lw=1, label=name)
     axes.set(title="Autocorrelation", xlabel="Lag (ms)", ylabel="Correlation")
-    axes.legend()
+    axes.legend(loc="upper right", fontsize=7, handlelength=1)
 
 
 def _early_and_late(axes: Axes, pair: list[Array], scene: Scene, highest: float) -> None:

@@ -21,6 +21,7 @@ from seisproc.methods.gabor.interval.terms import Q_UNIT, Terms
 from seisproc.methods.gabor.spectrogram import COHERENT, FINE, Spectrogram, blur_matrix
 
 _MOST_STEPS = 12  # more change the output by less than the estimate's own scatter
+_DAMPING = 0.01  # holds what neither the data nor the priors decide
 _LONGEST_STEP = 5.0  # beyond this the linear model misleads
 _NOISE_MARGIN = 3.0  # over the incoherent power, which is measured too low where it is slight
 _EARLY_NOISE = 0.25  # the most of the early peak of the spectrum that may be noise
@@ -59,12 +60,12 @@ def fit_interval_q(
     """A given `absorption` is kept. From a given `log_source`, the fit departs only on evidence."""
     terms = Terms(observed, design, absorption is not None, log_source is not None)
     fit = _Fit(observed, design, terms, absorption, log_source)
-    values, scatter, root = fit.descend(fit.first_guess())
+    values, scatter = fit.descend(fit.first_guess())
     if absorption is None:
+        covariance = fit.covariance(values, scatter) / Q_UNIT**2
         values = fit.simplified(values, scatter)
-        spread = np.linalg.inv(root) / Q_UNIT
         inverse_q = values[terms.inverse_q].clip(0) / Q_UNIT
-        absorption = Absorption(terms.edges, inverse_q, scatter * spread @ spread.T)
+        absorption = Absorption(terms.edges, inverse_q, covariance)
     powers = fit.powers(values)
     heard = observed.centres[powers.blurred.sum(axis=1) > powers.noise.sum(axis=1)]
     until = design.start + heard.max(initial=observed.centres[0]) + len(observed.window) / 2
@@ -77,10 +78,8 @@ def _at(log_source: Array | None, frequencies: Array) -> Array | float:
     return np.interp(frequencies, np.linspace(0, 0.5, len(log_source)), log_source)
 
 
-def _bounded_step(
-    curvature: Array, gradient: Array, values: Array, last: slice
-) -> tuple[Array, Array]:
-    """(Newton's step that leaves the `last` unknowns at zero or more, the root of their precision).
+def _bounded_step(curvature: Array, gradient: Array, values: Array, last: slice) -> Array:
+    """Newton's step that leaves the `last` unknowns at zero or more.
 
     The Cholesky factor's last block is their problem with all the other unknowns eliminated.
     """
@@ -90,7 +89,7 @@ def _bounded_step(
     if root.size:
         target = reduced[last] + root @ values[last]
         reduced[last] = root @ (optimize.nnls(root, target, maxiter=1000)[0] - values[last])
-    return linalg.solve_triangular(factor, reduced, check_finite=False), root
+    return linalg.solve_triangular(factor, reduced, check_finite=False)
 
 
 @dataclass(frozen=True)
@@ -138,17 +137,25 @@ class _Fit:
         self._unshared = np.log(np.minimum(incoherent, early_peak))
         self._noise_bound = np.log(np.minimum(_NOISE_MARGIN * incoherent, early_peak))
 
-    def descend(self, values: Array) -> tuple[Array, float, Array]:
-        """(the best values near these, the scatter, the root of the precision of 1/Q)."""
+    def descend(self, values: Array) -> tuple[Array, float]:
+        """(the best values near these, the scatter)."""
         powers, scatter = self.powers(values), 1.0
         for turn in range(_MOST_STEPS):
             if turn >= 2:  # the more the data scatter, the more the priors count
                 scatter = self.scatter(powers)
             penalty = self._terms.penalty(values)
-            values, powers, gained, root = self._step(values, powers, penalty, scatter)
+            values, powers, gained = self._step(values, powers, penalty, scatter)
             if turn > 2 and gained < _SETTLED:
                 break
-        return values, scatter, root
+        return values, scatter
+
+    def covariance(self, values: Array, scatter: float) -> Array:
+        """Of the unknowns of Q, with all the others free."""
+        terms, curvature = self._terms, self.derivatives(self.powers(values))[1]
+        precision = (
+            curvature / scatter + terms.open_penalty(values) + _DAMPING * np.eye(len(values))
+        )
+        return np.linalg.inv(precision)[terms.inverse_q, terms.inverse_q]
 
     def simplified(self, values: Array, scatter: float) -> Array:
         """With no gain, and then with one Q, unless the data give evidence against that.
@@ -162,7 +169,7 @@ class _Fit:
             held, simpler, powers = penalty + terms.holding(part), values, self.powers(values)
             evidence = -self._misfit(values, powers, prior, scatter)
             for _ in range(_MOST_STEPS):
-                simpler, powers, gained, _ = self._step(simpler, powers, held, scatter)
+                simpler, powers, gained = self._step(simpler, powers, held, scatter)
                 if gained < _SETTLED:
                     break
             evidence += self._misfit(simpler, powers, prior, scatter)
@@ -172,12 +179,12 @@ class _Fit:
 
     def _step(
         self, values: Array, powers: _Powers, penalty: Array, scatter: float
-    ) -> tuple[Array, _Powers, float, Array]:
-        """(better values, their powers, the log likelihood gained, the root as for `descend`)."""
+    ) -> tuple[Array, _Powers, float]:
+        """(better values, their powers, the log likelihood gained)."""
         gradient, curvature = self.derivatives(powers)
-        curvature += scatter * (penalty + 0.01 * np.eye(len(values)))
+        curvature += scatter * (penalty + _DAMPING * np.eye(len(values)))
         gradient -= scatter * penalty @ values
-        step, root = _bounded_step(curvature, gradient, values, self._terms.inverse_q)
+        step = _bounded_step(curvature, gradient, values, self._terms.inverse_q)
         step /= max(np.abs(step).max() / _LONGEST_STEP, 1)
         before = self._misfit(values, powers, penalty, scatter)
         for _ in range(8):
@@ -185,7 +192,7 @@ class _Fit:
             if (gained := before - self._misfit(trial, powers, penalty, scatter)) >= 0:
                 break
             step /= 3
-        return trial, powers, gained, root
+        return trial, powers, gained
 
     def _misfit(self, values: Array, powers: _Powers, penalty: Array, scatter: float) -> float:
         """The negative logarithm of the posterior."""
@@ -293,7 +300,7 @@ class _Fit:
         half, penalty = self._signal_curvature(cells), terms.penalty(start)
         curvature = half + half.T + penalty + 1e-6 * np.eye(terms.count)
         gradient = self._gradient(cells * (logs - self._known), 0 * seen)
-        values = _bounded_step(curvature, gradient, start, terms.inverse_q)[0]
+        values = _bounded_step(curvature, gradient, start, terms.inverse_q)
 
         time, part = terms.time_basis, terms.noise_level
         values[part] = np.linalg.solve(

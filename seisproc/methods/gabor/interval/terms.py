@@ -24,6 +24,7 @@ _STEADY_NOISE = 5.0
 # Of a step between neighbours: (weight, the size under which it is smoothed, exponent). An exponent
 # of ½ is total variation; more lets a large step through unshrunk.
 _NOISE_STEP, _Q_STEP = (1.0, 0.1, 0.5), (3.0, 0.15, 0.8)
+_POSSIBLE_STEP = 0.4  # σ of an unseen step in 1/Q, over the greatest 1/Q
 _NO_STEP = 1e4  # the weight on every step of what is held steady
 
 
@@ -111,6 +112,13 @@ class Terms:
         penalty = np.zeros((self.count, self.count))
         for part, block in blocks:
             penalty[part, part] = block
+        return penalty
+
+    def open_penalty(self, values: Array) -> Array:
+        """For the errors. Where the fit has found no step in Q, there may still be one."""
+        penalty, part = self.penalty(values), self.inverse_q
+        variance = (_POSSIBLE_STEP * max(values[part].max(), 1)) ** 2
+        penalty[part, part] = _roughness(part.stop - part.start, 1) / variance
         return penalty
 
     def holding(self, part: slice) -> Array:
