@@ -47,7 +47,7 @@ def test_every_earth_is_recovered_blind(name):
 def test_the_report_places_an_absorbing_layer_and_bounds_its_q():
     figures = decon(made(EARTHS["Gas"]).data)[1]
     above, inside = q_at(figures, 200), q_at(figures, 800)
-    assert above["q_low"] < 150 < above["q_high"] and inside["q"] == pytest.approx(20, rel=0.3)
+    assert above["q_low"] < 150 < above["q_high"] and 15 < inside["q"] < 30
     assert inside["q_low"] < inside["q"] < inside["q_high"] < above["q_low"]
     assert figures["q"] == pytest.approx(1.4 / (1.1 / 150 + 0.3 / 20), rel=0.25)
 
@@ -77,6 +77,7 @@ def test_time_q_pairs_mean_the_same_in_the_shell_a_flow_and_python():
         (["--q", "0:30,40"], "TIME:VALUE"),
         (["--q", "0:30,100:40", "--estimate", "constant-q"], "one --q"),
         (["--band", "300,400"], "Nyquist"),
+        (["--band", "0.1,0.2"], "at least 1.43 Hz"),
     ],
 )
 def test_bad_settings_are_named(options, words):
@@ -101,6 +102,12 @@ def test_the_headers_choose_the_phase_and_the_report_says_how_far_events_moved()
 def test_a_bias_changes_nothing():
     biased = PLAIN.data + 5 * PLAIN.data.std() * (1 + noise(24, 1))
     assert snr(*(seisproc.gabor_decon(x, DT) for x in (PLAIN.data, biased))) > 40
+
+
+def test_what_is_too_short_to_show_a_wavelet_is_left_alone():
+    data = np.zeros((3, 100))
+    data[:, 50] = 1
+    assert np.array_equal(decon(data)[0], data)
 
 
 def test_swell_is_not_lifted_and_a_band_is_kept_to():

@@ -44,7 +44,7 @@ class LocalLinear:
             surface = cls(places, width * spacing, np.ones(len(places)))
             for _ in range(2):
                 errors = surface._left_out_errors(values)
-                typical = _OUTLIER * np.median(errors) + 1e-300
+                typical = _OUTLIER * np.median(errors) + 1e-6 * errors.max() + 1e-300
                 surface = replace(surface, trust=(1 + (errors / typical) ** 2) ** -2 + 1e-9)
             if (error := errors.mean()) < _CLEARLY_BETTER * least:
                 best, least = surface, error

@@ -130,5 +130,6 @@ def without_bias(gather: Gather) -> Gather:
         weights = cover**4 / (variances + 1e-8 * variances.max(axis=1, keepdims=True) + 1e-30)
         weights *= cover > 0.5 * cover.max(axis=1, keepdims=True)
         bias = np.average(means, axis=1, weights=weights, keepdims=True).astype(np.float32)
+        bias *= live.sum(axis=1, keepdims=True) >= FEWEST_SAMPLES  # fewer may all be signal
         data = data - bias * (live | (gather.data != 0))
     return replace(gather, data=data)

@@ -160,6 +160,8 @@ class GaborFindings(Findings):
         before, after = (self.values[f"bandwidth_{when}"].median(3) for when in ("before", "after"))
         if before is None:
             return "Nothing was deconvolved."
+        if after is None:
+            return "No reflector stood above the noise, so the output is silent."
         absorption = f"Q is {q:g}" if (q := self._q()) else "no absorption was found"
         return (
             f"Bandwidth went from {before:g} to {after:g} Hz; {absorption}; with {self.phase} "

@@ -42,6 +42,15 @@ def chosen_phase(given: str, context: Context) -> tuple[str, str]:
     return "minimum", "no header shows a stack or a correlated sweep"
 
 
+def _check_band(low: float, high: float, context: Context) -> None:
+    context.check_below_nyquist("band", low)
+    if high - low < (least := 2 / (context.samples * context.dt)):
+        raise UsageError(
+            f"--band {low:g},{high:g} is too narrow for traces of this length; they need at least "
+            f"{least:.3g} Hz."
+        )
+
+
 class GaborDecon(Method):
     options: GaborOptions
 
@@ -60,7 +69,7 @@ class GaborDecon(Method):
                 f"short for more than {500 * context.dt * context.samples:g}."
             )
         if options.band:
-            context.check_below_nyquist("band", options.band[0])
+            _check_band(*options.band, context)
         self.overlap = 0 if options.per_trace else 64
         self.tile_samples = 1 << 16 if options.per_trace else 1 << 20
         by_interval = options.estimate == "interval-q"
