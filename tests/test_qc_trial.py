@@ -70,6 +70,36 @@ def test_events_under_large_statics_are_seen_to_be_lost():
     assert trial.scores.preserved == pytest.approx(kept, abs=0.06)
 
 
+def test_a_shots_own_events_show_a_loss_that_the_added_ones_escape():
+    data, offsets = (layers() + noise(48, 640)).astype("f4"), np.arange(48.0)
+    own = (0.15 * layers()).astype("f4")
+
+    def spares_the_new(traces):
+        return traces - own * np.vdot(traces, own) / np.vdot(data, own)
+
+    assert 0.85 < tried(spares_the_new, data, offsets).scores.preserved < 0.95
+
+
+def test_erratic_noise_counts_in_the_input_whatever_the_filter_and_in_the_output_if_left():
+    clean, bursts = layers(), np.zeros((48, 640))
+    bursts[5::9, 200:330] = 6 * noise(5, 130, seed=2)
+    data = clean + 0.5 * noise(48, 640) + bursts
+    before = []
+    for function in (lambda x: 0.99 * x), three_trace_mean, (lambda x: x * (bursts == 0)):
+        figures = tried(function, data).scores.plain.figures()
+        assert figures["snr_out_db"] == pytest.approx(snr(clean, function(data)), abs=1.5)
+        before.append(figures["snr_in_db"])
+    assert before == pytest.approx([before[0]] * 3) and abs(before[0] - snr(clean, data)) < 1
+
+
+def test_a_large_section_is_tried_in_part_and_a_large_shot_whole(monkeypatch):
+    monkeypatch.setattr("seisproc.qc.sampling._PART_SAMPLES", 16 * 640)
+    data = layers() + noise(48, 640)
+    assert tried(three_trace_mean, data).traces == 16
+    shot = tried(three_trace_mean, data, np.arange(48.0))
+    assert shot.traces == 48 and None not in shot.scores.preserved_by_zone().values()
+
+
 def test_the_zones_say_where_signal_was_lost():
     data, offsets = layers() + noise(48, 640), np.arange(48.0) - 23.5
     late = tried(lambda x: x * np.where(np.arange(640) < 420, 1, 0), data).scores
