@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
+from scipy.ndimage import median_filter, uniform_filter1d
 
 from seisproc.arrays import Array
 from seisproc.errors import UsageError
@@ -115,7 +115,7 @@ def _noise_before_arrivals(data: Array, usable: Array, period: float) -> int:
     return before.stop * bool(unshared and total[before].max() < _STEADY * level)
 
 
-def without_bias(gather: Gather) -> Gather:
+def without_bias(gather: Gather, spiky: bool) -> Gather:
     """Less each trace's DC bias: the mean of its frames' means, by their inverse variance.
 
     A plain mean would carry what is left of a loud first arrival into the quiet end of the trace.
@@ -123,13 +123,14 @@ def without_bias(gather: Gather) -> Gather:
     samples, live = gather.data.shape[1], gather.live
     frames = Frames(samples, even_fast_length(min(_LONG_FRAME, samples)))
     cover = frames.cover(live, 1) + 1e-6
-    data = gather.data
+    data = median_filter(gather.data, (1, 3)) if spiky else gather.data
+    total = np.zeros((len(data), 1), np.float32)
     for _ in range(2):  # a large bias hides the variances from single precision at first
         means = frames.cover(data * live, 1) / cover
         variances = np.maximum(frames.cover(data**2 * live, 1) / cover - means**2, 0).astype(float)
         weights = cover**4 / (variances + 1e-8 * variances.max(axis=1, keepdims=True) + 1e-30)
         weights *= cover > 0.5 * cover.max(axis=1, keepdims=True)
         bias = np.average(means, axis=1, weights=weights, keepdims=True).astype(np.float32)
-        bias *= live.sum(axis=1, keepdims=True) >= FEWEST_SAMPLES  # fewer may all be signal
-        data = data - bias * (live | (gather.data != 0))
-    return replace(gather, data=data)
+        data, total = data - bias, total + bias
+    total *= live.sum(axis=1, keepdims=True) >= FEWEST_SAMPLES  # fewer may all be signal
+    return replace(gather, data=gather.data - total * (live | (gather.data != 0)))

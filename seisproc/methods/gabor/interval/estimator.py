@@ -35,11 +35,11 @@ class IntervalQEstimator(Estimator):
         self._trend: Trend | None = None
 
     def prepared(self, gather: Gather) -> Gather:
-        return without_bias(gather)
+        return without_bias(gather, self.options.noise == "spiky")
 
     def first_pass(self, sample: list[Gather]) -> None:
         places, estimates = [], []
-        for gather in map(without_bias, anchor_gathers(sample)):
+        for gather in map(self.prepared, anchor_gathers(sample)):
             if found := self.estimate(gather, design_of(gather, self.options)):
                 places.append(place_of(gather))
                 estimates.append(found)
