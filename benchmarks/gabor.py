@@ -7,6 +7,7 @@ import sys
 import tempfile
 import time
 import tracemalloc
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -162,7 +163,7 @@ def line_rows():
         with segyio.open(source, "r+", ignore_geometry=True) as file:
             file.trace = np.vstack([shot.data for shot in shots]).astype(np.float32)
         for index, words in enumerate(([], ["--per-gather"], ["--estimate", "constant-q"])):
-            run("gabor-decon", source, output := Path(folder, f"{index}.sgy"), *words)
+            run("gabor-decon", source, output := Path(folder, f"{index}.sgy"), "-q", *words)
             found = read(output).reshape(30, 24, -1)
             delays = [late_delay(shot.clean, x) for shot, x in zip(shots, found, strict=True)]
             yield " ".join(words) or "default", np.diff(delays).std()
@@ -275,6 +276,7 @@ def models():
 
 
 if __name__ == "__main__":
+    warnings.filterwarnings("ignore", "The data show no absorption")
     if records := sys.argv[1:]:
         header = ["Output", "Ringing", "Coherence", "Bandwidth (Hz)", "Records less coherent"]
         table(f"Medians of {len(records)} records", header, field_rows(records))

@@ -99,6 +99,18 @@ def test_the_headers_choose_the_phase_and_the_report_says_how_far_events_moved()
     assert figures["late_event_shift_ms"] == pytest.approx(-delay, abs=4)
 
 
+def test_a_time_variant_filter_is_evened_out():
+    def tilt(data):
+        """By how many dB the second half is duller than the first."""
+        early, late = (
+            share_of_power(x, 50, 70) / share_of_power(x, 15, 35) for x in np.split(data, 2, axis=1)
+        )
+        return 10 * np.log10(early / late)
+
+    data = made(EARTHS["Stack, time-variant filter"], snr=40).data
+    assert tilt(data) > 10 and abs(tilt(seisproc.gabor_decon(data, DT, phase="zero"))) < 2.5
+
+
 def test_a_bias_changes_nothing():
     biased = PLAIN.data + 5 * PLAIN.data.std() * (1 + noise(24, 1))
     assert snr(*(seisproc.gabor_decon(x, DT) for x in (PLAIN.data, biased))) > 40

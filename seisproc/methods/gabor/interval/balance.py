@@ -2,7 +2,7 @@
 
 The solver knows one smooth wavelet for each time, and white noise. Three filters follow it.
 
-1. The gain becomes Wiener's for the coloured noise, except that no band is cut for being noisy.
+1. The gain becomes nearly Wiener's for the coloured noise, except that no band is cut for being noisy.
 2. Echoes are removed, and their notches are left open where they hold only noise.
 3. What is then louder or weaker than the model predicts, in some traces at some time, is evened
    out with zero phase: a time-variant filter, ground roll, the stretch beside a mute.
@@ -33,8 +33,9 @@ _ROUNDING = 0.2  # σ over which the band's corners are rounded, in dominant fre
 _MOST_LIFT, _MOST_CUT = 2.0, 4.0  # of log power, by the third filter: 9 and 17 dB
 # The third filter's σ in frames and bins, and how many times its own variance a departure
 # must exceed. Processed data have been through filters that no model knows, so there it is local
-# and unconditional, as the published estimates are. That ties real wells better.
-_RAW, _PROCESSED = ((2.5, 1.2), 2.0), ((0.45, 0.35), 0.0)
+# and unconditional, as the published estimates are. The widths are a compromise: narrower ones tie
+# two Poseidon wells better, and wider ones suit a modelled stack.
+_RAW, _PROCESSED = ((2.5, 1.2), 2.0), ((0.55, 0.45), 0.0)
 
 
 class Balance:

@@ -17,7 +17,7 @@ from seisproc.transforms.splines import Spline, hats
 
 Q_UNIT = 150.0  # the unknown of an interval is this over its Q, which is near 1 in most rocks
 _SOURCE_SPANS, _MOST_TIME_SPANS, _EVEN_KNOTS = 14, 12, 24
-_SOURCE_STIFFNESS, _TIME_STIFFNESS = 10.0, 30.0  # on the splines' second differences
+_SOURCE_STIFFNESS, _TIME_STIFFNESS = 10.0, 2.0  # on the splines' second differences
 _OWN_STIFFNESS = 10.0  # on the first differences of a gather's departure from a known source
 _LEAST_NOTCH, _LEAST_LUCK = 0.06, 0.18  # their standard deviations, until the data show more
 _STEADY_NOISE = 5.0
