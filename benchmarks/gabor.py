@@ -32,8 +32,8 @@ DT, SAMPLES = 0.002, 500
 
 def convolved(wavelets, reflectivity):
     trace = np.zeros(SAMPLES + wavelets.shape[1])
-    for time, (wavelet, strength) in enumerate(zip(wavelets, reflectivity, strict=True)):
-        trace[time : time + len(wavelet)] += strength * wavelet
+    for start, (wavelet, strength) in enumerate(zip(wavelets, reflectivity, strict=True)):
+        trace[start : start + len(wavelet)] += strength * wavelet
     return trace[:SAMPLES]
 
 

@@ -45,11 +45,11 @@ def test_every_earth_is_recovered_blind(name):
 
 
 def test_the_report_places_an_absorbing_layer_and_bounds_its_q():
-    figures = decon(made(EARTHS["Gas"]).data)[1]
+    figures = decon(made(EARTHS["Gas"], traces=48, samples=800).data)[1]
     above, inside = q_at(figures, 200), q_at(figures, 800)
     assert above["q_low"] < 150 < above["q_high"] and 15 < inside["q"] < 30
     assert inside["q_low"] < inside["q"] < inside["q_high"] < above["q_low"]
-    assert figures["q"] == pytest.approx(1.4 / (1.1 / 150 + 0.3 / 20), rel=0.25)
+    assert figures["q"] == pytest.approx(1.6 / (1.3 / 150 + 0.3 / 20), rel=0.25)
 
 
 def test_water_absorbs_nothing_even_under_noise():

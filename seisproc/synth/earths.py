@@ -1,4 +1,4 @@
-"""Earths for deconvolution: layered Q, water, ringing, ghosts, a sweep and a time-variant filter."""
+"""Earths for deconvolution: layered Q, water, ringing, ghosts, a sweep, a time-variant filter."""
 
 from dataclasses import dataclass
 

@@ -100,7 +100,7 @@ def _above_low_noise(gather: Gather) -> float:
 
 
 def _noise_before_arrivals(data: Array, usable: Array, period: float) -> int:
-    """How many samples hold only steady noise, as in water, before neighbours share a louder event."""
+    """How many samples hold only steady noise, as in water, before a louder, shared event."""
     pairs, length = usable[1:] & usable[:-1], round(2 * period)
     counts = pairs.sum(axis=0)
     products = ((x * pairs).sum(axis=0) for x in (data[1:] ** 2, data[1:] * data[:-1]))

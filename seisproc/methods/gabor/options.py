@@ -16,7 +16,7 @@ class GaborOptions(Options):
     command = "gabor-decon"
     denoiser = False
     side_files: ClassVar[Mapping[str, str]] = {
-        "wavelets": "Write each trace's source wavelet, with a peak of 1 (centred unless its phase is minimum)."
+        "wavelets": "Write each trace's source wavelet, with a peak of 1 (centred if zero phase)."
     }
 
     method: str = option(

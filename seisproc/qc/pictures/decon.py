@@ -1,4 +1,4 @@
-"""The picture of a deconvolution: sections, wavelet, absorption, Q, autocorrelations and spectra."""
+"""A deconvolution's picture: sections, wavelet, absorption, Q, autocorrelations and spectra."""
 
 from typing import Any
 

@@ -2,7 +2,7 @@
 
 The solver knows one smooth wavelet for each time, and white noise. Three filters follow it.
 
-1. The gain becomes nearly Wiener's for the coloured noise, except that no band is cut for being noisy.
+1. The gain becomes nearly Wiener's for the coloured noise, but no band is cut for being noisy.
 2. Echoes are removed, and their notches are left open where they hold only noise.
 3. What is then louder or weaker than the model predicts, in some traces at some time, is evened
    out with zero phase: a time-variant filter, ground roll, the stretch beside a mute.

@@ -225,9 +225,13 @@ class _Fit:
         return float(np.vdot(self._weights, whittle + powers.excess**2 / 2))
 
     def scatter(self, powers: _Powers) -> float:
-        """The variance of an independent cell, relative to that of a periodogram."""
-        squares = np.minimum(self._weights * (self._seen / powers.total - 1) ** 2, 9)
-        cells = np.vdot(self._weights, (1 - self._floor / powers.total) ** 2) + 1e-9
+        """The variance of an independent cell of signal, relative to that of a periodogram.
+
+        Noise averages out over the traces, and would hide the luck of reflectors that they share.
+        """
+        counted = (powers.blurred / powers.total) ** 2
+        squares = counted * np.minimum(self._weights * (self._seen / powers.total - 1) ** 2, 9)
+        cells = np.vdot(self._weights * counted, (1 - self._floor / powers.total) ** 2) + 1e-9
         return float(np.clip(_FRAME_OVERLAP * squares.sum() / cells, 0.02, 4))
 
     def derivatives(self, powers: _Powers) -> tuple[Array, Array]:

@@ -114,7 +114,7 @@ class Deringing:
     ) -> Array:
         """The logarithm of the ripple of `spectra` about `smooth`, so far as it is not luck."""
         reach, expected, white = self._reach, self._expected, self._white
-        # The white noise has flattened the ripple; this restores it in the band and ends it outside.
+        # The white noise flattens the ripple; this restores it in the band and ends it outside.
         scale = (expected + white) / (expected + 0.2 * white) * np.minimum(expected / white, 1)
         cepstra = fft.irfft(np.log((spectra + white) / (smooth + white)) * scale)
         luck = self._luck(cepstra[:, reach : 2 * reach], spans)

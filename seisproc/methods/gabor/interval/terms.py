@@ -20,6 +20,7 @@ _SOURCE_SPANS, _MOST_TIME_SPANS, _EVEN_KNOTS = 14, 12, 24
 _SOURCE_STIFFNESS, _TIME_STIFFNESS = 10.0, 2.0  # on the splines' second differences
 _OWN_STIFFNESS = 10.0  # on the first differences of a gather's departure from a known source
 _LEAST_NOTCH, _LEAST_LUCK = 0.06, 0.18  # their standard deviations, until the data show more
+_OWN_DEPTH, _MEAN_DEPTH = 0.5, 2.0  # add to a notch's variance, times its square and that of all
 _STEADY_NOISE = 5.0
 # Of a step between neighbours: (weight, the size under which it is smoothed, exponent). An exponent
 # of ½ is total variation; more lets a large step through unshrunk.
@@ -93,7 +94,9 @@ class Terms:
         over_time = _TIME_STIFFNESS * _roughness(times, 2) + 0.01
         # A notch may be deep where it is so already, or where the source is full of them.
         squares = values[self.notches] ** 2
-        notch_variances = _LEAST_NOTCH**2 + 1.5 * (squares + np.minimum(squares, 1).mean())
+        notch_variances = (
+            _LEAST_NOTCH**2 + _OWN_DEPTH * squares + _MEAN_DEPTH * np.minimum(squares, 1).mean()
+        )
         luck = values[self._luck]  # sparse reflectors have more of it
         luck_variance = _LEAST_LUCK**2 + np.sum(np.diff(luck) ** 2) / len(luck)
         blocks = (
