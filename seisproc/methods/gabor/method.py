@@ -26,8 +26,10 @@ from seisproc.transforms.bandpass import Mirrored
 from seisproc.transforms.spectra import band
 
 WAVELETS = "wavelets"
-_STACK_TILE = 256  # traces, so that the estimate can follow the line
-_CUBE_OVERLAP = 10  # lines
+# Traces of a stack's tile, so that the estimate can follow the line, and of its overlap. Short
+# traces get more, or the fit would cost more than the deconvolution.
+_STACK_TILE, _STACK_OVERLAP, _LEAST_TILE_SAMPLES = 320, 40, 1 << 18
+_CUBE_OVERLAP = 10  # lines; taken one by one, each would have its own luck in the estimate
 _LOW_RAMP, _HIGH_RAMP = (0.6, 1.4), (0.85, 1.15)  # of --band, about each of its limits
 
 
@@ -73,9 +75,9 @@ class GaborDecon(Method):
         self.overlap = 0 if options.per_trace else 64
         self.tile_samples = 1 << 16 if options.per_trace else 1 << 20
         by_interval = options.estimate == "interval-q"
-        if by_interval and context.stacked:
-            self.tile_samples = min(self.tile_samples, _STACK_TILE * context.samples)
-        if by_interval and not options.per_trace:  # line by line, each would have its own luck
+        if by_interval and context.stacked and not options.per_trace:
+            wanted = max(_STACK_TILE * context.samples, _LEAST_TILE_SAMPLES)
+            self.tile_samples, self.overlap = min(self.tile_samples, wanted), _STACK_OVERLAP
             self.cube_overlap = _CUBE_OVERLAP
         self._estimator = (IntervalQEstimator if by_interval else ConstantQEstimator)(options)
         self.needs_first_pass = self._estimator.needs_first_pass
