@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+import seisproc
 from seisproc.errors import DataError
 from seisproc.geometry.grid import Lines
 from seisproc.geometry.horizon.surface import read_horizon
@@ -176,3 +177,9 @@ def test_wrong_options_leave_nothing(options, words):
     Path("h.txt").write_text("1 20 200\n")
     status, message = refusal("ewt-slices", small_cube()[0], "s.sgy", *options.split())
     assert status == 2 and words in message and listing() == ["h.txt", "in.sgy"]
+
+
+def test_from_python_times_are_in_seconds(drawn):
+    name = small_cube()[0]
+    found = seisproc.process_file("ewt-slices", name, "s.sgy", rgb=Path("a.png"), time_slice=0.2)
+    assert drawn[0][0].title == "in.sgy, at 200 ms" and found["mapped_pct"] == 100

@@ -130,3 +130,14 @@ def test_no_line_of_a_cube_is_treated_otherwise_and_the_sort_does_not_matter(opt
         results[-1][places] = files.read("s.sgy")
     assert np.allclose(*results, rtol=1e-3, atol=1e-4 * data.std(axis=2, keepdims=True))
     assert np.allclose(results[0][:, 0], results[0][0, 0], atol=1e-4)
+
+
+def test_a_cube_too_large_to_sample_whole_does_not_depend_on_its_sort(monkeypatch):
+    monkeypatch.setattr("seisproc.engine.sample._SAMPLES", 256 * 64)
+    data, results = earth(20, 26)[..., :64], []
+    for by_crossline in False, True:
+        name, places = cube_file(data, by_crossline)
+        report("ewt-slices", name, "s.sgy", "--freq", 22, "--balance")
+        results.append(np.zeros_like(data))
+        results[-1][places] = files.read("s.sgy")
+    assert np.allclose(*results, atol=1e-6)

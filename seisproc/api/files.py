@@ -50,6 +50,7 @@ def process_file(
     from seisproc.batch.flow import read_flow
     from seisproc.engine.workers import Workers
     from seisproc.methods.registry import COMMANDS
+    from seisproc.methods.slices.blend_options import BlendOptions
     from seisproc.qc.report import strict
     from seisproc.tasks.job import Job, Step, Wanted
     from seisproc.tasks.process import run_job
@@ -58,6 +59,8 @@ def process_file(
     options = {key: value for key, value in options.items() if value is not None}
     with errors_in_python_words():
         reading = Reading.parse({k: options.pop(k) for k in Reading.specs() if k in options})
+        blends = BlendOptions.specs() if name.replace("_", "-") == BlendOptions.command else {}
+        blend = BlendOptions.parse({k: options.pop(k) for k in blends if k in options})
         if kind := COMMANDS.get(name.replace("_", "-")):
             sides = {k: os.fspath(options.pop(k)) for k in kind.side_files if k in options}
             gate = min_signal_preserved
@@ -89,7 +92,9 @@ def process_file(
         )
         endian = out_endian and parse_value("out_endian", OUT_ENDIAN, out_endian)
         names = os.fspath(source), os.fspath(target)
-        job = Job(*names, steps, reading, wanted, sides, removed, endian, name if flow else None)
+        job = Job(
+            *names, steps, reading, wanted, sides, removed, endian, name if flow else None, blend
+        )
         with Workers(parse_value("jobs", JOBS, jobs)) as workers:
             return strict(run_job(job, workers))
 

@@ -7,15 +7,16 @@ from seisproc.geometry.grid import Grid
 
 _SAMPLES, _WINDOWS = 1 << 22, 16
 _SAMPLED_RUN = 48  # traces of a cube's line; enough to tell what neighbours share
+_SAMPLED_SIDE = 8  # lines of a square
 
 
-def sampled_runs(total: int, samples: int, grid: Grid | None) -> list[range]:
+def sampled_runs(total: int, samples: int, grid: Grid | None, squares: bool = False) -> list[range]:
     """Runs of rows spread over the file, or the whole of a small one."""
     count = max(_SAMPLES // _WINDOWS // samples, 1)
     if total <= count * _WINDOWS:
         return [range(total)]
     if grid:
-        return _on_a_lattice(grid, count * _WINDOWS)
+        return (_in_squares if squares else _on_a_lattice)(grid, count * _WINDOWS)
     starts = _middles(total, _WINDOWS) - count // 2
     return [range(start, start + count) for start in starts.tolist()]
 
@@ -36,6 +37,26 @@ def _on_a_lattice(grid: Grid, traces: int) -> list[range]:
             part = rows[max(middle - run // 2, 0) : middle - run // 2 + run]
             runs.append(range(int(part[0]), int(part[-1]) + 1))
     return sorted(runs, key=lambda run: run.start)
+
+
+def _in_squares(grid: Grid, traces: int) -> list[range]:
+    """About `traces` in all: small squares of bins, which do not depend on the file's sort."""
+    shape, filled = grid.lines.shape, np.count_nonzero(grid.numbers)
+    sides = [min(_SAMPLED_SIDE, lines) for lines in shape]
+    count = traces / (sides[0] * sides[1]) * grid.numbers.size / filled
+    down = int(np.clip(round((count * shape[0] / shape[1]) ** 0.5), 1, shape[0] // sides[0]))
+    across = int(np.clip(count // down, 1, shape[1] // sides[1]))
+    picked = (
+        np.unique(
+            (_middles(lines, parts)[:, None] - side // 2 + np.arange(side)).clip(0, lines - 1)
+        )
+        for lines, parts, side in zip(shape, (down, across), sides, strict=True)
+    )
+    numbers = np.unique(grid.numbers[np.ix_(*picked)])
+    if not (rows := numbers[numbers > 0] - 1).size:  # the squares all fell in holes
+        return _on_a_lattice(grid, traces)
+    runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
+    return [range(int(run[0]), int(run[-1]) + 1) for run in runs]
 
 
 def _middles(length: int, parts: int) -> Array:

@@ -167,15 +167,15 @@ class Source:
             yield self.reader.samples(done, records)
             done += len(records)
 
-    def sample(self) -> Iterator[Traces]:
+    def sample(self, squares: bool = False) -> Iterator[Traces]:
         """Runs of traces spread over a file, or the whole of a small one, or a stream's start."""
-        return self.regrouping(self.key)(self._sample())
+        return self.regrouping(self.key)(self._sample(squares))
 
-    def _sample(self) -> Iterator[Traces]:
+    def _sample(self, squares: bool) -> Iterator[Traces]:
         if self.file is None:
             yield from self._described([self.reader.opening()])
             return
-        runs = sampled_runs(self.layout.traces, self.layout.samples, self.grid)
+        runs = sampled_runs(self.layout.traces, self.layout.samples, self.grid, squares)
         if len(runs[0]) == self.layout.traces:
             yield from self._described(self.file.chunks())
             return

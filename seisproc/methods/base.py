@@ -90,6 +90,7 @@ class Method:
     cube_overlap = 0  # lines that the tiles of a cube share; with none, it comes line by line
     cube_samples = 1 << 22  # in such a tile
     needs_first_pass = False
+    sampled_in_squares = False  # whether that sees the same traces of a cube, however it is sorted
     target = Target.RANDOM_NOISE
 
     def __init__(self, options: Options, context: Context) -> None:

@@ -21,7 +21,7 @@ _RUN_KEYS = (
     "biased_traces", "clipped_traces", "input", "outputs", "kept_files",
     "reference", "seconds", "seisproc_version", "format_version",
 )  # fmt: skip
-_PATHS = "input", "outputs", "kept_files", "reference"
+_PATHS = "input", "outputs", "kept_files", "reference", "rgb_file"
 _PLACED = {
     "step", "steps", "verdict", "warnings", "notes", "basis", "null_reason", "parameters",
     "command",
@@ -158,9 +158,15 @@ def table(rows: list[dict[str, Any]], indent: str = "") -> Iterator[str]:
         values = (_text(row[key], key) for row in rows[:_MOST_ROWS])
         cells = [first, f"{rest} {unit}".strip(), *values]
         columns.append([cell.rjust(max(map(len, cells))) for cell in cells])
-    for across in zip(*columns, strict=True):
-        if line := (indent + "  ".join(across)).rstrip():
-            yield line
+    parts: list[list[list[str]]] = [[]]  # a wide table goes on beneath itself
+    for column in columns:
+        if parts[-1] and sum(len(x[0]) + 2 for x in [*parts[-1], column]) - 2 > WIDTH - len(indent):
+            parts.append([])
+        parts[-1].append(column)
+    for part in parts:
+        for across in zip(*part, strict=True):
+            if line := (indent + "  ".join(across)).rstrip():
+                yield line
     if len(rows) > _MOST_ROWS:
         yield f"{indent}and {len(rows) - _MOST_ROWS} more, which the JSON form lists"
 

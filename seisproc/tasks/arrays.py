@@ -46,7 +46,7 @@ def process_array(
     options = kind.parse(given)
     extras = options.reported_sections() if reported else set()
     context, rules = Context(shape[-1], dt, frozenset(wanted | extras)), Rules(dx=dx)
-    grid, sample = None, [traces]
+    grid = None
     if len(shape) == 3 and min(shape[:2]) > 1:
         grid, info = Grid.full(*shape[:2]), traces.info
         info["in_cube"], info["bin"], info["gather"] = True, grid.bins, grid.bins[:, 0] + 1
@@ -54,10 +54,10 @@ def process_array(
             replace(context, stacked=True, cube=grid.lines),
             replace(rules, kind="section"),
         )
-        sample = [
-            traces[run.start : run.stop] for run in sampled_runs(len(traces), shape[-1], grid)
-        ]
-    method = build_method(options, context)
+    method, sample = build_method(options, context), [traces]
+    if grid:
+        runs = sampled_runs(len(traces), shape[-1], grid, method.sampled_in_squares)
+        sample = [traces[run.start : run.stop] for run in runs]
     stage = Stage(method, rules, check=Check.TRIAL if reported else Check.NOTHING, grid=grid)
     first_pass([stage], sample)
     pieces = list(stage.run([traces], Workers(1), len(traces)))

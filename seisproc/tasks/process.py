@@ -84,7 +84,7 @@ def _stages(job: Job, source: Source, workers: Workers, reporting: Reporting) ->
         regroup = source.regrouping(source.key_for(reading)) if regrouped else iter
         check, key = reporting.check(step), source.key_reader(reading)
         stages.append(Stage(method, source.rules(reading), regroup, check, key, grid))
-    first_pass(stages, source.sample())
+    first_pass(stages, source.sample(stages[0].method.sampled_in_squares))
     workers.admit(source.shared_file)
     return stages
 
