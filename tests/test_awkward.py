@@ -110,7 +110,7 @@ def test_the_python_face_equals_the_command_and_leaves_its_input_alone():
     ("traces", "dt", "options", "words"),
     [
         (DATA, 2, {}, "dt is in seconds"),
-        (DATA[None], 0.002, {}, "shaped"),
+        (DATA[None, None], 0.002, {}, "shaped"),
         (DATA, 0.002, {"line_frq": 50}, "did you mean line_freq"),
         (DATA, 0.002, {"offsets": [1, 2]}, "each of 24 traces"),
     ],

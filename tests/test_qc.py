@@ -200,7 +200,7 @@ def drawn(monkeypatch):
         (
             "absorbed",
             ["gabor-decon"],
-            ["Wavelet", "Absorption, Q", "Autocorrelation", "Early and late"],
+            ["Wavelet", "Interval Q", "Autocorrelation", "Early and late"],
         ),
         (
             "shadow",
