@@ -111,7 +111,8 @@ def fxdecon(
         length: Coefficients of the prediction operator. Default: 5.
         prewhitening: Damping of the operator, in percent. Default: 1.
         band: The lowest and highest frequency to filter, in Hz. Default: all.
-        window_traces: Traces in a design window. Default: 64, or four operator lengths if more.
+        window_traces: Traces in a design window. Default: 64, or 24 each way in a cube; or four
+            operator lengths if more.
         window_time: Length of a design window, in seconds. Default: six periods of the signal.
         max_attenuation: Turn no part of the data down by more, in dB. Default: no limit.
         offsets: One for each trace, in any unit; they set the order of the traces. Default: none.
@@ -152,7 +153,7 @@ def rtfpf(
             an origin ("fan"), or each trace ("plain").
         ground_roll: For "steered": remove ground roll from a shot gather. Default: False.
         window: Odd length of the window: traces for "steered", else samples. Default: from the
-            data.
+            data; in a cube, 13.
         iterations: Passes of the peak filter, or of the prediction for `ground_roll`. Default: 1.
         velocity: In distance per second: of the lines of "radial", or of the fastest ground roll.
             Default: from the data.

@@ -41,7 +41,7 @@ def command(
     clip: float,
     **given: Any,
 ) -> None:
-    """Draw a gather or section.
+    """Draw a gather or section; or an inline, a crossline and a time slice of a cube.
 
     \b
     Examples:

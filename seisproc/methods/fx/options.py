@@ -23,7 +23,9 @@ class FxOptions(Options):
         "The frequencies to filter, in Hz; the others pass unchanged. Default: all.",
     )
     window_traces: int | None = option(
-        Whole(4, 512), "Traces in a design window. Default: 64, or four operator lengths if more."
+        Whole(4, 512),
+        "Traces in a design window. Default: 64, or 24 each way in a cube; or four operator "
+        "lengths if more.",
     )
     window_time: float | None = option(
         Time(), "Length of a design window. Default: six periods of the signal."

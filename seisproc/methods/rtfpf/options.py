@@ -29,7 +29,8 @@ class RtfpfOptions(Options):
     )
     window: int | None = option(
         Whole(3, 101, odd=True),
-        "Odd length of the window: traces for steered, else samples. Default: from the data.",
+        "Odd length of the window: traces for steered, else samples. Default: from the data; "
+        "in a cube, 13.",
     )
     iterations: int = option(
         Whole(1, 20), "Passes of the peak filter, or of --ground-roll's prediction.", 1
