@@ -85,10 +85,8 @@ class KeyReader:
 
 class Source:
     def __init__(self, name: str, reading: Reading) -> None:
-        self._given_key, self._line_bytes = (
-            parse_key(reading.gather_key),
-            (reading.iline, reading.xline),
-        )
+        self._given_key = parse_key(reading.gather_key)
+        self._line_bytes = reading.iline, reading.xline
         self.reader = open_reader(name, Overrides.of(reading))
         self.name = self.reader.name
         opening, order = self.reader.opening(), self.layout.order

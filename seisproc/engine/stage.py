@@ -59,24 +59,17 @@ class Stage:
         file: FileReader | None = None,
     ) -> Iterator[Piece]:
         """`total` is the number of traces, if known; `file` holds their samples, if any does."""
+        stream = self.regroup(stream)
         if not self.grid:
             planner = self._planner()
-            audit, self.geometry = (
-                Audit(self.method, self.tally, self.check, self.key, total),
-                planner.found,
-            )
-            yield from self._run(
-                planner.tiles(self.regroup(stream)), Assembly(), audit, workers, file
-            )
+            self.geometry = planner.found
+            audit = Audit(self.method, self.tally, self.check, self.key, total)
+            yield from self._run(planner.tiles(stream), Assembly(), audit, workers, file)
             return
         with closing(Mosaic(self.grid, self.method)) as mosaic:
-            lines, self.geometry = (
-                CubeAudit(self.method, self.tally, self.check, self.grid),
-                mosaic.found,
-            )
-            for piece in self._run(
-                mosaic.tiles(self.regroup(stream)), mosaic, lines, workers, file
-            ):
+            self.geometry = mosaic.found
+            lines = CubeAudit(self.method, self.tally, self.check, self.grid)
+            for piece in self._run(mosaic.tiles(stream), mosaic, lines, workers, file):
                 lines.passed(int(piece.traces.info["gather"][0]))
                 yield piece
             self.tally.counts += mosaic.unplaced

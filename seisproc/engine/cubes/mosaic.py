@@ -91,10 +91,8 @@ class Mosaic:
         sections = {}
         for product in self._method.products():
             section = sections[product.label] = np.empty_like(traces.samples)
-            section[placed], section[~placed] = (
-                results[product.label],
-                untouched.restore(None, product),
-            )
+            section[placed] = results[product.label]
+            section[~placed] = untouched.restore(None, product)
         start = 0
         for line in traces.by_gather():
             part = slice(start, start := start + len(line))

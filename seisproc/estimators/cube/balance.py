@@ -73,7 +73,7 @@ def balance_cube(
         noise = Noise(noise.frames, live * np.float32(sigma**2), np.ones_like(noise.colour))
     noise = replace(noise, variance=noise.variance * np.float32(strength))
     found = period, volume, noise, volume.boxed(gather.muted)
-    weights = _weights(noise, live, trust)
+    weights = _weights(noise, live)
     if weights is None:
         return BalancedCube(data, noise, *found)
     weighted = replace(noise, variance=noise.variance * weights**2)
@@ -89,7 +89,7 @@ def _first_estimate(data: Array, noise: Noise, period: float) -> Array:
     return shrunk(data, noise, blocks, _THRESHOLD)
 
 
-def _weights(noise: Noise, live: Array, trust: Array) -> Array | None:
+def _weights(noise: Noise, live: Array) -> Array | None:
     """Inversely as each trace's noise; None if that is even."""
     frames, alive = noise.frames, live.any(axis=2, keepdims=True)
     cover = frames.cover(live, 2)

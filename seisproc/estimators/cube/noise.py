@@ -9,6 +9,7 @@ import numpy as np
 from scipy import ndimage
 
 from seisproc.arrays import Array
+from seisproc.estimators.noise.floor import falling, lower_quartile_rank
 from seisproc.estimators.noise.model import Noise
 from seisproc.transforms.blocks import Blocks
 from seisproc.transforms.patches import power, three_point_sum
@@ -81,9 +82,8 @@ def _over_the_floor(column: Array) -> Array:
 def _floor(own: Array) -> Array:
     """Noise's power is exponential, so its lower quartile over the wavenumbers gives its mean."""
     values = own.reshape(-1, *own.shape[2:])[:: 3 if own[..., 0, 0].size > 128 else 1]
-    lowest = len(values) // 4
+    lowest, expected = lower_quartile_rank(len(values))
     quartile = np.sort(np.moveaxis(values, 0, -1).copy())[..., lowest]
-    expected = np.sum(1 / (len(values) - np.arange(lowest + 1)), dtype=np.float32)
     return three_point_sum(quartile, 1) / (3 * expected)
 
 
@@ -91,11 +91,6 @@ def _freedom(density: Array, measured: Array) -> float:
     """How many independent powers a frame adds, for noise of this band."""
     spectrum = np.einsum("ixt,ixtf->f", measured / (density.sum(axis=3) + _TINY), density) + 1e-9
     return float(spectrum.sum() ** 2 / (spectrum**2).sum() / 2)
-
-
-def _falling(ratios: Array) -> Array:
-    start, end = _NEAR_LOWEST
-    return np.clip((end - ratios) / (end - start), 0, 1)
 
 
 def _smoothed(values: Array, weights: Array, sigma: tuple[float, ...]) -> Array:
@@ -113,7 +108,7 @@ def _trace_factors(total: Array, measured: Array, freedom: float) -> Array:
     lasting = three_point_sum(ratios * measured, 2) / np.maximum(three_point_sum(measured, 2), 1)
     ordered = np.sort(np.where(measured > 0, lasting, np.inf), axis=2)
     lowest = np.take_along_axis(ordered, measured.sum(axis=2, keepdims=True).astype(int) // 3, 2)
-    weights = _falling(lasting / (lowest + _TINY)) * measured
+    weights = falling(lasting / (lowest + _TINY), *_NEAR_LOWEST) * measured
     frames = weights.sum(axis=2)
     known = frames > 0
     logs = np.log((ratios * weights).sum(axis=2) / (frames + _TINY) + _TINY)
@@ -130,7 +125,7 @@ def _level(total: Array, measured: Array) -> tuple[Array, Array]:
     cells = _smoothed(total, measured, (_CELL_LINES, _CELL_LINES, 0))
     level = np.exp(_smoothed(np.log(cells), measured, wide))
     for _ in range(2):
-        weights = _falling(cells / level) * measured
+        weights = falling(cells / level, *_NEAR_LOWEST) * measured
         level = _smoothed(total, weights, wide)
     known = np.asarray(weights.any(axis=(0, 1)), np.float32)
     logs = three_point_sum(np.log(level) * known, 2) / np.maximum(three_point_sum(known, 0), 1)

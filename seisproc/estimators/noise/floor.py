@@ -40,7 +40,14 @@ def noise_floor(unshared: Array, measured: Array) -> Floor:
     return Floor(*_across(unshared / factors[:, None, None], measured), factors)
 
 
-def _falling(values: Array, start: float, end: float) -> Array:
+def lower_quartile_rank(count: int) -> tuple[int, np.float32]:
+    """(its index among `count` sorted exponential powers, its expected share of their mean)."""
+    rank = count // 4
+    return rank, np.sum(1 / (count - np.arange(rank + 1)), dtype=np.float32)
+
+
+def falling(values: Array, start: float, end: float) -> Array:
+    """A weight: 1 up to `start`, and 0 from `end` on."""
     return np.clip((end - values) / (end - start), 0, 1)
 
 
@@ -58,7 +65,7 @@ def _across(power: Array, measured: Array) -> tuple[Array, Array]:
     broad = uniform_filter1d(uniform_filter1d(relative * counts, _CELL, axis=1), _CELL, axis=2)
     broad = (broad / seen).clip(1e-9)
     lowest = minimum_filter1d(np.where(seen > 0.4 * counts.max(), broad, 1e9), _REACH, axis=0)
-    weights = _falling(broad / lowest, *_NEAR_LOWEST_GROUP) * counts
+    weights = falling(broad / lowest, *_NEAR_LOWEST_GROUP) * counts
 
     def pooled(values: Array) -> Array:
         far = uniform_filter1d(values, _REACH, axis=0, mode="constant").clip(0)
@@ -86,6 +93,6 @@ def _trace_factors(unshared: Array, common: Array, nearest: Array, measured: Arr
     enough = counts >= 0.3 * counts.max(axis=1, keepdims=True)
     ordered = np.sort(np.where(enough, means, np.inf), axis=1)
     lowest = np.take_along_axis(ordered, enough.sum(axis=1, keepdims=True) // 8, 1) + 1e-20
-    near = _falling(means / lowest, *_NEAR_LOWEST_PART)
+    near = falling(means / lowest, *_NEAR_LOWEST_PART)
     factors = (near * sums).sum(axis=1) / ((near * counts).sum(axis=1) + 1e-20)
     return np.where(measured.any(axis=1), np.maximum(factors, 1e-6), 1).astype(np.float32)

@@ -5,6 +5,7 @@ from scipy.ndimage import uniform_filter1d
 
 from seisproc.arrays import Array
 from seisproc.estimators.gain import envelope
+from seisproc.estimators.noise.floor import lower_quartile_rank
 from seisproc.transforms.patches import Patches, power, three_point_sum
 
 _COHERENT = 3.0  # times the noise floor
@@ -22,10 +23,8 @@ class Unshared:
         self._spectra = time.spectra(data / time.spread(np.sqrt(self.local_power * self._excess)))
         self._coefficients = patches.wavenumbers(self._spectra)
         self._own = power(self._coefficients)
-        width = self._own.shape[1]
         # The power of noise is exponential, so its lower quartile gives its mean.
-        lowest = max(width // 4, 1)
-        expected = np.sum(1 / (width - np.arange(lowest + 1)), dtype=np.float32)
+        lowest, expected = lower_quartile_rank(self._own.shape[1])
         floor = three_point_sum(np.sort(self._own, axis=1)[:, lowest, None], 2) / (3 * expected)
         self._floor = three_point_sum(floor, 3) / 3
         self._quiet = three_point_sum(self._own, 3) <= 3 * _COHERENT * self._floor
