@@ -44,6 +44,7 @@ def test_a_zoomed_amplitude_equals_that_of_scipys_analytic_signal(samples, span)
     expected = np.abs(signal.hilbert(np.hstack([band, band[:, ::-1]])))[:, :samples]
     zoom = Zoom(mirrored, span)
     assert np.allclose(zoom.amplitude(zoom.signal(span, gains)), expected, atol=1e-4)
+    assert np.allclose(mirrored.amplitude(span, gains), expected, atol=1e-4)
 
 
 def test_each_rule_cuts_between_three_humps():

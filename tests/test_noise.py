@@ -9,7 +9,8 @@ from seisproc.estimators.noise.estimate import analyse
 from seisproc.estimators.noise.model import Noise
 from seisproc.synth.models import make
 from seisproc.synth.parts import filtered, ricker
-from seisproc.transforms.patches import Frames, Patches, power
+from seisproc.transforms.patches import Frames, power
+from seisproc.transforms.planar import Patches, planar_power
 from seisproc.transforms.slant import SlantStack
 from tests.helpers import noise, snr
 
@@ -38,7 +39,7 @@ def test_the_slant_stack_equals_its_sum_and_inverts_within_its_fan():
     stacks = stack.forward(spectra.astype("c8"))
     turns = np.exp(2j * np.pi * frequencies[12] * np.outer(dips, np.arange(32) - 15.5))
     wanted = (stack.across.window * turns) @ spectra[16:48, 12]
-    assert np.allclose(stacks[12, :, 2], wanted, atol=1e-4 * np.abs(wanted).max())
+    assert np.allclose(stacks[12, 2], wanted, atol=1e-4 * np.abs(wanted).max())
     assert snr(event[8:-8], np.fft.irfft(stack.inverse(stacks))[8:-8]) > 25
 
 
@@ -67,6 +68,6 @@ def test_drawn_noise_has_the_power_that_the_model_gives_any_patch(size):
     colour = np.tile(np.exp(-np.arange(33) / 10, dtype="f4"), (frames.count, 1))
     model = Noise(frames, np.full((200, 640), 4, "f4"), colour)
     patches = Patches((200, 640), 16, size)
-    seen = power(patches.forward(model.draw(np.random.default_rng(0))))[1:-2, :, 1:-2]
-    given = model.in_patches(patches)[1:-2, :, 1:-2]
-    assert np.allclose(seen.mean(axis=(0, 1, 2)), given.mean(axis=(0, 1, 2)), rtol=0.15)
+    seen = planar_power(patches.forward(model.draw(np.random.default_rng(0))))[1:-2, ..., 1:-2]
+    given = model.in_patches(patches)[1:-2, ..., 1:-2]
+    assert np.allclose(seen.mean(axis=(0, 1, 3)), given.mean(axis=(0, 1, 3)), rtol=0.15)

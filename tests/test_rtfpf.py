@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import seisproc
-from seisproc.methods.rtfpf.steered import along_paths
+from seisproc.methods.rtfpf.steered import along_paths, unit_of
 from seisproc.synth.models import make
 from seisproc.synth.parts import ricker
 from seisproc.transforms import wigner
@@ -126,13 +126,16 @@ def test_steered_finds_the_peak_of_the_distribution_and_not_a_weighted_mean():
     """On flat paths each sample's series is its column, whose distribution is searched in full."""
     lags, column = 10, np.sign(np.sin(np.arange(60) / 2.2))
     data = np.tile(column[:, None], 8).astype("f4")
-    unit = max(1, 2 * np.sqrt(lags) * data.std()) / wigner.HALF_RANGE
+    unit = unit_of(data, lags)
     phase = 2 * np.pi * np.append(0, np.cumsum(column[1:] + column[:-1]) / 2) / unit
     rows, m, grid = np.arange(lags, 60 - lags), np.arange(1, lags + 1), np.linspace(-1, 1, 20001)
     turns = phase[rows[:, None] + m] - phase[rows[:, None] - m]
     heights = np.cos(turns[..., None] - 4 * np.pi * m[:, None] * grid / unit).sum(axis=1)
     peaks, linear = grid[heights.argmax(axis=1)], np.convolve(column, wigner.kernel(lags), "valid")
-    found = along_paths(data, Paths(0 * data, 40, lags), np.ones(data.shape, bool), lags)[rows, 4]
+    paths = Paths(0 * data, 40, lags)
+    found = along_paths(data, paths, paths.table(data, np.ones(data.shape, bool)), lags, unit)[
+        rows, 4
+    ]
     assert np.abs(found - peaks).max() < 0.1 * np.abs(linear - peaks).max()
 
 

@@ -4,11 +4,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.optimize import nnls
 
 from seisproc.synth.parts import absorbed_wavelets
 from seisproc.transforms.admm import Objective, Solver
 from seisproc.transforms.convolution import Nonstationary, Stationary
 from seisproc.transforms.gabor import GaborWindows, minimum_phase
+from seisproc.transforms.nonnegative import nonnegative_least_squares
 from tests.helpers import noise
 
 
@@ -48,7 +50,13 @@ def test_the_banded_operator_equals_its_matrix_adjoint_and_inverse(samples, shap
     assert np.allclose(operator.data_traces(operator.forward(model)), found @ matrix.T, atol=1e-2)
     assert np.vdot(operator.forward(model), data) == pytest.approx(np.vdot(model, model), rel=1e-4)
     expected = np.linalg.solve(matrix.T @ matrix + 2 * np.eye(samples), found.T).T
-    assert np.allclose(operator.model_traces(operator.inverse(2.0)(model)), expected, atol=1e-3)
+    assert np.allclose(
+        operator.model_traces(operator.inverse(2.0)(model.copy())), expected, atol=1e-3
+    )
+    dampings = np.geomspace(0.01, 5, samples)  # so slight as to need double precision
+    expected = np.linalg.solve(matrix.T @ matrix + np.diag(dampings), found.T).T
+    solved = operator.inverse(operator.as_model(dampings))(model)
+    assert np.allclose(operator.model_traces(solved), expected, atol=1e-2)
 
 
 def test_the_stationary_operator_passes_the_adjoint_test():
@@ -104,9 +112,15 @@ def test_the_solver_reaches_the_minimum_of_reweighted_least_squares(objective, f
         samples, seed=1
     )
     data[[30, 71]] += 5
-    model, converged = Solver(operator, objective, 0.1, 1.0).solve(
+    model, _, converged = Solver(operator, objective, 0.1, 1.0).solve(
         pack(data[None].astype("f4")), 1e-6, 4000
     )
     fast, plain = unpack(model)[0], reweighted_least_squares(matrix, data, objective)
     values = [objective.value(data - matrix @ x, x) for x in (fast, plain)]
     assert converged and values[0] == pytest.approx(values[1], rel=1e-3)
+
+
+@given(st.integers(1, 24), st.integers(0, 999))
+def test_nonnegative_least_squares_equals_scipys(count, seed):
+    matrix, target = noise(count + 2, count, seed=seed), noise(count + 2, seed=seed + 1)
+    assert np.allclose(nonnegative_least_squares(matrix, target), nnls(matrix, target)[0])

@@ -10,7 +10,8 @@ from seisproc.estimators.noise.model import Noise
 from seisproc.methods.surelet import multi, wavelets
 from seisproc.methods.surelet.mixture import Removal, mix
 from seisproc.synth.models import make
-from seisproc.transforms.patches import Frames, Patches
+from seisproc.transforms.patches import Frames
+from seisproc.transforms.planar import Patches
 from tests import files
 from tests.helpers import noise, refusal, report, snr
 
@@ -25,9 +26,12 @@ def white(shape):
 
 def removals(data):
     data, model = data.astype("f4"), white(data.shape)
+    patches = Patches(data.shape, 16, 32)
     return [
-        *multi.patch_removals(data, model, Patches(data.shape, 16, 32), prior=False),
-        *multi.slant_removals(data, model, 10),
+        *multi.patch_removals(
+            data, patches.time.forward(data), model, patches, [2.6, 5], prior=False
+        ),
+        multi.slant_removal(data, model, 10),
     ]
 
 

@@ -54,7 +54,7 @@ def test_a_ramp_passes_unbiased_and_unshifted(window, samples, smoothing):
 
 def test_the_kernel_is_the_response_to_a_small_impulse():
     taps = np.eye(11, dtype="f4") * 1e-3
-    phases = wigner.lag_phases(taps[5], (taps[5 + m] + taps[5 - m] for m in range(1, 6)), 5)
+    phases = wigner.lag_phases(taps[5:] + taps[5::-1])
     assert np.allclose(wigner.peak(phases) / 1e-3, wigner.kernel(5), atol=1e-5)
 
 
@@ -83,9 +83,8 @@ def test_paths_follow_a_curved_event():
     dips = local_dips(data, 20, 3)
     assert dips[45, 66] == pytest.approx(0.75, abs=0.03)
     paths = Paths(dips, 20, 12)
-    *_, (ahead, behind) = paths.places(slice(30, 31), 12)
-    table = paths.table(data, np.ones(data.shape, bool), 0)
-    assert min(snr(data[30], table[index[0]]) for index in (ahead, behind)) > 17
+    *_, sides = paths.follow(paths.table(data, np.ones(data.shape, bool)), slice(30, 31), 12)
+    assert min(snr(data[30], np.nan_to_num(paths.in_traces(side)[0])) for side in sides) > 17
 
 
 @pytest.mark.skipif(os.name != "posix", reason="calls the C library")

@@ -10,6 +10,9 @@ import numpy as np
 from scipy import ndimage
 
 from seisproc.arrays import Array
+from seisproc.transforms.products import summed
+from seisproc.transforms.ranks import median
+from seisproc.transforms.running import running, running_mean, running_median
 
 # Empirical, set by trial on field records. Times are in steps of half a period.
 _RISE, _AHEAD, _BEHIND = 10, 3, 12  # an onset's rise in power, and the steps on each side of it
@@ -32,16 +35,20 @@ class Arrivals:
 
 def find_arrivals(data: Array, period: float) -> Arrivals:
     step = max(round(period / 2), 1)
-    onsets = _onsets(np.add.reduceat(data**2, np.arange(0, data.shape[1], step), 1, float))
+    squares = np.zeros((len(data), -(-data.shape[1] // step) * step), data.dtype)
+    np.square(data, out=squares[:, : data.shape[1]])
+    onsets = _onsets(summed(squares.reshape(len(data), -1, step), 2)[..., 0].astype(float))
+    zone = np.zeros(data.shape, bool)
+    if onsets.any(axis=1).sum() < _least_front(len(data)):
+        return Arrivals(zone, None)
     # What all traces have at once is a step in the gain, or else needs no more care than a layer.
     # Beside a source they may be as early, but are far from equal.
-    strongest = ndimage.median_filter(onsets, (3, 1), mode="mirror")
-    alike = onsets > ndimage.maximum_filter1d(strongest, _LEVEL_TRACES, axis=0) / _LEVEL_RANGE
-    level = ndimage.uniform_filter1d(alike, _LEVEL_TRACES, axis=0, output=np.float32) > _LEVEL_SHARE
-    level = ndimage.maximum_filter1d(level, 2 * _AHEAD + 1, axis=1)
+    reach = _LEVEL_TRACES // 2
+    strongest = running(np.maximum, running_median(onsets, 3), reach, reach, 0)
+    level = running_mean(onsets > strongest / _LEVEL_RANGE, _LEVEL_TRACES, 0) > _LEVEL_SHARE
+    level = running(np.maximum, level, _AHEAD, _AHEAD, 1)
     fronts = _in_fronts(onsets > 0) & ~level
     rows = np.flatnonzero(fronts.any(axis=1))
-    zone = np.zeros(data.shape, bool)
     if len(rows) < 2:
         return Arrivals(zone, None)
     # A burst may link up with a front, so the times are those of most traces nearby.
@@ -55,39 +62,42 @@ def find_arrivals(data: Array, period: float) -> Arrivals:
     first, last = (
         step * np.interp(crossed, rows, x)[:, None] for x in (times - lead, times + _ZONE)
     )
-    samples = np.arange(data.shape[1])
-    zone[crossed] = (samples >= first) & (samples < last)
+    samples = np.arange(data.shape[1], dtype=np.int32)
+    zone[crossed] = (samples >= np.ceil(first).astype("i4")) & (
+        samples < np.ceil(last).astype("i4")
+    )
     earliest, peaks = np.flatnonzero(times <= times.min() + 1), strengths.max(axis=1)
     apex = earliest[peaks[earliest].argmax()]
     # A mute or the sea bed on a stack has no moveout, or is no weaker for it.
-    nearby = np.median(peaks[max(apex - _NEIGHBOURS // 2, 0) : apex + _NEIGHBOURS // 2 + 1])
-    moves_out = np.median(times) - times.min() >= _AHEAD
-    spreads = nearby > _SPREADING[0 if moves_out else 1] * np.median(peaks)
+    nearby = median(peaks[max(apex - _NEIGHBOURS // 2, 0) : apex + _NEIGHBOURS // 2 + 1])
+    moves_out = median(times) - times.min() >= _AHEAD
+    spreads = nearby > _SPREADING[0 if moves_out else 1] * median(peaks)
     return Arrivals(zone, int(rows[apex]) if spreads else None)
 
 
 def _onsets(energy: Array) -> Array:
     """The power just ahead of each step at which it rises steeply, and 0 elsewhere."""
-    now = np.arange(energy.shape[1])
-    total, heard = (np.cumsum(np.pad(x, ((0, 0), (1, 0))), axis=1) for x in (energy, energy > 0))
-    ahead = (total[:, np.minimum(now + _AHEAD, len(now))] - total[:, :-1]) / _AHEAD
-    start = np.maximum(now - _BEHIND, 0)
-    steps = heard[:, :-1] - heard[:, start]
-    behind = (total[:, :-1] - total[:, start]) / np.maximum(steps, 1)
-    loudest = np.pad(np.maximum.accumulate(ahead, axis=1), ((0, 0), (_AHEAD, 0)))[:, :-_AHEAD]
+    ahead = running(np.add, energy, 0, _AHEAD - 1, 1) / _AHEAD
+    before, loudest = np.zeros_like(energy), np.zeros_like(energy)
+    before[:, 1:] = energy[:, :-1]
+    loudest[:, _AHEAD:] = np.maximum.accumulate(ahead[:, :-_AHEAD], axis=1)
+    steps = running(np.add, (before > 0).view(np.uint8), _BEHIND - 1, 0, 1)
+    behind = running(np.add, before, _BEHIND - 1, 0, 1) / np.maximum(steps, 1)
     behind = np.maximum(behind, loudest / _PEAK_OF_NOISE)
     # Nothing precedes the end of a mute, so there a trace is judged by the rest of it.
-    behind = np.where(steps < _AHEAD, _RISE * np.median(energy, axis=1, keepdims=True), behind)
-    return np.where(ahead > _RISE * behind + 1e-12 * ahead.max(), ahead, 0)
+    np.copyto(behind, _RISE * median(energy)[:, None], where=steps < _AHEAD)
+    return ahead * (ahead > _RISE * behind + 1e-12 * ahead.max())
+
+
+def _least_front(traces: int) -> float:
+    return min(_FRONT_TRACES, traces / 2)
 
 
 def _in_fronts(onsets: Array) -> Array:
     """The onsets that link up, past single traces without one, across many traces."""
-    linked = ndimage.maximum_filter(onsets, (2, 2 * _STEEPEST + 1), mode="constant")
+    linked = running(np.maximum, running(np.maximum, onsets, 1, 0, 0), _STEEPEST, _STEEPEST, 1)
     labels, count = ndimage.label(linked)
     labels *= onsets
     rows, columns = np.nonzero(onsets)
     crossed = np.unique(labels[rows, columns].astype(int) * len(onsets) + rows) // len(onsets)
-    return (np.bincount(crossed, minlength=count + 1) >= min(_FRONT_TRACES, len(onsets) / 2))[
-        labels
-    ]
+    return (np.bincount(crossed, minlength=count + 1) >= _least_front(len(onsets)))[labels]

@@ -10,7 +10,10 @@ from scipy import fft
 
 from seisproc.arrays import Array
 from seisproc.estimators.gain import envelope
-from seisproc.transforms.patches import Frames, Patches, even_fast_length, power
+from seisproc.transforms.patches import Frames, at_least, even_fast_length, power
+from seisproc.transforms.planar import Patches, as_planes, planar_power
+from seisproc.transforms.products import summed
+from seisproc.transforms.ranks import ranked
 
 _MOST_TRACES = 96  # in the middle of the gather; more change little
 _PATCH = 16, 256  # traces, samples
@@ -45,11 +48,15 @@ def _coherent_spectrum(data: Array, live: Array) -> tuple[Array, Array]:
     traces, size = (even_fast_length(min(pair)) for pair in zip(data.shape, _PATCH, strict=True))
     patches = Patches(data.shape, traces, size)
     shared, excess = envelope(data, live, patches.time)
-    spectra = power(patches.forward(data * patches.time.spread((shared * excess) ** -0.5)))
-    floor = np.sort(spectra, axis=1)[:, spectra.shape[1] // 2, None].mean(axis=0)
-    coherent = np.maximum(spectra - _COHERENT * floor, 0).sum(axis=(0, 1, 2))
+    evened = data * patches.time.spread(1 / np.sqrt(shared * excess))
+    spectra = planar_power(patches.wavenumbers(as_planes(patches.time.spectra(evened))))
+    floor = ranked(spectra.swapaxes(0, 1), traces // 2).mean(axis=0)
+    coherent, whole = (
+        summed(x.reshape(-1, *floor.shape), 0)[0].sum(axis=0)
+        for x in (at_least(spectra - _COHERENT * floor, 0), spectra)
+    )
     # A trace of the whole spectrum answers where nothing is coherent. A bias fills two bins.
-    return fft.rfftfreq(size)[2:], (coherent + 1e-4 * spectra.sum(axis=(0, 1, 2)))[2:] + 1e-30
+    return fft.rfftfreq(size)[2:], (coherent + 1e-4 * whole)[2:] + 1e-30
 
 
 def _time_balanced_spectrum(data: Array, frames: Frames) -> Array:

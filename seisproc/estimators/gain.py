@@ -5,10 +5,12 @@ constants are empirical: they were set by trial on the synthetic models.
 """
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d, median_filter, uniform_filter1d
+from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 
 from seisproc.arrays import Array
 from seisproc.transforms.patches import Frames, even_fast_length, three_point_sum
+from seisproc.transforms.ranks import median
+from seisproc.transforms.running import gaussian_mean, running_median
 from seisproc.transforms.smoothing import fill_gaps
 
 _LEAST_COVER = 0.1  # a fifth of a frame must be live, since a whole one has a cover of ½
@@ -43,8 +45,7 @@ def envelope(data: Array, live: Array, frames: Frames) -> tuple[Array, Array]:
     falling = np.maximum.accumulate(own + ramp, axis=1) - ramp
     rising = np.maximum.accumulate((own - ramp)[:, ::-1], axis=1)[:, ::-1] + ramp
     own = three_point_sum(np.maximum(falling, rising), 1) / 3
-    shared = median_filter(own, (_MEDIAN_TRACES, 1), mode="mirror")
-    shared = gaussian_filter1d(shared, _SMOOTHING_TRACES, axis=0)
+    shared = gaussian_mean(running_median(own, _MEDIAN_TRACES), _SMOOTHING_TRACES, 0)
     return np.exp(shared), np.maximum(np.exp(own - shared) / _OUTLIER, 1)
 
 
@@ -57,8 +58,8 @@ def trace_levels(data: Array, live: Array, period: float) -> tuple[Array, Array]
     known = arrived & local.measured
     logs = fill_gaps(np.log(local.power + 1e-10 * local.power.mean() + 1e-30), known)
     ordered = np.sort(np.where(known, logs, np.inf), axis=0)
-    median = ordered[np.maximum(known.sum(axis=0) - 1, 0) // 2, np.arange(frames.count)]
-    departure = fill_gaps(np.where(known, logs - median, 0), known)
+    typical = ordered[np.maximum(known.sum(axis=0) - 1, 0) // 2, np.arange(frames.count)]
+    departure = fill_gaps(np.where(known, logs - typical, 0), known)
     steady = np.median(departure, axis=1, keepdims=True)
     slow = gaussian_filter1d(departure - steady, 1.5, axis=1, mode="nearest")
     slow -= np.clip(slow, -_REFLECTIVITY_SWING, _REFLECTIVITY_SWING)
@@ -74,7 +75,7 @@ def decay_decibels(data: Array, live: Array, period: float) -> float:
     frames = Frames(data.shape[1], even_fast_length(min(4 * period, data.shape[1])))
     local = LocalPower(data, live, frames)
     parts = zip(*(np.array_split(x, 5, axis=1) for x in (local.power, local.measured)), strict=True)
-    levels = np.array([np.median(part[known]) for part, known in parts if known.any()] or [1.0])
+    levels = np.array([float(median(part[known])) for part, known in parts if known.any()] or [1.0])
     levels = np.maximum(levels, 1e-12 * local.power.max() + 1e-30)
     return 10 * float(np.log10((np.maximum.accumulate(levels) / levels).max()))
 

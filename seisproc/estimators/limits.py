@@ -5,15 +5,17 @@ largest share for which the local power ⟨|y - λ·r|²⟩ stays within it.
 """
 
 import numpy as np
-from scipy.ndimage import minimum_filter1d, uniform_filter1d
 
 from seisproc.arrays import Array
-from seisproc.transforms.patches import Frames, even_fast_length, power, three_point_sum
+from seisproc.transforms.patches import at_least, even_fast_length, three_point_sum
+from seisproc.transforms.planar import ShortTime, planar_product
+from seisproc.transforms.running import running
 
 _MOST_GAIN = 1.6  # in power; noise that cancelled a reflection explains this much
 _LOUD_ARRIVAL = 10  # a rise in power, before which half that gain is allowed
 _RECENT_PERIODS = 2
 _FRAME_PERIODS = 4
+_TINY = np.float32(1e-30)
 
 
 def without_gain(data: Array, output: Array, period: float) -> Array:
@@ -24,27 +26,31 @@ def without_gain(data: Array, output: Array, period: float) -> Array:
     """
     removed, length = data - output, int(_RECENT_PERIODS * period) | 1
     square, product, there = (
-        uniform_filter1d(x, length, axis=1, output=float, mode="constant", origin=length // 2)
-        for x in (removed**2, data * removed, data**2)
+        running(np.add, x, length - 1, 0, 1) for x in (removed**2, data * removed, data**2)
     )
-    square, there = np.maximum(square, 1e-60), np.maximum(there, 0)
-    coming = np.pad(there, ((0, 0), (0, length)), "edge")[:, length:]
-    allowed = (_MOST_GAIN - 1) * there**2 / (there + coming / _LOUD_ARRIVAL + 1e-60)
-    share = ((product + np.sqrt(product**2 + square * allowed)) / square).clip(0, 1)
-    share = minimum_filter1d(share, length, axis=1, origin=-(length // 2))  # of every mean it is in
-    return data - removed * share.astype(np.float32)
+    coming = np.empty_like(there)
+    coming[:, :-length], coming[:, -length:] = there[:, length:], there[:, -1:]
+    allowed = (_MOST_GAIN - 1) * there * (there / (there + coming / _LOUD_ARRIVAL + _TINY))
+    # As ratios, since products of powers would leave single precision's range.
+    square += 1e-12 * there + _TINY
+    product /= square
+    share = (product + np.sqrt(product**2 + allowed / square)).clip(0, 1)
+    share = running(np.minimum, share, 0, length - 1, 1, 1)  # of every mean it is in
+    return data - removed * share
 
 
 def at_most(data: Array, output: Array, decibels: float, period: float) -> Array:
     """The output, with enough put back that no time and frequency loses more than `decibels`."""
-    frames = Frames(data.shape[1], even_fast_length(min(_FRAME_PERIODS * period, data.shape[1])))
-    whole, taken = frames.spectra(data), frames.spectra(data - output)
-    square, product, allowed = (
-        three_point_sum(x, 2).astype(float)
-        for x in (power(taken), (whole * taken.conj()).real, power(whole))
+    frames = ShortTime(data.shape[1], even_fast_length(min(_FRAME_PERIODS * period, data.shape[1])))
+    whole, taken = frames.forward(data), frames.forward(data - output)
+    square, product, there = (
+        three_point_sum(planar_product(*pair), 1)
+        for pair in ((taken, taken), (whole, taken), (whole, whole))
     )
-    allowed *= 1 - 10 ** (-decibels / 10)
-    crossing = product**2 - square * allowed
-    root = np.sqrt(np.maximum(crossing, 0))
-    share = np.minimum(allowed / (np.maximum(product + root, 0) + 1e-60), 1)
-    return data - frames.traces(taken * share.astype(np.float32))
+    there += 1e-12 * square + _TINY
+    square /= there
+    product /= there
+    allowed = 1 - 10 ** (-float(decibels) / 10)
+    root = np.sqrt(at_least(product**2 - square * allowed, 0))
+    taken *= (allowed / at_least(product + root, 1e-30)).clip(0, 1)[:, None]
+    return data - frames.inverse(taken)

@@ -25,8 +25,11 @@ class QuantileSketch:
         return cls(kept, 1, len(kept))
 
     def merge(self, other: Self) -> None:
-        """Take in the values of one block."""
-        self.kept += other.kept[-self.count % self.stride :: self.stride]
+        """Take in the values that come next."""
+        values = other.kept
+        if other.stride > 1:  # each stands for those that were left out after it
+            values = np.repeat(values, other.stride)[: other.count].tolist()
+        self.kept += values[-self.count % self.stride :: self.stride]
         self.count += other.count
         while len(self.kept) > _MOST:
             self.kept, self.stride = self.kept[::2], 2 * self.stride

@@ -6,7 +6,7 @@ empirical, set by trial on modelled gathers with random offsets.
 """
 
 import numpy as np
-from scipy import fft, sparse
+from scipy import fft
 from scipy.ndimage import gaussian_filter, gaussian_filter1d
 
 from seisproc.arrays import Array
@@ -57,6 +57,8 @@ def _stack_powers(
 ) -> Array:
     """(slownesses, centres, coarse times): the squared envelope of each stack."""
     away = (np.arange(len(spectra)) - centres[:, None]) / (_APERTURE + 1)
+    from scipy import sparse  # slow to import, and needed only for uneven spacing
+
     weights = sparse.csr_array(np.maximum(1 - away**2, 0).astype(np.float32))
     cycles = np.outer(positions - positions.mean(), np.arange(spectra.shape[1]) / size)
     turn, step = (

@@ -1,12 +1,14 @@
 """Each trace's own gain and static shift, which a lateral filter would take for noise."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.transforms.patches import Frames
+from seisproc.transforms.ranks import median
 from seisproc.transforms.shifts import delayed
 from seisproc.transforms.smoothing import lateral_median
 
@@ -32,10 +34,16 @@ class TraceCorrections:
         return type(self)(self.gains * other.gains, self.statics + other.statics)
 
     def undo(self, data: Array) -> Array:
+        if self._idle:
+            return data
         return delayed(data, -self.statics) / self.gains
 
     def redo(self, data: Array) -> Array:
-        return delayed(data, self.statics) * self.gains
+        return data if self._idle else delayed(data, self.statics) * self.gains
+
+    @cached_property
+    def _idle(self) -> bool:
+        return not self.statics.any() and bool((self.gains == 1).all())
 
     def size(self, period: float) -> float:
         """The RMS change that it makes to a signal of this period, as a share of the signal."""
@@ -47,13 +55,15 @@ def measure_corrections(
 ) -> TraceCorrections:
     """Fit each trace as g·model(t - s); keep g and s where they surely differ from 1 and 0."""
     gains, gain_variance = _regress(data, model, weights, frames)
-    median = lateral_median(gains, _NEIGHBOURS)
-    precise = lateral_median(gain_variance, _NEIGHBOURS) < _MOST_VARIANCE * median**2
-    measurable = weights.any(axis=1) & (median > _LEAST_MEDIAN_GAIN) & precise
-    median = np.maximum(median, _LEAST_MEDIAN_GAIN)
-    factors = 1 + _shrunk((gains / median - 1) * measurable, gain_variance / median**2)
+    usual = lateral_median(gains, _NEIGHBOURS)
+    precise = lateral_median(gain_variance, _NEIGHBOURS) < _MOST_VARIANCE * usual**2
+    measurable = weights.any(axis=1) & (usual > _LEAST_MEDIAN_GAIN) & precise
+    usual = np.maximum(usual, _LEAST_MEDIAN_GAIN)
+    factors = 1 + _shrunk((gains / usual - 1) * measurable, gain_variance / usual**2)
     factors = np.copysign(np.maximum(np.abs(factors), _LEAST_FACTOR), factors)
 
+    if not measurable.any():
+        return TraceCorrections.none(len(data))
     residual = data - gains[:, None].astype(np.float32) * model
     slopes, variance = _regress(residual, -np.gradient(model, axis=1), weights, frames)
     divisors = np.copysign(np.maximum(np.abs(gains), 0.5), gains)
@@ -66,15 +76,15 @@ def measure_corrections(
 def _regress(data: Array, model: Array, weights: Array, frames: Frames) -> tuple[Array, Array]:
     """Each trace's weighted slope on the model, and its variance from the scatter over time."""
     weighted = model * weights
-    strength = np.einsum("it,it->i", weighted, model).astype(float) + 1e-20
-    slopes = np.einsum("it,it->i", weighted, data) / strength
+    strength = np.vecdot(weighted, model).astype(float) + 1e-20
+    slopes = np.vecdot(weighted, data) / strength
     misfit = weighted * (data - slopes[:, None].astype(np.float32) * model)
-    sums = frames.split(misfit, 1)[:, ::2].sum(axis=2).astype(float)
+    sums = np.einsum("ift->if", frames.split(misfit, 1)[:, ::2]).astype(float)
     return slopes, (sums**2).sum(axis=1) / strength**2 + 1e-12
 
 
 def _shrunk(values: Array, variance: Array) -> Array:
     """Shrink values by their variance: all alike if they scatter more, else each alone."""
-    scatter = max(np.median(values**2) / _MEDIAN_CHI_SQUARE - 1.5 * np.median(variance), 0)
+    scatter = max(median(values**2) / _MEDIAN_CHI_SQUARE - 1.5 * median(variance), 0)
     alone = 1 - _SURE_ERRORS**2 * variance / (values**2 + 1e-30)
     return values * np.maximum(scatter / (scatter + variance), alone)

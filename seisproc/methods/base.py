@@ -62,7 +62,7 @@ class Findings:
     """What a method learnt from its tiles. Its size must not grow with the file."""
 
     def merge(self, other: Self) -> None:
-        """Take in the findings of the next tile."""
+        """Take in the findings of the next tile, or of the next several."""
 
     def figures(self) -> dict[str, Any]:
         """Keys for the report, in the shell's units."""

@@ -43,10 +43,9 @@ def denoise(
     period = 1 / dominant_frequency(gather.data, gather.live, coherent=True)
     if not options.keep_erratic:
         found = find_erratic(gather, period)
-        erratic, gather = (
-            ErraticFindings.of(found, gather),
-            replace(gather, data=found.cleaned, trust=found.trust),
-        )
+        erratic, trust = ErraticFindings.of(found, gather), found.trust
+        trusted = not gather.areal and trust.min() == 1
+        gather = replace(gather, data=found.cleaned, trust=None if trusted else trust)
     result = on_even_spacing(lambda even: lateral_filter(even, period), gather)
     output, findings = result.sections[OUTPUT], result.findings
     assert isinstance(findings, NoiseFindings)

@@ -19,7 +19,8 @@ from seisproc.estimators.slowness import local_slowness
 from seisproc.geometry.gather import Gather
 from seisproc.geometry.positions import is_irregular
 from seisproc.methods.base import OUTPUT, Result
-from seisproc.transforms.patches import Patches, even_fast_length, power
+from seisproc.transforms.patches import even_fast_length
+from seisproc.transforms.planar import Patches, planar_power
 from seisproc.transforms.shifts import resampled
 
 # Empirical, set by trial on modelled gathers with random offsets.
@@ -67,7 +68,7 @@ def _is_more_coherent(moved: Array, gather: Gather, period: float) -> bool:
     gain = patches.time.spread((shared * excess) ** -0.5)
 
     def sharpness(data: Array) -> float:
-        spectra = power(patches.forward(data * gain))
+        spectra = planar_power(patches.forward(data * gain))
         return float(((spectra**2).sum(axis=1) / (spectra.sum(axis=1) + 1e-20)).sum())
 
     return sharpness(moved) > sharpness(gather.data)

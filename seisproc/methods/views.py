@@ -16,6 +16,11 @@ class FilterView:
 
 
 @dataclass(frozen=True)
+class GainView:
+    """Input and output, which share no scale."""
+
+
+@dataclass(frozen=True)
 class Wavelets:
     source: Array  # (frequencies,): its complex spectrum, from 0 to Nyquist
     log_power: Array  # (times, frequencies)
@@ -47,4 +52,4 @@ class SlicesView:
     plane: TimeFrequency | None
 
 
-View = FilterView | DeconView | SlicesView
+View = FilterView | DeconView | SlicesView | GainView

@@ -11,7 +11,8 @@ import numpy as np
 from seisproc.arrays import Array
 from seisproc.transforms.convolution import Operator
 
-_RELAXATION = np.float32(1.7)  # Boyd and others advise 1.5 to 1.8
+# Boyd and others advise 1.5 to 1.8. Under Gaussian noise, 1.9 proved quicker still.
+_RELAXATION, _RELAXATION_IF_SPIKY = 1.9, 1.7
 _CHECK_EVERY = 8
 
 
@@ -23,16 +24,17 @@ class Objective:
 
     def value(self, misfit: Array, model: Array) -> float:
         terms = (misfit, self.spiky), (model, self.sparse)
-        first, second = (np.abs(x).sum(dtype=float) if one else np.vdot(x, x) for x, one in terms)
-        return float(first + self.weight * second)
+        first, second = (float(np.abs(x).sum() if one else np.vdot(x, x)) for x, one in terms)
+        return first + self.weight * second
 
 
 class _Copy:
     """The copy of a 1-norm's argument, with its scaled multiplier."""
 
-    def __init__(self, like: Array, threshold: float) -> None:
-        self.value, self._dual = np.zeros_like(like), np.zeros_like(like)
-        self._threshold = np.float32(threshold)
+    def __init__(self, like: Array, threshold: Array | float, relaxation: float) -> None:
+        self.value, self._dual, self._sum = np.zeros((3, *like.shape), like.dtype)
+        self._upper = np.full_like(like, threshold)  # NumPy is slower to compare with a scalar
+        self._lower, self._relaxation = -self._upper, np.float32(relaxation)
 
     def target(self) -> Array:
         return self.value - self._dual
@@ -40,21 +42,25 @@ class _Copy:
     def follow(self, argument: Array) -> None:
         """Soft-threshold the over-relaxed argument, which is overwritten."""
         argument -= self.value
-        argument *= _RELAXATION
-        argument += self.value
-        argument += self._dual
-        np.clip(argument, -self._threshold, self._threshold, out=self._dual)
-        np.subtract(argument, self._dual, out=self.value)
+        argument *= self._relaxation
+        self._sum += argument
+        np.maximum(self._sum, self._lower, out=self._dual)
+        np.minimum(self._dual, self._upper, out=self._dual)
+        np.subtract(self._sum, self._dual, out=self.value)
 
 
 class Solver:
     """`misfit_scale` and `model_scale` are the sizes at which the two copies are thresholded.
 
-    They set the speed of convergence, and not the minimum.
+    They set the speed of convergence, and not the minimum. The second may vary along the model.
     """
 
     def __init__(
-        self, operator: Operator, objective: Objective, misfit_scale: float, model_scale: float
+        self,
+        operator: Operator,
+        objective: Objective,
+        misfit_scale: float,
+        model_scale: Array | float,
     ) -> None:
         self._operator, self._objective = operator, objective
         self._scales = misfit_scale, model_scale
@@ -63,28 +69,36 @@ class Solver:
         self._damping = model_weight / data_weight
         self._inverse = operator.inverse(self._damping)
 
-    def solve(self, data: Array, tolerance: float = 1e-3, most: int = 400) -> tuple[Array, bool]:
-        """(r, whether the objective settled to within `tolerance`)."""
+    def solve(
+        self, data: Array, tolerance: float = 1e-3, most: int = 400
+    ) -> tuple[Array, Array, bool]:
+        """(r, y - G·r, whether the objective settled to within `tolerance`)."""
         operator, objective = self._operator, self._objective
         pull = operator.adjoint(data)
         if not (objective.spiky or objective.sparse):
-            return self._inverse(pull), True
-        errors, spikes = _Copy(data, self._scales[0]), _Copy(pull, self._scales[1])
-        previous = np.inf
-        for step in range(1, most + 1):
-            if objective.spiky:
-                pull = operator.adjoint(data - errors.target())
-            model = self._inverse(
-                pull + np.float32(self._damping) * spikes.target() if objective.sparse else pull
-            )
-            if objective.spiky:
-                errors.follow(data - operator.forward(model))
-            if objective.sparse:
-                spikes.follow(model)
-                model = spikes.value
-            if step % _CHECK_EVERY == 0:
-                value = objective.value(data - operator.forward(model), model)
-                if abs(previous - value) <= tolerance * value:
-                    return model, True
-                previous = value
-        return model, False
+            model = self._inverse(pull)
+            return model, data - operator.forward(model), True
+        relaxation = _RELAXATION_IF_SPIKY if objective.spiky else _RELAXATION
+        errors = _Copy(data, self._scales[0], relaxation) if objective.spiky else None
+        spikes = _Copy(pull, self._scales[1], relaxation) if objective.sparse else None
+        damping, previous = np.full_like(pull, self._damping), np.inf
+        for _ in range(0, most, _CHECK_EVERY):
+            for _ in range(_CHECK_EVERY):
+                if errors:
+                    pull = operator.adjoint(data - errors.target())
+                side = pull
+                if spikes:
+                    side = spikes.target()
+                    side *= damping
+                    side += pull
+                model = self._inverse(side)
+                if errors:
+                    errors.follow(data - operator.forward(model))
+                if spikes:
+                    spikes.follow(model)
+                    model = spikes.value
+            value = objective.value(misfit := data - operator.forward(model), model)
+            if abs(previous - value) <= tolerance * value:
+                return model, misfit, True
+            previous = value
+        return model, misfit, False

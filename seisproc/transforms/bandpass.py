@@ -37,6 +37,14 @@ class Mirrored:
         spectra[:, span] = self.spectra[:, span] * gains
         return fft.idct(spectra * np.float32(self.length))[:, : self.samples]
 
+    def amplitude(self, span: slice, gains: Array) -> Array:
+        """Their envelope. The sine transform of the same spectrum is their Hilbert transform."""
+        spectra = np.zeros((len(self.spectra), self.length + 1), np.float32)
+        spectra[:, :-1][:, span] = self.spectra[:, span] * (gains / 2).astype(np.float32)
+        analytic = np.empty(self.spectra.shape, np.complex64)
+        analytic.real, analytic.imag = fft.dct(spectra[:, :-1], 3), fft.dst(spectra[:, 1:], 3)
+        return np.abs(analytic[:, : self.samples])
+
 
 class Zoom:
     """A coarse grid of times, fine enough for the analytic signal of anything within `span`."""

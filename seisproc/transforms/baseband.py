@@ -24,28 +24,28 @@ class Knots:
         self.count = self.spans + 3
         self.pieces = _spline_pieces(hop)
 
-    def in_spans(self, traces: Array) -> Array:
-        """(traces · spans, hop), padded with zeros."""
-        padded = np.zeros((len(traces), self.spans * self.hop), np.float32)
-        padded[:, : self.samples] = traces
-        return padded.reshape(-1, self.hop)
-
     def correlate(self, traces: Array, kernels: Array) -> Array:
         """(n, traces, knots) from (4, n, hop) kernels, a piece for each of a knot's spans."""
-        parts = kernels.reshape(-1, self.hop) @ self.in_spans(traces).T
-        parts = parts.reshape(4, -1, len(traces), self.spans)
-        total = np.zeros((*parts.shape[1:3], self.count), np.float32)
-        for piece, part in enumerate(parts):
-            total[..., piece : piece + self.spans] += part
-        return total
+        # With three empty spans after each trace, all the traces can be shifted as one long row.
+        padded = np.empty((len(traces), self.count * self.hop), np.float32)
+        padded[:, : self.samples], padded[:, self.samples :] = traces, 0
+        parts = kernels.reshape(-1, self.hop) @ padded.reshape(-1, self.hop).T
+        total, *later = parts.reshape(4, kernels.shape[1], -1)
+        for shift, part in enumerate(later, 1):
+            total.reshape(-1)[shift:] += part.reshape(-1)[:-shift]
+        return total.reshape(-1, len(traces), self.count)
 
     def expand(self, values: Array, kernels: Array) -> Array:
         """The adjoint of `correlate`."""
-        parts = np.stack(
-            [values[..., piece : piece + self.spans] for piece in range(4)], dtype=np.float32
-        )
+        parts = np.empty((4, len(values), values.shape[1], self.spans), np.float32)
+        for piece, part in enumerate(parts):
+            part[...] = values[..., piece : piece + self.spans]
         curves = parts.reshape(4 * len(values), -1).T @ kernels.reshape(-1, self.hop)
         return curves.reshape(values.shape[1], -1)[:, : self.samples]
+
+    def cover(self, live: Array) -> Array:
+        """The `average` of a mask; one row if it is all true."""
+        return _whole_cover(self.samples, self.hop) if live.all() else self.average(live)
 
     def average(self, traces: Array) -> Array:
         """Σ_t b_m(t)·x(t) / hop."""
@@ -54,6 +54,11 @@ class Knots:
     def interpolate(self, values: Array) -> Array:
         """Σ_m b_m(t)·a_m."""
         return self.expand(values[None], self.pieces[:, None])
+
+
+@lru_cache(maxsize=16)
+def _whole_cover(samples: int, hop: int) -> Array:
+    return Knots(samples, hop).average(np.ones((1, samples)))
 
 
 class Baseband:

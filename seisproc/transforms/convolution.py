@@ -5,9 +5,11 @@ from typing import Protocol
 
 import numpy as np
 from scipy import fft
-from scipy.linalg import cholesky, lapack
+from scipy.linalg import LinAlgError, get_lapack_funcs
 
 from seisproc.arrays import Array
+
+_WELL_DAMPED = 1e-3  # of the greatest column's energy: single precision can factor the matrix
 
 
 class Operator(Protocol):
@@ -15,8 +17,11 @@ class Operator(Protocol):
 
     def adjoint(self, data: Array) -> Array: ...
 
-    def inverse(self, damping: float) -> Callable[[Array], Array]:
-        """The map v → (GᵀG + damping·I)⁻¹·v."""
+    def inverse(self, damping: Array | float) -> Callable[[Array], Array]:
+        """The map v → (GᵀG + diag(damping))⁻¹·v, which may overwrite v.
+
+        `damping` has a model's shape, for one trace.
+        """
         ...
 
 
@@ -45,6 +50,12 @@ class Nonstationary:
         blocks[self._lead : self._lead + self.samples] = traces.T
         return blocks.reshape(-1, self._size, len(traces))
 
+    def as_model(self, values: Array) -> Array:
+        """One trace's values, of which the last is repeated to fill its block."""
+        return values.take(np.arange(self._count * self._size), mode="clip").reshape(
+            -1, self._size, 1
+        )
+
     def data_traces(self, data: Array) -> Array:
         return data.reshape(-1, data.shape[2])[self._lead : self._lead + self.samples].T
 
@@ -63,33 +74,53 @@ class Nonstationary:
         model += self._next.transpose(0, 2, 1) @ data[1:]
         return model
 
-    def inverse(self, damping: float) -> Callable[[Array], Array]:
-        """By the block LDLᵀ factors of the block-tridiagonal GᵀG + damping·I."""
-        pivots, links = np.empty_like(self._same), np.zeros_like(self._same)
-        carried = np.zeros((self._size, self._size))
-        for block in range(self._count):
-            same, following = self._same[block].astype(float), self._next[block].astype(float)
-            pivot = same.T @ same + following.T @ following - carried + damping * np.eye(self._size)
-            pivot += 1e-7 * np.diag(np.abs(np.diag(pivot)))  # what single precision cannot resolve
-            root = lapack.dtrtri(cholesky(pivot, lower=True, check_finite=False), lower=1)[0]
-            pivots[block] = inverse = root.T @ root
-            if block + 1 < self._count:
-                below = self._same[block + 1].T @ following
-                links[block] = link = below @ inverse
-                carried = link @ below.T
-        for factor in pivots, links:  # subnormal numbers make matrix products very slow
-            factor[np.abs(factor) < 1e-12 * np.abs(factor).max()] = 0
+    def _normal_blocks(self, precision: type) -> tuple[Array, Array]:
+        """Those of GᵀG on its diagonal, and those under them."""
+        same, following = (x.astype(precision, copy=False) for x in (self._same, self._next))
+        diagonal = same.transpose(0, 2, 1) @ same
+        diagonal += following.transpose(0, 2, 1) @ following
+        return diagonal, same[1:].transpose(0, 2, 1) @ following[:-1]
+
+    def inverse(self, damping: Array | float) -> Callable[[Array], Array]:
+        """By the block LDLᵀ factors of the block-tridiagonal matrix."""
+        diagonal, below = self._normal_blocks(np.float32)
+        energies = np.einsum("bii->bi", diagonal).copy()
+        if np.min(damping) < _WELL_DAMPED * energies.max():
+            diagonal, below = self._normal_blocks(float)
+        factored, inverted = get_lapack_funcs(("potrf", "trtri"), (diagonal,))
+        pivots, links = diagonal, np.empty_like(below)
+        # The second term is what the solves, in single precision, cannot resolve.
+        np.einsum("bii->bi", pivots)[..., None] += damping + 1e-7 * energies[..., None]
+        for block, pivot in enumerate(pivots):
+            if block:
+                pivot -= links[block - 1] @ below[block - 1].T
+            root, failed = factored(pivot.T, lower=1)
+            if failed:
+                raise LinAlgError("The normal equations are not positive definite.")
+            root = inverted(root, lower=1, overwrite_c=1)[0]
+            np.matmul(root.T, root, out=pivot)
+            if block < len(links):
+                np.matmul(below[block], pivot, out=links[block])
+        pivots, links = _without_subnormals(pivots), _without_subnormals(links)
 
         def solve(values: Array) -> Array:
-            values = values.copy()
-            for block in range(1, self._count):
-                values[block] -= links[block - 1] @ values[block - 1]
+            for block, link in enumerate(links):
+                values[block + 1] -= link @ values[block]
             values = pivots @ values
-            for block in reversed(range(self._count - 1)):
+            for block in reversed(range(len(links))):
                 values[block] -= links[block].T @ values[block + 1]
             return values
 
         return solve
+
+
+def _without_subnormals(factors: Array) -> Array:
+    """In single precision. Subnormal numbers make matrix products very slow."""
+    factors = factors.astype(np.float32, copy=False)
+    tiny = np.float32(1e-12) * factors.max(initial=0)
+    factors += tiny  # rounding then takes away all that is far smaller
+    factors -= tiny
+    return factors
 
 
 class Stationary:
@@ -104,6 +135,6 @@ class Stationary:
     def adjoint(self, data: Array) -> Array:
         return fft.irfft(fft.rfft(data) * self._spectra.conj())
 
-    def inverse(self, damping: float) -> Callable[[Array], Array]:
-        gain = 1 / (np.abs(self._spectra) ** 2 + np.float32(damping))
+    def inverse(self, damping: Array | float) -> Callable[[Array], Array]:
+        gain = 1 / (np.abs(self._spectra) ** 2 + np.asarray(damping, np.float32))
         return lambda values: fft.irfft(fft.rfft(values) * gain)

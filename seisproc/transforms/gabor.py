@@ -1,5 +1,7 @@
 """The Gabor transform, with Gaussian windows that sum to one, and minimum phase."""
 
+from functools import cached_property
+
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
@@ -40,17 +42,17 @@ class GaborWindows:
 
     def blend(self, rows: Array) -> Array:
         """(windows, n) to (samples, n): each sample's mean of the rows, weighted by the windows."""
-        nearby = np.arange(self.samples)[:, None] // self.hop + np.arange(-2, 4)
-        valid = (nearby >= 0) & (nearby < len(rows))
-        nearby = nearby.clip(0, len(rows) - 1)
-        points = (np.arange(self.samples)[:, None] - self.times[nearby, 0]).clip(
-            0, 2 * self.reach - 1
-        )
-        weights = self.shapes[nearby, points] * valid
-        blended = np.zeros((self.samples, rows.shape[1]), np.float32)
-        for index, weight in zip(nearby.T, weights.T, strict=True):
-            blended += weight[:, None] * rows[index]
-        return blended
+        spans = len(self._span_weights)
+        nearby = (np.arange(spans)[:, None] + np.arange(-2, 4)).clip(0, len(rows) - 1)
+        blended = self._span_weights @ rows.astype(np.float32, copy=False)[nearby]
+        return blended.reshape(spans * self.hop, -1)[: self.samples]
+
+    @cached_property
+    def _span_weights(self) -> Array:
+        """(spans between centres, their samples, the six windows that reach each span)."""
+        pieces = np.pad(self.shapes, ((2, 3), (0, 0))).reshape(-1, 6, self.hop)
+        spans = -(-self.samples // self.hop)
+        return np.stack([pieces[n : n + spans, 5 - n] for n in range(6)], axis=2)
 
 
 def minimum_phase(log_amplitude: Array) -> Array:

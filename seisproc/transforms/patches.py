@@ -1,12 +1,13 @@
 """Fourier transforms in half-overlapping sine windows: tight frames, each its own inverse."""
 
 from functools import lru_cache
+from math import prod
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
 from seisproc.arrays import Array
+from seisproc.transforms.products import along
 
 PREDICTOR_TRACES = 10
 _BY_CHANCE = 2  # over the traces: the squared factor that noise stays under six times in seven
@@ -16,6 +17,11 @@ def power(values: Array) -> Array:
     magnitude = np.abs(values)
     magnitude *= magnitude
     return magnitude
+
+
+def at_least(values: Array, least: float) -> Array:
+    """`np.maximum`, which with a scalar is three times slower."""
+    return values.clip(least, np.inf)
 
 
 def even_fast_length(wanted: float) -> int:
@@ -39,13 +45,15 @@ def continuation(spectra: Array, beyond: Array) -> None:
         return
     energy = power(inner)
     energy = energy.sum(axis=0) - (energy[0] + energy[-1]) / 2
-    factor = (inner[:-1] * inner[1:].conj()).sum(axis=0) / (energy + np.float32(1e-20))
+    factor = (inner[:-1] * inner[1:].conj()).sum(axis=0) * (1 / (energy + np.float32(1e-20)))
     size = np.abs(factor) + np.float32(1e-10)
-    turn = factor / size
-    factor *= np.clip((size**2 * len(inner) - _BY_CHANCE) / _BY_CHANCE, 0, 1)
-    last = (inner[0] + turn * (inner[1] + turn * inner[2])) / 3  # with less of one trace's noise
+    turn = factor * (1 / size)
+    factor *= (size**2 * (len(inner) / _BY_CHANCE) - 1).clip(0, 1)
+    last = (inner[0] + turn * (inner[1] + turn * inner[2])) * (
+        1 / 3
+    )  # with less of one trace's noise
     for row in beyond:
-        row[...] = last = last * factor
+        last = np.multiply(last, factor, out=row)
 
 
 class Frames:
@@ -56,21 +64,15 @@ class Frames:
         self.count = -(-length // self.hop) + 1
         self.window = sine_window(size)
 
-    def split(self, data: Array, axis: int, continued: bool = False) -> Array:
-        """A view with (frames, size) in place of `axis`, not yet windowed.
-
-        Beyond the ends lie zeros, or if `continued`, what `continuation` predicts.
-        """
+    def split(self, data: Array, axis: int) -> Array:
+        """A view with (frames, size) in place of `axis`, not yet windowed; 0 beyond the ends."""
         shape = list(data.shape)
         shape[axis] = (self.count + 1) * self.hop
         padded = np.zeros(shape, data.dtype)
-        rows, source, end = padded.swapaxes(0, axis), data.swapaxes(0, axis), self.hop + self.length
-        rows[self.hop : end] = source
-        if continued:
-            continuation(source, rows[self.hop - 1 :: -1])
-            continuation(source[::-1], rows[end : end + self.hop])
-        every = (slice(None),) * axis + (slice(None, None, self.hop),)
-        return np.moveaxis(sliding_window_view(padded, self.size, axis)[every], -1, axis + 1)
+        padded.swapaxes(0, axis)[self.hop : self.hop + self.length] = data.swapaxes(0, axis)
+        shape[axis : axis + 1], strides = (self.count, self.size), list(padded.strides)
+        strides.insert(axis, self.hop * strides[axis])
+        return np.ndarray(shape, data.dtype, padded, 0, strides)
 
     def join(self, frames: Array, axis: int) -> Array:
         """Overlap and add (frames, size) at `axis`."""
@@ -82,17 +84,34 @@ class Frames:
 
     def cover(self, values: Array, axis: int) -> Array:
         """The mean of window² · values in each frame: the power that they give a coefficient."""
-        frames = np.moveaxis(self.split(values.astype(np.float32, copy=False), axis), axis + 1, -1)
-        return np.einsum("...i,i->...", frames, self.window**2 / self.size)
+        before, after = values.shape[:axis], values.shape[axis + 1 :]
+        shape = *before, self.count, *after
+        if values.dtype == bool and values.all():
+            whole = _whole_cover(self.length, self.size).reshape(-1, *[1] * len(after))
+            return np.full(shape, whole)
+        hops = np.zeros((prod(before), (self.count - 1) * self.hop, prod(after)), np.float32)
+        hops[:, : self.length] = values.reshape(len(hops), self.length, prod(after))
+        halves = along(
+            _halves(self.size), hops.reshape(len(hops), self.count - 1, self.hop, prod(after)), 2
+        )
+        total = np.zeros((len(hops), self.count, prod(after)), np.float32)
+        total[:, 1:] = halves[:, :, 0]
+        total[:, :-1] += halves[:, :, 1]
+        return total.reshape(shape)
 
     def spread(self, values: Array) -> Array:
         """(rows, frames) to (rows, length), linearly between the frames' centres."""
-        values = values.astype(np.float32, copy=False)
-        ramp = (np.arange(self.hop, dtype=np.float32) + 0.5) / self.hop
-        pairs = np.ascontiguousarray(sliding_window_view(values, 2, axis=1)).reshape(-1, 2)
-        return (pairs @ np.stack([1 - ramp, ramp])).reshape(
-            len(values), (self.count - 1) * self.hop
-        )[:, : self.length]
+        pairs = np.empty((len(values), self.count - 1, 2), np.float32)
+        pairs[..., 0], pairs[..., 1] = values[:, :-1], values[:, 1:]
+        samples = pairs.reshape(-1, 2) @ _ramps(self.hop)
+        samples = samples.reshape(len(values), (self.count - 1) * self.hop)
+        return np.ascontiguousarray(samples[:, : self.length])
+
+    def blend(self, values: Array) -> Array:
+        """(frames, ...) to (length, ...), with weights of window²."""
+        pairs = np.stack([values[:-1], values[1:]], axis=1)
+        weights = (self.window**2).reshape(2, -1)[::-1].T
+        return along(weights, pairs, 1).reshape(-1, *values.shape[1:])[: self.length]
 
     def spectra(self, traces: Array) -> Array:
         """(traces, samples) to (traces, frames, frequencies)."""
@@ -109,41 +128,33 @@ class Frames:
         return np.array([1, *[2] * (self.hop - 1), 1], np.float32)
 
 
-class Patches:
-    """Local f-k spectra, shaped (frames across, wavenumbers, frames in time, frequencies)."""
+@lru_cache(maxsize=64)
+def _whole_cover(length: int, size: int) -> Array:
+    return Frames(length, size).cover(np.ones(length, np.float32), 0)
 
-    def __init__(self, shape: tuple[int, ...], traces: int, samples: int) -> None:
-        self.across, self.time = Frames(shape[0], traces), Frames(shape[1], samples)
-        self._window = self.across.window[:, None, None]
 
-    def forward(self, data: Array) -> Array:
-        return self.wavenumbers(self.time.spectra(data))
+@lru_cache(maxsize=64)
+def _halves(size: int) -> Array:
+    return np.asfortranarray((sine_window(size) ** 2 / size).reshape(2, -1))
 
-    def inverse(self, coefficients: Array) -> Array:
-        """Overwrites `coefficients`."""
-        return self.time.traces(self.spectra(coefficients))
 
-    def wavenumbers(self, spectra: Array) -> Array:
-        frames = np.multiply(self.across.split(spectra, 0, continued=True), self._window, order="C")
-        return fft.fft(frames, axis=1, norm="ortho", overwrite_x=True)
-
-    def spectra(self, coefficients: Array) -> Array:
-        """Undoes `wavenumbers`, and overwrites `coefficients`."""
-        frames = fft.ifft(coefficients, axis=1, norm="ortho", overwrite_x=True)
-        frames *= self._window
-        return self.across.join(frames, 0)
-
-    def cover(self, variance: Array) -> Array:
-        """(frames across, 1, frames in time, 1): the power of white noise of this variance."""
-        return self.across.cover(self.time.cover(variance, 1), 0)[:, None, :, None]
+@lru_cache(maxsize=64)
+def _ramps(hop: int) -> Array:
+    ramp = (np.arange(hop, dtype=np.float32) + 0.5) / hop
+    return np.stack([1 - ramp, ramp])
 
 
 def three_point_sum(values: Array, axis: int, wrap: bool = False) -> Array:
     """Each value plus its two neighbours. An end counts itself twice, unless the axis wraps."""
-    total = values.copy()
+    if values.shape[axis] < 2 or not values.size:
+        return 3 * values
+    values = np.ascontiguousarray(values)
+    total, step = np.empty_like(values), prod(values.shape[axis:][1:])
+    # One pass over all lines as if they were joined, and then their ends are put right.
+    flat, inner = values.reshape(-1), total.reshape(-1)[step:-step]
+    np.add(flat[step:-step], flat[: -2 * step], out=inner)
+    inner += flat[2 * step :]
     source, target = values.swapaxes(0, axis), total.swapaxes(0, axis)
-    target[1:] += source[:-1]
-    target[:-1] += source[1:]
-    target[0] += source[-1 if wrap else 0]
-    target[-1] += source[0 if wrap else -1]
+    target[0] = source[0] + source[1] + source[-1 if wrap else 0]
+    target[-1] = source[-1] + source[-2] + source[0 if wrap else -1]
     return total

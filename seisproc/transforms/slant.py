@@ -1,64 +1,50 @@
 """Slant stacks in half-overlapping sine windows across the traces, frequency by frequency."""
 
-from collections.abc import Iterator
-
 import numpy as np
+from scipy import fft
 
 from seisproc.arrays import Array
 from seisproc.transforms.patches import Frames
-
-_KERNEL_ENTRIES = 1 << 17
 
 
 class SlantStack:
     """U(f, p) = Σ_x w(x)·Y(f, x)·exp(2πj·f·p·x) in each window, with x from its centre.
 
-    Frequencies are in cycles per sample, and `dips` in samples per trace. They are evenly spaced
-    about zero, so the kernel of the negative ones is the conjugate of the others'.
+    Frequencies are in cycles per sample, and `dips` in samples per trace, evenly spaced about zero.
+    Since 2·p·x = p² + x² - (p - x)² in their steps, it is a convolution with a chirp (Bluestein).
     """
 
     def __init__(self, across: Frames, frequencies: Array, dips: Array) -> None:
-        self.across = across
-        self._negative = len(dips) // 2
-        rest = dips[self._negative :]
-        self._rates = 2 * np.pi * np.outer(frequencies, rest).astype(np.float32)[..., None]
-        self._step = max(_KERNEL_ENTRIES // (len(rest) * across.size), 1)
-        # The wavenumber that each dip stands for: this weight makes the adjoint an inverse.
-        spacing = np.minimum(frequencies * (dips[1] - dips[0]), 1 / len(dips))
-        self.weight = spacing.astype(np.float32)
+        self.across, count, size = across, len(dips), across.size
+        spacing = frequencies * (dips[1] - dips[0])
+        self._length = fft.next_fast_len(count + size - 1)
 
-    def _kernels(self) -> Iterator[tuple[slice, Array]]:
-        """exp(2πj·f·p·x) for a few frequencies at a time; all of it would fill the memory."""
-        size = self.across.size
-        # With x = coarse + fine, an entry costs one product and not one exponential.
-        step = next(n for n in (16, 8, 4, 2) if size % n == 0)
-        coarse = np.arange(0, size, step, dtype=np.float32) - np.float32(size / 2 - 0.5)
-        fine = np.arange(step, dtype=np.float32)
-        for start in range(0, len(self._rates), self._step):
-            rates = self._rates[(band := slice(start, start + self._step))]
-            kernel = phasors(rates * coarse)[..., None] * phasors(rates * fine)[..., None, :]
-            yield band, kernel.reshape(*rates.shape[:2], size)
+        def chirp(steps: Array) -> Array:
+            return phasors(np.outer(np.pi * spacing.astype("f4"), steps.astype("f4") ** 2))[:, None]
+
+        self._by_trace = chirp(np.arange(size) - (size - 1) / 2) * across.window
+        self._by_dip = chirp(np.arange(count) - (count - 1) / 2)
+        lags = np.arange(self._length)
+        lags[count:] -= self._length
+        self._kernel = fft.fft(chirp(lags + (size - count) / 2).conj())
+        # The wavenumber that each dip stands for: this weight makes the adjoint an inverse.
+        self.weight = np.minimum(spacing, 1 / count).astype(np.float32)
 
     def forward(self, spectra: Array) -> Array:
-        """(traces, frequencies) to (frequencies, dips, windows)."""
-        frames = self.across.split(spectra, 0) * self.across.window[:, None]
-        frames = frames.transpose(2, 1, 0)
-        both = np.ascontiguousarray(np.concatenate([frames, frames.conj()], axis=2))
-        stacks = np.concatenate([kernel @ both[band] for band, kernel in self._kernels()])
-        rising, falling = np.split(stacks, 2, axis=2)
-        return np.concatenate([falling[:, ::-1][:, : self._negative].conj(), rising], axis=1)
+        """(traces, frequencies) to (frequencies, windows, dips)."""
+        frames = self.across.split(spectra.T, 1) * self._by_trace
+        return self._convolved(frames, self._kernel)[..., : self._by_dip.shape[2]] * self._by_dip
 
     def inverse(self, stacks: Array) -> Array:
         """Right for events whose dips lie within the fan."""
-        weighted = stacks.transpose(0, 2, 1) * self.weight[:, None, None]
-        rising, falling = weighted[..., self._negative :], weighted[..., : self._negative]
-        flat = np.zeros_like(rising[..., : rising.shape[2] - self._negative])  # counted in `rising`
-        falling = np.concatenate([flat, falling[..., ::-1]], axis=2)
-        both = np.ascontiguousarray(np.concatenate([rising.conj(), falling], axis=1))
-        halves = np.concatenate([both[band] @ kernel for band, kernel in self._kernels()])
-        rising, falling = np.split(halves, 2, axis=1)
-        frames = (rising.conj() + falling) * self.across.window
-        return self.across.join(frames.transpose(1, 2, 0), 0)
+        weighted = stacks * (self._by_dip.conj() * self.weight[:, None, None])
+        frames = self._convolved(weighted, self._kernel.conj())[..., : self.across.size]
+        return self.across.join(frames * self._by_trace.conj(), 1).T
+
+    def _convolved(self, values: Array, kernel: Array) -> Array:
+        spectra = fft.fft(values, self._length)
+        spectra *= kernel
+        return fft.ifft(spectra, overwrite_x=True)
 
 
 def phasors(angles: Array) -> Array:

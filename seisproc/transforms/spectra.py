@@ -33,8 +33,7 @@ def band(frequencies: Array, power: Array, down_db: float = 20) -> tuple[float, 
     return float(inside[0]), float(frequencies[level.argmax()]), float(inside[-1])
 
 
-def effective_bandwidth(data: Array, dt: float) -> float:
-    """(∫P df)² / ∫P² df of the smoothed mean spectrum, in Hz: a flat band gives its own width."""
-    frequencies, power = levelled_spectrum(data, dt)
+def effective_bandwidth(frequencies: Array, power: Array) -> float:
+    """(∫P df)² / ∫P² df of the smoothed spectrum, in Hz: a flat band gives its own width."""
     level = smoothed(power)
     return float(frequencies[1] * level.sum() ** 2 / (level @ level)) if level.any() else 0.0

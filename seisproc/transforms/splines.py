@@ -15,7 +15,8 @@ class Spline:
         at = (places - self._low) / self._step
         inside = np.clip(at, 0, self.count - 3)
         away = np.abs(inside[:, None] + 1 - np.arange(self.count))
-        values = (np.maximum(2 - away, 0) ** 3 - 4 * np.maximum(1 - away, 0) ** 3) / 6
+        far, near = (2 - away).clip(0, 2), (1 - away).clip(0, 1)
+        values = (far * far * far - 4 * near * near * near) / 6
         values[:, [0, 2]] += np.outer(np.minimum(at - inside, 0), [-0.5, 0.5])
         values[:, [-3, -1]] += np.outer(np.maximum(at - inside, 0), [-0.5, 0.5])
         return values
@@ -28,4 +29,4 @@ class Spline:
 def hats(knots: Array, places: Array) -> Array:
     """(places, knots): the basis of linear interpolation, which is constant beyond the ends."""
     index = np.arange(len(knots))
-    return np.maximum(1 - np.abs(np.interp(places, knots, index)[:, None] - index), 0)
+    return (1 - np.abs(np.interp(places, knots, index)[:, None] - index)).clip(0, 1)

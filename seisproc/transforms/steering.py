@@ -4,11 +4,16 @@ from collections.abc import Iterator
 
 import numpy as np
 from scipy import fft
-from scipy.ndimage import uniform_filter1d
 
 from seisproc.arrays import Array
+from seisproc.transforms.running import running, running_mean
 
 _FINE = 40  # points a period, at which the nearest point will do for a sample
+_DIP_POINTS = 2  # in a period, at least, at which dips are found
+_FINEST = 5  # points a sample
+_RUNS, _LONGEST_RUN = 3.5, 8  # in a period, of samples that share one path; and samples in a run
+# The terms in x, x³ ... of arctan x for |x| ≤ 1: Abramowitz and Stegun (1964), 4.4.47.
+_ARCTANGENT = 0.999866, -0.3302995, 0.180141, -0.085133, 0.0208351
 
 
 def analytic(data: Array) -> Array:
@@ -19,12 +24,25 @@ def analytic(data: Array) -> Array:
     return fft.ifft(spectra, size)[..., :samples]
 
 
-def blurred(values: Array, traces: int, samples: int) -> Array:
-    """A triangular running mean, of about these widths at half its height."""
-    widths = [traces // 2 * 2 + 1] * (values.ndim - 1) + [samples // 2 * 2 + 1]
+def angles(imaginary: Array, real: Array) -> Array:
+    """`np.arctan2` to within 2·10⁻⁵. Without AVX-512, NumPy's is several times slower."""
+    along, across = np.abs(real) + np.float32(1e-37), np.abs(imaginary)
+    tangent = (along - across) / (along + across)  # of the angle from the diagonal
+    square, series = tangent * tangent, np.full_like(tangent, _ARCTANGENT[-1])
+    for term in _ARCTANGENT[-2::-1]:
+        series *= square
+        series += term
+    series *= tangent
+    series += np.pi / 4
+    return np.copysign(np.pi / 2 - np.copysign(series, real), imaginary)
+
+
+def _blurred(values: Array, traces: int, samples: int) -> Array:
+    """A triangular running sum of each array, of about these widths at half its height."""
     for _ in range(2):
-        for axis in reversed(range(values.ndim)):
-            values = uniform_filter1d(values, widths[axis], axis=axis)
+        for axis in range(1, values.ndim - 1):
+            values = running_mean(values, traces // 2 * 2 + 1, axis)
+        values = running(np.add, values, samples // 2, samples // 2, values.ndim - 1)
     return values
 
 
@@ -34,70 +52,101 @@ def local_dips(data: Array, period: float, traces: int, damping: float = 1e-6) -
     Where the power is under `damping` times its mean, the dip tends to 0. In a cube it is the dip
     along the second axis, and `traces` are averaged both ways.
     """
-    signal = analytic(data)
-    across, down = np.zeros_like(signal), np.zeros_like(signal)
-    products = signal[..., 1:, :] * signal[..., :-1, :].conj()
-    across[..., 1:, :] += products
-    across[..., :-1, :] += products
-    down[..., 1:] = signal[..., 1:] * signal[..., :-1].conj()
     # Dips change slowly, so they are found on a grid of a few points a period.
-    step = max(int(period / 4), 1)
-    starts = np.arange(0, data.shape[-1], step)
-    sums = (np.add.reduceat(x, starts, axis=-1) for x in (across, down))
-    across, down = (blurred(x, traces, round(1.2 * period / step)) for x in sums)
-    floor = np.float32(damping) * np.abs(down).mean()
-    dips = -np.angle(across + floor) / np.maximum(np.angle(down + floor), np.float32(2 / period))
-    place = np.clip((np.arange(data.shape[-1]) - (step - 1) / 2) / step, 0, len(starts) - 1)
+    samples, step = data.shape[-1], max(int(period / _DIP_POINTS), 1)
+    points = -(-samples // step)
+    signal = np.zeros((*data.shape[:-1], points * step), np.complex64)
+    signal[..., :samples] = analytic(data)
+    conjugate, in_time = signal.conj(), np.empty_like(signal)
+    np.multiply(signal.reshape(-1)[1:], conjugate.reshape(-1)[:-1], out=in_time.reshape(-1)[1:])
+    in_time[..., 0] = 0
+    adding = np.tile(np.eye(2, dtype=np.float32), step)
+
+    def coarse(products: Array) -> Array:
+        sums = adding @ products.view(np.float32).reshape(-1, 2 * step).T
+        return sums.reshape(2, *products.shape[:-1], points)
+
+    sums = np.zeros((4, *data.shape[:-1], points), np.float32)
+    between = coarse(signal[..., 1:, :] * conjugate[..., :-1, :])
+    sums[:2, ..., 1:, :], sums[2:] = between, coarse(in_time)
+    sums[:2, ..., :-1, :] += between
+    sums = _blurred(sums, traces, round(1.2 * period / step))
+    sums[::2] += np.float32(damping) * np.sqrt(sums[2] ** 2 + sums[3] ** 2).mean()
+    across, down = angles(sums[1::2], sums[::2])
+    dips = -across / down.clip(2 / period, np.inf)
+    place = np.clip((np.arange(samples) - (step - 1) / 2) / step, 0, points - 1)
     below, share = place.astype(int), (place % 1).astype(np.float32)
-    return dips[..., below] * (1 - share) + dips.take(below + 1, axis=-1, mode="clip") * share
+    return dips.take(below, -1) * (1 - share) + dips.take(below + 1, -1, mode="clip") * share
 
 
 class Paths:
-    """The paths that follow a field of dips from each sample, up to `reach` traces each way."""
+    """The paths that follow a field of dips from each sample, up to `reach` traces each way.
 
-    def __init__(
-        self, dips: Array, period: float, reach: int, stretch: Array | None = None
-    ) -> None:
-        """`stretch` scales the dip over each step between traces, for uneven spacing."""
+    Dips change little within a period, so each short run of samples takes the path of its middle.
+    Values along the paths are shaped (samples in a run, traces, runs).
+    """
+
+    def __init__(self, dips: Array, period: float, reach: int) -> None:
         self._traces, self._samples = dips.shape
-        self._fine, self._reach = int(np.clip(np.ceil(_FINE / period), 1, 4)), reach
+        self._fine, self._reach = int(np.clip(np.ceil(_FINE / period), 1, _FINEST)), reach
+        self.run = int(np.clip(period / _RUNS, 1, _LONGEST_RUN))
+        self.runs = -(-self._samples // self.run)
+        self._margin = self.run * self._fine
+        self._width = (self.runs + 2) * self._margin
         # Each path takes the dip midway between two traces, or it would cut the curves.
-        between = np.clip((dips[1:] + dips[:-1]) / 2, -period, period)
-        if stretch is not None:
-            between *= stretch[:, None]
-        ahead, behind = np.pad(between, ((0, 1), (0, 0))), np.pad(between, ((1, 0), (0, 0)))
-        self._width = self._samples * self._fine + 2
-        fine_dips = (
-            np.repeat(x * np.float32(self._fine), self._fine, axis=1) for x in (ahead, -behind)
-        )
-        self._steps = [self._framed(x, 0) for x in fine_dips]
+        between = (dips[1:] + dips[:-1]).clip(-2 * period, 2 * period) * np.float32(self._fine / 2)
+        self._steps, inside = self._framed(0)
+        for phase in range(self._fine):
+            inside[:-1, phase :: self._fine] = between
 
-    def _framed(self, values: Array, outside: float) -> Array:
-        border = (self._reach, self._reach), (1, 1)
-        return np.pad(values, border, constant_values=outside).reshape(-1)
+    def _framed(self, outside: float) -> tuple[Array, Array]:
+        """(a table, the view of it that the gather fills)."""
+        table = np.full((self._traces + 2 * self._reach + 1, self._width), outside, np.float32)
+        inside = table[self._reach :, self._margin :][: self._traces, : self._samples * self._fine]
+        return table.reshape(-1), inside
 
-    def table(self, data: Array, live: Array, outside: float, smooth: bool = True) -> Array:
-        """The data, finely sampled for `places` to index, and `outside` where they are not live."""
-        if smooth and self._fine > 1:
+    def table(self, data: Array, live: Array) -> Array:
+        """The data, finely sampled for `follow`, and NaN where they are not live."""
+        table, inside = self._framed(np.nan)
+        if self._fine > 1:
             size = fft.next_fast_len(self._samples + 16, real=True)
-            spectra = fft.rfft(data, size) * np.float32(self._fine)
-            data = fft.irfft(spectra, size * self._fine)[:, : self._width - 2]
-        else:
-            data = np.repeat(data.astype(np.float32), self._fine, axis=1)
+            spectra = fft.rfft(data, size, norm="forward")
+            data = fft.irfft(spectra, size * self._fine, norm="forward")[:, : inside.shape[1]]
+        inside[...] = data
         if not live.all():
-            data[np.repeat(~live, self._fine, axis=1)] = outside
-        return self._framed(data, outside)
+            for phase in range(self._fine):
+                np.copyto(inside[:, phase :: self._fine], np.nan, where=~live)
+        return table
 
-    def places(self, rows: slice, reach: int) -> Iterator[tuple[Array, Array]]:
-        """For 1 to `reach` traces away: where the paths from `rows` lie ahead, and behind."""
+    def in_runs(self, data: Array) -> Array:
+        """(traces, samples) in the shape of the values along paths."""
+        padded = np.zeros((len(data), self.runs * self.run), np.float32)
+        padded[:, : self._samples] = data
+        return np.ascontiguousarray(padded.reshape(-1, self.runs, self.run).transpose(2, 0, 1))
+
+    def in_traces(self, values: Array) -> Array:
+        """Undoes `in_runs`."""
+        traces = np.empty((values.shape[1], self.runs * self.run), np.float32)
+        for place, part in enumerate(values):
+            traces[:, place :: self.run] = part
+        return traces[:, : self._samples]
+
+    def follow(self, table: Array, rows: slice, reach: int) -> Iterator[Array]:
+        """For 1 to `reach` traces away: the values ahead of `rows` and behind, in one buffer."""
         bases = (np.arange(self._traces)[rows, None] + self._reach) * self._width
-        start = np.arange(self._samples, dtype=np.float32) * self._fine + np.float32(1.5)
-        times = [np.tile(start, (len(bases), 1)) for _ in self._steps]
-        indices = [bases + start.astype(int)] * 2
-        for distance in range(1, reach + 1):
-            for side, sign in enumerate((1, -1)):
-                times[side] += self._steps[side].take(indices[side])
-                inside = times[side].clip(0, self._width - 1).astype(int)
-                inside += bases + sign * distance * self._width
-                indices[side] = inside
-            yield indices[0], indices[1]
+        start = (np.arange(self.runs) + 1) * self._margin
+        bases = np.broadcast_to(bases, (2, len(bases), self.runs)).copy()
+        places, times = bases + start, np.full(bases.shape, start + 0.5, np.float32)
+        values, steps = np.empty((self.run, *bases.shape), np.float32), np.empty_like(times)
+        middle = self._steps[self._margin // 2 :]
+        for _ in range(reach):
+            places[1] -= self._width
+            middle.take(places, out=steps, mode="clip")
+            times[0] += steps[0]
+            times[1] -= steps[1]
+            bases[0] += self._width
+            bases[1] -= self._width
+            np.add(times.clip(0, self._width - self._margin).astype(np.int32), bases, out=places)
+            for place, part in enumerate(values):
+                table[place * self._fine :].take(places, out=part, mode="clip")
+            yield values.swapaxes(0, 1)

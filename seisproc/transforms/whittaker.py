@@ -32,23 +32,25 @@ def smooth(series: Array, weights: Array, cutoffs: Array) -> tuple[Array, Array]
     total = weights.sum(axis=1)
     mean = (weights * series).sum(axis=1, keepdims=True) / total[:, None]
     weighted = weights * (series - mean)
-    sides = np.asfortranarray(weighted.reshape(-1, 1).view(float))
     # log det(W + λP) tends to (count - 1)·log λ + log(ΣW · a minor of P) as the curve stiffens.
     roughness, minor = _roughness(count)
-    best, gains = np.zeros((rows, count), complex), np.zeros(rows)
-    for cutoff in cutoffs:
-        stiffness = total / count / (2 * np.pi * cutoff) ** 4
-        bands = stiffness[:, None, None] * roughness.T
+    stiffness = total / count / (2 * np.pi * cutoffs[:, None]) ** 4
+    while len(stiffness):
+        bands = (stiffness.reshape(-1, 1) * roughness.T.ravel()).reshape(-1, rows, count, 3)
         bands[..., 0] += weights
-        # The rows stand end to end in one banded system, which no band links.
+        # The rows stand end to end, once for each cutoff, in one banded system that no band links.
         factor, failed = lapack.dpbtrf(bands.reshape(-1, 3).T, lower=1, overwrite_ab=1)
-        if failed:
-            continue
-        solved = lapack.dpbtrs(factor, sides, lower=1)[0]
-        curves = (solved[:, 0] + 1j * solved[:, 1]).reshape(rows, count)
-        spent = 2 * np.log(factor[0]).reshape(rows, count).sum(axis=1)
-        spent -= (count - 1) * np.log(stiffness) + np.log(total) + minor
-        gain = (weighted.conj() * curves).real.sum(axis=1) - spent
-        better = gain > gains
-        best[better], gains[better] = curves[better], gain[better]
-    return best + mean, gains
+        if not failed:
+            break
+        stiffness = np.delete(stiffness, (failed - 1) // series.size, axis=0)
+    else:
+        return np.repeat(mean, count, axis=1), np.zeros(rows)
+    sides = np.empty((2, len(stiffness), rows, count))
+    sides[0], sides[1] = weighted.real, weighted.imag
+    curves = lapack.dpbtrs(factor, sides.reshape(2, -1).T, lower=1)[0].T.reshape(sides.shape)
+    spent = 2 * np.log(factor[0]).reshape(-1, rows, count).sum(axis=2)
+    spent -= (count - 1) * np.log(stiffness) + np.log(total) + minor
+    gains = np.einsum("pcrk,pcrk->cr", sides, curves) - spent
+    best = gains.argmax(axis=0), np.arange(rows)
+    real, imaginary = curves[:, *best] * (gains[best] > 0)[:, None]
+    return real + 1j * imaginary + mean, np.maximum(gains[best], 0)

@@ -9,28 +9,30 @@ and the filtered sample is the f at which it peaks. Smoothing the distribution a
 changes φ_m and makes a_m less than 1.
 """
 
-from collections.abc import Iterable
+from functools import lru_cache
 
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.transforms.products import short_product
+from seisproc.transforms.products import along, short_product, summed
 
 HALF_RANGE = 0.15  # series are scaled to ¼ ± this; all frequencies here are taken from ¼
 _CHUNK = 1 << 17  # phases held at one time, so that they stay in the cache
 _TOLERANCE = 1e-4  # of the last lag's phase, squared
+_NEAR_A_LINE = 0.7  # Σ (phase error)⁴, up to which the series of the sine will do
 _ONE_RIDGE = 0.8  # of the greatest possible height; the tests hold it to a brute-force search
 
 
-def lag_phases(centre: Array, pairs: Iterable[Array], lags: int) -> Array:
-    """φ_m by the trapezoid rule, from s(n) and the sums s(n+m) + s(n-m)."""
-    phases = np.empty((lags, *centre.shape), np.float32)
-    inside = centre * np.float32(2 * np.pi)
-    for phase, pair in zip(phases, pairs, strict=True):
-        half = pair * np.float32(np.pi)
-        np.add(inside, half, out=phase)
-        np.add(phase, half, out=inside)
-    return phases
+def lag_phases(sums: Array, unit: float = 1.0) -> Array:
+    """φ_m by the trapezoid rule, from s(n+m) + s(n-m) for m = 0 ... M, in this `unit`."""
+    return along(_trapezoids(len(sums) - 1) / np.float32(unit), sums, 0)
+
+
+@lru_cache(maxsize=32)
+def _trapezoids(lags: int) -> Array:
+    weights = np.tri(lags, lags + 1) + np.tri(lags, lags + 1, 1)
+    weights[:, 0] = 1
+    return (np.pi * weights).astype(np.float32)
 
 
 def first_estimate(phases: Array) -> Array:
@@ -40,6 +42,7 @@ def first_estimate(phases: Array) -> Array:
     return short_product(weights[None], phases.reshape(len(lags), -1)).reshape(phases.shape[1:])
 
 
+@lru_cache(maxsize=32)
 def kernel(lags: int) -> Array:
     """The weights that the first estimate gives s(n - M) ... s(n + M)."""
     distance, m = np.abs(np.arange(-lags, lags + 1))[:, None], np.arange(1, lags + 1)
@@ -48,7 +51,30 @@ def kernel(lags: int) -> Array:
 
 def peak(phases: Array, amplitudes: Array | None = None) -> Array:
     """The frequency of the distribution's highest peak, for each column of (lags, n) phases."""
-    found, height = _climb(phases, amplitudes, first_estimate(phases))
+    found = first_estimate(phases)
+    if amplitudes is not None:
+        return _search(phases, amplitudes, found)
+    # Where the phases lie near a line, a Newton's step needs only the first terms of the sines.
+    lags = np.arange(1, len(phases) + 1, dtype=np.float32)
+    errors = along(
+        np.eye(len(lags), dtype=np.float32) - np.outer(lags, lags / (lags @ lags)), phases, 0
+    )
+    squares = errors * errors
+    errors *= squares
+    spread, flattening = short_product(np.stack([np.ones_like(lags), lags**2]), squares)
+    squares *= squares
+    far = np.flatnonzero(
+        (summed(squares, 0)[0] > _NEAR_A_LINE) | (spread > 2 * (1 - _ONE_RIDGE) * len(lags))
+    )
+    flattening[far], starts = 0, found[far]
+    found -= short_product(lags / np.float32(24 * np.pi), errors) / (lags @ lags - flattening / 2)
+    if far.size:
+        found[far] = _search(phases.take(far, 1), None, starts)
+    return found
+
+
+def _search(phases: Array, amplitudes: Array | None, start: Array) -> Array:
+    found, height = _climb(phases, amplitudes, start)
     # So close a fit to a single ridge leaves no room for a higher peak elsewhere.
     ambiguous = np.flatnonzero(height < _ONE_RIDGE)
     if ambiguous.size and len(phases) > 1:
@@ -117,11 +143,10 @@ def peak_filter(grid: Array, window: int, stride: int = 0, smoothing: int = 1) -
 
 def _kernel_of(taps: Array, lags: int, smoothing: int) -> tuple[Array, Array | None]:
     """(φ, a) at the middle one of (taps, n) samples along the line."""
-    pairs = (
-        taps[lags + m : lags + m + smoothing] + taps[lags - m : lags - m + smoothing]
-        for m in range(1, lags + 1)
-    )
-    phases = lag_phases(taps[lags : lags + smoothing], pairs, lags)
+    sums = np.empty((lags + 1, smoothing, taps.shape[1]), np.float32)
+    for m, total in enumerate(sums):
+        np.add(taps[lags + m :][:smoothing], taps[lags - m :][:smoothing], out=total)
+    phases = lag_phases(sums)
     if smoothing == 1:
         return phases[:, 0], None
     mean = phases.mean(axis=1)

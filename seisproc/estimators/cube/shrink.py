@@ -10,7 +10,7 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.estimators.noise.model import Noise
-from seisproc.estimators.noise.shrink import fourth_power, sensitivity_of
+from seisproc.estimators.noise.shrink import fourth_power
 from seisproc.transforms.blocks import Blocks
 from seisproc.transforms.patches import power, three_point_sum
 
@@ -30,11 +30,11 @@ def removed_parts(
     totals, divergences = [np.zeros_like(spectra) for _ in thresholds], [0.0] * len(thresholds)
     for place, column in blocks.columns(spectra):
         floor = floors[place]
-        whitened = column * floor**-0.5
+        whitened = column * (1 / np.sqrt(floor))
         own = power(whitened)
         local = three_point_sum(own, 3) + np.float32(1e-20)
         ratio = fourth_power(local * prior.factor(local))
-        sensitivity = sensitivity_of(whitened, own, local, blocks.time.size) if for_sure else None
+        sensitivity = _sensitivity(whitened, own, local, blocks.time.size) if for_sure else None
         for index, threshold in enumerate(thresholds):
             taken = np.float32(threshold**4) / (ratio + np.float32(threshold**4))
             blocks.add(totals[index], place, column * taken)
@@ -50,11 +50,23 @@ def shrunk(data: Array, noise: Noise, blocks: Blocks, threshold: float) -> Array
     return data - removed_parts(data, noise, blocks, [threshold])[0][0]
 
 
+def _sensitivity(whitened: Array, own: Array, local: Array, size: int) -> Array:
+    """How much of each sum of three powers, `local`, moves with its own noise. Overwrites `own`."""
+    # Noise in neighbouring bins of a sine window correlates by -½, and enters ∂q/∂y so.
+    turn = np.complex64(-0.5 * np.exp(1j * np.pi / size))
+    shared = (whitened[..., :-1] * turn * whitened[..., 1:].conj()).real
+    own[..., [0, -1]] *= 2
+    own[..., :-1] += shared
+    own[..., 1:] += shared
+    own /= local
+    return own
+
+
 def _lasting(blocks: Blocks, spectra: Array, floors: Array, cover: Array) -> Array:
     """The mean q of each dip and frequency, over the tile."""
     total, weight = np.zeros((*blocks.window.shape[:2], floors.shape[3]), np.float32), 1e-20
     for place, column in blocks.columns(spectra, for_a_mean=True):
-        total += cover[place] @ np.minimum(power(column) / floors[place], _LARGEST)
+        total += cover[place] @ (power(column) / floors[place]).clip(0, _LARGEST)
         weight += cover[place].sum()
     return three_point_sum(total, 2) / (3 * weight)
 
@@ -70,6 +82,6 @@ class _Prior:
 
     def factor(self, local: Array) -> Array:
         """Of a column's sums of three powers, which it also turns into means."""
-        places = np.einsum("abtf,abf->t", np.minimum(local, 3 * _LARGEST), self._weights)
+        places = np.einsum("abtf,abf->t", local.clip(0, 3 * _LARGEST), self._weights)
         places = np.maximum(places - 1, _PLACE_EXCESS[0])[:, None]
         return self._by_dip * (places / (places + _PLACE_EXCESS[1])) ** 0.25

@@ -11,13 +11,16 @@ The power P(x, t, b) is compared with the most that signal would explain, the gr
 """
 
 from dataclasses import dataclass
+from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy import ndimage
 
 from seisproc.arrays import Array
 from seisproc.estimators.arrivals import Arrivals
-from seisproc.transforms.patches import Frames, even_fast_length, power, three_point_sum
+from seisproc.transforms.patches import at_least, even_fast_length, three_point_sum
+from seisproc.transforms.planar import ShortTime, planar_power
+from seisproc.transforms.products import along
+from seisproc.transforms.running import running, running_mean, running_median
 from seisproc.transforms.smoothing import lateral_quantile
 
 # Empirical, set by trial on field records with added noise.
@@ -52,25 +55,41 @@ class BandPower:
 
     def __init__(self, data: Array, live: Array, period: float, scale: Scale) -> None:
         size = min(scale.periods * max(period, _SHORTEST_PERIOD), data.shape[1])
-        self.frames = Frames(data.shape[1], even_fast_length(size))
-        self._cycles, self._run = self.frames.size / period, min(scale.traces, len(data) // 2)
-        self.bands = _triangles(self.frames.hop + 1, scale.highest * self._cycles)
-        spectra = self.frames.spectra(data)
-        self.spectra, self._own = spectra[..., : len(self.bands)], power(spectra)
-        self._cover = self.frames.cover(live, 1)[..., None]
-        self.measured = self._cover > _LEAST_COVER
-        self.total = self._own.sum(axis=2, keepdims=True)
-        total = np.log(self.total / self._cover.clip(1e-3) + _TINY)
-        sums, counts = (
-            ndimage.uniform_filter1d(x, _LEVEL_TRACES, axis=0, output=np.float32)
-            for x in (total * self.measured, self.measured)
+        size = even_fast_length(size)
+        self._cycles, self._run = size / period, min(scale.traces, len(data) // 2)
+        self.bands = _triangles(size // 2 + 1, round(min(scale.highest * self._cycles, size), 1))
+        self.frames = ShortTime(data.shape[1], size, (len(self.bands) - 1) / size)
+        self._spectra = self.frames.forward(data)
+        self._own = planar_power(self._spectra)
+        cover = self.frames.cover(live, 1)[:, None]
+        self.measured, self._near_cover = (
+            cover > _LEAST_COVER,
+            at_least(three_point_sum(cover, 2), 1e-3),
         )
-        self._level = np.exp(sums / counts.clip(1e-3))
-        self._own = self._own[..., : len(self.bands)]
-        self.power = self._own @ self.bands + _TINY
-        phasors = self.spectra / np.sqrt(self._own + _TINY)
-        # The second difference of phase across the traces is zero for any one dip.
-        self._aligned = (phasors[2:] * phasors[:-2] * phasors[1:-1].conj() ** 2).real
+        # Over all frequencies, by Parseval's theorem.
+        self.total = self.frames.cover(data**2, 1)[:, None] * (size / 2) + self._own[:, :1] / 2
+        total = np.log(self.total / at_least(cover, 1e-3) + _TINY)
+        sums, counts = (
+            running_mean(x, _LEVEL_TRACES, 0) for x in (total * self.measured, self.measured)
+        )
+        self._level = np.exp(sums / at_least(counts, 1e-3))
+        self.power = along(self.bands.T, self._own, 1) + _TINY
+        self._plain_logs = self._logs(self.power)
+
+    def stands_out(self, factor: float, where: Array) -> bool:
+        """Whether the neighbours' level alone leaves so great an excess `where` it matters."""
+        logs, where = self._plain_logs - np.float32(np.log(factor)), where & self.measured
+        where &= logs > _opening(self._plain_logs, self._run)
+        return bool(where.any() and (where & (logs > self._wide_level(self._plain_logs))).any())
+
+    @cached_property
+    def _aligned(self) -> Array:
+        """The cosine of the second difference of phase across the traces: 1 for any one dip."""
+        scale = 1 / np.sqrt(self._own + _TINY)
+        real, imaginary = self._spectra[:, 0] * scale, self._spectra[:, 1] * scale
+        cosines = real[1:] * real[:-1] + imaginary[1:] * imaginary[:-1]
+        sines = imaginary[1:] * real[:-1] - real[1:] * imaginary[:-1]
+        return cosines[1:] * cosines[:-1] + sines[1:] * sines[:-1]
 
     def signal_band(self) -> Array:
         """Weights for a mean over the frequencies at which the signal is strong."""
@@ -78,80 +97,88 @@ class BandPower:
         weights = cycles**2 * np.exp(-(cycles**2))
         return weights / weights.sum()
 
+    @cached_property
     def trace_gains(self) -> Array:
         """(traces,): the power by which a trace is steadily louder, where its signal is too."""
         low, high = (int(x * self._cycles) + 1 for x in _SIGNAL_BAND)
-        aligned = self._aligned[..., low:high]
+        aligned = self._aligned[:, low:high]
         if not aligned.size:
             return np.ones(len(self.power), np.float32)
-        coherence = np.pad(aligned.mean(axis=(1, 2)), 1, "edge")
-        usual = ndimage.median_filter(coherence, _USUAL_TRACES, mode="mirror")
+        coherence = _with_sides(aligned.mean(axis=(1, 2)))
+        usual = running_median(coherence, _USUAL_TRACES)
         coherent = coherence > np.maximum(
             _USUAL_COHERENCE * usual, _SURE_ERRORS / aligned[0].size ** 0.5
         )
-        logs = self._logs(self._own[..., low:high].sum(axis=2, keepdims=True))
+        logs = self._logs(self._own[:, low:high].sum(axis=1, keepdims=True))
         above = (logs - _opening(logs, self._run)) * self.measured
-        steady = np.percentile(above[..., 0], _STEADY_PERCENTILE, axis=1)
+        steady = np.percentile(above[:, 0], _STEADY_PERCENTILE, axis=1)
         return np.exp(steady * coherent).astype(np.float32)
 
-    def excess(self, gains: Array, arrivals: Arrivals) -> Array:
-        """(traces, frames, bands): the power over what signal would explain; 1 where it is dead."""
+    def log_excess(self, gains: Array, arrivals: Arrivals) -> Array:
+        """(traces, bands, frames): ln of the power over what signal would explain; 0 where dead."""
         gains = gains[:, None, None]
-        logs = self._logs(self.power / gains)
+        logs = self._plain_logs - np.log(gains) * self.measured
         own = self._own / gains
-        shared = (self._aligned * np.minimum(np.minimum(own[2:], own[:-2]), own[1:-1])) @ self.bands
-        shared = self._relative(np.pad(shared, ((1, 1), (0, 0), (0, 0)), "edge"))
-        shared = three_point_sum(three_point_sum(shared, 0), 1) * (self._level * (_SHARED / 9))
-        explained = np.maximum(_opening(logs, self._run), np.log(shared.clip(_TINY)))
-        quartile = lateral_quantile(
-            np.where(self.measured, logs, -_UNKNOWN), _WIDE_TRACES, _LOW_QUANTILE
-        )
-        np.maximum(explained, quartile, out=explained)
+        shared = self._aligned * np.minimum(np.minimum(own[2:], own[:-2]), own[1:-1])
+        shared = self._relative(_with_sides(along(self.bands.T, shared, 1)))
+        shared = three_point_sum(three_point_sum(shared, 0), 2) * (self._level * (_SHARED / 9))
+        explained = np.maximum(_opening(logs, self._run), np.log(at_least(shared, 1e-20)))
+        np.maximum(explained, self._wide_level(logs), out=explained)
         if (apex := arrivals.apex) is not None:
             start = int(arrivals.zone[apex].argmax()) // self.frames.hop
             self._explain_near_traces(logs, explained, apex, start)
-        self._explain_arrivals(logs, explained, arrivals)
-        return np.exp(np.clip(logs - explained, -40, 40) * self.measured)
+        if arrivals.zone.any():
+            self._explain_arrivals(logs, explained, arrivals)
+        return (logs - explained).clip(-40, 40) * self.measured
+
+    def _wide_level(self, logs: Array) -> Array:
+        return lateral_quantile(self._if_measured(logs, -_UNKNOWN), _WIDE_TRACES, _LOW_QUANTILE)
 
     def _relative(self, values: Array) -> Array:
         """Smoothed in time, but under a gain, so that a loud frame does not hide a quiet one."""
-        return three_point_sum(values / self._level, 1) / three_point_sum(self._cover, 1).clip(1e-3)
+        return three_point_sum(values / self._level, 2) / self._near_cover
 
     def _logs(self, values: Array) -> Array:
-        return np.where(
-            self.measured, np.log(self._relative(values) * self._level + _TINY), _UNKNOWN
-        )
+        return self._if_measured(np.log(self._relative(values) * self._level + _TINY), _UNKNOWN)
+
+    def _if_measured(self, values: Array, otherwise: np.float32) -> Array:
+        return values if self.measured.all() else np.where(self.measured, values, otherwise)
 
     def _explain_arrivals(self, logs: Array, explained: Array, arrivals: Arrivals) -> None:
-        arriving = (self.frames.cover(arrivals.zone, 1)[..., None] > _ARRIVING) & self.measured
-        rows = np.flatnonzero(arriving.any(axis=(1, 2)))
-        if not rows.size:
+        arriving = (self.frames.cover(arrivals.zone, 1) > _ARRIVING) & self.measured[:, 0]
+        traces, frames = np.nonzero(arriving)
+        if not traces.size:
             return
-        peaks = np.where(arriving, logs, -np.inf)[rows].max(axis=1)
-        usual = ndimage.median_filter(peaks, (self._run | 1, 1), mode="mirror")
+        rows, starts, row_of = np.unique(traces, return_index=True, return_inverse=True)
+        peaks = np.maximum.reduceat(logs[traces, :, frames], starts)
+        usual = running_median(peaks, self._run | 1)
         if arrivals.apex is not None:
             apex = int(np.abs(rows - arrivals.apex).argmin())
             np.maximum(usual, _falling_from(peaks, apex), out=usual)
-        usual = np.where(arriving[rows], usual[:, None] + np.log(_COUPLING), -np.inf)
-        explained[rows] = np.maximum(explained[rows], usual)
+        usual = usual[row_of] + np.log(_COUPLING)
+        explained[traces, :, frames] = np.maximum(explained[traces, :, frames], usual)
 
     def _explain_near_traces(self, logs: Array, explained: Array, apex: int, start: int) -> None:
         above = np.where(self.measured[apex], logs[apex] - explained[apex], _UNKNOWN).clip(0)
-        above = ndimage.maximum_filter1d(above, 3, axis=0)
-        above[start + 1 :] = np.minimum.accumulate(above[start + 1 :])
+        above = running(np.maximum, above, 1, 1, 1)
+        above[:, start + 1 :] = np.minimum.accumulate(above[:, start + 1 :], axis=1)
         falling = np.minimum(_falling_from(logs, apex), explained[apex] + above)
         np.maximum(explained, falling, out=explained)
 
 
+def _with_sides(values: Array) -> Array:
+    return np.concatenate([values[:1], values, values[-1:]])
+
+
 def _falling_from(values: Array, apex: int) -> Array:
     """The least value between the apex and each row. One weak trace does not end the slope."""
-    closed = ndimage.maximum_filter1d(values, 3, axis=0)
-    closed = ndimage.minimum_filter1d(closed, 3, axis=0)
+    closed = running(np.minimum, running(np.maximum, values, 1, 1, 0, -np.inf), 1, 1, 0, np.inf)
     for side in np.s_[apex:], np.s_[apex::-1]:
         closed[side] = np.minimum.accumulate(closed[side])
     return closed
 
 
+@lru_cache(maxsize=64)
 def _triangles(bins: int, highest: float) -> Array:
     """(the bins that they reach, bands): weights that sum to 1 up to `highest`."""
     centres = [0.0]
@@ -164,11 +191,5 @@ def _triangles(bins: int, highest: float) -> Array:
 
 def _opening(values: Array, run: int) -> Array:
     """The greatest, over the runs of rows that hold a row, of the least value in the run."""
-    count = len(values) - run + 1
-    least = values[:count].copy()
-    for shift in range(1, run):
-        np.minimum(least, values[shift : shift + count], out=least)
-    opened = np.full_like(values, -np.inf)
-    for shift in range(run):
-        np.maximum(opened[shift : shift + count], least, out=opened[shift : shift + count])
-    return opened
+    least = running(np.minimum, values, 0, run - 1, 0, -np.inf)
+    return running(np.maximum, least, run - 1, 0, 0, -np.inf)

@@ -5,21 +5,26 @@ channels in short frames at all. With T the share taken of each short-time coeff
 prediction, the result is y - T·(y - ŝ). A trace with nothing to take is not changed at all.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, partial
 
 import numpy as np
 from scipy import ndimage
 
 from seisproc.arrays import Array
-from seisproc.estimators.arrivals import Arrivals, find_arrivals
+from seisproc.estimators.arrivals import find_arrivals
 from seisproc.estimators.erratic.excess import BandPower, Scale
 from seisproc.estimators.erratic.spikes import find_spikes
 from seisproc.estimators.gain import envelope
-from seisproc.transforms.patches import Frames, Patches, even_fast_length, power, three_point_sum
+from seisproc.transforms.patches import even_fast_length, three_point_sum
+from seisproc.transforms.planar import Patches, ShortTime, planar_power
+from seisproc.transforms.products import along, summed
 
 # Empirical, set by trial on field records with added noise.
 _SWELL, _BURSTS = Scale(12, 0.7, 14), Scale(3, np.inf, 6)
 _NONE_TAKEN, _ALL_TAKEN, _SURE = 3.5, 7, 14  # times the power that signal would explain
+_SUSPECT = _SURE / 1.2  # before the traces' gains are known, which may lower the level a little
 _LEAST_SHARE = 0.1  # of its frame's power, for a patch to matter
 _BAD_LOSS = 4  # a bad channel loses this factor of its power in most frames
 _PATCH_TRACES, _PATCH_PERIODS = 16, 4
@@ -41,17 +46,15 @@ class Erratic:
 
 @dataclass(frozen=True)
 class _Mask:
-    frames: Frames
+    frames: ShortTime
     rows: Array
-    shares: Array  # (rows, frames, the lowest frequencies)
+    shares: Array  # (rows, frequencies, frames)
     patches: Array  # of noise on each trace of the gather
 
     def subtract(self, data: Array) -> None:
         if self.rows.size:
-            spectra, bins = self.frames.spectra(data[self.rows]), self.shares.shape[2]
-            spectra[..., :bins] *= self.shares
-            spectra[..., bins:] = 0
-            data[self.rows] -= self.frames.traces(spectra)
+            spectra = self.frames.forward(data[self.rows])
+            data[self.rows] -= self.frames.inverse(spectra * self.shares[:, None])
 
 
 def remove_erratic(data: Array, live: Array, period: float) -> Erratic:
@@ -59,14 +62,17 @@ def remove_erratic(data: Array, live: Array, period: float) -> Erratic:
     rows, columns, heights = find_spikes(data, live, period)
     despiked[rows, columns] -= heights
     spikes = np.bincount(rows, minlength=len(data))
-    arrivals = find_arrivals(despiked, period)
-    short = BandPower(despiked, live, period, _BURSTS)
-    gains, cleaned = short.trace_gains(), despiked.copy()
-    swell = _mask(BandPower(despiked, live, period, _SWELL), gains, arrivals)
+    first = short = BandPower(despiked, live, period, _BURSTS)
+    arrivals, cleaned = cache(partial(find_arrivals, despiked, period)), despiked.copy()
+
+    def log_excess(bands: BandPower) -> Array:
+        return bands.log_excess(first.trace_gains, arrivals())
+
+    swell = _mask(BandPower(despiked, live, period, _SWELL), log_excess)
     swell.subtract(cleaned)
     if swell.rows.size:
         short = BandPower(cleaned, live, period, _BURSTS)
-    bursts = _mask(short, gains, arrivals)
+    bursts = _mask(short, log_excess)
     bursts.subtract(cleaned)
     bad, trust = np.zeros(len(data), bool), np.ones_like(data)
     if (changed := np.union1d(swell.rows, bursts.rows)).size:
@@ -75,33 +81,31 @@ def remove_erratic(data: Array, live: Array, period: float) -> Erratic:
         swell.subtract(left)
         bursts.subtract(left)
         before = despiked[changed]
-        trust[bursts.rows] = short.frames.spread(1 - bursts.shares @ short.signal_band())
+        trust[bursts.rows] = short.frames.spread(1 - short.signal_band() @ bursts.shares).clip(0, 1)
         after = (before - (rest - left)[changed]) * live[changed]
         cleaned[changed] = after
         was, now = (short.frames.cover(x**2, 1) for x in (before, cleaned[changed]))
         bad[changed] = (now < was / _BAD_LOSS).sum(axis=1) > (was > 0).sum(axis=1) / 2
-    return Erratic(
-        cleaned, trust.clip(0, 1), spikes, bursts.patches * ~bad, swell.patches * ~bad, bad
-    )
+    return Erratic(cleaned, trust, spikes, bursts.patches * ~bad, swell.patches * ~bad, bad)
 
 
-def _mask(bands: BandPower, gains: Array, arrivals: Arrivals) -> _Mask:
-    excess = bands.excess(gains, arrivals)
-    shares = (
-        (np.log(excess / _NONE_TAKEN) / np.log(_ALL_TAKEN / _NONE_TAKEN))
-        .clip(0, 1)
-        .astype(np.float32)
-    )
+def _mask(bands: BandPower, log_excess: Callable[[BandPower], Array]) -> _Mask:
     # Gaussian noise has its peaks too, so a patch counts only if part of it is beyond doubt.
+    seeds, rows = bands.power > _LEAST_SHARE * bands.total, np.zeros(0, int)
+    if bands.stands_out(_SUSPECT, seeds):
+        excess = log_excess(bands)
+        seeds &= excess > np.float32(np.log(_SURE))
+        rows = np.flatnonzero(seeds.any(axis=(1, 2)))
+    if not rows.size:
+        none = np.zeros((0, bands.frames.bins, bands.frames.count), np.float32)
+        return _Mask(bands.frames, rows, none, np.zeros(len(seeds), int))
+    shares = (excess[rows] - np.log(_NONE_TAKEN)) / np.log(_ALL_TAKEN / _NONE_TAKEN)
+    shares, places = shares.clip(0, 1).astype(np.float32), np.nonzero(seeds[rows])
     labels, count = ndimage.label(shares > 0, _ON_ONE_TRACE)
-    seeds = np.nonzero(
-        (excess > _SURE) & (shares > 0.5) & (bands.power > _LEAST_SHARE * bands.total)
-    )
-    sure, first = np.unique(labels[seeds], return_index=True)
-    patches = np.bincount(seeds[0][first], minlength=len(shares))
-    rows = np.flatnonzero(patches)
-    shares = shares[rows] * np.isin(np.arange(count + 1), sure)[labels[rows]]
-    return _Mask(bands.frames, rows, shares @ bands.bands.T, patches)
+    sure, first = np.unique(labels[places], return_index=True)
+    patches = np.bincount(rows[places[0][first]], minlength=len(seeds))
+    shares *= np.bincount(sure, minlength=count + 1).astype(bool)[labels]
+    return _Mask(bands.frames, rows, along(bands.bands, shares, 1), patches)
 
 
 def _predicted(data: Array, live: Array, period: float) -> Array:
@@ -110,7 +114,7 @@ def _predicted(data: Array, live: Array, period: float) -> Array:
     patches = Patches(data.shape, *map(even_fast_length, sizes))
     shared, excess = envelope(data, live, patches.time)
     coefficients = patches.forward(data / patches.time.spread(np.sqrt(shared * excess)))
-    local = three_point_sum(three_point_sum(power(coefficients), 3), 2)
-    ratio = (local / (_PREDICTED * local.mean(axis=1, keepdims=True) + np.float32(1e-20))) ** 2
-    coefficients *= ratio / (1 + ratio)
+    local = three_point_sum(three_point_sum(planar_power(coefficients), 2), 3)
+    ratio = (local / (summed(local, 1) * (_PREDICTED / local.shape[1]) + np.float32(1e-20))) ** 2
+    coefficients *= (ratio / (1 + ratio))[:, None]
     return patches.inverse(coefficients) * patches.time.spread(np.sqrt(shared))

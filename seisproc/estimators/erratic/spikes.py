@@ -4,13 +4,15 @@ With S(f) the gather's spectrum, the filter 1/S, scaled to 1 at lag 0, gives eac
 best interpolation from the others. That is also the least-squares height of a spike there.
 """
 
+from functools import cache
+
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
-from scipy.ndimage import convolve1d, maximum_filter1d
 
 from seisproc.arrays import Array
-from seisproc.transforms.patches import Frames, power
+from seisproc.transforms.planar import ShortTime, planar_power
+from seisproc.transforms.products import summed
+from seisproc.transforms.running import running
 
 # Empirical, set by trial on field records with added spikes.
 _LAGS = 8  # on each side, of the interpolator
@@ -24,19 +26,22 @@ _OVER_ERRORS, _OVER_SAMPLES = 6.0, 3.0  # times their RMS, once the spike is out
 def find_spikes(data: Array, live: Array, period: float) -> tuple[Array, Array, Array]:
     """(trace, sample, height) of each spike."""
     kernel = _interpolation_error_filter(data)
-    errors = convolve1d(data, kernel, axis=1, mode="constant")
-    size = np.abs(errors)
-    nearby = maximum_filter1d(size, int(2 * _DIP_PERIODS * period) | 1, axis=1)
-    nearby = np.pad(nearby, ((1, 1), (0, 0)))
-    rows, columns = np.nonzero(
-        live & (size > _OVER_NEIGHBOURS * np.maximum(nearby[2:], nearby[:-2]))
-    )
+    errors = _convolved(data, kernel)
+    size, reach = np.abs(errors), int(2 * _DIP_PERIODS * period) // 2
+    nearby = np.zeros((len(data) + 2, data.shape[1]), size.dtype)
+    nearby[1:-1] = running(np.maximum, size, reach, reach, 1)
+    suspect = live & (size > _OVER_NEIGHBOURS * np.maximum(nearby[2:], nearby[:-2]))
+    rows, columns = np.divmod(np.flatnonzero(suspect), data.shape[1])
     heights = errors[rows, columns]
+    if not rows.size:
+        return rows, columns, heights
+    around = columns[:, None] + np.arange(-_AROUND, _AROUND + 1)
+    inside = around.clip(0, data.shape[1] - 1)
 
     def stands_out(values: Array, shape: Array, factor: float) -> Array:
-        padded = np.pad(values, ((0, 0), (_AROUND, _AROUND)))
-        rest = sliding_window_view(padded, 2 * _AROUND + 1, axis=1)[rows, columns]
-        rest = (rest - heights[:, None] * np.pad(shape, _AROUND - len(shape) // 2)) ** 2
+        rest, half = values[rows[:, None], inside] * (inside == around), len(shape) // 2
+        rest[:, _AROUND - half : _AROUND + half + 1] -= heights[:, None] * shape
+        rest *= rest
         # The louder side counts, since an onset stands out from what precedes it.
         louder = np.maximum(rest[:, : _AROUND + 1].mean(axis=1), rest[:, _AROUND:].mean(axis=1))
         return heights**2 > factor**2 * louder
@@ -45,8 +50,28 @@ def find_spikes(data: Array, live: Array, period: float) -> tuple[Array, Array, 
     return rows[sure], columns[sure], heights[sure]
 
 
+def _convolved(data: Array, kernel: Array) -> Array:
+    """With a symmetric kernel. Each run of samples is its surroundings times a banded matrix."""
+    run = len(kernel) - 1
+    padded = np.zeros((len(data), (-(-data.shape[1] // run) + 1) * run), np.float32)
+    padded[:, run // 2 : run // 2 + data.shape[1]] = data
+    taps = np.concatenate([kernel, np.zeros(run)]).astype(np.float32)
+    matrix, runs = taps[np.arange(2 * run)[:, None] - np.arange(run)], padded.reshape(-1, run)
+    result = runs @ matrix[:run]
+    result[:-1] += runs[1:] @ matrix[run:]
+    return np.ascontiguousarray(result.reshape(len(data), -1)[:, : data.shape[1]])
+
+
 def _interpolation_error_filter(data: Array) -> Array:
-    spectra = power(Frames(data.shape[1], 4 * _LAGS).spectra(data[:: max(len(data) // 24, 1)]))
-    spectrum = (spectra / (spectra.sum(axis=2, keepdims=True) + 1e-30)).mean(axis=(0, 1)) + 1e-20
-    kernel = np.roll(fft.irfft(1 / (spectrum + _DAMPING * spectrum.max())), _LAGS)
-    return kernel[: 2 * _LAGS + 1] * np.hanning(2 * _LAGS + 3)[1:-1] / kernel[_LAGS]
+    some = data[:: max(len(data) // 24, 1)]
+    spectra = planar_power(ShortTime(data.shape[1], 4 * _LAGS).forward(some))
+    spectrum = (spectra / (summed(spectra, 1) + 1e-30)).mean(axis=0).mean(axis=1) + 1e-20
+    kernel = _tapered_cosines() @ (1 / (spectrum + _DAMPING * spectrum.max()))
+    return kernel / kernel[_LAGS]
+
+
+@cache
+def _tapered_cosines() -> Array:
+    """The matrix from an even spectrum to its tapered filter."""
+    filters = np.roll(fft.irfft(np.eye(2 * _LAGS + 1), axis=0), _LAGS, axis=0)
+    return filters[: 2 * _LAGS + 1] * np.hanning(2 * _LAGS + 3)[1:-1, None]

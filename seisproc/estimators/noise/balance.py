@@ -3,15 +3,16 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
 
 from seisproc.arrays import Array
+from seisproc.estimators.noise.band import Band
 from seisproc.estimators.noise.edges import faded_beside_mutes, with_edges_restored
 from seisproc.estimators.noise.estimate import Analysis
 from seisproc.estimators.noise.model import Noise
 from seisproc.estimators.noise.shrink import PatchShrinker
 from seisproc.estimators.statics import TraceCorrections
 from seisproc.geometry.gather import Gather
+from seisproc.transforms.running import gaussian_mean
 
 _UNPREDICTABLE = 0.03  # the share of the local power that neighbours cannot be trusted to give
 _HEAVIEST = 2.5
@@ -22,7 +23,10 @@ class Balanced:
     data: Array
     noise: Noise
     period: float
+    highest: float  # frequency that the filter need keep
+    above: Array | None  # what is kept of the higher ones, and so is no part of `data`
     original: Array
+    corrected: Array  # the original with each trace's gain and static undone
     scale: Array
     corrections: TraceCorrections
     live: Array
@@ -31,13 +35,14 @@ class Balanced:
 
     def restore(self, filtered: Array) -> Array:
         """A filtered `data` at its true amplitudes and times."""
+        data, variance = self.data, self.noise.variance
+        if self.above is not None:
+            data, filtered = data + self.above, filtered + self.above
         filtered = with_edges_restored(
-            self.data, filtered, self.coherent, self.noise.variance, self.live, self.period
+            data, filtered, self.coherent, variance, self.live, self.period
         )
-        filtered = faded_beside_mutes(
-            self.data, filtered, self.noise.variance, self.muted, self.period
-        )
-        removed = self.corrections.undo(self.original) - filtered * self.scale
+        filtered = faded_beside_mutes(data, filtered, variance, self.muted, self.period)
+        removed = self.corrected - filtered * self.scale
         return self.original - self.corrections.redo(removed)
 
 
@@ -57,25 +62,28 @@ def balance(gather: Gather, analysis: Analysis, strength: float = 1.0) -> Balanc
     precision = np.where(cover > 1e-6, 1 / (level + _UNPREDICTABLE * local_power), 0)
     if trust is not None:
         precision *= frames.cover(trust, 1) / frames.cover(np.ones_like(live[:1]), 1) + 1e-3
-    present = gaussian_filter1d((cover > 1e-6).astype(np.float32), 6, axis=0)
-    mean_precision = gaussian_filter1d(precision * local_power, 6, axis=0) / np.maximum(
-        present, 1e-9
-    )
+    present = gaussian_mean(cover > 1e-6, 6, 0)
+    mean_precision = gaussian_mean(precision * local_power, 6, 0) / np.maximum(present, 1e-9)
     mean_precision = np.where(present > 1e-3, mean_precision, 1) / local_power
     scale = frames.spread(mean_precision**-0.5)
     weights = np.where(cover > 1e-6, np.minimum(precision / mean_precision, _HEAVIEST), 1) * alive
 
-    coherent = analysis.coherent / scale
-    undone = analysis.period, data, scale, analysis.corrections, live, gather.muted, coherent
-    data, variance = analysis.corrections.undo(data) / scale, strength * noise.variance / scale**2
-    if alive.all() and np.mean((weights - 1) ** 2) < 0.02 and weights.min() > 0.3:
-        return Balanced(data, replace(noise, variance=variance), *undone)
-    weights = frames.spread(weights) * (live | ~alive) + (~live & alive)
-    noise = replace(noise, variance=variance * weights**2)
-    estimate = coherent
-    shrink = PatchShrinker(noise, analysis.period)
-    gentle = np.minimum(weights, 1.5)  # heavier steps would overshoot
-    for _ in range(2):
-        estimate = shrink(estimate + gentle * (data - estimate), 2.8)
-    evened = estimate + weights * (data - estimate)
-    return Balanced(evened, noise, *undone)
+    coherent, corrected = analysis.coherent / scale, analysis.corrections.undo(data)
+    evened, variance = corrected / scale, noise.variance * (strength / scale**2)
+    band = analysis.band if strength >= 1 else Band()  # which was found for the whole noise
+    if (above := band.kept_above(evened)) is not None:
+        evened -= above
+    if not (alive.all() and np.mean((weights - 1) ** 2) < 0.02 and weights.min() > 0.3):
+        weights = frames.spread(weights)
+        if not live.all():
+            np.copyto(weights, 1, where=~live & alive)
+        variance *= weights**2
+        shrink = PatchShrinker(replace(noise, variance=variance), analysis.period, band.highest)
+        estimate, gentle = coherent, weights.clip(0, 1.5)  # heavier steps would overshoot
+        for _ in range(2):
+            estimate = shrink(estimate + gentle * (evened - estimate), 2.8)
+        evened = estimate + weights * (evened - estimate)
+    undone = data, corrected, scale, analysis.corrections, live, gather.muted, coherent
+    return Balanced(
+        evened, replace(noise, variance=variance), analysis.period, band.highest, above, *undone
+    )

@@ -10,6 +10,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from seisproc.arrays import Array
+from seisproc.transforms.patches import at_least
 
 _FADE_PERIODS = 2
 _CUT = 8.0  # the weight of the signal's power against the noise's, beside a mute; empirical
@@ -21,20 +22,30 @@ def with_edges_restored(
 ) -> Array:
     """`predicted` comes from each trace's neighbours, and `variance` is that of the noise."""
     distances = _distances(live).reshape(-1)
-    local = uniform_filter1d(output**2, int(2 * period) | 1, axis=1).clip(0)
+    near = np.flatnonzero(distances <= _REACH)
+    distances = distances[near].astype(int)
+    local = at_least(uniform_filter1d(output**2, int(2 * period) | 1, axis=1), 0)
     # A strong event keeps more of its spread wavenumbers, and so loses a smaller share.
     loss = output * np.sqrt(variance / (variance + local + np.float32(1e-20)))
-    products, squares, errors = (
-        np.bincount(distances, x.reshape(-1), _REACH + 2)
-        for x in ((data - output) * predicted, loss * predicted, ((data - output) * predicted) ** 2)
-    )
+
+    def by_distance(values: Array) -> Array:
+        values = values.reshape(-1)
+        sums = np.bincount(distances, values[near], _REACH + 2)
+        values[near] = 0
+        sums[-1] = np.einsum("i->", values)
+        return sums
+
+    missed = (data - output) * predicted
+    errors = np.bincount(distances, missed.take(near) ** 2, _REACH + 2)
+    products, squares = map(by_distance, (missed, loss * predicted))
     squares = np.maximum(squares, 1e-15)
     slopes = products / squares
     gains = slopes - slopes[-1]
     # Shrunk by their variance; noise is related over about half a period.
     gains *= np.maximum(1 - period / 2 * errors / squares**2 / (gains**2 + 1e-30), 0)
-    gains = gains.clip(-1, 1)
-    return output + loss * gains.astype(np.float32)[distances].reshape(live.shape)
+    restored = output.flatten()
+    restored[near] += loss.take(near) * gains.clip(-1, 1).astype(np.float32)[distances]
+    return restored.reshape(output.shape)
 
 
 def faded_beside_mutes(
@@ -49,16 +60,15 @@ def faded_beside_mutes(
     inside = uniform_filter1d(
         ~muted, int(2 * _FADE_PERIODS * period) | 1, output=np.float32, mode="nearest"
     )
-    at_risk = _CUT * uniform_filter1d(output**2, int(2 * period) | 1).clip(0)
+    at_risk = _CUT * at_least(uniform_filter1d(output**2, int(2 * period) | 1), 0)
     share = (2 - 2 * inside).clip(0, 1) * at_risk / (at_risk + variance + np.float32(1e-20))
     return output + (data - output) * share
 
 
 def _distances(live: Array) -> Array:
     """Traces to the nearest sample that is not live, up to one more than the reach."""
-    distances, inside = np.zeros(live.shape, np.uint8), live
-    for _ in range(_REACH + 1):
-        distances += inside
-        padded = np.pad(inside, ((1, 1), (0, 0)))
-        inside = inside & padded[2:] & padded[:-2]
+    distances, inside = live.astype(np.uint8), live
+    for reach in range(1, _REACH + 1):
+        inside = inside[1:-1] & inside[2:] & inside[:-2]
+        distances[reach:-reach] += inside.view(np.uint8)
     return distances

@@ -13,17 +13,21 @@ from scipy.ndimage import uniform_filter1d
 from seisproc.arrays import Array
 from seisproc.estimators.arrivals import find_arrivals
 from seisproc.estimators.frequency import dominant_frequency
+from seisproc.estimators.noise.band import Band
 from seisproc.estimators.noise.floor import noise_floor
 from seisproc.estimators.noise.model import Noise
 from seisproc.estimators.noise.unshared import Unshared
 from seisproc.estimators.statics import TraceCorrections, measure_corrections
 from seisproc.transforms.patches import (
     Frames,
-    Patches,
+    at_least,
     continuation,
     even_fast_length,
     three_point_sum,
 )
+from seisproc.transforms.planar import Patches
+from seisproc.transforms.products import along
+from seisproc.transforms.running import running, running_mean
 from seisproc.transforms.smoothing import fill_gaps
 
 FEWEST_TRACES = 6
@@ -43,16 +47,17 @@ class Analysis:
     coherent: Array  # (traces, samples): a rough signal, from the neighbours of each trace alone
     corrections: TraceCorrections  # all else is for the data with this undone
     period: float  # of the signal, in samples
+    band: Band
 
     def with_white_noise(self, sigma: float, live: Array) -> Self:
         variance = (live * (sigma / self.corrections.gains) ** 2).astype(np.float32)
         noise = replace(self.noise, variance=variance, colour=np.ones_like(self.noise.colour))
-        return replace(self, noise=noise)
+        return replace(self, noise=noise, band=Band())
 
     def noise_rms(self, live: Array, rows: Array) -> Array:
         """Of each live trace among `rows`."""
-        counts = live.sum(axis=1)
-        levels = np.sqrt(self.noise.variance.sum(axis=1, dtype=float) / np.maximum(counts, 1))
+        counts = np.full(len(live), live.shape[1]) if live.all() else live.sum(axis=1)
+        levels = np.sqrt(self.noise.variance.sum(axis=1) / np.maximum(counts, 1))
         return (levels * np.abs(self.corrections.gains[:, 0]))[rows & (counts > 0)]
 
 
@@ -75,20 +80,19 @@ def analyse(
         coherent, local_power = unshared.coherent(), patches.time.spread(unshared.local_power)
         if turn == 2:
             break
+        weights = 1 / local_power if live.all() else live / local_power
         change = measure_corrections(
-            filled,
-            coherent,
-            (live if trust is None else live * trust) / local_power,
-            patches.time,
-            period,
+            filled, coherent, weights if trust is None else weights * trust, patches.time, period
         )
         if change.size(period) > _WORTH_CORRECTING:
             corrections = corrections.then(change)
         elif turn or not holes.any():
             break
-        filled = np.where(holes, coherent, corrections.undo(data))
-    noise = _noise(unshared, filled, live, period, trust)
-    return Analysis(noise, local_power, coherent, corrections, period)
+        filled = corrections.undo(data)
+        if holes.any():
+            filled = np.where(holes, coherent, filled)
+    noise, band = _noise(unshared, filled, live, period, trust)
+    return Analysis(noise, local_power, coherent, corrections, period, band)
 
 
 def _bridged(data: Array, live: Array, time: Frames) -> Array:
@@ -112,37 +116,35 @@ def _holes(live: Array) -> Array:
     """Dead traces and missing samples, but not mutes."""
     if live.all():
         return np.zeros((1, 1), bool)
-    before = np.maximum.accumulate(live, axis=0)
-    after = np.maximum.accumulate(live[::-1], axis=0)[::-1]
+    before = running(np.maximum, live, len(live), 0, 0)
+    after = running(np.maximum, live, 0, len(live), 0)
     return ~live & before & after
 
 
 def _noise(
     unshared: Unshared, data: Array, live: Array, period: float, trust: Array | None
-) -> Noise:
+) -> tuple[Noise, Band]:
     time = unshared.patches.time
     density, measured = unshared.power()
-    _hold_through(
-        density, measured, time.cover(find_arrivals(data, period).zone, 1) > _MOST_ARRIVING
-    )
+    if (zone := find_arrivals(data, period).zone).any():
+        _hold_through(density.swapaxes(1, 2), measured, time.cover(zone, 1) > _MOST_ARRIVING)
     if trust is not None:
         measured &= time.cover(1 - trust, 1) < _MOST_PREDICTED
     floor = noise_floor(density, measured)
-    total = floor.common @ (time.multiplicity / time.size) + np.float32(1e-30)
-    colour = uniform_filter1d(
-        (floor.common / total[..., None]).sum(axis=0), 5, axis=0, output=float
-    )
+    total = along(time.multiplicity / time.size, floor.common, 1) + np.float32(1e-30)
+    colour, total = running_mean((floor.common / total).sum(axis=0).T, 5, 0), total[:, 0]
     colour = np.maximum(colour, 0) + 1e-9
     colour /= (colour @ time.multiplicity / time.size)[:, None]
     logs = three_point_sum(fill_gaps(np.log(total), total > 1e-28), 1) / 3
     place = np.interp(np.arange(len(data)), floor.centres, np.arange(len(floor.centres)))
-    below, share = place.astype(int), (place % 1)[:, None]
+    below, share = place.astype(int), (place % 1)[:, None].astype(np.float32)
     level = np.exp(logs[below] * (1 - share) + logs.take(below + 1, axis=0, mode="clip") * share)
-    level, factors = time.spread(level), floor.factors[:, None]
+    factors = floor.factors[:, None]
+    band, level = unshared.band(level * factors, colour.T), time.spread(level)
     # Frames smear a step in the level, which would count a loud arrival as noise before it comes.
     ceiling = _CEILING * _recent_power(data**2 / factors, live, period)
-    level = np.clip(ceiling, 1e-4 * level, level)
-    return Noise(time, level * factors * live, colour.astype(np.float32))
+    level = np.minimum(np.maximum(ceiling, 1e-4 * level), level) * factors
+    return Noise(time, level if live.all() else level * live, colour), band
 
 
 def _hold_through(density: Array, measured: Array, arriving: Array) -> None:
@@ -163,7 +165,7 @@ def _recent_power(squares: Array, live: Array, period: float) -> Array:
     length = int(_CEILING_PERIODS * period) | 1
 
     def recent(values: Array) -> Array:
-        across = uniform_filter1d(values, _CEILING_TRACES, axis=0, output=np.float32)
+        across = running_mean(values, _CEILING_TRACES, 0)
         return uniform_filter1d(across, length, axis=1, origin=length // 2)
 
-    return recent(squares) if live.all() else recent(squares * live) / recent(live).clip(1e-3)
+    return recent(squares) if live.all() else recent(squares * live) / at_least(recent(live), 1e-3)

@@ -9,10 +9,11 @@ near the lowest. Where there is no U that is all cells, and the mean has no bias
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d, minimum_filter1d, uniform_filter1d
 
 from seisproc.arrays import Array
-from seisproc.transforms.patches import three_point_sum
+from seisproc.transforms.patches import at_least, three_point_sum
+from seisproc.transforms.products import along, summed
+from seisproc.transforms.running import gaussian_mean, running, running_mean
 
 # Empirical, set by trial on the synthetic models and on field records with added noise.
 _GROUP_TRACES = 8
@@ -27,17 +28,25 @@ _TINY = np.float32(1e-30)
 
 @dataclass(frozen=True)
 class Floor:
-    common: Array  # N, as (groups, frames, frequencies)
+    common: Array  # N, as (groups, frequencies, frames)
     centres: Array  # each group's middle trace
     factors: Array  # a, as (traces,)
 
 
 def noise_floor(unshared: Array, measured: Array) -> Floor:
-    """From D, and the (traces, frames) in which it is known."""
-    common, centres = _across(unshared, measured)
-    nearest = np.abs(np.arange(len(unshared))[:, None] - centres).argmin(axis=1)
-    factors = _trace_factors(unshared, common, nearest, measured)
-    return Floor(*_across(unshared / factors[:, None, None], measured), factors)
+    """From D as (traces, frequencies, frames), and the (traces, frames) in which it is known."""
+    groups = max(round(len(unshared) / _GROUP_TRACES), 1)
+    edges = np.linspace(0, len(unshared), groups + 1).round().astype(int)
+    traces, centres = np.arange(len(unshared)), (edges[1:] + edges[:-1] - 1) / 2
+    members = ((traces >= edges[:-1, None]) & (traces < edges[1:, None])).astype(np.float32)
+    if not measured.all():
+        unshared = unshared * measured[:, None].astype(np.float32)
+    counts = along(members, measured.astype(np.float32), 0)[:, None]
+    common = _across(along(members, unshared, 0), counts)
+    factors = _trace_factors(
+        unshared, common, np.abs(traces[:, None] - centres).argmin(1), measured
+    )
+    return Floor(_across(along(members / factors, unshared, 0), counts), centres, factors)
 
 
 def lower_quartile_rank(count: int) -> tuple[int, np.float32]:
@@ -48,46 +57,43 @@ def lower_quartile_rank(count: int) -> tuple[int, np.float32]:
 
 def falling(values: Array, start: float, end: float) -> Array:
     """A weight: 1 up to `start`, and 0 from `end` on."""
-    return np.clip((end - values) / (end - start), 0, 1)
+    return ((end - values) / (end - start)).clip(0, 1)
 
 
-def _across(power: Array, measured: Array) -> tuple[Array, Array]:
-    groups = max(round(len(power) / _GROUP_TRACES), 1)
-    edges = np.linspace(0, len(power), groups + 1).round().astype(int)
-    counts = np.add.reduceat(measured.astype(np.float32), edges[:-1])[..., None]
-    means = np.add.reduceat(power * measured[..., None], edges[:-1]) / np.maximum(counts, 1) + _TINY
-    counts += np.float32(1e-6)
+def _across(sums: Array, counts: Array) -> Array:
+    """N, from each group's sums over so many traces."""
+    means, counts = sums / at_least(counts, 1) + _TINY, counts + np.float32(1e-6)
     # Cells are smoothed relative to the whole gather's, since those differ by orders of magnitude.
-    banded = np.log(three_point_sum(means, 2) / 3)
+    banded = np.log(three_point_sum(means, 1) / 3)
     typical = np.exp((banded * counts).sum(axis=0) / counts.sum(axis=0))
-    relative = np.minimum(means / typical, 1e4)
-    seen = uniform_filter1d(counts, _CELL, axis=1).clip(1e-6)
-    broad = uniform_filter1d(uniform_filter1d(relative * counts, _CELL, axis=1), _CELL, axis=2)
-    broad = (broad / seen).clip(1e-9)
-    lowest = minimum_filter1d(np.where(seen > 0.4 * counts.max(), broad, 1e9), _REACH, axis=0)
+    relative = (means / typical).clip(0, 1e4)
+    seen = at_least(running_mean(counts, _CELL, 2), 1e-6)
+    broad = running_mean(running_mean(relative * counts, _CELL, 2), _CELL, 1)
+    broad = at_least(broad / seen, 1e-9)
+    candidates = np.where(seen > 0.4 * counts.max(), broad, 1e9)
+    lowest = running(np.minimum, candidates, _REACH // 2, _REACH // 2, 0, np.inf)
     weights = falling(broad / lowest, *_NEAR_LOWEST_GROUP) * counts
 
     def pooled(values: Array) -> Array:
-        far = uniform_filter1d(values, _REACH, axis=0, mode="constant").clip(0)
-        return gaussian_filter1d(values, _SMOOTHING_GROUPS, axis=0, mode="constant") + far / 100
+        far = at_least(running_mean(values, _REACH, 0, "constant"), 0)
+        return gaussian_mean(values, _SMOOTHING_GROUPS, 0, "constant") + far / 100
 
-    floor = pooled(weights * relative) / (pooled(weights) + 1e-20) * typical
-    return floor.astype(np.float32), (edges[1:] + edges[:-1] - 1) / 2
+    return pooled(weights * relative) / (pooled(weights) + 1e-20) * typical
 
 
 def _trace_factors(unshared: Array, common: Array, nearest: Array, measured: Array) -> Array:
-    frames = unshared.shape[1]
-    expected = three_point_sum(common, 2) / 3 + _TINY
-    spectrum = (expected / expected.sum(axis=2, keepdims=True)).mean(axis=(0, 1))
-    running = np.cumsum(spectrum) - spectrum / 2
-    bands = np.minimum(running * _BANDS, _BANDS - 1).astype(int)[:, None] == np.arange(_BANDS)
+    frames = unshared.shape[2]
+    expected = three_point_sum(common, 1) / 3 + _TINY
+    spectrum = (expected / summed(expected, 1)).mean(axis=0).mean(axis=1)
+    below = np.cumsum(spectrum) - spectrum / 2
+    bands = np.minimum(below * _BANDS, _BANDS - 1).astype(int) == np.arange(_BANDS)[:, None]
     # Frequencies with next to no noise say little of its level.
     telling = spectrum / (spectrum + 0.3 * (spectrum @ spectrum))
-    weights = (telling[:, None] * bands).astype(np.float32)
-    ratios = (np.minimum(unshared / expected[nearest], 1e12) @ weights) * measured[..., None]
-    starts = np.linspace(0, frames, np.clip(frames // 8, 1, _SPANS), endpoint=False).astype(int)
-    sums = np.add.reduceat(ratios, starts, axis=1).reshape(len(ratios), -1)
-    counts = np.add.reduceat(measured * 1.0, starts, axis=1)[..., None] * weights.sum(axis=0)
+    weights = (telling * bands).astype(np.float32)
+    ratios = along(weights, (unshared / expected[nearest]).clip(0, 1e12), 1)
+    starts = np.linspace(0, frames, min(max(frames // 8, 1), _SPANS), endpoint=False).astype(int)
+    sums = np.add.reduceat(ratios, starts, axis=2).reshape(len(ratios), -1)
+    counts = np.add.reduceat(measured * 1.0, starts, axis=1)[:, None] * weights.sum(axis=1)[:, None]
     counts = counts.reshape(sums.shape)
     means = sums / (counts + 1e-20)
     enough = counts >= 0.3 * counts.max(axis=1, keepdims=True)

@@ -1,14 +1,16 @@
 """Noise that is unrelated between traces, with a level by trace and time and a spectrum by time."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from numpy.random import Generator
 from scipy import fft
 
 from seisproc.arrays import Array
-from seisproc.transforms.patches import Frames, Patches, sine_window
+from seisproc.transforms.patches import Frames, sine_window
+from seisproc.transforms.planar import Patches, ShortTime
+from seisproc.transforms.products import short_product, summed
 
 
 @dataclass(frozen=True)
@@ -17,9 +19,25 @@ class Noise:
     variance: Array  # (traces, samples); zero where there are no data
     colour: Array  # (frames, frequencies); 1 throughout for white noise
 
+    @cached_property
+    def energy(self) -> float:
+        return float(self.variance.sum())
+
     def in_patches(self, patches: Patches) -> Array:
         """The noise power of each coefficient, with one entry for all wavenumbers."""
-        return patches.cover(self.variance) * self.colour_in(patches.time) + np.float32(1e-20)
+        level, colour = self.in_frames(patches.time)
+        return patches.across.cover(level, 0)[:, None, None] * colour + np.float32(1e-20)
+
+    def in_frames(self, time: ShortTime) -> tuple[Array, Array]:
+        """The two factors of that in single traces: (traces, frames) and (frequencies, frames)."""
+        if (seen := self._seen.get(time.size)) is None:
+            colour = np.ascontiguousarray(self.colour_in(time).T)
+            seen = self._seen[time.size] = time.cover(self.variance, 1), colour
+        return seen[0], seen[1][: time.bins]
+
+    @cached_property
+    def _seen(self) -> dict[int, tuple[Array, Array]]:
+        return {}
 
     def colour_in(self, frames: Frames) -> Array:
         """The colour as other frames see it."""
@@ -29,9 +47,20 @@ class Noise:
 
     def spectrum(self, frequencies: Array) -> Array:
         """The mean colour at these frequencies, in cycles per sample."""
-        weights = self.frames.cover(self.variance.mean(axis=0, keepdims=True), 1)[0] + 1e-30
-        mean = np.average(self.colour, axis=0, weights=weights)
-        return np.interp(frequencies, fft.rfftfreq(self.frames.size), mean).astype(np.float32)
+        return np.interp(frequencies, fft.rfftfreq(self.frames.size), self._mean_colour).astype(
+            np.float32
+        )
+
+    def share_under(self, frequency: float) -> float:
+        """Of the noise's power."""
+        powers = self._mean_colour * self.frames.multiplicity
+        inside = (frequency * self.frames.size + 0.5 - np.arange(len(powers))).clip(0, 1)
+        return float(powers @ inside / powers.sum()) if frequency < 0.5 else 1.0
+
+    @cached_property
+    def _mean_colour(self) -> Array:
+        weights = self.frames.cover(summed(self.variance, 0), 1)[0] + 1e-30
+        return short_product(weights / weights.sum(), self.colour)
 
     def draw(self, rng: Generator) -> Array:
         """One realisation."""

@@ -1,17 +1,22 @@
 """Splits local f-k spectra into what neighbouring traces share and what they do not."""
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
 from seisproc.arrays import Array
 from seisproc.estimators.gain import envelope
+from seisproc.estimators.noise.band import Band, working_band
 from seisproc.estimators.noise.floor import lower_quartile_rank
-from seisproc.transforms.patches import Patches, power, three_point_sum
+from seisproc.transforms.patches import at_least, three_point_sum
+from seisproc.transforms.planar import Patches, planar_power
+from seisproc.transforms.products import summed
+from seisproc.transforms.ranks import ranked
+from seisproc.transforms.running import running_mean
 
 _COHERENT = 3.0  # times the noise floor
 _KEPT_POWER = 0.91  # measured: the mean power of noise in the bins that pass that test
 # Weak signal hides under that test, but keeps to the same dips for long. Empirical.
 _DIP_FRAMES, _LARGEST_RATIO = 41, 6.0
+_WEAK_DIP, _STRONG_DIP = 3.0, 8.5  # in standard errors of its mean; times that of all dips
 _USUAL_DIP = 3.5  # over √frames: the excess over the quietest dips that marks one of the signal's
 
 
@@ -20,47 +25,72 @@ class Unshared:
         self.patches, time = patches, patches.time
         self._cover = time.cover(live, 1)
         self.local_power, self._excess = envelope(data, live, time)
-        self._spectra = time.spectra(data / time.spread(np.sqrt(self.local_power * self._excess)))
-        self._coefficients = patches.wavenumbers(self._spectra)
-        self._own = power(self._coefficients)
+        self._spectra = time.forward(data / time.spread(np.sqrt(self.local_power * self._excess)))
+        coefficients = patches.wavenumbers(self._spectra)
+        own = planar_power(coefficients)
+        self._local = three_point_sum(own, 2)
+        self._bins = bins = _bins_with_dips(self._local)  # nothing is shared at the others
+        self._coefficients = coefficients[..., :bins, :]
+        self._own = np.ascontiguousarray(own[:, :, :bins])
         # The power of noise is exponential, so its lower quartile gives its mean.
-        lowest, expected = lower_quartile_rank(self._own.shape[1])
-        floor = three_point_sum(np.sort(self._own, axis=1)[:, lowest, None], 2) / (3 * expected)
-        self._floor = three_point_sum(floor, 3) / 3
-        self._quiet = three_point_sum(self._own, 3) <= 3 * _COHERENT * self._floor
+        lowest, expected = lower_quartile_rank(own.shape[1])
+        floor = three_point_sum(ranked(self._own.swapaxes(0, 1), lowest)[:, None], 3)
+        self._floor = three_point_sum(floor, 2) / (9 * expected)
+        self._quiet = self._local[:, :, :bins] <= 3 * _COHERENT * self._floor
 
     def coherent(self) -> Array:
         """(traces, samples): a rough signal, from the neighbours of each trace alone."""
         residual, kept = self._residual(self._quiet)
-        time = self.patches.time
-        return time.traces(self._spectra - residual / kept) * time.spread(np.sqrt(self.local_power))
+        residual /= kept[:, None]
+        time, shared = self.patches.time, self._spectra[:, :, : self._bins] - residual
+        return time.inverse(shared) * time.spread(np.sqrt(self.local_power))
 
     def power(self) -> tuple[Array, Array]:
-        """(the unshared power by trace, frame and frequency; the frames in which it is known)."""
-        residual, kept = self._residual(self._quiet & self._empty_dips())
-        gain = self.local_power * self._excess / np.maximum(self._cover, 1e-3)
-        density = power(residual) * (gain[..., None] / _KEPT_POWER) / kept
+        """(the unshared power by trace, frequency and frame; the frames in which it is known)."""
+        ratios = (self._own / (self._floor + np.float32(1e-20))).clip(0, _LARGEST_RATIO)
+        residual, kept = self._residual(self._quiet & _empty_dips(ratios))
+        density = planar_power(self._spectra)
+        density[:, : self._bins] = planar_power(residual) / (_KEPT_POWER * kept)
+        density *= (self.local_power * self._excess / at_least(self._cover, 1e-3))[:, None]
         return density, self._cover > 0.2 * self._cover.max()
 
-    def _empty_dips(self) -> Array:
-        """Judged by other frames, so that choosing the quiet ones does not bias their power."""
-
-        def others(values: Array, axis: int) -> Array:
-            wide, near = (
-                uniform_filter1d(values, size, axis, mode="constant") * size
-                for size in (_DIP_FRAMES, 3)
-            )
-            return wide - near
-
-        ratios = np.minimum(self._own / (self._floor + np.float32(1e-20)), _LARGEST_RATIO)
-        frames = others(np.ones((ratios.shape[2], 1), np.float32), 0)
-        usual = three_point_sum(three_point_sum(others(ratios, 2), 3), 1, wrap=True).clip(0)
-        quietest = np.sort(usual, axis=1)[:, usual.shape[1] // 5, None]
-        return (usual <= (1 + _USUAL_DIP / np.sqrt(frames.clip(1))) * quietest) | (frames < 1)
+    def band(self, level: Array, colour: Array) -> Band:
+        """For noise of this level by trace and frame, and this colour by frequency and frame."""
+        level = level * self._cover / (self.local_power * self._excess)
+        across = self.patches.across
+        # What is predicted beyond the sides may be as strong as what lies within.
+        level = across.cover(level, 0) / (2 * across.cover(np.ones((len(level), 1), bool), 0))
+        floor = level[:, None, None] * np.ascontiguousarray(colour)
+        return working_band(self.patches, self._local, floor)
 
     def _residual(self, quiet: Array) -> tuple[Array, Array]:
         """The spectra at the `quiet` wavenumbers alone, and the share that those are."""
-        across = self.patches.across
-        share = np.maximum(quiet.mean(axis=1, keepdims=True, dtype=np.float32), 1 / across.size)
-        kept = across.join(share * across.window[:, None, None] ** 2, 0)
-        return self.patches.spectra(self._coefficients * quiet), kept
+        across, quiet = self.patches.across, quiet.astype(np.float32)
+        share = at_least(summed(quiet, 1), 1) / across.size
+        kept = across.blend(share[:, 0])
+        return self.patches.spectra(self._coefficients * quiet[:, None]), kept
+
+
+def _empty_dips(ratios: Array) -> Array:
+    """Judged by other frames, so that choosing the quiet ones does not bias their power."""
+
+    def others(values: Array) -> Array:
+        wide, near = (running_mean(values, size, 3, "constant") * size for size in (_DIP_FRAMES, 3))
+        return wide - near
+
+    frames = np.rint(others(np.ones((1, 1, 1, ratios.shape[3]), np.float32)))
+    usual = at_least(three_point_sum(three_point_sum(others(ratios), 2), 1, wrap=True), 0)
+    quietest = ranked(usual.swapaxes(0, 1), usual.shape[1] // 5)[:, None]
+    return (usual <= (1 + _USUAL_DIP / np.sqrt(frames.clip(1))) * quietest) | (frames < 1)
+
+
+def _bins_with_dips(local: Array) -> int:
+    """How many of the lowest frequencies show a dip: weakly throughout, or strongly somewhere."""
+    across, wavenumbers, bins, frames = local.shape
+    contrast = local * (wavenumbers / (summed(local, 1) + np.float32(1e-20)))
+    means = summed(summed(contrast, 0), 3)[0, ..., 0]
+    found = means.max(axis=0) > means.mean(axis=0) * (1 + _WEAK_DIP / np.sqrt(across * frames))
+    # Beyond the sides, and at Nyquist, noise is uneven too.
+    found |= (contrast[1:-1].max(axis=1) > _STRONG_DIP).any(axis=(0, 2))
+    needed = int(np.flatnonzero(found[:-2]).max(initial=0)) + 3
+    return bins if needed >= bins - 2 else needed

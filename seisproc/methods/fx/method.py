@@ -4,7 +4,6 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
 from seisproc.arrays import Array
@@ -16,17 +15,17 @@ from seisproc.methods.base import OUTPUT, Context, Method, Result
 from seisproc.methods.findings import NoiseFindings
 from seisproc.methods.fx.fxy import predict_cube
 from seisproc.methods.fx.options import FxOptions
+from seisproc.methods.fx.prediction import predict
 from seisproc.methods.limited import attenuation_limited
 from seisproc.methods.linewise import by_line_if_better
 from seisproc.methods.spacing import on_even_spacing
 from seisproc.transforms.blocks import Blocks
-from seisproc.transforms.patches import Frames, even_fast_length, sine_window
+from seisproc.transforms.patches import Frames, even_fast_length
 
 _FEWEST_TRACES = _FEWEST_LINES = 4
 # The design window; empirical, set by trial on the synthetic models.
 _PERIODS, _FEWEST_SAMPLES, _WINDOW_TRACES = 6, 64, 64
 _WINDOW_LINES = 24  # each way, in a cube
-_SERIES_AT_ONCE = 1 << 18  # entries of the lagged matrices held at one time
 
 
 class Fxdecon(Method):
@@ -67,10 +66,11 @@ class Fxdecon(Method):
         low, high = options.band or (0, np.inf)
         frequencies = fft.rfftfreq(time.size, gather.dt)
         inside = (frequencies >= low) & (frequencies <= high)
+        band = slice(np.sum(frequencies < low), np.sum(frequencies <= high))
         if gather.areal:
-            spectra[..., inside] = self._in_cube(gather, spectra[..., inside], time)
+            spectra[..., band] = self._in_cube(gather, spectra[..., band], time)
         else:
-            spectra[..., inside] = self._along_line(spectra[..., inside], alive)
+            spectra[..., band] = self._along_line(spectra[..., band], alive)
         output = time.traces(spectra) * scale
         if not inside.all():
             passing = time.traces(time.spectra(data) * ~inside)
@@ -78,12 +78,12 @@ class Fxdecon(Method):
         return Result({OUTPUT: output}, NoiseFindings())
 
     def _along_line(self, spectra: Array, alive: Array) -> Array:
-        series, width = spectra.reshape(len(spectra), -1).T, min(self._line_width, len(spectra))
+        series, width = spectra.reshape(len(spectra), -1), min(self._line_width, len(spectra))
         design = width, min(self.options.length, width // 3), self.options.prewhitening / 100
         predicted = predict(series, *design)
         if not alive.all():  # a dead trace spoils its neighbours until it is filled in
-            predicted = predict(np.where(alive, series, predicted), *design)
-        return predicted.T.reshape(spectra.shape)
+            predicted = predict(np.where(alive[:, None], series, predicted), *design)
+        return predicted.reshape(spectra.shape)
 
     def _in_cube(self, gather: Gather, spectra: Array, time: Frames) -> Array:
         volume = Volume(gather)
@@ -94,43 +94,3 @@ class Fxdecon(Method):
         if not alive.all():
             predicted = predict_cube(np.where(alive, recorded, predicted), *design)
         return volume.rows(predicted)
-
-
-def predict(series: Array, width: int, length: int, damping: float) -> Array:
-    """Each row, predicted in windows of `width` that overlap by half and are blended."""
-    traces = series.shape[1]
-    starts = np.linspace(0, traces - width, -(-2 * (traces - width) // width) + 1).astype(int)
-    taper = sine_window(width) ** 2
-    total, weight = np.zeros(series.shape, np.complex64), np.zeros(traces, np.float32)
-    step = max(_SERIES_AT_ONCE // (width * length), 1)
-    for start in starts:
-        window = slice(start, start + width)
-        weight[window] += taper
-        for first in range(0, len(series), step):
-            rows = slice(first, first + step)
-            total[rows, window] += taper * _predict_window(series[rows, window], length, damping)
-    return total / weight
-
-
-def _predict_window(series: Array, length: int, damping: float) -> Array:
-    """The mean of the forward and backward predictions of each row.
-
-    One operator a minimises Σ|yᵢ - Σ aₖ·yᵢ₋ₖ|² + Σ|yᵢ - Σ aₖ*·yᵢ₊ₖ|², with `damping` times the
-    mean diagonal added to its normal equations. It is then shrunk by the share of its fit that
-    noise alone would give (James and Stein), so that it does not predict pure noise.
-    """
-    lagged = sliding_window_view(series, length + 1, axis=1)
-    rows = np.concatenate([lagged[..., ::-1], lagged.conj()], axis=1)
-    normal = (rows.conj().transpose(0, 2, 1) @ rows).astype(complex)
-    diagonal = np.einsum("ikk->i", normal).real / (length + 1)
-    ridge = (max(damping, 1e-6) * diagonal + 1e-30)[:, None, None] * np.eye(length)
-    operator = np.linalg.solve(normal[:, 1:, 1:] + ridge, normal[:, 1:, :1]).astype(np.complex64)
-    explained = (normal[:, :1, 1:] @ operator)[:, 0, 0].real + 1e-30
-    by_chance = 2 * length * (normal[:, 0, 0].real - explained) / rows.shape[1]
-    operator *= np.clip(1 - by_chance / explained, 0, 1).astype(np.float32)[:, None, None]
-    forward, backward = np.split((rows[..., 1:] @ operator)[..., 0], 2, axis=1)
-    total = np.zeros(series.shape, np.complex64)
-    total[:, length:] = forward
-    total[:, :-length] += backward.conj()
-    total[:, length:-length] /= 2
-    return total

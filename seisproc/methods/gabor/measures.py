@@ -13,13 +13,14 @@ _FRAME = 16  # periods
 
 def measured(before: Array, after: Array, dt: float, period: float) -> dict[str, float]:
     """Figures in Hz and ms. Those of a silent gather are left out."""
-    before, after = (x[:: max(len(x) // _TRACES, 1)] for x in (before, after))
+    before, after = (x[:: max(round(len(x) / _TRACES), 1)] for x in (before, after))
     figures = {}
     for when, data in ("before", before), ("after", after):
-        for part, span in ("", slice(None)), ("late_", slice(data.shape[1] // 2, None)):
-            if width := effective_bandwidth(data[:, span], dt):
+        frequencies, power = spectrum = levelled_spectrum(data, dt)
+        late_spectrum = levelled_spectrum(data[:, data.shape[1] // 2 :], dt)
+        for part, each in ("", spectrum), ("late_", late_spectrum):
+            if width := effective_bandwidth(*each):
                 figures[f"{part}bandwidth_{when}"] = width
-        frequencies, power = levelled_spectrum(data, dt)
         if power.any():
             figures[f"centre_{when}"] = float(np.average(frequencies, weights=power))
     whole, late = event_shifts(before[::2], after[::2], period)
@@ -33,7 +34,7 @@ def event_shifts(before: Array, after: Array, period: float) -> tuple[int, int]:
     """
     frames = Frames(before.shape[1], even_fast_length(min(_FRAME * period, before.shape[1])))
     cross = frames.spectra(after) * frames.spectra(before).conj()
-    cross = (cross / (np.abs(cross).sum(axis=2, keepdims=True) + 1e-30)).sum(axis=0)
+    cross = (cross * (1 / (np.abs(cross).sum(axis=2, keepdims=True) + 1e-30))).sum(axis=0)
     halves = cross.sum(axis=0), cross[frames.count // 2 :].sum(axis=0)
     lags = fft.ifftshift(np.arange(-frames.hop, frames.hop))
     whole, late = lags[np.abs(fft.ifft(halves, frames.size)).argmax(axis=1)]

@@ -140,7 +140,11 @@ class GaborDecon(Method):
             np.linalg.norm(gather.data) / (np.linalg.norm(output.astype(float)) + 1e-30)
         )
         self._record(found, gather, design, known, solution)
-        return output, np.tile(self._source_trace(known), (len(output), 1)), design.period
+        return (
+            output,
+            np.broadcast_to(self._source_trace(known), (len(output), self.context.samples)),
+            design.period,
+        )
 
     def _within_band(self, traces: Array) -> Array:
         if self.options.band is None:

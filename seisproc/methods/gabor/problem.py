@@ -16,9 +16,15 @@ from seisproc.methods.gabor.options import GaborOptions
 from seisproc.transforms.admm import Objective, Solver
 from seisproc.transforms.convolution import Nonstationary, Stationary
 from seisproc.transforms.gabor import GaborWindows
+from seisproc.transforms.slant import phasors
 
-_TOLERANCE = 2e-3
+# Of the objective's change between checks. Under Gaussian noise the next is a third of it.
+_TOLERANCE = {"gaussian": 0.03, "spiky": 2e-3}
+_THRESHOLD = 1.5  # of the sparse copy, over the local RMS; empirical, on models and field shots
 _SPIKE = 7.0  # times the noise, which Gaussian noise never reaches
+# The share of a wavelet's energy that may be cut off its end. A sparse solution pays for the length
+# at every step, and on the modelled earths is no worse for losing more.
+_LOST_TAIL, _LOST_TAIL_IF_SPARSE = 3e-5, 1e-3
 _BAND_ENTRIES = 1 << 22  # samples times wavelet length, which bounds the operator's memory
 _TRACES_AT_ONCE = 128
 
@@ -57,24 +63,27 @@ def solve(
     strength = np.sqrt(np.exp(estimate.log_power).mean(axis=1) / noise) + 1e-15
     sigma = float(1 / np.sqrt(1 + np.mean(strength**2)))
     unit = sigma * strength if sparse else np.ones_like(strength)
-    spectra = np.exp(estimate.log_power / 2 + 1j * estimate.phase) / unit[:, None]
+    amplitudes = np.exp(estimate.log_power / 2) / unit[:, None]
+    spectra = phasors(estimate.phase) * amplitudes.astype(np.float32)
     weights, units = windows.blend(np.stack([sigma / np.sqrt(noise), unit], axis=1)).T
 
     objective = Objective(
         options.noise == "spiky", sparse, options.lambda_ or chosen_weight(options, sigma)
     )
-    wavelets, lead = _wavelets(spectra, design, options.phase != "minimum")
+    only_sparse = sparse and not objective.spiky
+    lost = _LOST_TAIL_IF_SPARSE if only_sparse else _LOST_TAIL
+    wavelets, lead = _wavelets(spectra, design, options.phase != "minimum", lost)
     form = _Projected if options.method == "projected" else _Classic
     problem = form(wavelets, lead, weights, windows)
-    solver = Solver(problem.operator, objective, 2 * sigma, 1.0)
+    # With one scale for all times, the weak end of a trace would be the last to settle.
+    scale = problem.by_time(_THRESHOLD * np.hypot(units, sigma)) if only_sparse else 1.0
+    solver = Solver(problem.operator, objective, 2 * sigma, scale)
     reflectivity, misfit, converged = np.empty_like(design.data), np.empty_like(design.data), True
     for start in range(0, len(design.data), problem.traces_at_once):
         rows = slice(start, start + problem.traces_at_once)
         data = problem.split(design.data[rows] * weights)
-        model, settled = solver.solve(data, _TOLERANCE, 24 if quick else 400)
-        reflectivity[rows], misfit[rows] = problem.join(
-            model, data - problem.operator.forward(model)
-        )
+        model, left, settled = solver.solve(data, _TOLERANCE[options.noise], 24 if quick else 400)
+        reflectivity[rows], misfit[rows] = problem.join(model, left)
         converged &= settled
     # Where coloured noise was fitted, a spike must stand above that too.
     excess = noise_power(estimate, in_band=sparse or estimate.log_noise is not None) / noise
@@ -83,12 +92,12 @@ def solve(
     return Solution(reflectivity / units, misfit / weights, spikes, objective.weight, converged)
 
 
-def _wavelets(spectra: Array, design: Design, centred: bool) -> tuple[Array, int]:
+def _wavelets(spectra: Array, design: Design, centred: bool, lost: float) -> tuple[Array, int]:
     """((windows, length) wavelets, how many of their samples precede time 0)."""
     full = fft.irfft(spectra)
     size, samples = full.shape[1], design.data.shape[1]
     tails = np.cumsum(full[:, size // 2 :: -1] ** 2, axis=1)[:, ::-1]
-    needed = int((tails > 3e-5 * tails[:, :1]).sum(axis=1).max()) * (1 + centred)
+    needed = int((tails > lost * tails[:, :1]).sum(axis=1).max()) * (1 + centred)
     length = int(
         min(
             needed * 1.2,
@@ -114,7 +123,7 @@ class _Projected:
 
     def __init__(self, wavelets: Array, lead: int, weights: Array, windows: GaborWindows) -> None:
         self.operator = Nonstationary(windows.blend(wavelets), lead, weights)
-        self.split = self.operator.as_data
+        self.split, self.by_time = self.operator.as_data, self.operator.as_model
 
     def join(self, model: Array, misfit: Array) -> tuple[Array, Array]:
         return self.operator.model_traces(model), self.operator.data_traces(misfit)
@@ -131,6 +140,9 @@ class _Classic:
         spectra = fft.rfft(np.roll(padded, -lead, axis=1))
         self.operator = Stationary(spectra * weights.take(windows.centres, mode="clip")[:, None])
         self.traces_at_once = max((1 << 17) // (len(wavelets) * self._size), 1)
+
+    def by_time(self, values: Array) -> Array:
+        return values.take(self._windows.centres, mode="clip")[:, None]
 
     def split(self, traces: Array) -> Array:
         frames = self._windows.split(traces)

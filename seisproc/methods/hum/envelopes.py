@@ -11,32 +11,39 @@ import numpy as np
 from seisproc.arrays import Array
 from seisproc.transforms import whittaker
 from seisproc.transforms.patches import power
+from seisproc.transforms.products import short_product
 
 # A score is exponential where there is no line, so chance passes these once in 440,000 and in 33.
 CLEAR, FAINT = 13.0, 3.5  # the scores at which a line counts alone, and among others like it
 _VARYING = 6.0  # log-likelihood that a departure must gain; empirical
+_FEWEST_SHARING = 3  # traces with a clear line
 _STANDING = 5  # times the noise, which chance gives one bin in 150
 
 
-def steady(flat: Array, weights: Array, shape: Array | None = None) -> tuple[Array, Array]:
-    """The best multiple of `shape`, or the best constant, for each row, and its score."""
-    shape = np.ones(flat.shape[-1], np.complex64) if shape is None else shape
-    precision = weights @ power(shape) + np.float32(1e-30)
-    amplitude = (weights * flat) @ shape.conj() / precision
-    return amplitude[..., None] * shape, power(amplitude) * precision
+def steady(flat: Array, weights: Array, shapes: Array | None = None) -> tuple[Array, Array]:
+    """Each row's best constant, or best multiple of its harmonic's shape, and its score."""
+    if shapes is None:
+        shapes = np.ones((1, flat.shape[-1]), np.complex64)
+    precision = (weights @ power(shapes)[..., None]) + np.float32(1e-30)
+    amplitude = (weights * flat) @ shapes.conj()[..., None] * (1 / precision)
+    return amplitude * shapes[:, None], (power(amplitude) * precision)[..., 0]
 
 
 @lru_cache(maxsize=16)
-def _slow_cosines(count: int, cutoff: float) -> Array:
+def _slow_cosines(count: int, cutoff: float) -> tuple[Array, Array, Array]:
+    """(the cosines, their squares, the matrix of running sums over them)."""
     orders = np.unique(np.geomspace(1, max(2 * count * cutoff, 2), 24).astype(int))
-    return np.cos(np.pi * np.outer(np.arange(count) + 0.5, orders) / count).astype(np.float32)
+    cosines = np.cos(np.pi * np.outer(orders, np.arange(count) + 0.5) / count).astype(np.float32)
+    return cosines, cosines**2, np.tri(len(orders), dtype=np.float32)
 
 
 def unsteady(left: Array, weights: Array, cutoff: float) -> Array:
     """Which rows hold more slow change than noise gives: a quick test before the smoother."""
-    cosines = _slow_cosines(left.shape[-1], cutoff)
-    scores = power((weights * left) @ cosines) / (weights @ cosines**2 + 1e-30)
-    return np.cumsum(scores - 2, axis=-1).max(axis=-1) > _VARYING
+    count = left.shape[-1]
+    cosines, squares, running = _slow_cosines(count, cutoff)
+    scores = power(cosines @ (weights * left).reshape(-1, count).T)
+    scores /= squares @ weights.reshape(-1, count).T + 1e-30
+    return (short_product(running, scores - 2).max(axis=0) > _VARYING).reshape(left.shape[:-1])
 
 
 def let_vary(
@@ -44,12 +51,11 @@ def let_vary(
 ) -> Array:
     """Improve the steady `model` and its `scores` in place, and return the rows that now vary."""
     varying = np.zeros(scores.shape, bool)
-    for order in np.flatnonzero((scores > CLEAR).sum(axis=1) >= 3):
-        shape = _shared_shape(scores[order], flat[order], weights[order], cutoffs)
-        if shape is not None:
-            shaped, gains = steady(flat[order], weights[order], shape)
-            varying[order] = better = gains > scores[order] - 2
-            model[order, better], scores[order, better] = shaped[better], gains[better]
+    orders, shapes = _shared_shapes(scores, flat, weights, cutoffs)
+    if orders.size:
+        shaped, gains = steady(flat[orders], weights[orders], shapes)
+        varying[orders] = gains > scores[orders] - 2
+        model[varying], scores[varying] = shaped[varying[orders]], gains[varying[orders]]
     # Only a harmonic that is plain on some trace may claim what is slow beside it.
     plain = (scores > 2 * CLEAR).any(axis=1, keepdims=True)
     rows = np.nonzero(plain & unsteady(flat - model, weights, cutoffs[-1]))
@@ -65,22 +71,29 @@ def let_vary(
     return varying
 
 
-def _shared_shape(scores: Array, flat: Array, weights: Array, cutoffs: Array) -> Array | None:
-    """The envelope that the traces share, from applied gain or a wandering line; None if steady."""
-    clear = scores > CLEAR
-    weights = weights[clear] / (
-        1 + scores[clear, None].astype(float) / (4 * np.sort(scores[clear])[clear.sum() // 2])
-    )
-    weighted, shape = weights * flat[clear], np.ones(flat.shape[1])
-    for turn in range(3):  # alternate between the traces' amplitudes and the envelope
-        amplitudes = weighted @ shape.conj() / (weights @ power(shape))
-        pooled = (power(amplitudes) @ weights)[None]
-        mean = amplitudes.conj() @ weighted / (pooled + 1e-300)
-        if turn == 0 and not unsteady(mean - 1, pooled, cutoffs[-1])[0]:
-            return None
-        shape = mean[0]
-    smoothed, gain = whittaker.smooth(mean, pooled, cutoffs)
-    return smoothed[0].astype(np.complex64) if gain[0] > 2 * _VARYING else None
+def _shared_shapes(
+    scores: Array, flat: Array, weights: Array, cutoffs: Array
+) -> tuple[Array, Array]:
+    """(the harmonics whose traces share an envelope, from gain or a wandering line; those)."""
+    counts = (scores > CLEAR).sum(axis=1)
+    if not (orders := np.flatnonzero(counts >= _FEWEST_SHARING)).size:
+        return orders, flat[:0, 0]
+    scores = scores[orders].astype(float)
+    median = np.sort(scores)[np.arange(len(orders)), -((counts[orders] + 1) // 2), None]
+    weights = weights[orders] * ((scores > CLEAR) / (1 + scores / (4 * median)))[..., None]
+    weighted, shapes = weights * flat[orders], np.ones((len(orders), flat.shape[2]))
+    for turn in range(3):  # alternate between the traces' amplitudes and the envelopes
+        precision = weights @ power(shapes)[..., None] + 1e-300
+        amplitudes = (weighted @ shapes.conj()[..., None] / precision).swapaxes(1, 2)
+        pooled = (power(amplitudes) @ weights)[:, 0]
+        shapes = (amplitudes.conj() @ weighted)[:, 0] / (pooled + 1e-300)
+        if turn == 0 and not (changing := unsteady(shapes - 1, pooled, cutoffs[-1])).all():
+            orders, shapes = orders[changing], shapes[changing]
+            weights, weighted = weights[changing], weighted[changing]
+            if not orders.size:
+                return orders, shapes
+    shapes, gains = whittaker.smooth(shapes, pooled, cutoffs)
+    return orders[earned := gains > 2 * _VARYING], shapes[earned].astype(np.complex64)
 
 
 def _excess(left: Array, weights: Array, cutoff: float) -> Array:

@@ -1,6 +1,7 @@
 """The lines that `humfilter` found, and their heights before and after."""
 
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, Self
 
 import numpy as np
@@ -19,16 +20,22 @@ _LEFT_STANDING_DB = 8.0
 def heights(line: Line, envelopes: Array, dt: float, offset_hz: float) -> Array:
     """(harmonics, traces): the power at each line over that beside it, in dB."""
     knots = line.band.knots
-    spacing = knots.hop * dt
-    times = np.arange(knots.count) * spacing
+    times, away, window = _probes(knots.count, knots.hop * dt)
+    frequencies = line.orders[:, None, None] * offset_hz + away
+    waves = window * phasors(-2 * np.pi * times[:, None] * frequencies)
+    levels = power(envelopes @ waves) + 1e-30
+    return 10 * (np.log10(levels[..., 0]) - np.log10(levels[..., 1:].mean(axis=-1)))
+
+
+@lru_cache(maxsize=16)
+def _probes(count: int, spacing: float) -> tuple[Array, Array, Array]:
+    """(the knots' times; Hz from the line, first 0; a window for each, with the splines undone)."""
+    times = np.arange(count) * spacing
     lobe = 2 / times[-1]
     beside = np.linspace(1.25 * lobe, max(min(1.25 * lobe + 3, 0.35 / spacing), 1.5 * lobe), 8)
     away = np.concatenate([[0], beside, -beside])
-    window = np.hanning(knots.count)[:, None] ** 2 / np.sinc(away * spacing) ** 4
-    frequencies = line.orders[:, None, None] * offset_hz + away
-    waves = window.astype(np.float32) * phasors(-2 * np.pi * times[:, None] * frequencies)
-    levels = power(envelopes @ waves) + 1e-30
-    return 10 * (np.log10(levels[..., 0]) - np.log10(levels[..., 1:].mean(axis=-1)))
+    window = np.hanning(count)[:, None] ** 2 / np.sinc(away * spacing) ** 4
+    return times, away, window.astype(np.float32)
 
 
 @dataclass

@@ -12,6 +12,7 @@ g = 1 and d = 0. All are weighted by the inverse local power beside the line.
 from functools import lru_cache
 
 import numpy as np
+from scipy.linalg import lapack
 from scipy.ndimage import correlate1d
 
 from seisproc.arrays import Array
@@ -19,7 +20,8 @@ from seisproc.methods.hum.envelopes import CLEAR, FAINT, let_vary, steady
 from seisproc.methods.hum.line import Line, carrier_of, knot_times
 from seisproc.methods.hum.refit import refit_between_reflections
 from seisproc.transforms.baseband import Baseband, Knots
-from seisproc.transforms.patches import power
+from seisproc.transforms.patches import power, three_point_sum
+from seisproc.transforms.products import along
 
 # All but the last constant are empirical, set by trial on the synthetic models.
 _KNOT_HZ = 16.0  # knots a second: ten for each cycle of the fastest envelope
@@ -28,6 +30,8 @@ _WORTH_MEAN_SCORE, _WORTH_SHARE_SHOWN = 2.5, 0.15  # at which a harmonic is fitt
 _NEARLY_ALL, _WIDESPREAD, _COMMON = 0.85, 0.4, 0.25  # shares of the traces that hold a line
 _DEEP_ENOUGH = 1e-6  # of a line's power: a misfit under this is not worth chasing
 _FASTEST_HZ = 1.6  # an envelope that changes faster than this is not hum
+_STEP_DAMPING = 0.01 * np.eye(2).ravel()  # 1 / rad²; holds the frequency where there is no line
+_NOISE_WINDOW, _MOST_KNOTS_BY_MATRIX = np.hanning(13)[1:-1], 192
 # The density of noise at the line, over the power of the envelope's second difference.
 _DENSITY_PER_CURVATURE = 1 / (6 * 151 / 315 - 8 * 397 / 1680 + 2 / 42)
 
@@ -52,14 +56,12 @@ def fit_line(
     orders = np.arange(1, len(shown) + 1)
     band = Baseband(knots, orders * hz * dt)
     full = bool(live.all())
-    cover = knots.average(live[:1] if full else live)
+    cover = knots.cover(live)
     cover_weights, share = (
         np.where(cover > _LEAST_COVER, cover**4, 0),
         1 / np.maximum(cover, _LEAST_COVER),
     )
-    floor = np.float32(1e-13 / samples) * np.einsum("ij,ij->i", data, data)[:, None] + np.float32(
-        1e-30
-    )
+    floor = 1e-13 / samples * np.vecdot(data, data)[:, None] + 1e-30
     tau = knot_times(knots)
     cutoffs, variance = _cutoffs(knots.count, knots.hop * dt), _LocalNoise(cover_weights)
 
@@ -118,23 +120,33 @@ def _cutoffs(count: int, spacing: float) -> Array:
     return np.geomspace(min(max(0.2 / count, fastest / 100), fastest / 4), fastest, 5)
 
 
+def _local_sums(values: Array) -> Array:
+    """Over neighbouring knots, under a window."""
+    if values.shape[-1] > _MOST_KNOTS_BY_MATRIX:
+        return correlate1d(values, _NOISE_WINDOW, mode="constant")
+    return along(_summing_matrix(values.shape[-1]), values, values.ndim - 1)
+
+
+@lru_cache(maxsize=16)
+def _summing_matrix(count: int) -> Array:
+    return correlate1d(np.eye(count, dtype=np.float32), _NOISE_WINDOW, mode="constant")
+
+
 class _LocalNoise:
     """The variance of envelopes, from their second difference, to which slow hum adds nothing."""
-
-    _WINDOW = np.hanning(13)[1:-1]
 
     def __init__(self, cover_weights: Array) -> None:
         self._sound = np.zeros(cover_weights.shape, np.float32)
         self._sound[:, 1:-1] = (
             cover_weights[:, 2:] * cover_weights[:, :-2]
         ) ** 4 + 1e-4 * cover_weights[:, 1:-1]
-        self._cover = correlate1d(self._sound, self._WINDOW, mode="constant") + np.float32(1e-12)
+        self._cover = _local_sums(self._sound) + np.float32(1e-12)
 
     def __call__(self, left: Array) -> Array:
         rough = np.zeros(left.shape, np.float32)
         rough[..., 1:-1] = power(left[..., 2:] - 2 * left[..., 1:-1] + left[..., :-2])
         rough *= self._sound
-        local = correlate1d(rough, self._WINDOW, mode="constant") / self._cover
+        local = _local_sums(rough) / self._cover
         return np.maximum(local, 0.3 * rough) * np.float32(_DENSITY_PER_CURVATURE)
 
 
@@ -153,12 +165,12 @@ def _bend(
     # Lines far above a quiet background would otherwise make the steps overflow.
     weights = weights / total[..., None]
     if start is None:
-        slow = correlate1d(envelopes.real, np.ones(3)) ** 2
+        slow = three_point_sum(envelopes.real, 2) ** 2
         clearest = int(np.log1p(total * (weights * slow).sum(axis=-1)).sum(axis=-1).argmax())
         bends, waves = _trial_bends(float(tau[0]), float(tau[-1]), len(tau))
         fits = total[clearest, :, None] * power((weights * envelopes)[clearest] @ waves)
-        start = bends[:, np.log1p(fits / CLEAR).sum(axis=0).argmax()] / orders[clearest]
-    bend, powers = start, (tau[:, None] ** np.arange(5)).astype(np.float32)
+        start = bends[:, np.log(fits + CLEAR).sum(axis=0).argmax()] / orders[clearest]
+    bend, powers = start, np.vander(tau, 5, increasing=True).astype(np.float32)
     weighted = weights * envelopes
     # Moments of |z|, and not of a steady line, keep the steps short where the hum swells.
     moments = (np.abs(weighted) @ powers).astype(float)
@@ -169,11 +181,10 @@ def _bend(
         amplitude = sums[..., 0].astype(complex)
         scores = total * power(amplitude)
         line_weights = np.where(scores > FAINT, total / (1 + scores / 1e5), 0)
-        slope = np.einsum(
-            "k,ki,kia->a", orders, line_weights, (amplitude.conj()[..., None] * sums[..., 1:]).imag
-        )
-        curve = np.einsum("k,ki,kiab->ab", orders**2, line_weights * np.abs(amplitude), spread)
-        bend = bend + np.linalg.solve(curve + 0.01 * np.eye(2), slope)
+        pulls = line_weights * orders[:, None] * amplitude.conj()
+        slope = (pulls.ravel() @ sums.reshape(-1, 3))[1:].imag
+        curve = (np.abs(pulls) * orders[:, None]).ravel() @ spread.reshape(-1, 4) + _STEP_DAMPING
+        bend = bend + lapack.dgesv(curve.reshape(2, 2), slope)[2]
     return bend
 
 

@@ -9,7 +9,8 @@ from seisproc.arrays import Array
 from seisproc.methods.hum.fit import fit_line
 from seisproc.methods.hum.line import Line
 from seisproc.methods.hum.ringing import without_ringing
-from seisproc.methods.hum.switches import find_switches, is_common_burst, retuned
+from seisproc.methods.hum.switches import WANDER, find_switches, is_common_burst, retuned
+from seisproc.transforms.patches import power
 
 _WORTH = 0.5  # the mean fall in log power, summed over knots, that dividing a trace must give
 
@@ -19,7 +20,7 @@ def follow_line(
 ) -> Line:
     """As `fit_line`. `expected` says that this is a mains frequency, or one that the user gave."""
     line = fit_line(data, live, dt, hz, shown)
-    if line.varying.any() or (shown[line.orders - 1] & ~line.touched).mean(axis=1).max() > 0.5:
+    if _changes_much(line) or (shown[line.orders - 1] & ~line.touched).mean(axis=1).max() > 0.5:
         tuned = retuned(line)
         switches = find_switches(tuned, data)
         if 2 * len(switches) < line.touched.any(axis=0).sum():
@@ -34,6 +35,13 @@ def follow_line(
         shown[line.orders - 1] = line.touched
         line = fit_line(data, live, dt, hz, shown, constant=True, only_shown=True)
     return line
+
+
+def _changes_much(line: Line) -> bool:
+    """Whether any envelope varies by more than a line's usual wander."""
+    flat = (line.envelopes * line.carrier.conj())[line.varying]
+    mean = flat.mean(axis=1, keepdims=True)
+    return bool((power(flat - mean) > WANDER * power(mean)).any())
 
 
 def _in_stretches(

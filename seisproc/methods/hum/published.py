@@ -1,4 +1,4 @@
-"""The paper's two filters: spectral interpolation, and the notch that it is compared with."""
+"""Spectral interpolation, as in Hosseinzadegan and others (2021), and the notch beside it."""
 
 import numpy as np
 from scipy import fft

@@ -6,7 +6,6 @@ from scipy.ndimage import uniform_filter1d
 
 from seisproc.arrays import Array
 from seisproc.transforms.patches import power, three_point_sum
-from seisproc.transforms.products import short_product
 
 _SPARSE = 3.0  # arithmetic over harmonic mean of the local power; Gaussian data stay under this
 # Empirical, set by trial on the synthetic models.
@@ -34,29 +33,35 @@ def refit_between_reflections(
     at_lines = level[np.rint(cycles * size).astype(int)]
     floor = _WHITENING_FLOOR * at_lines[steady.any(axis=1)].max() + 1e-12
     gain = np.maximum(level, floor) ** -0.5
-    white = fft.irfft(spectra * gain.astype(np.float32), size)[:, :samples]
+    spectra *= gain.astype(np.complex64)
+    white = fft.irfft(spectra, size)[:, :samples]
     # The weights spread the signal into quiet bands, where the first fit is already better.
     steady = steady & (at_lines > floor)[:, None]
 
     cell = max(round(1 / (3 * cycles[0])), 2)  # a third of a cycle
     cells = samples // cell
-    white, basis = np.ascontiguousarray(white[:, : cells * cell]), waves.reshape(-1, samples)
-    within, counted = basis[:, : cells * cell], live[:, : cells * cell : cell]
-    change, ones = np.zeros((len(left), len(basis)), np.float32), np.ones(cell, np.float32)
+    basis = waves.reshape(-1, samples)
+    # (place in the cell, rows, cells), so that sums and weights by cell run over long rows.
+    white, within = (
+        np.ascontiguousarray(x[:, : cells * cell].reshape(-1, cells, cell).transpose(2, 0, 1))
+        for x in (white, basis)
+    )
+    counted = live[:, : cells * cell : cell].astype(np.float32)
+    change, moving = np.zeros((len(left), len(basis)), np.float32), np.repeat(steady.T, 2, axis=1)
     for turn in range(3):
-        sums = short_product(np.square(white).reshape(-1, cell), ones)
-        local = three_point_sum(sums.reshape(-1, cells), 1)
+        local = three_point_sum(np.einsum("prc,prc->rc", white, white), 1)
         if turn == 0:
             slow = np.abs(uniform_filter1d(local, _SLOW_CELLS))
             slow += 1e-6 * slow.mean(axis=1, keepdims=True) + 1e-30
-            sparseness = (counted * slow / (local + _DAMPING * slow)).sum(axis=1)
-            if not (steady := steady & (sparseness > _SPARSE * counted.sum(axis=1))).any():
-                return np.zeros(1, np.float32)
         weights = counted / (local + _DAMPING * slow)
-        weighted = np.repeat(weights, cell, axis=1)
-        weighted *= white
-        step = (weighted @ within.T) * (2 / cell) / (weights.sum(axis=1, keepdims=True) + 1e-30)
-        step *= np.repeat(steady.T, 2, axis=1)
-        white -= step @ within
+        if turn == 0:
+            sparse = np.einsum("rc,rc->r", weights, slow) > _SPARSE * counted.sum(axis=1)
+            if not (moving := moving & sparse[:, None]).any():
+                return np.zeros(1, np.float32)
+        step = ((weights * white) @ within.swapaxes(1, 2)).sum(axis=0)
+        step *= moving * np.float32(2 / cell) / (weights.sum(axis=1, keepdims=True) + 1e-30)
         change += step
-    return (change * np.repeat(np.sqrt(at_lines), 2).astype(np.float32)) @ basis * live
+        if turn < 2:
+            white -= step @ within
+    hum = (change * np.repeat(np.sqrt(at_lines), 2).astype(np.float32)) @ basis
+    return hum if live.all() else hum * live

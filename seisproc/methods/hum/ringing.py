@@ -56,7 +56,7 @@ def _parts_of_traces(line: Line, data: Array, live: Array) -> tuple[Array, Array
 
     The arrival is sought with the tone taken out, or else hum that switches on would pass for one.
     """
-    cover = line.band.knots.average(live[:1] if live.all() else live)
+    cover = line.band.knots.cover(live)
     local = line.band.knots.average((data - line.hum) ** 2) / np.maximum(cover, _LEAST_COVER)
     covered, knots = np.broadcast_to(cover > _LEAST_COVER, local.shape), np.arange(local.shape[1])
     loudest = np.maximum.accumulate(local * covered, axis=1)[:, :-_BLUR]

@@ -18,7 +18,7 @@ from seisproc.transforms.patches import power
 
 _MOST_SWITCHES = 4
 _SHORTEST = 3  # knots in a stretch, of which there are 16 a second
-_WANDER = 0.01  # of its greatest power: so much change is no reason to divide the hum
+WANDER = 0.01  # of its greatest power: so much change is no reason to divide the hum
 _FASTEST = 0.1  # cycles a knot, up to which change is sought
 _LAG = 4  # knots; the noise of nearer ones is correlated
 _DRIFT_DAMPING = 4.0  # 1 / rad²: a short stretch cannot tell drift from frequency
@@ -45,7 +45,7 @@ def retuned(line: Line) -> Line:
 
 def _tolerant_weights(line: Line) -> Array:
     peak = power(line.envelopes).max(axis=2, keepdims=True).astype(float)
-    return line.weights / (1 + _WANDER * peak * line.weights)
+    return line.weights / (1 + WANDER * peak * line.weights)
 
 
 def find_switches(line: Line, data: Array) -> dict[int, list[int]]:

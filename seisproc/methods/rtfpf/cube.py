@@ -10,7 +10,7 @@ import numpy as np
 from seisproc.arrays import Array
 from seisproc.estimators.cube.balance import SHORTEST_PERIOD, BalancedCube
 from seisproc.estimators.cube.shrink import shrunk
-from seisproc.methods.rtfpf.steered import along_paths, shrink_in_time
+from seisproc.methods.rtfpf.steered import along_paths, shrink_in_time, unit_of
 from seisproc.transforms import wigner
 from seisproc.transforms.blocks import Blocks
 from seisproc.transforms.steering import Paths, local_dips
@@ -32,8 +32,9 @@ def denoise(balanced: BalancedCube, window: int | None, iterations: int) -> tupl
         lines, response = np.array(filtered.swapaxes(axis, 1)), np.ones(1)
         for line, along, alive in zip(lines, dips, live.swapaxes(axis, 1), strict=True):
             paths = Paths(along, period, lags)
+            unit = unit_of(line, lags)
             for _ in range(iterations):
-                line[...] = along_paths(line, paths, alive, lags)
+                line[...] = along_paths(line, paths, paths.table(line, alive), lags, unit)
         for _ in range(iterations):
             response = np.convolve(response, wigner.kernel(lags))
         filtered, passed = lines.swapaxes(axis, 1), passed * float(response @ response)

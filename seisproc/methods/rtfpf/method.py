@@ -18,7 +18,6 @@ from seisproc.methods.linewise import by_line_if_better
 from seisproc.methods.rtfpf import cube, steered
 from seisproc.methods.rtfpf.options import RtfpfOptions
 from seisproc.methods.rtfpf.published import EXPONENTS, PeakFilter, along_parallels, along_rays
-from seisproc.methods.rtfpf.roll.method import RollFilter
 from seisproc.transforms.smoothing import fill_gaps
 from seisproc.transforms.steering import local_dips
 
@@ -28,7 +27,11 @@ _DIPS = 0.1, 100.0  # of parallel lines, in samples per trace
 
 
 def build(options: RtfpfOptions, context: Context) -> Method:
-    return (RollFilter if options.ground_roll else Rtfpf)(options, context)
+    if not options.ground_roll:
+        return Rtfpf(options, context)
+    from seisproc.methods.rtfpf.roll.method import RollFilter  # slow to import
+
+    return RollFilter(options, context)
 
 
 class Rtfpf(Method):

@@ -9,6 +9,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import reduce
 
 import numpy as np
 
@@ -17,15 +18,21 @@ from seisproc.estimators.noise.balance import Balanced
 from seisproc.estimators.noise.model import Noise
 from seisproc.estimators.noise.shrink import PatchShrinker, fourth_power
 from seisproc.transforms import wigner
-from seisproc.transforms.patches import Frames, even_fast_length, power, three_point_sum
+from seisproc.transforms.patches import even_fast_length, three_point_sum
+from seisproc.transforms.planar import ShortTime, planar_power
+from seisproc.transforms.products import along, summed
+from seisproc.transforms.shifts import decimated, interpolated
 from seisproc.transforms.steering import Paths, local_dips
 
 WINDOWS = 3, 5, 7, 11, 15, 21, 29, 41
-_CHUNK = 1 << 13  # samples whose paths are followed at one time
+_CHUNK = 1 << 15  # samples whose paths are followed at one time
 _DIP_TRACES = 15
+_SAMPLED_TRACES = 14  # at least, on which the window is chosen
 _SIDE_TRACES = 2
+_FULLEST, _FEWEST_POINTS = 0.45, 6  # once decimated: the band in cycles a sample; samples a period
 # Thresholds, as multiples of the noise's power.
 _PILOT, _IN_TIME, _PUT_BACK = 5.0, 2.4, 2.9
+_AT_SIDES = 0.7  # the share of the noise that is assumed there, so that a weak bias shows
 _CLEAR_EXCESS = 8  # of a frequency's mean power over the noise's; under it the threshold rises
 
 
@@ -33,84 +40,123 @@ def denoise(
     balanced: Balanced, live: Array, window: int | None, iterations: int
 ) -> tuple[Array, int]:
     """The denoised data at their true amplitudes, and the window in traces."""
-    data, noise, period = balanced.data, balanced.noise, balanced.period
-    dips = local_dips(PatchShrinker(noise, period)(data, _PILOT), period, _DIP_TRACES)
-    reach = min((window or WINDOWS[-1]) // 2, len(data) // 2)
-    paths = Paths(dips, period, reach)
+    data, noise, period, highest = balanced.data, balanced.noise, balanced.period, balanced.highest
     live = live | ~live.any(axis=1, keepdims=True)  # `balance` has filled in the dead traces
-    lags = reach if window else best_lags(data, noise, paths, live, reach)
-    filtered, response = data, np.ones(1)
-    for _ in range(iterations):
-        filtered = along_paths(filtered, paths, live, lags)
-        response = np.convolve(response, wigner.kernel(lags))
-    filtered = shrink_in_time(filtered, noise, period, float(response @ response))
-    filtered += PatchShrinker(noise, period, 24)(data - filtered, _PUT_BACK)
+    filtered, lags = _peak_filtered(balanced, live, window, iterations)
+    response = reduce(np.convolve, [wigner.kernel(lags)] * iterations)
+    filtered = shrink_in_time(filtered, noise, period, float(response @ response), highest)
+    filtered += PatchShrinker(noise, period, highest, 24)(data - filtered, _PUT_BACK)
     # At the sides the window is lopsided, which biases an amplitude that changes with offset.
-    sides = np.unique(np.r_[:_SIDE_TRACES, -_SIDE_TRACES:0] % len(data))
-    snr = float(np.mean(filtered**2) / (noise.variance.mean() + 1e-20))
+    sides = sorted({row % len(data) for row in range(-_SIDE_TRACES, _SIDE_TRACES)})
+    snr = float(np.vdot(filtered, filtered) / (noise.energy + 1e-15))
     side_noise = replace(noise, variance=noise.variance[sides])
     filtered[sides] += shrink_in_time(
-        (data - filtered)[sides], side_noise, period, 1.0, min(snr, _CLEAR_EXCESS)
+        data[sides] - filtered[sides],
+        side_noise,
+        period,
+        _AT_SIDES,
+        highest,
+        min(snr, _CLEAR_EXCESS),
     )
     return balanced.restore(filtered), 2 * lags + 1
 
 
-def _pairs(table: Array, centre: Array, paths: Paths, rows: slice, lags: int) -> Iterator[Array]:
-    """s(n+m) + s(n-m). A side that has left the live data is replaced by the other."""
-    pair = 2 * centre
-    for places in paths.places(rows, lags):
-        ahead, behind = (table.take(index) for index in places)
-        total = ahead + behind
-        if (lost := np.isnan(total)).any():
-            other = 2 * np.fmax(ahead[lost], behind[lost])
-            total[lost] = np.where(np.isnan(other), pair[lost], other)
-        yield (pair := total)
+def _peak_filtered(
+    balanced: Balanced, live: Array, window: int | None, iterations: int
+) -> tuple[Array, int]:
+    """With half the window. It works on as few of the samples as will hold the band."""
+    noise, samples = balanced.noise, balanced.data.shape[1]
+    step = max(int(min(_FULLEST / balanced.highest, balanced.period / _FEWEST_POINTS)), 1)
+    pilot = PatchShrinker(noise, balanced.period, balanced.highest)(balanced.data, _PILOT)
+    data, live, period = decimated(balanced.data, step), live[:, ::step], balanced.period / step
+    reach = min((window or WINDOWS[-1]) // 2, len(data) // 2)
+    paths = Paths(local_dips(pilot[:, ::step], period, _DIP_TRACES), period, reach)
+    table, lags = paths.table(data, live), reach
+    if not window:
+        share = noise.share_under(0.5 / step)
+        lags = best_lags(data, noise.variance[:, ::step], share, paths, table, live, reach)
+    unit = unit_of(balanced.data, lags)
+    for turn in range(iterations):
+        data = along_paths(data, paths, paths.table(data, live) if turn else table, lags, unit)
+    return interpolated(data, step, samples), lags
 
 
-def along_paths(data: Array, paths: Paths, live: Array, lags: int) -> Array:
-    """The peak of the distribution of the series through each sample."""
+def _sums(centre: Array, sides: Iterator[Array], sums: Array) -> Iterator[int]:
+    """Fill in s(n+m) + s(n-m), and yield each m. The other side stands in for a lost one."""
+    np.add(centre, centre, out=sums[0])
+    for lag, (ahead, behind) in enumerate(sides, 1):
+        # The greater and the lesser of two values pass over a NaN.
+        total = np.fmax(ahead, behind, out=sums[lag])
+        total += np.fmin(ahead, behind)
+        np.copyto(total, sums[lag - 1], where=np.isnan(total))
+        yield lag
+
+
+def unit_of(data: Array, lags: int) -> float:
+    """That which scales the data to frequencies."""
     # The longer the window, the smaller the swing that keeps the distribution to one ridge.
-    unit = np.float32(
-        max(np.abs(data).max(), 2 * np.sqrt(lags) * data.std()) / wigner.HALF_RANGE + 1e-30
-    )
-    scaled = data / unit
-    table, filtered = paths.table(scaled, live, np.nan), np.empty_like(scaled)
-    step = max(_CHUNK // data.shape[1], 1)
+    swing = max(data.max(), -data.min(), 2 * np.sqrt(lags) * data.std())
+    return float(swing / wigner.HALF_RANGE + 1e-30)
+
+
+def along_paths(data: Array, paths: Paths, table: Array, lags: int, unit: float) -> Array:
+    """The peak of the distribution of the series through each sample. `table` is of these data."""
+    values = paths.in_runs(data)
+    step = -(-len(data) // -(-data.size // _CHUNK))
     for start in range(0, len(data), step):
-        rows = slice(start, start + step)
-        phases = wigner.lag_phases(
-            scaled[rows], _pairs(table, scaled[rows], paths, rows, lags), lags
+        centre = values[:, (rows := slice(start, start + step))]
+        sums = np.empty((lags + 1, *centre.shape), np.float32)
+        list(_sums(centre, paths.follow(table, rows, lags), sums))
+        centre[...] = wigner.peak(wigner.lag_phases(sums.reshape(lags + 1, -1), unit)).reshape(
+            centre.shape
         )
-        filtered[rows] = wigner.peak(phases.reshape(lags, -1)).reshape(-1, data.shape[1])
-    return filtered * unit
+    return paths.in_traces(values) * np.float32(unit)
 
 
-def best_lags(data: Array, noise: Noise, paths: Paths, live: Array, reach: int) -> int:
-    """Half the window of least SURE, ‖y - ŷ‖² + 2·k₀·Σσ², on a sample of the traces."""
-    rows = slice(2, None, max(min(len(data) // 24, 16), 1, data.size >> 17))
-    centre, table = data[rows], paths.table(data, live, np.nan)
-    phases = wigner.lag_phases(centre, _pairs(table, centre, paths, rows, reach), reach)
-    variance = noise.variance[rows]
+def best_lags(
+    data: Array, variance: Array, share: float, paths: Paths, table: Array, live: Array, reach: int
+) -> int:
+    """Half the window at which SURE, ‖y - ŷ‖² + 2·k₀·Σσ², stops falling, on some traces.
+
+    The data hold this `share` of the noise. What a window would pass of the rest counts too.
+    """
+    rows = slice(2, None, max(min(len(data) // _SAMPLED_TRACES, 16), 1, data.size >> 17))
+    centre, variance = paths.in_runs(data[rows]), variance[rows]
     weights = live[rows] / (variance + variance.mean() + 1e-30)
-
-    def risk(lags: int) -> float:
-        error = (centre - wigner.first_estimate(phases[:lags])) ** 2
-        return float(np.vdot(weights, error + 2 * wigner.kernel(lags)[lags] * variance))
-
-    return min((window // 2 for window in WINDOWS if window // 2 <= reach), key=risk)
+    level, weights = float(np.vdot(weights, variance)), paths.in_runs(weights)
+    sums, best, least = np.empty((reach + 1, *centre.shape), np.float32), 1, np.inf
+    for lags in _sums(centre, paths.follow(table, rows, reach), sums):
+        if 2 * lags + 1 in WINDOWS:
+            taps = (kernel := wigner.kernel(lags))[lags:].astype(np.float32)
+            passed = 2 * share * float(taps[0]) + (1 - share) * float(kernel @ kernel)
+            taps[0] = (taps[0] - 1) / 2
+            error = along(taps, sums[: lags + 1], 0)[0]
+            if (risk := float(np.vdot(weights * error, error)) + passed * level) >= least:
+                break
+            best, least = lags, risk
+    return best
 
 
 def shrink_in_time(
-    data: Array, noise: Noise, period: float, passed: float, least_excess: float = 0.02
+    data: Array,
+    noise: Noise,
+    period: float,
+    passed: float,
+    highest: float = 0.5,
+    least_excess: float = 0.02,
 ) -> Array:
     """Shrink each trace's short-time spectra, which hold the share `passed` of the noise.
 
     The less a frequency's mean power exceeds the noise's, down to `least_excess`, the more it goes.
     """
-    frames = Frames(data.shape[1], even_fast_length(min(max(2.8 * period, 24), data.shape[1])))
-    spectra = frames.spectra(data)
-    floor = frames.cover(noise.variance, 1)[..., None] * noise.colour_in(frames)
-    local = three_point_sum(power(spectra), 2) / (3 * floor * passed + np.float32(1e-20))
-    excess = np.maximum(np.minimum(local, 100).mean(axis=(0, 1)) - 1.3, least_excess)
+    size = even_fast_length(min(max(2.8 * period, 24), data.shape[1]))
+    frames = ShortTime(data.shape[1], size, highest)
+    spectra = frames.forward(data)
+    level, colour = noise.in_frames(frames)
+    local = three_point_sum(planar_power(spectra), 1)
+    local /= level[:, None] * (colour * np.float32(3 * passed)) + np.float32(1e-20)
+    mean = summed(local.clip(0, 100), 0)[0].mean(axis=1, keepdims=True) / len(local)
+    excess = np.maximum(mean - 1.3, least_excess)
     ratio = fourth_power(local * (np.sqrt(excess / (excess + _CLEAR_EXCESS)) / _IN_TIME))
-    return frames.traces(spectra * (ratio / (1 + ratio)))
+    spectra *= (ratio / (1 + ratio))[:, None]
+    return frames.inverse(spectra)

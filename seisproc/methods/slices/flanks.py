@@ -48,16 +48,18 @@ def without_flanks(
 ) -> Array:
     own, above = _powers(wavelets, mirrored, section, hz)
     around = uniform_filter1d(above, _samples(_AROUND, wavelets, mirrored, hz), axis=1)
-    prominence = np.interp(above / (np.abs(around) + 1e-30), _PROMINENT, (0, 1))
-    evidence = (_share(own, above) / _OWN_SHARE) ** 3 + 2 * prominence**2
-    kept = evidence / (1 + evidence**4) ** 0.25
-    return (section * (1 - depth * (1 - kept))).astype(np.float32)
+    least, most = _PROMINENT
+    prominence = ((above / (np.abs(around) + 1e-30) - least) / (most - least)).clip(0, 1)
+    share = _share(own, above) / _OWN_SHARE
+    evidence = share * share * share + 2 * prominence**2
+    kept = evidence / np.sqrt(np.sqrt(1 + (evidence**2) ** 2))
+    return section * (np.float32(depth) * kept + np.float32(1 - depth))
 
 
 def _powers(wavelets: Wavelets, mirrored: Mirrored, section: Array, hz: float) -> list[Array]:
     """In the wavelet's band and above it, smoothed with a σ of one period."""
-    size, powers = _samples(2, wavelets, mirrored, hz), [section, wavelets.above(mirrored, hz)]
-    powers = [amplitude**2 for amplitude in powers]
+    size = _samples(2, wavelets, mirrored, hz)
+    powers = [section**2, wavelets.above(mirrored, hz) ** 2]
     for _ in range(3):
         powers = [uniform_filter1d(power, size, axis=1) for power in powers]
     return [np.abs(power) for power in powers]

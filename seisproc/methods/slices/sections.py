@@ -62,9 +62,7 @@ def _window(mirrored: Mirrored, centre: float, sigma: float) -> tuple[slice, Arr
 
 def windowed(mirrored: Mirrored, frequency: float, sigma: float) -> Array:
     """The size of a Gaussian-windowed transform: STFT, Morlet or S, by how `sigma` is chosen."""
-    span, gains = _window(mirrored, frequency, sigma)
-    zoom = Zoom(mirrored, span)
-    return zoom.amplitude(zoom.signal(span, gains))
+    return mirrored.amplitude(*_window(mirrored, frequency, sigma))
 
 
 def squeezed(

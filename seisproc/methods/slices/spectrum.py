@@ -1,6 +1,7 @@
 """The data's mean spectrum at the times of interest, and the frequencies that it suggests."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -47,10 +48,8 @@ class Spectrum:
             neighbours = _windowed(beside, times)
             plus, minus = (mean_spectrum(data + s * neighbours, gather.dt)[1] for s in (1, -1))
             shared = np.maximum(smoothed(plus) - smoothed(minus), 0) / 4 + _UNSHARED * power
-        centres = np.geomspace(frequencies[1] / 2, frequencies[-1], 128)[:, None]
-        sigmas = np.maximum(_SMOOTHING * centres, frequencies[1])
-        kernels = np.exp(-0.5 * np.minimum(((frequencies - centres) / sigmas) ** 2, 200))
-        smooth = np.interp(frequencies, centres[:, 0], kernels @ power / kernels.sum(axis=1))
+        centres, kernels = _smoothing_kernels(len(frequencies))
+        smooth = np.interp(np.arange(len(frequencies)), centres, kernels @ power)
         return cls(frequencies, power, smooth + _FLOOR * smooth.max(), shared)
 
     def quantiles(self, *shares: float) -> Array:
@@ -78,15 +77,26 @@ class Spectrum:
         return tuple(float(f"{hz:.2g}") for hz in (middle / ratio, middle, middle * ratio))
 
 
+@lru_cache(maxsize=4)
+def _smoothing_kernels(count: int) -> tuple[Array, Array]:
+    """(some places in a spectrum, in bins; the weights of the mean about each)."""
+    centres = np.geomspace(0.5, count - 1, 128)[:, None]
+    sigmas = np.maximum(_SMOOTHING * centres, 1)
+    kernels = np.exp(-0.5 * np.minimum(((np.arange(count) - centres) / sigmas) ** 2, 200))
+    return centres[:, 0], kernels / kernels.sum(axis=1, keepdims=True)
+
+
 def _windowed(gather: Gather, times: tuple[float, float] | None) -> Array:
     """With loud times turned down, so that one event does not speak for all."""
-    window = gather.live * (1.0 if times is None else _taper(gather, times))
+    window = (gather.live if times is None else gather.live * _taper(gather, times)).astype(
+        np.float32
+    )
     mean = (gather.data * window).sum(axis=1) / (window.sum(axis=1) + 1e-9)
     data = (gather.data - mean[:, None]) * window
     if not (inside := np.abs(data) > 1e-6).any():
         return np.zeros_like(data)
     level = np.abs(uniform_filter1d(data**2, _GAIN_SAMPLES, axis=1))
-    return data / np.sqrt(level + level[inside].mean())
+    return data / np.sqrt(level + level.mean(where=inside))
 
 
 def _taper(gather: Gather, times: tuple[float, float]) -> Array:

@@ -13,7 +13,7 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.methods.slices.spectrum import Spectrum
-from seisproc.transforms.bandpass import Mirrored, Zoom
+from seisproc.transforms.bandpass import Mirrored
 from seisproc.transforms.ewt import centred_filter
 
 REACH = 0.54  # in ln ν: a third wider than the Morlet wavelet, yet a tone at 0.6 f hardly leaks in
@@ -46,8 +46,7 @@ class Wavelets:
         """The amplitude of all that lies above the wavelet."""
         span = mirrored.bins(hz * self.dt, 1)
         gains = 1 - centred_filter(mirrored.frequencies[span], hz * self.dt, self.reach_at(hz))
-        zoom = Zoom(mirrored, span)
-        return zoom.amplitude(zoom.signal(span, gains.astype(np.float32)))
+        return mirrored.amplitude(span, gains)
 
 
 def flattened_amplitude(
@@ -59,5 +58,4 @@ def flattened_amplitude(
         for x in (hz, mirrored.frequencies[span] / dt)
     )
     flattening = ((1 + _MOST_GAIN**-4) / ((about / at_centre) ** 2 + _MOST_GAIN**-4)) ** 0.25
-    zoom = Zoom(mirrored, span)
-    return zoom.amplitude(zoom.signal(span, (gains * flattening).astype(np.float32)))
+    return mirrored.amplitude(span, gains * flattening)

@@ -1,14 +1,15 @@
 """The best mixture of several denoisers, by Stein's unbiased risk estimate."""
 
 from dataclasses import dataclass
+from itertools import combinations_with_replacement
 
 import numpy as np
-from scipy.optimize import nnls
 
 from seisproc.arrays import Array
 
 # In very noisy data, noise taken 2% too low costs decibels, and 4% too high costs almost nothing.
 _CAUTION = 1.04
+_RIDGE = 2e-5  # so that denoisers that agree share their weight
 
 
 @dataclass(frozen=True)
@@ -26,19 +27,36 @@ def mix(removals: list[Removal]) -> tuple[Array, Array]:
     That is the error of y - Σ a·r, but for a constant. With Σ a = 1, whatever all the denoisers
     keep has its true amplitude, and an error in the noise level sways the weights little.
     """
-    parts = np.stack([removal.part.reshape(-1) for removal in removals])
-    count = len(parts)
-    chunks = np.array_split(parts, max(parts.shape[1] // 4096, 1), axis=1)
-    gram = np.sum([chunk @ chunk.T for chunk in chunks], axis=0, dtype=float)
+    parts, count = [removal.part for removal in removals], len(removals)
+    # From the first and the others' differences from it, which rounding then does not swamp.
+    basis, gram = [parts[0], *(part - parts[0] for part in parts[1:])], np.zeros((count, count))
+    for first, second in combinations_with_replacement(range(count), 2):
+        gram[first, second] = gram[second, first] = np.vdot(basis[first], basis[second])
+    gram[1:] += gram[0]
+    gram[:, 1:] += gram[:, :1]
     if not (size := np.trace(gram) / count) > 0:
-        return np.zeros_like(removals[0].part), np.zeros(count)
+        return np.zeros_like(parts[0]), np.zeros(count)
     wanted = np.array([removal.divergence for removal in removals]) * _CAUTION / size
-    values, vectors = np.linalg.eigh(gram / size)  # rounding can leave some under zero
-    root = np.sqrt(values.clip(0) + 2e-5)[:, None] * vectors.T
-    system = np.vstack([root, np.full(count, 1e3)])  # a heavy last equation holds the sum
-    weights = nnls(system, np.append(np.linalg.solve(root.T, wanted), 1e3), maxiter=200 * count)[0]
-    weights /= weights.sum() or 1  # none at all, where nothing is worth removing
-    return (weights.astype(np.float32) @ parts).reshape(removals[0].part.shape), weights
+    weights = _least_on_simplex(gram / size + _RIDGE * np.eye(count), wanted)
+    removed = parts[0].copy()
+    for weight, difference in zip(weights[1:], basis[1:], strict=True):
+        if weight:
+            removed += np.float32(weight) * difference
+    return removed, weights
+
+
+def _least_on_simplex(gram: Array, wanted: Array) -> Array:
+    """Of aᵀGa - 2aᵀw. The denoisers are few, so every subset of them is solved for at once."""
+    count = len(wanted)
+    used = (np.arange(1, 1 << count)[:, None] >> np.arange(count)) & 1
+    systems, sides = np.zeros((len(used), count + 1, count + 1)), np.ones((len(used), count + 1, 1))
+    systems[:, :-1, :-1] = np.where(used[:, None] & used[..., None], gram, np.eye(count))
+    systems[:, -1, :-1] = systems[:, :-1, -1] = used
+    wanted = (wanted - wanted.max()).clip(-1e6)  # a constant changes nothing, since Σ a = 1
+    sides[:, :-1, 0] = wanted * used
+    weights = np.linalg.solve(systems, sides)[:, :-1, 0].clip(0)
+    weights /= weights.sum(axis=1, keepdims=True)
+    return weights[((weights @ gram - 2 * wanted) * weights).sum(axis=1).argmin()]
 
 
 def mix_by_name(removals: list[Removal]) -> tuple[Array, dict[str, float]]:

@@ -7,6 +7,7 @@ finds the weak, dense signal of raw records. SURE weighs them.
 """
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 from scipy import fft
@@ -15,68 +16,104 @@ from scipy.ndimage import uniform_filter1d
 from seisproc.arrays import Array
 from seisproc.estimators.noise.balance import Balanced
 from seisproc.estimators.noise.model import Noise
-from seisproc.estimators.noise.shrink import fourth_power, likelihood, sensitivity_of
+from seisproc.estimators.noise.shrink import fourth_power, weighted_by_prior
 from seisproc.methods.surelet.mixture import Removal, mix_by_name
-from seisproc.transforms.patches import Frames, Patches, even_fast_length, power, three_point_sum
+from seisproc.transforms.patches import Frames, at_least, even_fast_length, power, three_point_sum
+from seisproc.transforms.planar import Patches, ShortTime, fitted_width, planar_power
+from seisproc.transforms.products import summed
+from seisproc.transforms.running import running_mean
 from seisproc.transforms.slant import SlantStack
 
-_PATCHES = (12, 2.5), (32, 3.0), (80, 3.0)  # traces, periods
-_THRESHOLDS = 2.6, 5.0
-# Empirical, set by trial on field records with added noise.
+# Empirical, set by trial on the models and on field records with added noise. A second threshold
+# gains next to nothing at the smallest and largest sizes.
+_PATCHES = {2.5: {12: [4.5]}, 3.0: {32: [2.5, 5.0], 80: [5.0]}}  # θ, by periods and most traces
 _REVERBERANT, _LASTING_FRAMES = (16, 6.0), 5
 _LASTING_THRESHOLD, _BRIEF_THRESHOLD = 2.0, 6.0
-_SLANT_TRACES, _SLANT_THRESHOLDS = 128, (10.0,)
+_SLANT_TRACES, _SLANT_THRESHOLD = 128, 10.0
 
 
 def denoise(balanced: Balanced) -> tuple[Array, dict[str, float]]:
     """The denoised data at their true amplitudes, and the weight of each kind of denoiser."""
-    removed, shares = mix_by_name(removals_of(balanced.data, balanced.noise, balanced.period))
+    removals = removals_of(balanced.data, balanced.noise, balanced.period, balanced.highest)
+    removed, shares = mix_by_name(removals)
     return balanced.restore(balanced.data - removed), shares
 
 
-def removals_of(data: Array, noise: Noise, period: float) -> list[Removal]:
-    """What each denoiser takes out."""
-    frame = max(period, 12)
-    sizes = {_size(data, traces, periods * frame) for traces, periods in _PATCHES}
-    removals = [
-        r for size in sorted(sizes) for r in patch_removals(data, noise, Patches(data.shape, *size))
-    ]
+def removals_of(data: Array, noise: Noise, period: float, highest: float = 0.5) -> list[Removal]:
+    """What each denoiser takes out. That includes all above the `highest` frequency."""
+
+    def samples(periods: float) -> int:
+        return even_fast_length(min(periods * max(period, 12), 2 * data.shape[1]))
+
+    def patches(traces: int, periods: float) -> Patches:
+        return Patches(data.shape, fitted_width(len(data), traces), samples(periods), highest)
+
+    removals: list[Removal] = []
+    for periods, sizes in _PATCHES.items():
+        spectra = ShortTime(data.shape[1], samples(periods), highest).forward(data)
+        for traces, thresholds in sizes.items():
+            parts = patch_removals(data, spectra, noise, patches(traces, periods), thresholds)
+            removals += (replace(part, name=f"{traces} traces") for part in parts)
     if len(data) >= _SLANT_TRACES // 2:
-        removals += slant_removals(data, noise, period)
-    traces, periods = _REVERBERANT
-    patches = Patches(data.shape, *_size(data, traces, periods * frame))
-    return [*removals, reverberant_removal(data, noise, patches)]
+        removals.append(slant_removal(data, noise, period))
+    return [*removals, reverberant_removal(data, noise, patches(*_REVERBERANT))]
 
 
-def _size(data: Array, traces: float, samples: float) -> tuple[int, int]:
-    return even_fast_length(min(traces, 2 * len(data))), even_fast_length(
-        min(samples, 2 * data.shape[1])
-    )
-
-
-def _taken(ratio: Array, threshold: float) -> Array:
-    """h, from q⁴."""
-    return np.float32(threshold**4) / (ratio + np.float32(threshold**4))
+def _kept(ratio: Array, threshold: float) -> Array:
+    """1 - h, from q⁴."""
+    return ratio / (ratio + np.float32(threshold**4))
 
 
 def patch_removals(
-    data: Array, noise: Noise, patches: Patches, prior: bool = True
+    data: Array,
+    spectra: Array,
+    noise: Noise,
+    patches: Patches,
+    thresholds: list[float],
+    prior: bool = True,
 ) -> Iterator[Removal]:
-    """Shrinkage of local f-k spectra, with q the mean over three frequencies."""
-    floor = noise.in_patches(patches)
-    coefficients = patches.forward(data)
-    whitened = coefficients * floor**-0.5
-    own = power(whitened)
-    local = three_point_sum(own, 3) + np.float32(1e-20)
-    sensitivity = sensitivity_of(whitened, own, local, patches.time.size)
-    ratio = fourth_power(local * (likelihood(local) if prior else np.float32(1 / 3)))
-    floor = floor * patches.time.multiplicity
-    for threshold in _THRESHOLDS:
-        taken = _taken(ratio, threshold)
-        slope = taken * (1 - 4 * (1 - taken) * sensitivity)
-        divergence = float((slope.sum(axis=1, keepdims=True) * floor).sum(dtype=float))
-        name = f"{patches.across.size} traces"
-        yield Removal(name, patches.inverse(coefficients * taken), divergence)
+    """Shrinkage of local f-k spectra, with q the mean over three frequencies.
+
+    `spectra` are the data's, in the patches' frames of time.
+    """
+    floor, coefficients = noise.in_patches(patches), patches.wavenumbers(spectra)
+    whitened = coefficients * (1 / np.sqrt(floor))[:, None]
+    own = planar_power(whitened)
+    local = three_point_sum(own, 2)
+    local += np.float32(1e-20)
+    sensitivity = _sensitivity(whitened, own, local)
+    ratio = fourth_power(weighted_by_prior(local) if prior else local / 3)
+    for threshold in thresholds:
+        kept = _kept(ratio, threshold)
+        slope = np.subtract(1, kept, out=local)
+        slope *= sensitivity
+        slope += 1
+        slope *= kept
+        estimate = patches.inverse(np.multiply(coefficients, kept[:, None], out=whitened))
+        yield Removal("patches", data - estimate, _divergence(noise, patches, floor, slope))
+
+
+def _sensitivity(whitened: Array, own: Array, local: Array) -> Array:
+    """How much of ln q⁴ moves with each coefficient's own noise. Overwrites `own`."""
+    # Noise in neighbouring bins of a sine window correlates by ½, and enters ∂q/∂y so.
+    planes, step = whitened.reshape(len(own), 2, -1), own.shape[3]
+    shared = np.empty_like(own)
+    flat = shared.reshape(len(own), -1)[:, :-step]
+    np.einsum("apn,apn->an", planes[..., :-step], planes[..., step:], out=flat)
+    shared[:, :, -1] = 0
+    own[:, :, :: own.shape[2] - 1] *= 2
+    own *= 2
+    own += shared
+    own.reshape(-1)[step:] += shared.reshape(-1)[:-step]
+    own /= local
+    own *= 2
+    return own
+
+
+def _divergence(noise: Noise, patches: Patches, floor: Array, slope: Array) -> float:
+    """Of what is removed, from the `slope` of what is kept of each coefficient."""
+    multiplicity = patches.time.multiplicity[: patches.time.bins, None]
+    return noise.energy - float((summed(slope, 1) * floor * multiplicity).sum())
 
 
 def reverberant_removal(data: Array, noise: Noise, patches: Patches) -> Removal:
@@ -84,25 +121,31 @@ def reverberant_removal(data: Array, noise: Noise, patches: Patches) -> Removal:
 
     q₁ is the mean over three places and several frames, and q₂ that over three frequencies.
     """
-    floor = noise.in_patches(patches)
-    coefficients = patches.forward(data)
-    own = power(coefficients) / floor
-    lasting = three_point_sum(uniform_filter1d(own, _LASTING_FRAMES, axis=2), 0).clip(1e-9)
-    brief = three_point_sum(own, 3) + np.float32(1e-9)
+    floor, coefficients = noise.in_patches(patches), patches.forward(data)
+    own = planar_power(coefficients)
+    own /= floor
+    lasting = at_least(three_point_sum(running_mean(own, _LASTING_FRAMES, 3), 0), 1e-9)
+    brief = three_point_sum(own, 2)
+    brief += np.float32(1e-9)
     first = fourth_power(lasting / (3 * _LASTING_THRESHOLD))
     second = fourth_power(brief / (3 * _BRIEF_THRESHOLD))
-    taken = 1 / (1 + first + second)
+    kept = first + second
+    taken = 1 / (1 + kept)
+    kept *= taken
     # Overlapping windows share their noise, which makes q half again as sensitive to it.
-    sensitivity = 1.5 * own * (first / (_LASTING_FRAMES * lasting) + second / brief)
-    slope = (taken * (1 - 4 * taken * sensitivity)).sum(axis=1, keepdims=True)
-    divergence = float((slope * floor * patches.time.multiplicity).sum(dtype=float))
-    return Removal("lasting dips", patches.inverse(coefficients * taken), divergence)
+    slope = first / (_LASTING_FRAMES * lasting) + second / brief
+    for factor in own, taken, taken, 4 * 1.5:
+        slope *= factor
+    slope += kept
+    coefficients *= kept[:, None]
+    estimate = patches.inverse(coefficients)
+    return Removal("lasting dips", data - estimate, _divergence(noise, patches, floor, slope))
 
 
-def slant_removals(data: Array, noise: Noise, period: float) -> Iterator[Removal]:
+def slant_removal(data: Array, noise: Noise, period: float) -> Removal:
     """Shrinkage of slant stacks by their envelope, which pools all frequencies of an event."""
     traces, samples = data.shape
-    across = Frames(traces, even_fast_length(min(_SLANT_TRACES, 2 * traces)))
+    across = Frames(traces, fitted_width(traces, _SLANT_TRACES))
     size = fft.next_fast_len(samples + int(2 * period) + 16, real=True)
     spectra = fft.rfft(data, size)
     bins = min(int(3 / period * size), size // 2)
@@ -121,10 +164,12 @@ def slant_removals(data: Array, noise: Noise, period: float) -> Iterator[Removal
     steps = fft.next_fast_len(int(1.4 * bins))
     stacks = stack.forward(spectra[:, :bins])
     signal = fft.ifft(stacks, steps, axis=0, norm="forward")
-    detector = fft.ifft(stacks * matched[:, None, None], steps, axis=0, norm="forward")
+    detector = fft.ifft(
+        stacks * matched[:, None, None].astype(np.float32), steps, axis=0, norm="forward"
+    )
     # The noise power of a stack of unit colour at each step in time, without the dip's moveout.
     level = across.cover(noise.variance, 0) * across.size
-    level = level[:, np.minimum(np.arange(steps) * size // steps, samples - 1)].T[:, None, :]
+    level = level[:, np.minimum(np.arange(steps) * size // steps, samples - 1)].T[..., None]
     floor = np.maximum(level, 0.2 * level.mean(axis=0)) * size + np.float32(1e-20)
     strength = power(detector) + np.float32(1e-20)
     ratio = fourth_power(strength / floor)
@@ -134,13 +179,8 @@ def slant_removals(data: Array, noise: Noise, period: float) -> Iterator[Removal
         / strength
         * np.float32((synthesis * matched).sum() / synthesis.sum())
     )
-    for threshold in _SLANT_THRESHOLDS:
-        kept = 1 - _taken(ratio, threshold)
-        slope = (kept * (1 + 4 * (1 - kept) * sensitivity) * level).sum(
-            dtype=float
-        ) * synthesis.sum()
-        shrunk = fft.fft(signal * kept, axis=0, norm="forward")[:bins] * band[:, None, None]
-        estimate = fft.irfft(stack.inverse(shrunk), size)[:, :samples]
-        yield Removal(
-            "slant stack", data - estimate, float(noise.variance.sum(dtype=float) - slope)
-        )
+    kept = _kept(ratio, _SLANT_THRESHOLD)
+    slope = (kept * (1 + 4 * (1 - kept) * sensitivity) * level).sum() * synthesis.sum()
+    shrunk = fft.fft(signal * kept, axis=0, norm="forward")[:bins] * band[:, None, None]
+    estimate = fft.irfft(stack.inverse(shrunk), size)[:, :samples]
+    return Removal("slant stack", data - estimate, noise.energy - float(slope))

@@ -14,7 +14,8 @@ from scipy import fft, ndimage
 from seisproc.arrays import Array
 from seisproc.estimators.frequency import dominant_frequency, spectral_quantiles
 from seisproc.qc.leakage import correlations
-from seisproc.transforms.patches import Patches, even_fast_length, power
+from seisproc.transforms.patches import even_fast_length, power
+from seisproc.transforms.planar import Patches, as_complex, as_planes
 
 _PATCH_TRACES, _PATCH_PERIODS = 24, 5
 _DIPS = np.linspace(-0.4, 0.4, 49)  # periods a trace: the dips at which the wavelet is not aliased
@@ -104,13 +105,18 @@ def _large_statics(evened: Array, rows: Array) -> Array:
     return shifts - int(np.median(shifts))
 
 
+def _around(differences: Array, count: int) -> Array:
+    """The distances between wavenumbers, of which so many make a circle."""
+    return np.abs(differences - count * np.rint(differences / count))
+
+
 class _DipScan:
     """Local f-k spectra along their best dip. Powers are (across, in time, frequencies)."""
 
     def __init__(self, evened: Array, period: float, setting: Setting) -> None:
         sizes = map(min, evened.shape, (_PATCH_TRACES, max(_PATCH_PERIODS * period, 32)))
         self.patches = Patches(evened.shape, *map(even_fast_length, sizes))
-        self._spectra = self.patches.forward(evened)
+        self._spectra = as_complex(self.patches.forward(evened).swapaxes(3, 4))
         self._power = power(self._spectra)
         self._frequencies = fft.rfftfreq(self.patches.time.size)
         self.mean = self._power.mean(axis=1)
@@ -119,7 +125,7 @@ class _DipScan:
         weights = self.mean + 0.05 * self.mean.mean(axis=2, keepdims=True) + 1e-20
         self._band = (relative * np.exp(-relative)).astype(np.float32)
         weights = self._band / weights
-        scores = [(self._along(dip * period) * weights).sum(axis=2) for dip in _DIPS]
+        scores = self._summed_along(_DIPS * period, weights)
         score = ndimage.gaussian_filter(scores, (0.5, 0.5, 1.5), mode="nearest")
         gentle = np.exp(-((_DIPS / _DIPS[-1]) ** 2))[:, None, None]
         if setting.apex is not None:
@@ -142,10 +148,17 @@ class _DipScan:
         self.dips = sums[0] / (sums[1] + _UNSURE)
         self.excess = self._along(self._best[..., None]) - _BY_CHANCE * self.mean
 
-    def _along(self, dips: Array | float) -> Array:
-        """The power at k = -p·f, for one dip p or one for each patch."""
+    def _summed_along(self, dips: Array, weights: Array) -> Array:
+        """(dips, across, in time): `_along` each dip, in a weighted sum over the frequencies."""
         count = self._power.shape[1]
-        place = np.array(-dips * self._frequencies * count, ndmin=3)[:, None]
+        places = -dips[:, None, None] * self._frequencies * count
+        shares = (1 - _around(np.arange(count)[:, None] - places, count)).clip(0).astype(np.float32)
+        return np.tensordot(shares, self._power * weights[:, None], ((1, 2), (1, 3)))
+
+    def _along(self, dips: Array) -> Array:
+        """The power at k = -p·f, for a dip p in each patch."""
+        count = self._power.shape[1]
+        place = (-dips * self._frequencies * count)[:, None]
         below, share = np.floor(place).astype(int), (place % 1).astype(np.float32)
         first, second = (np.take_along_axis(self._power, (below + n) % count, 1) for n in (0, 1))
         return (first + share * (second - first))[:, 0]
@@ -188,12 +201,12 @@ class _DipScan:
         """How many wavenumbers each coefficient lies from the best dip's."""
         count = self._power.shape[1]
         own = -self._best[:, None, :, None] * self._frequencies * count
-        return np.abs((np.arange(count)[:, None, None] - own + count / 2) % count - count / 2)
+        return _around(np.arange(count)[:, None, None] - own, count)
 
     def from_neighbours(self) -> Array:
         lobe = np.clip(1 - self._apart() / _MAIN_LOBE, 0, 1).astype(np.float32)
         lobe -= lobe.mean(axis=1, keepdims=True)  # which leaves out the trace itself
-        return self.patches.inverse(self._spectra * lobe * self._band)
+        return self.patches.inverse(as_planes(self._spectra * lobe * self._band).swapaxes(3, 4))
 
     def crossing(self, among_slow_waves: bool) -> float:
         smooth = ndimage.uniform_filter1d(self._power, 3, axis=3)

@@ -19,6 +19,7 @@ from seisproc.methods.gabor.interval.groups import Groups
 from seisproc.methods.gabor.interval.ringing import Deringing
 from seisproc.methods.gabor.problem import noise_power
 from seisproc.transforms.patches import Frames, even_fast_length, power, three_point_sum
+from seisproc.transforms.slant import phasors
 from seisproc.transforms.splines import hats
 
 _FRAME = 8  # periods
@@ -39,12 +40,21 @@ _RAW, _PROCESSED = ((2.5, 1.2), 2.0), ((0.55, 0.45), 0.0)
 
 
 class Balance:
-    """`output` is the finished reflectivity. Calling it gives the data the last two filters."""
+    """`output` gives the finished reflectivity. Calling it gives the data the last two filters."""
 
     def __init__(
-        self, reflectivity: Array, data: Array, design: Design, estimate: Estimate, phase: str
+        self,
+        reflectivity: Array | None,
+        data: Array,
+        design: Design,
+        estimate: Estimate,
+        phase: str,
     ) -> None:
-        """`reflectivity` is the solver's, and `data` supplies the bands that it has shut."""
+        """`reflectivity` is the solver's, and `data` supplies the bands that it has shut.
+
+        With none, `data` supplies them all and keeps its phase. That is enough to design the
+        filters, which look only at power.
+        """
         assert estimate.log_noise is not None and estimate.log_gain is not None
         samples, windows, groups = data.shape[1], design.windows, Groups(design.places)
         self._frames = frames = Frames(
@@ -61,10 +71,12 @@ class Balance:
         wanted = _wanted_gain(signal, total, design.period, raw=phase != "zero")
         damping = noise_power(estimate, in_band=False)[rows, None] / np.exp(top)
         solvers = np.sqrt(wavelet) / (wavelet + damping)
-        gains = np.minimum(wanted / solvers, 1.4)
-        bypass = (wanted - gains * solvers) * np.exp(-top / 2 - 1j * estimate.phase[cells])
-        spectra = frames.spectra(reflectivity * design.live) * gains.astype(np.float32)
-        spectra += frames.spectra(data) * bypass.astype(np.complex64)
+        gains = np.minimum(wanted / solvers, 1.4) * (reflectivity is not None)
+        spectra = frames.spectra(data)
+        spectra *= ((wanted - gains * solvers) * np.exp(-top / 2)).astype(np.float32)
+        if reflectivity is not None:
+            spectra *= phasors(-estimate.phase[cells])
+            spectra += frames.spectra(reflectivity * design.live) * gains.astype(np.float32)
         expected = wanted**2 * total
 
         cover = 2 * frames.cover(design.usable, 1)
@@ -82,13 +94,16 @@ class Balance:
         evening = _evening(
             spectra, expected * clean**2, _relative_share(signal, total), cover, groups, *style
         )
-        self.output = frames.traces(spectra * evening)
-        self._gains = evening * in_notches
+        self._spectra, self._evening, self._in_notches = spectra, evening, in_notches
         log_gain = np.interp(np.arange(samples), windows.centres, estimate.log_gain)
         self._level = np.exp(log_gain / 2).astype(np.float32)
 
+    def output(self) -> Array:
+        return self._frames.traces(self._spectra * self._evening)
+
     def __call__(self, data: Array) -> Array:
-        filtered = self._frames.traces(self._frames.spectra(data) * self._gains)
+        gains = self._evening * self._in_notches
+        filtered = self._frames.traces(self._frames.spectra(data) * gains)
         return self._dering(filtered / self._level) * self._level
 
 

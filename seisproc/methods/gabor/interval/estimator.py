@@ -65,16 +65,21 @@ class IntervalQEstimator(Estimator):
 
     def reflectivity(self, design: Design, known: Estimate) -> tuple[Array, Solution]:
         options, spiky = self.options, self.options.noise == "spiky"
-        smooth = options.reflectivity == "smooth"
-        solution = solve(design, known, options if smooth else self._rough, quick=not smooth)
-        explained = design.data - solution.misfit if spiky else design.data
-        balance = Balance(solution.reflectivity, explained, design, known, options.phase)
-        if smooth:
-            return balance.output, solution
-        # A sparse result cannot be filtered afterwards, so the data are filtered before. Spikes in
-        # them go round the filter, which would smear them.
-        spikes = solution.misfit * (solution.spikes & spiky)
-        data = balance(design.data - spikes) * design.live + spikes
+        if options.reflectivity == "smooth":
+            solution = solve(design, known, options)
+            explained = design.data - solution.misfit if spiky else design.data
+            balance = Balance(solution.reflectivity, explained, design, known, options.phase)
+            return balance.output(), solution
+        # A sparse result cannot be filtered afterwards, so the data are filtered before.
+        if spiky:  # spikes go round the filter, which would smear them
+            rough = solve(design, known, self._rough, quick=True)
+            explained, spikes = design.data - rough.misfit, rough.misfit * rough.spikes
+            balance = Balance(rough.reflectivity, explained, design, known, options.phase)
+            data = balance(design.data - spikes) * design.live + spikes
+        else:
+            data = (
+                Balance(None, design.data, design, known, options.phase)(design.data) * design.live
+            )
         solution = solve(replace(design, data=data), known, options)
         return solution.reflectivity, solution
 
@@ -88,16 +93,16 @@ def _estimate(design: Design, observed: Spectrogram, model: IntervalModel, phase
     log_source = np.clip(log_source, peak + DEEPEST, peak + _HIGHEST)
     t_star = model.absorption.t_star(times + design.start)
     log_power, turns = absorbed_wavelets(log_source, log_gain, t_star, observed, phase)
-    low_noise = np.exp(log_power) * np.expm1(np.clip(fitted - log_source, 0, 40))
-    log_noise = np.log(np.exp(model.log_noise(times, frequencies)) + low_noise)
+    power = np.exp(log_power)
+    low_noise = power * np.expm1(np.clip(fitted - log_source, 0, 40))
+    log_noise = np.log(noise := np.exp(model.log_noise(times, frequencies)) + low_noise)
 
     # The solver knows only white noise. It gets the level at which the signal's band ends.
-    top = log_power.max(axis=1, keepdims=True)
-    signal, noise = np.exp(log_power - top), np.exp(log_noise)
-    share = signal / (signal + noise / np.exp(top) + FLOOR)
+    top = power.max(axis=1, keepdims=True)
+    share = power / (power + noise + FLOOR * top)
     above_peak = frequencies >= frequencies[log_power.argmax(axis=1), None]
     white = np.exp(np.average(log_noise, axis=1, weights=share * (1 - share) * above_peak + 1e-12))
-    in_band = np.average(noise, axis=1, weights=signal)
+    in_band = np.vecdot(noise, power) / power.sum(axis=1)
     return Estimate(
         log_power,
         turns,

@@ -9,9 +9,11 @@ that keep 1/Q from falling below zero. The model is blurred as the window blurs 
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from scipy import linalg, optimize, special
+from scipy import special
+from scipy.linalg import LinAlgError, lapack
 from scipy.ndimage import uniform_filter, uniform_filter1d
 
 from seisproc.arrays import Array
@@ -19,6 +21,7 @@ from seisproc.methods.gabor.absorption import Absorption
 from seisproc.methods.gabor.design import Design
 from seisproc.methods.gabor.interval.terms import Q_UNIT, Terms
 from seisproc.methods.gabor.spectrogram import COHERENT, FINE, Spectrogram, blur_matrix
+from seisproc.transforms.nonnegative import nonnegative_least_squares
 
 _MOST_STEPS = 12  # more change the output by less than the estimate's own scatter
 _DAMPING = 0.01  # holds what neither the data nor the priors decide
@@ -83,13 +86,15 @@ def _bounded_step(curvature: Array, gradient: Array, values: Array, last: slice)
 
     The Cholesky factor's last block is their problem with all the other unknowns eliminated.
     """
-    factor = linalg.cholesky(curvature, check_finite=False)
-    reduced = linalg.solve_triangular(factor, gradient, trans="T", check_finite=False)
-    root = factor[last, last]
+    factor, failed = lapack.dpotrf(curvature.T, lower=1)
+    if failed:
+        raise LinAlgError("The fit's curvature is not positive definite.")
+    reduced = lapack.dtrtrs(factor, gradient, lower=1)[0]
+    root = factor[last, last].T
     if root.size:
         target = reduced[last] + root @ values[last]
-        reduced[last] = root @ (optimize.nnls(root, target, maxiter=1000)[0] - values[last])
-    return linalg.solve_triangular(factor, reduced, check_finite=False)
+        reduced[last] = root @ (nonnegative_least_squares(root, target) - values[last])
+    return lapack.dtrtrs(factor, reduced, lower=1, trans=1)[0]
 
 
 @dataclass(frozen=True)
@@ -101,6 +106,7 @@ class _Powers:
     noise: Array
     total: Array
     excess: Array  # of the noise's logarithm over its bound
+    cost: float  # the negative log likelihood, for a scatter of 1
 
 
 class _Fit:
@@ -182,8 +188,9 @@ class _Fit:
     ) -> tuple[Array, _Powers, float]:
         """(better values, their powers, the log likelihood gained)."""
         gradient, curvature = self.derivatives(powers)
-        curvature += scatter * (penalty + _DAMPING * np.eye(len(values)))
-        gradient -= scatter * penalty @ values
+        curvature += scatter * penalty
+        np.einsum("ii->i", curvature)[...] += scatter * _DAMPING
+        gradient -= scatter * (penalty @ values)
         step = _bounded_step(curvature, gradient, values, self._terms.inverse_q)
         step /= max(np.abs(step).max() / _LONGEST_STEP, 1)
         before = self._misfit(values, powers, penalty, scatter)
@@ -196,13 +203,12 @@ class _Fit:
 
     def _misfit(self, values: Array, powers: _Powers, penalty: Array, scatter: float) -> float:
         """The negative logarithm of the posterior."""
-        return self.cost(powers) / scatter + float(values @ penalty @ values) / 2
+        return powers.cost / scatter + float(values @ penalty @ values) / 2
 
     def powers(self, values: Array) -> _Powers:
         terms = self._terms
-        t_star = terms.t_star_basis @ values[terms.inverse_q]
-        logs = self._known + np.outer(t_star, self._loss) + self._within_frames(t_star)
-        logs += (terms.gain_basis @ values[terms.gain])[:, None]
+        logs = self._absorbed(values[terms.inverse_q])
+        logs = logs + (terms.gain_basis @ values[terms.gain])[:, None]
         logs += terms.source_basis @ values[terms.source]
         signal = np.exp(logs.clip(-80, 40))
         log_noise = terms.noise_basis @ values[terms.noise_spectrum]
@@ -211,7 +217,20 @@ class _Fit:
         )
         blurred, noise = signal @ self._blur, np.exp(log_noise)
         excess = np.maximum(log_noise - self._noise_bound, 0)
-        return _Powers(signal, blurred, noise, blurred + noise + self._floor, excess)
+        total = blurred + noise + self._floor
+        cost = np.vdot(self._weights, np.log(total) + self._seen / total + excess**2 / 2)
+        return _Powers(signal, blurred, noise, total, excess, float(cost))
+
+    def _absorbed(self, inverse_q: Array) -> Array:
+        """The logarithm of what is known and of what these unknowns absorb."""
+        if not inverse_q.size:
+            return self._only_known
+        t_star = self._terms.t_star_basis @ inverse_q
+        return self._known + np.outer(t_star, self._loss) + self._within_frames(t_star)
+
+    @cached_property
+    def _only_known(self) -> Array:
+        return self._known + self._within_frames(0 * self._t_star)
 
     def _within_frames(self, t_star: Array) -> Array | float:
         """Absorption within a window favours its early part."""
@@ -219,10 +238,6 @@ class _Fit:
             return 0.0
         inverse_q = np.gradient(t_star + self._t_star) / np.gradient(self._times).clip(1)
         return np.minimum(self._duration / 2 * np.outer(inverse_q, self._loss) ** 2, 3)
-
-    def cost(self, powers: _Powers) -> float:
-        whittle = np.log(powers.total) + self._seen / powers.total
-        return float(np.vdot(self._weights, whittle + powers.excess**2 / 2))
 
     def scatter(self, powers: _Powers) -> float:
         """The variance of an independent cell of signal, relative to that of a periodogram.

@@ -3,7 +3,6 @@
 from math import prod
 
 import numpy as np
-from scipy import sparse
 from scipy.ndimage import gaussian_filter
 
 from seisproc.arrays import Array
@@ -25,12 +24,12 @@ class Groups:
         self._shape = tuple(-(-extents // _SIDE))
         scaled = (places + 0.5) * self._shape / extents
         members = np.ravel_multi_index(tuple(scaled.astype(int).T), self._shape)
-        self._sums = sparse.csr_array(members == np.arange(prod(self._shape))[:, None], dtype="f4")
+        self._sums = (members == np.arange(prod(self._shape))[:, None]).astype(np.float32)
         weights = np.ones((len(places), 1))
         for along, count in zip(scaled.T, self._shape, strict=True):
             between = hats(np.arange(count) + 0.5, along)
             weights = (weights[:, :, None] * between[:, None]).reshape(len(places), -1)
-        self._between = sparse.csr_array(weights, dtype="f4")
+        self._between = weights.astype(np.float32)
 
     def sums(self, values: Array) -> Array:
         """From traces to groups."""

@@ -15,6 +15,7 @@ from seisproc.methods.gabor.design import Design
 from seisproc.methods.gabor.interval.groups import Groups
 from seisproc.transforms.gabor import minimum_phase
 from seisproc.transforms.patches import Frames, even_fast_length, power
+from seisproc.transforms.slant import phasors
 
 # Lengths are in dominant periods. They and the thresholds were set by trial, between the
 # correlation on `synth.earths` and the ringing left in field shots.
@@ -69,7 +70,7 @@ class Deringing:
         measured = np.exp(shared[0])
         self.ripple = np.maximum(1 + (measured - 1) / np.maximum(share, 0.5), 0.3 * measured)
         logs = -(own + np.log(self.ripple)) / 2
-        responses = fft.irfft(np.exp(logs) * (np.exp(1j * minimum_phase(logs)) if causal else 1))
+        responses = fft.irfft(np.exp(logs) * (phasors(minimum_phase(logs)) if causal else 1))
         padded = np.zeros((len(responses), self._length), np.float32)
         padded[:, : size // 2] = responses[:, : size // 2]
         if not causal:  # else these are its tail, and would draw events before their time
@@ -84,7 +85,9 @@ class Deringing:
         damped towards the whole of it.
         """
         samples = traces.shape[1]
-        echoes = traces - fft.irfft(fft.rfft(traces, self._length) * self._filters)[:, :samples]
+        spectra = fft.rfft(traces, self._length)
+        spectra *= self._filters
+        echoes = traces - fft.irfft(spectra)[:, :samples]
         frames = Frames(samples, even_fast_length(min(_MATCH * self._period, samples)))
         held, predicted, total = (
             self._groups.sums(frames.cover(x, 1)) for x in (traces * echoes, echoes**2, traces**2)
@@ -101,7 +104,7 @@ class Deringing:
         traces = traces / np.sqrt(level + np.float32(1e-12 * level.max() + 1e-30))
         lags = np.abs(fft.fftfreq(self._size, 1 / self._size)).round().astype(int)
         taper = np.sin(np.pi / 2 * np.clip(3 - lags / self._reach, 0, 1), dtype=np.float32) ** 2
-        correlations = fft.irfft(power(fft.rfft(traces, self._length)))[:, lags]
+        correlations = fft.irfft(power(fft.rfft(traces, self._length))).take(lags, axis=1)
         return np.maximum(fft.rfft(correlations * taper).real, 0)
 
     def _echoes(

@@ -4,7 +4,7 @@ Frequencies are in cycles per sample, times in samples, and every level is a nat
 power. The weights were set by trial, on modelled earths and on field shots.
 """
 
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import fft
@@ -90,31 +90,33 @@ class Terms:
 
     def penalty(self, values: Array) -> Array:
         """The quadratic form that touches the prior at these values."""
-        known, sources, times = self._source_known, self._source.count, self._time.count
         steady_noise = _STEADY_NOISE / np.hypot(np.ptp(values[self.noise_level][1:-1]), 0.3)
-        # The source and the noise's spectrum carry the levels.
-        over_time = _TIME_STIFFNESS * _roughness(times, 2) + 0.01
         notches = values[self.notches]
         notch_variances = _LEAST_NOTCH**2 + _RIPPLE * np.minimum(notches**2, 1).mean()
         notch_variances += np.where(notches < 0, _DIP, _PEAK) * notches**2
         luck = values[self._luck]  # sparse reflectors have more of it
         luck_variance = _LEAST_LUCK**2 + np.sum(np.diff(luck) ** 2) / len(luck)
-        blocks = (
-            (
-                self.smooth_source,
-                _SOURCE_STIFFNESS * _roughness(sources, 2)
-                + known * _OWN_STIFFNESS * _roughness(sources, 1),
-            ),
-            (self.notches, np.diag(1 / notch_variances)),
-            (self.smooth_gain, over_time),
-            (self._luck, np.eye(len(luck)) / luck_variance),
-            (self.noise_level, over_time + steady_noise * _roughness(times, 1)),
-            (self.noise_spectrum, _few_steps(values[self.noise_spectrum], *_NOISE_STEP)),
-            (self.inverse_q, _few_steps(values[self.inverse_q], *_Q_STEP)),
+        penalty = self._fixed_penalty.copy()
+        diagonal = np.einsum("ii->i", penalty)
+        diagonal[self.notches], diagonal[self._luck] = 1 / notch_variances, 1 / luck_variance
+        penalty[self.noise_level, self.noise_level] += steady_noise * _roughness(
+            self._time.count, 1
         )
-        penalty = np.zeros((self.count, self.count))
-        for part, block in blocks:
-            penalty[part, part] = block
+        for part, step in (self.noise_spectrum, _NOISE_STEP), (self.inverse_q, _Q_STEP):
+            if part.stop > part.start:
+                penalty[part, part] = _few_steps(values[part], *step)
+        return penalty
+
+    @cached_property
+    def _fixed_penalty(self) -> Array:
+        """The part that no values change."""
+        penalty, sources = np.zeros((self.count, self.count)), self._source.count
+        penalty[self.smooth_source, self.smooth_source] = _SOURCE_STIFFNESS * _roughness(
+            sources, 2
+        ) + self._source_known * _OWN_STIFFNESS * _roughness(sources, 1)
+        for part in self.smooth_gain, self.noise_level:
+            # The source and the noise's spectrum carry the levels.
+            penalty[part, part] = _TIME_STIFFNESS * _roughness(self._time.count, 2) + 0.01
         return penalty
 
     def open_penalty(self, values: Array) -> Array:
@@ -150,6 +152,7 @@ def _differences(count: int, order: int) -> Array:
     return np.diff(np.eye(count), order, axis=0)
 
 
+@lru_cache(maxsize=128)
 def _roughness(count: int, order: int) -> Array:
     return _differences(count, order).T @ _differences(count, order)
 

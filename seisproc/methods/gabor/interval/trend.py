@@ -56,7 +56,8 @@ def _parts(gather: Gather) -> list[Gather]:
 
 @dataclass(frozen=True)
 class Trend:
-    _absorptions: list[Absorption]
+    _inverse_q: Array  # (anchors, intervals)
+    _covariances: Array
     _log_sources: Array  # (anchors, frequencies)
     _edges: Array
     _surface: LocalLinear
@@ -75,13 +76,15 @@ class Trend:
         t_stars = np.array([each.t_star(edges) for each in absorptions])
         luck = np.mean([np.linalg.norm(each.t_star_errors(edges)) for each in absorptions])
         surface = LocalLinear.fitted(places, t_stars, float(luck))
-        return cls(absorptions, np.array(sources), edges, surface)
+        parts = [each.over(edges) for each in absorptions]
+        inverse_q = np.array([part.inverse_q for part in parts])
+        covariances = np.array([part.covariance for part in parts])
+        return cls(inverse_q, covariances, np.array(sources), edges, surface)
 
     def at(self, place: Array) -> tuple[Absorption, Array]:
         """(the absorption, the logarithm of the source's power from 0 to Nyquist)."""
         weights = self._surface.weights(place)
-        parts = [each.over(self._edges) for each in self._absorptions]
-        inverse_q = weights @ [part.inverse_q for part in parts]
+        inverse_q = weights @ self._inverse_q
         # Neighbours see the same reflectors, so their errors are not taken to average out.
-        covariance = np.average([part.covariance for part in parts], 0, np.abs(weights))
+        covariance = np.tensordot(np.abs(weights) / np.abs(weights).sum(), self._covariances, 1)
         return Absorption(self._edges, inverse_q.clip(0), covariance), weights @ self._log_sources
