@@ -1,7 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+SUDO = $(if $(filter 0,$(shell id -u)),,sudo)
 
-.PHONY: demo test test-oldest bench bench-papers bench-scaling clean
+.PHONY: demo test test-pages test-oldest bench bench-papers bench-scaling clean
 
 demo: .venv/installed
 	$(BIN)/seisproc demo demo
@@ -10,7 +11,14 @@ test: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/python -m compileall -q seisproc  # or, under PYTHONDONTWRITEBYTECODE, each command would
 	$(BIN)/pytest -q -n 2 --dist worksteal
+
+# Only a missing Chromium needs root. CHROMIUM names one that is not on the PATH.
+test-pages: .venv/installed-dev .venv/installed-browser
+	@command -v "$${CHROMIUM:-chromium}" >/dev/null || command -v chromium-browser >/dev/null || \
+		{ $(SUDO) apt-get update && $(SUDO) apt-get install -y --no-install-recommends chromium fonts-dejavu-core; }
+	$(BIN)/pytest -q tests/browser
 
 # uv can resolve to the lower bounds, which pip cannot.
 test-oldest: .venv/installed
@@ -27,7 +35,7 @@ bench-scaling: .venv/installed
 	$(BIN)/python -m benchmarks.cubes growth memory
 
 bench-papers: .venv/installed-bench
-	for name in hum surelet rtfpf roll gabor slices estimates; do $(BIN)/python -m benchmarks.$$name || exit; done
+	for name in headlines hum surelet rtfpf roll gabor slices estimates; do $(BIN)/python -m benchmarks.$$name || exit; done
 	$(BIN)/python -m benchmarks.cubes quality
 
 .venv/installed: pyproject.toml

@@ -6,6 +6,7 @@ times in seconds. Results are float32, or float64 for float64 input. `with_repor
 a method found, and `process_file` works on files. Only the names in `__all__` are public.
 """
 
+from seisproc.api.basics import bandpass, gain
 from seisproc.api.calls import Reported, with_report
 from seisproc.api.denoisers import fkfilter, fxdecon, humfilter, rtfpf, surelet
 from seisproc.api.files import process_file
@@ -20,11 +21,13 @@ __all__ = [
     "SeisprocError",
     "UsageError",
     "__version__",
+    "bandpass",
     "ewt_modes",
     "ewt_slices",
     "fkfilter",
     "fxdecon",
     "gabor_decon",
+    "gain",
     "humfilter",
     "process_file",
     "rtfpf",

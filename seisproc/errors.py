@@ -11,6 +11,14 @@ class DataError(SeisprocError):
     """Bad data, or a file that cannot be read or written."""
 
 
+class WriteError(DataError):
+    """An output that cannot be written, as on a full disk."""
+
+
+class StoppedError(DataError):
+    """Work that was cut short through no fault of the data, and so can be taken up again."""
+
+
 class UsageError(SeisprocError, ValueError):
     """An option or argument that is wrong, or wrong for these data."""
 

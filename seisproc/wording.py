@@ -13,4 +13,6 @@ def counted(count: int, noun: str) -> str:
 
 def printable(text: str) -> str:
     """The text with an escape for anything that a terminal would act on."""
+    if text.isprintable():
+        return text
     return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)

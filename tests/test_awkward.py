@@ -18,6 +18,7 @@ DATA = (
     + 0.3 * make("hum", traces=24, samples=300).data
 ).astype("f4")
 NEEDS = {"ewt-slices": ["--freq", 25], "fkfilter": ["--velocity", 900, "--dx", 12]}
+NEEDS |= {"bandpass": ["--corners", "5,10,60,80"], "gain": ["--t-power", 2]}
 DEFAULTS = [[name, *NEEDS.get(name, [])] for name in COMMANDS] + [["rtfpf", "--ground-roll"]]
 OTHERS = [
     [name, "--method", method, *NEEDS.get(name, [])]

@@ -14,6 +14,7 @@ from seisproc.batch.flow import read_flow
 from seisproc.batch.inputs import Input
 from seisproc.batch.state import InputState
 from seisproc.cli.group import seisproc
+from seisproc.engine.outputs import Output
 from seisproc.engine.pool import WorkerLostError
 from seisproc.synth.models import make
 from tests import files
@@ -108,8 +109,11 @@ def test_a_flow_limits_its_bad_gathers_and_writes_a_table_for_each_file():
 
 
 def test_what_a_killed_run_left_is_cleared(monkeypatch):
+    def publish(output, real=Output.publish):
+        real(output) if Path(output.name).name[:2] not in ("a.", "b ", "c.") else 1 / 0
+
     with monkeypatch.context() as killed:
-        killed.setattr("seisproc.engine.outputs.Output.publish", lambda _: Path("nowhere").stat())
+        killed.setattr(Output, "publish", publish)
         killed.setattr("seisproc.engine.outputs.Output.discard", lambda _: None)
         assert run_all().exit_code == 1
     assert len([name for name in listing() if name.endswith("-tmp")]) == 9

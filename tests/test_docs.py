@@ -48,6 +48,8 @@ def test_a_page_runs_and_its_links_lead_somewhere(page):
             exec(block, {})
         elif language == "sh":
             for line in block.splitlines():
+                if page.name == "walk.md":  # benchmarks.walk follows it at full size
+                    line = line.replace("--gathers 4", "--gathers 2 --traces 16 --samples 200")
                 outside("sh", "-c", line) if "|" in line else run(*shlex.split(line)[1:])
     for target, _, anchor in (link.partition("#") for link in re.findall(r"\]\(([^)]+)\)", text)):
         assert (page.parent / target).exists()
@@ -59,6 +61,7 @@ def test_a_page_runs_and_its_links_lead_somewhere(page):
 @pytest.mark.parametrize("name", COMMANDS)
 def test_a_methods_page_names_all_its_options(name):
     page = {"fxdecon": "surelet", "fkfilter": "rtfpf"}.get(name, name)
+    page = "bandpass-gain" if name in ("bandpass", "gain") else page
     text = text_of(ROOT / "docs" / f"{page}.md")
     assert [option for option in COMMANDS[name].specs() if flag(option) not in text] == []
 

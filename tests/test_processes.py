@@ -15,14 +15,15 @@ import numpy as np
 import pytest
 
 from seisproc.engine.cluster import Cluster
+from seisproc.engine.direct.workspace import Resumable
 from seisproc.engine.workers import Workers
-from seisproc.errors import DataError
+from seisproc.errors import DataError, StoppedError
 from seisproc.methods.hum.options import HumOptions
 from seisproc.segy.layout import Overrides
 from seisproc.segy.reader import open_file
 from seisproc.tasks.job import Job, Step
 from seisproc.tasks.process import run_job
-from tests import files
+from tests import files, large
 from tests.helpers import COMMAND, noise, refusal, run, shell
 
 distributed = pytest.importorskip("distributed")
@@ -100,6 +101,39 @@ def test_a_cluster_gives_the_same_bytes_even_if_a_worker_is_killed(cluster):
     with Cluster(cluster.scheduler_address) as workers:
         run_job(Job("in.sgy", "killed.sgy", (Step(HumOptions()),)), workers, kill_once)
     assert not victims and Path("killed.sgy").read_bytes() == Path("local.sgy").read_bytes()
+
+
+@pytest.mark.parametrize("kind", ["shots", "section"])
+def test_a_worker_is_lost_and_then_the_run_which_is_resumed(kind, cluster, monkeypatch):
+    large.write(kind)
+    large.in_small_tiles(monkeypatch)
+    wanted, streamed = large.run_flow("streamed")
+    large.as_if_large(monkeypatch)
+    checkpoint, victims = Resumable.checkpoint, [cluster.workers[0].pid]
+    cluster.wait_for_workers(2)
+
+    def with_losses(self, memory, files, share, now=False):
+        checkpoint(self, memory, files, share, now)
+        if share > 0.1 and victims:
+            os.kill(victims.pop(), 9)
+        elif share > 0.55:
+            raise StoppedError("The scheduler was lost.")
+
+    words = "--scheduler", cluster.scheduler_address
+    with monkeypatch.context() as patch, pytest.raises(AssertionError, match="scheduler was lost"):
+        patch.setattr(Resumable, "checkpoint", with_losses)
+        large.run_flow("done", *words)
+    found, resumed = large.run_flow("done", *words)
+    assert not victims and found == wanted
+    assert large.findings(resumed) == large.findings(streamed)
+    assert resumed["written_by_workers"] and resumed["resumed_at_pct"] > 55
+
+
+def test_a_cluster_knows_where_its_workers_can_write(cluster):
+    with Cluster(cluster.scheduler_address) as workers:
+        workers.admit(None)
+        assert workers.can_write([Path.cwd()])
+        assert not workers.can_write([Path.cwd(), Path.cwd() / "not there"])
 
 
 def test_a_cube_on_a_cluster(cluster):

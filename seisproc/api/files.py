@@ -25,6 +25,7 @@ def process_file(
     max_bad_gathers: int | None = None,
     gather_table: Name | None = None,
     out_endian: Literal["big", "little", "native"] | None = None,
+    record_command: bool = False,
     jobs: int = 1,
     **options: Any,
 ) -> dict[str, Any]:
@@ -34,7 +35,8 @@ def process_file(
         command: A method's command, such as "gabor-decon", or the name of a flow file.
         source: The input.
         target: The output.
-        report: Also write the report here, as JSON if the name ends in .json. Default: none.
+        report: Also write the report here: as JSON or a page if the name ends in .json or .html.
+            Default: none.
         plot: Write the QC picture here. Default: none.
         removed: Write input minus output here. Default: none.
         reference: For a denoiser: noise-free data, for exact figures. Default: none.
@@ -43,6 +45,7 @@ def process_file(
         max_bad_gathers: For a denoiser: likewise if more gathers are flagged. Default: none.
         gather_table: Write a row for each gather of each denoiser here, as CSV. Default: none.
         out_endian: The output's byte order. Default: the input's, but big for SEG-Y made from SU.
+        record_command: Note the steps on free lines of the textual header. Default: no.
         jobs: Worker processes. Default: 1, for none.
         options: The command's other options, with `_` for `-` and times in seconds: its method's,
             its further files such as `shadow`, and those for reading, such as `gather_key`.
@@ -93,7 +96,16 @@ def process_file(
         endian = out_endian and parse_value("out_endian", OUT_ENDIAN, out_endian)
         names = os.fspath(source), os.fspath(target)
         job = Job(
-            *names, steps, reading, wanted, sides, removed, endian, name if flow else None, blend
+            *names,
+            steps,
+            reading,
+            wanted,
+            sides,
+            removed,
+            endian,
+            name if flow else None,
+            blend,
+            bool(record_command),
         )
         with Workers(parse_value("jobs", JOBS, jobs)) as workers:
             return strict(run_job(job, workers))

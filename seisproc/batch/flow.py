@@ -9,15 +9,14 @@ from typing import Any
 from seisproc.engine.source import check_reading
 from seisproc.errors import UsageError, os_reason
 from seisproc.methods.registry import COMMANDS
-from seisproc.parameters.kinds import BAD_GATHERS, GATE, nearest
-from seisproc.parameters.options import flag, parse_value
+from seisproc.parameters.kinds import BAD_GATHERS, GATE, Switch, nearest
+from seisproc.parameters.options import REMOVED, flag, parse_value
 from seisproc.parameters.reading import LAYOUT, Reading
+from seisproc.parameters.selection import Range
 from seisproc.tasks.job import Step
 
 _LONGEST = 1 << 20
-_FILE_OPTIONS = {"report", "no-report", "plot", "plot-gather", "reference", "removed"} | {
-    name for kind in COMMANDS.values() for name in kind.side_files
-}
+_FILE_OPTIONS = {"report", "no-report", "plot", "plot-gather", "reference", "rgb"}
 _RUN_OPTIONS = (
     "jobs",
     "scheduler",
@@ -29,6 +28,8 @@ _RUN_OPTIONS = (
     "recursive",
     "min-age",
     "gather-table",
+    "record-command",
+    "html",
 )
 # What word processors and web pages put in place of quotes, spaces and hyphens.
 _TYPOGRAPHY = str.maketrans("“”„‘’\u00a0\u202f–−", '"""\'\'  --', "\ufeff\u200b\x1a")
@@ -42,7 +43,10 @@ class Flow:
 
     def reading(self, given: Reading) -> Reading:
         """The flow's options for reading the input, under those that were given beside it."""
-        return replace(given, **self.layout | given.changed())
+        named = {Range.of(text).key for text in given.select or ()}
+        kept = tuple(x for x in self.layout.get("select") or () if Range.of(x).key not in named)
+        select = (*kept, *(given.select or ())) or None
+        return replace(replace(given, **self.layout | given.changed()), select=select)
 
 
 def read_flow(name: str) -> Flow:
@@ -111,7 +115,8 @@ def _step(table: dict[str, Any], layout: dict[str, Any]) -> Step:
             f"a step takes {', '.join(COMMANDS)}."
         )
     shared = [*Reading.specs(), *["min_signal_preserved", "max_bad_gathers"] * kind.denoiser]
-    known = [flag(name)[2:] for name in (*kind.specs(), *shared)]
+    offered = [*[REMOVED] * kind.filter, *kind.side_files]
+    known = [flag(name)[2:] for name in (*kind.specs(), *shared, *offered)]
     for name in (name for name in given if name not in known):
         if name in _FILE_OPTIONS:
             raise UsageError(f"{name} belongs to one file, so a flow cannot hold it.")
@@ -119,6 +124,7 @@ def _step(table: dict[str, Any], layout: dict[str, Any]) -> Step:
             raise UsageError(f"{name} is an option of seisproc run, and not of a step.")
         raise UsageError(f"{command} has no option {name}{nearest(name, known)}.")
     taken = {name: given.pop(flag(name)[2:]) for name in shared if flag(name)[2:] in given}
+    sides = tuple(name for name in offered if _is_asked(name, given.pop(flag(name)[2:], False)))
     gate, most_bad = taken.pop("min_signal_preserved", None), taken.pop("max_bad_gathers", None)
     reading = Reading.parse(taken, shell=True)
     check_reading(reading)
@@ -130,4 +136,15 @@ def _step(table: dict[str, Any], layout: dict[str, Any]) -> Step:
         None if gate is None else parse_value("min-signal-preserved", GATE, gate),
         {name: value for name, value in reading.changed().items() if name not in LAYOUT},
         None if most_bad is None else parse_value("max-bad-gathers", BAD_GATHERS, most_bad),
+        sides,
     )
+
+
+def _is_asked(side: str, value: Any) -> bool:
+    try:
+        return Switch().parse(value)
+    except ValueError:
+        raise UsageError(
+            f"{flag(side)[2:]} takes true or false in a flow: a name belongs to one file, so run "
+            "makes one from each input's."
+        ) from None

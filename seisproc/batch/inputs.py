@@ -1,13 +1,16 @@
 """The files that `run` is given, and the name that each has in the output folder."""
 
 import os
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from seisproc.errors import DataError, UsageError, os_reason
+from seisproc.tasks.names import step_file
 
 ENDINGS = ".sgy", ".segy", ".seg", ".su"
+OVERVIEW = "summary.csv", "index.html"
 
 
 @dataclass(frozen=True)
@@ -76,6 +79,11 @@ def _identity(path: Path) -> object:
 def _refuse_collisions(files: list[Input], folder: Path) -> None:
     by_name: dict[str, Input] = {}
     for file in files:  # some file systems do not tell upper from lower case
+        if file.name.casefold() in OVERVIEW:
+            raise UsageError(
+                f"The output of {file.path} would be {folder / file.name}, which is the folder's "
+                "overview; leave that input out, or rename it."
+            )
         if (first := by_name.setdefault(file.name.casefold(), file)) is not file:
             raise UsageError(
                 f"{first.path} and {file.path} have one name, and would share an output; run them "
@@ -88,3 +96,19 @@ def _refuse_collisions(files: list[Input], folder: Path) -> None:
                 f"The output {folder / file.name} would replace the input {replaced}; "
                 "give another --out-dir."
             )
+
+
+def refuse_side_collisions(files: list[Input], sides: list[tuple[int, str]], folder: Path) -> None:
+    """`sides` are (step, side file). Only an input that is itself named like one can meet one."""
+    named_alike = {
+        re.sub(r"(?<=_modes)_mode\d+(?=(\.[^.]*)?$)", "", file.name.casefold()): file
+        for file in files
+    }
+    for file in files:
+        for number, side in sides:
+            name = step_file(f"./{file.name}", number, side)
+            if other := named_alike.get(Path(name).as_posix().casefold()):
+                raise UsageError(
+                    f"{folder / other.name} would be both the output of {other.path} and a side "
+                    f"file of {file.path}; rename one, or run them into different folders."
+                )

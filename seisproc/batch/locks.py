@@ -9,6 +9,7 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from seisproc.engine.temporaries import has_ended
 from seisproc.errors import DataError, os_reason
 from seisproc.wording import notices
 
@@ -77,6 +78,16 @@ class Lock:
             host, pid = json.loads(self._owner.read_bytes())
             return f"another run (process {pid} on {host})"
         return "another run"
+
+
+def is_held(lock: Path) -> bool:
+    """As far as the files show. To try the lock itself might turn another run away."""
+    with suppress(OSError, ValueError, TypeError):
+        host, pid = json.loads(lock.with_suffix(".owner").read_bytes())
+        return not (
+            has_ended(str(pid)) if host == platform.node() else _age(lock) > _SILENT_SECONDS
+        )
+    return False
 
 
 def _age(path: Path) -> float:

@@ -6,26 +6,35 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from enum import Enum
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
 from seisproc.batch.flow import Flow
-from seisproc.batch.inputs import Input
-from seisproc.batch.state import STATE_FOLDER, InputState
+from seisproc.batch.inputs import Input, refuse_side_collisions
+from seisproc.batch.overview.census import Known
+from seisproc.batch.overview.keeper import Overview
+from seisproc.batch.state import STATE_FOLDER, InputState, clear_abandoned
 from seisproc.engine.outputs import make_folder
 from seisproc.engine.pool import WorkerLostError
 from seisproc.engine.stream import Progress
-from seisproc.engine.temporaries import clear_stale
+from seisproc.engine.temporaries import clear_stale, remove
 from seisproc.engine.workers import Workers
-from seisproc.errors import DataError, QualityError, SeisprocError, UsageError
+from seisproc.errors import DataError, QualityError, SeisprocError, StoppedError, UsageError
 from seisproc.parameters.reading import Reading
+from seisproc.segy.writer import is_su
+from seisproc.tasks.history import check_has_text
 from seisproc.tasks.job import Job, Wanted
 from seisproc.tasks.process import run_job
+from seisproc.tasks.writing import Resuming
 
 _SMALL_BYTES = 1 << 24  # a file of fewer tiles than would keep several workers busy
 _MOST_AT_ONCE = 32
+_NO_TEXT = "The command is not recorded, since SU has no textual header."
+
+Advance = Callable[[float], None]
 
 
 class Status(Enum):
@@ -44,6 +53,8 @@ class Outcome:
     message: str = ""
     warnings: list[str] = field(default_factory=list)
     worker_lost: bool = False
+    unrecorded: bool = False  # a failure that the folder could not be made to remember
+    resumed_at: float | None = None  # in percent, if an earlier run had begun it
 
 
 @dataclass(frozen=True)
@@ -56,11 +67,21 @@ class Batch:
     force: bool = False
     min_age: float = 0.0  # seconds
     gather_table: bool = False
+    record_command: bool = False
+    html: bool = False  # whether each file gets a report page
     _stopping: threading.Event = field(default_factory=threading.Event)
 
     def __post_init__(self) -> None:
         if self.gather_table and not any(step.options.denoiser for step in self.flow.steps):
             raise UsageError(f"--gather-table has no effect, as {self.flow.name} has no denoiser.")
+
+    def check(self, files: list[Input]) -> None:
+        """Refuse, before any work, what the inputs' names show cannot be done."""
+        sides = [(n, side) for n, step in enumerate(self.flow.steps, 1) for side in step.sides]
+        refuse_side_collisions(files, sides, self.folder)
+        unrecorded = [file for file in files if self.record_command and is_su(file.name)]
+        if unrecorded and len(unrecorded) == len(files):
+            check_has_text(str(self.folder / unrecorded[0].name))
 
     def why_not(self, file: Input) -> Status | None:
         """Why the file is not due; None if it is."""
@@ -72,31 +93,55 @@ class Batch:
                 return Status.TOO_NEW
         return None
 
-    def run(
-        self, files: list[Input], workers: Workers, advance: Callable[[float], None]
-    ) -> Iterator[Outcome]:
+    def run(self, files: list[Input], workers: Workers, advance: Advance) -> Iterator[Outcome]:
         """`advance` takes the share of a file that has just been done."""
         make_folder(self.folder / STATE_FOLDER)
         for folder in self.folder, self.folder / STATE_FOLDER:
             clear_stale(folder)
+        clear_abandoned(self.folder)
+        paths = {file.name: file.path.absolute() for file in files}
+        overview = Overview(self.folder, Known(self.flow.name, time.time(), paths))
+        try:
+            due = []
+            for file in files:
+                if (status := self.why_not(file)) is not Status.SKIPPED:
+                    overview.known.due.add(file.name)
+                    due.append(file)
+                else:
+                    _forget_failure(self._state(file))
+                    advance(1)
+                    yield Outcome(file, status)
+            for outcome in self._work(due, workers, advance, overview):
+                if outcome.status in (Status.DONE, Status.SKIPPED):
+                    overview.known.due.discard(outcome.file.name)
+                elif outcome.unrecorded:
+                    overview.known.unrecorded[outcome.file.name] = outcome.message
+                yield outcome
+        finally:
+            overview.finish()
+
+    def _work(
+        self, files: list[Input], workers: Workers, advance: Advance, overview: Overview
+    ) -> Iterator[Outcome]:
+        attempt = partial(self._attempt, workers=workers, advance=advance, overview=overview)
         small = [file for file in files if _is_small(file.path) and not self.why_not(file)]
         finished = set()
         if len(small) > 2 and (workers.jobs > 1 or workers.always):
-            for outcome in self._side_by_side(small, workers, advance):
+            for outcome in self._side_by_side(small, workers, attempt):
                 if outcome.worker_lost:  # perhaps for the memory of the others: try it alone
                     advance(-1)
                 else:
                     finished.add(outcome.file)
                     yield outcome
-        yield from (self._attempt(file, workers, advance) for file in files if file not in finished)
+        yield from (attempt(file) for file in files if file not in finished)
 
     def _side_by_side(
-        self, files: list[Input], workers: Workers, advance: Callable[[float], None]
+        self, files: list[Input], workers: Workers, attempt: Callable[[Input], Outcome]
     ) -> Iterator[Outcome]:
         workers.always = True
         with ThreadPoolExecutor(min(max(2 * workers.jobs, 8), _MOST_AT_ONCE)) as threads:
             try:
-                futures = [threads.submit(self._attempt, file, workers, advance) for file in files]
+                futures = [threads.submit(attempt, file) for file in files]
                 yield from (future.result() for future in as_completed(futures))
             except BaseException:
                 self._stopping.set()
@@ -105,24 +150,37 @@ class Batch:
                 raise
 
     def _state(self, file: Input) -> InputState:
+        return InputState(file, self.folder, self._recipes[self._records(file)], self.flow.name)
+
+    @cached_property
+    def _recipes(self) -> list[str]:
+        """Without and with the command in the textual header. An idle run asks for every file."""
         steps = [
             [s.options.command, s.options.parameters(), s.gate, *_step_reading(s.reading)]
             + [["max_bad_gathers", s.max_bad_gathers]] * (s.max_bad_gathers is not None)
+            + [["sides", s.sides]] * bool(s.sides)
             for s in self.flow.steps
         ]
         words = self.reading.arguments(defaults=False) + list(filter(None, [self.out_endian]))
         words += ["--gather-table"] * self.gather_table
-        return InputState(file, self.folder, json.dumps([steps, words, self.plot]))
+        words += ["--html"] * self.html
+        return [json.dumps([steps, words + more, self.plot]) for more in ([], ["--record-command"])]
 
-    def _attempt(self, file: Input, workers: Workers, advance: Callable[[float], None]) -> Outcome:
+    def _records(self, file: Input) -> bool:
+        return self.record_command and not is_su(file.name)
+
+    def _attempt(
+        self, file: Input, workers: Workers, advance: Advance, overview: Overview
+    ) -> Outcome:
         state, reached = self._state(file), 0.0
         lock = state.lock()
 
         def progress(done: int, total: int) -> None:
             nonlocal reached
             if self._stopping.is_set():
-                raise DataError("The run was stopped.")
+                raise StoppedError("The run was stopped.")
             lock.beat()
+            overview.refresh()
             advance(done / max(total, done) - reached)
             reached = done / max(total, done)
 
@@ -134,32 +192,53 @@ class Batch:
             try:
                 if status := self.why_not(file):  # another run has just finished it
                     return Outcome(file, status)
-                return self._process(file, state, workers, progress)
+                return self._recorded(file, state, workers, progress, overview)
             finally:
                 lock.release()
-        except QualityError as error:
-            return Outcome(file, Status.REJECTED, str(error))
-        except SeisprocError as error:
-            lost = isinstance(error, WorkerLostError)
-            return Outcome(file, Status.FAILED, str(error), worker_lost=lost)
         except Exception as error:  # not even a fault of ours may cost the other files their night
-            return Outcome(file, Status.FAILED, f"{file.path}: {type(error).__name__}: {error}")
+            return replace(_failure(file, error), unrecorded=True)
         finally:
             advance(1 - reached)
 
-    def _process(
-        self, file: Input, state: InputState, workers: Workers, progress: Progress
+    def _recorded(
+        self,
+        file: Input,
+        state: InputState,
+        workers: Workers,
+        progress: Progress,
+        overview: Overview,
     ) -> Outcome:
-        before, target = state.signature(), state.target
-        wanted = Wanted(
-            (f"{target}.qc.txt", f"{target}.qc.json"),
-            self.plot and f"{target}.qc.{self.plot}",
-            gather_table=f"{target}.qc.csv" if self.gather_table else None,
+        """Do the file, under its lock, and leave word of how it went."""
+        try:
+            return self._process(file, state, workers, progress, overview.changed)
+        except Exception as error:
+            outcome = _failure(file, error)
+            reports = self._wanted(state).files() if outcome.status is Status.REJECTED else []
+            try:
+                state.mark_failed(outcome.message, reports)
+            except DataError:
+                return replace(outcome, unrecorded=True)
+            return outcome
+        finally:
+            overview.changed()
+
+    def _wanted(self, state: InputState) -> Wanted:
+        stem = f"{state.target}.qc"
+        return Wanted(
+            (f"{stem}.txt", f"{stem}.json", *[f"{stem}.html"] * self.html),
+            self.plot and f"{stem}.{self.plot}",
+            gather_table=f"{stem}.csv" if self.gather_table else None,
         )
-        reports = wanted.files()
-        make_folder(target.parent)
-        clear_stale(target.parent, target.name, *(Path(r).name for r in reports), everyones=True)
-        state.mark_due()
+
+    def _process(
+        self,
+        file: Input,
+        state: InputState,
+        workers: Workers,
+        progress: Progress,
+        begun: Callable[[], None],
+    ) -> Outcome:
+        before, target, wanted = state.signature(), state.target, self._wanted(state)
         job = Job(
             str(file.path),
             str(target),
@@ -168,12 +247,47 @@ class Batch:
             wanted,
             out_endian=self.out_endian,
             flow=self.flow.name,
+            record_command=self._records(file),
         )
-        report = run_job(job, workers, progress, state)
+        reports = wanted.files()
+        sides = [n for step in range(len(job.steps)) for n in job.step_files(step + 1).values()]
+        make_folder(target.parent)
+        names = (Path(name).name for name in (*reports, *sides))
+        clear_stale(target.parent, target.name, *names, everyones=True)
+        state.mark_due()
+        begun()
+        if self.force:
+            remove(state.unfinished)
+        report = run_job(job, workers, progress, state, Resuming(state.unfinished, before))
+        remove(state.unfinished)  # of an earlier input of this name, if this one is small
         if state.signature() != before:
             raise DataError(f"{file.path} changed while it was being read, and will be done again.")
         state.mark_done(before, report["outputs"], reports)
-        return Outcome(file, Status.DONE, report["verdict"], report["warnings"])
+        unrecorded = [_NO_TEXT] * (self.record_command and not job.record_command)
+        return Outcome(
+            file,
+            Status.DONE,
+            report["verdict"],
+            report["warnings"] + unrecorded,
+            resumed_at=report["resumed_at_pct"],
+        )
+
+
+def _failure(file: Input, error: Exception) -> Outcome:
+    if not isinstance(error, SeisprocError):
+        return Outcome(file, Status.FAILED, f"{file.path}: {type(error).__name__}: {error}")
+    status = Status.REJECTED if isinstance(error, QualityError) else Status.FAILED
+    return Outcome(file, status, str(error), worker_lost=isinstance(error, WorkerLostError))
+
+
+def _forget_failure(state: InputState) -> None:
+    """For a file that is up to date: its input could not be read once, and is back unchanged."""
+    with suppress(DataError):
+        if state.has_outlived_failure() and (lock := state.lock()).acquire():
+            try:
+                state.forget_failure()
+            finally:
+                lock.release()
 
 
 def _step_reading(given: Mapping[str, Any]) -> list[Any]:

@@ -2,35 +2,66 @@
 
 A record is JSON in the folder's `.seisproc`. `signature` is what the outputs were made from, or
 null while they are due, and `outputs` has each one's size and time. `source`, `reports` and
-`contents` were added in 0.2.0; without them, the stored report tells which input it was.
+`contents` were added in 0.2.0; without them, the stored report tells which input it was. `last` is
+how the latest attempt went, for the overview.
 """
 
 import hashlib
 import json
 import os
+import time
 from collections.abc import Iterable
 from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from seisproc.batch.inputs import Input
 from seisproc.batch.locks import Lock
+from seisproc.batch.overview.digest import Digest
+from seisproc.batch.overview.entry import Standing
 from seisproc.engine.earlier import UNMARKED_VERSION
 from seisproc.engine.marks import Origin, content_digest, fingerprint, read_mark
 from seisproc.engine.outputs import Outputs, same_bytes, same_file, spare_name
+from seisproc.engine.temporaries import remove
 from seisproc.errors import DataError, os_reason
 from seisproc.segy.reader import file_stamp
 from seisproc.version import __version__
 
 STATE_FOLDER = ".seisproc"
+_UNFINISHED = ".unfinished"
+_ABANDONED_SECONDS = 14 * 24 * 3600
 _ANOTHER = "the result of another input of that name"
 
 
-def _read_json(path: Path) -> dict[str, Any]:
+def read_json(path: Path) -> dict[str, Any]:
     with suppress(OSError, ValueError):
         if isinstance(found := json.loads(path.read_bytes()), dict):
             return found
     return {}
+
+
+def write_json(path: Path, content: dict[str, Any]) -> None:
+    with Outputs() as files:
+        files.open(str(path)).write(json.dumps(content).encode())
+        files.commit()
+
+
+def entry_of(folder: Path, name: str) -> Path:
+    """The record and the lock of this output, less their endings."""
+    return folder / STATE_FOLDER / hashlib.sha256(os.fsencode(name)).hexdigest()[:24]
+
+
+def clear_abandoned(folder: Path) -> None:
+    """Remove the unfinished work that no run has taken up for two weeks, as it can be large."""
+    for path in (folder / STATE_FOLDER).glob(f"*{_UNFINISHED}"):
+        with suppress(OSError, DataError):
+            lock = Lock(path.with_suffix(".lock"), path)
+            if time.time() - path.stat().st_mtime > _ABANDONED_SECONDS and lock.acquire():
+                try:
+                    remove(path)
+                finally:
+                    lock.release()
 
 
 def _stamps(paths: Iterable[Path]) -> dict[str, list[int]]:
@@ -40,12 +71,16 @@ def _stamps(paths: Iterable[Path]) -> dict[str, list[int]]:
 class InputState:
     """One input's record and lock. It is also the rule for what that input's outputs replace."""
 
-    def __init__(self, file: Input, folder: Path, recipe: str) -> None:
+    def __init__(self, file: Input, folder: Path, recipe: str, flow: str = "") -> None:
         self._file, self._recipe, self.target = file, recipe, folder / file.name
-        entry = folder / STATE_FOLDER / hashlib.sha256(os.fsencode(file.name)).hexdigest()[:24]
+        self._flow, entry = flow, entry_of(folder, file.name)
         self._record, self._lock = entry.with_suffix(".json"), entry.with_suffix(".lock")
-        self.origin = Origin.of("run", file.path)
+        self.unfinished = entry.with_suffix(_UNFINISHED)  # the folder of a large file under way
         self._nothing_new_kept = False
+
+    @cached_property
+    def origin(self) -> Origin:
+        return Origin.of("run", self._file.path)
 
     def lock(self) -> Lock:
         return Lock(self._lock, self._file.path)
@@ -60,7 +95,7 @@ class InputState:
         return {"input": identity, "recipe": self._recipe, "version": __version__}
 
     def is_done(self) -> bool:
-        record = _read_json(self._record)
+        record = read_json(self._record)
         with suppress(OSError, KeyError, TypeError, DataError):
             stamps = _stamps(self.target.parent / name for name in record["outputs"])
             return bool(record["signature"] == self.signature() and stamps == record["outputs"])
@@ -68,16 +103,37 @@ class InputState:
 
     def mark_due(self) -> None:
         """The rest of the record stays, since it tells whose the files are."""
-        if (record := _read_json(self._record)).get("signature"):
-            self._write(record | {"signature": None, "was": record["signature"]})
+        record = read_json(self._record)
+        record |= {"was": record["signature"]} if record.get("signature") else {}
+        record |= {"name": self._file.name, "signature": None, "last": self._last(Standing.RUNNING)}
+        write_json(self._record, record)
+
+    def mark_failed(self, message: str, gate_reports: Iterable[str] = ()) -> None:
+        """With the reports of a failed gate, if that was the failure."""
+        status = Standing.REJECTED if gate_reports else Standing.FAILED
+        last, record = self._last(status, gate_reports, message), read_json(self._record)
+        # An input that could not be read has left the outputs standing, and may come back.
+        if record.get("signature") and "before_failure" not in record:
+            record["before_failure"] = record.get("last")
+        write_json(self._record, record | {"name": self._file.name, "last": last})
+
+    def has_outlived_failure(self) -> bool:
+        return "before_failure" in read_json(self._record)
+
+    def forget_failure(self) -> None:
+        record = read_json(self._record)
+        if record.get("signature") and "before_failure" in record:
+            record["last"] = record.pop("before_failure")
+            write_json(self._record, record)
 
     def mark_done(self, signature: dict[str, Any], outputs: list[str], reports: list[str]) -> None:
         record = {"name": self._file.name, "source": self.origin.source, "signature": signature}
         files = {"outputs": outputs, "reports": reports}
         stamps = {key: _stamps(map(Path, names)) for key, names in files.items()}
+        last = self._last(Standing.DONE, reports)
         # A copied folder has other times and no marks.
         contents = {path.name: fingerprint(path) for path in map(Path, outputs + reports)}
-        self._write(record | stamps | {"contents": contents})
+        write_json(self._record, record | stamps | {"contents": contents, "last": last})
 
     def why_keep(self, old: Path, new: Path) -> str | None:
         """Only what a run made of this same input may be replaced. The data come first."""
@@ -90,11 +146,11 @@ class InputState:
 
     def _whose(self, old: Path) -> str | None:
         """None if a run made the file of this same input."""
-        mark, record = read_mark(old), _read_json(self._record)
+        mark, record = read_mark(old), read_json(self._record)
         made_by = mark.origin if mark and mark.intact else None
         if made_by == self.origin:
             return None
-        report = _read_json(Path(f"{self.target}.qc.json"))
+        report = read_json(Path(f"{self.target}.qc.json"))
         if (report.get("step"), report.get("seisproc_version")) != ("run", UNMARKED_VERSION):
             report = {}
         recorded = report and old.name.startswith(f"{self.target.name}.qc.")
@@ -112,7 +168,13 @@ class InputState:
             return _ANOTHER
         return "something that run did not write"
 
-    def _write(self, record: dict[str, Any]) -> None:
-        with Outputs() as files:
-            files.open(str(self._record)).write(json.dumps(record).encode())
-            files.commit()
+    def _last(
+        self, status: Standing, reports: Iterable[str] = (), message: str = ""
+    ) -> dict[str, Any]:
+        """`reports` are those that this attempt wrote."""
+        last: dict[str, Any] = {"status": status.value, "message": message, "time": time.time()}
+        last |= {"input": str(self._file.path.absolute()), "flow": self._flow}
+        if names := [Path(name).name for name in reports]:
+            digest = Digest.of(read_json(Path(f"{self.target}.qc.json")))
+            last |= {"reports": names, "digest": vars(digest)}
+        return last

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 from seisproc.engine.stopping import stop_on_signals
+from seisproc.engine.tuning import collect_garbage_seldom, keep_freed_memory
 from seisproc.errors import SeisprocError, os_reason
 
 _THREAD_LIMITS = "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"
@@ -16,10 +17,10 @@ def main() -> None:
         if getattr(sys, stream) is None:  # closed by the caller
             setattr(sys, stream, Path(os.devnull).open(mode))  # noqa: SIM115
     stop_on_signals()  # before the imports, during which Ctrl-C would print a traceback
+    collect_garbage_seldom()
 
     from seisproc.cli.console import say, silence
     from seisproc.cli.group import seisproc
-    from seisproc.engine.tuning import keep_freed_memory
 
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name or header that the terminal lacks
         sys.stdout.reconfigure(errors="backslashreplace")

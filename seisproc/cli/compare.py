@@ -6,14 +6,16 @@ import click
 
 from seisproc.cli import shared
 from seisproc.cli.console import progress_bar, quiet_on_closed_pipe
+from seisproc.cli.help import Sectioned
 
 
-@click.command("compare")
+@click.command("compare", Sectioned)
 @click.argument("before", type=shared.FILE)
 @click.argument("after", type=shared.FILE)
 @shared.file_option(
     "report",
-    "Also write the report here, as JSON if FILE ends in .json. Repeatable.",
+    "Also write the report here: a page for the browser, with the sections, if FILE ends in "
+    ".html; JSON if in .json; else text. Repeatable.",
     multiple=True,
 )
 @shared.plot_options
@@ -24,8 +26,9 @@ from seisproc.cli.console import progress_bar, quiet_on_closed_pipe
 def command(before: str, after: str, **given: Any) -> None:
     """Judge any denoiser's work, from its input and its output.
 
-    Prints the QC report. With no reference its figures are estimates, which take random noise for
-    the only noise, and the output's SNR cannot be had. Gathers and dead traces are those of BEFORE.
+    Prints the QC report for two files of the same shape, such as another program's input and
+    output. Without --reference the figures are estimates, which assume that all the noise is
+    random, and the output's SNR is not given. Gathers and dead traces are taken from BEFORE.
 
     \b
     Example:

@@ -11,9 +11,10 @@ from seisproc.cli.console import say
 @click.command("demo")
 @click.argument("folder", metavar="DIR", type=shared.FILE)
 def command(folder: str) -> None:
-    """Try all five methods on data with a known answer.
+    """Try the five main methods on data with a known answer.
 
-    Leaves each one's input, answer, output, report and picture in DIR.
+    Runs humfilter, surelet, rtfpf --ground-roll, gabor-decon and ewt-slices on synthetic data, and
+    leaves each one's input, answer, output, report and picture in DIR.
 
     \b
     Example:

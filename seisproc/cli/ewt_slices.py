@@ -5,11 +5,13 @@ from seisproc.methods.slices.options import SliceOptions
 
 command = processing_command(
     SliceOptions,
-    """Make single-frequency sections and RGB blends, and look for shadows.
+    """Make single-frequency sections, blends and shadow maps.
 
-    With one frequency the section is OUT; with several, slice.sgy gives slice_15Hz.sgy and so on.
-    A unit sinusoid reads 1 with every method. Reads the gather key, trace code and delay from the
-    headers, which the sections keep, and a cube's line numbers.
+    Each section is the amplitude at one frequency, by the empirical wavelet transform (EWT) unless
+    --method says otherwise; a sinusoid of amplitude 1 reads 1. With one frequency the section is
+    OUT; with several, slice.sgy gives slice_15Hz.sgy and so on. --rgb blends three of them in
+    colour, and --shadow looks for low-frequency shadows. Headers read: the gather key, trace code,
+    delay, and a cube's line numbers.
 
     \b
     Examples:

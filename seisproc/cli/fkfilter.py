@@ -7,8 +7,8 @@ command = processing_command(
     FkOptions,
     """Reject slow events by a tapered f-k fan.
 
-    The standard filter for ground roll that is not aliased. Reads the gather key, trace code, and
-    offsets or coordinates from the headers.
+    The standard filter for ground roll that is not spatially aliased. Headers read: the gather key,
+    trace code, and offsets or coordinates.
 
     \b
     Example:

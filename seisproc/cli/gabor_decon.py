@@ -5,12 +5,12 @@ from seisproc.methods.gabor.options import GaborOptions
 
 command = processing_command(
     GaborOptions,
-    """Undo the wavelet and its absorption by Gabor deconvolution.
+    """Deconvolve the wavelet, its ringing and its absorption.
 
-    Estimates the source, its ringing, Q against time and the noise, smoothly along a line or over
-    a cube, and solves for the reflectivity. The output has the input's RMS. Stacks keep their
-    times. Reads the gather key, trace code, delay, sorting and whether a sweep was correlated from
-    the headers.
+    Gabor deconvolution lets the wavelet change with time. It estimates the source wavelet, its
+    ringing, Q against time and the noise, smoothly along a line or over a cube, and solves for the
+    reflectivity. The output has the input's RMS, and events in stacks keep their times. Headers
+    read: the gather key, trace code, delay, sorting code, and whether a sweep was correlated.
 
     \b
     Examples:

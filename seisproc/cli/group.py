@@ -8,8 +8,8 @@ from seisproc.cli.console import show_notices
 from seisproc.version import __version__
 
 _COMMANDS = """
-humfilter surelet rtfpf gabor_decon ewt_slices fxdecon fkfilter
-info convert compare plot synth demo run
+humfilter surelet rtfpf gabor_decon ewt_slices fxdecon fkfilter bandpass gain
+info headers convert compare trial plot synth demo run
 """
 
 
@@ -19,7 +19,8 @@ def seisproc() -> None:
     """Clean and sharpen reflection seismic data in SEG-Y and SU files.
 
     Each command measures the data and picks its own parameters. Times are in ms, frequencies in
-    Hz and distances in the file's own unit.
+    Hz and distances in the file's own unit. Begin with `seisproc info FILE`, or `seisproc demo DIR`
+    for a tour; `seisproc COMMAND --help` explains each command, with examples.
 
     \b
     Exit status: 0 done, 1 bad data or I/O, 2 bad usage, 3 failed a QC gate.

@@ -7,8 +7,8 @@ command = processing_command(
     HumOptions,
     """Remove power-line hum.
 
-    Finds the line frequency and its harmonics in each gather, and touches only the traces and
-    harmonics that hold a line. Reads the gather key and the trace code from the headers.
+    Finds the mains frequency and its harmonics in each gather, and changes only the traces and
+    harmonics that carry hum. Headers read: the gather key and the trace code.
 
     \b
     Examples:

@@ -12,19 +12,24 @@ from seisproc.parameters.kinds import Choice, Number
 
 @click.command("plot")
 @click.argument("source", metavar="FILE", type=shared.FILE)
-@shared.file_option("plot", "The picture: PNG, PDF or SVG. Default: FILE's name + .png, here.")
+@shared.file_option(
+    "plot",
+    "The picture to write: PNG, PDF or SVG. Default: FILE's name + .png, in the current folder.",
+)
 @shared.view_options
 @click.option(
     "--style",
     type=shared.Checked(Choice("auto", "image", "wiggle")),
     default="auto",
-    help="Default: auto, an image unless there are very few traces.",
+    help="A grey-scale image or wiggle traces. Default: auto, an image unless there are very "
+    "few traces.",
 )
 @click.option(
     "--gain",
     type=shared.Checked(Choice("auto", "none", "agc")),
     default="auto",
-    help="Default: auto, a smooth gain where the amplitudes vary too much to be seen.",
+    help="The gain for display. Default: auto, a smooth gain where the amplitudes vary too "
+    "much to be seen.",
 )
 @click.option(
     "--clip",
@@ -41,11 +46,13 @@ def command(
     clip: float,
     **given: Any,
 ) -> None:
-    """Draw a gather or section; or an inline, a crossline and a time slice of a cube.
+    """Draw a gather, a section or a cube.
+
+    Of a cube it draws an inline, a crossline and a time slice.
 
     \b
     Examples:
-      seisproc plot stack.sgy
+      seisproc plot stack.sgy --plot-axis cdp
       seisproc plot shots.sgy --plot-gather 3 --style wiggle --plot shot3.pdf
     """
     from seisproc.tasks.plot import plot_file

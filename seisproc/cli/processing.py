@@ -15,7 +15,8 @@ from seisproc.parameters.options import Options
 _report_options = shared.together(
     shared.file_option(
         "report",
-        "Write the QC report here, as JSON if FILE ends in .json. Repeatable. Default: OUT.qc.txt.",
+        "Write the QC report here: a page for the browser, with the sections, if FILE ends in "
+        ".html; JSON if in .json; else text. Repeatable. Default: OUT.qc.txt.",
         multiple=True,
     ),
     click.option("--no-report", is_flag=True, help="Write no report."),
@@ -26,24 +27,30 @@ _denoiser_options = shared.together(
     click.option(
         "--min-signal-preserved",
         type=shared.Checked(GATE),
-        help="Fail with exit status 3, leaving the report but no output, if the balanced signal "
-        "preserved is below this.",
+        help="A QC gate: if the report's balanced signal preserved is below this, write the report "
+        "but no output, and exit with status 3.",
     ),
     click.option(
         "--max-bad-gathers",
         type=shared.Checked(BAD_GATHERS),
-        help="Fail likewise if more gathers than this are flagged as harmed.",
+        help="A QC gate: fail in the same way if the report flags more gathers than this as "
+        "harmed.",
     ),
     shared.gather_table_option,
 )
-_removed_option = shared.file_option("removed", "Write input minus output, with the same headers.")
+_removed_option = shared.file_option(
+    "removed", "Also write what was taken out: input minus output, with the same headers."
+)
 
 
 def processing_command(kind: type[Options], help: str, blends: bool = False) -> click.Command:
     sides = kind.side_files
     declare = shared.together(
         click.command(
-            kind.command, Careful, help=help, epilog="IN or OUT may be -, for an SU stream."
+            kind.command,
+            Careful,
+            help=help,
+            epilog="IN and OUT are SEG-Y or SU files; - is an SU stream.",
         ),
         shared.in_and_out,
         shared.declared_options(kind),
@@ -53,6 +60,7 @@ def processing_command(kind: type[Options], help: str, blends: bool = False) -> 
         *([_denoiser_options] if kind.denoiser else []),
         *([_removed_option] if kind.filter else []),
         shared.out_endian_option,
+        shared.record_option,
         shared.reading_options,
         shared.worker_options,
         shared.verbosity_options,
@@ -83,6 +91,7 @@ def _process(options: Options, side_files: dict[str, str], given: dict[str, Any]
         given.get("removed"),
         given["out_endian"],
         blend=shared.options_from(BlendOptions, given),
+        record_command=given["record_command"],
     )
     with progress_bar(job.input, given["quiet"]) as progress, shared.workers_from(given) as workers:
         report = run_job(job, workers, progress)

@@ -5,11 +5,12 @@ from seisproc.methods.rtfpf.options import RtfpfOptions
 
 command = processing_command(
     RtfpfOptions,
-    """Attenuate random noise or ground roll by peak filtering.
+    """Attenuate random noise along dips, or ground roll.
 
-    Radial-trace time-frequency peak filtering, by default along locally estimated dips with the
-    window chosen from the data. Reads the gather key, trace code, delay, and offsets or
-    coordinates from the headers; only --velocity and --origin need positions.
+    By default it smooths along the local dip of the events, with a window chosen from the data
+    (radial-trace time-frequency peak filtering). With --ground-roll it finds and subtracts the
+    ground roll of land shots instead. Headers read: the gather key, trace code, delay, and offsets
+    or coordinates; only --velocity and --origin need the last.
 
     \b
     Examples:

@@ -8,12 +8,13 @@ import click
 
 from seisproc.cli import shared
 from seisproc.cli.console import progress_bar, quiet_on_closed_pipe, say, warn
+from seisproc.cli.help import Sectioned
 from seisproc.errors import DataError, QualityError
 from seisproc.parameters.kinds import Choice, Number
 from seisproc.wording import counted
 
 
-@click.command("run")
+@click.command("run", Sectioned)
 @click.argument("flow_name", metavar="FLOW", type=shared.FILE)
 @click.argument("names", metavar="IN...", nargs=-1, required=True, type=shared.FILE)
 @click.option(
@@ -28,8 +29,8 @@ from seisproc.wording import counted
     "--min-age",
     type=shared.Checked(Number("SECONDS", closed=True)),
     default=0,
-    help="Leave for a later run the files that changed more recently, as while they are copied "
-    "in. Default: 0.",
+    help="Leave for a later run the files that changed less than this long ago, and so may "
+    "still be arriving. Default: 0.",
 )
 @click.option("--force", is_flag=True, help="Redo the files that are up to date too.")
 @click.option("--dry-run", is_flag=True, help="List the files that would be done, and stop.")
@@ -43,7 +44,13 @@ from seisproc.wording import counted
     is_flag=True,
     help="Also write DIR/NAME.qc.csv, with a row for each gather of each denoiser.",
 )
+@click.option(
+    "--html",
+    is_flag=True,
+    help="Also write DIR/NAME.qc.html, a page with each step's input, output and removed part.",
+)
 @shared.out_endian_option
+@shared.record_option
 @shared.reading_options
 @shared.worker_options
 @shared.verbosity_options
@@ -53,10 +60,14 @@ def command(flow_name: str, names: tuple[str, ...], out_dir: str, **given: Any) 
     IN may be files or folders. Each gives DIR/NAME, DIR/NAME.qc.txt and DIR/NAME.qc.json. A file
     is skipped while it, the flow and seisproc are unchanged, so this is safe to run from cron.
 
+    To review the results, open DIR/index.html. It lists every file, worst first, with its failure,
+    warnings and figures. DIR/summary.csv has the same table.
+
     \b
     FLOW is TOML, with each command's own options:
       [[step]]
       command = "humfilter"
+      removed = true    # also write what this step takes out
       [[step]]
       command = "surelet"
       strength = 0.7
@@ -72,10 +83,20 @@ def command(flow_name: str, names: tuple[str, ...], out_dir: str, **given: Any) 
 
     flow, quiet = read_flow(flow_name), given["quiet"]
     settings = {
-        name: given[name] for name in ("plot", "out_endian", "force", "min_age", "gather_table")
+        name: given[name]
+        for name in (
+            "plot",
+            "out_endian",
+            "force",
+            "min_age",
+            "gather_table",
+            "record_command",
+            "html",
+        )
     }
     batch = Batch(flow, Path(out_dir), flow.reading(shared.reading_from(given)), **settings)
     inputs = find_inputs(list(names), batch.folder, given["recursive"])
+    batch.check(inputs.files)
     if inputs.passed_over and not (quiet and inputs.files):
         first, *others = inputs.passed_over
         more = f" and {counted(len(others), 'other subfolder')}" * bool(others)
@@ -100,7 +121,10 @@ def command(flow_name: str, names: tuple[str, ...], out_dir: str, **given: Any) 
                 say(f"Error: {outcome.message}")
             elif not quiet and (outcome.status != Status.SKIPPED or given["verbose"]):
                 warn(str(outcome.file.path), outcome.warnings)
-                say(f"{outcome.file.path}: {outcome.status.value}.")
+                resumed = f", resumed at {int(outcome.resumed_at)}%" if outcome.resumed_at else ""
+                say(f"{outcome.file.path}: {outcome.status.value}{resumed}.")
+    if not quiet and inputs.files:
+        say(f"Overview: {batch.folder / 'index.html'}")
     failed = statuses[Status.FAILED] or statuses[Status.REJECTED]
     if failed or not quiet:
         counts = ", ".join(f"{statuses[each]} {each.value}" for each in Status if statuses[each])

@@ -81,7 +81,7 @@ def declared_options(kind: type[Options], names: Iterable[str] | None = None) ->
         if spec.default is not None:
             text += f" Default: {shell_text(spec.kind.to_shell(spec.default))}."
         if methods := spec.only.get("method"):
-            text = f"({', '.join(methods)}) {text}"
+            text = f"[--method {', '.join(methods)}] {text}"
         settings: dict[str, Any] = {"type": Checked(spec.kind), "help": text}
         if isinstance(spec.kind, Several):
             settings |= {"multiple": True, "callback": _joined, "help": text + " Repeatable."}
@@ -105,12 +105,18 @@ out_endian_option = click.option(
     help="The output's byte order; Seismic Unix reads native. Default: the input's, but big for "
     "SEG-Y made from SU.",
 )
+record_option = click.option(
+    "--record-command",
+    is_flag=True,
+    help="Note the command and its options on free lines of the output's textual header. "
+    "Default: that header is copied unchanged.",
+)
 worker_options = together(
     click.option(
         "--jobs",
         "-j",
         type=Checked(JOBS),
-        help="Worker processes. Default: the cores that this process may use.",
+        help="How many worker processes to use. Default: one for each core available.",
     ),
     click.option(
         "--scheduler",
@@ -118,7 +124,11 @@ worker_options = together(
         help="Use the Dask cluster at tcp://HOST:PORT, whose workers must see the input.",
     ),
 )
-reference_option = file_option("reference", "Noise-free data, for exact figures in the report.")
+reference_option = file_option(
+    "reference",
+    "The same data without the noise, as synth writes them. The report's figures are then "
+    "exact, and not estimates.",
+)
 gather_table_option = file_option("gather_table", "Write a row of figures for each gather, as CSV.")
 view_options = together(
     click.option(
@@ -129,8 +139,16 @@ view_options = together(
     click.option(
         "--plot-times", type=Checked(TIME_SPAN), help="The times to draw, in ms. Default: all."
     ),
+    click.option(
+        "--plot-axis",
+        metavar="KEY",
+        help="Label the traces with this header, such as offset, cdp or 189:int32. Default: their "
+        "numbers, or a cube's line numbers.",
+    ),
 )
-plot_options = together(file_option("plot", "Write the QC picture: PNG, PDF or SVG."), view_options)
+plot_options = together(
+    file_option("plot", "Draw one gather before and after, as PNG, PDF or SVG."), view_options
+)
 quiet_option = click.option(
     "--quiet", "-q", is_flag=True, help="Print nothing unless the run fails."
 )
@@ -151,13 +169,15 @@ def reading_from(given: dict[str, Any]) -> Reading:
 def wanted_from(given: dict[str, Any], reports: tuple[str, ...]) -> "Wanted":
     from seisproc.tasks.job import Wanted
 
-    for name in "plot_gather", "plot_times":
+    for name in "plot_gather", "plot_times", "plot_axis":
         if given[name] and not given["plot"]:
             raise UsageError(f"{flag(name)} has no effect without --plot.")
     times = given["plot_times"] and TIME_SPAN.from_shell(given["plot_times"])
     plot = given["plot"], given["plot_gather"], times
     shown = not given["quiet"]
-    return Wanted(reports, *plot, given.get("reference"), shown, given.get("gather_table"))
+    return Wanted(
+        reports, *plot, given.get("reference"), shown, given.get("gather_table"), given["plot_axis"]
+    )
 
 
 def workers_from(given: dict[str, Any]) -> "Workers":

@@ -5,12 +5,13 @@ from typing import Any
 
 import click
 
+from seisproc.cli.help import Sectioned
 from seisproc.errors import UsageError
 from seisproc.parameters.kinds import Several, is_number
 from seisproc.wording import notices
 
 
-class Careful(click.Command):
+class Careful(Sectioned):
     """A command that questions a repeated option, and a list whose comma became a space."""
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:

@@ -5,11 +5,12 @@ from seisproc.methods.surelet.options import SureletOptions
 
 command = processing_command(
     SureletOptions,
-    """Attenuate random noise by SURE-LET.
+    """Attenuate random noise, spikes, swell and bad channels.
 
-    Measures the noise by frequency, trace and time, and mixes several denoisers so as to minimise
-    the estimated error. Suits stacks, and raw shots at their true amplitudes. Reads the
-    gather key, trace code, delay, and offsets or coordinates from the headers.
+    Measures the noise by frequency, trace and time. It then mixes several denoisers, with the
+    weights that give the least estimated error (the SURE-LET method). Suits stacks, cubes, and raw
+    shots at their true amplitudes. Headers read: the gather key, trace code, delay, offsets or
+    coordinates, and a cube's line numbers.
 
     \b
     Examples:

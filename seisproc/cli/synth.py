@@ -25,24 +25,45 @@ Example:
 @click.command("synth", help=_HELP)
 @click.argument("model", metavar="MODEL", type=shared.Checked(Choice(*MODELS)))
 @click.argument("target", metavar="OUT", type=shared.FILE)
-@shared.file_option("clean", "Where the answer goes. Default: OUT with _clean before its ending.")
+@shared.file_option(
+    "clean",
+    "Where the answer, the data without noise, goes. Default: OUT with _clean before its ending.",
+)
 @shared.file_option("horizon", "For cube: write the horizon of its channel, for ewt-slices.")
-@click.option("--seed", type=shared.Checked(Whole(0, 2**32)), default=1, help="Default: 1.")
+@click.option(
+    "--seed",
+    type=shared.Checked(Whole(0, 2**32)),
+    default=1,
+    help="The seed of the random numbers. Default: 1.",
+)
 @click.option(
     "--snr",
     type=shared.Checked(Number("DB", low=-100, high=200, closed=True)),
-    help="Signal-to-noise ratio. Default: the model's.",
+    help="The signal-to-noise ratio. Default: the model's.",
 )
 @click.option(
     "--noise",
     type=shared.Checked(Choice("white", "band", "uneven", "erratic")),
-    help="Random noise: white; in the signal's band; that with a level that varies by trace; or "
-    "that under swell, bursts, spikes and bad channels. "
+    help="The kind of noise: white; band, which lies in the signal's band; uneven, which also "
+    "varies by trace; or erratic, which adds swell, bursts, spikes and bad channels. "
     "Default: the model's.",
 )
-@click.option("--traces", type=shared.Checked(Whole(1, 100_000)), help="Default: the model's.")
-@click.option("--samples", type=shared.Checked(Whole(32, 65535)), help="Default: the model's.")
-@click.option("--gathers", type=shared.Checked(Whole()), help="Default: 1; for cube, 64 inlines.")
+@click.option(
+    "--traces",
+    type=shared.Checked(Whole(1, 100_000)),
+    help="Traces in a gather. Default: the model's.",
+)
+@click.option(
+    "--samples",
+    type=shared.Checked(Whole(32, 65535)),
+    help="Samples in a trace. Default: the model's.",
+)
+@click.option(
+    "--gathers",
+    type=shared.Checked(Whole()),
+    help="How many gathers, each with its own noise. Default: 1; for cube, 64 inlines.",
+)
+@shared.record_option
 @shared.quiet_option
 def command(
     model: str,
@@ -51,6 +72,7 @@ def command(
     horizon: str | None,
     seed: int,
     gathers: int | None,
+    record_command: bool,
     quiet: bool,
     **shape: object,
 ) -> None:
@@ -58,6 +80,6 @@ def command(
 
     given = {name: value for name, value in shape.items() if value is not None}
     with quiet_on_closed_pipe():
-        names = write_synthetic(model, target, clean, seed, gathers, given, horizon)
+        names = write_synthetic(model, target, clean, seed, gathers, given, horizon, record_command)
     if not quiet:
         say(f"{', '.join(names)}: written.")

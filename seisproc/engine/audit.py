@@ -1,10 +1,11 @@
 """Follows a denoiser's tiles for QC: a row for each, and the choice of those to try."""
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from seisproc.engine.source import KeyReader
+from seisproc.engine.grouping import KeyReader
 from seisproc.engine.tiles import Tile
 from seisproc.engine.traces import Traces
 from seisproc.engine.work import Check, Done
@@ -15,12 +16,12 @@ from seisproc.qc.tally import Tally
 
 class Audit:
     def __init__(
-        self, method: Method, tally: Tally, check: Check, key: KeyReader | None, total: int
+        self, method: Method, tally: Tally, check: Check, key: KeyReader | None, sampler: Sampler
     ) -> None:
-        """`check` is the most that any tile gets; `total` is the number of traces, or 0."""
+        """`check` is the most that any tile gets."""
         self._method, self._tally, self._key = method, tally, key
         self._check = check if method.options.denoiser else Check.NOTHING
-        self._sampler, self._reserve = Sampler(method, total), Reserve[tuple[int, Tile]]()
+        self._sampler, self._reserve = sampler, Reserve[tuple[int, Tile]]()
 
     def check_for(self, tile: Tile) -> Check:
         """To be asked once of each tile, in their order."""
@@ -40,15 +41,44 @@ class Audit:
         row = self._tally.add(int(info["gather"][0]), key, numbers, done.losses)
         if done.trial:
             self._tally.trials[row] = done.trial
-            self._reserve.note_tried(done.losses)
-        elif self._check is Check.TRIAL:
-            shape = tile.traces.samples.shape
-            cost = tried_traces(self._method, *shape, offsets=info["offset"]) * shape[1]
-            self._reserve.offer(done.losses, cost, lambda: (row, detached(tile)))
+        if self._check is Check.TRIAL:
+            self._offer(row, tile, done)
+
+    def passed(self, gather: int) -> None:
+        """Every tile of the gathers before this one has been recorded."""
 
     def standing_out(self) -> list[tuple[int, Tile]]:
         """Once all are recorded: the tiles that should be tried too, each with its row."""
         return self._reserve.chosen()
+
+    def memory(self) -> Any:
+        """What `record` has gathered beside the tally, for `recall` in a run that is resumed."""
+        return self._reserve
+
+    def recall(self, memory: Any) -> None:
+        self._reserve = memory
+
+    def _offer(self, row: int, tile: Tile, done: Done) -> None:
+        if done.trial:
+            self._reserve.note_tried(done.losses)
+        else:
+            self._reserve.offer(done.losses, self._cost(tile), lambda: (row, detached(tile)))
+
+    def _cost(self, tile: Tile) -> int:
+        """The samples that a trial of the tile would take."""
+        samples, offsets = self._method.context.samples, tile.traces.info["offset"]
+        return tried_traces(self._method, len(offsets), samples, offsets=offsets) * samples
+
+
+class PartAudit(Audit):
+    """Of a part of a file, in which it cannot be told which tiles stand out."""
+
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.costs: list[int] = []  # of each row of the tally
+
+    def _offer(self, row: int, tile: Tile, done: Done) -> None:
+        self.costs.append(self._cost(tile))
 
 
 def detached(tile: Tile) -> Tile:

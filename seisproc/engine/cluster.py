@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import os
 import ssl
 import sys
 import time
@@ -13,7 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from seisproc.engine.workers import Done, Task, Workers
-from seisproc.errors import DataError, SeisprocError, UsageError
+from seisproc.errors import DataError, SeisprocError, StoppedError, UsageError
 from seisproc.segy.reader import FileReader
 from seisproc.version import __version__
 
@@ -30,7 +31,8 @@ def _connect(address: str) -> Any:
             "--scheduler needs Dask; install seisproc with its extra: in its folder, "
             "pip install '.[cluster]', or pip install distributed."
         ) from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for name in "distributed", "distributed.client":  # the second has a level of its own
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     warnings.filterwarnings("ignore", module="distributed")
     if address.startswith("tls://"):
         _check_certificates(address, distributed.Security)
@@ -80,17 +82,19 @@ def _check_python(part: str, versions: dict[str, Any]) -> None:
     ours = "{}.{}".format(*sys.version_info)
     theirs = ".".join(versions["host"]["python"].split(".")[:2])
     if theirs != ours:
-        raise DataError(f"{part} runs Python {theirs}; it needs {ours}, as this command has.")
+        raise StoppedError(f"{part} runs Python {theirs}; it needs {ours}, as this command has.")
 
 
 def _check_seisproc(part: str, theirs: str | None) -> None:
     if theirs != __version__:
         has = f"seisproc {theirs}" if theirs else "no seisproc"
-        raise DataError(f"{part} has {has}; install seisproc {__version__} there.")
+        raise StoppedError(f"{part} has {has}; install seisproc {__version__} there.")
 
 
 class Cluster(Workers):
     """Refuses a cluster on which the work would fail, before any is sent."""
+
+    remote = True
 
     def __init__(self, address: str) -> None:
         super().__init__(1)
@@ -128,8 +132,17 @@ class Cluster(Workers):
                     "a file system that the workers share, at the same path."
                 )
 
-    def _lost(self) -> DataError:
-        return DataError(f"The Dask scheduler at {self._address} was lost.")
+    def can_write(self, paths: list[Path]) -> bool:
+        names = list(map(str, paths))
+
+        def probe() -> bool:
+            return all(os.access(name, os.W_OK) for name in names)
+
+        answers = self._ask(self._client.run, probe, workers=[*self._checked], on_error="ignore")
+        return all(answers.values())
+
+    def _lost(self) -> StoppedError:
+        return StoppedError(f"The Dask scheduler at {self._address} was lost.")
 
     def _ask(self, question: Callable[..., Any], *arguments: Any, **keywords: Any) -> Any:
         """A call to the scheduler, which by itself would wait for ever on one that has frozen."""
@@ -148,7 +161,7 @@ class Cluster(Workers):
     def _count_threads(self) -> int:
         """Also checks the workers that have joined, and gives up on a cluster that stays empty."""
         if self._aborted:
-            raise DataError("The run was stopped.")
+            raise StoppedError("The run was stopped.")
         by_worker = self._ask(self._client.nthreads)
         if joined := set(by_worker) - self._checked:
             self._check_workers(joined)
@@ -156,7 +169,7 @@ class Cluster(Workers):
         self.jobs = max(threads, 1)
         self._lost_since = None if threads else self._lost_since or time.monotonic()
         if self._lost_since and time.monotonic() - self._lost_since > _IDLE_SECONDS:
-            raise DataError(
+            raise StoppedError(
                 f"The Dask scheduler at {self._address} has had no workers for {_IDLE_SECONDS} s; "
                 f"start some with `dask worker {self._address}`."
             )
@@ -196,7 +209,7 @@ class Cluster(Workers):
         except Exception as error:
             self._count_threads()  # an unfit worker that has just joined would be the cause
             if isinstance(error, KilledWorker):
-                raise DataError(
+                raise StoppedError(
                     "Dask workers keep dying on one tile; give them more memory."
                 ) from None
             raise

@@ -1,19 +1,25 @@
 """A second file that is read trace for trace beside the input, such as the reference."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.engine.source import Source
 from seisproc.engine.traces import Traces
 from seisproc.errors import DataError
+from seisproc.geometry.selection import Selection
 from seisproc.parameters.reading import Reading
+from seisproc.segy.layout import Overrides
+from seisproc.segy.reader import FileReader, Reader, open_reader
 
 
 class Companion:
     def __init__(self, name: str, beside: Source, reading: Reading) -> None:
-        self.source = Source(name, Reading(dt=reading.dt, salvage=reading.salvage))
-        self._beside, self._chunks = beside, self.source.samples()
-        mine, theirs = self.source.layout, beside.layout
+        reader = open_reader(name, Overrides(dt=reading.dt, salvage=reading.salvage))
+        self._reader = _same_traces(reader, beside.reader, reading)
+        self._beside, self._chunks = beside, self._samples()
+        mine, theirs = self._reader.layout, beside.layout
         self._held: Array = np.empty((0, mine.samples), mine.format.exact_type)
         counts = {mine.traces, theirs.traces} - {0}
         if mine.samples != theirs.samples or len(counts) > 1:
@@ -37,11 +43,25 @@ class Companion:
         if len(self._held) or next(self._chunks, None) is not None:
             raise self._mismatch()
 
+    def _samples(self) -> Iterator[Array]:
+        done = 0
+        for records in self._reader.chunks():
+            yield self._reader.samples(done, records)
+            done += len(records)
+
     def _mismatch(self) -> DataError:
         shapes = [
             f"{source.layout.traces or 'a stream of'} traces of {source.layout.samples} samples"
-            for source in (self.source, self._beside)
+            for source in (self._reader, self._beside.reader)
         ]
         return DataError(
-            f"{self.source.name} and {self._beside.name} differ in shape: {' and '.join(shapes)}."
+            f"{self._reader.name} and {self._beside.name} differ in shape: {' and '.join(shapes)}."
         )
+
+
+def _same_traces(reader: Reader, beside: Reader, reading: Reading) -> Reader:
+    """With --select, a file may stand beside the whole input, or hold the selection alone."""
+    if isinstance(reader, FileReader) and isinstance(beside, FileReader):
+        whole = beside.subset and reader.layout.traces == beside.subset.total
+        return reader.only(beside.subset.rows) if beside.subset and whole else reader
+    return Selection(reading).of(reader)

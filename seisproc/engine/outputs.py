@@ -12,7 +12,7 @@ from typing import BinaryIO, Protocol, Self
 from seisproc.engine import stopping
 from seisproc.engine.marks import Origin, write_mark
 from seisproc.engine.temporaries import clear_stale, temporary_for
-from seisproc.errors import DataError, UsageError, os_reason
+from seisproc.errors import DataError, UsageError, WriteError, os_reason
 from seisproc.segy.reader import STREAM
 from seisproc.wording import notices
 
@@ -53,8 +53,11 @@ def make_folder(folder: Path) -> None:
 class Output:
     """Written beside its target, synced, and then renamed."""
 
-    def __init__(self, name: str, main: bool, rule: Replacing | None) -> None:
-        self.name, self._main, self._rule = name, main, rule
+    def __init__(
+        self, name: str, main: bool, rule: Replacing | None, lasting: Path | None = None
+    ) -> None:
+        """With `lasting`, it is written in that file, which may hold a start and is not removed."""
+        self.name, self._main, self._rule, self._lasting = name, main, rule, lasting
         self._target = Path(os.path.realpath(name))  # a link stays, and its file is replaced
         self._temporary: Path | None = None
         self._file: BinaryIO | None = None
@@ -77,6 +80,10 @@ class Output:
                 raise DataError(f"{self.name} cannot be written: its folder does not exist.")
             else:
                 clear_stale(self._target.parent, self._target.name)
+                if self._lasting:
+                    self._lasting.touch()
+                    self._temporary, self._file = self._lasting, self._lasting.open("r+b")
+                    return
                 self._temporary = temporary_for(self._target)
                 with stopping.uninterrupted():
                     stopping.on_stop(self._temporary.unlink)
@@ -89,11 +96,22 @@ class Output:
             while rest:  # under PYTHONUNBUFFERED, standard output may take only a part
                 rest = rest[self._file.write(rest) or 0 :]
             self._unsent += len(data)
-            if self._temporary and self._unsent > _SEND_BYTES and hasattr(os, "posix_fadvise"):
-                # Start the disk now, and not at the final sync; a survey would flood the cache too.
+            if self._temporary and self._unsent > _SEND_BYTES:
                 self._unsent = 0
-                with suppress(OSError):
-                    os.posix_fadvise(self._file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+                send_to_disk(self._file)
+
+    @property
+    def hidden(self) -> Path | None:
+        """The file that is being written; None for a pipe or a device."""
+        return self._temporary
+
+    def leave(self, count: int) -> int:
+        """Pass over bytes that others will write. Returns where they start."""
+        assert self._file is not None
+        with self._writing():
+            start = self._file.tell()
+            self._file.truncate(self._file.seek(start + count))
+        return start
 
     def seal(self) -> None:
         """Finish the file, and settle what becomes of the one in its way."""
@@ -135,7 +153,7 @@ class Output:
         if self._file is not None and self.name != STREAM:
             with suppress(OSError):
                 self._file.close()
-        if self._temporary:
+        if self._temporary and not self._lasting:
             with suppress(OSError):
                 self._temporary.unlink()
             stopping.forget(self._temporary.unlink)
@@ -149,7 +167,18 @@ class Output:
             if self._main and isinstance(error, BrokenPipeError):
                 raise
             name = "Standard output" if self.name == STREAM else self.name
-            raise DataError(f"{name} cannot be written: {os_reason(error)}.") from error
+            raise unwritable(name, error) from error
+
+
+def unwritable(name: str, error: OSError) -> WriteError:
+    return WriteError(f"{name} cannot be written: {os_reason(error)}.")
+
+
+def send_to_disk(file: BinaryIO) -> None:
+    """Start the disk now, and not at the final sync; a survey would flood the cache too."""
+    if hasattr(os, "posix_fadvise"):
+        with suppress(OSError):
+            os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 
 
 def same_bytes(first: Path, second: Path) -> bool:
@@ -184,12 +213,12 @@ class Outputs:
         if not is_device(name) and any(same_file(name, source) for source in self._inputs):
             raise UsageError(f"{name} is an input and is never overwritten; give another name.")
 
-    def open(self, name: str) -> Output:
+    def open(self, name: str, lasting: Path | None = None) -> Output:
         self.check(name)
         shareable = is_device(name) and name != STREAM
         if not shareable and any(same_file(name, other.name) for other in self._opened):
             raise UsageError(f"{name} is given for two outputs; give each its own name.")
-        self._opened.append(output := Output(name, not self._opened, self._rule))
+        self._opened.append(output := Output(name, not self._opened, self._rule, lasting))
         output.open()
         return output
 

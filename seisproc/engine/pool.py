@@ -16,7 +16,7 @@ from contextlib import suppress
 from typing import IO, Any, TypeVar
 
 from seisproc.engine import stopping
-from seisproc.errors import DataError, os_reason
+from seisproc.errors import DataError, StoppedError, os_reason
 
 Task = TypeVar("Task")
 Done = TypeVar("Done")
@@ -30,7 +30,7 @@ serve(int(sys.argv[1]))
 """
 
 
-class WorkerLostError(DataError):
+class WorkerLostError(StoppedError):
     """A worker died with a task."""
 
 
@@ -123,7 +123,7 @@ class ProcessPool:
         thread = threading.get_ident()
         with stopping.uninterrupted():
             if self._killed:
-                raise DataError("The run was stopped.")
+                raise StoppedError("The run was stopped.")
             if thread not in self._workers:
                 stopping.on_stop(self._kill_workers)
                 self._workers[thread] = _Worker()

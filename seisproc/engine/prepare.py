@@ -56,7 +56,7 @@ class Prepared:
             top = np.finfo(samples.dtype).max
             scaled = np.clip(section.astype(samples.dtype), -top / gather.unit, top / gather.unit)
             scaled *= gather.unit
-        if product.seismic and samples.dtype == np.float64:
+        if product.seismic and product.scaled and samples.dtype == np.float64:
             # The method saw single precision, and what it left alone must keep the rest.
             return np.where((section == gather.data) & gather.live, samples[self.rows], scaled)
         return scaled
@@ -110,7 +110,9 @@ def _bins(info: Array) -> Array:
 def _normalised(samples: Array, live: Array) -> tuple[Array, float]:
     # Powers of two scale exactly, so a trace that a method leaves alone comes back bit for bit.
     power = int(np.frexp(max(samples.max(), -samples.min()))[1])
-    data = np.ldexp(samples, -power).astype(np.float32, copy=False)
+    # `ldexp` takes any power, but is far slower than a product.
+    data = samples * 2.0**-power if abs(power) < 100 else np.ldexp(samples, -power)
+    data = data.astype(np.float32, copy=False)
     rest = int(np.frexp(np.sqrt(np.vdot(data, data) / np.count_nonzero(live)))[1])
     rest = min(rest, np.finfo(samples.dtype).maxexp - 1 - power)
     data *= np.float32(2.0**-rest)

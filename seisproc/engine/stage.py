@@ -3,30 +3,51 @@
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
+from typing import NamedTuple
 
-from seisproc.engine.assembly import Assembly
+import numpy as np
+
+from seisproc.engine.assembly import Assembly, Tiling
 from seisproc.engine.audit import Audit
 from seisproc.engine.cubes.audit import CubeAudit
 from seisproc.engine.cubes.mosaic import Mosaic
+from seisproc.engine.grouping import KeyReader
 from seisproc.engine.prepare import prepare
-from seisproc.engine.source import KeyReader
 from seisproc.engine.tiles import Planner, Tile, tile_shape
 from seisproc.engine.traces import Piece, Traces
 from seisproc.engine.tuning import one_thread
-from seisproc.engine.work import Check, Task, run_task
+from seisproc.engine.work import Check, Done, Readable, Task, run_task
 from seisproc.engine.workers import Workers
 from seisproc.geometry.findings import GeometryFindings
 from seisproc.geometry.gather import Gather
 from seisproc.geometry.grid import Grid
 from seisproc.geometry.spreads import Rules
-from seisproc.methods.base import Method
+from seisproc.methods.base import Findings, Method
+from seisproc.qc.profile import Profile
+from seisproc.qc.sampling import Sampler
 from seisproc.qc.tally import Tally
-from seisproc.segy.reader import FileReader
 
 _TASK_SAMPLES = 1 << 19  # small gathers travel together
 _TASK_TILES = 256
 
 Regrouping = Callable[[Iterable[Traces]], Iterable[Traces]]
+
+
+class Found(NamedTuple):
+    """All that a stage gathers from its tiles."""
+
+    findings: Findings
+    geometry: GeometryFindings
+    tally: Tally
+    profile: Profile | None
+
+    def extend(self, later: "Found") -> None:
+        """Take what was found in the next gathers."""
+        self.findings.merge(later.findings)
+        self.tally.extend(later.tally, self.geometry.gathers)
+        if self.profile and later.profile:
+            self.profile.extend(later.profile, self.geometry.gathers)
+        self.geometry.extend(later.geometry)
 
 
 class Stage:
@@ -38,16 +59,32 @@ class Stage:
         check: Check = Check.NOTHING,
         key: KeyReader | None = None,
         grid: Grid | None = None,
+        profile: Profile | None = None,
     ) -> None:
         """`regroup` gives the stream other gathers, and `key` names them for the QC of `check`."""
         self.method, self.rules, self.regroup, self.check = method, rules, regroup, check
         self.grid = grid if method.cube_overlap else None  # if it is filtered in 3-D
         self.findings, self.geometry = method.findings(), GeometryFindings()
         self.tally, self.key = Tally(key.key.name if key else "iline" if grid else "none"), key
+        self.profile = profile  # for a page's chart
+
+    def anew(self, check: Check | None = None) -> "Stage":
+        """The same step with nothing found yet, for a stream whose gathers are numbered."""
+        check = self.check if check is None else check
+        profile = Profile(self.profile.traces) if self.profile and check is self.check else None
+        return Stage(self.method, self.rules, iter, check, self.key, self.grid, profile)
+
+    @property
+    def found(self) -> Found:
+        return Found(self.findings, self.geometry, self.tally, self.profile)
+
+    @found.setter
+    def found(self, found: Found) -> None:
+        self.findings, self.geometry, self.tally, self.profile = found
 
     def gathers(self, stream: Iterable[Traces]) -> list[Gather]:
         """The live tiles of a short stream, as the method sees them."""
-        tiles = self._planner().tiles(self.regroup(stream))
+        tiles = self.planner().tiles(self.regroup(stream))
         prepared = (prepare(tile, self.method, self.rules.dx) for tile in tiles)
         return [each.gather for each in prepared if each.gather is not None]
 
@@ -56,53 +93,39 @@ class Stage:
         stream: Iterable[Traces],
         workers: Workers,
         total: int = 0,
-        file: FileReader | None = None,
+        file: Readable | None = None,
+        audit: Audit | None = None,
     ) -> Iterator[Piece]:
         """`total` is the number of traces, if known; `file` holds their samples, if any does."""
-        stream = self.regroup(stream)
-        if not self.grid:
-            planner = self._planner()
-            self.geometry = planner.found
-            audit = Audit(self.method, self.tally, self.check, self.key, total)
-            yield from self._run(planner.tiles(stream), Assembly(), audit, workers, file)
-            return
-        with closing(Mosaic(self.grid, self.method)) as mosaic:
-            self.geometry = mosaic.found
-            lines = CubeAudit(self.method, self.tally, self.check, self.grid)
-            for piece in self._run(mosaic.tiles(stream), mosaic, lines, workers, file):
-                lines.passed(int(piece.traces.info["gather"][0]))
-                yield piece
-            self.tally.counts += mosaic.unplaced
+        audit = audit or self.audit(total)
 
-    def _run(
-        self,
-        planned: Iterable[Tile],
-        assembly: Assembly | Mosaic,
-        audit: Audit,
-        workers: Workers,
-        file: FileReader | None,
-    ) -> Iterator[Piece]:
         def task(tiles: list[Tile], checks: Iterable[Check], travels: bool) -> Task:
-            made = Task(self.method, self.rules.dx, tiles, list(checks))
+            made = self.task(tiles, checks)
             return made.for_travel(file) if travels else made
 
-        batches = self._batches(planned)
-        for tiles, results in workers.map(
-            run_task, batches, lambda tiles, far: task(tiles, map(audit.check_for, tiles), far)
-        ):
-            for tile, done in zip(tiles, results, strict=True):
-                audit.record(tile, done)
-                if done.findings is not None:
-                    self.findings.merge(done.findings)
-                yield from assembly.add(tile, done.sections)
-        # Which tiles stand out is known only now, so those are filtered once more.
-        for (row, _), (done,) in workers.map(
-            run_task, audit.standing_out(), lambda held, far: task([held[1]], [Check.TRIAL], far)
-        ):
-            if done.trial:
-                self.tally.trials[row] = done.trial
+        with closing(self.tiling()) as tiling:
+            batches = self.batches(tiling.tiles(self.regroup(stream)))
+            for tiles, results in workers.map(
+                run_task, batches, lambda tiles, far: task(tiles, map(audit.check_for, tiles), far)
+            ):
+                for tile, done in zip(tiles, results, strict=True):
+                    self.record(audit, tile, done)
+                    for piece in tiling.add(tile, done.sections):
+                        audit.passed(int(piece.traces.info["gather"][0]))
+                        yield piece
+        self.try_standing_out(audit, workers, lambda tile, far: task([tile], [Check.TRIAL], far))
 
-    def _planner(self) -> Planner:
+    def audit(self, total: int) -> Audit:
+        if self.grid:
+            return CubeAudit(self.method, self.tally, self.check, self.grid)
+        return Audit(self.method, self.tally, self.check, self.key, Sampler(self.method, total))
+
+    def tiling(self) -> Tiling:
+        made = Mosaic(self.grid, self.method, self.tally) if self.grid else Assembly(self.planner())
+        self.geometry = made.found
+        return made
+
+    def planner(self) -> Planner:
         method, rules = self.method, self.rules
         if method.one_time_axis:  # which is then at most twice as long as a trace
             rules = replace(rules, dt=method.context.dt)
@@ -110,17 +133,39 @@ class Stage:
             tile_shape(method.tile_samples, method.overlap, method.context.samples), rules
         )
 
-    def _batches(self, tiles: Iterable[Tile]) -> Iterator[list[Tile]]:
+    def batches(self, tiles: Iterable[Tile]) -> Iterator[list[Tile]]:
         batch: list[Tile] = []
         size, enough = 0, min(_TASK_SAMPLES, self.method.tile_samples // 2)
         for tile in tiles:
             batch.append(tile)
-            size += tile.traces.samples.size
+            size += len(tile.traces) * self.method.context.samples
             if size >= enough or len(batch) == _TASK_TILES:
                 yield batch
                 batch, size = [], 0
         if batch:
             yield batch
+
+    def task(self, tiles: list[Tile], checks: Iterable[Check]) -> Task:
+        row_traces = self.profile.traces if self.profile else 0
+        return Task(self.method, self.rules.dx, tiles, list(checks), row_traces=row_traces)
+
+    def record(self, audit: Audit, tile: Tile, done: Done) -> None:
+        audit.record(tile, done)
+        if self.profile and done.rows is not None:
+            # A cube's tile holds many lines, which its rows' bins name instead.
+            key = self.key.of(tile.traces) if self.key and not tile.areal else np.zeros(1)
+            self.profile.add(done.rows, key)
+        if done.findings is not None:
+            self.findings.merge(done.findings)
+
+    def try_standing_out(
+        self, audit: Audit, workers: Workers, task: Callable[[Tile, bool], Task]
+    ) -> None:
+        """Which tiles stand out is known only at the end, so those are filtered once more."""
+        held = audit.standing_out()
+        for (row, _), (done,) in workers.map(run_task, held, lambda item, far: task(item[1], far)):
+            if done.trial:
+                self.tally.trials[row] = done.trial
 
 
 def first_pass(stages: list[Stage], sample: Iterable[Traces]) -> None:

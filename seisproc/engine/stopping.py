@@ -29,7 +29,10 @@ _thread = _Thread()
 
 
 def on_stop(undo: Callable[[], object]) -> None:
-    """Have `undo` called if a signal ends the process. It must not wait for another thread."""
+    """Have `undo` called if a signal ends the process. It must not wait for another thread.
+
+    If it leaves something on purpose, it returns the words that say so.
+    """
     _undoings[undo] = None
 
 
@@ -72,10 +75,11 @@ def _stop(number: int, _: FrameType | None) -> None:
     _ending.acquire()  # by the first thread to come; the other waits here for the end
     try:
         _lock.acquire(timeout=_PATIENCE_SECONDS)  # and kept, so that no thread makes anything new
+        fate = "unfinished outputs were removed"
         for undo in reversed(list(_undoings)):
             with suppress(Exception):
-                undo()
-        write_error_stream(b"Stopped; unfinished outputs were removed.\n")
+                fate = kept if isinstance(kept := undo(), str) else fate
+        write_error_stream(f"Stopped; {fate}.\n".encode())
     finally:
         os._exit(128 + number)
 

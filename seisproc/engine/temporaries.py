@@ -4,6 +4,7 @@ import hashlib
 import os
 import platform
 import secrets
+import shutil
 from contextlib import suppress
 from pathlib import Path
 
@@ -34,11 +35,13 @@ def clear_stale(folder: Path, *names: str, everyones: bool = False) -> None:
         for entry in entries:
             if entry.name.startswith(prefix) and entry.name.endswith(_SUFFIX):
                 host, _, rest = entry.name.removesuffix(_SUFFIX).rpartition(".")[2].partition("-")
-                if everyones or (host == _tag(platform.node()) and _ended(rest.partition("-")[0])):
-                    Path(entry).unlink(missing_ok=True)
+                if everyones or (
+                    host == _tag(platform.node()) and has_ended(rest.partition("-")[0])
+                ):
+                    remove(Path(entry))
 
 
-def _ended(pid: str) -> bool:
+def has_ended(pid: str) -> bool:
     if os.name == "posix" and pid.isdigit():
         with suppress(PermissionError):
             try:
@@ -46,3 +49,13 @@ def _ended(pid: str) -> bool:
             except ProcessLookupError:
                 return True
     return False
+
+
+def remove(path: Path) -> None:
+    """A file, or a folder in which workers may still be making files."""
+    if path.is_symlink() or not path.is_dir():
+        path.unlink(missing_ok=True)
+        return
+    aside = path.with_stem(f"{path.stem}x") if path.suffix == _SUFFIX else temporary_for(path)
+    with suppress(OSError):
+        shutil.rmtree(path.rename(aside))

@@ -9,6 +9,7 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.estimators.recording import biased, clipped
+from seisproc.geometry.places import MENDED
 from seisproc.methods.base import OUTPUT
 from seisproc.qc.counts import Counts
 
@@ -86,4 +87,8 @@ class Piece:
     original: Array  # the samples of the traces' records, which differ after an earlier step
 
     def output(self) -> Traces:
-        return self.traces.with_samples(self.sections[OUTPUT])
+        """The next step's input. It starts from the headers again, as a command would."""
+        info = self.traces.info.copy()
+        for name in MENDED:
+            info[name] = info["stated"][name]
+        return replace(self.traces, samples=self.sections[OUTPUT], info=info)

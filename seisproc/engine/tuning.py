@@ -1,6 +1,8 @@
 """Settings of the process that decide how fast NumPy runs. Importing this is cheap."""
 
+import atexit
 import ctypes
+import gc
 import sys
 from contextlib import AbstractContextManager, suppress
 from functools import cache
@@ -16,6 +18,12 @@ def keep_freed_memory() -> None:
             mallopt = ctypes.CDLL(None).mallopt
             mallopt(_M_MMAP_THRESHOLD, 1 << 25)
             mallopt(_M_TRIM_THRESHOLD, 1 << 28)
+
+
+def collect_garbage_seldom() -> None:
+    """A full collection walks all of NumPy and SciPy: twice as they load, and again at exit."""
+    gc.set_threshold(*gc.get_threshold()[:2], 1000)
+    atexit.register(gc.freeze)
 
 
 @cache

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
+from typing import Protocol
 
 import numpy as np
 
@@ -14,10 +15,9 @@ from seisproc.errors import DataError
 from seisproc.methods.base import OUTPUT, Findings, Method
 from seisproc.qc.counts import Counts
 from seisproc.qc.losses import Losses, measure_losses
+from seisproc.qc.profile import measure_rows
 from seisproc.qc.trial.outcome import Trial
-from seisproc.segy.reader import FileReader
-
-_WIDEST_SKIP = 16  # traces that cost less to read than to leave out
+from seisproc.segy.subset import close_runs
 
 
 class Check(Enum):
@@ -28,20 +28,32 @@ class Check(Enum):
     TRIAL = auto()  # as well
 
 
+class Readable(Protocol):
+    """A file from which a worker can take any traces."""
+
+    def samples_of(self, start: int, stop: int) -> Array: ...
+
+    def narrowed(self, start: int, stop: int) -> "Readable": ...
+
+
 @dataclass(frozen=True)
 class Task:
     method: Method
     dx: float | None
     tiles: list[Tile]
     checks: list[Check]
-    file: FileReader | None = None  # where the samples are, if the tiles come without them
+    file: Readable | None = None  # where the samples are, if the tiles come without them
+    row_traces: int = 0  # in each row for a page's chart, if one is wanted
 
-    def for_travel(self, file: FileReader | None) -> "Task":
+    def for_travel(self, file: Readable | None) -> "Task":
         """The task without headers, and without samples that the worker can read from `file`."""
         tiles = []
         for tile in self.tiles:
             samples = tile.traces.samples[:, :0] if file else tile.traces.samples
             tiles.append(replace(tile, traces=Traces.bare(samples, tile.traces.info)))
+        if file:
+            numbers = np.concatenate([tile.traces.info["number"] for tile in tiles])
+            file = file.narrowed(int(numbers.min()) - 1, int(numbers.max()))
         return replace(self, tiles=tiles, file=file)
 
 
@@ -53,6 +65,7 @@ class Done:
     losses: Losses = field(default_factory=Losses)
     trial: Trial | None = None
     by_line: dict[int, Losses] = field(default_factory=dict)  # of a cube's tile, by gather
+    rows: Array | None = None  # for a `Profile`
 
 
 def typical_line(by_line: dict[int, Losses]) -> tuple[int, Losses]:
@@ -94,19 +107,20 @@ def _run_tile(task: Task, tile: Tile, check: Check) -> Done:
         from seisproc.qc.trial.run import run_trial  # slow to import, and not every run needs it
 
         trial = run_trial(method, gather, result.sections[OUTPUT])
+    rows = None
+    if task.row_traces:
+        info = tile.traces.info[prepared.rows]
+        rows = measure_rows(method, gather, info, result.sections, task.row_traces)
     sections = {
         p.label: prepared.restore(result.sections.pop(p.label), p) for p in method.products()
     }
-    return Done(sections, result.findings, counts, losses, trial, by_line)
+    return Done(sections, result.findings, counts, losses, trial, by_line, rows)
 
 
-def _read(file: FileReader, rows: Array) -> Array:
+def _read(file: Readable, rows: Array) -> Array:
     """The samples of these traces, with one read for each run that lies close together."""
     order = np.argsort(rows)
-    parts = []
-    for run in np.split(rows[order], np.flatnonzero(np.diff(rows[order]) > _WIDEST_SKIP) + 1):
-        first, stop = int(run[0]), int(run[-1]) + 1
-        samples = file.samples(first, file.read(first, stop))
-        parts.append(samples if len(run) == stop - first else samples[run - first])
+    runs = close_runs(rows[order])
+    parts = [file.samples_of(start, stop)[wanted] for start, stop, wanted in runs]
     samples = parts[0] if len(parts) == 1 else np.concatenate(parts)
     return samples if (np.diff(rows) > 0).all() else samples[np.argsort(order)]

@@ -5,6 +5,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future
 from itertools import chain, islice
+from pathlib import Path
 from typing import Self, TypeVar
 
 from seisproc.engine.pool import ProcessPool, WorkerLostError
@@ -35,6 +36,8 @@ class Workers:
     They start only when there is more than one task, unless `always` is set.
     """
 
+    remote = False  # whether they may be on other machines
+
     def __init__(self, jobs: int) -> None:
         self.jobs, self.always = jobs, False
         self._pool, self._warm = ProcessPool(jobs), False
@@ -52,6 +55,10 @@ class Workers:
 
     def admit(self, file: FileReader | None) -> None:
         """Raise DataError unless the workers can read this file."""
+
+    def can_write(self, paths: list[Path]) -> bool:
+        """Whether the workers can write in these files and folders."""
+        return True
 
     def warm_up(self, setup: Callable[[], object]) -> None:
         """Have the workers import what `setup` does, while this process makes its first pass."""
@@ -79,7 +86,7 @@ class Workers:
         try:
             for item in items:
                 flying.append((item, self._submit(function, task(item, True))))
-                if len(flying) > 2 * self.jobs:
+                while flying and (len(flying) > 2 * self.jobs or flying[0][1].done()):
                     item, future = flying.popleft()
                     yield item, self._result(future)
             while flying:

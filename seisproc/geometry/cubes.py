@@ -1,6 +1,6 @@
 """Recognises a post-stack cube, and finds the header bytes that number its lines."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,7 +15,7 @@ from seisproc.geometry.places import trace_info
 from seisproc.segy.extensions import field_values
 from seisproc.segy.headers import Field, Trace, flagged
 from seisproc.segy.layout import Layout
-from seisproc.segy.reader import FileReader, Reader
+from seisproc.segy.reader import FileReader, Reader, sorting_code
 
 Pair = tuple[Field, Field]  # inline, crossline
 
@@ -47,11 +47,55 @@ class CubeHeaders:
 
 
 def find_cube(
-    reader: Reader, given: tuple[int | None, int | None], sorting: int, believe_flags: bool
+    reader: Reader, given: tuple[int | None, int | None], believe_flags: bool
 ) -> tuple[CubeHeaders | None, list[str]]:
     """(the cube, if it is one; warnings). `given` are --iline and --xline."""
-    layout, opening = reader.layout, reader.opening()
     named = any(given)
+    for pair, slow, lines in _candidates(reader, given, believe_flags):
+        if not isinstance(reader, FileReader):
+            piped = "a pipe cannot be cut into tiles; give it as a file"
+            if slow is not None and (named or np.ptp(lines[:, slow]) > 0):
+                return CubeHeaders(pair, slow, None, piped), []
+            continue
+        if not named and slow is not None and _ends_on_its_first_line(reader.whole(), pair[slow]):
+            continue
+        where = f"bytes {pair[0].position} and {pair[1].position}"
+        try:
+            return _scanned(reader, pair, believe_flags), []
+        except RepeatedLinesError as error:
+            if named:
+                return None, [f"By {where}, {error}; the file was taken gather by gather."]
+        except NoGridError as error:
+            whole = _candidates(reader.whole(), given, believe_flags)
+            if reader.subset and slow is not None and any(pair == found[0] for found in whole):
+                return CubeHeaders(pair, slow, None, "the selected lines do not make a cube"), []
+            if named:
+                raise DataError(
+                    f"{reader.name} is no cube by {where}: {error}. Check --iline and --xline with "
+                    "`seisproc info`, or leave them out."
+                ) from None
+            if pair == STANDARD and isinstance(error, AbsurdLinesError):
+                return None, [
+                    f"The line numbers in {where} were not used for a grid: {error}. If this is a "
+                    "cube, mend them, or name others with --iline and --xline."
+                ]
+    return None, []
+
+
+def likely_pair(reader: Reader, given: tuple[int | None, int | None]) -> Pair:
+    """Where the line numbers are, by the first traces alone."""
+    if not any(given) and any(
+        f.read(reader.opening(), reader.layout.order).any() for f in STANDARD
+    ):
+        return STANDARD
+    return next((pair for pair, *_ in _candidates(reader, given, True)), STANDARD)
+
+
+def _candidates(
+    reader: Reader, given: tuple[int | None, int | None], believe_flags: bool
+) -> Iterator[tuple[Pair, int | None, Array]]:
+    """(pair, slow axis, line numbers) of each pair by which the first traces may begin a cube."""
+    layout, opening, named = reader.layout, reader.opening(), any(given)
     pairs = [STANDARD, _SPARE, *_BORROWED]
     if named:
         iline, xline = (
@@ -61,37 +105,11 @@ def find_cube(
     for pair in pairs:
         numbers, placed = _line_numbers(opening, layout, pair, believe_flags)
         slow = _slow_axis(numbers[placed])
-        plain = named or pair == STANDARD
-        if not named and (
-            slow is None or not (plain or _is_likely(pair, opening, layout, sorting))
+        if named or (
+            slow is not None
+            and (pair == STANDARD or _is_likely(pair, opening, layout, sorting_code(reader)))
         ):
-            continue
-        if not isinstance(reader, FileReader):
-            piped = "a pipe cannot be cut into tiles; give it as a file"
-            several = slow is not None and np.ptp(numbers[placed, slow]) > 0
-            if slow is not None and (named or several):
-                return CubeHeaders(pair, slow, None, piped), []
-            continue
-        if not named and slow is not None and _ends_on_its_first_line(reader, pair[slow]):
-            continue
-        where = f"bytes {pair[0].position} and {pair[1].position}"
-        try:
-            return _scanned(reader, pair, believe_flags), []
-        except RepeatedLinesError as error:
-            if named:
-                return None, [f"By {where}, {error}; the file was taken gather by gather."]
-        except NoGridError as error:
-            if named:
-                raise DataError(
-                    f"{reader.name} is no cube by {where}: {error}. Check --iline and --xline with "
-                    "`seisproc info`, or leave them out."
-                ) from None
-            if plain and isinstance(error, AbsurdLinesError):
-                return None, [
-                    f"The line numbers in {where} were not used for a grid: {error}. If this is a "
-                    "cube, mend them, or name others with --iline and --xline."
-                ]
-    return None, []
+            yield pair, slow, numbers[placed]
 
 
 def _line_numbers(
@@ -161,11 +179,10 @@ def _on_a_lattice(points: Array, numbers: Array) -> bool:
 
 def _ends_on_its_first_line(file: FileReader, line: Field) -> bool:
     """Which spares a 2-D line the reading of all its headers."""
-    total, order = file.layout.traces, file.layout.order
-    values = {
-        int(line.read(file.read(row, row + 1), order)[0]) for row in (0, total // 2, total - 1)
-    }
-    return len(values - {0}) == 1 and 0 not in values
+    total = file.layout.traces
+    headers = file.headers(np.array([0, total // 2, total - 1]))
+    values = set(line.read(headers, file.layout.order).tolist())
+    return len(values) == 1 and 0 not in values
 
 
 def _scanned(file: FileReader, pair: Pair, believe_flags: bool) -> CubeHeaders:

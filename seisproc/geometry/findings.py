@@ -53,6 +53,11 @@ class GeometryFindings:
     spreads: int = 0
     traits: Counter[Trait] = field(default_factory=Counter)
 
+    def extend(self, later: "GeometryFindings") -> None:
+        self.gathers += later.gathers
+        self.spreads += later.spreads
+        self.traits.update(later.traits)
+
     def figures(self) -> dict[str, Any]:
         found = {key: self.traits[trait] for key, trait in _KEYS.items()}
         return {"gathers": self.gathers, "spreads": self.spreads, **found}

@@ -43,7 +43,8 @@ class GatherKey:
     def values(self, records: Array, layout: Layout) -> Array:
         """(traces, fields) of key values."""
         columns = [field_values(field, records, layout) for field in self.fields]
-        return np.nan_to_num(np.stack(columns or [np.zeros(len(records))], axis=1))
+        values = np.stack(columns or [np.zeros(len(records))], axis=1)
+        return values if np.isfinite(values).all() else np.nan_to_num(values)
 
 
 ONE_SECTION = GatherKey("none")
@@ -94,10 +95,14 @@ def parse_key(text: str) -> GatherKey | None:
     name = text.strip().lower()
     if name in ("auto", "none"):
         return None if name == "auto" else ONE_SECTION
-    return GatherKey(name, tuple(_parse_field(part.strip()) for part in name.split(",")))
+    return GatherKey(
+        name,
+        tuple(parse_field(part.strip(), "--gather-key", "auto, none") for part in name.split(",")),
+    )
 
 
-def _parse_field(text: str) -> Field:
+def parse_field(text: str, option: str, also: str) -> Field:
+    """The header with this name or position. `also` is what else `option` takes, for an error."""
     named = _named_fields()
     if text in named:
         return named[text]
@@ -108,13 +113,13 @@ def _parse_field(text: str) -> Field:
         if kind in _TYPES.values() and 1 <= position <= TRACE_HEADER_BYTES + 1 - int(kind[1]):
             return Field(position, kind)
         raise UsageError(
-            f"--gather-key {text} needs a position within the {TRACE_HEADER_BYTES} header bytes "
+            f"{option} {text} needs a position within the {TRACE_HEADER_BYTES} header bytes "
             f"and a type, such as 189:int32; the types are {', '.join(_TYPES)}."
         )
     nearest = difflib.get_close_matches(text, named, 1)
     hint = f"did you mean {nearest[0]}? It" if nearest else "it"
     raise UsageError(
-        f"--gather-key {text} is not a header name; {hint} takes auto, none, a name such as "
+        f"{option} {text} is not a header name; {hint} takes {also}, a name such as "
         "fldr or cdp, or a position and type such as 189:int32."
     )
 

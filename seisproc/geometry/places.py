@@ -8,6 +8,7 @@ from seisproc.segy.extensions import field_values
 from seisproc.segy.headers import Field, Trace, apply_scalar, flagged
 from seisproc.segy.layout import Layout
 
+MENDED = {"delay": "f8", "offset": "f8", "source": "c16", "receiver": "c16"}  # by `find_spreads`
 # Points are complex, x + j·y, in the file's unit; 0 stands for none.
 INFO = np.dtype(
     [
@@ -29,6 +30,7 @@ INFO = np.dtype(
         ("sequence", "i8"),  # in the stream, which may have skipped traces
         ("spread", "i8"),
         ("place", "i8"),  # in its spread, on the ground
+        ("stated", list(MENDED.items())),  # as the headers have them
     ]
 )
 
@@ -55,4 +57,6 @@ def trace_info(records: Array, layout: Layout, believe_flags: bool = True) -> Ar
     info["receiver"] = points(Trace.GROUP_X, Trace.GROUP_Y)
     if layout.revision:
         info["midpoint"] = points(Trace.CDP_X, Trace.CDP_Y)
+    for name in MENDED:
+        info["stated"][name] = info[name]
     return info

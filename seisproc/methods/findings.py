@@ -132,3 +132,13 @@ class DipFindings(NoiseFindings):
             "left unchanged; --velocity gives its edge."
         )
         return super().warnings() + [missed] * bool(self.no_cone)
+
+
+@dataclass
+class Statement(Findings):
+    """Of a method that measures nothing, and only says what it was told to do."""
+
+    sentence: str
+
+    def headline(self) -> str:
+        return self.sentence

@@ -3,9 +3,11 @@
 from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
+from seisproc.methods.bandpass.options import BandpassOptions
 from seisproc.methods.fk.options import FkOptions
 from seisproc.methods.fx.options import FxOptions
 from seisproc.methods.gabor.options import GaborOptions
+from seisproc.methods.gain.options import GainOptions
 from seisproc.methods.hum.options import HumOptions
 from seisproc.methods.rtfpf.options import RtfpfOptions
 from seisproc.methods.slices.options import SliceOptions
@@ -24,6 +26,8 @@ METHODS: dict[type[Options], str] = {
     FkOptions: "seisproc.methods.fk.method:Fkfilter",
     GaborOptions: "seisproc.methods.gabor.method:GaborDecon",
     SliceOptions: "seisproc.methods.slices.method:Slices",
+    BandpassOptions: "seisproc.methods.bandpass.method:Bandpass",
+    GainOptions: "seisproc.methods.gain.method:build",
 }
 COMMANDS = {kind.command: kind for kind in METHODS}
 

@@ -8,7 +8,9 @@ from seisproc.parameters.options import option
 
 def max_attenuation_option(default: str = "no limit") -> Any:
     return option(
-        Number("DB", closed=True), f"Turn no part of the data down by more. Default: {default}."
+        Number("DB", closed=True),
+        f"A safety limit: at no time or frequency is a trace turned down by more than this. "
+        f"Default: {default}.",
     )
 
 

@@ -177,6 +177,16 @@ class Pair(Kind):
         return self.first.to_shell(value[0]), self.second.to_shell(value[1])
 
 
+class Corners(Kind):
+    """The four frequencies of a trapezoid."""
+
+    def parse(self, value: Any) -> tuple[float, ...]:
+        corners = tuple(Number(closed=True).parse(part) for part in _parts(value))
+        if len(corners) != 4 or list(corners) != sorted(corners) or corners[0] == corners[-1]:
+            raise ValueError("it takes four frequencies, from the lowest to the highest")
+        return corners
+
+
 @dataclass
 class ByTime(Kind):
     """One value for all times, or TIME:VALUE pairs at rising times, separated by commas."""

@@ -8,6 +8,8 @@ from seisproc.errors import UsageError
 from seisproc.parameters.kinds import Kind, nearest
 from seisproc.wording import notices
 
+REMOVED = "removed"  # the side file that every filter can write: its input less its output
+
 
 @dataclass(frozen=True)
 class Spec:

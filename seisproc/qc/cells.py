@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from seisproc.arrays import Array
+from seisproc.transforms.ranks import ranked
 
 CELL = 32  # samples
 _NEIGHBOURS = 9
@@ -35,7 +35,7 @@ def cell_counts(live: Array) -> Array:
     """(traces, cells): the live samples in each."""
     starts = np.arange(max(live.shape[1] // CELL, 1)) * CELL
     if live.all():
-        return np.tile(np.diff(starts, append=live.shape[1]), (len(live), 1))
+        return np.full((len(live), len(starts)), np.append(starts[1:], live.shape[1]) - starts)
     return np.add.reduceat(live, starts, axis=1, dtype=np.int16)
 
 
@@ -43,7 +43,7 @@ def by_sample(cells: Array, samples: int) -> Array:
     """(rows, cells) as (rows, samples), linearly between the cells' centres."""
     place = np.clip((np.arange(samples) + 0.5) / CELL - 0.5, 0, cells.shape[1] - 1)
     below, share, cells = place.astype(int), (place % 1).astype(np.float32), cells.astype("f4")
-    return cells[:, below] * (1 - share) + cells.take(below + 1, axis=1, mode="clip") * share
+    return cells.take(below, 1) * (1 - share) + cells.take(below + 1, 1, mode="clip") * share
 
 
 @dataclass(frozen=True)
@@ -59,11 +59,12 @@ class Levels:
     def of(cls, energy: Array, counts: Array) -> Self:
         own = _smoothed(energy) / np.maximum(_smoothed(counts), 1e-9)
         width = min(_NEIGHBOURS, len(own) - 1 | 1, len(own))
-        padded = np.pad(own, ((width // 2, (width - 1) // 2), (0, 0)), "reflect")
-        shared = np.sort(sliding_window_view(padded, width, axis=0))[..., width // 2]
+        nearby = np.abs(np.arange(len(own))[:, None] + np.arange(width) - width // 2)
+        nearby = np.minimum(nearby, 2 * (len(own) - 1) - nearby)  # mirrored at both ends
+        shared = ranked(own[nearby.T], width // 2)
         ordered = np.sort(np.where(counts > 0, own, np.inf), axis=0)
         middle = np.count_nonzero(counts, axis=0) // 2
-        typical = np.nan_to_num(ordered[middle, np.arange(own.shape[1])], posinf=0)
+        typical = np.where(counts.any(axis=0), ordered[middle, np.arange(own.shape[1])], 0)
         return cls(own, shared, typical, counts)
 
     @property
@@ -89,7 +90,8 @@ def levels_of(data: Array, live: Array) -> Levels:
 
 def _smoothed(cells: Array) -> Array:
     """Triangular sums over five cells."""
-    cells = np.pad(cells.astype(float), ((0, 0), (2, 2)))
+    padded = np.zeros((cells.shape[1] + 4, len(cells)))
+    padded[2:-2] = cells.T
     for _ in range(2):
-        cells = cells[:, 2:] + cells[:, 1:-1] + cells[:, :-2]
-    return cells
+        padded = padded[2:] + padded[1:-1] + padded[:-2]
+    return np.ascontiguousarray(padded.T)

@@ -81,10 +81,10 @@ class GatherTable:
         return sums / np.where(totals > 0, totals, np.nan)
 
     def worst_first(self) -> Array:
-        """Flagged gathers, and then the others, by their signal preserved or else their loss."""
+        """Flagged gathers, and then the others, by their signal preserved and then their loss."""
         by_loss = 10 ** (-np.nan_to_num(self.loss_db) / 20)
         return np.lexsort(
-            [np.where(np.isnan(self.preserved), by_loss, self.preserved), ~self.flagged]
+            [by_loss, np.where(np.isnan(self.preserved), by_loss, self.preserved), ~self.flagged]
         )
 
     def name(self, index: int) -> str:

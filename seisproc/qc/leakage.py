@@ -5,8 +5,10 @@ its neighbouring traces at whatever lag suits them best, so that dips and static
 """
 
 import numpy as np
+from scipy import fft
 
 from seisproc.arrays import Array
+from seisproc.transforms.ranks import median
 
 _TRACES, _CELLS = 8, 2  # in a window of the leakage
 _LONGEST_LAG = 48  # samples
@@ -38,17 +40,20 @@ def correlations(first: Array, second: Array) -> tuple[Array, Array, float]:
     """
     samples = first.shape[1]
     reach = min(_LONGEST_LAG, samples // 8)
-    lags, size = np.arange(-reach, reach + 1), 64 * -(-(samples + reach) // 64)
-    norms = np.linalg.norm(first, axis=1) * np.linalg.norm(second, axis=1) + 1e-30
-    spectra = np.fft.rfft(first, size).conj()
-    found, chance = (
-        np.fft.irfft(spectra * np.fft.rfft(x, size), size)[:, lags] / norms[:, None]
-        for x in (second, second[:, ::-1])
-    )
-    return lags, found, float(np.median(chance.max(axis=1)))
+    lags, size = np.arange(-reach, reach + 1), fft.next_fast_len(samples + reach, real=True)
+    energies = [np.einsum("ij,ij->i", x, x) for x in (first, second)]
+    norms = (np.sqrt(energies[0]) * np.sqrt(energies[1]))[:, None] + 1e-30
+    padded = np.zeros((2, len(first), size), np.result_type(first, second))
+    padded[0, :, :samples], padded[1, :, :samples] = first, second
+    ours, theirs = products = fft.rfft(padded, norm="ortho")
+    # To correlate with a reversed trace is to convolve with it.
+    products[0], products[1] = ours.conj() * theirs, ours * theirs
+    both = fft.irfft(products, size, norm="forward")
+    found, chance = both[0][:, lags] / norms, both[1][:, samples - 1 - lags] / norms
+    return lags, found, float(median(chance.max(axis=1)))
 
 
 def coherence(first: Array, second: Array) -> float:
     """The share of their energy that pairs of traces have in common: 0 for noise, 1 for copies."""
     _, found, chance = correlations(first, second)
-    return max(float(np.median(found.max(axis=1))) - chance, 0) / max(1 - chance, 0.1)
+    return max(float(median(found.max(axis=1))) - chance, 0) / max(1 - chance, 0.1)

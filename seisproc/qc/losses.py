@@ -44,18 +44,18 @@ def measure_losses(gather: Gather, output: Array) -> Losses:
     after = np.maximum(before - removed - 2 * shared, 0)
     levels = Levels.of(before, cell_counts(live))
     weights, arrivals = levels.weights(), first_arrivals(before, levels.counts)
-    balanced = (before * weights).sum()
+    balanced, samples = (before * weights).sum(), int(levels.counts.sum())
     share = (removed * weights).sum() / balanced
     onsets = 1 - (removed + shared)[arrivals] / before[arrivals]
     unit_db = 20 * np.log10(gather.unit)  # its square may be beyond a float
     return Losses(
-        int(levels.counts.sum()),
+        samples,
         10 * np.log10(before.sum()) + unit_db,
         removed.sum() / before.sum(),
         share,
         (after * weights).sum() / balanced,
         min(share, 1) * _coherence(taken, weights, np.flatnonzero(removed.any(axis=1))),
-        unit_db - 10 * np.average(np.log10(weights), weights=levels.counts),
+        unit_db - 10 * (np.log10(weights) * levels.counts).sum() / samples,
         *leakage(after, removed, shared),
         onsets.size,
         float(np.median(onsets)) if onsets.size else 0.0,

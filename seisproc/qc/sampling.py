@@ -40,10 +40,10 @@ def _budget(samples: int) -> float:
 
 
 class Sampler:
-    def __init__(self, method: Method, total: int) -> None:
-        """`total` is the number of traces, or 0 for a stream."""
+    def __init__(self, method: Method, total: int, marks: list[int] | None = None) -> None:
+        """`total` is the number of traces, or 0 for a stream. `marks` are some of `planned`."""
         self._method, self._total, self._samples = method, total, method.context.samples
-        self._marks: list[int] | None = None
+        self._marks = marks and list(marks)
 
     def takes(
         self,
@@ -53,14 +53,14 @@ class Sampler:
     ) -> bool:
         """Whether to try the next tile, of these traces. A dead one passes its turn."""
         if self._marks is None:
-            self._marks = self._planned(len(numbers), offsets)
+            self._marks = self.planned(len(numbers), offsets)
         due = [mark for mark in self._marks if mark <= numbers.max()]
         if not (due and is_alive()):
             return False
         del self._marks[: len(due)]
         return True
 
-    def _planned(self, traces: int, offsets: Array | None) -> list[int]:
+    def planned(self, traces: int, offsets: Array | None) -> list[int]:
         """The numbers of the traces whose tiles are tried, if all are as large as the first."""
         tried = tried_traces(self._method, traces, self._samples, offsets=offsets)
         if not self._total:  # ever more rarely

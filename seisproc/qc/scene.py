@@ -22,6 +22,7 @@ class Scene:
     verdict: str = ""
     reordered: bool = False  # if so, `numbers` only count the traces as they are drawn
     axis: tuple[str, Array] | None = None  # a name, and each trace's value, to label them with
+    header: tuple[str, Array] | None = None  # likewise, and before `axis`: the user asked for it
     cuts: "Cuts | None" = None  # if the gather is a line of a cube
 
 

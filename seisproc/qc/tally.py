@@ -37,6 +37,18 @@ class Tally:
         self.tiles += 1
         return self.tiles - 1
 
+    def extend(self, later: "Tally", gathers: int) -> None:
+        """Take the tally of the next traces, whose gathers it counts from after `gathers`."""
+        self.counts += later.counts
+        self.trials |= {self.tiles + row: trial for row, trial in later.trials.items()}
+        if later.tiles:
+            rows = later.rows().copy()
+            rows["gather"] += gathers
+            if self._loose:
+                self._pack()
+            self._blocks.append(rows)
+            self.tiles += later.tiles
+
     def rows(self) -> Array:
         self._pack()
         if len(self._blocks) > 1:

@@ -16,10 +16,11 @@ _MOST_ROWS = 12
 _UNITS = {"db": "dB", "hz": "Hz", "ms": "ms", "pct": "%"}
 _WORDS = {"snr": "SNR", "q": "Q", "dt": "sample interval", "rms": "RMS"}
 _RUN_KEYS = (
-    "traces", "samples", "dt_ms", *GEOMETRY_KEYS, "gather_key", "cube", "dead_traces",
-    "auxiliary_traces", "missing_samples",
+    "traces", "samples", "dt_ms", *GEOMETRY_KEYS, "gather_key", "cube", "selection",
+    "dead_traces", "auxiliary_traces", "missing_samples",
     "biased_traces", "clipped_traces", "input", "outputs", "kept_files",
-    "reference", "seconds", "seisproc_version", "format_version",
+    "reference", "written_by_workers", "resumed_at_pct", "seconds",
+    "seisproc_version", "format_version",
 )  # fmt: skip
 _PATHS = "input", "outputs", "kept_files", "reference", "rgb_file"
 _PLACED = {
@@ -35,7 +36,7 @@ _RANGES = {"range", "band", "traces_per_gather", "design_window"}  # keys, or wo
 # Options that are off unless given. A limit that a method sets for itself is among its findings.
 _LIMITS = {"max_attenuation", "agc", "band", "design_window"}
 _BY_CHANCE = 0.2  # the most leakage
-_LEAKAGE_SCALE = f"chance gives 0.05 to {_BY_CHANCE}, a scaled copy 1"
+LEAKAGE_SCALE = f"chance gives 0.05 to {_BY_CHANCE}, a scaled copy 1"
 _LONGEST_NUMBER = 1e7  # beyond which an amplitude is easier to read with an exponent
 
 
@@ -49,7 +50,7 @@ def as_text(report: Mapping[str, Any]) -> str:
         if step is not report:
             lines += ["", f"STEP {number}: {step['step']}", *_wrap(step["verdict"])]
         lines += _step(step, report["gathers"])
-    lines += ["", "Run", *entries({key: report[key] for key in _RUN_KEYS if report.get(key)})]
+    lines += ["", "Run", *entries(about_the_run(report))]
     lines += ["", "To repeat it", *_command(report["command"])]
     return printable("\n".join(lines)) + "\n"
 
@@ -71,34 +72,58 @@ def _step(step: Mapping[str, Any], gathers: int) -> Iterator[str]:
     if "basis" in step:
         yield from _figures(step)
         yield from _gathers(step, gathers)
-    others = {k: v for k, v in step.items() if k not in {*_PLACED, *_JUDGED, *_RUN_KEYS}}
-    if found := list(entries({k: v for k, v in others.items() if v != []})):
+    if found := list(entries(findings_of(step))):
         yield from ("", "Findings", *found)
     if step["parameters"]:
-        given = {k: v for k, v in step["parameters"].items() if v is not None or k not in _LIMITS}
-        chosen = {k: "from the data" if v is None else v for k, v in given.items()}
-        yield from ("", "Parameters", *entries(chosen))
+        yield from ("", "Parameters", *entries(parameters_of(step)))
+
+
+def about_the_run(report: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: report[key] for key in _RUN_KEYS if report.get(key)}
+
+
+def findings_of(step: Mapping[str, Any]) -> dict[str, Any]:
+    """The keys that are the method's own."""
+    return {k: v for k, v in step.items() if k not in {*_PLACED, *_JUDGED, *_RUN_KEYS} and v != []}
+
+
+def parameters_of(step: Mapping[str, Any]) -> dict[str, Any]:
+    given = {k: v for k, v in step["parameters"].items() if v is not None or k not in _LIMITS}
+    return {k: "from the data" if v is None else v for k, v in given.items()}
+
+
+def basis_of(step: Mapping[str, Any]) -> str:
+    if step["basis"] == "reference":
+        return "exact against the reference"
+    tried = step["traces_assessed"]
+    return "estimated" + f" by trials on {counted(tried, 'trace')}" * bool(tried)
+
+
+def figure_rows(step: Mapping[str, Any]) -> tuple[list[str], list[tuple[str, str, list[str]]]]:
+    """(the columns' titles, each row's label, unit and cells). An unknown figure's cell is empty.
+
+    Reports of 0.1.0 have no balanced figures and no zones.
+    """
+    columns = {"balanced": step.get("balanced"), "true amplitude": step}
+    shown = {title: column for title, column in columns.items() if column}
+    rows = [
+        (*label_of(key), ["" if x[key] is None else _figure(x[key], key) for x in shown.values()])
+        for key in (*KEYS, "energy_removed_pct")
+    ]
+    return list(shown), [row for row in rows if any(row[-1])]
 
 
 def _figures(step: Mapping[str, Any]) -> Iterator[str]:
-    """Reports of 0.1.0 have no balanced figures and no zones."""
-    basis = "exact against the reference"
-    if step["basis"] != "reference":
-        tried = step["traces_assessed"]
-        basis = "estimated" + f" by trials on {counted(tried, 'trace')}" * bool(tried)
-    columns = {"balanced": step.get("balanced"), "true amplitude": step}
-    shown = {title: column for title, column in columns.items() if column}
-    yield from ("", f"Figures, {basis}", " " * _LABEL + "".join(f"{title:>18}" for title in shown))
-    for key in *KEYS, "energy_removed_pct":
-        label, unit = _label(key)
-        if any(column[key] is not None for column in shown.values()):
-            values = [column[key] for column in shown.values()]
-            cells = ["unknown   " if x is None else f"{_figure(x, key)} {unit:2}" for x in values]
-            yield (f"  {label}".ljust(_LABEL) + "".join(f"{cell:>18}" for cell in cells)).rstrip()
+    titles, rows = figure_rows(step)
+    yield from ("", f"Figures, {basis_of(step)}")
+    yield " " * _LABEL + "".join(f"{title:>18}" for title in titles)
+    for label, unit, values in rows:
+        cells = [f"{value} {unit:2}" if value else "unknown   " for value in values]
+        yield (f"  {label}".ljust(_LABEL) + "".join(f"{cell:>18}" for cell in cells)).rstrip()
     if (added := step.get("energy_added_pct", 0)) >= 1:
         yield "  energy added".ljust(_LABEL) + f"{added:15.1f} %"
     if step["leakage"] is not None:
-        yield from entries({"leakage": f"{step['leakage']:.2f} ({_LEAKAGE_SCALE})"})
+        yield from entries({"leakage": f"{step['leakage']:.2f} ({LEAKAGE_SCALE})"})
     for note in filter(None, [step["null_reason"], *step.get("notes", [])]):
         yield from _wrap(note, "  Note: ")
     zones = step.get("signal_preserved_by_zone", {})
@@ -135,7 +160,7 @@ def _gathers(step: Mapping[str, Any], gathers: int) -> Iterator[str]:
 def entries(values: Mapping[str, Any]) -> Iterator[str]:
     """A line for each key that has a value, with its unit; a list of dictionaries is a table."""
     for key, value in values.items():
-        label, unit = _label(key)
+        label, unit = label_of(key)
         lead = f"  {label} ".ljust(_LABEL + 2)
         if value is None:
             continue
@@ -147,15 +172,15 @@ def entries(values: Mapping[str, Any]) -> Iterator[str]:
         elif isinstance(value, list) and value and isinstance(value[0], dict):
             yield from (f"  {label}", *table(value, "    "))
         else:
-            yield from _wrap(_text(value, key) + f" {unit}" * bool(unit and value != []), lead)
+            yield from _wrap(value_text(value, key) + f" {unit}" * bool(unit and value != []), lead)
 
 
 def table(rows: list[dict[str, Any]], indent: str = "") -> Iterator[str]:
     columns = []
     for key in rows[0]:
-        label, unit = _label(key)
+        label, unit = label_of(key)
         first, _, rest = label.partition(" ")
-        values = (_text(row[key], key) for row in rows[:_MOST_ROWS])
+        values = (value_text(row[key], key) for row in rows[:_MOST_ROWS])
         cells = [first, f"{rest} {unit}".strip(), *values]
         columns.append([cell.rjust(max(map(len, cells))) for cell in cells])
     parts: list[list[list[str]]] = [[]]  # a wide table goes on beneath itself
@@ -171,17 +196,17 @@ def table(rows: list[dict[str, Any]], indent: str = "") -> Iterator[str]:
         yield f"{indent}and {len(rows) - _MOST_ROWS} more, which the JSON form lists"
 
 
-def _label(key: str) -> tuple[str, str]:
+def label_of(key: str) -> tuple[str, str]:
     words = key.split("_")
     unit = _UNITS[words.pop()] if words[-1] in _UNITS else ""
     return " ".join(_WORDS.get(word, word) for word in words), unit
 
 
-def _text(value: Any, key: str = "") -> str:
+def value_text(value: Any, key: str = "") -> str:
     if isinstance(value, list | tuple):
         if len(value) == 2 and _RANGES & {key, *key.split("_")}:
-            return " to ".join(dict.fromkeys(map(_text, value)))
-        return ", ".join(map(_text, value)) or "none"
+            return " to ".join(dict.fromkeys(map(value_text, value)))
+        return ", ".join(map(value_text, value)) or "none"
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, float) and abs(value) >= _LONGEST_NUMBER:

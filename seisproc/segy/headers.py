@@ -10,7 +10,7 @@ from seisproc.arrays import Array
 TEXT_BYTES = 3200
 FILE_HEADER_BYTES = 3600
 TRACE_HEADER_BYTES = 240
-_LINE_BYTES = 80
+CARD_BYTES = 80
 
 
 class Field(NamedTuple):
@@ -129,18 +129,21 @@ def apply_scalar(values: Array, scalars: Array) -> Array:
     return np.where(scalars < 0, values / size, values * size)
 
 
-def text_lines(block: bytes) -> list[str]:
-    """A textual header's 80-byte lines, with whatever cannot be printed turned to spaces."""
-
+def is_ebcdic(block: bytes) -> bool:
     def legible(codec: str) -> int:
         return sum(c == " " or (c.isascii() and c.isalnum()) for c in block.decode(codec))
 
-    if legible("cp037") > legible("latin-1"):
+    return legible("cp037") > legible("latin-1")
+
+
+def text_lines(block: bytes) -> list[str]:
+    """A textual header's 80-byte lines, with whatever cannot be printed turned to spaces."""
+    if is_ebcdic(block):
         decode = codecs.getincrementaldecoder("cp037")().decode
     else:  # meant to be ASCII, but names and units bring UTF-8 or a Windows code page
         utf8 = "\ufffd" not in block.decode("utf-8", "replace").rstrip("\ufffd")
         decode = codecs.getincrementaldecoder("utf-8" if utf8 else "cp1252")("replace").decode
-    lines = (decode(block[at : at + _LINE_BYTES]) for at in range(0, len(block), _LINE_BYTES))
+    lines = (decode(block[at : at + CARD_BYTES]) for at in range(0, len(block), CARD_BYTES))
     shown = ("".join(c if c.isprintable() and c != "\ufffd" else " " for c in x) for x in lines)
     return [line.rstrip() for line in shown]
 

@@ -1,7 +1,7 @@
 """Where the bytes of a file lie, once the probe has settled it."""
 
 import sys
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
@@ -63,6 +63,11 @@ class Layout:
     uneven_headers: bool = False  # on the disk; records are handed on with `extra_headers` each
     # Only for records that are uneven or scattered: where each starts, then the end.
     boundaries: Array | None = field(default=None, compare=False, repr=False)
+
+    @property
+    def of_a_record(self) -> Self:
+        """Without where each record lies, and so small enough to send with every task."""
+        return replace(self, boundaries=None)
 
     @property
     def header_bytes(self) -> int:

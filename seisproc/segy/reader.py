@@ -4,23 +4,25 @@ import io
 import os
 import stat
 import sys
-from collections.abc import Iterator
+from array import array
+from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import chain, pairwise
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.errors import DataError, os_reason
+from seisproc.errors import DataError, StoppedError, os_reason
 from seisproc.segy.evidence import misplaced
 from seisproc.segy.extensions import HEADER_COUNT
-from seisproc.segy.headers import FILE_HEADER_BYTES, TRACE_HEADER_BYTES, Trace, flagged
+from seisproc.segy.headers import FILE_HEADER_BYTES, TRACE_HEADER_BYTES, Binary, Trace, flagged
 from seisproc.segy.layout import Layout, Overrides
 from seisproc.segy.probe import probe, probe_stream
 from seisproc.segy.samples import read_samples, segyio_reads
+from seisproc.segy.subset import Subset, close_runs
 from seisproc.segy.suspicions import question_interval
 from seisproc.segy.wrapping import Bytes, unswap_head, unswap_records, unzipped
 
@@ -35,7 +37,7 @@ def _reading(name: str) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise DataError(f"{name} cannot be read: {os_reason(error)}.") from error
+        raise StoppedError(f"{name} cannot be read: {os_reason(error)}.") from error
 
 
 def _opening_traces(layout: Layout) -> int:
@@ -46,33 +48,52 @@ def _chunk_traces(layout: Layout) -> int:
     return max(_CHUNK_BYTES // layout.record_bytes, 1)
 
 
-def _checked(chunks: Iterator[Array], name: str, layout: Layout, remedy: str) -> Iterator[Array]:
+class Model(NamedTuple):
+    """What a file's first traces lead one to expect of the rest."""
+
+    header: Array
+    interval: int | None  # in microseconds
+
+
+def _intervals(headers: Array, layout: Layout) -> tuple[Array, Array]:
+    """(each trace's interval, the rows whose interval the next trace bears out)."""
+    micros = Trace.INTERVAL.read(headers, layout.order) * ~flagged(headers, layout.order)
+    return micros, np.flatnonzero((micros[1:] == micros[:-1]) & (micros[1:] > 0))
+
+
+def _checked(
+    chunks: Iterator[Array],
+    name: str,
+    layout: Layout,
+    remedy: str,
+    model: Model | None = None,
+    number_of: Callable[[int], int] = lambda row: row + 1,
+) -> Iterator[Array]:
     """Pass chunks on until the records slip or change interval: the probe tries only some headers.
 
     One spoilt header proves neither, so it takes two in a row.
     """
-    first, done, interval = None, 0, None
+    (first, interval), done = model or (None, None), 0
     headers = np.empty((0, TRACE_HEADER_BYTES), np.uint8)
     for records in chunks:
         done += len(records)
         headers = np.concatenate([headers[-1:], records[:, :TRACE_HEADER_BYTES]])
-        numbers = np.arange(done - len(headers), done) + 1
+        rows = range(done - len(headers), done)
         first = headers[0] if first is None else first
         wrong = misplaced(headers, first)
         if (slipped := np.flatnonzero(wrong[1:] & wrong[:-1])).size:
             raise DataError(
                 f"{name} is damaged, or its traces change length, at trace "
-                f"{numbers[slipped[0]]}; {remedy}."
+                f"{number_of(rows[slipped[0]])}; {remedy}."
             )
-        micros = Trace.INTERVAL.read(headers, layout.order) * ~flagged(headers, layout.order)
-        pairs = np.flatnonzero((micros[1:] == micros[:-1]) & (micros[1:] > 0))
+        micros, pairs = _intervals(headers, layout)
         if pairs.size and layout.stated_micros is None:
             interval = interval or int(micros[pairs[0]])
             if (other := pairs[micros[pairs] != interval]).size:
                 raise DataError(
                     f"{name} changes its sample interval from {interval / 1e3:g} to "
-                    f"{micros[other[0]] / 1e3:g} ms at trace {numbers[other[0]]}; split it "
-                    "there, or give --dt if the headers are wrong."
+                    f"{micros[other[0]] / 1e3:g} ms at trace {number_of(rows[other[0]])}; split "
+                    "it there, or give --dt if the headers are wrong."
                 )
         yield records
 
@@ -87,13 +108,62 @@ class FileReader:
     stamp: tuple[int, int]  # size and modification time when probed
     unzipped: BinaryIO | None = None
     by_segyio: bool = False
+    subset: Subset | None = None  # all that is counted here is then within it
+    first_boundary: int = 0  # the trace at which `layout.boundaries` begin
+
+    def only(self, rows: Array) -> "FileReader":
+        """A reader of these rising rows alone."""
+        layout, subset = replace(self.layout, traces=len(rows)), Subset(rows, self.layout.traces)
+        return replace(self, layout=layout, subset=subset, by_segyio=False)
+
+    def whole(self) -> "FileReader":
+        """The reader that `only` was called on."""
+        total = self.subset.total if self.subset else self.layout.traces
+        return replace(self, layout=replace(self.layout, traces=total), subset=None)
+
+    def narrowed(self, start: int, stop: int) -> "FileReader":
+        """A reader that is cheap to send, and that knows only these traces."""
+        part = replace(self, subset=self.subset and self.subset.narrowed(start, stop))
+        if self.layout.boundaries is None:
+            return part
+        first, last = (self.numbers(start, stop)[[0, -1]] - 1).tolist()
+        layout = replace(self.layout, boundaries=self._boundaries(first, last + 1))
+        return replace(part, layout=layout, first_boundary=first)
+
+    def numbers(self, start: int, stop: int) -> Array:
+        """The traces' places in the whole file, from 1."""
+        return 1 + (self.subset.between(start, stop) if self.subset else np.arange(start, stop))
 
     def read(self, start: int, stop: int) -> Array:
+        if not self.subset:
+            return self._read(start, stop)
+        runs = close_runs(self.subset.between(start, stop))
+        return np.concatenate([self._read(first, end)[rows] for first, end, rows in runs])
+
+    def headers(self, rows: Array) -> Array:
+        """The headers alone of scattered traces."""
+        layout = self.layout
+        rows = self.subset.rows[rows - self.subset.left_out] if self.subset else rows
+        if layout.boundaries is not None or layout.swapped_pairs:
+            return np.array([self._read(row, row + 1)[0, : layout.header_bytes] for row in rows])
+        headers = np.zeros((len(rows), layout.header_bytes), np.uint8)
+        places = (layout.start + rows * layout.record_bytes).tolist()
+        with self._view() as view:
+            view.expect(places, layout.header_bytes)
+            if not all(map(view.into, places, headers)):
+                raise self._changed()
+        return headers
+
+    def _boundaries(self, start: int, stop: int) -> Array:
+        assert self.layout.boundaries is not None
+        return self.layout.boundaries[start - self.first_boundary : stop + 1 - self.first_boundary]
+
+    def _read(self, start: int, stop: int) -> Array:
         layout = self.layout
         records = np.zeros((stop - start, layout.record_bytes), np.uint8)
         with self._view() as view:
             if layout.boundaries is not None:
-                _read_uneven(view, layout, layout.boundaries[start : stop + 1], records)
+                _read_uneven(view, layout, self._boundaries(start, stop), records)
             elif not view.into(layout.start + start * layout.record_bytes, records):
                 raise self._changed()
         if layout.swapped_pairs:
@@ -114,14 +184,32 @@ class FileReader:
                 return samples
         raise self._changed()  # segyio opened it when it was probed
 
+    def samples_of(self, start: int, stop: int) -> Array:
+        return self.samples(start, self.read(start, stop))
+
     def opening(self) -> Array:
         """The first records, from which the gather key is chosen."""
         return self.read(0, min(self.layout.traces, _opening_traces(self.layout)))
 
-    def chunks(self) -> Iterator[Array]:
-        total, step = self.layout.traces, _chunk_traces(self.layout)
-        reads = (self.read(start, min(start + step, total)) for start in range(0, total, step))
-        return _checked(reads, self.name, self.layout, "--salvage keeps its whole traces")
+    def chunks(
+        self, start: int = 0, stop: int | None = None, model: Model | None = None
+    ) -> Iterator[Array]:
+        """Each is checked against the file's first traces, whose `model` may be given."""
+        stop, step = self.layout.traces if stop is None else stop, _chunk_traces(self.layout)
+        reads = (self.read(first, min(first + step, stop)) for first in range(start, stop, step))
+        return _checked(
+            reads,
+            self.name,
+            self.layout,
+            "--salvage keeps its whole traces",
+            model or (self.model() if start or self.subset else None),
+            lambda row: int(self.numbers(start + row, start + row + 1)[0]),
+        )
+
+    def model(self) -> Model:
+        headers = self.whole().opening()[:, :TRACE_HEADER_BYTES]
+        micros, pairs = _intervals(headers, self.layout)
+        return Model(headers[0].copy(), int(micros[pairs[0]]) if pairs.size else None)
 
     def head(self) -> bytes:
         """Everything before the first trace."""
@@ -143,8 +231,8 @@ class FileReader:
         with _reading(self.name), _content(self.path, self.unzipped) as file:
             yield Bytes(file, self.layout.label)
 
-    def _changed(self) -> DataError:
-        return DataError(
+    def _changed(self) -> StoppedError:
+        return StoppedError(
             f"{self.name} changed while it was being read; run again when it is whole."
         )
 
@@ -174,13 +262,40 @@ class StreamReader:
             self.layout = probe_stream(Bytes(io.BytesIO(self._ahead)), name, overrides)
             wanted = _opening_traces(self.layout) * self.layout.record_bytes
             self._ahead += stream.read(max(wanted - len(self._ahead), 0))
+        remedy = "--salvage keeps its whole traces once it is saved as a file"
+        self._coming = _checked(self._chunks(), name, self.layout, remedy)
+        self._opening = self._records(self._ahead)[: _opening_traces(self.layout)]
+        self._numbers: array[int] | None = None
+
+    def keep(self, wanted: Callable[[Array, Array], Array]) -> None:
+        """Pass on only the records for which `wanted(records, their numbers)` holds."""
+        numbers = self._numbers = array("q")
+
+        def kept(chunks: Iterator[Array], done: int = 0) -> Iterator[Array]:
+            for records in chunks:
+                rows = np.flatnonzero(wanted(records, done + 1 + np.arange(len(records))))
+                numbers.extend((done + 1 + rows).tolist())
+                done += len(records)
+                if rows.size:
+                    yield records[rows]
+
+        coming, ahead = kept(self._coming), [self._opening[:0]]
+        while (
+            len(numbers) < _opening_traces(self.layout) and (more := next(coming, None)) is not None
+        ):
+            ahead.append(more)
+        self._opening = np.concatenate(ahead)
+        self._coming = chain([self._opening], coming)
+
+    def numbers(self, start: int, stop: int) -> Array:
+        """The places in the whole stream, from 1, of traces that have been handed on."""
+        return np.array(self._numbers[start:stop]) if self._numbers else np.arange(start, stop) + 1
 
     def opening(self) -> Array:
-        return self._records(self._ahead)[: _opening_traces(self.layout)]
+        return self._opening[: _opening_traces(self.layout)]
 
     def chunks(self) -> Iterator[Array]:
-        remedy = "--salvage keeps its whole traces once it is saved as a file"
-        return _checked(self._chunks(), self.name, self.layout, remedy)
+        return self._coming
 
     def samples(self, start: int, records: Array) -> Array:
         return self.layout.decode(records)
@@ -215,6 +330,11 @@ class StreamReader:
 
 
 Reader = FileReader | StreamReader
+
+
+def sorting_code(reader: Reader) -> int:
+    """The binary header's; SU has none."""
+    return 0 if reader.layout.su else Binary.SORTING.get(reader.head(), reader.layout.order)
 
 
 def file_stamp(status: os.stat_result) -> tuple[int, int]:

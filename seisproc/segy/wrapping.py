@@ -1,10 +1,12 @@
 """What may lie around a SEG-Y file's own bytes: gzip, a tape label, or bytes swapped in pairs."""
 
 import gzip
+import os
 import re
 import shutil
 import tempfile
 import zlib
+from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -34,6 +36,13 @@ class Bytes:
         """Whether the buffer could be filled."""
         self.file.seek(self.origin + offset)
         return self.file.readinto(buffer.data) == buffer.size  # type: ignore[attr-defined]
+
+    def expect(self, offsets: list[int], count: int) -> None:
+        """Have the disk fetch scattered bytes together, and not as each is asked for."""
+        with suppress(OSError):
+            for offset in offsets if hasattr(os, "posix_fadvise") else ():
+                place = self.origin + offset
+                os.posix_fadvise(self.file.fileno(), place, count, os.POSIX_FADV_WILLNEED)
 
 
 class SwappedPairs(Bytes):

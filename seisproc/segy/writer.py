@@ -1,6 +1,6 @@
 """Writes records with the input's headers, changed only where the new layout demands it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from pathlib import PurePath
 
@@ -15,6 +15,7 @@ from seisproc.segy.headers import (
     Binary,
     swap_file_header,
 )
+from seisproc.segy.history import with_history
 from seisproc.segy.layout import Layout, byte_order
 from seisproc.segy.translation import Translation
 
@@ -26,11 +27,16 @@ _OTHER_ENDINGS = {
 }
 
 
+def is_su(name: str) -> bool:
+    """Whether the output of this name is written as SU."""
+    return name == "-" or name.lower().endswith(".su")
+
+
 def output_layout(
     source: Layout, name: str, form: SampleFormat | None = None, endian: str | None = None
 ) -> Layout:
     """The layout of the output `name`: the input's, with floats unless `form` says otherwise."""
-    su, order = name == "-" or name.lower().endswith(".su"), byte_order(endian)
+    su, order = is_su(name), byte_order(endian)
     if (ending := PurePath(name).suffix.lower()) in _OTHER_ENDINGS:
         raise UsageError(
             f"{name} would hold plain SEG-Y, not {_OTHER_ENDINGS[ending]}; end it in .sgy or .su."
@@ -74,18 +80,27 @@ class Writer:
     ) -> None:
         self._write, self._name, self._source, self._target = write, name, source, target
         self._headers = Translation(name, source, target)
+        self._warnings: list[str] = []
 
     @property
     def warnings(self) -> list[str]:
-        return list(self._headers.warnings)
+        return [*self._warnings, *self._headers.warnings]
 
-    def begin(self, head: bytes) -> None:
+    def begin(self, head: bytes, history: Sequence[str] = ()) -> None:
+        """Write the file's headers, with any lines of `history` in the textual one."""
         source, target = self._source, self._target
         if target.su:
             return
         order = ">" if source.su else source.order
         if source.su:
             head = new_file_header(["WRITTEN BY SEISPROC FROM SEISMIC UNIX TRACES"])
+        if history and (recorded := with_history(head, history)):
+            head = recorded
+        elif history:
+            self._warnings.append(
+                f"The command is not recorded in {self._name}: its textual header has too few "
+                "free cards, and is left as it was."
+            )
         mended = bytearray(head)
         self._mend(mended, order)
         if target.order != order:

@@ -1,7 +1,7 @@
 """Models with a known answer. This table is light, for `--help`; `models` builds them."""
 
 MODELS = {
-    "hum": "unrelated decaying traces under a drifting 50.2 Hz line and its 3rd harmonic",
+    "hum": "unrelated decaying traces, under drifting 50.2 Hz hum and its 3rd harmonic",
     "straight": "straight events that cross, in white noise",
     "folded": "folded layers cut by a fault, in band-limited noise",
     "cube": "a post-stack cube with two faults and a channel, in band-limited noise",
@@ -10,8 +10,8 @@ MODELS = {
     "land": "a harder shot: statics, first arrivals, bright reflections, scattered ground roll",
     "absorbed": "sparse reflectivity (the answer) through a 40 Hz wavelet and Q = 40",
     "spiky": "the same, with spikes on 1% of the samples",
-    "tones": "the 30, 60 and 100 Hz tones in turn of Shirazi (2018)",
-    "mixture": "that author's cosine with a Morlet atom, two Rickers and three more tones",
+    "tones": "30, 60 and 100 Hz tones, one after another: a test signal of Shirazi (2018)",
+    "mixture": "Shirazi's cosine with a Morlet atom, two Ricker wavelets and three more tones",
     "shadow": "layers with a patch where the wavelet falls from 40 to 15 Hz",
     "wedge": "a soft bed that thickens from 0 to 100 ms, under a 30 Hz wavelet",
 }

@@ -32,7 +32,7 @@ class _OtherTool(Method):
     """A denoiser whose output is read and not computed, so that it is judged as ours are."""
 
     target = Target.UNKNOWN
-    listened_to = True  # by a picture or a reference; else the traces need not be put back
+    listened_to = True  # by a picture, a page or a reference; else the traces need not be put back
 
     @property
     def lateral(self) -> bool:
@@ -73,13 +73,13 @@ def compare(
         method = _OtherTool(
             _NoOptions(), Context(layout.samples, layout.dt, stacked=source.stacked)
         )
-        method.listened_to = bool(wanted.plot or wanted.reference)
+        method.listened_to = bool(wanted.plot or wanted.reference or reporting.paged)
         step = Step(method.options)
-        stage = Stage(
-            method, source.rules(reading), iter, reporting.check(step), source.key_reader(reading)
-        )
+        check, key = reporting.check(step), source.key_reader(reading)
+        stage = Stage(method, source.rules(reading), iter, check, key, profile=reporting.profile())
 
-        deliver(stage.run(paired, Workers(1), layout.traces), reporting.open(outputs, progress))
+        listeners = reporting.open(outputs, progress) + reporting.step_listeners([stage])[0]
+        deliver(stage.run(paired, Workers(1), layout.traces), listeners)
 
         words = ["seisproc", "compare", as_argument(before), as_argument(after)]
         words += reading.arguments(defaults=False)
@@ -90,6 +90,6 @@ def compare(
         steps = [reporting.step_report(stage, step)]
         about = reporting.about(shlex.join(words), before, [after], stage)
         report = build_report(about, stage.tally.counts, steps, warnings)
-        reporting.write(report, stage, f"{before} and {after}")
+        reporting.write(report, [stage], f"{before} and {after}")
         outputs.commit()
     return report

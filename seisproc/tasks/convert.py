@@ -6,11 +6,11 @@ from seisproc.engine.earlier import EarlierResults
 from seisproc.engine.outputs import Outputs
 from seisproc.engine.stream import Progress
 from seisproc.errors import UsageError
+from seisproc.geometry.selection import Selection
 from seisproc.parameters.reading import Reading
 from seisproc.segy.formats import IEEE, SampleFormat
-from seisproc.segy.layout import Overrides
-from seisproc.segy.reader import open_reader
 from seisproc.segy.writer import Writer, output_layout, recoded
+from seisproc.tasks.history import check_has_text, history_line
 
 
 def convert(
@@ -20,17 +20,24 @@ def convert(
     form: SampleFormat | None,
     endian: str | None,
     progress: Progress | None = None,
+    record_command: bool = False,
 ) -> tuple[int, list[str]]:
     """Return the number of traces and any warnings."""
+    history = []
+    if record_command:
+        check_has_text(target)
+        words = [*(["--out-format", form.name] if form else []), *reading.arguments(defaults=False)]
+        history = [history_line("convert", source, words)]
     with Outputs([source], EarlierResults("convert", source)) as outputs:
         outputs.check(target)
-        reader = open_reader(source, Overrides.of(reading))
+        selection = Selection(reading)
+        reader = selection.open(source)
         old = reader.layout
         new = output_layout(old, target, form or old.format, endian)
         if new.su and form not in (None, IEEE):
             raise UsageError(f"{target} is SU, which is always ieee; leave out --out-format.")
         writer = Writer(outputs.open(target).write, target, old, new)
-        writer.begin(reader.head())
+        writer.begin(reader.head(), history)
         done = missing = 0
         rounded = False
         for records in reader.chunks():
@@ -48,7 +55,7 @@ def convert(
         writer.finish(reader.trailer())
         reader.check_unchanged()
         outputs.commit()
-    warnings = [*reader.layout.warnings, *writer.warnings]
+    warnings = [*reader.layout.warnings, *selection.warnings(), *writer.warnings]
     if missing:
         fate = "copied as they are" if new.format.kind == "f" else "written as zero"
         warnings.append(f"{missing} samples are NaN or infinite, and were {fate}.")

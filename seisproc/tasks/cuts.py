@@ -5,27 +5,44 @@ from dataclasses import replace
 import numpy as np
 
 from seisproc.arrays import Array
+from seisproc.engine.grouping import KeyReader
 from seisproc.engine.prepare import finite
-from seisproc.engine.source import KeyReader, Source
+from seisproc.engine.source import Source
 from seisproc.engine.traces import Traces
+from seisproc.geometry.columns import Column
 from seisproc.geometry.grid import AXES, Grid
 from seisproc.qc.scene import INPUT, Cuts, Scene
 from seisproc.tasks.job import Wanted
-from seisproc.tasks.picker import Picker
+from seisproc.tasks.picker import Labels, Picker
 
 _MOST_LINES = 1200  # each way; more would be finer than the pixels
 
 
 def picker_for(source: Source, wanted: Wanted) -> Picker:
     view = wanted.plot_gather, wanted.plot_times, source.layout.dt
-    return CubePicker(*view, source.grid) if source.grid else Picker(*view)
+    labels = None if wanted.plot_axis is None else _labels(wanted.plot_axis, source)
+    return CubePicker(*view, source.grid, labels) if source.grid else Picker(*view, labels)
+
+
+def _labels(key: str, source: Source) -> Labels:
+    column = Column.named(key, "--plot-axis").in_file(source.reader, source.line_bytes)
+
+    def read(traces: Traces) -> Array:
+        return column.values(source.reader, int(traces.info["number"][0]) - 1, traces.records)
+
+    return column.name, read
 
 
 class CubePicker(Picker):
     """The gather is the middle line unless one is `wanted`, and the slice is at the middle time."""
 
     def __init__(
-        self, wanted: int | None, times: tuple[float, float] | None, dt: float, grid: Grid
+        self,
+        wanted: int | None,
+        times: tuple[float, float] | None,
+        dt: float,
+        grid: Grid,
+        labels: Labels | None = None,
     ) -> None:
         self._grid, self._middle = grid, grid.middle()
         if wanted is None:
@@ -33,11 +50,14 @@ class CubePicker(Picker):
             wanted = int(
                 np.count_nonzero((by_line > 0) & (by_line <= by_line[self._middle[grid.slow]]))
             )
-        super().__init__(wanted, times, dt)
+        super().__init__(wanted, times, dt, labels)
         self._steps = np.array([-(-count // _MOST_LINES) for count in grid.lines.shape])
         self._slices: dict[str, Array] = {}
         self._across: list[dict[str, Array]] = []
         self._time: float | None = None
+
+    def needs(self, numbers: range, gathers: range) -> bool:
+        return True
 
     def add(self, traces: Traces, sections: dict[str, Array]) -> bool:
         super().add(traces, sections)
@@ -45,7 +65,9 @@ class CubePicker(Picker):
         arrays, bins = {INPUT: traces.samples, **sections}, info["bin"]
         shown = info["in_cube"] & (bins[:, slow] % self._steps[slow] == 0)
         if (rows := np.flatnonzero(shown & (bins[:, 1 - slow] == self._middle[1 - slow]))).size:
-            self._across.append({name: x[rows] for name, x in {"info": info, **arrays}.items()})
+            self._across.append(
+                {name: x[rows] for name, x in (self._about(traces) | arrays).items()}
+            )
         if (rows := np.flatnonzero(shown & (bins[:, 1 - slow] % self._steps[1 - slow] == 0))).size:
             self._slice(rows, info[rows], arrays)
         return True

@@ -99,6 +99,7 @@ def describe(name: str, reading: Reading, progress: Progress | None = None) -> d
         **planner.found.figures(),
         "gather_key": source.key.name,
         "cube": source.cube.figures() if source.cube else None,
+        "selection": source.selection.figures(source.reader),
         "traces_per_gather": [min(sizes), max(sizes)],
         "offset_range": census.ranges.get("offset"),
         **asdict(counts),

@@ -2,7 +2,7 @@
 
 import shlex
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,8 @@ from seisproc.methods.slices.blend_options import BlendOptions
 from seisproc.parameters.options import Options, flag, shell_text
 from seisproc.parameters.reading import Reading
 from seisproc.qc.scene import picture_format
+from seisproc.tasks.history import check_has_text, history_line
+from seisproc.tasks.names import step_file
 from seisproc.wording import notices
 
 
@@ -19,6 +21,7 @@ class Step:
     gate: float | None = None  # the least signal preserved that passes, in percent
     reading: Mapping[str, Any] = field(default_factory=dict)  # in place of the job's
     max_bad_gathers: int | None = None
+    sides: tuple[str, ...] = ()  # the side files that a flow asks of it, such as removed
 
     @property
     def gated(self) -> bool:
@@ -36,11 +39,12 @@ class Wanted:
     reference: str | None = None
     shown: bool = True  # whether the figures are printed, and so worth estimating with no report
     gather_table: str | None = None
+    plot_axis: str | None = None  # the header that labels the traces
 
     def __post_init__(self) -> None:
         if self.plot:
             picture_format(self.plot)
-        for name in {"json", "txt"}.intersection(self.reports):
+        for name in {"json", "txt", "html"}.intersection(self.reports):
             notices.warning(f"--report takes a name, such as qc.{name}; {name} will hold text.")
 
     def files(self) -> list[str]:
@@ -59,6 +63,26 @@ class Job:
     out_endian: str | None = None
     flow: str | None = None  # the file that the steps came from
     blend: BlendOptions = field(default_factory=BlendOptions)  # of `ewt-slices`
+    record_command: bool = False
+
+    def __post_init__(self) -> None:
+        if self.record_command:
+            check_has_text(self.output)
+
+    def step_files(self, number: int) -> dict[str, str]:
+        """The name of each side file that the flow asks of this step, counting from 1."""
+        return {side: step_file(self.output, number, side) for side in self.steps[number - 1].sides}
+
+    def history(self, steps: int, section: str | None = None) -> list[str]:
+        """For the textual header of the result of so many steps, or of another `section`."""
+        lines: list[str] = []
+        for step in self.steps[:steps] if self.record_command else ():
+            reading = replace(self.reading, **step.reading)
+            words = step.options.arguments(defaults=False) + reading.arguments(defaults=False)
+            lines.append(history_line(step.options.command, None if lines else self.input, words))
+        if lines and section:
+            lines[-1] += f" (this file: {section})"
+        return lines
 
     def command(self, options: Options, reading: Reading) -> str:
         """A command line that repeats the run, given what it settled for itself."""
@@ -74,6 +98,7 @@ class Job:
             gates = {"min_signal_preserved": step.gate, "max_bad_gathers": step.max_bad_gathers}
             more |= {name: shell_text(x) for name, x in gates.items() if x is not None}
         words += reading.arguments(defaults=False)
+        words += ["--record-command"] * self.record_command
         words += [word for name, value in more.items() if value for word in (flag(name), value)]
         return shlex.join(["seisproc", *words])
 

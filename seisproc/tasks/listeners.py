@@ -1,44 +1,16 @@
-"""What listens to a run's stream: its files of traces, the reference, and the progress bar."""
+"""What listens to a run's stream: the reference, and the progress bar."""
 
 from array import array
 
 import numpy as np
 
 from seisproc.engine.companion import Companion
-from seisproc.engine.outputs import Outputs
 from seisproc.engine.prepare import finite
-from seisproc.engine.source import Source
 from seisproc.engine.stream import Listener, Progress
 from seisproc.engine.traces import Piece
 from seisproc.methods.base import OUTPUT
 from seisproc.qc.judgement import Exact
 from seisproc.qc.scores import Scores, exact_scores
-from seisproc.segy.writer import Writer, output_layout
-
-REMOVED = "removed"
-
-
-class TraceFile(Listener):
-    """Writes the section with this label, or with REMOVED the input less the output."""
-
-    def __init__(
-        self, label: str, name: str, outputs: Outputs, source: Source, endian: str | None
-    ) -> None:
-        self._label, self._source = label, source
-        target = output_layout(source.layout, name, endian=endian)
-        self.output = outputs.open(name)
-        self.writer = Writer(self.output.write, name, source.layout, target)
-        self.writer.begin(source.reader.head())
-
-    def listen(self, piece: Piece) -> None:
-        records = piece.traces.records
-        if self._label == REMOVED:
-            self.writer.write(records, finite(piece.original) - piece.sections[OUTPUT])
-        else:
-            self.writer.write(records, piece.sections[self._label], piece.original)
-
-    def finish(self) -> None:
-        self.writer.finish(self._source.reader.trailer())
 
 
 class Reference(Listener):

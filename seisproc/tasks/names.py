@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Mapping
 from pathlib import Path
 
+from seisproc.engine.outputs import is_device
 from seisproc.errors import UsageError
 from seisproc.methods.base import Product
 from seisproc.segy.reader import STREAM
@@ -13,6 +14,13 @@ def labelled(name: str, label: str) -> str:
     """slice.sgy and 15Hz give slice_15Hz.sgy."""
     path = Path(name)
     return str(path.parent / f"{path.stem}_{label}{path.suffix}")
+
+
+def step_file(output: str, number: int, side: str) -> str:
+    """shot.sgy, 2 and removed give shot_step2_removed.sgy."""
+    if is_device(output):
+        raise UsageError(f"Step {number}'s {side} is named after the output, so give that a file.")
+    return labelled(output, f"step{number}_{side}")
 
 
 def product_names(products: list[Product], destinations: Mapping[str, str]) -> dict[str, str]:

@@ -1,24 +1,35 @@
 """Keeps one gather of a stream for its picture, in bounded memory."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from seisproc.arrays import Array
+from seisproc.engine.grouping import KeyReader
 from seisproc.engine.prepare import finite
-from seisproc.engine.source import KeyReader
 from seisproc.engine.stream import Listener
 from seisproc.engine.traces import Piece, Traces
 from seisproc.qc.gathers import key_words
 from seisproc.qc.scene import INPUT, Scene
 
 _MOST_TRACES, _MOST_SAMPLES = 2000, 1 << 21
+_HEADER = "header"  # kept beside the sections
+
+Labels = tuple[str, Callable[[Traces], Array]]  # a header's name, and what reads it
 
 
 class Picker(Listener):
     """Holds gather `wanted`, or the last if there are fewer; with None, the first live one."""
 
-    def __init__(self, wanted: int | None, times: tuple[float, float] | None, dt: float) -> None:
+    def __init__(
+        self,
+        wanted: int | None,
+        times: tuple[float, float] | None,
+        dt: float,
+        labels: Labels | None = None,
+    ) -> None:
+        self._labels = labels
         self._wanted, self._times, self._dt, self.number = wanted, times, dt, 0
         self._first: Traces | None = None
         self._parts: list[dict[str, Array]] = []
@@ -26,6 +37,11 @@ class Picker(Listener):
 
     def listen(self, piece: Piece) -> None:
         self.add(piece.traces, piece.sections)
+
+    def needs(self, numbers: range, gathers: range) -> bool:
+        if self._wanted is None:
+            return not self._alive or self.number in gathers
+        return self._wanted in gathers
 
     def add(self, traces: Traces, sections: dict[str, Array]) -> bool:
         """Take traces of one gather. Returns False once the stream is past the one wanted."""
@@ -38,7 +54,7 @@ class Picker(Listener):
         if not self._alive:
             self._first, self._alive = traces, bool(traces.live().any())
         rows = slice(-self._seen % self._stride, None, self._stride)
-        arrays = {"info": traces.info, INPUT: traces.samples, **sections}
+        arrays = {**self._about(traces), INPUT: traces.samples, **sections}
         self._parts.append({name: array[rows].copy() for name, array in arrays.items()})
         self._seen += len(traces)
         size = traces.samples.shape[1] * max(len(sections) // 3, 1)
@@ -46,6 +62,9 @@ class Picker(Listener):
             self._parts = [{name: array[::2].copy() for name, array in self._joined().items()}]
             self._stride *= 2
         return True
+
+    def _about(self, traces: Traces) -> dict[str, Array]:
+        return {"info": traces.info} | ({_HEADER: self._labels[1](traces)} if self._labels else {})
 
     def _joined(self) -> dict[str, Array]:
         return {
@@ -64,9 +83,11 @@ class Picker(Listener):
     def warnings(self) -> list[str]:
         missing = f"There is no gather {self._wanted}; the picture shows the last, {self.number}."
         outside = "The times to plot lie outside the traces; the picture shows all times."
-        return [missing] * (self._wanted not in (None, self.number)) + [outside] * (
-            not self._columns()
-        )
+        found = [missing] * (self._wanted not in (None, self.number))
+        found += [outside] * (not self._columns())
+        if self._labels and not any(part[_HEADER].any() for part in self._parts):
+            found.append(f"{self._labels[0]} is 0 on every trace drawn, so it labels no axis.")
+        return found
 
     def opening(self) -> Traces:
         """The gather's first run of traces that holds a live one, with none left out."""
@@ -94,10 +115,13 @@ class Picker(Listener):
         sections = {
             name: np.where(live, finite(x[:, columns]), 0)
             for name, x in arrays.items()
-            if name != "info"
+            if name not in ("info", _HEADER)
         }
         times = info["delay"] + (columns.start or 0) * self._dt
-        return Scene(title, self._dt, info["number"], times, live, sections)
+        header = (
+            (self._labels[0], arrays[_HEADER]) if self._labels and arrays[_HEADER].any() else None
+        )
+        return Scene(title, self._dt, info["number"], times, live, sections, header=header)
 
     def _on_the_ground(self) -> dict[str, Array]:
         arrays = self._joined()

@@ -1,56 +1,62 @@
 """One input through its steps to its outputs and its report."""
 
+from contextlib import ExitStack
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from seisproc.engine.direct.run import LARGE_SAMPLES
 from seisproc.engine.earlier import EarlierResults
 from seisproc.engine.outputs import Outputs, Replacing, is_device
 from seisproc.engine.source import Source
 from seisproc.engine.stage import Stage, first_pass
-from seisproc.engine.stream import Progress, deliver, naming, through
+from seisproc.engine.stream import Progress, naming
 from seisproc.engine.workers import Workers
 from seisproc.errors import QualityError
-from seisproc.methods.base import OUTPUT, Context
+from seisproc.methods.base import Context
 from seisproc.methods.registry import build_method
+from seisproc.parameters.options import REMOVED
 from seisproc.qc.report import Report, build_report, passed
 from seisproc.tasks.job import Job
-from seisproc.tasks.listeners import REMOVED, TraceFile
-from seisproc.tasks.names import product_names
 from seisproc.tasks.reporting import Reporting
+from seisproc.tasks.writing import Resuming, Writing
 
 if TYPE_CHECKING:
     from seisproc.tasks.blend import Blend
 
-_SEVERAL_TILES = 1 << 22  # samples
-
 
 def run_job(
-    job: Job, workers: Workers, progress: Progress | None = None, rule: Replacing | None = None
+    job: Job,
+    workers: Workers,
+    progress: Progress | None = None,
+    rule: Replacing | None = None,
+    resuming: Resuming | None = None,
 ) -> Report:
     """Raises QualityError, with the reports written and no output, if a gate fails."""
     rule = rule or EarlierResults(job.steps[-1].options.command, job.input, job.wanted.reports)
     inputs = job.input, job.flow, job.wanted.reference, job.blend.horizon
-    with Outputs(filter(None, inputs), rule) as outputs:
+    with ExitStack() as stack, Outputs(filter(None, inputs), rule) as outputs:
         outputs.check(job.output)
         source = Source(job.input, job.reading)
         reporting = Reporting(job.wanted, source, job.reading)
         blend = _blend(job, source)
         with naming(source):
-            stages = _stages(blend.focused(job) if blend else job, source, workers, reporting)
-        names = product_names(stages[-1].method.products(), {OUTPUT: job.output, **job.side_files})
-        names |= {REMOVED: job.removed} if job.removed else {}
-        files = [TraceFile(*named, outputs, source, job.out_endian) for named in names.items()]
+            stages = prepared_stages(
+                blend.focused(job) if blend else job, source, workers, reporting
+            )
+        writing = Writing(job, stages, source, outputs, stack, resuming)
 
-        listeners = [*files, *reporting.open(outputs, progress)]
+        listeners, of_steps = reporting.open(outputs, None), reporting.step_listeners(stages)
         listeners += [blend.open(stages[-1].method, outputs)] if blend else []
-        deliver(through(stages, source, workers), listeners)
+        writing.run(workers, listeners, of_steps, progress)
         source.reader.check_unchanged()
 
-        report = _report(job, source, stages, reporting, files)
+        report = _report(job, source, stages, reporting, writing)
+        if any(of_steps) and not writing.streamed:
+            writing.show(of_steps, reporting.shown_runs(stages))
         report = blend.added_to(report) if blend else report
-        reporting.write(report, stages[-1], f"{job.steps[-1].options.command}: {source.name}")
+        reporting.write(report, stages, f"{job.steps[-1].options.command}: {source.name}")
         if not passed(report):
             outputs.commit(reporting.files)
             raise QualityError(f"{source.name}: {report['verdict']} {_fate(job.output)}")
@@ -66,39 +72,42 @@ def _blend(job: Job, source: Source) -> "Blend | None":
     return Blend(job.blend, source)
 
 
-def _stages(job: Job, source: Source, workers: Workers, reporting: Reporting) -> list[Stage]:
+def prepared_stages(
+    job: Job, source: Source, workers: Workers, reporting: Reporting
+) -> list[Stage]:
     """The steps after their first pass, with the workers ready for them."""
     layout, stages = source.layout, []
     context = Context(
         layout.samples, layout.dt, stacked=source.stacked, correlated_sweep=source.correlated_sweep
     )
-    if layout.traces * layout.samples > _SEVERAL_TILES:
+    if layout.traces * layout.samples > LARGE_SAMPLES:
         workers.warm_up(partial(build_method, job.steps[0].options, context))
     regrouped = any("gather_key" in step.reading for step in job.steps)
     for index, step in enumerate(job.steps, 1):
-        sides = frozenset(job.side_files if index == len(job.steps) else ())
+        sides = frozenset(step.sides).union(job.side_files if index == len(job.steps) else ())
         reading = replace(job.reading, **step.reading)
         grid = source.grid_for(reading)
         cube = grid.lines if grid else None
-        method = build_method(step.options, replace(context, wanted=sides, cube=cube))
+        method = build_method(step.options, replace(context, wanted=sides - {REMOVED}, cube=cube))
         regroup = source.regrouping(source.key_for(reading)) if regrouped else iter
         check, key = reporting.check(step), source.key_reader(reading)
-        stages.append(Stage(method, source.rules(reading), regroup, check, key, grid))
+        rules, profile = source.rules(reading), reporting.profile()
+        stages.append(Stage(method, rules, regroup, check, key, grid, profile))
     first_pass(stages, source.sample(stages[0].method.sampled_in_squares))
     workers.admit(source.shared_file)
     return stages
 
 
 def _report(
-    job: Job, source: Source, stages: list[Stage], reporting: Reporting, files: list[TraceFile]
+    job: Job, source: Source, stages: list[Stage], reporting: Reporting, writing: Writing
 ) -> Report:
+    files = writing.files
     steps = [reporting.step_report(*pair) for pair in zip(stages, job.steps, strict=True)]
     settled = source.repeatable(job.reading, stages[0].geometry)
     command = job.command(stages[-1].method.options, settled)
     about = reporting.about(command, job.input, [file.output.name for file in files], stages[-1])
-    warnings = reporting.warnings(stages) + list(
-        dict.fromkeys(w for f in files for w in f.writer.warnings)
-    )
+    about |= writing.figures()
+    warnings = reporting.warnings(stages) + writing.warnings()
     report = build_report(about, stages[0].tally.counts, steps, warnings, bool(job.flow))
     if not passed(report):
         return report | {"outputs": [], "kept_files": []}

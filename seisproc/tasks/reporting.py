@@ -1,6 +1,7 @@
 """The QC that a user asked of a run: what must listen for it, and its report and picture."""
 
 import time
+from typing import TYPE_CHECKING
 
 from seisproc.engine.companion import Companion
 from seisproc.engine.outputs import Output, Outputs
@@ -9,13 +10,17 @@ from seisproc.engine.stage import Stage
 from seisproc.engine.stream import Listener, Progress
 from seisproc.engine.work import Check
 from seisproc.parameters.reading import Reading
-from seisproc.qc.gathers import COLUMNS
+from seisproc.qc.gathers import COLUMNS, GatherTable
 from seisproc.qc.judgement import Judgement
-from seisproc.qc.report import Report, render, step_report
+from seisproc.qc.profile import Profile, row_traces
+from seisproc.qc.report import Report, is_page, render, step_report
 from seisproc.qc.spreadsheet import csv_chunks
 from seisproc.tasks.cuts import picker_for
 from seisproc.tasks.job import Step, Wanted
 from seisproc.tasks.listeners import ProgressReport, Reference
+
+if TYPE_CHECKING:
+    from seisproc.tasks.page import Page
 
 
 class Reporting:
@@ -26,6 +31,9 @@ class Reporting:
             self._reference = Reference(Companion(wanted.reference, source, reading))
         if wanted.plot:
             self._picker = picker_for(source, wanted)
+        self.paged = any(map(is_page, wanted.reports))
+        self._page: Page | None = None
+        self._tables: dict[Stage, GatherTable] = {}
         self.files: list[Output] = []
         self.judgements: list[tuple[str, Judgement]] = []  # of each denoiser, with its command
 
@@ -34,6 +42,30 @@ class Reporting:
         if not (self._wanted.shown or self._wanted.files() or step.gated):
             return Check.NOTHING
         return Check.LOSSES if self._reference else Check.TRIAL
+
+    def profile(self) -> Profile | None:
+        """What gathers a step's figures along the line, if a page is wanted."""
+        return Profile(row_traces(self._source.layout.traces)) if self.paged else None
+
+    def step_listeners(self, stages: list[Stage]) -> list[list[Listener]]:
+        """What must hear each step's own input and sections."""
+        if not self.paged:
+            return [[] for _ in stages]
+        from seisproc.tasks.page import Page  # only a page needs Jinja2
+
+        self._page = Page(self._source, stages)
+        return [[listener] for listener in self._page.gallery.listeners()]
+
+    def shown_runs(self, stages: list[Stage]) -> list[range]:
+        """If the steps' listeners have heard nothing: the trace numbers that they must hear.
+
+        To be asked after each `step_report`. Whatever else they then hear is ignored.
+        """
+        return self._page.shown_runs(self.tables(stages)) if self._page else []
+
+    def tables(self, stages: list[Stage]) -> list[GatherTable | None]:
+        """Of each step that `step_report` has judged."""
+        return [self._tables.get(stage) for stage in stages]
 
     def open(self, outputs: Outputs, progress: Progress | None) -> list[Listener]:
         """Open the files before the work, so that a wrong name costs none; return the listeners."""
@@ -47,6 +79,7 @@ class Reporting:
             exact = self._reference.exact() if self._reference else None
             judgement = Judgement(stage.method, stage.tally, exact, step.gate)
             self.judgements.append((options.command, judgement))
+            self._tables[stage] = judgement.gathers
         return step_report(options, stage.findings, judgement, step.gate, step.max_bad_gathers)
 
     def warnings(self, stages: list[Stage]) -> list[str]:
@@ -69,12 +102,15 @@ class Reporting:
             **last.geometry.figures(),
             "gather_key": self._source.key.name,
             "cube": self._source.cube.figures() if self._source.cube else None,
+            "selection": self._source.selection.figures(self._source.reader),
             "seconds": round(time.perf_counter() - self._started, 2),
         }
 
-    def write(self, report: Report, last: Stage, title: str) -> None:
+    def write(self, report: Report, stages: list[Stage], title: str) -> None:
+        last = stages[-1]
+        page = self._page.render(report, self.tables(stages)) if self._page else b""
         for output in self.files[: len(self._wanted.reports)]:
-            output.write(render(report, output.name))
+            output.write(page if is_page(output.name) else render(report, output.name))
         if self._wanted.gather_table:
             rows = (
                 row | {"step": command}

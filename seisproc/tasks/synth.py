@@ -11,6 +11,7 @@ from seisproc.arrays import Array
 from seisproc.engine.earlier import EarlierResults
 from seisproc.engine.outputs import Outputs, is_device
 from seisproc.errors import UsageError
+from seisproc.parameters.options import flag, shell_text
 from seisproc.segy.formats import IEEE
 from seisproc.segy.headers import TRACE_HEADER_BYTES, Trace
 from seisproc.segy.layout import Layout
@@ -19,6 +20,7 @@ from seisproc.synth.cube import Structure
 from seisproc.synth.horizon import horizon_text
 from seisproc.synth.models import make
 from seisproc.synth.parts import Synthetic
+from seisproc.tasks.history import check_has_text, history_line
 from seisproc.tasks.names import labelled
 
 _CUBE, _FIRST_INLINE, _FIRST_CROSSLINE = "cube", 101, 301
@@ -33,6 +35,7 @@ def write_synthetic(
     gathers: int | None,
     settings: dict[str, Any],
     horizon: str | None = None,
+    record_command: bool = False,
 ) -> list[str]:
     """Return the names of the files written."""
     if horizon and model != _CUBE:
@@ -41,6 +44,12 @@ def write_synthetic(
         clean = labelled(target, "clean")
     names = [target, *filter(None, [clean])]
     head = new_file_header([f"SYNTHETIC DATA FROM SEISPROC: MODEL {model.upper()}, SEED {seed}"])
+    history = []
+    if record_command:
+        check_has_text(target)
+        given = {"seed": seed, **({"gathers": gathers} if gathers else {}), **settings}
+        words = [word for name in sorted(given) for word in (flag(name), shell_text(given[name]))]
+        history = [history_line("synth", None, [model, *words])]
     writers: list[Writer] = []
     with Outputs(rule=EarlierResults("synth", os.devnull)) as outputs:
         for gather, made in enumerate(_gathers(model, seed, gathers, settings)):
@@ -50,7 +59,7 @@ def write_synthetic(
                 for name in names:
                     write = outputs.open(name).write
                     writers.append(Writer(write, name, layout, output_layout(layout, name)))
-                    writers[-1].begin(head)
+                    writers[-1].begin(head, history)
             headers = _headers(made, gather, model == _CUBE)
             for writer, samples in zip(writers, (made.data, made.clean), strict=False):
                 writer.write(headers, samples.astype(np.float32))

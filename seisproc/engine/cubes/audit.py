@@ -1,6 +1,7 @@
 """QC of a cube's tiles. The report has a row for each line, to which many tiles add."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -11,7 +12,7 @@ from seisproc.engine.work import Check, Done, typical_line
 from seisproc.geometry.grid import Grid
 from seisproc.methods.base import Method
 from seisproc.qc.losses import Losses
-from seisproc.qc.sampling import tried_traces
+from seisproc.qc.sampling import Sampler
 from seisproc.qc.tally import Tally
 from seisproc.qc.trial.outcome import Trial
 
@@ -29,7 +30,8 @@ class _Part:
 
 class CubeAudit(Audit):
     def __init__(self, method: Method, tally: Tally, check: Check, grid: Grid) -> None:
-        super().__init__(method, tally, check, None, int(np.count_nonzero(grid.numbers)))
+        sampler = Sampler(method, int(np.count_nonzero(grid.numbers)))
+        super().__init__(method, tally, check, None, sampler)
         self._grid, self._seen = grid, 0
         self._parts: dict[int, list[_Part]] = {}  # by gather
         self._held: list[_Part] = []  # that the reserve has taken
@@ -65,8 +67,7 @@ class CubeAudit(Audit):
                 self._held.append(typical)
                 return len(self._held) - 1, detached(tile)
 
-            shape = tile.traces.samples.shape
-            self._reserve.offer(whole, tried_traces(self._method, *shape) * shape[1], held)
+            self._reserve.offer(whole, self._cost(tile), held)
 
     def passed(self, gather: int) -> None:
         """The lines before this one are complete, and can enter the tally in their order."""
@@ -79,3 +80,9 @@ class CubeAudit(Audit):
     def standing_out(self) -> list[tuple[int, Tile]]:
         self.passed(max(self._parts, default=0) + 1)
         return [(self._held[index].row, tile) for index, tile in self._reserve.chosen()]
+
+    def memory(self) -> Any:
+        return self._reserve, self._parts, self._held
+
+    def recall(self, memory: Any) -> None:
+        self._reserve, self._parts, self._held = memory

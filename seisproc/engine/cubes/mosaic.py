@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.engine.assembly import Sections
+from seisproc.engine.assembly import Sections, blended
 from seisproc.engine.cubes.plan import CubeTile, rectangles
 from seisproc.engine.prepare import Prepared
 from seisproc.engine.spool import Spool
@@ -16,14 +16,17 @@ from seisproc.engine.tiles import Tile
 from seisproc.engine.traces import Piece, Traces
 from seisproc.geometry.findings import GeometryFindings
 from seisproc.geometry.grid import Grid
-from seisproc.methods.base import Method
+from seisproc.methods.base import Method, Product
 from seisproc.qc.counts import Counts
+from seisproc.qc.tally import Tally
 
 _PIECE_SAMPLES = 1 << 19
 
 
 class Mosaic:
-    def __init__(self, grid: Grid, method: Method) -> None:
+    """The tiling of a cube. It adds to the tally the counts of the traces that are in no tile."""
+
+    def __init__(self, grid: Grid, method: Method, tally: Tally) -> None:
         self._grid, self._method, self._plan = grid, method, rectangles(grid, method)
         firsts = [*(rectangle.first for rectangle in self._plan[1:]), len(grid.bins)]
         self._final = iter(np.minimum.accumulate(firsts[::-1])[::-1].tolist())  # after each tile
@@ -31,7 +34,7 @@ class Mosaic:
         self._weights = np.zeros(len(grid.bins), np.float32)  # that each trace has had so far
         self._begun = np.zeros(len(grid.bins), bool)
         self._sent = 0
-        self.found, self.unplaced = GeometryFindings(), Counts()
+        self.found, self._tally = GeometryFindings(), tally
 
     def tiles(self, stream: Iterable[Traces]) -> Iterator[Tile]:
         """The last tile waits for the stream's end, so that it completes every trace."""
@@ -49,22 +52,31 @@ class Mosaic:
         yield from map(self._tile, range(ready, len(self._plan)))
 
     def add(self, tile: Tile, sections: Sections) -> Iterator[Piece]:
-        """Take the next tile's result, and give the traces that no later tile holds."""
+        rows, shares = tile.traces.info["sequence"], self.shares(tile)
+        if (again := np.flatnonzero(self._begun[rows])).size:
+            earlier = self._results.get(rows[again])
+            sections = {label: np.require(x, requirements="W") for label, x in sections.items()}
+            for label, section in sections.items():
+                section[again] = blended(earlier[label], section[again], shares[again])
+        self._begun[rows] = True
+        self._results.put(rows, **sections)
+        for line in self.completed(tile):
+            yield self._piece(line)
+
+    def shares(self, tile: Tile) -> Array:
         assert isinstance(tile, CubeTile)
         rows = tile.traces.info["sequence"]
         self._weights[rows] += tile.weights
-        if (again := np.flatnonzero(self._begun[rows])).size:
-            earlier = self._results.get(rows[again])
-            share = (tile.weights[again] / np.maximum(self._weights[rows[again]], 1e-30))[:, None]
-            sections = {label: np.require(x, requirements="W") for label, x in sections.items()}
-            for label, section in sections.items():
-                section[again] = earlier[label] + share * (section[again] - earlier[label])
-        self._begun[rows] = True
-        self._results.put(rows, **sections)
+        return tile.weights / np.maximum(self._weights[rows], 1e-30)
+
+    def completed(self, tile: Tile) -> Iterator[Traces]:
+        """The traces that no later tile holds."""
         final, step = next(self._final), max(_PIECE_SAMPLES // self._method.context.samples, 1)
         while self._sent < final:
-            yield from self._pieces(np.arange(self._sent, min(self._sent + step, final)))
-            self._sent = min(self._sent + step, final)
+            held = self._inputs.get(np.arange(self._sent, min(self._sent + step, final)))
+            columns = (np.ascontiguousarray(held[x]) for x in ("samples", "info", "records"))
+            yield from Traces(*columns).by_gather()
+            self._sent += len(held)
         for spool in self._inputs, self._results:
             spool.free_before(self._sent)
 
@@ -78,22 +90,22 @@ class Mosaic:
         traces = Traces.bare(np.ascontiguousarray(held["samples"]), held["info"].copy())
         return CubeTile(traces, weights=weights, counted=own)
 
-    def _pieces(self, rows: Array) -> Iterator[Piece]:
-        held = self._inputs.get(rows)
-        traces = Traces(
-            *(np.ascontiguousarray(held[name]) for name in ("samples", "info", "records"))
-        )
-        placed = traces.info["in_cube"]
-        results, aside = self._results.get(rows[placed]), traces[~placed]
-        untouched = Prepared(Tile(aside), np.zeros(aside.samples.shape, bool), np.zeros(0, int))
-        if len(aside):
-            self.unplaced += aside.counts(untouched.live)
-        sections = {}
-        for product in self._method.products():
-            section = sections[product.label] = np.empty_like(traces.samples)
-            section[placed] = results[product.label]
-            section[~placed] = untouched.restore(None, product)
-        start = 0
-        for line in traces.by_gather():
-            part = slice(start, start := start + len(line))
-            yield Piece(line, {label: x[part] for label, x in sections.items()}, line.samples)
+    def _piece(self, line: Traces) -> Piece:
+        placed = line.info["in_cube"]
+        results = self._results.get(line.info["sequence"][placed])
+        sections = {p.label: np.empty_like(line.samples) for p in self._method.products()}
+        for label, section in sections.items():
+            section[placed] = results[label]
+        self._tally.counts += fill_unplaced(line, sections, self._method.products())
+        return Piece(line, sections, line.samples)
+
+
+def fill_unplaced(traces: Traces, sections: Sections, products: list[Product]) -> Counts:
+    """Fill in the traces that have no bin, and so are in no tile. Returns their counts."""
+    rows = ~traces.info["in_cube"]
+    if not len(aside := traces[rows]):
+        return Counts()
+    untouched = Prepared(Tile(aside), np.zeros(aside.samples.shape, bool), np.zeros(0, int))
+    for product in products:
+        sections[product.label][rows] = untouched.restore(None, product)
+    return aside.counts(untouched.live)

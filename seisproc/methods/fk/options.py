@@ -13,11 +13,14 @@ class FkOptions(Options):
 
     velocity: float | None = option(
         Number("V"),
-        "Reject what is slower than this, in distance per second. Default: twice that of the "
-        "edge of the ground roll in each gather.",
+        "Reject what is slower than this, in the file's distance unit per second. Default: "
+        "twice the velocity of the ground roll's edge in each gather.",
     )
     taper: float = option(
-        Number("PERCENT", high=500), "How much faster an event must be to pass in full.", 25.0
+        Number("PERCENT", high=500),
+        "The width of the fan's edge: how much faster than --velocity an event must be to "
+        "pass in full.",
+        25.0,
     )
     agc: float | None = option(
         Time(),

@@ -14,9 +14,11 @@ _HZ = Number(closed=True)
 class FxOptions(Options):
     command = "fxdecon"
 
-    length: int = option(Whole(1, 64), "Coefficients of the prediction operator.", 5)
+    length: int = option(Whole(1, 64), "The length of the prediction operator, in traces.", 5)
     prewhitening: float = option(
-        Number("PERCENT", high=100, closed=True), "Damping of the operator.", 1.0
+        Number("PERCENT", high=100, closed=True),
+        "The white noise that is added to stabilise the operator.",
+        1.0,
     )
     band: tuple[float, float] | None = option(
         Pair(_HZ, _HZ, "LOW,HIGH"),
@@ -28,7 +30,7 @@ class FxOptions(Options):
         "lengths if more.",
     )
     window_time: float | None = option(
-        Time(), "Length of a design window. Default: six periods of the signal."
+        Time(), "The length in time of a design window. Default: six periods of the signal."
     )
     max_attenuation: float | None = max_attenuation_option()
 

@@ -21,32 +21,39 @@ class GaborOptions(Options):
 
     method: str = option(
         Choice("projected", "classic"),
-        "projected solves for the whole trace at once; classic solves each window by itself.",
+        "projected solves for the whole trace at once, as in Seyed Aghamiry and Gholami "
+        "(2016); classic solves each time window by itself, and adds them up.",
         "projected",
     )
     reflectivity: str = option(
-        Choice("smooth", "sparse"), "sparse gives a few spikes, beyond the data's band.", "smooth"
+        Choice("smooth", "sparse"),
+        "smooth suits dense layers; sparse gives a few sharp spikes, with frequencies beyond "
+        "the data's band.",
+        "smooth",
     )
     noise: str = option(
-        Choice("gaussian", "spiky"), "spiky keeps isolated spikes out of the result.", "gaussian"
+        Choice("gaussian", "spiky"),
+        "The noise to expect; spiky keeps isolated noise spikes out of the result.",
+        "gaussian",
     )
     estimate: str = option(
         Choice("interval-q", "constant-q", "hyperbolic", "boxcar"),
-        "How the wavelet and its absorption are found. interval-q lets Q change with time and "
-        "removes ringing; the last two are the published smoothings.",
+        "How the wavelet and its absorption are found. interval-q lets Q change with time, "
+        "and removes ringing; constant-q fits one Q to each gather; hyperbolic and boxcar "
+        "smooth the time-frequency spectrum, as in the literature.",
         "interval-q",
     )
     q: float | tuple[tuple[float, float], ...] | None = option(
         ByTime(Number(low=5, closed=True), "Q|MS:Q,..."),
-        "A known Q, or interval Qs that each hold from their true time on, as 0:30,400:150. "
-        "Default: estimated.",
+        "A known Q; or MS:Q pairs, so that 0:30,400:150 is a Q of 30 down to 400 ms and 150 "
+        "below. Default: estimated.",
         estimate=("interval-q", "constant-q"),
     )
     phase: str = option(
         Choice("auto", "minimum", "zero", "vibroseis"),
-        "The wavelet's phase. zero moves no event; vibroseis is a zero-phase source under "
-        "minimum-phase absorption. auto is zero for stacks, vibroseis where the headers show a "
-        "correlated sweep, and else minimum.",
+        "The wavelet's phase. minimum suits dynamite and air guns; zero moves no event; "
+        "vibroseis is a zero-phase source under minimum-phase absorption. auto takes zero for "
+        "stacks, vibroseis where the headers show a correlated sweep, and else minimum.",
         "auto",
     )
     band: tuple[float, float] | None = option(
@@ -54,10 +61,14 @@ class GaborOptions(Options):
         "Limit the output to these frequencies, in Hz. Default: as far as the noise allows.",
     )
     window: float | None = option(
-        Time(), "Length of the Gaussian window, ±2σ. Default: four periods, or 48 samples."
+        Time(),
+        "The length of the Gaussian time window, from -2σ to +2σ. Default: four periods of "
+        "the data, and at least 48 samples.",
     )
     design_window: tuple[float, float] | None = option(
-        TIME_SPAN, "Estimate only from these true times, in ms. Default: all."
+        TIME_SPAN,
+        "Estimate only from these times, in ms after the shot; the whole trace is still "
+        "deconvolved. Default: all.",
     )
     per_gather: bool = option(
         Switch(),
@@ -72,8 +83,8 @@ class GaborOptions(Options):
     )
     lambda_: float | None = option(
         Number(low=1e-6, high=1e6, closed=True),
-        "The weight λ of the reflectivity's norm, on the scale that the report gives. Default: "
-        "from the noise.",
+        "The damping λ: more gives a smoother or sparser result. Start from the value in the "
+        "report. Default: from the noise.",
     )
 
     def __post_init__(self) -> None:

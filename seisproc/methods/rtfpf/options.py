@@ -17,48 +17,53 @@ class RtfpfOptions(Options):
 
     method: str = option(
         Choice("steered", *_PUBLISHED),
-        "steered filters along local dips; radial along parallel lines, as in Jiryaei Sharahi "
-        "(2013); fan along rays from an origin; plain along each trace.",
+        "The direction in which to filter: steered follows the local dip; radial follows "
+        "parallel lines of one velocity, as in Jiryaei Sharahi (2013); fan follows rays from "
+        "an origin; plain goes down each trace.",
         "steered",
     )
     ground_roll: bool = option(
         Switch(),
-        "(steered) Attenuate the ground roll in shot gathers, and leave the first arrivals alone.",
+        "[--method steered] Attenuate the ground roll in shot gathers, and leave the first "
+        "arrivals alone.",
         False,
         method=("steered",),
     )
     window: int | None = option(
         Whole(3, 101, odd=True),
-        "Odd length of the window: traces for steered, else samples. Default: from the data; "
-        "in a cube, 13.",
+        "The filter's length, an odd number: in traces for steered, else in samples. Default: "
+        "from the data; in a cube, 13.",
     )
     iterations: int = option(
         Whole(1, 20), "Passes of the peak filter, or of --ground-roll's prediction.", 1
     )
     velocity: float | None = option(
         Number("V"),
-        "In distance per second: for radial that of the lines; with --ground-roll, nothing faster "
-        "is taken. Default: from the data.",
+        "In the file's distance unit per second. For radial, the velocity of the lines; with "
+        "--ground-roll, the edge of the noise cone, so that nothing faster is taken. Default: "
+        "from the data.",
     )
     apex: float | None = option(
         Number("TRACE", low=-1e6, high=1e6),
-        "The source's place in traces, from 1 within each spread; 24.5 lies between two, and 0 "
-        "before the first. Default: zero offset, else where the first arrivals point.",
+        "With --ground-roll: where the source is, as a trace number from 1 within each "
+        "spread; 24.5 lies between two traces, and 0 before the first. Default: at zero "
+        "offset, else where the first arrivals point.",
         ground_roll=(True,),
     )
     max_frequency: float | None = option(
         Number("HZ"),
-        "Take nothing above this frequency. Default: from the data.",
+        "With --ground-roll: remove nothing above this frequency. Default: from the data.",
         ground_roll=(True,),
     )
     strength: float = option(
         Number(high=10),
-        "The share of the ground roll's power to assume: 0.5 is gentler, 2 is stronger.",
+        "With --ground-roll: multiplies the estimated power of the ground roll; 0.5 is "
+        "gentler, 2 is stronger.",
         1.0,
         ground_roll=(True,),
     )
     max_attenuation: float | None = max_attenuation_option(
-        "for the random noise of raw records with steered, 12 dB; else no limit"
+        "12 dB for the steady noise of raw records with --method steered; else no limit"
     )
     keep_erratic: bool = keep_erratic_option(method=("steered",), ground_roll=(False,))
     origin: tuple[float, float] | None = option(
@@ -68,13 +73,15 @@ class RtfpfOptions(Options):
     )
     interpolation: str = option(
         Choice("linear", "nearest", "power"),
-        "Between traces and rays; power weighs by nearness to the fourth power.",
+        "How samples are interpolated from traces to rays and back; power weighs each by its "
+        "nearness to the fourth power.",
         "linear",
         method=("fan",),
     )
     distribution: str = option(
         Choice("pseudo", "smoothed"),
-        "The pseudo Wigner-Ville distribution, or that smoothed over half the window.",
+        "The time-frequency distribution whose peak is taken: pseudo Wigner-Ville, or the "
+        "same smoothed over half the window.",
         "pseudo",
         method=_PUBLISHED,
     )

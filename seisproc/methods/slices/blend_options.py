@@ -28,18 +28,26 @@ class BlendOptions(Options):
         "Draw the lowest, middle and highest frequency in red, green and blue: PNG, PDF or SVG.",
     )
     rgb_inline: int | None = option(
-        Whole(-(2**31), 2**31), "The inline of a cube to blend. Default: the middle one."
+        Whole(-(2**31), 2**31), "For --rgb: the inline of a cube to draw. Default: the middle one."
     )
-    time_slice: float | None = option(Time(low=-math.inf), "Blend a map of a cube at this time.")
+    time_slice: float | None = option(
+        Time(low=-math.inf), "For --rgb: draw a map of a cube at this time."
+    )
     horizon: str | None = option(
-        _File("FILE"), "Blend a map of a cube along this horizon: inline, crossline and time."
+        _File("FILE"),
+        "For --rgb: draw a map of a cube along this horizon, a text file of inline, crossline "
+        "and time.",
     )
-    horizon_unit: str | None = option(Choice("ms", "s"), "Of the horizon's times. Default: ms.")
+    horizon_unit: str | None = option(
+        Choice("ms", "s"), "The unit of the horizon's times. Default: ms."
+    )
     horizon_shift: float | None = option(
         Time(low=-math.inf), "Move the horizon down by this, or up if negative. Default: 0."
     )
     map_window: float | None = option(
-        Time(closed=True), "Map the RMS over this length, centred on the surface. Default: 0."
+        Time(closed=True),
+        "Map the RMS over a window of this length, centred on the time or horizon. Default: "
+        "0, the value there.",
     )
 
     def __post_init__(self) -> None:

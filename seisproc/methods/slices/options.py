@@ -21,81 +21,86 @@ class SliceOptions(Options):
     command = "ewt-slices"
     denoiser = filter = False
     side_files: ClassVar[Mapping[str, str]] = {
-        SHADOW: "Write an attribute from 0 to 1 that is high where a loss of high frequencies "
-        "begins, and list those places in the report.",
+        SHADOW: "Write the shadow attribute, which runs from 0 to 1 and is high where a loss of "
+        "high frequencies begins. The report lists those places.",
         PEAKS[0]: "Write the frequency, in Hz, at which the local spectrum is greatest.",
         PEAKS[1]: "Write the amplitude at that frequency.",
-        MODES: f"({', '.join(MODAL)}) Write the modes: m.sgy gives m_mode1.sgy and so on.",
+        MODES: f"[--method {', '.join(MODAL)}] Write the modes: m.sgy gives m_mode1.sgy and so on.",
     }
 
     method: str = option(
         Choice(*_METHODS),
-        "ewt centres an empirical wavelet on each frequency; given an option about boundaries, it "
-        "makes the sections from those modes. published is the form of Shirazi (2018), who "
-        "compares it with the others.",
+        "ewt uses a wavelet centred on each frequency and shaped by the data's spectrum; with "
+        "any of --bands to --per-trace, it splits the traces into bands (modes) and uses "
+        "those. published does that for each trace alone, as in Shirazi (2018). The others "
+        "are the usual time-frequency methods, for comparison.",
         "ewt",
     )
     freq: tuple[float, ...] | None = option(
         Several(Number(), "HZ,...", most=100),
-        "Frequencies, or FIRST:LAST:STEP. Default: three across the band at --times.",
+        "The frequencies of the sections: a list, or FIRST:LAST:STEP. Default: three across "
+        "the data's band at --times.",
     )
     times: tuple[float, float] | None = option(
         TIME_SPAN,
-        "The times of interest, in ms, whose spectrum sets the frequencies and wavelets, and in "
-        "which shadows are listed. Default: all, or those about a map.",
+        "The times of interest, in ms. Their spectrum sets the frequencies and wavelets, and "
+        "only their shadows are listed. Default: all, or those about a map.",
     )
     balance: bool = option(
         Switch(),
-        "Bring every frequency to the same mean level at each time, so that sections compare and "
-        "the peak frequency shows tuning.",
+        "Spectral balancing: bring every frequency to the same mean level at each time, so "
+        "that the sections can be compared and the peak frequency shows bed thickness.",
         False,
     )
     width: float = option(
         Number("PERCENT", high=100),
-        "How near a frequency must be to count: σ of a Gaussian, as a share of the section's. "
-        "The wavelets of ewt widen in proportion.",
+        "How far from a section's frequency energy still counts: the σ of a Gaussian weight, "
+        "in percent of that frequency. The wavelets of ewt widen in proportion.",
         15.0,
         method=(*MODAL, "sswt", "fsst"),
     )
     bands: int | None = option(
         Whole(2, 40),
-        "The number of modes. Default: 5, or 8 for the EMD methods.",
+        "The number of bands (modes) into which a trace is split. Default: 5, or 8 for the "
+        "EMD methods.",
         method=MODAL,
     )
     detect: str = option(
         Choice(*_DETECTIONS),
-        "How boundaries are found. otsu is scalespace with the number of bands left to the data; "
-        "the forms that end in f seek minima on the raw spectrum.",
+        "How the boundaries between the bands are found in the spectrum. otsu is scalespace "
+        "with the number of bands left to the data; the forms that end in f seek minima on "
+        "the raw spectrum.",
         "scalespace",
         method=EWT,
     )
     boundaries: tuple[float, ...] | None = option(
         Several(Number(), "HZ,...", most=39),
-        "First guesses for --detect adaptive. Default: evenly through the data's energy.",
+        "First guesses of the boundaries, for --detect adaptive. Default: bands of equal energy.",
         method=EWT,
         detect=("adaptive", "adaptivef"),
     )
     trend: str = option(
         Choice("none", "power-law", "polynomial", "morphological", "top-hat"),
-        "The trend to take from the spectrum first.",
+        "The trend to take from the spectrum before boundaries are sought.",
         "none",
         method=EWT,
     )
     regularise: str = option(
         Choice("none", "gaussian", "average", "envelope"),
-        "How to smooth the spectrum first.",
+        "How to smooth the spectrum before boundaries are sought.",
         "none",
         method=EWT,
     )
     transitions: str = option(
         Choice("wide", "published"),
-        "wide gives each boundary the widest transition it can have; published gives all one γ.",
+        "How gradually one band gives way to the next: wide is as gradually as each boundary "
+        "allows; published uses one ratio γ for all.",
         "wide",
         method=("ewt",),
     )
     per_trace: bool = option(
         Switch(),
-        "(ewt) Find each trace's boundaries from that trace alone.",
+        "[--method ewt] Find each trace's boundaries from that trace alone.",
         False,
         method=("ewt",),
     )
@@ -106,12 +111,18 @@ class SliceOptions(Options):
     )
     window: float | None = option(
         Time(),
-        "Length of the Gaussian window, ±2σ. Default: about four periods of the data.",
+        "The length of the Gaussian time window, from -2σ to +2σ. Default: about four periods "
+        "of the data.",
         method=("stft", "fsst"),
     )
-    trials: int = option(Whole(2, 2000), "Noisy copies, in opposite pairs.", 24, method=NOISY)
+    trials: int = option(
+        Whole(2, 2000),
+        "How many noisy copies of each trace are averaged; they come in pairs of opposite noise.",
+        24,
+        method=NOISY,
+    )
     noise_level: float = option(
-        Number(high=10), "RMS of the added noise, over the trace's.", 0.2, method=NOISY
+        Number(high=10), "The RMS of the added noise, as a share of the trace's.", 0.2, method=NOISY
     )
     seed: int = option(Whole(0, 2**32), "Seed of the added noise.", 1, method=NOISY)
 

@@ -15,32 +15,35 @@ class SureletOptions(Options):
 
     method: str = option(
         Choice("multi", *_BY_TRACE),
-        "multi uses neighbouring traces and measures the noise itself; trace is the published "
-        "one-trace SURE-LET; the others are soft thresholding.",
+        "multi uses neighbouring traces, and suits noise of any spectrum; trace works on each "
+        "trace alone and assumes white noise, as in Latifirad and others (2016); the others "
+        "are the classic wavelet thresholds, for comparison.",
         "multi",
     )
     strength: float = option(
         Number(high=10),
-        "The share of the noise's power to assume: 0.5 is gentler, 2 is stronger.",
+        "Multiplies the measured power of the noise: 0.5 is gentler, 2 is stronger.",
         1.0,
     )
     sigma: float | None = option(
         Number("RMS"),
-        "The level of white noise, in the samples' unit. Default: estimated.",
+        "Take the noise to be white, with this RMS in the samples' own unit. Default: measured.",
     )
     wavelet: str = option(
         Kind(), "An orthogonal wavelet: haar, dbN, symN, coifN or dmey.", "sym8", method=_BY_TRACE
     )
     levels: int | None = option(
-        Whole(), "Wavelet levels. Default: 4, or what a short trace allows.", method=_BY_TRACE
+        Whole(),
+        "Levels of the wavelet transform. Default: 4, or what a short trace allows.",
+        method=_BY_TRACE,
     )
     pool: int = option(
         Whole(1, 63, odd=True),
-        "Traces that share their weights; 1 is as published.",
+        "How many neighbouring traces share one set of weights; 1 is the published form.",
         1,
         method=("trace",),
     )
     keep_erratic: bool = keep_erratic_option(method=("multi",))
     max_attenuation: float | None = max_attenuation_option(
-        "for multi on raw records, 12 dB, erratic noise apart; else no limit"
+        "12 dB for the steady noise of raw records with --method multi; else no limit"
     )

@@ -27,6 +27,7 @@ BEFORE, AFTER, REMOVED = "#555555", "#0072b2", "#d55e00"
 _STYLE = {"text.parse_math": False, "font.size": 9, "axes.titlesize": 10, "legend.frameon": False}
 HEIGHT = 8.5  # inches
 _MOST_PIXELS = 2400
+_DIGITS_PER_INCH = 12
 _drawing = threading.Lock()  # matplotlib's settings are global
 
 
@@ -73,7 +74,9 @@ def label_section(axes: Axes, scene: Scene, title: str, time_axis: bool = True) 
     axes.set(title=title, xlabel="Trace", ylabel="Time (ms)" if time_axis else "")
     locator = MaxNLocator(6, integer=True, min_n_ticks=1)
     axes.xaxis.set_major_locator(locator)
-    if scene.axis:
+    if scene.header:
+        _label_by_header(axes, scene, *scene.header)
+    elif scene.axis:
         name, values = scene.axis
         order, places = (
             np.argsort(values),
@@ -87,6 +90,17 @@ def label_section(axes: Axes, scene: Scene, title: str, time_axis: bool = True) 
         axes.set_xticks(np.interp(ticks, values[order], places[order]), [f"{x:.0f}" for x in ticks])
         axes.set_xlabel(name.capitalize())
     axes.tick_params(labelleft=time_axis)
+
+
+def _label_by_header(axes: Axes, scene: Scene, name: str, values: Array) -> None:
+    """Each tick has its own trace's value, since a header need be neither even nor in order."""
+    labels = [f"{value:.10g}" for value in values.tolist()]
+    room = axes.get_position().width * axes.figure.bbox.width / axes.figure.dpi * _DIGITS_PER_INCH
+    ticks = int(np.clip(room // (max(map(len, labels)) + 2), 2, 10))
+    rows = np.unique(np.linspace(0, len(values) - 1, ticks).round().astype(int))
+    places = np.linspace(scene.numbers[0], scene.numbers[-1], len(values))
+    axes.set_xticks(places[rows], [labels[row] for row in rows])
+    axes.set_xlabel(name)
 
 
 def section(

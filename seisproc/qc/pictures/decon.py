@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 from scipy import fft
 
 from seisproc.arrays import Array
@@ -20,14 +20,26 @@ _NAMES = ("input", canvas.BEFORE), ("output", canvas.AFTER)
 
 def draw(figure: Figure, scene: Scene, view: DeconView) -> None:
     top, bottom = canvas.two_rows(figure)
-    pair, live = [scene.sections[INPUT], scene.sections[OUTPUT]], scene.live
-    gained = display_gain(pair[0], live) is not None
-    for index, (axes, name) in enumerate(zip(top.subplots(1, 2), ("Input", "Output"), strict=True)):
-        if gained and (gain := display_gain(pair[index], live)) is not None:
-            pair[index], name = pair[index] * gain, name + ", with display gain"
-        limits = canvas.amplitude_limits(pair[index], live)
-        canvas.section(axes, scene, pair[index], name, limits, time_axis=index == 0)
-    pair = [x * live / (np.abs(x * live).max() or 1) for x in pair]
+    for index, (axes, (name, data)) in enumerate(
+        zip(top.subplots(1, 2), _shown(scene), strict=True)
+    ):
+        limits = canvas.amplitude_limits(data, scene.live)
+        canvas.section(axes, scene, data, name, limits, time_axis=index == 0)
+    draw_curves(bottom, scene, view)
+
+
+def _shown(scene: Scene) -> list[tuple[str, Array]]:
+    """The input and the output with their titles, each with its own gain if the input needs one."""
+    shown, gained = [], display_gain(scene.sections[INPUT], scene.live) is not None
+    for name, data in ("Input", scene.sections[INPUT]), ("Output", scene.sections[OUTPUT]):
+        if gained and (gain := display_gain(data, scene.live)) is not None:
+            name, data = name + ", with display gain", data * gain
+        shown.append((name, data))
+    return shown
+
+
+def draw_curves(bottom: Figure | SubFigure, scene: Scene, view: DeconView) -> None:
+    pair = [x * scene.live / (np.abs(x * scene.live).max() or 1) for _, x in _shown(scene)]
     wavelet, absorption, intervals, correlation, spectra = bottom.subplots(1, 5)
     low, _, high = band(*mean_spectrum(pair[1], scene.dt), 30)
     highest = min(1.3 * high, 0.5 / scene.dt) or 0.5 / scene.dt

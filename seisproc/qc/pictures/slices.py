@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
 from matplotlib.patches import Rectangle
 
 from seisproc.estimators.gain import display_gain
@@ -17,9 +17,7 @@ _MOST_SECTIONS = 4
 
 
 def draw(figure: Figure, scene: Scene, view: SlicesView) -> None:
-    frequencies, live = list(view.labels), scene.live
-    picks = np.unique(np.linspace(0, len(frequencies) - 1, _MOST_SECTIONS).round())
-    shown = [frequencies[int(index)] for index in picks]
+    shown, live = _drawn(view), scene.live
     top, bottom = canvas.two_rows(figure)
     panels = top.subplots(1, 1 + len(shown) + bool(view.shadow))
     gain = display_gain(scene.sections[INPUT], live)
@@ -37,8 +35,20 @@ def draw(figure: Figure, scene: Scene, view: SlicesView) -> None:
         )
         top.colorbar(image, ax=panels[-1], location="bottom", label="Attribute", aspect=30)
         _outline(panels[-1], scene, [] if scene.reordered else view.anomalies)
+    draw_curves(bottom, scene, view)
+
+
+def _drawn(view: SlicesView) -> list[float]:
+    frequencies = list(view.labels)
+    picks = np.unique(np.linspace(0, len(frequencies) - 1, _MOST_SECTIONS).round())
+    return [frequencies[int(index)] for index in picks]
+
+
+def draw_curves(bottom: Figure | SubFigure, scene: Scene, view: SlicesView) -> None:
+    shown, gain = _drawn(view), display_gain(scene.sections[INPUT], scene.live)
+    data = scene.sections[INPUT] * (scene.live if gain is None else gain * scene.live)
     spectrum, plane = bottom.subplots(1, 2)
-    canvas.spectra(spectrum, {"input": (data * live, canvas.BEFORE)}, scene.dt, "Mean spectrum")
+    canvas.spectra(spectrum, {"input": (data, canvas.BEFORE)}, scene.dt, "Mean spectrum")
     for index, hz in enumerate(view.boundaries):
         name = None if index else "boundaries"
         spectrum.axvline(hz, color=canvas.AFTER, ls="--", lw=1, label=name)

@@ -1,0 +1,62 @@
+"""The band-pass and the gains as functions."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+from seisproc.api.calls import checked_keywords, sections_of
+
+if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+
+    from seisproc.arrays import Array
+
+
+@checked_keywords
+def bandpass(
+    traces: ArrayLike,
+    dt: float,
+    *,
+    corners: Iterable[float] | None = None,
+    offsets: ArrayLike | None = None,
+    dx: float | None = None,
+    delay: ArrayLike = 0.0,
+) -> Array:
+    """Keep a band of frequencies, by a zero-phase trapezoid.
+
+    Args:
+        traces: (traces, samples), one trace, or (inlines, crosslines, samples).
+        dt: The sample interval in seconds.
+        corners: (F1, F2, F3, F4) in Hz: the filter rises from F1 to F2, and falls from F3 to F4.
+            There is no default.
+        offsets: Accepted as by every method, and of no effect here. Default: none.
+        dx: Likewise. Default: none.
+        delay: Likewise. Default: 0.
+    """
+    return sections_of("bandpass", locals())["output"]
+
+
+@checked_keywords
+def gain(
+    traces: ArrayLike,
+    dt: float,
+    *,
+    t_power: float | None = None,
+    agc: float | None = None,
+    offsets: ArrayLike | None = None,
+    dx: float | None = None,
+    delay: ArrayLike = 0.0,
+) -> Array:
+    """Even out amplitudes. Give one of `t_power` and `agc`.
+
+    Args:
+        traces: (traces, samples), one trace, or (inlines, crosslines, samples).
+        dt: The sample interval in seconds.
+        t_power: Multiply by the time in seconds to this power. Default: none.
+        agc: Divide by the RMS in a window of this length, in seconds. Default: none.
+        offsets: Accepted as by every method, and of no effect here. Default: none.
+        dx: Likewise. Default: none.
+        delay: Time of the first sample in seconds, or one for each trace. Default: 0.
+    """
+    return sections_of("gain", locals())["output"]

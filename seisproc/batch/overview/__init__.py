@@ -1,0 +1,1 @@
+"""`summary.csv` and `index.html`: every file of an output folder, worst first."""

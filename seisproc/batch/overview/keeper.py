@@ -1,0 +1,135 @@
+"""Keeps the two files fresh during a run, and true at its end."""
+
+import hashlib
+import json
+import os
+import threading
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from urllib.parse import quote
+
+from filelock import FileLock, Timeout
+
+from seisproc.batch.inputs import OVERVIEW
+from seisproc.batch.overview.census import Census, Known
+from seisproc.batch.overview.entry import COLUMNS, Entry, Standing
+from seisproc.batch.state import STATE_FOLDER, read_json, write_json
+from seisproc.engine.marks import Origin, fingerprint, read_mark
+from seisproc.engine.outputs import Outputs
+from seisproc.errors import DataError, SeisprocError
+from seisproc.qc.spreadsheet import csv_chunks
+from seisproc.version import __version__
+from seisproc.wording import notices
+
+_LEAST_REST_SECONDS = 5
+_REST_PER_SECOND = 50  # so that refreshing takes 2% of a night at most, however many its files
+_PATIENCE_SECONDS = 60  # with another run that is writing the overview
+
+
+class Overview:
+    """It is also the rule for what the two files replace."""
+
+    def __init__(self, folder: Path, known: Known) -> None:
+        self._folder, self.known = folder, known
+        self.origin = Origin("overview", "")
+        self._note = folder / STATE_FOLDER / "overview"  # what was last written, and of what
+        self._one_thread, self._behind, self._next = threading.Lock(), False, 0.0
+
+    def changed(self) -> None:
+        """A file has been begun or ended."""
+        self._behind = True
+        self.refresh()
+
+    def refresh(self) -> None:
+        """Catch up, if that is due. Cheap enough to call for every gather."""
+        if self._behind and time.monotonic() >= self._next and self._one_thread.acquire(False):
+            started, self._behind = time.monotonic(), False
+            try:
+                self._update(patience=0)
+            except SeisprocError:  # `finish` will say so, if it lasts
+                self._behind = True
+            finally:
+                cost = time.monotonic() - started
+                self._next = started + max(_LEAST_REST_SECONDS, _REST_PER_SECOND * cost)
+                self._one_thread.release()
+
+    def finish(self) -> None:
+        try:
+            self._update(_PATIENCE_SECONDS)
+        except SeisprocError as error:
+            notices.warning(f"The overview is out of date: {error}")
+
+    def why_keep(self, old: Path, new: Path) -> str | None:
+        mark = read_mark(old)
+        if mark and mark.intact and mark.origin == self.origin:
+            return None
+        # A copied folder has no marks.
+        if fingerprint(old) in read_json(self._note).values():
+            return None
+        return "something that run did not write"
+
+    def _update(self, patience: float) -> None:
+        # The folder is read under the lock, so the last run to write has seen the most.
+        with self._locked(patience):
+            entries = Census(self._folder, self.known).entries()
+            title = self._folder.resolve().name
+            shown = [__version__, title, [[e.row(), e.outputs, e.reports] for e in entries]]
+            subject = {"of": hashlib.sha256(json.dumps(shown).encode()).hexdigest()}
+            if read_json(self._note) == subject | self._fingerprints():
+                return
+            table, page = OVERVIEW
+            errors = [
+                self._write(table, lambda: b"".join(csv_chunks(COLUMNS, map(Entry.row, entries)))),
+                self._write(page, lambda: _page(title, entries)),
+            ]
+            for error in filter(None, errors):
+                raise error
+            write_json(self._note, subject | self._fingerprints())
+
+    def _fingerprints(self) -> dict[str, str]:
+        with suppress(OSError):
+            return {name: fingerprint(self._folder / name) for name in OVERVIEW}
+        return {}
+
+    def _write(self, name: str, content: Callable[[], bytes]) -> DataError | None:
+        path = self._folder / name
+        if path.exists() and not path.is_file():
+            return DataError(f"{path} is not a plain file; move it away.")
+        try:
+            with Outputs(rule=self) as files:
+                files.open(str(path)).write(content())
+                files.commit()
+        except DataError as error:
+            return error
+        return None
+
+    @contextmanager
+    def _locked(self, patience: float) -> Iterator[None]:
+        lock = FileLock(self._note.with_suffix(".lock"), fallback_to_soft=False)
+        try:
+            lock.acquire(timeout=patience)
+        except Timeout:
+            raise DataError(f"Another run holds {lock.lock_file}.") from None
+        except OSError:
+            pass  # where nothing can be locked no run does any work, and each file's row says so
+        try:
+            yield
+        finally:
+            lock.release()
+
+
+def _page(title: str, entries: list[Entry]) -> bytes:
+    from seisproc.qc.pages.render import render_page  # an idle run needs no Jinja2
+
+    counts = Counter(entry.standing for entry in entries)
+    return render_page(
+        "overview.html",
+        title=title,
+        entries=entries,
+        counts={standing: counts[standing] for standing in Standing if counts[standing]},
+        latest=max(entries, key=lambda entry: entry.time or 0).when if entries else "",
+        link=lambda name: quote(os.fsencode(name)),
+    )

@@ -1,0 +1,165 @@
+"""The pass over gathers: a worker takes a run of them through all the steps, and writes it."""
+
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from functools import partial
+from itertools import chain
+from pathlib import Path
+
+import numpy as np
+
+from seisproc.engine.audit import PartAudit
+from seisproc.engine.direct.boundaries import gathers_are_within, runs_of_gathers
+from seisproc.engine.direct.feed import Feed
+from seisproc.engine.direct.passes import Pass, Span
+from seisproc.engine.direct.places import Place, written_by
+from seisproc.engine.stage import Found, Stage
+from seisproc.engine.stream import Listener, chained, deliver
+from seisproc.engine.traces import Piece, Traces
+from seisproc.engine.work import Check, run_task
+from seisproc.engine.workers import Workers
+from seisproc.qc.losses import Losses
+from seisproc.qc.sampling import Reserve, Sampler
+from seisproc.qc.trial.outcome import Trial
+
+# A part is a few seconds' work at most, and small enough that the last leaves no worker long idle.
+_MOST_SAMPLES, _MOST_TILES, _FEWEST_PARTS = 1 << 22, 8, 128
+_FEWEST_GATHERS = 32  # of a file whose gathers are longer than parts; else they are cut into tiles
+
+
+def _part_traces(stages: Sequence[Stage], feed: Feed) -> int:
+    """It does not depend on the workers, and so neither does the report."""
+    samples, tile = feed.file.layout.samples, min(stage.method.tile_samples for stage in stages)
+    size = min(
+        max(feed.total * samples // _FEWEST_PARTS, tile // 2), _MOST_TILES * tile, _MOST_SAMPLES
+    )
+    return max(size // samples, 1)
+
+
+def goes_by_parts(stage: Stage, feed: Feed) -> bool:
+    longest = max(2 * _part_traces([stage], feed), feed.total // _FEWEST_GATHERS)
+    return not stage.grid and gathers_are_within(feed, longest)
+
+
+@dataclass(frozen=True)
+class _Part:
+    feed: Feed
+    rows: range
+    stages: list[Stage]
+    marks: list[list[int]]  # of each stage's `Sampler`
+    places: list[list[Place]]
+
+
+@dataclass(frozen=True)
+class _Written:
+    found: list[Found]  # by each stage
+    costs: list[list[int]]  # as in `PartAudit`
+    warnings: list[str]
+
+
+def _write(part: _Part) -> _Written:
+    stages, feed, (start, stop) = (
+        [x.anew() for x in part.stages],
+        part.feed,
+        (part.rows.start, part.rows.stop),
+    )
+    audits = [
+        PartAudit(x.method, x.tally, x.check, x.key, Sampler(x.method, feed.total, marks))
+        for x, marks in zip(stages, part.marks, strict=True)
+    ]
+    with ExitStack() as files:
+        writers = [[files.enter_context(x.writing(start, stop)) for x in of] for of in part.places]
+        pieces = chained(stages, feed.traces(start, stop), Workers(1), writers[:-1], audits=audits)
+        deliver(feed.with_original(pieces, len(stages)), writers[-1])
+    warnings = [text for writer in chain(*writers) for text in writer.warnings]
+    return _Written([x.found for x in stages], [audit.costs for audit in audits], warnings)
+
+
+def gathers_in(feed: Feed, span: Span) -> list[Span]:
+    stream = feed.traces(span.rows.start, span.rows.stop)
+    numbers = np.concatenate([traces.info["gather"] for traces in stream])
+    edges = (span.rows.start + np.flatnonzero(np.diff(numbers, prepend=0, append=0))).tolist()
+    return [
+        Span(range(start, stop), range(gather, gather + 1))
+        for start, stop, gather in zip(edges[:-1], edges[1:], span.gathers, strict=True)
+    ]
+
+
+def filtered_again(
+    stages: Sequence[Stage], feed: Feed, gather: Span, of_stages: Sequence[Sequence[Listener]] = ()
+) -> Iterator[Piece]:
+    """One gather through the steps, here and with no QC."""
+    bare = [stage.anew(Check.NOTHING) for stage in stages]
+    return chained(bare, _traces_of(feed, gather), Workers(1), of_stages)
+
+
+def _traces_of(feed: Feed, gather: Span) -> Iterator[Traces]:
+    return feed.traces(gather.rows.start, gather.rows.stop, gather.gathers.start - 1)
+
+
+def _try(stages: list[Stage], wanted: tuple[Feed, Span, int]) -> Trial | None:
+    """The last stage's trial of the tile that counts the trace with this number."""
+    (feed, span, number), (*earlier, stage) = wanted, stages
+    gather = next(each for each in gathers_in(feed, span) if number - 1 in each.rows)
+    stream = (
+        map(Piece.output, filtered_again(earlier, feed, gather))
+        if earlier
+        else _traces_of(feed, gather)
+    )
+    tiles = stage.planner().tiles(stream)
+    tile = next(tile for tile in tiles if number in tile.traces.info["number"][tile.own()])
+    return run_task(stage.task([tile], [Check.TRIAL]))[0].trial
+
+
+class ByParts(Pass):
+    def run(self, workers: Workers, scratch: Path | None) -> Iterator[None]:
+        feed, reached, traces = self.feed, self.reached, _part_traces(self.stages, self.feed)
+        blanks, marks = [stage.anew() for stage in self.stages], list(map(self._marks, self.stages))
+        reached.audits = reached.audits or [Reserve[int]() for _ in self.stages]
+
+        def part(rows: range) -> _Part:
+            within = [[mark for mark in each if mark - 1 in rows] for each in marks]
+            return _Part(feed.narrowed(rows.start, rows.stop), rows, blanks, within, self.places)
+
+        parts = runs_of_gathers(feed, reached.rows, traces)
+        for rows, written in written_by(workers, _write, parts, part):
+            self._take(rows, written)
+            yield
+        for last, reserve in enumerate(reached.audits, 1):
+            tally = self.stages[last - 1].tally
+            for row, trial in workers.map(
+                partial(_try, blanks[:last]),
+                reserve.chosen(),
+                lambda row, _: self._holding(int(tally.rows()["first"][row])),  # noqa: B023
+            ):
+                tally.trials |= {row: trial} if trial else {}
+
+    def _marks(self, stage: Stage) -> list[int]:
+        info = next(stage.planner().tiles(self.feed.traces(0, self.feed.total))).traces.info
+        return Sampler(stage.method, self.feed.total).planned(len(info), info["offset"])
+
+    def _take(self, rows: range, written: _Written) -> None:
+        reached, first = self.reached, self.stages[0].geometry.gathers + 1
+        for stage, found, costs, reserve in zip(
+            self.stages, written.found, written.costs, reached.audits, strict=True
+        ):
+            _offer(reserve, found, costs, stage.tally.tiles)
+            stage.found.extend(found)
+        reached.spans.append(Span(rows, range(first, self.stages[0].geometry.gathers + 1)))
+        reached.rows = rows.stop
+        reached.warnings |= dict.fromkeys(written.warnings)
+
+    def _holding(self, number: int) -> tuple[Feed, Span, int]:
+        span = next(span for span in self.reached.spans if number - 1 in span.rows)
+        return self.feed.narrowed(span.rows.start, span.rows.stop), span, number
+
+
+def _offer(reserve: Reserve[int], found: Found, costs: list[int], rows_before: int) -> None:
+    """The reserve holds a tile by its row in the tally."""
+    rows = found.tally.rows()[list(Losses._fields)].tolist()
+    for row, cost in enumerate(costs):
+        if row in found.tally.trials:
+            reserve.note_tried(Losses(*rows[row]))
+        else:
+            reserve.offer(Losses(*rows[row]), cost, partial(int, rows_before + row))

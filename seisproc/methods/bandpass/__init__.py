@@ -1,0 +1,1 @@
+"""`bandpass`: a zero-phase trapezoid filter."""

@@ -1,0 +1,60 @@
+"""`bandpass`: a trapezoid in frequency, with zero phase."""
+
+from functools import lru_cache
+
+import numpy as np
+from scipy import fft
+
+from seisproc.arrays import Array
+from seisproc.errors import UsageError
+from seisproc.geometry.gather import Gather
+from seisproc.methods.bandpass.options import BandpassOptions
+from seisproc.methods.base import OUTPUT, Context, Method, Result
+from seisproc.methods.findings import Statement
+
+_DESIGN_LENGTHS = 16  # trace lengths; the response falls as 1/t², so next to nothing folds back
+
+
+class Bandpass(Method):
+    """H(f) is 0 below F1 and above F4, 1 from F2 to F3, and straight between, in amplitude.
+
+    Each trace is convolved with the impulse response of H, as if it were zero beyond its ends.
+    """
+
+    options: BandpassOptions
+
+    def __init__(self, options: BandpassOptions, context: Context) -> None:
+        super().__init__(options, context)
+        assert options.corners
+        self._corners = options.corners
+        if self._corners[1] >= context.nyquist:
+            raise UsageError(
+                f"--corners passes nothing in full below {self._corners[1]:g} Hz, and the Nyquist "
+                f"frequency is {context.nyquist:g} Hz; give lower corners."
+            )
+
+    def findings(self) -> Statement:
+        _, low, high, _ = self._corners
+        top = f"{high:g} Hz" if high < self.context.nyquist else "the Nyquist frequency"
+        return Statement(f"Passed from {low:g} Hz to {top}, with zero phase.")
+
+    def apply(self, gather: Gather) -> Result:
+        samples = gather.data.shape[1]
+        size, response = _response(self._corners, samples, gather.dt)
+        spectra = fft.rfft(gather.data, size)
+        spectra *= response
+        return Result({OUTPUT: fft.irfft(spectra, size)[:, :samples]})
+
+
+@lru_cache(maxsize=4)
+def _response(corners: tuple[float, ...], samples: int, dt: float) -> tuple[int, Array]:
+    """(an FFT length, the filter at that length) with only the lags that a trace can hold."""
+    fine = fft.next_fast_len(max(_DESIGN_LENGTHS * samples, 1 << 14), real=True)
+    hz, (f1, f2, f3, f4) = fft.rfftfreq(fine, dt), corners
+    rising = (hz - f1) / (f2 - f1) if f2 > f1 else hz >= f2
+    falling = (f4 - hz) / (f4 - f3) if f4 > f3 else hz <= f3
+    impulse = fft.irfft(np.clip(np.minimum(rising, falling, dtype=float), 0, 1), fine)
+    size, lags = fft.next_fast_len(2 * samples, real=True), np.arange(1 - samples, samples)
+    kept = np.zeros(size)
+    kept[lags] = impulse[lags]
+    return size, fft.rfft(kept).real.astype(np.float32)

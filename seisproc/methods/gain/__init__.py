@@ -1,0 +1,1 @@
+"""`gain`: a power of time, or AGC."""

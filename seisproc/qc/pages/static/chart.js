@@ -1,0 +1,120 @@
+// A line chart, whose legend reads out the values under the pointer.
+
+// Okabe and Ito's, which stay apart for the colour-blind.
+const CURVE_COLOURS = ["#555555", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"];
+const CHART_MARGIN = { left: 44, right: 10, top: 6, bottom: 34 };
+const MOST_DOTS = 80;
+
+class Chart {
+  constructor(holder) {
+    this.canvas = element("canvas");
+    this.canvas.setAttribute("role", "img");
+    this.legend = element("figcaption");
+    this.note = element("p", { className: "muted" });
+    const area = element("div", { className: "area" }, this.canvas);
+    holder.append(element("figure", { className: "chart" }, this.legend, area, this.note));
+    new ResizeObserver(() => this.draw()).observe(area);
+  }
+
+  /**
+   * `content` has title, axis, x, and series of {name, values}, with null for a gap. It may have
+   * `span` for x, `range` for y or else its `least` margin, `marks` of {from, to, current},
+   * `alarms` by point, `whole` if x is a count, and `unread` to keep values out of the legend.
+   */
+  show(content) {
+    this.content = content;
+    this.canvas.setAttribute("aria-label", `${content.title} against ${content.axis}`);
+    this.draw();
+  }
+
+  /** The point that is nearest to a pointer. */
+  pointAt({ clientX }) {
+    const x = clientX - this.canvas.getBoundingClientRect().left;
+    const distances = this.content.x.map((value) => Math.abs(this.across(value) - x));
+    return distances.indexOf(Math.min(...distances));
+  }
+
+  draw(point = null) {
+    if (!this.content) return;
+    const { x, series, axis, marks = [], alarms = [], whole } = this.content;
+    this.#caption(point);
+    const { context, width, height } = cleared(this.canvas), { left, top } = CHART_MARGIN;
+    const right = width - CHART_MARGIN.right, bottom = height - CHART_MARGIN.bottom;
+    const [first, last] = this.content.span ?? padded(x, 0.5, 0.01);
+    const [low, high] = this.content.range ?? padded(series.flatMap((s) => s.values), this.content.least, 0.1);
+    this.across = (value) => left + ((value - first) / (last - first)) * (right - left);
+    const up = (value) => bottom - ((value - low) / (high - low)) * (bottom - top);
+
+    for (const value of roundValues(low, high, (bottom - top) / 26)) {
+      rule(context, left, up(value), right, up(value), GRID);
+      write(context, numberText(value, 5), left - 5, up(value), "right");
+    }
+    for (const value of roundValues(first, last, (right - left) / 60, whole ? 1 : 0)) {
+      rule(context, this.across(value), bottom, this.across(value), bottom + 4);
+      const text = numberText(value), furthest = width - context.measureText(text).width / 2;
+      write(context, text, Math.min(this.across(value), furthest), bottom + 13);
+    }
+    rule(context, left, bottom, right, bottom);
+    write(context, axis, (left + right) / 2, height - 7);
+    context.beginPath();
+    context.rect(left, 0, right - left, bottom);
+    context.clip();
+    for (const { from, to, current } of marks) {
+      context.fillStyle = current ? "#0b5cad45" : "#0b5cad14";
+      const [a, b] = [this.across(from) - 3, this.across(to) + 3];
+      context.fillRect(a, top, b - a, bottom - top);
+    }
+    const boldLast = [...series.entries()].sort(([, a], [, b]) => Boolean(a.bold) - Boolean(b.bold));
+    boldLast.forEach(([index, { values, bold }]) => {
+      const { colour, dashes } = curveStyle(index);
+      Object.assign(context, { strokeStyle: colour, fillStyle: colour, lineWidth: bold ? 2 : 1.2 });
+      context.setLineDash(dashes);
+      const line = new Path2D(), dots = new Path2D();
+      values.forEach((value, i) => {
+        if (value === null) return;
+        const joined = (values[i - 1] ?? null) !== null;
+        line[joined ? "lineTo" : "moveTo"](this.across(x[i]), up(value));
+        const alone = !joined && (values[i + 1] ?? null) === null;
+        if (alone || (whole && x.length <= MOST_DOTS)) dots.addPath(dot(this.across(x[i]), up(value), 2));
+      });
+      context.stroke(line);
+      context.fill(dots);
+    });
+    context.setLineDash([]);
+    context.fillStyle = ALARM;
+    alarms.forEach((alarm, i) => alarm && context.fill(dot(this.across(x[i]), top, 3.5)));
+    if (point !== null) rule(context, this.across(x[point]), top, this.across(x[point]), bottom);
+  }
+
+  #caption(point) {
+    const entries = this.content.series.map((curve, index) => {
+      const swatch = element("i"), { colour, dashes } = curveStyle(index);
+      const dashed = `repeating-linear-gradient(90deg, ${colour} 0 4px, #fff 0 6px)`;
+      swatch.style.background = dashes.length ? dashed : colour;
+      const value = point === null ? null : curve.values[point];
+      const shown = value === null || this.content.unread ? "" : ` ${numberText(value, 3)}`;
+      return element("span", {}, swatch, curve.name + shown);
+    });
+    this.legend.replaceChildren(element("b", {}, this.content.title), ...entries);
+  }
+}
+
+function curveStyle(place) {
+  const dashed = place >= CURVE_COLOURS.length;
+  const dashes = dashed ? [2 + 4 * Math.floor(place / CURVE_COLOURS.length - 1), 3] : [];
+  return { colour: CURVE_COLOURS[place % CURVE_COLOURS.length], dashes };
+}
+
+function dot(x, y, radius) {
+  const path = new Path2D();
+  path.arc(x, y, radius, 0, 2 * Math.PI);
+  return path;
+}
+
+/** The range of the values, widened by a `share` of itself, and by `least` at any rate. */
+function padded(values, least, share) {
+  const known = values.filter((value) => value !== null);
+  const low = Math.min(...known), high = Math.max(...known);
+  const margin = Math.max((high - low) * share, least);
+  return [low - margin, high + margin];
+}

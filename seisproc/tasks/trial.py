@@ -1,0 +1,172 @@
+"""`trial`: several settings of one command on the same traces, side by side in a page."""
+
+import os
+import shlex
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from seisproc.engine.earlier import EarlierResults
+from seisproc.engine.outputs import Outputs, is_device
+from seisproc.engine.stream import Progress, deliver, naming, through
+from seisproc.engine.workers import Workers
+from seisproc.errors import SeisprocError, UsageError
+from seisproc.parameters.options import Options
+from seisproc.parameters.reading import Reading
+from seisproc.parameters.variations import Setting
+from seisproc.qc.pages.choice import FEWEST_SHOWN, Choice, choose
+from seisproc.qc.pages.layers import Layers, section_key
+from seisproc.qc.pages.render import render_page
+from seisproc.qc.pages.tables import step_tables
+from seisproc.qc.pages.views import packed
+from seisproc.qc.profile import Profile, row_traces, shown_products
+from seisproc.qc.report import is_page, strict
+from seisproc.segy.reader import STREAM
+from seisproc.tasks.excerpt import Excerpt, excerpt
+from seisproc.tasks.exhibits import gallery_for, line_of, lot_view, room_in_traces
+from seisproc.tasks.gallery import Lot
+from seisproc.tasks.job import Job, Step, Wanted, as_argument
+from seisproc.tasks.names import labelled
+from seisproc.tasks.process import prepared_stages
+from seisproc.tasks.reporting import Reporting
+from seisproc.wording import counted
+
+_ROOM = 17_000_000  # bytes of samples and spectra, which keeps the page under 25 MB
+
+
+@dataclass(frozen=True)
+class Request:
+    input: str
+    page: str
+    settings: list[Setting]
+    columns: int
+    reading: Reading
+    reference: str | None = None
+
+
+@dataclass
+class Summary:
+    """For the terminal."""
+
+    lines: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def run_trial(request: Request, workers: Workers, progress: Progress | None = None) -> Summary:
+    """A setting that fails has its error in its panel; if all fail, the first error is raised."""
+    if not (is_page(request.page) or is_device(request.page)):
+        raise UsageError(f"trial writes a page and no traces, so {request.page} must end in .html.")
+    inputs = filter(None, [request.input, request.reference])
+    with Outputs(inputs, EarlierResults("trial", request.input)) as outputs:
+        output = outputs.open(request.page)
+        bench = _Bench(request, excerpt(request.input, request.reading), workers)
+        panels = []
+        for index, setting in enumerate(request.settings):
+            if progress:
+                progress(index, len(request.settings))
+            panels.append(bench.panel(index, setting))
+        if len(bench.errors) == len(panels):
+            raise bench.errors[0]
+        bench.source.reader.check_unchanged()
+        output.write(bench.page(panels))
+        outputs.commit()
+    lines = [f"{x['title']}: {x['error'] or x['step']['verdict']}" for x in panels]
+    last = f"{request.page}: {counted(len(panels), 'setting')} on {bench.extent}."
+    return Summary([*filter(None, [bench.taken]), *lines, last], bench.warnings)
+
+
+class _Bench:
+    """Runs the settings in turn. The first that works chooses the gathers that all will show."""
+
+    def __init__(self, request: Request, chosen: Excerpt, workers: Workers) -> None:
+        self._request, self._reading, self._workers = request, chosen.reading, workers
+        self.source, self.taken = chosen.source, chosen.taken
+        if request.reference and self.taken and not self.source.file:
+            raise UsageError("--reference needs --select with a stream of this length.")
+        self._layers, self._command = Layers(), ""
+        self._lots: dict[Choice, Lot] | None = None
+        self._traces = 0
+        self.extent = ""
+        self.errors: list[SeisprocError] = []
+        self.warnings: list[str] = []
+
+    def panel(self, index: int, setting: Setting) -> dict[str, Any]:
+        panel = {"title": setting.title, "error": None, "command": None, "layers": None}
+        try:
+            if isinstance(setting.options, UsageError):
+                raise setting.options
+            panel["command"] = self._command_line(setting.options)
+            return panel | self._run(index, setting.options)
+        except SeisprocError as error:
+            self.errors.append(error)
+            return panel | {"error": str(error)}
+
+    def _run(self, index: int, options: Options) -> dict[str, Any]:
+        source, step = self.source, Step(options)
+        wanted = Wanted(reference=self._request.reference)
+        job = Job(self._request.input, os.devnull, (step,), self._reading, wanted)
+        reporting = Reporting(wanted, source, self._reading)
+        with naming(source):
+            (stage,) = stages = prepared_stages(job, source, self._workers, reporting)
+        stage.profile = Profile(row_traces(source.layout.traces))
+        each = len(Layers().add_step(0, stage.method)) - 1
+        room = room_in_traces(source, 1 + each * len(self._request.settings), _ROOM)
+        gallery = gallery_for(stages, source, room)
+        gallery.only = None if self._lots is None else [choice.traces for choice in self._lots]
+        listeners = reporting.open(Outputs(), None) + gallery.listeners()
+        try:
+            deliver(through(stages, source, self._workers), listeners)
+        finally:
+            gallery.close()
+        report = reporting.step_report(stage, step)
+        if self._lots is None:
+            line = line_of(stage, *reporting.tables(stages))
+            fewest = min(stage.geometry.gathers, FEWEST_SHOWN)  # of one, one wide part is best
+            choices = choose([("", line)], room, gallery.kept_runs(), fewest) if line else []
+            choices.sort(key=lambda choice: choice.traces.start)
+            lots = ((replace(x, role="", flag=""), gallery.lot(x.traces)) for x in choices)
+            self._lots = {choice: Lot(lot.traces, {}) for choice, lot in lots if lot}
+            self._command, self._traces = options.command, stage.tally.counts.traces
+            gathers = counted(stage.geometry.gathers, "gather")
+            self.extent = f"{counted(self._traces, 'trace')} in {gathers}"
+            names = dict.fromkeys(choice.name for choice in choices if choice.name)
+            self.extent += f" ({'; '.join(names)})" * (len(names) == stage.geometry.gathers)
+            self.warnings = [*reporting.warnings(stages), *stage.tally.counts.warnings()]
+        for choice, lot in self._lots.items():
+            made = gallery.lot(choice.traces)
+            assert made
+            for label in (product.label for product in shown_products(stage.method)):
+                lot.sections[section_key(index, label)] = made.sections[section_key(0, label)]
+        return {"step": step_tables(report), "layers": self._layers.add_step(index, stage.method)}
+
+    def _command_line(self, options: Options) -> str:
+        """For the whole input."""
+        name, reading = self._request.input, replace(self._reading, select=None, unsorted=False)
+        file = Path(name).name.removesuffix(".gz")
+        output = STREAM if name == STREAM else labelled(file, options.command)
+        words = ["seisproc", options.command, as_argument(name), as_argument(output)]
+        return shlex.join(
+            words + options.arguments(defaults=False) + reading.arguments(defaults=False)
+        )
+
+    def page(self, panels: list[dict[str, Any]]) -> bytes:
+        lots = self._lots or {}
+        views = [lot_view(lot, choice, self.source) for choice, lot in lots.items()]
+        data = {
+            "layers": self._layers.described(),
+            "views": packed(views, self._layers.all, _ROOM),
+            "settings": [{key: x[key] for key in ("title", "layers")} for x in panels],
+        }
+        return render_page(
+            "trial.html",
+            name=self.source.name,
+            command=self._command,
+            selection=self._request.reading.select,
+            taken=self.taken,
+            extent=self.extent,
+            partly_shown=sum(view["traces"] for view in data["views"]) < self._traces,
+            warnings=self.warnings,
+            panels=panels,
+            columns=self._request.columns,
+            data=strict(data),
+        )

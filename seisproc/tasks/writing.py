@@ -1,0 +1,134 @@
+"""A job's files of traces, and the way by which they are written: streamed, or by the workers."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from importlib.metadata import version
+from itertools import chain
+from pathlib import Path
+from typing import Any
+
+from seisproc.engine.direct.run import DirectRun
+from seisproc.engine.direct.workspace import Resumable, Workspace
+from seisproc.engine.outputs import Outputs
+from seisproc.engine.source import Source
+from seisproc.engine.stage import Stage
+from seisproc.engine.stream import Listener, Progress, deliver, naming, through
+from seisproc.engine.tracefile import Content, TraceFile
+from seisproc.engine.traces import Piece
+from seisproc.engine.workers import Workers
+from seisproc.methods.base import OUTPUT
+from seisproc.parameters.options import REMOVED
+from seisproc.qc.report import is_page
+from seisproc.tasks.job import Job
+from seisproc.tasks.listeners import ProgressReport
+from seisproc.tasks.names import product_names
+
+_NUMERICAL_LIBRARIES = "numpy", "scipy", "PyWavelets"  # another version may round otherwise
+
+
+@dataclass(frozen=True)
+class Resuming:
+    """Where a large file's unfinished work is kept, and what it must have been made from."""
+
+    folder: Path
+    signature: Any
+
+
+class Writing:
+    def __init__(
+        self,
+        job: Job,
+        stages: list[Stage],
+        source: Source,
+        outputs: Outputs,
+        stack: ExitStack,
+        resuming: Resuming | None,
+    ) -> None:
+        """Opens the files. `stack` must stay open until they are committed."""
+        self._job, self._stages, self._source, self._outputs = job, stages, source, outputs
+        paged = any(map(is_page, job.wanted.reports))
+        sliced = bool(source.grid and (paged or job.wanted.plot))  # a time slice needs every trace
+        self._direct = DirectRun.planned(stages, source, keep=paged, apart=sliced)
+        self._workspace = Workspace(job.output)
+        if self._direct and resuming:
+            libraries = list(map(version, _NUMERICAL_LIBRARIES))
+            signature = resuming.signature, libraries, self._direct.signature()
+            self._workspace = Resumable(job.output, resuming.folder, signature)
+        if self._direct:
+            stack.enter_context(self._workspace)
+        self._result = self._opened(
+            len(stages), {OUTPUT: job.output, **job.side_files}, job.removed
+        )
+        asked = {step: job.step_files(step) for step in range(1, len(stages) + 1)}
+        self._of_steps = [self._opened(n, x, x.get(REMOVED), True) for n, x in asked.items()]
+        self.files = list(chain(self._result, *self._of_steps))
+
+    def run(
+        self,
+        workers: Workers,
+        listeners: Sequence[Listener],
+        of_steps: Sequence[Sequence[Listener]],
+        progress: Progress | None,
+    ) -> None:
+        """Those `of_steps` hear the stream, if there is one, and else wait for `show`."""
+        source, direct = self._source, self._direct
+        if direct and direct.is_possible(self.files, workers, self._workspace):
+            files = [*self._of_steps[:-1], [*self._result, *self._of_steps[-1]]]
+            with naming(source):
+                direct.run(files, workers, self._workspace, progress)
+                direct.review((), listeners)
+            return
+        self._direct = None
+        hearing = [
+            [*files, *others] for files, others in zip(self._of_steps, of_steps, strict=True)
+        ]
+        bar = [ProgressReport(progress, source.layout.traces)] if progress else []
+        deliver(through(self._stages, source, workers, hearing), [*self._result, *listeners, *bar])
+
+    @property
+    def streamed(self) -> bool:
+        return self._direct is None
+
+    def show(self, of_steps: Sequence[Sequence[Listener]], runs: list[range]) -> None:
+        """Let each step's listeners hear the traces with these numbers, which were not streamed."""
+        assert self._direct
+        with naming(self._source):
+            self._direct.review([[_Within(x, runs) for x in each] for each in of_steps])
+
+    def figures(self) -> dict[str, Any]:
+        resumed = self._direct and round(100 * self._direct.resumed, 1)
+        return {"written_by_workers": not self.streamed, "resumed_at_pct": resumed or None}
+
+    def warnings(self) -> list[str]:
+        own = [text for file in self.files for text in file.writer.warnings]
+        return list(dict.fromkeys(own + (self._direct.warnings if self._direct else [])))
+
+    def _opened(
+        self, step: int, destinations: dict[str, str], removed: str | None, of_step: bool = False
+    ) -> list[TraceFile]:
+        job, method, files = self._job, self._stages[step - 1].method, []
+        products = [product for product in method.products() if product.destination in destinations]
+        names = product_names(products, destinations) | ({REMOVED: removed} if removed else {})
+        for label, name in names.items():
+            history = job.history(step, None if label == OUTPUT else label)
+            where = name, self._outputs, self._source, job.out_endian
+            lasting = self._workspace.claim_file(name)
+            files.append(TraceFile(Content(label, of_step), *where, history, lasting))
+        return files
+
+
+class _Within(Listener):
+    """A listener that needs only some runs of trace numbers."""
+
+    def __init__(self, listener: Listener, runs: list[range]) -> None:
+        self._listener, self._runs = listener, runs
+
+    def needs(self, numbers: range, gathers: range) -> bool:
+        return any(run.start < numbers.stop and numbers.start < run.stop for run in self._runs)
+
+    def listen(self, piece: Piece) -> None:
+        self._listener.listen(piece)
+
+    def finish(self) -> None:
+        self._listener.finish()
