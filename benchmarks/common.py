@@ -27,6 +27,17 @@ def likeness(reflectivity, found, dt):
     return np.vdot(a, b) / np.linalg.norm(a) / np.linalg.norm(b)
 
 
+def separation(section):
+    """The chance that a sample in the patch of the `shadow` model is brighter than one above it.
+
+    That is the area under the ROC curve: ½ for a guess, and the same under any rising map of the
+    amplitudes. The section is at 15 Hz, of 1000-sample traces that pass through the patch.
+    """
+    inside, above = section[:, 570:680].ravel(), np.sort(section[:, 50:450], axis=None)
+    ranks = [np.searchsorted(above, inside, side) for side in ("left", "right")]
+    return np.mean(ranks) / above.size
+
+
 def timed(function, *arguments):
     started = time.perf_counter()
     result = function(*arguments)

@@ -25,7 +25,7 @@ from seisproc.synth.earths import EARTHS, Earth, section
 from seisproc.synth.models import make
 from seisproc.synth.parts import absorbed_wavelets, filtered
 from seisproc.transforms.gabor import GaborWindows
-from seisproc.transforms.spectra import effective_bandwidth
+from seisproc.transforms.spectra import effective_bandwidth, levelled_spectrum
 
 DT, SAMPLES = 0.002, 500
 
@@ -199,7 +199,7 @@ def field_figures(data, dt):
     spectra = fft.rfft(windows, 2 * length)
     cross = fft.irfft(spectra[1:] * spectra[:-1].conj())[..., np.arange(-reach, reach + 1)]
     ringing = np.sqrt((tails**2).mean(axis=1)).mean()
-    return ringing, cross.max(axis=2).mean(), effective_bandwidth(data, dt)
+    return ringing, cross.max(axis=2).mean(), effective_bandwidth(*levelled_spectrum(data, dt))
 
 
 def with_spectrum_of(model, data, dt):

@@ -1,6 +1,7 @@
 """`humfilter`'s four methods on steady, drifting, swelling and switched lines."""
 
 import warnings
+from dataclasses import replace
 
 import numpy as np
 
@@ -20,11 +21,19 @@ LINES = {
 }
 
 
+def under(line):
+    """The `hum` model's traces, 10 dB under one of the lines."""
+    made, phases = make("hum"), np.random.default_rng(1).random((48, 1))
+    cycles, envelope = LINES[line]
+    hum = at_snr(made.clean, envelope * np.cos(2 * np.pi * (cycles + phases)), -10)
+    return replace(made, data=made.clean + hum)
+
+
 def rows():
-    clean, phases = make("hum").clean, np.random.default_rng(1).random((48, 1))
-    for name, (cycles, envelope) in LINES.items():
-        noisy = clean + at_snr(clean, envelope * np.cos(2 * np.pi * (cycles + phases)), -10)
-        yield name, *(snr(clean, seisproc.humfilter(noisy, 0.002, method=m)) for m in METHODS)
+    for line in LINES:
+        made = under(line)
+        outputs = (seisproc.humfilter(made.data, made.dt, method=method) for method in METHODS)
+        yield line, *(snr(made.clean, output) for output in outputs)
 
 
 if __name__ == "__main__":

@@ -1,12 +1,18 @@
-"""Two workers, ten times the size, peak memory and start-up. Arguments choose the parts by name."""
+"""Start-up, two workers, growth, memory and --select. Arguments choose the parts by name."""
 
+import os
+import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
 
 from benchmarks.common import hardware, run, synthetic_file, table
+from benchmarks.cubes import cube_file
+from seisproc.segy.layout import Overrides
+from seisproc.segy.reader import open_file
 
 # Each command's model, and the gathers of 256 by 1000 that take it about 15 seconds.
 COMMANDS = {
@@ -22,25 +28,82 @@ COMMANDS = {
 }
 ONE_SECTION = "--gather-key", "none"
 TWO_GIGABYTES = 1980
+METERED = """
+import atexit, os
+from seisproc.cli import main
+atexit.register(lambda: print(sum(os.times()[:2]), sum(os.times()[2:4])))
+main()
+"""
 
 
 def process(command, source, *options):
     return run(*command.split(), source, source.with_name("out.sgy"), "-q", *options)
 
 
-def jobs(folder):
-    def rows():
-        for command in "surelet", "rtfpf", "gabor-decon":
-            model, gathers = COMMANDS[command]
-            source, _ = synthetic_file(folder, model, 2 * gathers, traces=256, samples=1000)
-            times = [
-                [[process(command, source, "--jobs", n, *key)[0] for n in (1, 2)] for _ in range(2)]
-                for key in ((), ONE_SECTION)
-            ]
-            yield command, *(one / two for one, two in np.min(times, axis=1))
+def processor_seconds(*words):
+    """(wall, the main process's, the workers') seconds of a whole command."""
+    started = time.perf_counter()
+    printed = subprocess.check_output([sys.executable, "-c", METERED, *map(str, words), "-q"])
+    return time.perf_counter() - started, *map(float, printed.split())
 
-    header = "Command", "Many gathers", "One section"
-    table("Speed of --jobs 2 over --jobs 1, best of two", header, rows())
+
+def jobs(folder):
+    """The machine's speed drifts, so each run on one worker stands between two on two."""
+
+    def row(name, command, source, *options):
+        words = command, source, folder / "out.sgy", *options, "--jobs"
+        runs = np.array([processor_seconds(*words, n) for n in (2, 1, 2, 1, 2)])
+        two, one = runs[::2], runs[1::2]
+        ratio = np.mean(2 * one[:, 0] / (two[:-1, 0] + two[1:, 0]))
+        main, workers = two[:, 1:].mean(axis=0)
+        return f"`{command}`, {name}", one[:, 0].mean(), ratio, main, 100 * main / (main + workers)
+
+    def rows():
+        source, _ = synthetic_file(folder, "folded", 2000, traces=60, samples=1000)
+        yield row("2,000 gathers", "surelet", source)
+        yield row("2,000 gathers", "rtfpf", source)
+        yield row("the same as one section", "surelet", source, *ONE_SECTION)
+        yield row("a cube of 200 by 200", "surelet", cube_file(folder, 200))
+
+    header = "Run", "--jobs 1, s", "Speed of --jobs 2", "Main process, CPU s", "Its share, %"
+    table("Two workers, on traces of 1000 samples", header, rows())
+
+
+def shares(folder):
+    """The main process's cost for each trace, apart from its start, from two sizes of file."""
+
+    def row(name, sources, *options):
+        costs = []
+        for source in sources:
+            words = "surelet", source, folder / "out.sgy", *options, "--jobs", 2
+            costs.append(
+                [open_file(str(source), Overrides()).layout.traces, *processor_seconds(*words)[1:]]
+            )
+        traces, main, workers = np.subtract(*costs[::-1])
+        return name, 1e6 * main / traces, 1e6 * workers / traces, round(workers / main)
+
+    def rows():
+        for name, options in ("Gathers", ()), ("One section", ONE_SECTION):
+            sizes = (
+                synthetic_file(folder, "folded", n, traces=60, samples=1000) for n in (200, 6000)
+            )
+            yield row(name, (source for source, _ in sizes), *options)
+        yield row("A cube", (cube_file(folder, side) for side in (100, 400)))
+
+    header = "File", "Main process, µs", "Workers, µs", "Workers that one main process can feed"
+    table("CPU time of `surelet` for each further trace", header, rows())
+
+
+def select(folder):
+    def rows():
+        source, _ = synthetic_file(folder, "folded", 10 * TWO_GIGABYTES, traces=256, samples=1000)
+        for options in [], ["--unsorted"]:
+            with source.open("rb") as file:
+                os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
+            words = "convert", source, folder / "out.sgy", "--select", "fldr=12003:12005", "-q"
+            yield " ".join(["--select", *options]), run(*words, *options)[0]
+
+    table("Three shots of a 21 GB file that is not cached", ["Options", "Seconds"], rows())
 
 
 def growth(folder):
@@ -106,6 +169,6 @@ def start(folder):
 if __name__ == "__main__":
     print(hardware())
     with tempfile.TemporaryDirectory() as scratch:
-        for part in start, jobs, growth, memory:
+        for part in start, jobs, shares, growth, memory, select:
             if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
                 part(Path(scratch))

@@ -11,8 +11,9 @@ import numpy as np
 from scipy import fft, ndimage, signal
 
 import seisproc
-from benchmarks import peers
-from benchmarks.common import read, snr, table, timed
+from benchmarks.common import read, separation, snr, table, timed
+from benchmarks.peers.rows import ROWS
+from benchmarks.peers.tuning import Case, tuned
 from seisproc.methods.slices.options import SliceOptions
 from seisproc.segy.layout import Overrides
 from seisproc.segy.reader import open_file
@@ -146,19 +147,20 @@ def shadows(name, data, dt, trials=20):
     return name, f"{first} of {trials}", f"{columns} of {trials}"
 
 
-def contrasts(seeds=12):
-    """One model's contrast varies tenfold with its seed, so this is a geometric mean."""
-    for row in (row for row in peers.ROWS if row.name in ("vmd", "sswt", "ceemd")):
-        found, rows = [], slice(116, 140, 8 if row.name == "ceemd" else 4)
-        for seed in range(1, seeds + 1):
-            data = make("shadow", (seed, 0), traces=256, samples=1000).data
-            data, own = (data[rows], slice(None)) if row.name == "ceemd" else (data, rows)
-            ours = seisproc.ewt_slices(data, 0.002, freq=15, method=row.name)[15][own]
-            both = ours, row.finish(row.compute(data[own]))
-            found.append([peers.contrast(None, section) for section in both])
-        ours, theirs = np.transpose(found)
-        means = np.exp(np.log(found).mean(axis=0)).tolist()
-        yield f"`{row.name}`", row.peer, *means, f"{np.sum(ours > theirs)} of {seeds}"
+def separations(seeds=12):
+    """Of one gather, over seeds. Each peer has its best setting, chosen on these same gathers."""
+    gathers = np.array([make("shadow", (n, 0), traces=60, samples=1000).data for n in range(seeds)])
+    for method in "ewt", "vmd", "sswt", "ceemd":
+        row = ROWS[method]
+        data, peer = gathers[:, row.traces], row.peers[-1]
+        ours = (seisproc.ewt_slices(x, 0.002, freq=15, method=method)[15] for x in gathers)
+        best = tuned(peer, Case(data, data, row.measure), 1)
+        both = (
+            [separation(section[row.traces]) for section in ours],
+            [separation(peer.finish(best.compute(x))) for x in data],
+        )
+        texts = (f"{np.mean(x):.2f} ± {np.std(x, ddof=1):.2f}" for x in both)
+        yield f"`{method}`", best.name.removeprefix("Tuned: "), *texts
 
 
 def against_peers():
@@ -199,5 +201,5 @@ if __name__ == "__main__":
     table("Sections", header, (row for stack in stacks for row in on_a_stack(*stack)))
     header = ["Stack", "Patch ranked first", "Dull column twice in the first three"]
     table("Shadows", header, (shadows(*stack) for stack in stacks))
-    table("Contrast", ["Ours", "Peer", "Ours", "Peer's", "Ours ahead"], contrasts())
+    table("Separation", ["Method", "Peer", "Ours", "Peer's"], separations())
     table("Agreement of the modes", ["Peer", "dB"], against_peers())

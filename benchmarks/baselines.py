@@ -1,0 +1,152 @@
+"""Simple filters that a processor could write in a few lines. Each yields its output for every
+setting worth trying, so that the best can be chosen against the answer."""
+
+from itertools import product
+
+import numpy as np
+from scipy import fft, linalg, ndimage, signal
+
+import seisproc
+from seisproc.estimators.gain import running_rms
+from seisproc.synth.parts import filtered
+from seisproc.transforms.gabor import minimum_phase
+from seisproc.transforms.patches import Frames
+
+
+def notches(made, hz):
+    """Zero phase."""
+    for quality in 3, 5, 10, 20, 40, 80:
+        yield signal.filtfilt(*signal.iirnotch(hz, quality, 1 / made.dt), made.data, method="gust")
+
+
+def _sinusoid(made, hz, weights):
+    """Each trace's weighted least-squares sinusoid."""
+    angles = 2 * np.pi * hz * made.dt * np.arange(made.data.shape[1])
+    waves = np.stack([np.cos(angles), np.sin(angles)])
+    weighted = waves * weights
+    return np.linalg.solve(weighted @ waves.T, weighted @ made.data.T).T @ waves
+
+
+def sinusoid_fits(made, hz, growths=(0,)):
+    """Over the whole trace, with weights that grow by exp(growth) from its start to its end."""
+    times = np.linspace(0, 1, made.data.shape[1])
+    for error, growth in product(np.linspace(-0.02, 0.02, 9), growths):
+        yield made.data - _sinusoid(made, hz + error, np.exp(growth * times))
+
+
+def windowed_sinusoid_fits(made, hz):
+    """In Hann windows that overlap by half."""
+    index = np.arange(made.data.shape[1])
+    for count, error in product((1, 2, 4, 8), (-0.01, 0, 0.01)):
+        hop = len(index) / count
+        away = np.abs(index / hop - np.arange(count + 1)[:, None]).clip(0, 1)
+        windows = np.cos(np.pi / 2 * away) ** 2
+        yield made.data - sum(each * _sinusoid(made, hz + error, each) for each in windows)
+
+
+def _band_passes(data, dt):
+    for low, high in product((4, 10), (45, 55, 70)):
+        yield filtered(data, dt, [low / 2, 1.5 * low, high, 1.4 * high], [0, 1, 1, 0])
+
+
+def trace_mixes(made):
+    """A band-pass, and a Gaussian mean of the neighbours."""
+    for passed, sigma in product(_band_passes(made.data, made.dt), (0.5, 0.8, 1.2, 2, 3)):
+        yield ndimage.gaussian_filter(passed, sigma, axes=range(passed.ndim - 1))
+
+
+def predictions(made):
+    """f-x or f-x-y prediction, and a band-pass."""
+    widths = (16, 24) if made.data.ndim == 3 else (24, 48, 96)
+    for length, width, time in product((3, 5), widths, (0.1, 0.2)):
+        output = seisproc.fxdecon(
+            made.data, made.dt, length=length, window_traces=width, window_time=time
+        )
+        yield from (output, *_band_passes(output, made.dt))
+
+
+def fk_thresholds(made):
+    """Local f-k coefficients under a multiple of the noise's true level there are set to zero."""
+    widths = (8, 16) if made.data.ndim == 3 else (16, 32, 64)
+    for width, length in product(widths, (32, 64, 128)):
+        sizes = *[width] * (made.data.ndim - 1), length
+        frames = [Frames(*pair) for pair in zip(made.data.shape, sizes, strict=True)]
+        spectra, noise = (_local_spectra(x, frames) for x in (made.data, made.data - made.clean))
+        level = np.sqrt(np.mean(np.abs(noise) ** 2, axis=tuple(range(noise.ndim - 1))))
+        ratios = np.abs(spectra) / level
+        for multiple in 2.25, 2.5, 2.75, 3, 3.25, 3.5:
+            yield _from_local_spectra(spectra * (ratios > multiple), frames)
+
+
+def _local_spectra(data, frames):
+    data = data.astype(np.float32)
+    for axis, each in enumerate(frames):
+        data = each.split(data, 2 * axis)
+        data = data * each.window.reshape(-1, *[1] * (data.ndim - 2 * axis - 2))
+    return fft.rfftn(data, axes=range(1, data.ndim, 2))
+
+
+def _from_local_spectra(spectra, frames):
+    data = fft.irfftn(spectra, axes=range(1, spectra.ndim, 2))
+    for axis, each in enumerate(frames):
+        data = each.join(data * each.window.reshape(-1, *[1] * (data.ndim - axis - 2)), axis)
+    return data
+
+
+def low_cuts(made):
+    for hz in range(8, 41, 2):
+        yield filtered(made.data, made.dt, [hz, 1.5 * hz], [0, 1])
+
+
+def low_cuts_in_a_cone(made):
+    """Only after a line from the source, so that the first arrivals are spared."""
+    times, distances = np.arange(made.data.shape[1]) * made.dt, np.abs(made.offsets)[:, None]
+    cones = [
+        np.clip((times - start - distances / speed) / 0.04, 0, 1)
+        for speed, start in product((500, 600, 700, 850, 1000, 1300), (-0.08, -0.04, 0, 0.04))
+    ]
+    for cut, cone in product(low_cuts(made), cones):
+        yield made.data + cone * (cut - made.data)
+
+
+def fans_under_agc(made):
+    """An f-k fan under an AGC, which is then undone."""
+    for seconds, speed in product((0.1, 0.3), range(600, 3001, 400)):
+        level = running_rms(made.data / made.data.std(), round(seconds / made.dt))
+        yield level * seisproc.fkfilter(
+            made.data / level, made.dt, offsets=made.offsets, velocity=speed
+        )
+
+
+def _spiked(data, design, white, phase):
+    """Under the Wiener filter of 200 ms that spikes the gather's mean autocorrelation."""
+    size, taps = 2 * data.shape[1], min(100, design.shape[1] // 2)
+    lags = fft.irfft((np.abs(fft.rfft(design, size)) ** 2).mean(axis=0))[:taps]
+    lags[0] *= 1 + white
+    response = fft.rfft(linalg.solve_toeplitz(lags, np.eye(taps)[0] * lags[0]), size)
+    response = response if phase == "minimum" else np.abs(response)
+    return fft.irfft(fft.rfft(data, size) * response)[:, : data.shape[1]]
+
+
+def time_variant_wieners(made, phase):
+    """A spiking filter for each of several Hann windows, which overlap by half."""
+    index = np.arange(made.data.shape[1])
+    for count, white in product((2, 4, 8), (1e-4, 1e-3, 0.01, 0.1)):
+        away = np.abs(index * count / len(index) - np.arange(count + 1)[:, None]).clip(0, 1)
+        windows = np.cos(np.pi / 2 * away) ** 2
+        yield sum(each * _spiked(made.data, each * made.data, white, phase) for each in windows)
+
+
+def inverse_q_and_wieners(made, phase):
+    """One Q undone, with its gain limited, and then one spiking filter."""
+    samples = made.data.shape[1]
+    hz, times = fft.rfftfreq(2 * samples, made.dt), np.arange(samples)[:, None] * made.dt
+    spectra, dispersion = fft.rfft(made.data, 2 * samples), minimum_phase(-np.pi * hz)
+    for q in 30, 40, 50, 60, 70, 80, 100, 150, 200:
+        turns = np.exp(1j * times * (2 * np.pi * hz - dispersion / q * (phase != "zero")))
+        kept = np.exp(-np.pi * times * hz / q)
+        for floor in 1e-2, 1e-3, 1e-4:
+            undone = (spectra @ (turns * kept / (kept**2 + floor)).T).real
+            design = undone / running_rms(undone / undone.std(), round(0.5 / made.dt))
+            for white in 1e-4, 1e-3, 0.01, 0.1:
+                yield _spiked(undone, design, white, phase)

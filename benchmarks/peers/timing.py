@@ -1,0 +1,74 @@
+"""Times a command and its peers in turns on one core, so that a drift in speed meets all alike."""
+
+import os
+import resource
+import signal
+import subprocess
+import sys
+import time
+from contextlib import contextmanager
+
+import numpy as np
+
+_TURN = 0.5  # seconds for which the command runs before it is paused for the peers
+_PEERS_SHARE = 0.3  # of the command's time, beyond which a peer sits out its turn
+
+
+def in_turns(words, calls):
+    """CPU seconds: (of the whole command, of its FFTs, of each call on average)."""
+    command = [sys.executable, "-m", "benchmarks.peers.floor", *map(str, words)]
+    before, turns, times = _children_seconds(), 0, [[] for _ in calls]
+    with _one_core(), subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as ours:
+        while not _ends_within(ours, _TURN):
+            turns += 1
+            with _paused(ours):
+                for call, taken in zip(calls, times, strict=True):
+                    if sum(taken) <= _PEERS_SHARE * _TURN * turns:
+                        taken.append(cpu_seconds(call)[0])
+        printed = ours.stdout.read()
+    if ours.returncode:
+        raise subprocess.CalledProcessError(ours.returncode, command)
+    means = [
+        np.mean(taken or cpu_seconds(call)[0]) for call, taken in zip(calls, times, strict=True)
+    ]
+    return _children_seconds() - before, float(printed.split()[-1]), means
+
+
+def cpu_seconds(function, *arguments):
+    """(the time that it takes, its result)."""
+    started = time.process_time()
+    result = function(*arguments)
+    return time.process_time() - started, result
+
+
+def _children_seconds():
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def _ends_within(process, seconds):
+    time.sleep(seconds)
+    return process.poll() is not None
+
+
+@contextmanager
+def _paused(process):
+    process.send_signal(signal.SIGSTOP)
+    try:
+        yield
+    finally:
+        process.send_signal(signal.SIGCONT)
+
+
+@contextmanager
+def _one_core():
+    """A virtual machine's cores differ in speed. Children inherit the choice."""
+    if not hasattr(os, "sched_setaffinity"):
+        yield
+        return
+    cores = os.sched_getaffinity(0)
+    os.sched_setaffinity(0, {max(cores)})
+    try:
+        yield
+    finally:
+        os.sched_setaffinity(0, cores)
