@@ -17,7 +17,13 @@ from seisproc.transforms import wigner
 from seisproc.transforms.patches import Frames, continuation, three_point_sum
 from seisproc.transforms.planar import Patches, ShortTime, as_complex
 from seisproc.transforms.ranks import median, ranked
-from seisproc.transforms.running import gaussian_mean, running, running_mean, running_median
+from seisproc.transforms.running import (
+    gaussian_mean,
+    running,
+    running_mean,
+    running_median,
+    weighted_sum,
+)
 from seisproc.transforms.shifts import decimated, interpolated
 from seisproc.transforms.steering import angles
 from tests.helpers import noise, snr
@@ -71,6 +77,10 @@ def test_smoothing_is_scipys(axis, shape):
     for ours, theirs in [
         (running_mean(values, 5, axis), ndimage.uniform_filter1d(values, 5, axis)),
         (gaussian_mean(values, 1.5, axis), ndimage.gaussian_filter1d(values, 1.5, axis)),
+        (
+            weighted_sum(values, (1, 2, 4), axis, "constant"),
+            ndimage.correlate1d(values, (1, 2, 4), axis, mode="constant"),
+        ),
         (three_point_sum(values, axis), 3 * ndimage.uniform_filter1d(values, 3, axis)),
         (running_median(values, 3), ndimage.median_filter(values, (3, 1, 1), mode="mirror")),
     ]:

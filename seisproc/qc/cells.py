@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.transforms.ranks import ranked
+from seisproc.transforms.running import running_median
 
 CELL = 32  # samples
 _NEIGHBOURS = 9
@@ -58,10 +58,7 @@ class Levels:
     @classmethod
     def of(cls, energy: Array, counts: Array) -> Self:
         own = _smoothed(energy) / np.maximum(_smoothed(counts), 1e-9)
-        width = min(_NEIGHBOURS, len(own) - 1 | 1, len(own))
-        nearby = np.abs(np.arange(len(own))[:, None] + np.arange(width) - width // 2)
-        nearby = np.minimum(nearby, 2 * (len(own) - 1) - nearby)  # mirrored at both ends
-        shared = ranked(own[nearby.T], width // 2)
+        shared = running_median(own, min(_NEIGHBOURS, len(own) - 1 | 1))
         ordered = np.sort(np.where(counts > 0, own, np.inf), axis=0)
         middle = np.count_nonzero(counts, axis=0) // 2
         typical = np.where(counts.any(axis=0), ordered[middle, np.arange(own.shape[1])], 0)

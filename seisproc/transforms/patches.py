@@ -49,9 +49,8 @@ def continuation(spectra: Array, beyond: Array) -> None:
     size = np.abs(factor) + np.float32(1e-10)
     turn = factor * (1 / size)
     factor *= (size**2 * (len(inner) / _BY_CHANCE) - 1).clip(0, 1)
-    last = (inner[0] + turn * (inner[1] + turn * inner[2])) * (
-        1 / 3
-    )  # with less of one trace's noise
+    # A mean of three, which has less of one trace's noise.
+    last = (inner[0] + turn * (inner[1] + turn * inner[2])) * (1 / 3)
     for row in beyond:
         last = np.multiply(last, factor, out=row)
 

@@ -17,6 +17,8 @@ from seisproc.transforms.ranks import ranked
 
 _LONGEST_MATRIX = 192  # points, beyond which the product is the slower
 
+_Size = float | tuple[float, ...]  # of a filter, or its weights
+
 
 def running_mean(values: Array, size: int, axis: int, mode: str = "reflect") -> Array:
     """`ndimage.uniform_filter1d`, in single precision."""
@@ -28,7 +30,12 @@ def gaussian_mean(values: Array, sigma: float, axis: int, mode: str = "reflect")
     return _linear(ndimage.gaussian_filter1d, values, sigma, axis, mode)
 
 
-def _linear(apply: Callable[..., Array], values: Array, size: float, axis: int, mode: str) -> Array:
+def weighted_sum(values: Array, weights: tuple[float, ...], axis: int, mode: str) -> Array:
+    """`ndimage.correlate1d` with weights that are not negative, in single precision."""
+    return _linear(ndimage.correlate1d, values, weights, axis, mode)
+
+
+def _linear(apply: Callable[..., Array], values: Array, size: _Size, axis: int, mode: str) -> Array:
     values = values.astype(np.float32, copy=False)
     if values.shape[axis] > _LONGEST_MATRIX:
         return apply(values, size, axis, mode=mode)
@@ -36,7 +43,7 @@ def _linear(apply: Callable[..., Array], values: Array, size: float, axis: int, 
 
 
 @lru_cache(maxsize=64)
-def _matrix(apply: Callable[..., Array], length: int, size: float, mode: str) -> Array:
+def _matrix(apply: Callable[..., Array], length: int, size: _Size, mode: str) -> Array:
     return apply(np.eye(length), size, 0, mode=mode).clip(0).astype(np.float32)
 
 

@@ -92,7 +92,7 @@ class Census:
         last = record.get("last") or self._from_report(name, record)
         if not last:
             return None
-        source = self._source(name, last)
+        source, outputs = self._source(name, last), record.get("outputs", last.get("outputs", ()))
         entry = Entry(
             name,
             Standing(last["status"]),
@@ -101,7 +101,7 @@ class Census:
             str(last.get("flow", "")),
             float(last["time"]) if "time" in last else None,
             Digest.stored(last.get("digest", {})),
-            self._beside(name, record.get("outputs", last.get("outputs", ()))),
+            self._beside(name, outputs),
             self._beside(name, last.get("reports", ())),
         )
         entry.row()  # a damaged record must fail here, and not when all the rows are written
@@ -109,7 +109,6 @@ class Census:
         if gone and not (entry.outputs or entry.reports or name in self._known.inputs):
             return None  # nothing is left of it
         if entry.status is Standing.DONE:
-            outputs = record.get("outputs", last.get("outputs", ()))
             entry = self._checked(entry, outputs, record, source)
         else:
             entry = self._unfinished(entry)

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from seisproc.arrays import Array
 from seisproc.errors import UsageError
 from seisproc.geometry.gather import Gather
 from seisproc.methods.base import OUTPUT, Context, Findings, Method, Product, Result
 from seisproc.methods.findings import Statement
 from seisproc.methods.gain.options import GainOptions
 from seisproc.methods.views import GainView
+from seisproc.transforms.running import running
 
 
 def build(options: GainOptions, context: Context) -> Method:
@@ -64,23 +64,11 @@ class Agc(_Gain):
         return Statement(f"Applied an AGC of {self._window * 1e3:g} ms; true amplitudes are lost.")
 
     def apply(self, gather: Gather) -> Result:
-        energy = _window_sums(np.square(gather.data, dtype=float) * gather.live, self._reach)
         live = gather.live[:1] if gather.live.all() else gather.live
-        rms = np.sqrt(energy / np.maximum(_window_sums(live.astype(float), self._reach), 1))
+        energy, count = (
+            running(np.add, values, self._reach, self._reach, 1)
+            for values in (np.square(gather.data, dtype=float) * live, live.astype(float))
+        )
+        rms = np.sqrt(energy / np.maximum(count, 1))
         gained = np.divide(gather.data, rms, np.zeros_like(gather.data), where=rms > 0)
         return Result({OUTPUT: gained})
-
-
-def _window_sums(values: Array, reach: int) -> Array:
-    """Over `reach` samples on each side.
-
-    A window is the end of one block and the start of the next. Nothing is subtracted, so a spike
-    cannot spoil the sums far after it, as it would a running sum.
-    """
-    (traces, samples), length = values.shape, 2 * reach + 1
-    blocks = -(-samples // length) + 1
-    padded = np.pad(values, ((0, 0), (reach, blocks * length - samples - reach)))
-    padded = padded.reshape(traces, blocks, length)
-    sums = np.cumsum(padded[:, :-1, ::-1], axis=2)[:, :, ::-1]
-    sums[:, :, 1:] += np.cumsum(padded[:, 1:, :-1], axis=2)
-    return sums.reshape(traces, -1)[:, :samples]

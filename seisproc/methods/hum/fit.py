@@ -13,7 +13,6 @@ from functools import lru_cache
 
 import numpy as np
 from scipy.linalg import lapack
-from scipy.ndimage import correlate1d
 
 from seisproc.arrays import Array
 from seisproc.methods.hum.envelopes import CLEAR, FAINT, let_vary, steady
@@ -21,7 +20,7 @@ from seisproc.methods.hum.line import Line, carrier_of, knot_times
 from seisproc.methods.hum.refit import refit_between_reflections
 from seisproc.transforms.baseband import Baseband, Knots
 from seisproc.transforms.patches import power, three_point_sum
-from seisproc.transforms.products import along
+from seisproc.transforms.running import weighted_sum
 
 # All but the last constant are empirical, set by trial on the synthetic models.
 _KNOT_HZ = 16.0  # knots a second: ten for each cycle of the fastest envelope
@@ -31,7 +30,7 @@ _NEARLY_ALL, _WIDESPREAD, _COMMON = 0.85, 0.4, 0.25  # shares of the traces that
 _DEEP_ENOUGH = 1e-6  # of a line's power: a misfit under this is not worth chasing
 _FASTEST_HZ = 1.6  # an envelope that changes faster than this is not hum
 _STEP_DAMPING = 0.01 * np.eye(2).ravel()  # 1 / rad²; holds the frequency where there is no line
-_NOISE_WINDOW, _MOST_KNOTS_BY_MATRIX = np.hanning(13)[1:-1], 192
+_NOISE_WINDOW = tuple(np.hanning(13)[1:-1].tolist())  # over neighbouring knots
 # The density of noise at the line, over the power of the envelope's second difference.
 _DENSITY_PER_CURVATURE = 1 / (6 * 151 / 315 - 8 * 397 / 1680 + 2 / 42)
 
@@ -120,18 +119,6 @@ def _cutoffs(count: int, spacing: float) -> Array:
     return np.geomspace(min(max(0.2 / count, fastest / 100), fastest / 4), fastest, 5)
 
 
-def _local_sums(values: Array) -> Array:
-    """Over neighbouring knots, under a window."""
-    if values.shape[-1] > _MOST_KNOTS_BY_MATRIX:
-        return correlate1d(values, _NOISE_WINDOW, mode="constant")
-    return along(_summing_matrix(values.shape[-1]), values, values.ndim - 1)
-
-
-@lru_cache(maxsize=16)
-def _summing_matrix(count: int) -> Array:
-    return correlate1d(np.eye(count, dtype=np.float32), _NOISE_WINDOW, mode="constant")
-
-
 class _LocalNoise:
     """The variance of envelopes, from their second difference, to which slow hum adds nothing."""
 
@@ -140,13 +127,13 @@ class _LocalNoise:
         self._sound[:, 1:-1] = (
             cover_weights[:, 2:] * cover_weights[:, :-2]
         ) ** 4 + 1e-4 * cover_weights[:, 1:-1]
-        self._cover = _local_sums(self._sound) + np.float32(1e-12)
+        self._cover = weighted_sum(self._sound, _NOISE_WINDOW, 1, "constant") + np.float32(1e-12)
 
     def __call__(self, left: Array) -> Array:
         rough = np.zeros(left.shape, np.float32)
         rough[..., 1:-1] = power(left[..., 2:] - 2 * left[..., 1:-1] + left[..., :-2])
         rough *= self._sound
-        local = _local_sums(rough) / self._cover
+        local = weighted_sum(rough, _NOISE_WINDOW, rough.ndim - 1, "constant") / self._cover
         return np.maximum(local, 0.3 * rough) * np.float32(_DENSITY_PER_CURVATURE)
 
 
