@@ -7,22 +7,21 @@ from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from enum import Enum
 from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
 from seisproc.batch.flow import Flow
 from seisproc.batch.inputs import Input, refuse_side_collisions
+from seisproc.batch.outcome import Outcome, Status, failure
 from seisproc.batch.overview.census import Known
 from seisproc.batch.overview.keeper import Overview
 from seisproc.batch.state import STATE_FOLDER, InputState, clear_abandoned
 from seisproc.engine.outputs import make_folder
-from seisproc.engine.pool import WorkerLostError
 from seisproc.engine.stream import Progress
 from seisproc.engine.temporaries import clear_stale, remove
 from seisproc.engine.workers import Workers
-from seisproc.errors import DataError, QualityError, SeisprocError, StoppedError, UsageError
+from seisproc.errors import DataError, StoppedError, UsageError
 from seisproc.parameters.reading import Reading
 from seisproc.segy.writer import is_su
 from seisproc.tasks.history import check_has_text
@@ -35,26 +34,6 @@ _MOST_AT_ONCE = 32
 _NO_TEXT = "The command is not recorded, since SU has no textual header."
 
 Advance = Callable[[float], None]
-
-
-class Status(Enum):
-    DONE = "done"
-    SKIPPED = "up to date"
-    TOO_NEW = "too new"
-    BUSY = "left to another run"
-    REJECTED = "failed a QC gate"
-    FAILED = "failed"
-
-
-@dataclass(frozen=True)
-class Outcome:
-    file: Input
-    status: Status
-    message: str = ""
-    warnings: list[str] = field(default_factory=list)
-    worker_lost: bool = False
-    unrecorded: bool = False  # a failure that the folder could not be made to remember
-    resumed_at: float | None = None  # in percent, if an earlier run had begun it
 
 
 @dataclass(frozen=True)
@@ -196,7 +175,7 @@ class Batch:
             finally:
                 lock.release()
         except Exception as error:  # not even a fault of ours may cost the other files their night
-            return replace(_failure(file, error), unrecorded=True)
+            return replace(failure(file, error), unrecorded=True)
         finally:
             advance(1 - reached)
 
@@ -212,7 +191,7 @@ class Batch:
         try:
             return self._process(file, state, workers, progress, overview.changed)
         except Exception as error:
-            outcome = _failure(file, error)
+            outcome = failure(file, error)
             reports = self._wanted(state).files() if outcome.status is Status.REJECTED else []
             try:
                 state.mark_failed(outcome.message, reports)
@@ -271,13 +250,6 @@ class Batch:
             report["warnings"] + unrecorded,
             resumed_at=report["resumed_at_pct"],
         )
-
-
-def _failure(file: Input, error: Exception) -> Outcome:
-    if not isinstance(error, SeisprocError):
-        return Outcome(file, Status.FAILED, f"{file.path}: {type(error).__name__}: {error}")
-    status = Status.REJECTED if isinstance(error, QualityError) else Status.FAILED
-    return Outcome(file, status, str(error), worker_lost=isinstance(error, WorkerLostError))
 
 
 def _forget_failure(state: InputState) -> None:

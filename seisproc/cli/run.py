@@ -79,7 +79,8 @@ def command(flow_name: str, names: tuple[str, ...], out_dir: str, **given: Any) 
     """
     from seisproc.batch.flow import read_flow
     from seisproc.batch.inputs import find_inputs
-    from seisproc.batch.runner import Batch, Status
+    from seisproc.batch.outcome import Status
+    from seisproc.batch.runner import Batch
 
     flow, quiet = read_flow(flow_name), given["quiet"]
     settings = {

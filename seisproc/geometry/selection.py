@@ -12,10 +12,11 @@ from seisproc.geometry.columns import LINE_KEYS, Column
 from seisproc.geometry.search import SortedHeader, sampled_rows
 from seisproc.parameters.reading import Reading
 from seisproc.parameters.selection import Range
+from seisproc.segy.continuity import Model
 from seisproc.segy.extensions import field_values
 from seisproc.segy.headers import Field
 from seisproc.segy.layout import Layout, Overrides
-from seisproc.segy.reader import FileReader, Model, Reader, open_reader
+from seisproc.segy.reader import FileReader, Reader, open_reader
 
 _SCANNED_BYTES = 1 << 30  # of a file up to this size every header is read, in about a second
 _ROUNDING = 1e-6  # for coordinates with a scalar

@@ -10,15 +10,15 @@ from contextlib import AbstractContextManager, contextmanager, nullcontext, supp
 from dataclasses import dataclass, replace
 from itertools import chain, pairwise
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import BinaryIO
 
 import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.errors import DataError, StoppedError, os_reason
-from seisproc.segy.evidence import misplaced
+from seisproc.segy.continuity import Model, checked
 from seisproc.segy.extensions import HEADER_COUNT
-from seisproc.segy.headers import FILE_HEADER_BYTES, TRACE_HEADER_BYTES, Binary, Trace, flagged
+from seisproc.segy.headers import FILE_HEADER_BYTES, TRACE_HEADER_BYTES, Binary, Trace
 from seisproc.segy.layout import Layout, Overrides
 from seisproc.segy.probe import probe, probe_stream
 from seisproc.segy.samples import read_samples, segyio_reads
@@ -46,56 +46,6 @@ def _opening_traces(layout: Layout) -> int:
 
 def _chunk_traces(layout: Layout) -> int:
     return max(_CHUNK_BYTES // layout.record_bytes, 1)
-
-
-class Model(NamedTuple):
-    """What a file's first traces lead one to expect of the rest."""
-
-    header: Array
-    interval: int | None  # in microseconds
-
-
-def _intervals(headers: Array, layout: Layout) -> tuple[Array, Array]:
-    """(each trace's interval, the rows whose interval the next trace bears out)."""
-    micros = Trace.INTERVAL.read(headers, layout.order) * ~flagged(headers, layout.order)
-    return micros, np.flatnonzero((micros[1:] == micros[:-1]) & (micros[1:] > 0))
-
-
-def _checked(
-    chunks: Iterator[Array],
-    name: str,
-    layout: Layout,
-    remedy: str,
-    model: Model | None = None,
-    number_of: Callable[[int], int] = lambda row: row + 1,
-) -> Iterator[Array]:
-    """Pass chunks on until the records slip or change interval: the probe tries only some headers.
-
-    One spoilt header proves neither, so it takes two in a row.
-    """
-    (first, interval), done = model or (None, None), 0
-    headers = np.empty((0, TRACE_HEADER_BYTES), np.uint8)
-    for records in chunks:
-        done += len(records)
-        headers = np.concatenate([headers[-1:], records[:, :TRACE_HEADER_BYTES]])
-        rows = range(done - len(headers), done)
-        first = headers[0] if first is None else first
-        wrong = misplaced(headers, first)
-        if (slipped := np.flatnonzero(wrong[1:] & wrong[:-1])).size:
-            raise DataError(
-                f"{name} is damaged, or its traces change length, at trace "
-                f"{number_of(rows[slipped[0]])}; {remedy}."
-            )
-        micros, pairs = _intervals(headers, layout)
-        if pairs.size and layout.stated_micros is None:
-            interval = interval or int(micros[pairs[0]])
-            if (other := pairs[micros[pairs] != interval]).size:
-                raise DataError(
-                    f"{name} changes its sample interval from {interval / 1e3:g} to "
-                    f"{micros[other[0]] / 1e3:g} ms at trace {number_of(rows[other[0]])}; split "
-                    "it there, or give --dt if the headers are wrong."
-                )
-        yield records
 
 
 @dataclass(frozen=True)
@@ -197,7 +147,7 @@ class FileReader:
         """Each is checked against the file's first traces, whose `model` may be given."""
         stop, step = self.layout.traces if stop is None else stop, _chunk_traces(self.layout)
         reads = (self.read(first, min(first + step, stop)) for first in range(start, stop, step))
-        return _checked(
+        return checked(
             reads,
             self.name,
             self.layout,
@@ -207,9 +157,7 @@ class FileReader:
         )
 
     def model(self) -> Model:
-        headers = self.whole().opening()[:, :TRACE_HEADER_BYTES]
-        micros, pairs = _intervals(headers, self.layout)
-        return Model(headers[0].copy(), int(micros[pairs[0]]) if pairs.size else None)
+        return Model.of(self.whole().opening(), self.layout)
 
     def head(self) -> bytes:
         """Everything before the first trace."""
@@ -263,7 +211,7 @@ class StreamReader:
             wanted = _opening_traces(self.layout) * self.layout.record_bytes
             self._ahead += stream.read(max(wanted - len(self._ahead), 0))
         remedy = "--salvage keeps its whole traces once it is saved as a file"
-        self._coming = _checked(self._chunks(), name, self.layout, remedy)
+        self._coming = checked(self._chunks(), name, self.layout, remedy)
         self._opening = self._records(self._ahead)[: _opening_traces(self.layout)]
         self._numbers: array[int] | None = None
 

@@ -10,7 +10,8 @@ from seisproc.engine.grouping import Grouping, described
 from seisproc.engine.source import Source
 from seisproc.engine.stream import with_original
 from seisproc.engine.traces import Piece, Traces
-from seisproc.segy.reader import FileReader, Model
+from seisproc.segy.continuity import Model
+from seisproc.segy.reader import FileReader
 
 
 @dataclass(frozen=True)
