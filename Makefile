@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 SUDO = $(if $(filter 0,$(shell id -u)),,sudo)
 
-.PHONY: demo test test-pages test-oldest bench bench-papers bench-scaling clean
+.PHONY: demo test test-pages test-oldest papers bench bench-papers bench-scaling clean
 
 demo: .venv/installed
 	$(BIN)/seisproc demo demo
@@ -34,7 +34,10 @@ bench-scaling: .venv/installed
 	$(BIN)/python -m benchmarks.scaling
 	$(BIN)/python -m benchmarks.cubes growth memory
 
-bench-papers: .venv/installed-bench
+papers: .venv/installed
+	$(BIN)/python -m benchmarks.papers
+
+bench-papers: .venv/installed-bench papers
 	for name in headlines hum surelet rtfpf roll gabor slices estimates; do $(BIN)/python -m benchmarks.$$name || exit; done
 	$(BIN)/python -m benchmarks.cubes quality
 

@@ -18,14 +18,14 @@ from scipy.ndimage import uniform_filter1d
 
 import seisproc
 from benchmarks.common import hardware, read, run, synthetic_file, table
+from seisproc.files.names import labelled
 from seisproc.parameters.reading import Reading
 from seisproc.qc.figures import KEYS
 from seisproc.qc.scores import exact_scores
+from seisproc.report.wanted import Wanted
 from seisproc.segy.layout import Overrides
 from seisproc.segy.reader import open_file
 from seisproc.tasks.compare import compare
-from seisproc.tasks.job import Wanted
-from seisproc.tasks.names import labelled
 from seisproc.tasks.synth import write_synthetic
 
 SECTIONS = "straight", "folded"

@@ -1,4 +1,4 @@
-"""Deconvolution on several earths, the comparisons of Seyed Aghamiry and Gholami (2016), and cost.
+"""Deconvolution on several earths and along a line, and its cost.
 
 Given files of one shot each, it measures their ringing and coherence instead.
 """
@@ -16,92 +16,17 @@ from scipy import fft, linalg, signal
 from scipy.ndimage import gaussian_filter1d
 
 import seisproc
-from benchmarks.common import hardware, likeness, read, run, synthetic_file, table
+from benchmarks.common import hardware, read, run, synthetic_file, table
 from seisproc.estimators.gain import running_rms
 from seisproc.methods.gabor.findings import HIGHEST_Q
 from seisproc.segy.layout import Overrides
 from seisproc.segy.reader import open_file
 from seisproc.synth.earths import EARTHS, Earth, section
 from seisproc.synth.models import make
-from seisproc.synth.parts import absorbed_wavelets, filtered
-from seisproc.transforms.gabor import GaborWindows
+from seisproc.synth.parts import filtered
 from seisproc.transforms.spectra import effective_bandwidth, levelled_spectrum
 
-DT, SAMPLES = 0.002, 500
-
-
-def convolved(wavelets, reflectivity):
-    trace = np.zeros(SAMPLES + wavelets.shape[1])
-    for start, (wavelet, strength) in enumerate(zip(wavelets, reflectivity, strict=True)):
-        trace[start : start + len(wavelet)] += strength * wavelet
-    return trace[:SAMPLES]
-
-
-def modelling_errors(q=40, hz=40, window=50):
-    """Each form's squared error, in percent, with the true wavelets.
-
-    The classic form takes each window of the trace for the same window of the reflectivity under
-    one wavelet. The projected form claims that only of their sum.
-    """
-    reflectivity, windows = (
-        np.random.default_rng(1).standard_normal(SAMPLES),
-        GaborWindows(SAMPLES, window),
-    )
-    trace = convolved(absorbed_wavelets(np.arange(SAMPLES) * DT, DT, hz, q), reflectivity)
-    wavelets = absorbed_wavelets(windows.centres * DT, DT, hz, q)
-    parts = np.pad(windows.split(trace[None])[0], ((0, 0), (0, 255)))
-    models = np.array(
-        [
-            np.convolve(*pair)
-            for pair in zip(windows.split(reflectivity[None])[0], wavelets, strict=True)
-        ]
-    )
-    inside = windows.times[:, :1] + np.arange(parts.shape[1]) < SAMPLES
-    projected = convolved(windows.blend(wavelets), reflectivity)
-    return (
-        100 * ((models - parts)[inside] ** 2).sum() / (parts**2).sum(),
-        100 * ((projected - trace) ** 2).sum() / (trace**2).sum(),
-    )
-
-
-def error_rows():
-    for name, label, values in (
-        ("q", "Q", (20, 40, 100)),
-        ("hz", "Hz", (20, 60)),
-        ("window", "samples", (25, 100)),
-    ):
-        for value in values:
-            yield (
-                f"Q = {value}" if name == "q" else f"{value} {label}",
-                *modelling_errors(**{name: value}),
-            )
-
-
-def four_cases():
-    cases = []
-    for kind in "gaussian", "spiky":
-        for reflectivity, density in ("smooth", 1.0), ("sparse", 0.08):
-            made = make("absorbed", density=density)
-            spikes = (np.random.default_rng(2).random(made.data.shape) < 0.01) * (kind == "spiky")
-            cases.append(
-                (made.data + 0.7 * spikes * np.abs(made.data).max(), made.clean, kind, reflectivity)
-            )
-    yield "input", *(likeness(clean, data, DT) for data, clean, *_ in cases)
-    for estimate in "boxcar", "hyperbolic", "constant-q", "interval-q":
-        for method in "classic", "projected":
-            yield (
-                f"`{method}`, `{estimate}`",
-                *(
-                    likeness(
-                        clean,
-                        seisproc.gabor_decon(
-                            data, DT, method=method, estimate=estimate, noise=kind, reflectivity=r
-                        ),
-                        DT,
-                    )
-                    for data, clean, kind, r in cases
-                ),
-            )
+DT = 0.002
 
 
 def spiking(data, dt, white=0.001):
@@ -259,16 +184,6 @@ def models():
     )
     table("Scatter in time from shot to shot", ["Setting", "ms"], line_rows())
     table(
-        "Modelling error in %; otherwise Q = 40, 40 Hz, 50 samples",
-        ["Case", "classic", "projected"],
-        error_rows(),
-    )
-    table(
-        "Correlation with the reflectivity",
-        ["Form", "smooth", "sparse", "smooth, spiky", "sparse, spiky"],
-        four_cases(),
-    )
-    table(
         f"CPU ms a trace, on 48 traces; {hardware()}",
         ["Samples", "`constant-q`", "Default", "`sparse`", "Default's MB"],
         lengths(),
@@ -277,6 +192,7 @@ def models():
 
 if __name__ == "__main__":
     warnings.filterwarnings("ignore", "The data show no absorption")
+    warnings.filterwarnings("ignore", "The phase is a guess")  # all these are shots
     if records := sys.argv[1:]:
         header = ["Output", "Ringing", "Coherence", "Bandwidth (Hz)", "Records less coherent"]
         table(f"Medians of {len(records)} records", header, field_rows(records))

@@ -10,7 +10,7 @@ from benchmarks.common import snr, table
 from seisproc.synth.models import make
 from seisproc.synth.parts import at_snr
 
-METHODS = "hybrid", "subtract", "interp", "notch"
+METHODS = "hybrid", "subtract", "published", "notch"
 TIMES = np.arange(1000) * 0.002
 LINES = {
     "50 Hz, on a DFT bin": (50 * TIMES, 1),

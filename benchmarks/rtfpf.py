@@ -1,4 +1,4 @@
-"""Table 5-1 of Jiryaei Sharahi (2013) beside our figures, and the stages of `steered`."""
+"""What each stage of `rtfpf`'s default, `steered`, adds to the SNR."""
 
 from contextlib import ExitStack
 from unittest.mock import patch
@@ -8,31 +8,6 @@ from benchmarks.common import snr, table
 from seisproc.methods.rtfpf import steered
 from seisproc.synth.models import make
 from seisproc.transforms import wigner
-
-THESIS = [
-    ("plain", 3, -4.9),
-    ("plain", 9, -1.5),
-    ("plain", 11, -0.9),
-    ("radial", 9, 0.36),
-    ("radial", 11, 1.11),
-]
-
-
-def table_5_1():
-    made = make("cmp")
-    for method, window, published in THESIS:
-        options = {"velocity": 2000} if method == "radial" else {}
-        output = seisproc.rtfpf(
-            made.data,
-            made.dt,
-            offsets=made.offsets,
-            method=method,
-            window=window,
-            iterations=4,
-            **options,
-        )
-        yield f"`{method}`, window {window}", published, snr(made.clean, output)
-    yield "`steered`, no options", "", snr(made.clean, seisproc.rtfpf(made.data, made.dt))
 
 
 def by_stage():
@@ -59,4 +34,3 @@ def by_stage():
 
 if __name__ == "__main__":
     table("Output SNR in dB", ["Stage", "`cmp`", "`folded`", "`folded`, erratic"], by_stage())
-    table("Output SNR in dB, from -12", ["Form", "Published", "seisproc"], table_5_1())

@@ -22,7 +22,7 @@ COMMANDS = {
     "rtfpf --ground-roll": ("shot", 30),
     "gabor-decon": ("absorbed", 200),
     "gabor-decon --reflectivity sparse": ("absorbed", 80),
-    "ewt-slices --freq 15,55": ("shadow", 500),
+    "ewt-slices --freq 15,55": ("shadow", 200),
     "fxdecon": ("folded", 160),
     "fkfilter --velocity 1500 --dx 10": ("folded", 800),
 }

@@ -11,10 +11,9 @@ import numpy as np
 from scipy import fft, ndimage, signal
 
 import seisproc
-from benchmarks.common import read, separation, snr, table, timed
+from benchmarks.common import read, separation, snr, table
 from benchmarks.peers.rows import ROWS
 from benchmarks.peers.tuning import Case, tuned
-from seisproc.methods.slices.options import SliceOptions
 from seisproc.segy.layout import Overrides
 from seisproc.segy.reader import open_file
 from seisproc.synth import wedge
@@ -24,43 +23,53 @@ from seisproc.transforms.bandpass import Mirrored
 from seisproc.transforms.ewt import MeyerBank
 from seisproc.transforms.vmd import vmd
 
-SIGNALS = [make(name, traces=1).data[0] for name in ("tones", "mixture")]
-FORMS = {"`ewt`": {}, "`ewt --bands 5`": {"bands": 5}, "`cwt`": {"method": "cwt"}}
+FORMS = {
+    "`ewt`": {},
+    "`published`": {"method": "published"},
+    "`centred`": {"method": "centred"},
+    "`cwt`": {"method": "cwt"},
+}
 WEDGE, THICKNESS = make("wedge"), wedge.thicknesses(101)
 TOP = round(wedge.top_time(250) / wedge.DT)
 MIDDLES = np.arange(101), TOP + np.rint(THICKNESS / 2 / wedge.DT).astype(int)
 
 
-def renyi(plane):
-    """Third-order Rényi entropy in bits; lower is sharper."""
-    density = plane**2 / (plane**2).sum()
-    return -0.5 * np.log2((density**3).sum())
+def width_at_half_height(places, values):
+    """Of the highest peak, between the nearest crossings of half its height."""
+    peak = values.argmax()
+    crossings = []
+    for side in slice(peak, None, -1), slice(peak, None):
+        falling = np.minimum.accumulate(values[side])
+        crossings.append(np.interp(-values[peak] / 2, -falling, places[side]))
+    return float(crossings[1] - crossings[0])
 
 
-def sharpness():
-    for method in SliceOptions.specs()["method"].kind.names:
-        runs = [
-            timed(lambda s=s, m=method: seisproc.ewt_slices(s, 0.002, freq="2:130:2", method=m))
-            for s in SIGNALS * 2
-        ]
-        yield (
-            f"`{method}`",
-            *(renyi(np.stack(list(plane.values()))) for _, plane in runs[:2]),
-            1e3 * runs[-1][0],
-        )
+def listed(values):
+    return ", ".join(f"{value:.0f}" for value in values)
 
 
 def on_the_wedge():
-    """The width of a lone reflection, and the thickness at which each frequency is brightest."""
-    lone = np.tile(ricker(np.arange(-250, 250) * wedge.DT, wedge.HZ), (2, 1))
+    """The widths of a reflection in time and of a spectral peak, and where the bed is brightest."""
+    times = np.arange(-250, 250) * wedge.DT
+    lone = np.tile(ricker(times, wedge.HZ), (2, 1))
+    hz = np.arange(15, 50, 0.5)
+    bed = 50  # the trace on which the bed is 50 ms thick, and has a spectral peak at 30 Hz
     for name, options in FORMS.items():
-        pulses, sections = (
-            seisproc.ewt_slices(data, wedge.DT, freq=[18, 30, 45], **options)
-            for data in (lone, WEDGE.data)
-        )
-        widths = (1e3 * wedge.DT * np.sum(p[0] > p.max() / 2) for p in pulses.values())
-        tunings = (1e3 * THICKNESS[s[MIDDLES].argmax()] for s in sections.values())
-        yield name, *(", ".join(f"{ms:.0f}" for ms in each) for each in (widths, tunings))
+        pulses = seisproc.ewt_slices(lone, wedge.DT, freq=[18, 30, 45], **options)
+        widths = (1e3 * width_at_half_height(times, pulse[0]) for pulse in pulses.values())
+        sections = seisproc.ewt_slices(WEDGE.data, wedge.DT, freq=hz, **options)
+        spectrum = np.array([section[MIDDLES][bed] for section in sections.values()])
+        tunings = (1e3 * THICKNESS[sections[f][MIDDLES].argmax()] for f in pulses)
+        yield name, listed(widths), width_at_half_height(hz, spectrum), listed(tunings)
+
+
+def shadow_contrasts(seeds=12):
+    """At 15 Hz: the mean in the patch of the `shadow` model, over the mean above it."""
+    gathers = [make("shadow", (seed, 0)).data for seed in range(seeds)]
+    for name, options in FORMS.items():
+        sections = (seisproc.ewt_slices(x, 0.002, freq=15, **options)[15] for x in gathers)
+        contrasts = [s[50:80, 345:405].mean() / s[:, :280].mean() for s in sections]
+        yield name, float(np.median(contrasts)), float(min(contrasts))
 
 
 def peak_frequencies():
@@ -82,10 +91,10 @@ def peak_frequencies():
 def draw_the_wedge(name):
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(9, 4.2), layout="constrained")
-    rows = figure.subplots(2, 4, sharex=True, sharey=True)
+    figure = Figure(figsize=(9, 6), layout="constrained")
+    rows = figure.subplots(3, 4, sharex=True, sharey=True)
     place = {"aspect": "auto", "extent": (0, 100, 500, 0)}
-    for row, method in zip(rows, ("ewt", "cwt"), strict=True):
+    for row, method in zip(rows, ("ewt", "centred", "cwt"), strict=True):
         sections = seisproc.ewt_slices(WEDGE.data, wedge.DT, freq=[18, 30, 45], method=method)
         row[0].imshow(WEDGE.data.T, "gray_r", **place)
         row[0].set(title="Wedge", ylabel="Time (ms)", ylim=(380, 100))
@@ -108,15 +117,59 @@ def on_a_stack(name, data, dt):
         three = [sections[hz] for hz in across[::7]]
         faintest = min(np.percentile(s[strongest], 5) / s.mean() for s in three)
         likeness = np.mean([np.corrcoef(s[1:].ravel(), s[:-1].ravel())[0, 1] for s in three])
-        widths = [half_width(s) * dt * 1e3 for s in three]
-        yield name, form, np.ptp(levels), likeness, faintest, ", ".join(f"{w:.0f}" for w in widths)
+        yield (
+            name,
+            form,
+            listed(half_width(s) * dt * 1e3 for s in three),
+            listed(pulse_widths(data[::4], dt, picked, options)),
+            listed([frequency_blur(sections)]),
+            listed([tone_width(data[::4], dt, picked[1], options)]),
+            f"{np.ptp(levels):.1f}",
+            f"{likeness:.3f}",
+            f"{faintest:.2f}",
+        )
+
+
+def detail_of(section):
+    """What a section shows beyond the slow changes of level down a trace."""
+    relative = section / (ndimage.uniform_filter1d(section, 101) + 1e-3 * section.mean())
+    return (relative - 1) * (section > 0)
+
+
+def frequency_blur(sections):
+    """The step in frequency, in percent, at which sections are half like one another."""
+    hz = np.array(list(sections))
+    correlations = np.corrcoef([detail_of(section).ravel() for section in sections.values()])
+    by_step = np.minimum.accumulate([np.diag(correlations, n).mean() for n in range(len(hz))])
+    return 100 * np.interp(-0.5, -by_step, hz / hz[0] - 1)
+
+
+def pulse_widths(data, dt, frequencies, options):
+    """How long a reflection looks, in ms, when it is added to the stack at 20 times its RMS."""
+    times = (np.arange(data.shape[1]) - data.shape[1] // 3) * dt
+    pulse = 20 * data.std() * ricker(times, frequencies[1])
+    near = np.abs(times) < 0.3
+    for section in seisproc.ewt_slices(data + pulse, dt, freq=frequencies, **options).values():
+        yield 1e3 * width_at_half_height(times[near], section.mean(axis=0)[near])
+
+
+def tone_width(data, dt, hz, options):
+    """How wide a sinusoid looks, in percent of its frequency, when it is added to the stack.
+
+    It lasts twenty periods, at three times the stack's RMS. Speckle could lower the frequency
+    blur, but not this.
+    """
+    times = (np.arange(data.shape[1]) - data.shape[1] // 3) * dt
+    tone = 3 * data.std() * np.cos(2 * np.pi * hz * times) * (np.abs(times) < 10 / hz)
+    ratios = np.linspace(0.6, 1.6, 41)
+    sections = seisproc.ewt_slices(data + tone, dt, freq=hz * ratios, **options)
+    levels = np.array([section[:, np.abs(times) < 5 / hz].mean() for section in sections.values()])
+    return 100 * width_at_half_height(ratios, levels)
 
 
 def half_width(section):
     """The lag at which the section, over its running mean, is half like itself down a trace."""
-    detail = section / (ndimage.uniform_filter1d(section, 101) + 1e-3 * section.mean())
-    detail = (detail - 1) * (section > 0)
-    likeness = fft.irfft((np.abs(fft.rfft(detail)) ** 2).sum(axis=0))
+    likeness = fft.irfft((np.abs(fft.rfft(detail_of(section))) ** 2).sum(axis=0))
     lag = np.argmax(likeness < likeness[0] / 2)
     return lag - (likeness[0] / 2 - likeness[lag]) / (likeness[lag - 1] - likeness[lag])
 
@@ -133,7 +186,7 @@ def absorbed(data, dt, rows, times):
 def shadows(name, data, dt, trials=20):
     """Patches of 45 traces by 160 ms, between an eighth and a half of the way down."""
 
-    def listed(rows, times):
+    def ranked(rows, times):
         section = absorbed(data, dt, rows, times)
         found = seisproc.with_report(seisproc.ewt_slices, section, dt).report["anomalies"]
         return [(rows.start < a["trace"] <= rows.stop, a["time_ms"] / 1e3) for a in found]
@@ -142,8 +195,8 @@ def shadows(name, data, dt, trials=20):
     for _ in range(trials):
         row, top = rng.integers(len(data) - 45), rng.uniform(length / 8, length / 2)
         rows = slice(row, row + 45)
-        first += any(on and top < t < top + 0.16 for on, t in listed(rows, (top, top + 0.16))[:1])
-        columns += sum(on for on, _ in listed(rows, (0, length))[:3]) > 1
+        first += any(on and top < t < top + 0.16 for on, t in ranked(rows, (top, top + 0.16))[:1])
+        columns += sum(on for on, _ in ranked(rows, (0, length))[:3]) > 1
     return name, f"{first} of {trials}", f"{columns} of {trials}"
 
 
@@ -167,7 +220,7 @@ def against_peers():
     import ewtpy
     from vmdpy import VMD
 
-    trace = SIGNALS[1]
+    trace = make("mixture", traces=1).data[0]
     theirs, _, boundaries = ewtpy.EWT1D(trace, N=4)
     mirrored = Mirrored(trace[None].astype("f4"))
     bank = MeyerBank(boundaries[None] / (2 * np.pi), mirrored.frequencies, one_gamma=True)
@@ -183,12 +236,9 @@ def against_peers():
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    table(
-        "65 frequencies of one trace",
-        ["Method", "Entropy, `tones`", "Entropy, `mixture`", "ms"],
-        sharpness(),
-    )
-    table("18, 30 and 45 Hz on the wedge", ["Form", "Pulse, ms", "Tuning, ms"], on_the_wedge())
+    header = ["Method", "Pulse, ms", "Spectral peak, Hz", "Tuning, ms"]
+    table("18, 30 and 45 Hz on the wedge", header, on_the_wedge())
+    table("Contrast of the shadow", ["Method", "Median", "Least"], shadow_contrasts())
     header = ["Thickness, ms", "True peak", "Found", "1/(2T)", "With `--balance`"]
     table("Peak frequency, in Hz", header, peak_frequencies())
     stacks = []
@@ -197,7 +247,8 @@ if __name__ == "__main__":
             draw_the_wedge(path)
         else:
             stacks.append((path.stem, read(path), open_file(str(path), Overrides()).layout.dt))
-    header = ["Stack", "Form", "Wander, dB", "Lateral correlation", "Strong reflectors", "Blur, ms"]
+    header = ["Stack", "Method", "Blur, ms", "Added pulse, ms", "Blur, %", "Added tone, %"]
+    header += ["Wander, dB", "Lateral correlation", "Strong reflectors"]
     table("Sections", header, (row for stack in stacks for row in on_a_stack(*stack)))
     header = ["Stack", "Patch ranked first", "Dull column twice in the first three"]
     table("Shadows", header, (shadows(*stack) for stack in stacks))

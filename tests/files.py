@@ -15,7 +15,8 @@ FIELDS = {
     "delrt": (109, "h"), "ns": (115, "H"), "micros": (117, "H"), "iline": (189, "i"),
     "xline": (193, "i"), "time_scalar": (215, "h"), "trwf": (169, "h"), "mute": (113, "h"),
     "sy": (77, "i"), "gy": (85, "i"), "point_scalar": (201, "h"), "unit": (203, "h"),
-    "byte221": (221, "i"), "byte225": (225, "i"),
+    "byte221": (221, "i"), "byte225": (225, "i"), "sp": (197, "i"), "corr": (125, "h"),
+    "sfe": (129, "h"), "stype": (217, "h"), "counit": (89, "h"),
 }  # fmt: skip
 
 

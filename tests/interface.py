@@ -1,10 +1,12 @@
 """What a program can rely on, as data. `python -m tests.interface` prints it, to pin a release."""
 
 import contextlib
+import inspect
 import json
 import tempfile
 from pathlib import Path
 
+import seisproc as package
 from tests.helpers import report, run, seisproc
 
 REPORTS = {
@@ -16,6 +18,8 @@ REPORTS = {
     "fkfilter": ["shot"],
     "gabor-decon": ["absorbed"],
     "ewt-slices": ["shadow", "--freq", "15,55", "--shadow", "shadow_out.sgy"],
+    "bandpass": ["folded", "--corners", "5,10,60,80"],
+    "gain": ["shot", "--agc", 200],
 }
 
 
@@ -38,6 +42,18 @@ def command_line():
         }
         for name, command in seisproc.commands.items()
     }
+
+
+def python_names():
+    """Each public name, with a function's parameters as [kind, default]."""
+
+    def parameters(value):
+        if not inspect.isfunction(value):
+            return {}
+        found = inspect.signature(value).parameters.values()
+        return {each.name: [each.kind.name, repr(each.default)] for each in found}
+
+    return {name: parameters(getattr(package, name)) for name in package.__all__}
 
 
 def key_paths(value, path=""):
@@ -67,4 +83,5 @@ def report_keys():
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as folder, contextlib.chdir(folder):
-        print(json.dumps({"commands": command_line(), "reports": report_keys()}))
+        found = {"commands": command_line(), "python": python_names(), "reports": report_keys()}
+        print(json.dumps(found))

@@ -14,8 +14,8 @@ from seisproc.batch.flow import read_flow
 from seisproc.batch.inputs import Input
 from seisproc.batch.state import InputState
 from seisproc.cli.group import seisproc
-from seisproc.engine.outputs import Output
 from seisproc.engine.pool import WorkerLostError
+from seisproc.files.outputs import Output
 from seisproc.synth.models import make
 from tests import files
 from tests.helpers import listing, refusal, run, shell
@@ -109,20 +109,20 @@ def test_a_flow_limits_its_bad_gathers_and_writes_a_table_for_each_file():
 
 
 def test_what_a_killed_run_left_is_cleared(monkeypatch):
-    def publish(output, real=Output.publish):
-        real(output) if Path(output.name).name[:2] not in ("a.", "b ", "c.") else 1 / 0
+    def publish(output, keep, real=Output.publish):
+        real(output, keep) if Path(output.name).name[:2] not in ("a.", "b ", "c.") else 1 / 0
 
     with monkeypatch.context() as killed:
         killed.setattr(Output, "publish", publish)
-        killed.setattr("seisproc.engine.outputs.Output.discard", lambda _: None)
+        killed.setattr("seisproc.files.outputs.Output.discard", lambda _: None)
         assert run_all().exit_code == 1
     assert len([name for name in listing() if name.endswith("-tmp")]) == 9
     assert run_all().exit_code == 0 and not [name for name in listing() if name.endswith("-tmp")]
 
 
 def test_a_file_that_changes_under_the_run_is_not_marked_done(monkeypatch):
-    def run_and_touch(job, *rest, real=batch.run_job):
-        report = real(job, *rest)
+    def run_and_touch(job, *rest, real=batch.run_job, **named):
+        report = real(job, *rest, **named)
         os.utime(
             "in/a.sgy", (1, Path("in/a.sgy").stat().st_mtime + 5 * job.input.endswith("a.sgy"))
         )
@@ -196,11 +196,11 @@ def test_files_that_lose_a_shared_worker_are_tried_again_alone(monkeypatch):
         files.write(f"{name}.sgy", DATA)
     real, unlucky = batch.run_job, {"x.sgy", "z.sgy"}
 
-    def run_job(job, *rest):
+    def run_job(job, *rest, **named):
         if job.input in unlucky:
             unlucky.remove(job.input)
             raise WorkerLostError("killed")
-        return real(job, *rest)
+        return real(job, *rest, **named)
 
     monkeypatch.setattr(batch, "run_job", run_job)
     said = run("run", "flow.toml", "x.sgy", "y.sgy", "z.sgy", "x.sgy", "--out-dir", "out", "-j", 2)

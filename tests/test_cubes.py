@@ -19,8 +19,8 @@ from seisproc.geometry.volume import Volume
 from seisproc.methods.base import OUTPUT, Context, Method, Result
 from seisproc.methods.fx.options import FxOptions
 from seisproc.parameters.reading import Reading
+from seisproc.report.collectors.cuts import CubePicker
 from seisproc.synth.models import make
-from seisproc.tasks.cuts import CubePicker
 from tests import files
 from tests.helpers import noise, refusal, report, run, shell, snr
 

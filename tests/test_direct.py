@@ -16,7 +16,7 @@ from seisproc.engine.source import Source
 from seisproc.engine.workers import Workers
 from seisproc.estimators.quantiles import QuantileSketch
 from seisproc.parameters.reading import Reading
-from seisproc.tasks.picker import Picker
+from seisproc.report.collectors.picker import Picker
 from tests import files, large
 from tests.helpers import listing, noise, refusal, report, run
 
@@ -61,7 +61,7 @@ def test_a_command_gives_the_files_of_the_stream(kind, words, monkeypatch):
 def test_the_picture_is_of_the_same_samples(kind, monkeypatch):
     scenes = []
     monkeypatch.setattr(
-        "seisproc.qc.pictures.choose.picture", lambda scene, *_: scenes.append(scene) or b""
+        "seisproc.report.pictures.choose.picture", lambda scene, *_: scenes.append(scene) or b""
     )
     large.write(kind)
     Path("flow.toml").write_text(large.QUICK_FLOW)
@@ -77,7 +77,7 @@ def test_the_picture_is_of_the_same_samples(kind, monkeypatch):
 def test_the_page_shows_the_same_samples_and_charts(kind, monkeypatch):
     pages = []
     monkeypatch.setattr(
-        "seisproc.tasks.page.render_page", lambda _, data, **__: pages.append(data) or b""
+        "seisproc.report.pages.page.render_page", lambda _, data, **__: pages.append(data) or b""
     )
     large.write(kind)
     Path("flow.toml").write_text(large.QUICK_FLOW)
@@ -97,7 +97,7 @@ def test_only_the_gather_to_draw_is_read_again(asked, drawn, monkeypatch):
         listen(self, piece)
 
     monkeypatch.setattr(Picker, "listen", noted)
-    monkeypatch.setattr("seisproc.qc.pictures.choose.picture", lambda *_: b"")
+    monkeypatch.setattr("seisproc.report.pictures.choose.picture", lambda *_: b"")
     large.write("shots")
     large.as_if_large(monkeypatch)
     run("gain", "in.sgy", "o.sgy", "--agc", 40, "-j", 1, "--plot", "p.png", "--plot-gather", asked)

@@ -9,18 +9,19 @@ from scipy.ndimage import uniform_filter1d
 
 from seisproc.engine.source import Source
 from seisproc.engine.stage import Stage
+from seisproc.engine.step import Step
 from seisproc.engine.tiles import Planner
 from seisproc.engine.traces import Traces
 from seisproc.engine.workers import Workers
 from seisproc.errors import DataError
 from seisproc.geometry.places import INFO
 from seisproc.geometry.spreads import Rules
-from seisproc.methods.base import OUTPUT, Context, Method, Result
+from seisproc.methods.base import AS_RECORDED, OUTPUT, Context, Method, Result
 from seisproc.methods.registry import METHODS
 from seisproc.parameters.options import Options
 from seisproc.parameters.reading import Reading
 from seisproc.synth.models import make
-from seisproc.tasks.job import Job, Step
+from seisproc.tasks.job import Job
 from seisproc.tasks.process import run_job
 from tests import files
 from tests.helpers import noise, report, run
@@ -116,6 +117,7 @@ def test_flags_are_ignored_if_every_trace_has_one():
 def geometry(dx=None, binary=None, **fields):
     source = Source(files.write("in.sgy", noise(6, 10), binary=binary, **fields), Reading())
     stage = Stage(Mix(MixOptions(), Context(10, 0.002)), Rules(dx=dx))
+    stage.method.conditioning = AS_RECORDED  # in the file's direction
     return stage.gathers(source.traces())[0]
 
 

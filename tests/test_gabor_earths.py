@@ -89,7 +89,7 @@ def test_the_headers_choose_the_phase_and_the_report_says_how_far_events_moved()
     data, stack = PLAIN.data, {"fldr": 0, "tracf": 0, "cdp": np.arange(24) + 1}
     figures = decon(data, **stack)[1]
     assert (figures["phase"], figures["late_event_shift_ms"]) == ("zero", 0)
-    assert decon(data, binary={3249: ("h", 2)})[1]["phase"] == "vibroseis"
+    assert decon(data, binary={3249: ("h", 2), 3235: ("h", 80)})[1]["phase"] == "vibroseis"
     figures = decon(data, "--phase", "minimum", **stack)[1]
     assert "--phase zero" in figures["warnings"][0]
     # The group delay of the true wavelet, in the middle of the second half and of the band.

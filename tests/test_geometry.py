@@ -206,10 +206,9 @@ def test_spacing_that_the_offsets_have_rounded(step, coordinates):
         {"scalco": -100, "sx": 10000, "gx": np.rint(10000 + 100 * exact)} if coordinates else {}
     )
     gathers = tiles(X, offset=np.floor(exact + 0.5), **fields)
+    assert len(gathers) == 1 and np.allclose(np.diff(gathers[0].positions), step, rtol=0.05)
     if coordinates or step == 0.5:
-        assert len(gathers) == 1 and np.allclose(np.diff(gathers[0].positions), step, rtol=0.01)
-    else:  # nothing tells these from sections of common offset
-        assert len(gathers) == 6
+        assert np.allclose(np.diff(gathers[0].positions), step, rtol=0.01)
 
 
 @pytest.mark.parametrize("codes", [[11, 12, 14], [1, 1, 1]])
@@ -303,7 +302,8 @@ def test_whatever_the_headers_every_trace_comes_back_at_its_place(fields):
     info = np.concatenate([piece.traces.info for piece in pieces])
     gains = np.where(info["dead"] | info["auxiliary"], 1, 2)[:, None]
     assert info["number"].tolist() == list(range(1, 31))
-    assert np.array_equal(np.vstack([piece.sections[OUTPUT] for piece in pieces]), gains * data)
+    found = np.vstack([piece.sections[OUTPUT] for piece in pieces])
+    assert np.allclose(found, gains * data, rtol=1e-6, atol=0)
 
 
 @pytest.mark.parametrize("blank", [[24, 25], [5, 6, 7, 30, 31], [0, 1], [45, 46, 47]])

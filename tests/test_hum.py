@@ -80,6 +80,18 @@ def test_interpolation_keeps_the_phase_and_takes_the_neighbours_amplitude():
     assert np.allclose(np.delete(after, range(108, 113)), np.delete(before, range(108, 113)))
 
 
+def test_published_is_interpolation_within_one_hertz_and_the_report_says_so():
+    noisy = humming(55 * TIMES, (1,)).astype("f4")
+    figures = report("humfilter", files.write("in.sgy", noisy), "out.sgy", "--method", "published")
+    assert snr(interpolate_spectrum(noisy, DT, 55, 1), files.read("out.sgy")) > 15
+    for method in "published", "interp":
+        assert np.array_equal(seisproc.humfilter(noisy, DT, method=method), files.read("out.sgy"))
+    assert "24 traces by the published method" in figures["verdict"]
+    assert figures["parameters"]["method"] == "published"
+    figures = report("humfilter", files.write("in.sgy", CLEAN), "no.sgy", "--method", "published")
+    assert figures["verdict"].startswith("No hum found for the published method.")
+
+
 def test_the_notch_has_the_published_zeros_and_poles():
     response = np.fft.rfft(notch(signal.unit_impulse(4000)[None], DT, 55, 0.95)[0])
     zeros = np.exp(2j * np.pi * 55 * DT * np.array([1, -1]))
@@ -134,7 +146,12 @@ def test_the_report_gives_the_lines_and_honest_estimates(method):
 
 @pytest.mark.parametrize(
     ("options", "words"),
-    [(["--line-freq", 250], "Nyquist frequency of 250"), (["--radius", 0.9], "--method notch")],
+    [
+        (["--line-freq", 250], "Nyquist frequency of 250"),
+        (["--radius", 0.9], "--method notch"),
+        (["--method", "published", "--half-width", 1], "it needs --method interp"),
+        (["--method", "published", "--radius", 0.9], "it needs --method notch"),
+    ],
 )
 def test_usage_errors(options, words):
     status, message = refusal("humfilter", files.write("in.sgy", CLEAN), "out.sgy", *options)
@@ -205,6 +222,14 @@ def test_no_hum_is_put_into_a_soft_mute():
     output = seisproc.humfilter(noisy, DT)
     assert np.abs(output[:, :45]).max() < 1.5 * np.abs(noisy[:, :45]).max()
     assert snr(CLEAN[:, 200:], output[:, 200:]) > 15
+
+
+@pytest.mark.parametrize("bias", [0, 5])
+def test_a_quiet_end_is_spared_whatever_the_trace_s_mean(bias):
+    noisy = (humming(50.1 * TIMES) + 3) * np.clip((TIMES - 0.1) / 0.02, 1e-4, 1)
+    output = seisproc.humfilter(noisy + bias, DT)
+    assert output[:, :45].std(axis=1).max() < 1.5 * noisy[:, :45].std(axis=1).max()
+    assert output[:, 200:].std() < noisy[:, 200:].std() / 2
 
 
 def test_the_skirt_of_a_tone_at_nyquist_is_no_line():

@@ -17,6 +17,7 @@ from seisproc.transforms import wigner
 from seisproc.transforms.patches import Frames, continuation, three_point_sum
 from seisproc.transforms.planar import Patches, ShortTime, as_complex
 from seisproc.transforms.ranks import median, ranked
+from seisproc.transforms.resampling import decimated, interpolated
 from seisproc.transforms.running import (
     gaussian_mean,
     running,
@@ -24,7 +25,6 @@ from seisproc.transforms.running import (
     running_median,
     weighted_sum,
 )
-from seisproc.transforms.shifts import decimated, interpolated
 from seisproc.transforms.steering import angles
 from tests.helpers import noise, snr
 

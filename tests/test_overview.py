@@ -119,11 +119,11 @@ def test_removed_and_changed_files():
 def test_the_overview_is_fresh_during_a_run_and_knows_a_killed_one(monkeypatch):
     seen = []
 
-    def run_job(job, *rest, real=runner.run_job):
+    def run_job(job, *rest, real=runner.run_job, **named):
         seen.append(dict(statuses()))
         if job.input.endswith("b.sgy"):
             shutil.copytree("out", "killed")
-        return real(job, *rest)
+        return real(job, *rest, **named)
 
     with monkeypatch.context() as watched:
         watched.setattr(runner, "run_job", run_job)

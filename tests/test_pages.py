@@ -9,14 +9,17 @@ import numpy as np
 import pytest
 
 from seisproc.engine.source import Source
+from seisproc.engine.step import Step
 from seisproc.engine.stream import Listener, deliver, through
 from seisproc.engine.workers import Workers
 from seisproc.methods.registry import COMMANDS
 from seisproc.parameters.reading import Reading
-from seisproc.tasks import gallery, page
-from seisproc.tasks.job import Job, Step, Wanted
+from seisproc.report.collectors import gallery
+from seisproc.report.pages import page
+from seisproc.report.reporting import Reporting
+from seisproc.report.wanted import Wanted
+from seisproc.tasks.job import Job
 from seisproc.tasks.process import prepared_stages
-from seisproc.tasks.reporting import Reporting
 from tests import files
 from tests.helpers import noise, refusal, run, snr
 from tests.pages import axis, data_of, line, section

@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import signal
 import socket
 import subprocess
@@ -9,6 +10,8 @@ import sys
 import threading
 import time
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
+from importlib.metadata import version
 from pathlib import Path
 
 import numpy as np
@@ -16,12 +19,14 @@ import pytest
 
 from seisproc.engine.cluster import Cluster
 from seisproc.engine.direct.workspace import Resumable
+from seisproc.engine.identity import Difference, Identity
+from seisproc.engine.step import Step
 from seisproc.engine.workers import Workers
 from seisproc.errors import DataError, StoppedError
 from seisproc.methods.hum.options import HumOptions
 from seisproc.segy.layout import Overrides
 from seisproc.segy.reader import open_file
-from seisproc.tasks.job import Job, Step
+from seisproc.tasks.job import Job
 from seisproc.tasks.process import run_job
 from tests import files, large
 from tests.helpers import COMMAND, noise, refusal, run, shell
@@ -161,6 +166,42 @@ def test_a_file_that_the_workers_cannot_see(cluster):
         pytest.raises(DataError, match="cannot be seen"),
     ):
         workers.admit(reader)
+
+
+def test_a_worker_that_sees_another_file_of_the_same_size_is_named(cluster, monkeypatch):
+    files.write("other.sgy", noise(4, 40, seed=1))
+    theirs = Identity.of(open_file("other.sgy", Overrides()))
+    reader = open_file(files.write("in.sgy", noise(4, 40)), Overrides())
+    with Cluster(cluster.scheduler_address) as workers:
+        workers.admit(reader)
+        shutil.copy2("other.sgy", "in.sgy")  # as a worker that joins late might find it
+        with pytest.raises(DataError, match="is not the file seen by Dask worker"):
+            list(workers.map(abs, [1], lambda item, _: item))
+        monkeypatch.setattr(Identity, "of", lambda _: replace(theirs, digest=""))
+        with pytest.raises(DataError, match="is not the file seen by Dask worker"):
+            workers.admit(reader)
+
+
+def test_a_copy_with_another_time_is_known_by_all_its_bytes():
+    ours = Identity.of(open_file(files.write("in.sgy", noise(400, 300)), Overrides()))
+    content = bytearray(Path("in.sgy").read_bytes())
+    Path("same.sgy").write_bytes(content)
+    content[len(content) // 4] ^= 1  # between the parts that are sampled
+    Path("edited.sgy").write_bytes(content)
+    found = []
+    for name in "same.sgy", "edited.sgy":
+        os.utime(name, (0, 0))
+        assert replace(ours, path=Path(name).absolute()).difference() is Difference.TIME
+        found.append(replace(ours.with_checksum(), path=Path(name).absolute()).difference())
+    assert found == [None, Difference.CONTENT]
+
+
+def test_a_worker_with_another_numpy_is_named(cluster, monkeypatch, caplog):
+    ours = {"numpy": "1.0"}
+    monkeypatch.setattr("seisproc.engine.cluster.version", lambda x: ours.get(x) or version(x))
+    with Cluster(cluster.scheduler_address):
+        assert "Dask worker tcp://" in caplog.text and "scipy" not in caplog.text
+        assert f"has numpy {version('numpy')}, and this command has 1.0" in caplog.text
 
 
 def test_no_scheduler_and_no_dask(monkeypatch):

@@ -24,7 +24,7 @@ FOLDED = make("folded", traces=24, samples=200).data.astype("f4")
 def test_a_function_has_its_commands_options_with_their_defaults_and_documents_each(command):
     function, specs = getattr(seisproc, command.replace("-", "_")), COMMANDS[command].specs()
     keywords = inspect.signature(function).parameters
-    assert set(keywords) == {"traces", "dt", *specs, "offsets", "dx", "delay"}
+    assert set(keywords) - {"stacked"} == {"traces", "dt", *specs, "offsets", "dx", "delay"}
     documented = dict(re.findall(r"(?m)^ +(\w+): (.*(?:\n {8}.*)*)", inspect.getdoc(function)))
     for name, spec in specs.items():
         assert keywords[name].default == spec.default and "default" in documented[name].lower()
@@ -51,7 +51,7 @@ def test_with_report_gives_what_the_command_reports_and_writes():
     made = make("absorbed", traces=16)
     data = made.data.astype("f4")
     theirs = report("gabor-decon", files.write("in.sgy", data), "out.sgy", "--wavelets", "w.sgy")
-    ours = seisproc.with_report(seisproc.gabor_decon, data, made.dt)
+    ours = seisproc.with_report(seisproc.gabor_decon, data, made.dt, stacked=False)
     assert ours.report.items() <= theirs.items() and ours.report["q"] == pytest.approx(40, rel=0.25)
     assert np.array_equal(ours.output, files.read("out.sgy"))
     assert np.array_equal(ours.sections["wavelets"], files.read("w.sgy"))

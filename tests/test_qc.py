@@ -14,11 +14,11 @@ from seisproc.geometry.places import INFO
 from seisproc.qc.cells import cell_sums
 from seisproc.qc.figures import KEYS
 from seisproc.qc.leakage import coherence, leakage
-from seisproc.qc.pictures.preserved import preserved_pct
+from seisproc.report.collectors.picker import Picker
+from seisproc.report.pictures.preserved import preserved_pct
 from seisproc.synth.models import make
-from seisproc.tasks.picker import Picker
 from tests import files
-from tests.helpers import listing, noise, refusal, report, run, snr
+from tests.helpers import listing, noise, refusal, report, run, shell, snr
 
 FOLDED = make("folded", traces=96, samples=400)
 HARMFUL = "rtfpf", "--method", "plain", "--window", 9
@@ -170,6 +170,35 @@ def test_a_gate_keeps_the_report_and_no_output():
     assert status == 3 and listing() == ["in.sgy", "out.sgy.qc.txt"] and "80%" in message
     assert "FAILED" in Path("out.sgy.qc.txt").read_text()
     assert report("surelet", "in.sgy", "out.sgy", "--min-signal-preserved", 80)["gate_passed"]
+
+
+@pytest.mark.parametrize(("loud_kept", "quiet_kept", "passes"), [(1, 0.3, False), (0.6, 1, True)])
+def test_the_gate_reads_the_balanced_figure(loud_kept, quiet_kept, passes):
+    """A loud third of the record decides the true-amplitude figure, and not the balanced one."""
+    loud = np.arange(400) < 130
+    clean = FOLDED.clean * np.where(loud, 100, 1)
+    # The filter is held to almost no change, so the reference alone sets what counts as kept.
+    files.write("in.sgy", clean * np.where(loud, loud_kept, quiet_kept) + 1e-3 * noise(96, 400))
+    words = "fxdecon", "in.sgy", "out.sgy", "--reference", files.write("clean.sgy", clean)
+    words += "--max-attenuation", 0.01, "--min-signal-preserved", 75
+    if passes:
+        run(*words, "--report", "qc.json")
+    else:
+        assert refusal(*words, "--report", "qc.json")[0] == 3
+    found = json.loads(Path("qc.json").read_text())
+    assert found["gate_passed"] is passes
+    assert (found["balanced"]["signal_preserved_pct"] >= 75) is passes
+    assert (found["signal_preserved_pct"] >= 75) is not passes
+
+
+def test_the_report_of_a_pipe_says_that_its_estimates_may_differ():
+    files.write("in.su", FOLDED.data, fldr=np.arange(96) // 32 + 1)
+    piped = shell("fxdecon", "-", "piped.su", "--jobs", 1, input=Path("in.su").read_bytes())
+    assert piped.returncode == 0
+    run("fxdecon", "in.su", "filed.su", "--jobs", 1)
+    assert Path("piped.su").read_bytes() == Path("filed.su").read_bytes()
+    assert "Note: The length of a pipe" in Path("piped.su.qc.txt").read_text()
+    assert "pipe" not in Path("filed.su.qc.txt").read_text()
 
 
 def test_the_map_shows_where_events_were_lost_and_is_blank_in_mere_noise():

@@ -14,8 +14,8 @@ from seisproc.methods.fx.options import FxOptions
 from seisproc.qc.gathers import GatherTable, key_words
 from seisproc.qc.losses import Losses
 from seisproc.qc.sampling import Reserve, Sampler
-from seisproc.qc.spreadsheet import csv_chunks
 from seisproc.qc.tally import Tally
+from seisproc.report.spreadsheet import csv_chunks
 from seisproc.synth.models import make
 from tests import files
 from tests.helpers import listing, noise, refusal, report, run

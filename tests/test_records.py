@@ -80,7 +80,8 @@ def test_the_report_counts_each_kind_and_names_the_bad_channels():
     data[[9, 57, 80]] += 8 * noise(3, 500)
     data[20, 300] += 50
     data[25, 100:130] += 15 * noise(30) * np.hanning(30)
-    data[70:73, 100:400] += 10 * np.hanning(300) * np.sin(30 * TIMES[:300] + [[0], [2], [1]])
+    # On under half of the trace, since more would make a bad channel.
+    data[70:73, 100:360] += 10 * np.hanning(260) * np.sin(30 * TIMES[:260] + [[0], [2], [1]])
     headers = {"fldr": np.repeat([1, 2], 48), "tracf": np.tile(101 + np.arange(48), 2)}
     found = report("surelet", files.write("in.sgy", data, DT, **headers), "out.sgy")
     assert found["bad_channels"] == [

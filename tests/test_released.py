@@ -3,6 +3,7 @@
 `released/VERSION` holds that release's interface and files that it wrote. They are never edited.
 """
 
+import csv
 import json
 import os
 import shlex
@@ -14,13 +15,27 @@ import pytest
 
 import seisproc
 from seisproc.batch.state import InputState
-from seisproc.qc.text import as_text
+from seisproc.report.text import as_text
 from seisproc.synth.models import make
 from tests import files, interface
 from tests.helpers import ROOT, report, run, shell, snr
 
-RELEASE = ROOT / "tests" / "released" / "0.1.0"
-PINNED = json.loads((RELEASE / "interface.json").read_text())
+RELEASES = ROOT / "tests" / "released"
+FIRST = RELEASES / "0.1.0"
+PINNED = {
+    path.parent.name: json.loads(path.read_text())
+    for path in sorted(RELEASES.glob("*/interface.json"))
+}
+# Each stored output, its JSON report, and how closely today's result must agree with it, in dB.
+# A wavelet that is estimated from 100 samples is moved by any correction to the estimator.
+OUTPUTS = [
+    ("0.1.0", "line.su", "line.su.qc.json", 10),
+    ("0.1.0", "done/line.sgy", "done/line.sgy.qc.json", 10),
+    ("0.4.0", "line.su", "line.su.qc.json", 10),
+    ("0.4.0", "done/line.sgy", "done/line.sgy.qc.json", 6),
+    ("0.4.0", "decon.sgy", "decon.sgy.qc.json", 6),
+    ("0.4.0", "slice.sgy", "slice.qc.json", 5),  # a band-pass then, and now the EWT
+]
 SHOT = make("shot", traces=24, samples=200, snr=0)
 
 # Every keyword of every function, in calls that the release accepted.
@@ -61,20 +76,38 @@ CALLS = {
 }
 
 
-@pytest.fixture
-def stored():
-    """The release's files, with the modification times that git does not keep."""
-    shutil.copytree(RELEASE, ".", dirs_exist_ok=True)
-    record = json.loads(next(Path("done/.seisproc").glob("*.json")).read_text())
+def restore(version):
+    """Copy a release's files here, with the modification times that git does not keep."""
+    shutil.copytree(RELEASES / version, ".", dirs_exist_ok=True)
+    record = stored_record()
     made = record["outputs"]["line.sgy"][1]
     for path in *Path("done").glob("line*"), *Path().glob("line.su*"):
         os.utime(path, ns=(made, made))
+    for name, (_, time) in (record["outputs"] | record.get("reports", {})).items():
+        os.utime(Path("done", name), ns=(time, time))
     os.utime("in/line.sgy", ns=(record["signature"]["input"][1],) * 2)
 
 
-def test_commands_flags_and_choices_stay():
+def stored_record():
+    records = (json.loads(path.read_text()) for path in Path("done/.seisproc").glob("*.json"))
+    return next(record for record in records if record["name"] == "line.sgy")
+
+
+def rows_of(name):
+    with Path(name).open(newline="") as file:
+        return list(csv.DictReader(file))
+
+
+@pytest.fixture(params=PINNED)
+def stored(request):
+    restore(request.param)
+    return request.param
+
+
+@pytest.mark.parametrize("version", PINNED)
+def test_commands_flags_and_choices_stay(version):
     now = interface.command_line()
-    for name, command in PINNED["commands"].items():
+    for name, command in PINNED[version]["commands"].items():
         assert len(now[name]["arguments"]) == len(command["arguments"])
         for flag, choices in command["flags"].items():
             current = now[name]["flags"][flag]
@@ -83,8 +116,19 @@ def test_commands_flags_and_choices_stay():
 
 def test_report_keys_stay():
     now = interface.report_keys()
-    for name, keys in PINNED["reports"].items():
-        assert set(keys) - set(now[name]) == set(), name
+    # This list stays, but is always empty, so it cannot show the keys of its rows.
+    now["ewt-slices"] += ["flanks_reduced.frequency_hz", "flanks_reduced.most_db"]
+    for version, pinned in PINNED.items():
+        for name, keys in pinned["reports"].items():
+            assert set(keys) - set(now[name]) == set(), (version, name)
+
+
+def test_python_names_keywords_and_defaults_stay():
+    now = interface.python_names()
+    for name, parameters in PINNED["0.4.0"]["python"].items():
+        assert parameters.items() <= now[name].items(), name
+        positional = [key for key, (kind, _) in parameters.items() if "POSITIONAL" in kind]
+        assert list(now[name])[: len(positional)] == positional, name
 
 
 @pytest.mark.parametrize(
@@ -97,7 +141,7 @@ def test_report_keys_stay():
     ],
 )
 def test_exit_statuses_stay(options, status):
-    done = shell("fxdecon", RELEASE / "in/line.sgy", "out.sgy", "-q", *options)
+    done = shell("fxdecon", FIRST / "in/line.sgy", "out.sgy", "-q", *options)
     assert (done.returncode, Path("out.sgy").exists()) == (status, status == 0)
     assert done.stdout == b"" and bool(done.stderr) == bool(status)
 
@@ -123,40 +167,48 @@ def test_python_errors_stay():
         assert isinstance(raised.value, seisproc.SeisprocError)
 
 
-@pytest.mark.parametrize("name", ["line.su", "done/line.sgy"])
-def test_stored_outputs_and_reports_open_and_their_commands_run(stored, name):
-    old, samples = json.loads(Path(f"{name}.qc.json").read_text()), files.read(name)
-    run("convert", name, "copy.sgy")
+@pytest.mark.parametrize(("version", "name", "report_name", "least_db"), OUTPUTS)
+def test_stored_outputs_open_and_their_reports_commands_run(version, name, report_name, least_db):
+    restore(version)
+    old = json.loads(Path(report_name).read_text())
+    endian = "little" if "--out-endian little" in old["command"] else "big"
+    samples = files.read(name, endian)
+    run("convert", name, "copy.sgy", "--out-endian", "big")
     assert np.array_equal(files.read("copy.sgy"), samples)
-    assert old["verdict"] in as_text(old)
+    assert old["verdict"] in " ".join(as_text(old).split())
     before = sorted(Path().rglob("*line*"))
     run(*shlex.split(old["command"])[1:])
-    assert snr(samples, files.read(name)) > 10 and sorted(Path().rglob("*line*")) == before
+    assert snr(samples, files.read(name, endian)) > least_db
+    if version == "0.1.0":  # later releases know their outputs by a mark, which git does not keep
+        assert sorted(Path().rglob("*line*")) == before
 
 
 def test_a_stored_flow_means_the_same(stored):
-    run("run", "flow.toml", "in", "--out-dir", "again")
+    run("run", "flow.toml", "in/line.sgy", "--out-dir", "again")
     old, new = (json.loads(Path(f, "line.sgy.qc.json").read_text()) for f in ("done", "again"))
     for before, now in zip(old["steps"], new["steps"], strict=True):
         assert before["parameters"].items() <= now["parameters"].items()
-    assert new["steps"][1]["min_signal_preserved_pct"] == 1
+        for gate in "min_signal_preserved_pct", "max_bad_gathers":
+            assert before.get(gate) == now.get(gate)
+    assert sorted(Path("done").glob("line*.sgy")) == [
+        Path("done", path.name) for path in sorted(Path("again").glob("line*.sgy"))
+    ]
     assert report("fxdecon", "line.su", "out.su")["format_version"] == old["format_version"]
 
 
 def test_stored_state_is_understood(stored, monkeypatch):
-    words = "run", "flow.toml", "in", "--out-dir", "done"
+    words = "run", "flow.toml", "in/line.sgy", "--out-dir", "done"
     assert run(*words, "--dry-run").stdout == str(Path("in/line.sgy")) + "\n"  # a new version
-    monkeypatch.setattr("seisproc.batch.state.__version__", "0.1.0")
+    monkeypatch.setattr("seisproc.batch.state.__version__", stored)
     # Options added since then are part of the recipe too.
-    stored_recipe = json.loads(next(Path("done/.seisproc").glob("*.json")).read_text())["signature"]
+    recipe = stored_record()["signature"]["recipe"]
     signature = InputState.signature
-    monkeypatch.setattr(
-        InputState, "signature", lambda self: signature(self) | {"recipe": stored_recipe["recipe"]}
-    )
+    monkeypatch.setattr(InputState, "signature", lambda self: signature(self) | {"recipe": recipe})
     assert "1 up to date" in run(*words).output
 
 
-def test_stored_results_are_replaced_by_those_of_new_data_with_nothing_left_over(stored):
+def test_stored_results_are_replaced_by_those_of_new_data_with_nothing_left_over():
+    restore("0.1.0")
     files.write("in/line.sgy", SHOT.data)
     assert run("run", "flow.toml", "in", "--out-dir", "done", "-q").output == ""
     assert run("humfilter", "in/line.sgy", "line.su", "-q").output == ""
@@ -165,4 +217,27 @@ def test_stored_results_are_replaced_by_those_of_new_data_with_nothing_left_over
 
 def test_stored_state_keeps_its_result_from_another_input_of_that_name(stored):
     run("run", "flow.toml", files.write("line.sgy", SHOT.data), "--out-dir", "done")
-    assert Path("done/line.sgy.kept").read_bytes() == (RELEASE / "done/line.sgy").read_bytes()
+    earlier = (RELEASES / stored / "done/line.sgy").read_bytes()
+    assert Path("done/line.sgy.kept").read_bytes() == earlier
+
+
+def test_a_stored_overview_is_carried_on():
+    restore("0.4.0")
+    before = {row["file"]: row for row in rows_of("done/summary.csv")}
+    run("run", "flow.toml", files.write("other.sgy", SHOT.data), "--out-dir", "done")
+    now = {row["file"]: row for row in rows_of("done/summary.csv")}
+    assert {"line.sgy", "other.sgy"} <= set(now)
+    # The time is in the local zone, and the message says that the input has moved.
+    for column in set(before["line.sgy"]) - {"time", "message"}:
+        assert now["line.sgy"][column] == before["line.sgy"][column], column
+    assert "other.sgy" in Path("done/index.html").read_text(encoding="utf-8")
+    assert not list(Path("done").glob("*.kept"))
+
+
+def test_the_columns_of_stored_tables_stay():
+    restore("0.4.0")
+    run("rtfpf", "in/line.sgy", "out.su", "--gather-table", "new.csv", "--select", "fldr=1")
+    (old,) = rows_of("line.csv")
+    (new,) = rows_of("new.csv")
+    assert list(new)[: len(old)] == list(old)
+    assert run("headers", "in/line.sgy").stdout == Path("headers.csv").read_text()

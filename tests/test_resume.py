@@ -5,6 +5,7 @@ import multiprocessing
 import os
 import posix
 import random
+import shutil
 import signal
 import subprocess
 import sys
@@ -34,6 +35,7 @@ def killed_after(calls):
         is_io = event == "c_call" and (
             called.__self__ is posix or isinstance(called.__self__, io.IOBase)
         )
+        is_io = is_io and "zipfile" not in frame.f_code.co_filename  # the checkpoint's many writes
         if is_io and called.__name__ in MOVING_BYTES and (calls := calls - 1) == 0:
             os.kill(os.getpid(), signal.SIGKILL)
 
@@ -104,30 +106,99 @@ def test_finished_traces_are_not_filtered_again(half_done, monkeypatch):
     assert 161 < min(numbers) < max(numbers) == 322
 
 
-def change_the_input(folder, monkeypatch):
-    content = bytearray(Path("in.sgy").read_bytes())
-    content[3600 + 432 + 241] ^= 0x55
-    Path("in.sgy").write_bytes(content)
+def overwrite(path, place, data, keeping_time=False):
+    before = Path(path).stat()
+    with Path(path).open("r+b") as file:
+        file.seek(place)
+        file.write(data)
+    if keeping_time:
+        os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
 
 
+def flip_a_bit(path, place, keeping_time=False):
+    overwrite(path, place, bytes([Path(path).read_bytes()[place] ^ 4]), keeping_time)
+
+
+def a_sample(row):
+    return 3600 + 432 * row + 241
+
+
+def output_in(folder):
+    return next(folder.glob("*/*"))
+
+
+DIFFERS, DAMAGED, CHECKPOINT = "differs from", "output is damaged", "checkpoint is damaged"
 SPOILERS = {
-    "input": change_the_input,
-    "flow": lambda *_: Path("flow.toml").write_text(large.QUICK_FLOW.replace("40", "60")),
-    "version": lambda _, patch: patch.setattr("seisproc.batch.state.__version__", "9"),
-    "library": lambda _, patch: patch.setattr("seisproc.tasks.writing.version", str),
-    "lost output": lambda folder, _: next(folder.glob("*/*")).unlink(),
-    "cut output": lambda folder, _: os.truncate(next(folder.glob("*/*")), 9000),
-    "cut checkpoint": lambda folder, _: os.truncate(folder / "checkpoint", 2000),
-    "checkpoint that others can write": lambda folder, _: (folder / "checkpoint").chmod(0o666),
+    "input": (lambda *_: flip_a_bit("in.sgy", a_sample(1)), DIFFERS),
+    "flow": (
+        lambda *_: Path("flow.toml").write_text(large.QUICK_FLOW.replace("40", "60")),
+        DIFFERS,
+    ),
+    "version": (lambda _, patch: patch.setattr("seisproc.batch.state.__version__", "9"), DIFFERS),
+    "library": (lambda _, patch: patch.setattr("seisproc.tasks.writing.version", str), DIFFERS),
+    "lost output": (lambda folder, _: output_in(folder).unlink(), DAMAGED),
+    "cut output": (lambda folder, _: os.truncate(output_in(folder), 9000), DAMAGED),
+    "zeroed output": (lambda folder, _: overwrite(output_in(folder), 9000, bytes(99)), DAMAGED),
+    "cut checkpoint": (lambda folder, _: os.truncate(folder / "checkpoint", 2000), CHECKPOINT),
+    "flipped checkpoint": (lambda folder, _: flip_a_bit(folder / "checkpoint", 900), CHECKPOINT),
 }
 
 
 @pytest.mark.parametrize("spoilt", SPOILERS)
-def test_it_starts_again_if_anything_differs(spoilt, half_done, monkeypatch):
-    SPOILERS[spoilt](half_done, monkeypatch)
+def test_it_starts_again_and_says_why_if_anything_differs(spoilt, half_done, monkeypatch, caplog):
+    spoil, reason = SPOILERS[spoilt]
+    spoil(half_done, monkeypatch)
     found, report = large.run_flow("done")
     assert report["resumed_at_pct"] is None
+    assert "is started afresh" in caplog.text and reason in caplog.text
     assert found == large.run_flow("fresh")[0]
+
+
+@pytest.fixture
+def with_little_sampled(monkeypatch):
+    """As in a survey, of which the signature sees next to nothing."""
+    monkeypatch.setattr("seisproc.files.marks._SAMPLE_BYTES", 64)
+    monkeypatch.setattr("seisproc.segy.reader._OPENING_TRACES", 100)
+    large.as_if_large(monkeypatch)
+    Path("flow.toml").write_text(large.QUICK_FLOW)
+
+
+@pytest.mark.parametrize("kind", ["shots", "section"])
+def test_an_edit_that_keeps_the_size_and_time_is_found(
+    kind, with_little_sampled, monkeypatch, caplog
+):
+    Path("in.sgy").write_bytes(large.KINDS[kind]())
+    stop_at(0.5, monkeypatch)
+    flip_a_bit("in.sgy", a_sample(120), keeping_time=True)
+    found, report = large.run_flow("done")
+    assert report["resumed_at_pct"] is None and "input is not what" in caplog.text
+    assert found == large.run_flow("fresh")[0]
+
+
+@pytest.mark.parametrize("keeping_time", [False, True])
+def test_an_input_that_was_overwritten_and_put_back(keeping_time, with_little_sampled, monkeypatch):
+    Path("in.sgy").write_bytes(large.KINDS["shots"]())
+    shutil.copy2("in.sgy", "backup")
+    checkpoint = Resumable.checkpoint
+
+    def with_a_mishap(self, memory, files, share, now=False):
+        checkpoint(self, memory, files, share, now)
+        if share > 0.7:
+            raise StoppedError("The run was cut short.")
+        overwrite("in.sgy", a_sample(140), b"\x55", keeping_time)
+
+    with monkeypatch.context() as patch, pytest.raises(AssertionError, match=r"changed|cut short"):
+        patch.setattr(Resumable, "checkpoint", with_a_mishap)
+        run(*WORDS)
+    shutil.copy2("backup", "in.sgy")
+    found, report = large.run_flow("done")
+    assert found == large.run_flow("fresh")[0]
+    assert bool(report["resumed_at_pct"]) != keeping_time  # what came before the change is kept
+
+
+def test_a_checkpoint_that_anyone_can_write_is_used(half_done):
+    (half_done / "checkpoint").chmod(0o666)
+    assert large.run_flow("done")[1]["resumed_at_pct"] > 50
 
 
 def test_a_failed_read_loses_nothing(half_done, monkeypatch):

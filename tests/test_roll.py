@@ -9,12 +9,12 @@ from scipy.signal import butter, sosfiltfilt
 import seisproc
 from seisproc.geometry.gather import Gather
 from seisproc.methods.base import OUTPUT
-from seisproc.methods.rtfpf.roll.arrivals import OnsetImage
-from seisproc.methods.rtfpf.roll.attenuate import Controls, attenuate_ground_roll
-from seisproc.methods.rtfpf.roll.frames import HannFrames
-from seisproc.methods.rtfpf.roll.predict import leave_one_out
-from seisproc.qc.pictures.attenuation import draw_attenuation
-from seisproc.qc.scene import INPUT, Scene
+from seisproc.methods.groundroll.arrivals import OnsetImage
+from seisproc.methods.groundroll.attenuate import Controls, attenuate_ground_roll
+from seisproc.methods.groundroll.frames import HannFrames
+from seisproc.methods.groundroll.predict import leave_one_out
+from seisproc.report.pictures.attenuation import draw_attenuation
+from seisproc.report.scene import INPUT, Scene
 from seisproc.synth.land import land
 from seisproc.synth.models import make
 from seisproc.synth.parts import filtered, ricker
@@ -360,8 +360,20 @@ def test_the_apex_counts_dead_and_auxiliary_traces():
     found = report("rtfpf", "in.sgy", "out.sgy", "--ground-roll")
     assert abs(found["apex_trace"] - 42.5) < 1
     told = report("rtfpf", "in.sgy", "out.sgy", "--ground-roll", "--apex", 42.5)
-    alone, _ = attenuate(SHOT.data[3:], apex=37.5)
+    alone = seisproc.rtfpf(SHOT.data[3:].astype("f4"), DT, ground_roll=True, apex=37.5)
     assert told["apex_trace"] in (42, 43) and np.allclose(alone, files.read("out.sgy")[5:])
+
+
+@pytest.mark.parametrize("apex", [10.5, -3])
+def test_the_apex_is_counted_from_the_files_first_trace_in_either_direction(apex):
+    data = SHOT.data[30:] if apex > 0 else SHOT.data[44:]
+    found = [
+        seisproc.with_report(seisproc.rtfpf, x, DT, ground_roll=True, apex=place)
+        for x, place in ((data, apex), (data[::-1], len(data) + 1 - apex))
+    ]
+    assert np.allclose(found[0].output, found[1].output[::-1], atol=1e-4 * data.std())
+    assert found[0].report["apex_trace"] == pytest.approx(apex, abs=0.5)
+    assert found[1].report["apex_trace"] == pytest.approx(len(data) + 1 - apex, abs=0.5)
 
 
 def test_a_filter_that_changes_nothing_is_said_to_keep_all_the_signal():

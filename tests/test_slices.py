@@ -4,25 +4,14 @@ import numpy as np
 import pytest
 
 import seisproc
+from seisproc.methods.slices.options import SliceOptions
 from seisproc.synth.models import make
 from seisproc.synth.parts import filtered
 from tests import files
 from tests.helpers import listing, noise, refusal, report, run, snr
 
 TONES, SHADOW, DT = make("tones", traces=2), make("shadow"), 0.002
-METHODS = [
-    "ewt",
-    "published",
-    "vmd",
-    "sswt",
-    "fsst",
-    "stft",
-    "cwt",
-    "stransform",
-    "emd",
-    "eemd",
-    "ceemd",
-]
+METHODS = SliceOptions.specs()["method"].kind.names
 EWT_OPTIONS = [
     *({"detect": name} for name in ("otsu", "locmax", "locmaxmin", "locmaxminf", "adaptive")),
     *({"trend": name} for name in ("power-law", "polynomial", "morphological", "top-hat")),

@@ -10,7 +10,7 @@ import seisproc
 from seisproc.errors import DataError
 from seisproc.geometry.grid import Lines
 from seisproc.geometry.horizon.surface import read_horizon
-from seisproc.qc.pictures import blend, canvas
+from seisproc.report.pictures import blend, canvas
 from seisproc.synth.cube import Structure
 from tests import files
 from tests.helpers import listing, noise, refusal, report, run

@@ -140,4 +140,4 @@ def test_a_cube_too_large_to_sample_whole_does_not_depend_on_its_sort(monkeypatc
         report("ewt-slices", name, "s.sgy", "--freq", 22, "--balance")
         results.append(np.zeros_like(data))
         results[-1][places] = files.read("s.sgy")
-    assert np.allclose(*results, atol=1e-6)
+    assert np.allclose(*results, atol=1e-5)

@@ -89,7 +89,7 @@ def test_a_stop_does_not_wait_for_a_reader_that_has_stalled():
 def test_a_stop_waits_for_an_uninterrupted_step_and_then_undoes_it():
     program = """
 import os, signal
-from seisproc.engine import stopping
+from seisproc.files import stopping
 stopping.stop_on_signals()
 with stopping.uninterrupted():
     os.mkdir("made")
@@ -104,7 +104,7 @@ os.mkdir("too far")
 def test_a_stop_is_seen_though_the_main_thread_is_not_woken():
     program = """
 import signal, threading
-from seisproc.engine import stopping
+from seisproc.files import stopping
 stopping.stop_on_signals()
 threading.Timer(0.2, signal.raise_signal, [signal.SIGTERM]).start()  # to that thread itself
 threading.Event().wait()

@@ -9,11 +9,16 @@ from tests.helpers import ROOT
 
 PACKAGE = ROOT / "seisproc"
 LAYERS = (
-    "api", "cli", "batch", "tasks", "engine", "qc", "methods synth", "estimators", "geometry",
-    "segy transforms", "parameters",
+    "api", "cli", "batch", "tasks", "report", "engine", "files", "qc", "methods synth",
+    "estimators", "geometry", "segy transforms", "parameters",
 )  # fmt: skip
 LEVELS = {name: level for level, names in enumerate(LAYERS) for name in names.split()}
-BARRED = {"click": {"cli"}, "rich": {"cli"}, "segyio": {"segy", "geometry"}, "matplotlib": {"qc"}}
+BARRED = {
+    "click": {"cli"},
+    "rich": {"cli"},
+    "segyio": {"segy", "geometry"},
+    "matplotlib": {"report"},
+}
 
 
 def imports(path):
@@ -34,6 +39,14 @@ def test_imports_point_down(layer):
             assert layer in BARRED.get(top, {layer}), f"{path} imports {top}"
             if top == "seisproc" and rest[0] in LEVELS and rest[0] != layer:
                 assert LEVELS[rest[0]] > LEVELS[layer], f"{path} imports {rest[0]}"
+
+
+@pytest.mark.parametrize("layer", ["report", "engine", "qc"])
+def test_shared_layers_know_no_method_by_name(layer):
+    folders = {path.parent.name for path in (PACKAGE / "methods").glob("*/options.py")}
+    for path in (PACKAGE / layer).rglob("*.py"):
+        used = {parts[2] for parts in imports(path) if parts[:2] == ["seisproc", "methods"]}
+        assert not used & folders, path
 
 
 def test_no_module_imports_itself_by_any_path():

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from seisproc.engine import excerpt
 from seisproc.methods.registry import COMMANDS
-from seisproc.tasks import excerpt
 from tests import files
 from tests.helpers import listing, noise, refusal, run, shell, snr
 from tests.pages import axis, data_of, line, section

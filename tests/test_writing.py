@@ -13,7 +13,7 @@ import numpy as np
 import pytest
 import segyio
 
-from seisproc.engine.outputs import Outputs
+from seisproc.files.outputs import Outputs
 from seisproc.synth.models import make
 from tests import files
 from tests.helpers import COMMAND, listing, noise, refusal, run, shell
@@ -74,8 +74,9 @@ def test_su_round_trip_and_byte_order():
     run("convert", "little.su", "back.sgy")
     assert np.array_equal(files.read("back.sgy"), HUM)
     run("convert", "in.sgy", "little.sgy", "--out-endian", "little")
+    revision_2 = {3297: ("I", 0x01020304), 3501: ("B", 2), 3503: ("H", 1)}
     assert Path("little.sgy").read_bytes() == files.build(
-        HUM, order="<", offset=np.arange(8) * 25, delrt=-96, iline=7
+        HUM, order="<", binary=revision_2, offset=np.arange(8) * 25, delrt=-96, iline=7
     )
 
 

@@ -86,9 +86,9 @@ ROWS = {
         "gabor-decon --reflectivity sparse", "absorbed", 400, [FISTA], CORRELATION, 6
     ),
     # These traces pass through the shadow.
-    "ewt": _slices("--freq 15,55", 2000, EWTPY, np.s_[24:37:2], target=42, output="out_15Hz.sgy"),
+    "ewt": _slices("--freq 15,55", 1000, EWTPY, np.s_[24:37:2], target=15, output="out_15Hz.sgy"),
     "vmd": _slices("--freq 15 --method vmd", 100, [VMDPY], np.s_[24:37:4]),
     "sswt": _slices("--freq 15 --method sswt", 1200, [SSQUEEZEPY], np.s_[22:38]),
-    "ceemd": _slices("--freq 15 --method ceemd", 5, [CEEMDAN], np.s_[27:34:6]),
+    "ceemd": _slices("--freq 15 --method ceemd", 3, [CEEMDAN], np.s_[27:34:6]),
     "convert": Row("convert", "folded", 4000),
 }

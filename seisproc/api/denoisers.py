@@ -18,7 +18,7 @@ def humfilter(
     traces: ArrayLike,
     dt: float,
     *,
-    method: Literal["hybrid", "interp", "subtract", "notch"] = "hybrid",
+    method: Literal["hybrid", "published", "interp", "subtract", "notch"] = "hybrid",
     line_freq: float | Iterable[float] | None = None,
     harmonics: int | None = None,
     half_width: float = 1.0,
@@ -34,8 +34,9 @@ def humfilter(
         traces: (traces, samples), one trace, or (inlines, crosslines, samples).
         dt: The sample interval in seconds.
         method: "hybrid" (default) subtracts a slowly varying line and interpolates what is left;
-            "interp" is the published spectral interpolation; "subtract" fits steady sinusoids;
-            "notch" is a recursive filter.
+            "published" is the spectral interpolation of Hosseinzadegan and others (2021); "interp"
+            is that with any `half_width`; "subtract" fits steady sinusoids; "notch" is a recursive
+            filter.
         line_freq: Line frequencies in Hz, each refined within 1%. Default: found between 49 and 61
             Hz.
         harmonics: The highest multiple of the line to treat. Default: all up to Nyquist.
@@ -54,7 +55,9 @@ def surelet(
     traces: ArrayLike,
     dt: float,
     *,
-    method: Literal["multi", "trace", "visushrink", "sureshrink", "bayesshrink"] = "multi",
+    method: Literal[
+        "multi", "published", "trace", "visushrink", "sureshrink", "bayesshrink"
+    ] = "multi",
     strength: float = 1.0,
     sigma: float | None = None,
     wavelet: str = "sym8",
@@ -66,17 +69,20 @@ def surelet(
     dx: float | None = None,
     delay: ArrayLike = 0.0,
 ) -> Array:
-    """Attenuate random noise by SURE-LET.
+    """Attenuate random noise by SURE-LET, by default on local f-k patches and with no wavelet.
 
     Args:
         traces: (traces, samples), one trace, or (inlines, crosslines, samples).
         dt: The sample interval in seconds.
-        method: "multi" (default) uses neighbouring traces; "trace" is the published one-trace form;
-            the others are soft thresholding.
-        strength: The share of the noise's power to assume: 0.5 is gentler, 2 stronger. Default: 1.
+        method: "multi" (default) uses neighbouring traces; "published" is the wavelet method of
+            Latifirad and others (2016), on each trace alone; "trace" is that with any `levels`,
+            `pool` and `strength`; the others are soft thresholding.
+        strength: Not for "published": the share of the noise's power to assume; 0.5 is gentler, 2
+            stronger. Default: 1.
         sigma: The RMS of white noise, in the samples' unit. Default: estimated.
         wavelet: Not for "multi": haar, dbN, symN, coifN or dmey. Default: "sym8".
-        levels: Not for "multi": wavelet levels. Default: 4, or what a short trace allows.
+        levels: Not for "multi" or "published": wavelet levels. Default: 4, or what a short trace
+            allows.
         pool: For "trace": an odd number of traces that share their weights. Default: 1.
         keep_erratic: For "multi": leave in spikes, bursts, swell and bad traces. Default: False.
         max_attenuation: Turn no part of the data down by more, in dB. Default: 12 for the random
@@ -127,7 +133,7 @@ def rtfpf(
     traces: ArrayLike,
     dt: float,
     *,
-    method: Literal["steered", "radial", "fan", "plain"] = "steered",
+    method: Literal["steered", "published", "radial", "fan", "plain"] = "steered",
     ground_roll: bool = False,
     window: int | None = None,
     iterations: int = 1,
@@ -144,19 +150,26 @@ def rtfpf(
     dx: float | None = None,
     delay: ArrayLike = 0.0,
 ) -> Array:
-    """Attenuate random noise, or ground roll, by radial-trace time-frequency peak filtering.
+    """Attenuate random noise along dips, or ground roll.
+
+    The default smooths along local dips, and then shrinks what noise is left; its time-frequency
+    peak filter does no better there than a weighted mean.
 
     Args:
         traces: (traces, samples), one trace, or (inlines, crosslines, samples).
         dt: The sample interval in seconds.
         method: Filter along local dips ("steered", default), parallel lines ("radial"), rays from
-            an origin ("fan"), or each trace ("plain").
-        ground_roll: For "steered": remove ground roll from a shot gather. Default: False.
+            an origin ("fan"), or each trace ("plain"). "published" is the filter of Jiryaei Sharahi
+            (2013): "radial" with a window of 11 and 4 iterations. Of the options below it takes
+            only `ground_roll`, `velocity` and `max_attenuation`.
+        ground_roll: Remove ground roll from a shot gather. "steered" estimates and subtracts it,
+            with no peak filter; "published" filters along the reflections. Default: False.
         window: Odd length of the window: traces for "steered", else samples. Default: from the
             data; in a cube, 13.
-        iterations: Passes of the peak filter, or of the prediction for `ground_roll`. Default: 1.
-        velocity: In distance per second: of the lines of "radial", or of the fastest ground roll.
-            Default: from the data.
+        iterations: Passes of the peak filter, or of the prediction for `ground_roll`. Default: 1;
+            "published" always makes 4.
+        velocity: In distance per second: of the lines of "published" and "radial", or else of the
+            fastest ground roll. Default: from the data.
         apex: For `ground_roll`: the source's place in traces, from 1. Default: zero offset, else
             where the first arrivals point.
         max_frequency: For `ground_roll`: take nothing above it, in Hz. Default: from the data.

@@ -42,7 +42,8 @@ def process_file(
         reference: For a denoiser: noise-free data, for exact figures. Default: none.
         min_signal_preserved: For a denoiser: raise QualityError, and write no output, below this
             percentage, balanced. Default: none.
-        max_bad_gathers: For a denoiser: likewise if more gathers are flagged. Default: none.
+        max_bad_gathers: For a denoiser or gabor-decon: likewise if more gathers are flagged.
+            Default: none.
         gather_table: Write a row for each gather of each denoiser here, as CSV. Default: none.
         out_endian: The output's byte order. Default: the input's, but big for SEG-Y made from SU.
         record_command: Note the steps on free lines of the textual header. Default: no.
@@ -51,11 +52,13 @@ def process_file(
             its further files such as `shadow`, and those for reading, such as `gather_key`.
     """
     from seisproc.batch.flow import read_flow
+    from seisproc.engine.step import Step
     from seisproc.engine.workers import Workers
     from seisproc.methods.registry import COMMANDS
     from seisproc.methods.slices.blend_options import BlendOptions
-    from seisproc.qc.report import strict
-    from seisproc.tasks.job import Job, Step, Wanted
+    from seisproc.report.content import strict
+    from seisproc.report.wanted import Wanted
+    from seisproc.tasks.job import Job
     from seisproc.tasks.process import run_job
 
     name, flow, sides = os.fspath(command), None, {}
@@ -79,12 +82,13 @@ def process_file(
             flow = read_flow(name)
             steps, reading = flow.steps, flow.reading(reading)
         denoiser = bool(kind and kind.denoiser)
+        gates = kind.gates() if kind else ()
         unfit = {
             **dict.fromkeys(options if flow else (), True),
             "removed": removed and not steps[-1].options.filter,
             "reference": reference and not denoiser,
             "min_signal_preserved": min_signal_preserved is not None and not denoiser,
-            "max_bad_gathers": max_bad_gathers is not None and not denoiser,
+            "max_bad_gathers": max_bad_gathers is not None and "max_bad_gathers" not in gates,
             "gather_table": gather_table and not any(step.options.denoiser for step in steps),
         }
         for key in (key for key, wrong in unfit.items() if wrong):

@@ -13,7 +13,18 @@ if TYPE_CHECKING:
     from seisproc.arrays import Array
 
 Decomposition = Literal[
-    "ewt", "published", "vmd", "sswt", "fsst", "stft", "cwt", "stransform", "emd", "eemd", "ceemd"
+    "ewt",
+    "published",
+    "centred",
+    "vmd",
+    "sswt",
+    "fsst",
+    "stft",
+    "cwt",
+    "stransform",
+    "emd",
+    "eemd",
+    "ceemd",
 ]
 Detection = Literal[
     "scalespace", "otsu", "locmax", "locmaxmin", "locmaxminf", "adaptive", "adaptivef"
@@ -27,7 +38,7 @@ def gabor_decon(
     traces: ArrayLike,
     dt: float,
     *,
-    method: Literal["projected", "classic"] = "projected",
+    method: Literal["projected", "classic", "published"] = "projected",
     reflectivity: Literal["smooth", "sparse"] = "smooth",
     noise: Literal["gaussian", "spiky"] = "gaussian",
     estimate: Literal["interval-q", "constant-q", "hyperbolic", "boxcar"] = "interval-q",
@@ -38,7 +49,8 @@ def gabor_decon(
     design_window: tuple[float, float] | None = None,
     per_gather: bool = False,
     per_trace: bool = False,
-    lambda_: float | None = None,
+    lambda_: float | Literal["gcv"] | None = None,
+    stacked: bool | None = None,
     offsets: ArrayLike | None = None,
     dx: float | None = None,
     delay: ArrayLike = 0.0,
@@ -48,22 +60,27 @@ def gabor_decon(
     Args:
         traces: (traces, samples), one trace, or (inlines, crosslines, samples).
         dt: The sample interval in seconds.
-        method: Solve for the whole trace at once ("projected", default), or each window by itself.
+        method: Solve for the whole trace at once ("projected", default), or each window by itself
+            ("classic"). "published" is the whole recipe of Seyed Aghamiry and Gholami (2016), and
+            of the options below takes only `reflectivity`, `noise` and `lambda_`.
         reflectivity: "sparse" gives a few spikes, beyond the data's band. Default: "smooth".
         noise: "spiky" keeps isolated spikes out of the result. Default: "gaussian".
-        estimate: How the wavelet and its absorption are found. Default: "interval-q".
+        estimate: How the wavelet and its absorption are found. Default: "interval-q", a fit of Q
+            against time, which is not the paper's estimate.
         q: A known Q; or, for "interval-q", (seconds, Q) pairs, each Q holding from its true time
             on. Default: estimated.
         phase: The wavelet's phase. "zero" moves no event, and suits stacks. Default: "auto", which
-            is "zero" for a cube, and else "minimum", since an array has no headers.
+            is "zero" for stacked data, and else "minimum".
         band: Limit the output to these frequencies, in Hz. Default: as far as the noise allows.
         window: The Gaussian window's ±2σ, in seconds. Default: four periods, or 48 samples.
         design_window: Estimate only from these true times, in seconds. Default: all.
         per_gather: For "interval-q": give each spread and tile its own Q and source. Default:
             False, so that they vary smoothly.
         per_trace: Estimate each trace's wavelet from that trace alone. Default: False.
-        lambda_: The weight of the reflectivity's norm, on the report's scale. Default: from the
-            noise.
+        lambda_: The weight of the reflectivity's norm, on the report's scale; or "gcv", for
+            generalised cross-validation. Default: from the noise, or "gcv" for "published".
+        stacked: Whether the traces are a stack, which a file's headers would show. Default: True
+            for a cube, and False with `offsets`; else it is taken to be False, with a warning.
         offsets: One for each trace, in any unit; they set the order of the traces. Default: none.
         dx: The trace spacing, in place of `offsets`. Default: none.
         delay: Time of the first sample in seconds, or one for each trace. Default: 0.
@@ -102,23 +119,24 @@ def ewt_slices(
     Args:
         traces: (traces, samples), one trace, or (inlines, crosslines, samples).
         dt: The sample interval in seconds.
-        method: An empirical wavelet centred on each frequency ("ewt", default), the "published"
-            form, or another decomposition. With a keyword about boundaries, "ewt" makes the
-            sections from those modes.
+        method: The empirical wavelet transform averaged over nine banks ("ewt", default), the
+            "published" form with one bank for each trace, one band-pass "centred" on each
+            frequency, or another decomposition.
         freq: Frequencies in Hz. Default: three across the band at `times`.
         times: The times of interest in seconds, whose spectrum sets the frequencies and the
-            wavelets. Default: all.
+            filters. Default: all.
         balance: Bring every frequency to the same mean level at each time. Default: False.
-        width: How near a frequency must be to count: σ of a Gaussian, in percent of the section's.
+        width: How near a mode's frequency must be to count, in percent of the section's.
             Default: 15.
-        bands: The number of modes. Default: 5, or 8 for the EMD methods.
+        bands: The number of modes. With it, "ewt" uses that one bank and no average. Default: 5,
+            or 8 for the EMD methods.
         detect: For "ewt": how boundaries are found. Default: "scalespace".
-        boundaries: For the "adaptive" detections: first guesses in Hz. Default: evenly through the
-            energy.
+        boundaries: For the "adaptive" detections: first guesses in Hz, for one bank. Default:
+            evenly through the energy.
         trend: For "ewt": the trend to take from the spectrum first. Default: "none".
         regularise: For "ewt": how to smooth the spectrum first. Default: "none".
         transitions: For "ewt": each as wide as it can be ("wide", default), or all of one γ.
-        per_trace: For "ewt": find each trace's boundaries from that trace alone. Default: False.
+        per_trace: For "ewt": use one bank for each trace, found from it alone. Default: False.
         alpha: For "vmd": the bandwidth penalty, for cycles per sample. Default: from the data.
         window: For "stft" and "fsst": the Gaussian's ±2σ, in seconds. Default: about four periods.
         trials: For "eemd" and "ceemd": noisy copies. Default: 24.
@@ -161,10 +179,10 @@ def ewt_modes(
     Args:
         traces: (traces, samples), one trace, or (inlines, crosslines, samples).
         dt: The sample interval in seconds.
-        method: The empirical wavelet transform ("ewt", default), or another decomposition.
+        method: The empirical wavelet transform ("ewt", default), by the first of the banks that
+            `ewt_slices` averages; or another decomposition.
         freq: Frequencies in Hz, which do not change the modes. Default: from the data.
-        width: How near a frequency must be to count: σ of a Gaussian, in percent of the section's.
-            Default: 15.
+        width: As for `ewt_slices`; it does not change the modes. Default: 15.
         bands: The number of modes. Default: 5, or 8 for the EMD methods.
         detect: For "ewt": how boundaries are found. Default: "scalespace".
         boundaries: For the "adaptive" detections: first guesses in Hz. Default: evenly through the

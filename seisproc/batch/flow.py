@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from seisproc.engine.source import check_reading
+from seisproc.engine.step import Step
 from seisproc.errors import UsageError, os_reason
 from seisproc.methods.registry import COMMANDS
 from seisproc.parameters.kinds import BAD_GATHERS, GATE, Switch, nearest
 from seisproc.parameters.options import REMOVED, flag, parse_value
 from seisproc.parameters.reading import LAYOUT, Reading
 from seisproc.parameters.selection import Range
-from seisproc.tasks.job import Step
 
 _LONGEST = 1 << 20
 _FILE_OPTIONS = {"report", "no-report", "plot", "plot-gather", "reference", "rgb"}
@@ -114,7 +114,7 @@ def _step(table: dict[str, Any], layout: dict[str, Any]) -> Step:
             f"{command or 'Nothing'} is not a command{nearest(command, COMMANDS)}; "
             f"a step takes {', '.join(COMMANDS)}."
         )
-    shared = [*Reading.specs(), *["min_signal_preserved", "max_bad_gathers"] * kind.denoiser]
+    shared = [*Reading.specs(), *kind.gates()]
     offered = [*[REMOVED] * kind.filter, *kind.side_files]
     known = [flag(name)[2:] for name in (*kind.specs(), *shared, *offered)]
     for name in (name for name in given if name not in known):

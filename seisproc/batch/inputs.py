@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from seisproc.errors import DataError, UsageError, os_reason
-from seisproc.tasks.names import step_file
+from seisproc.files.names import step_file
 
 ENDINGS = ".sgy", ".segy", ".seg", ".su"
 OVERVIEW = "summary.csv", "index.html"

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from seisproc.engine.temporaries import has_ended
 from seisproc.errors import DataError, os_reason
+from seisproc.files.temporaries import has_ended
 from seisproc.wording import notices
 
 _HOUR = 3600

@@ -17,15 +17,16 @@ from seisproc.batch.outcome import Outcome, Status, failure
 from seisproc.batch.overview.census import Known
 from seisproc.batch.overview.keeper import Overview
 from seisproc.batch.state import STATE_FOLDER, InputState, clear_abandoned
-from seisproc.engine.outputs import make_folder
 from seisproc.engine.stream import Progress
-from seisproc.engine.temporaries import clear_stale, remove
 from seisproc.engine.workers import Workers
 from seisproc.errors import DataError, StoppedError, UsageError
+from seisproc.files.history import check_has_text
+from seisproc.files.outputs import make_folder
+from seisproc.files.temporaries import Leftovers, remove
 from seisproc.parameters.reading import Reading
+from seisproc.report.wanted import Wanted
 from seisproc.segy.writer import is_su
-from seisproc.tasks.history import check_has_text
-from seisproc.tasks.job import Job, Wanted
+from seisproc.tasks.job import Job
 from seisproc.tasks.process import run_job
 from seisproc.tasks.writing import Resuming
 
@@ -49,6 +50,7 @@ class Batch:
     record_command: bool = False
     html: bool = False  # whether each file gets a report page
     _stopping: threading.Event = field(default_factory=threading.Event)
+    _leftovers: Leftovers = field(default_factory=Leftovers)
 
     def __post_init__(self) -> None:
         if self.gather_table and not any(step.options.denoiser for step in self.flow.steps):
@@ -76,7 +78,7 @@ class Batch:
         """`advance` takes the share of a file that has just been done."""
         make_folder(self.folder / STATE_FOLDER)
         for folder in self.folder, self.folder / STATE_FOLDER:
-            clear_stale(folder)
+            self._leftovers.scan(folder)
         clear_abandoned(self.folder)
         paths = {file.name: file.path.absolute() for file in files}
         overview = Overview(self.folder, Known(self.flow.name, time.time(), paths))
@@ -231,14 +233,18 @@ class Batch:
         reports = wanted.files()
         sides = [n for step in range(len(job.steps)) for n in job.step_files(step + 1).values()]
         make_folder(target.parent)
-        names = (Path(name).name for name in (*reports, *sides))
-        clear_stale(target.parent, target.name, *names, everyones=True)
+        if state.was_cut_short():  # perhaps since the folder was listed
+            self._leftovers.scan(target.parent)
+        names = [Path(name).name for name in (job.output, *reports, *sides)]
+        self._leftovers.clear(target.parent, names)
         state.mark_due()
         begun()
         if self.force:
             remove(state.unfinished)
-        report = run_job(job, workers, progress, state, Resuming(state.unfinished, before))
+        resuming = Resuming(state.unfinished, before)
+        report = run_job(job, workers, progress, state, resuming, clear_leftovers=False)
         remove(state.unfinished)  # of an earlier input of this name, if this one is small
+        outdated = state.clear_outdated([*report["outputs"], *reports])
         if state.signature() != before:
             raise DataError(f"{file.path} changed while it was being read, and will be done again.")
         state.mark_done(before, report["outputs"], reports)
@@ -247,7 +253,7 @@ class Batch:
             file,
             Status.DONE,
             report["verdict"],
-            report["warnings"] + unrecorded,
+            report["warnings"] + unrecorded + outdated,
             resumed_at=report["resumed_at_pct"],
         )
 

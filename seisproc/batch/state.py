@@ -3,7 +3,8 @@
 A record is JSON in the folder's `.seisproc`. `signature` is what the outputs were made from, or
 null while they are due, and `outputs` has each one's size and time. `source`, `reports` and
 `contents` were added in 0.2.0; without them, the stored report tells which input it was. `last` is
-how the latest attempt went, for the overview.
+how the latest attempt went, for the overview. `gate_reports` has the size and time of the reports
+that failed gates have left since the last result.
 """
 
 import hashlib
@@ -18,13 +19,15 @@ from typing import Any
 
 from seisproc.batch.inputs import Input
 from seisproc.batch.locks import Lock
+from seisproc.batch.outdated import clear_outdated
 from seisproc.batch.overview.digest import Digest
 from seisproc.batch.overview.entry import Standing
-from seisproc.engine.earlier import UNMARKED_VERSION
-from seisproc.engine.marks import Origin, content_digest, fingerprint, read_mark
-from seisproc.engine.outputs import Outputs, same_bytes, same_file, spare_name
-from seisproc.engine.temporaries import remove
 from seisproc.errors import DataError, os_reason
+from seisproc.files.earlier import UNMARKED_VERSION
+from seisproc.files.marks import Origin, content_digest, fingerprint, read_mark
+from seisproc.files.outputs import Outputs, same_file
+from seisproc.files.renaming import same_bytes, spare_name
+from seisproc.files.temporaries import remove
 from seisproc.segy.reader import file_stamp
 from seisproc.version import __version__
 
@@ -42,9 +45,9 @@ def read_json(path: Path) -> dict[str, Any]:
 
 
 def write_json(path: Path, content: dict[str, Any]) -> None:
-    with Outputs() as files:
+    with Outputs(clear_leftovers=False) as files:  # a run does that once, as it starts
         files.open(str(path)).write(json.dumps(content).encode())
-        files.commit()
+        files.commit(keep_if_refused=False)
 
 
 def entry_of(folder: Path, name: str) -> Path:
@@ -101,6 +104,16 @@ class InputState:
             return bool(record["signature"] == self.signature() and stamps == record["outputs"])
         return False
 
+    def was_cut_short(self) -> bool:
+        """To be asked under the lock: whether the last attempt never came to an end."""
+        last = read_json(self._record).get("last")
+        return isinstance(last, dict) and last.get("status") == Standing.RUNNING.value
+
+    def clear_outdated(self, written: list[str]) -> list[str]:
+        """Remove the earlier reports and side files that were not `written` again, and say so."""
+        record = read_json(self._record)
+        return clear_outdated(self.target, record, written, lambda path: not self._whose(path))
+
     def mark_due(self) -> None:
         """The rest of the record stays, since it tells whose the files are."""
         record = read_json(self._record)
@@ -115,6 +128,10 @@ class InputState:
         # An input that could not be read has left the outputs standing, and may come back.
         if record.get("signature") and "before_failure" not in record:
             record["before_failure"] = record.get("last")
+        if gate_reports:
+            with suppress(OSError, TypeError):
+                stamps = _stamps(map(Path, gate_reports))
+                record["gate_reports"] = record.get("gate_reports", {}) | stamps
         write_json(self._record, record | {"name": self._file.name, "last": last})
 
     def has_outlived_failure(self) -> bool:

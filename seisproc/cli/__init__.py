@@ -5,11 +5,9 @@ import os
 import sys
 from pathlib import Path
 
-from seisproc.engine.stopping import stop_on_signals
-from seisproc.engine.tuning import collect_garbage_seldom, keep_freed_memory
+from seisproc.engine.tuning import ONE_THREAD, collect_garbage_seldom, keep_freed_memory
 from seisproc.errors import SeisprocError, os_reason
-
-_THREAD_LIMITS = "OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"
+from seisproc.files.stopping import stop_on_signals
 
 
 def main() -> None:
@@ -24,8 +22,7 @@ def main() -> None:
 
     if isinstance(sys.stdout, io.TextIOWrapper):  # a name or header that the terminal lacks
         sys.stdout.reconfigure(errors="backslashreplace")
-    for variable in _THREAD_LIMITS:  # --jobs is the only parallelism, here and in the workers
-        os.environ[variable] = "1"
+    os.environ.update(ONE_THREAD)  # --jobs is the only parallelism
     keep_freed_memory()
     try:
         seisproc(prog_name="seisproc")

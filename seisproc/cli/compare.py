@@ -34,7 +34,7 @@ def command(before: str, after: str, **given: Any) -> None:
     Example:
       seisproc compare stack.sgy clean.sgy --plot qc.png
     """
-    from seisproc.qc.text import as_text
+    from seisproc.report.text import as_text
     from seisproc.tasks.compare import compare
 
     wanted = shared.wanted_from(given, given["report"])

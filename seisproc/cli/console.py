@@ -9,7 +9,7 @@ from typing import TextIO
 
 import click
 
-from seisproc.engine import stopping
+from seisproc.files import stopping
 from seisproc.wording import notices, printable
 
 

@@ -7,11 +7,12 @@ command = processing_command(
     SliceOptions,
     """Make single-frequency sections, blends and shadow maps.
 
-    Each section is the amplitude at one frequency, by the empirical wavelet transform (EWT) unless
-    --method says otherwise; a sinusoid of amplitude 1 reads 1. With one frequency the section is
-    OUT; with several, slice.sgy gives slice_15Hz.sgy and so on. --rgb blends three of them in
-    colour, and --shadow looks for low-frequency shadows. Headers read: the gather key, trace code,
-    delay, and a cube's line numbers.
+    Each section is the amplitude at one frequency; a sinusoid of amplitude 1 reads 1. By default
+    it comes from the empirical wavelet transform (EWT): the modes' instantaneous amplitude where
+    their instantaneous frequency is near the section's, averaged over nine filter banks. With one
+    frequency the section is OUT; with several, slice.sgy gives slice_15Hz.sgy and so on. --rgb
+    blends three of the sections in colour, and --shadow looks for low-frequency shadows. Headers
+    read: the gather key, trace code, delay, and a cube's line numbers.
 
     \b
     Examples:

@@ -7,10 +7,12 @@ command = processing_command(
     GaborOptions,
     """Deconvolve the wavelet, its ringing and its absorption.
 
-    Gabor deconvolution lets the wavelet change with time. It estimates the source wavelet, its
-    ringing, Q against time and the noise, smoothly along a line or over a cube, and solves for the
-    reflectivity. The output has the input's RMS, and events in stacks keep their times. Headers
-    read: the gather key, trace code, delay, sorting code, and whether a sweep was correlated.
+    Gabor deconvolution lets the wavelet change with time. By default it fits the source wavelet,
+    its ringing, Q against time and the noise, smoothly along a line or over a cube, and solves for
+    the reflectivity. The projected form of that solution is from Seyed Aghamiry and Gholami (2016);
+    the estimate is not, and --method published runs theirs. The output has the input's RMS, and by
+    default events in stacks keep their times. Headers read: the gather key, trace code, delay,
+    sorting code, and whether a sweep was correlated.
 
     \b
     Examples:
@@ -18,5 +20,6 @@ command = processing_command(
       seisproc gabor-decon stack.sgy sharp.sgy --band 8,70 --design-window 400,3000
       seisproc gabor-decon vibro.sgy sharp.sgy --phase vibroseis --q 0:30,400:150
       seisproc gabor-decon shot.sgy sharp.sgy --reflectivity sparse --noise spiky --q 60
+      seisproc gabor-decon shot.sgy sharp.sgy --method published
     """,
 )

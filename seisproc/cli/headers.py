@@ -20,14 +20,16 @@ from seisproc.errors import UsageError
     "position and type, such as 189:int32; or trace, the trace's place in the file. Repeatable. "
     "Default: trace, and the usual headers that are set in the first traces.",
 )
-@click.option("--raw", is_flag=True, help="List coordinates as stored, without their scalar.")
+@click.option(
+    "--raw", is_flag=True, help="List coordinates and sp as stored, without their scalars."
+)
 @shared.layout_options
 @shared.quiet_option
 def command(source: str, keys: tuple[str, ...], raw: bool, quiet: bool, **given: Any) -> None:
     """List trace headers as CSV, a row for each trace.
 
-    The rows go to standard output. Coordinates (sx, sy, gx, gy, cdpx, cdpy) have their scalar
-    applied. Every other value is as stored, elevations and times too.
+    The rows go to standard output. Coordinates (sx, sy, gx, gy, cdpx, cdpy) and the shotpoint
+    (sp) have their scalars applied. Every other value is as stored, elevations and times too.
 
     \b
     Examples:

@@ -8,7 +8,9 @@ command = processing_command(
     """Remove power-line hum.
 
     Finds the mains frequency and its harmonics in each gather, and changes only the traces and
-    harmonics that carry hum. Headers read: the gather key and the trace code.
+    harmonics that carry hum. The default fits the hum and subtracts it; --method published is
+    the spectral interpolation of Hosseinzadegan and others (2021). Headers read: the gather key
+    and the trace code.
 
     \b
     Examples:

@@ -30,7 +30,7 @@ def command(sources: tuple[str, ...], as_json: bool, verbose: bool, **given: Any
       seisproc info raw/*.sgy --json > survey.json
     """
     from seisproc.engine.source import check_reading
-    from seisproc.qc import report, text
+    from seisproc.report import content, text
     from seisproc.tasks.info import describe
 
     reading, several = shared.reading_from(given), len(sources) > 1
@@ -52,6 +52,6 @@ def command(sources: tuple[str, ...], as_json: bool, verbose: bool, **given: Any
             elif "error" not in facts:
                 click.echo(text.facts(facts, verbose), nl=several)
         if as_json:
-            click.echo(report.as_json(described if several else described[0]), nl=False)
+            click.echo(content.as_json(described if several else described[0]), nl=False)
     if status:
         raise click.exceptions.Exit(status)

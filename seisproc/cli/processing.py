@@ -22,6 +22,12 @@ _report_options = shared.together(
     click.option("--no-report", is_flag=True, help="Write no report."),
     shared.plot_options,
 )
+_bad_gathers_option = click.option(
+    "--max-bad-gathers",
+    type=shared.Checked(BAD_GATHERS),
+    help="A QC gate: if the report flags more gathers than this as harmed, write the report but no "
+    "output, and exit with status 3.",
+)
 _denoiser_options = shared.together(
     shared.reference_option,
     click.option(
@@ -30,12 +36,7 @@ _denoiser_options = shared.together(
         help="A QC gate: if the report's balanced signal preserved is below this, write the report "
         "but no output, and exit with status 3.",
     ),
-    click.option(
-        "--max-bad-gathers",
-        type=shared.Checked(BAD_GATHERS),
-        help="A QC gate: fail in the same way if the report flags more gathers than this as "
-        "harmed.",
-    ),
+    _bad_gathers_option,
     shared.gather_table_option,
 )
 _removed_option = shared.file_option(
@@ -58,6 +59,7 @@ def processing_command(kind: type[Options], help: str, blends: bool = False) -> 
         *([shared.declared_options(BlendOptions)] if blends else []),
         _report_options,
         *([_denoiser_options] if kind.denoiser else []),
+        *([_bad_gathers_option] if kind.checks_itself else []),
         *([_removed_option] if kind.filter else []),
         shared.out_endian_option,
         shared.record_option,
@@ -75,8 +77,9 @@ def processing_command(kind: type[Options], help: str, blends: bool = False) -> 
 
 
 def _process(options: Options, side_files: dict[str, str], given: dict[str, Any]) -> None:
-    from seisproc.qc.text import as_text
-    from seisproc.tasks.job import Job, Step
+    from seisproc.engine.step import Step
+    from seisproc.report.text import as_text
+    from seisproc.tasks.job import Job
     from seisproc.tasks.process import run_job
 
     step = Step(options, given.get("min_signal_preserved"), {}, given.get("max_bad_gathers"))
@@ -109,7 +112,7 @@ def _process(options: Options, side_files: dict[str, str], given: dict[str, Any]
 
 
 def _report_names(given: dict[str, Any]) -> tuple[str, ...]:
-    from seisproc.engine.outputs import is_device
+    from seisproc.files.outputs import is_device
 
     if given["report"] and given["no_report"]:
         raise UsageError("--report and --no-report contradict each other; give one of them.")

@@ -7,15 +7,17 @@ command = processing_command(
     RtfpfOptions,
     """Attenuate random noise along dips, or ground roll.
 
-    By default it smooths along the local dip of the events, with a window chosen from the data
-    (radial-trace time-frequency peak filtering). With --ground-roll it finds and subtracts the
-    ground roll of land shots instead. Headers read: the gather key, trace code, delay, and offsets
-    or coordinates; only --velocity and --origin need the last.
+    By default it smooths along the local dip of the events, with a window chosen from the data, and
+    then shrinks what noise is left. It smooths with a time-frequency peak filter, which here does
+    no better than a weighted mean. With --ground-roll it finds and subtracts the ground roll of
+    land shots instead, with no peak filter. For either kind of noise, --method published runs the
+    radial-trace peak filter of Jiryaei Sharahi (2013). Headers read: the gather key, trace code,
+    delay, and offsets or coordinates; only --velocity and --origin need the last.
 
     \b
     Examples:
       seisproc rtfpf cmp.sgy clean.sgy
       seisproc rtfpf shot.sgy clean.sgy --ground-roll
-      seisproc rtfpf cmp.sgy clean.sgy --method radial --velocity 2000 --window 11 --iterations 4
+      seisproc rtfpf cmp.sgy clean.sgy --method published --velocity 2000
     """,
 )

@@ -21,7 +21,7 @@ from seisproc.parameters.reading import LAYOUT, Reading
 
 if TYPE_CHECKING:
     from seisproc.engine.workers import Workers
-    from seisproc.tasks.job import Wanted
+    from seisproc.report.wanted import Wanted
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Declared = TypeVar("Declared", bound=Options)
@@ -102,8 +102,8 @@ reading_options = declared_options(Reading)
 out_endian_option = click.option(
     "--out-endian",
     type=Checked(OUT_ENDIAN),
-    help="The output's byte order; Seismic Unix reads native. Default: the input's, but big for "
-    "SEG-Y made from SU.",
+    help="The output's byte order. Seismic Unix reads big, unless it was built without XDR. "
+    "Default: the input's, but big for SEG-Y made from SU.",
 )
 record_option = click.option(
     "--record-command",
@@ -167,7 +167,7 @@ def reading_from(given: dict[str, Any]) -> Reading:
 
 
 def wanted_from(given: dict[str, Any], reports: tuple[str, ...]) -> "Wanted":
-    from seisproc.tasks.job import Wanted
+    from seisproc.report.wanted import Wanted
 
     for name in "plot_gather", "plot_times", "plot_axis":
         if given[name] and not given["plot"]:

@@ -5,18 +5,23 @@ import logging
 import os
 import ssl
 import sys
+import threading
 import time
 import warnings
 from collections.abc import Callable
 from concurrent.futures import CancelledError, Future, wait
 from contextlib import suppress
+from functools import partial
+from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from seisproc.engine.workers import Done, Task, Workers
+from seisproc.engine.identity import Difference, Identity
+from seisproc.engine.workers import NUMERICAL_LIBRARIES, Done, Task, Workers
 from seisproc.errors import DataError, SeisprocError, StoppedError, UsageError
 from seisproc.segy.reader import FileReader
 from seisproc.version import __version__
+from seisproc.wording import notices
 
 _CONNECT_SECONDS = 5
 _ANSWER_SECONDS = 60  # after which a scheduler that says nothing counts as lost
@@ -62,20 +67,30 @@ def _check_certificates(address: str, security: Any) -> None:
     )
 
 
-def _probe_for(path: str | None) -> Callable[[], tuple[str | None, int | None]]:
-    def probe() -> tuple[str | None, int | None]:
-        """(seisproc's version, the file's size). Sent as code, to run where seisproc is not."""
+def _version_probe() -> Callable[[], dict[str, str]]:
+    names = NUMERICAL_LIBRARIES
+
+    def probe() -> dict[str, str]:
+        """The versions of seisproc and its libraries. Sent as code, to run where they are not."""
+        from importlib.metadata import version
+
         try:
             from seisproc.version import __version__ as theirs
+
+            return {"seisproc": theirs} | {name: version(name) for name in names}
         except ImportError:
-            return None, None
-        try:
-            with Path(path or "").open("rb") as opened:
-                return theirs, opened.seek(0, 2)
-        except OSError:
-            return theirs, None
+            return {}
 
     return probe
+
+
+def _run_on_same_file(expected: Identity, function: Callable[[Task], Done], task: Task) -> Done:
+    """Every task checks, since a worker may join at any time."""
+    if problem := expected.difference():
+        from distributed import get_worker
+
+        raise expected.refusal(get_worker().address, problem)
+    return function(task)
 
 
 def _check_python(part: str, versions: dict[str, Any]) -> None:
@@ -85,10 +100,21 @@ def _check_python(part: str, versions: dict[str, Any]) -> None:
         raise StoppedError(f"{part} runs Python {theirs}; it needs {ours}, as this command has.")
 
 
-def _check_seisproc(part: str, theirs: str | None) -> None:
-    if theirs != __version__:
+def _check_seisproc(part: str, versions: dict[str, str]) -> None:
+    if (theirs := versions.get("seisproc")) != __version__:
         has = f"seisproc {theirs}" if theirs else "no seisproc"
         raise StoppedError(f"{part} has {has}; install seisproc {__version__} there.")
+
+
+def _name_other_libraries(part: str, versions: dict[str, str]) -> None:
+    others = [name for name in NUMERICAL_LIBRARIES if versions[name] != version(name)]
+    if others:
+        theirs = " and ".join(f"{name} {versions[name]}" for name in others)
+        ours = " and ".join(map(version, others))
+        notices.warning(
+            f"{part} has {theirs}, and this command has {ours}; the last digits of its traces may "
+            "differ from those of other workers."
+        )
 
 
 class Cluster(Workers):
@@ -103,11 +129,12 @@ class Cluster(Workers):
         self._executor = self._client.get_executor(pure=False)
         self._lost_since: float | None = None
         self._checked: set[str] = set()
+        self._job = threading.local()  # several jobs may share the cluster, each from a thread
         try:
             # Python first, since the probe is code, and code of another Python can crash it.
             part = f"The Dask scheduler at {address}"
             _check_python(part, self._ask(self._client.scheduler.versions))
-            _check_seisproc(part, self._ask(self._client.run_on_scheduler, _probe_for(None))[0])
+            _check_seisproc(part, self._ask(self._client.run_on_scheduler, _version_probe()))
             self._count_threads()
         except BaseException:
             self.__exit__()
@@ -123,14 +150,18 @@ class Cluster(Workers):
     def admit(self, file: FileReader | None) -> None:
         while not self._count_threads():
             time.sleep(0.2)
+        self._job.input = None
         if file is None:
             return
-        for worker, (_, size) in self._probe(self._checked, str(file.path)).items():
-            if size != file.stamp[0]:
-                raise DataError(
-                    f"{file.name} cannot be seen by Dask worker {worker} as {file.path}; put it on "
-                    "a file system that the workers share, at the same path."
-                )
+        expected = Identity.of(file)
+        problems = self._on_workers(self._checked, expected.difference)
+        if Difference.TIME in problems.values():  # perhaps a copy, which only its bytes can show
+            expected = expected.with_checksum()
+            problems = {}  # reading a survey takes long, so that is left to each one's first task
+        for worker, problem in problems.items():
+            if problem:
+                raise expected.refusal(worker, problem)
+        self._job.input = expected
 
     def can_write(self, paths: list[Path]) -> bool:
         names = list(map(str, paths))
@@ -155,8 +186,8 @@ class Cluster(Workers):
         except (OSError, AttributeError, RuntimeError):
             raise self._lost() from None
 
-    def _probe(self, workers: set[str], path: str | None) -> dict[str, Any]:
-        return self._ask(self._client.run, _probe_for(path), workers=[*workers], on_error="ignore")
+    def _on_workers(self, workers: set[str], call: Callable[[], Any]) -> dict[str, Any]:
+        return self._ask(self._client.run, call, workers=[*workers], on_error="ignore")
 
     def _count_threads(self) -> int:
         """Also checks the workers that have joined, and gives up on a cluster that stays empty."""
@@ -184,10 +215,13 @@ class Cluster(Workers):
 
         for worker, versions in self._ask(broadcast).items():
             _check_python(f"Dask worker {worker}", versions)
-        for worker, (version, _) in self._probe(workers, None).items():
-            _check_seisproc(f"Dask worker {worker}", version)
+        for worker, versions in self._on_workers(workers, _version_probe()).items():
+            _check_seisproc(f"Dask worker {worker}", versions)
+            _name_other_libraries(f"Dask worker {worker}", versions)
 
     def _submit(self, function: Callable[[Task], Done], task: Task) -> Future[Done]:
+        if expected := getattr(self._job, "input", None):
+            function = partial(_run_on_same_file, expected, function)
         try:
             return self._executor.submit(function, task)
         except Exception:

@@ -15,13 +15,16 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
 from typing import IO, Any, TypeVar
 
-from seisproc.engine import stopping
+from seisproc.engine.tuning import ONE_THREAD
 from seisproc.errors import DataError, StoppedError, os_reason
+from seisproc.files import stopping
 
 Task = TypeVar("Task")
 Done = TypeVar("Done")
 
 _PIPE_BYTES = 1 << 20  # Linux's limit; a result then crosses in a few reads
+# Windows has no signal mask, but sends no Ctrl-C to a new process group.
+_NO_CTRL_C = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
 _PROGRAM = """
 import sys
 sys.path[:] = sys.argv[2:]
@@ -38,7 +41,13 @@ class _Worker:
     def __init__(self) -> None:
         words = [sys.executable, "-c", _PROGRAM, str(os.getpid()), *map(str, sys.path)]
         try:
-            self._process = subprocess.Popen(words, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+            self._process = subprocess.Popen(
+                words,
+                stdin=subprocess.PIPE,
+                stdout=subprocess.PIPE,
+                env=os.environ | ONE_THREAD,
+                creationflags=_NO_CTRL_C,
+            )
         except OSError as error:
             raise DataError(
                 f"A worker process cannot be started: {os_reason(error)}; try fewer --jobs."
@@ -125,7 +134,8 @@ class ProcessPool:
             if self._killed:
                 raise StoppedError("The run was stopped.")
             if thread not in self._workers:
-                stopping.on_stop(self._kill_workers)
+                # Before the files are removed, which on Windows a worker's handle would prevent.
+                stopping.on_stop(self._kill_workers, first=True)
                 self._workers[thread] = _Worker()
         try:
             error, result = self._workers[thread].call(call)

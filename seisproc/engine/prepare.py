@@ -1,101 +1,197 @@
-"""Awkward traces, dealt with once: dead and auxiliary traces, mutes, NaN, delays, scale."""
+"""Gives a method its gather, and restores its results to the tile's traces, times and unit.
 
-from dataclasses import dataclass, replace
+Awkward traces are dealt with here, once: dead and auxiliary ones, mutes, NaN and wild samples.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from seisproc.arrays import Array
+from seisproc.engine.conditioning import Conditioned, condition
+from seisproc.engine.rate import WorkingRate
 from seisproc.engine.tiles import Tile
 from seisproc.engine.timeaxis import TimeAxis
+from seisproc.engine.traces import finite
+from seisproc.estimators.wild import wild_samples
 from seisproc.geometry.gather import Gather
 from seisproc.geometry.positions import positions_of
 from seisproc.methods.base import Method, Product
 
-_LONGEST_BRIDGE = 4  # missing samples in a row that are interpolated for the method
+_CLEARLY_FILTERED = 0.1  # of a trace's energy
 
 
 @dataclass(frozen=True)
 class Prepared:
     tile: Tile
     live: Array  # of all the tile's traces
-    rows: Array  # those that the method sees
+    rows: Array  # those that the method sees, in the order in which it sees them
+    wild_samples: int = 0  # on the traces that the tile counts
     recorded: Gather | None = None  # on the traces' own times; None if nothing is live
+    subtracts: bool = False  # as in `Method`
     axis: TimeAxis | None = None
+    rate: WorkingRate | None = None
+    noise_mean: Array | None = None  # (rows, 1): the part of the bias that counts as noise
+
+    @property
+    def aligned(self) -> Gather | None:
+        """The gather on the method's time axis, at the recorded rate."""
+        return self.axis.gather if self.axis else self.recorded
 
     @property
     def gather(self) -> Gather | None:
         """What the method is given."""
-        return self.axis.gather if self.axis else self.recorded
+        return self.rate.gather if self.rate else self.aligned
+
+    def at_recorded_rate(self, section: Array, product: Product) -> Array:
+        """A method's section in the shape of `aligned`."""
+        if self.rate is None or not product.timed:
+            return section
+        if not (product.seismic or product.waveform):
+            return self.rate.linear(section)
+        if self.subtracts:
+            return self.rate.filtered(section)
+        fine = self.rate.interpolated(section)
+        return fine + self.rate.above if product.holds_above else fine
 
     def restore(self, section: Array | None, product: Product) -> Array:
-        """A method's section in the tile's shape and units; None stands for no section."""
-        samples, info = self.tile.traces.samples, self.tile.traces.info
+        """A section at the recorded rate in the tile's shape and units; None stands for none."""
+        samples = self.tile.traces.samples
+        info = self.tile.traces.info
         if self.recorded is not None and section is not None:
-            section = self.axis.back(section) if self.axis and product.timed else section
+            if self.axis and product.timed:
+                section = self.axis.back(section)
             section = self._in_units(section, product, self.recorded)
             if len(self.rows) == len(samples) and self.live.any(axis=1).all():
-                return section
+                return section if self.rows[0] == 0 else np.ascontiguousarray(section[::-1])
         whole = np.zeros_like(samples)
         if section is not None:
             whole[self.rows] = section
         if product.seismic:
             flagged = info["dead"] | info["auxiliary"]
+            if self.subtracts:  # so a stuck channel passes through too
+                flagged |= ~self.live.any(axis=1)
             whole[flagged] = finite(samples[flagged])
         return whole
 
     def _in_units(self, section: Array, product: Product, gather: Gather) -> Array:
         samples = self.tile.traces.samples
-        if product.muted and not gather.live.all():
-            section = np.where(gather.live, section, 0)
-        try:
-            with np.errstate(over="raise"):
-                scaled = np.multiply(
-                    section, gather.unit if product.scaled else 1, dtype=samples.dtype
-                )
-        except FloatingPointError:
-            top = np.finfo(samples.dtype).max
-            scaled = np.clip(section.astype(samples.dtype), -top / gather.unit, top / gather.unit)
-            scaled *= gather.unit
-        if product.seismic and product.scaled and samples.dtype == np.float64:
-            # The method saw single precision, and what it left alone must keep the rest.
-            return np.where((section == gather.data) & gather.live, samples[self.rows], scaled)
+        unit = gather.unit if product.scaled else 1.0
+        if not ((self.subtracts and product.seismic) or product.holds_bias):
+            if product.muted and not gather.live.all():
+                section = np.where(gather.live, section, 0)
+            return _times(section, unit, samples.dtype)
+
+        # Only the change is scaled back. So the input keeps its bias and its precision, and what
+        # the method left alone comes back bit for bit.
+        change = section - gather.data
+        recorded = samples[self.rows]
+        if not gather.live.all():
+            change *= gather.live
+        if self.noise_mean is not None:  # the method could not take it with the rest of the noise
+            change -= self.noise_mean * _noise_taken(gather.data, change)
+        if not self.live.all():
+            unrecorded = ~self.live[self.rows]
+            change[unrecorded] = 0
+            recorded[unrecorded] = 0
+        with np.errstate(over="ignore"):
+            recorded += _times(change, unit, samples.dtype)
+        top = np.finfo(samples.dtype).max
+        return recorded.clip(-top, top, out=recorded)
+
+
+def _noise_taken(data: Array, change: Array) -> Array:
+    """(traces, 1): 0 where a filter left the trace alone, and 1 where it clearly took noise out."""
+    taken = np.einsum("ij,ij->i", change, change)
+    clear = _CLEARLY_FILTERED * np.einsum("ij,ij->i", data, data)
+    return np.divide(taken, clear, np.sign(taken), where=taken < clear)[:, None]
+
+
+def _times(section: Array, unit: float, kind: np.dtype[np.floating]) -> Array:
+    """The product in this type, held within its range."""
+    try:
+        with np.errstate(over="raise"):
+            return np.multiply(section, unit, dtype=kind)
+    except FloatingPointError:
+        top = np.finfo(kind).max
+        scaled = np.clip(section.astype(kind), -top / unit, top / unit)
+        scaled *= unit
         return scaled
-
-
-def finite(samples: Array) -> Array:
-    """Zero for NaN and Inf."""
-    good = np.isfinite(samples)
-    return samples if good.all() else np.where(good, samples, 0)
 
 
 def prepare(tile: Tile, method: Method, dx: float | None) -> Prepared:
     """The tile as the method wants it."""
-    traces, all_live = tile.traces, tile.traces.live()
-    alive = np.any(all_live, axis=1)
-    rows = np.flatnonzero(alive)
+    traces = tile.traces
+    all_live = traces.live()
+    wild_counts = np.zeros(len(traces), int)
+    wild = wild_samples(traces.samples, all_live) if method.conditioning.mask_wild else None
+    if wild is not None:
+        all_live &= ~wild
+        wild_counts = np.count_nonzero(wild, axis=1)
+    rows = np.flatnonzero(all_live.any(axis=1))
     if not rows.size:
-        return Prepared(tile, all_live, rows)
+        return Prepared(tile, all_live, rows, subtracts=method.subtracts)
     if method.lateral and not tile.areal:
         rows = rows[0] + np.flatnonzero(~traces.info["auxiliary"][rows[0] : rows[-1] + 1])
-    samples, live, info = traces.samples, all_live, traces.info
-    if len(rows) < len(traces):
-        samples, live, info, alive = samples[rows], live[rows], info[rows], alive[rows]
-    whole = live.all()
-    data, unit = _normalised(samples if whole else np.where(live, samples, 0), live)
-    for row in () if whole else np.flatnonzero(alive & ~np.isfinite(samples).all(axis=1)):
-        _bridge(data[row], live[row])
-    positions = (None, None) if tile.areal else positions_of(info, alive, dx)
-    places = info["delay"], info["number"], tile.own()[rows], *positions
-    gather = Gather(data, method.context.dt, live, *places, unit, in_spread=info["place"] + 1)
-    bins = _bins(info) if method.context.cube else None
-    gather = replace(gather, channels=info["channel"], bins=bins, areal=tile.areal)
-    if traces.companion is not None:
+
+    kept = slice(None) if len(rows) == len(traces) else rows
+    samples = traces.samples[kept]
+    live = all_live[kept]
+    missing = wild_counts[kept] > 0
+    if not live.all():
+        missing |= ~np.isfinite(samples).all(axis=1)
+    conditioned = condition(samples, live, missing, method, line=not tile.areal)
+    if conditioned.reversed:
+        rows = rows[::-1]
+
+    gather = _described(tile, rows, conditioned, method, dx)
+    axis = TimeAxis(gather) if method.one_time_axis and np.ptp(gather.delays) else None
+    rate = None
+    if conditioned.decimation > 1:
+        aligned = axis.gather if axis else gather
+        rate = WorkingRate(aligned, conditioned.decimation, conditioned.stride)
+    return Prepared(
+        tile,
+        all_live,
+        rows,
+        wild_samples=int(wild_counts[tile.own()].sum()),
+        recorded=gather,
+        subtracts=method.subtracts,
+        axis=axis,
+        rate=rate,
+        noise_mean=conditioned.noise_mean if method.options.denoiser else None,
+    )
+
+
+def _described(
+    tile: Tile, rows: Array, conditioned: Conditioned, method: Method, dx: float | None
+) -> Gather:
+    """These rows of the tile, with their times and places from the headers."""
+    info = tile.traces.info[rows]
+    alive = np.any(conditioned.live, axis=1)
+    offsets, positions = (None, None) if tile.areal else positions_of(info, alive, dx)
+    companion = None
+    if tile.traces.companion is not None:
         with np.errstate(over="ignore"):
-            scaled = np.ldexp(traces.companion[rows], 1 - np.frexp(unit)[1])
-        np.clip(scaled, -1e15, 1e15, out=scaled)
-        gather = replace(gather, companion=scaled.astype(np.float32, copy=False))
-    axis = TimeAxis(gather) if method.one_time_axis and np.ptp(info["delay"]) else None
-    return Prepared(tile, all_live, rows, gather, axis)
+            companion = np.ldexp(tile.traces.companion[rows], 1 - np.frexp(conditioned.unit)[1])
+        companion = companion.clip(-1e15, 1e15, out=companion).astype(np.float32, copy=False)
+    return Gather(
+        data=conditioned.data,
+        dt=method.context.dt,
+        live=conditioned.live,
+        delays=info["delay"],
+        numbers=info["number"],
+        own=tile.own()[rows],
+        offsets=offsets,
+        positions=positions,
+        unit=conditioned.unit,
+        companion=companion,
+        in_spread=info["place"] + 1,
+        channels=info["channel"],
+        bins=_bins(info) if method.context.cube else None,
+        areal=tile.areal,
+        envelope=conditioned.envelope,
+    )
 
 
 def _bins(info: Array) -> Array:
@@ -105,23 +201,3 @@ def _bins(info: Array) -> Array:
         return np.array(info["bin"])
     between = [np.interp(index, placed, column) for column in info["bin"][placed].T]
     return np.rint(between).astype(np.int32).T
-
-
-def _normalised(samples: Array, live: Array) -> tuple[Array, float]:
-    # Powers of two scale exactly, so a trace that a method leaves alone comes back bit for bit.
-    power = int(np.frexp(max(samples.max(), -samples.min()))[1])
-    # `ldexp` takes any power, but is far slower than a product.
-    data = samples * 2.0**-power if abs(power) < 100 else np.ldexp(samples, -power)
-    data = data.astype(np.float32, copy=False)
-    rest = int(np.frexp(np.sqrt(np.vdot(data, data) / np.count_nonzero(live)))[1])
-    rest = min(rest, np.finfo(samples.dtype).maxexp - 1 - power)
-    data *= np.float32(2.0**-rest)
-    return data, 2.0 ** (power + rest)
-
-
-def _bridge(trace: Array, live: Array) -> None:
-    known = np.flatnonzero(live)
-    gaps = np.flatnonzero(~live[known[0] : known[-1]]) + known[0]
-    after = np.searchsorted(known, gaps)
-    short = gaps[known[after] - known[after - 1] <= _LONGEST_BRIDGE + 1]
-    trace[short] = np.interp(short, known, trace[known])

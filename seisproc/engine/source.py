@@ -1,8 +1,11 @@
 """An input as a stream of traces, each with its gather, time and place from the headers."""
 
+import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
+
+import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.engine.grouping import Grouping, KeyReader, described
@@ -13,6 +16,7 @@ from seisproc.geometry.cubes import CubeHeaders, find_cube
 from seisproc.geometry.findings import GeometryFindings, Trait
 from seisproc.geometry.grid import Grid
 from seisproc.geometry.keys import GatherKey, choose_key, is_stacked, parse_key
+from seisproc.geometry.scale import scale_warnings
 from seisproc.geometry.selection import Selection
 from seisproc.geometry.spreads import Rules
 from seisproc.parameters.reading import Reading
@@ -42,6 +46,7 @@ class Source:
         self._stacked = is_stacked(opening, self.layout, sorting)
         self.correlated_sweep = has_correlated_sweep(self.reader.head(), opening, self.layout)
         self._domain = list(domain_warnings(Trace.CODE.read(opening, order)))
+        self._scale = list(scale_warnings(opening, self.layout))
         self._all_flagged = self._flagged(opening).all() and (
             self.file is None or all(self._flagged(r).all() for r in self.file.chunks())
         )
@@ -109,6 +114,7 @@ class Source:
             *self.selection.warnings(),
             *flags,
             *self._domain,
+            *self._scale,
             *self._cube[1],
         ]
 
@@ -123,12 +129,26 @@ class Source:
         if self.file is None:
             yield from self._described([self.reader.opening()])
             return
-        runs = sampled_runs(self.layout.traces, self.layout.samples, self.grid, squares)
+        runs = self._sampled_runs(squares)
         if len(runs[0]) == self.layout.traces:
             yield from self._described(self.file.chunks())
             return
         for run in runs:
             yield from self._described([self.file.read(run.start, run.stop)], run.start)
+
+    def _sampled_runs(self, squares: bool) -> list[range]:
+        return sampled_runs(self.layout.traces, self.layout.samples, self.grid, squares)
+
+    def design_checksum(self, squares: bool, sampled: bool) -> int:
+        """The CRC-32 of what was settled for the whole file: the grid, and the `sampled` traces."""
+        assert self.file
+        crc = zlib.crc32(self.file.head() + self.key.name.encode())
+        crc = zlib.crc32(self.file.opening().data, crc)
+        if self.grid:
+            crc = zlib.crc32(np.ascontiguousarray(self.grid.bins).data, crc)
+        for run in self._sampled_runs(squares) if sampled else ():
+            crc = zlib.crc32(self.file.read(run.start, run.stop).data, crc)
+        return crc
 
     def key_for(self, reading: Reading) -> GatherKey:
         return parse_key(reading.gather_key) or self.key

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import replace
+from statistics import median_low
 from typing import NamedTuple
 
 import numpy as np
@@ -88,6 +89,16 @@ class Stage:
         prepared = (prepare(tile, self.method, self.rules.dx) for tile in tiles)
         return [each.gather for each in prepared if each.gather is not None]
 
+    def settle_decimation(self, sample: Iterable[Traces]) -> None:
+        """One factor for the file, since what a first pass learns is in samples of one rate."""
+        method = self.method
+        factors = []
+        if method.conditioning.longest_interval > method.context.dt:
+            for tile in self.planner().tiles(self.regroup(sample)):
+                if gather := prepare(tile, method, self.rules.dx).gather:
+                    factors.append(gather.decimation)
+        method.decimation = median_low(factors) if factors else 1
+
     def run(
         self,
         stream: Iterable[Traces],
@@ -155,8 +166,23 @@ class Stage:
             # A cube's tile holds many lines, which its rows' bins name instead.
             key = self.key.of(tile.traces) if self.key and not tile.areal else np.zeros(1)
             self.profile.add(done.rows, key)
+        if done.flag:
+            self._record_flag(tile, done.flag)
         if done.findings is not None:
+            self.tally.decimations[done.decimation] += 1
             self.findings.merge(done.findings)
+
+    def _record_flag(self, tile: Tile, flag: str) -> None:
+        """Flag the tile's gather; or, in a cube, each of its lines."""
+        info = tile.traces.info[tile.own()]
+        if self.grid is None:
+            key = self.key.of(tile.traces) if self.key else np.zeros(1)
+            self.tally.flags.setdefault(int(info["gather"][0]), (key, flag))
+            return
+        gathers, firsts = np.unique(info["gather"], return_index=True)
+        lines = np.take(self.grid.lines.along(self.grid.slow), info["bin"][firsts, self.grid.slow])
+        for gather, line in zip(gathers.tolist(), lines, strict=True):
+            self.tally.flags.setdefault(gather, (np.array([line]), flag))
 
     def try_standing_out(
         self, audit: Audit, workers: Workers, task: Callable[[Tile, bool], Task]
@@ -174,6 +200,7 @@ def first_pass(stages: list[Stage], sample: Iterable[Traces]) -> None:
         if stage.method.needs_first_pass:
             sample = list(sample)
             with one_thread():
+                stage.settle_decimation(sample)
                 stage.method.first_pass(stage.gathers(sample))
             stage.findings = stage.method.findings()
         trial = Stage(stage.method, stage.rules, stage.regroup)

@@ -90,3 +90,12 @@ def naming(source: Source) -> Iterator[None]:
         if isinstance(error, WriteError) or str(error).startswith(source.name):
             raise
         raise type(error)(f"{source.name}: {error}") from None
+
+
+class ProgressReport(Listener):
+    def __init__(self, progress: Progress, total: int) -> None:
+        self._progress = progress
+        self._total = total
+
+    def listen(self, piece: Piece) -> None:
+        self._progress(int(piece.traces.info["number"][-1]), self._total)

@@ -4,11 +4,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from seisproc.engine.outputs import Outputs
-from seisproc.engine.prepare import finite
 from seisproc.engine.source import Source
 from seisproc.engine.stream import Listener
-from seisproc.engine.traces import Piece
+from seisproc.engine.traces import Piece, finite
+from seisproc.files.outputs import Outputs
 from seisproc.methods.base import OUTPUT
 from seisproc.parameters.options import REMOVED
 from seisproc.segy.writer import Writer, output_layout

@@ -8,7 +8,7 @@ from typing import Self
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.estimators.recording import biased, clipped
+from seisproc.estimators.recording import biased, clipped, stuck
 from seisproc.geometry.places import MENDED
 from seisproc.methods.base import OUTPUT
 from seisproc.qc.counts import Counts
@@ -65,7 +65,12 @@ class Traces:
         return Counts(traces, dead, others, missing, *faulty)
 
     def live(self) -> Array:
-        """True for recorded samples: finite, on a seismic trace, and between its mutes."""
+        """True for recorded samples: finite, on a working seismic channel, between its mutes."""
+        live = self._between_mutes()
+        live[stuck(self.samples, live)] = False
+        return live
+
+    def _between_mutes(self) -> Array:
         finite = np.isfinite(self.samples)
         filled = self.samples != 0
         filled &= finite
@@ -76,6 +81,12 @@ class Traces:
         stop = filled.shape[1] - filled[:, ::-1].argmax(axis=1)
         index = np.arange(filled.shape[1])
         return finite & (index >= first[:, None]) & (index < stop[:, None])
+
+
+def finite(samples: Array) -> Array:
+    """Zero for NaN and Inf."""
+    good = np.isfinite(samples)
+    return samples if good.all() else np.where(good, samples, 0)
 
 
 @dataclass(frozen=True)

@@ -10,6 +10,15 @@ from typing import Any
 
 _M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 
+# Each library reads its variable as it loads. For Accelerate on macOS (VECLIB) that is the only
+# limit, since threadpoolctl does not control it.
+ONE_THREAD = {
+    "OPENBLAS_NUM_THREADS": "1",
+    "OMP_NUM_THREADS": "1",
+    "MKL_NUM_THREADS": "1",
+    "VECLIB_MAXIMUM_THREADS": "1",
+}
+
 
 def keep_freed_memory() -> None:
     """Let glibc reuse the memory of temporary arrays; by default each is paged in afresh."""

@@ -7,11 +7,12 @@ from typing import Protocol
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.engine.prepare import prepare
+from seisproc.engine.prepare import Prepared, prepare
 from seisproc.engine.tiles import Tile
 from seisproc.engine.traces import Traces
 from seisproc.engine.tuning import one_thread
 from seisproc.errors import DataError
+from seisproc.geometry.gather import Gather
 from seisproc.methods.base import OUTPUT, Findings, Method
 from seisproc.qc.counts import Counts
 from seisproc.qc.losses import Losses, measure_losses
@@ -66,6 +67,8 @@ class Done:
     trial: Trial | None = None
     by_line: dict[int, Losses] = field(default_factory=dict)  # of a cube's tile, by gather
     rows: Array | None = None  # for a `Profile`
+    decimation: int = 1
+    flag: str = ""  # as in `Result`
 
 
 def typical_line(by_line: dict[int, Losses]) -> tuple[int, Losses]:
@@ -86,35 +89,53 @@ def _run_tile(task: Task, tile: Tile, check: Check) -> Done:
     method = task.method
     prepared = prepare(tile, method, task.dx)
     counts = tile.traces.counts(prepared.live, tile.own())
-    if (gather := prepared.gather) is None:
+    counts = replace(counts, wild_samples=prepared.wild_samples)
+    working = prepared.gather
+    gather = prepared.aligned
+    if working is None or gather is None:
         return Done({p.label: prepared.restore(None, p) for p in method.products()}, None, counts)
-    result = method.apply(gather)
+    result = method.apply(working)
     if not all(np.isfinite(section).all() for section in result.sections.values()):
         first, last = gather.numbers.min(), gather.numbers.max()
         raise DataError(
             f"{method.options.command} found no stable result for traces {first} to {last}; "
             "try other options."
         )
+    working_output = result.sections.get(OUTPUT) if check is Check.TRIAL else None
+    sections = result.sections
+    for product in method.products():
+        sections[product.label] = prepared.at_recorded_rate(sections[product.label], product)
+
     losses, trial, by_line = Losses(), None, {}
     if check is not Check.NOTHING and tile.areal:
-        lines, output = tile.traces.info["gather"][prepared.rows], result.sections[OUTPUT]
+        lines, output = tile.traces.info["gather"][prepared.rows], sections[OUTPUT]
         for line in np.unique(lines[gather.own]).tolist():
             by_line[line] = measure_losses(gather.select(lines == line), output[lines == line])
         losses = typical_line(by_line)[1]
     elif check is not Check.NOTHING:
-        losses = measure_losses(gather, result.sections[OUTPUT])
-    if check is Check.TRIAL and losses.samples:
-        from seisproc.qc.trial.run import run_trial  # slow to import, and not every run needs it
-
-        trial = run_trial(method, gather, result.sections[OUTPUT])
+        losses = measure_losses(gather, sections[OUTPUT])
+    if working_output is not None and losses.samples:
+        trial = _trial(method, prepared, working, working_output)
     rows = None
     if task.row_traces:
         info = tile.traces.info[prepared.rows]
-        rows = measure_rows(method, gather, info, result.sections, task.row_traces)
-    sections = {
-        p.label: prepared.restore(result.sections.pop(p.label), p) for p in method.products()
-    }
-    return Done(sections, result.findings, counts, losses, trial, by_line, rows)
+        rows = measure_rows(method, gather, info, sections, task.row_traces)
+    restored = {p.label: prepared.restore(sections.pop(p.label), p) for p in method.products()}
+    found = result.findings
+    return Done(
+        restored, found, counts, losses, trial, by_line, rows, working.decimation, result.flag
+    )
+
+
+def _trial(method: Method, prepared: Prepared, working: Gather, output: Array) -> Trial:
+    """At the working rate, so that the figures do not depend on the sample interval either."""
+    from seisproc.qc.trial.run import run_trial, with_noise_above  # slow to import
+
+    trial = run_trial(method, working, output)
+    if prepared.rate is None:
+        return trial
+    above = prepared.rate.amplitude_above()
+    return with_noise_above(trial, working, above, above * prepared.rate.gain_above(output))
 
 
 def _read(file: Readable, rows: Array) -> Array:

@@ -16,6 +16,7 @@ Item = TypeVar("Item")
 Task = TypeVar("Task")
 Done = TypeVar("Done")
 
+NUMERICAL_LIBRARIES = "numpy", "scipy", "PyWavelets"  # another version may round otherwise
 _MOST_WARMED = 4  # the others start if there turns out to be work for them
 
 

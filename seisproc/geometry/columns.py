@@ -5,14 +5,13 @@ from typing import Self
 
 from seisproc.arrays import Array
 from seisproc.geometry.cubes import likely_pair
-from seisproc.geometry.keys import parse_field
 from seisproc.segy.extensions import WIDER, field_values
-from seisproc.segy.headers import Field, Trace
+from seisproc.segy.headers import Field
+from seisproc.segy.names import parse_field
 from seisproc.segy.reader import Reader
 
 TRACE = "trace"  # the key that counts the file's traces
 LINE_KEYS = {"iline": 0, "inline": 0, "xline": 1, "crossline": 1}
-_UNSIGNED = {"ns": Trace.SAMPLES, "dt": Trace.INTERVAL}
 
 
 @dataclass(frozen=True)
@@ -26,7 +25,7 @@ class Column:
         name = name.strip().lower()
         if name == TRACE:
             return cls(name, None)
-        return cls(name, _UNSIGNED.get(name) or parse_field(name, option, TRACE))
+        return cls(name, parse_field(name, option, TRACE))
 
     def in_file(self, reader: Reader, line_bytes: tuple[int | None, int | None]) -> Self:
         """A cube's line numbers are taken from wherever this file has them."""
@@ -35,9 +34,11 @@ class Column:
         return type(self)(self.name, likely_pair(reader, line_bytes)[LINE_KEYS[self.name]])
 
     def values(self, reader: Reader, start: int, records: Array, raw: bool = False) -> Array:
-        """Of the reader's records from `start` on. Coordinates are scaled, unless `raw`."""
+        """Of the reader's records from `start` on. Scalars are applied, unless `raw`."""
         if self.field is None:
             return reader.numbers(start, start + len(records))
-        if raw or self.field not in WIDER:  # whole numbers stay exact
-            return self.field.read(records, reader.layout.order)
-        return field_values(self.field, records, reader.layout)
+        is_float = self.field.kind == "f4"
+        may_change = self.field in WIDER or self.field.scalar is not None
+        if is_float or (may_change and not raw):
+            return field_values(self.field, records, reader.layout)
+        return self.field.read(records, reader.layout.order)  # whole numbers stay exact

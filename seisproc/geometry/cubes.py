@@ -9,12 +9,13 @@ import numpy as np
 from seisproc.arrays import Array
 from seisproc.errors import DataError
 from seisproc.geometry.grid import AbsurdLinesError, Grid, NoGridError, RepeatedLinesError
-from seisproc.geometry.keys import STACKED, GatherKey, field_at
+from seisproc.geometry.keys import STACKED, GatherKey
 from seisproc.geometry.likeness import SURE, signs_of
 from seisproc.geometry.places import trace_info
 from seisproc.segy.extensions import field_values
 from seisproc.segy.headers import Field, Trace, flagged
 from seisproc.segy.layout import Layout
+from seisproc.segy.names import field_at
 from seisproc.segy.reader import FileReader, Reader, sorting_code
 
 Pair = tuple[Field, Field]  # inline, crossline

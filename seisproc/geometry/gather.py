@@ -14,8 +14,9 @@ from seisproc.parameters.options import flag
 class Gather:
     """A spread, or one tile of a long one, in its order on the ground.
 
-    `data` is finite float32 with an RMS near 1, and `unit` times it is the input. Where `live` is
-    false it is zero (mutes, dead traces) or interpolated (missing samples).
+    `data` is finite float32 with an RMS near 1, and `unit` times it is the input, less what the
+    method's `Conditioning` has taken out. Where `live` is false it is zero (mutes, dead traces) or
+    interpolated (missing samples).
     """
 
     data: Array
@@ -34,11 +35,19 @@ class Gather:
     padding: Array | None = None  # by sample: true before and after a trace's own times
     bins: Array | None = None  # in a cube, (traces, 2): places among inlines and crosslines, from 0
     areal: bool = False  # whether it is a tile of a cube, inline after inline, with holes left out
+    envelope: bool = False  # whether the input was one, before its mean was subtracted
+    decimation: int = 1  # `dt` over the file's sample interval
+    power_above: float = 0.0  # the median trace's mean square above the band that `data` holds
 
     @property
     def places(self) -> Array:
         """Each trace's place in its spread, from 1, counting dead and auxiliary traces."""
         return np.arange(len(self.data)) + 1 if self.in_spread is None else self.in_spread
+
+    @property
+    def counts_spread(self) -> bool:
+        """Whether this is its spread's first tile, and so the one that counts it in a report."""
+        return bool(self.own[self.places.argmin()])
 
     @property
     def channel_numbers(self) -> Array:

@@ -1,24 +1,17 @@
 """Gather keys: the header fields whose runs of one value are the gathers."""
 
-import difflib
-import re
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
-import segyio
 
 from seisproc.arrays import Array
-from seisproc.errors import UsageError
 from seisproc.geometry.codes import component_of
+from seisproc.geometry.likeness import breaks_at
 from seisproc.segy.extensions import field_values
-from seisproc.segy.headers import TRACE_HEADER_BYTES, Field, Trace, flagged
+from seisproc.segy.headers import Field, Trace, flagged
 from seisproc.segy.layout import Layout
+from seisproc.segy.names import parse_field
 
-_TYPES = {
-    "int8": "i1", "int16": "i2", "int32": "i4", "int64": "i8", "float32": "f4",
-    "uint8": "u1", "uint16": "u2", "uint32": "u4",
-}  # fmt: skip
 _LEAST_RUN = 8  # traces of one value that make a header a likely key; empirical
 STACKED = 4  # the binary header's sorting code for a stack
 
@@ -66,28 +59,16 @@ _PRESTACK = (
     _SOURCE,
     _RECEIVER,
 )
-
-
-def _named_fields() -> dict[str, Field]:
-    positions = {name.lower(): int(at) for name, at in segyio.tracefield.keys.items()}
-    starts = sorted({*positions.values(), TRACE_HEADER_BYTES + 1})
-    widths = {at: following - at for at, following in pairwise(starts)}
-    positions |= {
-        name: int(at)
-        for name, at in vars(segyio.su.words).items()
-        if isinstance(at, int) and at in widths
-    }
-    positions |= {"inline": Trace.INLINE.position, "crossline": Trace.CROSSLINE.position}
-    return {name: Field(at, "i2" if widths[at] == 2 else "i4") for name, at in positions.items()}
-
-
-_TWO_BYTES_WIDE = {field.position for field in _named_fields().values() if field.kind == "i2"}
-
-
-def field_at(position: int) -> Field:
-    """The standard's field that starts at this byte, or else four bytes, as segyio takes them."""
-    width = 2 if position in _TWO_BYTES_WIDE else 4
-    return Field(position, f"i{width}")
+# The headers that tell where along a line a trace was recorded.
+_PLACES = (
+    Trace.RECORD,
+    Trace.SOURCE_POINT,
+    Trace.CDP,
+    Trace.SOURCE_X,
+    Trace.SOURCE_Y,
+    Trace.GROUP_X,
+    Trace.GROUP_Y,
+)
 
 
 def parse_key(text: str) -> GatherKey | None:
@@ -98,29 +79,6 @@ def parse_key(text: str) -> GatherKey | None:
     return GatherKey(
         name,
         tuple(parse_field(part.strip(), "--gather-key", "auto, none") for part in name.split(",")),
-    )
-
-
-def parse_field(text: str, option: str, also: str) -> Field:
-    """The header with this name or position. `also` is what else `option` takes, for an error."""
-    named = _named_fields()
-    if text in named:
-        return named[text]
-    if match := re.fullmatch(r"(\d{1,6})(?::(\w+))?", text):
-        position = int(match[1])
-        standard = next((field.kind for field in named.values() if field.position == position), "")
-        kind = _TYPES.get(match[2], match[2]) if match[2] else standard
-        if kind in _TYPES.values() and 1 <= position <= TRACE_HEADER_BYTES + 1 - int(kind[1]):
-            return Field(position, kind)
-        raise UsageError(
-            f"{option} {text} needs a position within the {TRACE_HEADER_BYTES} header bytes "
-            f"and a type, such as 189:int32; the types are {', '.join(_TYPES)}."
-        )
-    nearest = difflib.get_close_matches(text, named, 1)
-    hint = f"did you mean {nearest[0]}? It" if nearest else "it"
-    raise UsageError(
-        f"{option} {text} is not a header name; {hint} takes {also}, a name such as "
-        "fldr or cdp, or a position and type such as 189:int32."
     )
 
 
@@ -141,7 +99,10 @@ class _Columns:
         components = component_of(Trace.CODE.read(records, layout.order))
         seismic &= components == components[seismic.argmax()]  # the others repeat its headers
         headers = records[:, : layout.header_bytes]
-        self._headers, self._layout = headers[seismic] if seismic.any() else headers, layout
+        self._rows = np.flatnonzero(seismic) if seismic.any() else np.arange(len(records))
+        self._headers = headers[self._rows]
+        self._records = records
+        self._layout = layout
 
     def column(self, field: Field) -> Array:
         return _without_lone_values(field_values(field, self._headers, self._layout), field)
@@ -170,6 +131,19 @@ class _Columns:
         back = -steps[edges] * np.sign(median)
         return bool((back > 1.5 * abs(median)).mean() > 0.6)
 
+    def covers_the_same_ground(self, field: Field, key: GatherKey) -> bool:
+        """Whether each of the key's runs mostly spans the same values of `field` as the last."""
+        runs = np.split(self.column(field), np.flatnonzero(self.changes(key)) + 1)
+        lows, highs = np.transpose([(run.min(), run.max()) for run in runs])
+        shared = np.minimum(highs[1:], highs[:-1]) - np.maximum(lows[1:], lows[:-1])
+        shorter = np.minimum((highs - lows)[1:], (highs - lows)[:-1])
+        return bool((shared > shorter / 2).mean() > 0.5)
+
+    def samples_break(self, key: GatherKey) -> bool:
+        """Whether the traces on the two sides of each change of the key are unlike."""
+        edges = np.flatnonzero(self.changes(key))
+        return breaks_at(self._layout.decode(self._records), self._rows, edges)
+
 
 def choose_key(records: Array, layout: Layout, sorting: int) -> GatherKey:
     """The key that the first records suggest. `sorting` is the binary header's code.
@@ -181,19 +155,38 @@ def choose_key(records: Array, layout: Layout, sorting: int) -> GatherKey:
     stacked = sorting == STACKED and columns.counts_on(_CDP)
     if stacked or not columns.changes(_OFFSET).any():
         key = _key_without_offsets(columns)
-    elif columns.run_length(_OFFSET) >= _LEAST_RUN and not _is_rounded_spread(columns):
-        key = _OFFSET
-    else:
+    elif columns.run_length(_OFFSET) < _LEAST_RUN or _is_rounded_spread(columns):
         key = _prestack_key(columns)
+    elif _is_profile(columns):
+        key = _RECORD if columns.run_length(_RECORD) >= _LEAST_RUN else ONE_SECTION
+    else:
+        key = _OFFSET
     return ONE_SECTION if key == _RECORD and _is_stack(columns, sorting) else key
+
+
+def _offsets_step_by_one(columns: _Columns) -> bool:
+    """As a distance does that was rounded to whole units, from traces that are closer than that."""
+    steps = np.abs(np.diff(columns.column(Trace.OFFSET)))
+    return bool(np.median(steps[steps > 0]) == 1)
 
 
 def _is_rounded_spread(columns: _Columns) -> bool:
     """Whether offsets repeat only because the receivers are a small part of a unit apart."""
-    steps = np.abs(np.diff(columns.column(Trace.OFFSET)))
-    by_one = np.median(steps[steps > 0]) == 1
     source, offset, receiver = map(columns.run_length, (_SOURCE, _OFFSET, _RECEIVER))
-    return bool(by_one and source > 2 * offset and receiver < offset / 2)
+    return _offsets_step_by_one(columns) and source > 2 * offset and receiver < offset / 2
+
+
+def _is_profile(columns: _Columns) -> bool:
+    """Whether the offset word holds the distance along the line, in whole units.
+
+    Each common-offset section goes over the ground again, which shows in its headers or as a
+    break in the samples. A profile runs on.
+    """
+    if not _offsets_step_by_one(columns):
+        return False
+    if any(columns.covers_the_same_ground(field, _OFFSET) for field in _PLACES):
+        return False
+    return not columns.samples_break(_OFFSET)
 
 
 def _prestack_key(columns: _Columns) -> GatherKey:

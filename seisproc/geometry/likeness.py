@@ -5,6 +5,7 @@ import numpy as np
 from seisproc.arrays import Array
 
 SURE = 3.0  # standard errors by which the samples must speak to overrule what is expected
+BROKEN = 0.7  # the likeness across a break over that within the spreads
 
 
 def signs_of(samples: Array) -> Array:
@@ -16,6 +17,18 @@ def neighbour_likeness(samples: Array, rows: Array) -> Array:
     """The size of the correlation of each trace with the next, by signs so that no gain matters."""
     signs = signs_of(samples[rows])
     return np.abs((signs[1:] * signs[:-1]).mean(axis=1))
+
+
+def breaks_at(samples: Array, rows: Array, edges: Array) -> bool:
+    """Whether neighbours are surely less alike across the `edges` than elsewhere.
+
+    Edge n lies between rows[n] and rows[n + 1].
+    """
+    likeness = neighbour_likeness(samples, rows)
+    across = likeness[edges].mean()
+    within = np.delete(likeness, edges)
+    error = within.std() / np.sqrt(len(edges))
+    return bool(across < min(BROKEN * within.mean(), within.mean() - SURE * error))
 
 
 def advantage(samples: Array, first: Array, second: Array) -> float:

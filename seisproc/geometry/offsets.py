@@ -3,7 +3,7 @@
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.geometry.paths import median_step, with_signs
+from seisproc.geometry.paths import is_monotonic, median_step, with_signs
 
 COARSE_STEP = 10  # units, from which rounding to whole ones moves a trace by 5% of a step or less
 _ROUNDED_STEP = 4  # under which a straight line is a better guess than the rounded values
@@ -53,9 +53,26 @@ def _is_more_even(offsets: Array, distances: Array) -> bool:
 
 
 def unrounded(offsets: Array) -> Array:
-    """Evenly spaced offsets, if these are what rounding to whole units would make of such."""
+    """Offsets without their rounding to whole units, if evenly spaced or several to a unit."""
     if len(offsets) < 3 or not 0 < median_step(offsets) < _ROUNDED_STEP or (offsets % 1).any():
         return offsets
     signed, index = with_signs(offsets), np.arange(len(offsets))
     line = np.polyval(np.polyfit(index, signed, 1), index)
-    return line if 1e-6 < np.abs(line - signed).max() < 0.6 else offsets
+    if 1e-6 < np.abs(line - signed).max() < 0.6:
+        return line
+    steps = np.diff(signed)
+    if is_monotonic(signed) and np.abs(steps).max() == 1 and 2 <= abs(steps.sum()) < len(steps) / 2:
+        return _through_the_steps(signed)
+    return offsets
+
+
+def _through_the_steps(offsets: Array) -> Array:
+    """A broken line through the points where the rounded value changes, and on to each end."""
+    before = np.flatnonzero(np.diff(offsets))
+    places = before + 0.5
+    values = (offsets[before] + offsets[before + 1]) / 2
+    index = np.arange(len(offsets))
+    piece = (np.searchsorted(places, index) - 1).clip(0, len(places) - 2)
+    slopes = np.diff(values) / np.diff(places)
+    line = values[piece] + slopes[piece] * (index - places[piece])
+    return np.clip(line, offsets - 0.5, offsets + 0.5)

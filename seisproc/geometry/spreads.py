@@ -10,11 +10,10 @@ from seisproc.geometry import paths
 from seisproc.geometry.components import component_rows
 from seisproc.geometry.delays import already_applied, sharing_times
 from seisproc.geometry.findings import Trait
-from seisproc.geometry.likeness import SURE, advantage, neighbour_likeness
+from seisproc.geometry.likeness import BROKEN, SURE, advantage, neighbour_likeness
 from seisproc.geometry.offsets import COARSE_STEP, fixed_end, from_coordinates, unrounded
 from seisproc.geometry.positions import is_irregular, positions_of
 
-_BROKEN = 0.7  # the likeness across a break over that within the spreads
 _REPEATED = 0.25  # the share of offsets that may equal the one before
 
 
@@ -141,7 +140,7 @@ class _Component:
     def _if_borne_out(self, runs: list[Array]) -> list[Array]:
         if self._doubtful:
             likeness = neighbour_likeness(self._samples, self._known)
-            if likeness[[run[0] - 1 for run in runs[1:]]].mean() >= _BROKEN * likeness.mean():
+            if likeness[[run[0] - 1 for run in runs[1:]]].mean() >= BROKEN * likeness.mean():
                 return [np.concatenate(runs)]
         return runs
 

@@ -12,6 +12,8 @@ from seisproc.methods.views import FilterView, View
 from seisproc.parameters.options import Options, flag
 
 OUTPUT = "output"
+# Seconds. It holds the band of conventional reflection data, and most constants were set at it.
+LONGEST_INTERVAL = 4e-3
 
 
 class Target(Enum):
@@ -31,6 +33,7 @@ class Context:
     dt: float  # seconds
     wanted: frozenset[str] = frozenset()  # the side files that the user asked for
     stacked: bool = False  # whether the headers show a stacked line or cube
+    may_be_stacked: bool = False  # whether nothing shows that either way, as of a bare array
     correlated_sweep: bool = False  # whether they show correlated vibroseis data
     cube: Lines | None = None  # of a post-stack cube, whose gathers then have `bins`
 
@@ -55,6 +58,28 @@ class Product:
     scaled: bool = True  # whether it is in the input's units
     muted: bool = True  # whether it is zero where the input is not live
     timed: bool = True  # whether its samples stand at the input's times
+    # For parts that must sum to the input, though the method did not see all of it:
+    waveform: bool = False  # whether it is band-limited like a trace, though not `seismic`
+    holds_bias: bool = False  # whether it takes the DC bias
+    holds_above: bool = False  # whether it takes what lay above the working band
+
+
+@dataclass(frozen=True)
+class Conditioning:
+    """What the engine takes out of a gather before the method sees it, since it holds no geology.
+
+    The defaults suit a method that estimates anything from the data.
+    """
+
+    mask_wild: bool = True  # whether wild samples count as missing
+    orient: bool = True  # whether a spread comes with its louder end first, however it is stored
+    debias: bool = True  # whether each trace's DC bias is subtracted
+    longest_interval: float = LONGEST_INTERVAL  # seconds, up to which the data may be decimated
+    spiky: bool = False  # whether isolated spikes are expected, and must not sway the bias
+    bias_is_noise: bool = False  # whether the bias is removed from traces that are filtered
+
+
+AS_RECORDED = Conditioning(orient=False, debias=False, longest_interval=0.0)
 
 
 @dataclass
@@ -71,6 +96,10 @@ class Findings:
     def warnings(self) -> list[str]:
         return []
 
+    def advice(self) -> str:
+        """What to do about the results that the method flagged."""
+        return ""
+
     def headline(self) -> str:
         """One sentence for the top of the report."""
         return ""
@@ -80,6 +109,7 @@ class Findings:
 class Result:
     sections: dict[str, Array]
     findings: Findings = field(default_factory=Findings)
+    flag: str = ""  # why the method distrusts this result, to follow the gather's name
 
 
 class Method:
@@ -92,6 +122,10 @@ class Method:
     needs_first_pass = False
     sampled_in_squares = False  # whether that sees the same traces of a cube, however it is sorted
     target = Target.RANDOM_NOISE
+    changes_gain = False  # whether its output must be drawn on a scale of its own
+    changes_spectrum = False  # whether it reshapes the wavelet, so that nothing is "removed"
+    conditioning = Conditioning()
+    decimation: int | None = None  # of the whole file, if the method has a first pass
 
     def __init__(self, options: Options, context: Context) -> None:
         self.options, self.context = options, context
@@ -105,6 +139,11 @@ class Method:
     def one_time_axis(self) -> bool:
         """Whether traces with different delays are aligned for it, and so may be longer."""
         return self.lateral
+
+    @property
+    def subtracts(self) -> bool:
+        """Whether its output is its input less something, and so keeps what it was not shown."""
+        return self.options.denoiser
 
     def first_pass(self, sample: list[Gather]) -> None:
         """Settle, from a sample of the file, what must be the same for all of it."""

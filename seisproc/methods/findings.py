@@ -4,6 +4,9 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import Any, Self
 
+import numpy as np
+
+from seisproc.arrays import Array
 from seisproc.estimators.erratic.remove import Erratic
 from seisproc.estimators.quantiles import QuantileSketch
 from seisproc.geometry.gather import Gather
@@ -52,6 +55,12 @@ class ErraticFindings(Findings):
         return {**self.counts, "bad_channels": listed, **in_cube}
 
 
+def noise_levels(rms: Array, gather: Gather) -> QuantileSketch:
+    """Each trace's noise RMS in the input's unit, with the noise above the working band."""
+    power = np.square(rms, dtype=float) + gather.power_above
+    return QuantileSketch.of(np.sqrt(power) * gather.unit)
+
+
 @dataclass
 class NoiseFindings(Findings):
     """What a filter of random noise found."""
@@ -65,6 +74,7 @@ class NoiseFindings(Findings):
     fallback: str = ""  # what became of those
     erratic: ErraticFindings = field(default_factory=ErraticFindings)
     limit: QuantileSketch = field(default_factory=QuantileSketch)  # in dB, chosen for raw records
+    statement: str = ""  # of which method ran, if the verdict must say so
 
     def merge(self, other: Self) -> None:
         self.noise_rms.merge(other.noise_rms)
@@ -96,6 +106,9 @@ class NoiseFindings(Findings):
             "if they are not real gathers, give --gather-key."
         )
         return [few] * bool(self.few_traces)
+
+    def headline(self) -> str:
+        return self.statement
 
 
 @dataclass

@@ -26,6 +26,7 @@ class Wavelets:
     log_power: Array  # (times, frequencies)
     phase: Array
     times: tuple[float, float]  # of the first and last row, in seconds
+    dt: float  # the interval that they were estimated at, in seconds
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ class TimeFrequency:
     title: str
     amplitudes: Array  # (frequencies, samples), from 0 to the view's highest frequency
     start: float  # seconds
+    dt: float
 
 
 @dataclass(frozen=True)

@@ -118,6 +118,23 @@ class Time(Number):
         return round(value * 1e3, 9)
 
 
+class NumberOrName(Kind):
+    """A number, or the name of a rule that chooses it."""
+
+    def __init__(self, number: Number, name: str) -> None:
+        self.number = number
+        self.name = name
+        self.metavar = f"{number.metavar}|{name}"
+
+    def parse(self, value: Any) -> float | str:
+        if str(value).strip().lower() == self.name:
+            return self.name
+        try:
+            return self.number.parse(value)
+        except ValueError as error:
+            raise ValueError(f"{error}, or {self.name}") from None
+
+
 @dataclass
 class Several(Kind):
     """Values separated by commas, or a list. FIRST:LAST:STEP stands for a range."""

@@ -38,12 +38,23 @@ def shell_text(value: Any) -> str:
 class Options:
     command: ClassVar[str]
     denoiser: ClassVar[bool] = True
+    checks_itself: ClassVar[bool] = False  # whether it is no denoiser, and flags its own results
     filter: ClassVar[bool] = True  # whether it gives seismic traces again, and not an attribute
+    length_limited: ClassVar[bool] = True  # whether very long traces are refused, to bound memory
     side_files: ClassVar[Mapping[str, str]] = {}  # the help of each further file it can write
+    # The way in which each option makes a denoiser gentler, such as "lower"; the best comes first.
+    gentler: ClassVar[Mapping[str, str]] = {}
 
     @classmethod
     def specs(cls) -> dict[str, Spec]:
         return {entry.name: entry.metadata["spec"] for entry in fields(cls)}
+
+    @classmethod
+    def gates(cls) -> tuple[str, ...]:
+        """The QC gates that the command takes."""
+        if cls.denoiser:
+            return "min_signal_preserved", "max_bad_gathers"
+        return ("max_bad_gathers",) if cls.checks_itself else ()
 
     @classmethod
     def parse(cls, given: Mapping[str, Any], shell: bool = False) -> Self:
@@ -70,6 +81,18 @@ class Options:
             name.rstrip("_"): None if value is None else self.specs()[name].kind.to_shell(value)
             for name, value in values.items()
         }
+
+    def remedy_for_loss(self) -> str | None:
+        """What a user should try if too much signal is lost, such as "a lower --strength"."""
+        acting = self.parameters()
+        if acting.get("method") == "published":  # whose strength is fixed
+            return None
+        changes = (f"a {way} {flag(name)}" for name, way in self.gentler.items() if name in acting)
+        return next(changes, None)
+
+    def remedy_for_smearing(self) -> str | None:
+        """What a user should try if loud events are smeared into quiet parts."""
+        return self.remedy_for_loss()
 
     def arguments(self, defaults: bool = True) -> list[str]:
         """The words that give these options at the shell, with or without those at a default."""

@@ -1,1 +1,1 @@
-"""Quality control: figures, reports and pictures."""
+"""Quality control: figures, the trial with known reflections, flags and gates."""

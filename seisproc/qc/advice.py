@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from seisproc.methods.base import Method, Target
-from seisproc.parameters.options import flag
+from seisproc.qc.flags import NAMED, named
 from seisproc.qc.gathers import SMEARED
 
 HARMFUL_PCT = 79.5  # of the signal preserved: what rounds to less than 80
@@ -16,23 +16,12 @@ _HARMFUL_IN_A_ZONE_PCT = 70.0  # a zone holds fewer reflections, so its figure i
 _DIFFERENT_PCT, _DIFFERENT_DB = 12.0, 5.0  # beyond the estimates' own errors
 _UNEXPLAINED_PCT = 15.0  # of the energy
 _WEAK_DB = -6.0
-_NAMED = 3  # flagged gathers in a warning
 _ZONES = {
     "early_pct": "in the early half",
     "late_pct": "in the late half",
     "near_pct": "on the near traces",
     "far_pct": "on the far traces",
 }
-# The way in which each option makes its filter gentler, the best first.
-_GENTLER = {
-    "strength": "lower",
-    "half_width": "smaller",
-    "radius": "larger",
-    "window": "shorter",
-    "velocity": "lower",
-}
-# No option of theirs helps much: on field records the loss lies in the method.
-_GENTLER_COMMANDS = {"fxdecon": "surelet"}
 _GENTLE_DB = 3  # which leaves at least 70% of any event
 
 
@@ -54,12 +43,8 @@ class Case:
 
     def gentler(self) -> str:
         """What to try, as the end of a sentence."""
-        options = self.method.options
-        if other := _GENTLER_COMMANDS.get(options.command):
-            return f"try {other}, which is gentler"
-        for name in (name for name in _GENTLER if name in options.parameters()):
-            return f"try a {_GENTLER[name]} {flag(name)}"
-        return self.limited()
+        remedy = self.method.options.remedy_for_loss()
+        return f"try {remedy}" if remedy else self.limited()
 
     def limited(self) -> str:
         """The same, for a loss that lies in one place."""
@@ -132,15 +117,12 @@ def smeared(figures: Mapping[str, Any]) -> bool:
 def _smear(case: Case) -> Iterator[str]:
     if not smeared(case.figures):
         return
-    acting, remedy = case.method.options.parameters(), case.gentler()
-    if "agc" in acting:
-        remedy = "try --agc 500" if acting["agc"] is None else "try a shorter --agc"
-    elif case.method.target is Target.HUM and acting["method"] != "hybrid":
-        remedy = "try --method hybrid"
+    remedy = case.method.options.remedy_for_smearing()
+    advice = f"try {remedy}" if remedy else case.limited()
     yield (
         f"The filter added {case.figures['energy_added_pct']:.0f}% to the balanced energy, as when "
         f"loud events are smeared into quiet parts. Signal preserved does not show that, and "
-        f"energy removed includes it; {remedy}."
+        f"energy removed includes it; {advice}."
     )
 
 
@@ -166,19 +148,18 @@ def _worse(case: Case) -> Iterator[str]:
 
 
 def _flagged(case: Case, warned: bool) -> Iterator[str]:
-    count, listed = case.figures["bad_gathers"], case.figures["flagged_gathers"][:_NAMED]
+    count, listed = case.figures["bad_gathers"], case.figures["flagged_gathers"][:NAMED]
     if not count or (warned and case.gathers == 1):
         return
-    named = " ".join(f"{row['name'][0].upper()}{row['name'][1:]} {row['flag']}." for row in listed)
     if case.gathers == 1:
-        yield f"{named} Look at the removed part (--plot)."
+        yield f"{named(listed)} Look at the removed part (--plot)."
         return
     look = f"--plot with --plot-gather {listed[0]['gather']} shows the worst"
     look += ", and --gather-table lists them all" * (count > len(listed))
     statics = case.large_statics and case.method.lateral and not warned
     cause = " Large statics were found; correct them first." * statics
     verb = "is" if count == 1 else "are"
-    yield f"{count} of {case.gathers} gathers {verb} flagged. {named}{cause} {look}."
+    yield f"{count} of {case.gathers} gathers {verb} flagged. {named(listed)}{cause} {look}."
 
 
 def _unexplained(case: Case, figures: Mapping[str, Any]) -> float:

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self
 
+from seisproc.estimators.wild import WILD_RATIO
 from seisproc.wording import counted
 
 _BIASED_SHARE = 0.1  # of the live traces; every survey has a few bad channels
@@ -17,22 +18,33 @@ class Counts:
     missing_samples: int = 0
     biased_traces: int = 0
     clipped_traces: int = 0
+    wild_samples: int = 0
 
     def __add__(self, other: Self) -> Self:
         return type(self)(
             *(a + b for a, b in zip(vars(self).values(), vars(other).values(), strict=True))
         )
 
+    def changes(self) -> Iterator[str]:
+        """The warnings about values that were set aside, which a caller cannot foresee."""
+        if self.wild_samples:
+            yield (
+                f"The data hold {counted(self.wild_samples, 'wild sample')}, over "
+                f"{WILD_RATIO:,.0f} times the size of the rest. Such a sample counts as missing, "
+                "and is written as 0."
+            )
+
     def warnings(self) -> Iterator[str]:
         live = self.traces - self.dead_traces - self.auxiliary_traces
         if self.missing_samples:
             yield f"{self.missing_samples} samples are NaN or infinite, and count as missing."
+        yield from self.changes()
         if not live:
             yield "The file has no live trace."
         if self.biased_traces > _BIASED_SHARE * live:
             yield (
                 f"There is a DC bias on {counted(self.biased_traces, 'trace')} of {live}, unless "
-                "this is an envelope. It passes for signal of low frequency; remove it first."
+                "this is an envelope. A denoiser may leave it in; bandpass removes it."
             )
         if self.clipped_traces:
             yield (

@@ -9,14 +9,14 @@ from seisproc.arrays import Array
 from seisproc.methods.base import Method, Target
 from seisproc.qc import advice
 from seisproc.qc.figures import KEYS
+from seisproc.qc.flags import LISTED
 from seisproc.qc.gathers import GatherTable
 from seisproc.qc.pooling import pool_trials
 from seisproc.qc.scores import Scores
 from seisproc.qc.tally import Tally, energies
 from seisproc.qc.trial.outcome import Unknown
-from seisproc.wording import counted
 
-_WORST, _LISTED = 5, 20  # tiles of most leakage, and flagged gathers, in a report
+_WORST = 5  # tiles of most leakage in a report
 _ZERO = "An SNR has no value where the signal, the noise or the error is zero."
 _NO_HUM = "The noise here is the hum, and the gathers tried had none, so there is no SNR."
 
@@ -92,7 +92,7 @@ class Judgement:
             "bad_gathers": flagged,
             "flagged_gathers": [
                 {key: row[key] for key in ("gather", "key", "name", "flag")}
-                for row in self.gathers.rows(self.gathers.worst_first()[: min(flagged, _LISTED)])
+                for row in self.gathers.rows(self.gathers.worst_first()[: min(flagged, LISTED)])
             ],
         }
 
@@ -141,34 +141,13 @@ class Judgement:
             verdict += f" Flagged: {flagged} of {len(self.gathers)} gathers."
         return verdict
 
-    def gates(self, least_preserved: float | None, most_bad: int | None) -> dict[str, Any]:
-        """The report's keys for the gates that are set, with a new verdict if one fails."""
-        keys: dict[str, Any] = {}
-        kept, flagged = (
-            self.figures["balanced"]["signal_preserved_pct"],
-            self.figures["bad_gathers"],
-        )
-        failures = []
-        if least_preserved is not None:
-            keys["min_signal_preserved_pct"] = least_preserved
-            if self.figures["energy_removed_pct"] and (kept is None or kept < least_preserved):
-                found = "cannot be estimated" if kept is None else f"is {kept:g}% (balanced)"
-                failures.append(
-                    f"signal preserved {found}, and the least allowed is {least_preserved:g}%"
-                )
-        if most_bad is not None:
-            keys["max_bad_gathers"] = most_bad
-            if flagged > most_bad:
-                worst = self.figures["flagged_gathers"][0]["name"]
-                which = (
-                    f"{worst} is"
-                    if flagged == 1
-                    else f"{worst} and {counted(flagged - 1, 'other gather')} are"
-                )
-                failures.append(f"{which} flagged, and the most allowed is {most_bad}")
-        if keys:
-            keys["gate_passed"] = not failures
-        return keys | ({"verdict": f"FAILED: {'; '.join(failures)}."} if failures else {})
+    def too_little_signal(self, least: float) -> str | None:
+        """Why the gate `--min-signal-preserved` fails; None if it passes."""
+        kept = self.figures["balanced"]["signal_preserved_pct"]
+        if not self.figures["energy_removed_pct"] or (kept is not None and kept >= least):
+            return None
+        found = "cannot be estimated" if kept is None else f"is {kept:g}% (balanced)"
+        return f"signal preserved {found}, and the least allowed is {least:g}%"
 
 
 def _percent(share: float | None) -> float | None:

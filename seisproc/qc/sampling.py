@@ -4,6 +4,7 @@ Both choices follow from the tiles in their order, so they do not depend on the 
 """
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -85,13 +86,13 @@ def unlikeness(first: Array, second: Array) -> Array:
     return np.abs(first[:, None] - second).max(axis=2)
 
 
+@dataclass
 class Reserve(Generic[Held]):
     """Holds the few tiles that were treated least like any that was tried, or any other held."""
 
-    def __init__(self) -> None:
-        self._tried = np.full((1, 3), 10.0)  # unlike anything
-        self._held: list[tuple[Array, int, Held]] = []  # treatment, cost in samples, tile
-        self._samples = 0
+    _tried: Array = field(default_factory=lambda: np.full((1, 3), 10.0))  # unlike anything
+    _held: list[tuple[Array, int, Held]] = field(default_factory=list)  # treatment, cost, tile
+    _samples: int = 0
 
     def note_tried(self, losses: Losses) -> None:
         self._samples += losses.samples

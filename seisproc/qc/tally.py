@@ -1,5 +1,6 @@
 """What QC keeps of a step: a short row for each tile, and the trials of a few."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -25,6 +26,8 @@ class Tally:
     key_name: str = "none"  # as --gather-key takes it
     counts: Counts = field(default_factory=Counts)
     trials: dict[int, Trial] = field(default_factory=dict)  # by row
+    flags: dict[int, tuple[Array, str]] = field(default_factory=dict)  # (key, why), by gather
+    decimations: Counter[int] = field(default_factory=Counter)  # live tiles, by their factor
     tiles: int = 0
     _blocks: list[Array] = field(default_factory=list)
     _loose: list[tuple[object, ...]] = field(default_factory=list)
@@ -40,6 +43,8 @@ class Tally:
     def extend(self, later: "Tally", gathers: int) -> None:
         """Take the tally of the next traces, whose gathers it counts from after `gathers`."""
         self.counts += later.counts
+        self.flags |= {gathers + gather: flag for gather, flag in later.flags.items()}
+        self.decimations += later.decimations
         self.trials |= {self.tiles + row: trial for row, trial in later.trials.items()}
         if later.tiles:
             rows = later.rows().copy()

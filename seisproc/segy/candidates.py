@@ -19,6 +19,7 @@ from seisproc.segy.layout import MAX_EXTRA_HEADERS, MAX_SAMPLES, MAX_TEXT_BLOCKS
 from seisproc.segy.wrapping import Bytes
 
 _MOST_GUESSED_HEADERS = 8
+FEWEST_ZERO_BYTES = 16  # in a trace header or a binary header; text has none
 
 
 def byte_orders(overrides: Overrides) -> str:
@@ -38,7 +39,7 @@ def _unwrapped(count: int) -> range:
 
 def su_candidates(view: Bytes, overrides: Overrides, wrapped: bool = False) -> Iterator[Layout]:
     header = view.at(0, TRACE_HEADER_BYTES)
-    if len(header) == TRACE_HEADER_BYTES and header.count(0) >= 16:  # text has no zero bytes
+    if len(header) == TRACE_HEADER_BYTES and header.count(0) >= FEWEST_ZERO_BYTES:
         for order in byte_orders(overrides):
             stated = Trace.SAMPLES.get(header, order)
             for samples in _unwrapped(stated) if wrapped else filter(None, [stated]):
@@ -47,7 +48,7 @@ def su_candidates(view: Bytes, overrides: Overrides, wrapped: bool = False) -> I
 
 def segy_candidates(view: Bytes, overrides: Overrides, wrapped: bool = False) -> Iterator[Layout]:
     head = view.at(0, FILE_HEADER_BYTES)
-    if len(head) < FILE_HEADER_BYTES or head[TEXT_BYTES:].count(0) < 16:
+    if len(head) < FILE_HEADER_BYTES or head[TEXT_BYTES:].count(0) < FEWEST_ZERO_BYTES:
         return
     orders = byte_orders(overrides)
     labelled = [order for order in orders if Binary.FORMAT.get(head, order) in FORMATS]

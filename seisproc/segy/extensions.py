@@ -42,14 +42,25 @@ def has_extension(records: Array) -> Array:
 
 
 def field_values(field: Field, records: Array, layout: Layout) -> Array:
-    """A field's true values: coordinates after their scalar, and Extension 1's where it has any."""
-    values = field.read(records, layout.order).astype(float)
+    """A field's true values: after its scalar, and Extension 1's where it has any."""
+    stored = field.read(records, layout.order)
+    if field.kind == "f4":
+        return _as_decimals(stored)
+    values = stored.astype(float)
+    if field.scalar is not None:
+        values = apply_scalar(values, Field(field.scalar, "i2").read(records, layout.order))
     if field in COORDINATES and values.any():
         values = apply_scalar(values, Trace.COORDINATE_SCALAR.read(records, layout.order))
     if layout.extra_headers and field in WIDER:
         wider = WIDER[field].read(records, layout.order).astype(float)
         values = np.where(has_extension(records) & np.isfinite(wider) & (wider != 0), wider, values)
     return values
+
+
+def _as_decimals(singles: Array) -> Array:
+    """The shortest decimals that round to these floats: 1234.56, and not 1234.56005859375."""
+    distinct, places = np.unique(singles.astype(np.float32).view(np.uint32), return_inverse=True)
+    return distinct.view(np.float32).astype(str).astype(float)[places]
 
 
 def stated_count(headers: bytes, order: str) -> int | None:

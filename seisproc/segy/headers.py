@@ -16,6 +16,7 @@ CARD_BYTES = 80
 class Field(NamedTuple):
     position: int  # of the first byte, from 1, as the standard counts
     kind: str  # a NumPy type with no byte order, such as "i4"
+    scalar: int | None = None  # the position of a scalar that belongs to this field alone
 
     def read(self, rows: Array, order: str) -> Array:
         """The field in each row of a (rows, bytes) array. Writing to the result edits the rows."""
@@ -73,6 +74,7 @@ class Trace:
     CDP_Y = Field(185, "i4")
     INLINE = Field(189, "i4")
     CROSSLINE = Field(193, "i4")
+    SHOTPOINT = Field(197, "i4", scalar=201)
     TIME_SCALAR = Field(215, "i2")
 
 

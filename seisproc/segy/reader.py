@@ -24,7 +24,8 @@ from seisproc.segy.probe import probe, probe_stream
 from seisproc.segy.samples import read_samples, segyio_reads
 from seisproc.segy.subset import Subset, close_runs
 from seisproc.segy.suspicions import question_interval
-from seisproc.segy.wrapping import Bytes, unswap_head, unswap_records, unzipped
+from seisproc.segy.unzipping import unzipped
+from seisproc.segy.wrapping import Bytes, unswap_head, unswap_records
 
 STREAM = "-"
 _CHUNK_BYTES = 1 << 21
@@ -296,7 +297,7 @@ def open_file(name: str, overrides: Overrides) -> FileReader:
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):
             raise DataError(f"{name} is {'a folder, ' * path.is_dir()}not a regular file.")
-        content = unzipped(path, name)
+        content = unzipped(path, name, overrides)
         with _content(path, content) as file:
             layout = probe(view := Bytes(file), name, overrides)
             start = view.at(0, FILE_HEADER_BYTES)

@@ -1,19 +1,13 @@
-"""What may lie around a SEG-Y file's own bytes: gzip, a tape label, or bytes swapped in pairs."""
+"""What may lie around a SEG-Y file's own bytes: a tape label, or bytes swapped in pairs."""
 
-import gzip
 import os
 import re
-import shutil
-import tempfile
-import zlib
 from contextlib import suppress
-from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.errors import DataError, os_reason
 from seisproc.segy.headers import FILE_HEADER_BYTES, TEXT_BYTES, TRACE_HEADER_BYTES, Binary
 
 TAPE_LABEL_BYTES = 128
@@ -84,24 +78,3 @@ def storage_label(view: Bytes) -> str | None:
     start = view.at(0, 15)
     found = (re.match(r".{4}(S[YD]).{3}RECORD", start.decode(c)) for c in ("latin-1", "cp037"))
     return next((match[1] for match in found if match), None)
-
-
-def unzipped(path: Path, name: str) -> BinaryIO | None:
-    """A gzipped file's content, in a nameless temporary file, which no kill can leave behind."""
-    with path.open("rb") as file:
-        if file.read(3) != b"\x1f\x8b\x08":
-            return None
-    try:
-        content = tempfile.TemporaryFile()  # noqa: SIM115 - it lives as long as its reader
-        with gzip.open(path) as zipped:
-            shutil.copyfileobj(zipped, content, 1 << 20)
-        content.flush()
-    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
-        raise DataError(
-            f"{name} is a cut or damaged gzip file; what zcat recovers, --salvage can read."
-        ) from error
-    except OSError as error:
-        raise DataError(
-            f"{name} cannot be unzipped: {os_reason(error)}; set TMPDIR to a folder with room."
-        ) from error
-    return content

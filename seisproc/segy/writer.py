@@ -20,6 +20,10 @@ from seisproc.segy.layout import Layout, byte_order
 from seisproc.segy.translation import Translation
 
 _U16 = 0xFFFF
+_OLDER_FORMATS = 1, 2, 3, 5, 8  # the codes that were defined before revision 2
+# The binary header's bytes that are unassigned before revision 2, and are fields in it.
+_REVISION_2_FIELDS = slice(3260, 3300), slice(3506, 3532)
+_REVISION = slice(3500, 3502)  # major, minor
 _OTHER_ENDINGS = {
     **dict.fromkeys([".gz", ".bz2", ".xz", ".zip", ".zst"], "compressed data"),
     **dict.fromkeys([".png", ".pdf", ".svg", ".jpg", ".jpeg"], "a picture, which --plot writes"),
@@ -52,14 +56,23 @@ def output_layout(
     if order != source.order and source.extra_headers:
         raise UsageError(f"{name} cannot change byte order: the input has extra trace headers.")
     form = form or (source.format if source.format.is_float else IEEE)
+    target = replace(source, su=False, format=form, order=order)
     # Only revision 2 can hold such an interval or sample count.
-    revision = 2 if source.samples > _U16 or not source.whole_micros else source.revision
-    return replace(source, su=False, format=form, order=order, revision=revision)
+    if source.samples > _U16 or not source.whole_micros or _takes_revision_2_coding(source, target):
+        return replace(target, revision=2)
+    return target
 
 
-def new_file_header(lines: list[str]) -> bytes:
-    """A revision 1 file header with this text. `Writer` fills in the layout."""
-    cards = [*lines, *[""] * (38 - len(lines)), "SEG Y REV1", "END TEXTUAL HEADER"]
+def _takes_revision_2_coding(source: Layout, target: Layout) -> bool:
+    """Whether the output newly gets a byte order or sample format that only revision 2 has."""
+    made_little = target.order == "<" and (source.su or source.order == ">")
+    return made_little or target.format.code not in (source.format.code, *_OLDER_FORMATS)
+
+
+def new_file_header(lines: list[str], revision: int = 1) -> bytes:
+    """A file header with this text. `Writer` fills in the layout, and revision 2's fields."""
+    standard = "SEG-Y_REV2.0" if revision == 2 else "SEG Y REV1"
+    cards = [*lines, *[""] * (38 - len(lines)), standard, "END TEXTUAL HEADER"]
     text = "".join(f"C{number:2} {card}".ljust(80)[:80] for number, card in enumerate(cards, 1))
     head = bytearray(text.encode("cp037", "replace").ljust(FILE_HEADER_BYTES, b"\0"))
     Binary.MAJOR_REVISION.put(head, ">", 1)
@@ -93,7 +106,9 @@ class Writer:
             return
         order = ">" if source.su else source.order
         if source.su:
-            head = new_file_header(["WRITTEN BY SEISPROC FROM SEISMIC UNIX TRACES"])
+            head = new_file_header(
+                ["WRITTEN BY SEISPROC FROM SEISMIC UNIX TRACES"], target.revision
+            )
         if history and (recorded := with_history(head, history)):
             head = recorded
         elif history:
@@ -154,8 +169,8 @@ class Writer:
         source, revision = self._source, self._target.revision
         micros = source.whole_micros
         if revision > source.revision:
-            head[3260:3300], head[3506:3532], head[3500:3502] = bytes(40), bytes(26), b"\2\0"
-            Binary.BYTE_ORDER.put(head, order, BYTE_ORDER_MARK)
+            self._raise_to_revision_2(head, order)
+        self._state_byte_order(head, order)
         Binary.FORMAT.put(head, order, self._target.format.code)
         if source.samples <= _U16:
             Binary.SAMPLES.put(head, order, source.samples)
@@ -166,6 +181,36 @@ class Writer:
             Binary.EXTENDED_TEXTS.put(head, order, texts)
         if revision == 2:
             self._mend_revision_2(head, order)
+
+    def _raise_to_revision_2(self, head: bytearray, order: str) -> None:
+        """Whatever stood in the new fields would now be taken for counts and intervals."""
+        if Binary.BYTE_ORDER.get(head, order) == BYTE_ORDER_MARK:  # it is written again below
+            Binary.BYTE_ORDER.put(head, order, 0)
+        for fields in _REVISION_2_FIELDS:
+            if any(head[fields]):
+                self._warnings.append(
+                    f"{self._name} must be SEG-Y revision 2, which has fields in bytes "
+                    f"{fields.start + 1}-{fields.stop}; what the input held there was cleared."
+                )
+            head[fields] = bytes(fields.stop - fields.start)
+        head[_REVISION] = 2, 0
+        Binary.BYTE_ORDER.put(head, order, BYTE_ORDER_MARK)
+        if not self._source.revision:  # the field was unassigned, and the length always fixed
+            Binary.FIXED_LENGTH.put(head, order, 1)
+
+    def _state_byte_order(self, head: bytearray, order: str) -> None:
+        """`head` is still in `order`, and has yet to be swapped as the target's revision."""
+        source, target = self._source, self._target
+        if _takes_revision_2_coding(source, target):
+            Binary.BYTE_ORDER.put(head, order, BYTE_ORDER_MARK)
+        if target.order == order:
+            return
+        # Some little-endian writers take the revision for one number, and so put the minor first.
+        if target.revision:
+            head[_REVISION] = sorted(head[_REVISION], reverse=True)
+        # Some put the mark in an older revision, where the swap passes over it.
+        if target.revision < 2 and Binary.BYTE_ORDER.get(head, order) == BYTE_ORDER_MARK:
+            Binary.BYTE_ORDER.put(head, target.order, BYTE_ORDER_MARK)
 
     def _mend_revision_2(self, head: bytearray, order: str) -> None:
         source = self._source

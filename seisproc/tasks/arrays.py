@@ -1,6 +1,6 @@
 """Runs a method on an array, by the same path as on a file."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -17,11 +17,12 @@ from seisproc.geometry.places import INFO
 from seisproc.geometry.spreads import Rules
 from seisproc.methods.base import Context
 from seisproc.methods.registry import build_method
-from seisproc.parameters.kinds import Number
+from seisproc.parameters.kinds import Number, Switch
 from seisproc.parameters.options import Options, parse_value
 from seisproc.parameters.reading import SPACING
+from seisproc.qc.flags import flag_warnings
 from seisproc.qc.judgement import Judgement
-from seisproc.qc.report import Report, build_report, step_report, strict
+from seisproc.report.content import Report, build_report, step_report, strict
 
 _LONGEST_DT = 0.5
 
@@ -43,17 +44,24 @@ def process_array(
         raise UsageError(f"dt is in seconds, so {dt:g} is too long; 4 ms is 0.004.")
     if (dx := given.pop("dx")) is not None:
         dx = parse_value("dx", SPACING, dx)
+    stacked = given.pop("stacked", None)
+    if stacked is not None:
+        stacked = parse_value("stacked", Switch(), stacked)
     options = kind.parse(given)
     extras = options.reported_sections() if reported else set()
-    context, rules = Context(shape[-1], dt, frozenset(wanted | extras)), Rules(dx=dx)
     grid = None
     if len(shape) == 3 and min(shape[:2]) > 1:
         grid, info = Grid.full(*shape[:2]), traces.info
         info["in_cube"], info["bin"], info["gather"] = True, grid.bins, grid.bins[:, 0] + 1
-        context, rules = (
-            replace(context, stacked=True, cube=grid.lines),
-            replace(rules, kind="section"),
-        )
+    context = Context(
+        shape[-1],
+        dt,
+        frozenset(wanted | extras),
+        stacked=grid is not None if stacked is None else stacked,
+        may_be_stacked=stacked is None and grid is None and not traces.info["offset"].any(),
+        cube=grid.lines if grid else None,
+    )
+    rules = Rules(kind="section" if grid or stacked else "spread", dx=dx)
     method, sample = build_method(options, context), [traces]
     if grid:
         runs = sampled_runs(len(traces), shape[-1], grid, method.sampled_in_squares)
@@ -70,11 +78,13 @@ def process_array(
     report = {}
     if reported:
         judgement = Judgement(method, stage.tally) if options.denoiser else None
-        step = step_report(method.options, stage.findings, judgement)
+        step = step_report(method, stage.findings, stage.tally, stage.geometry.gathers, judgement)
         about = {"samples": shape[-1], "dt_ms": round(dt * 1e3, 9), **stage.geometry.figures()}
         report = strict(build_report(about, stage.tally.counts, [step], geometry))
     side_sections = {label: sections.pop(label) for label in extras}
-    return Processed(sections, side_sections, geometry + stage.findings.warnings(), report)
+    warnings = [*geometry, *stage.tally.counts.changes(), *stage.findings.warnings()]
+    warnings += flag_warnings(stage.tally, stage.findings, stage.geometry.gathers)
+    return Processed(sections, side_sections, warnings, report)
 
 
 def _as_traces(traces: Any, offsets: Any, delay: Any) -> tuple[Traces, tuple[int, ...]]:

@@ -7,20 +7,20 @@ from typing import Any
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.engine.outputs import Outputs
 from seisproc.engine.source import Source
 from seisproc.engine.stream import Listener
 from seisproc.engine.traces import Piece
 from seisproc.errors import UsageError
+from seisproc.files.outputs import Outputs
 from seisproc.geometry.horizon.surface import Horizon, read_horizon
 from seisproc.methods.base import Method
 from seisproc.methods.slices.blend_options import BlendOptions
 from seisproc.methods.slices.method import Slices, label
 from seisproc.methods.slices.options import SliceOptions
-from seisproc.qc.pictures import blend, canvas
-from seisproc.qc.scene import FORMATS, Scene
+from seisproc.report.collectors.picker import Picker
+from seisproc.report.pictures import blend, canvas
+from seisproc.report.scene import FORMATS, Scene
 from seisproc.tasks.job import Job
-from seisproc.tasks.picker import Picker
 from seisproc.wording import counted
 
 _ABOUT_A_MAP = 0.1  # seconds above and below it, whose spectrum picks the frequencies

@@ -1,26 +1,29 @@
 """`compare`: the report and picture of a result that already exists."""
 
-import shlex
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from seisproc.engine.companion import Companion
-from seisproc.engine.earlier import EarlierResults
-from seisproc.engine.outputs import Outputs
+from seisproc.engine.limits import check_trace_length
 from seisproc.engine.source import Source
 from seisproc.engine.stage import Stage
+from seisproc.engine.step import Step
 from seisproc.engine.stream import Progress, deliver
 from seisproc.engine.traces import Traces
 from seisproc.engine.workers import Workers
+from seisproc.files.earlier import EarlierResults
+from seisproc.files.outputs import Outputs
 from seisproc.geometry.gather import Gather
-from seisproc.methods.base import OUTPUT, Context, Method, Product, Result, Target
+from seisproc.methods.base import AS_RECORDED, OUTPUT, Context, Method, Product, Result, Target
 from seisproc.parameters.options import Options
 from seisproc.parameters.reading import Reading
-from seisproc.qc.report import Report, build_report
-from seisproc.tasks.job import Step, Wanted, as_argument
-from seisproc.tasks.reporting import Reporting
+from seisproc.quoting import command_line
+from seisproc.report.content import Report, build_report
+from seisproc.report.reporting import Reporting
+from seisproc.report.wanted import Wanted
+from seisproc.tasks.job import as_argument
 
 
 @dataclass(frozen=True)
@@ -32,11 +35,16 @@ class _OtherTool(Method):
     """A denoiser whose output is read and not computed, so that it is judged as ours are."""
 
     target = Target.UNKNOWN
+    conditioning = AS_RECORDED
     listened_to = True  # by a picture, a page or a reference; else the traces need not be put back
 
     @property
     def lateral(self) -> bool:
         return True
+
+    @property
+    def subtracts(self) -> bool:
+        return False
 
     def products(self) -> list[Product]:
         return [Product(muted=False)] * self.listened_to
@@ -68,6 +76,7 @@ def compare(
     rule = EarlierResults("compare", before)
     with Outputs(filter(None, [before, after, wanted.reference]), rule) as outputs:
         source = Source(before, reading)
+        check_trace_length(source, ["compare"])
         layout, paired = source.layout, _Paired(source, Companion(after, source, reading))
         reporting = Reporting(wanted, source, reading)
         method = _OtherTool(
@@ -88,7 +97,7 @@ def compare(
         if paired.newly_missing:
             warnings.append(f"{after} has {paired.newly_missing} new NaN or infinite samples.")
         steps = [reporting.step_report(stage, step)]
-        about = reporting.about(shlex.join(words), before, [after], stage)
+        about = reporting.about(command_line(words), before, [after], stage)
         report = build_report(about, stage.tally.counts, steps, warnings)
         reporting.write(report, [stage], f"{before} and {after}")
         outputs.commit()

@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from seisproc.engine.earlier import EarlierResults
-from seisproc.engine.outputs import Outputs
 from seisproc.engine.stream import Progress
 from seisproc.errors import UsageError
+from seisproc.files.earlier import EarlierResults
+from seisproc.files.history import check_has_text, history_line
+from seisproc.files.outputs import Outputs
 from seisproc.geometry.selection import Selection
 from seisproc.parameters.reading import Reading
 from seisproc.segy.formats import IEEE, SampleFormat
 from seisproc.segy.writer import Writer, output_layout, recoded
-from seisproc.tasks.history import check_has_text, history_line
 
 
 def convert(

@@ -4,11 +4,13 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from seisproc.engine.outputs import make_folder
+from seisproc.engine.step import Step
 from seisproc.engine.workers import Workers
+from seisproc.files.outputs import make_folder
 from seisproc.methods.registry import COMMANDS
-from seisproc.qc.report import Report
-from seisproc.tasks.job import Job, Step, Wanted
+from seisproc.report.content import Report
+from seisproc.report.wanted import Wanted
+from seisproc.tasks.job import Job
 from seisproc.tasks.process import run_job
 from seisproc.tasks.synth import write_synthetic
 

@@ -52,7 +52,4 @@ def _usual(reader: Reader, line_bytes: tuple[int | None, int | None]) -> list[Co
 
 
 def _format(values: Array) -> str:
-    """As many digits as the type holds."""
-    if values.dtype.kind != "f":
-        return "%d"
-    return "%.7g" if values.itemsize == 4 else "%.15g"
+    return "%.15g" if values.dtype.kind == "f" else "%d"

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -14,12 +14,13 @@ from seisproc.engine.stream import Progress
 from seisproc.engine.tiles import Planner, tile_shape
 from seisproc.engine.traces import Traces
 from seisproc.engine.tuning import one_thread
+from seisproc.estimators.wild import wild_samples
 from seisproc.methods.base import Context, Method
 from seisproc.methods.hum.options import HumOptions
 from seisproc.methods.registry import build_method
 from seisproc.parameters.reading import Reading
 from seisproc.qc.counts import Counts
-from seisproc.qc.report import FORMAT_VERSION
+from seisproc.report.content import FORMAT_VERSION
 from seisproc.segy.headers import TEXT_BYTES, text_lines
 from seisproc.transforms.spectra import band, levelled_spectrum
 
@@ -38,8 +39,12 @@ class _Census:
 
     def add(self, traces: Traces) -> None:
         live, info = traces.live(), traces.info
+        wild_count = 0
+        if (wild := wild_samples(traces.samples, live)) is not None:
+            live &= ~wild
+            wild_count = int(np.count_nonzero(wild))
         alive = live.any(axis=1)
-        self.counts += traces.counts(live)
+        self.counts += replace(traces.counts(live), wild_samples=wild_count)
         for gather, count in zip(*np.unique(info["gather"], return_counts=True), strict=True):
             if gather != self.gathers:
                 self.sizes |= {self.current} - {0}

@@ -1,54 +1,17 @@
 """What a user asks of one run: the input, the steps, the outputs and the QC."""
 
-import shlex
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
+from seisproc.engine.step import Step
+from seisproc.files.history import check_has_text, history_line
+from seisproc.files.names import step_file
 from seisproc.methods.slices.blend_options import BlendOptions
 from seisproc.parameters.options import Options, flag, shell_text
 from seisproc.parameters.reading import Reading
-from seisproc.qc.scene import picture_format
-from seisproc.tasks.history import check_has_text, history_line
-from seisproc.tasks.names import step_file
-from seisproc.wording import notices
-
-
-@dataclass(frozen=True)
-class Step:
-    options: Options
-    gate: float | None = None  # the least signal preserved that passes, in percent
-    reading: Mapping[str, Any] = field(default_factory=dict)  # in place of the job's
-    max_bad_gathers: int | None = None
-    sides: tuple[str, ...] = ()  # the side files that a flow asks of it, such as removed
-
-    @property
-    def gated(self) -> bool:
-        return self.gate is not None or self.max_bad_gathers is not None
-
-
-@dataclass(frozen=True)
-class Wanted:
-    """The QC that the user asked for."""
-
-    reports: tuple[str, ...] = ()
-    plot: str | None = None  # of the last step
-    plot_gather: int | None = None
-    plot_times: tuple[float, float] | None = None  # in seconds
-    reference: str | None = None
-    shown: bool = True  # whether the figures are printed, and so worth estimating with no report
-    gather_table: str | None = None
-    plot_axis: str | None = None  # the header that labels the traces
-
-    def __post_init__(self) -> None:
-        if self.plot:
-            picture_format(self.plot)
-        for name in {"json", "txt", "html"}.intersection(self.reports):
-            notices.warning(f"--report takes a name, such as qc.{name}; {name} will hold text.")
-
-    def files(self) -> list[str]:
-        return [*self.reports, *filter(None, [self.gather_table, self.plot])]
+from seisproc.quoting import command_line
+from seisproc.report.wanted import Wanted
 
 
 @dataclass(frozen=True)
@@ -100,7 +63,7 @@ class Job:
         words += reading.arguments(defaults=False)
         words += ["--record-command"] * self.record_command
         words += [word for name, value in more.items() if value for word in (flag(name), value)]
-        return shlex.join(["seisproc", *words])
+        return command_line(["seisproc", *words])
 
 
 def as_argument(name: str) -> str:

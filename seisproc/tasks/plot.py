@@ -2,17 +2,17 @@
 
 from functools import partial
 
-from seisproc.engine.earlier import EarlierResults
-from seisproc.engine.outputs import Outputs
 from seisproc.engine.source import Source
 from seisproc.errors import UsageError
+from seisproc.files.earlier import EarlierResults
+from seisproc.files.outputs import Outputs
 from seisproc.parameters.reading import Reading
-from seisproc.qc.pictures import canvas
-from seisproc.qc.pictures.cube import draw_plain
-from seisproc.qc.pictures.gather import draw
-from seisproc.qc.scene import picture_format
-from seisproc.tasks.cuts import picker_for
-from seisproc.tasks.job import Wanted
+from seisproc.report.collectors.cuts import picker_for
+from seisproc.report.pictures import canvas
+from seisproc.report.pictures.cube import draw_plain
+from seisproc.report.pictures.gather import draw
+from seisproc.report.scene import picture_format
+from seisproc.report.wanted import Wanted
 
 
 def plot_file(

@@ -7,19 +7,20 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from seisproc.engine.direct.run import LARGE_SAMPLES
-from seisproc.engine.earlier import EarlierResults
-from seisproc.engine.outputs import Outputs, Replacing, is_device
+from seisproc.engine.limits import check_trace_length
 from seisproc.engine.source import Source
 from seisproc.engine.stage import Stage, first_pass
 from seisproc.engine.stream import Progress, naming
 from seisproc.engine.workers import Workers
 from seisproc.errors import QualityError
+from seisproc.files.earlier import EarlierResults
+from seisproc.files.outputs import Outputs, Replacing, is_device
 from seisproc.methods.base import Context
 from seisproc.methods.registry import build_method
 from seisproc.parameters.options import REMOVED
-from seisproc.qc.report import Report, build_report, passed
+from seisproc.report.content import Report, build_report, passed
+from seisproc.report.reporting import Reporting
 from seisproc.tasks.job import Job
-from seisproc.tasks.reporting import Reporting
 from seisproc.tasks.writing import Resuming, Writing
 
 if TYPE_CHECKING:
@@ -32,11 +33,13 @@ def run_job(
     progress: Progress | None = None,
     rule: Replacing | None = None,
     resuming: Resuming | None = None,
+    clear_leftovers: bool = True,
 ) -> Report:
     """Raises QualityError, with the reports written and no output, if a gate fails."""
     rule = rule or EarlierResults(job.steps[-1].options.command, job.input, job.wanted.reports)
     inputs = job.input, job.flow, job.wanted.reference, job.blend.horizon
-    with ExitStack() as stack, Outputs(filter(None, inputs), rule) as outputs:
+    outputs = Outputs(filter(None, inputs), rule, clear_leftovers)
+    with ExitStack() as stack, outputs:
         outputs.check(job.output)
         source = Source(job.input, job.reading)
         reporting = Reporting(job.wanted, source, job.reading)
@@ -45,7 +48,7 @@ def run_job(
             stages = prepared_stages(
                 blend.focused(job) if blend else job, source, workers, reporting
             )
-        writing = Writing(job, stages, source, outputs, stack, resuming)
+        writing = Writing(job, stages, source, outputs, stack, resuming, progress)
 
         listeners, of_steps = reporting.open(outputs, None), reporting.step_listeners(stages)
         listeners += [blend.open(stages[-1].method, outputs)] if blend else []
@@ -76,6 +79,8 @@ def prepared_stages(
     job: Job, source: Source, workers: Workers, reporting: Reporting
 ) -> list[Stage]:
     """The steps after their first pass, with the workers ready for them."""
+    limited = [step.options.command for step in job.steps if step.options.length_limited]
+    check_trace_length(source, limited)
     layout, stages = source.layout, []
     context = Context(
         layout.samples, layout.dt, stacked=source.stacked, correlated_sweep=source.correlated_sweep

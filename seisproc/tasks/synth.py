@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.engine.earlier import EarlierResults
-from seisproc.engine.outputs import Outputs, is_device
 from seisproc.errors import UsageError
+from seisproc.files.earlier import EarlierResults
+from seisproc.files.history import check_has_text, history_line
+from seisproc.files.names import labelled
+from seisproc.files.outputs import Outputs, is_device
 from seisproc.parameters.options import flag, shell_text
 from seisproc.segy.formats import IEEE
 from seisproc.segy.headers import TRACE_HEADER_BYTES, Trace
@@ -20,8 +22,6 @@ from seisproc.synth.cube import Structure
 from seisproc.synth.horizon import horizon_text
 from seisproc.synth.models import make
 from seisproc.synth.parts import Synthetic
-from seisproc.tasks.history import check_has_text, history_line
-from seisproc.tasks.names import labelled
 
 _CUBE, _FIRST_INLINE, _FIRST_CROSSLINE = "cube", 101, 301
 _BIN = 25  # metres

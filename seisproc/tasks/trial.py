@@ -1,34 +1,36 @@
 """`trial`: several settings of one command on the same traces, side by side in a page."""
 
 import os
-import shlex
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from seisproc.engine.earlier import EarlierResults
-from seisproc.engine.outputs import Outputs, is_device
+from seisproc.engine.excerpt import Excerpt, excerpt
+from seisproc.engine.step import Step
 from seisproc.engine.stream import Progress, deliver, naming, through
 from seisproc.engine.workers import Workers
 from seisproc.errors import SeisprocError, UsageError
+from seisproc.files.earlier import EarlierResults
+from seisproc.files.names import labelled
+from seisproc.files.outputs import Outputs, is_device
 from seisproc.parameters.options import Options
 from seisproc.parameters.reading import Reading
 from seisproc.parameters.variations import Setting
-from seisproc.qc.pages.choice import FEWEST_SHOWN, Choice, choose
-from seisproc.qc.pages.layers import Layers, section_key
-from seisproc.qc.pages.render import render_page
-from seisproc.qc.pages.tables import step_tables
-from seisproc.qc.pages.views import packed
 from seisproc.qc.profile import Profile, row_traces, shown_products
-from seisproc.qc.report import is_page, strict
+from seisproc.quoting import command_line
+from seisproc.report.collectors.gallery import Lot
+from seisproc.report.content import is_page, strict
+from seisproc.report.pages.choice import FEWEST_SHOWN, Choice, choose
+from seisproc.report.pages.exhibits import gallery_for, line_of, lot_view, room_in_traces
+from seisproc.report.pages.layers import Layers, section_key
+from seisproc.report.pages.render import render_page
+from seisproc.report.pages.tables import step_tables
+from seisproc.report.pages.views import packed
+from seisproc.report.reporting import Reporting
+from seisproc.report.wanted import Wanted
 from seisproc.segy.reader import STREAM
-from seisproc.tasks.excerpt import Excerpt, excerpt
-from seisproc.tasks.exhibits import gallery_for, line_of, lot_view, room_in_traces
-from seisproc.tasks.gallery import Lot
-from seisproc.tasks.job import Job, Step, Wanted, as_argument
-from seisproc.tasks.names import labelled
+from seisproc.tasks.job import Job, as_argument
 from seisproc.tasks.process import prepared_stages
-from seisproc.tasks.reporting import Reporting
 from seisproc.wording import counted
 
 _ROOM = 17_000_000  # bytes of samples and spectra, which keeps the page under 25 MB
@@ -145,7 +147,7 @@ class _Bench:
         file = Path(name).name.removesuffix(".gz")
         output = STREAM if name == STREAM else labelled(file, options.command)
         words = ["seisproc", options.command, as_argument(name), as_argument(output)]
-        return shlex.join(
+        return command_line(
             words + options.arguments(defaults=False) + reading.arguments(defaults=False)
         )
 

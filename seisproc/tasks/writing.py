@@ -10,21 +10,18 @@ from typing import Any
 
 from seisproc.engine.direct.run import DirectRun
 from seisproc.engine.direct.workspace import Resumable, Workspace
-from seisproc.engine.outputs import Outputs
 from seisproc.engine.source import Source
 from seisproc.engine.stage import Stage
-from seisproc.engine.stream import Listener, Progress, deliver, naming, through
+from seisproc.engine.stream import Listener, Progress, ProgressReport, deliver, naming, through
 from seisproc.engine.tracefile import Content, TraceFile
 from seisproc.engine.traces import Piece
-from seisproc.engine.workers import Workers
+from seisproc.engine.workers import NUMERICAL_LIBRARIES, Workers
+from seisproc.files.names import product_names
+from seisproc.files.outputs import Outputs
 from seisproc.methods.base import OUTPUT
 from seisproc.parameters.options import REMOVED
-from seisproc.qc.report import is_page
+from seisproc.report.content import is_page
 from seisproc.tasks.job import Job
-from seisproc.tasks.listeners import ProgressReport
-from seisproc.tasks.names import product_names
-
-_NUMERICAL_LIBRARIES = "numpy", "scipy", "PyWavelets"  # another version may round otherwise
 
 
 @dataclass(frozen=True)
@@ -44,6 +41,7 @@ class Writing:
         outputs: Outputs,
         stack: ExitStack,
         resuming: Resuming | None,
+        progress: Progress | None,
     ) -> None:
         """Opens the files. `stack` must stay open until they are committed."""
         self._job, self._stages, self._source, self._outputs = job, stages, source, outputs
@@ -52,9 +50,7 @@ class Writing:
         self._direct = DirectRun.planned(stages, source, keep=paged, apart=sliced)
         self._workspace = Workspace(job.output)
         if self._direct and resuming:
-            libraries = list(map(version, _NUMERICAL_LIBRARIES))
-            signature = resuming.signature, libraries, self._direct.signature()
-            self._workspace = Resumable(job.output, resuming.folder, signature)
+            self._workspace = self._resumable(self._direct, resuming, progress)
         if self._direct:
             stack.enter_context(self._workspace)
         self._result = self._opened(
@@ -63,6 +59,26 @@ class Writing:
         asked = {step: job.step_files(step) for step in range(1, len(stages) + 1)}
         self._of_steps = [self._opened(n, x, x.get(REMOVED), True) for n, x in asked.items()]
         self.files = list(chain(self._result, *self._of_steps))
+
+    def _resumable(
+        self, direct: DirectRun, resuming: Resuming, progress: Progress | None
+    ) -> Resumable:
+        source = self._source
+        assert source.file
+        methods = [stage.method for stage in self._stages]
+        sampled = any(method.needs_first_pass for method in methods)
+        signature = (
+            resuming.signature,
+            [version(name) for name in NUMERICAL_LIBRARIES],
+            direct.signature(),
+            source.design_checksum(methods[0].sampled_in_squares, sampled),
+        )
+
+        def beat() -> None:
+            if progress:
+                progress(0, source.layout.traces)
+
+        return Resumable(self._job.output, resuming.folder, signature, source.file, beat)
 
     def run(
         self,

@@ -77,6 +77,10 @@ class Solver:
         pull = operator.adjoint(data)
         if not (objective.spiky or objective.sparse):
             model = self._inverse(pull)
+            # One step of iterative refinement, since the normal equations lose four digits.
+            left = operator.adjoint(data - operator.forward(model))
+            left -= np.float32(self._damping) * model
+            model += self._inverse(left)
             return model, data - operator.forward(model), True
         relaxation = _RELAXATION_IF_SPIKY if objective.spiky else _RELAXATION
         errors = _Copy(data, self._scales[0], relaxation) if objective.spiky else None

@@ -1,6 +1,7 @@
 """Analytic signals of narrow bands of mirrored traces, computed at a rate that suits the band."""
 
 from copy import copy
+from math import ceil
 from typing import Self
 
 import numpy as np
@@ -47,25 +48,35 @@ class Mirrored:
 
 
 class Zoom:
-    """A coarse grid of times, fine enough for the analytic signal of anything within `span`."""
+    """A coarse grid of times, fine enough for the analytic signal of anything within `span`.
 
-    def __init__(self, mirrored: Mirrored, span: slice) -> None:
-        self._mirrored, self._first = mirrored, span.start
-        self._size = 2 * fft.next_fast_len(max(span.stop - span.start, 4))
+    The grid's `rate`, in points per sample, is twice the span's width unless it is given. It must
+    be at least that width.
+    """
+
+    def __init__(self, mirrored: Mirrored, span: slice, rate: float | None = None) -> None:
+        self._mirrored = mirrored
+        self._first = span.start
+        width = span.stop - span.start
+        points = width if rate is None else ceil(rate * mirrored.length)
+        self._size = 2 * fft.next_fast_len(max(points, 4))
+        self._spare = self._size // 4 if rate is None else (self._size - width) // 2  # on each side
         self.step = 2 * mirrored.length / self._size  # in samples
 
     def signal(self, span: slice, gains: Array) -> Array:
-        """The filtered analytic signal, less the zoom's lowest frequency, from time -½ on."""
-        spectra = np.zeros((len(self._mirrored.spectra), self._size), np.float32)
-        spectra[:, span.start - self._first : span.stop - self._first] = (
-            self._mirrored.spectra[:, span] * gains
-        )
+        """The filtered analytic signal, less the zoom's lowest frequency, from time -½ on.
+
+        Gains of (filters, 1, bins) give a signal for each filter.
+        """
+        within = self._mirrored.spectra[:, span] * gains
+        spectra = np.zeros((*within.shape[:-1], self._size), np.float32)
+        spectra[..., span.start - self._first : span.stop - self._first] = within
         if self._first == 0:
-            spectra[:, 0] /= 2
+            spectra[..., 0] /= 2
         return fft.ihfft(spectra, norm="forward")
 
     def frequency(self, turns: Array) -> Array:
-        """Cycles per sample, from z(n+1)·z*(n) of a `signal`."""
+        """Cycles per sample, from z(n+1)·z*(n) of a `signal`, on a grid at the usual rate."""
         # A signal turns by 0 to π a step, so the cut of the angle is moved well away from there.
         angle = np.arctan2(-turns.real, turns.imag) + np.float32(np.pi / 2)
         return angle / np.float32(2 * np.pi * self.step) + np.float32(
@@ -76,9 +87,9 @@ class Zoom:
         """The size of a `signal` at every sample."""
         mirrored = self._mirrored
         spectra = fft.hfft(signal, self._size, norm="forward")
-        quarter, length = self._size // 4, 2 * mirrored.length
-        centred = np.roll(spectra, quarter, axis=1)
+        length = 2 * mirrored.length
+        centred = np.roll(spectra, self._spare, axis=1)
         if self._size > length:
-            centred = centred[:, quarter : quarter + length]
+            centred = centred[:, self._spare : self._spare + length]
         turn = np.exp(1j * np.pi * np.arange(centred.shape[1]) / length).astype(np.complex64)
         return np.abs(fft.ifft(centred * turn, length, norm="forward")[:, : mirrored.samples])

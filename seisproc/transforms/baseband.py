@@ -10,7 +10,7 @@ from seisproc.arrays import Array
 @lru_cache(maxsize=16)
 def _spline_pieces(hop: int) -> Array:
     """(4, hop): the four cubic B-splines that are nonzero between two knots."""
-    u = (np.arange(hop) + 0.5) / hop
+    u = np.arange(hop) / hop  # a knot lies on a sample, and so at the same time at any interval
     pieces = (1 - u) ** 3, 3 * u**3 - 6 * u**2 + 4, -3 * u**3 + 3 * u**2 + 3 * u + 1, u**3
     return (np.stack(pieces) / 6).astype(np.float32)
 

@@ -9,6 +9,7 @@ from scipy import fft, ndimage
 from seisproc.arrays import Array
 
 _SCALES = 32
+_LOG_FLOOR = 1e-4  # of the peak, so that rounding errors in an empty band do not steer a fit
 
 
 def local_maxima(values: Array) -> Array:
@@ -18,7 +19,8 @@ def local_maxima(values: Array) -> Array:
 def detrended(spectrum: Array, trend: str) -> Array:
     bins = np.arange(len(spectrum))
     if trend == "power-law":
-        line = Polynomial.fit(np.log(bins[1:]), np.log(spectrum[1:] + 1e-30), 1)
+        floor = _LOG_FLOOR * spectrum.max() + 1e-30
+        line = Polynomial.fit(np.log(bins[1:]), np.log(spectrum[1:] + floor), 1)
         return spectrum - np.exp(line(np.log(np.maximum(bins, 1))))
     if trend == "polynomial":
         return spectrum - Polynomial.fit(bins, spectrum, min(5, len(bins) - 1))(bins)

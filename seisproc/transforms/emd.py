@@ -9,8 +9,9 @@ from scipy.linalg import lapack
 from seisproc.arrays import Array
 
 _AT_ONCE = 1 << 15  # samples
-_MOST_SIFTS = 10  # the number that Wu and Huang (2009) fix
-_SETTLED = 0.01  # the energy of the envelopes' mean, over that of the mode
+# A fixed number, as Wu and Huang (2009) advise. With a stopping rule, the noisy copies of a trace
+# get different numbers, and so split it at different frequencies.
+_SIFTS = 10
 
 
 def spline_through(values: Array, knots: Array) -> Array:
@@ -62,17 +63,12 @@ def first_mode(rows: Array) -> Array:
         return np.zeros_like(modes)
     step = max(_AT_ONCE // rows.shape[1], 1)
     for start in range(0, len(rows), step):
-        active = np.arange(start, min(start + step, len(rows)))
-        for sift in range(_MOST_SIFTS):
-            current = modes[active]
-            mean, oscillating = _mean_envelope(current)
-            mean[~oscillating] = 0 if sift else current[~oscillating]
-            current -= mean
-            modes[active] = current
-            unsettled = np.einsum("ij,ij->i", mean, mean) > _SETTLED * np.einsum(
-                "ij,ij->i", current, current
-            )
-            if not (active := active[oscillating & unsettled]).size:
+        block = modes[start : start + step]
+        for sift in range(_SIFTS):
+            mean, oscillating = _mean_envelope(block)
+            mean[~oscillating] = 0 if sift else block[~oscillating]
+            block -= mean
+            if not oscillating.any():
                 break
     return modes
 

@@ -44,7 +44,10 @@ class MeyerBank:
 
     def squared(self, band: int) -> Array:
         """The band's filter, squared, over its support."""
-        frequencies = self._frequencies[self.support(band)]
+        return self.squared_at(band, self._frequencies[self.support(band)])
+
+    def squared_at(self, band: int, frequencies: Array) -> Array:
+        """The same at any frequencies, as (traces or 1, frequencies)."""
         return self._above(band, frequencies) - self._above(band + 1, frequencies)
 
     def _above(self, edge: int, frequencies: Array) -> Array:

@@ -25,7 +25,10 @@ def at_least(values: Array, least: float) -> Array:
 
 
 def even_fast_length(wanted: float) -> int:
-    """The even length near `wanted`, and at least 4, that the FFT does quickly."""
+    """An even length near `wanted`, and at least 4, that the FFT does quickly.
+
+    It may be up to 4% shorter, so it suits the size of a window. To pad, use `next_fast_len`.
+    """
     return 2 * fft.next_fast_len(max(round(0.48 * wanted), 2), real=True)
 
 

@@ -11,6 +11,8 @@ import numpy as np
 
 from seisproc.arrays import Array
 
+MAD_TO_SIGMA = 1.4826  # σ of a normal distribution, over its median absolute deviation
+
 _LISTS_A_STEP = 28  # with fewer lists for each step of the network, a sort is quicker
 
 

@@ -35,27 +35,6 @@ def resampled(data: Array, times: Array) -> Array:
     return result
 
 
-def decimated(data: Array, factor: int) -> Array:
-    """Every `factor`th sample, of the frequencies that those can hold."""
-    if factor == 1:
-        return data
-    count = -(-data.shape[1] // factor)
-    size = fft.next_fast_len(count + 16, real=True)
-    spectra = fft.rfft(_wrapping_smoothly(data, size * factor), norm="forward")
-    return np.ascontiguousarray(
-        fft.irfft(spectra[:, : (size + 1) // 2], size, norm="forward")[:, :count]
-    )
-
-
-def interpolated(data: Array, factor: int, samples: int) -> Array:
-    """Undoes `decimated`, for traces of so many samples."""
-    if factor == 1:
-        return data
-    size = fft.next_fast_len(data.shape[1] + 16, real=True)
-    spectra = fft.rfft(_wrapping_smoothly(data, size), norm="forward")[:, : (size + 1) // 2]
-    return fft.irfft(spectra, size * factor, norm="forward")[:, :samples]
-
-
 def _wrapping_smoothly(data: Array, size: int) -> Array:
     """Padded to `size` with a ramp, so that there is no jump where the FFT wraps."""
     samples = data.shape[1]

@@ -6,6 +6,10 @@ from scipy.ndimage import uniform_filter1d
 
 from seisproc.arrays import Array
 
+_OVER_FLOOR = 2.0  # times its median, which the mean spectrum of white noise stays under
+_BAND_SHARE = 0.99  # of the power above that floor, which the band holds
+_WINDOWS_IN_BAND = 16  # so about 4 Hz for conventional reflection data
+
 
 def mean_spectrum(data: Array, dt: float) -> tuple[Array, Array]:
     """(frequencies, power) of tapered traces, averaged over the traces."""
@@ -23,7 +27,13 @@ def levelled_spectrum(data: Array, dt: float) -> tuple[Array, Array]:
 
 
 def smoothed(power: Array) -> Array:
-    return np.abs(uniform_filter1d(power, len(power) // 80 * 2 + 1))
+    """A running mean over a share of the spectrum's own band, whatever the Nyquist frequency."""
+    above_noise = np.cumsum(np.maximum(power - _OVER_FLOOR * np.median(power), 0))
+    band_end = len(power)
+    if above_noise[-1] > 0:
+        band_end = int(np.searchsorted(above_noise, _BAND_SHARE * above_noise[-1]))
+    reach = min(len(power) // 80, band_end // _WINDOWS_IN_BAND // 2)
+    return np.abs(uniform_filter1d(power, 2 * reach + 1))
 
 
 def band(frequencies: Array, power: Array, down_db: float = 20) -> tuple[float, float, float]:

@@ -12,8 +12,8 @@ from seisproc.batch.locks import is_held
 from seisproc.batch.overview.digest import Digest
 from seisproc.batch.overview.entry import Entry, Standing
 from seisproc.batch.state import STATE_FOLDER, entry_of, read_json
-from seisproc.engine.marks import fingerprint
-from seisproc.qc.report import passed
+from seisproc.files.marks import fingerprint
+from seisproc.report.content import passed
 from seisproc.segy.reader import file_stamp
 
 _REPORT = ".qc.json"

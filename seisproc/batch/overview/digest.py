@@ -38,11 +38,11 @@ class Digest:
         figures = weakest.get("balanced", weakest)
         flags = {
             gather["name"]: f"{step['step']}: {gather['name']} {gather['flag']}."
-            for step in denoisers
+            for step in steps
             for gather in step.get("flagged_gathers", [])
         }
         # A report names only its worst gathers, so the steps' counts cannot simply be added.
-        counts = [step["bad_gathers"] for step in denoisers if "bad_gathers" in step]
+        counts = [step["bad_gathers"] for step in steps if "bad_gathers" in step]
         return cls(
             [[step["step"], step["verdict"]] for step in steps],
             list(report.get("warnings", [])),

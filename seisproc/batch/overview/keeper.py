@@ -17,10 +17,10 @@ from seisproc.batch.inputs import OVERVIEW
 from seisproc.batch.overview.census import Census, Known
 from seisproc.batch.overview.entry import COLUMNS, Entry, Standing
 from seisproc.batch.state import STATE_FOLDER, read_json, write_json
-from seisproc.engine.marks import Origin, fingerprint, read_mark
-from seisproc.engine.outputs import Outputs
 from seisproc.errors import DataError, SeisprocError
-from seisproc.qc.spreadsheet import csv_chunks
+from seisproc.files.marks import Origin, fingerprint, read_mark
+from seisproc.files.outputs import Outputs
+from seisproc.report.spreadsheet import csv_chunks
 from seisproc.version import __version__
 from seisproc.wording import notices
 
@@ -101,7 +101,7 @@ class Overview:
         try:
             with Outputs(rule=self) as files:
                 files.open(str(path)).write(content())
-                files.commit()
+                files.commit(keep_if_refused=False)
         except DataError as error:
             return error
         return None
@@ -122,7 +122,7 @@ class Overview:
 
 
 def _page(title: str, entries: list[Entry]) -> bytes:
-    from seisproc.qc.pages.render import render_page  # an idle run needs no Jinja2
+    from seisproc.report.pages.render import render_page  # an idle run needs no Jinja2
 
     counts = Counter(entry.standing for entry in entries)
     return render_page(

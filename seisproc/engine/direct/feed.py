@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 from seisproc.arrays import Array
+from seisproc.engine.direct.checksums import Extent
 from seisproc.engine.direct.places import Place
 from seisproc.engine.grouping import Grouping, described
 from seisproc.engine.source import Source
@@ -41,8 +42,11 @@ class Feed:
     def samples_of(self, start: int, stop: int) -> Array:
         return (self.earlier or self.file).samples_of(start, stop)
 
-    def traces(self, start: int, stop: int, gathers_before: int = 0) -> Iterator[Traces]:
-        for traces in self.grouping(self._described(start, stop)):
+    def traces(
+        self, start: int, stop: int, gathers_before: int = 0, read: Extent | None = None
+    ) -> Iterator[Traces]:
+        """`read` takes the checksum of their records."""
+        for traces in self.grouping(self._described(start, stop, read)):
             traces.info["gather"] += gathers_before
             first = int(traces.info["number"][0]) - 1
             if self.earlier:
@@ -53,8 +57,10 @@ class Feed:
         """The pieces that so many steps made of these traces."""
         return with_original(pieces, self.file.layout) if self.earlier or steps > 1 else pieces
 
-    def _described(self, start: int, stop: int) -> Iterator[Traces]:
+    def _described(self, start: int, stop: int, read: Extent | None) -> Iterator[Traces]:
         for records in self.file.chunks(start, stop, self.model):
+            if read:
+                read.extend(records.data, len(records))
             samples, bins = (
                 self.file.samples(start, records),
                 self._bins(start, start + len(records)),

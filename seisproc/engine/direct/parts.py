@@ -11,6 +11,7 @@ import numpy as np
 
 from seisproc.engine.audit import PartAudit
 from seisproc.engine.direct.boundaries import gathers_are_within, runs_of_gathers
+from seisproc.engine.direct.checksums import Checksums, Extent
 from seisproc.engine.direct.feed import Feed
 from seisproc.engine.direct.passes import Pass, Span
 from seisproc.engine.direct.places import Place, written_by
@@ -49,6 +50,7 @@ class _Part:
     stages: list[Stage]
     marks: list[list[int]]  # of each stage's `Sampler`
     places: list[list[Place]]
+    summed: bool  # whether checksums are wanted
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,7 @@ class _Written:
     found: list[Found]  # by each stage
     costs: list[list[int]]  # as in `PartAudit`
     warnings: list[str]
+    checksums: Checksums | None
 
 
 def _write(part: _Part) -> _Written:
@@ -68,12 +71,20 @@ def _write(part: _Part) -> _Written:
         PartAudit(x.method, x.tally, x.check, x.key, Sampler(x.method, feed.total, marks))
         for x, marks in zip(stages, part.marks, strict=True)
     ]
+    read = Extent.empty(start) if part.summed else None
+    checksums = Checksums([read]) if read else None
     with ExitStack() as files:
-        writers = [[files.enter_context(x.writing(start, stop)) for x in of] for of in part.places]
-        pieces = chained(stages, feed.traces(start, stop), Workers(1), writers[:-1], audits=audits)
+        writers = [
+            [files.enter_context(place.writing(start, stop, checksums)) for place in places]
+            for places in part.places
+        ]
+        stream = feed.traces(start, stop, read=read)
+        pieces = chained(stages, stream, Workers(1), writers[:-1], audits=audits)
         deliver(feed.with_original(pieces, len(stages)), writers[-1])
     warnings = [text for writer in chain(*writers) for text in writer.warnings]
-    return _Written([x.found for x in stages], [audit.costs for audit in audits], warnings)
+    return _Written(
+        [x.found for x in stages], [audit.costs for audit in audits], warnings, checksums
+    )
 
 
 def gathers_in(feed: Feed, span: Span) -> list[Span]:
@@ -120,7 +131,8 @@ class ByParts(Pass):
 
         def part(rows: range) -> _Part:
             within = [[mark for mark in each if mark - 1 in rows] for each in marks]
-            return _Part(feed.narrowed(rows.start, rows.stop), rows, blanks, within, self.places)
+            narrowed = feed.narrowed(rows.start, rows.stop)
+            return _Part(narrowed, rows, blanks, within, self.places, bool(self.checksums))
 
         parts = runs_of_gathers(feed, reached.rows, traces)
         for rows, written in written_by(workers, _write, parts, part):
@@ -149,6 +161,8 @@ class ByParts(Pass):
         reached.spans.append(Span(rows, range(first, self.stages[0].geometry.gathers + 1)))
         reached.rows = rows.stop
         reached.warnings |= dict.fromkeys(written.warnings)
+        if self.checksums and written.checksums:
+            self.checksums.merge(written.checksums)
 
     def _holding(self, number: int) -> tuple[Feed, Span, int]:
         span = next(span for span in self.reached.spans if number - 1 in span.rows)

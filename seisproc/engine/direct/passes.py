@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from seisproc.engine.direct.checksums import Checksums, Extent
 from seisproc.engine.direct.feed import Feed
 from seisproc.engine.direct.places import Place
 from seisproc.engine.stage import Stage
@@ -39,12 +40,14 @@ class Pass:
     reached: Reached = field(default_factory=Reached)
 
     beat: Callable[[], object] = int  # shows that the run is alive, while it only reads
+    checksums: Checksums | None = None  # of the whole run, if it can be resumed
 
     needs_scratch = False
 
-    def traces(self, span: Span) -> Iterator[Traces]:
+    def traces(self, span: Span, read: Extent | None = None) -> Iterator[Traces]:
         """For this process to read."""
-        for traces in self.feed.traces(span.rows.start, span.rows.stop, span.gathers.start - 1):
+        rows = span.rows
+        for traces in self.feed.traces(rows.start, rows.stop, span.gathers.start - 1, read):
             self.beat()
             yield traces
 

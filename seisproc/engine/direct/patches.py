@@ -17,6 +17,7 @@ from seisproc.arrays import Array
 from seisproc.engine.assembly import Tiling, blended
 from seisproc.engine.audit import Audit
 from seisproc.engine.cubes.mosaic import fill_unplaced
+from seisproc.engine.direct.checksums import Checksums, Extent
 from seisproc.engine.direct.feed import Feed
 from seisproc.engine.direct.passes import Pass, Span
 from seisproc.engine.direct.places import Place, opened, read_rows, written_by
@@ -65,13 +66,17 @@ class _Blend:
     products: list[Product]
     places: list[Place]
     areal: bool
+    summed: bool  # whether checksums are wanted
 
 
-def _write(blend: _Blend) -> tuple[Counts, list[str]]:
-    """(the counts of the traces that are in no tile, warnings)."""
+def _write(blend: _Blend) -> tuple[Counts, list[str], Checksums | None]:
+    """(the counts of the traces that are in no tile, warnings, the checksums of the writing)."""
+    checksums = Checksums() if blend.summed else None
     start, stop = blend.rows.start, blend.rows.stop
     with ExitStack() as files:
-        writers = [files.enter_context(place.writing(start, stop)) for place in blend.places]
+        writers = [
+            files.enter_context(place.writing(start, stop, checksums)) for place in blend.places
+        ]
         traces = Traces.join(list(blend.feed.traces(start, stop)))
         shape, kind = (len(blend.products), traces.samples.shape[1]), traces.samples.dtype
         whole, begun = (
@@ -88,7 +93,7 @@ def _write(blend: _Blend) -> tuple[Counts, list[str]]:
         sections = {product.label: x for product, x in zip(blend.products, whole, strict=True)}
         counts = fill_unplaced(traces, sections, blend.products) if blend.areal else Counts()
         deliver(blend.feed.with_original([Piece(traces, sections, traces.samples)]), writers)
-    return counts, [text for writer in writers for text in writer.warnings]
+    return counts, [text for writer in writers for text in writer.warnings], checksums
 
 
 def _hollow(traces: Traces, header_bytes: int) -> Traces:
@@ -130,15 +135,19 @@ class ByPatches(Pass):
 
         def blend(rows: range) -> _Blend:
             part = feed.narrowed(rows.start, rows.stop)
+            areal = bool(stage.grid)
+            patches = waiting.take(rows)
             return _Blend(
-                part, rows, waiting.take(rows), products, self.places[0], bool(stage.grid)
+                part, rows, patches, products, self.places[0], areal, bool(self.checksums)
             )
 
         with closing(stage.tiling()) as tiling:
             traces = max(_BLENDED_SAMPLES // (len(products) * feed.file.layout.samples), 1)
             ready = self._ready(tiling, audit, waiting, workers, scratch)
             runs = _in_runs(ready, reached.rows, traces)
-            for rows, (counts, warnings) in written_by(workers, _write, runs, blend):
+            for rows, (counts, warnings, checksums) in written_by(workers, _write, runs, blend):
+                if self.checksums and checksums:
+                    self.checksums.merge(checksums)
                 stage.tally.counts += counts
                 reached.rows = rows.stop
                 reached.warnings |= dict.fromkeys(warnings)
@@ -150,7 +159,12 @@ class ByPatches(Pass):
         )
 
     def _tiles(self, tiling: Tiling) -> Iterator[Tile]:
-        stream = self.traces(Span(range(self.feed.total), range(1, 2)))
+        # This process reads ahead of every tile, so its checksum covers all that they depend on.
+        read = None
+        if self.checksums:
+            read = Extent.empty(0)
+            self.checksums.read.append(read)
+        stream = self.traces(Span(range(self.feed.total), range(1, 2)), read)
         if self.stages[0].grid:  # its tiles follow from the headers alone
             return tiling.tiles(_hollow(traces, 0) for traces in stream)
         header_bytes = self.feed.file.layout.header_bytes

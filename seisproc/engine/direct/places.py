@@ -10,12 +10,14 @@ from typing import BinaryIO, TypeVar
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.engine.outputs import send_to_disk, unwritable
+from seisproc.engine.direct.checksums import Checksums, Extent
 from seisproc.engine.stream import Listener
 from seisproc.engine.tracefile import Content, TraceFile
 from seisproc.engine.traces import Piece
 from seisproc.engine.workers import Workers
 from seisproc.errors import DataError, StoppedError, WriteError, os_reason
+from seisproc.files.outputs import send_to_disk, unwritable
+from seisproc.files.stopping import released_on_stop
 from seisproc.methods.base import OUTPUT
 from seisproc.segy.layout import Layout
 from seisproc.segy.writer import Writer
@@ -41,7 +43,7 @@ def opened(path: Path, name: str, flags: int = 0, buffering: int = 0) -> Iterato
     except OSError as error:
         raise unwritable(name, error) from error
     try:
-        with file:
+        with file, released_on_stop(file):
             yield file
     except OSError as error:
         raise unwritable(name, error) from error
@@ -55,7 +57,7 @@ def bare_bytes(layout: Layout) -> int:
 def read_rows(path: Path, offset: int, shape: tuple[int, ...], kind: np.dtype | type) -> Array:
     rows = np.empty(shape, kind)
     try:
-        with path.open("rb") as file:
+        with path.open("rb") as file, released_on_stop(file):
             file.seek(offset)
             if file.readinto(rows.data) == rows.nbytes:
                 return rows
@@ -121,14 +123,20 @@ class Place:
         )
 
     @contextmanager
-    def writing(self, start: int, stop: int) -> Iterator["PlaceWriter"]:
-        """A listener that must be given exactly these traces."""
+    def writing(
+        self, start: int, stop: int, checksums: Checksums | None
+    ) -> Iterator["PlaceWriter"]:
+        """A listener that must be given exactly these traces. `checksums` gets their bytes'."""
         # This process's sync does not reach another machine's cache. Written through, a page that
         # two machines share is also sent in part, and not whole with the other's bytes stale.
         flags = getattr(os, "O_DSYNC", 0) if self.remote else 0
         with opened(self.path, self.name, flags, _BUFFER_BYTES * self.remote) as file:
             file.seek(self.start + start * self.trace_bytes)
-            yield PlaceWriter(self, file)
+            written = None
+            if checksums:
+                written = Extent.empty(file.tell())
+                checksums.written.setdefault(self.path.name, []).append(written)
+            yield PlaceWriter(self, file, written)
             if file.tell() != self.start + stop * self.trace_bytes:  # a hole would read as zeros
                 raise WriteError(f"{self.name} was not given all of traces {start + 1} to {stop}.")
             file.flush()
@@ -136,8 +144,10 @@ class Place:
 
 
 class PlaceWriter(Listener):
-    def __init__(self, place: Place, file: BinaryIO) -> None:
-        self._place, self._file = place, file
+    def __init__(self, place: Place, file: BinaryIO, written: Extent | None) -> None:
+        self._place = place
+        self._file = file
+        self._written = written
         self._writer = place.target and Writer(self._write, place.name, place.source, place.target)
 
     @property
@@ -151,6 +161,8 @@ class PlaceWriter(Listener):
             self._write(np.ascontiguousarray(piece.sections[OUTPUT]).data)
 
     def _write(self, data: bytes | memoryview) -> None:
+        if self._written:
+            self._written.extend(data, memoryview(data).nbytes)
         try:
             self._file.write(data)
         except OSError as error:  # here, or it would be laid to whichever file was opened last

@@ -95,6 +95,7 @@ class DirectRun:
 
         for each in self._passes:
             each.beat = tell
+            each.checksums = workspace.checksums
             if each.reached.finished:
                 continue
             if (between := each.places[-1][0]).target is None:

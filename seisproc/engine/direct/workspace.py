@@ -3,18 +3,24 @@
 import hashlib
 import json
 import os
-import pickle
 import secrets
 import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
-from seisproc.engine import stopping
-from seisproc.engine.outputs import unwritable
-from seisproc.engine.temporaries import remove, temporary_for
+from seisproc.engine.direct import storage
+from seisproc.engine.direct.checksums import Checksums
 from seisproc.errors import SeisprocError, StoppedError
+from seisproc.files import stopping
+from seisproc.files.durability import sync_descriptor, sync_file, sync_folder
+from seisproc.files.outputs import unwritable
+from seisproc.files.renaming import replace_file
+from seisproc.files.temporaries import remove, temporary_for
+from seisproc.segy.reader import FileReader
+from seisproc.wording import notices
 
 _LEAST_SECONDS = 1.0  # between checkpoints
 _MOST_SHARE = 1 / 50  # of the time, spent on them
@@ -29,6 +35,7 @@ class Workspace:
         self.name = output
         self._root = self._folder = temporary_for(target if target.name else target / "output")
         self.recalled: Any = None  # the memory of a run that was cut short
+        self.checksums: Checksums | None = None  # kept only if the run can be resumed
 
     def __enter__(self) -> Self:
         stopping.on_stop(self._stopped)
@@ -62,28 +69,50 @@ class Workspace:
         return None
 
     def _stopped(self) -> str | None:
-        if not (kept := self._kept()):
-            self._remove()
-        return kept
+        if kept := self._kept():
+            return kept
+        self._remove()
+        return f"{self._root} could not be removed" if self._root.exists() else None
 
     def _remove(self) -> None:
         with suppress(OSError):
             remove(self._root)
 
 
+@dataclass(frozen=True)
+class _Checkpoint:
+    signature: str
+    folder: str  # within the root
+    share: float  # of the work that is done
+    checksums: Checksums
+    memory: Any
+
+
 class Resumable(Workspace):
     """It outlasts a stop. Whoever opens it must hold a lock that keeps other runs out."""
 
-    def __init__(self, output: str, root: Path, signature: Any) -> None:
-        """The work is taken up only if `signature`, which JSON can hold, is still the same."""
+    def __init__(
+        self, output: str, root: Path, signature: Any, file: FileReader, beat: Callable[[], object]
+    ) -> None:
+        """Take up an earlier run's work, if all that it read and wrote is still the same.
+
+        `signature`, which JSON can hold, is all else that the work depends on. `file` is the input,
+        and `beat` is called while the two are read again.
+        """
         super().__init__(output)
-        root = root.resolve()  # as workers with another working folder will find it
-        self._root, self._signature = root, json.loads(json.dumps(signature))
-        self._share, self._next, self._whole = 0.0, time.monotonic() + _LEAST_SECONDS, True
-        if not self._recall():
+        self._root = root.resolve()  # as workers with another working folder will find it
+        self._signature = json.dumps(signature)
+        self._file = file
+        self._share = 0.0
+        self._next = time.monotonic() + _LEAST_SECONDS
+        self._whole = True
+        self.checksums = Checksums()
+        if (self._root / _CHECKPOINT).exists() and (obstacle := self._recall(beat)):
+            notices.warning(f"{output} is started afresh, since {obstacle}.")
+        if self.recalled is None:
             self._remove()
             # A new name each time, which the workers of a killed run cannot write to.
-            self._folder = root / secrets.token_hex(8)
+            self._folder = self._root / secrets.token_hex(8)
         for leftover in [path for path in self._folder.glob("*") if path.is_dir()]:
             remove(leftover)
 
@@ -94,6 +123,7 @@ class Resumable(Workspace):
         if _can_move(path.with_suffix(".test"), temporary_for(target)):
             return path
         self._whole, self.recalled, self._share = False, None, 0.0  # it is on another disk
+        self.checksums = None
         return None
 
     def checkpoint(
@@ -102,18 +132,22 @@ class Resumable(Workspace):
         started = time.monotonic()
         if not self._whole or (started < self._next and not now):
             return
+        assert self.checksums
+        self._file.check_unchanged()  # or the work since the last may be of other data
+        paths = list(files)
+        checksums = self.checksums.of_files([path.name for path in paths])
+        checkpoint = _Checkpoint(self._signature, self._folder.name, share, checksums, memory())
         try:
-            sizes = {path.name: _synced(path) for path in files}
-            _synced(self._folder)
-            about = {"signature": self._signature, "folder": self._folder.name, "sizes": sizes}
+            for path in paths:
+                sync_file(path)
+            sync_folder(self._folder)
             new = self._root / f"{_CHECKPOINT}.new"
             new.unlink(missing_ok=True)
-            with os.fdopen(os.open(new, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "wb") as file:
-                file.write(json.dumps(about | {"share": share}).encode() + b"\n")
-                pickle.dump(memory(), file, pickle.HIGHEST_PROTOCOL)
+            with new.open("xb") as file:
+                storage.store(checkpoint, file)
                 file.flush()
-                os.fsync(file.fileno())
-            new.replace(self._root / _CHECKPOINT)
+                sync_descriptor(file.fileno())
+            replace_file(new, self._root / _CHECKPOINT)
         except OSError as error:
             raise unwritable(self.name, error) from error
         ended = time.monotonic()
@@ -122,35 +156,29 @@ class Resumable(Workspace):
             ended + max(_LEAST_SECONDS, (ended - started) / _MOST_SHARE),
         )
 
-    def _recall(self) -> bool:
-        # Anything may be wrong with what a crash left, and the cure is always to start again.
-        with suppress(Exception), (self._root / _CHECKPOINT).open("rb") as file:
-            about = json.loads(file.readline())
-            folder = self._root / Path(about["folder"]).name
-            whole = all((folder / name).stat().st_size >= n for name, n in about["sizes"].items())
-            if whole and about["signature"] == self._signature and _is_own(os.fstat(file.fileno())):
-                self.recalled, self._folder, self._share = pickle.load(file), folder, about["share"]
-                return True
-        return False
+    def _recall(self, beat: Callable[[], object]) -> str | None:
+        """Take up the checkpoint; or else say why it cannot be trusted."""
+        try:
+            with (self._root / _CHECKPOINT).open("rb") as file:
+                found = storage.load(file)
+            folder = self._root / Path(found.folder).name
+        except Exception:  # anything may be wrong with what a crash left
+            return "its checkpoint is damaged, unreadable or of another version"
+        if found.signature != self._signature:
+            return "the input, the flow, an option or a version differs from the unfinished run's"
+        if not found.checksums.files_match(folder, beat):
+            return "the unfinished output is damaged"
+        if not found.checksums.input_matches(self._file, beat):
+            return "the input is not what the unfinished run read"
+        self.recalled = found.memory
+        self.checksums = found.checksums
+        self._folder = folder
+        self._share = found.share
+        return None
 
     def _kept(self) -> str | None:
         kept = f"the next run goes on from {int(100 * self._share)}% of the file under way"
         return kept if self._share else None
-
-
-def _is_own(status: os.stat_result) -> bool:
-    """A pickle can run code, so none is loaded that another user could have written."""
-    return hasattr(os, "geteuid") and status.st_uid == os.geteuid() and not status.st_mode & 0o022
-
-
-def _synced(path: Path) -> int:
-    """Returns the size of the file or folder."""
-    descriptor = os.open(path, os.O_RDONLY)
-    try:
-        os.fsync(descriptor)
-        return os.fstat(descriptor).st_size
-    finally:
-        os.close(descriptor)
 
 
 def _can_move(source: Path, target: Path) -> bool:

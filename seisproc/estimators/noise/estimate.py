@@ -25,7 +25,7 @@ from seisproc.transforms.patches import (
     even_fast_length,
     three_point_sum,
 )
-from seisproc.transforms.planar import Patches
+from seisproc.transforms.planar import Patches, fitted_width
 from seisproc.transforms.products import along
 from seisproc.transforms.running import running, running_mean
 from seisproc.transforms.smoothing import fill_gaps
@@ -71,7 +71,7 @@ def analyse(
     """`trust` is 0 for samples that are predictions, which say nothing of the noise."""
     period = period or 1 / dominant_frequency(data, live, coherent=True)
     size = even_fast_length(min(max(4 * period, 48), data.shape[1]))
-    patches = Patches(data.shape, even_fast_length(min(len(data), 32)), size)
+    patches = Patches(data.shape, fitted_width(len(data), min(len(data), 32)), size)
     corrections, filled, holes = TraceCorrections.none(len(data)), data, _holes(live)
     if holes.any():
         filled = _bridged(data, live, patches.time)

@@ -1,5 +1,6 @@
 """`bandpass`: a trapezoid in frequency, with zero phase."""
 
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -9,7 +10,7 @@ from seisproc.arrays import Array
 from seisproc.errors import UsageError
 from seisproc.geometry.gather import Gather
 from seisproc.methods.bandpass.options import BandpassOptions
-from seisproc.methods.base import OUTPUT, Context, Method, Result
+from seisproc.methods.base import AS_RECORDED, OUTPUT, Context, Method, Result
 from seisproc.methods.findings import Statement
 
 _DESIGN_LENGTHS = 16  # trace lengths; the response falls as 1/t², so next to nothing folds back
@@ -19,9 +20,11 @@ class Bandpass(Method):
     """H(f) is 0 below F1 and above F4, 1 from F2 to F3, and straight between, in amplitude.
 
     Each trace is convolved with the impulse response of H, as if it were zero beyond its ends.
+    Its DC bias is taken out first, or the ends would be steps, and is kept only if H(0) is 1.
     """
 
     options: BandpassOptions
+    conditioning = replace(AS_RECORDED, debias=True)
 
     def __init__(self, options: BandpassOptions, context: Context) -> None:
         super().__init__(options, context)
@@ -32,6 +35,10 @@ class Bandpass(Method):
                 f"--corners passes nothing in full below {self._corners[1]:g} Hz, and the Nyquist "
                 f"frequency is {context.nyquist:g} Hz; give lower corners."
             )
+
+    @property
+    def subtracts(self) -> bool:
+        return self._corners[1] == 0
 
     def findings(self) -> Statement:
         _, low, high, _ = self._corners

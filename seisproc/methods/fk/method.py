@@ -7,7 +7,7 @@ from seisproc.arrays import Array
 from seisproc.estimators.cone import find_cone
 from seisproc.estimators.gain import running_rms
 from seisproc.geometry.gather import Gather
-from seisproc.methods.base import OUTPUT, Findings, Method, Result, Target
+from seisproc.methods.base import OUTPUT, Conditioning, Context, Findings, Method, Result, Target
 from seisproc.methods.findings import DipFindings
 from seisproc.methods.fk.options import FkOptions
 from seisproc.methods.limited import attenuation_limited
@@ -23,6 +23,11 @@ class Fkfilter(Method):
     options: FkOptions
     overlap = 128
     target = Target.SLOW_WAVES
+
+    def __init__(self, options: FkOptions, context: Context) -> None:
+        super().__init__(options, context)
+        if options.velocity:  # nothing is estimated, and the fan reaches the Nyquist frequency
+            self.conditioning = Conditioning(orient=False, longest_interval=0.0)
 
     def findings(self) -> DipFindings:
         return DipFindings(fallback="left unchanged")
@@ -40,7 +45,7 @@ class Fkfilter(Method):
         elif cone := find_cone(gather):
             slowness = cone.slowness / 2
         else:
-            return Result({OUTPUT: gather.data}, DipFindings(no_cone=int(gather.own[0])))
+            return Result({OUTPUT: gather.data}, DipFindings(no_cone=int(gather.counts_spread)))
         found.note_slowness(gather, slowness)
         data = fill_gaps(gather.data, np.broadcast_to(alive, gather.data.shape))
         scale: Array | float = 1.0
@@ -73,4 +78,7 @@ def slow_part(data: Array, dip: float, taper: float) -> Array:
     wavenumbers, frequencies = np.abs(fft.fftfreq(shape[0])), fft.rfftfreq(shape[1])
     speed = np.outer(dip / (wavenumbers + 1e-20), frequencies + 1e-12).astype(np.float32)
     rejected = np.cos(np.pi / 2 * np.clip((speed - 1) / taper, 0, 1)) ** 2
-    return fft.irfft2(fft.rfft2(data, shape) * rejected, shape)[:traces, :samples]
+    # One axis at a time, so that the rows of padding are never transformed in time.
+    spectra = fft.fft(fft.rfft(data, shape[1]), shape[0], axis=0)
+    spectra *= rejected
+    return fft.irfft(fft.ifft(spectra, axis=0, overwrite_x=True)[:traces], shape[1])[:, :samples]

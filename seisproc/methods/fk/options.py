@@ -1,6 +1,8 @@
 """The options of `fkfilter`."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import ClassVar
 
 from seisproc.parameters.denoising import max_attenuation_option
 from seisproc.parameters.kinds import Number, Time
@@ -10,6 +12,7 @@ from seisproc.parameters.options import Options, option
 @dataclass(frozen=True)
 class FkOptions(Options):
     command = "fkfilter"
+    gentler: ClassVar[Mapping[str, str]] = {"velocity": "lower"}
 
     velocity: float | None = option(
         Number("V"),
@@ -28,3 +31,6 @@ class FkOptions(Options):
         "not smear. Default: none.",
     )
     max_attenuation: float | None = max_attenuation_option()
+
+    def remedy_for_smearing(self) -> str:
+        return "--agc 500" if self.agc is None else "a shorter --agc"

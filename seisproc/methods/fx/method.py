@@ -11,7 +11,7 @@ from seisproc.estimators.frequency import dominant_frequency
 from seisproc.estimators.gain import envelope
 from seisproc.geometry.gather import Gather
 from seisproc.geometry.volume import Volume
-from seisproc.methods.base import OUTPUT, Context, Method, Result
+from seisproc.methods.base import OUTPUT, Conditioning, Context, Method, Result
 from seisproc.methods.findings import NoiseFindings
 from seisproc.methods.fx.fxy import predict_cube
 from seisproc.methods.fx.options import FxOptions
@@ -34,6 +34,7 @@ class Fxdecon(Method):
     def __init__(self, options: FxOptions, context: Context) -> None:
         if options.band:
             context.check_below_nyquist("band", options.band[0])
+            self.conditioning = Conditioning(longest_interval=0.0)  # what is outside it must pass
         usual = _WINDOW_LINES if context.cube else _WINDOW_TRACES
         self.overlap = self._width = options.window_traces or max(usual, 4 * options.length)
         self.cube_overlap = self._width // 2

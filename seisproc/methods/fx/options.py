@@ -40,3 +40,7 @@ class FxOptions(Options):
                 f"--window-traces {self.window_traces} is too few for --length {self.length}, "
                 f"which needs at least {3 * self.length}."
             )
+
+    def remedy_for_loss(self) -> str:
+        """No option helps much: on field records the loss lies in the method."""
+        return "surelet, which is gentler"

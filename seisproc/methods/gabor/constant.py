@@ -1,4 +1,4 @@
-"""The `constant-q` estimate, and the two published ones, which take their noise from its fit."""
+"""The `constant-q` estimate, and the two smoothings, which take their noise from its fit."""
 
 from dataclasses import replace
 from functools import partial
@@ -54,18 +54,22 @@ class ConstantQEstimator(Estimator):
         kind, phase = self.options.estimate, self.options.phase
         return self._fitted(design, partial(_estimate, kind=kind, phase=phase, q=q))
 
-    def reflectivity(self, design: Design, known: Estimate) -> tuple[Array, Solution]:
+    def solver_input(self, design: Design, known: Estimate) -> Design:
+        """Spikes cannot be filtered afterwards, so the data are filtered before."""
         options = self.options
-        if options.reflectivity == "smooth":
-            solution = solve(design, known, options)
-            limiter = SpectralLimiter(solution.reflectivity, design, known)
-            return limiter(solution.reflectivity), solution
-        if known.incoherent.any() and options.noise == "gaussian":
-            # Spikes cannot be filtered afterwards, so the data are filtered before.
-            rough = solve(design, known, self._rough).reflectivity
-            design = replace(design, data=SpectralLimiter(rough, design, known)(design.data))
-        solution = solve(design, known, options)
-        return solution.reflectivity, solution
+        if options.reflectivity == "smooth" or options.noise == "spiky":
+            return design
+        if not known.incoherent.any():
+            return design
+        rough = solve(design, known, self._rough).reflectivity
+        return replace(design, data=SpectralLimiter(rough, design, known)(design.data))
+
+    def reflectivity(self, design: Design, known: Estimate) -> tuple[Array, Solution]:
+        solution = solve(self.solver_input(design, known), known, self.options)
+        if self.options.reflectivity == "sparse":
+            return solution.reflectivity, solution
+        limiter = SpectralLimiter(solution.reflectivity, design, known)
+        return limiter(solution.reflectivity), solution
 
 
 def _estimate(
@@ -77,7 +81,9 @@ def _estimate(
         log_source, log_gain = model.log_source(design.frequencies), model.log_gain(times)
         log_source = np.maximum(log_source, log_source.max() + DEEPEST)
         t_star = model.absorption * model.travel(times)
-        log_power, turns = absorbed_wavelets(log_source, log_gain, t_star, observed, phase)
+        log_power, turns = absorbed_wavelets(
+            log_source, log_gain, t_star, observed, phase, design.dt
+        )
     else:
         log_power = _smoothed(design, kind, model)
         log_source, turns = log_power[0], minimum_phase(log_power / 2) * (phase != "zero")
@@ -104,6 +110,4 @@ def _smoothed(design: Design, kind: str, model: ConstantQ) -> Array:
         heard = measured[:, None] & (amplitudes**2 > 3 * model.white_noise(times)[:, None])
         heard = heard if heard.sum() > 20 else np.broadcast_to(measured[:, None], heard.shape)
         smooth = smoothing.hyperbolic(amplitudes, heard, model.travel(times))
-    known = np.linspace(0, 0.5, smooth.shape[1])
-    logs = np.array([np.interp(design.frequencies, known, 2 * np.log(row)) for row in smooth])
-    return np.maximum(logs, logs.max(axis=1, keepdims=True) + DEEPEST)
+    return smoothing.log_power_at(design.frequencies, smooth)

@@ -1,9 +1,9 @@
 """The traces that an estimate is made from, and the windows that it is made for."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import median_filter, uniform_filter1d
+from scipy.ndimage import uniform_filter1d
 
 from seisproc.arrays import Array
 from seisproc.errors import UsageError
@@ -32,6 +32,7 @@ class Design:
     scale: Array  # the levels that were divided out of `data`
     live: Array
     usable: Array  # live, after the first breaks and within the design window
+    dt: float  # seconds
     start: float  # the true time of the first sample, in samples
     onset: float  # that of the first arrivals, or 0 if they precede the first sample
     period: float
@@ -82,7 +83,7 @@ def design_of(gather: Gather, options: GaborOptions) -> Design:
     places = gather.bins if gather.areal else np.arange(len(data))[:, None]
     assert places is not None
     return Design(
-        data / scale, scale, live, usable, start, onset, period, windows, frame_size, places
+        data / scale, scale, live, usable, dt, start, onset, period, windows, frame_size, places
     )
 
 
@@ -113,24 +114,3 @@ def _noise_before_arrivals(data: Array, usable: Array, period: float) -> int:
     level = so_far[before][-1]
     unshared = np.average(shared[before], weights=counts[before]) < _CHANCE * level
     return before.stop * bool(unshared and total[before].max() < _STEADY * level)
-
-
-def without_bias(gather: Gather, spiky: bool) -> Gather:
-    """Less each trace's DC bias: the mean of its frames' means, by their inverse variance.
-
-    A plain mean would carry what is left of a loud first arrival into the quiet end of the trace.
-    """
-    samples, live = gather.data.shape[1], gather.live
-    frames = Frames(samples, even_fast_length(min(_LONG_FRAME, samples)))
-    cover = frames.cover(live, 1) + 1e-6
-    data = median_filter(gather.data, (1, 3)) if spiky else gather.data
-    total = np.zeros((len(data), 1), np.float32)
-    for _ in range(2):  # a large bias hides the variances from single precision at first
-        means = frames.cover(data * live, 1) / cover
-        variances = np.maximum(frames.cover(data**2 * live, 1) / cover - means**2, 0).astype(float)
-        weights = cover**4 / (variances + 1e-8 * variances.max(axis=1, keepdims=True) + 1e-30)
-        weights *= cover > 0.5 * cover.max(axis=1, keepdims=True)
-        bias = np.average(means, axis=1, weights=weights, keepdims=True).astype(np.float32)
-        data, total = data - bias, total + bias
-    total *= live.sum(axis=1, keepdims=True) >= FEWEST_SAMPLES  # fewer may all be signal
-    return replace(gather, data=gather.data - total * (live | (gather.data != 0)))

@@ -12,6 +12,7 @@ from seisproc.transforms.gabor import minimum_phase
 
 FLOOR = 5e-4  # of a wavelet's peak power; no estimate is good enough to invert it further
 DEEPEST = np.log(1e-6)  # of the source's power under its peak; the phase feels no deeper notch
+_REFERENCE_INTERVAL = 2e-3  # seconds; the commonest at which reflection data are recorded
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Estimate:
     log_gain: Array | None  # (windows,); the published estimates do not tell it from absorption
     observed: Spectrogram
     log_noise: Array | None = None  # (windows, frequencies): of all the noise, if that was fitted
+    unweighted: bool = False  # whether the 1-norm is to ignore the wavelets' decay, as published
 
     @property
     def frequencies(self) -> Array:
@@ -38,7 +40,7 @@ def source_spectrum(log_source: Array, phase: str) -> Array:
 
 
 def absorbed_wavelets(
-    log_source: Array, log_gain: Array, t_star: Array, observed: Spectrogram, phase: str
+    log_source: Array, log_gain: Array, t_star: Array, observed: Spectrogram, phase: str, dt: float
 ) -> tuple[Array, Array]:
     """(log power, phase) of gain(τ)·source(f)·exp(-2π·f·t*(τ)), by window and frequency."""
     frequencies, losses = np.linspace(0, 0.5, len(log_source)), -2 * np.pi * t_star[:, None]
@@ -46,8 +48,18 @@ def absorbed_wavelets(
     # A given Q may not fit the data, but no wavelet is louder than they are.
     loudest = log_power.max(axis=1, keepdims=True)
     log_power -= loudest - np.clip(loudest, -60, np.log(observed.power.max()) + 4)
-    dispersion = losses * minimum_phase(frequencies / 2) * (phase != "zero")
+    dispersion = losses * _dispersion(frequencies, dt) * (phase != "zero")
     return log_power, minimum_phase(log_source / 2) * (phase == "minimum") + dispersion
+
+
+def _dispersion(frequencies: Array, dt: float) -> Array:
+    """The minimum phase of the log amplitude f/2, with f in cycles per sample.
+
+    It holds a delay that grows with the Nyquist frequency. So a coarser interval takes the delay
+    of the reference interval, and a record's events keep their times when it is decimated.
+    """
+    ratio = max(dt / _REFERENCE_INTERVAL, 1)
+    return ratio * np.interp(frequencies / ratio, frequencies, minimum_phase(frequencies / 2))
 
 
 def incoherent_in_band(observed: Spectrogram, times: Array) -> Array:

@@ -14,15 +14,19 @@ from seisproc.methods.gabor.spectrogram import Spectrogram, spectrogram
 Fitter = Callable[[Design, Spectrogram], Estimate]
 
 
+def measured_spectrogram(design: Design) -> Spectrogram | None:
+    """None if the data are white or too short, and so show no wavelet."""
+    if design.usable.sum(axis=1).max() < FEWEST_SAMPLES // 2:
+        return None
+    observed = spectrogram(design.data, design.usable, design.frame_size)
+    return None if observed.featureless else observed
+
+
 class Estimator:
     needs_first_pass = False
 
     def __init__(self, options: GaborOptions) -> None:
         self.options = options
-
-    def prepared(self, gather: Gather) -> Gather:
-        """The gather as it is to be deconvolved."""
-        return gather
 
     def first_pass(self, sample: list[Gather]) -> None:
         raise NotImplementedError
@@ -30,6 +34,10 @@ class Estimator:
     def estimate(self, gather: Gather, design: Design) -> Estimate | None:
         """None if the data are white or too short, and so show no wavelet."""
         raise NotImplementedError
+
+    def solver_input(self, design: Design, known: Estimate) -> Design:
+        """The design with the traces that the solver is given."""
+        return design
 
     def reflectivity(self, design: Design, known: Estimate) -> tuple[Array, Solution]:
         """(the finished reflectivity, the solution that it came from)."""
@@ -41,11 +49,9 @@ class Estimator:
 
     def _fitted(self, design: Design, fit: Fitter) -> Estimate | None:
         def unless_white(design: Design) -> Estimate | None:
-            observed = spectrogram(design.data, design.usable, design.frame_size)
-            return None if observed.featureless else fit(design, observed)
+            observed = measured_spectrogram(design)
+            return None if observed is None else fit(design, observed)
 
-        if design.usable.sum(axis=1).max() < FEWEST_SAMPLES // 2:
-            return None
         found = unless_white(design)
         # Spikes hide the wavelet's weak frequencies. Once they are known, it is estimated again.
         for _ in range(2 * (self.options.noise == "spiky")):

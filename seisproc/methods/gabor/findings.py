@@ -9,6 +9,8 @@ import numpy as np
 from seisproc.estimators.quantiles import QuantileSketch
 from seisproc.methods.base import Findings
 from seisproc.methods.gabor.absorption import Absorption
+from seisproc.methods.gabor.checks import Fault
+from seisproc.methods.gabor.options import GCV
 
 HIGHEST_Q = 2000.0  # beyond this there is no absorption to speak of
 _MOST_INTERVALS = 12  # as many rows as the text report prints
@@ -41,12 +43,17 @@ class GaborFindings(Findings):
     featureless: int = 0
     unsettled: int = 0
     spikes: int = 0
+    faults: set[Fault] = field(default_factory=set)
     spiky: bool = False
     phase: str = "minimum"
     phase_reason: str = ""
+    phase_guessed: bool = False
     stacked: bool = False
     band_limited: bool = False
     interval: float = 1.0  # seconds
+    published: bool = False  # whether the method is the paper's, which fits no Q and no noise
+    lambda_rule: str = "noise"  # or "gcv", or "given"
+    gcv_doubt: str = ""  # why its λ should not be trusted
 
     def note(self, **values: float) -> None:
         for name, value in values.items():
@@ -68,6 +75,7 @@ class GaborFindings(Findings):
                 getattr(self, group)[key].merge(sketch)
         for name in "estimates", "unabsorbed", "featureless", "unsettled", "spikes":
             setattr(self, name, getattr(self, name) + getattr(other, name))
+        self.faults |= other.faults
 
     def _q(self, percent: float = 50) -> float | None:
         q = self.values["q"].percentile(percent, 3)
@@ -108,10 +116,12 @@ class GaborFindings(Findings):
             **{f"{name}_hz": median(name) for name in widths},
             "centre_before_hz": median("centre_before"),
             "centre_after_hz": median("centre_after"),
+            "gain_swing_db": median("gain_swing"),
             "window_ms": median("window"),
             "lambda": median("weight"),
+            "lambda_rule": self.lambda_rule,
             "misfit_pct": median("misfit"),
-            "spikes": self.spikes if self.spiky else None,
+            "spikes": self.spikes if self.spiky and not self.published else None,
             "converged": not self.unsettled,
         }
 
@@ -127,6 +137,14 @@ class GaborFindings(Findings):
             "The solver did not converge{}; a larger --lambda helps.": self.unsettled,
         }  # fmt: skip
         said = [text.format(among(count)) for text, count in counts.items() if count]
+        if self.gcv_doubt:
+            said.append(
+                f"Cross-validation {self.gcv_doubt}. That happens when the noise is not white, or "
+                "is taken for part of the wavelet; look at the result with --plot, and give "
+                "--lambda a number."
+            )
+        if self.published:
+            return said + self._published_warnings()
         if not (self.spiky or self.band_limited):  # either narrows the band on purpose
             if self._ratio("bandwidth") < _NARROWED:
                 said.append(
@@ -139,9 +157,31 @@ class GaborFindings(Findings):
                 )
         if self.stacked and self.phase != "zero" and self._shift():
             said.append(
-                f"The headers show a stack, and {self._movement()}; --phase zero keeps their times."
+                f"The data are stacked, and {self._movement()}; --phase zero keeps their times."
+            )
+        if self.phase_guessed and self.featureless < self.estimates:
+            said.append(
+                f"The phase is a guess: with minimum phase, {self._movement()}. If the data are "
+                "stacked, give stacked=True, which keeps their times; if not, stacked=False."
             )
         return said
+
+    def _published_warnings(self) -> list[str]:
+        """The paper's recipe takes none of the options that the other warnings name."""
+        said = []
+        if not self.spiky and self._ratio("bandwidth") < _NARROWED:
+            said.append("The band narrowed: either the data are mostly noise, or λ is too large.")
+        if self.stacked and self._shift():
+            said.append(
+                f"The data are stacked, and {self._movement()}; the default method keeps their "
+                "times."
+            )
+        return said
+
+    def advice(self) -> str:
+        if self.published and self.faults and Fault.ENVELOPE not in self.faults:
+            return "The published method has a wavelet for each trace; the default is steadier."
+        return " ".join(fault.value for fault in Fault if fault in self.faults)
 
     def _ratio(self, name: str) -> float:
         before, after = (self.values[f"{name}_{when}"].median() for when in ("before", "after"))
@@ -157,13 +197,20 @@ class GaborFindings(Findings):
         return f"events moved about {abs(shift):g} ms {'earlier' if shift < 0 else 'later'}"
 
     def headline(self) -> str:
+        if self.published:
+            return f"Published method, projected Gabor deconvolution. {self._outcome()}"
+        return self._outcome()
+
+    def _outcome(self) -> str:
         before, after = (self.values[f"bandwidth_{when}"].median(3) for when in ("before", "after"))
         if before is None:
             return "Nothing was deconvolved."
         if after is None:
             return "No reflector stood above the noise, so the output is silent."
-        absorption = f"Q is {q:g}" if (q := self._q()) else "no absorption was found"
-        return (
-            f"Bandwidth went from {before:g} to {after:g} Hz; {absorption}; with {self.phase} "
-            f"phase, {self._movement()}."
-        )
+        clauses = [f"Bandwidth went from {before:g} to {after:g} Hz"]
+        if not self.published:
+            clauses.append(f"Q is {q:g}" if (q := self._q()) else "no absorption was found")
+        if self.lambda_rule == GCV and (weight := self.values["weight"].median(3)):
+            clauses.append(f"GCV chose λ = {weight:g}")
+        clauses.append(f"with {self.phase} phase, {self._movement()}")
+        return "; ".join(clauses) + "."

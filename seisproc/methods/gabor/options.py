@@ -5,24 +5,47 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from seisproc.errors import UsageError
-from seisproc.parameters.kinds import TIME_SPAN, ByTime, Choice, Number, Pair, Switch, Time
+from seisproc.parameters.kinds import (
+    TIME_SPAN,
+    ByTime,
+    Choice,
+    Number,
+    NumberOrName,
+    Pair,
+    Switch,
+    Time,
+)
 from seisproc.parameters.options import Options, option
 
+GCV = "gcv"
+# Samples, by (reflectivity, noise): Seyed Aghamiry and Gholami (2016), sections 3-1 to 3-4.
+PUBLISHED_WINDOWS = {
+    ("smooth", "gaussian"): 40,
+    ("sparse", "gaussian"): 40,
+    ("smooth", "spiky"): 50,
+    ("sparse", "spiky"): 70,
+}
+
 _HZ = Number("HZ", closed=True)
+_ADJUSTABLE = "projected", "classic"  # the methods whose settings no paper fixes
 
 
 @dataclass(frozen=True)
 class GaborOptions(Options):
     command = "gabor-decon"
     denoiser = False
+    checks_itself = True
     side_files: ClassVar[Mapping[str, str]] = {
         "wavelets": "Write each trace's source wavelet, with a peak of 1 (centred if zero phase)."
     }
 
     method: str = option(
-        Choice("projected", "classic"),
-        "projected solves for the whole trace at once, as in Seyed Aghamiry and Gholami "
-        "(2016); classic solves each time window by itself, and adds them up.",
+        Choice("projected", "classic", "published"),
+        "projected solves for the whole trace at once; classic solves each time window by "
+        "itself, and adds them up. published is the whole recipe of Seyed Aghamiry and Gholami "
+        "(2016): projected, with a minimum-phase wavelet from the hyperbolic smoothing of each "
+        "trace, their window of 40 to 70 samples, and --lambda gcv. It still takes "
+        "--reflectivity, --noise and --lambda.",
         "projected",
     )
     reflectivity: str = option(
@@ -40,13 +63,15 @@ class GaborOptions(Options):
         Choice("interval-q", "constant-q", "hyperbolic", "boxcar"),
         "How the wavelet and its absorption are found. interval-q lets Q change with time, "
         "and removes ringing; constant-q fits one Q to each gather; hyperbolic and boxcar "
-        "smooth the time-frequency spectrum, as in the literature.",
+        "smooth the gather's time-frequency spectrum, after Margrave and others.",
         "interval-q",
+        method=_ADJUSTABLE,
     )
     q: float | tuple[tuple[float, float], ...] | None = option(
         ByTime(Number(low=5, closed=True), "Q|MS:Q,..."),
         "A known Q; or MS:Q pairs, so that 0:30,400:150 is a Q of 30 down to 400 ms and 150 "
         "below. Default: estimated.",
+        method=_ADJUSTABLE,
         estimate=("interval-q", "constant-q"),
     )
     phase: str = option(
@@ -55,36 +80,46 @@ class GaborOptions(Options):
         "vibroseis is a zero-phase source under minimum-phase absorption. auto takes zero for "
         "stacks, vibroseis where the headers show a correlated sweep, and else minimum.",
         "auto",
+        method=_ADJUSTABLE,
     )
     band: tuple[float, float] | None = option(
         Pair(_HZ, _HZ, "LOW,HIGH"),
         "Limit the output to these frequencies, in Hz. Default: as far as the noise allows.",
+        method=_ADJUSTABLE,
     )
     window: float | None = option(
         Time(),
         "The length of the Gaussian time window, from -2σ to +2σ. Default: four periods of "
         "the data, and at least 48 samples.",
+        method=_ADJUSTABLE,
     )
     design_window: tuple[float, float] | None = option(
         TIME_SPAN,
         "Estimate only from these times, in ms after the shot; the whole trace is still "
         "deconvolved. Default: all.",
+        method=_ADJUSTABLE,
     )
     per_gather: bool = option(
         Switch(),
-        "Estimate Q and the source from each gather alone, and not smoothly along the line. For "
-        "unrelated records; shots will stack less well.",
+        "[--method projected, classic] Estimate Q and the source from each gather alone, and not "
+        "smoothly along the line. For unrelated records; shots will stack less well.",
         False,
+        method=_ADJUSTABLE,
         estimate=("interval-q",),
         per_trace=(False,),
     )
     per_trace: bool = option(
-        Switch(), "Estimate each trace's wavelet from that trace alone; slower and noisier.", False
+        Switch(),
+        "[--method projected, classic] Estimate each trace's wavelet from that trace alone; "
+        "slower and noisier.",
+        False,
+        method=_ADJUSTABLE,
     )
-    lambda_: float | None = option(
-        Number(low=1e-6, high=1e6, closed=True),
+    lambda_: float | str | None = option(
+        NumberOrName(Number(low=1e-6, high=1e6, closed=True), GCV),
         "The damping λ: more gives a smoother or sparser result. Start from the value in the "
-        "report. Default: from the noise.",
+        "report. gcv chooses one for the file, by generalised cross-validation. Default: from "
+        "the noise; gcv with --method published.",
     )
 
     def __post_init__(self) -> None:

@@ -5,6 +5,7 @@ from scipy import fft
 from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 
 from seisproc.arrays import Array
+from seisproc.methods.gabor.estimate import DEEPEST
 from seisproc.transforms.gabor import GaborWindows
 from seisproc.transforms.smoothing import fill_gaps
 
@@ -53,3 +54,10 @@ def hyperbolic(amplitudes: Array, heard: Array, times: Array) -> Array:
         means = (amplitudes / absorption * heard).sum(axis=0)[columns] / heard.sum(axis=0)[columns]
         source = gaussian_filter1d(np.interp(np.arange(len(source)), columns, means), 0.5)
     return source * absorption
+
+
+def log_power_at(frequencies: Array, amplitudes: Array) -> Array:
+    """Interpolate log |W|² to these frequencies, in cycles per sample, and limit its depth."""
+    known = np.linspace(0, 0.5, amplitudes.shape[1])
+    logs = np.array([np.interp(frequencies, known, 2 * np.log(row)) for row in amplitudes])
+    return np.maximum(logs, logs.max(axis=1, keepdims=True) + DEEPEST)

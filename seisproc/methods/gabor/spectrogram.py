@@ -84,14 +84,23 @@ def _frame_weights(powers: Array, whole: Array) -> Array:
 
 
 def _pairs(spectra: Array) -> tuple[Array, Array]:
-    """Sums over groups of neighbours: the size of their cross-spectrum, and their power."""
-    usable = (len(spectra) - 1) // _NEIGHBOURS * _NEIGHBOURS
-    shape = usable // _NEIGHBOURS, _NEIGHBOURS, *spectra.shape[1:]
-    cross = (spectra[1 : usable + 1] * spectra[:usable].conj()).reshape(shape)
-    sizes = power(cross.sum(axis=1)) - power(cross).sum(axis=1)  # chance adds nothing to this
-    both = np.abs(cross).sum(axis=1) ** 2 - power(cross).sum(axis=1)
-    scale = 1 / (np.sqrt(np.abs(both)) + 1e-30)
-    return (sizes * scale).sum(axis=0, dtype=float), (both * scale).sum(axis=0, dtype=float)
+    """Sums over groups of neighbours: the size of their cross-spectrum, and their power.
+
+    Every pair of adjacent traces is in one group, of at least a dozen.
+    """
+    cross = spectra[1:] * spectra[:-1].conj()
+    if not (groups := len(cross) // _NEIGHBOURS):
+        return np.zeros(spectra.shape[1:]), np.zeros(spectra.shape[1:])
+    sizes = np.zeros(spectra.shape[1:])
+    both = np.zeros(spectra.shape[1:])
+    for pairs in np.array_split(cross, groups):
+        by_chance = power(pairs).sum(axis=0)
+        size = power(pairs.sum(axis=0)) - by_chance
+        total = np.abs(pairs).sum(axis=0) ** 2 - by_chance
+        scale = 1 / (np.sqrt(np.abs(total)) + 1e-30)
+        sizes += size * scale
+        both += total * scale
+    return sizes, both
 
 
 def _incoherent(mean: Array, coherence: Array) -> Array | None:

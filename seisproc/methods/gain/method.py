@@ -1,10 +1,12 @@
 """`gain`: a power of time, or automatic gain control, on each trace alone."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from seisproc.errors import UsageError
 from seisproc.geometry.gather import Gather
-from seisproc.methods.base import OUTPUT, Context, Findings, Method, Product, Result
+from seisproc.methods.base import AS_RECORDED, OUTPUT, Context, Findings, Method, Product, Result
 from seisproc.methods.findings import Statement
 from seisproc.methods.gain.options import GainOptions
 from seisproc.methods.views import GainView
@@ -18,6 +20,9 @@ def build(options: GainOptions, context: Context) -> Method:
 
 
 class _Gain(Method):
+    changes_gain = True
+    conditioning = replace(AS_RECORDED, mask_wild=False)  # a fixed formula, which spreads nothing
+
     def view(self, gather: Gather | None, findings: Findings) -> GainView:
         return GainView()
 

@@ -11,6 +11,7 @@ from seisproc.parameters.options import Options, option
 class GainOptions(Options):
     command = "gain"
     denoiser = False
+    length_limited = False  # it stays under 500 MB on the longest traces that can be read
 
     t_power: float | None = option(
         Number("P", low=-6, high=6, closed=True),

@@ -4,9 +4,10 @@ from functools import lru_cache
 
 import numpy as np
 from scipy import fft, special
-from scipy.ndimage import uniform_filter1d
+from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from seisproc.arrays import Array
+from seisproc.methods.hum.line import Line
 from seisproc.transforms.baseband import Knots
 from seisproc.transforms.patches import at_least, power, sine_window
 
@@ -16,6 +17,13 @@ _SIDE_HZ = 6.0
 _COARSE_HZ = 2.0
 _CHANCE = 1e-6  # that a frequency stands out in the gather with no line
 _MOST_LINES = 3
+_TRIALS_PER_BIN = 8
+_LOW_HARMONICS = 7  # mains hum has most of its power up to this one
+_EMPTY = 1e-10  # of the spectrum's peak: under this lie only rounding and a resampler's images
+_PEAK_HEIGHT = 5.0  # which chance passes in one bin of 150
+_PEAK_TOP = 0.8  # of its height, which a line keeps within 0.4 of the resolution
+MANY_TRACES = 0.15  # the share of the traces that chance does not make peak together
+_FAST_FACTORS = 16, 18, 20, 24, 25, 27, 30, 32  # times a power of two, for the FFT's length
 
 
 def is_nominal(hz: Array | float) -> Array:
@@ -28,47 +36,107 @@ class LineSpectrum:
 
     def __init__(self, data: Array, live: Array, dt: float) -> None:
         samples = data.shape[1]
-        size = fft.next_fast_len(2 * samples, real=True)
-        self.step, self.resolution = 1 / (size * dt), 1 / (samples * dt)
+        size = _transform_length(samples)
+        self.step = 1 / (size * dt)
+        self.resolution = 1 / (samples * dt)
         spectra = fft.rfft(_levelled(data, live, dt), size)
         powers = power(spectra)
         gap = round(max(2.5 * self.resolution, 0.4) / self.step)
         width = round(max(_SIDE_HZ, 6 * self.resolution) / self.step)
+        # The empty band above oversampled data must not count among the harmonics.
+        total = powers.sum(axis=0)
+        filled = np.flatnonzero(total >= _EMPTY * total.max())[-1] + 1
+        self.highest_hz = filled * self.step
+        powers = powers[:, : filled + gap + width]
         heights = powers / _background(powers, gap, width)
         self._heights = heights
-        highest, mean = heights.max(axis=0), heights.mean(axis=0)
-        self.height = np.log1p(mean)
-        alone, counts, limits = _chance_heights(len(data), width * self.step / self.resolution)
-        lone = highest / alone
-        independent = _independent_traces(spectra, gap, width)
+        self.height = np.log1p(heights.mean(axis=0))
+        cells = width * self.step / self.resolution
+        self._limit_alone, counts, limits = _chance_heights(len(data), cells)
+        spectra = spectra[:, : heights.shape[1]]
+        independent = _independent_traces(spectra, _by_arrival(data), gap, width)
         chance = np.exp(np.interp(np.log(independent), counts, limits))
-        self.evidence = np.maximum(lone, mean / np.maximum(1.25 * chance, 2.2))
+        self._limit_of_mean = np.maximum(1.25 * chance, 2.2)
+        self.evidence = self._evidence(heights, slice(None))
+        self.evidence[filled:] = 0
+
+    def _evidence(self, heights: Array, bins: Array | slice) -> Array:
+        """From any one trace, or from their mean. `heights` has traces first, then the `bins`."""
+        alone = heights.max(axis=0) / self._limit_alone
+        return np.maximum(alone, heights.mean(axis=0) / self._limit_of_mean[bins])
 
     def mains(self, harmonics: int) -> list[float]:
         """The fundamentals in the mains band whose harmonics stand out, the strongest first."""
         evidence = self.evidence.copy()
         found: list[float] = []
         trials, bins, valid = _combs(*MAINS_BAND, harmonics, len(evidence), self.step)
-        nominal = is_nominal(trials)
-        # Layers ripple a spectrum too, so one faint peak counts only if it is surely at 50 or 60.
-        least = np.where(nominal & (self.resolution < _COARSE_HZ), 1, 2)
+        # A frequency on the skirt of a line is not that line.
+        highest_near = maximum_filter1d(self.height, 2 * round(2 * self.resolution / self.step) + 1)
+        at_a_peak = (self.height > highest_near + np.log(_PEAK_TOP))[bins[0]]
         while len(found) < _MOST_LINES:
             at_harmonics = evidence[bins] * valid
-            clear, credible = at_harmonics > 1, at_harmonics[0] > (2 if found else least)
-            if not found:
-                # Any line is a multiple of something in the band, so a missing fundamental
-                # takes more.
-                credible |= (nominal & clear[1:7].any(axis=0)) | (clear.sum(axis=0) > 3)
-                credible |= clear[0] & clear[1:].any(axis=0)
+            at_harmonics[0] *= at_a_peak
+            credible = self._credible(trials, at_harmonics, first=not found)
             if not credible.any():
                 break
-            scores = np.where(credible, (self.height[bins] * clear).sum(axis=0), -1)
-            best = int(scores.argmax())
+            scores = (self.height[bins] * (at_harmonics > 1)).sum(axis=0)
+            best = int(np.where(credible, scores, -1).argmax())
             found.append(float(trials[best]))
             reach = round(max(2.0, 4 * self.resolution) / self.step)
             for centre in bins[valid[:, best], best]:
                 evidence[max(centre - reach, 0) : centre + reach + 1] = 0
         return found
+
+    def bears_out(self, hz: float, line: Line) -> bool:
+        """Whether a line that `mains` found at `hz` is still credible once it has been fitted.
+
+        A peak that the fit did not take for hum, such as ringing, now counts no more than chance.
+        """
+        fitted = line.touched.any(axis=1)
+        if not fitted.any():
+            return False
+        orders = line.orders[fitted]
+        bins = self._around(orders * hz)
+        heights = self._heights[:, bins]
+        touched = line.touched[fitted].T[..., None]
+        heights = np.where(touched, heights, np.minimum(heights, _PEAK_HEIGHT))
+        at_harmonics = np.zeros((orders.max(), 1))
+        at_harmonics[orders - 1, 0] = self._evidence(heights, bins).max(axis=1)
+        common = int(np.gcd.reduce(np.flatnonzero(at_harmonics > 1) + 1))
+        if common > 1 and self._has_another_fundamental(hz, common):
+            return False
+        # With no fundamental, all rests on the frequency being the mains', so take the best.
+        trials = np.array([hz if 1 in orders else line.frequency])
+        return bool(self._credible(trials, at_harmonics, first=True)[0])
+
+    def _has_another_fundamental(self, hz: float, order: int) -> bool:
+        """Whether this harmonic ends an unbroken series of lines that are not the mains'."""
+        for count in range(2, _LOW_HARMONICS + 1):
+            below = order * hz * np.arange(1, count) / count
+            if order % count and (self.evidence[self._around(below)].max(axis=1) > 1).all():
+                return True
+        return False
+
+    def _credible(self, trials: Array, evidence: Array, first: bool) -> Array:
+        """Which trial fundamentals pass for hum, given the (harmonics, trials) evidence.
+
+        Only the `first` line of a gather may be faint, or lack its fundamental.
+        """
+        if not first:
+            return evidence[0] > 2
+        clear = evidence > 1
+        nominal = is_nominal(trials)
+        # Layers ripple a spectrum too, so one faint peak counts only if it is surely at 50 or 60.
+        least = np.where(nominal & (self.resolution < _COARSE_HZ), 1, 2)
+        credible = evidence[0] > least
+        credible |= clear[0] & clear[1:].any(axis=0)
+        # Any line is a multiple of something in the band, so a missing fundamental takes more.
+        low = evidence[1:_LOW_HARMONICS]
+        credible |= nominal & ((low > least).any(axis=0) | ((low > 1).sum(axis=0) > 1))
+        several = (low > 1).any(axis=0) & (clear.sum(axis=0) > 3)
+        if several.any():
+            credible[several] |= _needs_its_fundamental(clear[:, several])
+        return credible
 
     def near(self, hz: float, harmonics: int) -> float:
         """The likeliest fundamental within 1% of `hz`, or `hz` if no harmonic stands out."""
@@ -76,10 +144,40 @@ class LineSpectrum:
         scores = (self.height[bins] * (valid & (self.evidence[bins] > 1))).sum(axis=0)
         return float(trials[scores >= scores.max()].mean()) if scores.any() else hz
 
-    def shown(self, frequencies: Array) -> Array:
-        """(frequencies, traces): whether each trace's own spectrum peaks there."""
+    def shown(self, frequencies: Array, sought: bool = False) -> Array:
+        """(harmonics, traces): whether each trace's own spectrum peaks there.
+
+        Among many harmonics and traces some peak by chance. So a peak counts only if the gather
+        shows its harmonic, or its trace has one that the gather shows, or it is the fundamental
+        that was `sought`.
+        """
+        bins = self._around(frequencies)
+        peaks = self._heights[:, bins].max(axis=2).T > _PEAK_HEIGHT
+        in_gather = (self.evidence[bins].max(axis=1) > 1) | (peaks.mean(axis=1) > MANY_TRACES)
+        in_gather[0] |= sought
+        return peaks & (in_gather[:, None] | peaks[in_gather].any(axis=0))
+
+    def _around(self, frequencies: Array) -> Array:
+        """(frequencies, 3): the nearest bin and its neighbours."""
         bins = np.rint(frequencies / self.step).astype(int)[:, None] + np.arange(-1, 2)
-        return self._heights.take(bins, axis=1, mode="clip").max(axis=2).T > 5
+        return bins.clip(0, len(self.evidence) - 1)
+
+
+def _transform_length(samples: int) -> int:
+    """A fast length of twice the trace or more, which gives the same bins at half the interval."""
+    unit = 2 ** max((2 * samples).bit_length() - 5, 0)
+    return next(factor * unit for factor in _FAST_FACTORS if factor * unit >= 2 * samples)
+
+
+def _needs_its_fundamental(clear: Array) -> Array:
+    """For each trial, whether no multiple of its frequency accounts for its clear harmonics.
+
+    Lines at 245, 490 and 735 Hz are harmonics of 49 Hz, but their fundamental is 245 Hz. One line
+    outside such a series may be a coincidence, so it takes two.
+    """
+    orders = np.arange(1, len(clear) + 1)
+    outside = orders % np.arange(2, _LOW_HARMONICS + 1)[:, None] != 0
+    return (outside.astype(np.float32) @ clear).min(axis=0) >= 2
 
 
 @lru_cache(maxsize=8)
@@ -89,7 +187,7 @@ def _combs(
     """Trial fundamentals; by harmonic and trial, its bin, and whether that lies below Nyquist."""
     last = frequencies - 1
     orders = np.arange(1, max(min(harmonics, int(last * step / low)), 1) + 1)
-    trials = np.linspace(low, high, int((high - low) / step * min(len(orders) + 1, 8)) + 3)
+    trials = np.linspace(low, high, int((high - low) / step * _TRIALS_PER_BIN) + 3)
     bins = np.rint(np.outer(orders, trials) / step).astype(int)
     return trials, np.minimum(bins, last), bins < last
 
@@ -141,13 +239,22 @@ def _background(powers: Array, gap: int, width: int) -> Array:
     return at_least(level, 1e-30).take(np.arange(powers.shape[1]) // group, axis=1)
 
 
-def _independent_traces(spectra: Array, gap: int, width: int) -> Array:
-    """How many traces' worth of evidence each frequency has: layers repeat from trace to trace."""
+def _by_arrival(data: Array) -> Array:
+    """The rows by the mean time of their energy, which puts traces of like moveout together."""
+    moments = np.einsum("ij,ij,j->i", data, data, np.arange(data.shape[1], dtype=np.float32))
+    return np.argsort(moments / (np.vecdot(data, data) + 1e-30), kind="stable")
+
+
+def _independent_traces(spectra: Array, order: Array, gap: int, width: int) -> Array:
+    """How many traces' worth of evidence each frequency has: layers repeat from trace to trace.
+
+    That shows as a steady turn of phase between neighbours in `order`.
+    """
     if len(spectra) == 1:
         return np.ones(spectra.shape[1])
     pairs = slice(0, len(spectra) - 1, max(len(spectra) // 24, 1))
-    turns = spectra[:-1][pairs].conj()
-    turns *= spectra[1:][pairs]
+    turns = spectra[order[:-1][pairs]].conj()
+    turns *= spectra[order[1:][pairs]]
     turns *= 1 / (np.abs(turns) + 1e-30)
     alike = np.abs(turns.mean(axis=0, keepdims=True)) ** 2 - 1 / len(turns)
     shared = 1.5 * np.maximum(*_side_means(alike, gap, width))[0]

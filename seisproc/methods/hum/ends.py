@@ -13,8 +13,10 @@ def spare_ends(data: Array, output: Array, live: Array, period: float) -> None:
     start = np.s_[:, : round(_CYCLES * period)]
     for way in np.s_[:, :], np.s_[:, ::-1]:
         given, made = data[way], output[way]
-        before, after = (np.square(x[start]).sum(axis=1) for x in (given, made))
+        # Loudness counts from this end's own level, which is a mute's zero or a DC bias.
+        level = given[start].mean(axis=1, keepdims=True)
+        before, after = (np.square(x[start] - level).sum(axis=1) for x in (given, made))
         rows = np.flatnonzero((after > _QUIET_GAIN * before) | ~live[way][:, 0])
-        before, after = (np.square(x[rows], dtype=float) for x in (given, made))
+        before, after = (np.square(x[rows] - level[rows], dtype=float) for x in (given, made))
         louder = (np.cumsum(after - _MOST_GAIN * before, axis=1) > 0) & (after > before)
         made[rows] = np.where(louder, given[rows], made[rows])

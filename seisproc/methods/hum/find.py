@@ -46,12 +46,14 @@ def find_lines(
     for hz in fundamentals * min(len(fundamentals), 2):
         if hz in lines:
             left = left + lines[hz].hum
-        count = max(min(harmonics, int((0.5 / dt - 1) / hz)), 1)
-        shown = spectrum.shown(hz * np.arange(1, count + 1))
+        count = max(min(harmonics, int(min(0.5 / dt - 1, spectrum.highest_hz) / hz)), 1)
+        shown = spectrum.shown(hz * np.arange(1, count + 1), bool(sought))
         lines[hz] = follow_line(left, live, dt, hz, shown, steady, bool(sought or is_nominal(hz)))
         if len(fundamentals) > 1:
             left = left - lines[hz].hum
-    return [line for line in lines.values() if line.touched.any()]
+    if sought:
+        return [line for line in lines.values() if line.touched.any()]
+    return [line for hz, line in lines.items() if spectrum.bears_out(hz, line)]
 
 
 def subtract(line: Line, traces: Array, live: Array, dt: float) -> None:

@@ -52,6 +52,7 @@ class HumFindings(Findings):
     traces_affected: int = 0
     too_short: bool = False
     sought: tuple[float, ...] = ()
+    published: bool = False  # whether the method is the paper's
 
     def add(self, line: Line, before: Array, after: Array) -> None:
         for row in np.flatnonzero(line.touched.any(axis=1)):
@@ -97,7 +98,10 @@ class HumFindings(Findings):
 
     def headline(self) -> str:
         if not self.lines:
-            return "No hum found."
+            return "No hum found for the published method." if self.published else "No hum found."
         (_, order), most = max(self.lines.items(), key=lambda item: item[1].before.count)
         hz, count = (most.frequency.median(6) or 0) / order, self.traces_affected
-        return f"Hum of a {hz:.2f} Hz line treated on {counted(count, 'trace')}."
+        treated = f"Hum of a {hz:.2f} Hz line treated on {counted(count, 'trace')}"
+        if self.published:
+            return f"{treated} by the published method, spectral interpolation."
+        return f"{treated}."

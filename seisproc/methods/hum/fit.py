@@ -15,6 +15,7 @@ import numpy as np
 from scipy.linalg import lapack
 
 from seisproc.arrays import Array
+from seisproc.methods.hum.detect import MANY_TRACES
 from seisproc.methods.hum.envelopes import CLEAR, FAINT, let_vary, steady
 from seisproc.methods.hum.line import Line, carrier_of, knot_times
 from seisproc.methods.hum.refit import refit_between_reflections
@@ -23,11 +24,13 @@ from seisproc.transforms.patches import power, three_point_sum
 from seisproc.transforms.running import weighted_sum
 
 # All but the last constant are empirical, set by trial on the synthetic models.
-_KNOT_HZ = 16.0  # knots a second: ten for each cycle of the fastest envelope
+# Ten knots to a cycle of the fastest envelope; 64 ms is whole samples at the usual intervals.
+_KNOT_HZ = 1 / 0.064
 _LEAST_COVER = 0.55  # the share of a knot's span that must be live
-_WORTH_MEAN_SCORE, _WORTH_SHARE_SHOWN = 2.5, 0.15  # at which a harmonic is fitted in full
+_WORTH_MEAN_SCORE = 2.5  # at which a harmonic is fitted in full
 _NEARLY_ALL, _WIDESPREAD, _COMMON = 0.85, 0.4, 0.25  # shares of the traces that hold a line
 _DEEP_ENOUGH = 1e-6  # of a line's power: a misfit under this is not worth chasing
+_HIGHEST_SCORE = 1e5  # with which any line counts towards the frequency
 _FASTEST_HZ = 1.6  # an envelope that changes faster than this is not hum
 _STEP_DAMPING = 0.01 * np.eye(2).ravel()  # 1 / rad²; holds the frequency where there is no line
 _NOISE_WINDOW = tuple(np.hanning(13)[1:-1].tolist())  # over neighbouring knots
@@ -67,13 +70,15 @@ def fit_line(
     # A first, steady fit settles the frequency, and shows which harmonics are worth more work.
     recorded = band.analyse(data) * share
     weights = cover_weights / (variance(recorded) + floor)
+    if start is None:
+        start = _searched_bend(recorded, weights, shown, tau)
     bend = _bend(recorded, weights, orders, tau, start)
     carrier = carrier_of(orders, tau, bend)
     model, scores = steady(recorded * carrier.conj(), weights)
     worth = (
         (scores.max(axis=1) > 0.8 * CLEAR)
         | (scores.mean(axis=1) > _WORTH_MEAN_SCORE)
-        | (shown.mean(axis=1) > _WORTH_SHARE_SHOWN)
+        | (shown.mean(axis=1) > MANY_TRACES)
     )
     worth[0] |= not worth.any()
     orders, shown, carrier, recorded = orders[worth], shown[worth], carrier[worth], recorded[worth]
@@ -109,7 +114,9 @@ def fit_line(
     varying &= touched
     line = Line(hz, orders, touched, hum, band, model, recorded, weights, carrier, bend, varying)
     if (fixed := touched & ~varying).any():
-        hum += refit_between_reflections(data - hum, live, line.waves(), band.frequencies, fixed)
+        hum += refit_between_reflections(
+            data - hum, live, dt, line.waves(), band.frequencies, fixed
+        )
     return line
 
 
@@ -144,19 +151,28 @@ def _trial_bends(first: float, last: float, count: int) -> tuple[Array, Array]:
     return bends, np.exp(-1j * (np.stack([tau, tau**2], axis=1) @ bends)).astype(np.complex64)
 
 
-def _bend(
-    envelopes: Array, weights: Array, orders: Array, tau: Array, start: Array | None
-) -> Array:
-    """(p, q) by Gauss-Newton steps, from `start` or else from a search on the clearest harmonic."""
+def _searched_bend(envelopes: Array, weights: Array, shown: Array, tau: Array) -> Array:
+    """(p, q) from a grid search on the clearest of the harmonics that the spectra show most.
+
+    Beside a harmonic that they do not show, there may be some other tone.
+    """
+    counts = shown.sum(axis=1)
+    rows = np.flatnonzero(2 * counts >= counts.max())
+    slow = three_point_sum(envelopes[rows].real, 2) ** 2
+    precision = weights[rows].sum(axis=-1) + 1e-30
+    powers = (weights[rows] * slow).sum(axis=-1) / precision
+    clearest = rows[np.log1p(_capped(precision, powers) * powers).sum(axis=-1).argmax()]
+    bends, waves = _trial_bends(float(tau[0]), float(tau[-1]), len(tau))
+    total = weights[clearest].sum(axis=-1, keepdims=True) + 1e-30
+    fits = total * power((weights[clearest] / total * envelopes[clearest]) @ waves)
+    return bends[:, np.log(fits + CLEAR).sum(axis=0).argmax()] / (clearest + 1)
+
+
+def _bend(envelopes: Array, weights: Array, orders: Array, tau: Array, start: Array) -> Array:
+    """(p, q) by Gauss-Newton steps from `start`."""
     total = weights.sum(axis=-1) + 1e-30
     # Lines far above a quiet background would otherwise make the steps overflow.
     weights = weights / total[..., None]
-    if start is None:
-        slow = three_point_sum(envelopes.real, 2) ** 2
-        clearest = int(np.log1p(total * (weights * slow).sum(axis=-1)).sum(axis=-1).argmax())
-        bends, waves = _trial_bends(float(tau[0]), float(tau[-1]), len(tau))
-        fits = total[clearest, :, None] * power((weights * envelopes)[clearest] @ waves)
-        start = bends[:, np.log(fits + CLEAR).sum(axis=0).argmax()] / orders[clearest]
     bend, powers = start, np.vander(tau, 5, increasing=True).astype(np.float32)
     weighted = weights * envelopes
     # Moments of |z|, and not of a steady line, keep the steps short where the hum swells.
@@ -167,12 +183,20 @@ def _bend(
         sums = weighted @ (carrier_of(orders, tau, bend).conj().swapaxes(1, 2) * powers[:, :3])
         amplitude = sums[..., 0].astype(complex)
         scores = total * power(amplitude)
-        line_weights = np.where(scores > FAINT, total / (1 + scores / 1e5), 0)
+        line_weights = np.where(scores > FAINT, _capped(total, power(amplitude)), 0)
         pulls = line_weights * orders[:, None] * amplitude.conj()
         slope = (pulls.ravel() @ sums.reshape(-1, 3))[1:].imag
         curve = (np.abs(pulls) * orders[:, None]).ravel() @ spread.reshape(-1, 4) + _STEP_DAMPING
         bend = bend + lapack.dgesv(curve.reshape(2, 2), slope)[2]
     return bend
+
+
+def _capped(precision: Array, powers: Array) -> Array:
+    """The (harmonics, traces) precision of amplitudes, limited by the trace's strongest line.
+
+    Otherwise a tone of no power, in a band of no noise, would set the frequency of them all.
+    """
+    return precision / (1 + precision * powers.max(axis=0) / _HIGHEST_SCORE)
 
 
 def _significant(scores: Array, shown: Array) -> Array:
@@ -182,5 +206,6 @@ def _significant(scores: Array, shown: Array) -> Array:
     faint = (scores > FAINT) & (scores < 2 * CLEAR)
     many = scores.shape[1] >= 6
     widespread = many & (faint.mean(axis=1, keepdims=True) > _WIDESPREAD)
+    widespread &= shown.mean(axis=1, keepdims=True) > MANY_TRACES  # or it may be a transient's
     common = clear.mean(axis=1, keepdims=True) > _COMMON
     return clear | (faint & (widespread | (common & clear.any(axis=0))))

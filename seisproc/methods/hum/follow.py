@@ -8,7 +8,7 @@ import numpy as np
 from seisproc.arrays import Array
 from seisproc.methods.hum.fit import fit_line
 from seisproc.methods.hum.line import Line
-from seisproc.methods.hum.ringing import without_ringing
+from seisproc.methods.hum.ringing import without_damped_traces, without_ringing
 from seisproc.methods.hum.switches import WANDER, find_switches, is_common_burst, retuned
 from seisproc.transforms.patches import power
 
@@ -30,6 +30,7 @@ def follow_line(
         # Ringing fades; it does not start and stop on every trace at once.
         if not (divided and is_common_burst(switches)):
             line = without_ringing(line, data, live, expected)
+    line = without_damped_traces(line, data, dt)
     if constant and line.touched.any():
         shown = np.zeros_like(shown)
         shown[line.orders - 1] = line.touched

@@ -38,7 +38,7 @@ class Line:
     def waves(self) -> Array:
         """(harmonics, 2, samples): the steady line's cosines and sines."""
         index = np.arange(self.band.knots.samples)
-        tau = 2 * (index + 0.5) / len(index) - 1
+        tau = 2 * index / len(index) - 1
         phases = 2 * np.pi * np.outer(self.band.frequencies, index)
         phases += np.outer(self.orders, self.bend[0] * tau + self.bend[1] * tau**2)
         phases = (phases % (2 * np.pi)).astype(np.float32)

@@ -4,7 +4,7 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.geometry.gather import Gather
-from seisproc.methods.base import OUTPUT, Context, Findings, Method, Result, Target
+from seisproc.methods.base import AS_RECORDED, OUTPUT, Context, Findings, Method, Result, Target
 from seisproc.methods.hum.find import can_show_lines, centred, find_lines, subtract
 from seisproc.methods.hum.findings import HumFindings, heights
 from seisproc.methods.hum.fit import fit_line
@@ -20,6 +20,7 @@ class Humfilter(Method):
     options: HumOptions
     tile_samples = 1 << 18
     target = Target.HUM
+    conditioning = AS_RECORDED  # its fit is in Hz, trace by trace, and has a term for the mean
 
     def __init__(self, options: HumOptions, context: Context) -> None:
         super().__init__(options, context)
@@ -28,7 +29,11 @@ class Humfilter(Method):
         self._too_short = not can_show_lines(context.samples, context.dt, options.line_freq or ())
 
     def findings(self) -> HumFindings:
-        return HumFindings(too_short=self._too_short, sought=self.options.line_freq or ())
+        return HumFindings(
+            too_short=self._too_short,
+            sought=self.options.line_freq or (),
+            published=self.options.method == "published",
+        )
 
     @attenuation_limited
     def apply(self, gather: Gather) -> Result:
@@ -38,7 +43,7 @@ class Humfilter(Method):
         for line in lines:
             self._remove(line, output, gather.live)
         for line in lines:
-            offset = line.frequency - line.band.frequencies[0] / gather.dt
+            offset = line.frequency - line.band.frequencies[0] / line.orders[0] / gather.dt
             both = np.concatenate([line.recorded, line.band.analyse(output)], axis=1)
             found.add(line, *np.split(heights(line, both, gather.dt, offset), 2, axis=1))
         if lines:
@@ -75,7 +80,7 @@ class Humfilter(Method):
             return
         for order, rows in zip(line.orders, line.touched, strict=True):
             hz = order * line.frequency
-            if options.method == "interp":
+            if options.method in ("published", "interp"):
                 traces[rows] = interpolate_spectrum(traces[rows], dt, hz, options.half_width)
             else:
                 traces[rows] = notch(traces[rows], dt, hz, options.radius)

@@ -1,22 +1,27 @@
 """The options of `humfilter`."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import ClassVar
 
 from seisproc.parameters.denoising import max_attenuation_option
 from seisproc.parameters.kinds import Choice, Number, Several, Whole
 from seisproc.parameters.options import Options, option
 
+PUBLISHED_HALF_WIDTH = 1.0  # Hz, as the paper uses on a seismic trace
+
 
 @dataclass(frozen=True)
 class HumOptions(Options):
     command = "humfilter"
+    gentler: ClassVar[Mapping[str, str]] = {"half_width": "smaller", "radius": "larger"}
 
     method: str = option(
-        Choice("hybrid", "interp", "subtract", "notch"),
+        Choice("hybrid", "published", "interp", "subtract", "notch"),
         "hybrid fits and subtracts hum whose strength may vary, then interpolates the "
-        "spectrum across what is left; subtract fits steady sinusoids; interp only "
-        "interpolates the spectrum, as Hosseinzadegan and others (2021) do; notch is a "
-        "recursive notch filter.",
+        "spectrum across what is left; published is the spectral interpolation of Hosseinzadegan "
+        "and others (2021), with their half-width of 1 Hz; interp is the same with any "
+        "--half-width; subtract fits steady sinusoids; notch is a recursive notch filter.",
         "hybrid",
     )
     line_freq: tuple[float, ...] | None = option(
@@ -31,7 +36,7 @@ class HumOptions(Options):
     half_width: float = option(
         Number("HZ", high=20),
         "How far to each side of the hum the spectrum is replaced; 3 suits smooth spectra.",
-        1.0,
+        PUBLISHED_HALF_WIDTH,
         method=("interp",),
     )
     radius: float = option(
@@ -41,3 +46,6 @@ class HumOptions(Options):
         method=("notch",),
     )
     max_attenuation: float | None = max_attenuation_option()
+
+    def remedy_for_smearing(self) -> str | None:
+        return self.remedy_for_loss() if self.method == "hybrid" else "--method hybrid"

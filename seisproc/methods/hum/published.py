@@ -9,7 +9,8 @@ from seisproc.arrays import Array
 def interpolate_spectrum(traces: Array, dt: float, hz: float, half_width: float) -> Array:
     """Within `half_width` Hz of the line, give each DFT bin its neighbours' mean amplitude.
 
-    The phase is kept. The neighbours are as many bins again, half on each side.
+    The phase is kept. The neighbours are as many bins again, half on each side. The paper's
+    printed mean includes the line's own bin, which would leave part of the hum, so it is left out.
     """
     spectra = fft.rfft(traces)
     away = np.abs(fft.rfftfreq(traces.shape[1], dt) - hz)

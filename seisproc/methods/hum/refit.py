@@ -10,12 +10,13 @@ from seisproc.transforms.patches import power, three_point_sum
 _SPARSE = 3.0  # arithmetic over harmonic mean of the local power; Gaussian data stay under this
 # Empirical, set by trial on the synthetic models.
 _WHITENING_FLOOR = 0.05  # of the power at the lines
+_SMOOTHING_HZ = 10.0  # of the spectrum that is whitened
 _SLOW_CELLS = 72  # 24 cycles of the line
 _DAMPING = 0.02  # of the slow power, which bounds the weight of a silent moment
 
 
 def refit_between_reflections(
-    left: Array, live: Array, waves: Array, cycles: Array, steady: Array
+    left: Array, live: Array, dt: float, waves: Array, cycles: Array, steady: Array
 ) -> Array:
     """What to add to the hum, given the traces `left` once it is subtracted.
 
@@ -27,9 +28,11 @@ def refit_between_reflections(
     samples = left.shape[1]
     size = fft.next_fast_len(samples, real=True)
     spectra = fft.rfft(left, size)
-    some = power(spectra[:: max(len(left) // 16, 1)])
+    some = power(spectra)
     some /= some.mean(axis=1, keepdims=True) + 1e-30
-    level = np.abs(uniform_filter1d(some.mean(axis=0, dtype=float), max(size // 50, 5)))
+    level = np.abs(
+        uniform_filter1d(some.mean(axis=0, dtype=float), max(round(_SMOOTHING_HZ * size * dt), 5))
+    )
     at_lines = level[np.rint(cycles * size).astype(int)]
     floor = _WHITENING_FLOOR * at_lines[steady.any(axis=1)].max() + 1e-12
     gain = np.maximum(level, floor) ** -0.5

@@ -17,7 +17,7 @@ from seisproc.methods.hum.line import Line, carrier_of, knot_times
 from seisproc.transforms.patches import power
 
 _MOST_SWITCHES = 4
-_SHORTEST = 3  # knots in a stretch, of which there are 16 a second
+_SHORTEST = 3  # knots in a stretch, of which there are about 16 a second
 WANDER = 0.01  # of its greatest power: so much change is no reason to divide the hum
 _FASTEST = 0.1  # cycles a knot, up to which change is sought
 _LAG = 4  # knots; the noise of nearer ones is correlated
@@ -44,7 +44,8 @@ def retuned(line: Line) -> Line:
 
 
 def _tolerant_weights(line: Line) -> Array:
-    peak = power(line.envelopes).max(axis=2, keepdims=True).astype(float)
+    """A switch spreads over all the harmonics, so each allows for the strongest one's wander."""
+    peak = power(line.envelopes).max(axis=(0, 2), keepdims=True).astype(float)
     return line.weights / (1 + WANDER * peak * line.weights)
 
 

@@ -1,23 +1,27 @@
 """`rtfpf`: chooses the lines along which each gather is peak filtered."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.errors import UsageError
+from seisproc.errors import DataError, UsageError
+from seisproc.estimators.cone import find_cone
 from seisproc.estimators.cube.balance import balance_cube
 from seisproc.estimators.frequency import dominant_frequency
 from seisproc.estimators.noise.balance import balance
 from seisproc.estimators.noise.estimate import analyse, can_analyse
 from seisproc.estimators.quantiles import QuantileSketch
 from seisproc.geometry.gather import Gather
-from seisproc.methods.base import OUTPUT, Context, Method, Result
+from seisproc.methods.base import AS_RECORDED, OUTPUT, Context, Findings, Method, Result, Target
 from seisproc.methods.denoising import CUBE_OVERLAP, denoise
-from seisproc.methods.findings import DipFindings
+from seisproc.methods.findings import DipFindings, noise_levels
 from seisproc.methods.limited import attenuation_limited
 from seisproc.methods.linewise import by_line_if_better
 from seisproc.methods.rtfpf import cube, steered
-from seisproc.methods.rtfpf.options import RtfpfOptions
+from seisproc.methods.rtfpf.options import PUBLISHED_ITERATIONS, PUBLISHED_WINDOW, RtfpfOptions
 from seisproc.methods.rtfpf.published import EXPONENTS, PeakFilter, along_parallels, along_rays
+from seisproc.methods.views import FilterView
 from seisproc.transforms.smoothing import fill_gaps
 from seisproc.transforms.steering import local_dips
 
@@ -27,9 +31,9 @@ _DIPS = 0.1, 100.0  # of parallel lines, in samples per trace
 
 
 def build(options: RtfpfOptions, context: Context) -> Method:
-    if not options.ground_roll:
+    if options.method == "published" or not options.ground_roll:
         return Rtfpf(options, context)
-    from seisproc.methods.rtfpf.roll.method import RollFilter  # slow to import
+    from seisproc.methods.groundroll.method import RollFilter  # slow to import
 
     return RollFilter(options, context)
 
@@ -38,7 +42,16 @@ class Rtfpf(Method):
     options: RtfpfOptions
 
     def __init__(self, options: RtfpfOptions, context: Context) -> None:
+        if options.method == "published":
+            if context.samples < PUBLISHED_WINDOW:
+                raise DataError(
+                    f"Traces of {context.samples} samples are too short for the window of --method "
+                    f"published, which is {PUBLISHED_WINDOW}; --method radial takes any --window."
+                )
+            options = replace(options, window=PUBLISHED_WINDOW, iterations=PUBLISHED_ITERATIONS)
         super().__init__(options, context)
+        if options.ground_roll:
+            self.target = Target.SLOW_WAVES
         if options.method != "steered" and (options.window or 0) > context.samples:
             raise UsageError(
                 f"--window {options.window} exceeds the traces' {context.samples} samples."
@@ -46,9 +59,22 @@ class Rtfpf(Method):
         self.overlap = 0 if options.method == "plain" else max(64, 2 * (options.window or 0))
         if options.method == "steered":
             self.cube_overlap = max(CUBE_OVERLAP, options.window or 0)
+        else:  # the thesis's windows are in samples
+            self.conditioning = AS_RECORDED
 
     def findings(self) -> DipFindings:
-        return DipFindings(fallback="filtered trace by trace")
+        found = DipFindings(fallback="filtered trace by trace")
+        if self.options.ground_roll:
+            found.fallback = "left unchanged"
+        if self.options.method == "published":
+            found.statement = (
+                f"Published method, radial peak filtering with a window of {PUBLISHED_WINDOW} "
+                f"samples and {PUBLISHED_ITERATIONS} passes."
+            )
+        return found
+
+    def view(self, gather: Gather | None, findings: Findings) -> FilterView:
+        return FilterView(fk_spectra=self.options.ground_roll)
 
     @attenuation_limited
     def apply(self, gather: Gather) -> Result:
@@ -62,7 +88,8 @@ class Rtfpf(Method):
             gather.need_positions("origin")
         if options.method != "plain" and not can_analyse(gather.live):
             found.few_traces = int(gather.own.sum())
-            output = self._plain(gather, found)
+            # Down a single trace, the filter would keep the ground roll and take the reflections.
+            output = gather.data if options.ground_roll else self._plain(gather, found)
         elif options.method == "plain":
             output = self._plain(gather, found)
         elif options.method == "steered":
@@ -99,7 +126,7 @@ class Rtfpf(Method):
             )
             levels = analysis.noise_rms(gather.live, gather.own)
         found.window = QuantileSketch.of([window])
-        found.noise_rms = QuantileSketch.of(levels * gather.unit)
+        found.noise_rms = noise_levels(levels, gather)
         return Result({OUTPUT: output}, found)
 
     def _radial(self, gather: Gather, found: DipFindings) -> Array:
@@ -112,7 +139,7 @@ class Rtfpf(Method):
         if (gather.offsets is None and not options.origin) or not (
             options.velocity or options.method == "fan"
         ):
-            row, dip = _apex_and_dip(gather)
+            row, dip = _apex_and_dip(gather, options.ground_roll)
             apex = 0.0 if gather.offsets is not None else positions[row]
         tfpf = self._peak_filter(gather, found)
         if options.method == "fan":
@@ -130,11 +157,19 @@ class Rtfpf(Method):
         return along_parallels(data, positions - apex, step, tfpf)
 
 
-def _apex_and_dip(gather: Gather) -> tuple[int, float]:
-    """The trace on which events are earliest, and their typical dip away from it in samples."""
+def _apex_and_dip(gather: Gather, ground_roll: bool) -> tuple[int, float]:
+    """The trace on which events are earliest, and their typical dip away from it in samples.
+
+    With `ground_roll`, only the events outside its cone count, since the lines must cross it.
+    """
     analysis = analyse(gather.data, gather.live)
     signal = analysis.coherent / np.sqrt(analysis.local_power)
-    dips, weights = local_dips(signal, analysis.period, 9), signal**2 + 1e-30
+    cone = find_cone(gather) if ground_roll else None
+    if cone:
+        signal = signal * (1 - cone.mask(gather, analysis.period * gather.dt))
+    dips = local_dips(signal, analysis.period, 9)
+    weights = signal**2 + 1e-30
     # Along a line of dip q, an event of dip p has 1 - p/q of its frequency: this q minimises it.
     dip = np.average(dips**2, None, weights) / (np.average(np.abs(dips), None, weights) + 1e-9)
-    return int(np.cumsum(np.average(dips, 1, weights)).argmin()), float(np.clip(dip, 0.5, 30))
+    apex = cone.distances.argmin() if cone else np.cumsum(np.average(dips, 1, weights)).argmin()
+    return int(apex), float(np.clip(dip, 0.5, 30))

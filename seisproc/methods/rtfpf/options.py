@@ -1,47 +1,68 @@
 """The options of `rtfpf`."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import ClassVar
 
 from seisproc.errors import UsageError
 from seisproc.parameters.denoising import keep_erratic_option, max_attenuation_option
 from seisproc.parameters.kinds import Choice, Number, Pair, Switch, Time, Whole
 from seisproc.parameters.options import Options, option
 
-_PUBLISHED = "radial", "fan", "plain"
+# Jiryaei Sharahi (2013). The window, in samples, is the best of its Table 5-1. It repeats the
+# filter but does not say how often: four passes give that table to within 0.5 dB.
+PUBLISHED_WINDOW = 11
+PUBLISHED_ITERATIONS = 4
+
+_ALONG_LINES = "radial", "fan", "plain"
+_ADJUSTABLE = "steered", *_ALONG_LINES
 
 
 @dataclass(frozen=True)
 class RtfpfOptions(Options):
     command = "rtfpf"
+    gentler: ClassVar[Mapping[str, str]] = {
+        "strength": "lower",
+        "window": "shorter",
+        "velocity": "lower",
+    }
 
     method: str = option(
-        Choice("steered", *_PUBLISHED),
-        "The direction in which to filter: steered follows the local dip; radial follows "
-        "parallel lines of one velocity, as in Jiryaei Sharahi (2013); fan follows rays from "
-        "an origin; plain goes down each trace.",
+        Choice("steered", "published", *_ALONG_LINES),
+        "The direction in which to filter: steered follows the local dip. published is the "
+        "filter of Jiryaei Sharahi (2013), along parallel lines of one velocity, with a window of "
+        f"{PUBLISHED_WINDOW} samples and {PUBLISHED_ITERATIONS} passes; it still takes --velocity, "
+        "--ground-roll and --max-attenuation. radial is the same with any --window and "
+        "--iterations; fan follows rays from an origin; plain goes down each trace.",
         "steered",
     )
     ground_roll: bool = option(
         Switch(),
-        "[--method steered] Attenuate the ground roll in shot gathers, and leave the first "
-        "arrivals alone.",
+        "[--method steered, published] Attenuate the ground roll in shot gathers. By default it "
+        "is estimated and subtracted, with no peak filter, and first arrivals are left alone. "
+        "published peak filters the whole gather, along lines that follow the reflections.",
         False,
-        method=("steered",),
+        method=("steered", "published"),
     )
     window: int | None = option(
         Whole(3, 101, odd=True),
         "The filter's length, an odd number: in traces for steered, else in samples. Default: "
         "from the data; in a cube, 13.",
+        method=_ADJUSTABLE,
     )
     iterations: int = option(
-        Whole(1, 20), "Passes of the peak filter, or of --ground-roll's prediction.", 1
+        Whole(1, 20),
+        "Passes of the peak filter, or of --ground-roll's prediction.",
+        1,
+        method=_ADJUSTABLE,
     )
     velocity: float | None = option(
         Number("V"),
-        "In the file's distance unit per second. For radial, the velocity of the lines; with "
-        "--ground-roll, the edge of the noise cone, so that nothing faster is taken. Default: "
-        "from the data.",
+        "In the file's distance unit per second. For published and radial, the velocity of the "
+        "lines, which should be near the reflections' apparent velocity. For --ground-roll "
+        "otherwise, the edge of the noise cone, so that nothing faster is taken. Default: from "
+        "the data.",
     )
     apex: float | None = option(
         Number("TRACE", low=-1e6, high=1e6),
@@ -49,11 +70,13 @@ class RtfpfOptions(Options):
         "spread; 24.5 lies between two traces, and 0 before the first. Default: at zero "
         "offset, else where the first arrivals point.",
         ground_roll=(True,),
+        method=("steered",),
     )
     max_frequency: float | None = option(
         Number("HZ"),
         "With --ground-roll: remove nothing above this frequency. Default: from the data.",
         ground_roll=(True,),
+        method=("steered",),
     )
     strength: float = option(
         Number(high=10),
@@ -61,6 +84,7 @@ class RtfpfOptions(Options):
         "gentler, 2 is stronger.",
         1.0,
         ground_roll=(True,),
+        method=("steered",),
     )
     max_attenuation: float | None = max_attenuation_option(
         "12 dB for the steady noise of raw records with --method steered; else no limit"
@@ -83,12 +107,12 @@ class RtfpfOptions(Options):
         "The time-frequency distribution whose peak is taken: pseudo Wigner-Ville, or the "
         "same smoothed over half the window.",
         "pseudo",
-        method=_PUBLISHED,
+        method=_ALONG_LINES,
     )
 
     def __post_init__(self) -> None:
-        if self.velocity and self.method != "radial" and not self.ground_roll:
+        if self.velocity and self.method not in ("published", "radial") and not self.ground_roll:
             raise UsageError(
                 f"--velocity has no effect with --method {self.method}; it needs --method radial "
-                "or --ground-roll."
+                "or published, or --ground-roll."
             )

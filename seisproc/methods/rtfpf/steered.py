@@ -21,7 +21,7 @@ from seisproc.transforms import wigner
 from seisproc.transforms.patches import even_fast_length, three_point_sum
 from seisproc.transforms.planar import ShortTime, planar_power
 from seisproc.transforms.products import along, summed
-from seisproc.transforms.shifts import decimated, interpolated
+from seisproc.transforms.resampling import decimated, interpolated
 from seisproc.transforms.steering import Paths, local_dips
 
 WINDOWS = 3, 5, 7, 11, 15, 21, 29, 41

@@ -6,7 +6,35 @@ from typing import Any, Self
 from seisproc.geometry.grid import Lines
 from seisproc.methods.base import Findings
 from seisproc.methods.slices.bodies import Body, listed, merged
-from seisproc.parameters.options import shell_text
+from seisproc.methods.slices.options import SliceOptions
+from seisproc.parameters.options import flag, shell_text
+
+_NAMES = {
+    "centred": "a band-pass centred on each frequency",
+    "vmd": "variational mode decomposition",
+    "sswt": "the synchrosqueezed wavelet transform",
+    "fsst": "the synchrosqueezed short-time Fourier transform",
+    "stft": "the short-time Fourier transform",
+    "cwt": "the continuous wavelet transform",
+    "stransform": "the S transform",
+    "emd": "empirical mode decomposition",
+    "eemd": "ensemble empirical mode decomposition",
+    "ceemd": "complete ensemble empirical mode decomposition",
+}
+_RECIPE = "detect", "trend", "regularise"  # whose defaults are the thesis's choices
+
+
+def decomposition(options: SliceOptions, banks: int) -> str:
+    """The words for what made the sections, which used so many `banks` for all the traces."""
+    if options.method == "published":
+        text = "the published EWT (Shirazi, 2018), with one bank for each trace"
+        changed = [f"{flag(name)} {x}" for name, x in options.changed().items() if name in _RECIPE]
+        return f"{text}, but with {' '.join(changed)}" if changed else text
+    if options.averaged:
+        return f"the EWT, averaged over {banks} banks"
+    if options.method == "ewt":
+        return "the EWT, with one bank" + (" for each trace" if options.per_trace else "")
+    return _NAMES[options.method]
 
 
 @dataclass
@@ -18,7 +46,8 @@ class SliceFindings(Findings):
     traces: int = 0  # in that tile
     energy: float = 0.0
     error: float = 0.0
-    flanks: dict[float, float] = field(default_factory=dict)  # dB taken from them, by frequency
+    banks: list[list[float]] = field(default_factory=list)  # the boundaries of each, in Hz
+    decomposition: str = ""
     bodies: list[Body] | None = None
     lines: Lines | None = None  # of a cube
 
@@ -39,8 +68,9 @@ class SliceFindings(Findings):
         return {
             "frequencies_hz": list(self.frequencies),
             "data_band_hz": self.data_band and [float(f"{hz:.3g}") for hz in self.data_band],
-            "flanks_reduced": [{"frequency_hz": f, "most_db": db} for f, db in self.flanks.items()],
+            "flanks_reduced": [],  # a released key, which no method fills
             "bands": self.bands,
+            "banks_hz": [[float(f"{hz:.3g}") for hz in bank] for bank in self.banks],
             "reconstruction_error_pct": error,
             "anomalies": self.anomalies,
         }
@@ -55,8 +85,9 @@ class SliceFindings(Findings):
         ]
 
     def headline(self) -> str:
-        several = "s" * (len(self.frequencies) > 1)
-        text = f"Section{several} at {', '.join(map(shell_text, self.frequencies))} Hz."
+        noun = "Sections" if len(self.frequencies) > 1 else "Section"
+        listing = ", ".join(map(shell_text, self.frequencies))
+        text = f"{noun} at {listing} Hz, by {self.decomposition}."
         if not (anomalies := self.anomalies):
             return text if anomalies is None else f"{text} No shadow stands out."
         first, names = anomalies[0], ("inline", "crossline") if self.lines else ("trace",)

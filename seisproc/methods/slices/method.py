@@ -7,16 +7,24 @@ import numpy as np
 from seisproc.arrays import Array
 from seisproc.errors import UsageError
 from seisproc.geometry.gather import Gather
-from seisproc.methods.base import OUTPUT, Context, Findings, Method, Product, Result
+from seisproc.methods.base import (
+    AS_RECORDED,
+    LONGEST_INTERVAL,
+    OUTPUT,
+    Conditioning,
+    Context,
+    Findings,
+    Method,
+    Product,
+    Result,
+)
 from seisproc.methods.slices.balance import Balance
-from seisproc.methods.slices.bands import common_boundaries
 from seisproc.methods.slices.bodies import Body, find_bodies
 from seisproc.methods.slices.cells import CUBE_OVERLAP, LINE_OVERLAP
-from seisproc.methods.slices.findings import SliceFindings
-from seisproc.methods.slices.flanks import flank_depth
+from seisproc.methods.slices.findings import SliceFindings, decomposition
 from seisproc.methods.slices.options import EWT, MODAL, MODES, NOISY, PEAKS, SHADOW, SliceOptions
 from seisproc.methods.slices.peak import Peaks
-from seisproc.methods.slices.sample import check_times, levelled, pooled, within
+from seisproc.methods.slices.sample import check_times, levelled, pooled
 from seisproc.methods.slices.shadow import Background, Tilts
 from seisproc.methods.slices.slicer import Design, Slicer
 from seisproc.methods.slices.spectrum import Spectrum
@@ -26,8 +34,10 @@ from seisproc.transforms.bandpass import Mirrored
 from seisproc.transforms.spectra import band
 
 _OUTSIDE_DB = 25
-_SAMPLED, _SAMPLED_IF_SLOW = 1 << 19, 24  # samples for the file's estimates; traces
+_SAMPLED = 1 << 19  # samples, whose sections give the levels for balancing
+_SAMPLED_IF_SLOW = 24  # traces, for the same
 _OF_A_GATHER = 48  # traces, for its own spectrum
+_HIGHEST_SECTION = 0.35  # cycles per sample, at the working rate
 _WINDOW_PERIODS = 4.2
 # α·f² of VMD, which makes a mode's gain fall to ½ at 0.7 typical frequencies from its centre.
 # A narrower mode holds its frequency whatever the trace does, and so takes a flank for its own.
@@ -38,27 +48,36 @@ def label(hz: float) -> str:
     return f"{shell_text(hz)}Hz"
 
 
+def _conditioning(options: SliceOptions) -> Conditioning:
+    """The other methods and forms are for comparison, and take the traces as they are."""
+    if options.method != "ewt" or options.per_trace:
+        return AS_RECORDED
+    highest = max((options.freq or ()) + (options.boundaries or ()), default=1.0)
+    longest = min(LONGEST_INTERVAL, _HIGHEST_SECTION / highest)
+    return Conditioning(orient=False, longest_interval=longest)
+
+
 class Slices(Method):
     options: SliceOptions
     needs_first_pass = sampled_in_squares = True
 
     def __init__(self, options: SliceOptions, context: Context) -> None:
         super().__init__(options, context)
+        self.conditioning = _conditioning(options)
         for name, values in ("freq", options.freq), ("boundaries", options.boundaries):
             for hz in values or ():
                 context.check_below_nyquist(name, hz)
         if MODES in context.wanted and options.method not in MODAL:
             raise UsageError(f"--modes needs a method that has modes: {', '.join(MODAL)}.")
-        self._has_modes = MODES in context.wanted or (
-            options.method in MODAL and not options.centred
+        # Whether a tile's modes are computed whole. The average needs only parts of them.
+        self._has_modes = options.method in MODAL and (
+            MODES in context.wanted or not options.averaged
         )
-        self._has_boundaries = self._has_modes and options.method in EWT
         # Whether a gather has its own spectrum. A stack has one, so that no part stands out.
-        self._adapts = (options.centred or options.method == "vmd") and not context.stacked
-        slides = self._has_boundaries and not options.own_boundaries
+        self._adapts = options.method in ("centred", "vmd") and not context.stacked
         if context.cube:
-            self.cube_overlap = CUBE_OVERLAP * (SHADOW in context.wanted)
-        elif slides or SHADOW in context.wanted:
+            self.cube_overlap = CUBE_OVERLAP if SHADOW in context.wanted else 0
+        elif SHADOW in context.wanted:
             self.overlap = LINE_OVERLAP
         elif self._adapts:
             self.overlap = 2  # only so that a tile can be told from a whole gather
@@ -66,12 +85,11 @@ class Slices(Method):
         self.tile_samples = 1 << 15 if options.method in NOISY else min(1 << 19, (1 << 22) // held)
         self.cube_samples = min(1 << 22, (1 << 24) // (held + 16 * self._has_modes))
         self._found = SliceFindings(lines=context.cube)
-        self._design = Design(options, context.dt, Spectrum.flat(context.dt))
+        self._design = Design.of(options, context.dt, Spectrum.flat(context.dt))
         self._peaks = Peaks.across(self._design.spectrum)
         self._balance: Balance | None = None
         self._background: Background | None = None
         self._modes = options.mode_count or 2
-        self._common: Array | None = None  # the boundaries of a cube, or of a section in tiles
 
     @property
     def one_time_axis(self) -> bool:
@@ -82,21 +100,17 @@ class Slices(Method):
             self._settle(None)
             return
         whole = pooled(sample)
-        count = max(_SAMPLED // self.context.samples, 16)
-        few = levelled(whole, count)
+        few = levelled(whole, max(_SAMPLED // whole.data.shape[1], 16))
         if self.options.times:
             check_times(few, self.options.times)
-        self._settle(Spectrum.of(few, self.options.times, levelled(whole, count, beside=True)))
-        spectrum, options = self._design.spectrum, self.options
-        if options.method in EWT and not options.own_boundaries:
-            self._common = common_boundaries(Mirrored(few.data), options, few.dt)
-        if options.centred:
-            self._measure_flanks(few)
+        self._settle(Spectrum.of(whole, self.options.times))
+        spectrum = self._design.spectrum
+        options = self.options
         if options.balance:
             self._measure_levels(few)
         if options.method in MODAL and not self._checks_each_tile:
             some = levelled(few, 4 if options.method in NOISY else 16)
-            self._check_modes(Slicer(some.data, self._design, self._common), some, self._found)
+            self._check_modes(Slicer(some.data, self._design), some, self._found)
         if MODES in self.context.wanted and options.method in EWT:
             counts = (self.slicer(g).bank.count for g in ([few] if whole.areal else sample))
             self._modes = max(self._modes, *counts)
@@ -108,7 +122,8 @@ class Slices(Method):
 
     def _settle(self, spectrum: Spectrum | None) -> None:
         """The options that the data decide."""
-        options, dt = self.options, self.context.dt
+        options = self.options
+        dt = self._working_dt
         if spectrum:
             low, _, high = band(spectrum.frequencies, spectrum.power, _OUTSIDE_DB)
             self._found.data_band = low, high
@@ -117,29 +132,29 @@ class Slices(Method):
         self.options = replace(
             options,
             freq=options.freq or spectrum.three_frequencies(),
-            bands=None if options.centred else options.mode_count,
+            bands=None if options.averaged else options.mode_count,
             window=options.window or float(f"{_WINDOW_PERIODS / spectrum.typical:.2g}"),
             alpha=options.alpha or float(f"{_VMD_PENALTY / (spectrum.typical * dt) ** 2:.2g}"),
         )
-        self._design, self._peaks = Design(self.options, dt, spectrum), Peaks.across(spectrum)
-
-    def _measure_flanks(self, few: Gather) -> None:
-        mirrored, wavelets = Mirrored(few.data), self._design.wavelets
-        wanted = few.live & within(few, self.options.times)
-        for hz in self.frequencies if wanted.any() else ():
-            depth = flank_depth(wavelets, mirrored, wanted, hz)
-            if most_db := round(float(-20 * np.log10(1 - depth)), 1):
-                self._design.flank_depths[hz], self._found.flanks[hz] = depth, most_db
+        self._design = Design.of(self.options, dt, spectrum)
+        self._peaks = Peaks.across(spectrum)
+        if banks := self._design.banks:
+            self._found.banks = [[edge / dt for edge in bank] for bank in banks.boundaries]
+        self._found.decomposition = decomposition(self.options, len(self._found.banks))
 
     def _measure_levels(self, few: Gather) -> None:
         """For balancing. The typical frequency gives the level, even if no section is near it."""
         typical = self._design.spectrum.typical
         some = levelled(few, _SAMPLED_IF_SLOW) if self.options.method in NOISY else few
-        slicer = Slicer(some.data, self._design, self._common, slide=False)
+        slicer = Slicer(some.data, self._design)
         sections = ((hz, slicer.section(hz)) for hz in (*self.frequencies, typical))
         self._balance = Balance.of(some, sections, 1 / typical)
         if self.context.wanted & set(PEAKS):
             self._peaks = Peaks.balanced(self._design.spectrum, few)
+
+    @property
+    def _working_dt(self) -> float:
+        return self.context.dt * (self.decimation or 1)
 
     @property
     def frequencies(self) -> tuple[float, ...]:
@@ -155,7 +170,17 @@ class Slices(Method):
         for name in (name for name in (SHADOW, *PEAKS) if name in self.context.wanted):
             products.append(Product(name, name, seismic=False, scaled=name == PEAKS[1]))
         if MODES in self.context.wanted:
-            products += [Product(f"mode{n + 1}", MODES, seismic=False) for n in range(self._modes)]
+            products += [
+                Product(
+                    f"mode{number}",
+                    MODES,
+                    seismic=False,
+                    waveform=True,
+                    holds_bias=number == 1,
+                    holds_above=number == self._modes,
+                )
+                for number in range(1, self._modes + 1)
+            ]
         return products
 
     def findings(self) -> SliceFindings:
@@ -163,18 +188,12 @@ class Slices(Method):
         return replace(self._found, frequencies=self.frequencies, bodies=bodies)
 
     def slicer(self, gather: Gather, row: int | None = None) -> Slicer:
-        """For the gather, or for one `row` of it with the gather's boundaries."""
-        cube = self.context.cube is not None
-        common = self._common if cube or not gather.own.all() else None
+        """For the gather, or for one `row` of it."""
         design = self._design
-        if self._adapts and not cube and gather.own.all():
+        if self._adapts and not self.context.cube and gather.own.all():
             own = Spectrum.of(levelled(pooled([gather]), _OF_A_GATHER), self.options.times)
             design = replace(design, spectrum=own or design.spectrum)
-        if row is None:
-            return Slicer(gather.data, design, common, slide=not cube)
-        if self._has_boundaries and common is None:
-            common = common_boundaries(Mirrored(gather.data), self.options, gather.dt)
-        return Slicer(gather.data[row : row + 1], design, common)
+        return Slicer(gather.data if row is None else gather.data[row : row + 1], design)
 
     def apply(self, gather: Gather) -> Result:
         slicer, found, wanted = self.slicer(gather), SliceFindings(), self.context.wanted
@@ -201,12 +220,12 @@ class Slices(Method):
     def view(self, gather: Gather | None, findings: Findings) -> SlicesView:
         figures = findings.figures()
         top = max((figures["data_band_hz"] or [0])[-1], self.frequencies[-1])
-        highest = min(1.25 * top, 0.98 * self.context.nyquist)
+        highest = min(1.25 * top, 0.49 / self._working_dt)
         return SlicesView(
             {hz: label(hz) for hz in self.frequencies},
             SHADOW if SHADOW in self.context.wanted else None,
             figures["anomalies"] or [],
-            [band["low_hz"] for band in figures["bands"][1:] if self._has_boundaries],
+            [band["low_hz"] for band in figures["bands"][1:] if self.options.method in EWT],
             highest,
             self._time_frequency(gather, highest) if gather else None,
         )
@@ -218,7 +237,8 @@ class Slices(Method):
         slicer, frequencies = self.slicer(gather, row), (np.arange(100) + 0.5) * highest / 100
         plane = np.stack([slicer.section(hz)[0] for hz in frequencies])
         title = f"Trace {gather.numbers[row]} by {self.options.method}"
-        return TimeFrequency(title, plane * gather.live[row] * gather.unit, gather.delays[row])
+        plane = plane * gather.live[row] * gather.unit
+        return TimeFrequency(title, plane, gather.delays[row], gather.dt)
 
     def _check_modes(self, slicer: Slicer, gather: Gather, found: SliceFindings) -> None:
         """Describe the modes of a few traces, and see how well they rebuild those traces."""

@@ -8,11 +8,13 @@ from seisproc.errors import UsageError
 from seisproc.parameters.kinds import TIME_SPAN, Choice, Number, Several, Switch, Time, Whole
 from seisproc.parameters.options import Options, option
 
-EWT, NOISY = ("ewt", "published"), ("eemd", "ceemd")
+EWT = "ewt", "published"
+NOISY = "eemd", "ceemd"
 MODAL = *EWT, "vmd", "emd", *NOISY
-SHADOW, MODES, PEAKS = "shadow", "modes", ("peak_frequency", "peak_amplitude")
-_METHODS = "ewt", "published", "vmd", "sswt", "fsst", "stft", "cwt", "stransform", "emd", *NOISY
-_ABOUT_BOUNDARIES = {"bands", "detect", "trend", "regularise", "transitions", "per_trace"}
+SHADOW = "shadow"
+MODES = "modes"
+PEAKS = "peak_frequency", "peak_amplitude"
+_METHODS = *EWT, "centred", "vmd", "sswt", "fsst", "stft", "cwt", "stransform", "emd", *NOISY
 _DETECTIONS = "scalespace", "otsu", "locmax", "locmaxmin", "locmaxminf", "adaptive", "adaptivef"
 
 
@@ -22,18 +24,21 @@ class SliceOptions(Options):
     denoiser = filter = False
     side_files: ClassVar[Mapping[str, str]] = {
         SHADOW: "Write the shadow attribute, which runs from 0 to 1 and is high where a loss of "
-        "high frequencies begins. The report lists those places.",
-        PEAKS[0]: "Write the frequency, in Hz, at which the local spectrum is greatest.",
+        "high frequencies begins. The report lists those places. It uses five fixed band-passes, "
+        "whatever the --method.",
+        PEAKS[0]: "Write the frequency, in Hz, at which the local spectrum is greatest. That "
+        "spectrum is a short-time Fourier transform, whatever the --method.",
         PEAKS[1]: "Write the amplitude at that frequency.",
-        MODES: f"[--method {', '.join(MODAL)}] Write the modes: m.sgy gives m_mode1.sgy and so on.",
+        MODES: f"[--method {', '.join(MODAL)}] Write the modes: m.sgy gives m_mode1.sgy and so on. "
+        "Those of ewt are its first bank's.",
     }
 
     method: str = option(
         Choice(*_METHODS),
-        "ewt uses a wavelet centred on each frequency and shaped by the data's spectrum; with "
-        "any of --bands to --per-trace, it splits the traces into bands (modes) and uses "
-        "those. published does that for each trace alone, as in Shirazi (2018). The others "
-        "are the usual time-frequency methods, for comparison.",
+        "ewt is the empirical wavelet transform, averaged over nine filter banks that are fitted "
+        "to the file's spectrum. published is the recipe of Shirazi (2018): one bank for each "
+        "trace. centred is one band-pass on each frequency, with no modes. The others are the "
+        "usual time-frequency methods, for comparison.",
         "ewt",
     )
     freq: tuple[float, ...] | None = option(
@@ -43,7 +48,7 @@ class SliceOptions(Options):
     )
     times: tuple[float, float] | None = option(
         TIME_SPAN,
-        "The times of interest, in ms. Their spectrum sets the frequencies and wavelets, and "
+        "The times of interest, in ms. Their spectrum sets the frequencies and filters, and "
         "only their shadows are listed. Default: all, or those about a map.",
     )
     balance: bool = option(
@@ -54,15 +59,17 @@ class SliceOptions(Options):
     )
     width: float = option(
         Number("PERCENT", high=100),
-        "How far from a section's frequency energy still counts: the σ of a Gaussian weight, "
-        "in percent of that frequency. The wavelets of ewt widen in proportion.",
+        "How far from a section's frequency a mode still counts, in percent of that frequency. "
+        "There its weight is 0.25 in the average of ewt, 0.35 for sswt and fsst, and else 0.61. "
+        "The filters of centred widen in proportion.",
         15.0,
-        method=(*MODAL, "sswt", "fsst"),
+        method=(*MODAL, "centred", "sswt", "fsst"),
     )
     bands: int | None = option(
         Whole(2, 40),
-        "The number of bands (modes) into which a trace is split. Default: 5, or 8 for the "
-        "EMD methods.",
+        "The number of bands (modes) into which a trace is split. With it, ewt makes the "
+        "sections from that one bank, and not from an average. Default: 5, or 8 for the EMD "
+        "methods.",
         method=MODAL,
     )
     detect: str = option(
@@ -75,7 +82,8 @@ class SliceOptions(Options):
     )
     boundaries: tuple[float, ...] | None = option(
         Several(Number(), "HZ,...", most=39),
-        "First guesses of the boundaries, for --detect adaptive. Default: bands of equal energy.",
+        "First guesses of the boundaries, for --detect adaptive. With them, ewt uses that one "
+        "bank. Default: bands of equal energy.",
         method=EWT,
         detect=("adaptive", "adaptivef"),
     )
@@ -100,7 +108,7 @@ class SliceOptions(Options):
     )
     per_trace: bool = option(
         Switch(),
-        "[--method ewt] Find each trace's boundaries from that trace alone.",
+        "[--method ewt] Use one bank for each trace, found from that trace alone.",
         False,
         method=("ewt",),
     )
@@ -132,9 +140,13 @@ class SliceOptions(Options):
             raise UsageError(f"--bands has no effect with {other}; give one of them.")
 
     @property
-    def centred(self) -> bool:
-        """Whether the sections come from a wavelet centred on each, and not from modes."""
-        return self.method == "ewt" and not _ABOUT_BOUNDARIES & self.changed().keys()
+    def averaged(self) -> bool:
+        """Whether the sections are an average over several banks."""
+        return self.method == "ewt" and not (self.bands or self.boundaries or self.per_trace)
+
+    @property
+    def one_gamma(self) -> bool:
+        return "published" in (self.method, self.transitions)
 
     @property
     def own_boundaries(self) -> bool:

@@ -26,17 +26,19 @@ def pooled(sample: list[Gather]) -> Gather:
     return replace(whole, bins=bins, areal=True).select(np.lexsort(bins.T[::-1]))
 
 
-def levelled(gather: Gather, most: int, beside: bool = False) -> Gather:
-    """At most so many traces, evenly picked, with none left louder than the median, at an RMS of 1.
+def levelled(gather: Gather, most: int) -> Gather:
+    """About so many traces, evenly picked, with no bias, and at an RMS of 1 or less.
 
-    With `beside`, the neighbour of each of those instead.
+    None is left louder than the median. The same traces are picked from a reversed gather.
     """
     last = len(gather.data) - 1
-    rows = np.unique(np.linspace(0, last, most).round().astype(int))
-    few = gather.select(np.where(rows < last, rows + 1, max(last - 1, 0)) if beside else rows)
+    rows = np.linspace(0, last, most).round().astype(int)
+    few = gather.select(np.union1d(rows, last - rows))
+    counts = few.live.sum(axis=1, keepdims=True)
     data = few.data.astype(float)
-    rms = np.sqrt((data**2).sum(axis=1) / few.live.sum(axis=1))
-    data /= np.maximum(rms, np.median(rms))[:, None] + 1e-300
+    data -= few.live * data.sum(axis=1, keepdims=True) / counts
+    rms = np.sqrt((data**2).sum(axis=1, keepdims=True) / counts)
+    data /= np.maximum(rms, np.median(rms)) + 1e-300
     return replace(few, data=data.astype(np.float32), unit=1.0)
 
 

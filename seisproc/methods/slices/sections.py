@@ -3,7 +3,7 @@
 Frequencies and widths are in cycles per sample.
 """
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 
 import numpy as np
 
@@ -20,8 +20,24 @@ def _gaussian(distances: Array, sigma: float) -> Array:
     return np.exp(-0.5 * np.minimum(scaled * scaled, 60))
 
 
-def _gathered(zoom: Zoom, signals: Iterable[Array], frequency: float, width: float) -> Array:
-    """|Σ z·exp(-(f_z - f)²/2σ²)| over analytic signals z of instantaneous frequency f_z."""
+def _student(distances: Array, width: float) -> Array:
+    """Student's kernel with two degrees of freedom: 1 at no distance, and 0.35 at the `width`.
+
+    A reflection is broad in frequency, so its parts scatter about f. A Gaussian that is as narrow
+    would leave holes wherever they all miss.
+    """
+    base = 1 + (distances / np.float32(max(width, 1e-9))) ** 2
+    return 1 / (base * np.sqrt(base))
+
+
+def _gathered(
+    zoom: Zoom,
+    signals: Iterable[Array],
+    frequency: float,
+    width: float,
+    weight: Callable[[Array, float], Array] = _gaussian,
+) -> Array:
+    """|Σ z·weight(f_z - f)| over analytic signals z of instantaneous frequency f_z."""
     total: Array | int = 0
     # The frequency is a power-weighted mean over half a period, or it is wild where z is weak.
     passes = int(np.clip(round(1.5 * (0.25 / frequency / zoom.step) ** 2), 0, 8))
@@ -32,7 +48,7 @@ def _gathered(zoom: Zoom, signals: Iterable[Array], frequency: float, width: flo
         turns[:, :-1] += steps
         for _ in range(passes):
             turns = three_point_sum(turns, 1)
-        total = total + signal * _gaussian(zoom.frequency(turns) - np.float32(frequency), width)
+        total = total + signal * weight(zoom.frequency(turns) - np.float32(frequency), width)
     return zoom.amplitude(np.asarray(total))
 
 
@@ -79,6 +95,5 @@ def squeezed(
     windows = [_window(mirrored, *pair) for pair in zip(centres, sigmas, strict=True)]
     zoom = Zoom(mirrored, slice(windows[0][0].start, windows[-1][0].stop))
     response = np.float32(np.exp(-0.5 * ((centres - frequency) / sigmas) ** 2).sum())
-    return _gathered(
-        zoom, (zoom.signal(span, gains / response) for span, gains in windows), frequency, width
-    )
+    signals = (zoom.signal(span, gains / response) for span, gains in windows)
+    return _gathered(zoom, signals, frequency, width, _student)

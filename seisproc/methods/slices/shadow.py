@@ -24,6 +24,7 @@ from seisproc.geometry.gather import Gather
 from seisproc.methods.slices.cells import Cells, between
 from seisproc.methods.slices.spectrum import Spectrum
 from seisproc.transforms.bandpass import Mirrored, Zoom
+from seisproc.transforms.ranks import MAD_TO_SIGMA
 
 _BANDS, _TAILS = 5, 0.02  # that give the tilt; the share of the power beyond each end of them
 _SILENT = 1e-6  # of a trace's mean power
@@ -33,7 +34,6 @@ _FEW_TRACES = 0.75  # of those at the times about it, as at a ragged mute: too f
 _ABOVE = 2, 14  # periods above a place, between which its column's dullness is measured
 _DULL_QUANTILE, _DULL_WEIGHT = 0.3, 1.25  # a dull column also varies more, so it counts for more
 _CHANCE, _HALF = 2.0, 5.0  # the z at which the attribute leaves 0, and at which it is ½
-_MAD_TO_SIGMA = 1.4826
 
 
 @dataclass(frozen=True)
@@ -119,7 +119,7 @@ class Background:
         normal += np.median(tilts - normal[which])
         known = times.min() + filled * seconds
         swings = np.concatenate([_swings(t, known, normal) for t in sample])
-        deviation = _MAD_TO_SIGMA * float(np.median(np.abs(swings)))
+        deviation = MAD_TO_SIGMA * float(np.median(np.abs(swings)))
         counts = np.bincount(which)
         normal[counts < _FEW_TRACES * maximum_filter1d(counts, long)] = np.nan
         level = median_filter(_quantiles_by(which, envelopes, 0.5), long)

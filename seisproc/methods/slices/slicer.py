@@ -1,13 +1,15 @@
 """One gather under one method: its section at any frequency, and its modes."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.methods.slices import bands, sections
-from seisproc.methods.slices.flanks import without_flanks
+from seisproc.methods.slices.average import AveragedEwt
+from seisproc.methods.slices.banks import Banks
 from seisproc.methods.slices.options import EWT, SliceOptions
 from seisproc.methods.slices.spectrum import Spectrum
 from seisproc.methods.slices.wavelets import REACH, Wavelets
@@ -16,7 +18,9 @@ from seisproc.transforms.bandpass import Mirrored
 from seisproc.transforms.ewt import MeyerBank
 from seisproc.transforms.vmd import vmd
 
-_MORLET = 6.0  # ω₀, radians over one σ
+# The wavelet's ω₀, in radians over one σ. Synchrosqueezing takes each wavelet to hold only one
+# component, so it needs a longer one; ssqueezepy's default is as long as an ω₀ of 13.
+_MORLET = {"cwt": 6.0, "stransform": 2 * np.pi, "sswt": 10.0}
 _LONGEST_REACH = 2.0  # in ln f: a wavelet that wide holds the whole band
 
 
@@ -27,7 +31,12 @@ class Design:
     options: SliceOptions  # with the window and α
     dt: float
     spectrum: Spectrum
-    flank_depths: dict[float, float] = field(default_factory=dict)  # by frequency
+    banks: Banks | None = None  # of the EWT, unless each trace has its own
+
+    @classmethod
+    def of(cls, options: SliceOptions, dt: float, spectrum: Spectrum) -> Self:
+        shared = options.method in EWT and not options.own_boundaries
+        return cls(options, dt, spectrum, Banks.of(spectrum, options, dt) if shared else None)
 
     @property
     def wavelets(self) -> Wavelets:
@@ -36,50 +45,52 @@ class Design:
 
 
 class Slicer:
-    """`common` are EWT boundaries in place of the gather's own, which may `slide` along it."""
+    def __init__(self, data: Array, design: Design) -> None:
+        self._data = data
+        self._design = design
+        self._dt = design.dt
+        self._options = design.options
 
-    def __init__(
-        self, data: Array, design: Design, common: Array | None = None, slide: bool = True
-    ) -> None:
-        self._design, self._common, self._slide = design, common, slide
-        self._data, self._dt, self._options = data, design.dt, design.options
-        self.mirrored = Mirrored(data)
+    @cached_property
+    def mirrored(self) -> Mirrored:
+        return Mirrored(self._data)
 
     def section(self, hz: float) -> Array:
-        method, frequency = self._options.method, hz * self._dt
+        method = self._options.method
+        frequency = hz * self._dt
         width = frequency * self._options.width / 100
-        if self._options.centred:
-            wavelets, depth = self._design.wavelets, self._design.flank_depths.get(hz)
-            section = wavelets.amplitude(self.mirrored, hz)
-            return without_flanks(section, wavelets, self.mirrored, hz, depth) if depth else section
+        if self._options.averaged:
+            return self._averaged.section(frequency, width)
+        if method == "centred":
+            return self._design.wavelets.amplitude(self.mirrored, hz)
         if method in EWT:
             return sections.from_bank(self.mirrored, self.bank, frequency, width)
         if method in ("stft", "fsst"):
             assert self._options.window
             sigma = 2 * self._dt / (np.pi * self._options.window)
-        elif method in ("cwt", "sswt", "stransform"):
-            sigma = frequency / (2 * np.pi if method == "stransform" else _MORLET)
+        elif method in _MORLET:
+            sigma = frequency / _MORLET[method]
         else:
             return sections.from_modes(self._mirrored_modes, frequency, width)
         if method in ("fsst", "sswt"):
-            return sections.squeezed(self.mirrored, frequency, sigma, method == "sswt", width / 2)
+            return sections.squeezed(self.mirrored, frequency, sigma, method == "sswt", width)
         return sections.windowed(self.mirrored, frequency, sigma)
 
     @cached_property
+    def _averaged(self) -> AveragedEwt:
+        assert self._design.banks
+        period = 1 / (self._design.spectrum.typical * self._dt)
+        return AveragedEwt(self._data, self._design.banks, period)
+
+    @cached_property
     def bank(self) -> MeyerBank:
-        mirrored, options = self.mirrored, self._options
-        if options.own_boundaries:
-            return self._bank_at(bands.own_boundaries(mirrored, options, self._dt))
-        common = (
-            bands.common_boundaries(mirrored, options, self._dt)
-            if self._common is None
-            else self._common
-        )
-        return self._bank_at(bands.sliding(mirrored, common) if self._slide else common[None])
+        """The one that gives the modes."""
+        if banks := self._design.banks:
+            return self._bank_at(np.array(banks.boundaries[:1]))
+        return self._bank_at(bands.own_boundaries(self.mirrored, self._options, self._dt))
 
     def _bank_at(self, boundaries: Array) -> MeyerBank:
-        one_gamma = "published" in (self._options.method, self._options.transitions)
-        return MeyerBank(boundaries, self.mirrored.frequencies, one_gamma)
+        return MeyerBank(boundaries, self.mirrored.frequencies, self._options.one_gamma)
 
     def modes(self, rows: slice = slice(None)) -> Array:
         """(modes, traces, samples)."""

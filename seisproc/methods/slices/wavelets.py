@@ -1,4 +1,4 @@
-"""The default sections: an empirical wavelet centred on each frequency f.
+"""`--method centred`: one band-pass filter centred on each frequency f, with no modes.
 
     ψ(ν) = cos²(π/2 · ln(ν/f) / reach) · (f/ν)^(3/2) · √(S(f) / S(ν))
 
@@ -41,12 +41,6 @@ class Wavelets:
         centring = (centre / np.maximum(frequencies, centre / 4)) ** 1.5
         gains = centred_filter(frequencies, centre, reach) * centring
         return flattened_amplitude(mirrored, span, gains, self.spectrum, hz, self.dt)
-
-    def above(self, mirrored: Mirrored, hz: float) -> Array:
-        """The amplitude of all that lies above the wavelet."""
-        span = mirrored.bins(hz * self.dt, 1)
-        gains = 1 - centred_filter(mirrored.frequencies[span], hz * self.dt, self.reach_at(hz))
-        return mirrored.amplitude(span, gains)
 
 
 def flattened_amplitude(

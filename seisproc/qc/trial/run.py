@@ -9,7 +9,7 @@ from seisproc.errors import SeisprocError
 from seisproc.estimators.noise.estimate import FEWEST_SAMPLES
 from seisproc.geometry.gather import Gather
 from seisproc.methods.base import Method, Target
-from seisproc.qc.cells import cell_counts, cell_sums
+from seisproc.qc.cells import cell_counts, cell_sums, levels_of
 from seisproc.qc.figures import Energies, dot
 from seisproc.qc.sampling import tried_traces
 from seisproc.qc.trial.erratic import part_left
@@ -52,6 +52,25 @@ def run_trial(method: Method, gather: Gather, output: Array) -> Trial:
         return replace(trial, large_statics=large_statics)
     except (SeisprocError, FloatingPointError):  # the run itself has succeeded
         return Trial(0, unknown=Unknown.UNSTABLE)
+
+
+def with_noise_above(trial: Trial, gather: Gather, before: Array, after: Array) -> Trial:
+    """The trial of a decimated gather, with the noise that lay above its band.
+
+    `before` and `after` are that noise's amplitude in the input and the output, sample by sample.
+    """
+    data = gather.data * gather.live
+
+    def widened(energies: Energies, weights: Array | float) -> Energies:
+        if not energies.signal:
+            return energies
+        within = dot(data, data, weights)
+        above = _noise_energies(before, after, weights)
+        return (energies.scaled(within) + above).scaled(1 / (within + above.noise))
+
+    plain = widened(trial.scores.plain, 1.0)
+    balanced = widened(trial.scores.balanced, levels_of(data, gather.live).weights())
+    return replace(trial, scores=replace(trial.scores, plain=plain, balanced=balanced))
 
 
 def _specimen(method: Method, gather: Gather, output: Array) -> Specimen:
@@ -98,21 +117,21 @@ def _in_random_noise(specimen: Specimen, sums: Array, steep: float) -> Trial:
         sums = sums + (own_sums - sums) * min(say * _OWN_WEIGHT, _MOST_OWN / (abs(gap) + 1e-9))
         kept = float(sums[0].sum())
     balanced = own.keeping(kept) if own and section else trial.energies_keeping(kept, weights)
-    balanced = balanced and balanced + _erratic_energies(erratic, left, weights)
+    balanced = balanced and balanced + _noise_energies(erratic, left, weights)
     if (
         plain
         and plain.error + dot(erratic, erratic) > plain.noise
         and _few_samples_decide(specimen)
     ):
         return specimen.outcome(sums, None, balanced, Unknown.LOUD)
-    plain = plain and plain + _erratic_energies(erratic, left, 1.0)
+    plain = plain and plain + _noise_energies(erratic, left, 1.0)
     if not (plain and balanced):
         return specimen.outcome(sums, plain, balanced, Unknown.UNRELATED)
     return specimen.outcome(sums, plain, balanced, None)
 
 
-def _erratic_energies(erratic: Array, left: Array, weights: Array | float) -> Energies:
-    return Energies(noise=dot(erratic, erratic, weights), error=dot(left, left, weights))
+def _noise_energies(noise: Array, left: Array, weights: Array | float) -> Energies:
+    return Energies(noise=dot(noise, noise, weights), error=dot(left, left, weights))
 
 
 def _few_samples_decide(specimen: Specimen) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 from seisproc.arrays import Array
 from seisproc.geometry.gather import Gather
 from seisproc.methods.gabor.absorption import Absorption
-from seisproc.methods.gabor.design import Design, design_of, without_bias
+from seisproc.methods.gabor.design import Design, design_of
 from seisproc.methods.gabor.estimate import (
     DEEPEST,
     FLOOR,
@@ -34,12 +34,9 @@ class IntervalQEstimator(Estimator):
         self.needs_first_pass = not (options.per_trace or options.per_gather)
         self._trend: Trend | None = None
 
-    def prepared(self, gather: Gather) -> Gather:
-        return without_bias(gather, self.options.noise == "spiky")
-
     def first_pass(self, sample: list[Gather]) -> None:
         places, estimates = [], []
-        for gather in map(self.prepared, anchor_gathers(sample)):
+        for gather in anchor_gathers(sample):
             if found := self.estimate(gather, design_of(gather, self.options)):
                 places.append(place_of(gather))
                 estimates.append(found)
@@ -63,25 +60,29 @@ class IntervalQEstimator(Estimator):
         model = fit_interval_q(observed, design, absorption, log_source)
         return _estimate(design, observed, model, self.options.phase)
 
-    def reflectivity(self, design: Design, known: Estimate) -> tuple[Array, Solution]:
-        options, spiky = self.options, self.options.noise == "spiky"
+    def solver_input(self, design: Design, known: Estimate) -> Design:
+        """A sparse result cannot be filtered afterwards, so the data are filtered before."""
+        options = self.options
         if options.reflectivity == "smooth":
-            solution = solve(design, known, options)
-            explained = design.data - solution.misfit if spiky else design.data
-            balance = Balance(solution.reflectivity, explained, design, known, options.phase)
-            return balance.output(), solution
-        # A sparse result cannot be filtered afterwards, so the data are filtered before.
-        if spiky:  # spikes go round the filter, which would smear them
-            rough = solve(design, known, self._rough, quick=True)
-            explained, spikes = design.data - rough.misfit, rough.misfit * rough.spikes
-            balance = Balance(rough.reflectivity, explained, design, known, options.phase)
-            data = balance(design.data - spikes) * design.live + spikes
-        else:
-            data = (
-                Balance(None, design.data, design, known, options.phase)(design.data) * design.live
-            )
-        solution = solve(replace(design, data=data), known, options)
-        return solution.reflectivity, solution
+            return design
+        if options.noise == "gaussian":
+            balance = Balance(None, design.data, design, known, options.phase)
+            return replace(design, data=balance(design.data) * design.live)
+        # Spikes go round the filter, which would smear them.
+        rough = solve(design, known, self._rough, quick=True)
+        explained = design.data - rough.misfit
+        spikes = rough.misfit * rough.spikes
+        balance = Balance(rough.reflectivity, explained, design, known, options.phase)
+        return replace(design, data=balance(design.data - spikes) * design.live + spikes)
+
+    def reflectivity(self, design: Design, known: Estimate) -> tuple[Array, Solution]:
+        options = self.options
+        solution = solve(self.solver_input(design, known), known, options)
+        if options.reflectivity == "sparse":
+            return solution.reflectivity, solution
+        explained = design.data - solution.misfit if options.noise == "spiky" else design.data
+        balance = Balance(solution.reflectivity, explained, design, known, options.phase)
+        return balance.output(), solution
 
 
 def _estimate(design: Design, observed: Spectrogram, model: IntervalModel, phase: str) -> Estimate:
@@ -92,7 +93,7 @@ def _estimate(design: Design, observed: Spectrogram, model: IntervalModel, phase
     log_source = without_low_noise(fitted, peak, observed, design.period)
     log_source = np.clip(log_source, peak + DEEPEST, peak + _HIGHEST)
     t_star = model.absorption.t_star(times + design.start)
-    log_power, turns = absorbed_wavelets(log_source, log_gain, t_star, observed, phase)
+    log_power, turns = absorbed_wavelets(log_source, log_gain, t_star, observed, phase, design.dt)
     power = np.exp(log_power)
     low_noise = power * np.expm1(np.clip(fitted - log_source, 0, 40))
     log_noise = np.log(noise := np.exp(model.log_noise(times, frequencies)) + low_noise)

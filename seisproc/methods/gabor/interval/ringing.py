@@ -50,7 +50,8 @@ class Deringing:
         self._period, self._groups = design.period, groups
         self._reach = reach = max(int(min(_LONGEST_ECHO * design.period, spans.max() / 5)), 2)
         self._size = size = even_fast_length(6.3 * reach)
-        self._length = even_fast_length(max(reflectivity.shape[1] + size // 2, size))
+        padded_length = max(reflectivity.shape[1] + size // 2, size)
+        self._length = 2 * fft.next_fast_len(-(-padded_length // 2), real=True)
         expected, share = (
             np.interp(fft.rfftfreq(size), np.linspace(0, 0.5, len(x)), x).astype(np.float32)
             for x in (expected / expected.mean(), signal_share)

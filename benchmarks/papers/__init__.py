@@ -1,0 +1,1 @@
+"""Repeats the main experiment of each of the five papers."""

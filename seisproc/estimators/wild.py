@@ -1,0 +1,57 @@
+"""Wild samples: values so large that they can only be a fault of the recorder or of the file."""
+
+import numpy as np
+
+from seisproc.arrays import Array
+
+# The peak of a raw shot is at most 300 times this quantile of its magnitudes, on 39 field records.
+_QUANTILE = 0.99
+WILD_RATIO = 1e3
+_WAVEFORM = 0.01  # of a peak: both its neighbours are larger if it belongs to a wavelet
+_SAMPLED = 1 << 9  # values from which the quantile is first taken
+
+
+def wild_samples(samples: Array, live: Array) -> Array | None:
+    """Find the samples that exceed 1,000 times the 99th percentile of the magnitudes.
+
+    Test signals are not wild: an impulse on a constant background, or a wavelet on a faint one.
+
+    Parameters
+    ----------
+    samples : (traces, samples)
+    live : (traces, samples), true for the samples that count, which are finite.
+
+    Returns
+    -------
+    (traces, samples), true at the wild ones; or None if there are none.
+    """
+    values = samples.reshape(-1) if live.all() else samples[live]
+    if not values.size:
+        return None
+    peak = max(float(values.max()), -float(values.min()))
+    # Nearly every gather is cleared by a lower quantile of a few values, which is far cheaper.
+    if peak <= WILD_RATIO * _magnitude(values[:: values.size // _SAMPLED | 1], 0.9):
+        return None
+    limit = WILD_RATIO * _magnitude(values, _QUANTILE)
+    if peak <= limit or np.ptp(values[np.abs(values) <= limit]) == 0:
+        return None
+    magnitudes = np.where(live, np.abs(samples), 0)
+    wild = (magnitudes > limit) & ~_peaks_in_wavelet(magnitudes)[:, None]
+    return wild if wild.any() else None
+
+
+def _peaks_in_wavelet(magnitudes: Array) -> Array:
+    """Whether each trace's largest sample has a neighbour of like size on both sides."""
+    padded = np.pad(magnitudes, ((0, 0), (1, 1)), "reflect")
+    rows = np.arange(len(magnitudes))
+    at = magnitudes.argmax(axis=1)
+    smaller = np.minimum(padded[rows, at], padded[rows, at + 2])
+    return smaller > _WAVEFORM * magnitudes[rows, at]
+
+
+def _magnitude(values: Array, quantile: float) -> float:
+    magnitudes = np.abs(values[values != 0])
+    if not magnitudes.size:
+        return 0.0
+    rank = int(quantile * (magnitudes.size - 1))
+    return float(np.partition(magnitudes, rank)[rank])

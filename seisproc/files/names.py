@@ -1,0 +1,36 @@
+"""The names of the files that a run writes."""
+
+from collections import Counter
+from collections.abc import Mapping
+from pathlib import Path
+
+from seisproc.errors import UsageError
+from seisproc.files.outputs import is_device
+from seisproc.methods.base import Product
+from seisproc.segy.reader import STREAM
+
+
+def labelled(name: str, label: str) -> str:
+    """slice.sgy and 15Hz give slice_15Hz.sgy."""
+    path = Path(name)
+    return str(path.parent / f"{path.stem}_{label}{path.suffix}")
+
+
+def step_file(output: str, number: int, side: str) -> str:
+    """shot.sgy, 2 and removed give shot_step2_removed.sgy."""
+    if is_device(output):
+        raise UsageError(f"Step {number}'s {side} is named after the output, so give that a file.")
+    return labelled(output, f"step{number}_{side}")
+
+
+def product_names(products: list[Product], destinations: Mapping[str, str]) -> dict[str, str]:
+    """The file for each label: its destination's name, with the label added if several share it."""
+    sharing, names = Counter(product.destination for product in products), {}
+    for product in products:
+        name = destinations[product.destination]
+        if sharing[product.destination] > 1:
+            if name == STREAM:
+                raise UsageError("Standard output takes one section; give a file name for several.")
+            name = labelled(name, product.label)
+        names[product.label] = name
+    return names

@@ -1,0 +1,64 @@
+"""The part of the ground roll that neighbouring traces share, and that can be subtracted.
+
+In local f-k spectra of the data, levelled and with the reflections made flat, it is what lies
+outside the reflections' fan and above the background. The gain is 1 - b·B/S, with S the smoothed
+power and B its median over wavenumber. Noise and statics raise B, and so are left.
+"""
+
+import numpy as np
+from scipy import fft
+
+from seisproc.arrays import Array
+from seisproc.methods.groundroll.frames import TINY, HannFrames, ramp, smooth
+from seisproc.methods.groundroll.moveout import Moveout, flattening
+from seisproc.methods.groundroll.shot import Shot
+from seisproc.transforms.patches import power
+
+_FRAME_PERIODS = 14  # long enough for a slow event to stay in one frame over several traces
+_APERTURES = (
+    48,
+    24,
+    12,
+)  # traces: long for finely sampled ground roll, short for what varies quickly
+_LEVELLING = 0.35  # the power of the local power by which the spectra are divided
+_BACKGROUND = 2.0  # b
+_LEAKAGE = 1.2  # wavenumber bins over which the window spreads a flat event
+# The fan's half-width: these shares of the reflections' dip, and of the first arrivals'.
+_MOVEOUT_SHARE, _STRUCTURE_SHARE = 0.6, 0.2
+_NARROWEST_FAN = 0.04  # periods per trace
+_CHUNK = 1 << 17  # coefficients transformed at one time
+
+
+def slow_waves(data: Array, shot: Shot, moveout: Moveout, highest: float, strength: float) -> Array:
+    """The coherent waves that are slower than any reflection, up to `highest` cycles a sample."""
+    frames = HannFrames(data.shape[1], min(_FRAME_PERIODS * shot.period, data.shape[1]), highest)
+    dips = moveout.dips_in(frames)
+    flatten = flattening(dips, frames)
+    structure = max(_STRUCTURE_SHARE * shot.first_arrival_dip, _NARROWEST_FAN * shot.period)
+    fan = _MOVEOUT_SHARE * np.abs(np.pad(dips, ((0, 1), (0, 0)), "edge")) + structure
+    remainder = data
+    for aperture in _APERTURES:
+        across = HannFrames(len(data), min(aperture, 2 * len(data)))
+        spectra = frames.spectra(remainder) * flatten
+        local = smooth(power(spectra), 0, 2)
+        scale = (local + np.float32(1e-12 * local.mean() + TINY)) ** _LEVELLING
+        levelled = (spectra / scale).transpose(1, 2, 0)
+        fans = across.mean(fan.T) / across.mean(np.ones(len(data)))
+        step = max(_CHUNK // levelled[0].size, 1)
+        for start in range(0, frames.count, step):
+            part = slice(start, start + step)
+            edge = fans[part, None, :] * frames.frequencies[:, None] + _LEAKAGE / across.size
+            levelled[part] = _outside_fan(levelled[part], across, edge, strength)
+        remainder = remainder - frames.traces(levelled.transpose(2, 0, 1) * scale * flatten.conj())
+    return data - remainder
+
+
+def _outside_fan(spectra: Array, across: HannFrames, edge: Array, strength: float) -> Array:
+    """`spectra` is (frames, frequencies, traces), and `edge` a wavenumber for each window."""
+    coefficients = fft.fft(across.split(spectra), overwrite_x=True)
+    local = smooth(power(coefficients), 1, 1) + np.float32(TINY)
+    background = np.sort(local)[..., across.size // 2, None]
+    wavenumbers = np.abs(fft.fftfreq(across.size)).astype(np.float32)
+    coefficients *= np.maximum(1 - max(_BACKGROUND / strength, 1) * background / local, 0)
+    coefficients *= ramp(wavenumbers / edge[..., None], 0.6, 1.4)
+    return across.join(fft.ifft(coefficients, overwrite_x=True))

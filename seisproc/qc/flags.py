@@ -1,0 +1,56 @@
+"""The gathers that a method flagged itself, and the gate on flagged gathers of any kind."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from seisproc.methods.base import Findings
+from seisproc.qc.gathers import key_words
+from seisproc.qc.tally import Tally
+from seisproc.wording import counted
+
+LISTED = 20  # flagged gathers in a report
+NAMED = 3  # in a warning
+
+
+def flag_figures(tally: Tally) -> dict[str, Any]:
+    """The report's keys, as a denoiser has them, with the gathers in the file's order."""
+    rows = []
+    for gather in sorted(tally.flags)[:LISTED]:
+        key, flag = tally.flags[gather]
+        rows.append(
+            {
+                "gather": gather,
+                "key": "" if tally.key_name == "none" else " ".join(f"{x:.15g}" for x in key),
+                "name": key_words(tally.key_name, key) or f"gather {gather}",
+                "flag": flag,
+            }
+        )
+    return {"bad_gathers": len(tally.flags), "flagged_gathers": rows}
+
+
+def flag_warnings(tally: Tally, findings: Findings, gathers: int) -> list[str]:
+    """One warning that names the first few and gives the method's advice; or none."""
+    if not (count := len(tally.flags)):
+        return []
+    rows = flag_figures(tally)["flagged_gathers"]
+    if gathers == 1:
+        return [f"The gather {rows[0]['flag']}. {findings.advice()}"]
+    verb = "is" if count == 1 else "are"
+    return [f"{count} of {gathers} gathers {verb} flagged. {named(rows)} {findings.advice()}"]
+
+
+def named(rows: Sequence[Mapping[str, Any]]) -> str:
+    """A sentence for each of the first few flagged gathers."""
+    return " ".join(
+        f"{row['name'][0].upper()}{row['name'][1:]} {row['flag']}." for row in rows[:NAMED]
+    )
+
+
+def too_many_flagged(figures: Mapping[str, Any], most: int) -> str | None:
+    """Why the gate `--max-bad-gathers` fails; None if it passes."""
+    count = figures["bad_gathers"]
+    if count <= most:
+        return None
+    first = figures["flagged_gathers"][0]["name"]
+    which = f"{first} is" if count == 1 else f"{first} and {counted(count - 1, 'other gather')} are"
+    return f"{which} flagged, and the most allowed is {most}"

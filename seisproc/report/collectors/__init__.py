@@ -1,0 +1,1 @@
+"""Listeners that keep what a report needs of a stream, in bounded memory."""

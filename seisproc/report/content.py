@@ -1,0 +1,100 @@
+"""The QC report as a dictionary. docs/report.md lists its keys, which are a promise to users."""
+
+import json
+import math
+from dataclasses import asdict
+from typing import Any
+
+from seisproc.methods.base import Findings, Method
+from seisproc.qc.counts import Counts
+from seisproc.qc.flags import flag_figures, flag_warnings, too_many_flagged
+from seisproc.qc.judgement import Judgement
+from seisproc.qc.tally import Tally
+from seisproc.report.text import as_text
+from seisproc.version import __version__
+from seisproc.wording import counted
+
+FORMAT_VERSION = 1
+Report = dict[str, Any]
+
+
+def step_report(
+    method: Method,
+    findings: Findings,
+    tally: Tally,
+    gathers: int,
+    judgement: Judgement | None,
+    gate: float | None = None,
+    max_bad_gathers: int | None = None,
+) -> Report:
+    """`judgement` is a denoiser's, and `gate` its least signal preserved, in percent."""
+    options = method.options
+    step: Report = {"step": options.command, "verdict": findings.headline(), "warnings": []}
+    if judgement:
+        step |= judgement.report(findings.headline())
+    elif options.checks_itself:
+        step |= flag_figures(tally)
+        step["warnings"] += flag_warnings(tally, findings, gathers)
+        if tally.flags:
+            step["verdict"] += f" Flagged: {len(tally.flags)} of {counted(gathers, 'gather')}."
+
+    failures = []
+    if judgement and gate is not None:
+        step["min_signal_preserved_pct"] = gate
+        failures.append(judgement.too_little_signal(gate))
+    if max_bad_gathers is not None:
+        step["max_bad_gathers"] = max_bad_gathers
+        failures.append(too_many_flagged(step, max_bad_gathers))
+    if failures:
+        step["gate_passed"] = not any(failures)
+    if any(failures):
+        step["verdict"] = f"FAILED: {'; '.join(filter(None, failures))}."
+
+    step["warnings"] += findings.warnings()
+    step |= findings.figures()
+    if tally.decimations and (factor := tally.decimations.most_common(1)[0][0]) > 1:
+        step["working_dt_ms"] = round(1e3 * method.context.dt * factor, 9)
+    return step | {"parameters": options.parameters()}
+
+
+def build_report(
+    about: Report, counts: Counts, steps: list[Report], warnings: list[str], flow: bool = False
+) -> Report:
+    """The report of a run. A command's one step stands at the top level, a flow's in `steps`."""
+    warnings = [*warnings, *counts.warnings()]
+    report: Report = {"format_version": FORMAT_VERSION, "seisproc_version": __version__}
+    if flow:
+        failed = [f"{s['step']} {s['verdict']}" for s in steps if s.get("gate_passed") is False]
+        verdict = failed[0] if failed else f"Ran {', '.join(step['step'] for step in steps)}."
+        report |= {"step": "run", "verdict": verdict, "steps": steps}
+        warnings += [f"{step['step']}: {text}" for step in steps for text in step["warnings"]]
+    else:
+        report |= steps[0]
+        warnings += steps[0]["warnings"]
+    return report | about | asdict(counts) | {"warnings": warnings}
+
+
+def passed(report: Report) -> bool:
+    return all(step.get("gate_passed", True) for step in report.get("steps", [report]))
+
+
+def is_page(name: str) -> bool:
+    return name.lower().endswith((".html", ".htm"))
+
+
+def render(report: Report, name: str) -> bytes:
+    """The report as JSON if `name` ends in .json, else as text."""
+    return (as_json(report) if name.lower().endswith(".json") else as_text(report)).encode()
+
+
+def as_json(report: Report | list[Report]) -> str:
+    return json.dumps(strict(report), indent=2, allow_nan=False) + "\n"
+
+
+def strict(value: Any) -> Any:
+    """As JSON holds it: lists for tuples, and None for what is not finite."""
+    if isinstance(value, dict):
+        return {key: strict(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [strict(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

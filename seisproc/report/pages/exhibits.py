@@ -1,0 +1,98 @@
+"""The views that a page makes of kept traces and of a cube's cuts."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from seisproc.arrays import Array
+from seisproc.engine.source import Source
+from seisproc.engine.stage import Stage
+from seisproc.engine.traces import finite
+from seisproc.geometry.grid import AXES, Lines
+from seisproc.qc.gathers import GatherTable
+from seisproc.report.collectors.gallery import Gallery, Lot
+from seisproc.report.pages.choice import FEWEST_SHOWN, LEAST_WIDTH, MOST_WIDTH, Choice
+from seisproc.report.pages.line import Line, run_name
+from seisproc.report.pages.views import View, less_spectra, trace_bytes
+from seisproc.report.scene import INPUT, Cuts
+from seisproc.wording import counted
+
+
+def room_in_traces(source: Source, layers: int, room: int) -> int:
+    return less_spectra(room, layers) // trace_bytes(source.layout.samples, layers)
+
+
+def gallery_for(stages: list[Stage], source: Source, traces: int) -> Gallery:
+    """For a page with room for so many traces."""
+    width = min(max(traces // FEWEST_SHOWN, LEAST_WIDTH), MOST_WIDTH)
+    return Gallery([stage.method for stage in stages], source.layout.header_bytes, width)
+
+
+def line_of(stage: Stage, table: GatherTable | None) -> Line | None:
+    """None if no trace was live."""
+    profile = stage.profile.table() if stage.profile else None
+    return Line(profile, stage.tally.key_name, stage.grid, table) if profile else None
+
+
+def place_of(source: Source, number: int) -> int:
+    """In the whole input, of a trace that is counted within the selection."""
+    return int(source.reader.numbers(number - 1, number)[0])
+
+
+def lot_view(lot: Lot, choice: Choice, source: Source) -> View:
+    info, step = lot.traces.info, 1e3 * source.layout.dt
+    first, last = int(info["number"].min()), int(info["number"].max())
+    title = run_name(choice.name, place_of(source, first), place_of(source, last))
+    title = choice.name if choice.whole and choice.name else title
+    sections = {INPUT: finite(lot.traces.samples), **lot.sections}
+    notes = []
+    if (aside := info["dead"] | info["auxiliary"]).any():
+        sections = {key: np.where(aside[:, None], 0, x) for key, x in sections.items()}
+        notes.append(f"Left blank: {counted(int(aside.sum()), 'trace')} flagged dead or auxiliary.")
+    if (np.diff(info["number"]) < 0).any():
+        notes.append("The traces are in their order on the ground, which is not the file's.")
+    axes, starts = _axes(info, source), 1e3 * info["delay"]
+    title = title[0].upper() + title[1:]
+    about = (first, last), choice.role, choice.flag, tuple(notes)
+    return View(title, sections, axes, starts, step, None, *about)
+
+
+def _axes(info: Array, source: Source) -> dict[str, Array]:
+    """The headers that vary, with the most telling first."""
+    axes = {"Offset": info["offset"], "Channel": info["channel"], "CDP": info["cdp"]}
+    if source.stacked:
+        axes = {"CDP": axes.pop("CDP"), **axes}
+    if (grid := source.grid) and info["in_cube"].all():
+        lines = (grid.lines.along(axis) for axis in (0, 1))
+        numbers = (x.start + x.step * bins for x, bins in zip(lines, info["bin"].T, strict=True))
+        axes = dict(zip(map(str.capitalize, AXES), numbers, strict=True)) | axes
+    seismic = ~(info["dead"] | info["auxiliary"])
+    known = {name: np.nan_to_num(x, posinf=0, neginf=0) for name, x in axes.items()}
+    varied = {name: x for name, x in known.items() if len(set(x[seismic])) > 1}
+    varied["Trace"] = np.array([place_of(source, number) for number in info["number"]])
+    # A few ticks on a header that starts again with each spread would mislead.
+    return dict(sorted(varied.items(), key=lambda axis: _turns(axis[1][seismic]) > 1))
+
+
+def _turns(values: Array) -> int:
+    steps = np.sign(np.diff(values))
+    return int(np.count_nonzero(np.diff(steps[steps != 0])))
+
+
+def cut_views(cuts: Cuts, lines: Lines) -> list[View]:
+    """The line across a cube's gathers, and its time slice."""
+    line = cuts.across
+    assert line.axis
+    axes = {line.axis[0].capitalize(): line.axis[1]}
+    across = View(line.title.capitalize(), line.sections, axes, 1e3 * line.delays, 1e3 * line.dt)
+    level = View(
+        f"Time slice at {1e3 * cuts.time:g} ms",
+        {key: np.nan_to_num(x.T) for key, x in cuts.slices.items()},
+        {"Crossline": np.array(cuts.crosslines)},
+        np.full(len(cuts.crosslines), cuts.inlines.start),
+        cuts.inlines.step,
+        "Inline",
+    )
+    skipped = (len(cuts.inlines), len(cuts.crosslines)) != lines.shape
+    notes = ("This cube has too many lines to show, so only every few are here.",) * skipped
+    return [replace(view, notes=notes) for view in (across, level)]

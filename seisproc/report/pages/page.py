@@ -1,0 +1,138 @@
+"""The HTML report of a run: what it must hear, what it shows, and its bytes."""
+
+import base64
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from seisproc.engine.source import Source
+from seisproc.engine.stage import Stage
+from seisproc.engine.traces import finite
+from seisproc.methods.base import OUTPUT
+from seisproc.methods.views import DeconView, SlicesView
+from seisproc.qc.gathers import GatherTable
+from seisproc.qc.profile import charted_labels
+from seisproc.report.collectors.cuts import picker_for
+from seisproc.report.collectors.gallery import Lot
+from seisproc.report.content import Report, passed, strict
+from seisproc.report.pages.choice import Choice, choose
+from seisproc.report.pages.exhibits import (
+    cut_views,
+    gallery_for,
+    line_of,
+    lot_view,
+    place_of,
+    room_in_traces,
+)
+from seisproc.report.pages.layers import Layers, subtracts
+from seisproc.report.pages.line import Line
+from seisproc.report.pages.render import render_page
+from seisproc.report.pages.tables import listing, step_tables
+from seisproc.report.pages.views import packed
+from seisproc.report.scene import INPUT, Scene
+from seisproc.report.text import about_the_run
+from seisproc.report.wanted import Wanted
+from seisproc.segy.headers import TEXT_BYTES, text_lines
+
+# Base64 makes this 8.4 MB, which leaves the charts, tables and pictures their share of 10 MB.
+_ROOM = 6_300_000  # bytes of samples and spectra
+_POINTS, _POINTS_IN_ALL = 1000, 2400  # in a step's chart, and in those of a flow
+_MOST_PICTURES = 2
+_FOR_LINES = 0.6  # of a cube's room; the rest is for the cuts across them
+
+
+class Page:
+    def __init__(self, source: Source, stages: list[Stage]) -> None:
+        self._source, self._stages, self._layers = source, stages, Layers()
+        self._flips: list[list[int]] = []  # each step's layers
+        for step, stage in enumerate(stages):
+            given = self._flips[-1][1] if step else 0
+            self._flips.append(self._layers.add_step(step, stage.method, given))
+        room = int(_ROOM * _FOR_LINES) if source.grid else _ROOM
+        self._traces = room_in_traces(source, len(self._layers.all), room)
+        self.gallery = gallery_for(stages, source, self._traces)
+        self._cube = picker_for(source, Wanted()) if source.grid else None
+        self.gallery.tap = self._cube.add if self._cube else None
+        self._choices: list[Choice] | None = None
+
+    def shown_runs(self, tables: list[GatherTable | None]) -> list[range]:
+        """For a run whose traces were not heard: those that the gallery must hear now."""
+        self._choices = self._choose(self._lines(tables))
+        self.gallery.only = sorted((x.traces for x in self._choices), key=lambda run: run.start)
+        return [range(1, self._source.layout.traces + 1)] if self._cube else self.gallery.only
+
+    def _lines(self, tables: list[GatherTable | None]) -> list[Line | None]:
+        return [line_of(*pair) for pair in zip(self._stages, tables, strict=True)]
+
+    def _names(self) -> list[str]:
+        commands = [stage.method.options.command for stage in self._stages]
+        return [f"{n} {x}" if len(commands) > 1 else x for n, x in enumerate(commands, 1)]
+
+    def _choose(self, lines: list[Line | None]) -> list[Choice]:
+        named = [(f"step {n}", x) for n, x in zip(self._names(), lines, strict=True) if x]
+        return choose(named, self._traces, self.gallery.kept_runs()) if named else []
+
+    def render(self, report: Report, tables: list[GatherTable | None]) -> bytes:
+        """`tables` are those of the denoisers among the steps."""
+        self.gallery.close()
+        lines = self._lines(tables)
+        choices = self._choose(lines) if self._choices is None else self._choices
+        lots = [(lot, choice) for choice in choices if (lot := self.gallery.lot(choice.traces))]
+        views = [lot_view(lot, choice, self._source) for lot, choice in lots]
+        grid = self._source.grid
+        if views and grid and self._cube and (cuts := self._cube.scene("").cuts):
+            views += cut_views(cuts, grid.lines)
+        data = {
+            "layers": self._layers.described(),
+            "views": packed(views, self._layers.all, _ROOM),
+            "steps": self._steps(lines),
+        }
+        steps = [step_tables(step) for step in report.get("steps", [report])]
+        pictures = self._pictures(lots[-1][0], views[len(lots) - 1].title) if lots else {}
+        text = self._source.reader.head()[:TEXT_BYTES]
+        return render_page(
+            "report.html",
+            report=report,
+            name=self._source.name,
+            passed=passed(report),
+            steps=[step | {"picture": pictures.get(n)} for n, step in enumerate(steps)],
+            run=listing(about_the_run(report)),
+            text="\n".join(text_lines(text)).rstrip() if text else "",
+            thinned=self.gallery.kept_runs() is not None,
+            data=strict(data),
+        )
+
+    def _steps(self, lines: list[Line | None]) -> list[dict[str, Any]]:
+        """What can be flipped, and its chart. A flow has itself as a whole first."""
+        steps, points = [], min(_POINTS, max(_POINTS_IN_ALL // len(lines), 10))
+        methods, place = [stage.method for stage in self._stages], partial(place_of, self._source)
+        for name, method, layers, line in zip(
+            self._names(), methods, self._flips, lines, strict=True
+        ):
+            chart = line and line.chart(charted_labels(method), subtracts(method), points, place)
+            steps.append({"name": name, "layers": layers, "chart": chart})
+        if len(steps) == 1:
+            return steps
+        results = [x for x in self._flips[-1][1:] if not self._layers.all[x].less]
+        removed = [x[2] for x in self._flips] if all(map(subtracts, methods)) else None
+        return [{"name": "Whole flow", "layers": [0, *results], "sum": removed}, *steps]
+
+    def _pictures(self, lot: Lot, title: str) -> dict[int, str]:
+        """By step, in base64: the curves of the methods that have their own."""
+        views = (stage.method.view(None, stage.findings) for stage in self._stages)
+        own = [n for n, view in enumerate(views) if isinstance(view, DeconView | SlicesView)]
+        return {step: self._picture(step, lot, title) for step in own[:_MOST_PICTURES]}
+
+    def _picture(self, step: int, lot: Lot, title: str) -> str:
+        from seisproc.report.pictures.choose import curves  # matplotlib is slow to import
+
+        stage, info = self._stages[step], lot.traces.info
+        sections = {INPUT: lot.traces.samples, **lot.sections}
+        before, after = (sections[self._layers.all[x].section] for x in self._flips[step][:2])
+        traces = lot.traces.with_samples(before)
+        gather = next(iter(stage.gathers([traces[np.argsort(info["number"])]])), None)
+        live = traces.live()
+        pair = {INPUT: finite(before) * live, OUTPUT: after * live}
+        scene = Scene(title, self._source.layout.dt, info["number"], info["delay"], live, pair)
+        return base64.b64encode(curves(scene, stage.method.view(gather, stage.findings))).decode()

@@ -1,0 +1,71 @@
+"""A report's keys as the rows of a page's tables, in the words of the text report."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from seisproc.report import text
+
+_MOST_ROWS = 24
+
+
+def step_tables(step: Mapping[str, Any]) -> dict[str, Any]:
+    """What `step.html` shows."""
+    tables = {
+        "name": step["step"],
+        "verdict": step["verdict"],
+        "warnings": step["warnings"],
+        "passed": step.get("gate_passed"),
+        "findings": listing(text.findings_of(step)),
+        "parameters": listing(text.parameters_of(step)),
+        "figures": None,
+    }
+    if "basis" not in step:
+        return tables
+    titles, rows = text.figure_rows(step)
+    added, leakage = step["energy_added_pct"], step["leakage"]
+    zones = step["signal_preserved_by_zone"] if step["energy_removed_pct"] else {}
+    figures = {
+        "basis": text.basis_of(step),
+        "titles": titles,
+        "rows": rows,
+        "added": f"{added:.1f}" if added >= 1 else None,
+        "leakage": None if leakage is None else f"{leakage:.2f}",
+        "leakage_scale": text.LEAKAGE_SCALE,
+        "notes": list(filter(None, [step["null_reason"], *step["notes"]])),
+        "zones": listing({zone: share and round(share) for zone, share in zones.items()}),
+        "flagged": step["flagged_gathers"],
+        "unlisted": step["bad_gathers"] - len(step["flagged_gathers"]),
+    }
+    return tables | {"figures": figures}
+
+
+def listing(values: Mapping[str, Any]) -> dict[str, list[Any]]:
+    """`rows` of a label and its value, and a table for each list of dictionaries."""
+    rows, tables = [], []
+    for key, value in _flat(values):
+        label, unit = text.label_of(key)
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            tables.append(
+                {
+                    "title": label,
+                    "columns": [" ".join(text.label_of(name)).strip() for name in value[0]],
+                    "rows": [
+                        [text.value_text(cell, name) for name, cell in row.items()]
+                        for row in value[:_MOST_ROWS]
+                    ],
+                    "unlisted": max(len(value) - _MOST_ROWS, 0),
+                }
+            )
+        else:
+            rows.append(
+                (label, text.value_text(value, key) + f" {unit}" * bool(unit and value != []))
+            )
+    return {"rows": rows, "tables": tables}
+
+
+def _flat(values: Mapping[str, Any]) -> Iterator[tuple[str, Any]]:
+    for key, value in values.items():
+        if isinstance(value, dict):
+            yield from _flat(value)
+        elif value is not None:
+            yield key, value
