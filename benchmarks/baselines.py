@@ -100,7 +100,8 @@ def low_cuts(made):
 
 def low_cuts_in_a_cone(made):
     """Only after a line from the source, so that the first arrivals are spared."""
-    times, distances = np.arange(made.data.shape[1]) * made.dt, np.abs(made.offsets)[:, None]
+    times = np.arange(made.data.shape[1]) * made.dt
+    distances = np.abs(made.offsets)[:, None]
     cones = [
         np.clip((times - start - distances / speed) / 0.04, 0, 1)
         for speed, start in product((500, 600, 700, 850, 1000, 1300), (-0.08, -0.04, 0, 0.04))
@@ -120,7 +121,8 @@ def fans_under_agc(made):
 
 def _spiked(data, design, white, phase):
     """Under the Wiener filter of 200 ms that spikes the gather's mean autocorrelation."""
-    size, taps = 2 * data.shape[1], min(100, design.shape[1] // 2)
+    size = 2 * data.shape[1]
+    taps = min(100, design.shape[1] // 2)
     lags = fft.irfft((np.abs(fft.rfft(design, size)) ** 2).mean(axis=0))[:taps]
     lags[0] *= 1 + white
     response = fft.rfft(linalg.solve_toeplitz(lags, np.eye(taps)[0] * lags[0]), size)
@@ -140,8 +142,10 @@ def time_variant_wieners(made, phase):
 def inverse_q_and_wieners(made, phase):
     """One Q undone, with its gain limited, and then one spiking filter."""
     samples = made.data.shape[1]
-    hz, times = fft.rfftfreq(2 * samples, made.dt), np.arange(samples)[:, None] * made.dt
-    spectra, dispersion = fft.rfft(made.data, 2 * samples), minimum_phase(-np.pi * hz)
+    hz = fft.rfftfreq(2 * samples, made.dt)
+    times = np.arange(samples)[:, None] * made.dt
+    spectra = fft.rfft(made.data, 2 * samples)
+    dispersion = minimum_phase(-np.pi * hz)
     for q in 30, 40, 50, 60, 70, 80, 100, 150, 200:
         turns = np.exp(1j * times * (2 * np.pi * hz - dispersion / q * (phase != "zero")))
         kept = np.exp(-np.pi * times * hz / q)

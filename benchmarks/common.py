@@ -33,7 +33,8 @@ def separation(section):
     That is the area under the ROC curve: ½ for a guess, and the same under any rising map of the
     amplitudes. The section is at 15 Hz, of 1000-sample traces that pass through the patch.
     """
-    inside, above = section[:, 570:680].ravel(), np.sort(section[:, 50:450], axis=None)
+    inside = section[:, 570:680].ravel()
+    above = np.sort(section[:, 50:450], axis=None)
     ranks = [np.searchsorted(above, inside, side) for side in ("left", "right")]
     return np.mean(ranks) / above.size
 
@@ -71,13 +72,15 @@ def read(path, traces=None):
 
 def synthetic_file(folder, model, gathers, **shape):
     """(a file of this many gathers, the answer to its first four). Later gathers repeat those."""
-    path, clean = folder / "in.sgy", folder / "clean.sgy"
+    path = folder / "in.sgy"
+    clean = folder / "clean.sgy"
     if model == "absorbed":  # the same absorption by the end of a trace of any length
         shape["q"] = shape["samples"] / 15
     path.unlink(missing_ok=True)  # it was rewritten here, and would be kept as raw data
     write_synthetic(model, str(path), str(clean), 1, min(gathers, 4), shape)
     reader = open_file(str(path), Overrides())
-    head, records = reader.head(), reader.read(0, reader.layout.traces)
+    head = reader.head()
+    records = reader.read(0, reader.layout.traces)
     with path.open("wb") as file:
         file.write(head)
         for number in range(gathers):

@@ -37,7 +37,8 @@ def quality(_):
 
 def cube_file(folder, side, crosswise=False, live=None):
     """A square cube of 1000 samples. Beyond the first `live` lines each way, traces are zero."""
-    path, model = folder / "in.sgy", folder / "model.sgy"
+    path = folder / "in.sgy"
+    model = folder / "model.sgy"
     if not model.exists():
         write_synthetic(
             "cube", str(model), os.devnull, 1, PERIOD, {"traces": PERIOD, "samples": 1000}
@@ -50,7 +51,8 @@ def cube_file(folder, side, crosswise=False, live=None):
         file.write(reader.head())
         for number, row in enumerate(mirrored):
             line = records[row, mirrored]
-            slow.read(line, ">")[:], fast.read(line, ">")[:] = number + 1, np.arange(side) + 1
+            slow.read(line, ">")[:] = number + 1
+            fast.read(line, ">")[:] = np.arange(side) + 1
             if live:
                 line[live * (number < live) :, TRACE_HEADER_BYTES:] = 0
             file.write(line.data)

@@ -37,7 +37,8 @@ WEAK = [(m, {"noise": n, "snr": -10}) for m, n in product(SECTIONS, ("white", "b
 ERRATIC = [(m, {"noise": "erratic", "snr": s}) for m, s in product(SECTIONS, (-12, -6))]
 HUM = [("hum", {"snr": snr}) for snr in (-15, -8, 0)]
 SHOTS = [(model, {"snr": snr}) for model, snr in product(("shot", "land"), (-15, -8, 0))]
-ROLL, PLAIN = ("rtfpf", {"ground_roll": True}), ("rtfpf", {"method": "plain", "window": 11})
+ROLL = ("rtfpf", {"ground_roll": True})
+PLAIN = ("rtfpf", {"method": "plain", "window": 11})
 SURELET, RTFPF, FXDECON, FKFILTER = ((c, {}) for c in ("surelet", "rtfpf", "fxdecon", "fkfilter"))
 STEADY = "surelet", {"keep_erratic": True}
 MODELLED = [
@@ -97,7 +98,8 @@ def median_rms(data, dt):
 
 def in_random_noise(name, command, given):
     """The errors on a noise-free shot, with white noise as strong as its median trace."""
-    clean, dt = read(name), open_file(name, Overrides()).layout.dt
+    clean = read(name)
+    dt = open_file(name, Overrides()).layout.dt
     noisy = clean + median_rms(clean, dt) * np.random.default_rng(0).normal(size=clean.shape)
     result = seisproc.with_report(getattr(seisproc, command), noisy, dt, **given)
     exact = exact_scores(clean, noisy, result.output, noisy != 0, None)
@@ -124,7 +126,8 @@ def raw_shots(folder, names):
     for command, given in SURELET, RTFPF, FXDECON, ROLL:
         found = []
         for name in names:
-            data, dt = read(name), open_file(name, Overrides()).layout.dt
+            data = read(name)
+            dt = open_file(name, Overrides()).layout.dt
             events, level = added_reflections(data, dt)
             output = folder / f"out{Path(name).suffix}"
             output.unlink(missing_ok=True)
@@ -140,7 +143,8 @@ def raw_shots(folder, names):
 
 def agreement(reported, shown):
     known = np.isfinite(reported)
-    off, likeness = (reported - shown)[known], np.corrcoef(reported[known], shown[known])[0, 1]
+    off = (reported - shown)[known]
+    likeness = np.corrcoef(reported[known], shown[known])[0, 1]
     sizes = (f"{x:.0f}" for x in np.percentile(np.abs(off), [90, 100]))
     return len(off), f"{np.median(off):+.0f}", *sizes, f"{likeness:.2f}"
 

@@ -31,7 +31,8 @@ DT = 0.002
 
 def spiking(data, dt, white=0.001):
     """Wiener's spiking filter of 200 ms for each trace, designed under an AGC."""
-    design, length = data / running_rms(data / data.std(), round(0.5 / dt)), round(0.2 / dt)
+    design = data / running_rms(data / data.std(), round(0.5 / dt))
+    length = round(0.2 / dt)
     output = np.zeros_like(data)
     for row, lags in enumerate(autocorrelations(design)[:, :length]):
         if lags[0] > 0:
@@ -48,7 +49,8 @@ def autocorrelations(data):
 def earth_rows():
     """Means over five seeds. Every time counts alike, so that no gain matters."""
     for name, earth in EARTHS.items():
-        scores, covered = [], []
+        scores = []
+        covered = []
         for seed in range(5):
             made = section(np.random.default_rng(seed), earth)
             found = seisproc.with_report(seisproc.gabor_decon, made.data, DT, phase=earth.phase)
@@ -116,7 +118,9 @@ def field_figures(data, dt):
     Ringing is the RMS of each trace's autocorrelation from 40 to 200 ms. Coherence is the best
     correlation with the next trace within 12 ms, in windows of 250 ms.
     """
-    data, length, reach = gained(data, dt), round(0.25 / dt), round(0.012 / dt)
+    data = gained(data, dt)
+    length = round(0.25 / dt)
+    reach = round(0.012 / dt)
     lags = autocorrelations(data[data.any(axis=1)])
     tails = lags[:, round(0.04 / dt) : round(0.2 / dt) + 1] / lags[:, :1]
     windows = data[:, : data.shape[1] // length * length].reshape(len(data), -1, length)
@@ -140,8 +144,10 @@ def with_spectrum_of(model, data, dt):
 def field_rows(paths):
     figures = {}
     for path in paths:
-        data, dt = read(path), open_file(path, Overrides()).layout.dt
-        ours, spiked = seisproc.gabor_decon(data, dt), spiking(data, dt)
+        data = read(path)
+        dt = open_file(path, Overrides()).layout.dt
+        ours = seisproc.gabor_decon(data, dt)
+        spiked = spiking(data, dt)
         outputs = {
             "Input": data,
             "Spiking Wiener filter": spiked,

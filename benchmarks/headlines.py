@@ -23,7 +23,8 @@ def best(made, outputs, measure=snr):
 
 
 def humfilter():
-    made, hz = hum.under("50.23 Hz"), 50.23
+    made = hum.under("50.23 Hz")
+    hz = 50.23
     yield "Ours", snr(made.clean, seisproc.humfilter(made.data, made.dt))
     yield "Zero-phase notch", best(made, baselines.notches(made, hz))
     yield "Least-squares sinusoid", best(made, baselines.sinusoid_fits(made, hz))

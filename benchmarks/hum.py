@@ -23,7 +23,8 @@ LINES = {
 
 def under(line):
     """The `hum` model's traces, 10 dB under one of the lines."""
-    made, phases = make("hum"), np.random.default_rng(1).random((48, 1))
+    made = make("hum")
+    phases = np.random.default_rng(1).random((48, 1))
     cycles, envelope = LINES[line]
     hum = at_snr(made.clean, envelope * np.cos(2 * np.pi * (cycles + phases)), -10)
     return replace(made, data=made.clean + hum)

@@ -22,7 +22,10 @@ SPREADS = {
 def scores(seed, rows):
     """SNR of the input, of ours with and without offsets, and of each peer at its best."""
     made = make("land", seed)
-    clean, data, offsets, dt = made.clean[rows], made.data[rows], made.offsets[rows], made.dt
+    clean = made.clean[rows]
+    data = made.data[rows]
+    offsets = made.offsets[rows]
+    dt = made.dt
     fans = (seisproc.fkfilter(data, dt, offsets=offsets, velocity=v) for v in range(600, 3001, 200))
     cuts = (filtered(data, dt, [hz, 1.5 * hz], [0, 1]) for hz in range(8, 41, 2))
     return (

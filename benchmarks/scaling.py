@@ -53,7 +53,8 @@ def jobs(folder):
     def row(name, command, source, *options):
         words = command, source, folder / "out.sgy", *options, "--jobs"
         runs = np.array([processor_seconds(*words, n) for n in (2, 1, 2, 1, 2)])
-        two, one = runs[::2], runs[1::2]
+        two = runs[::2]
+        one = runs[1::2]
         ratio = np.mean(2 * one[:, 0] / (two[:-1, 0] + two[1:, 0]))
         main, workers = two[:, 1:].mean(axis=0)
         return f"`{command}`, {name}", one[:, 0].mean(), ratio, main, 100 * main / (main + workers)

@@ -29,7 +29,8 @@ FORMS = {
     "`centred`": {"method": "centred"},
     "`cwt`": {"method": "cwt"},
 }
-WEDGE, THICKNESS = make("wedge"), wedge.thicknesses(101)
+WEDGE = make("wedge")
+THICKNESS = wedge.thicknesses(101)
 TOP = round(wedge.top_time(250) / wedge.DT)
 MIDDLES = np.arange(101), TOP + np.rint(THICKNESS / 2 / wedge.DT).astype(int)
 
@@ -176,7 +177,8 @@ def half_width(section):
 
 def absorbed(data, dt, rows, times):
     """With exp(-0.12·f) in one patch, whose level is made up."""
-    size, patch = 2 * data.shape[1], np.zeros(data.shape)
+    size = 2 * data.shape[1]
+    patch = np.zeros(data.shape)
     dull = fft.irfft(fft.rfft(data, size) * np.exp(-0.12 * fft.rfftfreq(size, dt)))[:, : size // 2]
     patch[rows, slice(*(round(time / dt) for time in times))] = 1
     dull *= np.sqrt((data**2 * patch).sum() / (dull**2 * patch).sum())
@@ -191,9 +193,13 @@ def shadows(name, data, dt, trials=20):
         found = seisproc.with_report(seisproc.ewt_slices, section, dt).report["anomalies"]
         return [(rows.start < a["trace"] <= rows.stop, a["time_ms"] / 1e3) for a in found]
 
-    rng, first, columns, length = np.random.default_rng(7), 0, 0, data.shape[1] * dt
+    rng = np.random.default_rng(7)
+    first = 0
+    columns = 0
+    length = data.shape[1] * dt
     for _ in range(trials):
-        row, top = rng.integers(len(data) - 45), rng.uniform(length / 8, length / 2)
+        row = rng.integers(len(data) - 45)
+        top = rng.uniform(length / 8, length / 2)
         rows = slice(row, row + 45)
         first += any(on and top < t < top + 0.16 for on, t in ranked(rows, (top, top + 0.16))[:1])
         columns += sum(on for on, _ in ranked(rows, (0, length))[:3]) > 1
@@ -205,7 +211,8 @@ def separations(seeds=12):
     gathers = np.array([make("shadow", (n, 0), traces=60, samples=1000).data for n in range(seeds)])
     for method in "ewt", "vmd", "sswt", "ceemd":
         row = ROWS[method]
-        data, peer = gathers[:, row.traces], row.peers[-1]
+        data = gathers[:, row.traces]
+        peer = row.peers[-1]
         ours = (seisproc.ewt_slices(x, 0.002, freq=15, method=method)[15] for x in gathers)
         best = tuned(peer, Case(data, data, row.measure), 1)
         both = (

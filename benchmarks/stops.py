@@ -99,9 +99,12 @@ def main(trials):
         began = time.perf_counter()
         start(words).communicate()
         lengths[run] = time.perf_counter() - began
-    rng, counts, longest = random.Random(1), Counter(), 0
+    rng = random.Random(1)
+    counts = Counter()
+    longest = 0
     while (number := counts.total()) < trials:
-        name, run = list(STOPS)[number % len(STOPS)], rng.choice(list(RUNS))
+        name = list(STOPS)[number % len(STOPS)]
+        run = rng.choice(list(RUNS))
         outcome, seconds = trial(RUNS[run], name, rng.uniform(0, lengths[run]))
         counts[name, outcome] += outcome != TOO_LATE
         longest = max(longest, seconds)

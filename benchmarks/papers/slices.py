@@ -88,7 +88,8 @@ def change_with_the_trend(options):
 
 
 def rows(planes):
-    tones, mixture = planes["tones"].values(), planes["mixture"].values()
+    tones = planes["tones"].values()
+    mixture = planes["mixture"].values()
     yield (
         "Tones in the marginal spectrum",
         "The EWT and VMD part all three, and the SSWT does not",

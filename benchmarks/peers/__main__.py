@@ -14,7 +14,8 @@ from benchmarks.peers.rows import ROWS
 from benchmarks.peers.timing import in_turns
 from benchmarks.peers.tuning import Case, tuned
 
-TRACES, JUDGED = 60, 4  # in a gather, as a rule; the gathers on which quality is measured
+TRACES = 60
+JUDGED = 4  # in a gather, as a rule; the gathers on which quality is measured
 HEADER = (
     "Ours", "ms", "FFTs alone, ms", "Peer", "Peer's ms", "Ratio", "Target", "Quality, ours / peer's"
 )  # fmt: skip
@@ -28,7 +29,8 @@ def measure(row, folder):
     if row.measure is None:
         few = source.rename(folder / "few.sgy")
         calls = [partial(copy_by_segyio, few, folder / "copy.sgy")]
-        names, qualities = ["segyio, trace by trace"], ["Exact copies"]
+        names = ["segyio, trace by trace"]
+        qualities = ["Exact copies"]
     else:
         run(*words, "--jobs", 1)
         words += ["--jobs", 1]

@@ -10,10 +10,13 @@ from seisproc.methods.slices.sections import from_modes
 from seisproc.synth.parts import absorbed_wavelets
 from seisproc.transforms.bandpass import Mirrored
 
-SAMPLES, DT = 1000, 0.002
-SHADOW_HZ, _WIDTH = 15, 0.15  # the section that is judged, and our default --width
+SAMPLES = 1000
+DT = 0.002
+SHADOW_HZ = 15
+_WIDTH = 0.15  # the section that is judged, and our default --width
 _LINES_HZ = [50.2, 150.6]  # of the `hum` model
-_WEIGHTS, _MOST_ITERATIONS = (0.01, 0.02, 0.04, 0.08, 0.16), 400  # of FISTA
+_WEIGHTS = (0.01, 0.02, 0.04, 0.08, 0.16)
+_MOST_ITERATIONS = 400  # of FISTA
 
 
 def copy_by_segyio(source, target):
@@ -21,9 +24,11 @@ def copy_by_segyio(source, target):
         segyio.open(source, ignore_geometry=True) as old,
         segyio.create(target, segyio.tools.metadata(old)) as new,
     ):
-        new.text[0], new.bin = old.text[0], old.bin
+        new.text[0] = old.text[0]
+        new.bin = old.bin
         for index in range(old.tracecount):
-            new.header[index], new.trace[index] = old.header[index], old.trace[index]
+            new.header[index] = old.header[index]
+            new.trace[index] = old.trace[index]
 
 
 def spectrum_fit(length, bandwidth):

@@ -17,7 +17,9 @@ _PEERS_SHARE = 0.3  # of the command's time, beyond which a peer sits out its tu
 def in_turns(words, calls):
     """CPU seconds: (of the whole command, of its FFTs, of each call on average)."""
     command = [sys.executable, "-m", "benchmarks.peers.floor", *map(str, words)]
-    before, turns, times = _children_seconds(), 0, [[] for _ in calls]
+    before = _children_seconds()
+    turns = 0
+    times = [[] for _ in calls]
     with _one_core(), subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as ours:
         while not _ends_within(ours, _TURN):
             turns += 1

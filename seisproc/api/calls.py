@@ -84,7 +84,8 @@ def sections_of(command: str, arguments: dict[str, Any], *wanted: str) -> dict[s
     from seisproc.methods.registry import COMMANDS
     from seisproc.tasks.arrays import process_array
 
-    kind, collected = COMMANDS[command], _collected.get()
+    kind = COMMANDS[command]
+    collected = _collected.get()
     defaults = {name: spec.default for name, spec in kind.specs().items()}
     # An option at its default may be one that the method ignores, which is no error.
     given = {

@@ -61,7 +61,9 @@ def process_file(
     from seisproc.tasks.job import Job
     from seisproc.tasks.process import run_job
 
-    name, flow, sides = os.fspath(command), None, {}
+    name = os.fspath(command)
+    flow = None
+    sides = {}
     options = {key: value for key, value in options.items() if value is not None}
     with errors_in_python_words():
         reading = Reading.parse({k: options.pop(k) for k in Reading.specs() if k in options})
@@ -80,7 +82,8 @@ def process_file(
             )
         else:
             flow = read_flow(name)
-            steps, reading = flow.steps, flow.reading(reading)
+            steps = flow.steps
+            reading = flow.reading(reading)
         denoiser = bool(kind and kind.denoiser)
         gates = kind.gates() if kind else ()
         unfit = {

@@ -125,7 +125,8 @@ def _step(table: dict[str, Any], layout: dict[str, Any]) -> Step:
         raise UsageError(f"{command} has no option {name}{nearest(name, known)}.")
     taken = {name: given.pop(flag(name)[2:]) for name in shared if flag(name)[2:] in given}
     sides = tuple(name for name in offered if _is_asked(name, given.pop(flag(name)[2:], False)))
-    gate, most_bad = taken.pop("min_signal_preserved", None), taken.pop("max_bad_gathers", None)
+    gate = taken.pop("min_signal_preserved", None)
+    most_bad = taken.pop("max_bad_gathers", None)
     reading = Reading.parse(taken, shell=True)
     check_reading(reading)
     for name in (name for name in LAYOUT if name in taken):

@@ -24,9 +24,12 @@ class Lock:
     """The system frees the lock of a killed run. Its file's time shows the holder's progress."""
 
     def __init__(self, path: Path, source: Path) -> None:
-        self._path, self._owner, self._source = path, path.with_suffix(".owner"), source
+        self._path = path
+        self._owner = path.with_suffix(".owner")
+        self._source = source
         # A lock that is only a file would outlive a killed run, and hold the input for ever.
-        self._lock, self._last_beat = FileLock(path, fallback_to_soft=False), 0.0
+        self._lock = FileLock(path, fallback_to_soft=False)
+        self._last_beat = 0.0
 
     def acquire(self) -> bool:
         """False if a live run holds it. Raises DataError if it cannot be had for another reason."""

@@ -153,7 +153,8 @@ class Batch:
     def _attempt(
         self, file: Input, workers: Workers, advance: Advance, overview: Overview
     ) -> Outcome:
-        state, reached = self._state(file), 0.0
+        state = self._state(file)
+        reached = 0.0
         lock = state.lock()
 
         def progress(done: int, total: int) -> None:
@@ -219,7 +220,9 @@ class Batch:
         progress: Progress,
         begun: Callable[[], None],
     ) -> Outcome:
-        before, target, wanted = state.signature(), state.target, self._wanted(state)
+        before = state.signature()
+        target = state.target
+        wanted = self._wanted(state)
         job = Job(
             str(file.path),
             str(target),

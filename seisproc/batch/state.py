@@ -75,9 +75,13 @@ class InputState:
     """One input's record and lock. It is also the rule for what that input's outputs replace."""
 
     def __init__(self, file: Input, folder: Path, recipe: str, flow: str = "") -> None:
-        self._file, self._recipe, self.target = file, recipe, folder / file.name
-        self._flow, entry = flow, entry_of(folder, file.name)
-        self._record, self._lock = entry.with_suffix(".json"), entry.with_suffix(".lock")
+        self._file = file
+        self._recipe = recipe
+        self.target = folder / file.name
+        self._flow = flow
+        entry = entry_of(folder, file.name)
+        self._record = entry.with_suffix(".json")
+        self._lock = entry.with_suffix(".lock")
         self.unfinished = entry.with_suffix(_UNFINISHED)  # the folder of a large file under way
         self._nothing_new_kept = False
 
@@ -124,7 +128,8 @@ class InputState:
     def mark_failed(self, message: str, gate_reports: Iterable[str] = ()) -> None:
         """With the reports of a failed gate, if that was the failure."""
         status = Standing.REJECTED if gate_reports else Standing.FAILED
-        last, record = self._last(status, gate_reports, message), read_json(self._record)
+        last = self._last(status, gate_reports, message)
+        record = read_json(self._record)
         # An input that could not be read has left the outputs standing, and may come back.
         if record.get("signature") and "before_failure" not in record:
             record["before_failure"] = record.get("last")
@@ -163,7 +168,8 @@ class InputState:
 
     def _whose(self, old: Path) -> str | None:
         """None if a run made the file of this same input."""
-        mark, record = read_mark(old), read_json(self._record)
+        mark = read_mark(old)
+        record = read_json(self._record)
         made_by = mark.origin if mark and mark.intact else None
         if made_by == self.origin:
             return None

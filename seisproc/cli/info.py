@@ -33,7 +33,8 @@ def command(sources: tuple[str, ...], as_json: bool, verbose: bool, **given: Any
     from seisproc.report import content, text
     from seisproc.tasks.info import describe
 
-    reading, several = shared.reading_from(given), len(sources) > 1
+    reading = shared.reading_from(given)
+    several = len(sources) > 1
     check_reading(reading)
     described: list[dict[str, Any]] = []
     status = 0
@@ -46,7 +47,8 @@ def command(sources: tuple[str, ...], as_json: bool, verbose: bool, **given: Any
                 if not several:
                     raise
                 say(f"Error: {error}")
-                facts, status = {"input": source, "error": str(error)}, error.exit_status
+                facts = {"input": source, "error": str(error)}
+                status = error.exit_status
             if as_json:
                 described.append(facts)
             elif "error" not in facts:

@@ -82,7 +82,8 @@ def command(flow_name: str, names: tuple[str, ...], out_dir: str, **given: Any) 
     from seisproc.batch.outcome import Status
     from seisproc.batch.runner import Batch
 
-    flow, quiet = read_flow(flow_name), given["quiet"]
+    flow = read_flow(flow_name)
+    quiet = given["quiet"]
     settings = {
         name: given[name]
         for name in (

@@ -42,7 +42,8 @@ class Checked(click.ParamType):  # type: ignore[type-arg]
     """A Click type for one of our kinds, so that every option is checked and worded alike."""
 
     def __init__(self, kind: Kind) -> None:
-        self.kind, self.name = kind, kind.metavar
+        self.kind = kind
+        self.name = kind.metavar
 
     def get_metavar(self, param: click.Parameter, ctx: click.Context) -> str:
         return self.kind.metavar

@@ -50,7 +50,8 @@ class Assembly:
     """The tiling of gathers and sections."""
 
     def __init__(self, planner: Planner) -> None:
-        self._planner, self.found = planner, planner.found
+        self._planner = planner
+        self.found = planner.found
         self._tails: dict[int, Sections] = {}  # by spread
         self._waiting: list[tuple[Traces, Sections]] = []  # for traces that come before them
         self._sent = 0
@@ -91,7 +92,8 @@ class Assembly:
 
     def _blended(self, tile: Tile, sections: Sections) -> tuple[Traces, Sections]:
         """Cross-faded into the last tile of its spread, and without what the next will share."""
-        spread, done = int(tile.traces.info["spread"][0]), len(tile.traces) - tile.tail
+        spread = int(tile.traces.info["spread"][0])
+        done = len(tile.traces) - tile.tail
         if tile.lead:
             for label, before in self._tails.pop(spread).items():
                 section = sections[label] = np.require(sections[label], requirements="W")

@@ -19,9 +19,12 @@ class Audit:
         self, method: Method, tally: Tally, check: Check, key: KeyReader | None, sampler: Sampler
     ) -> None:
         """`check` is the most that any tile gets."""
-        self._method, self._tally, self._key = method, tally, key
+        self._method = method
+        self._tally = tally
+        self._key = key
         self._check = check if method.options.denoiser else Check.NOTHING
-        self._sampler, self._reserve = sampler, Reserve[tuple[int, Tile]]()
+        self._sampler = sampler
+        self._reserve = Reserve[tuple[int, Tile]]()
 
     def check_for(self, tile: Tile) -> Check:
         """To be asked once of each tile, in their order."""
@@ -66,7 +69,8 @@ class Audit:
 
     def _cost(self, tile: Tile) -> int:
         """The samples that a trial of the tile would take."""
-        samples, offsets = self._method.context.samples, tile.traces.info["offset"]
+        samples = self._method.context.samples
+        offsets = tile.traces.info["offset"]
         return tried_traces(self._method, len(offsets), samples, offsets=offsets) * samples
 
 

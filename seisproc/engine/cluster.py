@@ -124,7 +124,9 @@ class Cluster(Workers):
 
     def __init__(self, address: str) -> None:
         super().__init__(1)
-        self.always, self._address, self._aborted = True, address, False
+        self.always = True
+        self._address = address
+        self._aborted = False
         self._client = _connect(address)
         self._executor = self._client.get_executor(pure=False)
         self._lost_since: float | None = None
@@ -196,7 +198,8 @@ class Cluster(Workers):
         by_worker = self._ask(self._client.nthreads)
         if joined := set(by_worker) - self._checked:
             self._check_workers(joined)
-        self._checked, threads = set(by_worker), sum(by_worker.values())
+        self._checked = set(by_worker)
+        threads = sum(by_worker.values())
         self.jobs = max(threads, 1)
         self._lost_since = None if threads else self._lost_since or time.monotonic()
         if self._lost_since and time.monotonic() - self._lost_since > _IDLE_SECONDS:

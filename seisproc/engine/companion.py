@@ -18,8 +18,10 @@ class Companion:
     def __init__(self, name: str, beside: Source, reading: Reading) -> None:
         reader = open_reader(name, Overrides(dt=reading.dt, salvage=reading.salvage))
         self._reader = _same_traces(reader, beside.reader, reading)
-        self._beside, self._chunks = beside, self._samples()
-        mine, theirs = self._reader.layout, beside.layout
+        self._chunks = self._samples()
+        self._beside = beside
+        mine = self._reader.layout
+        theirs = beside.layout
         self._held: Array = np.empty((0, mine.samples), mine.format.exact_type)
         counts = {mine.traces, theirs.traces} - {0}
         if mine.samples != theirs.samples or len(counts) > 1:
@@ -36,7 +38,8 @@ class Companion:
             if (more := next(self._chunks, None)) is None:
                 raise self._mismatch()
             self._held = np.concatenate([self._held, more]) if len(self._held) else more
-        taken, self._held = self._held[: len(traces)], self._held[len(traces) :]
+        taken = self._held[: len(traces)]
+        self._held = self._held[len(traces) :]
         return taken
 
     def finish(self) -> None:

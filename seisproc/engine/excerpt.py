@@ -17,8 +17,10 @@ from seisproc.wording import counted
 _QUICK_SAMPLES = 1_500_000  # which take the slower methods a few seconds
 _FEWEST_TRACES = 24
 _GATHERS = 3  # that are taken along the line
-_LINES, _LINE_TRACES = 16, 96  # of a cube: enough for a filter's windows each way
-_LOOKS, _LOOK_EVERY = 512, 64  # headers that are read to find those lines, and traces between them
+_LINES = 16
+_LINE_TRACES = 96  # of a cube: enough for a filter's windows each way
+_LOOKS = 512
+_LOOK_EVERY = 64  # headers that are read to find those lines, and traces between them
 _MOST_HELD = 1 << 28  # bytes of a stream's selection
 
 
@@ -59,7 +61,8 @@ def _hold(source: _Replayed, limit: int | None) -> str:
     count = size = 0
     for traces in source.traces():
         held.append(traces)
-        count, size = count + len(traces), size + traces.samples.nbytes + traces.records.nbytes
+        count = count + len(traces)
+        size = size + traces.samples.nbytes + traces.records.nbytes
         if limit and count > limit:
             break
         if size > _MOST_HELD:
@@ -110,7 +113,8 @@ def _block(central: Source, file: FileReader) -> list[str]:
     """Neighbouring lines in the middle of a cube; nothing if this is no cube."""
     if not (cube := central.cube):
         return []
-    total, order = file.layout.traces, file.layout.order
+    total = file.layout.traces
+    order = file.layout.order
     looks = total // 2 + _LOOK_EVERY * (np.arange(_LOOKS) - _LOOKS // 2)
     spread = file.headers(looks[(looks >= 0) & (looks < total)])
     near = np.concatenate([records[:, : spread.shape[1]] for records in central.reader.chunks()])

@@ -37,7 +37,8 @@ def described(
     info = trace_info(records, layout, believe_flags)
     info["number"] = start + 1 + np.arange(len(records))
     if bins is not None:
-        info["bin"], info["in_cube"] = bins, bins[:, 0] >= 0
+        info["bin"] = bins
+        info["in_cube"] = bins[:, 0] >= 0
     return Traces(samples, info, records)
 
 
@@ -48,9 +49,12 @@ def _grouped(
 
     With `lenient`, a value that only one trace has starts none.
     """
-    last_key, last_number, gather = None, None, 1
+    last_key = None
+    last_number = None
+    gather = 1
     for traces, following in _with_next(stream, lenient):
-        info, keys = traces.info.copy(), key.values(traces.records, layout)
+        info = traces.info.copy()
+        keys = key.values(traces.records, layout)
         starts = np.zeros(len(info), int)
         # Dead and auxiliary traces often carry no key: they stay with the gather that they are in.
         has_key = keys.any(axis=1) | ~(info["dead"] | info["auxiliary"])
@@ -69,7 +73,8 @@ def _grouped(
             last_key = keys[keyed[-1:]]
         starts[0] |= last_number not in (None, info["number"][0] - 1)
         info["gather"] = gather + np.cumsum(starts)
-        gather, last_number = int(info["gather"][-1]), int(info["number"][-1])
+        gather = int(info["gather"][-1])
+        last_number = int(info["number"][-1])
         yield replace(traces, info=info)
 
 

@@ -53,7 +53,8 @@ class _Worker:
                 f"A worker process cannot be started: {os_reason(error)}; try fewer --jobs."
             ) from error
         assert self._process.stdin and self._process.stdout
-        self._calls, self._results = self._process.stdin, self._process.stdout
+        self._calls = self._process.stdin
+        self._results = self._process.stdout
         _widen(self._calls)
         _widen(self._results)
 

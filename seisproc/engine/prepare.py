@@ -196,7 +196,8 @@ def _described(
 
 def _bins(info: Array) -> Array:
     """A trace that is flagged dead has none of its own, and takes one between its neighbours'."""
-    placed, index = np.flatnonzero(info["in_cube"]), np.arange(len(info))
+    placed = np.flatnonzero(info["in_cube"])
+    index = np.arange(len(info))
     if len(placed) in (0, len(info)):
         return np.array(info["bin"])
     between = [np.interp(index, placed, column) for column in info["bin"][placed].T]

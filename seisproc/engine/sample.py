@@ -5,7 +5,8 @@ import numpy as np
 from seisproc.arrays import Array
 from seisproc.geometry.grid import Grid
 
-_SAMPLES, _WINDOWS = 1 << 22, 16
+_SAMPLES = 1 << 22
+_WINDOWS = 16
 _SAMPLED_RUN = 48  # traces of a cube's line; enough to tell what neighbours share
 _SAMPLED_SIDE = 8  # lines of a square
 
@@ -41,7 +42,8 @@ def _on_a_lattice(grid: Grid, traces: int) -> list[range]:
 
 def _in_squares(grid: Grid, traces: int) -> list[range]:
     """About `traces` in all: small squares of bins, which do not depend on the file's sort."""
-    shape, filled = grid.lines.shape, np.count_nonzero(grid.numbers)
+    shape = grid.lines.shape
+    filled = np.count_nonzero(grid.numbers)
     sides = [min(_SAMPLED_SIDE, lines) for lines in shape]
     count = traces / (sides[0] * sides[1]) * grid.numbers.size / filled
     down = int(np.clip(round((count * shape[0] / shape[1]) ** 0.5), 1, shape[0] // sides[0]))

@@ -40,7 +40,8 @@ class Source:
         self.selection = Selection(reading)
         self.reader = self.selection.open(name)
         self.name = self.reader.name
-        opening, order = self.reader.opening(), self.layout.order
+        opening = self.reader.opening()
+        order = self.layout.order
         sorting = sorting_code(self.reader)
         self._key = self._given_key or choose_key(opening, self.layout, sorting)
         self._stacked = is_stacked(opening, self.layout, sorting)

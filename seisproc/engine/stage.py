@@ -63,10 +63,15 @@ class Stage:
         profile: Profile | None = None,
     ) -> None:
         """`regroup` gives the stream other gathers, and `key` names them for the QC of `check`."""
-        self.method, self.rules, self.regroup, self.check = method, rules, regroup, check
+        self.method = method
+        self.rules = rules
+        self.regroup = regroup
+        self.check = check
         self.grid = grid if method.cube_overlap else None  # if it is filtered in 3-D
-        self.findings, self.geometry = method.findings(), GeometryFindings()
-        self.tally, self.key = Tally(key.key.name if key else "iline" if grid else "none"), key
+        self.findings = method.findings()
+        self.geometry = GeometryFindings()
+        self.tally = Tally(key.key.name if key else "iline" if grid else "none")
+        self.key = key
         self.profile = profile  # for a page's chart
 
     def anew(self, check: Check | None = None) -> "Stage":
@@ -137,7 +142,8 @@ class Stage:
         return made
 
     def planner(self) -> Planner:
-        method, rules = self.method, self.rules
+        method = self.method
+        rules = self.rules
         if method.one_time_axis:  # which is then at most twice as long as a trace
             rules = replace(rules, dt=method.context.dt)
         return Planner(
@@ -146,13 +152,15 @@ class Stage:
 
     def batches(self, tiles: Iterable[Tile]) -> Iterator[list[Tile]]:
         batch: list[Tile] = []
-        size, enough = 0, min(_TASK_SAMPLES, self.method.tile_samples // 2)
+        size = 0
+        enough = min(_TASK_SAMPLES, self.method.tile_samples // 2)
         for tile in tiles:
             batch.append(tile)
             size += len(tile.traces) * self.method.context.samples
             if size >= enough or len(batch) == _TASK_TILES:
                 yield batch
-                batch, size = [], 0
+                batch = []
+                size = 0
         if batch:
             yield batch
 

@@ -72,7 +72,8 @@ def chained(
     """The last stage's pieces; `total` and `file` are as for `Stage.run`."""
     for stage, listeners, audit in zip_longest(stages, of_stages, audits):
         pieces = heard(stage.run(stream, workers, total, file, audit), listeners or ())
-        stream, file = map(Piece.output, pieces), None
+        stream = map(Piece.output, pieces)
+        file = None
     return pieces
 
 

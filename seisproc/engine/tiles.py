@@ -12,9 +12,11 @@ from seisproc.engine.traces import Traces
 from seisproc.geometry.findings import GeometryFindings, Trait
 from seisproc.geometry.spreads import Rules, Spread, find_spreads
 
-_FEWEST_TRACES, _MOST_TRACES = 4, 640  # in a tile
+_FEWEST_TRACES = 4
+_MOST_TRACES = 640  # in a tile
 # A larger gather is arranged a window at a time, so that memory does not grow with it.
-_WINDOW_SAMPLES, _WINDOW_TRACES = 1 << 22, 1 << 14
+_WINDOW_SAMPLES = 1 << 22
+_WINDOW_TRACES = 1 << 14
 _MARGIN = 48  # traces on each side of a window, which show whether its spreads go on
 
 
@@ -44,7 +46,9 @@ class _Cutter:
     """Cuts one spread. One of up to one and a half `length` stays whole, so no tile is a sliver."""
 
     def __init__(self, number: int, length: int, overlap: int) -> None:
-        self._number, self._length, self._overlap = number, length, overlap
+        self._number = number
+        self._length = length
+        self._overlap = overlap
         self._held: list[Traces] = []
         self._lead = self._places = 0
         self.traits: set[Trait] = set()
@@ -57,7 +61,8 @@ class _Cutter:
             held = Traces.join([*self._held, traces[start : start + self._length]])
             while 2 * len(held) > 3 * self._length:
                 yield Tile(held[: self._length], self._lead, self._overlap)
-                held, self._lead = held[self._length - self._overlap :], self._overlap
+                held = held[self._length - self._overlap :]
+                self._lead = self._overlap
             self._held = [held]
 
     def rest(self) -> Tile:
@@ -68,7 +73,8 @@ class Planner:
     """Its tiles never cross a spread's edge, and do not depend on how the stream is chunked."""
 
     def __init__(self, shape: tuple[int, int], rules: Rules) -> None:
-        self._shape, self._rules = shape, rules
+        self._shape = shape
+        self._rules = rules
         self._open: dict[int, _Cutter] = {}  # by the last trace that each was given
         self._traces = 0
         self.found = GeometryFindings()
@@ -97,7 +103,8 @@ class Planner:
                 held = [Traces.join(held)]
                 yield from self._window(held[0][: stop + margin], start, stop)
                 held = [held[0][np.arange(stop - margin, count)]]  # a copy, which frees the window
-                count, start = count - stop + margin, margin
+                count = count - stop + margin
+                start = margin
         yield from self._window(Traces.join(held), start, count)
 
     def _window(self, traces: Traces, start: int, stop: int) -> Iterator[Tile]:
@@ -105,10 +112,13 @@ class Planner:
         whole = stop - start == len(traces)
         if not whole:  # the margins are arranged again with the next window
             traces = replace(traces, info=traces.info.copy())
-        earlier, self._open = self._open, {}
+        earlier = self._open
+        self._open = {}
         for spread in find_spreads(traces.info, traces.samples, self._rules):
-            rows, sequence = spread.rows, traces.info["sequence"]
-            before, inside = rows[rows < start], rows[(rows >= start) & (rows < stop)]
+            rows = spread.rows
+            sequence = traces.info["sequence"]
+            before = rows[rows < start]
+            inside = rows[(rows >= start) & (rows < stop)]
             if not inside.size:
                 continue
             in_file_order = Trait.REORDERED not in spread.traits

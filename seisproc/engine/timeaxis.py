@@ -14,13 +14,16 @@ class TimeAxis:
     """`gather` is the aligned one. Where a trace has no samples, it is not live."""
 
     def __init__(self, recorded: Gather) -> None:
-        alive, samples = recorded.live.any(axis=1), recorded.data.shape[1]
+        alive = recorded.live.any(axis=1)
+        samples = recorded.data.shape[1]
         start = recorded.delays[alive].min()
         exact = np.where(alive, (recorded.delays - start) / recorded.dt, 0)[:, None]
         whole = np.rint(exact).astype(int).clip(max=samples)
-        self._columns, self._width = whole + np.arange(samples), samples + int(whole.max())
+        self._columns = whole + np.arange(samples)
+        self._width = samples + int(whole.max())
         fractions = np.where(np.abs(exact - whole) > _NEGLIGIBLE, exact - whole, 0)
-        self._fractions, self._recorded = fractions.clip(-1, 1).astype(np.float32), recorded
+        self._fractions = fractions.clip(-1, 1).astype(np.float32)
+        self._recorded = recorded
         companion = recorded.companion
         self.gather = replace(
             recorded,

@@ -45,7 +45,8 @@ class TraceFile(Listener):
         lasting: Path | None = None,
     ) -> None:
         """`lasting` is as for `Output`."""
-        self.content, self._source = content, source
+        self.content = content
+        self._source = source
         self.layout = output_layout(source.layout, name, endian=endian)
         self.output = outputs.open(name, lasting)
         self.writer = Writer(self.output.write, name, source.layout, self.layout)

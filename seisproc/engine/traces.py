@@ -49,10 +49,13 @@ class Traces:
 
     def counts(self, live: Array, counted: Array | slice = slice(None)) -> Counts:
         """Of the `counted` traces, given what `live` returned."""
-        auxiliary, data = self.info["auxiliary"], self.samples
-        lengths, missing = np.full(len(self), live.shape[1]), 0
+        auxiliary = self.info["auxiliary"]
+        data = self.samples
+        lengths = np.full(len(self), live.shape[1])
+        missing = 0
         if not live.all():
-            lengths, data = np.count_nonzero(live, axis=1), np.where(live, data, 0)
+            lengths = np.count_nonzero(live, axis=1)
+            data = np.where(live, data, 0)
             missing = int(np.count_nonzero(~np.isfinite(self.samples[counted])))
         kinds = [
             lengths >= 0,

@@ -8,7 +8,8 @@ from contextlib import AbstractContextManager, suppress
 from functools import cache
 from typing import Any
 
-_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
+_M_TRIM_THRESHOLD = -1
+_M_MMAP_THRESHOLD = -3
 
 # Each library reads its variable as it loads. For Accelerate on macOS (VECLIB) that is the only
 # limit, since threadpoolctl does not control it.

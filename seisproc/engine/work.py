@@ -96,7 +96,8 @@ def _run_tile(task: Task, tile: Tile, check: Check) -> Done:
         return Done({p.label: prepared.restore(None, p) for p in method.products()}, None, counts)
     result = method.apply(working)
     if not all(np.isfinite(section).all() for section in result.sections.values()):
-        first, last = gather.numbers.min(), gather.numbers.max()
+        first = gather.numbers.min()
+        last = gather.numbers.max()
         raise DataError(
             f"{method.options.command} found no stable result for traces {first} to {last}; "
             "try other options."
@@ -106,9 +107,12 @@ def _run_tile(task: Task, tile: Tile, check: Check) -> Done:
     for product in method.products():
         sections[product.label] = prepared.at_recorded_rate(sections[product.label], product)
 
-    losses, trial, by_line = Losses(), None, {}
+    losses = Losses()
+    trial = None
+    by_line = {}
     if check is not Check.NOTHING and tile.areal:
-        lines, output = tile.traces.info["gather"][prepared.rows], sections[OUTPUT]
+        lines = tile.traces.info["gather"][prepared.rows]
+        output = sections[OUTPUT]
         for line in np.unique(lines[gather.own]).tolist():
             by_line[line] = measure_losses(gather.select(lines == line), output[lines == line])
         losses = typical_line(by_line)[1]

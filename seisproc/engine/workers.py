@@ -40,8 +40,10 @@ class Workers:
     remote = False  # whether they may be on other machines
 
     def __init__(self, jobs: int) -> None:
-        self.jobs, self.always = jobs, False
-        self._pool, self._warm = ProcessPool(jobs), False
+        self.jobs = jobs
+        self.always = False
+        self._pool = ProcessPool(jobs)
+        self._warm = False
         self._warming: list[Future[None]] = []
 
     def __enter__(self) -> Self:
@@ -78,7 +80,8 @@ class Workers:
         """Each item with `function(task(item, whether it is sent to another process))`."""
         items = iter(items)
         first = list(islice(items, 2 if self.jobs > 1 else 0))
-        shared, items = self.always or len(first) > 1, chain(iter(first), items)
+        shared = self.always or len(first) > 1
+        items = chain(iter(first), items)
         del first
         if not shared:
             yield from ((item, function(task(item, False))) for item in items)
@@ -101,7 +104,8 @@ class Workers:
         return self._pool.submit(function, task)
 
     def _result(self, future: Future[Done]) -> Done:
-        warming, self._warming = self._warming, []
+        warming = self._warming
+        self._warming = []
         for start in warming:  # a worker that was killed as it started counts like any other
             if isinstance(error := start.exception(), WorkerLostError):
                 raise error

@@ -15,11 +15,14 @@ from seisproc.transforms.ranks import median
 from seisproc.transforms.running import running, running_mean, running_median
 
 # Empirical, set by trial on field records. Times are in steps of half a period.
-_RISE, _AHEAD, _BEHIND = 10, 3, 12  # an onset's rise in power, and the steps on each side of it
+_RISE = 10
+_AHEAD = 3
+_BEHIND = 12  # an onset's rise in power, and the steps on each side of it
 _PEAK_OF_NOISE = 1.5  # so an onset is also about seven times as strong as all before it
 _STEEPEST = 5  # steps a trace
 _FRONT_TRACES = 16
-_LEVEL_TRACES, _LEVEL_SHARE = 31, 0.8  # a front is level where this share have an onset at once
+_LEVEL_TRACES = 31
+_LEVEL_SHARE = 0.8  # a front is level where this share have an onset at once
 _LEVEL_RANGE = 100  # in power, within which those onsets must lie
 _NEIGHBOURS = 7
 # The least fall in power from a source to the middle of its front: with clear moveout, and without.
@@ -66,7 +69,8 @@ def find_arrivals(data: Array, period: float) -> Arrivals:
     zone[crossed] = (samples >= np.ceil(first).astype("i4")) & (
         samples < np.ceil(last).astype("i4")
     )
-    earliest, peaks = np.flatnonzero(times <= times.min() + 1), strengths.max(axis=1)
+    earliest = np.flatnonzero(times <= times.min() + 1)
+    peaks = strengths.max(axis=1)
     apex = earliest[peaks[earliest].argmax()]
     # A mute or the sea bed on a stack has no moveout, or is no weaker for it.
     nearby = median(peaks[max(apex - _NEIGHBOURS // 2, 0) : apex + _NEIGHBOURS // 2 + 1])
@@ -78,7 +82,8 @@ def find_arrivals(data: Array, period: float) -> Arrivals:
 def _onsets(energy: Array) -> Array:
     """The power just ahead of each step at which it rises steeply, and 0 elsewhere."""
     ahead = running(np.add, energy, 0, _AHEAD - 1, 1) / _AHEAD
-    before, loudest = np.zeros_like(energy), np.zeros_like(energy)
+    before = np.zeros_like(energy)
+    loudest = np.zeros_like(energy)
     before[:, 1:] = energy[:, :-1]
     loudest[:, _AHEAD:] = np.maximum.accumulate(ahead[:, :-_AHEAD], axis=1)
     steps = running(np.add, (before > 0).view(np.uint8), _BEHIND - 1, 0, 1)

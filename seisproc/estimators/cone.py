@@ -12,7 +12,8 @@ from seisproc.geometry.gather import Gather
 from seisproc.transforms.patches import Frames, even_fast_length, power
 from seisproc.transforms.smoothing import fill_gaps, lateral_median
 
-_RAYS, _OCTAVES = 40, 10
+_RAYS = 40
+_OCTAVES = 10
 _LEAST_CONTRAST_DB = 5.0
 
 
@@ -51,7 +52,8 @@ class _Cells:
 
     def fit(self, distances: Array) -> float:
         """How well the first breaks and the low frequencies keep to rays from this source."""
-        rays, weights = self.rays(distances)[1], self.weights()
+        rays = self.rays(distances)[1]
+        weights = self.weights()
         totals = np.bincount(rays, weights) + 1e-30
         sums = (np.bincount(rays, weights * x) for x in (self.excess, 8 * self.arrived))
         return float(sum((x**2 / totals).sum() for x in sums))
@@ -67,7 +69,8 @@ class _Cells:
         if enough.sum() < 3:
             return None
         means = np.bincount(rays, weights * self.excess, _RAYS)[enough] / arrived_weights[enough]
-        slownesses, lowest = slownesses[enough], np.minimum.accumulate(means)
+        slownesses = slownesses[enough]
+        lowest = np.minimum.accumulate(means)
         top = int(
             (
                 (means - lowest) * np.minimum(arrived_weights[enough] / arrived_weights.sum(), 0.02)
@@ -106,7 +109,8 @@ def find_cone(gather: Gather, velocity: float | None = None) -> Cone | None:
 def _cells(gather: Gather) -> _Cells:
     middle = dominant_frequency(gather.data, gather.live, gather.dt)
     frames = Frames(gather.data.shape[1], even_fast_length(min(4 / middle, gather.data.shape[1])))
-    spectra, frequencies = power(frames.spectra(gather.data)), fft.rfftfreq(frames.size)
+    spectra = power(frames.spectra(gather.data))
+    frequencies = fft.rfftfreq(frames.size)
     times = gather.delays[:, None] + np.arange(frames.count) * frames.hop * gather.dt
     live = (frames.cover(gather.live, 1) > 0.2) & (times > 0)
     low = spectra[..., frequencies <= 0.75 * middle].sum(axis=2) + 1e-30

@@ -44,7 +44,8 @@ def spectral_quantiles(frequencies: Array, weights: Array, shares: float | list[
 
 def _coherent_spectrum(data: Array, live: Array) -> tuple[Array, Array]:
     start = max(len(data) - _MOST_TRACES, 0) // 2
-    data, live = data[start : start + _MOST_TRACES], live[start : start + _MOST_TRACES]
+    data = data[start : start + _MOST_TRACES]
+    live = live[start : start + _MOST_TRACES]
     traces, size = (even_fast_length(min(pair)) for pair in zip(data.shape, _PATCH, strict=True))
     patches = Patches(data.shape, traces, size)
     shared, excess = envelope(data, live, patches.time)

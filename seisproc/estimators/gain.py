@@ -16,7 +16,8 @@ from seisproc.transforms.smoothing import fill_gaps
 _LEAST_COVER = 0.1  # a fifth of a frame must be live, since a whole one has a cover of ½
 _FASTEST_FALL = 4.0  # of the envelope's power from one frame to the next
 _OUTLIER = 4.0  # times its neighbours' power, beyond which a trace is held back
-_MEDIAN_TRACES, _SMOOTHING_TRACES = 7, 1.5  # the envelope's running median, and σ after it
+_MEDIAN_TRACES = 7
+_SMOOTHING_TRACES = 1.5  # the envelope's running median, and σ after it
 _ARRIVAL = 0.01  # of a trace's greatest power (-20 dB), at which its signal has arrived
 _REFLECTIVITY_SWING = np.log(4.0)  # in power, that reflectivity alone may give a trace
 _UNEVEN_TRACES = 0.6  # the scatter of log power between traces that is worth correcting

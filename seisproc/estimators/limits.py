@@ -24,12 +24,14 @@ def without_gain(data: Array, output: Array, period: float) -> Array:
     The mean is over the past alone. One centred on the sample would let a loud arrival excuse the
     ringing that a filter leaves before it.
     """
-    removed, length = data - output, int(_RECENT_PERIODS * period) | 1
+    removed = data - output
+    length = int(_RECENT_PERIODS * period) | 1
     square, product, there = (
         running(np.add, x, length - 1, 0, 1) for x in (removed**2, data * removed, data**2)
     )
     coming = np.empty_like(there)
-    coming[:, :-length], coming[:, -length:] = there[:, length:], there[:, -1:]
+    coming[:, :-length] = there[:, length:]
+    coming[:, -length:] = there[:, -1:]
     allowed = (_MOST_GAIN - 1) * there * (there / (there + coming / _LOUD_ARRIVAL + _TINY))
     # As ratios, since products of powers would leave single precision's range.
     square += 1e-12 * there + _TINY
@@ -42,7 +44,8 @@ def without_gain(data: Array, output: Array, period: float) -> Array:
 def at_most(data: Array, output: Array, decibels: float, period: float) -> Array:
     """The output, with enough put back that no time and frequency loses more than `decibels`."""
     frames = ShortTime(data.shape[1], even_fast_length(min(_FRAME_PERIODS * period, data.shape[1])))
-    whole, taken = frames.forward(data), frames.forward(data - output)
+    whole = frames.forward(data)
+    taken = frames.forward(data - output)
     square, product, there = (
         three_point_sum(planar_product(*pair), 1)
         for pair in ((taken, taken), (whole, taken), (whole, whole))

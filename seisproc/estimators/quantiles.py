@@ -32,7 +32,8 @@ class QuantileSketch:
         self.kept += values[-self.count % self.stride :: self.stride]
         self.count += other.count
         while len(self.kept) > _MOST:
-            self.kept, self.stride = self.kept[::2], 2 * self.stride
+            self.kept = self.kept[::2]
+            self.stride = 2 * self.stride
 
     def median(self, digits: int = 4) -> float | None:
         return self.percentile(50, digits)

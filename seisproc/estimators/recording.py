@@ -24,7 +24,8 @@ def biased(data: Array, counts: Array) -> Array:
         energies = np.einsum("ij,ij->i", data, data)
         found = np.einsum("ij->i", data) ** 2 > _LEAST_MEAN**2 * counts * energies
     if found.any():
-        excess, counts = np.abs(np.sign(data[found]).sum(axis=1)), counts[found]
+        excess = np.abs(np.sign(data[found]).sum(axis=1))
+        counts = counts[found]
         found[found] = excess > np.maximum(_ONE_SIDED * counts, 3 * np.sqrt(counts))
     return found
 

@@ -88,10 +88,13 @@ def _vouches(report: Path, old: Path) -> bool:
         text = report.read_text(encoding="utf-8")
         if text.startswith("{"):
             found = json.loads(text)
-            step, version, names = found["step"], found["seisproc_version"], found["outputs"]
+            step = found["step"]
+            version = found["seisproc_version"]
+            names = found["outputs"]
         else:
             rows = dict(re.findall(r"^  (outputs|seisproc version) +(.*(?:\n   .*)*)", text, re.M))
-            step, version = text.split()[1].rstrip(":"), rows["seisproc version"]
+            step = text.split()[1].rstrip(":")
+            version = rows["seisproc version"]
             names = rows["outputs"].split(",")
         # The text wraps a name anywhere, so spaces are not compared.
         named = {"".join(Path(name).name.split()) for name in names}

@@ -23,7 +23,8 @@ def path_digest(name: str | Path) -> str:
 
 def content_digest(path: Path) -> str:
     """Of the file's start, middle and end. Reading all of a survey would cost hours."""
-    size, digest = path.stat().st_size, hashlib.sha256()
+    size = path.stat().st_size
+    digest = hashlib.sha256()
     if path.is_file():
         with path.open("rb") as file:
             for place in 0, size // 2, max(size - _SAMPLE_BYTES, 0):

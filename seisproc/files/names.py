@@ -25,7 +25,8 @@ def step_file(output: str, number: int, side: str) -> str:
 
 def product_names(products: list[Product], destinations: Mapping[str, str]) -> dict[str, str]:
     """The file for each label: its destination's name, with the label added if several share it."""
-    sharing, names = Counter(product.destination for product in products), {}
+    sharing = Counter(product.destination for product in products)
+    names = {}
     for product in products:
         name = destinations[product.destination]
         if sharing[product.destination] > 1:

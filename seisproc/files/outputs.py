@@ -63,11 +63,16 @@ class Output:
         self, name: str, main: bool, rule: Replacing | None, lasting: Path | None = None
     ) -> None:
         """With `lasting`, it is written in that file, which may hold a start and is not removed."""
-        self.name, self._main, self._rule, self._lasting = name, main, rule, lasting
+        self.name = name
+        self._main = main
+        self._rule = rule
+        self._lasting = lasting
         self._target = Path(os.path.realpath(name))  # a link stays, and its file is replaced
         self._temporary: Path | None = None
         self._file: BinaryIO | None = None
-        self._unsent, self._sealed, self._kept_because = 0, False, ""
+        self._unsent = 0
+        self._sealed = False
+        self._kept_because = ""
         self.kept_as: Path | None = None  # the new name of the file that is in the way
         self.waiting_as: Path | None = None  # the result's name, if that file could not be replaced
 
@@ -138,7 +143,8 @@ class Output:
             if self._target.is_file():
                 reason = self._rule.why_keep(self._target, self._temporary)
                 if reason and not same_bytes(self._target, self._temporary):
-                    self.kept_as, self._kept_because = spare_name(self._target), reason
+                    self.kept_as = spare_name(self._target)
+                    self._kept_because = reason
             write_mark(self._temporary, self._target, self._rule.origin)
 
     def publish(self, keep_if_refused: bool) -> None:

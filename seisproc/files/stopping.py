@@ -24,7 +24,8 @@ SIGNALS = [getattr(signal, name) for name in _SIGNAL_NAMES if hasattr(signal, na
 _BUFFERED = io.BufferedReader, io.BufferedWriter, io.BufferedRandom
 _PATIENCE_SECONDS = 2  # with another thread's uninterrupted step, as on a stalled file server
 
-_lock, _ending = threading.RLock(), threading.Lock()
+_lock = threading.RLock()
+_ending = threading.Lock()
 _undoings: dict[Callable[[], object], bool] = {}  # and whether each comes first
 
 

@@ -12,7 +12,8 @@ _CLEARLY = 1.5
 
 def component_rows(info: Array, samples: Array) -> list[Array]:
     """The rows of each component. Dead and auxiliary traces name none, and join a neighbour."""
-    rows, codes = np.arange(len(info)), info["component"]
+    rows = np.arange(len(info))
+    codes = info["component"]
     coded = ~(info["dead"] | info["auxiliary"])
     if not coded.any():
         return [rows]
@@ -40,7 +41,8 @@ def _is_one_line(info: Array, samples: Array, parts: list[Array]) -> bool:
 def _filled(codes: Array, coded: Array, auxiliary: Array) -> Array:
     """A dead trace takes the code that the pattern of the others gives its place."""
     rows = np.flatnonzero(~auxiliary)
-    sequence, known = codes[rows], coded[rows]
+    sequence = codes[rows]
+    known = coded[rows]
 
     def repeats(period: int) -> float:
         both = known[period:] & known[:-period]

@@ -96,7 +96,9 @@ def _candidates(
     reader: Reader, given: tuple[int | None, int | None], believe_flags: bool
 ) -> Iterator[tuple[Pair, int | None, Array]]:
     """(pair, slow axis, line numbers) of each pair by which the first traces may begin a cube."""
-    layout, opening, named = reader.layout, reader.opening(), any(given)
+    layout = reader.layout
+    opening = reader.opening()
+    named = any(given)
     pairs = [STANDARD, _SPARE, *_BORROWED]
     if named:
         iline, xline = (

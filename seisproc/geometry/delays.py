@@ -27,7 +27,8 @@ def already_applied(samples: Array, rows: Array, shifts: Array) -> bool:
 
 def sharing_times(info: Array, timed: Array, longest: float) -> list[slice]:
     """The runs of a spread whose `timed` traces start no more than `longest` seconds apart."""
-    delays, starts = info["delay"][timed], [0]
+    delays = info["delay"][timed]
+    starts = [0]
     while True:
         rest = delays[starts[-1] :]
         beyond = np.maximum.accumulate(rest) - np.minimum.accumulate(rest) > longest

@@ -86,7 +86,8 @@ def _without_lone_values(values: Array, field: Field) -> Array:
     """One wild offset among equal ones says nothing of the gathers."""
     if field != Trace.OFFSET or len(values) < _LEAST_RUN:
         return values
-    before, after = np.append(values[2], values[:-1]), np.append(values[1:], values[-3])
+    before = np.append(values[2], values[:-1])
+    after = np.append(values[1:], values[-3])
     lone = (before == after) & (values != before)
     return np.where(lone, before, values) if lone.mean() < 1 / _LEAST_RUN else values
 
@@ -124,7 +125,8 @@ class _Columns:
 
     def restarts(self, values: Array, key: GatherKey) -> bool:
         """Whether `values` move one way within the key's runs, and jump back between them."""
-        steps, edges = np.diff(values), self.changes(key)
+        steps = np.diff(values)
+        edges = self.changes(key)
         if not edges.any() or edges.all():
             return False
         median = np.median(steps[~edges])
@@ -236,7 +238,8 @@ def _is_stack(columns: _Columns, sorting: int) -> bool:
         return sorting == STACKED and (
             columns.counts_on(_CDP) or not columns.changes(_OFFSET).any()
         )
-    channels, cdps = columns.column(Trace.CHANNEL), columns.column(Trace.CDP)
+    channels = columns.column(Trace.CHANNEL)
+    cdps = columns.column(Trace.CDP)
     steps = np.diff(cdps)
     advancing = bool(steps.any() and ((steps >= 0).all() or (steps <= 0).all()))
     if advancing and sorting == STACKED and columns.run_length(_CDP) < 3:
@@ -251,7 +254,8 @@ def _is_stack(columns: _Columns, sorting: int) -> bool:
 
 def is_stacked(records: Array, layout: Layout, sorting: int) -> bool:
     """Whether the first records are of a stacked line or cube, whatever key the user gives."""
-    columns, key = _Columns(records, layout), choose_key(records, layout, sorting)
+    columns = _Columns(records, layout)
+    key = choose_key(records, layout, sorting)
     if key in (_INLINE, _CROSSLINE):
         return True
     if sorting == STACKED:  # a cube may have its inlines in `fldr`

@@ -11,7 +11,8 @@ _ROUNDED_STEP = 4  # under which a straight line is a better guess than the roun
 
 def fixed_end(info: Array) -> str | None:
     """What a gather's traces share: `end` (source or receiver), `midpoint`, `nothing`, or None."""
-    source, receiver = info["source"], info["receiver"]
+    source = info["source"]
+    receiver = info["receiver"]
     if len(info) < 3 or not (source.any() or receiver.any()):
         return None
     if not (receiver.any() or info["offset"].any()) and np.median(np.abs(np.diff(source))):
@@ -29,7 +30,8 @@ def fixed_end(info: Array) -> str | None:
 
 def from_coordinates(info: Array) -> Array | None:
     """Exact offsets, if the headers have none, or have them rounded where that matters."""
-    stated, distances = info["offset"], np.abs(info["receiver"] - info["source"])
+    stated = info["offset"]
+    distances = np.abs(info["receiver"] - info["source"])
     if not stated.any():
         both = info["source"].any() and info["receiver"].any()
         return distances if both else None
@@ -56,7 +58,8 @@ def unrounded(offsets: Array) -> Array:
     """Offsets without their rounding to whole units, if evenly spaced or several to a unit."""
     if len(offsets) < 3 or not 0 < median_step(offsets) < _ROUNDED_STEP or (offsets % 1).any():
         return offsets
-    signed, index = with_signs(offsets), np.arange(len(offsets))
+    signed = with_signs(offsets)
+    index = np.arange(len(offsets))
     line = np.polyval(np.polyfit(index, signed, 1), index)
     if 1e-6 < np.abs(line - signed).max() < 0.6:
         return line

@@ -12,7 +12,8 @@ FEWEST_TRACES = 6  # in a spread
 _LOOK = 3  # steps over which a direction is taken
 _FORWARD = 0.7  # the cosine of 45°
 _WINDING = 1.5  # the length of an orderly path over its extent; a shuffled one has 3 and more
-_STRAY_STEPS, _STRAY_END_STEPS = 2, 10
+_STRAY_STEPS = 2
+_STRAY_END_STEPS = 10
 
 
 def median_step(points: Array) -> float:
@@ -44,7 +45,8 @@ def is_orderly(runs: list[Array]) -> bool:
 
 def without_strays(points: Array) -> Array:
     """With each single point that lies far off the path put where its neighbours expect it."""
-    step, expected = median_step(points), points.copy()
+    step = median_step(points)
+    expected = points.copy()
     if len(points) < FEWEST_TRACES or not step:
         return expected
     steps = np.abs(np.diff(points))
@@ -52,7 +54,8 @@ def without_strays(points: Array) -> Array:
     stray = detour > np.maximum(_STRAY_STEPS * step, 2 * np.abs(points[2:] - points[:-2]))
     expected[1:-1][stray] = ((points[2:] + points[:-2]) / 2)[stray]
     for ends in expected, expected[::-1]:
-        first, heading = ends[1] - ends[0], ends[2] - ends[1]
+        first = ends[1] - ends[0]
+        heading = ends[2] - ends[1]
         backwards = (first * np.conj(heading)).real < 0 and abs(heading) < abs(first) / 2
         # Far beyond the rest, and not only the first of steps that all are wide.
         far = abs(first) > max(_STRAY_END_STEPS * step, length(ends[1:]) / 2)
@@ -63,12 +66,14 @@ def without_strays(points: Array) -> Array:
 
 def without_blanks(points: Array) -> Array:
     """With the zeros filled in, where the path goes on past them as if they lay on it."""
-    blank, index = points == 0, np.arange(len(points))
+    blank = points == 0
+    index = np.arange(len(points))
     known = index[~blank]
     if not 0 < 2 * blank.sum() < len(points) or not (step := median_step(points[known])):
         return points
     following = np.searchsorted(known, index).clip(1, len(known) - 1)
-    before, after = known[following - 1], known[following]
+    before = known[following - 1]
+    after = known[following]
     heading = (points[after] - points[before]) / (after - before)
     expected = points[before] + heading * (index - before)
     # One zero at an end may be a trace out of place; several are test or auxiliary channels.
@@ -82,7 +87,8 @@ def turning_points(points: Array, unsigned: bool = False) -> list[int]:
 
     `unsigned` offsets also turn where they pass the source, which ends no spread.
     """
-    count, index = len(points), np.arange(len(points) - 1)
+    count = len(points)
+    index = np.arange(len(points) - 1)
     steps = np.diff(points)
     before = points[index] - points[np.maximum(index - _LOOK, 0)]
     ahead = points[np.minimum(index + 1 + _LOOK, count - 1)]

@@ -36,12 +36,14 @@ INFO = np.dtype(
 
 
 def trace_info(records: Array, layout: Layout, believe_flags: bool = True) -> Array:
-    order, info = layout.order, np.zeros(len(records), INFO)
+    order = layout.order
+    info = np.zeros(len(records), INFO)
     codes = Trace.CODE.read(records, order)
     if believe_flags:
         info["dead"] = (codes >= DEAD[0]) & (codes <= DEAD[-1])
         info["auxiliary"] = flagged(records, order) & ~info["dead"]
-    info["component"], info["channel"] = component_of(codes), Trace.CHANNEL.read(records, order)
+    info["component"] = component_of(codes)
+    info["channel"] = Trace.CHANNEL.read(records, order)
     delays = Trace.DELAY.read(records, order)
     if layout.revision:
         delays = apply_scalar(delays, Trace.TIME_SCALAR.read(records, order))

@@ -5,7 +5,8 @@ import numpy as np
 from seisproc.arrays import Array
 from seisproc.geometry.paths import is_monotonic, median_step, with_signs, without_strays
 
-_OBLIQUE, _OBLIQUE_SHARE = 0.8, 0.15  # of its step that the offset grows, and of the steps that do
+_OBLIQUE = 0.8
+_OBLIQUE_SHARE = 0.15  # of its step that the offset grows, and of the steps that do
 _UNEVEN = 0.3  # of the median step, by which a step differs from it
 _UNEVEN_SHARE = 0.1  # of the steps
 
@@ -52,5 +53,6 @@ def is_irregular(positions: Array | None) -> bool:
     """Whether the steps of a spread that is in order differ enough to break up dipping events."""
     if positions is None or len(positions) < 6 or not is_monotonic(positions):
         return False
-    steps, median = np.abs(np.diff(positions)), median_step(positions)
+    steps = np.abs(np.diff(positions))
+    median = median_step(positions)
     return bool((np.abs(steps - median) > _UNEVEN * median).mean() > _UNEVEN_SHARE)

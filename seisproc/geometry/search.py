@@ -17,7 +17,8 @@ _MOST_JUMPS = 0.1  # for each step in the direction of the sort
 
 def sampled_rows(total: int) -> Array:
     """Spread over the file in pairs, at distances of every scale, so no period can hide a key."""
-    random, stride = np.random.default_rng(0), total / _PLACES
+    random = np.random.default_rng(0)
+    stride = total / _PLACES
     places = (np.arange(_PLACES) + random.random(_PLACES)) * stride
     partners = places + max(stride, 1) ** random.random(_PLACES)
     rows = np.concatenate([[0, total - 1], places, partners]).astype(np.int64)
@@ -34,7 +35,8 @@ class SortedHeader:
     @classmethod
     def of(cls, values: Array) -> "SortedHeader | None":
         steps = np.diff(values[~np.isnan(values)])
-        rising, falling = np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)
+        rising = np.count_nonzero(steps > 0)
+        falling = np.count_nonzero(steps < 0)
         jumps, onward = sorted([rising, falling])
         # A header that is nearly constant, such as the trace code, steps as often back as on.
         if onward < _FEWEST_STEPS or jumps > min(
@@ -46,7 +48,8 @@ class SortedHeader:
     def may_hold(self, any_between: Callable[[Array, Array], Array]) -> Array:
         """For each stretch between sampled rows, whether it must be read."""
         known = np.flatnonzero(~np.isnan(self.values))
-        before, after = self.values[known[:-1]], self.values[known[1:]]
+        before = self.values[known[:-1]]
+        after = self.values[known[1:]]
         jumps = self.direction * (after - before) < 0
         # Either header of a jump may be the stray one, so the stretches beside it are unknown too.
         doubtful = np.convolve(jumps, [1, 1, 1], "full")[1:-1] > 0

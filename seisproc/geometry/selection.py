@@ -74,7 +74,8 @@ class _Condition:
                     yield f"{wanted.key}={values[gap] + step:.12g}"
 
     def extent(self) -> str:
-        key, (low, high) = self.ranges[0].key, self.seen
+        key = self.ranges[0].key
+        (low, high) = self.seen
         if low == high:
             return f"its {key} is always {low:.12g}"
         return f"its {key} runs from {low:.12g} to {high:.12g}"
@@ -83,7 +84,8 @@ class _Condition:
 class Selection:
     def __init__(self, reading: Reading) -> None:
         """Raises UsageError for a header that has no such name."""
-        self._reading, self.searched = reading, False
+        self._reading = reading
+        self.searched = False
         self._conditions: dict[Field | None, _Condition] = {}
         for wanted in map(Range.of, reading.select or ()):
             column = Column.named(wanted.key, "--select")
@@ -162,7 +164,8 @@ class Selection:
             or len(rows) < 2
         ):
             return [[0, layout.traces]]
-        headers, wanted = file.headers(rows), np.ones(len(rows) - 1, bool)
+        headers = file.headers(rows)
+        wanted = np.ones(len(rows) - 1, bool)
         for each in self._conditions.values():
             values = (
                 _values(each.column.field, headers, layout) if each.column.field else rows + 1.0

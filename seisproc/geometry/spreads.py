@@ -52,7 +52,8 @@ def _is_plain(info: Array) -> bool:
     for values in info["component"], info["delay"]:
         if (values != values[0]).any():
             return False
-    offsets, channels = info["offset"], info["channel"]
+    offsets = info["offset"]
+    channels = info["channel"]
     if offsets.any():
         steps = offsets[1:] - offsets[:-1]
         return bool(steps.size and abs(steps[0]) >= COARSE_STEP and (steps == steps[0]).all())
@@ -65,13 +66,17 @@ class _Component:
     """The traces that have a place are `known`. Runs and orders are indices among those."""
 
     def __init__(self, info: Array, samples: Array, rows: Array, rules: Rules) -> None:
-        self._info, self._samples, self._rows, self._rules = info, samples, rows, rules
+        self._info = info
+        self._samples = samples
+        self._rows = rows
+        self._rules = rules
         own = info[rows]
         placed = ~own["auxiliary"]
         if own["offset"].any() or own["receiver"].any():  # a dead trace's header is often blank
             blank = np.flatnonzero(placed & (own["offset"] == 0) & (own["receiver"] == 0))
             placed[blank] = ~own["dead"][blank] & samples[rows[blank]].any(axis=1)
-        self._known, self._own = rows[placed], own[placed]
+        self._known = rows[placed]
+        self._own = own[placed]
         self._traits: set[Trait] = set()
         for name in "offset", "source", "receiver":
             filled = paths.without_blanks(self._own[name])
@@ -80,7 +85,8 @@ class _Component:
                 self._traits |= {Trait.WILD_OFFSET} if name == "offset" else set()
 
     def spreads(self) -> list[Spread]:
-        own, rules = self._own, self._rules
+        own = self._own
+        rules = self._rules
         fixed = fixed_end(own)
         if len(own) < paths.FEWEST_TRACES or rules.kind == "section" or fixed == "nothing":
             if rules.order != "offset":
@@ -108,7 +114,8 @@ class _Component:
 
     def _runs(self) -> list[Array]:
         """The spreads that follow one another in the file."""
-        points, everything = self._points, np.arange(len(self._own))
+        points = self._points
+        everything = np.arange(len(self._own))
         if not self._in_plane and paths.is_monotonic(points):
             return [everything] if points.size and np.ptp(points) else self._by_channel()
         points = paths.without_strays(points)
@@ -127,7 +134,8 @@ class _Component:
 
     def _by_channel(self) -> list[Array]:
         """With no offsets or coordinates, a new spread begins where the channels do."""
-        channels, everything = self._own["channel"], np.arange(len(self._own))
+        channels = self._own["channel"]
+        everything = np.arange(len(self._own))
         steps = np.diff(channels)
         runs = np.split(
             everything, np.flatnonzero((channels[1:] == channels[:1]) & (steps < 0)) + 1
@@ -146,7 +154,8 @@ class _Component:
 
     def _order(self, run: Array) -> list[Array] | None:
         """The run's lines, each in its order on the ground; None if the file's order is that."""
-        points, forced = self._points[run], self._rules.order == "offset"
+        points = self._points[run]
+        forced = self._rules.order == "offset"
         in_file_order = self._rules.order == "file" or (self._rules.dx and not forced)
         if in_file_order or (not self._in_plane and paths.is_monotonic(points)):
             return None
@@ -190,7 +199,8 @@ class _Component:
 
     def _finished(self, rows: Array, line: Array) -> Spread:
         """The spread of these rows, whose known traces are `line`."""
-        own, traits = self._own[line], set(self._traits)
+        own = self._own[line]
+        traits = set(self._traits)
         offsets = own["offset"]
         if not (len(line) and np.ptp(offsets)) or Trait.UNSETTLED in traits or self._rules.dx:
             return Spread(rows, traits)
@@ -215,11 +225,13 @@ def _is_irregular(info: Array) -> bool:
 
 def _with_wild_points_replaced(points: Array) -> Array:
     """A point off the path is a trace out of place if its own place is taken; else it is wild."""
-    expected, step = paths.without_strays(points), paths.median_step(points)
+    expected = paths.without_strays(points)
+    step = paths.median_step(points)
     strays = np.flatnonzero(expected != points)
     if not (strays.size and paths.is_orderly([expected])):
         return points
-    along, points = paths.along_axis(np.concatenate([points, expected])), points.copy()
+    along = paths.along_axis(np.concatenate([points, expected]))
+    points = points.copy()
     stated, between = np.split(along, 2)
     for row in strays:
         others = np.delete(stated, row)

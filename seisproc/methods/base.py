@@ -128,7 +128,8 @@ class Method:
     decimation: int | None = None  # of the whole file, if the method has a first pass
 
     def __init__(self, options: Options, context: Context) -> None:
-        self.options, self.context = options, context
+        self.options = options
+        self.context = context
 
     @property
     def lateral(self) -> bool:

@@ -39,15 +39,18 @@ def denoise(
     options: DenoiserOptions,
 ) -> Result:
     """Take out erratic noise, and filter the rest, which is given with its period in samples."""
-    erratic, recorded = ErraticFindings(), gather.data
+    erratic = ErraticFindings()
+    recorded = gather.data
     period = 1 / dominant_frequency(gather.data, gather.live, coherent=True)
     if not options.keep_erratic:
         found = find_erratic(gather, period)
-        erratic, trust = ErraticFindings.of(found, gather), found.trust
+        erratic = ErraticFindings.of(found, gather)
+        trust = found.trust
         trusted = not gather.areal and trust.min() == 1
         gather = replace(gather, data=found.cleaned, trust=None if trusted else trust)
     result = on_even_spacing(lambda even: lateral_filter(even, period), gather)
-    output, findings = result.sections[OUTPUT], result.findings
+    output = result.sections[OUTPUT]
+    findings = result.findings
     assert isinstance(findings, NoiseFindings)
     findings.erratic = erratic
     # A cube is no raw record, and a limit that changed from tile to tile would show.

@@ -32,7 +32,8 @@ class ErraticFindings(Findings):
         bad = found.bad & gather.own
         if gather.bins is not None:
             return cls(Counter(counts), in_cube=gather.numbers[bad].tolist())
-        channels, numbers = gather.channel_numbers[bad].tolist(), gather.numbers[bad].tolist()
+        channels = gather.channel_numbers[bad].tolist()
+        numbers = gather.numbers[bad].tolist()
         return cls(Counter(counts), Counter(channels), dict(zip(channels, numbers, strict=True)))
 
     def merge(self, other: Self) -> None:

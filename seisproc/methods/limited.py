@@ -15,7 +15,8 @@ Apply = Callable[[Any, Gather], Result]
 def attenuation_limited(apply: Apply) -> Apply:
     @wraps(apply)
     def limited(method: Any, gather: Gather) -> Result:
-        result, decibels = apply(method, gather), method.options.max_attenuation
+        result = apply(method, gather)
+        decibels = method.options.max_attenuation
         if decibels is not None:
             period = 1 / dominant_frequency(gather.data, gather.live, gather.dt)
             result.sections[OUTPUT] = at_most(

@@ -39,12 +39,15 @@ def by_line_if_better(
 def _by_line(
     apply: Callable[[Gather], Result], gather: Gather, volume: Volume, across: int
 ) -> Result:
-    output, findings = np.empty_like(gather.data), None
+    output = np.empty_like(gather.data)
+    findings = None
     for line in volume.boxed(np.arange(len(output)) + 1).swapaxes(0, across):
         if (filled := np.flatnonzero(line)).size:
             line = line[filled[0] : filled[-1] + 1]
-            present, section = line > 0, gather.select(line - 1)  # a hole becomes a dead trace
-            live, own = section.live & present[:, None], section.own & present
+            present = line > 0
+            section = gather.select(line - 1)  # a hole becomes a dead trace
+            live = section.live & present[:, None]
+            own = section.own & present
             result = apply(
                 replace(
                     section, data=section.data * present[:, None], live=live, own=own, areal=False

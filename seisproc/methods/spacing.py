@@ -27,7 +27,8 @@ from seisproc.transforms.shifts import resampled
 _SMOOTHING_TRACES = 6.0  # σ; the filters follow a spacing that changes as slowly as this
 _GAP_STEPS = 8  # a wider gap is left as it is: no dip holds across it
 _MOST_STRETCH = 0.25
-_PATCH_TRACES, _PATCH_PERIODS = 16, 4
+_PATCH_TRACES = 16
+_PATCH_PERIODS = 4
 
 
 def on_even_spacing(apply: Callable[[Gather], Result], gather: Gather) -> Result:

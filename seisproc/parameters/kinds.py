@@ -43,7 +43,8 @@ class Kind:
 
 class Choice(Kind):
     def __init__(self, *names: str) -> None:
-        self.names, self.metavar = names, "[" + "|".join(names) + "]"
+        self.names = names
+        self.metavar = "[" + "|".join(names) + "]"
 
     def parse(self, value: Any) -> str:
         name = str(value).strip().lower().replace("_", "-")

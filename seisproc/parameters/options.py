@@ -59,7 +59,8 @@ class Options:
     @classmethod
     def parse(cls, given: Mapping[str, Any], shell: bool = False) -> Self:
         """Check what a user gave. With `shell`, times are in ms and not in seconds."""
-        specs, values = cls.specs(), {}
+        specs = cls.specs()
+        values = {}
         names = {flag(name): name for name in specs}
         for key, value in given.items():
             if (name := names.get(flag(key))) is None:
@@ -96,7 +97,8 @@ class Options:
 
     def arguments(self, defaults: bool = True) -> list[str]:
         """The words that give these options at the shell, with or without those at a default."""
-        words, changed = [], set(map(flag, self.changed()))
+        words = []
+        changed = set(map(flag, self.changed()))
         for name, value in self.parameters().items():
             if value is not None and value is not False and (defaults or flag(name) in changed):
                 words += [flag(name)] if value is True else [flag(name), shell_text(value)]

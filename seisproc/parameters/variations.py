@@ -31,7 +31,8 @@ class Variation:
                 f"{kind.command} has no option {word} to vary{nearest(word, names)}; "
                 f"it has {', '.join(names)}."
             )
-        takes, values = kind.specs()[name].kind, {}
+        takes = kind.specs()[name].kind
+        values = {}
         for value in map(str.strip, listed.split("/" if "/" in listed else ",")):
             try:
                 values[value] = None if value == DEFAULT else parse_value(flag(name), takes, value)

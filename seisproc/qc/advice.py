@@ -13,7 +13,8 @@ HARMFUL_PCT = 79.5  # of the signal preserved: what rounds to less than 80
 _LEAKY = 0.4
 _WORSE_DB = 0.5
 _HARMFUL_IN_A_ZONE_PCT = 70.0  # a zone holds fewer reflections, so its figure is less sure
-_DIFFERENT_PCT, _DIFFERENT_DB = 12.0, 5.0  # beyond the estimates' own errors
+_DIFFERENT_PCT = 12.0
+_DIFFERENT_DB = 5.0  # beyond the estimates' own errors
 _UNEXPLAINED_PCT = 15.0  # of the energy
 _WEAK_DB = -6.0
 _ZONES = {
@@ -65,7 +66,8 @@ def warnings(case: Case) -> Iterator[str]:
     yield from _flagged(case, bool(harm))
     if harm:
         return
-    kept, removed = case.balanced["signal_preserved_pct"], case.balanced["energy_removed_pct"]
+    kept = case.balanced["signal_preserved_pct"]
+    removed = case.balanced["energy_removed_pct"]
     if (excess := _unexplained(case, case.balanced)) > _UNEXPLAINED_PCT:
         yield (
             f"{removed:.0f}% of the balanced energy was removed, {excess:.0f} points more than the "
@@ -79,7 +81,8 @@ def warnings(case: Case) -> Iterator[str]:
 
 
 def _lost_signal(case: Case) -> Iterator[str]:
-    kept, zones = case.balanced["signal_preserved_pct"], case.figures["signal_preserved_by_zone"]
+    kept = case.balanced["signal_preserved_pct"]
+    zones = case.figures["signal_preserved_by_zone"]
     known = [key for key in _ZONES if zones[key] is not None]
     worst = min(known, key=zones.get, default=None)
     if kept is not None and kept < HARMFUL_PCT:
@@ -127,7 +130,8 @@ def _smear(case: Case) -> Iterator[str]:
 
 
 def fall(figures: Mapping[str, Any]) -> str | None:
-    before, after = figures["snr_in_db"], figures["snr_out_db"]
+    before = figures["snr_in_db"]
+    after = figures["snr_out_db"]
     if before is None or after is None or after > before - _WORSE_DB:
         return None
     return f"from {before:.1f} to {after:.1f} dB"
@@ -148,7 +152,8 @@ def _worse(case: Case) -> Iterator[str]:
 
 
 def _flagged(case: Case, warned: bool) -> Iterator[str]:
-    count, listed = case.figures["bad_gathers"], case.figures["flagged_gathers"][:NAMED]
+    count = case.figures["bad_gathers"]
+    listed = case.figures["flagged_gathers"][:NAMED]
     if not count or (warned and case.gathers == 1):
         return
     if case.gathers == 1:
@@ -164,7 +169,8 @@ def _flagged(case: Case, warned: bool) -> Iterator[str]:
 
 def _unexplained(case: Case, figures: Mapping[str, Any]) -> float:
     """Points of the energy removed beyond all the noise and all the signal that was lost."""
-    before, kept = figures["snr_in_db"], figures["signal_preserved_pct"]
+    before = figures["snr_in_db"]
+    kept = figures["signal_preserved_pct"]
     if before is None or kept is None or case.figures["basis"] == "reference":
         return 0.0
     signal = 1 / (1 + 10 ** (-before / 10))
@@ -173,7 +179,8 @@ def _unexplained(case: Case, figures: Mapping[str, Any]) -> float:
 
 def notes(case: Case) -> Iterator[str]:
     """Explanations of figures that would otherwise seem to contradict each other."""
-    plain, balanced = case.figures, case.balanced
+    plain = case.figures
+    balanced = case.balanced
     limits = {"snr_in_db": _DIFFERENT_DB, "snr_out_db": _DIFFERENT_DB}
     limits |= {"signal_preserved_pct": _DIFFERENT_PCT, "energy_removed_pct": 2 * _DIFFERENT_PCT}
     if any(

@@ -42,7 +42,9 @@ def cell_counts(live: Array) -> Array:
 def by_sample(cells: Array, samples: int) -> Array:
     """(rows, cells) as (rows, samples), linearly between the cells' centres."""
     place = np.clip((np.arange(samples) + 0.5) / CELL - 0.5, 0, cells.shape[1] - 1)
-    below, share, cells = place.astype(int), (place % 1).astype(np.float32), cells.astype("f4")
+    below = place.astype(int)
+    share = (place % 1).astype(np.float32)
+    cells = cells.astype("f4")
     return cells.take(below, 1) * (1 - share) + cells.take(below + 1, 1, mode="clip") * share
 
 

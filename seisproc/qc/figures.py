@@ -28,7 +28,8 @@ class Energies:
 
     @classmethod
     def of(cls, clean: Array, noisy: Array, output: Array, weights: Array | float = 1.0) -> Self:
-        noise, error = noisy - clean, output - clean
+        noise = noisy - clean
+        error = output - clean
         pairs = (clean, clean), (noise, noise), (error, error), (error, clean)
         return cls(*(dot(*pair, weights) for pair in pairs))
 

@@ -21,8 +21,10 @@ _WORDS = {
     "gy": "y",
 }  # fmt: skip
 # Empirical. On the field records no sound result of the default filters reaches them.
-_COHERENT, SMEARED = 0.25, 0.15  # of a gather's balanced energy: removed, and added
-_MORE_LOSS_DB, _MORE_LOSS_SPREADS = 3.0, 5.0  # than the median gather: both must be exceeded
+_COHERENT = 0.25
+SMEARED = 0.15  # of a gather's balanced energy: removed, and added
+_MORE_LOSS_DB = 3.0
+_MORE_LOSS_SPREADS = 5.0  # than the median gather: both must be exceeded
 _WEAKER_DB = 1.5  # than the median output. A gather that was only noisy ends as strong as the rest
 _FEWEST_FELLOWS = 4
 _UNTRIED_MARGIN = 0.05  # a figure that is borrowed must be plainly under the limit
@@ -45,9 +47,11 @@ class GatherTable:
 
         Under `limit` a gather is flagged. With `coherent_noise`, such is meant to be removed.
         """
-        tiles, self._key_name = tally.rows(), tally.key_name
+        tiles = tally.rows()
+        self._key_name = tally.key_name
         self._starts = np.flatnonzero(np.diff(tiles["gather"], prepend=0))
-        self.number, live = tiles["gather"][self._starts], tiles["samples"]
+        self.number = tiles["gather"][self._starts]
+        live = tiles["samples"]
         keyed = np.where(tiles["key"].any(axis=1), np.arange(len(tiles)), -1)  # dead ones are not
         self.key = tiles["key"][np.maximum(np.maximum.reduceat(keyed, self._starts), self._starts)]
         self.first = np.minimum.reduceat(tiles["first"], self._starts)
@@ -100,7 +104,8 @@ class GatherTable:
             share = 100 * self.coherent_removed[index]
             reasons.append(f"lost coherent events with {share:.0f}% of its energy")
         if self._stands_out[index]:
-            loss, usual = self.loss_db[index], self._usual_loss_db
+            loss = self.loss_db[index]
+            usual = self._usual_loss_db
             reasons.append(f"lost {loss:.1f} dB where the median gather lost {usual:.1f}")
         if self.added[index] > SMEARED:
             reasons.append(f"had {100 * self.added[index]:.0f}% added to its energy")

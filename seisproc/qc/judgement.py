@@ -36,12 +36,16 @@ class Judgement:
         self, method: Method, tally: Tally, exact: Exact | None = None, gate: float | None = None
     ) -> None:
         """`gate` is the least signal preserved that the user accepts, in percent."""
-        self._method, self._tiles, self._exact = method, tally.rows(), exact
+        self._method = method
+        self._tiles = tally.rows()
+        self._exact = exact
         self._pooled = pooled = pool_trials(tally)
-        preserved, measured = pooled.preserved, pooled.tried
+        preserved = pooled.preserved
+        measured = pooled.tried
         if exact:
             kept, signal = exact.by_gather[self._tiles["gather"] - 1].T
-            preserved, measured = kept / np.where(signal > 0, signal, np.nan), signal > 0
+            preserved = kept / np.where(signal > 0, signal, np.nan)
+            measured = signal > 0
         limit = (advice.HARMFUL_PCT if gate is None else gate) / 100
         # With a reference the truth is known, and coherence adds nothing to it.
         coherent_noise = method.target in (Target.SLOW_WAVES, Target.HUM) or bool(exact)
@@ -56,7 +60,9 @@ class Judgement:
         return 100 * float(np.average(self._tiles[name].astype(float), weights=weights))
 
     def _figures(self, scores: Scores) -> dict[str, Any]:
-        plain, balanced, pooled = scores.plain.figures(), scores.balanced.figures(), self._pooled
+        plain = scores.plain.figures()
+        balanced = scores.balanced.figures()
+        pooled = self._pooled
         balanced["signal_preserved_pct"] = _percent(scores.preserved)
         if plain["signal_preserved_pct"] is None:
             plain["signal_preserved_pct"] = _percent(pooled.loud_preserved)
@@ -76,7 +82,8 @@ class Judgement:
             float(f"{x or 0:.4g}") for x in removed
         )
         added = self._mean("added", self._tiles["samples"]) or 0.0
-        windows, flagged = int(self._tiles["windows"].sum()), int(self.gathers.flagged.sum())
+        windows = int(self._tiles["windows"].sum())
+        flagged = int(self.gathers.flagged.sum())
         similarity = float(self._tiles["similarity"].sum(dtype=float))
         return {
             "basis": "reference" if self._exact else "estimated",
@@ -126,7 +133,8 @@ class Judgement:
     def _verdict(self) -> str:
         if not self.figures["energy_removed_pct"]:
             return "Nothing was changed."
-        balanced, flagged = self.figures["balanced"], self.figures["bad_gathers"]
+        balanced = self.figures["balanced"]
+        flagged = self.figures["bad_gathers"]
         before, after, kept, _ = (balanced[key] for key in KEYS)
         verdict = f"{balanced['energy_removed_pct']:.3g}% of the energy was removed"
         if advice.smeared(self.figures):

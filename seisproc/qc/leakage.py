@@ -10,7 +10,8 @@ from scipy import fft
 from seisproc.arrays import Array
 from seisproc.transforms.ranks import median
 
-_TRACES, _CELLS = 8, 2  # in a window of the leakage
+_TRACES = 8
+_CELLS = 2  # in a window of the leakage
 _LONGEST_LAG = 48  # samples
 
 
@@ -40,16 +41,20 @@ def correlations(first: Array, second: Array) -> tuple[Array, Array, float]:
     """
     samples = first.shape[1]
     reach = min(_LONGEST_LAG, samples // 8)
-    lags, size = np.arange(-reach, reach + 1), fft.next_fast_len(samples + reach, real=True)
+    lags = np.arange(-reach, reach + 1)
+    size = fft.next_fast_len(samples + reach, real=True)
     energies = [np.einsum("ij,ij->i", x, x) for x in (first, second)]
     norms = (np.sqrt(energies[0]) * np.sqrt(energies[1]))[:, None] + 1e-30
     padded = np.zeros((2, len(first), size), np.result_type(first, second))
-    padded[0, :, :samples], padded[1, :, :samples] = first, second
+    padded[0, :, :samples] = first
+    padded[1, :, :samples] = second
     ours, theirs = products = fft.rfft(padded, norm="ortho")
     # To correlate with a reversed trace is to convolve with it.
-    products[0], products[1] = ours.conj() * theirs, ours * theirs
+    products[0] = ours.conj() * theirs
+    products[1] = ours * theirs
     both = fft.irfft(products, size, norm="forward")
-    found, chance = both[0][:, lags] / norms, both[1][:, samples - 1 - lags] / norms
+    found = both[0][:, lags] / norms
+    chance = both[1][:, samples - 1 - lags] / norms
     return lags, found, float(median(chance.max(axis=1)))
 
 

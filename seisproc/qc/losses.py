@@ -34,17 +34,23 @@ def measure_losses(gather: Gather, output: Array) -> Losses:
     if not own.size:
         return Losses()
     rows = slice(own[0], own[-1] + 1)
-    data, kept = gather.data[rows], output[rows]
+    data = gather.data[rows]
+    kept = output[rows]
     if not (live := gather.live[rows]).all():
-        data, kept = data * live, kept * live
+        data = data * live
+        kept = kept * live
     taken = data - kept
-    before, removed, shared = cell_sums(data, data), cell_sums(taken, taken), cell_sums(kept, taken)
+    before = cell_sums(data, data)
+    removed = cell_sums(taken, taken)
+    shared = cell_sums(kept, taken)
     if not before.any():
         return Losses()
     after = np.maximum(before - removed - 2 * shared, 0)
     levels = Levels.of(before, cell_counts(live))
-    weights, arrivals = levels.weights(), first_arrivals(before, levels.counts)
-    balanced, samples = (before * weights).sum(), int(levels.counts.sum())
+    weights = levels.weights()
+    arrivals = first_arrivals(before, levels.counts)
+    balanced = (before * weights).sum()
+    samples = int(levels.counts.sum())
     share = (removed * weights).sum() / balanced
     onsets = 1 - (removed + shared)[arrivals] / before[arrivals]
     unit_db = 20 * np.log10(gather.unit)  # its square may be beyond a float

@@ -32,14 +32,18 @@ class Pooled:
 
 
 def pool_trials(tally: Tally) -> Pooled:
-    rows, trials = tally.rows(), list(tally.trials.values())
-    preserved, tried = np.full(len(rows), np.nan), np.zeros(len(rows), bool)
+    rows = tally.rows()
+    trials = list(tally.trials.values())
+    preserved = np.full(len(rows), np.nan)
+    tried = np.zeros(len(rows), bool)
     if not trials:
         return Pooled(Scores(), None, Unknown.FEW, False, 0, preserved, tried)
     places = np.array(list(tally.trials))
     found = np.array([trial.scores.preserved for trial in trials], float)
-    known, standards = np.isfinite(found), treatment(rows[places])
-    sizes, weights = np.zeros((2, len(trials))), np.stack([rows["samples"], energies(rows)])
+    known = np.isfinite(found)
+    standards = treatment(rows[places])
+    sizes = np.zeros((2, len(trials)))
+    weights = np.stack([rows["samples"], energies(rows)])
     for start in range(0, len(rows), _ROWS_AT_ONCE):
         part = rows[start : start + _ROWS_AT_ONCE]
         gaps = unlikeness(treatment(part), standards)

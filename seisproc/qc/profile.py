@@ -10,14 +10,17 @@ from seisproc.geometry.gather import Gather
 from seisproc.methods.base import OUTPUT, Method, Product
 
 _MOST_SECTIONS = 6  # of one kind, such as the frequencies of ewt-slices
-_ROWS, _LONGEST_ROW, _STREAM_ROW = 600, 64, 16  # that are aimed at; and traces in one
+_ROWS = 600
+_LONGEST_ROW = 64
+_STREAM_ROW = 16  # that are aimed at; and traces in one
 _SPECTRA = 4  # traces of a row whose spectra are taken
 _BLOCK = 256  # tiles whose rows are packed together
 
 
 def shown_products(method: Method) -> list[Product]:
     """Those that a page shows: all, but only a few, evenly spread, where one kind has many."""
-    shown, products = [], method.products()
+    shown = []
+    products = method.products()
     for destination in dict.fromkeys(product.destination for product in products):
         kind = [product for product in products if product.destination == destination]
         places = np.unique(np.linspace(0, len(kind) - 1, _MOST_SECTIONS).round())
@@ -45,7 +48,8 @@ def measure_rows(
     outputs = [results[label] for label in charted_labels(method)]
     rows = np.flatnonzero(gather.own & gather.live.any(axis=1))
     rows = rows[np.argsort(gather.numbers[rows])]
-    numbers, gathers = gather.numbers[rows], info["gather"][rows]
+    numbers = gather.numbers[rows]
+    gathers = info["gather"][rows]
     within = np.arange(len(rows)) - np.searchsorted(gathers, gathers)
     starts = np.flatnonzero(within % traces == 0)
     fields = [("gather", "i8"), ("first", "i8"), ("last", "i8"), ("traces", "i4")]
@@ -53,8 +57,10 @@ def measure_rows(
     table = np.zeros(len(starts), [*fields, ("bin", "i4", 2), *figures])
     if not rows.size:
         return table
-    table["gather"], table["bin"] = gathers[starts], info["bin"][rows[starts]]
-    table["first"], table["last"] = numbers[starts], np.maximum.reduceat(numbers, starts)
+    table["gather"] = gathers[starts]
+    table["bin"] = info["bin"][rows[starts]]
+    table["first"] = numbers[starts]
+    table["last"] = np.maximum.reduceat(numbers, starts)
     table["traces"] = np.diff(starts, append=len(rows))
     table["samples"] = np.add.reduceat(np.count_nonzero(gather.live, axis=1)[rows], starts)
 
@@ -117,4 +123,5 @@ class Profile:
         return self._rows[0][order], self._keys[0][order]
 
     def _pack(self) -> None:
-        self._rows, self._keys = [np.concatenate(self._rows)], [np.concatenate(self._keys)]
+        self._rows = [np.concatenate(self._rows)]
+        self._keys = [np.concatenate(self._keys)]

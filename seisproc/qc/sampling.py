@@ -21,8 +21,10 @@ _CHANGED = 2.5 * ALIKE  # as much as any change at all counts for
 _SHARE = 1 / 100  # of a large file; a trial costs about three runs of the filter
 _LEAST_SAMPLES = 1 << 18  # that are tried in all, if the file has them
 _PART_SAMPLES = 1 << 18  # that are tried of a section's tile of more than twice as many
-_FEWEST_TRACES, _FEWEST_LINES = 16, 24  # of a section, and each way of a cube
-_MOST_SAMPLED, _MOST_UNLIKE = 32, 6  # tiles
+_FEWEST_TRACES = 16
+_FEWEST_LINES = 24  # of a section, and each way of a cube
+_MOST_SAMPLED = 32
+_MOST_UNLIKE = 6  # tiles
 
 
 def tried_traces(method: Method, traces: int, samples: int, *, offsets: Array | None = None) -> int:
@@ -43,7 +45,9 @@ def _budget(samples: int) -> float:
 class Sampler:
     def __init__(self, method: Method, total: int, marks: list[int] | None = None) -> None:
         """`total` is the number of traces, or 0 for a stream. `marks` are some of `planned`."""
-        self._method, self._total, self._samples = method, total, method.context.samples
+        self._method = method
+        self._total = total
+        self._samples = method.context.samples
         self._marks = marks and list(marks)
 
     def takes(
@@ -114,7 +118,8 @@ class Reserve(Generic[Held]):
 
     def _ranked(self) -> Iterator[tuple[Array, int, Held]]:
         """Each time, the one farthest from all that are tried or come before it."""
-        known, left = self._tried, list(self._held)
+        known = self._tried
+        left = list(self._held)
         while left:
             gaps = unlikeness(np.array([each[0] for each in left]), known).min(axis=1)
             if gaps.max() < ALIKE:

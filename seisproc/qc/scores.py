@@ -47,8 +47,11 @@ def exact_scores(
     x, y, estimate = (np.where(live, a, 0).astype(float) for a in (clean, noisy, output))
     if not live.any():
         return Scores()
-    plain, peak = Energies.of(x, y, estimate), np.abs(y).max()
-    x, y, estimate = x / peak, y / peak, estimate / peak
+    plain = Energies.of(x, y, estimate)
+    peak = np.abs(y).max()
+    x = x / peak
+    y = y / peak
+    estimate = estimate / peak
     levels = levels_of(y, live)
     weights = levels.weights(levels_of(x, live))
     sums = np.stack([cell_sums(estimate, x), cell_sums(x, x)]) * weights

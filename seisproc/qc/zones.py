@@ -7,7 +7,8 @@ from seisproc.arrays import Array
 ZONES = "early", "late", "near", "far"
 
 _CLEAR_RISE = 30.0  # in power, over all that the trace has recorded before
-_FEWEST_ARRIVALS, _LEAST_SHARE = 5, 1 / 3  # of the live traces; fewer are bursts of noise
+_FEWEST_ARRIVALS = 5
+_LEAST_SHARE = 1 / 3  # of the live traces; fewer are bursts of noise
 
 
 def first_arrivals(energy: Array, counts: Array) -> tuple[Array, Array]:

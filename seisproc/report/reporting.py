@@ -31,7 +31,9 @@ _PIPE_NOTE = (
 
 class Reporting:
     def __init__(self, wanted: Wanted, source: Source, reading: Reading) -> None:
-        self._wanted, self._source, self._started = wanted, source, time.perf_counter()
+        self._wanted = wanted
+        self._source = source
+        self._started = time.perf_counter()
         self._reference = self._picker = None
         if wanted.reference:
             self._reference = Reference(Companion(wanted.reference, source, reading))
@@ -80,7 +82,8 @@ class Reporting:
         return [listener for listener in (self._reference, self._picker, bar) if listener]
 
     def step_report(self, stage: Stage, step: Step) -> Report:
-        options, judgement = stage.method.options, None
+        options = stage.method.options
+        judgement = None
         if options.denoiser and stage.check is not Check.NOTHING:
             exact = self._reference.exact() if self._reference else None
             judgement = Judgement(stage.method, stage.tally, exact, step.gate)
@@ -96,7 +99,8 @@ class Reporting:
     def warnings(self, stages: list[Stage]) -> list[str]:
         geometry = dict.fromkeys(text for stage in stages for text in stage.geometry.warnings())
         picture = self._picker.warnings() if self._picker else []
-        cube, by_line = self._source.cube, []
+        cube = self._source.cube
+        by_line = []
         if cube and cube.obstacle and any(stage.method.cube_overlap for stage in stages):
             by_line = [f"This cube was filtered line by line, and not in 3-D: {cube.obstacle}."]
         return [*self._source.warnings(), *by_line, *geometry, *picture]

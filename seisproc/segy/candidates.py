@@ -61,7 +61,8 @@ def _in_order(
     view: Bytes, head: bytes, order: str, form: SampleFormat, wrapped: bool
 ) -> Iterator[Layout]:
     revision = revision_of(head)
-    declared, extras = [Binary.SAMPLES.get(head, order)], [0]
+    declared = [Binary.SAMPLES.get(head, order)]
+    extras = [0]
     if revision == 2:
         declared.insert(0, Binary.EXTENDED_SAMPLES.get(head, order))
         extras[:0] = [f.get(head, order) for f in (Binary.EXTRA_HEADERS, Binary.EXTRA_HEADERS_2_1)]

@@ -43,7 +43,8 @@ def checked(
 
     One spoilt header proves neither, so it takes two in a row.
     """
-    (first, interval), done = model or (None, None), 0
+    (first, interval) = model or (None, None)
+    done = 0
     headers = np.empty((0, TRACE_HEADER_BYTES), np.uint8)
     for records in chunks:
         done += len(records)

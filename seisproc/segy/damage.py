@@ -54,7 +54,8 @@ def _uneven(view: Bytes, evidence: Evidence) -> tuple[str, Layout] | None:
 
 def _broken(view: Bytes, layout: Layout) -> tuple[str, Layout] | None:
     """Damage with whole traces after it."""
-    starts, size = whole_records(view, layout), layout.record_bytes
+    starts = whole_records(view, layout)
+    size = layout.record_bytes
     gaps = np.flatnonzero(starts != layout.start + size * np.arange(len(starts)))
     if not gaps.size:
         return None
@@ -65,7 +66,8 @@ def _broken(view: Bytes, layout: Layout) -> tuple[str, Layout] | None:
 
 
 def _cut_or_padded(view: Bytes, evidence: Evidence) -> tuple[str, Layout] | None:
-    layout, traces = evidence.layout, evidence.traces
+    layout = evidence.layout
+    traces = evidence.traces
     promised = _promised_traces(view, layout)
     if evidence.intact:
         if promised <= traces:
@@ -74,12 +76,14 @@ def _cut_or_padded(view: Bytes, evidence: Evidence) -> tuple[str, Layout] | None
     if not evidence.steady:
         traces = len(walk(view, layout, own_lengths=False)) - 1
     end = layout.start + traces * layout.record_bytes
-    rest, first = view.at(end, 1 << 16), view.at(layout.start, TRACE_HEADER_BYTES)
+    rest = view.at(end, 1 << 16)
+    first = view.at(layout.start, TRACE_HEADER_BYTES)
     if len(set(rest)) == 1 and len(rest) > 3:
         fault = f"is padded with {view.size - end} bytes after trace {traces}"
     elif traces and _header_out_of_place(view, end, layout, first):
         # Bytes were lost or added, most likely inside the last trace that began in place.
-        fault, traces = f"is damaged in or after trace {traces}", traces - 1
+        fault = f"is damaged in or after trace {traces}"
+        traces = traces - 1
     else:
         fault = f"is cut inside trace {traces + 1}"
     return fault, replace(layout, traces=traces, trailer=0)

@@ -10,7 +10,8 @@ from seisproc.segy.headers import SIGNATURE, TEXT_BYTES, TRACE_HEADER_BYTES, Tra
 from seisproc.segy.layout import Layout
 from seisproc.segy.wrapping import Bytes
 
-_EARLY, _SPREAD = 4, 24
+_EARLY = 4
+_SPREAD = 24
 
 
 def header_rows(headers: list[bytes]) -> Array:
@@ -104,7 +105,8 @@ def walk(view: Bytes, layout: Layout, own_lengths: bool) -> Array:
     boundaries = array("q", [layout.start])
     opening = view.at(layout.start, TRACE_HEADER_BYTES).ljust(TRACE_HEADER_BYTES, b"\0")
     first = header_rows([opening])[0]
-    signature, sure = first[SIGNATURE].tobytes(), 1
+    signature = first[SIGNATURE].tobytes()
+    sure = 1
     while len(header := view.at(boundaries[-1], TRACE_HEADER_BYTES)) == TRACE_HEADER_BYTES:
         alike = header[SIGNATURE] == signature or resembles(header_rows([header]), first)[0]
         if not alike and misplaced(header_rows([header]), first)[0]:

@@ -77,7 +77,9 @@ def counts_agree(view: Bytes, layout: Layout, traces: int) -> bool:
 
 def with_own_counts(view: Bytes, layout: Layout) -> Layout | None:
     """The layout if every trace has as many extra headers as it says, and they fill the file."""
-    boundaries, most, end = array("q", [layout.start]), 0, view.size - layout.trailer
+    boundaries = array("q", [layout.start])
+    most = 0
+    end = view.size - layout.trailer
     signature = view.at(layout.start, TRACE_HEADER_BYTES)[SIGNATURE]
     while boundaries[-1] < end:
         headers = view.at(boundaries[-1], 2 * TRACE_HEADER_BYTES)

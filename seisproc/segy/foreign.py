@@ -12,11 +12,9 @@ _ARCHIVES = {b"PK\3\4": "zip", b"BZh": "bzip2", b"\xfd7zXZ": "xz", b"\x28\xb5\x2
 _SEG_2 = b"\x55\x3a", b"\x3a\x55"
 # A file number and a format code, in binary-coded decimal.
 _SEG_D = re.compile(r"(\d{4}|ffff)([089]0(15|22|24|36|38|42|44|48|58|80)|0200)")
-_PASSCAL_INTERVAL, _PASSCAL_WIDE, _PASSCAL_SAMPLES = (
-    Field(201, "i4"),
-    Field(205, "i2"),
-    Field(229, "i4"),
-)
+_PASSCAL_INTERVAL = Field(201, "i4")
+_PASSCAL_WIDE = Field(205, "i2")
+_PASSCAL_SAMPLES = Field(229, "i4")
 
 
 def refuse_foreign(view: Bytes, name: str) -> None:
@@ -35,7 +33,8 @@ def refuse_passcal(view: Bytes, name: str) -> None:
     """PASSCAL is one trace of integers with no file header, which would pass for SU."""
     header = view.at(0, TRACE_HEADER_BYTES)
     for order in "><" * (len(header) == TRACE_HEADER_BYTES):
-        wide, samples = _PASSCAL_WIDE.get(header, order), _PASSCAL_SAMPLES.get(header, order)
+        wide = _PASSCAL_WIDE.get(header, order)
+        samples = _PASSCAL_SAMPLES.get(header, order)
         if not samples and _PASSCAL_INTERVAL.get(header, order) > 0:
             samples = Trace.SAMPLES.get(header, order)
         if wide not in (0, 1) or samples <= 0:

@@ -55,7 +55,8 @@ FORMATS = {
         SampleFormat(16, "uint8", "u", 1),
     )
 }
-IBM, IEEE = FORMATS[1], FORMATS[5]
+IBM = FORMATS[1]
+IEEE = FORMATS[5]
 FIXED_POINT_CODE = 4
 
 # The value of one unit of an IBM fraction, by the word's first byte (sign and exponent).

@@ -94,7 +94,8 @@ _BINARY_2 = [(1, 3200), (4, 3), (2, 24), (4, 3), (8, 2), (4, 3), (1, 202), (2, 5
 
 
 def _swapping(runs: list[tuple[int, int]], length: int) -> Array:
-    index, start = np.arange(length), 0
+    index = np.arange(length)
+    start = 0
     for width, count in runs:
         stop = start + width * count
         index[start:stop] = index[start:stop].reshape(count, width)[:, ::-1].ravel()

@@ -29,7 +29,8 @@ from seisproc.segy.wrapping import Bytes, unswap_head, unswap_records
 
 STREAM = "-"
 _CHUNK_BYTES = 1 << 21
-_OPENING_BYTES, _OPENING_TRACES = 1 << 24, 2048
+_OPENING_BYTES = 1 << 24
+_OPENING_TRACES = 2048
 _LONGEST_SU_RECORD = TRACE_HEADER_BYTES + 4 * 0xFFFF
 
 
@@ -64,7 +65,8 @@ class FileReader:
 
     def only(self, rows: Array) -> "FileReader":
         """A reader of these rising rows alone."""
-        layout, subset = replace(self.layout, traces=len(rows)), Subset(rows, self.layout.traces)
+        layout = replace(self.layout, traces=len(rows))
+        subset = Subset(rows, self.layout.traces)
         return replace(self, layout=layout, subset=subset, by_segyio=False)
 
     def whole(self) -> "FileReader":
@@ -146,7 +148,8 @@ class FileReader:
         self, start: int = 0, stop: int | None = None, model: Model | None = None
     ) -> Iterator[Array]:
         """Each is checked against the file's first traces, whose `model` may be given."""
-        stop, step = self.layout.traces if stop is None else stop, _chunk_traces(self.layout)
+        stop = self.layout.traces if stop is None else stop
+        step = _chunk_traces(self.layout)
         reads = (self.read(first, min(first + step, stop)) for first in range(start, stop, step))
         return checked(
             reads,
@@ -205,7 +208,9 @@ class StreamReader:
     path = None
 
     def __init__(self, stream: BinaryIO, name: str, overrides: Overrides) -> None:
-        self.name, self._stream, self._salvage = name, stream, overrides.salvage
+        self.name = name
+        self._stream = stream
+        self._salvage = overrides.salvage
         with _reading(name):
             self._ahead = stream.read(_LONGEST_SU_RECORD + TRACE_HEADER_BYTES)
             self.layout = probe_stream(Bytes(io.BytesIO(self._ahead)), name, overrides)
@@ -228,7 +233,8 @@ class StreamReader:
                 if rows.size:
                     yield records[rows]
 
-        coming, ahead = kept(self._coming), [self._opening[:0]]
+        coming = kept(self._coming)
+        ahead = [self._opening[:0]]
         while (
             len(numbers) < _opening_traces(self.layout) and (more := next(coming, None)) is not None
         ):
@@ -263,7 +269,8 @@ class StreamReader:
         return np.frombuffer(data, np.uint8, len(data) // size * size).reshape(-1, size)
 
     def _chunks(self) -> Iterator[Array]:
-        data, done = self._ahead, 0
+        data = self._ahead
+        done = 0
         while len(records := self._records(data)):
             yield records
             done += len(records)

@@ -16,13 +16,15 @@ _SEARCH_BYTES = 1 << 16
 
 def whole_records(view: Bytes, layout: Layout) -> Array:
     """Where the records start that the next header confirms; empty if no header gives a length."""
-    size, end = layout.record_bytes, view.size - layout.trailer
+    size = layout.record_bytes
+    end = view.size - layout.trailer
     opening = (view.at(layout.start + n * size, TRACE_HEADER_BYTES) for n in range(4))
     whole = (header for header in opening if len(header) == TRACE_HEADER_BYTES)
     model = next((h for h in whole if Trace.SAMPLES.get(h, layout.order) == layout.samples), None)
     if model is None:
         return np.empty(0, np.int64)
-    starts, last = array("q"), None
+    starts = array("q")
+    last = None
     for place in _marked(view, layout, model[SIGNATURE]):
         if last is not None and _in_step(view, last, place, size, model):
             starts.extend(range(last, place, size))
@@ -41,12 +43,14 @@ def _in_step(view: Bytes, last: int, place: int, size: int, model: bytes) -> boo
 
 
 def _marked(view: Bytes, layout: Layout, mark: bytes) -> Iterator[int]:
-    size, end = layout.record_bytes, view.size - layout.trailer
+    size = layout.record_bytes
+    end = view.size - layout.trailer
 
     def holds(place: int) -> bool:
         return view.at(place + SIGNATURE.start, len(mark)) == mark
 
-    last, place = layout.start - TRACE_HEADER_BYTES, layout.start
+    last = layout.start - TRACE_HEADER_BYTES
+    place = layout.start
     while place < end:
         if not holds(place):
             # Samples can spell the mark by chance, so a header that was searched for needs another.
@@ -55,11 +59,13 @@ def _marked(view: Bytes, layout: Layout, mark: bytes) -> Iterator[int]:
             if (place := next((at for at in sure if at >= layout.start), end)) >= end:
                 return
         yield place
-        last, place = place, place + size
+        last = place
+        place = place + size
 
 
 def _search(view: Bytes, mark: bytes, start: int) -> Iterator[int]:
     for base in range(start, view.size, _SEARCH_BYTES):
-        block, at = view.at(base, _SEARCH_BYTES + len(mark) - 1), -1
+        block = view.at(base, _SEARCH_BYTES + len(mark) - 1)
+        at = -1
         while (at := block.find(mark, at + 1)) >= 0:
             yield base + at

@@ -31,5 +31,6 @@ def close_runs(rows: Array) -> Iterator[tuple[int, int, Array | slice]]:
     gaps = np.diff(rows)
     scattered = (gaps > 1) & (np.diff(rows // _LONGEST_READ) > 0)
     for run in np.split(rows, np.flatnonzero((gaps > _WIDEST_SKIP) | scattered) + 1):
-        start, stop = int(run[0]), int(run[-1]) + 1
+        start = int(run[0])
+        stop = int(run[-1]) + 1
         yield start, stop, slice(None) if len(run) == stop - start else run - start

@@ -18,11 +18,14 @@ from seisproc.segy.layout import Layout
 
 class Translation:
     def __init__(self, name: str, source: Layout, target: Layout) -> None:
-        self._name, self._source, self._target = name, source, target
+        self._name = name
+        self._source = source
+        self._target = target
         self.warnings: dict[str, None] = {}  # each once, in order
 
     def __call__(self, records: Array) -> Array:
-        source, target = self._source, self._target
+        source = self._source
+        target = self._target
         headers = np.array(records[:, : target.header_bytes], order="C")
         if source.format.is_float != target.format.is_float:
             # The factor has gone into the floats; from floats, it never applied.

@@ -19,7 +19,8 @@ class Bytes:
     """Random access to a file from `origin` on, or to the first part of a stream."""
 
     def __init__(self, file: BinaryIO, origin: int = 0) -> None:
-        self.file, self.origin = file, origin
+        self.file = file
+        self.origin = origin
         self.size = file.seek(0, 2) - origin
 
     def at(self, offset: int, count: int) -> bytes:

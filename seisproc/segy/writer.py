@@ -40,7 +40,8 @@ def output_layout(
     source: Layout, name: str, form: SampleFormat | None = None, endian: str | None = None
 ) -> Layout:
     """The layout of the output `name`: the input's, with floats unless `form` says otherwise."""
-    su, order = is_su(name), byte_order(endian)
+    su = is_su(name)
+    order = byte_order(endian)
     if (ending := PurePath(name).suffix.lower()) in _OTHER_ENDINGS:
         raise UsageError(
             f"{name} would hold plain SEG-Y, not {_OTHER_ENDINGS[ending]}; end it in .sgy or .su."
@@ -91,7 +92,10 @@ class Writer:
     def __init__(
         self, write: Callable[[bytes | memoryview], None], name: str, source: Layout, target: Layout
     ) -> None:
-        self._write, self._name, self._source, self._target = write, name, source, target
+        self._write = write
+        self._name = name
+        self._source = source
+        self._target = target
         self._headers = Translation(name, source, target)
         self._warnings: list[str] = []
 
@@ -101,7 +105,8 @@ class Writer:
 
     def begin(self, head: bytes, history: Sequence[str] = ()) -> None:
         """Write the file's headers, with any lines of `history` in the textual one."""
-        source, target = self._source, self._target
+        source = self._source
+        target = self._target
         if target.su:
             return
         order = ">" if source.su else source.order
@@ -127,7 +132,8 @@ class Writer:
 
         Traces that equal `old`, the records' own samples, keep their bytes.
         """
-        source, target = self._source, self._target
+        source = self._source
+        target = self._target
         same_coding = (source.format, source.order) == (target.format, target.order)
         same_kind = (source.su, source.revision) == (target.su, target.revision)
         if samples is None and same_coding and same_kind and not source.dt_overruled:
@@ -155,8 +161,10 @@ class Writer:
         if form.kind != "f" and not np.isfinite(values).all():
             values = np.where(np.isfinite(values), values, 0)
         if not form.is_float or values.itemsize > form.width:
-            finite, (low, high) = values[np.isfinite(values)], form.limits
-            least, most = float(finite.min(initial=0)), float(finite.max(initial=0))
+            finite = values[np.isfinite(values)]
+            (low, high) = form.limits
+            least = float(finite.min(initial=0))
+            most = float(finite.max(initial=0))
             if np.rint(least) < low or np.rint(most) > high:
                 raise DataError(
                     f"{self._name} cannot hold samples from {least:g} to {most:g} as {form.name}; "
@@ -166,7 +174,8 @@ class Writer:
 
     def _mend(self, head: bytearray, order: str) -> None:
         """Make the binary header true of the output."""
-        source, revision = self._source, self._target.revision
+        source = self._source
+        revision = self._target.revision
         micros = source.whole_micros
         if revision > source.revision:
             self._raise_to_revision_2(head, order)
@@ -200,7 +209,8 @@ class Writer:
 
     def _state_byte_order(self, head: bytearray, order: str) -> None:
         """`head` is still in `order`, and has yet to be swapped as the target's revision."""
-        source, target = self._source, self._target
+        source = self._source
+        target = self._target
         if _takes_revision_2_coding(source, target):
             Binary.BYTE_ORDER.put(head, order, BYTE_ORDER_MARK)
         if target.order == order:

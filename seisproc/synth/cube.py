@@ -8,9 +8,12 @@ from numpy.random import Generator
 from seisproc.arrays import Array
 from seisproc.synth.parts import Synthetic, filtered, random_noise, ricker
 
-DT, _HZ, _BAND_LIMIT = 0.004, 28, [60.0, 85.0]
+DT = 0.004
+_HZ = 28
+_BAND_LIMIT = [60.0, 85.0]
 _CHANNEL_DEPTH = 0.5  # of the trace's length, where the layers are flat
-_CHANNEL_WIDTH, _CHANNEL_THICKNESS = 7, 0.018  # in bins; in seconds, at its axis
+_CHANNEL_WIDTH = 7
+_CHANNEL_THICKNESS = 0.018  # in bins; in seconds, at its axis
 _QUIET = 0.045  # seconds about the channel that hold no other reflector
 
 
@@ -28,8 +31,10 @@ class Structure:
 
     def fault_distances(self) -> list[Array]:
         """For each fault, (inlines, crosslines, samples): bins from its plane, with a sign."""
-        (i, x), down = self._places, np.linspace(-0.5, 0.5, self.samples)
-        i, x = i - self.inlines / 2, x - self.crosslines / 2
+        (i, x) = self._places
+        down = np.linspace(-0.5, 0.5, self.samples)
+        i = i - self.inlines / 2
+        x = x - self.crosslines / 2
         return [
             0.9 * x + 0.44 * i - 0.2 * self.crosslines - 14 * down,
             0.95 * i - 0.3 * x + 0.22 * self.inlines + 10 * down,
@@ -37,7 +42,8 @@ class Structure:
 
     def flat_times(self) -> Array:
         """The time at which each sample's layer would lie if it were flat."""
-        (i, x), times = self._places, np.arange(self.samples) * DT
+        (i, x) = self._places
+        times = np.arange(self.samples) * DT
         dome = np.cos((i - self.inlines / 2) / 21) * np.cos((x - self.crosslines / 2) / 26)
         first, second = self.fault_distances()
         folds = (0.02 + 0.03 * times / times[-1]) * (dome - 0.5) + 0.008 * np.sin(i / 17 + x / 11)
@@ -67,7 +73,8 @@ def cube(
 ) -> Synthetic:
     """Of `gathers` inlines and `traces` crosslines."""
     structure = Structure(gathers, traces, samples)
-    flat, top = structure.flat_times(), structure.channel_top
+    flat = structure.flat_times()
+    top = structure.channel_top
     fine = np.arange(-0.3, samples * DT + 0.3, DT / 8)
     spikes = rng.laplace(size=len(fine)) * (rng.random(len(fine)) < 0.025)
     spikes[np.abs(fine - top - _CHANNEL_THICKNESS / 2) < _QUIET] = 0

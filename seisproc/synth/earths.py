@@ -79,7 +79,8 @@ def section(
     noise: str = "white",
 ) -> Synthetic:
     """Dense reflectors that change slowly from trace to trace; they are the answer."""
-    times, size = np.arange(samples) * DT, 2 * fft.next_fast_len(samples + 256)
+    times = np.arange(samples) * DT
+    size = 2 * fft.next_fast_len(samples + 256)
     frequencies = fft.rfftfreq(size, DT)
     reflectivity = gaussian_filter1d(rng.standard_normal((traces, samples)), _RENEWAL, axis=0)
     reflectivity *= rng.exponential(size=samples) ** 0.5 * (times >= earth.sea_bed)

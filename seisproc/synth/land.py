@@ -8,7 +8,8 @@ from scipy.ndimage import gaussian_filter1d
 from seisproc.arrays import Array
 from seisproc.synth.parts import Synthetic, at_snr, random_noise, ricker
 
-_DT, _SPACING = 0.002, 15.0  # s, m
+_DT = 0.002
+_SPACING = 15.0  # s, m
 _GAP = 4  # stations left free to each side of the source
 _REFLECTION_HZ = 30.0
 _STATICS = 0.0015, 0.004  # RMS in s: from trace to trace, and over about ten traces
@@ -18,7 +19,8 @@ _REFRACTORS = (0.0, 1100.0), (0.05, 2100.0)  # intercept in s, velocity in m/s
 # Each Rayleigh mode: phase velocity at high and at low frequency, peak in Hz, amplitude.
 _MODES = (260.0, 620.0, 13.0, 1.0), (480.0, 900.0, 19.0, 0.3)
 _Q = 35.0
-_SCATTERERS, _SCATTERED = 14, 0.25  # their number, and their amplitude over the direct modes'
+_SCATTERERS = 14
+_SCATTERED = 0.25  # their number, and their amplitude over the direct modes'
 _AMBIENT_DB = 22.0  # below the reflections
 
 
@@ -80,7 +82,8 @@ def _ground_roll(rng: Generator, offsets: Array, statics: Array, samples: int) -
     direct = sum(mode(distances, *m) for m in _MODES) / np.sqrt(60 + distances[:, None])
     scattered = np.zeros_like(direct)
     for along, aside in rng.uniform(-0.5 * half, 0.5 * half, (_SCATTERERS, 2)):
-        out, back = np.hypot(along, aside), np.hypot(offsets - along, aside)
+        out = np.hypot(along, aside)
+        back = np.hypot(offsets - along, aside)
         spreading = np.sqrt((60 + out) * (60 + back[:, None]))
         scattered += rng.standard_normal() * mode(out + back, *_MODES[0]) / spreading
     scattered *= _SCATTERED * np.linalg.norm(direct) / np.linalg.norm(scattered)

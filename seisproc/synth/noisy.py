@@ -16,7 +16,8 @@ from seisproc.synth.parts import (
 
 def hum(rng: Generator, traces: int = 48, samples: int = 1000, snr: float = -10) -> Synthetic:
     dt = 0.002
-    times, hz = np.arange(samples) * dt, np.arange(250.0)
+    times = np.arange(samples) * dt
+    hz = np.arange(250.0)
     spikes = rng.laplace(size=(traces, samples)) * (rng.random((traces, samples)) < 0.15)
     spikes[:, samples // 2] += 1
     clean = filtered(
@@ -36,10 +37,12 @@ def straight(
     rng: Generator, traces: int = 128, samples: int = 500, snr: float = 0, noise: str = "white"
 ) -> Synthetic:
     dt = 0.004
-    times, across = np.arange(samples) * dt, np.arange(traces)[:, None] - traces / 2
+    times = np.arange(samples) * dt
+    across = np.arange(traces)[:, None] - traces / 2
     clean = np.zeros((traces, samples))
     for dip in np.resize([-2.5e-3, 0, 1.2e-3, -0.8e-3, 2.8e-3, 0.4e-3], max(samples // 80, 2)):
-        centre, hz = rng.uniform(0.15, 0.85) * times[-1], rng.uniform(20, 32)
+        centre = rng.uniform(0.15, 0.85) * times[-1]
+        hz = rng.uniform(20, 32)
         clean += (
             rng.choice([-1, 1]) * rng.uniform(0.5, 1) * ricker(times - centre - dip * across, hz)
         )
@@ -61,7 +64,8 @@ def folded(
 
 def _layering(rng: Generator, traces: int, samples: int, dt: float) -> Array:
     """(traces, samples): the time at which each sample's layer would lie if it were flat."""
-    times, across = np.arange(samples) * dt, np.arange(traces)[:, None]
+    times = np.arange(samples) * dt
+    across = np.arange(traces)[:, None]
     share = times / times[-1]
     folds = (0.015 + 0.03 * share) * np.sin(across / 24 + rng.uniform(0, 6)) + 0.03 * np.sin(
         across / 70
@@ -73,8 +77,10 @@ def cmp(
     rng: Generator, traces: int = 200, samples: int = 1000, snr: float = -12, noise: str = "white"
 ) -> Synthetic:
     """After Jiryaei Sharahi (2013), chapter 5."""
-    dt, offsets = 0.001, 4.0 * np.arange(traces)
-    times, clean = np.arange(samples) * dt, np.zeros((traces, samples))
+    dt = 0.001
+    offsets = 4.0 * np.arange(traces)
+    times = np.arange(samples) * dt
+    clean = np.zeros((traces, samples))
     for apex, velocity, hz in (0.2, 1200, 40), (0.45, 1800, 30), (0.7, 2500, 25):
         clean += ricker(times - np.hypot(apex * samples * dt, offsets[:, None] / velocity), hz)
     return Synthetic(clean + random_noise(rng, clean, dt, snr, noise), clean, dt, offsets)
@@ -82,8 +88,10 @@ def cmp(
 
 def shot(rng: Generator, traces: int = 96, samples: int = 800, snr: float = -12) -> Synthetic:
     """`snr` is against the ground roll; white noise lies 15 dB under the reflections."""
-    dt, offsets = 0.002, 12.0 * (np.arange(traces) - traces // 2) + 6
-    times, distances = np.arange(samples) * dt, np.abs(offsets)[:, None]
+    dt = 0.002
+    offsets = 12.0 * (np.arange(traces) - traces // 2) + 6
+    times = np.arange(samples) * dt
+    distances = np.abs(offsets)[:, None]
     clean = np.zeros((traces, samples))
     apexes = np.arange(0.17, 0.95, 0.16 / max(times[-1], 0.5)) * times[-1]
     for apex in apexes + rng.uniform(-0.02, 0.02, len(apexes)):

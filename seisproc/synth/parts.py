@@ -63,7 +63,8 @@ def random_noise(rng: Generator, clean: Array, dt: float, snr: float, kind: str)
 def _erratic(rng: Generator, shape: tuple[int, ...], dt: float) -> Array:
     """For a background of unit RMS."""
     traces, samples = shape
-    rows, times = np.arange(traces)[:, None], np.arange(samples) * dt
+    rows = np.arange(traces)[:, None]
+    times = np.arange(samples) * dt
 
     def patches(count: float, width: float, seconds: float, corners: list[float]) -> Array:
         envelope = np.zeros(shape)

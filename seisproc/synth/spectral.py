@@ -22,7 +22,8 @@ def absorbed(
     density: float = 0.08,
 ) -> Synthetic:
     """Gently dipping reflectors that come and go, under a minimum-phase wavelet."""
-    dt, reflectivity = 0.002, np.zeros((traces, samples))
+    dt = 0.002
+    reflectivity = np.zeros((traces, samples))
     across = np.arange(traces)
     for time in rng.choice(samples, max(round(density * samples), 2), replace=False):
         times = np.rint(time + 4 * np.sin(across / 20 + time / 150)).astype(int) % samples
@@ -49,7 +50,8 @@ def spiky(rng: Generator, traces: int = 48, samples: int = 600, snr: float = 30)
 
 
 def tones(rng: Generator, traces: int = 8, samples: int = 900, snr: float = 60) -> Synthetic:
-    dt, index = 0.002, np.arange(samples)
+    dt = 0.002
+    index = np.arange(samples)
     hz = np.array([30, 60, 100])[3 * index // samples]
     clean = np.tile(np.sin(2 * np.pi * hz * index * dt), (traces, 1))
     return Synthetic(clean + random_noise(rng, clean, dt, snr, "white"), clean, dt)
@@ -57,7 +59,8 @@ def tones(rng: Generator, traces: int = 8, samples: int = 900, snr: float = 60) 
 
 def mixture(rng: Generator, traces: int = 8, samples: int = 1000, snr: float = 60) -> Synthetic:
     """After Shirazi (2018); the last three tones, of 7, 30 and 40 Hz, are our choice."""
-    dt, times = 0.002, np.arange(samples) * 0.002
+    dt = 0.002
+    times = np.arange(samples) * 0.002
     trace = np.cos(2 * np.pi * 20 * times) + ricker(times - 1.07, 30) + ricker(times - 1.1, 30)
     trace += np.exp(-0.5 * np.minimum(((times - 0.3) / 0.012) ** 2, 120)) * np.cos(
         200 * np.pi * (times - 0.3)
@@ -72,7 +75,9 @@ def mixture(rng: Generator, traces: int = 8, samples: int = 1000, snr: float = 6
 
 def shadow(rng: Generator, traces: int = 128, samples: int = 600, snr: float = 15) -> Synthetic:
     """The patch covers 35 to 65% of the traces, and 55 to 70% of the time."""
-    dt, times, across = 0.002, np.arange(samples) * 0.002, np.arange(traces)[:, None]
+    dt = 0.002
+    times = np.arange(samples) * 0.002
+    across = np.arange(traces)[:, None]
     inside = np.abs(across / traces - 0.5) < 0.15
     clean = np.zeros((traces, samples))
     for layer in np.arange(0.02, times[-1], 0.045):

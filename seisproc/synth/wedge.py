@@ -6,7 +6,9 @@ from numpy.random import Generator
 from seisproc.arrays import Array
 from seisproc.synth.parts import Synthetic, random_noise, ricker
 
-DT, HZ, _THICKEST = 0.002, 30, 0.1  # seconds; of the Ricker wavelet; seconds, two-way
+DT = 0.002
+HZ = 30
+_THICKEST = 0.1  # seconds; of the Ricker wavelet; seconds, two-way
 
 
 def thicknesses(traces: int) -> Array:

@@ -51,8 +51,11 @@ def process_array(
     extras = options.reported_sections() if reported else set()
     grid = None
     if len(shape) == 3 and min(shape[:2]) > 1:
-        grid, info = Grid.full(*shape[:2]), traces.info
-        info["in_cube"], info["bin"], info["gather"] = True, grid.bins, grid.bins[:, 0] + 1
+        grid = Grid.full(*shape[:2])
+        info = traces.info
+        info["in_cube"] = True
+        info["bin"] = grid.bins
+        info["gather"] = grid.bins[:, 0] + 1
     context = Context(
         shape[-1],
         dt,
@@ -62,7 +65,8 @@ def process_array(
         cube=grid.lines if grid else None,
     )
     rules = Rules(kind="section" if grid or stacked else "spread", dx=dx)
-    method, sample = build_method(options, context), [traces]
+    method = build_method(options, context)
+    sample = [traces]
     if grid:
         runs = sampled_runs(len(traces), shape[-1], grid, method.sampled_in_squares)
         sample = [traces[run.start : run.stop] for run in runs]
@@ -100,7 +104,8 @@ def _as_traces(traces: Any, offsets: Any, delay: Any) -> tuple[Traces, tuple[int
     if isinstance(traces, np.ma.MaskedArray):
         samples[np.ma.getmaskarray(traces).reshape(samples.shape)] = np.nan
     info = np.zeros(len(samples), INFO)
-    info["number"], info["gather"] = np.arange(1, len(info) + 1), 1
+    info["number"] = np.arange(1, len(info) + 1)
+    info["gather"] = 1
     for field, name, value in ("offset", "offsets", offsets), ("delay", "delay", delay):
         values = _as_array(name, 0 if value is None else value, float)
         if values.shape not in ((), info.shape, array.shape[:-1]) or not np.isfinite(values).all():

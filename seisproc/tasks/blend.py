@@ -32,7 +32,9 @@ class Blend(Listener):
 
     def __init__(self, wanted: BlendOptions, source: Source) -> None:
         assert wanted.rgb
-        self._wanted, self._source, self._name = wanted, source, wanted.rgb
+        self._wanted = wanted
+        self._source = source
+        self._name = wanted.rgb
         self._form = wanted.rgb.lower().rpartition(".")[2]
         if self._form not in FORMATS or "." not in wanted.rgb:
             raise UsageError(f"--rgb {wanted.rgb} must end in .png, .pdf or .svg.")
@@ -72,7 +74,8 @@ class Blend(Listener):
         return self
 
     def listen(self, piece: Piece) -> None:
-        traces, sections = piece.traces, {x: piece.sections[x] for x in self._labels.values()}
+        traces = piece.traces
+        sections = {x: piece.sections[x] for x in self._labels.values()}
         if self._surface is not None:
             self._add_to_the_map(piece, self._surface)
         elif self._inline is None:
@@ -84,7 +87,9 @@ class Blend(Listener):
             self._picker.add(line, {name: section[rows] for name, section in sections.items()})
 
     def finish(self) -> None:
-        title, grid, labels = f"{self._source.name}{self._shown()}", self._grid, self._labels
+        title = f"{self._source.name}{self._shown()}"
+        grid = self._grid
+        labels = self._labels
         if grid and self._surface is not None:
             shown = blend.Map(
                 grid.lines, self._amplitudes, self._surface if self._horizon else None
@@ -125,11 +130,14 @@ class Blend(Listener):
 
     def _times_of_the_map(self) -> Array | None:
         """(inlines, crosslines), in seconds; None if a section is wanted."""
-        wanted, grid, layout = self._wanted, self._grid, self._source.layout
+        wanted = self._wanted
+        grid = self._grid
+        layout = self._source.layout
         if not grid or (wanted.horizon is None and wanted.time_slice is None):
             return None
         delays = np.concatenate([traces.info["delay"] for traces in self._source.sample()])
-        start, end = float(delays.min()), float(delays.max()) + (layout.samples - 1) * layout.dt
+        start = float(delays.min())
+        end = float(delays.max()) + (layout.samples - 1) * layout.dt
         if wanted.horizon:
             unit = wanted.horizon_unit or "ms"
             self._horizon = read_horizon(wanted.horizon, grid.lines, (start, end), unit)
@@ -151,7 +159,8 @@ class Blend(Listener):
         """Its place among the cube's inlines."""
         if not self._grid:
             return None
-        inlines, number = self._grid.lines.inlines, self._wanted.rgb_inline
+        inlines = self._grid.lines.inlines
+        number = self._wanted.rgb_inline
         filled = np.flatnonzero(self._grid.numbers.any(axis=1)).tolist()
         if number is None:
             return int(filled[len(filled) // 2])
@@ -164,13 +173,17 @@ class Blend(Listener):
 
     def _add_to_the_map(self, piece: Piece, surface: Array) -> None:
         """The RMS of each section about the surface, between samples by linear interpolation."""
-        info, dt, live = piece.traces.info, self._source.layout.dt, piece.traces.live()
+        info = piece.traces.info
+        dt = self._source.layout.dt
+        live = piece.traces.live()
         rows = np.flatnonzero(info["in_cube"] & np.isfinite(surface[tuple(info["bin"].T)]))
-        bins, samples = tuple(info["bin"][rows].T), live.shape[1]
+        bins = tuple(info["bin"][rows].T)
+        samples = live.shape[1]
         length = min((self._wanted.map_window or 0) / dt, 2 * samples)
         about = np.linspace(-length / 2, length / 2, int(np.ceil(length)) + 1)
         places = ((surface[bins] - info["delay"][rows]) / dt)[:, None] + about
-        nearest, below = np.rint(places).astype(int), np.floor(places).astype(int)
+        nearest = np.rint(places).astype(int)
+        below = np.floor(places).astype(int)
 
         def at(section: Array, columns: Array) -> Array:
             return section[rows[:, None], columns.clip(0, samples - 1)].astype(float)
@@ -198,10 +211,8 @@ def _on_crosslines(scene: Scene, crosslines: range) -> Scene:
     """An inline whose `numbers` are places among the crosslines, with its holes put in."""
     present = np.unique(scene.numbers)
     step = int(np.gcd.reduce(np.diff(present))) or 1
-    places, rows = (
-        np.arange(present[0], present[-1] + 1, step),
-        (scene.numbers - present[0]) // step,
-    )
+    places = np.arange(present[0], present[-1] + 1, step)
+    rows = (scene.numbers - present[0]) // step
 
     def spread(values: Array, fill: float = 0) -> Array:
         whole = np.full((len(places), *values.shape[1:]), fill, values.dtype)
@@ -209,5 +220,6 @@ def _on_crosslines(scene: Scene, crosslines: range) -> Scene:
         return whole
 
     sections = {name: spread(section) for name, section in scene.sections.items()}
-    numbers, delays = np.array(crosslines)[places], spread(scene.delays, scene.delays.min())
+    numbers = np.array(crosslines)[places]
+    delays = spread(scene.delays, scene.delays.min())
     return Scene(scene.title, scene.dt, numbers, delays, spread(scene.live), sections)

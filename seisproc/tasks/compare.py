@@ -58,7 +58,9 @@ class _Paired:
     """The input's traces, each with the other file's samples beside it."""
 
     def __init__(self, source: Source, other: Companion) -> None:
-        self._source, self._other, self.newly_missing = source, other, 0
+        self._source = source
+        self._other = other
+        self.newly_missing = 0
 
     def __iter__(self) -> Iterator[Traces]:
         for traces in self._source.traces():
@@ -77,14 +79,16 @@ def compare(
     with Outputs(filter(None, [before, after, wanted.reference]), rule) as outputs:
         source = Source(before, reading)
         check_trace_length(source, ["compare"])
-        layout, paired = source.layout, _Paired(source, Companion(after, source, reading))
+        layout = source.layout
+        paired = _Paired(source, Companion(after, source, reading))
         reporting = Reporting(wanted, source, reading)
         method = _OtherTool(
             _NoOptions(), Context(layout.samples, layout.dt, stacked=source.stacked)
         )
         method.listened_to = bool(wanted.plot or wanted.reference or reporting.paged)
         step = Step(method.options)
-        check, key = reporting.check(step), source.key_reader(reading)
+        check = reporting.check(step)
+        key = source.key_reader(reading)
         stage = Stage(method, source.rules(reading), iter, check, key, profile=reporting.profile())
 
         listeners = reporting.open(outputs, progress) + reporting.step_listeners([stage])[0]

@@ -26,7 +26,8 @@ _TOUR: list[tuple[str, str, dict[str, Any]]] = [
 def tour(folder: Path) -> Iterator[Report]:
     make_folder(folder)
     for command, model, given in _TOUR:
-        stem, options = folder / command, COMMANDS[command].parse(given)
+        stem = folder / command
+        options = COMMANDS[command].parse(given)
         source, answer = write_synthetic(model, f"{stem}_in.sgy", f"{stem}_answer.sgy", 1, None, {})
         wanted = Wanted(
             (f"{stem}.qc.txt", f"{stem}.qc.json"),

@@ -20,7 +20,8 @@ class HeaderTable:
     def __init__(self, name: str, reading: Reading, keys: Sequence[str], raw: bool) -> None:
         """With no `keys`, those of the usual headers that the first traces set."""
         named = [Column.named(key, "--keys") for key in keys]
-        self._selection, self._raw = Selection(reading), raw
+        self._selection = Selection(reading)
+        self._raw = raw
         self._reader = reader = self._selection.open(name)
         line_bytes = reading.iline, reading.xline
         self._columns = [column.in_file(reader, line_bytes) for column in named] or _usual(
@@ -47,7 +48,8 @@ def _usual(reader: Reader, line_bytes: tuple[int | None, int | None]) -> list[Co
     columns = [Column.named(name, "--keys") for name in (TRACE, *_USUAL)]
     if reader.layout.su and not any(line_bytes):  # SU has other uses for the later bytes
         columns = [c for c in columns if not c.field or c.field.position < Trace.CDP_X.position]
-    opening, columns = reader.opening(), [c.in_file(reader, line_bytes) for c in columns]
+    opening = reader.opening()
+    columns = [c.in_file(reader, line_bytes) for c in columns]
     return [column for column in columns if column.values(reader, 0, opening).any()]
 
 

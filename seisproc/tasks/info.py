@@ -38,7 +38,8 @@ class _Census:
     ranges: dict[str, list[float]] = field(default_factory=dict)
 
     def add(self, traces: Traces) -> None:
-        live, info = traces.live(), traces.info
+        live = traces.live()
+        info = traces.info
         wild_count = 0
         if (wild := wild_samples(traces.samples, live)) is not None:
             live &= ~wild
@@ -48,7 +49,8 @@ class _Census:
         for gather, count in zip(*np.unique(info["gather"], return_counts=True), strict=True):
             if gather != self.gathers:
                 self.sizes |= {self.current} - {0}
-                self.gathers, self.current = int(gather), 0
+                self.gathers = int(gather)
+                self.current = 0
             self.current += int(count)
         if alive.any():
             values = traces.samples if live.all() else traces.samples[live]
@@ -86,7 +88,9 @@ def describe(name: str, reading: Reading, progress: Progress | None = None) -> d
         tile_shape(Method.tile_samples, 0, source.layout.samples), source.rules(reading)
     )
     deque(planner.tiles(counted_traces()), maxlen=0)
-    counts, layout, sizes = census.counts, source.layout, {*census.sizes, census.current}
+    counts = census.counts
+    layout = source.layout
+    sizes = {*census.sizes, census.current}
     seismic = (counts.traces - counts.dead_traces - counts.auxiliary_traces) * layout.samples
     return {
         "format_version": FORMAT_VERSION,

@@ -20,9 +20,11 @@ def plot_file(
 ) -> list[str]:
     """Draw one gather, and return any warnings about the file."""
     assert wanted.plot
-    gather, form = wanted.plot_gather, picture_format(wanted.plot)
+    gather = wanted.plot_gather
+    form = picture_format(wanted.plot)
     with Outputs([name], EarlierResults("plot", name)) as outputs:
-        source, output = Source(name, reading), outputs.open(wanted.plot)
+        source = Source(name, reading)
+        output = outputs.open(wanted.plot)
         picker = picker_for(source, wanted)
         for traces in (part for chunk in source.traces() for part in chunk.by_gather()):
             if not picker.add(traces, {}):

@@ -50,7 +50,8 @@ def run_job(
             )
         writing = Writing(job, stages, source, outputs, stack, resuming, progress)
 
-        listeners, of_steps = reporting.open(outputs, None), reporting.step_listeners(stages)
+        listeners = reporting.open(outputs, None)
+        of_steps = reporting.step_listeners(stages)
         listeners += [blend.open(stages[-1].method, outputs)] if blend else []
         writing.run(workers, listeners, of_steps, progress)
         source.reader.check_unchanged()
@@ -81,7 +82,8 @@ def prepared_stages(
     """The steps after their first pass, with the workers ready for them."""
     limited = [step.options.command for step in job.steps if step.options.length_limited]
     check_trace_length(source, limited)
-    layout, stages = source.layout, []
+    layout = source.layout
+    stages = []
     context = Context(
         layout.samples, layout.dt, stacked=source.stacked, correlated_sweep=source.correlated_sweep
     )
@@ -95,8 +97,10 @@ def prepared_stages(
         cube = grid.lines if grid else None
         method = build_method(step.options, replace(context, wanted=sides - {REMOVED}, cube=cube))
         regroup = source.regrouping(source.key_for(reading)) if regrouped else iter
-        check, key = reporting.check(step), source.key_reader(reading)
-        rules, profile = source.rules(reading), reporting.profile()
+        check = reporting.check(step)
+        key = source.key_reader(reading)
+        rules = source.rules(reading)
+        profile = reporting.profile()
         stages.append(Stage(method, rules, regroup, check, key, grid, profile))
     first_pass(stages, source.sample(stages[0].method.sampled_in_squares))
     workers.admit(source.shared_file)

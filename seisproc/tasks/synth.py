@@ -23,7 +23,9 @@ from seisproc.synth.horizon import horizon_text
 from seisproc.synth.models import make
 from seisproc.synth.parts import Synthetic
 
-_CUBE, _FIRST_INLINE, _FIRST_CROSSLINE = "cube", 101, 301
+_CUBE = "cube"
+_FIRST_INLINE = 101
+_FIRST_CROSSLINE = 301
 _BIN = 25  # metres
 
 

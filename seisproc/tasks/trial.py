@@ -81,11 +81,15 @@ class _Bench:
     """Runs the settings in turn. The first that works chooses the gathers that all will show."""
 
     def __init__(self, request: Request, chosen: Excerpt, workers: Workers) -> None:
-        self._request, self._reading, self._workers = request, chosen.reading, workers
-        self.source, self.taken = chosen.source, chosen.taken
+        self._request = request
+        self._reading = chosen.reading
+        self._workers = workers
+        self.source = chosen.source
+        self.taken = chosen.taken
         if request.reference and self.taken and not self.source.file:
             raise UsageError("--reference needs --select with a stream of this length.")
-        self._layers, self._command = Layers(), ""
+        self._layers = Layers()
+        self._command = ""
         self._lots: dict[Choice, Lot] | None = None
         self._traces = 0
         self.extent = ""
@@ -104,7 +108,8 @@ class _Bench:
             return panel | {"error": str(error)}
 
     def _run(self, index: int, options: Options) -> dict[str, Any]:
-        source, step = self.source, Step(options)
+        source = self.source
+        step = Step(options)
         wanted = Wanted(reference=self._request.reference)
         job = Job(self._request.input, os.devnull, (step,), self._reading, wanted)
         reporting = Reporting(wanted, source, self._reading)
@@ -128,7 +133,8 @@ class _Bench:
             choices.sort(key=lambda choice: choice.traces.start)
             lots = ((replace(x, role="", flag=""), gallery.lot(x.traces)) for x in choices)
             self._lots = {choice: Lot(lot.traces, {}) for choice, lot in lots if lot}
-            self._command, self._traces = options.command, stage.tally.counts.traces
+            self._command = options.command
+            self._traces = stage.tally.counts.traces
             gathers = counted(stage.geometry.gathers, "gather")
             self.extent = f"{counted(self._traces, 'trace')} in {gathers}"
             names = dict.fromkeys(choice.name for choice in choices if choice.name)
@@ -143,7 +149,8 @@ class _Bench:
 
     def _command_line(self, options: Options) -> str:
         """For the whole input."""
-        name, reading = self._request.input, replace(self._reading, select=None, unsorted=False)
+        name = self._request.input
+        reading = replace(self._reading, select=None, unsorted=False)
         file = Path(name).name.removesuffix(".gz")
         output = STREAM if name == STREAM else labelled(file, options.command)
         words = ["seisproc", options.command, as_argument(name), as_argument(output)]

@@ -44,7 +44,10 @@ class Writing:
         progress: Progress | None,
     ) -> None:
         """Opens the files. `stack` must stay open until they are committed."""
-        self._job, self._stages, self._source, self._outputs = job, stages, source, outputs
+        self._job = job
+        self._stages = stages
+        self._source = source
+        self._outputs = outputs
         paged = any(map(is_page, job.wanted.reports))
         sliced = bool(source.grid and (paged or job.wanted.plot))  # a time slice needs every trace
         self._direct = DirectRun.planned(stages, source, keep=paged, apart=sliced)
@@ -88,7 +91,8 @@ class Writing:
         progress: Progress | None,
     ) -> None:
         """Those `of_steps` hear the stream, if there is one, and else wait for `show`."""
-        source, direct = self._source, self._direct
+        source = self._source
+        direct = self._direct
         if direct and direct.is_possible(self.files, workers, self._workspace):
             files = [*self._of_steps[:-1], [*self._result, *self._of_steps[-1]]]
             with naming(source):
@@ -123,7 +127,9 @@ class Writing:
     def _opened(
         self, step: int, destinations: dict[str, str], removed: str | None, of_step: bool = False
     ) -> list[TraceFile]:
-        job, method, files = self._job, self._stages[step - 1].method, []
+        job = self._job
+        method = self._stages[step - 1].method
+        files = []
         products = [product for product in method.products() if product.destination in destinations]
         names = product_names(products, destinations) | ({REMOVED: removed} if removed else {})
         for label, name in names.items():
@@ -138,7 +144,8 @@ class _Within(Listener):
     """A listener that needs only some runs of trace numbers."""
 
     def __init__(self, listener: Listener, runs: list[range]) -> None:
-        self._listener, self._runs = listener, runs
+        self._listener = listener
+        self._runs = runs
 
     def needs(self, numbers: range, gathers: range) -> bool:
         return any(run.start < numbers.stop and numbers.start < run.stop for run in self._runs)

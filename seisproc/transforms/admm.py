@@ -12,7 +12,8 @@ from seisproc.arrays import Array
 from seisproc.transforms.convolution import Operator
 
 # Boyd and others advise 1.5 to 1.8. Under Gaussian noise, 1.9 proved quicker still.
-_RELAXATION, _RELAXATION_IF_SPIKY = 1.9, 1.7
+_RELAXATION = 1.9
+_RELAXATION_IF_SPIKY = 1.7
 _CHECK_EVERY = 8
 
 
@@ -34,7 +35,8 @@ class _Copy:
     def __init__(self, like: Array, threshold: Array | float, relaxation: float) -> None:
         self.value, self._dual, self._sum = np.zeros((3, *like.shape), like.dtype)
         self._upper = np.full_like(like, threshold)  # NumPy is slower to compare with a scalar
-        self._lower, self._relaxation = -self._upper, np.float32(relaxation)
+        self._lower = -self._upper
+        self._relaxation = np.float32(relaxation)
 
     def target(self) -> Array:
         return self.value - self._dual
@@ -62,7 +64,8 @@ class Solver:
         misfit_scale: float,
         model_scale: Array | float,
     ) -> None:
-        self._operator, self._objective = operator, objective
+        self._operator = operator
+        self._objective = objective
         self._scales = misfit_scale, model_scale
         data_weight = 1 / misfit_scale if objective.spiky else 2.0
         model_weight = objective.weight * (1 / model_scale if objective.sparse else 2.0)
@@ -73,7 +76,8 @@ class Solver:
         self, data: Array, tolerance: float = 1e-3, most: int = 400
     ) -> tuple[Array, Array, bool]:
         """(r, y - G·r, whether the objective settled to within `tolerance`)."""
-        operator, objective = self._operator, self._objective
+        operator = self._operator
+        objective = self._objective
         pull = operator.adjoint(data)
         if not (objective.spiky or objective.sparse):
             model = self._inverse(pull)
@@ -85,7 +89,8 @@ class Solver:
         relaxation = _RELAXATION_IF_SPIKY if objective.spiky else _RELAXATION
         errors = _Copy(data, self._scales[0], relaxation) if objective.spiky else None
         spikes = _Copy(pull, self._scales[1], relaxation) if objective.sparse else None
-        damping, previous = np.full_like(pull, self._damping), np.inf
+        damping = np.full_like(pull, self._damping)
+        previous = np.inf
         for _ in range(0, most, _CHECK_EVERY):
             for _ in range(_CHECK_EVERY):
                 if errors:

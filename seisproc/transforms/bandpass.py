@@ -43,7 +43,8 @@ class Mirrored:
         spectra = np.zeros((len(self.spectra), self.length + 1), np.float32)
         spectra[:, :-1][:, span] = self.spectra[:, span] * (gains / 2).astype(np.float32)
         analytic = np.empty(self.spectra.shape, np.complex64)
-        analytic.real, analytic.imag = fft.dct(spectra[:, :-1], 3), fft.dst(spectra[:, 1:], 3)
+        analytic.real = fft.dct(spectra[:, :-1], 3)
+        analytic.imag = fft.dst(spectra[:, 1:], 3)
         return np.abs(analytic[:, : self.samples])
 
 

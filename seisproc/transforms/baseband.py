@@ -19,7 +19,8 @@ class Knots:
     """Cubic B-splines b_m(t) on knots `hop` samples apart. Knot m lies at sample (m - 1)·hop."""
 
     def __init__(self, samples: int, hop: int) -> None:
-        self.samples, self.hop = samples, hop
+        self.samples = samples
+        self.hop = hop
         self.spans = -(-samples // hop)
         self.count = self.spans + 3
         self.pieces = _spline_pieces(hop)
@@ -28,7 +29,8 @@ class Knots:
         """(n, traces, knots) from (4, n, hop) kernels, a piece for each of a knot's spans."""
         # With three empty spans after each trace, all the traces can be shifted as one long row.
         padded = np.empty((len(traces), self.count * self.hop), np.float32)
-        padded[:, : self.samples], padded[:, self.samples :] = traces, 0
+        padded[:, : self.samples] = traces
+        padded[:, self.samples :] = 0
         parts = kernels.reshape(-1, self.hop) @ padded.reshape(-1, self.hop).T
         total, *later = parts.reshape(4, kernels.shape[1], -1)
         for shift, part in enumerate(later, 1):
@@ -68,7 +70,8 @@ class Baseband:
     """
 
     def __init__(self, knots: Knots, frequencies: Array) -> None:
-        self.knots, self.frequencies = knots, frequencies
+        self.knots = knots
+        self.frequencies = frequencies
         # Times count from where a knot's last span starts, so one phase a knot restores them.
         times = np.arange(knots.hop) - knots.hop * np.arange(4)[:, None, None]
         angles = (2 * np.pi * frequencies[:, None] * times).astype(np.float32)
@@ -79,9 +82,11 @@ class Baseband:
         self._phases = np.exp(-2j * np.pi * starts).astype(np.complex64)[:, None, :]
 
     def analyse(self, traces: Array) -> Array:
-        parts, lines = self.knots.correlate(traces, self._kernels), len(self.frequencies)
+        parts = self.knots.correlate(traces, self._kernels)
+        lines = len(self.frequencies)
         envelopes = np.empty((lines, *parts.shape[1:]), np.complex64)
-        envelopes.real, envelopes.imag = parts[:lines], parts[lines:]
+        envelopes.real = parts[:lines]
+        envelopes.imag = parts[lines:]
         envelopes *= self._phases * np.float32(2 / self.knots.hop)
         return envelopes
 

@@ -46,7 +46,8 @@ class Blocks:
         padded = self.empty(spectra.shape[2:], spectra.dtype)
         self.inside(padded)[...] = spectra
         for axis, frames in enumerate((self.inlines, self.crosslines)):
-            lines, end = padded.swapaxes(0, axis), frames.hop + frames.length
+            lines = padded.swapaxes(0, axis)
+            end = frames.hop + frames.length
             _carry_on(lines[frames.hop : end], lines[frames.hop - 1 :: -1])
             _carry_on(lines[frames.hop : end][::-1], lines[end : end + frames.hop])
         return padded

@@ -81,13 +81,16 @@ def lifetimes(spectrum: Array) -> tuple[Array, Array]:
     )
     smoothed = fft.idct(fft.dct(spectrum.astype(float)) * gains)
     first = local_maxima(-spectrum)
-    places, alive, lives = first, np.arange(len(first)), np.zeros(len(first))
+    places = first
+    alive = np.arange(len(first))
+    lives = np.zeros(len(first))
     for width, level in zip(widths, smoothed, strict=True):
         minima = local_maxima(-level)
         if not (minima.size and alive.size):
             break
         heirs, kept = np.unique(np.abs(minima[:, None] - places).argmin(axis=1), return_index=True)
-        places, alive = minima[kept], alive[heirs]
+        places = minima[kept]
+        alive = alive[heirs]
         lives[alive] = width
     return first, lives
 
@@ -100,9 +103,11 @@ def longest_lived(spectrum: Array, bands: int) -> Array:
 def outliving_otsu(spectrum: Array, most: int) -> Array:
     """The minima in the longer-lived of two classes, split by Otsu's threshold."""
     minima, lives = lifetimes(spectrum)
-    order, count = np.argsort(-lives, kind="stable"), len(lives)
+    order = np.argsort(-lives, kind="stable")
+    count = len(lives)
     if count > 2:
-        logs, sizes = np.log(lives[order] + 0.5), np.arange(1, count)
+        logs = np.log(lives[order] + 0.5)
+        sizes = np.arange(1, count)
         upper = np.cumsum(logs)[:-1]
         gaps = upper / sizes - (logs.sum() - upper) / sizes[::-1]
         count = min(int((sizes * sizes[::-1] * gaps**2).argmax()) + 1, most - 1)

@@ -34,7 +34,8 @@ class Nonstationary:
 
     def __init__(self, wavelets: Array, lead: int, weights: Array) -> None:
         self.samples, length = wavelets.shape
-        self._lead, self._size = lead, -(-length // 16) * 16
+        self._lead = lead
+        self._size = -(-length // 16) * 16
         size = self._size
         self._count = -(-self.samples // size)
         # Rows one longer than the matrix's, laid end to end, shift each wavelet down by one.
@@ -88,7 +89,8 @@ class Nonstationary:
         if np.min(damping) < _WELL_DAMPED * energies.max():
             diagonal, below = self._normal_blocks(float)
         factored, inverted = get_lapack_funcs(("potrf", "trtri"), (diagonal,))
-        pivots, links = diagonal, np.empty_like(below)
+        pivots = diagonal
+        links = np.empty_like(below)
         # The second term is what the solves, in single precision, cannot resolve.
         np.einsum("bii->bi", pivots)[..., None] += damping + 1e-7 * energies[..., None]
         for block, pivot in enumerate(pivots):
@@ -101,7 +103,8 @@ class Nonstationary:
             np.matmul(root.T, root, out=pivot)
             if block < len(links):
                 np.matmul(below[block], pivot, out=links[block])
-        pivots, links = _without_subnormals(pivots), _without_subnormals(links)
+        pivots = _without_subnormals(pivots)
+        links = _without_subnormals(links)
 
         def solve(values: Array) -> Array:
             for block, link in enumerate(links):

@@ -16,7 +16,8 @@ _SIFTS = 10
 
 def spline_through(values: Array, knots: Array) -> Array:
     """The natural cubic spline through each row's `values` at its `knots`, which hold both ends."""
-    samples, places = knots.shape[1], np.flatnonzero(knots)
+    samples = knots.shape[1]
+    places = np.flatnonzero(knots)
     heights = values.reshape(-1)[places]
     gaps = np.diff(places, append=knots.size).astype(np.float32)
     slopes = np.diff(heights, append=heights[-1:]) / gaps
@@ -27,7 +28,8 @@ def spline_through(values: Array, knots: Array) -> Array:
     links = gaps[:-1] * (inner[:-1] & inner[1:])
     square = lapack.sptsv(2 * (before + gaps), links, sides)[2]
     following = np.roll(square, -1)
-    cubic, linear = (following - square) / (3 * gaps), slopes - gaps * (2 * square + following) / 3
+    cubic = (following - square) / (3 * gaps)
+    linear = slopes - gaps * (2 * square + following) / 3
     counts = gaps.astype(int)
     offset = np.arange(knots.size, dtype=np.float32) - np.repeat(places.astype(np.float32), counts)
     curve = np.repeat(cubic, counts)
@@ -42,7 +44,8 @@ def _mean_envelope(rows: Array) -> tuple[Array, Array]:
     both = np.concatenate([rows, -rows])
     peaks = np.zeros(both.shape, bool)
     peaks[:, 1:-1] = (both[:, 1:-1] > both[:, :-2]) & (both[:, 1:-1] >= both[:, 2:])
-    counts, index = np.count_nonzero(peaks, axis=1), np.arange(len(both))
+    counts = np.count_nonzero(peaks, axis=1)
+    index = np.arange(len(both))
     # An envelope runs level from the outermost peak, unless the end itself is higher.
     outermost = both[index, peaks.argmax(axis=1)], both[index, -1 - peaks[:, ::-1].argmax(axis=1)]
     both[:, 0], both[:, -1] = (

@@ -22,7 +22,8 @@ class MeyerBank:
     def __init__(self, boundaries: Array, frequencies: Array, one_gamma: bool = False) -> None:
         self._frequencies = frequencies.astype(np.float32)
         self.edges = np.pad(np.minimum(boundaries, 0.5), ((0, 0), (1, 1)), constant_values=(0, 0.5))
-        lower, upper = self.edges[:, :-1], self.edges[:, 1:]
+        lower = self.edges[:, :-1]
+        upper = self.edges[:, 1:]
         ratios = np.where(lower < 0.5, (upper - lower) / (upper + lower), 1)
         gammas = np.minimum(ratios[:, :-1], ratios[:, 1:])
         gammas = (

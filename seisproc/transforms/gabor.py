@@ -13,7 +13,8 @@ class GaborWindows:
     """Gaussians whose `length` spans ±2σ, one σ apart, cut at ±3σ and scaled to sum to one."""
 
     def __init__(self, samples: int, length: int) -> None:
-        self.samples, self.hop = samples, max(round(length / 4), 1)
+        self.samples = samples
+        self.hop = max(round(length / 4), 1)
         self.reach = 3 * self.hop
         self.centres = np.arange(0, samples - 1 + self.hop, self.hop)
         offsets = np.arange(-self.reach, self.reach)

@@ -11,7 +11,8 @@ from seisproc.arrays import Array
 def nonnegative_least_squares(matrix: Array, target: Array) -> Array:
     """The x ≥ 0 that minimises ‖matrix·x - target‖. The columns must be independent."""
     count = matrix.shape[1]
-    solution, free = np.zeros(count), np.ones(count, bool)
+    solution = np.zeros(count)
+    free = np.ones(count, bool)
     slight = 1e-10 * np.abs(target @ matrix).max()
     for _ in range(10 * count):  # it ends far sooner, unless rounding makes it circle
         trial = np.zeros(count)
@@ -23,7 +24,8 @@ def nonnegative_least_squares(matrix: Array, target: Array) -> Array:
             solution = np.maximum(solution + shares.min() * (trial - solution), 0)
             free &= shares > shares.min()
             continue
-        solution, pull = trial, (target - matrix @ trial) @ matrix * ~free
+        solution = trial
+        pull = (target - matrix @ trial) @ matrix * ~free
         if pull.max() <= slight:
             break
         free[pull.argmax()] = True

@@ -62,7 +62,9 @@ class Frames:
     """Windows of `size` points along an axis of `length`. Frame m is centred on point m·hop - ½."""
 
     def __init__(self, length: int, size: int) -> None:
-        self.length, self.size, self.hop = length, size, size // 2
+        self.length = length
+        self.size = size
+        self.hop = size // 2
         self.count = -(-length // self.hop) + 1
         self.window = sine_window(size)
 
@@ -72,7 +74,8 @@ class Frames:
         shape[axis] = (self.count + 1) * self.hop
         padded = np.zeros(shape, data.dtype)
         padded.swapaxes(0, axis)[self.hop : self.hop + self.length] = data.swapaxes(0, axis)
-        shape[axis : axis + 1], strides = (self.count, self.size), list(padded.strides)
+        shape[axis : axis + 1] = (self.count, self.size)
+        strides = list(padded.strides)
         strides.insert(axis, self.hop * strides[axis])
         return np.ndarray(shape, data.dtype, padded, 0, strides)
 
@@ -86,7 +89,8 @@ class Frames:
 
     def cover(self, values: Array, axis: int) -> Array:
         """The mean of window² · values in each frame: the power that they give a coefficient."""
-        before, after = values.shape[:axis], values.shape[axis + 1 :]
+        before = values.shape[:axis]
+        after = values.shape[axis + 1 :]
         shape = *before, self.count, *after
         if values.dtype == bool and values.all():
             whole = _whole_cover(self.length, self.size).reshape(-1, *[1] * len(after))
@@ -104,7 +108,8 @@ class Frames:
     def spread(self, values: Array) -> Array:
         """(rows, frames) to (rows, length), linearly between the frames' centres."""
         pairs = np.empty((len(values), self.count - 1, 2), np.float32)
-        pairs[..., 0], pairs[..., 1] = values[:, :-1], values[:, 1:]
+        pairs[..., 0] = values[:, :-1]
+        pairs[..., 1] = values[:, 1:]
         samples = pairs.reshape(-1, 2) @ _ramps(self.hop)
         samples = samples.reshape(len(values), (self.count - 1) * self.hop)
         return np.ascontiguousarray(samples[:, : self.length])
@@ -151,12 +156,15 @@ def three_point_sum(values: Array, axis: int, wrap: bool = False) -> Array:
     if values.shape[axis] < 2 or not values.size:
         return 3 * values
     values = np.ascontiguousarray(values)
-    total, step = np.empty_like(values), prod(values.shape[axis:][1:])
+    total = np.empty_like(values)
+    step = prod(values.shape[axis:][1:])
     # One pass over all lines as if they were joined, and then their ends are put right.
-    flat, inner = values.reshape(-1), total.reshape(-1)[step:-step]
+    flat = values.reshape(-1)
+    inner = total.reshape(-1)[step:-step]
     np.add(flat[step:-step], flat[: -2 * step], out=inner)
     inner += flat[2 * step :]
-    source, target = values.swapaxes(0, axis), total.swapaxes(0, axis)
+    source = values.swapaxes(0, axis)
+    target = total.swapaxes(0, axis)
     target[0] = source[0] + source[1] + source[-1 if wrap else 0]
     target[-1] = source[-1] + source[-2] + source[0 if wrap else -1]
     return total

@@ -29,13 +29,15 @@ def planar_power(planes: Array) -> Array:
 
 def as_complex(planes: Array) -> Array:
     values = np.empty((len(planes), *planes.shape[2:]), np.complex64)
-    values.real, values.imag = planes[:, 0], planes[:, 1]
+    values.real = planes[:, 0]
+    values.imag = planes[:, 1]
     return values
 
 
 def as_planes(values: Array) -> Array:
     planes = np.empty((len(values), 2, *values.shape[1:]), np.float32)
-    planes[:, 0], planes[:, 1] = values.real, values.imag
+    planes[:, 0] = values.real
+    planes[:, 1] = values.imag
     return planes
 
 
@@ -93,7 +95,8 @@ class Patches:
     def __init__(
         self, shape: tuple[int, ...], traces: int, samples: int, highest: float = 0.5
     ) -> None:
-        self.across, self.time = Frames(shape[0], traces), ShortTime(shape[1], samples, highest)
+        self.across = Frames(shape[0], traces)
+        self.time = ShortTime(shape[1], samples, highest)
 
     def forward(self, data: Array) -> Array:
         return self.wavenumbers(self.time.forward(data))
@@ -103,17 +106,22 @@ class Patches:
 
     def wavenumbers(self, spectra: Array) -> Array:
         """Beyond the sides lies what `continuation` predicts."""
-        across, hop = self.across, self.across.hop
-        rows, end = spectra.reshape(len(spectra), 2, -1), hop + across.length
+        across = self.across
+        hop = self.across.hop
+        rows = spectra.reshape(len(spectra), 2, -1)
+        end = hop + across.length
         padded = np.empty(((across.count + 1) * hop, *rows.shape[1:]), np.float32)
-        padded[hop:end], padded[end + hop :] = rows, 0
+        padded[hop:end] = rows
+        padded[end + hop :] = 0
         sides = np.empty((min(PREDICTOR_TRACES, len(rows)), 2, rows.shape[2]), np.complex64)
         for side, inside in enumerate((rows[: len(sides)], rows[::-1][: len(sides)])):
-            sides.real[:, side], sides.imag[:, side] = inside[:, 0], inside[:, 1]
+            sides.real[:, side] = inside[:, 0]
+            sides.imag[:, side] = inside[:, 1]
         beyond = np.zeros((hop, *sides.shape[1:]), np.complex64)
         continuation(sides, beyond)
         for side, outside in enumerate((padded[hop - 1 :: -1], padded[end : end + hop])):
-            outside[:, 0], outside[:, 1] = beyond.real[:, side], beyond.imag[:, side]
+            outside[:, 0] = beyond.real[:, side]
+            outside[:, 1] = beyond.imag[:, side]
         planes = short_product(_across(across.size)[0], _in_pairs(padded, across.count + 1))
         return planes.reshape(across.count, 2, across.size, *spectra.shape[2:])
 

@@ -22,7 +22,9 @@ def short_product(first: Array, second: Array) -> Array:
 
 def along(matrix: Array, values: Array, axis: int) -> Array:
     """The matrix times each line along `axis`. A vector leaves that axis with one entry."""
-    before, length, after = values.shape[:axis], values.shape[axis], values.shape[axis + 1 :]
+    before = values.shape[:axis]
+    length = values.shape[axis]
+    after = values.shape[axis + 1 :]
     if prod(after) == 1:
         product = short_product(values.reshape(-1, length), matrix.T)
     else:

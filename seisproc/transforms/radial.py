@@ -13,7 +13,8 @@ def resample(values: Array, known: Array, wanted: Array, exponent: float = 1.0) 
     """
     place = np.interp(wanted, known, np.arange(len(known)))
     below = np.minimum(place.astype(int), max(len(known) - 2, 0))
-    above, share = np.minimum(below + 1, len(known) - 1), (place - below).astype(np.float32)
+    above = np.minimum(below + 1, len(known) - 1)
+    share = (place - below).astype(np.float32)
     if exponent != 1:
         ratio = np.minimum(share, 1 - share) / np.maximum(share, 1 - share)
         lesser = ratio**exponent / (1 + ratio**exponent)
@@ -55,7 +56,9 @@ class Fan:
     """
 
     def __init__(self, positions: Array, times: Array, exponent: float) -> None:
-        self._positions, self._times, self._exponent = positions, times, exponent
+        self._positions = positions
+        self._times = times
+        self._exponent = exponent
         bottom = np.linspace(positions[0], positions[-1], 2 * len(positions) - 1) / times[-1]
         self.velocities = np.unique([*bottom, *positions[0] / times, *positions[-1] / times])
 

@@ -26,9 +26,11 @@ def ranked(entries: Sequence[Array] | Array, rank: int) -> Array:
     rows = list(np.array(entries, order="C").reshape(len(entries), -1))
     spare = np.empty_like(rows[0])
     for first, second, least, greatest in steps:
-        low, high = rows[first], rows[second]
+        low = rows[first]
+        high = rows[second]
         if least:
-            rows[first], spare = np.minimum(low, high, out=spare), low
+            rows[first] = np.minimum(low, high, out=spare)
+            spare = low
         if greatest:
             np.maximum(low, high, out=high)
     return rows[rank].reshape(entries[0].shape)
@@ -36,14 +38,16 @@ def ranked(entries: Sequence[Array] | Array, rank: int) -> Array:
 
 def median(values: Array) -> Array:
     """Along the last axis, of finite values. On a few hundred, NumPy's is mostly overhead."""
-    ordered, count = np.sort(values), values.shape[-1]
+    ordered = np.sort(values)
+    count = values.shape[-1]
     return (ordered[..., (count - 1) // 2] + ordered[..., count // 2]) / 2
 
 
 @lru_cache(maxsize=64)
 def _network(count: int, rank: int) -> list[tuple[int, int, bool, bool]]:
     """Pairs of rows, and whether their lesser and their greater value matter."""
-    steps, needed = [], {rank}
+    steps = []
+    needed = {rank}
     for first, second in reversed(list(_merge_exchange(count))):
         if first in needed or second in needed:
             steps.append((first, second, first in needed, second in needed))

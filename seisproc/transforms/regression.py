@@ -8,7 +8,8 @@ import numpy as np
 from seisproc.arrays import Array
 
 _WIDTHS = np.inf, 8, 4, 2, 1  # of the kernel, in median distances between nearest neighbours
-_FEWEST, _BEYOND_LUCK = 4, 3.0
+_FEWEST = 4
+_BEYOND_LUCK = 3.0
 _CLEARLY_BETTER = 0.8  # a narrower kernel must bring the error down to this share
 _OUTLIER = 4.0  # times the median error, at which a point counts for a quarter
 
@@ -47,7 +48,8 @@ class LocalLinear:
                 typical = _OUTLIER * np.median(errors) + 1e-6 * errors.max() + 1e-300
                 surface = replace(surface, trust=(1 + (errors / typical) ** 2) ** -2 + 1e-9)
             if (error := errors.mean()) < _CLEARLY_BETTER * least:
-                best, least = surface, error
+                best = surface
+                least = error
         return best
 
     def _left_out_errors(self, values: Array) -> Array:

@@ -54,12 +54,16 @@ def running(
 
     A sum only ever adds, so a quiet window after a loud one keeps its precision.
     """
-    length, size, step = values.shape[axis], before + after + 1, prod(values.shape[axis + 1 :])
+    length = values.shape[axis]
+    size = before + after + 1
+    step = prod(values.shape[axis + 1 :])
     shape = prod(values.shape[:axis]), length + size - 1, step
     count = prod(shape)
     spans = np.full(count + (size - 1) * step, outside, values.dtype)
     spans[:count].reshape(shape)[:, before : before + length] = values.reshape(-1, length, step)
-    total, done, span = spans[:count], 1, 1
+    total = spans[:count]
+    done = 1
+    span = 1
     while done < size:
         if combine is np.add:
             if (size - 1) & span:
@@ -69,7 +73,8 @@ def running(
             total = combine(spans[:count], spans[(size - span) * step :])
             break
         if done < size:
-            spans, span = combine(spans[: -span * step], spans[span * step :]), 2 * span
+            spans = combine(spans[: -span * step], spans[span * step :])
+            span = 2 * span
     return np.ascontiguousarray(total.reshape(shape)[:, :length]).reshape(values.shape)
 
 

@@ -40,8 +40,6 @@ def _wrapping_smoothly(data: Array, size: int) -> Array:
     samples = data.shape[1]
     padded = np.empty((len(data), size), data.dtype)
     ramp = np.arange(1, size - samples + 1, dtype=np.float32) / (size - samples + 1)
-    padded[:, :samples], padded[:, samples:] = (
-        data,
-        data[:, -1:] + (data[:, :1] - data[:, -1:]) * ramp,
-    )
+    padded[:, :samples] = data
+    padded[:, samples:] = data[:, -1:] + (data[:, :1] - data[:, -1:]) * ramp
     return padded

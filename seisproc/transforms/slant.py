@@ -15,7 +15,9 @@ class SlantStack:
     """
 
     def __init__(self, across: Frames, frequencies: Array, dips: Array) -> None:
-        self.across, count, size = across, len(dips), across.size
+        self.across = across
+        count = len(dips)
+        size = across.size
         spacing = frequencies * (dips[1] - dips[0])
         self._length = fft.next_fast_len(count + size - 1)
 
@@ -51,5 +53,6 @@ def phasors(angles: Array) -> Array:
     """exp(j·angles) in single precision, several times faster than NumPy's complex exp."""
     angles = angles.astype(np.float32, copy=False)
     result = np.empty(angles.shape, np.complex64)
-    result.real, result.imag = np.cos(angles), np.sin(angles)
+    result.real = np.cos(angles)
+    result.imag = np.sin(angles)
     return result

@@ -9,13 +9,16 @@ class Spline:
     """Cubic B-splines over [low, high], continued as straight lines beyond."""
 
     def __init__(self, low: float, high: float, spans: int) -> None:
-        self._low, self._step, self.count = low, max(high - low, 1e-9) / spans, spans + 3
+        self._low = low
+        self._step = max(high - low, 1e-9) / spans
+        self.count = spans + 3
 
     def basis(self, places: Array) -> Array:
         at = (places - self._low) / self._step
         inside = np.clip(at, 0, self.count - 3)
         away = np.abs(inside[:, None] + 1 - np.arange(self.count))
-        far, near = (2 - away).clip(0, 2), (1 - away).clip(0, 1)
+        far = (2 - away).clip(0, 2)
+        near = (1 - away).clip(0, 1)
         values = (far * far * far - 4 * near * near * near) / 6
         values[:, [0, 2]] += np.outer(np.minimum(at - inside, 0), [-0.5, 0.5])
         values[:, [-3, -1]] += np.outer(np.maximum(at - inside, 0), [-0.5, 0.5])

@@ -11,7 +11,8 @@ from seisproc.transforms.running import running, running_mean
 _FINE = 40  # points a period, at which the nearest point will do for a sample
 _DIP_POINTS = 2  # in a period, at least, at which dips are found
 _FINEST = 5  # points a sample
-_RUNS, _LONGEST_RUN = 3.5, 8  # in a period, of samples that share one path; and samples in a run
+_RUNS = 3.5
+_LONGEST_RUN = 8  # in a period, of samples that share one path; and samples in a run
 # The terms in x, x³ ... of arctan x for |x| ≤ 1: Abramowitz and Stegun (1964), 4.4.47.
 _ARCTANGENT = 0.999866, -0.3302995, 0.180141, -0.085133, 0.0208351
 
@@ -26,9 +27,11 @@ def analytic(data: Array) -> Array:
 
 def angles(imaginary: Array, real: Array) -> Array:
     """`np.arctan2` to within 2·10⁻⁵. Without AVX-512, NumPy's is several times slower."""
-    along, across = np.abs(real) + np.float32(1e-37), np.abs(imaginary)
+    along = np.abs(real) + np.float32(1e-37)
+    across = np.abs(imaginary)
     tangent = (along - across) / (along + across)  # of the angle from the diagonal
-    square, series = tangent * tangent, np.full_like(tangent, _ARCTANGENT[-1])
+    square = tangent * tangent
+    series = np.full_like(tangent, _ARCTANGENT[-1])
     for term in _ARCTANGENT[-2::-1]:
         series *= square
         series += term
@@ -53,11 +56,13 @@ def local_dips(data: Array, period: float, traces: int, damping: float = 1e-6) -
     along the second axis, and `traces` are averaged both ways.
     """
     # Dips change slowly, so they are found on a grid of a few points a period.
-    samples, step = data.shape[-1], max(int(period / _DIP_POINTS), 1)
+    samples = data.shape[-1]
+    step = max(int(period / _DIP_POINTS), 1)
     points = -(-samples // step)
     signal = np.zeros((*data.shape[:-1], points * step), np.complex64)
     signal[..., :samples] = analytic(data)
-    conjugate, in_time = signal.conj(), np.empty_like(signal)
+    conjugate = signal.conj()
+    in_time = np.empty_like(signal)
     np.multiply(signal.reshape(-1)[1:], conjugate.reshape(-1)[:-1], out=in_time.reshape(-1)[1:])
     in_time[..., 0] = 0
     adding = np.tile(np.eye(2, dtype=np.float32), step)
@@ -68,14 +73,16 @@ def local_dips(data: Array, period: float, traces: int, damping: float = 1e-6) -
 
     sums = np.zeros((4, *data.shape[:-1], points), np.float32)
     between = coarse(signal[..., 1:, :] * conjugate[..., :-1, :])
-    sums[:2, ..., 1:, :], sums[2:] = between, coarse(in_time)
+    sums[:2, ..., 1:, :] = between
+    sums[2:] = coarse(in_time)
     sums[:2, ..., :-1, :] += between
     sums = _blurred(sums, traces, round(1.2 * period / step))
     sums[::2] += np.float32(damping) * np.sqrt(sums[2] ** 2 + sums[3] ** 2).mean()
     across, down = angles(sums[1::2], sums[::2])
     dips = -across / down.clip(2 / period, np.inf)
     place = np.clip((np.arange(samples) - (step - 1) / 2) / step, 0, points - 1)
-    below, share = place.astype(int), (place % 1).astype(np.float32)
+    below = place.astype(int)
+    share = (place % 1).astype(np.float32)
     return dips.take(below, -1) * (1 - share) + dips.take(below + 1, -1, mode="clip") * share
 
 
@@ -88,7 +95,8 @@ class Paths:
 
     def __init__(self, dips: Array, period: float, reach: int) -> None:
         self._traces, self._samples = dips.shape
-        self._fine, self._reach = int(np.clip(np.ceil(_FINE / period), 1, _FINEST)), reach
+        self._fine = int(np.clip(np.ceil(_FINE / period), 1, _FINEST))
+        self._reach = reach
         self.run = int(np.clip(period / _RUNS, 1, _LONGEST_RUN))
         self.runs = -(-self._samples // self.run)
         self._margin = self.run * self._fine
@@ -136,8 +144,10 @@ class Paths:
         bases = (np.arange(self._traces)[rows, None] + self._reach) * self._width
         start = (np.arange(self.runs) + 1) * self._margin
         bases = np.broadcast_to(bases, (2, len(bases), self.runs)).copy()
-        places, times = bases + start, np.full(bases.shape, start + 0.5, np.float32)
-        values, steps = np.empty((self.run, *bases.shape), np.float32), np.empty_like(times)
+        places = bases + start
+        times = np.full(bases.shape, start + 0.5, np.float32)
+        values = np.empty((self.run, *bases.shape), np.float32)
+        steps = np.empty_like(times)
         middle = self._steps[self._margin // 2 :]
         for _ in range(reach):
             places[1] -= self._width

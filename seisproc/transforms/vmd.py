@@ -42,8 +42,11 @@ def _iterate(
     frequencies = np.arange(count, dtype=np.float32) / (2 * count)
     moments = np.stack([np.ones_like(frequencies), frequencies], axis=1)
     root = np.float32(np.sqrt(2 * alpha))
-    active, scaled = np.arange(len(spectra)), frequencies * root
-    left, parts, at = spectra.copy(), modes.copy(), centres.copy()
+    active = np.arange(len(spectra))
+    scaled = frequencies * root
+    left = spectra.copy()
+    parts = modes.copy()
+    at = centres.copy()
     allowed = tolerance * (spectra**2).sum(axis=1)
     for turn in range(1, most + 1):
         checking = turn % _CHECK_EVERY == 0 or turn == most
@@ -58,14 +61,13 @@ def _iterate(
             total, first = (np.multiply(part, part, out=work) @ moments).T
             np.divide(first, total, out=centre, where=total > 0)
         if checking:
-            modes[:, active], centres[:, active] = parts, at
+            modes[:, active] = parts
+            centres[:, active] = at
             before -= parts
             moving = np.einsum("kij,kij->i", before, before) > allowed[active]
             if not moving.any():
                 return
-            active, left, parts, at = (
-                active[moving],
-                left[moving],
-                parts.compress(moving, 1),
-                at[:, moving],
-            )
+            active = active[moving]
+            left = left[moving]
+            parts = parts.compress(moving, 1)
+            at = at[:, moving]

@@ -46,7 +46,8 @@ def smooth(series: Array, weights: Array, cutoffs: Array) -> tuple[Array, Array]
     else:
         return np.repeat(mean, count, axis=1), np.zeros(rows)
     sides = np.empty((2, len(stiffness), rows, count))
-    sides[0], sides[1] = weighted.real, weighted.imag
+    sides[0] = weighted.real
+    sides[1] = weighted.imag
     curves = lapack.dpbtrs(factor, sides.reshape(2, -1).T, lower=1)[0].T.reshape(sides.shape)
     spent = 2 * np.log(factor[0]).reshape(-1, rows, count).sum(axis=2)
     spent -= (count - 1) * np.log(stiffness) + np.log(total) + minor

@@ -45,7 +45,8 @@ def first_estimate(phases: Array) -> Array:
 @lru_cache(maxsize=32)
 def kernel(lags: int) -> Array:
     """The weights that the first estimate gives s(n - M) ... s(n + M)."""
-    distance, m = np.abs(np.arange(-lags, lags + 1))[:, None], np.arange(1, lags + 1)
+    distance = np.abs(np.arange(-lags, lags + 1))[:, None]
+    m = np.arange(1, lags + 1)
     return ((distance < m) + 0.5 * (distance == m)) @ m / (2 * m @ m)
 
 
@@ -66,7 +67,8 @@ def peak(phases: Array, amplitudes: Array | None = None) -> Array:
     far = np.flatnonzero(
         (summed(squares, 0)[0] > _NEAR_A_LINE) | (spread > 2 * (1 - _ONE_RIDGE) * len(lags))
     )
-    flattening[far], starts = 0, found[far]
+    flattening[far] = 0
+    starts = found[far]
     found -= short_product(lags / np.float32(24 * np.pi), errors) / (lags @ lags - flattening / 2)
     if far.size:
         found[far] = _search(phases.take(far, 1), None, starts)
@@ -98,10 +100,12 @@ def _climb(
     lags = np.arange(1, len(phases) + 1, dtype=np.float32)
     errors = np.multiply.outer(np.float32(-4 * np.pi) * lags, start)
     errors += phases
-    sines, cosines = np.sin(errors), np.cos(errors, out=errors)
+    sines = np.sin(errors)
+    cosines = np.cos(errors, out=errors)
     steepest = lags @ lags
     if amplitudes is not None:
-        sines, cosines = sines * amplitudes, cosines * amplitudes
+        sines = sines * amplitudes
+        cosines = cosines * amplitudes
         steepest = short_product(lags**2, amplitudes)
     height, curvature = short_product(np.stack([np.ones_like(lags) / len(lags), lags**2]), cosines)
     step = short_product(lags, sines) / np.maximum(curvature, 0.25 * steepest + 1e-12)
@@ -120,15 +124,19 @@ def peak_filter(grid: Array, window: int, stride: int = 0, smoothing: int = 1) -
     `window` and `smoothing`, that of the distribution along the line, are odd numbers of points.
     """
     axis = None if stride else 1
-    low, high = grid.min(axis=axis, keepdims=True), grid.max(axis=axis, keepdims=True)
-    middle, unit = (high + low) / 2, (high - low) / np.float32(2 * HALF_RANGE) + np.float32(1e-30)
-    lags, spread = window // 2, smoothing // 2
+    low = grid.min(axis=axis, keepdims=True)
+    high = grid.max(axis=axis, keepdims=True)
+    middle = (high + low) / 2
+    unit = (high - low) / np.float32(2 * HALF_RANGE) + np.float32(1e-30)
+    lags = window // 2
+    spread = smoothing // 2
     reach = lags + spread
     scaled = ((grid - middle) / unit).astype(np.float32)
     # An odd reflection continues a ramp, so that the ends are unbiased too.
     padded = np.pad(scaled, ((0, 0), (reach, reach)), "reflect", reflect_type="odd")
     padded = np.pad(padded, ((reach * stride,) * 2, (0, 0)), "edge")
-    flat, step = padded.reshape(-1), stride * padded.shape[1] + 1
+    flat = padded.reshape(-1)
+    step = stride * padded.shape[1] + 1
     filtered = np.zeros_like(flat)
     length = max(_CHUNK // (lags * smoothing), 64)
     for start in range(reach * step, flat.size - reach * step, length):
@@ -151,5 +159,6 @@ def _kernel_of(taps: Array, lags: int, smoothing: int) -> tuple[Array, Array | N
         return phases[:, 0], None
     mean = phases.mean(axis=1)
     turns = phases - mean[:, None]
-    cosines, sines = np.cos(turns).mean(axis=1), np.sin(turns).mean(axis=1)
+    cosines = np.cos(turns).mean(axis=1)
+    sines = np.sin(turns).mean(axis=1)
     return mean + np.arctan2(sines, cosines), np.hypot(sines, cosines)

@@ -38,7 +38,8 @@ class Census:
     """One look at the folder. It opens a report only where no record has its digest."""
 
     def __init__(self, folder: Path, known: Known) -> None:
-        self._folder, self._known = folder, known
+        self._folder = folder
+        self._known = known
         self._listings: dict[str, set[str]] = {}
 
     def entries(self) -> list[Entry]:
@@ -71,7 +72,8 @@ class Census:
         return [join(subfolder, other) for other in others if other in self._listing(subfolder)]
 
     def _entry(self, name: str, record: Record) -> Entry | None:
-        known, entry = self._known, None
+        known = self._known
+        entry = None
         for trusted in record, {}:  # the report may stand in for a damaged record
             with suppress(*_DAMAGED):
                 entry = self._remembered(name, trusted)
@@ -92,7 +94,8 @@ class Census:
         last = record.get("last") or self._from_report(name, record)
         if not last:
             return None
-        source, outputs = self._source(name, last), record.get("outputs", last.get("outputs", ()))
+        source = self._source(name, last)
+        outputs = record.get("outputs", last.get("outputs", ()))
         entry = Entry(
             name,
             Standing(last["status"]),
@@ -174,7 +177,8 @@ def _noted(entry: Entry, note: str, status: Standing | None = None) -> Entry:
 def _is_changed(output: Path, record: Record) -> bool:
     """A copied folder has other times, and the same contents."""
     with suppress(OSError):
-        stamp, written = list(file_stamp(output.stat())), record["outputs"][output.name]
+        stamp = list(file_stamp(output.stat()))
+        written = record["outputs"][output.name]
         if stamp == written or "contents" not in record:
             return bool(stamp[0] != written[0])
         return bool(fingerprint(output) != record["contents"][output.name])

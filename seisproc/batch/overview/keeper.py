@@ -33,10 +33,13 @@ class Overview:
     """It is also the rule for what the two files replace."""
 
     def __init__(self, folder: Path, known: Known) -> None:
-        self._folder, self.known = folder, known
+        self._folder = folder
+        self.known = known
         self.origin = Origin("overview", "")
         self._note = folder / STATE_FOLDER / "overview"  # what was last written, and of what
-        self._one_thread, self._behind, self._next = threading.Lock(), False, 0.0
+        self._one_thread = threading.Lock()
+        self._behind = False
+        self._next = 0.0
 
     def changed(self) -> None:
         """A file has been begun or ended."""
@@ -46,7 +49,8 @@ class Overview:
     def refresh(self) -> None:
         """Catch up, if that is due. Cheap enough to call for every gather."""
         if self._behind and time.monotonic() >= self._next and self._one_thread.acquire(False):
-            started, self._behind = time.monotonic(), False
+            started = time.monotonic()
+            self._behind = False
             try:
                 self._update(patience=0)
             except SeisprocError:  # `finish` will say so, if it lasts

@@ -32,7 +32,8 @@ class CubeAudit(Audit):
     def __init__(self, method: Method, tally: Tally, check: Check, grid: Grid) -> None:
         sampler = Sampler(method, int(np.count_nonzero(grid.numbers)))
         super().__init__(method, tally, check, None, sampler)
-        self._grid, self._seen = grid, 0
+        self._grid = grid
+        self._seen = 0
         self._parts: dict[int, list[_Part]] = {}  # by gather
         self._held: list[_Part] = []  # that the reserve has taken
 
@@ -48,7 +49,8 @@ class CubeAudit(Audit):
         self._tally.counts += done.counts
         if self._check is Check.NOTHING:
             return
-        info, slow = tile.traces.info[tile.own()], self._grid.slow
+        info = tile.traces.info[tile.own()]
+        slow = self._grid.slow
         for gather in np.unique(info["gather"]).tolist():
             traces = info[info["gather"] == gather]
             line = self._grid.lines.along(slow)[traces["bin"][0, slow]]

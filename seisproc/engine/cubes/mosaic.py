@@ -27,18 +27,23 @@ class Mosaic:
     """The tiling of a cube. It adds to the tally the counts of the traces that are in no tile."""
 
     def __init__(self, grid: Grid, method: Method, tally: Tally) -> None:
-        self._grid, self._method, self._plan = grid, method, rectangles(grid, method)
+        self._grid = grid
+        self._method = method
+        self._plan = rectangles(grid, method)
         firsts = [*(rectangle.first for rectangle in self._plan[1:]), len(grid.bins)]
         self._final = iter(np.minimum.accumulate(firsts[::-1])[::-1].tolist())  # after each tile
-        self._inputs, self._results = Spool(), Spool()
+        self._inputs = Spool()
+        self._results = Spool()
         self._weights = np.zeros(len(grid.bins), np.float32)  # that each trace has had so far
         self._begun = np.zeros(len(grid.bins), bool)
         self._sent = 0
-        self.found, self._tally = GeometryFindings(), tally
+        self.found = GeometryFindings()
+        self._tally = tally
 
     def tiles(self, stream: Iterable[Traces]) -> Iterator[Tile]:
         """The last tile waits for the stream's end, so that it completes every trace."""
-        received, ready = 0, 0
+        received = 0
+        ready = 0
         for traces in stream:
             info = traces.info.copy()
             info["sequence"] = rows = received + np.arange(len(traces))
@@ -52,7 +57,8 @@ class Mosaic:
         yield from map(self._tile, range(ready, len(self._plan)))
 
     def add(self, tile: Tile, sections: Sections) -> Iterator[Piece]:
-        rows, shares = tile.traces.info["sequence"], self.shares(tile)
+        rows = tile.traces.info["sequence"]
+        shares = self.shares(tile)
         if (again := np.flatnonzero(self._begun[rows])).size:
             earlier = self._results.get(rows[again])
             sections = {label: np.require(x, requirements="W") for label, x in sections.items()}
@@ -71,7 +77,8 @@ class Mosaic:
 
     def completed(self, tile: Tile) -> Iterator[Traces]:
         """The traces that no later tile holds."""
-        final, step = next(self._final), max(_PIECE_SAMPLES // self._method.context.samples, 1)
+        final = next(self._final)
+        step = max(_PIECE_SAMPLES // self._method.context.samples, 1)
         while self._sent < final:
             held = self._inputs.get(np.arange(self._sent, min(self._sent + step, final)))
             columns = (np.ascontiguousarray(held[x]) for x in ("samples", "info", "records"))

@@ -11,7 +11,9 @@ from seisproc.engine.tiles import Tile
 from seisproc.geometry.grid import Grid
 from seisproc.methods.base import Method
 
-_FEWEST_LINES, _MOST_LINES, _LONGEST = 24, 128, 640  # on a tile's side; the last in a thin cube
+_FEWEST_LINES = 24
+_MOST_LINES = 128
+_LONGEST = 640  # on a tile's side; the last in a thin cube
 
 
 @dataclass(frozen=True)
@@ -45,10 +47,12 @@ class Rectangle:
 
     def contents(self, grid: Grid) -> tuple[Array, Array, Array]:
         """(row in the file, weight, whether it is counted) of each trace."""
-        a, b = self.inlines, self.crosslines
+        a = self.inlines
+        b = self.crosslines
         numbers = grid.numbers[a.lines, b.lines]
         filled = numbers > 0
-        weights, own = np.outer(a.weights, b.weights), np.outer(a.own, b.own)
+        weights = np.outer(a.weights, b.weights)
+        own = np.outer(a.own, b.own)
         return numbers[filled].astype(np.int64) - 1, weights[filled], own[filled]
 
 
@@ -56,7 +60,8 @@ def rectangles(grid: Grid, method: Method) -> list[Rectangle]:
     """Those that hold traces, in the order in which the file completes them."""
     area = method.cube_samples // method.context.samples
     side = int(np.clip(area**0.5, _FEWEST_LINES, _MOST_LINES))
-    overlap, shape = min(method.cube_overlap, side // 3), grid.lines.shape
+    overlap = min(method.cube_overlap, side // 3)
+    shape = grid.lines.shape
     longest = min(side**2 // min(*shape, side), _LONGEST)
     found = []
     for a, b in product(*(_spans(count, longest, overlap) for count in shape)):
@@ -71,10 +76,12 @@ def rectangles(grid: Grid, method: Method) -> list[Rectangle]:
 def _spans(count: int, longest: int, overlap: int) -> list[Span]:
     parts = max(-(-(count - overlap) // (longest - overlap)), 1)
     edges = np.linspace(0, count - overlap, parts + 1).round().astype(int).tolist()
-    spans, rising = [], cross_fade(overlap)
+    spans = []
+    rising = cross_fade(overlap)
     for start, following in pairwise(edges):
         stop = following + overlap
-        weights, own = np.ones(stop - start, np.float32), np.ones(stop - start, bool)
+        weights = np.ones(stop - start, np.float32)
+        own = np.ones(stop - start, bool)
         if start:
             weights[:overlap] *= rising
             own[: overlap // 2] = False

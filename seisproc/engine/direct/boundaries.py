@@ -28,7 +28,8 @@ def _next_gather(feed: Feed, row: int, limit: int) -> int:
     """A row from `row` on, and not far, at which a gather begins; or `limit`."""
     while row < limit and (change := _change_of_key(feed, row, limit)) < limit:
         # A dead trace or one wild offset changes the key too, so the rules of gathers decide.
-        start, stop = max(change - _AROUND, 0), min(change + _AROUND, feed.total)
+        start = max(change - _AROUND, 0)
+        stop = min(change + _AROUND, feed.total)
         gathers = np.concatenate([traces.info["gather"] for traces in feed.traces(start, stop)])
         starts = start + 1 + np.flatnonzero(np.diff(gathers))
         if (starts := starts[starts >= row]).size:
@@ -45,7 +46,9 @@ def _change_of_key(feed: Feed, row: int, limit: int) -> int:
             feed.file.headers(np.array([at])), feed.file.layout
         ).tolist()
 
-    first, same, other = key(row - 1), row - 1, row
+    first = key(row - 1)
+    same = row - 1
+    other = row
     while key(other) == first:
         if other == limit - 1:
             return limit

@@ -61,10 +61,8 @@ class Feed:
         for records in self.file.chunks(start, stop, self.model):
             if read:
                 read.extend(records.data, len(records))
-            samples, bins = (
-                self.file.samples(start, records),
-                self._bins(start, start + len(records)),
-            )
+            samples = self.file.samples(start, records)
+            bins = self._bins(start, start + len(records))
             yield described(records, samples, start, self.file.layout, self.believes_flags, bins)
             start += len(records)
 

@@ -25,13 +25,16 @@ from seisproc.qc.sampling import Reserve, Sampler
 from seisproc.qc.trial.outcome import Trial
 
 # A part is a few seconds' work at most, and small enough that the last leaves no worker long idle.
-_MOST_SAMPLES, _MOST_TILES, _FEWEST_PARTS = 1 << 22, 8, 128
+_MOST_SAMPLES = 1 << 22
+_MOST_TILES = 8
+_FEWEST_PARTS = 128
 _FEWEST_GATHERS = 32  # of a file whose gathers are longer than parts; else they are cut into tiles
 
 
 def _part_traces(stages: Sequence[Stage], feed: Feed) -> int:
     """It does not depend on the workers, and so neither does the report."""
-    samples, tile = feed.file.layout.samples, min(stage.method.tile_samples for stage in stages)
+    samples = feed.file.layout.samples
+    tile = min(stage.method.tile_samples for stage in stages)
     size = min(
         max(feed.total * samples // _FEWEST_PARTS, tile // 2), _MOST_TILES * tile, _MOST_SAMPLES
     )
@@ -62,11 +65,9 @@ class _Written:
 
 
 def _write(part: _Part) -> _Written:
-    stages, feed, (start, stop) = (
-        [x.anew() for x in part.stages],
-        part.feed,
-        (part.rows.start, part.rows.stop),
-    )
+    stages = [x.anew() for x in part.stages]
+    feed = part.feed
+    (start, stop) = (part.rows.start, part.rows.stop)
     audits = [
         PartAudit(x.method, x.tally, x.check, x.key, Sampler(x.method, feed.total, marks))
         for x, marks in zip(stages, part.marks, strict=True)
@@ -111,7 +112,8 @@ def _traces_of(feed: Feed, gather: Span) -> Iterator[Traces]:
 
 def _try(stages: list[Stage], wanted: tuple[Feed, Span, int]) -> Trial | None:
     """The last stage's trial of the tile that counts the trace with this number."""
-    (feed, span, number), (*earlier, stage) = wanted, stages
+    (feed, span, number) = wanted
+    (*earlier, stage) = stages
     gather = next(each for each in gathers_in(feed, span) if number - 1 in each.rows)
     stream = (
         map(Piece.output, filtered_again(earlier, feed, gather))
@@ -125,8 +127,11 @@ def _try(stages: list[Stage], wanted: tuple[Feed, Span, int]) -> Trial | None:
 
 class ByParts(Pass):
     def run(self, workers: Workers, scratch: Path | None) -> Iterator[None]:
-        feed, reached, traces = self.feed, self.reached, _part_traces(self.stages, self.feed)
-        blanks, marks = [stage.anew() for stage in self.stages], list(map(self._marks, self.stages))
+        feed = self.feed
+        reached = self.reached
+        traces = _part_traces(self.stages, self.feed)
+        blanks = [stage.anew() for stage in self.stages]
+        marks = list(map(self._marks, self.stages))
         reached.audits = reached.audits or [Reserve[int]() for _ in self.stages]
 
         def part(rows: range) -> _Part:
@@ -152,7 +157,8 @@ class ByParts(Pass):
         return Sampler(stage.method, self.feed.total).planned(len(info), info["offset"])
 
     def _take(self, rows: range, written: _Written) -> None:
-        reached, first = self.reached, self.stages[0].geometry.gathers + 1
+        reached = self.reached
+        first = self.stages[0].geometry.gathers + 1
         for stage, found, costs, reserve in zip(
             self.stages, written.found, written.costs, reached.audits, strict=True
         ):

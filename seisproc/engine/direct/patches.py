@@ -72,23 +72,25 @@ class _Blend:
 def _write(blend: _Blend) -> tuple[Counts, list[str], Checksums | None]:
     """(the counts of the traces that are in no tile, warnings, the checksums of the writing)."""
     checksums = Checksums() if blend.summed else None
-    start, stop = blend.rows.start, blend.rows.stop
+    start = blend.rows.start
+    stop = blend.rows.stop
     with ExitStack() as files:
         writers = [
             files.enter_context(place.writing(start, stop, checksums)) for place in blend.places
         ]
         traces = Traces.join(list(blend.feed.traces(start, stop)))
-        shape, kind = (len(blend.products), traces.samples.shape[1]), traces.samples.dtype
-        whole, begun = (
-            np.empty((shape[0], len(traces), shape[1]), kind),
-            np.zeros(len(traces), bool),
-        )
+        shape = (len(blend.products), traces.samples.shape[1])
+        kind = traces.samples.dtype
+        whole = np.empty((shape[0], len(traces), shape[1]), kind)
+        begun = np.zeros(len(traces), bool)
         for patch in blend.patches:
-            offset, rows = patch.start * whole[:, 0].nbytes, patch.rows - start
+            offset = patch.start * whole[:, 0].nbytes
+            rows = patch.rows - start
             later = read_rows(patch.path, offset, (len(rows), *shape), kind).swapaxes(0, 1)
             again = np.flatnonzero(begun[rows])
             later[:, again] = blended(whole[:, rows[again]], later[:, again], patch.shares[again])
-            whole[:, rows], begun[rows] = later, True
+            whole[:, rows] = later
+            begun[rows] = True
         assert (begun == (traces.info["in_cube"] | (not blend.areal))).all()
         sections = {product.label: x for product, x in zip(blend.products, whole, strict=True)}
         counts = fill_unplaced(traces, sections, blend.products) if blend.areal else Counts()
@@ -127,8 +129,12 @@ class ByPatches(Pass):
 
     def run(self, workers: Workers, scratch: Path | None) -> Iterator[None]:
         assert scratch
-        (stage,), feed, reached, waiting = self.stages, self.feed, self.reached, _Waiting()
-        audit, products = stage.audit(feed.total), stage.method.products()
+        (stage,) = self.stages
+        feed = self.feed
+        reached = self.reached
+        waiting = _Waiting()
+        audit = stage.audit(feed.total)
+        products = stage.method.products()
         if reached.audits:
             audit.recall(reached.audits[0])
         reached.audits = [audit.memory()]
@@ -174,8 +180,10 @@ class ByPatches(Pass):
         self, tiling: Tiling, audit: Audit, waiting: _Waiting, workers: Workers, scratch: Path
     ) -> Iterator[int]:
         """Has the tiles filtered. Yields how many rows, from the first, have all their patches."""
-        (stage,), reached = self.stages, self.reached
-        tiles, count = self._tiles(tiling), 0
+        (stage,) = self.stages
+        reached = self.reached
+        tiles = self._tiles(tiling)
+        count = 0
 
         def completed(tile: Tile) -> Iterator[int]:
             for traces in tiling.completed(tile):

@@ -103,7 +103,8 @@ class Place:
     def of(cls, file: TraceFile, source: Layout, remote: bool) -> "Place":
         """Leaves room for the traces in a file that has its header."""
         assert file.output.hidden
-        source, target = source.of_a_record, file.layout.of_a_record
+        source = source.of_a_record
+        target = file.layout.of_a_record
         start = file.output.leave(source.traces * target.record_bytes)
         return cls(
             file.output.hidden, file.output.name, source, remote, file.content, target, start
@@ -114,7 +115,8 @@ class Place:
         return self.target.record_bytes if self.target else bare_bytes(self.source)
 
     def samples_of(self, start: int, stop: int) -> Array:
-        offset, count = self.start + start * self.trace_bytes, stop - start
+        offset = self.start + start * self.trace_bytes
+        count = stop - start
         if self.target:
             records = read_rows(self.path, offset, (count, self.trace_bytes), np.uint8)
             return self.target.decode(records)

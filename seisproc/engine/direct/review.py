@@ -36,9 +36,13 @@ class Review:
 
         The review of the `earlier` pass is kept just ahead, as its steps would be in a stream.
         """
-        self._pass, self._of_stages, self._last, self._earlier = done, of_stages, last, earlier
+        self._pass = done
+        self._of_stages = of_stages
+        self._last = last
+        self._earlier = earlier
         self._all = [*(listener for each in of_stages for listener in each), *last]
-        self._coming, self._reached = self._told(), 0
+        self._coming = self._told()
+        self._reached = 0
 
     def finish(self) -> None:
         self._go_to(sys.maxsize)
@@ -69,7 +73,8 @@ class Review:
 
     def _again(self, span: Span) -> Iterator[int]:
         """What passed between the steps was never written, so it is made once more."""
-        stages, feed = self._pass.stages, self._pass.feed
+        stages = self._pass.stages
+        feed = self._pass.feed
         hearing = [list(map(_Unfinished, each)) for each in self._of_stages]
         for gather in filter(self._is_needed, gathers_in(feed, span)):
             self._await_earlier(gather.rows.stop)

@@ -27,7 +27,8 @@ LARGE_SAMPLES = 1 << 22  # a smaller file is done in seconds, and is streamed
 
 class DirectRun:
     def __init__(self, passes: list[Pass], keep: bool) -> None:
-        self._passes, self._keep = passes, keep
+        self._passes = passes
+        self._keep = keep
         self.resumed = 0.0  # the share of the work that an earlier run had done
 
     @classmethod
@@ -37,7 +38,8 @@ class DirectRun:
         With `keep`, every step can be reviewed afterwards, and not only the last. With `apart`,
         each step has a pass of its own, so that all its traces can be without filtering again.
         """
-        file, passes = source.shared_file, list[Pass]()
+        file = source.shared_file
+        passes = list[Pass]()
         if not file or file.layout.traces * file.layout.samples <= LARGE_SAMPLES:
             return None
         whole = Feed.of(source, file)
@@ -67,7 +69,8 @@ class DirectRun:
         if len(paths) < len(files):
             return False
         if len(self._passes) > 1 and workspace.recalled is None:
-            layout, between = self._passes[0].feed.file.layout, len(self._passes) - 1
+            layout = self._passes[0].feed.file.layout
+            between = len(self._passes) - 1
             size = bare_bytes(layout) * (between if self._keep else min(between, 2))
             size += sum(file.layout.record_bytes for file in files)
             if size * layout.traces > shutil.disk_usage(workspace.folder()).free:
@@ -117,7 +120,8 @@ class DirectRun:
         self, of_stages: Sequence[Sequence[Listener]], last: Sequence[Listener] = ()
     ) -> None:
         """As `through` and `deliver` would have given them their pieces, but only those needed."""
-        remaining, review = iter(of_stages), None
+        remaining = iter(of_stages)
+        review = None
         for each in self._passes:
             hearing = [next(remaining, ()) for _ in each.stages]
             review = Review(each, hearing, last if each is self._passes[-1] else (), review)
@@ -131,7 +135,8 @@ class DirectRun:
     def _place(
         self, files: Iterator[Sequence[TraceFile]], remote: bool, workspace: Workspace
     ) -> None:
-        layout, earlier = self._passes[0].feed.file.layout.of_a_record, None
+        layout = self._passes[0].feed.file.layout.of_a_record
+        earlier = None
         for number, each in enumerate(self._passes, 1):
             each.feed = replace(each.feed, earlier=earlier)
             each.places = [[Place.of(x, layout, remote) for x in next(files)] for _ in each.stages]

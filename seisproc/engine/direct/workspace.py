@@ -122,7 +122,9 @@ class Resumable(Workspace):
         path = self.folder() / hashlib.sha256(os.fsencode(Path(output).name)).hexdigest()[:16]
         if _can_move(path.with_suffix(".test"), temporary_for(target)):
             return path
-        self._whole, self.recalled, self._share = False, None, 0.0  # it is on another disk
+        self._whole = False
+        self.recalled = None
+        self._share = 0.0  # it is on another disk
         self.checksums = None
         return None
 
@@ -151,10 +153,8 @@ class Resumable(Workspace):
         except OSError as error:
             raise unwritable(self.name, error) from error
         ended = time.monotonic()
-        self._share, self._next = (
-            share,
-            ended + max(_LEAST_SECONDS, (ended - started) / _MOST_SHARE),
-        )
+        self._share = share
+        self._next = ended + max(_LEAST_SECONDS, (ended - started) / _MOST_SHARE)
 
     def _recall(self, beat: Callable[[], object]) -> str | None:
         """Take up the checkpoint; or else say why it cannot be trusted."""

@@ -17,9 +17,12 @@ from seisproc.transforms.blocks import Blocks
 
 SHORTEST_PERIOD = 12  # samples; with fewer, a window has too few frequencies
 # Empirical, set by trial on cubes with holes and uneven noise.
-_LINES, _PERIODS, _THRESHOLD = 16, 3, 4.0  # of the first estimate
+_LINES = 16
+_PERIODS = 3
+_THRESHOLD = 4.0  # of the first estimate
 _AROUND = 4.0  # σ in lines, over which the weights average 1
-_HEAVIEST, _HEAVIEST_STEP = 2.5, 1.5
+_HEAVIEST = 2.5
+_HEAVIEST_STEP = 1.5
 _EVEN = 0.02  # the mean of (w - 1)² under which weights are not worth their cost
 
 
@@ -59,9 +62,11 @@ def balance_cube(
     `sigma` is the RMS of white noise, if it is known.
     """
     volume = Volume(gather)
-    data, live = volume.data, volume.live
+    data = volume.data
+    live = volume.live
     trust = live if gather.trust is None else volume.boxed(gather.trust * gather.live)
-    alive, estimate = live.any(axis=2, keepdims=True), None
+    alive = live.any(axis=2, keepdims=True)
+    estimate = None
     if not alive.all():
         near = [gaussian_filter(x, (1, 1, 0), output=np.float32) for x in (data, alive * 1.0)]
         data = np.where(alive, data, near[0] / np.maximum(near[1], 0.3))
@@ -91,7 +96,8 @@ def _first_estimate(data: Array, noise: Noise, period: float) -> Array:
 
 def _weights(noise: Noise, live: Array) -> Array | None:
     """Inversely as each trace's noise; None if that is even."""
-    frames, alive = noise.frames, live.any(axis=2, keepdims=True)
+    frames = noise.frames
+    alive = live.any(axis=2, keepdims=True)
     cover = frames.cover(live, 2)
     present = (cover > 1e-6).astype(np.float32)
     level = frames.cover(noise.variance, 2) / np.maximum(cover, 1e-6)

@@ -5,7 +5,9 @@ import numpy as np
 from seisproc.arrays import Array
 from seisproc.transforms.patches import Frames, even_fast_length, power
 
-_MOST_LINES, _BOX, _SAMPLES = 32, 8, 48  # that are looked at; summed each way; in a frame
+_MOST_LINES = 32
+_BOX = 8
+_SAMPLES = 48  # that are looked at; summed each way; in a frame
 
 
 def continuity(data: Array) -> tuple[float, float]:

@@ -19,13 +19,15 @@ _AGREED = 0.2, 0.5  # shares of one direction's removal that the other's holds: 
 def remove_erratic_in_cube(gather: Gather, period: float) -> Erratic:
     volume = Volume(gather)
     longer = int(volume.shape[1] < volume.shape[0])
-    data, live = volume.data.swapaxes(0, longer), volume.live.swapaxes(0, longer)
+    data = volume.data.swapaxes(0, longer)
+    live = volume.live.swapaxes(0, longer)
     removed, trust, counts, _ = _by_line(data, live, period, np.ones(data.shape[:2], bool))
     if (suspect := removed.any(axis=2)).any():
         across = data.swapaxes(0, 1), live.swapaxes(0, 1), period, np.transpose(suspect)
         other, _, other_counts, judged = (x.swapaxes(0, 1) for x in _by_line(*across))
         suspect &= judged
-        ours, length = removed[suspect], int(2 * period) | 1
+        ours = removed[suspect]
+        length = int(2 * period) | 1
         shared, whole = (
             uniform_filter1d(ours * x, length, output=float) for x in (other[suspect], ours)
         )
@@ -44,14 +46,18 @@ def _by_line(
     data: Array, live: Array, period: float, wanted: Array
 ) -> tuple[Array, Array, Array, Array]:
     """(what is removed, the trust, the four counts, whether it was judged) of each trace."""
-    removed, trust = np.zeros(data.shape, np.float32), np.ones(data.shape, np.float32)
-    counts, judged = np.zeros((*data.shape[:2], 4), int), np.zeros(data.shape[:2], bool)
+    removed = np.zeros(data.shape, np.float32)
+    trust = np.ones(data.shape, np.float32)
+    counts = np.zeros((*data.shape[:2], 4), int)
+    judged = np.zeros(data.shape[:2], bool)
     for line in np.flatnonzero(wanted.any(axis=1)):
         near = maximum_filter1d(wanted[line], 2 * _CONTEXT + 1)
         rows = np.flatnonzero(near & live[line].any(axis=1))
         if can_analyse(live[line, rows]):
             span = line, slice(rows[0], rows[-1] + 1)
             found = remove_erratic(np.ascontiguousarray(data[span]), live[span], period)
-            removed[span], trust[span], judged[span] = data[span] - found.cleaned, found.trust, True
+            removed[span] = data[span] - found.cleaned
+            trust[span] = found.trust
+            judged[span] = True
             counts[span] = np.transpose([found.spikes, found.bursts, found.swell, found.bad])
     return removed, trust, counts, judged

@@ -13,7 +13,8 @@ from seisproc.estimators.noise.model import Noise
 from seisproc.transforms.patches import Frames, even_fast_length, power
 
 # Empirical, set by trial on the faulted model and on field cubes with added noise.
-_PERIODS, _LINES = 2.0, 1.0  # a frame; σ
+_PERIODS = 2.0
+_LINES = 1.0  # a frame; σ
 _BY_CHANCE = 1.15  # the ρ under which nothing is put back
 _LEAST_COLOUR = 0.1  # where there is next to no noise, the least leak would count as large
 _BAND = 0.3  # the signal-to-noise ratio of a frequency of which half is put back
@@ -23,7 +24,8 @@ def with_leaks_put_back(data: Array, output: Array, noise: Noise, period: float)
     samples = data.shape[2]
     frames = Frames(samples, even_fast_length(min(max(_PERIODS * period, 16), 2 * samples)))
     live = (noise.variance > 0).reshape(-1, samples)
-    level, colour = frames.cover(noise.variance, 2), noise.colour_in(frames) + _LEAST_COLOUR
+    level = frames.cover(noise.variance, 2)
+    colour = noise.colour_in(frames) + _LEAST_COLOUR
     removed = frames.spectra((data - output).reshape(-1, samples) * live)
     some = slice(None, None, 7 if len(live) > 700 else 1)
     signal = power(frames.spectra(output.reshape(-1, samples)[some] * live[some]))

@@ -14,14 +14,19 @@ from seisproc.estimators.noise.model import Noise
 from seisproc.transforms.blocks import Blocks
 from seisproc.transforms.patches import power, three_point_sum
 
-_LINES, _PERIODS, _FEWEST_SAMPLES = 16, 4, 32
+_LINES = 16
+_PERIODS = 4
+_FEWEST_SAMPLES = 32
 _COHERENT = 4.0  # times the floor
 _KEPT_POWER = 0.98  # measured: the mean power of noise in the coefficients under that
 # Empirical, set by trial on the published cubes, the models and field cubes with added noise.
-_LARGEST_RATIO, _QUIET_DIPS, _NEAR_QUIET = 6.0, 0.3, 1.08
+_LARGEST_RATIO = 6.0
+_QUIET_DIPS = 0.3
+_NEAR_QUIET = 1.08
 _LEAST_COVER = 0.2  # of a frame, where a whole one has ½
 _NEAR_LOWEST = 1.4, 2.0  # up to the first a cell counts in full, and beyond the second not at all
-_CELL_LINES, _LEVEL_LINES = 1.0, 5.0  # σ
+_CELL_LINES = 1.0
+_LEVEL_LINES = 5.0  # σ
 _TINY = np.float32(1e-20)
 
 
@@ -29,7 +34,8 @@ def cube_noise(data: Array, live: Array, trust: Array, period: float) -> Noise:
     """Its `variance` has the cube's shape. Where `trust` is 0, the data may hold a prediction."""
     samples = min(max(_PERIODS * period, _FEWEST_SAMPLES), data.shape[2])
     blocks = Blocks(data.shape, _LINES, samples)
-    time, cover = blocks.time, blocks.time.cover(trust, 2)
+    time = blocks.time
+    cover = blocks.time.cover(trust, 2)
     measured = (cover > _LEAST_COVER * 2 * cover.max()).astype(np.float32)
     density = _unshared(blocks, data, np.any(live, axis=2))
     density /= np.maximum(cover, 1e-3)[..., None]

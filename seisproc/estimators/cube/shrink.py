@@ -16,7 +16,8 @@ from seisproc.transforms.patches import power, three_point_sum
 
 # Empirical, set by trial on the published cubes, the models and field cubes with added noise.
 _LARGEST = 100  # of q, in a mean
-_DIP_EXCESS, _PLACE_EXCESS = (0.02, 0.3), (0.05, 0.5)  # the least, and that which halves q⁴
+_DIP_EXCESS = (0.02, 0.3)
+_PLACE_EXCESS = (0.05, 0.5)  # the least, and that which halves q⁴
 
 
 def removed_parts(
@@ -27,7 +28,8 @@ def removed_parts(
     floors = blocks.cover(noise.variance)[..., None] * noise.colour_in(blocks.time)
     floors += np.float32(1e-7) * floors.mean(axis=(0, 1)) + np.float32(1e-20)
     prior = _Prior(_lasting(blocks, spectra, floors, blocks.cover(noise.variance > 0)))
-    totals, divergences = [np.zeros_like(spectra) for _ in thresholds], [0.0] * len(thresholds)
+    totals = [np.zeros_like(spectra) for _ in thresholds]
+    divergences = [0.0] * len(thresholds)
     for place, column in blocks.columns(spectra):
         floor = floors[place]
         whitened = column * (1 / np.sqrt(floor))
@@ -64,7 +66,8 @@ def _sensitivity(whitened: Array, own: Array, local: Array, size: int) -> Array:
 
 def _lasting(blocks: Blocks, spectra: Array, floors: Array, cover: Array) -> Array:
     """The mean q of each dip and frequency, over the tile."""
-    total, weight = np.zeros((*blocks.window.shape[:2], floors.shape[3]), np.float32), 1e-20
+    total = np.zeros((*blocks.window.shape[:2], floors.shape[3]), np.float32)
+    weight = 1e-20
     for place, column in blocks.columns(spectra, for_a_mean=True):
         total += cover[place] @ (power(column) / floors[place]).clip(0, _LARGEST)
         weight += cover[place].sum()

@@ -28,7 +28,8 @@ _SHORTEST_PERIOD = 8  # samples; with fewer, a frame has too few frequencies to 
 _BAND_STEP = 0.4  # of its frequency, from each band's centre to the next; two bins at least
 _LEAST_COVER = 0.02  # of a frame, where a whole one has ½
 _LEVEL_TRACES = 9
-_WIDE_TRACES, _LOW_QUANTILE = 41, 0.35
+_WIDE_TRACES = 41
+_LOW_QUANTILE = 0.35
 _SIGNAL_BAND = 0.5, 1.6  # times the dominant frequency
 _STEADY_PERCENTILE = 30
 _ARRIVING = 0.05  # of a frame, for it to hold an arrival
@@ -36,7 +37,9 @@ _COUPLING = 1.5  # in power, by which an arrival may exceed those of its neighbo
 _SHARED = 1.5  # the multiple of the shared power
 # A trace's signal is louder too if its coherence reaches this share of its neighbours', and this
 # many standard errors.
-_USUAL_COHERENCE, _USUAL_TRACES, _SURE_ERRORS = 0.4, 15, 3
+_USUAL_COHERENCE = 0.4
+_USUAL_TRACES = 15
+_SURE_ERRORS = 3
 _UNKNOWN = np.float32(99)  # a log power above all, so that dead cells never set a level
 _TINY = np.float32(1e-20)
 
@@ -56,16 +59,15 @@ class BandPower:
     def __init__(self, data: Array, live: Array, period: float, scale: Scale) -> None:
         size = min(scale.periods * max(period, _SHORTEST_PERIOD), data.shape[1])
         size = even_fast_length(size)
-        self._cycles, self._run = size / period, min(scale.traces, len(data) // 2)
+        self._cycles = size / period
+        self._run = min(scale.traces, len(data) // 2)
         self.bands = _triangles(size // 2 + 1, round(min(scale.highest * self._cycles, size), 1))
         self.frames = ShortTime(data.shape[1], size, (len(self.bands) - 1) / size)
         self._spectra = self.frames.forward(data)
         self._own = planar_power(self._spectra)
         cover = self.frames.cover(live, 1)[:, None]
-        self.measured, self._near_cover = (
-            cover > _LEAST_COVER,
-            at_least(three_point_sum(cover, 2), 1e-3),
-        )
+        self.measured = cover > _LEAST_COVER
+        self._near_cover = at_least(three_point_sum(cover, 2), 1e-3)
         # Over all frequencies, by Parseval's theorem.
         self.total = self.frames.cover(data**2, 1)[:, None] * (size / 2) + self._own[:, :1] / 2
         total = np.log(self.total / at_least(cover, 1e-3) + _TINY)
@@ -78,7 +80,8 @@ class BandPower:
 
     def stands_out(self, factor: float, where: Array) -> bool:
         """Whether the neighbours' level alone leaves so great an excess `where` it matters."""
-        logs, where = self._plain_logs - np.float32(np.log(factor)), where & self.measured
+        logs = self._plain_logs - np.float32(np.log(factor))
+        where = where & self.measured
         where &= logs > _opening(self._plain_logs, self._run)
         return bool(where.any() and (where & (logs > self._wide_level(self._plain_logs))).any())
 
@@ -86,7 +89,8 @@ class BandPower:
     def _aligned(self) -> Array:
         """The cosine of the second difference of phase across the traces: 1 for any one dip."""
         scale = 1 / np.sqrt(self._own + _TINY)
-        real, imaginary = self._spectra[:, 0] * scale, self._spectra[:, 1] * scale
+        real = self._spectra[:, 0] * scale
+        imaginary = self._spectra[:, 1] * scale
         cosines = real[1:] * real[:-1] + imaginary[1:] * imaginary[:-1]
         sines = imaginary[1:] * real[:-1] - real[1:] * imaginary[:-1]
         return cosines[1:] * cosines[:-1] + sines[1:] * sines[:-1]

@@ -22,12 +22,16 @@ from seisproc.transforms.planar import Patches, ShortTime, planar_power
 from seisproc.transforms.products import along, summed
 
 # Empirical, set by trial on field records with added noise.
-_SWELL, _BURSTS = Scale(12, 0.7, 14), Scale(3, np.inf, 6)
-_NONE_TAKEN, _ALL_TAKEN, _SURE = 3.5, 7, 14  # times the power that signal would explain
+_SWELL = Scale(12, 0.7, 14)
+_BURSTS = Scale(3, np.inf, 6)
+_NONE_TAKEN = 3.5
+_ALL_TAKEN = 7
+_SURE = 14  # times the power that signal would explain
 _SUSPECT = _SURE / 1.2  # before the traces' gains are known, which may lower the level a little
 _LEAST_SHARE = 0.1  # of its frame's power, for a patch to matter
 _BAD_LOSS = 4  # a bad channel loses this factor of its power in most frames
-_PATCH_TRACES, _PATCH_PERIODS = 16, 4
+_PATCH_TRACES = 16
+_PATCH_PERIODS = 4
 _PREDICTED = 1.5  # times the mean power over the wavenumbers, at which half is kept
 _ON_ONE_TRACE = np.pad(np.ones((1, 3, 3), bool), ((1, 1), (0, 0), (0, 0)))
 
@@ -63,7 +67,8 @@ def remove_erratic(data: Array, live: Array, period: float) -> Erratic:
     despiked[rows, columns] -= heights
     spikes = np.bincount(rows, minlength=len(data))
     first = short = BandPower(despiked, live, period, _BURSTS)
-    arrivals, cleaned = cache(partial(find_arrivals, despiked, period)), despiked.copy()
+    arrivals = cache(partial(find_arrivals, despiked, period))
+    cleaned = despiked.copy()
 
     def log_excess(bands: BandPower) -> Array:
         return bands.log_excess(first.trace_gains, arrivals())
@@ -74,7 +79,8 @@ def remove_erratic(data: Array, live: Array, period: float) -> Erratic:
         short = BandPower(cleaned, live, period, _BURSTS)
     bursts = _mask(short, log_excess)
     bursts.subtract(cleaned)
-    bad, trust = np.zeros(len(data), bool), np.ones_like(data)
+    bad = np.zeros(len(data), bool)
+    trust = np.ones_like(data)
     if (changed := np.union1d(swell.rows, bursts.rows)).size:
         rest = despiked - _predicted(cleaned, live, period)
         left = rest.copy()
@@ -91,7 +97,8 @@ def remove_erratic(data: Array, live: Array, period: float) -> Erratic:
 
 def _mask(bands: BandPower, log_excess: Callable[[BandPower], Array]) -> _Mask:
     # Gaussian noise has its peaks too, so a patch counts only if part of it is beyond doubt.
-    seeds, rows = bands.power > _LEAST_SHARE * bands.total, np.zeros(0, int)
+    seeds = bands.power > _LEAST_SHARE * bands.total
+    rows = np.zeros(0, int)
     if bands.stands_out(_SUSPECT, seeds):
         excess = log_excess(bands)
         seeds &= excess > np.float32(np.log(_SURE))
@@ -100,7 +107,8 @@ def _mask(bands: BandPower, log_excess: Callable[[BandPower], Array]) -> _Mask:
         none = np.zeros((0, bands.frames.bins, bands.frames.count), np.float32)
         return _Mask(bands.frames, rows, none, np.zeros(len(seeds), int))
     shares = (excess[rows] - np.log(_NONE_TAKEN)) / np.log(_ALL_TAKEN / _NONE_TAKEN)
-    shares, places = shares.clip(0, 1).astype(np.float32), np.nonzero(seeds[rows])
+    shares = shares.clip(0, 1).astype(np.float32)
+    places = np.nonzero(seeds[rows])
     labels, count = ndimage.label(shares > 0, _ON_ONE_TRACE)
     sure, first = np.unique(labels[places], return_index=True)
     patches = np.bincount(rows[places[0][first]], minlength=len(seeds))

@@ -20,14 +20,16 @@ _AROUND = 12  # samples on each side that a spike is compared with
 _DAMPING = 3e-3  # of the spectrum's peak, so that the interpolator stays short
 _OVER_NEIGHBOURS = 2.0  # times the largest error on either adjacent trace, within the dip's reach
 _DIP_PERIODS = 1.5
-_OVER_ERRORS, _OVER_SAMPLES = 6.0, 3.0  # times their RMS, once the spike is out
+_OVER_ERRORS = 6.0
+_OVER_SAMPLES = 3.0  # times their RMS, once the spike is out
 
 
 def find_spikes(data: Array, live: Array, period: float) -> tuple[Array, Array, Array]:
     """(trace, sample, height) of each spike."""
     kernel = _interpolation_error_filter(data)
     errors = _convolved(data, kernel)
-    size, reach = np.abs(errors), int(2 * _DIP_PERIODS * period) // 2
+    size = np.abs(errors)
+    reach = int(2 * _DIP_PERIODS * period) // 2
     nearby = np.zeros((len(data) + 2, data.shape[1]), size.dtype)
     nearby[1:-1] = running(np.maximum, size, reach, reach, 1)
     suspect = live & (size > _OVER_NEIGHBOURS * np.maximum(nearby[2:], nearby[:-2]))
@@ -39,7 +41,8 @@ def find_spikes(data: Array, live: Array, period: float) -> tuple[Array, Array, 
     inside = around.clip(0, data.shape[1] - 1)
 
     def stands_out(values: Array, shape: Array, factor: float) -> Array:
-        rest, half = values[rows[:, None], inside] * (inside == around), len(shape) // 2
+        rest = values[rows[:, None], inside] * (inside == around)
+        half = len(shape) // 2
         rest[:, _AROUND - half : _AROUND + half + 1] -= heights[:, None] * shape
         rest *= rest
         # The louder side counts, since an onset stands out from what precedes it.
@@ -56,7 +59,8 @@ def _convolved(data: Array, kernel: Array) -> Array:
     padded = np.zeros((len(data), (-(-data.shape[1] // run) + 1) * run), np.float32)
     padded[:, run // 2 : run // 2 + data.shape[1]] = data
     taps = np.concatenate([kernel, np.zeros(run)]).astype(np.float32)
-    matrix, runs = taps[np.arange(2 * run)[:, None] - np.arange(run)], padded.reshape(-1, run)
+    matrix = taps[np.arange(2 * run)[:, None] - np.arange(run)]
+    runs = padded.reshape(-1, run)
     result = runs @ matrix[:run]
     result[:-1] += runs[1:] @ matrix[run:]
     return np.ascontiguousarray(result.reshape(len(data), -1)[:, : data.shape[1]])

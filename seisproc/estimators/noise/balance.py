@@ -35,9 +35,11 @@ class Balanced:
 
     def restore(self, filtered: Array) -> Array:
         """A filtered `data` at its true amplitudes and times."""
-        data, variance = self.data, self.noise.variance
+        data = self.data
+        variance = self.noise.variance
         if self.above is not None:
-            data, filtered = data + self.above, filtered + self.above
+            data = data + self.above
+            filtered = filtered + self.above
         filtered = with_edges_restored(
             data, filtered, self.coherent, variance, self.live, self.period
         )
@@ -53,8 +55,11 @@ def balance(gather: Gather, analysis: Analysis, strength: float = 1.0) -> Balanc
     inversely as its noise. Filtering that is a step of weighted least squares; dead traces, with
     w = 0, are filled in by it.
     """
-    data, live, trust = gather.data, gather.live, gather.trust
-    noise, frames = analysis.noise, analysis.noise.frames
+    data = gather.data
+    live = gather.live
+    trust = gather.trust
+    noise = analysis.noise
+    frames = analysis.noise.frames
     cover = frames.cover(live, 1)
     local_power = frames.cover(analysis.local_power, 1) / frames.cover(np.ones_like(live[:1]), 1)
     level = strength * frames.cover(noise.variance, 1) / np.maximum(cover, 1e-6)
@@ -68,8 +73,10 @@ def balance(gather: Gather, analysis: Analysis, strength: float = 1.0) -> Balanc
     scale = frames.spread(mean_precision**-0.5)
     weights = np.where(cover > 1e-6, np.minimum(precision / mean_precision, _HEAVIEST), 1) * alive
 
-    coherent, corrected = analysis.coherent / scale, analysis.corrections.undo(data)
-    evened, variance = corrected / scale, noise.variance * (strength / scale**2)
+    coherent = analysis.coherent / scale
+    corrected = analysis.corrections.undo(data)
+    evened = corrected / scale
+    variance = noise.variance * (strength / scale**2)
     band = analysis.band if strength >= 1 else Band()  # which was found for the whole noise
     if (above := band.kept_above(evened)) is not None:
         evened -= above
@@ -79,7 +86,8 @@ def balance(gather: Gather, analysis: Analysis, strength: float = 1.0) -> Balanc
             np.copyto(weights, 1, where=~live & alive)
         variance *= weights**2
         shrink = PatchShrinker(replace(noise, variance=variance), analysis.period, band.highest)
-        estimate, gentle = coherent, weights.clip(0, 1.5)  # heavier steps would overshoot
+        estimate = coherent
+        gentle = weights.clip(0, 1.5)  # heavier steps would overshoot
         for _ in range(2):
             estimate = shrink(estimate + gentle * (evened - estimate), 2.8)
         evened = estimate + weights * (evened - estimate)

@@ -42,8 +42,10 @@ class Band:
         # Noise alone gives a place a small gain now and then.
         if not (frames := np.flatnonzero((self.gains > _WORTH_KEEPING).any(axis=(0, 1)))).size:
             return None
-        hop, first = self.patches.time.hop, max(frames[0] - 1, 0)
-        span, kept = np.s_[:, first * hop : (frames[-1] + 1) * hop], np.zeros_like(data)
+        hop = self.patches.time.hop
+        first = max(frames[0] - 1, 0)
+        span = np.s_[:, first * hop : (frames[-1] + 1) * hop]
+        kept = np.zeros_like(data)
         time = ShortTime(data[span].shape[1], 2 * hop)
         gains = np.zeros((*self.gains.shape[:2], time.count), np.float32)
         gains[..., frames - first] = self.gains[..., frames]
@@ -57,13 +59,16 @@ def working_band(patches: Patches, local: Array, floor: Array) -> Band:
     """From sums of three coefficients' power, and the noise's share of one at each wavenumber."""
     across, wavenumbers, bins, frames = local.shape
     ratios = local * (1 / (three_point_sum(floor, 2) + _TINY))
-    peaks, weak = ratios.max(axis=1), ratios.clip(0, _STANDS_OUT)
+    peaks = ratios.max(axis=1)
+    weak = ratios.clip(0, _STANDS_OUT)
     ratios -= weak
     by_dip = summed(summed(weak, 0), 3)[0, ..., 0] / (across * frames)
     chance = by_dip.mean(axis=0) * (1 + _LASTING_ERRORS / np.sqrt(across * frames))
     lasting = at_least(by_dip - chance, 0).mean(axis=0)
-    snr, noise = summed(ratios, 1)[:, 0].clip(0, 1e12) / wavenumbers + lasting[:, None], floor[:, 0]
-    gains, shares = snr / (1 + snr), noise / (summed(noise, 1) + _TINY)
+    snr = summed(ratios, 1)[:, 0].clip(0, 1e12) / wavenumbers + lasting[:, None]
+    noise = floor[:, 0]
+    gains = snr / (1 + snr)
+    shares = noise / (summed(noise, 1) + _TINY)
     errors, spilt = (
         (x * shares).mean(axis=0).mean(axis=1) for x in (gains - _BY_CHANCE, _SPILL * snr)
     )

@@ -67,7 +67,8 @@ def faded_beside_mutes(
 
 def _distances(live: Array) -> Array:
     """Traces to the nearest sample that is not live, up to one more than the reach."""
-    distances, inside = live.astype(np.uint8), live
+    distances = live.astype(np.uint8)
+    inside = live
     for reach in range(1, _REACH + 1):
         inside = inside[1:-1] & inside[2:] & inside[:-2]
         distances[reach:-reach] += inside.view(np.uint8)

@@ -34,10 +34,13 @@ FEWEST_TRACES = 6
 FEWEST_SAMPLES = 16
 _WORTH_CORRECTING = 0.08
 # Of a frame, where a whole one has a cover of ½, for it to show the noise.
-_MOST_PREDICTED, _MOST_ARRIVING = 0.15, 0.03
+_MOST_PREDICTED = 0.15
+_MOST_ARRIVING = 0.03
 # The noise is held under this multiple of the power over the last periods of a few traces. Noise
 # alone reaches half of it.
-_CEILING, _CEILING_PERIODS, _CEILING_TRACES = 2.0, 2, 9
+_CEILING = 2.0
+_CEILING_PERIODS = 2
+_CEILING_TRACES = 9
 
 
 @dataclass(frozen=True)
@@ -72,12 +75,15 @@ def analyse(
     period = period or 1 / dominant_frequency(data, live, coherent=True)
     size = even_fast_length(min(max(4 * period, 48), data.shape[1]))
     patches = Patches(data.shape, fitted_width(len(data), min(len(data), 32)), size)
-    corrections, filled, holes = TraceCorrections.none(len(data)), data, _holes(live)
+    corrections = TraceCorrections.none(len(data))
+    filled = data
+    holes = _holes(live)
     if holes.any():
         filled = _bridged(data, live, patches.time)
     for turn in range(3):
         unshared = Unshared(filled, live, patches)
-        coherent, local_power = unshared.coherent(), patches.time.spread(unshared.local_power)
+        coherent = unshared.coherent()
+        local_power = patches.time.spread(unshared.local_power)
         if turn == 2:
             break
         weights = 1 / local_power if live.all() else live / local_power
@@ -97,7 +103,8 @@ def analyse(
 
 def _bridged(data: Array, live: Array, time: Frames) -> Array:
     """Each run of dead traces, as the dips on its two sides would carry on into it."""
-    filled, dead = data.copy(), ~live.any(axis=1)
+    filled = data.copy()
+    dead = ~live.any(axis=1)
     starts, ends = np.flatnonzero(np.diff(dead, prepend=False, append=False)).reshape(-1, 2).T
     if not starts.size:
         return data
@@ -132,15 +139,18 @@ def _noise(
         measured &= time.cover(1 - trust, 1) < _MOST_PREDICTED
     floor = noise_floor(density, measured)
     total = along(time.multiplicity / time.size, floor.common, 1) + np.float32(1e-30)
-    colour, total = running_mean((floor.common / total).sum(axis=0).T, 5, 0), total[:, 0]
+    colour = running_mean((floor.common / total).sum(axis=0).T, 5, 0)
+    total = total[:, 0]
     colour = np.maximum(colour, 0) + 1e-9
     colour /= (colour @ time.multiplicity / time.size)[:, None]
     logs = three_point_sum(fill_gaps(np.log(total), total > 1e-28), 1) / 3
     place = np.interp(np.arange(len(data)), floor.centres, np.arange(len(floor.centres)))
-    below, share = place.astype(int), (place % 1)[:, None].astype(np.float32)
+    below = place.astype(int)
+    share = (place % 1)[:, None].astype(np.float32)
     level = np.exp(logs[below] * (1 - share) + logs.take(below + 1, axis=0, mode="clip") * share)
     factors = floor.factors[:, None]
-    band, level = unshared.band(level * factors, colour.T), time.spread(level)
+    band = unshared.band(level * factors, colour.T)
+    level = time.spread(level)
     # Frames smear a step in the level, which would count a loud arrival as noise before it comes.
     ceiling = _CEILING * _recent_power(data**2 / factors, live, period)
     level = np.minimum(np.maximum(ceiling, 1e-4 * level), level) * factors
@@ -149,11 +159,13 @@ def _noise(
 
 def _hold_through(density: Array, measured: Array, arriving: Array) -> None:
     """A first arrival is little shared, so its frames get the noise from before or after it."""
-    usable, index = measured & ~arriving, np.arange(measured.shape[1])
+    usable = measured & ~arriving
+    index = np.arange(measured.shape[1])
     before = np.maximum.accumulate(np.where(usable, index, -1), axis=1)
     after = np.minimum.accumulate(np.where(usable, index, len(index))[:, ::-1], axis=1)[:, ::-1]
     rows, frames = np.nonzero(arriving & usable.any(axis=1, keepdims=True))
-    earlier, later = before[rows, frames], after[rows, frames]
+    earlier = before[rows, frames]
+    later = after[rows, frames]
     earlier, later = (
         np.where(earlier < 0, later, earlier),
         np.where(later < len(index), later, earlier),

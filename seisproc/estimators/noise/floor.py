@@ -21,8 +21,10 @@ _CELL = 5  # frames, and frequencies, over which a group's power is compared wit
 _REACH = 17  # groups among which the lowest is sought
 _SMOOTHING_GROUPS = 2.0  # σ
 # Times the lowest: up to the first a cell counts in full, and beyond the second not at all.
-_NEAR_LOWEST_GROUP, _NEAR_LOWEST_PART = (1.5, 2.2), (1.6, 2.4)
-_BANDS, _SPANS = 3, 4  # the parts of a trace, in frequency and time, that its factor is read from
+_NEAR_LOWEST_GROUP = (1.5, 2.2)
+_NEAR_LOWEST_PART = (1.6, 2.4)
+_BANDS = 3
+_SPANS = 4  # the parts of a trace, in frequency and time, that its factor is read from
 _TINY = np.float32(1e-30)
 
 
@@ -37,7 +39,8 @@ def noise_floor(unshared: Array, measured: Array) -> Floor:
     """From D as (traces, frequencies, frames), and the (traces, frames) in which it is known."""
     groups = max(round(len(unshared) / _GROUP_TRACES), 1)
     edges = np.linspace(0, len(unshared), groups + 1).round().astype(int)
-    traces, centres = np.arange(len(unshared)), (edges[1:] + edges[:-1] - 1) / 2
+    traces = np.arange(len(unshared))
+    centres = (edges[1:] + edges[:-1] - 1) / 2
     members = ((traces >= edges[:-1, None]) & (traces < edges[1:, None])).astype(np.float32)
     if not measured.all():
         unshared = unshared * measured[:, None].astype(np.float32)
@@ -62,7 +65,8 @@ def falling(values: Array, start: float, end: float) -> Array:
 
 def _across(sums: Array, counts: Array) -> Array:
     """N, from each group's sums over so many traces."""
-    means, counts = sums / at_least(counts, 1) + _TINY, counts + np.float32(1e-6)
+    means = sums / at_least(counts, 1) + _TINY
+    counts = counts + np.float32(1e-6)
     # Cells are smoothed relative to the whole gather's, since those differ by orders of magnitude.
     banded = np.log(three_point_sum(means, 1) / 3)
     typical = np.exp((banded * counts).sum(axis=0) / counts.sum(axis=0))

@@ -73,7 +73,8 @@ def _resampler(measured: int, wanted: int) -> Array:
     """The matrix from a power spectrum in one window to what a window of another size sees."""
     identity = np.eye(measured // 2 + 1)
     if wanted >= measured:
-        known, places = fft.rfftfreq(measured), fft.rfftfreq(wanted)
+        known = fft.rfftfreq(measured)
+        places = fft.rfftfreq(wanted)
         return np.array([np.interp(places, known, row) for row in identity], np.float32)
     # A shorter window smears the spectrum, which tapers the autocorrelation further.
     lags = np.arange(min(wanted, measured // 2))

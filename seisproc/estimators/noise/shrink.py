@@ -29,7 +29,8 @@ def weighted_by_prior(local: Array) -> Array:
     weights = (by_dip / (1 + by_dip)).reshape(-1) ** 2
     by_place = short_product(weights / (3 * weights.sum()), clipped)
     by_place = at_least((three_point_sum(by_place, 0) + by_place) / 4 - 1, 0.05)
-    dips, places = (by_dip / (by_dip + 0.3)) ** 0.25, (by_place / (by_place + 0.5)) ** 0.25
+    dips = (by_dip / (by_dip + 0.3)) ** 0.25
+    places = (by_place / (by_place + 0.5)) ** 0.25
     weighted = local * np.repeat(dips / 3, frames).reshape(local.shape[1:])
     weighted *= np.repeat(places[:, None, None], bins, axis=2)
     return weighted

@@ -15,14 +15,17 @@ from seisproc.transforms.running import running_mean
 _COHERENT = 3.0  # times the noise floor
 _KEPT_POWER = 0.91  # measured: the mean power of noise in the bins that pass that test
 # Weak signal hides under that test, but keeps to the same dips for long. Empirical.
-_DIP_FRAMES, _LARGEST_RATIO = 41, 6.0
-_WEAK_DIP, _STRONG_DIP = 3.0, 8.5  # in standard errors of its mean; times that of all dips
+_DIP_FRAMES = 41
+_LARGEST_RATIO = 6.0
+_WEAK_DIP = 3.0
+_STRONG_DIP = 8.5  # in standard errors of its mean; times that of all dips
 _USUAL_DIP = 3.5  # over √frames: the excess over the quietest dips that marks one of the signal's
 
 
 class Unshared:
     def __init__(self, data: Array, live: Array, patches: Patches) -> None:
-        self.patches, time = patches, patches.time
+        self.patches = patches
+        time = patches.time
         self._cover = time.cover(live, 1)
         self.local_power, self._excess = envelope(data, live, time)
         self._spectra = time.forward(data / time.spread(np.sqrt(self.local_power * self._excess)))
@@ -42,7 +45,8 @@ class Unshared:
         """(traces, samples): a rough signal, from the neighbours of each trace alone."""
         residual, kept = self._residual(self._quiet)
         residual /= kept[:, None]
-        time, shared = self.patches.time, self._spectra[:, :, : self._bins] - residual
+        time = self.patches.time
+        shared = self._spectra[:, :, : self._bins] - residual
         return time.inverse(shared) * time.spread(np.sqrt(self.local_power))
 
     def power(self) -> tuple[Array, Array]:
@@ -65,7 +69,8 @@ class Unshared:
 
     def _residual(self, quiet: Array) -> tuple[Array, Array]:
         """The spectra at the `quiet` wavenumbers alone, and the share that those are."""
-        across, quiet = self.patches.across, quiet.astype(np.float32)
+        across = self.patches.across
+        quiet = quiet.astype(np.float32)
         share = at_least(summed(quiet, 1), 1) / across.size
         kept = across.blend(share[:, 0])
         return self.patches.spectra(self._coefficients * quiet[:, None]), kept

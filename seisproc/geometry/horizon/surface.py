@@ -18,7 +18,8 @@ _HEADINGS = (
 _DEPTH = re.compile(r"depth|tvd|[(\[](m|ft|feet|met(er|re)s)[)\]]", re.I)
 # What exporters write for no pick, besides 0 and anything as large as OpendTect's 1e30.
 _NULLS = -999, -999.25, -999.9, -999.99, 999.25, -32768
-_NINES, _HUGE = [10**digits - 1 for digits in range(4, 10)], 1e9
+_NINES = [10**digits - 1 for digits in range(4, 10)]
+_HUGE = 1e9
 _SAME_PICK_MS = 0.5
 
 
@@ -33,10 +34,12 @@ class Horizon:
 
 def read_horizon(name: str, lines: Lines, span: tuple[float, float], unit: str = "ms") -> Horizon:
     """`span` is the cube's first and last time, in seconds."""
-    table, (start, end) = read_table(name), 1e3 * np.array(span)
+    table = read_table(name)
+    (start, end) = 1e3 * np.array(span)
     scale = 1e3 if unit == "s" else 1.0
     columns = _named(table) or _inferred(name, table, lines, (start / scale, end / scale))
-    values, in_file = table.values[:, columns], [table.places[column] for column in columns]
+    values = table.values[:, columns]
+    in_file = [table.places[column] for column in columns]
     values = values[np.isfinite(values).all(axis=1) & ~_is_null(values[:, 2])]
     if not len(values):
         raise DataError(f"{name} has no picks: all its times are null values.")
@@ -53,7 +56,8 @@ def read_horizon(name: str, lines: Lines, span: tuple[float, float], unit: str =
             f"cube runs from {start:g} to {end:g} ms; {problem}."
         )
     inside &= (ms >= start) & (ms <= end)
-    times, at = np.full(lines.shape, np.nan, np.float32), tuple(places[inside].T)
+    times = np.full(lines.shape, np.nan, np.float32)
+    at = tuple(places[inside].T)
     times[at] = ms[inside]
     if (differs := np.abs(times[at] - ms[inside]) > _SAME_PICK_MS).any():
         inline, crossline = values[inside][differs.argmax(), :2]

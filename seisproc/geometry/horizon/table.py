@@ -132,7 +132,8 @@ def _form(name: str, opening: list[str]) -> tuple[str, tuple[int, ...], str]:
 def _table(name: str, lines: Iterator[str]) -> Table:
     opening = list(islice(lines, _OPENING))
     separator, columns, decimal = _form(name, opening)
-    values, names = array("d"), []
+    values = array("d")
+    names = []
     for number, line in enumerate(chain(opening, lines), 1):
         fields = _fields(line, separator)
         row = [_number(fields[at], decimal) if at < len(fields) else math.nan for at in columns]

@@ -57,11 +57,13 @@ class Bandpass(Method):
 def _response(corners: tuple[float, ...], samples: int, dt: float) -> tuple[int, Array]:
     """(an FFT length, the filter at that length) with only the lags that a trace can hold."""
     fine = fft.next_fast_len(max(_DESIGN_LENGTHS * samples, 1 << 14), real=True)
-    hz, (f1, f2, f3, f4) = fft.rfftfreq(fine, dt), corners
+    hz = fft.rfftfreq(fine, dt)
+    (f1, f2, f3, f4) = corners
     rising = (hz - f1) / (f2 - f1) if f2 > f1 else hz >= f2
     falling = (f4 - hz) / (f4 - f3) if f4 > f3 else hz <= f3
     impulse = fft.irfft(np.clip(np.minimum(rising, falling, dtype=float), 0, 1), fine)
-    size, lags = fft.next_fast_len(2 * samples, real=True), np.arange(1 - samples, samples)
+    size = fft.next_fast_len(2 * samples, real=True)
+    lags = np.arange(1 - samples, samples)
     kept = np.zeros(size)
     kept[lags] = impulse[lags]
     return size, fft.rfft(kept).real.astype(np.float32)

@@ -34,7 +34,8 @@ class Fkfilter(Method):
 
     @attenuation_limited
     def apply(self, gather: Gather) -> Result:
-        options, found = self.options, DipFindings()
+        options = self.options
+        found = DipFindings()
         if options.velocity:
             gather.need_positions("velocity")
         alive = gather.live.any(axis=1, keepdims=True)
@@ -60,7 +61,8 @@ class Fkfilter(Method):
 
 def _on_even_grid(data: Array, gather: Gather, slowness: float, taper: float) -> Array:
     """The rejected part. Unevenly spaced traces are interpolated for it, and it for them."""
-    pitch, positions = gather.spacing, gather.positions
+    pitch = gather.spacing
+    positions = gather.positions
     if positions is None or np.abs(np.abs(np.diff(positions)) - pitch).max() < _EVEN_ENOUGH * pitch:
         return slow_part(data, slowness * pitch / gather.dt, taper)
     order = np.argsort(positions, kind="stable")
@@ -75,7 +77,8 @@ def slow_part(data: Array, dip: float, taper: float) -> Array:
     traces, samples = data.shape
     padded = samples + int(min(max(traces * dip, samples / 4), 2 * samples))  # against wrap-around
     shape = fft.next_fast_len(2 * traces), fft.next_fast_len(padded, real=True)
-    wavenumbers, frequencies = np.abs(fft.fftfreq(shape[0])), fft.rfftfreq(shape[1])
+    wavenumbers = np.abs(fft.fftfreq(shape[0]))
+    frequencies = fft.rfftfreq(shape[1])
     speed = np.outer(dip / (wavenumbers + 1e-20), frequencies + 1e-12).astype(np.float32)
     rejected = np.cos(np.pi / 2 * np.clip((speed - 1) / taper, 0, 1)) ** 2
     # One axis at a time, so that the rows of padding are never transformed in time.

@@ -58,14 +58,16 @@ def _design(
         sides = [np.arange(-times * reach, times * reach + 1) for reach in reaches]
         return np.stack(np.meshgrid(*sides, indexing="ij"), -1).reshape(-1, 2)
 
-    lags, sums = square(1), square(2)
+    lags = square(1)
+    sums = square(2)
     lags = lags[len(lags) // 2 + 1 :]
     basis = 2**0.5 * np.hstack([np.cos(k @ lags.T), np.sin(k @ lags.T)])
     products = np.hstack([np.cos(k @ sums.T), np.sin(k @ sums.T)])
     plus, minus = (
         (lags[:, None] + sign * lags - sums[0]) @ [4 * reaches[1] + 1, 1] for sign in (1, -1)
     )
-    one, sine = np.ones_like(plus, np.float32), len(sums)
+    one = np.ones_like(plus, np.float32)
+    sine = len(sums)
     pairs = (
         np.block([[minus, minus + sine], [minus + sine, minus]]),
         np.block([[one, -one], [one, one]]),

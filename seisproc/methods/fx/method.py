@@ -24,7 +24,9 @@ from seisproc.transforms.patches import Frames, even_fast_length
 
 _FEWEST_TRACES = _FEWEST_LINES = 4
 # The design window; empirical, set by trial on the synthetic models.
-_PERIODS, _FEWEST_SAMPLES, _WINDOW_TRACES = 6, 64, 64
+_PERIODS = 6
+_FEWEST_SAMPLES = 64
+_WINDOW_TRACES = 64
 _WINDOW_LINES = 24  # each way, in a cube
 
 
@@ -50,7 +52,8 @@ class Fxdecon(Method):
         return by_line_if_better(partial(on_even_spacing, self._predict), gather, _FEWEST_LINES)
 
     def _predict(self, gather: Gather) -> Result:
-        data, options = gather.data, self.options
+        data = gather.data
+        options = self.options
         alive = np.any(gather.live, axis=1)
         if alive.sum() < _FEWEST_TRACES:
             return Result({OUTPUT: data}, NoiseFindings(few_traces=int(gather.own.sum())))
@@ -79,7 +82,8 @@ class Fxdecon(Method):
         return Result({OUTPUT: output}, NoiseFindings())
 
     def _along_line(self, spectra: Array, alive: Array) -> Array:
-        series, width = spectra.reshape(len(spectra), -1), min(self._line_width, len(spectra))
+        series = spectra.reshape(len(spectra), -1)
+        width = min(self._line_width, len(spectra))
         design = width, min(self.options.length, width // 3), self.options.prewhitening / 100
         predicted = predict(series, *design)
         if not alive.all():  # a dead trace spoils its neighbours until it is filled in
@@ -90,7 +94,8 @@ class Fxdecon(Method):
         volume = Volume(gather)
         blocks = Blocks(volume.data.shape, self._width, time.size)
         design = blocks, self.options.length, self.options.prewhitening / 100
-        recorded, alive = volume.boxed(spectra), np.any(volume.live, axis=2)[..., None, None]
+        recorded = volume.boxed(spectra)
+        alive = np.any(volume.live, axis=2)[..., None, None]
         predicted = predict_cube(recorded, *design)
         if not alive.all():
             predicted = predict_cube(np.where(alive, recorded, predicted), *design)

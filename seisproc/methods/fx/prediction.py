@@ -20,7 +20,8 @@ def predict(series: Array, width: int, length: int, damping: float) -> Array:
     traces, count = series.shape
     starts = np.linspace(0, traces - width, -(-2 * (traces - width) // width) + 1).astype(int)
     windows = [slice(start, start + width) for start in starts]
-    taper, weight = sine_window(width) ** 2, np.zeros(traces, np.float32)
+    taper = sine_window(width) ** 2
+    weight = np.zeros(traces, np.float32)
     for window in windows:
         weight[window] += taper
     sides = np.ones(width, np.float32)
@@ -54,7 +55,8 @@ def _operators(series: Array, length: int, damping: float) -> Array:
 def _normal_equations(series: Array, length: int) -> Array:
     """The lower triangle. Each entry is a sum over traces of the products at one lag."""
     normal = np.zeros((length + 1, length + 1, series.shape[1]), complex)
-    conjugate, products = series.conj(), np.empty_like(series)
+    conjugate = series.conj()
+    products = np.empty_like(series)
     for lag, counts in enumerate(_times_counted(len(series), length)):
         pairs = len(series) - lag
         np.multiply(conjugate[:pairs], series[lag:], out=products[:pairs])
@@ -77,7 +79,8 @@ def _times_counted(traces: int, length: int) -> list[Array]:
 
 def _solved(lower: Array, ridge: Array, wanted: Array) -> tuple[Array, Array]:
     """(x, bᴴ·x) for (A + ridge·I)·x = b, by LDLᴴ factors, which overwrite A and b."""
-    explained, scaled = np.zeros(len(ridge)), np.empty_like(lower)
+    explained = np.zeros(len(ridge))
+    scaled = np.empty_like(lower)
     solution = np.empty_like(wanted)
     for k in range(len(lower)):
         if k:
@@ -95,8 +98,10 @@ def _solved(lower: Array, ridge: Array, wanted: Array) -> tuple[Array, Array]:
 
 def _from_both_sides(series: Array, operators: Array) -> Array:
     """The sum of the forward and the backward prediction, where each has its traces."""
-    length, count = len(operators), len(series) - len(operators)
-    total, term = np.zeros_like(series), np.empty_like(series[:count])
+    length = len(operators)
+    count = len(series) - len(operators)
+    total = np.zeros_like(series)
+    term = np.empty_like(series[:count])
     for lag, coefficients in enumerate(operators, 1):
         total[length:] += np.multiply(series[length - lag : -lag], coefficients, out=term)
         total[:count] += np.multiply(series[lag : lag + count], coefficients.conj(), out=term)

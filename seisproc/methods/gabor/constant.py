@@ -51,7 +51,8 @@ class ConstantQEstimator(Estimator):
         )
 
     def _with_q(self, design: Design, q: float | None) -> Estimate | None:
-        kind, phase = self.options.estimate, self.options.phase
+        kind = self.options.estimate
+        phase = self.options.phase
         return self._fitted(design, partial(_estimate, kind=kind, phase=phase, q=q))
 
     def solver_input(self, design: Design, known: Estimate) -> Design:
@@ -76,9 +77,11 @@ def _estimate(
     design: Design, observed: Spectrogram, kind: str, phase: str, q: float | None
 ) -> Estimate:
     model = fit_constant_q(observed, design.start, 1 / design.period, q)
-    times, log_gain = design.windows.centres, None
+    times = design.windows.centres
+    log_gain = None
     if kind == "constant-q":
-        log_source, log_gain = model.log_source(design.frequencies), model.log_gain(times)
+        log_source = model.log_source(design.frequencies)
+        log_gain = model.log_gain(times)
         log_source = np.maximum(log_source, log_source.max() + DEEPEST)
         t_star = model.absorption * model.travel(times)
         log_power, turns = absorbed_wavelets(
@@ -86,7 +89,8 @@ def _estimate(
         )
     else:
         log_power = _smoothed(design, kind, model)
-        log_source, turns = log_power[0], minimum_phase(log_power / 2) * (phase != "zero")
+        log_source = log_power[0]
+        turns = minimum_phase(log_power / 2) * (phase != "zero")
         turns = turns - turns[0] * (phase == "vibroseis")
     return Estimate(
         log_power,

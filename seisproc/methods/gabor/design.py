@@ -16,11 +16,14 @@ from seisproc.transforms.patches import Frames, even_fast_length, power
 
 FEWEST_SAMPLES = 32
 _LONGEST_PERIOD = 128  # samples
-_FRAME, _NOTCH_FRAME = 6, 8  # periods in which to measure a smooth spectrum, and a notched one
+_FRAME = 6
+_NOTCH_FRAME = 8  # periods in which to measure a smooth spectrum, and a notched one
 _LONG_FRAME = 256  # samples: several periods of any signal
 # Of the noise before the first arrivals. Its power is exceeded this many times by what the traces
 # then share, and this many at most by its own peaks; they share at most this part of it.
-_LOUDER, _STEADY, _CHANCE = 1.5, 3.0, 0.2
+_LOUDER = 1.5
+_STEADY = 3.0
+_CHANCE = 0.2
 _FEWEST_PERIODS = 100  # of it in all the traces, to tell that from chance
 
 
@@ -51,7 +54,9 @@ class Design:
 
 
 def design_of(gather: Gather, options: GaborOptions) -> Design:
-    data, live, dt = gather.data, gather.live, gather.dt
+    data = gather.data
+    live = gather.live
+    dt = gather.dt
     start = float(np.median(gather.delays / dt))
     some = gather.select(slice(None, None, max(len(data) // 16, 1)))
     frequency = dominant_frequency(some.data, some.live, dt)
@@ -102,7 +107,8 @@ def _above_low_noise(gather: Gather) -> float:
 
 def _noise_before_arrivals(data: Array, usable: Array, period: float) -> int:
     """How many samples hold only steady noise, as in water, before a louder, shared event."""
-    pairs, length = usable[1:] & usable[:-1], round(2 * period)
+    pairs = usable[1:] & usable[:-1]
+    length = round(2 * period)
     counts = pairs.sum(axis=0)
     products = ((x * pairs).sum(axis=0) for x in (data[1:] ** 2, data[1:] * data[:-1]))
     total, shared = (uniform_filter1d(x / np.maximum(counts, 1), length) for x in products)

@@ -43,7 +43,8 @@ def absorbed_wavelets(
     log_source: Array, log_gain: Array, t_star: Array, observed: Spectrogram, phase: str, dt: float
 ) -> tuple[Array, Array]:
     """(log power, phase) of gain(τ)·source(f)·exp(-2π·f·t*(τ)), by window and frequency."""
-    frequencies, losses = np.linspace(0, 0.5, len(log_source)), -2 * np.pi * t_star[:, None]
+    frequencies = np.linspace(0, 0.5, len(log_source))
+    losses = -2 * np.pi * t_star[:, None]
     log_power = log_gain[:, None] + log_source + losses * frequencies
     # A given Q may not fit the data, but no wavelet is louder than they are.
     loudest = log_power.max(axis=1, keepdims=True)

@@ -15,7 +15,8 @@ from seisproc.methods.gabor.options import GCV
 HIGHEST_Q = 2000.0  # beyond this there is no absorption to speak of
 _MOST_INTERVALS = 12  # as many rows as the text report prints
 _ROUND_STEPS = 1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10
-_NARROWED, _LOWERED = 0.8, 0.85  # of the band's width and of its centre, worth a warning
+_NARROWED = 0.8
+_LOWERED = 0.85  # of the band's width and of its centre, worth a warning
 
 
 def interval_length(record: float) -> float:

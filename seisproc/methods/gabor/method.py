@@ -42,10 +42,13 @@ from seisproc.transforms.spectra import band
 WAVELETS = "wavelets"
 # Traces of a stack's tile, so that the estimate can follow the line, and of its overlap. Short
 # traces get more, or the fit would cost more than the deconvolution.
-_STACK_TILE, _STACK_OVERLAP, _LEAST_TILE_SAMPLES = 320, 40, 1 << 18
+_STACK_TILE = 320
+_STACK_OVERLAP = 40
+_LEAST_TILE_SAMPLES = 1 << 18
 _CUBE_OVERLAP = 10  # lines; taken one by one, each would have its own luck in the estimate
 _SHORTEST_WINDOW = 8  # samples
-_LOW_RAMP, _HIGH_RAMP = (0.6, 1.4), (0.85, 1.15)  # of --band, about each of its limits
+_LOW_RAMP = (0.6, 1.4)
+_HIGH_RAMP = (0.85, 1.15)  # of --band, about each of its limits
 
 
 def chosen_phase(given: str, context: Context) -> tuple[str, str]:
@@ -143,7 +146,8 @@ class GaborDecon(Method):
         by_interval = options.estimate == "interval-q"
         if by_interval and context.stacked and not options.per_trace:
             wanted = max(_STACK_TILE * context.samples, _LEAST_TILE_SAMPLES)
-            self.tile_samples, self.overlap = min(self.tile_samples, wanted), _STACK_OVERLAP
+            self.tile_samples = min(self.tile_samples, wanted)
+            self.overlap = _STACK_OVERLAP
             self.cube_overlap = _CUBE_OVERLAP
         self._estimator = _estimator_for(options)
         self.conditioning = Conditioning(
@@ -161,7 +165,8 @@ class GaborDecon(Method):
         return [Product(), *[wavelets] * (WAVELETS in self.context.wanted)]
 
     def findings(self) -> GaborFindings:
-        options, context = self.options, self.context
+        options = self.options
+        context = self.context
         return GaborFindings(
             spiky=options.noise == "spiky",
             phase=options.phase,
@@ -217,7 +222,8 @@ class GaborDecon(Method):
 
     def view(self, gather: Gather | None, findings: Findings) -> DeconView:
         """With the estimate that the gather as a whole would be deconvolved with."""
-        wavelets, figures = None, findings.figures()
+        wavelets = None
+        figures = findings.figures()
         if gather:
             design = design_of(gather, self.options)
             if known := self._estimator.estimate(gather, design):
@@ -252,7 +258,8 @@ class GaborDecon(Method):
     def _within_band(self, traces: Array, dt: float) -> Array:
         if self.options.band is None:
             return traces
-        (low, high), mirrored = self.options.band, Mirrored(traces)
+        (low, high) = self.options.band
+        mirrored = Mirrored(traces)
         hz = mirrored.frequencies / dt
         rise = np.interp(hz, np.multiply(low, _LOW_RAMP), [0, 1]) if low else 1
         fall = np.interp(hz, np.multiply(high, _HIGH_RAMP), [1, 0])

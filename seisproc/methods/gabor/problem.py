@@ -24,7 +24,8 @@ _THRESHOLD = 1.5  # of the sparse copy, over the local RMS; empirical, on models
 _SPIKE = 7.0  # times the noise, which Gaussian noise never reaches
 # The share of a wavelet's energy that may be cut off its end. A sparse solution pays for the length
 # at every step, and on the modelled earths is no worse for losing more.
-_LOST_TAIL, _LOST_TAIL_IF_SPARSE = 3e-5, 1e-3
+_LOST_TAIL = 3e-5
+_LOST_TAIL_IF_SPARSE = 1e-3
 # Of the record's power, since a wavelet's start: from there its tail is damped. Set by eye on a
 # radar profile; from 0.01 to 1, the modelled earths' correlations move by 0.01 at most.
 _TRUSTED_FALL = 0.1
@@ -164,7 +165,8 @@ def solve(
 def _wavelets(spectra: Array, design: Design, centred: bool, lost: float) -> tuple[Array, int]:
     """((windows, length) wavelets, how many of their samples precede time 0)."""
     full = fft.irfft(spectra)
-    size, samples = full.shape[1], design.data.shape[1]
+    size = full.shape[1]
+    samples = design.data.shape[1]
     tails = np.cumsum(full[:, size // 2 :: -1] ** 2, axis=1)[:, ::-1]
     needed = int((tails > lost * tails[:, :1]).sum(axis=1).max()) * (1 + centred)
     length = int(
@@ -204,7 +206,8 @@ class _Projected:
 
     def __init__(self, wavelets: Array, lead: int, weights: Array, windows: GaborWindows) -> None:
         self.operator = Nonstationary(windows.blend(wavelets), lead, weights)
-        self.split, self.by_time = self.operator.as_data, self.operator.as_model
+        self.split = self.operator.as_data
+        self.by_time = self.operator.as_model
 
     def join(self, model: Array, misfit: Array) -> tuple[Array, Array]:
         return self.operator.model_traces(model), self.operator.data_traces(misfit)
@@ -214,7 +217,8 @@ class _Classic:
     """One stationary problem for each window; the solutions are summed."""
 
     def __init__(self, wavelets: Array, lead: int, weights: Array, windows: GaborWindows) -> None:
-        self._windows, points = windows, 2 * windows.reach
+        self._windows = windows
+        points = 2 * windows.reach
         self._size = 2 * fft.next_fast_len((points + wavelets.shape[1]) // 2 + 1, real=True)
         self._early = (self._size - points) // 2
         padded = np.pad(wavelets, ((0, 0), (0, self._size - wavelets.shape[1])))

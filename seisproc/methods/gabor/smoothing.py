@@ -9,7 +9,8 @@ from seisproc.methods.gabor.estimate import DEEPEST
 from seisproc.transforms.gabor import GaborWindows
 from seisproc.transforms.smoothing import fill_gaps
 
-_HYPERBOLAS, _ROUNDS = 60, 8
+_HYPERBOLAS = 60
+_ROUNDS = 8
 
 
 def gabor_amplitudes(data: Array, usable: Array, windows: GaborWindows) -> tuple[Array, Array]:
@@ -42,7 +43,8 @@ def hyperbolic(amplitudes: Array, heard: Array, times: Array) -> Array:
     )
     index = np.unique(index, return_inverse=True)[1]
     places = np.bincount(index, products[heard]) / np.bincount(index)
-    columns, source = np.flatnonzero(heard.any(axis=0)), np.ones(amplitudes.shape[1])
+    columns = np.flatnonzero(heard.any(axis=0))
+    source = np.ones(amplitudes.shape[1])
     for _ in range(_ROUNDS):
         logs = np.log(np.bincount(index, (amplitudes / source)[heard]) / np.bincount(index))
         logs -= logs.max()

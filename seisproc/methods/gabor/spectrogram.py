@@ -54,9 +54,11 @@ def spectrogram(data: Array, usable: Array, size: int) -> Spectrogram:
     totals = power(spectra).sum(axis=0, dtype=float), *_pairs(spectra), counts * starts, counts
     sums, alike, both, times, counts = (np.add.reduceat(x, groups.astype(int)) for x in totals)
     seen = counts > 0
-    mean, centres = sums[seen] / counts[seen, None], times[seen] / counts[seen] + (size - 1) / 2
+    mean = sums[seen] / counts[seen, None]
+    centres = times[seen] / counts[seen] + (size - 1) / 2
     coherence = np.sqrt(np.clip(uniform_filter(alike[seen] / (both[seen] + 1e-300), (5, 3)), 0, 1))
-    incoherent, shares = _incoherent(mean, coherence), counts[seen] / len(data)
+    incoherent = _incoherent(mean, coherence)
+    shares = counts[seen] / len(data)
     return Spectrogram(mean, shares, centres, incoherent, coherence, window, len(data))
 
 
@@ -64,7 +66,8 @@ def blur_matrix(window: Array, frequencies: Array) -> Array:
     """The matrix from a spectrum at fine `frequencies` to what the window measures of it."""
     size = 2 * (len(frequencies) - 1)
     response = np.abs(fft.fft(window.astype(float), size)) ** 2 / size
-    fine, measured = np.arange(len(frequencies))[:, None], np.arange(0, len(frequencies), FINE)
+    fine = np.arange(len(frequencies))[:, None]
+    measured = np.arange(0, len(frequencies), FINE)
     both = response[(measured - fine) % size] + response[(measured + fine) % size]
     both[[0, -1]] /= 2
     return both

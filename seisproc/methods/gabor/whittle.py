@@ -45,7 +45,8 @@ class _Terms:
     """The splines, and where their coefficients lie in the vector of unknowns; 1/Q is last."""
 
     def __init__(self, observed: Spectrogram, frequency: float) -> None:
-        size, self._frequency = len(observed.window), frequency
+        size = len(observed.window)
+        self._frequency = frequency
         self._lowest = 0.1 / size
         self._source = Spline(
             float(self._warp(np.array(1 / size))), float(self._warp(np.array(0.5))), 14
@@ -72,7 +73,8 @@ class _Terms:
 
         One reflectivity cannot tell a few dB of gain from absorption, and Q suffers for it.
         """
-        penalty, part = np.zeros_like(self.penalty), self.parts[1]
+        penalty = np.zeros_like(self.penalty)
+        part = self.parts[1]
         weight = 100 / (1 + (np.ptp(values[part][1:-1]) / 1.5) ** 4)
         penalty[part, part] = weight * self._time.roughness(1)
         return penalty
@@ -94,13 +96,12 @@ def fit_constant_q(
     observed: Spectrogram, start: float, frequency: float, q: float | None
 ) -> ConstantQ:
     """`start` is the time of the first sample, and `frequency` the signal's typical one."""
-    terms, size = _Terms(observed, frequency), len(observed.window)
+    terms = _Terms(observed, frequency)
+    size = len(observed.window)
     frequencies = fft.rfftfreq(FINE * size)
-    source, time, blur = (
-        terms.source(frequencies),
-        terms.time(observed.centres),
-        blur_matrix(observed.window, frequencies),
-    )
+    source = terms.source(frequencies)
+    time = terms.time(observed.centres)
+    blur = blur_matrix(observed.window, frequencies)
     travel = np.maximum(observed.centres + start, 0)
     exposure = 2 * np.pi * np.outer(travel, frequencies)
     spread = float(np.sum(observed.window**2 * (np.arange(size) - (size - 1) / 2) ** 2))
@@ -108,7 +109,8 @@ def fit_constant_q(
     early = 0.5 * spread * (2 * np.pi * frequencies) ** 2
     coloured = 0 if observed.incoherent is None else observed.incoherent
     least = 1e-9 * observed.power.max(axis=1, keepdims=True) + 1e-30
-    seen, weights = observed.power + least, observed.weights[:, None] / observed.weights.mean()
+    seen = observed.power + least
+    weights = observed.weights[:, None] / observed.weights.mean()
     source_blurred = (source[:, :, None] * blur[:, None, :]).reshape(len(source), -1)
 
     def model(values: Array) -> tuple[Array, Array, Array]:
@@ -127,7 +129,8 @@ def fit_constant_q(
 
     values = _first_guess(terms, seen, weights, source[::FINE], time, exposure[:, ::FINE], q)
     free = slice(None) if q is None else slice(-1)
-    scatter, (total, signal, noise) = 1.0, model(values)
+    scatter = 1.0
+    (total, signal, noise) = model(values)
     for turn in range(40):
         slopes = (
             np.concatenate(
@@ -148,7 +151,8 @@ def fit_constant_q(
             scatter = float(np.clip(2.5 * np.mean(np.minimum(misfit**2, 9)), 0.02, 4))
         penalty = scatter * (terms.penalty + terms.steadying(values))
         normal = slopes @ slopes.T + penalty + 1e-3 * scatter * np.eye(len(values))
-        gradient, step = slopes @ misfit.ravel() - penalty @ values, np.zeros(len(values))
+        gradient = slopes @ misfit.ravel() - penalty @ values
+        step = np.zeros(len(values))
         step[free] = np.linalg.solve(normal[free, free], gradient[free])
         if values[-1] + step[-1] < 0:  # absorption cannot be negative
             step[-1] = -values[-1]
@@ -187,7 +191,8 @@ def _first_guess(
         cell_weights *= heard | (exposure < 3 * q)
     frames, bins = seen.shape
     design: Array = np.zeros((frames, bins, len(terms.penalty)))
-    design[..., terms.parts[0]], design[..., terms.parts[1]] = source, time[:, None]
+    design[..., terms.parts[0]] = source
+    design[..., terms.parts[1]] = time[:, None]
     design[..., -1] = -exposure * (q is None)
     logs = np.log(np.maximum(seen - floor, 0.3 * floor)) + (exposure / q if q else 0)
     design = design.reshape(frames * bins, -1)

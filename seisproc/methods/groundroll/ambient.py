@@ -9,7 +9,8 @@ from seisproc.transforms.patches import power
 
 _SIDE_LOBES = 6.0, 7.0  # periods ahead of its first break, that a vibrator's wavelet reaches
 _LEAST_FRAMES = 0.02  # a shorter quiet time counts for less
-_QUIET, _QUIET_TO_MEAN = 0.25, 2.0  # a quantile of smoothed noise power, and the mean over it
+_QUIET = 0.25
+_QUIET_TO_MEAN = 2.0  # a quantile of smoothed noise power, and the mean over it
 
 
 def ambient_power(

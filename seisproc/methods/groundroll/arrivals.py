@@ -14,7 +14,8 @@ from scipy.optimize import isotonic_regression
 from seisproc.arrays import Array
 from seisproc.methods.groundroll.frames import ramp
 
-_AFTER, _BEFORE = 1.0, 6.0  # periods over which the two powers are taken
+_AFTER = 1.0
+_BEFORE = 6.0  # periods over which the two powers are taken
 _CLEAR_ONSET = np.log(30.0)  # a larger rise counts little more, so the first beats the strongest
 _TIME_BINS = 48  # even in √t, so that the tolerance grows with the travel time
 _EXPONENTS = 1.0, 0.7  # γ: one refractor, and a velocity that rises with depth
@@ -62,7 +63,8 @@ class OnsetImage:
         self._start = int(np.percentile((data != 0).argmax(axis=1), 90, method="lower"))
         if np.median((data != 0).argmax(axis=1)) < self._start - 1:
             self._start = 0
-        self.period, self.onsets = period, onset_strength(data[:, self._start :], period)
+        self.period = period
+        self.onsets = onset_strength(data[:, self._start :], period)
         samples = self.onsets.shape[1]
         self._rows = np.unique(np.linspace(0, len(data) - 1, _HOUGH_TRACES).round().astype(int))
         # The grid ends a little after most traces have had their strongest onset.
@@ -107,13 +109,15 @@ class OnsetImage:
         part of the way along the spread. A vibrator's side lobes are earlier too, but no faster.
         """
         order = np.argsort(distances, kind="stable")
-        times, shape = picks.times[order] - self._start, _unit_range(distances[order])
+        times = picks.times[order] - self._start
+        shape = _unit_range(distances[order])
         shapes = np.concatenate([np.outer(_FASTER, shape**exponent) for exponent in _EXPONENTS])
         curves = times[0] + shapes * (picks.trend.max() - self._start - times[0])
         apart = curves < (1 - _TOLERANCE) * times - _APART * self.period
         onsets = maximum_filter1d(self.onsets[order], round(self.period / 2) | 1, axis=1)
         found = onsets[np.arange(len(order)), curves.astype(int).clip(0, onsets.shape[1] - 1)]
-        totals, counts = np.cumsum(found * apart, axis=1), np.cumsum(apart, axis=1)
+        totals = np.cumsum(found * apart, axis=1)
+        counts = np.cumsum(apart, axis=1)
         enough = max(_FEWEST_WITNESSES, len(order) / 5)
         strengths = (totals / np.maximum(counts, enough)).max(axis=1)
         best = (strengths + totals[:, -1] / np.maximum(counts[:, -1], enough)).argmax()
@@ -130,7 +134,8 @@ class OnsetImage:
 
     def source_position(self, positions: Array) -> float:
         """Where along the line the first arrivals are earliest."""
-        low, high = positions.min(), positions.max()
+        low = positions.min()
+        high = positions.max()
         trials = np.linspace(low, high, _APEX_TRIALS)
         scores = [self._best_curve(np.abs(positions - x), 0.85, 2)[0] for x in trials]
         apex = trials[np.argmax(scores)]

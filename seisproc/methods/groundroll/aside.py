@@ -12,7 +12,8 @@ from seisproc.methods.groundroll.shot import Shot
 
 _ROLL_SLOWNESS = 4.0  # over the first arrivals', as on most field records
 # Periods by which ground roll is later than on the nearest trace: the zone's edge, and the flanks'.
-_FLAT, _FLANKS = (1.0, 2.0), 5.0
+_FLAT = (1.0, 2.0)
+_FLANKS = 5.0
 _OBLIQUE = 0.5, 1.0  # spacings from the nearest to the fifth nearest distance; 2 or more in line
 _REDUNDANCY = 7.0  # traces; modelled lines 200 to 700 m aside score alike from 4 to 9
 

@@ -39,7 +39,8 @@ from seisproc.methods.groundroll.typical import Proof, Typical
 from seisproc.methods.hum.find import without_hum
 from seisproc.transforms.patches import power
 
-FEWEST_TRACES, FEWEST_SAMPLES = 6, 32
+FEWEST_TRACES = 6
+FEWEST_SAMPLES = 32
 _FRAME_PERIODS = 7  # the elastic test shots score alike from 5 to 9
 _HIGHEST = 8.0  # times the reflections' frequency; noise at the source reaches far above them
 _LEAST_COVER = 0.3  # the live share at which a frame's power is worth measuring
@@ -123,15 +124,20 @@ def attenuate_ground_roll(
         return gather.data, None
     prepared, rms = _prepared(gather)
     estimate = _estimate(prepared, controls, typical or Typical())
-    data, spectra, evidence = prepared.data, estimate.spectra, estimate.evidence
-    shot, zone, frames = estimate.shot, estimate.zone, estimate.frames
+    data = prepared.data
+    spectra = estimate.spectra
+    evidence = estimate.evidence
+    shot = estimate.shot
+    zone = estimate.zone
+    frames = estimate.frames
     if evidence.confidence == 0:
         return gather.data, None
 
     if controls.max_frequency:
         highest = controls.max_frequency * gather.dt
         spectra *= 1 - ramp(frames.frequencies, _FREQUENCY_TAPER * highest, highest)
-    roll, hiss = frames.traces(spectra) * zone.taken, np.zeros_like(data)
+    roll = frames.traces(spectra) * zone.taken
+    hiss = np.zeros_like(data)
     if not controls.max_frequency:
         share = evidence.confidence * min(controls.strength, 1)
         hiss = share * zone.seen * white_noise(data - roll, gather.live, shot.period)
@@ -160,7 +166,8 @@ def attenuate_ground_roll(
 
 
 def _estimate(gather: Gather, controls: Controls, typical: Typical) -> _Estimate:
-    data, samples = gather.data, gather.data.shape[1]
+    data = gather.data
+    samples = gather.data.shape[1]
     shot = locate(gather, controls.apex, controls.velocity, typical)
     frames = HannFrames(samples, min(_FRAME_PERIODS * shot.period, samples), _HIGHEST / shot.period)
     arrived = (frames.centres > shot.first_arrivals[:, None]) & (
@@ -171,7 +178,8 @@ def _estimate(gather: Gather, controls: Controls, typical: Typical) -> _Estimate
 
     relative = frames.frequencies * shot.period
     cover = frames.mean(zone.seen**2)
-    measured, share = cover > _LEAST_COVER, np.maximum(cover, 1e-3)[..., None]
+    measured = cover > _LEAST_COVER
+    share = np.maximum(cover, 1e-3)[..., None]
     seen = data * zone.seen
     spectra = frames.spectra(seen)
     gains, least_gains = level.trace_gains(power(spectra) / share, measured, relative)
@@ -184,7 +192,8 @@ def _estimate(gather: Gather, controls: Controls, typical: Typical) -> _Estimate
     )
     moveout = moveout.refined(rest, reflections * gains * share, frames, shot.period)
     flatten = flattening(moveout.dips, frames)
-    spectra, rest = spectra * flatten, rest * flatten
+    spectra = spectra * flatten
+    rest = rest * flatten
     brightness = level.brightness(spectra, reflections * gains * share, relative)
     reflections *= np.exp(as_on_flanks(np.log(brightness), shot))
     window = controls.window or correlation_length(
@@ -200,7 +209,8 @@ def _estimate(gather: Gather, controls: Controls, typical: Typical) -> _Estimate
         controls.strength,
         controls.iterations + 1,
     )
-    unexplained, usual = smooth(power(spectra - predicted), 0, 2), reflections * gains * share
+    unexplained = smooth(power(spectra - predicted), 0, 2)
+    usual = reflections * gains * share
     ambient = ambient_power(data, unexplained / share, measured, frames, shot) * share
     steep = smooth(power(spectra - rest), 0, 2) / (smooth(power(rest), 0, 2) + np.float32(TINY))
     alike = as_on_flanks(level.likeness(spectra, relative, shot), shot)

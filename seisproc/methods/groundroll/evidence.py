@@ -107,7 +107,8 @@ def weigh(
     confidence = float(region.max())
 
     # Near the source a frame spans many rays, so strong cells join their neighbours too.
-    weights, strong = rows_at(_dilate(region), rays), ramp(decibels, *_STRONG_DB)
+    weights = rows_at(_dilate(region), rays)
+    strong = ramp(decibels, *_STRONG_DB)
     on_rays = weights
     for _ in range(_GROWTH):
         weights = np.maximum(weights, np.minimum(_dilate(weights), strong))
@@ -131,7 +132,8 @@ def _over_other_traces(recorded: Array, cover: Array, relative: Array) -> list[A
     local = smooth(recorded, 0, 0, 2) / np.maximum(cover, 1e-3)[..., None]
     upper = local[..., min(np.searchsorted(relative, 0.9), len(relative) - 1) :]
     upper = upper[..., : max(np.searchsorted(relative, 1.1), 1)].mean(axis=2, keepdims=True)
-    tiny, measured = np.float32(TINY), cover[..., None] > 0.3
+    tiny = np.float32(TINY)
+    measured = cover[..., None] > 0.3
     return [
         _decibels(x / (quantile_where(x, measured, 0.25) + tiny))
         for x in (local, local / (upper + tiny))
@@ -144,7 +146,8 @@ def _decibels(ratio: Array) -> Array:
 
 def _along_rays(decibels: Array, rays: Array, cover: Array, weights: Array) -> tuple[Array, Array]:
     """(the weighted mean by ray and frequency, the live cells on each ray)."""
-    below, share = rays.astype(int).ravel(), (rays % 1).ravel()
+    below = rays.astype(int).ravel()
+    share = (rays % 1).ravel()
 
     def total(values: Array) -> Array:
         flat = values.ravel()
@@ -152,7 +155,8 @@ def _along_rays(decibels: Array, rays: Array, cover: Array, weights: Array) -> t
         sums += np.bincount(below + 1, flat * share, len(_OCTAVES) + 1)
         return smooth(sums[:-1], 0)
 
-    weights, cells = weights * cover, total(cover)
+    weights = weights * cover
+    cells = total(cover)
     sums = np.stack([total(weights * band) for band in decibels.transpose(2, 0, 1)], axis=1)
     scale = cells / (cells + _FEWEST_CELLS) / (total(weights) + 1e-12)
     return smooth(sums * scale[:, None], 1), cells
@@ -161,7 +165,8 @@ def _along_rays(decibels: Array, rays: Array, cover: Array, weights: Array) -> t
 def _dilate(values: Array) -> Array:
     """The greatest of each value and its neighbours."""
     for axis in range(values.ndim):
-        source, values = values.swapaxes(0, axis), values.copy()
+        source = values.swapaxes(0, axis)
+        values = values.copy()
         target = values.swapaxes(0, axis)
         np.maximum(target[1:], source[:-1], out=target[1:])
         np.maximum(target[:-1], source[1:], out=target[:-1])
@@ -171,7 +176,8 @@ def _dilate(values: Array) -> Array:
 def _reconstruct(seeds: Array, mask: Array) -> Array:
     """Grey-scale morphological reconstruction: hysteresis that is continuous in its input."""
     for _ in range(seeds.size):
-        seeds, before = np.minimum(_dilate(seeds), mask), seeds
+        before = seeds
+        seeds = np.minimum(_dilate(seeds), mask)
         if np.array_equal(seeds, before):
             break
     return seeds

@@ -22,7 +22,8 @@ class HannFrames:
         """Spectra keep the frequencies up to `highest`, in cycles per sample."""
         self.length = length
         self.hop = fft.next_fast_len(max(round(size / _OVERLAP), 2), real=True)
-        self.size, self._lead = _OVERLAP * self.hop, (_OVERLAP - 1) * self.hop
+        self.size = _OVERLAP * self.hop
+        self._lead = (_OVERLAP - 1) * self.hop
         self.count = -(-length // self.hop) + _OVERLAP - 1
         hann = np.sin(np.pi * (np.arange(self.size) + 0.5) / self.size) ** 2
         self.window = (hann / np.sqrt(hann @ hann / self.hop)).astype(np.float32)

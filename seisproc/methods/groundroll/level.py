@@ -25,14 +25,17 @@ from seisproc.transforms.smoothing import fill_gaps
 
 _DB = np.log(10) / 10
 # How much stronger reflections may be than elsewhere, in dB over the whole spread.
-_TOWARDS_SOURCE_DB, _AWAY_DB, _ALONG_LINE_DB = 6.0, 12.0, 2.0
+_TOWARDS_SOURCE_DB = 6.0
+_AWAY_DB = 12.0
+_ALONG_LINE_DB = 2.0
 _LEAST_REACHED = 0.15  # of the spread
 _BEHIND_DB = 6.0  # more, against the quiet zone that can lie behind the ground roll
 _SPREADING = 1.5  # power falls as this power of the travel time
 _REDDER_DB = 3.0  # how far the low band may exceed what the high band predicts
 _LOW_CORNER = 0.42  # of the reflections' frequency; below it they fall 12 dB an octave or more
 _HEADROOM = 1.8  # over the least of several medians, which is under the mean power
-_LOWEST_GAIN_DB, _HIGHEST_GAIN_DB = -60.0, 3.0  # a trace that is stronger still is noisy
+_LOWEST_GAIN_DB = -60.0
+_HIGHEST_GAIN_DB = 3.0  # a trace that is stronger still is noisy
 _SCATTER_DB = 3.0  # between the gains that two bands show by chance
 _STACK = 7  # traces over which coherence is measured
 _SEMBLANCE = 0.25, 0.55  # from about twice that of noise, to that of a clear reflection
@@ -81,7 +84,8 @@ def reflection_level(
     reach = np.array([np.sqrt(np.mean(shot.reach[group] ** 2)) for group in groups])
     middles = np.array([group.start + (width - 1) / 2 for group in groups])
 
-    times, envelope = np.maximum(frames.centres - shot.origin, 0), medians.copy()
+    times = np.maximum(frames.centres - shot.origin, 0)
+    envelope = medians.copy()
     # Amplitude follows the angle, and early on the whole range of angles lies on a few traces.
     reached = np.clip(times / shot.crossing_time, _LEAST_REACHED, 1)
     for here, there in np.ndindex(len(groups), len(groups)):

@@ -18,7 +18,8 @@ from seisproc.transforms.patches import power
 from seisproc.transforms.slant import phasors
 
 _SLOWEST = 1.8  # T over the first arrival's time: a fast refractor outruns the layers above it
-_WIDE_BAND, _NARROW_BAND = 0.6, 0.4  # σ in log frequency: to resolve aliases, and to read a phase
+_WIDE_BAND = 0.6
+_NARROW_BAND = 0.4  # σ in log frequency: to resolve aliases, and to read a phase
 _VELOCITIES = 40
 _SCAN_SMOOTHING = 1.5  # σ in frames; more blurs the quick rise of velocity at shallow depth
 _DIPS = np.linspace(-1.5, 1.5, 193)  # periods per trace
@@ -80,7 +81,8 @@ def scan_velocities(spectra: Array, arrived: Array, frames: HannFrames, shot: Sh
     kernel = phasors(2 * np.pi * np.outer(relative, _DIPS))
 
     times = np.maximum(frames.centres - shot.origin, shot.period)
-    middles, steps = (shot.reach[1:] + shot.reach[:-1]) / 2, np.diff(shot.reach)
+    middles = (shot.reach[1:] + shot.reach[:-1]) / 2
+    steps = np.diff(shot.reach)
     trials = np.linspace(0, _SLOWEST * shot.crossing_time, _VELOCITIES)
     scores = np.zeros((frames.count, _VELOCITIES))
     for frame, time in enumerate(times):
@@ -97,7 +99,8 @@ def scan_velocities(spectra: Array, arrived: Array, frames: HannFrames, shot: Sh
 
 def correlation_length(flat: Array, level: Array, frames: HannFrames, period: float) -> float:
     """The traces over which the flattened reflections' correlation falls to 1/e."""
-    unit, band = _phases(flat, level), _band(frames.frequencies * period, _NARROW_BAND)
+    unit = _phases(flat, level)
+    band = _band(frames.frequencies * period, _NARROW_BAND)
     longer = min(_LONG_LAG, len(flat) // 2)
     near, far = (
         float(((unit[lag:] * unit[:-lag].conj()).real @ band).sum())

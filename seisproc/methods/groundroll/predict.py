@@ -14,10 +14,13 @@ def leave_one_out(observed: Array, noise: Array, correlations: Array) -> tuple[A
     precision = 1 / noise
     weighted = observed * precision
     # Each direction's information includes the prior's, which must count once.
-    information, total = np.zeros_like(observed), np.full_like(precision, -1)
-    ahead, behind = [*correlations.tolist(), 0.0], [0.0, *correlations.tolist()]
+    information = np.zeros_like(observed)
+    total = np.full_like(precision, -1)
+    ahead = [*correlations.tolist(), 0.0]
+    behind = [0.0, *correlations.tolist()]
     for rows, steps in (range(len(noise)), ahead), (range(len(noise) - 1, -1, -1), behind):
-        mean, inverse = np.zeros_like(observed[0]), np.ones_like(precision[0])
+        mean = np.zeros_like(observed[0])
+        inverse = np.ones_like(precision[0])
         for row in rows:
             prior = mean * inverse
             information[row] += prior

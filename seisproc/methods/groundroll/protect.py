@@ -11,7 +11,8 @@ from seisproc.methods.groundroll.frames import ramp
 from seisproc.methods.groundroll.moveout import Moveout
 from seisproc.methods.groundroll.shot import Shot
 
-_GUARD, _TAPER = 1.5, 2.0  # periods after the first break: untouched, then faded in
+_GUARD = 1.5
+_TAPER = 2.0  # periods after the first break: untouched, then faded in
 _EMERGENT = 5.0  # periods more with no clear onset, as a vibrator's is picked on its side lobes
 # An onset's time over that of a P wave. On field records' far traces it is 0.6 to 1.6.
 _TOO_LATE = 1.7, 2.3

@@ -23,7 +23,8 @@ from seisproc.transforms.patches import power
 
 _UNSHARED = 0.2  # U / L, until it has been measured
 _UNSHARED_RANGE = 0.02, 0.4  # from clean models to rough land records
-_QUIET, _QUIET_TO_MEAN = 0.3, 1.5  # a quantile of smoothed noise power, and the mean over it
+_QUIET = 0.3
+_QUIET_TO_MEAN = 1.5  # a quantile of smoothed noise power, and the mean over it
 _SIGNIFICANT = 1.0, 2.5  # standard errors of the slope; under that a prediction is only chance
 _FLOOR = 0.15  # β
 _MISSING = 1e3  # the noise of a cell with no data, over the reflections' power
@@ -48,7 +49,8 @@ def separate(
     # Only a very weak trace scales its prediction: otherwise noise would shape the reflections.
     trend = np.exp(gaussian_filter1d(np.log(level), min(len(flat) / 6, 8), axis=0))
     shared = trend * weak_traces(gains) * np.maximum(cover, 1e-3)
-    level, scale = level * gains * np.maximum(cover, 1e-3), np.sqrt(shared)
+    level = level * gains * np.maximum(cover, 1e-3)
+    scale = np.sqrt(shared)
     missing = np.float32(_MISSING) * (cover < 0.2)
     excess = np.maximum(smooth(power(flat), 0, 0) - level, 0)
     unshared: Array | float = _UNSHARED

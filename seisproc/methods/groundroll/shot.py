@@ -110,7 +110,8 @@ def locate(gather: Gather, apex: float | None, velocity: float | None, typical: 
     spreading = prestack = 1.0
     if not vouched:
         live = gather.live.any(axis=1)
-        times, reach = (picks.times[live] - origin) / period, distances[live] / distances.max()
+        times = (picks.times[live] - origin) / period
+        reach = distances[live] / distances.max()
         unrecorded = np.maximum(gather.live[live].argmax(axis=1) - origin, 0) / period
         confidence *= source.starts_at_source(times - unrecorded, reach)
         if typical.stacked or not from_headers:

@@ -24,7 +24,8 @@ _LEVELLING = 0.35  # the power of the local power by which the spectra are divid
 _BACKGROUND = 2.0  # b
 _LEAKAGE = 1.2  # wavenumber bins over which the window spreads a flat event
 # The fan's half-width: these shares of the reflections' dip, and of the first arrivals'.
-_MOVEOUT_SHARE, _STRUCTURE_SHARE = 0.6, 0.2
+_MOVEOUT_SHARE = 0.6
+_STRUCTURE_SHARE = 0.2
 _NARROWEST_FAN = 0.04  # periods per trace
 _CHUNK = 1 << 17  # coefficients transformed at one time
 

@@ -18,7 +18,8 @@ _SLOW_START = 3.0  # the slowness beside the source, over the mean to the farthe
 
 def spreads(times: Array, reach: Array) -> float:
     """1 if the first arrivals get later with distance, and 0 if they lie level."""
-    (early, late), (near, far) = _near_and_far(times, reach), _near_and_far(reach, reach)
+    (early, late) = _near_and_far(times, reach)
+    (near, far) = _near_and_far(reach, reach)
     return float(ramp((1 - early / max(late, 1e-3)) / max(1 - near / far, 1e-3), *_SPREADING))
 
 

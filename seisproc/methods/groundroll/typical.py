@@ -14,7 +14,8 @@ from seisproc.methods.groundroll.frames import ramp, rows_at
 
 _PERIOD_SCATTER = 0.25, 0.5  # in its logarithm: a difference that is chance, and one that is real
 _PROOF_SCATTER_DB = 3.5  # the width of the ramp from no ground roll to some
-_FREQUENCY_STEP, _FREQUENCIES = 0.05, 21  # up to the reflections' frequency, in shares of it
+_FREQUENCY_STEP = 0.05
+_FREQUENCIES = 21  # up to the reflections' frequency, in shares of it
 
 
 @dataclass(frozen=True)

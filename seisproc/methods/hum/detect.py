@@ -219,9 +219,11 @@ def _levelled(data: Array, live: Array, dt: float) -> Array:
 def _side_means(values: Array, gap: int, width: int) -> tuple[Array, Array]:
     """The means over `width` columns that start `gap` columns to each side."""
     means = uniform_filter1d(values, width, axis=1, mode="mirror")
-    shift, last = gap + width // 2, values.shape[1] - 1
+    shift = gap + width // 2
+    last = values.shape[1] - 1
     index = np.arange(last + 1)
-    below, above = index - shift, index + shift
+    below = index - shift
+    above = index + shift
     above = np.minimum(above, last)
     return means.take(np.where(below >= 0, below, above), axis=1), means.take(above, axis=1)
 
@@ -232,7 +234,8 @@ def _background(powers: Array, gap: int, width: int) -> Array:
     columns = -(-powers.shape[1] // group)
     coarse = powers.take(np.arange(columns) * group + group // 2, axis=1, mode="clip")
     coarse += 1e-11 * coarse.max(axis=1, keepdims=True) + 1e-30
-    gap, width = gap // group, max(width // group, 1)
+    gap = gap // group
+    width = max(width // group, 1)
     typical = np.exp(np.maximum(*_side_means(np.log(coarse), gap, width)))
     below, above = _side_means(np.minimum(coarse, 8 * typical), gap, width)
     level = np.maximum((below + above) / 2, 0.8 * np.maximum(below, above))

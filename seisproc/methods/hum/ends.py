@@ -5,14 +5,16 @@ import numpy as np
 from seisproc.arrays import Array
 
 _MOST_GAIN = 1.5  # in energy, counted from the end of the trace
-_CYCLES, _QUIET_GAIN = 1.5, 4.0  # signal all but never cancels hum so far for so long
+_CYCLES = 1.5
+_QUIET_GAIN = 4.0  # signal all but never cancels hum so far for so long
 
 
 def spare_ends(data: Array, output: Array, live: Array, period: float) -> None:
     """Put back, in `output`, the samples at either end that subtracting hum made louder."""
     start = np.s_[:, : round(_CYCLES * period)]
     for way in np.s_[:, :], np.s_[:, ::-1]:
-        given, made = data[way], output[way]
+        given = data[way]
+        made = output[way]
         # Loudness counts from this end's own level, which is a mute's zero or a DC bias.
         level = given[start].mean(axis=1, keepdims=True)
         before, after = (np.square(x[start] - level).sum(axis=1) for x in (given, made))

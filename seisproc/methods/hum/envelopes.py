@@ -14,7 +14,8 @@ from seisproc.transforms.patches import power
 from seisproc.transforms.products import short_product
 
 # A score is exponential where there is no line, so chance passes these once in 440,000 and in 33.
-CLEAR, FAINT = 13.0, 3.5  # the scores at which a line counts alone, and among others like it
+CLEAR = 13.0
+FAINT = 3.5  # the scores at which a line counts alone, and among others like it
 _VARYING = 6.0  # log-likelihood that a departure must gain; empirical
 _FEWEST_SHARING = 3  # traces with a clear line
 _STANDING = 5  # times the noise, which chance gives one bin in 150
@@ -55,7 +56,8 @@ def let_vary(
     if orders.size:
         shaped, gains = steady(flat[orders], weights[orders], shapes)
         varying[orders] = gains > scores[orders] - 2
-        model[varying], scores[varying] = shaped[varying[orders]], gains[varying[orders]]
+        model[varying] = shaped[varying[orders]]
+        scores[varying] = gains[varying[orders]]
     # Only a harmonic that is plain on some trace may claim what is slow beside it.
     plain = (scores > 2 * CLEAR).any(axis=1, keepdims=True)
     rows = np.nonzero(plain & unsteady(flat - model, weights, cutoffs[-1]))
@@ -81,15 +83,18 @@ def _shared_shapes(
     scores = scores[orders].astype(float)
     median = np.sort(scores)[np.arange(len(orders)), -((counts[orders] + 1) // 2), None]
     weights = weights[orders] * ((scores > CLEAR) / (1 + scores / (4 * median)))[..., None]
-    weighted, shapes = weights * flat[orders], np.ones((len(orders), flat.shape[2]))
+    weighted = weights * flat[orders]
+    shapes = np.ones((len(orders), flat.shape[2]))
     for turn in range(3):  # alternate between the traces' amplitudes and the envelopes
         precision = weights @ power(shapes)[..., None] + 1e-300
         amplitudes = (weighted @ shapes.conj()[..., None] / precision).swapaxes(1, 2)
         pooled = (power(amplitudes) @ weights)[:, 0]
         shapes = (amplitudes.conj() @ weighted)[:, 0] / (pooled + 1e-300)
         if turn == 0 and not (changing := unsteady(shapes - 1, pooled, cutoffs[-1])).all():
-            orders, shapes = orders[changing], shapes[changing]
-            weights, weighted = weights[changing], weighted[changing]
+            orders = orders[changing]
+            shapes = shapes[changing]
+            weights = weights[changing]
+            weighted = weighted[changing]
             if not orders.size:
                 return orders, shapes
     shapes, gains = whittaker.smooth(shapes, pooled, cutoffs)

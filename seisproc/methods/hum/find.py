@@ -66,7 +66,8 @@ def subtract(line: Line, traces: Array, live: Array, dt: float) -> None:
 def without_hum(data: Array, live: Array, dt: float) -> Array:
     """What `humfilter` leaves by default, for methods that hum would mislead."""
     rows = live.any(axis=1)
-    output, traces = data.copy(), data[rows]
+    output = data.copy()
+    traces = data[rows]
     for line in find_lines(traces, live[rows], dt):
         subtract(line, traces, live[rows], dt)
     output[rows] = traces

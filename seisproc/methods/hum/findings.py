@@ -56,7 +56,8 @@ class HumFindings(Findings):
 
     def add(self, line: Line, before: Array, after: Array) -> None:
         for row in np.flatnonzero(line.touched.any(axis=1)):
-            order, touched = int(line.orders[row]), line.touched[row]
+            order = int(line.orders[row])
+            touched = line.touched[row]
             frequency = QuantileSketch.of([order * line.frequency] * int(touched.sum()))
             self.lines[round(line.frequency), order] = Harmonic(
                 frequency,
@@ -100,7 +101,8 @@ class HumFindings(Findings):
         if not self.lines:
             return "No hum found for the published method." if self.published else "No hum found."
         (_, order), most = max(self.lines.items(), key=lambda item: item[1].before.count)
-        hz, count = (most.frequency.median(6) or 0) / order, self.traces_affected
+        hz = (most.frequency.median(6) or 0) / order
+        count = self.traces_affected
         treated = f"Hum of a {hz:.2f} Hz line treated on {counted(count, 'trace')}"
         if self.published:
             return f"{treated} by the published method, spectral interpolation."

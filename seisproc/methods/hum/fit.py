@@ -28,7 +28,9 @@ from seisproc.transforms.running import weighted_sum
 _KNOT_HZ = 1 / 0.064
 _LEAST_COVER = 0.55  # the share of a knot's span that must be live
 _WORTH_MEAN_SCORE = 2.5  # at which a harmonic is fitted in full
-_NEARLY_ALL, _WIDESPREAD, _COMMON = 0.85, 0.4, 0.25  # shares of the traces that hold a line
+_NEARLY_ALL = 0.85
+_WIDESPREAD = 0.4
+_COMMON = 0.25  # shares of the traces that hold a line
 _DEEP_ENOUGH = 1e-6  # of a line's power: a misfit under this is not worth chasing
 _HIGHEST_SCORE = 1e5  # with which any line counts towards the frequency
 _FASTEST_HZ = 1.6  # an envelope that changes faster than this is not hum
@@ -59,13 +61,12 @@ def fit_line(
     band = Baseband(knots, orders * hz * dt)
     full = bool(live.all())
     cover = knots.cover(live)
-    cover_weights, share = (
-        np.where(cover > _LEAST_COVER, cover**4, 0),
-        1 / np.maximum(cover, _LEAST_COVER),
-    )
+    cover_weights = np.where(cover > _LEAST_COVER, cover**4, 0)
+    share = 1 / np.maximum(cover, _LEAST_COVER)
     floor = 1e-13 / samples * np.vecdot(data, data)[:, None] + 1e-30
     tau = knot_times(knots)
-    cutoffs, variance = _cutoffs(knots.count, knots.hop * dt), _LocalNoise(cover_weights)
+    cutoffs = _cutoffs(knots.count, knots.hop * dt)
+    variance = _LocalNoise(cover_weights)
 
     # A first, steady fit settles the frequency, and shows which harmonics are worth more work.
     recorded = band.analyse(data) * share
@@ -81,11 +82,12 @@ def fit_line(
         | (shown.mean(axis=1) > MANY_TRACES)
     )
     worth[0] |= not worth.any()
-    orders, shown, carrier, recorded = orders[worth], shown[worth], carrier[worth], recorded[worth]
-    model, band = (
-        (model * (scores > FAINT)[..., None])[worth] * carrier,
-        Baseband(knots, orders * hz * dt),
-    )
+    orders = orders[worth]
+    shown = shown[worth]
+    carrier = carrier[worth]
+    recorded = recorded[worth]
+    model = (model * (scores > FAINT)[..., None])[worth] * carrier
+    band = Baseband(knots, orders * hz * dt)
     hum = band.synthesise(model) if full else band.synthesise(model) * live
 
     # Each further pass fits what the last one left, which undoes the leakage at the record's ends.
@@ -147,7 +149,8 @@ class _LocalNoise:
 @lru_cache(maxsize=4)
 def _trial_bends(first: float, last: float, count: int) -> tuple[Array, Array]:
     grid = np.meshgrid(np.linspace(-2, 2, 13) * np.pi, np.linspace(-3, 3, 13) * np.pi)
-    bends, tau = np.reshape(grid, (2, -1)), np.linspace(first, last, count)
+    bends = np.reshape(grid, (2, -1))
+    tau = np.linspace(first, last, count)
     return bends, np.exp(-1j * (np.stack([tau, tau**2], axis=1) @ bends)).astype(np.complex64)
 
 
@@ -173,7 +176,8 @@ def _bend(envelopes: Array, weights: Array, orders: Array, tau: Array, start: Ar
     total = weights.sum(axis=-1) + 1e-30
     # Lines far above a quiet background would otherwise make the steps overflow.
     weights = weights / total[..., None]
-    bend, powers = start, np.vander(tau, 5, increasing=True).astype(np.float32)
+    bend = start
+    powers = np.vander(tau, 5, increasing=True).astype(np.float32)
     weighted = weights * envelopes
     # Moments of |z|, and not of a steady line, keep the steps short where the hum swells.
     moments = (np.abs(weighted) @ powers).astype(float)

@@ -57,7 +57,8 @@ def _in_stretches(
     """The line with each stretch fitted as a trace of its own; None if that gains too little."""
     if not switches:
         return None
-    index, knots = np.arange(data.shape[1]), whole.band.knots
+    index = np.arange(data.shape[1])
+    knots = whole.band.knots
     edges = ([0, *switches.get(row, ()), len(index)] for row in range(len(data)))
     owners, starts, ends = np.transpose(
         [(row, *span) for row, at in enumerate(edges) for span in pairwise(at)]

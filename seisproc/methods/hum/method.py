@@ -37,7 +37,8 @@ class Humfilter(Method):
 
     @attenuation_limited
     def apply(self, gather: Gather) -> Result:
-        data, found = gather.data, HumFindings()
+        data = gather.data
+        found = HumFindings()
         lines = self._lines(gather, steady=self.options.method == "subtract")
         output = data.copy()
         for line in lines:
@@ -60,9 +61,11 @@ class Humfilter(Method):
             moved = Baseband(line.band.knots, 0.95 * line.band.frequencies)
             noisy = noisy + moved.synthesise(line.envelopes)
         noisy = gather.with_data(noisy).data
-        output, steady = noisy.copy(), self.options.method == "subtract"
+        output = noisy.copy()
+        steady = self.options.method == "subtract"
         for line in lines:
-            left, hz = centred(output, gather.live), 0.95 * line.frequency
+            left = centred(output, gather.live)
+            hz = 0.95 * line.frequency
             shown = np.zeros((line.orders[-1], len(left)), bool)
             shown[line.orders - 1] = line.touched
             again = fit_line(left, gather.live, gather.dt, hz, shown, steady, True)
@@ -70,11 +73,13 @@ class Humfilter(Method):
         return clean, noisy, output
 
     def _lines(self, gather: Gather, steady: bool) -> list[Line]:
-        sought, harmonics = self.options.line_freq or (), self.options.harmonics
+        sought = self.options.line_freq or ()
+        harmonics = self.options.harmonics
         return find_lines(gather.data, gather.live, gather.dt, sought, harmonics, steady)
 
     def _remove(self, line: Line, traces: Array, live: Array) -> None:
-        options, dt = self.options, self.context.dt
+        options = self.options
+        dt = self.context.dt
         if options.method in ("hybrid", "subtract"):
             subtract(line, traces, live, dt)
             return

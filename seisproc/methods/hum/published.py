@@ -15,7 +15,8 @@ def interpolate_spectrum(traces: Array, dt: float, hz: float, half_width: float)
     spectra = fft.rfft(traces)
     away = np.abs(fft.rfftfreq(traces.shape[1], dt) - hz)
     inside = np.flatnonzero(away <= max(half_width, away.min()) + 1e-9)
-    reach, bins = max(len(inside) // 2, 2), np.arange(len(away))
+    reach = max(len(inside) // 2, 2)
+    bins = np.arange(len(away))
     beside = (bins >= inside[0] - reach) & (bins <= inside[-1] + reach) & ~np.isin(bins, inside)
     level = np.abs(spectra[:, beside]).mean(axis=1, keepdims=True)
     spectra[:, inside] = level * np.exp(1j * np.angle(spectra[:, inside]))
@@ -27,6 +28,7 @@ def notch(traces: Array, dt: float, hz: float, radius: float) -> Array:
     from scipy.signal import lfilter  # slow to import, and needed only here
 
     cosine = np.cos(2 * np.pi * hz * dt)
-    zeros, poles = np.array([1, -2 * cosine, 1]), np.array([1, -2 * radius * cosine, radius**2])
+    zeros = np.array([1, -2 * cosine, 1])
+    poles = np.array([1, -2 * radius * cosine, radius**2])
     peak = np.abs(fft.rfft(zeros, 4096) / fft.rfft(poles, 4096)).max()
     return lfilter(zeros / peak, poles, traces)

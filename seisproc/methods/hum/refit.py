@@ -50,7 +50,8 @@ def refit_between_reflections(
         for x in (white, basis)
     )
     counted = live[:, : cells * cell : cell].astype(np.float32)
-    change, moving = np.zeros((len(left), len(basis)), np.float32), np.repeat(steady.T, 2, axis=1)
+    change = np.zeros((len(left), len(basis)), np.float32)
+    moving = np.repeat(steady.T, 2, axis=1)
     for turn in range(3):
         local = three_point_sum(np.einsum("prc,prc->rc", white, white), 1)
         if turn == 0:

@@ -36,7 +36,8 @@ _EXPLAINED = 0.7  # of what the fitted hum explains, that the ringing shape must
 def without_ringing(line: Line, data: Array, live: Array, expected: bool) -> Line:
     """Where the tone rings, only steady hum that was there before the first arrival is kept."""
     before, after, late = _parts_of_traces(line, data, live)
-    tone, seen = power(line.envelopes), before.any(axis=1)
+    tone = power(line.envelopes)
+    seen = before.any(axis=1)
     early = _mean(tone, after)
     missing = seen & (_mean(power(line.recorded), before) < _FADED * early)
     hidden = ~seen & ~live[:, 0] & (not expected)
@@ -141,7 +142,8 @@ def _parts_of_traces(line: Line, data: Array, live: Array) -> tuple[Array, Array
     """
     cover = line.band.knots.cover(live)
     local = line.band.knots.average((data - line.hum) ** 2) / np.maximum(cover, _LEAST_COVER)
-    covered, knots = np.broadcast_to(cover > _LEAST_COVER, local.shape), np.arange(local.shape[1])
+    covered = np.broadcast_to(cover > _LEAST_COVER, local.shape)
+    knots = np.arange(local.shape[1])
     loudest = np.maximum.accumulate(local * covered, axis=1)[:, :-_BLUR]
     rise = local[:, _BLUR:] / (loudest + np.float32(1e-30)) * covered[:, :-_BLUR]
     seen = rise.max(axis=1) > _ONSET

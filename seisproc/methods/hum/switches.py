@@ -30,11 +30,13 @@ _SPECTRUM_BINS = 32  # coarse, so that the whitening filter is short
 
 def retuned(line: Line) -> Line:
     """With the frequency and drift from how fast the phase turns, which no switch disturbs."""
-    flat, tau = line.recorded * line.carrier.conj(), knot_times(line.band.knots).astype(float)
+    flat = line.recorded * line.carrier.conj()
+    tau = knot_times(line.band.knots).astype(float)
     scaled = flat * np.sqrt(_tolerant_weights(line)) * line.touched[..., None]
     turns = (scaled[..., _LAG:] * scaled[..., :-_LAG].conj()).sum(axis=1)
     steps = np.stack([x[_LAG:] - x[:-_LAG] for x in (tau, tau**2)], axis=1)
-    slopes, weights = line.orders[:, None, None] * steps, np.abs(turns)
+    slopes = line.orders[:, None, None] * steps
+    weights = np.abs(turns)
     # A moment with no hum has a random phase.
     weights *= weights / (weights.max() + 1e-300)
     normal = np.einsum("kt,kta,ktb->ab", weights, slopes, slopes) + np.diag([1e-9, _DRIFT_DAMPING])
@@ -51,10 +53,12 @@ def _tolerant_weights(line: Line) -> Array:
 
 def find_switches(line: Line, data: Array) -> dict[int, list[int]]:
     """For each trace that switches, the first sample of every later stretch."""
-    flat, weights = line.recorded * line.carrier.conj(), _tolerant_weights(line)
+    flat = line.recorded * line.carrier.conj()
+    weights = _tolerant_weights(line)
     mean = (weights * flat).sum(axis=2, keepdims=True) / (weights.sum(axis=2)[..., None] + 1e-30)
     rows = np.flatnonzero(unsteady(flat - mean, weights, _FASTEST).any(axis=0))
-    flat, weights = flat[:, rows], weights[:, rows]
+    flat = flat[:, rows]
+    weights = weights[:, rows]
     starts, explained = _segmented(flat, weights)
     counts = starts.sum(axis=1) - 1
     stepping = np.zeros(len(rows), bool)
@@ -65,7 +69,8 @@ def find_switches(line: Line, data: Array) -> dict[int, list[int]]:
     if not stepping.any():
         return {}
 
-    waves, hop = line.waves(), line.band.knots.hop
+    waves = line.waves()
+    hop = line.band.knots.hop
     precision = _precision(data[rows] - line.hum[rows], 4 * hop)
     switches = {}
     for index in np.flatnonzero(stepping):
@@ -73,9 +78,11 @@ def find_switches(line: Line, data: Array) -> dict[int, list[int]]:
         levels = _levels(flat[:, index], weights[:, index], knots)
         sides = np.einsum("ks,kt->st", levels.real, waves[:, 0])
         sides -= np.einsum("ks,kt->st", levels.imag, waves[:, 1])
-        strength, step = power(levels).sum(axis=0), power(np.diff(levels)).sum(axis=0)
+        strength = power(levels).sum(axis=0)
+        step = power(np.diff(levels)).sum(axis=0)
         large = np.flatnonzero(step > _STEP * np.maximum(strength[1:], strength[:-1]))
-        trace, near = data[rows[index]], (2 * knots[1:] - 3) * hop // 2
+        trace = data[rows[index]]
+        near = (2 * knots[1:] - 3) * hop // 2
         if times := {_timed(trace, sides[n], sides[n + 1], near[n], precision) for n in large}:
             switches[int(rows[index])] = sorted(times)
     return _shared(switches, np.flatnonzero(line.touched.any(axis=0)))
@@ -109,7 +116,8 @@ def _segmented(flat: Array, weights: Array) -> tuple[Array, Array]:
     sums, totals = (
         np.pad(x, ((0, 0), (0, 0), (1, 0))).cumsum(2) for x in (weights * flat, weights)
     )
-    rows, knots = np.arange(traces), np.arange(count)
+    rows = np.arange(traces)
+    knots = np.arange(count)
 
     def score(first: Array, end: Array) -> Array:
         total, weight = (
@@ -118,7 +126,8 @@ def _segmented(flat: Array, weights: Array) -> tuple[Array, Array]:
         return (power(total) / (weight + 1e-9 * totals[..., -1:] + 1e-300)).sum(axis=0)
 
     starts = np.tile(knots == 0, (traces, 1))
-    explained, here = score(knots[None, :1], knots[None, -1:] + 1)[:, 0], knots[None]
+    explained = score(knots[None, :1], knots[None, -1:] + 1)[:, 0]
+    here = knots[None]
     for _ in range(_MOST_SWITCHES):
         first = np.maximum.accumulate(starts * knots, axis=1)
         end = np.minimum.accumulate(np.where(starts, knots, count)[:, ::-1], axis=1)[:, ::-1]
@@ -126,7 +135,8 @@ def _segmented(flat: Array, weights: Array) -> tuple[Array, Array]:
         # The two knots at either end lie on or beyond the end of the trace.
         room = np.minimum(knots - np.maximum(first, 1), np.minimum(end, count - 2) - knots)
         gains[room < _SHORTEST] = 0
-        best, gain = gains.argmax(axis=1), gains.max(axis=1)
+        best = gains.argmax(axis=1)
+        gain = gains.max(axis=1)
         earned = gain > CLEAR + len(flat)
         if not earned.any():
             break
@@ -167,7 +177,8 @@ def _precision(left: Array, size: int) -> Array:
 def _timed(trace: Array, before: Array, after: Array, near: int, precision: Array) -> int:
     """The sample, not far from `near`, at which the hum `after` takes over from `before`."""
     part = slice(max(near - len(precision) // 2, 0), near + len(precision) // 2)
-    left, step = (trace - before)[part], (after - before)[part]
+    left = (trace - before)[part]
+    step = (after - before)[part]
     precision = precision[: len(step), : len(step)]
     # What the misfit changes by as each sample joins the later ones.
     change = step * (

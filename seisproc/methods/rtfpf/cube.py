@@ -16,20 +16,26 @@ from seisproc.transforms.blocks import Blocks
 from seisproc.transforms.steering import Paths, local_dips
 
 # Empirical, set by trial on the published cubes and field cubes with added noise.
-_WINDOW, _DIP_LINES = 13, 5
+_WINDOW = 13
+_DIP_LINES = 5
 _PUT_BACK = 16, 3, 3.0  # lines, periods, threshold
 
 
 def denoise(balanced: BalancedCube, window: int | None, iterations: int) -> tuple[Array, int]:
     """The denoised traces, and the window in lines."""
-    data, noise, period = balanced.data, balanced.noise, balanced.period
+    data = balanced.data
+    noise = balanced.noise
+    period = balanced.period
     live = ~balanced.muted  # holes have been filled in
-    pilot, filtered, passed = balanced.pilot(), data, 1.0
+    pilot = balanced.pilot()
+    filtered = data
+    passed = 1.0
     for axis in 1, 0:
         if not (lags := min((window or _WINDOW) // 2, data.shape[axis] // 2)):
             continue
         dips = local_dips(pilot.swapaxes(axis, 1), period, _DIP_LINES)
-        lines, response = np.array(filtered.swapaxes(axis, 1)), np.ones(1)
+        lines = np.array(filtered.swapaxes(axis, 1))
+        response = np.ones(1)
         for line, along, alive in zip(lines, dips, live.swapaxes(axis, 1), strict=True):
             paths = Paths(along, period, lags)
             unit = unit_of(line, lags)
@@ -37,7 +43,8 @@ def denoise(balanced: BalancedCube, window: int | None, iterations: int) -> tupl
                 line[...] = along_paths(line, paths, paths.table(line, alive), lags, unit)
         for _ in range(iterations):
             response = np.convolve(response, wigner.kernel(lags))
-        filtered, passed = lines.swapaxes(axis, 1), passed * float(response @ response)
+        filtered = lines.swapaxes(axis, 1)
+        passed = passed * float(response @ response)
     by_trace = replace(noise, variance=noise.variance.reshape(-1, data.shape[2]))
     filtered = shrink_in_time(
         filtered.reshape(-1, data.shape[2]), by_trace, period, passed

@@ -81,7 +81,8 @@ class Rtfpf(Method):
         return by_line_if_better(self._filter, gather)
 
     def _filter(self, gather: Gather) -> Result:
-        options, found = self.options, DipFindings()
+        options = self.options
+        found = DipFindings()
         if options.velocity:
             gather.need_positions("velocity")
         if options.origin:
@@ -113,7 +114,8 @@ class Rtfpf(Method):
         return self._peak_filter(gather, found)(gather.data)
 
     def _steered(self, gather: Gather, period: float) -> Result:
-        options, found = self.options, DipFindings()
+        options = self.options
+        found = DipFindings()
         if gather.areal:
             box = balance_cube(gather, period)
             output, window = cube.denoise(box, options.window, options.iterations)
@@ -130,12 +132,14 @@ class Rtfpf(Method):
         return Result({OUTPUT: output}, found)
 
     def _radial(self, gather: Gather, found: DipFindings) -> Array:
-        options, alive = self.options, gather.live.any(axis=1, keepdims=True)
+        options = self.options
+        alive = gather.live.any(axis=1, keepdims=True)
         data = fill_gaps(gather.data, np.broadcast_to(alive, gather.data.shape))
         positions = (
             np.arange(len(data), dtype=float) if gather.positions is None else gather.positions
         )
-        apex, dip = 0.0, 0.0
+        apex = 0.0
+        dip = 0.0
         if (gather.offsets is None and not options.origin) or not (
             options.velocity or options.method == "fan"
         ):

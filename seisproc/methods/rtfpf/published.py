@@ -37,7 +37,8 @@ class PeakFilter:
 
 def _in_pieces(data: Array, length: int, margin: int, function: Callable[[slice], Array]) -> Array:
     """Join `function` of overlapping spans of time, which bounds the size of the grids."""
-    samples, output = data.shape[1], np.empty_like(data)
+    samples = data.shape[1]
+    output = np.empty_like(data)
     for start in range(0, samples, length):
         first = max(start - margin, 0)
         result = function(slice(first, min(start + length + margin, samples)))
@@ -69,8 +70,11 @@ def along_rays(
     data: Array, positions: Array, times: Array, exponent: float, tfpf: PeakFilter
 ) -> Array:
     """Filter along rays from position 0 and time 0. What comes before that time is left alone."""
-    order, after = np.argsort(positions, kind="stable"), times > 0
-    later, places, times = data[order][:, after], _distinct(positions[order]), times[after]
+    order = np.argsort(positions, kind="stable")
+    after = times > 0
+    later = data[order][:, after]
+    places = _distinct(positions[order])
+    times = times[after]
 
     def piece(span: slice) -> Array:
         fan = Fan(places, times[span], exponent)

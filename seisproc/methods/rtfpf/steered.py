@@ -29,9 +29,12 @@ _CHUNK = 1 << 15  # samples whose paths are followed at one time
 _DIP_TRACES = 15
 _SAMPLED_TRACES = 14  # at least, on which the window is chosen
 _SIDE_TRACES = 2
-_FULLEST, _FEWEST_POINTS = 0.45, 6  # once decimated: the band in cycles a sample; samples a period
+_FULLEST = 0.45
+_FEWEST_POINTS = 6  # once decimated: the band in cycles a sample; samples a period
 # Thresholds, as multiples of the noise's power.
-_PILOT, _IN_TIME, _PUT_BACK = 5.0, 2.4, 2.9
+_PILOT = 5.0
+_IN_TIME = 2.4
+_PUT_BACK = 2.9
 _AT_SIDES = 0.7  # the share of the noise that is assumed there, so that a weak bias shows
 _CLEAR_EXCESS = 8  # of a frequency's mean power over the noise's; under it the threshold rises
 
@@ -40,7 +43,10 @@ def denoise(
     balanced: Balanced, live: Array, window: int | None, iterations: int
 ) -> tuple[Array, int]:
     """The denoised data at their true amplitudes, and the window in traces."""
-    data, noise, period, highest = balanced.data, balanced.noise, balanced.period, balanced.highest
+    data = balanced.data
+    noise = balanced.noise
+    period = balanced.period
+    highest = balanced.highest
     live = live | ~live.any(axis=1, keepdims=True)  # `balance` has filled in the dead traces
     filtered, lags = _peak_filtered(balanced, live, window, iterations)
     response = reduce(np.convolve, [wigner.kernel(lags)] * iterations)
@@ -65,13 +71,17 @@ def _peak_filtered(
     balanced: Balanced, live: Array, window: int | None, iterations: int
 ) -> tuple[Array, int]:
     """With half the window. It works on as few of the samples as will hold the band."""
-    noise, samples = balanced.noise, balanced.data.shape[1]
+    noise = balanced.noise
+    samples = balanced.data.shape[1]
     step = max(int(min(_FULLEST / balanced.highest, balanced.period / _FEWEST_POINTS)), 1)
     pilot = PatchShrinker(noise, balanced.period, balanced.highest)(balanced.data, _PILOT)
-    data, live, period = decimated(balanced.data, step), live[:, ::step], balanced.period / step
+    data = decimated(balanced.data, step)
+    live = live[:, ::step]
+    period = balanced.period / step
     reach = min((window or WINDOWS[-1]) // 2, len(data) // 2)
     paths = Paths(local_dips(pilot[:, ::step], period, _DIP_TRACES), period, reach)
-    table, lags = paths.table(data, live), reach
+    table = paths.table(data, live)
+    lags = reach
     if not window:
         share = noise.share_under(0.5 / step)
         lags = best_lags(data, noise.variance[:, ::step], share, paths, table, live, reach)
@@ -121,10 +131,14 @@ def best_lags(
     The data hold this `share` of the noise. What a window would pass of the rest counts too.
     """
     rows = slice(2, None, max(min(len(data) // _SAMPLED_TRACES, 16), 1, data.size >> 17))
-    centre, variance = paths.in_runs(data[rows]), variance[rows]
+    centre = paths.in_runs(data[rows])
+    variance = variance[rows]
     weights = live[rows] / (variance + variance.mean() + 1e-30)
-    level, weights = float(np.vdot(weights, variance)), paths.in_runs(weights)
-    sums, best, least = np.empty((reach + 1, *centre.shape), np.float32), 1, np.inf
+    level = float(np.vdot(weights, variance))
+    weights = paths.in_runs(weights)
+    sums = np.empty((reach + 1, *centre.shape), np.float32)
+    best = 1
+    least = np.inf
     for lags in _sums(centre, paths.follow(table, rows, reach), sums):
         if 2 * lags + 1 in WINDOWS:
             taps = (kernel := wigner.kernel(lags))[lags:].astype(np.float32)
@@ -133,7 +147,8 @@ def best_lags(
             error = along(taps, sums[: lags + 1], 0)[0]
             if (risk := float(np.vdot(weights * error, error)) + passed * level) >= least:
                 break
-            best, least = lags, risk
+            best = lags
+            least = risk
     return best
 
 

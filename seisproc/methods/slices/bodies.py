@@ -10,9 +10,11 @@ from seisproc.arrays import Array
 from seisproc.geometry.grid import AXES, Lines
 from seisproc.methods.slices.shadow import Shadows, attribute
 
-MOST_LISTED, _MOST_HELD = 10, 100
+MOST_LISTED = 10
+_MOST_HELD = 100
 _STANDS_OUT = 3.0  # standard deviations, at the peak of a body that is listed
-_ABOVE, _WITHIN = 4, 0.5  # periods about a body's top, in which the reflector over it is sought
+_ABOVE = 4
+_WITHIN = 0.5  # periods about a body's top, in which the reflector over it is sought
 _BRIGHT_DB = 9.0  # over the median envelope; the strongest of a few ordinary beds is about 5
 _COLUMN = np.dtype(
     [
@@ -31,7 +33,8 @@ class Body:
     cut: bool  # whether it goes on into another tile
 
     def touches(self, other: "Body") -> bool:
-        ours, theirs = self.columns, other.columns
+        ours = self.columns
+        theirs = other.columns
         if ours["top"].min() > theirs["bottom"].max() or theirs["top"].min() > ours["bottom"].max():
             return False
         keys = [columns["place"] @ (1 << 32, 1) for columns in (ours, theirs)]
@@ -71,17 +74,21 @@ class Body:
 
 def find_bodies(shadows: Shadows, times: tuple[float, float] | None) -> list[Body]:
     """The strongest in the traces that the tile counts, of those that reach into `times`."""
-    cells, gather = shadows.cells, shadows.cells.gather
-    values, volume = attribute(shadows.z), cells.volume
+    cells = shadows.cells
+    gather = shadows.cells.gather
+    values = attribute(shadows.z)
+    volume = cells.volume
     inside = values > 0
     labels = volume.rows(ndimage.label(volume.boxed(inside & gather.own[:, None]))[0])
     beyond = ndimage.binary_dilation(volume.boxed(inside & ~gather.own[:, None]))
     cut = set(np.unique(labels[volume.rows(beyond)]).tolist())
     weights = values * (cells.seconds / gather.dt)  # so that they sum as the samples do
-    sums, boxes = np.bincount(labels.ravel(), weights.ravel())[1:], ndimage.find_objects(labels)
+    sums = np.bincount(labels.ravel(), weights.ravel())[1:]
+    boxes = ndimage.find_objects(labels)
     bodies = []
     for index in np.argsort(-sums, kind="stable")[:_MOST_HELD].tolist():
-        box, is_cut = boxes[index], index + 1 in cut
+        box = boxes[index]
+        is_cut = index + 1 in cut
         mine = labels[box] == index + 1
         if is_cut or shadows.z[box][mine].max() >= _STANDS_OUT:
             columns = _columns(shadows, box, weights[box] * mine)
@@ -109,12 +116,17 @@ def listed(bodies: list[Body], lines: Lines | None) -> list[dict[str, Any]]:
 
 def _columns(shadows: Shadows, box: tuple[slice, slice], weights: Array) -> Array:
     """Of the body that has these `weights` within the box."""
-    cells, gather = shadows.cells, shadows.cells.gather
+    cells = shadows.cells
+    gather = shadows.cells.gather
     held = np.flatnonzero(weights.any(axis=1))
-    rows, weights, span = box[0].start + held, weights[held], box[1]
-    mine, times = weights > 0, cells.times[rows, span]
+    rows = box[0].start + held
+    weights = weights[held]
+    span = box[1]
+    mine = weights > 0
+    times = cells.times[rows, span]
     columns = np.zeros(len(rows), _COLUMN)
-    columns["number"], columns["weight"] = gather.numbers[rows], weights.sum(axis=1)
+    columns["number"] = gather.numbers[rows]
+    columns["weight"] = weights.sum(axis=1)
     if gather.bins is None:
         columns["place"][:, 1] = gather.numbers[rows]
     else:

@@ -9,22 +9,27 @@ from seisproc.arrays import Array
 from seisproc.geometry.gather import Gather
 from seisproc.geometry.volume import Volume
 
-_SIGMA_ON_A_LINE, _SIGMA_IN_A_CUBE = 4.0, 2.5  # traces, of the lateral smoothing
+_SIGMA_ON_A_LINE = 4.0
+_SIGMA_IN_A_CUBE = 2.5  # traces, of the lateral smoothing
 _TRUNCATE = 2.5  # σ
-LINE_OVERLAP, CUBE_OVERLAP = 32, 16  # of tiles: the smoothing's reach on each side, and more
+LINE_OVERLAP = 32
+CUBE_OVERLAP = 16  # of tiles: the smoothing's reach on each side, and more
 
 
 class Cells:
     """Values are (traces, cells). `step` is in samples; a trace's own cells start at -½."""
 
     def __init__(self, gather: Gather, step: float) -> None:
-        self.gather, self._step, self.seconds = gather, step, step * gather.dt
+        self.gather = gather
+        self._step = step
+        self.seconds = step * gather.dt
         self._own = int(gather.data.shape[1] / step) + 1
         exact = np.rint(gather.delays / self.seconds)
         # A trace that shares no time with most others need not be aligned with them.
         shifts = np.clip(exact - np.sort(exact)[len(exact) // 2], -self._own, self._own)
         shifts = (shifts - shifts.min()).astype(int)[:, None]
-        self._columns, self.count = shifts + np.arange(self._own), self._own + int(shifts.max())
+        self._columns = shifts + np.arange(self._own)
+        self.count = self._own + int(shifts.max())
         starts = gather.delays[:, None] - gather.dt / 2
         self.times = starts + (np.arange(self.count) - shifts) * self.seconds
         samples = np.rint(np.arange(self._own) * step).astype(int)

@@ -53,7 +53,8 @@ class SliceFindings(Findings):
 
     def merge(self, other: Self) -> None:
         if other.traces > self.traces:
-            self.bands, self.traces = other.bands, other.traces
+            self.bands = other.bands
+            self.traces = other.traces
         self.energy += other.energy
         self.error += other.error
         if other.bodies is not None:
@@ -90,7 +91,8 @@ class SliceFindings(Findings):
         text = f"{noun} at {listing} Hz, by {self.decomposition}."
         if not (anomalies := self.anomalies):
             return text if anomalies is None else f"{text} No shadow stands out."
-        first, names = anomalies[0], ("inline", "crossline") if self.lines else ("trace",)
+        first = anomalies[0]
+        names = ("inline", "crossline") if self.lines else ("trace",)
         place = ", ".join(f"{name} {first[name]}" for name in names)
         above = "with no bright reflector above it"
         if first["bright_above"]:

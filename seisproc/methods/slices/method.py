@@ -196,7 +196,9 @@ class Slices(Method):
         return Slicer(gather.data if row is None else gather.data[row : row + 1], design)
 
     def apply(self, gather: Gather) -> Result:
-        slicer, found, wanted = self.slicer(gather), SliceFindings(), self.context.wanted
+        slicer = self.slicer(gather)
+        found = SliceFindings()
+        wanted = self.context.wanted
         sections = {label(hz): slicer.section(hz) for hz in self.frequencies}
         if self._balance:
             for hz in self.frequencies:
@@ -234,7 +236,8 @@ class Slices(Method):
         """Of the middle live trace."""
         alive = np.flatnonzero(gather.live.any(axis=1))
         row = alive[len(alive) // 2]
-        slicer, frequencies = self.slicer(gather, row), (np.arange(100) + 0.5) * highest / 100
+        slicer = self.slicer(gather, row)
+        frequencies = (np.arange(100) + 0.5) * highest / 100
         plane = np.stack([slicer.section(hz)[0] for hz in frequencies])
         title = f"Trace {gather.numbers[row]} by {self.options.method}"
         plane = plane * gather.live[row] * gather.unit
@@ -243,9 +246,11 @@ class Slices(Method):
     def _check_modes(self, slicer: Slicer, gather: Gather, found: SliceFindings) -> None:
         """Describe the modes of a few traces, and see how well they rebuild those traces."""
         rows = slice(None, None, max(len(gather.data) // 4, 1))
-        data, modes = gather.data[rows], slicer.modes(rows)
+        data = gather.data[rows]
+        modes = slicer.modes(rows)
         energy = float(np.vdot(data, data)) + 1e-30
-        found.traces, found.energy = len(gather.data), 1.0
+        found.traces = len(gather.data)
+        found.energy = 1.0
         found.error = float(((modes.sum(axis=0) - data) ** 2).sum()) / energy
         edges = (
             np.median(slicer.bank.edges, axis=0) / gather.dt if self.options.method in EWT else None

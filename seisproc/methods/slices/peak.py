@@ -23,7 +23,8 @@ _WIDTH = 0.2  # σ of each band, over the typical frequency: in time, 0.8 period
 _MOST_BANDS = 32
 _TAILS = 0.01  # of the power, beyond each end of the band that is searched
 # Beyond that band, for a peak at its edge; less with balancing, which would lift the noise there.
-_MARGINS, _BALANCED_MARGINS = (0.7, 1.1), (0.8, 1.0)
+_MARGINS = (0.7, 1.1)
+_BALANCED_MARGINS = (0.8, 1.0)
 _FUNDAMENTAL = 0.1  # the power of 1/f that sets 1/(2T) above 3/(2T), which balancing makes equal
 _AT_ONCE = 1 << 16  # samples, so that they stay in the cache
 
@@ -42,7 +43,8 @@ class Peaks:
 
     @classmethod
     def balanced(cls, spectrum: Spectrum, sample: Gather) -> Self:
-        plain, mirrored = cls.across(spectrum, _BALANCED_MARGINS), Mirrored(sample.data)
+        plain = cls.across(spectrum, _BALANCED_MARGINS)
+        mirrored = Mirrored(sample.data)
         sections = ((hz, plain._amplitude(mirrored, sample.dt, hz)) for hz in plain.frequencies)
         return replace(plain, balance=Balance.of(sample, sections, 1 / spectrum.typical))
 
@@ -69,7 +71,8 @@ class Peaks:
     def _interpolated(self, gather: Gather, mirrored: Mirrored) -> tuple[Array, Array]:
         """By a Gaussian through the greatest and its two neighbours."""
         best, before, after, last = np.zeros((4, *gather.data.shape), np.float32)
-        place, tilt = np.zeros(best.shape, np.int16), _FUNDAMENTAL * bool(self.balance)
+        place = np.zeros(best.shape, np.int16)
+        tilt = _FUNDAMENTAL * bool(self.balance)
         for index, hz in enumerate(self.frequencies):
             amplitude = self._amplitude(mirrored, gather.dt, hz)
             if self.balance:

@@ -16,7 +16,8 @@ def pooled(sample: list[Gather]) -> Gather:
     def joined(name: str) -> Array:
         return np.concatenate([getattr(part, name) for part in parts])
 
-    cube, unit = parts[0].bins is not None, max(part.unit for part in parts)
+    cube = parts[0].bins is not None
+    unit = max(part.unit for part in parts)
     data = np.concatenate([part.data * np.float32(part.unit / unit) for part in parts])
     live, delays, numbers, own = map(joined, ("live", "delays", "numbers", "own"))
     whole = Gather(data, parts[0].dt, live, delays, numbers, own, unit=unit)
@@ -55,7 +56,8 @@ def within(gather: Gather, times: tuple[float, float] | None) -> Array:
 
 
 def check_times(gather: Gather, times: tuple[float, float]) -> None:
-    (start, end), held = times, np.broadcast_to(true_times(gather), gather.live.shape)[gather.live]
+    (start, end) = times
+    held = np.broadcast_to(true_times(gather), gather.live.shape)[gather.live]
     # Seconds taken for ms are a sliver of the first few samples.
     in_seconds = start >= 0 and 1e3 * end < held.max() and end - start < 4 * gather.dt
     if end < held.min() or start > held.max() or in_seconds:

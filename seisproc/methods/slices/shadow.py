@@ -26,14 +26,17 @@ from seisproc.methods.slices.spectrum import Spectrum
 from seisproc.transforms.bandpass import Mirrored, Zoom
 from seisproc.transforms.ranks import MAD_TO_SIGMA
 
-_BANDS, _TAILS = 5, 0.02  # that give the tilt; the share of the power beyond each end of them
+_BANDS = 5
+_TAILS = 0.02  # that give the tilt; the share of the power beyond each end of them
 _SILENT = 1e-6  # of a trace's mean power
 _NORMAL = 0.7  # the quantile across traces: above the median, since a shadow may cover half
 _LEAST_DEVIATION_DB = 1.5  # for data with little noise, whose layering would count as shadow
 _FEW_TRACES = 0.75  # of those at the times about it, as at a ragged mute: too few for a normal
 _ABOVE = 2, 14  # periods above a place, between which its column's dullness is measured
-_DULL_QUANTILE, _DULL_WEIGHT = 0.3, 1.25  # a dull column also varies more, so it counts for more
-_CHANCE, _HALF = 2.0, 5.0  # the z at which the attribute leaves 0, and at which it is ½
+_DULL_QUANTILE = 0.3
+_DULL_WEIGHT = 1.25  # a dull column also varies more, so it counts for more
+_CHANCE = 2.0
+_HALF = 5.0  # the z at which the attribute leaves 0, and at which it is ½
 
 
 @dataclass(frozen=True)
@@ -53,7 +56,8 @@ class Tilts:
             return gaussian_filter1d(values.astype(np.float32), periods * period, truncate=3)
 
         # Each trace and time counts alike, or a bright neighbour would lend its spectrum.
-        level, floor = down(envelope, 1), _SILENT * envelope.sum(axis=1, keepdims=True)
+        level = down(envelope, 1)
+        floor = _SILENT * envelope.sum(axis=1, keepdims=True)
         live = cells.live & (level > floor / cells.live.sum(axis=1, keepdims=True).clip(1))
         usable = live & (down(live, 1) > 0.9)  # the edge of a mute has every frequency
         gain = usable / (level + 1e-30)
@@ -111,7 +115,8 @@ class Background:
         )
         if not times.size:
             return cls(np.zeros(1), np.zeros(1), np.zeros(1), _LEAST_DEVIATION_DB)
-        seconds, long = sample[0].cells.seconds, int(12 * sample[0].period) | 1
+        seconds = sample[0].cells.seconds
+        long = int(12 * sample[0].period) | 1
         filled, which = np.unique(np.rint((times - times.min()) / seconds), return_inverse=True)
         normal = _quantiles_by(which, tilts, _NORMAL)
         # Where a shadow covers most of the traces, the times about it still show what is normal.
@@ -152,7 +157,8 @@ def _band_powers(
     low, high = (hz * gather.dt for hz in spectrum.limits(_TAILS))
     reach = 1.3 * (high - low) / (_BANDS - 1)
     span = mirrored.bins(low - reach, high + reach)
-    zoom, frequencies = Zoom(mirrored, span), mirrored.frequencies[span]
+    zoom = Zoom(mirrored, span)
+    frequencies = mirrored.frequencies[span]
     stride = max(round(0.25 / (spectrum.typical * gather.dt) / zoom.step), 1)
     cells = Cells(gather, stride * zoom.step)
     distances = [np.abs(frequencies - centre) for centre in np.linspace(low, high, _BANDS)]

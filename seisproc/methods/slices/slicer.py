@@ -96,7 +96,8 @@ class Slicer:
         """(modes, traces, samples)."""
         if self._options.method not in EWT:
             return self._decomposed[:, rows]
-        mirrored, edges = self.mirrored[rows], self.bank.edges[:, 1:-1]
+        mirrored = self.mirrored[rows]
+        edges = self.bank.edges[:, 1:-1]
         bank = self._bank_at(edges[rows] if len(edges) > 1 else edges)
         return np.stack(
             [mirrored.real(bank.support(n), bank.squared(n)) for n in range(bank.count)]
@@ -108,7 +109,9 @@ class Slicer:
 
     @cached_property
     def _decomposed(self) -> Array:
-        options, data, count = self._options, self._data, self._options.mode_count
+        options = self._options
+        data = self._data
+        count = self._options.mode_count
         assert count
         if options.method == "vmd":
             assert options.alpha

@@ -20,7 +20,8 @@ REACH = 0.54  # in ln ν: a third wider than the Morlet wavelet, yet a tone at 0
 _MOST_GAIN = 2.0  # of the flattening, which would else lift the noise outside the band
 # Low bands are the most blurred in time, so the reach grows as a power of typical / f, within
 # limits. That also evens the level, which rises with a band's width in Hz.
-_WIDENING, _WIDENING_LIMITS = 0.35, (0.95, 2)
+_WIDENING = 0.35
+_WIDENING_LIMITS = (0.95, 2)
 
 
 @dataclass(frozen=True)

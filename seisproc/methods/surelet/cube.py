@@ -19,7 +19,8 @@ _THIN = 8  # lines, under which the denoisers of single lines join the mix
 
 def denoise(balanced: BalancedCube) -> tuple[Array, dict[str, float]]:
     """The denoised traces, and the weight of each kind of denoiser."""
-    data, period = balanced.data, max(balanced.period, SHORTEST_PERIOD)
+    data = balanced.data
+    period = max(balanced.period, SHORTEST_PERIOD)
     removals = [
         Removal(f"{lines} by {lines} lines", *part)
         for lines, periods, thresholds in _BLOCKS
@@ -35,7 +36,8 @@ def denoise(balanced: BalancedCube) -> tuple[Array, dict[str, float]]:
 
 
 def _along_lines(balanced: BalancedCube) -> Iterator[Removal]:
-    noise, axis = balanced.noise, int(np.argmin(balanced.data.shape[:2]))
+    noise = balanced.noise
+    axis = int(np.argmin(balanced.data.shape[:2]))
     lines = zip(balanced.data.swapaxes(0, axis), noise.variance.swapaxes(0, axis), strict=True)
     by_line = [
         removals_of(np.ascontiguousarray(line), replace(noise, variance=variance), balanced.period)

@@ -66,7 +66,8 @@ class Surelet(Method):
         return denoise(self._multi, gather, self.options)
 
     def _multi(self, gather: Gather, period: float) -> Result:
-        sigma, strength = self._sigma(gather) if self.options.sigma else None, self.options.strength
+        sigma = self._sigma(gather) if self.options.sigma else None
+        strength = self.options.strength
         if gather.areal:
             balanced = balance_cube(gather, period, strength, sigma)
             output, shares = cube.denoise(balanced)
@@ -87,7 +88,8 @@ class Surelet(Method):
         return float(np.clip(in_band / gather.unit, 1e-8, 1e4))
 
     def _by_trace(self, gather: Gather, pool: int, found: NoiseFindings) -> Result:
-        data, live = gather.data, gather.live
+        data = gather.data
+        live = gather.live
         if self.options.sigma:
             sigma = np.full((len(data), 1), self._sigma(gather))
         else:

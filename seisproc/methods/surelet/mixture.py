@@ -27,9 +27,11 @@ def mix(removals: list[Removal]) -> tuple[Array, Array]:
     That is the error of y - Σ a·r, but for a constant. With Σ a = 1, whatever all the denoisers
     keep has its true amplitude, and an error in the noise level sways the weights little.
     """
-    parts, count = [removal.part for removal in removals], len(removals)
+    parts = [removal.part for removal in removals]
+    count = len(removals)
     # From the first and the others' differences from it, which rounding then does not swamp.
-    basis, gram = [parts[0], *(part - parts[0] for part in parts[1:])], np.zeros((count, count))
+    basis = [parts[0], *(part - parts[0] for part in parts[1:])]
+    gram = np.zeros((count, count))
     for first, second in combinations_with_replacement(range(count), 2):
         gram[first, second] = gram[second, first] = np.vdot(basis[first], basis[second])
     gram[1:] += gram[0]
@@ -49,7 +51,8 @@ def _least_on_simplex(gram: Array, wanted: Array) -> Array:
     """Of aᵀGa - 2aᵀw. The denoisers are few, so every subset of them is solved for at once."""
     count = len(wanted)
     used = (np.arange(1, 1 << count)[:, None] >> np.arange(count)) & 1
-    systems, sides = np.zeros((len(used), count + 1, count + 1)), np.ones((len(used), count + 1, 1))
+    systems = np.zeros((len(used), count + 1, count + 1))
+    sides = np.ones((len(used), count + 1, 1))
     systems[:, :-1, :-1] = np.where(used[:, None] & used[..., None], gram, np.eye(count))
     systems[:, -1, :-1] = systems[:, :-1, -1] = used
     wanted = (wanted - wanted.max()).clip(-1e6)  # a constant changes nothing, since Σ a = 1

@@ -27,9 +27,12 @@ from seisproc.transforms.slant import SlantStack
 # Empirical, set by trial on the models and on field records with added noise. A second threshold
 # gains next to nothing at the smallest and largest sizes.
 _PATCHES = {2.5: {12: [4.5]}, 3.0: {32: [2.5, 5.0], 80: [5.0]}}  # θ, by periods and most traces
-_REVERBERANT, _LASTING_FRAMES = (16, 6.0), 5
-_LASTING_THRESHOLD, _BRIEF_THRESHOLD = 2.0, 6.0
-_SLANT_TRACES, _SLANT_THRESHOLD = 128, 10.0
+_REVERBERANT = (16, 6.0)
+_LASTING_FRAMES = 5
+_LASTING_THRESHOLD = 2.0
+_BRIEF_THRESHOLD = 6.0
+_SLANT_TRACES = 128
+_SLANT_THRESHOLD = 10.0
 
 
 def denoise(balanced: Balanced) -> tuple[Array, dict[str, float]]:
@@ -76,7 +79,8 @@ def patch_removals(
 
     `spectra` are the data's, in the patches' frames of time.
     """
-    floor, coefficients = noise.in_patches(patches), patches.wavenumbers(spectra)
+    floor = noise.in_patches(patches)
+    coefficients = patches.wavenumbers(spectra)
     whitened = coefficients * (1 / np.sqrt(floor))[:, None]
     own = planar_power(whitened)
     local = three_point_sum(own, 2)
@@ -96,7 +100,8 @@ def patch_removals(
 def _sensitivity(whitened: Array, own: Array, local: Array) -> Array:
     """How much of ln q⁴ moves with each coefficient's own noise. Overwrites `own`."""
     # Noise in neighbouring bins of a sine window correlates by ½, and enters ∂q/∂y so.
-    planes, step = whitened.reshape(len(own), 2, -1), own.shape[3]
+    planes = whitened.reshape(len(own), 2, -1)
+    step = own.shape[3]
     shared = np.empty_like(own)
     flat = shared.reshape(len(own), -1)[:, :-step]
     np.einsum("apn,apn->an", planes[..., :-step], planes[..., step:], out=flat)
@@ -121,7 +126,8 @@ def reverberant_removal(data: Array, noise: Noise, patches: Patches) -> Removal:
 
     q₁ is the mean over three places and several frames, and q₂ that over three frequencies.
     """
-    floor, coefficients = noise.in_patches(patches), patches.forward(data)
+    floor = noise.in_patches(patches)
+    coefficients = patches.forward(data)
     own = planar_power(coefficients)
     own /= floor
     lasting = at_least(three_point_sum(running_mean(own, _LASTING_FRAMES, 3), 0), 1e-9)

@@ -66,10 +66,12 @@ def shrink(
 ) -> Array:
     """Apply `rule` to each detail band. The coarsest approximation is left as it is."""
     unit = np.maximum(sigma, 1e-9 * np.abs(data).max(axis=1, keepdims=True) + 1e-30)
-    smooth, samples = data.astype(float) / unit, live.sum(axis=1, keepdims=True)
+    smooth = data.astype(float) / unit
+    samples = live.sum(axis=1, keepdims=True)
     removed = []
     for _ in range(levels):
-        length, live = smooth.shape[1], _halved(live)
+        length = smooth.shape[1]
+        live = _halved(live)
         smooth, detail = pywt.dwt(smooth, wavelet, _MODE)
         removed.append((detail - rule(Band(detail, smooth, live, wavelet, samples)), length))
     noise = np.zeros_like(smooth)

@@ -24,6 +24,7 @@ def erratic_part(gather: Gather) -> Array:
 
 def part_left(erratic: Array, data: Array, output: Array) -> Array:
     """Of the erratic noise e: in each cell, the share Σx̂e / Σye of it."""
-    before, after = cell_sums(data, erratic), cell_sums(output, erratic)
+    before = cell_sums(data, erratic)
+    after = cell_sums(output, erratic)
     shares = (after / np.where(before, before, np.inf)).clip(0, 1).astype(np.float32)
     return erratic * shares.take(np.arange(data.shape[1]) // CELL, axis=1, mode="clip")

@@ -17,7 +17,8 @@ from seisproc.qc.leakage import correlations
 from seisproc.transforms.patches import even_fast_length, power
 from seisproc.transforms.planar import Patches, as_complex, as_planes
 
-_PATCH_TRACES, _PATCH_PERIODS = 24, 5
+_PATCH_TRACES = 24
+_PATCH_PERIODS = 5
 _DIPS = np.linspace(-0.4, 0.4, 49)  # periods a trace: the dips at which the wavelet is not aliased
 _BY_CHANCE = 1.5  # times the mean power, which the best dip of mere noise reaches
 # A wave straight from the source dips by t/x, and a reflection by 1 - (t₀/t)² of that.
@@ -25,7 +26,8 @@ _STEEPEST = 0.35
 _UNSURE = 0.02  # the weight of no dip at all, where a clear one has 1
 # A Ricker wavelet's mean frequency over its peak's, and the same for the top of its band. Its 99th
 # percentile is 1.94, but the weakest part of a real band cannot be seen to be coherent.
-_RICKER_MEAN, _RICKER_TOP = 1.06, 1.75
+_RICKER_MEAN = 1.06
+_RICKER_TOP = 1.75
 _PERIODS = 4.5, 96  # samples
 _MOST_STRETCH = 1.15  # of the early period; beyond what absorption does, it is a slow wave's
 _CLEAR = 4.0  # times the median over the wavenumbers: power that belongs to some event
@@ -159,7 +161,8 @@ class _DipScan:
         """The power at k = -p·f, for a dip p in each patch."""
         count = self._power.shape[1]
         place = (-dips * self._frequencies * count)[:, None]
-        below, share = np.floor(place).astype(int), (place % 1).astype(np.float32)
+        below = np.floor(place).astype(int)
+        share = (place % 1).astype(np.float32)
         first, second = (np.take_along_axis(self._power, (below + n) % count, 1) for n in (0, 1))
         return (first + share * (second - first))[:, 0]
 

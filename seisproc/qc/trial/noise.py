@@ -26,7 +26,8 @@ def signal_and_noise(
     data: Array, noise: Array, weights: Array | float
 ) -> tuple[float, float] | None:
     """(Σx², N); None if the gather may be all noise."""
-    total, level = dot(data, data, weights), dot(noise, noise, weights)
+    total = dot(data, data, weights)
+    level = dot(noise, noise, weights)
     return (total - level, level) if total - level > _DOUBT * total else None
 
 
@@ -61,7 +62,8 @@ class NoiseTrial:
         if not (parts := self.energies_keeping(kept, weights)):
             return None
         # Stein's error is a small difference of large sums. Within its doubt, the parts decide.
-        removed, doubt = self.data - self.output, _DOUBT * parts.noise
+        removed = self.data - self.output
+        doubt = _DOUBT * parts.noise
         stein = dot(removed, removed, weights) + 2 * dot(self.passed, self.noise, weights)
         error = np.clip(parts.error, stein - parts.noise - doubt, stein - parts.noise + doubt)
         return replace(parts, error=max(float(error), parts.error / 2)).keeping(kept)

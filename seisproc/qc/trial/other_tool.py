@@ -20,7 +20,9 @@ _STEEP_LOSS = 0.25  # more of all events than of reflections: the tool is one fo
 
 
 def judge_other_tool(specimen: Specimen) -> Trial:
-    data, erratic, traces = specimen.data - specimen.erratic, specimen.erratic, len(specimen.data)
+    data = specimen.data - specimen.erratic
+    erratic = specimen.erratic
+    traces = len(specimen.data)
     if (analysis := specimen.analysis) is None or (noise := specimen.draw_noise()) is None:
         return Trial(traces, unknown=Unknown.FEW)
     shared = analysis.corrections.redo(analysis.coherent)

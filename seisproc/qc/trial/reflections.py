@@ -47,7 +47,8 @@ def known_reflections(
     cube: Volume | None = None,
 ) -> Reflections:
     """Slow waves are too loud and coherent for the level of the events to be measured."""
-    evened, samples = levels.evened(data), data.shape[1]
+    evened = levels.evened(data)
+    samples = data.shape[1]
     directions = _directions(evened, live, setting, cube)
     like = directions[0].like
     crossing = min(like.crossing, _MOST_STEEP if setting.slow_waves else _MOST_CROSSING)
@@ -57,7 +58,8 @@ def known_reflections(
     arrived = by_sample(_after_first_arrivals(data, levels), samples)
     # Between the events of a clean record there is next to nothing to take a level from.
     level = by_sample(np.sqrt(np.maximum(levels.typical, levels.floor / 10))[None], samples)
-    scale, sets = peaks * level * arrived * live, []
+    scale = peaks * level * arrived * live
+    sets = []
     count = max(round(samples / (_SPACING * like.period)), 1)
     for places in [(0.2, 0.8)] if count >= _FEWEST else [(0.15, 0.35), (0.65, 0.85)]:
         starts = (np.arange(count) + rng.uniform(*places, count)) * samples / count
@@ -85,11 +87,9 @@ def _directions(
     """The gather itself; or in a cube, its fullest line each way, the longer first."""
     if cube is None:
         return [_Direction(measure_likeness(evened, live, setting), np.arange(len(evened)))]
-    data, filled, places = (
-        cube.boxed(evened),
-        np.any(cube.live, axis=2),
-        cube.rows(np.moveaxis(np.indices(cube.shape), 0, 2)),
-    )
+    data = cube.boxed(evened)
+    filled = np.any(cube.live, axis=2)
+    places = cube.rows(np.moveaxis(np.indices(cube.shape), 0, 2))
     chosen = [_fullest(filled.sum(axis=1 - axis)) for axis in (0, 1)]
     directions = []
     for axis in sorted((0, 1), key=lambda axis: cube.shape[axis]):

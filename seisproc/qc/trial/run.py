@@ -23,7 +23,8 @@ from seisproc.qc.zones import remoteness
 _GOLDEN = 0.618  # steps of this size spread the parts that are tried over the tiles' width
 # The share of a gather's own events in its signal preserved, and the most that they may move
 # it. Set on the models of benchmarks/estimates.py.
-_OWN_WEIGHT, _MOST_OWN = 0.7, 0.07
+_OWN_WEIGHT = 0.7
+_MOST_OWN = 0.07
 _ALL_SLOW_WAVES = 0.3  # the share of steep events on field shots that ground roll dominates
 _LOUDEST = 0.03  # of the cells. On a raw shot they hold most of the energy, and on a stack not
 
@@ -75,13 +76,15 @@ def with_noise_above(trial: Trial, gather: Gather, before: Array, after: Array) 
 
 def _specimen(method: Method, gather: Gather, output: Array) -> Specimen:
     """The tile, or a part of a large one, which must then be filtered by itself."""
-    data, ranks = gather.data * gather.live, None
+    data = gather.data * gather.live
+    ranks = None
     if not method.context.stacked:
         ranks = remoteness(gather.offsets, cell_sums(data, data), cell_counts(gather.live))
     if (count := tried_traces(method, *data.shape, offsets=gather.offsets)) < len(data):
         place = (0.5 + _GOLDEN * (gather.numbers[0] - 1)) % 1
         rows = _square(gather, count) if gather.areal else _run(gather, count, place)
-        gather, ranks = gather.select(rows), None if ranks is None else ranks[rows]
+        gather = gather.select(rows)
+        ranks = None if ranks is None else ranks[rows]
         output = filtered(method, gather)
     return Specimen(method, gather, output, ranks)
 
@@ -103,11 +106,15 @@ def _in_random_noise(specimen: Specimen, sums: Array, steep: float) -> Trial:
     """`sums` are those of the known reflections, as shares of their energy."""
     if (noise := specimen.draw_noise()) is None:
         return specimen.outcome(sums, None, None, Unknown.FEW)
-    erratic, passed = specimen.erratic, specimen.change(STEP * noise) / STEP
+    erratic = specimen.erratic
+    passed = specimen.change(STEP * noise) / STEP
     left = part_left(erratic, specimen.data, specimen.output)
     trial = NoiseTrial(specimen.data - erratic, specimen.output - left, noise, passed)
-    plain, weights, kept = trial.energies(1.0), specimen.weights, float(sums[0].sum())
-    section, own = specimen.ranks is None, trial.energies(weights)
+    plain = trial.energies(1.0)
+    weights = specimen.weights
+    kept = float(sums[0].sum())
+    section = specimen.ranks is None
+    own = trial.energies(weights)
     if own:
         own_sums = trial.own_sums() * weights / own.signal
         gap = float(own_sums[0].sum()) - kept

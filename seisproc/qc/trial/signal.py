@@ -24,7 +24,8 @@ class Passage(NamedTuple):
 def try_reflections(specimen: Specimen) -> Passage:
     if specimen.unchanged:
         return Passage(np.stack([specimen.levels.counts * 1.0] * 2))
-    setting, levels = specimen.setting, specimen.levels
+    setting = specimen.setting
+    levels = specimen.levels
     cube = Volume(specimen.gather) if specimen.gather.areal else None
     known = known_reflections(specimen.data, specimen.live, levels, specimen.rng, setting, cube)
     kept, added = np.sum(
@@ -32,7 +33,8 @@ def try_reflections(specimen: Specimen) -> Passage:
     )
     # Added events may wake a filter that did next to nothing to the gather itself. But what it
     # removed, r, can hold only so much of the signal: 1 - s ≤ √(Σr² / Σx²).
-    removed, lost = specimen.data - specimen.output, added - kept
+    removed = specimen.data - specimen.output
+    lost = added - kept
     share = dot(removed, removed, specimen.weights) / specimen.energy
     most = np.sqrt(share / _WEAKEST_SIGNAL) * added.sum()
     lost *= most / max(abs(lost.sum()), most, 1e-30)
@@ -45,9 +47,12 @@ def _projection(reflections: Array, change: Array) -> tuple[Array, Array]:
     Beside the source the data are thousands of times s, and the least change in a filter's
     choices there would swamp the projection. So the mean is Huber's.
     """
-    kept, added = cell_sums(change, reflections), cell_sums(reflections, reflections)
-    shares, mean = kept / np.maximum(added, 1e-30), 0.5
+    kept = cell_sums(change, reflections)
+    added = cell_sums(reflections, reflections)
+    shares = kept / np.maximum(added, 1e-30)
+    mean = 0.5
     for _ in range(12 * bool(added.any())):
         limited = np.clip(shares, mean - _WILD, mean + _WILD)
-        mean, kept = np.average(limited, weights=added), limited * added
+        mean = np.average(limited, weights=added)
+        kept = limited * added
     return kept, added

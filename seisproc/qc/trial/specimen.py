@@ -30,8 +30,12 @@ def filtered(method: Method, gather: Gather) -> Array:
 class Specimen:
     def __init__(self, method: Method, gather: Gather, output: Array, ranks: Array | None) -> None:
         """`ranks` are the traces' by distance from the source, if there is one."""
-        self.method, self.gather, self.live, self.ranks = method, gather, gather.live, ranks
-        self.data, self.output = gather.data * self.live, output * self.live
+        self.method = method
+        self.gather = gather
+        self.live = gather.live
+        self.ranks = ranks
+        self.data = gather.data * self.live
+        self.output = output * self.live
         self.unchanged = np.array_equal(self.data, self.output)
         self.levels = levels_of(self.data, self.live)
         self.weights = self.levels.weights()

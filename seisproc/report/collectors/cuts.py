@@ -43,7 +43,8 @@ class CubePicker(Picker):
         grid: Grid,
         labels: Labels | None = None,
     ) -> None:
-        self._grid, self._middle = grid, grid.middle()
+        self._grid = grid
+        self._middle = grid.middle()
         if wanted is None:
             by_line = grid.numbers.max(axis=1 - grid.slow)
             wanted = int(
@@ -60,8 +61,10 @@ class CubePicker(Picker):
 
     def add(self, traces: Traces, sections: dict[str, Array]) -> bool:
         super().add(traces, sections)
-        info, slow = traces.info, self._grid.slow
-        arrays, bins = {INPUT: traces.samples, **sections}, info["bin"]
+        info = traces.info
+        slow = self._grid.slow
+        arrays = {INPUT: traces.samples, **sections}
+        bins = info["bin"]
         shown = info["in_cube"] & (bins[:, slow] % self._steps[slow] == 0)
         if (rows := np.flatnonzero(shown & (bins[:, 1 - slow] == self._middle[1 - slow]))).size:
             self._across.append(
@@ -88,7 +91,8 @@ class CubePicker(Picker):
             self._slices[name][places] = finite(x[rows[inside], columns[inside]])
 
     def scene(self, title: str, verdict: str = "", key: KeyReader | None = None) -> Scene:
-        scene, grid = super().scene(title, verdict, key), self._grid
+        scene = super().scene(title, verdict, key)
+        grid = self._grid
         slow, fast = (grid.lines.along(axis) for axis in (grid.slow, 1 - grid.slow))
         bins = self.drawn()["bin"]
         if not (placed := bins[:, 0] >= 0).any() or not self._across or self._time is None:
@@ -105,7 +109,8 @@ class CubePicker(Picker):
         arrays = {name: np.concatenate([x[name] for x in self._across]) for name in self._across[0]}
         order = np.argsort(arrays["info"]["bin"][:, self._grid.slow])
         arrays = {name: x[order] for name, x in arrays.items()}
-        info, slow = arrays["info"], self._grid.lines.along(self._grid.slow)
+        info = arrays["info"]
+        slow = self._grid.lines.along(self._grid.slow)
         scene = self.scene_of(arrays, title)
         numbers = slow.start + slow.step * info["bin"][:, self._grid.slow]
         return replace(scene, numbers=np.arange(len(info)), axis=(AXES[self._grid.slow], numbers))

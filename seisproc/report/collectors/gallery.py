@@ -50,7 +50,8 @@ class Lot:
 
 class _Ear(Listener):
     def __init__(self, hear: Callable[[int, Piece], None], step: int) -> None:
-        self._hear, self._step = hear, step
+        self._hear = hear
+        self._step = step
 
     def listen(self, piece: Piece) -> None:
         self._hear(self._step, piece)
@@ -66,11 +67,15 @@ class Gallery:
         """A gather of more than `width` traces is kept in parts."""
         self._labels = [[product.label for product in shown_products(x)] for x in methods]
         self._outputs = [section_key(n, charted_labels(x)[0]) for n, x in enumerate(methods)]
-        self._header_bytes, self._width = header_bytes, width
-        self._spools, self._heard = [Spool() for _ in methods[:-1]], [0] * len(methods)
+        self._header_bytes = header_bytes
+        self._width = width
+        self._spools = [Spool() for _ in methods[:-1]]
+        self._heard = [0] * len(methods)
         self._open: list[Lot] = []
         self._kept: dict[int, tuple[Lot, Array]] = {}  # by their turn, with their changes of level
-        self._turns, self._bytes, self._stride = 0, 0, 1
+        self._turns = 0
+        self._bytes = 0
+        self._stride = 1
         self._thinned = False
         self.only: list[range] | None = None  # if set, other traces are ignored
         self.tap: Callable[[Traces, Sections], object] | None = None  # must hear every trace
@@ -111,7 +116,8 @@ class Gallery:
         if self._open and self._open[0].traces.info["gather"][0] != lot.traces.info["gather"][0]:
             self._close_lot()
         affordable = _MOST_BYTES // _FEWEST_LOTS * len(lot.traces) // lot.bytes
-        width, rows = max(min(self._width, affordable), 1), np.arange(len(lot.traces))
+        width = max(min(self._width, affordable), 1)
+        rows = np.arange(len(lot.traces))
         while rows.size:
             space = max(width - sum(len(part.traces) for part in self._open), 1)
             self._open.append(lot.rows(rows[:space]))
@@ -120,9 +126,11 @@ class Gallery:
             rows = rows[space:]
 
     def _close_lot(self) -> None:
-        lot, self._open = Lot.join(self._open), []
+        lot = Lot.join(self._open)
+        self._open = []
         self._kept[self._turns] = lot, self._changes(lot)
-        self._turns, self._bytes = self._turns + 1, self._bytes + lot.bytes
+        self._turns = self._turns + 1
+        self._bytes = self._bytes + lot.bytes
         if self._bytes > _MOST_BYTES and self.only is None:
             self._thin()
 
@@ -147,7 +155,8 @@ class Gallery:
         """To two thirds of the memory, half of that for the sample."""
         self._thinned = True
         live = {turn: x for turn, x in self._kept.items() if np.isfinite(x[1]).all()}
-        turns, sizes = np.array(list(live), int), np.array([x[0].bytes for x in live.values()], int)
+        turns = np.array(list(live), int)
+        sizes = np.array([x[0].bytes for x in live.values()], int)
         while True:
             even = turns // self._stride != np.append(-1, turns[:-1] // self._stride)
             if sizes[even].sum() <= _MOST_BYTES // 3 or even.sum() < 2:

@@ -12,7 +12,8 @@ from seisproc.engine.traces import Piece, Traces, finite
 from seisproc.qc.gathers import key_words
 from seisproc.report.scene import INPUT, Scene
 
-_MOST_TRACES, _MOST_SAMPLES = 2000, 1 << 21
+_MOST_TRACES = 2000
+_MOST_SAMPLES = 1 << 21
 _HEADER = "header"  # kept beside the sections
 
 Labels = tuple[str, Callable[[Traces], Array]]  # a header's name, and what reads it
@@ -29,10 +30,15 @@ class Picker(Listener):
         labels: Labels | None = None,
     ) -> None:
         self._labels = labels
-        self._wanted, self._times, self._dt, self.number = wanted, times, dt, 0
+        self._wanted = wanted
+        self._times = times
+        self._dt = dt
+        self.number = 0
         self._first: Traces | None = None
         self._parts: list[dict[str, Array]] = []
-        self._stride, self._seen, self._alive = 1, 0, False
+        self._stride = 1
+        self._seen = 0
+        self._alive = False
 
     def listen(self, piece: Piece) -> None:
         self.add(piece.traces, piece.sections)
@@ -48,10 +54,15 @@ class Picker(Listener):
         if number != self.number:
             if self.number == self._wanted or (self._wanted is None and self._alive):
                 return False
-            self.number, self._first, self._parts = number, None, []
-            self._stride, self._seen, self._alive = 1, 0, False
+            self.number = number
+            self._first = None
+            self._parts = []
+            self._stride = 1
+            self._seen = 0
+            self._alive = False
         if not self._alive:
-            self._first, self._alive = traces, bool(traces.live().any())
+            self._first = traces
+            self._alive = bool(traces.live().any())
         rows = slice(-self._seen % self._stride, None, self._stride)
         arrays = {**self._about(traces), INPUT: traces.samples, **sections}
         self._parts.append({name: array[rows].copy() for name, array in arrays.items()})
@@ -109,7 +120,8 @@ class Picker(Listener):
 
     def scene_of(self, arrays: dict[str, Array], title: str) -> Scene:
         """From the traces' `info` and their sections, at the wanted times."""
-        info, columns = arrays["info"], self._columns() or slice(None)
+        info = arrays["info"]
+        columns = self._columns() or slice(None)
         live = Traces.bare(arrays[INPUT], info).live()[:, columns]
         sections = {
             name: np.where(live, finite(x[:, columns]), 0)

@@ -16,10 +16,13 @@ class Reference(Listener):
     """Sums the exact figures against noise-free data."""
 
     def __init__(self, clean: Companion) -> None:
-        self._clean, self._scores, self._by_gather = clean, Scores(), array("d")
+        self._clean = clean
+        self._scores = Scores()
+        self._by_gather = array("d")
 
     def listen(self, piece: Piece) -> None:
-        traces, output = piece.traces, piece.sections[OUTPUT]
+        traces = piece.traces
+        output = piece.sections[OUTPUT]
         clean = finite(self._clean.take(traces))
         scores = exact_scores(clean, piece.original, output, traces.live(), traces.info["offset"])
         self._scores += scores

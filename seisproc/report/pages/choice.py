@@ -7,7 +7,8 @@ import numpy as np
 from seisproc.arrays import Array
 from seisproc.report.pages.line import Line
 
-FEWEST_SHOWN, _MOST_SHOWN = 3, 8
+FEWEST_SHOWN = 3
+_MOST_SHOWN = 8
 LEAST_WIDTH = 96  # traces; events need about so many to be followed, so time gives way first
 MOST_WIDTH = 4000
 _TYPICAL = 0.3  # the furthest from the median, as a share of the ranking
@@ -31,11 +32,13 @@ def choose(
     cut short.
     """
     last = lines[-1][1]
-    gathers, fewest = last.gathers(), min(fewest, max(room // LEAST_WIDTH, 2))
+    gathers = last.gathers()
+    fewest = min(fewest, max(room // LEAST_WIDTH, 2))
     count = int(np.clip(room // last.median_gather(), fewest, _MOST_SHOWN))
     width = min(max(room // count, LEAST_WIDTH), MOST_WIDTH)
     if last.rows["traces"].sum() <= room and len(gathers) <= _MOST_SHOWN:
-        count, width = _MOST_SHOWN, MOST_WIDTH
+        count = _MOST_SHOWN
+        width = MOST_WIDTH
     fellows = gathers if last.by_gather or len(gathers) >= count else last.windows(width)
     runs = fellows if kept is None else _one_of_each(kept, fellows, last)
 

@@ -40,8 +40,10 @@ def place_of(source: Source, number: int) -> int:
 
 
 def lot_view(lot: Lot, choice: Choice, source: Source) -> View:
-    info, step = lot.traces.info, 1e3 * source.layout.dt
-    first, last = int(info["number"].min()), int(info["number"].max())
+    info = lot.traces.info
+    step = 1e3 * source.layout.dt
+    first = int(info["number"].min())
+    last = int(info["number"].max())
     title = run_name(choice.name, place_of(source, first), place_of(source, last))
     title = choice.name if choice.whole and choice.name else title
     sections = {INPUT: finite(lot.traces.samples), **lot.sections}
@@ -51,7 +53,8 @@ def lot_view(lot: Lot, choice: Choice, source: Source) -> View:
         notes.append(f"Left blank: {counted(int(aside.sum()), 'trace')} flagged dead or auxiliary.")
     if (np.diff(info["number"]) < 0).any():
         notes.append("The traces are in their order on the ground, which is not the file's.")
-    axes, starts = _axes(info, source), 1e3 * info["delay"]
+    axes = _axes(info, source)
+    starts = 1e3 * info["delay"]
     title = title[0].upper() + title[1:]
     about = (first, last), choice.role, choice.flag, tuple(notes)
     return View(title, sections, axes, starts, step, None, *about)

@@ -37,12 +37,14 @@ class Layers:
 
     def add_step(self, step: int, method: Method, source: int = 0) -> list[int]:
         """The step's input, which is layer `source`, and then its output and its other layers."""
-        given, first = self.all[source], len(self.all)
+        given = self.all[source]
+        first = len(self.all)
         base = first if method.changes_gain else given.base
         like = first if method.changes_gain or method.changes_spectrum else given.like
         for product in shown_products(method):
             key = section_key(step, product.label)
-            scale, gained = _scale(product), product.scaled or product.seismic
+            scale = _scale(product)
+            gained = product.scaled or product.seismic
             name = _name(product)
             self.all.append(Layer(name, key, base, like, None, scale, gained, product.timed))
             if product.label == OUTPUT and subtracts(method):

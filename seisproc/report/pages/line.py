@@ -48,7 +48,8 @@ class Line:
 
     def windows(self, width: int) -> Array:
         """The runs of each gather's equal parts, of about `width` traces or fewer."""
-        traces, lengths = self.rows["traces"], np.diff(self._starts, append=len(self.rows))
+        traces = self.rows["traces"]
+        lengths = np.diff(self._starts, append=len(self.rows))
         before = np.cumsum(traces) - traces
         before -= np.repeat(before[self._starts], lengths)
         sizes = np.repeat(np.add.reduceat(traces, self._starts), lengths)
@@ -111,7 +112,8 @@ class Line:
             return -np.argsort(self._table.worst_first())[self._in_table(runs)]
         if self.judged:
             return self.flagged(runs) + np.tanh(self._removed(runs))
-        changes, usual = self._changes_db(runs), self._changes_db(fellows)
+        changes = self._changes_db(runs)
+        usual = self._changes_db(fellows)
         median = np.median(usual, axis=0)
         spread = np.maximum(np.median(np.abs(usual - median), axis=0), _LEAST_SPREAD_DB)
         return np.max(np.abs(changes - median) / spread, axis=1)
@@ -132,7 +134,8 @@ class Line:
 
     def _changes_db(self, runs: Array) -> Array:
         """The input's level, and what the step did to the level and to the frequency."""
-        levels, hz = self._levels_db(runs), 20 * np.log10(self._centroids(runs))
+        levels = self._levels_db(runs)
+        hz = 20 * np.log10(self._centroids(runs))
         columns = [levels[:, 0], levels[:, 1] - levels[:, 0], hz[:, 1] - hz[:, 0]]
         return np.nan_to_num(np.stack(columns, axis=1))
 
@@ -145,7 +148,8 @@ class Line:
         """
         whole = len(self._starts) >= _FEWEST_CHARTED
         runs, about = self._charted_gathers(most) if whole else self._charted_traces(most)
-        levels, hz = self._levels_db(runs).T, self._centroids(runs).T
+        levels = self._levels_db(runs).T
+        hz = self._centroids(runs).T
         figures: dict[str, dict[str, Array]] = {}
         if subtracts:
             figures["Energy removed (%)"] = {"true amplitude": 100 * self._removed(runs)}

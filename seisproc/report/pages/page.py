@@ -37,14 +37,17 @@ from seisproc.segy.headers import TEXT_BYTES, text_lines
 
 # Base64 makes this 8.4 MB, which leaves the charts, tables and pictures their share of 10 MB.
 _ROOM = 6_300_000  # bytes of samples and spectra
-_POINTS, _POINTS_IN_ALL = 1000, 2400  # in a step's chart, and in those of a flow
+_POINTS = 1000
+_POINTS_IN_ALL = 2400  # in a step's chart, and in those of a flow
 _MOST_PICTURES = 2
 _FOR_LINES = 0.6  # of a cube's room; the rest is for the cuts across them
 
 
 class Page:
     def __init__(self, source: Source, stages: list[Stage]) -> None:
-        self._source, self._stages, self._layers = source, stages, Layers()
+        self._source = source
+        self._stages = stages
+        self._layers = Layers()
         self._flips: list[list[int]] = []  # each step's layers
         for step, stage in enumerate(stages):
             given = self._flips[-1][1] if step else 0
@@ -105,8 +108,10 @@ class Page:
 
     def _steps(self, lines: list[Line | None]) -> list[dict[str, Any]]:
         """What can be flipped, and its chart. A flow has itself as a whole first."""
-        steps, points = [], min(_POINTS, max(_POINTS_IN_ALL // len(lines), 10))
-        methods, place = [stage.method for stage in self._stages], partial(place_of, self._source)
+        steps = []
+        points = min(_POINTS, max(_POINTS_IN_ALL // len(lines), 10))
+        methods = [stage.method for stage in self._stages]
+        place = partial(place_of, self._source)
         for name, method, layers, line in zip(
             self._names(), methods, self._flips, lines, strict=True
         ):
@@ -127,7 +132,8 @@ class Page:
     def _picture(self, step: int, lot: Lot, title: str) -> str:
         from seisproc.report.pictures.choose import curves  # matplotlib is slow to import
 
-        stage, info = self._stages[step], lot.traces.info
+        stage = self._stages[step]
+        info = lot.traces.info
         sections = {INPUT: lot.traces.samples, **lot.sections}
         before, after = (sections[self._layers.all[x].section] for x in self._flips[step][:2])
         traces = lot.traces.with_samples(before)

@@ -22,7 +22,8 @@ def step_tables(step: Mapping[str, Any]) -> dict[str, Any]:
     if "basis" not in step:
         return tables
     titles, rows = text.figure_rows(step)
-    added, leakage = step["energy_added_pct"], step["leakage"]
+    added = step["energy_added_pct"]
+    leakage = step["leakage"]
     zones = step["signal_preserved_by_zone"] if step["energy_removed_pct"] else {}
     figures = {
         "basis": text.basis_of(step),
@@ -41,7 +42,8 @@ def step_tables(step: Mapping[str, Any]) -> dict[str, Any]:
 
 def listing(values: Mapping[str, Any]) -> dict[str, list[Any]]:
     """`rows` of a label and its value, and a table for each list of dictionaries."""
-    rows, tables = [], []
+    rows = []
+    tables = []
     for key, value in _flat(values):
         label, unit = text.label_of(key)
         if isinstance(value, list) and value and isinstance(value[0], dict):

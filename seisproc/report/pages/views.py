@@ -13,9 +13,11 @@ from seisproc.report.pages.layers import Layer
 from seisproc.report.scene import INPUT
 from seisproc.transforms.spectra import mean_spectrum
 
-_BLOCK, _STEPS = 16, 4  # samples that share a scale, and scales in an octave; as in samples.js
+_BLOCK = 16
+_STEPS = 4  # samples that share a scale, and scales in an octave; as in samples.js
 _HEADER_BYTES = 40  # of a trace's delay and axis values
-_MOST_BINS, _MOST_VIEWS = 1025, 9  # of a spectrum; and that have spectra
+_MOST_BINS = 1025
+_MOST_VIEWS = 9  # of a spectrum; and that have spectra
 _STRAY = 0.01  # of an envelope's samples may be negative
 _PASSED = 0.8  # of the new Nyquist frequency, where the anti-alias filter is 6 dB down
 _TAPS = 32  # for each sample that is kept; its stop band then starts at that Nyquist frequency
@@ -61,7 +63,8 @@ def _packed(view: View, layers: list[Layer], room: int) -> dict[str, Any]:
     view = _cropped(view, len(layers), room)
     sections = [_section(view, layer) for layer in layers]
     traces, samples = sections[0].shape
-    factor, notes = 1, view.notes
+    factor = 1
+    notes = view.notes
     while factor < samples and traces * trace_bytes(-(-samples // factor), len(layers)) > room:
         factor += 1 + factor // 8
     if factor > 1:
@@ -89,7 +92,8 @@ def _packed(view: View, layers: list[Layer], room: int) -> dict[str, Any]:
 def _cropped(view: View, layers: int, room: int) -> View:
     """The middle traces, if not all fit. Leaving out every other would alias the steep events."""
     traces, samples = view.sections[INPUT].shape
-    fit, columns = max(room // trace_bytes(samples, layers), LEAST_WIDTH), slice(0, samples)
+    fit = max(room // trace_bytes(samples, layers), LEAST_WIDTH)
+    columns = slice(0, samples)
     if view.down and traces * trace_bytes(samples, layers) > room:
         share = (room / traces / trace_bytes(samples, layers)) ** 0.5
         columns = _middle(samples, max(int(samples * share), 1))
@@ -131,7 +135,8 @@ def _encoded(section: Array, factor: int) -> dict[str, Any]:
     if factor > 1:
         section = _resampled(section, factor)
         overshoot = max(float(np.abs(section).max()), 1)
-        section, unit = section / overshoot, unit * overshoot
+        section = section / overshoot
+        unit = unit * overshoot
     starts = np.arange(0, section.shape[1], _BLOCK)
     peaks = np.maximum.reduceat(np.abs(section), starts, axis=1)
     scales = np.clip(np.floor(-_STEPS * np.log2(peaks + 1e-300)), 0, 255)

@@ -23,7 +23,9 @@ from matplotlib.figure import Figure, SubFigure  # noqa: E402
 from matplotlib.image import AxesImage  # noqa: E402
 from matplotlib.ticker import MaxNLocator  # noqa: E402
 
-BEFORE, AFTER, REMOVED = "#555555", "#0072b2", "#d55e00"
+BEFORE = "#555555"
+AFTER = "#0072b2"
+REMOVED = "#d55e00"
 _STYLE = {"text.parse_math": False, "font.size": 9, "axes.titlesize": 10, "legend.frameon": False}
 HEIGHT = 8.5  # inches
 _MOST_PIXELS = 2400
@@ -63,7 +65,8 @@ def on_true_times(scene: Scene, data: Array) -> tuple[Array, float, float]:
     shifts = np.rint((scene.delays - scene.delays.min()) / scene.dt).astype(int)
     step = -(-(data.shape[1] + shifts.max()) // (8 * _MOST_PIXELS))
     if shifts.any():
-        data, shifts = data[:, ::step], shifts // step
+        data = data[:, ::step]
+        shifts = shifts // step
         moved = np.full((len(data), data.shape[1] + shifts.max()), np.nan)
         np.put_along_axis(moved, shifts[:, None] + np.arange(data.shape[1]), data, 1)
         return moved, 1e3 * scene.delays.min(), 1e3 * scene.dt * step
@@ -78,10 +81,8 @@ def label_section(axes: Axes, scene: Scene, title: str, time_axis: bool = True) 
         _label_by_header(axes, scene, *scene.header)
     elif scene.axis:
         name, values = scene.axis
-        order, places = (
-            np.argsort(values),
-            np.linspace(scene.numbers[0], scene.numbers[-1], len(values)),
-        )
+        order = np.argsort(values)
+        places = np.linspace(scene.numbers[0], scene.numbers[-1], len(values))
         ticks = [
             x
             for x in locator.tick_values(values.min(), values.max())

@@ -23,7 +23,8 @@ _CURVES_HEIGHT = 3.0  # inches
 
 def picture(scene: Scene, view: View, name: str) -> bytes:
     """The bytes of the file `name`."""
-    draw, form = partial(_DRAWINGS[type(view)], view=view), picture_format(name)
+    draw = partial(_DRAWINGS[type(view)], view=view)
+    form = picture_format(name)
     if not scene.cuts:
         return canvas.rendered(scene, draw, form)
     whole = partial(cube.draw_beneath, above=draw, denoiser=isinstance(view, FilterView))

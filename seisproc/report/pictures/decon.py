@@ -30,10 +30,12 @@ def draw(figure: Figure, scene: Scene, view: DeconView) -> None:
 
 def _shown(scene: Scene) -> list[tuple[str, Array]]:
     """The input and the output with their titles, each with its own gain if the input needs one."""
-    shown, gained = [], display_gain(scene.sections[INPUT], scene.live) is not None
+    shown = []
+    gained = display_gain(scene.sections[INPUT], scene.live) is not None
     for name, data in ("Input", scene.sections[INPUT]), ("Output", scene.sections[OUTPUT]):
         if gained and (gain := display_gain(data, scene.live)) is not None:
-            name, data = name + ", with display gain", data * gain
+            name = name + ", with display gain"
+            data = data * gain
         shown.append((name, data))
     return shown
 

@@ -17,7 +17,9 @@ from seisproc.report.scene import INPUT, Scene
 
 
 def draw(figure: Figure, scene: Scene, view: FilterView) -> None:
-    before, after, live = scene.sections[INPUT], scene.sections[OUTPUT], scene.live
+    before = scene.sections[INPUT]
+    after = scene.sections[OUTPUT]
+    live = scene.live
     top, bottom = canvas.two_rows(figure)
     # The gain suits the output, unless the filter has left next to nothing.
     design = np.hypot(after, 0.1 * before)
@@ -37,10 +39,12 @@ def draw(figure: Figure, scene: Scene, view: FilterView) -> None:
     for index, (axes, name) in enumerate(zip(row, ("Input", "Output", "Removed"), strict=False)):
         canvas.section(axes, scene, shown[index], name + note, limits[index], time_axis=index == 0)
 
-    dips, lines = view.fk_spectra, view.lines
+    dips = view.fk_spectra
+    lines = view.lines
     panels = bottom.subplots(1, 3 if dips else 2 if lines else 1, squeeze=False)[0]
     if gain is not None and (gain := display_gain(before, live)) is not None:
-        before, after = before * gain, after * gain  # no loud trace may own the spectra
+        before = before * gain
+        after = after * gain  # no loud trace may own the spectra
     removed = before - after
     curves = {"input": (before, canvas.BEFORE), "output": (after, canvas.AFTER)}
     canvas.spectra(

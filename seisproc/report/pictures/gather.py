@@ -13,7 +13,8 @@ _MOST_WIGGLES = 150
 
 
 def draw(figure: Figure | SubFigure, scene: Scene, style: str, gain: str, clip: float) -> None:
-    axes, data = figure.subplots(), scene.sections[INPUT]
+    axes = figure.subplots()
+    data = scene.sections[INPUT]
     factor = display_gain(data, scene.live, gain)
     note = (
         "True amplitudes"
@@ -36,7 +37,8 @@ def draw(figure: Figure | SubFigure, scene: Scene, style: str, gain: str, clip: 
 def _wiggles(axes: Axes, scene: Scene, data: Array, note: str) -> None:
     shown, start, step = canvas.on_true_times(scene, data)
     every = -(-len(shown) // _MOST_WIGGLES)
-    numbers, times = scene.numbers[::every], start + step * np.arange(shown.shape[1])
+    numbers = scene.numbers[::every]
+    times = start + step * np.arange(shown.shape[1])
     gap = np.ptp(numbers) / (len(numbers) - 1) if len(numbers) > 1 else 1
     for number, trace in zip(numbers, shown[::every], strict=True):
         swing = number + gap * np.clip(trace, -1.5, 1.5)

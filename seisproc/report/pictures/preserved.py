@@ -17,7 +17,8 @@ from seisproc.qc.trial.likeness import Setting, along_reflections
 from seisproc.report.pictures import canvas
 from seisproc.report.scene import INPUT, Scene
 
-_TRACES, _PERIODS = 2.5, 2.0  # σ of the window
+_TRACES = 2.5
+_PERIODS = 2.0  # σ of the window
 _LEAST_CORRELATION = 0.4  # of y and c, which noise alone seldom reaches in such a window
 
 
@@ -26,9 +27,12 @@ def preserved_pct(before: Array, after: Array, live: Array, reflections_only: bo
     if not (can_analyse(live) and before.any()):
         return np.full(before.shape, np.nan)
     peak = np.abs(before).max()
-    before, after = (before / peak).astype(np.float32), (after / peak).astype(np.float32)
-    analysis, levels = analyse(before, live), levels_of(before, live)
-    before, after = levels.evened(before), levels.evened(after)
+    before = (before / peak).astype(np.float32)
+    after = (after / peak).astype(np.float32)
+    analysis = analyse(before, live)
+    levels = levels_of(before, live)
+    before = levels.evened(before)
+    after = levels.evened(after)
     if reflections_only:
         shared = along_reflections(before, live, Setting())
     else:

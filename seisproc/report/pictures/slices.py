@@ -17,7 +17,8 @@ _MOST_SECTIONS = 4
 
 
 def draw(figure: Figure, scene: Scene, view: SlicesView) -> None:
-    shown, live = _drawn(view), scene.live
+    shown = _drawn(view)
+    live = scene.live
     top, bottom = canvas.two_rows(figure)
     panels = top.subplots(1, 1 + len(shown) + bool(view.shadow))
     gain = display_gain(scene.sections[INPUT], live)
@@ -45,7 +46,8 @@ def _drawn(view: SlicesView) -> list[float]:
 
 
 def draw_curves(bottom: Figure | SubFigure, scene: Scene, view: SlicesView) -> None:
-    shown, gain = _drawn(view), display_gain(scene.sections[INPUT], scene.live)
+    shown = _drawn(view)
+    gain = display_gain(scene.sections[INPUT], scene.live)
     data = scene.sections[INPUT] * (scene.live if gain is None else gain * scene.live)
     spectrum, plane = bottom.subplots(1, 2)
     canvas.spectra(spectrum, {"input": (data, canvas.BEFORE)}, scene.dt, "Mean spectrum")
@@ -71,7 +73,8 @@ def draw_curves(bottom: Figure | SubFigure, scene: Scene, view: SlicesView) -> N
 def _outline(axes: Axes, scene: Scene, anomalies: list[dict[str, Any]]) -> None:
     for rank, found in enumerate(anomalies[:3], 1):
         if span := _span(scene, found):
-            (first, last), (start, end) = span, found["time_range_ms"]
+            (first, last) = span
+            (start, end) = found["time_range_ms"]
             axes.add_artist(
                 Rectangle((first, start), last - first, end - start, fill=False, color="w", lw=0.8)
             )
@@ -88,14 +91,16 @@ def _span(scene: Scene, found: dict[str, Any]) -> list[float] | None:
         )
     along, values = scene.axis
     line = AXES[1 - AXES.index(along)]
-    (low, high), (first, last) = found[f"{line}_range"], found[f"{along}_range"]
+    (low, high) = found[f"{line}_range"]
+    (first, last) = found[f"{along}_range"]
     inside = scene.numbers[(values >= first) & (values <= last)]
     crosses = inside.size and low <= scene.cuts.crossing[AXES.index(line)] <= high
     return [inside.min(), inside.max()] if crosses else None
 
 
 def _time_frequency(axes: Axes, trace: TimeFrequency, dt: float, highest: float) -> None:
-    plane, start = trace.amplitudes, 1e3 * trace.start
+    plane = trace.amplitudes
+    start = 1e3 * trace.start
     extent = start, start + 1e3 * plane.shape[1] * dt, 0, highest
     image = axes.imshow(
         plane,

@@ -31,12 +31,14 @@ _LEAST_GAIN = 0.5  # the least anywhere, unless the data would be louder than wh
 _BEYOND_CHANCE = 0.25, 0.5  # the coherence from which neighbours share something, and surely do
 _NOTCH_CAUTION = 0.5  # added to the exponent of Wiener's gain there, as a notch's depth is unsure
 _ROUNDING = 0.2  # σ over which the band's corners are rounded, in dominant frequencies
-_MOST_LIFT, _MOST_CUT = 2.0, 4.0  # of log power, by the third filter: 9 and 17 dB
+_MOST_LIFT = 2.0
+_MOST_CUT = 4.0  # of log power, by the third filter: 9 and 17 dB
 # The third filter's σ in frames and bins, and how many times its own variance a departure
 # must exceed. Processed data have been through filters that no model knows, so there it is local
 # and unconditional, as the published estimates are. The widths are a compromise: narrower ones tie
 # two Poseidon wells better, and wider ones suit a modelled stack.
-_RAW, _PROCESSED = ((2.5, 1.2), 2.0), ((0.55, 0.45), 0.0)
+_RAW = ((2.5, 1.2), 2.0)
+_PROCESSED = ((0.55, 0.45), 0.0)
 
 
 class Balance:
@@ -56,11 +58,14 @@ class Balance:
         filters, which look only at power.
         """
         assert estimate.log_noise is not None and estimate.log_gain is not None
-        samples, windows, groups = data.shape[1], design.windows, Groups(design.places)
+        samples = data.shape[1]
+        windows = design.windows
+        groups = Groups(design.places)
         self._frames = frames = Frames(
             samples, even_fast_length(min(_FRAME * design.period, 2 * samples))
         )
-        times, frequencies = np.arange(frames.count) * frames.hop, fft.rfftfreq(frames.size)
+        times = np.arange(frames.count) * frames.hop
+        frequencies = fft.rfftfreq(frames.size)
         rows = np.rint(times / windows.hop).astype(int).clip(0, len(windows.centres) - 1)
         cells = np.ix_(rows, np.rint(frequencies / estimate.frequencies[1]).astype(int))
         top = estimate.log_power.max(axis=1)[rows, None]
@@ -94,7 +99,9 @@ class Balance:
         evening = _evening(
             spectra, expected * clean**2, _relative_share(signal, total), cover, groups, *style
         )
-        self._spectra, self._evening, self._in_notches = spectra, evening, in_notches
+        self._spectra = spectra
+        self._evening = evening
+        self._in_notches = in_notches
         log_gain = np.interp(np.arange(samples), windows.centres, estimate.log_gain)
         self._level = np.exp(log_gain / 2).astype(np.float32)
 
@@ -109,7 +116,8 @@ class Balance:
 
 def _with_coherent(wavelet: Array, total: Array, estimate: Estimate, times: Array) -> Array:
     """The signal's power. Above its peak, what neighbours share counts, whatever the fit says."""
-    observed, frequencies = estimate.observed, np.linspace(0, 0.5, wavelet.shape[1])
+    observed = estimate.observed
+    frequencies = np.linspace(0, 0.5, wavelet.shape[1])
     nearest = np.abs(observed.centres - times[:, None]).argmin(axis=1)
     to_bins = hats(fft.rfftfreq(len(observed.window)), frequencies).T
     above_peak = np.arange(len(frequencies)) > wavelet.argmax(axis=1)[:, None]
@@ -182,7 +190,8 @@ def _evening(
     departures -= band_mean(departures)
     if threshold:
         # Bins two apart are nearly independent, so their difference measures a cell's variance.
-        logs, counted = np.log(ratios), (present * weights)[..., 2:] + 1e-30
+        logs = np.log(ratios)
+        counted = (present * weights)[..., 2:] + 1e-30
         scatter = float(np.average((logs[..., 2:] - logs[..., :-2]) ** 2, weights=counted))
         variance = scatter / (4 * np.pi * widths[0] * widths[1])
         energy = groups.smoothed(departures**2, (2, 2)) + np.float32(1e-12)

@@ -35,7 +35,8 @@ class IntervalQEstimator(Estimator):
         self._trend: Trend | None = None
 
     def first_pass(self, sample: list[Gather]) -> None:
-        places, estimates = [], []
+        places = []
+        estimates = []
         for gather in anchor_gathers(sample):
             if found := self.estimate(gather, design_of(gather, self.options)):
                 places.append(place_of(gather))
@@ -86,8 +87,10 @@ class IntervalQEstimator(Estimator):
 
 
 def _estimate(design: Design, observed: Spectrogram, model: IntervalModel, phase: str) -> Estimate:
-    times, frequencies = design.windows.centres, design.frequencies
-    fitted, log_gain = model.log_source(frequencies), model.log_gain(times)
+    times = design.windows.centres
+    frequencies = design.frequencies
+    fitted = model.log_source(frequencies)
+    log_gain = model.log_gain(times)
     # Far above the band, the source is a few cells' noise with all their absorption undone.
     peak = fitted[frequencies <= 2 / design.period].max()
     log_source = without_low_noise(fitted, peak, observed, design.period)

@@ -49,7 +49,8 @@ class IntervalModel:
         return np.clip(self._terms.time(times) @ self._values[self._terms.smooth_gain], -40, 40)
 
     def log_noise(self, times: Array, frequencies: Array) -> Array:
-        terms, values = self._terms, self._values
+        terms = self._terms
+        values = self._values
         spectrum = terms.noise_spectrum_basis(frequencies) @ values[terms.noise_spectrum]
         return np.clip((terms.time(times) @ values[terms.noise_level])[:, None] + spectrum, -80, 40)
 
@@ -120,7 +121,8 @@ class _Fit:
         absorption: Absorption | None,
         log_source: Array | None,
     ) -> None:
-        self._terms, self._blur = terms, blur_matrix(observed.window, terms.fine)
+        self._terms = terms
+        self._blur = blur_matrix(observed.window, terms.fine)
         self._loss = -2 * np.pi * terms.fine  # for each sample of t*
         self._times = observed.centres + design.start
         self._t_star = 0 * self._times if absorption is None else absorption.t_star(self._times)
@@ -145,7 +147,8 @@ class _Fit:
 
     def descend(self, values: Array) -> tuple[Array, float]:
         """(the best values near these, the scatter)."""
-        powers, scatter = self.powers(values), 1.0
+        powers = self.powers(values)
+        scatter = 1.0
         for turn in range(_MOST_STEPS):
             if turn >= 2:  # the more the data scatter, the more the priors count
                 scatter = self.scatter(powers)
@@ -157,7 +160,8 @@ class _Fit:
 
     def covariance(self, values: Array, scatter: float) -> Array:
         """Of the unknowns of Q, with all the others free."""
-        terms, curvature = self._terms, self.derivatives(self.powers(values))[1]
+        terms = self._terms
+        curvature = self.derivatives(self.powers(values))[1]
         precision = (
             curvature / scatter + terms.open_penalty(values) + _DAMPING * np.eye(len(values))
         )
@@ -172,7 +176,9 @@ class _Fit:
         terms = self._terms
         prior = penalty = terms.penalty(values)
         for part in terms.smooth_gain, terms.inverse_q:
-            held, simpler, powers = penalty + terms.holding(part), values, self.powers(values)
+            held = penalty + terms.holding(part)
+            simpler = values
+            powers = self.powers(values)
             evidence = -self._misfit(values, powers, prior, scatter)
             for _ in range(_MOST_STEPS):
                 simpler, powers, gained = self._step(simpler, powers, held, scatter)
@@ -215,7 +221,8 @@ class _Fit:
         log_noise = (log_noise + (terms.time_basis @ values[terms.noise_level])[:, None]).clip(
             -80, 40
         )
-        blurred, noise = signal @ self._blur, np.exp(log_noise)
+        blurred = signal @ self._blur
+        noise = np.exp(log_noise)
         excess = np.maximum(log_noise - self._noise_bound, 0)
         total = blurred + noise + self._floor
         cost = np.vdot(self._weights, np.log(total) + self._seen / total + excess**2 / 2)
@@ -251,7 +258,10 @@ class _Fit:
 
     def derivatives(self, powers: _Powers) -> tuple[Array, Array]:
         """(the cost's descent, its curvature)."""
-        terms, blur, signal, weights = self._terms, self._blur, powers.signal, self._weights
+        terms = self._terms
+        blur = self._blur
+        signal = powers.signal
+        weights = self._weights
         ratio = self._seen / powers.total
         pull = weights * (ratio - 1) / powers.total
         gradient = self._gradient(
@@ -262,8 +272,11 @@ class _Fit:
         half = self._signal_curvature(signal * ((stiffness * powers.blurred) @ blur.T))
         with_noise = stiffness * powers.noise
         own = with_noise * powers.noise + weights * (powers.excess > 0)
-        level, spectrum = terms.noise_level, terms.noise_spectrum
-        time, bins, mixed = terms.time_basis.T, terms.noise_basis.T, signal * (with_noise @ blur.T)
+        level = terms.noise_level
+        spectrum = terms.noise_spectrum
+        time = terms.time_basis.T
+        bins = terms.noise_basis.T
+        mixed = signal * (with_noise @ blur.T)
         half[level, level] = (time * own.sum(axis=1)) @ time.T / 2
         half[spectrum, spectrum] = (bins * own.sum(axis=0)) @ bins.T / 2
         half[level, spectrum] = time @ own @ bins.T
@@ -291,8 +304,11 @@ class _Fit:
 
     def _signal_curvature(self, cells: Array) -> Array:
         """Half the normal matrix of the signal's logarithm, for these weights of its cells."""
-        terms, loss = self._terms, self._loss
-        source, gain, t_star = terms.source_basis, terms.gain_basis, terms.t_star_basis
+        terms = self._terms
+        loss = self._loss
+        source = terms.source_basis
+        gain = terms.gain_basis
+        t_star = terms.t_star_basis
         half = np.zeros((terms.count, terms.count))
         half[terms.source, terms.source] = (source.T * cells.sum(axis=0)) @ source / 2
         half[terms.gain, terms.gain] = (gain.T * cells.sum(axis=1)) @ gain / 2
@@ -304,8 +320,10 @@ class _Fit:
 
     def first_guess(self) -> Array:
         """Noise just under the unshared power, and least squares on the logarithm of the rest."""
-        terms, seen = self._terms, self._seen
-        unshared, start = uniform_filter(self._unshared, 3), np.zeros(terms.count)
+        terms = self._terms
+        seen = self._seen
+        unshared = uniform_filter(self._unshared, 3)
+        start = np.zeros(terms.count)
         spectrum = np.percentile(unshared, 10, axis=0)
         level = uniform_filter1d((unshared - spectrum).min(axis=1), 3) - 0.5
         noise = np.exp(level[:, None] + spectrum)
@@ -313,15 +331,18 @@ class _Fit:
         heard = seen > 4 * np.maximum(noise, self._quietest)
         # A cell of noise, with all its absorption undone, would ask for an absurd source.
         unabsorbed = np.outer(self._t_star, self._loss[::FINE]) > -6
-        cells, logs = np.zeros_like(self._known), np.zeros_like(self._known)
+        cells = np.zeros_like(self._known)
+        logs = np.zeros_like(self._known)
         cells[:, ::FINE] = self._weights * (heard + 1e-3 * unabsorbed) * (terms.bins > 0)
         logs[:, ::FINE] = np.log(np.maximum(seen - noise, 0.3 * seen))
-        half, penalty = self._signal_curvature(cells), terms.penalty(start)
+        half = self._signal_curvature(cells)
+        penalty = terms.penalty(start)
         curvature = half + half.T + penalty + 1e-6 * np.eye(terms.count)
         gradient = self._gradient(cells * (logs - self._known), 0 * seen)
         values = _bounded_step(curvature, gradient, start, terms.inverse_q)
 
-        time, part = terms.time_basis, terms.noise_level
+        time = terms.time_basis
+        part = terms.noise_level
         values[part] = np.linalg.solve(
             time.T @ time + 0.02 * penalty[part, part], time.T @ (level - level.mean())
         )

@@ -41,5 +41,6 @@ class Groups:
 
     def smoothed(self, values: Array, widths: tuple[float, ...]) -> Array:
         """Under a Gaussian with a σ of one group, and these `widths` along the other axes."""
-        grid, across = values.reshape(*self._shape, *values.shape[1:]), [1.0] * len(self._shape)
+        grid = values.reshape(*self._shape, *values.shape[1:])
+        across = [1.0] * len(self._shape)
         return gaussian_filter(grid, (*across, *widths), truncate=2.5).reshape(values.shape)

@@ -19,10 +19,13 @@ from seisproc.transforms.slant import phasors
 
 # Lengths are in dominant periods. They and the thresholds were set by trial, between the
 # correlation on `synth.earths` and the ringing left in field shots.
-_LONGEST_ECHO, _AGC = 16, 12
-_SHORTEST_SHARED, _SHORTEST_OWN = (0.2, 0.4), (0.0, 0.5)  # the ramp over which lags begin to count
+_LONGEST_ECHO = 16
+_AGC = 12
+_SHORTEST_SHARED = (0.2, 0.4)
+_SHORTEST_OWN = (0.0, 0.5)  # the ramp over which lags begin to count
 # Times the luck's variance: for a single echo, and for a train of them.
-_SHARED_THRESHOLDS, _OWN_THRESHOLDS = (5.0, 1.7), (3.0, 1.3)
+_SHARED_THRESHOLDS = (5.0, 1.7)
+_OWN_THRESHOLDS = (3.0, 1.3)
 _MATCH = 2  # the window in which predicted echoes are matched to the traces
 _MATCH_DAMPING = 0.1  # of the traces' power: a weaker prediction is mostly taken on trust
 _CLOSE_MATCH = 0.7  # from this share up, the rest is chance and the whole prediction is taken
@@ -47,7 +50,8 @@ class Deringing:
         causal: bool,
     ) -> None:
         spans = design.usable.sum(axis=1)
-        self._period, self._groups = design.period, groups
+        self._period = design.period
+        self._groups = groups
         self._reach = reach = max(int(min(_LONGEST_ECHO * design.period, spans.max() / 5)), 2)
         self._size = size = even_fast_length(6.3 * reach)
         padded_length = max(reflectivity.shape[1] + size // 2, size)
@@ -56,7 +60,8 @@ class Deringing:
             np.interp(fft.rfftfreq(size), np.linspace(0, 0.5, len(x)), x).astype(np.float32)
             for x in (expected / expected.mean(), signal_share)
         )
-        self._expected, self._white = expected, _WHITE_NOISE * expected.max()
+        self._expected = expected
+        self._white = _WHITE_NOISE * expected.max()
 
         spectra = self._spectra(reflectivity, design.usable)
         mean = spectra.sum(axis=0, keepdims=True)
@@ -99,7 +104,8 @@ class Deringing:
 
     def _spectra(self, traces: Array, usable: Array) -> Array:
         """Each trace's power under an AGC, from its autocorrelation up to three times the reach."""
-        traces, length = traces * usable, int(_AGC * self._period)
+        traces = traces * usable
+        length = int(_AGC * self._period)
         cover = uniform_filter1d(usable.astype(np.float32), length) + np.float32(1e-3)
         level = np.abs(uniform_filter1d(traces**2, length)) / cover
         traces = traces / np.sqrt(level + np.float32(1e-12 * level.max() + 1e-30))
@@ -117,7 +123,9 @@ class Deringing:
         thresholds: tuple[float, float],
     ) -> Array:
         """The logarithm of the ripple of `spectra` about `smooth`, so far as it is not luck."""
-        reach, expected, white = self._reach, self._expected, self._white
+        reach = self._reach
+        expected = self._expected
+        white = self._white
         # The white noise flattens the ripple; this restores it in the band and ends it outside.
         scale = (expected + white) / (expected + 0.2 * white) * np.minimum(expected / white, 1)
         cepstra = fft.irfft(np.log((spectra + white) / (smooth + white)) * scale)

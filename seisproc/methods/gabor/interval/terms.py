@@ -16,17 +16,24 @@ from seisproc.methods.gabor.spectrogram import FINE, Spectrogram
 from seisproc.transforms.splines import Spline, hats
 
 Q_UNIT = 150.0  # the unknown of an interval is this over its Q, which is near 1 in most rocks
-_SOURCE_SPANS, _MOST_TIME_SPANS, _EVEN_KNOTS = 14, 12, 24
-_SOURCE_STIFFNESS, _TIME_STIFFNESS = 10.0, 2.0  # on the splines' second differences
+_SOURCE_SPANS = 14
+_MOST_TIME_SPANS = 12
+_EVEN_KNOTS = 24
+_SOURCE_STIFFNESS = 10.0
+_TIME_STIFFNESS = 2.0  # on the splines' second differences
 _OWN_STIFFNESS = 10.0  # on the first differences of a gather's departure from a known source
-_LEAST_NOTCH, _LEAST_LUCK = 0.08, 0.18  # their standard deviations, until the data show more
+_LEAST_NOTCH = 0.08
+_LEAST_LUCK = 0.18  # their standard deviations, until the data show more
 # A notch's variance grows by these times its own square, and by the last times the mean square of
 # all. A lone dip is often a ghost's, and a lone peak mostly luck.
-_DIP, _PEAK, _RIPPLE = 1.5, 0.5, 2.0
+_DIP = 1.5
+_PEAK = 0.5
+_RIPPLE = 2.0
 _STEADY_NOISE = 5.0
 # Of a step between neighbours: (weight, the size under which it is smoothed, exponent). An exponent
 # of ½ is total variation; more lets a large step through unshrunk.
-_NOISE_STEP, _Q_STEP = (1.0, 0.1, 0.5), (3.0, 0.15, 0.8)
+_NOISE_STEP = (1.0, 0.1, 0.5)
+_Q_STEP = (3.0, 0.15, 0.8)
 _POSSIBLE_STEP = 0.4  # σ of an unseen step in 1/Q, over the greatest 1/Q
 _NO_STEP = 1e4  # the weight on every step of what is held steady
 
@@ -43,9 +50,13 @@ class Terms:
     def __init__(
         self, observed: Spectrogram, design: Design, absorption_known: bool, source_known: bool
     ) -> None:
-        size, centres = len(observed.window), observed.centres
-        self._size, self._period, self._source_known = size, design.period, source_known
-        self.bins, self.fine = fft.rfftfreq(size), fft.rfftfreq(FINE * size)
+        size = len(observed.window)
+        centres = observed.centres
+        self._size = size
+        self._period = design.period
+        self._source_known = source_known
+        self.bins = fft.rfftfreq(size)
+        self.fine = fft.rfftfreq(FINE * size)
         self._knots = _knots(self.bins)
         self._noise_knots = np.append(self._knots[:-1:2], 0.5)
         lowest, highest = self._warp(np.array([1 / size, 0.5]))
@@ -70,7 +81,8 @@ class Terms:
         parts = [slice(ends[i], ends[i + 1]) for i in range(len(counts))]
         self.smooth_source, self.notches, self.smooth_gain, self._luck = parts[:4]
         self.noise_level, self.noise_spectrum, self.inverse_q = parts[4:]
-        self.source, self.gain = slice(ends[2]), slice(ends[2], ends[4])
+        self.source = slice(ends[2])
+        self.gain = slice(ends[2], ends[4])
         self.count = int(ends[-1])
 
     def _warp(self, frequencies: Array) -> Array:
@@ -98,7 +110,8 @@ class Terms:
         luck_variance = _LEAST_LUCK**2 + np.sum(np.diff(luck) ** 2) / len(luck)
         penalty = self._fixed_penalty.copy()
         diagonal = np.einsum("ii->i", penalty)
-        diagonal[self.notches], diagonal[self._luck] = 1 / notch_variances, 1 / luck_variance
+        diagonal[self.notches] = 1 / notch_variances
+        diagonal[self._luck] = 1 / luck_variance
         penalty[self.noise_level, self.noise_level] += steady_noise * _roughness(
             self._time.count, 1
         )
@@ -110,7 +123,8 @@ class Terms:
     @cached_property
     def _fixed_penalty(self) -> Array:
         """The part that no values change."""
-        penalty, sources = np.zeros((self.count, self.count)), self._source.count
+        penalty = np.zeros((self.count, self.count))
+        sources = self._source.count
         penalty[self.smooth_source, self.smooth_source] = _SOURCE_STIFFNESS * _roughness(
             sources, 2
         ) + self._source_known * _OWN_STIFFNESS * _roughness(sources, 1)
@@ -121,7 +135,8 @@ class Terms:
 
     def open_penalty(self, values: Array) -> Array:
         """For the errors. Where the fit has found no step in Q, there may still be one."""
-        penalty, part = self.penalty(values), self.inverse_q
+        penalty = self.penalty(values)
+        part = self.inverse_q
         variance = (_POSSIBLE_STEP * max(values[part].max(), 1)) ** 2
         penalty[part, part] = _roughness(part.stop - part.start, 1) / variance
         return penalty

@@ -18,7 +18,8 @@ from seisproc.methods.gabor.estimate import Estimate
 from seisproc.transforms.regression import LocalLinear
 
 _MOST_ANCHORS = {1: 12, 2: 16}  # on a line, and in a cube
-_MOST_TRACES, _CUBE_RUN = 160, 32  # of an anchor
+_MOST_TRACES = 160
+_CUBE_RUN = 32  # of an anchor
 _FREQUENCIES = np.linspace(0, 0.5, 513)
 _INTERVALS = 96  # on which the anchors' absorptions meet; each has at most a quarter as many
 
@@ -34,7 +35,8 @@ def anchor_gathers(sample: list[Gather]) -> list[Gather]:
         return []
     most = max(len(part.data) for part in parts)
     parts = [part for part in parts if 3 * len(part.data) >= most]
-    places, chosen = np.array([place_of(part) for part in parts]), [0]
+    places = np.array([place_of(part) for part in parts])
+    chosen = [0]
     while len(chosen) < min(len(parts), _MOST_ANCHORS[places.shape[1]]):
         distances = np.linalg.norm(places[:, None] - places[chosen], axis=2).min(axis=1)
         chosen.append(int(distances.argmax()))
