@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from seisproc.qc.trial.run import run_trial
-from tests import files
+from tests import sgy
 from tests.helpers import noise, run
 
 SAMPLES = 48
@@ -61,13 +61,13 @@ def _shots():
     channels = np.concatenate([np.arange(n) for n in lengths])
     data = np.where(shots[:, None] == 3, noise(len(shots), SAMPLES, seed=2), _layers(len(shots)))
     headers = {"fldr": shots * (channels > 0), "trid": np.where(channels > 0, 1, 6)}
-    return files.build(data, code=1, tracf=channels, offset=25 * channels, trailers=1, **headers)
+    return sgy.build(data, code=1, tracf=channels, offset=25 * channels, trailers=1, **headers)
 
 
 def _section():
     """Of two components, so that its tiles interleave."""
     index = np.arange(2200)
-    return files.build(_layers(2200), cdp=index // 2 + 1, trid=np.where(index % 2, 12, 14))
+    return sgy.build(_layers(2200), cdp=index // 2 + 1, trid=np.where(index % 2, 12, 14))
 
 
 def _cube():
@@ -75,7 +75,7 @@ def _cube():
     crosslines, inlines = np.indices((42, 30)).reshape(2, -1) + 1
     kept, dead = (inlines + crosslines) > 6, np.arange(42 * 30) % 97 == 5
     headers = {"iline": inlines[kept], "xline": crosslines[kept], "trid": 1 + dead[kept]}
-    return files.build(_layers(kept.sum()), **headers)
+    return sgy.build(_layers(kept.sum()), **headers)
 
 
 KINDS = {"shots": cache(_shots), "section": cache(_section), "cube": cache(_cube)}

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tests import files
+from tests import sgy
 from tests.helpers import noise
 
 
@@ -38,5 +38,5 @@ def line(name, shots, traces=24, samples=128, odd=None):
         data[odd - 101] += 3 * np.sin(2 * np.pi * 150 * times)
     fields = {"fldr": np.repeat(101 + np.arange(shots), traces)}
     fields["offset"] = np.tile(25 * (1 + np.arange(traces)), shots)
-    files.write(name, data.reshape(-1, samples), **fields)
+    sgy.write(name, data.reshape(-1, samples), **fields)
     return data.reshape(-1, samples).astype("f4")

@@ -14,7 +14,7 @@ import pytest
 from seisproc.cli.group import seisproc
 from seisproc.methods.registry import COMMANDS
 from seisproc.parameters.options import flag
-from tests import files
+from tests import sgy
 from tests.helpers import ROOT, report, run, shell, snr
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -89,7 +89,7 @@ def test_the_example_makefile():
     Path("raw").mkdir()
     shutil.copy("stack.sgy", "raw")
     outside("make", "-f", EXAMPLES / "Makefile")
-    assert snr(files.read("stack_clean.sgy"), files.read("clean/stack.sgy")) > 8
+    assert snr(sgy.read("stack_clean.sgy"), sgy.read("clean/stack.sgy")) > 8
     outside("make", "-q", "-f", EXAMPLES / "Makefile")
 
 
@@ -103,7 +103,7 @@ def test_the_example_cron_job_runs_the_land_flow_in_silence():
 
 def test_the_example_stack_flow_and_script():
     run("run", EXAMPLES / "stack.toml", "stack.sgy", "--out-dir", "done")
-    assert files.read("done/stack.sgy").shape == files.read("stack.sgy").shape
+    assert sgy.read("done/stack.sgy").shape == sgy.read("stack.sgy").shape
     assert "25 Hz: trace" in outside(sys.executable, EXAMPLES / "in_python.py", "stack.sgy").stdout
 
 

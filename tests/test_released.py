@@ -17,7 +17,7 @@ import seisproc
 from seisproc.batch.state import InputState
 from seisproc.report.text import as_text
 from seisproc.synth.models import make
-from tests import files, interface
+from tests import interface, sgy
 from tests.helpers import ROOT, report, run, shell, snr
 
 RELEASES = ROOT / "tests" / "released"
@@ -172,13 +172,13 @@ def test_stored_outputs_open_and_their_reports_commands_run(version, name, repor
     restore(version)
     old = json.loads(Path(report_name).read_text())
     endian = "little" if "--out-endian little" in old["command"] else "big"
-    samples = files.read(name, endian)
+    samples = sgy.read(name, endian)
     run("convert", name, "copy.sgy", "--out-endian", "big")
-    assert np.array_equal(files.read("copy.sgy"), samples)
+    assert np.array_equal(sgy.read("copy.sgy"), samples)
     assert old["verdict"] in " ".join(as_text(old).split())
     before = sorted(Path().rglob("*line*"))
     run(*shlex.split(old["command"])[1:])
-    assert snr(samples, files.read(name, endian)) > least_db
+    assert snr(samples, sgy.read(name, endian)) > least_db
     if version == "0.1.0":  # later releases know their outputs by a mark, which git does not keep
         assert sorted(Path().rglob("*line*")) == before
 
@@ -209,14 +209,14 @@ def test_stored_state_is_understood(stored, monkeypatch):
 
 def test_stored_results_are_replaced_by_those_of_new_data_with_nothing_left_over():
     restore("0.1.0")
-    files.write("in/line.sgy", SHOT.data)
+    sgy.write("in/line.sgy", SHOT.data)
     assert run("run", "flow.toml", "in", "--out-dir", "done", "-q").output == ""
     assert run("humfilter", "in/line.sgy", "line.su", "-q").output == ""
-    assert files.read("line.su").shape == files.read("done/line.sgy").shape == SHOT.data.shape
+    assert sgy.read("line.su").shape == sgy.read("done/line.sgy").shape == SHOT.data.shape
 
 
 def test_stored_state_keeps_its_result_from_another_input_of_that_name(stored):
-    run("run", "flow.toml", files.write("line.sgy", SHOT.data), "--out-dir", "done")
+    run("run", "flow.toml", sgy.write("line.sgy", SHOT.data), "--out-dir", "done")
     earlier = (RELEASES / stored / "done/line.sgy").read_bytes()
     assert Path("done/line.sgy.kept").read_bytes() == earlier
 
@@ -224,7 +224,7 @@ def test_stored_state_keeps_its_result_from_another_input_of_that_name(stored):
 def test_a_stored_overview_is_carried_on():
     restore("0.4.0")
     before = {row["file"]: row for row in rows_of("done/summary.csv")}
-    run("run", "flow.toml", files.write("other.sgy", SHOT.data), "--out-dir", "done")
+    run("run", "flow.toml", sgy.write("other.sgy", SHOT.data), "--out-dir", "done")
     now = {row["file"]: row for row in rows_of("done/summary.csv")}
     assert {"line.sgy", "other.sgy"} <= set(now)
     # The time is in the local zone, and the message says that the input has moved.

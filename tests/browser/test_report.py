@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from tests import files
+from tests import sgy
 from tests.browser.conftest import NARROW
 from tests.browser.looking import chosen, drag, drawn, fits, pixels, place, plots, press, read_out
 from tests.helpers import noise, refusal, run
@@ -25,7 +25,7 @@ def report(*words):
 def tones(visit):
     """40 traces of 20 Hz, with 100 Hz at half the amplitude, which is removed."""
     trace = np.sin(2 * np.pi * 20 * TIMES) + 0.5 * np.sin(2 * np.pi * 100 * TIMES)
-    files.write("in.sgy", np.tile(trace, (40, 1)), offset=100 + 10 * np.arange(40))
+    sgy.write("in.sgy", np.tile(trace, (40, 1)), offset=100 + 10 * np.arange(40))
     return visit(report(*BANDPASS, "in.sgy", "out.sgy"))
 
 
@@ -55,8 +55,8 @@ def test_gain_and_own_scales(tones):
 
 def test_an_agc_evens_the_input_and_gives_the_other_sections_the_same_gain(visit):
     fading = np.exp(-12 * TIMES) * np.logspace(0, 2, 30)[:, None]
-    files.write("in.sgy", fading * np.sin(2 * np.pi * 40 * TIMES))
-    files.write("half.sgy", 0.5 * files.read("in.sgy"))
+    sgy.write("in.sgy", fading * np.sin(2 * np.pi * 40 * TIMES))
+    sgy.write("half.sgy", 0.5 * sgy.read("in.sgy"))
     page = visit(report("compare", "in.sgy", "half.sgy"))
     given, output = (drawn(press(page, key)) for key in "io")
     assert given[-150:, :50].std() > 0.7 * given[:150, -50:].std()
@@ -68,7 +68,7 @@ def test_an_agc_evens_the_input_and_gives_the_other_sections_the_same_gain(visit
 
 
 def test_a_gain_is_shown_with_no_display_gain_to_hide_it(visit):
-    files.write("in.sgy", noise(30, 200) / (TIMES + 0.002) ** 2)
+    sgy.write("in.sgy", noise(30, 200) / (TIMES + 0.002) ** 2)
     page = visit(report("gain", "in.sgy", "out.sgy", "--t-power", 2))
     given, output = (drawn(press(page, key))[-150:].std() for key in "io")
     assert given < 0.01 and output > 0.2
@@ -111,7 +111,7 @@ def test_two_fingers_zoom(visit):
 def test_traces_stand_at_their_true_times(visit):
     data = np.zeros((20, 200)) + 1e-3
     data[:10, 100], data[10:, 50] = 1, 1
-    files.write("in.sgy", data, delrt=np.repeat([1000, 1100], 10))
+    sgy.write("in.sgy", data, delrt=np.repeat([1000, 1100], 10))
     page = visit(report("gain", "in.sgy", "out.sgy", "--t-power", 0))
     page.locator("#gain").fill("-24")
     section = drawn(press(page, "i"))
@@ -122,7 +122,7 @@ def test_traces_stand_at_their_true_times(visit):
 
 def test_the_spectra_follow_the_window(visit):
     trace = np.sin(2 * np.pi * np.where(TIMES < 0.2, 30, 125) * TIMES)
-    files.write("in.sgy", np.tile(trace, (20, 1)))
+    sgy.write("in.sgy", np.tile(trace, (20, 1)))
     page = visit(report(*BANDPASS, "in.sgy", "out.sgy"))
 
     def input_at(hz):
@@ -157,7 +157,7 @@ def test_the_chart_names_a_gather_and_leads_to_it(visit):
 
 
 def test_a_flows_steps_lead_into_one_another_and_their_removed_parts_add_up(visit):
-    files.write("in.sgy", np.tile(noise(200), (30, 1)))
+    sgy.write("in.sgy", np.tile(noise(200), (30, 1)))
     steps = (f'[[step]]\ncommand = "bandpass"\ncorners = "0,0,{x},{x + 9}"\n' for x in (120, 40))
     Path("flow.toml").write_text("".join(steps))
     run("run", "flow.toml", "in.sgy", "--out-dir", "done", "--html", "-j", 1)
@@ -208,7 +208,7 @@ def test_markup_in_a_name_and_a_textual_header_stays_text(visit):
         "<img src=x onerror=alert(1)>&amp;.sgy",
         "</pre></script><script>alert(2)</script>",
     )
-    Path(name).write_bytes(files.text_block(words) + files.build(noise(20, 100))[3200:])
+    Path(name).write_bytes(sgy.text_block(words) + sgy.build(noise(20, 100))[3200:])
     page = visit(report(*BANDPASS, name, "out.sgy"))
     page.get_by_text("textual header").click()
     assert name in page.inner_text("h1") and name in page.title()
@@ -229,6 +229,6 @@ def test_every_control_is_reached_by_the_keyboard_and_has_a_name(tones):
 
 @pytest.mark.parametrize("shape", [(9000, 1500), (150, 40_000), (60_000, 40)], ids=str)
 def test_a_large_input_gives_a_page_under_ten_megabytes(visit, shape):
-    files.write("in.sgy", noise(*shape), fldr=1 + np.arange(shape[0]) // 3000)
+    sgy.write("in.sgy", noise(*shape), fldr=1 + np.arange(shape[0]) // 3000)
     page = visit(report(*BANDPASS, "in.sgy", "out.sgy", "--gather-key", "fldr"))
     assert Path("qc.html").stat().st_size < 10e6 and drawn(page).std() > 0.01

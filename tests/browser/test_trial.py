@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tests import files
+from tests import sgy
 from tests.browser.conftest import NARROW
 from tests.browser.looking import chosen, drag, drawn, fits, plots, press, read_out
 from tests.helpers import run
@@ -15,7 +15,7 @@ NAME = "<b>in.sgy"
 def trial():
     """A 50 Hz tone, of which the settings pass all, half and none."""
     trace = np.sin(2 * np.pi * 50 * 0.002 * np.arange(200))
-    files.write(NAME, np.tile(trace, (30, 1)), offset=10 * np.arange(30))
+    sgy.write(NAME, np.tile(trace, (30, 1)), offset=10 * np.arange(30))
     corners = "corners=0,0,100,120/0,0,20,80/0,0,10,20"
     run("trial", "bandpass", NAME, "t.html", "--vary", corners, "-j", 1)
     return "t.html"

@@ -1,0 +1,157 @@
+import numpy as np
+import pytest
+
+import seisproc
+from seisproc.methods.rtfpf.steered import along_paths, unit_of
+from seisproc.synth.models import make
+from seisproc.synth.parts import ricker
+from seisproc.transforms import wigner
+from seisproc.transforms.steering import Paths
+from tests import sgy
+from tests.helpers import noise, refusal, report, snr
+
+CMP, SHOT = make("cmp"), make("shot")
+
+
+@pytest.mark.parametrize(
+    ("options", "published"),
+    [
+        ({"method": "plain", "window": 3}, -4.9),
+        ({"method": "plain", "window": 11}, -0.9),
+        ({"method": "radial", "window": 11, "velocity": 2000}, 1.11),
+    ],
+)
+def test_table_5_1_of_the_thesis(options, published):
+    output = seisproc.rtfpf(CMP.data, CMP.dt, offsets=CMP.offsets, iterations=4, **options)
+    assert snr(CMP.clean, output) == pytest.approx(published, abs=0.5)
+
+
+def test_steered_lifts_the_thesis_gather_with_no_options():
+    assert snr(CMP.clean, seisproc.rtfpf(CMP.data, CMP.dt)) > 13
+
+
+@pytest.mark.parametrize("model", ["straight", "folded"])
+def test_faults_crossings_and_dead_traces_do_no_harm(model):
+    made, alive = make(model), np.arange(128)[:, None] % 11 != 4
+    assert snr(made.clean * alive, seisproc.rtfpf(made.clean * alive, made.dt)) > 25
+    assert snr(made.clean * alive, seisproc.rtfpf(made.data * alive, made.dt)) > 10
+
+
+def test_the_window_grows_with_the_noise():
+    windows = [
+        report("rtfpf", sgy.write("in.sgy", make("folded", snr=level).data), "out.sgy")["window"]
+        for level in (30, 0)
+    ]
+    assert windows[0] < windows[1]
+
+
+@pytest.mark.parametrize(
+    "options", [{"method": "radial", "velocity": 1000}, {"method": "radial"}, {"method": "fan"}]
+)
+def test_events_along_the_lines_survive_a_long_window_on_both_sides(options):
+    offsets = 4.0 * np.arange(-40, 41)
+    event = ricker(np.arange(300) * 0.002 - np.abs(offsets)[:, None] / 1000, 25)
+    along = seisproc.rtfpf(event, 0.002, offsets=offsets, window=15, **options)
+    down = seisproc.rtfpf(event, 0.002, method="plain", window=15)
+    away = np.abs(offsets) > 80
+    assert snr(event[away], along[away]) > snr(event[away], down[away]) + 8
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [np.arange(96), np.arange(50, 96), np.arange(0, 96, 3), np.flatnonzero(noise(96) > -0.6)],
+    ids=["split", "end-on", "aliased", "irregular"],
+)
+@pytest.mark.parametrize("with_offsets", [True, False])
+def test_ground_roll(rows, with_offsets):
+    offsets = SHOT.offsets[rows] if with_offsets else None
+    output = seisproc.rtfpf(SHOT.data[rows], SHOT.dt, ground_roll=True, offsets=offsets)
+    assert snr(SHOT.clean[rows], output) > 10
+
+
+def test_outside_the_cone_the_reflections_stay_and_the_report_gives_the_cone():
+    sgy.write("in.sgy", SHOT.data, offset=SHOT.offsets)
+    figures = report("rtfpf", "in.sgy", "out.sgy", "--ground-roll")
+    assert 500 < figures["velocity"] < 1200 and figures["apex_trace"] in (48, 49)
+    outside = np.arange(800) * 0.002 < np.abs(SHOT.offsets)[:, None] / 1600
+    before, after = (snr(SHOT.clean[outside], x[outside]) for x in (SHOT.data, sgy.read("out.sgy")))
+    assert after > before
+
+
+def test_a_gather_with_no_cone_is_left_alone():
+    data = make("folded").data.astype("f4")
+    with pytest.warns(UserWarning, match="No cone"):
+        assert np.array_equal(seisproc.rtfpf(data, 0.002, ground_roll=True), data)
+
+
+@pytest.mark.parametrize("jitter", [0, 1.5])
+def test_fkfilter_passes_fast_events_and_rejects_slow_ones(jitter):
+    offsets = 5.0 * np.arange(128) + jitter * noise(128).clip(-1.5, 1.5)
+    times = np.arange(700) * 0.002 - 0.15
+    fast, slow = (ricker(times - offsets[:, None] / v, 15) for v in (4000, 700))
+    output = seisproc.fkfilter(fast + slow, 0.002, velocity=1500, offsets=offsets)
+    assert snr(fast[20:-20], output[20:-20]) > 17
+
+
+def test_fkfilter_under_agc_keeps_a_loud_trace_from_smearing():
+    data = np.tile(ricker(np.arange(400) * 0.002 - 0.4, 25), (48, 1)) + 0.1 * noise(48, 400)
+    loud = data + 100 * noise(48, 400, seed=1) * (np.arange(48)[:, None] == 24)
+    plain, gained = (
+        seisproc.fkfilter(loud, 0.002, velocity=1500, dx=5, agc=a) for a in (None, 0.3)
+    )
+    assert snr(data[:22], gained[:22]) > snr(data[:22], plain[:22]) + 10
+
+
+@pytest.mark.parametrize(
+    ("words", "cause"),
+    [
+        (["rtfpf", "--method", "radial", "--velocity", 2000], "--dx"),
+        (["fkfilter", "--velocity", 2000], "--dx"),
+        (["rtfpf", "--window", 8], "odd"),
+        (["rtfpf", "--window", 1001], "from 3 to 101"),
+        (["rtfpf", "--method", "plain", "--window", 61], "60 samples"),
+        (["rtfpf", "--velocity", 2000], "no effect"),
+        (["rtfpf", "--method", "plain", "--ground-roll"], "no effect"),
+        (["rtfpf", "--method", "radial", "--velocity", 1, "--dx", 25], "range"),
+    ],
+)
+def test_usage_errors(words, cause):
+    status, message = refusal(*words, sgy.write("in.sgy", noise(12, 60)), "out.sgy")
+    assert status == 2 and cause in message
+
+
+def test_steered_finds_the_peak_of_the_distribution_and_not_a_weighted_mean():
+    """On flat paths each sample's series is its column, whose distribution is searched in full."""
+    lags, column = 10, np.sign(np.sin(np.arange(60) / 2.2))
+    data = np.tile(column[:, None], 8).astype("f4")
+    unit = unit_of(data, lags)
+    phase = 2 * np.pi * np.append(0, np.cumsum(column[1:] + column[:-1]) / 2) / unit
+    rows, m, grid = np.arange(lags, 60 - lags), np.arange(1, lags + 1), np.linspace(-1, 1, 20001)
+    turns = phase[rows[:, None] + m] - phase[rows[:, None] - m]
+    heights = np.cos(turns[..., None] - 4 * np.pi * m[:, None] * grid / unit).sum(axis=1)
+    peaks, linear = grid[heights.argmax(axis=1)], np.convolve(column, wigner.kernel(lags), "valid")
+    paths = Paths(0 * data, 40, lags)
+    found = along_paths(data, paths, paths.table(data, np.ones(data.shape, bool)), lags, unit)[
+        rows, 4
+    ]
+    assert np.abs(found - peaks).max() < 0.1 * np.abs(linear - peaks).max()
+
+
+@pytest.mark.parametrize(("taper", "kept"), [(10, 1), (100, 0.5), (300, 0.067)])
+def test_the_taper_sets_what_passes_beside_the_fan(taper, kept):
+    """An event half again as fast as the edge keeps sin²(π/2 · 50/taper) of its amplitude."""
+    offsets = 5.0 * np.arange(256)
+    event = ricker(np.arange(700) * 0.002 - 0.2 - offsets[:, None] / 1500, 25)
+    output = seisproc.fkfilter(event, 0.002, velocity=1000, dx=5, taper=taper)
+    middle = slice(100, 156)
+    assert np.vdot(output[middle], event[middle]) / np.sum(event[middle] ** 2) == pytest.approx(
+        kept, abs=0.03
+    )
+
+
+def test_radial_ends_though_some_offsets_are_wild():
+    offsets = np.append(10.0 * np.arange(20), [2e9, 2e9 + 10, 2e9 + 20])
+    output = seisproc.rtfpf(
+        np.ones((23, 60)), 0.002, method="radial", velocity=1500, offsets=offsets
+    )
+    assert np.allclose(output, 1)
