@@ -1,6 +1,11 @@
 import ast
+import importlib
+import inspect
+import re
 import subprocess
 import sys
+import tomllib
+from fnmatch import fnmatch
 from graphlib import TopologicalSorter
 
 import pytest
@@ -72,3 +77,47 @@ for name in seisproc.commands:
 print(sorted({"numpy", "scipy", "segyio", "matplotlib", "rich", "pywt"} & set(sys.modules)))
 """
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "[]"
+
+
+def is_exempt(path):
+    settings = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
+    patterns = settings["tool"]["ruff"]["lint"]["per-file-ignores"]
+    return any(fnmatch(path.relative_to(ROOT).as_posix(), pattern) for pattern in patterns)
+
+
+def public_definitions(path):
+    """Yield (name, function, docstring) of all that is public and overrides nothing."""
+    module = importlib.import_module(".".join(path.relative_to(ROOT).with_suffix("").parts))
+    for node in ast.parse(path.read_text(encoding="utf-8")).body:
+        if isinstance(node, ast.FunctionDef) and not node.name.startswith("_"):
+            yield node.name, node, ast.get_docstring(node)
+        elif isinstance(node, ast.ClassDef) and not node.name.startswith("_"):
+            bases = inspect.getmro(getattr(module, node.name))[1:-1]
+            for member in node.body:
+                if not isinstance(member, ast.FunctionDef):
+                    continue
+                if any(member.name in vars(base) for base in bases):
+                    continue
+                if member.name == "__init__":
+                    yield node.name, member, ast.get_docstring(node)
+                elif not member.name.startswith("_"):
+                    yield f"{node.name}.{member.name}", member, ast.get_docstring(member)
+
+
+def undocumented_parameters(function, docstring):
+    names = {node.arg for node in ast.walk(function.args) if isinstance(node, ast.arg)}
+    section = (docstring or "").partition("Parameters\n----------\n")[2].partition("\n---")[0]
+    described = " ".join(re.findall(r"^(\S[^:\n]*) :", section, re.MULTILINE))
+    return sorted(names - {"self", "cls"} - set(re.findall(r"\w+", described)))
+
+
+@pytest.mark.parametrize("layer", ["methods", "estimators", "transforms"])
+def test_public_functions_describe_their_parameters(layer):
+    faults = [
+        f"{path.relative_to(PACKAGE)}: {name} lacks {', '.join(missing)}"
+        for path in sorted((PACKAGE / layer).rglob("*.py"))
+        if not is_exempt(path)
+        for name, function, docstring in public_definitions(path)
+        if (missing := undocumented_parameters(function, docstring))
+    ]
+    assert not faults, "\n".join(faults)
