@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 SUDO = $(if $(filter 0,$(shell id -u)),,sudo)
 
-.PHONY: demo test test-pages test-oldest papers bench bench-papers bench-scaling clean
+.PHONY: demo test test-pages test-oldest papers bench bench-ablation bench-papers bench-scaling clean
 
 demo: .venv/installed
 	$(BIN)/seisproc demo demo
@@ -29,6 +29,10 @@ test-oldest: .venv/installed
 
 bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks.peers
+
+bench-ablation: .venv/installed
+	$(BIN)/python -m benchmarks.ablation.fitted
+	$(BIN)/python -m benchmarks.ablation
 
 bench-scaling: .venv/installed
 	$(BIN)/python -m benchmarks.scaling
