@@ -26,7 +26,11 @@ LIGHT_SMOOTHING = 0.05  # the scatter goes, and separate peaks stay
 _LOG_STEP = 0.01  # in ln f, of the grid on which spectra are smoothed
 _FLOOR = 1e-3  # of the peak's power
 _UNSHARED = 0.02  # of the power counts anyway, and answers where neighbours share nothing
-_RATIOS = 1.45, 2.0  # between default frequencies: past their wavelets' half power; an octave
+# The default frequencies. These four were chosen, not fitted.
+_BAND_DB = 15  # below the peak of the shared power, where the signal's band ends
+_CHANCE_SHARE = 0.1  # of the median power, which random noise does not seem to share
+_LEAST_RATIO = 1.5  # between two of them, which is past their wavelets' half power
+_HIGHEST_SHARE = 0.85  # of the Nyquist frequency
 
 
 @dataclass(frozen=True)
@@ -74,13 +78,23 @@ class Spectrum:
         return float(np.clip(low, high / 20, min(middle / 1.5, high / 2.25))), float(high)
 
     def three_frequencies(self) -> tuple[float, ...]:
-        """In equal ratios across the middle four fifths of the shared power, to two figures."""
-        low, median, high = replace(self, power=self.shared).quantiles(0.1, 0.5, 0.9)
-        ratio = float(np.clip(np.sqrt(high / low), *_RATIOS))
-        lowest, highest = sorted([low * ratio, high / ratio])
-        middle = min(np.clip(median, lowest, highest), 0.85 * self.frequencies[-1] / ratio)
-        middle = float(f"{middle:.2g}")
-        return tuple(float(f"{hz:.2g}") for hz in (middle / ratio, middle, middle * ratio))
+        """Return the centres of three equal parts of the signal's band, in Hz, to two figures.
+
+        The band is where the shared power is near its peak and above what random noise gives.
+        Every frequency in it counts alike, so a strong low end does not draw the three to itself.
+        """
+        level = log_smoothed(self.shared, LIGHT_SMOOTHING)
+        in_band = level >= level.max() * 10 ** (-_BAND_DB / 10)
+        above_noise = in_band & (level > _CHANCE_SHARE * np.median(self.power))
+        if above_noise.any():
+            in_band = above_noise
+        low, middle, high = replace(self, power=1.0 * in_band).quantiles(1 / 6, 1 / 2, 5 / 6)
+        # A narrow band cannot hold three distinct sections, so they spread about its middle.
+        high = max(high, np.sqrt(low * high) * _LEAST_RATIO)
+        high = min(high, _HIGHEST_SHARE * self.frequencies[-1])
+        middle = min(middle, high / _LEAST_RATIO)
+        low = min(low, middle / _LEAST_RATIO)
+        return tuple(float(f"{hz:.2g}") for hz in (low, middle, high))
 
 
 def binned(power: Array, edges: Array) -> Array:

@@ -143,3 +143,8 @@ def test_peak_frequency_and_amplitude_of_tones_in_the_inputs_units():
     found = seisproc.with_report(seisproc.ewt_slices, data, DT).sections
     assert found["peak_frequency"][0, 150::300] == pytest.approx([30, 60, 100], rel=0.08)
     assert found["peak_amplitude"][0, 150::300] == pytest.approx([700] * 3, rel=0.08)
+
+
+def test_the_default_frequencies_span_a_band_whose_low_end_is_strongest():
+    data = layers([4, 6, 15, 25, 72, 78], gains=(0, 1, 1, 0.4, 0.4, 0))
+    assert list(seisproc.ewt_slices(data, DT)) == pytest.approx([16, 40, 63], abs=4)
