@@ -50,8 +50,9 @@ def correlations(first: Array, second: Array) -> tuple[Array, Array, float]:
     padded[1, :, :samples] = second
     ours, theirs = products = fft.rfft(padded, norm="ortho")
     # To correlate with a reversed trace is to convolve with it.
+    convolved = ours * theirs
     products[0] = ours.conj() * theirs
-    products[1] = ours * theirs
+    products[1] = convolved
     both = fft.irfft(products, size, norm="forward")
     found = both[0][:, lags] / norms
     chance = both[1][:, samples - 1 - lags] / norms
