@@ -10,7 +10,7 @@ import seisproc
 from seisproc.estimators.gain import running_rms
 from seisproc.synth.parts import filtered
 from seisproc.transforms.gabor import minimum_phase
-from seisproc.transforms.patches import Frames
+from seisproc.transforms.stft import STFT
 
 
 def notches(made, hz):
@@ -70,7 +70,7 @@ def fk_thresholds(made):
     widths = (8, 16) if made.data.ndim == 3 else (16, 32, 64)
     for width, length in product(widths, (32, 64, 128)):
         sizes = *[width] * (made.data.ndim - 1), length
-        frames = [Frames(*pair) for pair in zip(made.data.shape, sizes, strict=True)]
+        frames = [STFT(*pair) for pair in zip(made.data.shape, sizes, strict=True)]
         spectra, noise = (_local_spectra(x, frames) for x in (made.data, made.data - made.clean))
         level = np.sqrt(np.mean(np.abs(noise) ** 2, axis=tuple(range(noise.ndim - 1))))
         ratios = np.abs(spectra) / level

@@ -1,7 +1,12 @@
-"""The array type of every signature. Seismic arrays are (traces, samples)."""
+"""The array type of every signature, and two constants. Seismic arrays are (traces, samples)."""
 
 from typing import Any
 
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+
+# Added to a divisor that may be zero. Methods see data at an RMS near 1, so it is far below any
+# true power, and in single precision its reciprocal leaves 18 decades before overflow.
+TINY = 1e-20
+MAD_TO_SIGMA = 1.4826  # σ of a normal distribution, over its median absolute deviation

@@ -10,7 +10,8 @@ import numpy.fft
 import scipy.fft
 
 from seisproc.cli import main
-from seisproc.transforms.planar import Patches, ShortTime
+from seisproc.transforms.planar import Patches
+from seisproc.transforms.stft import STFT
 
 _TRANSFORMS = [
     inverse + kind + axes
@@ -18,7 +19,7 @@ _TRANSFORMS = [
     for kind in ("fft", "rfft", "dct", "dst")
     for axes in ("", "2", "n")
 ]
-_BY_MATRIX = {ShortTime: ("forward", "inverse"), Patches: ("wavenumbers", "spectra")}
+_BY_MATRIX = {STFT: ("planar_spectra", "planar_traces"), Patches: ("wavenumbers", "spectra")}
 seconds = 0.0
 
 

@@ -7,8 +7,8 @@ from scipy.ndimage import correlate1d
 
 from seisproc.arrays import Array
 from seisproc.geometry.gather import Gather
+from seisproc.transforms import kernels
 from seisproc.transforms.resampling import decimated, interpolated
-from seisproc.transforms.running import running
 
 _HIGH_PASS = 1, -6, 15, -20, 15, -6, 1  # the sixth difference, which keeps the top octave
 _GAIN_REACH = 8  # working samples to each side, over which a filter's gain there is measured
@@ -76,4 +76,4 @@ class WorkingRate:
 
 def _top_octave_energy(data: Array) -> Array:
     high = correlate1d(data, _HIGH_PASS, axis=1, mode="mirror")
-    return running(np.add, high**2, _GAIN_REACH, _GAIN_REACH, 1)
+    return kernels.running(np.add, high**2, _GAIN_REACH, _GAIN_REACH, 1)

@@ -10,9 +10,7 @@ import numpy as np
 from scipy import ndimage
 
 from seisproc.arrays import Array
-from seisproc.transforms.products import summed
-from seisproc.transforms.ranks import median
-from seisproc.transforms.running import running, running_mean, running_median
+from seisproc.transforms import kernels
 
 # Empirical, set by trial on field records. Times are in steps of half a period.
 _RISE = 10
@@ -40,16 +38,18 @@ def find_arrivals(data: Array, period: float) -> Arrivals:
     step = max(round(period / 2), 1)
     squares = np.zeros((len(data), -(-data.shape[1] // step) * step), data.dtype)
     np.square(data, out=squares[:, : data.shape[1]])
-    onsets = _onsets(summed(squares.reshape(len(data), -1, step), 2)[..., 0].astype(float))
+    onsets = _onsets(kernels.sum(squares.reshape(len(data), -1, step), 2)[..., 0].astype(float))
     zone = np.zeros(data.shape, bool)
     if onsets.any(axis=1).sum() < _least_front(len(data)):
         return Arrivals(zone, None)
     # What all traces have at once is a step in the gain, or else needs no more care than a layer.
     # Beside a source they may be as early, but are far from equal.
     reach = _LEVEL_TRACES // 2
-    strongest = running(np.maximum, running_median(onsets, 3), reach, reach, 0)
-    level = running_mean(onsets > strongest / _LEVEL_RANGE, _LEVEL_TRACES, 0) > _LEVEL_SHARE
-    level = running(np.maximum, level, _AHEAD, _AHEAD, 1)
+    strongest = kernels.running(np.maximum, kernels.median_filter(onsets, 3), reach, reach, 0)
+    level = (
+        kernels.uniform_filter1d(onsets > strongest / _LEVEL_RANGE, _LEVEL_TRACES, 0) > _LEVEL_SHARE
+    )
+    level = kernels.running(np.maximum, level, _AHEAD, _AHEAD, 1)
     fronts = _in_fronts(onsets > 0) & ~level
     rows = np.flatnonzero(fronts.any(axis=1))
     if len(rows) < 2:
@@ -73,24 +73,24 @@ def find_arrivals(data: Array, period: float) -> Arrivals:
     peaks = strengths.max(axis=1)
     apex = earliest[peaks[earliest].argmax()]
     # A mute or the sea bed on a stack has no moveout, or is no weaker for it.
-    nearby = median(peaks[max(apex - _NEIGHBOURS // 2, 0) : apex + _NEIGHBOURS // 2 + 1])
-    moves_out = median(times) - times.min() >= _AHEAD
-    spreads = nearby > _SPREADING[0 if moves_out else 1] * median(peaks)
+    nearby = kernels.median(peaks[max(apex - _NEIGHBOURS // 2, 0) : apex + _NEIGHBOURS // 2 + 1])
+    moves_out = kernels.median(times) - times.min() >= _AHEAD
+    spreads = nearby > _SPREADING[0 if moves_out else 1] * kernels.median(peaks)
     return Arrivals(zone, int(rows[apex]) if spreads else None)
 
 
 def _onsets(energy: Array) -> Array:
     """The power just ahead of each step at which it rises steeply, and 0 elsewhere."""
-    ahead = running(np.add, energy, 0, _AHEAD - 1, 1) / _AHEAD
+    ahead = kernels.running(np.add, energy, 0, _AHEAD - 1, 1) / _AHEAD
     before = np.zeros_like(energy)
     loudest = np.zeros_like(energy)
     before[:, 1:] = energy[:, :-1]
     loudest[:, _AHEAD:] = np.maximum.accumulate(ahead[:, :-_AHEAD], axis=1)
-    steps = running(np.add, (before > 0).view(np.uint8), _BEHIND - 1, 0, 1)
-    behind = running(np.add, before, _BEHIND - 1, 0, 1) / np.maximum(steps, 1)
+    steps = kernels.running(np.add, (before > 0).view(np.uint8), _BEHIND - 1, 0, 1)
+    behind = kernels.running(np.add, before, _BEHIND - 1, 0, 1) / np.maximum(steps, 1)
     behind = np.maximum(behind, loudest / _PEAK_OF_NOISE)
     # Nothing precedes the end of a mute, so there a trace is judged by the rest of it.
-    np.copyto(behind, _RISE * median(energy)[:, None], where=steps < _AHEAD)
+    np.copyto(behind, _RISE * kernels.median(energy)[:, None], where=steps < _AHEAD)
     return ahead * (ahead > _RISE * behind + 1e-12 * ahead.max())
 
 
@@ -100,7 +100,9 @@ def _least_front(traces: int) -> float:
 
 def _in_fronts(onsets: Array) -> Array:
     """The onsets that link up, past single traces without one, across many traces."""
-    linked = running(np.maximum, running(np.maximum, onsets, 1, 0, 0), _STEEPEST, _STEEPEST, 1)
+    linked = kernels.running(
+        np.maximum, kernels.running(np.maximum, onsets, 1, 0, 0), _STEEPEST, _STEEPEST, 1
+    )
     labels, count = ndimage.label(linked)
     labels *= onsets
     rows, columns = np.nonzero(onsets)

@@ -9,8 +9,8 @@ from scipy.ndimage import uniform_filter1d
 from seisproc.arrays import Array
 from seisproc.estimators.frequency import dominant_frequency
 from seisproc.geometry.gather import Gather
-from seisproc.transforms.patches import Frames, even_fast_length, power
 from seisproc.transforms.smoothing import fill_gaps, lateral_median
+from seisproc.transforms.stft import STFT, even_fast_length, power
 
 _RAYS = 40
 _OCTAVES = 10
@@ -108,7 +108,7 @@ def find_cone(gather: Gather, velocity: float | None = None) -> Cone | None:
 
 def _cells(gather: Gather) -> _Cells:
     middle = dominant_frequency(gather.data, gather.live, gather.dt)
-    frames = Frames(gather.data.shape[1], even_fast_length(min(4 / middle, gather.data.shape[1])))
+    frames = STFT(gather.data.shape[1], even_fast_length(min(4 / middle, gather.data.shape[1])))
     spectra = power(frames.spectra(gather.data))
     frequencies = fft.rfftfreq(frames.size)
     times = gather.delays[:, None] + np.arange(frames.count) * frames.hop * gather.dt

@@ -10,10 +10,9 @@ from scipy import fft
 
 from seisproc.arrays import Array
 from seisproc.estimators.gain import envelope
-from seisproc.transforms.patches import Frames, at_least, even_fast_length, power
-from seisproc.transforms.planar import Patches, as_planes, planar_power
-from seisproc.transforms.products import summed
-from seisproc.transforms.ranks import ranked
+from seisproc.transforms import kernels
+from seisproc.transforms.planar import Patches
+from seisproc.transforms.stft import STFT, as_planes, even_fast_length, planar_power, power
 
 _MOST_TRACES = 96  # in the middle of the gather; more change little
 _PATCH = 16, 256  # traces, samples
@@ -30,7 +29,7 @@ def dominant_frequency(
         frequencies, weights = _coherent_spectrum(data, live)
         return float(np.clip(np.average(frequencies, weights=weights), *1 / np.flip(_PERIODS)))
     assert dt is not None
-    frames = Frames(data.shape[1], even_fast_length(min(_FRAME_SECONDS / dt, data.shape[1])))
+    frames = STFT(data.shape[1], even_fast_length(min(_FRAME_SECONDS / dt, data.shape[1])))
     upper_edges = fft.rfftfreq(frames.size) + 0.5 / frames.size
     median = spectral_quantiles(upper_edges, _time_balanced_spectrum(data, frames), 0.5)
     return float(np.clip(median, 1.5 / frames.size, 1 / _PERIODS[0]))
@@ -51,16 +50,16 @@ def _coherent_spectrum(data: Array, live: Array) -> tuple[Array, Array]:
     shared, excess = envelope(data, live, patches.time)
     evened = data * patches.time.spread(1 / np.sqrt(shared * excess))
     spectra = planar_power(patches.wavenumbers(as_planes(patches.time.spectra(evened))))
-    floor = ranked(spectra.swapaxes(0, 1), traces // 2).mean(axis=0)
+    floor = kernels.order_statistic(spectra.swapaxes(0, 1), traces // 2).mean(axis=0)
     coherent, whole = (
-        summed(x.reshape(-1, *floor.shape), 0)[0].sum(axis=0)
-        for x in (at_least(spectra - _COHERENT * floor, 0), spectra)
+        kernels.sum(x.reshape(-1, *floor.shape), 0)[0].sum(axis=0)
+        for x in (kernels.maximum(spectra - _COHERENT * floor, 0), spectra)
     )
     # A trace of the whole spectrum answers where nothing is coherent. A bias fills two bins.
     return fft.rfftfreq(size)[2:], (coherent + 1e-4 * whole)[2:] + 1e-30
 
 
-def _time_balanced_spectrum(data: Array, frames: Frames) -> Array:
+def _time_balanced_spectrum(data: Array, frames: STFT) -> Array:
     """What stands above white noise, with each frame scaled to about the same power."""
     spectra = power(frames.spectra(data.astype(np.float32)))
     totals = spectra.sum(axis=2, keepdims=True)

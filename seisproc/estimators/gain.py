@@ -8,10 +8,9 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 
 from seisproc.arrays import Array
-from seisproc.transforms.patches import Frames, even_fast_length, three_point_sum
-from seisproc.transforms.ranks import median
-from seisproc.transforms.running import gaussian_mean, running_median
+from seisproc.transforms import kernels
 from seisproc.transforms.smoothing import fill_gaps
+from seisproc.transforms.stft import STFT, even_fast_length
 
 _LEAST_COVER = 0.1  # a fifth of a frame must be live, since a whole one has a cover of ½
 _FASTEST_FALL = 4.0  # of the envelope's power from one frame to the next
@@ -28,13 +27,13 @@ _DISPLAY_HEADROOM = np.log(8)  # over the smooth gain, beyond which a trace gets
 class LocalPower:
     """The mean square of the live samples in each frame of each trace."""
 
-    def __init__(self, data: Array, live: Array, frames: Frames) -> None:
+    def __init__(self, data: Array, live: Array, frames: STFT) -> None:
         cover = frames.cover(live, 1)
         self.power = frames.cover(data**2, 1) / np.maximum(cover, 1e-3)
         self.measured = cover > _LEAST_COVER
 
 
-def envelope(data: Array, live: Array, frames: Frames) -> tuple[Array, Array]:
+def envelope(data: Array, live: Array, frames: STFT) -> tuple[Array, Array]:
     """(the smooth power that neighbours share, how far each trace exceeds it) by trace and frame.
 
     The second is 1 for all but outstandingly loud traces.
@@ -45,14 +44,16 @@ def envelope(data: Array, live: Array, frames: Frames) -> tuple[Array, Array]:
     ramp = np.log(_FASTEST_FALL, dtype=np.float32) * np.arange(frames.count, dtype=np.float32)
     falling = np.maximum.accumulate(own + ramp, axis=1) - ramp
     rising = np.maximum.accumulate((own - ramp)[:, ::-1], axis=1)[:, ::-1] + ramp
-    own = three_point_sum(np.maximum(falling, rising), 1) / 3
-    shared = gaussian_mean(running_median(own, _MEDIAN_TRACES), _SMOOTHING_TRACES, 0)
+    own = kernels.three_point_sum(np.maximum(falling, rising), 1) / 3
+    shared = kernels.gaussian_filter1d(
+        kernels.median_filter(own, _MEDIAN_TRACES), _SMOOTHING_TRACES, 0
+    )
     return np.exp(shared), np.maximum(np.exp(own - shared) / _OUTLIER, 1)
 
 
 def trace_levels(data: Array, live: Array, period: float) -> tuple[Array, Array]:
     """(each trace's slow departure from the gather's amplitude, where its signal has arrived)."""
-    frames = Frames(data.shape[1], even_fast_length(min(max(8 * period, 64), data.shape[1])))
+    frames = STFT(data.shape[1], even_fast_length(min(max(8 * period, 64), data.shape[1])))
     local = LocalPower(data, live, frames)
     greatest = np.maximum.accumulate(local.power * local.measured, axis=1)
     arrived = greatest > _ARRIVAL * greatest[:, -1:]
@@ -73,10 +74,12 @@ def decay_decibels(data: Array, live: Array, period: float) -> float:
 
     Each is a median, so that a few events in steady noise show no decay.
     """
-    frames = Frames(data.shape[1], even_fast_length(min(4 * period, data.shape[1])))
+    frames = STFT(data.shape[1], even_fast_length(min(4 * period, data.shape[1])))
     local = LocalPower(data, live, frames)
     parts = zip(*(np.array_split(x, 5, axis=1) for x in (local.power, local.measured)), strict=True)
-    levels = np.array([float(median(part[known])) for part, known in parts if known.any()] or [1.0])
+    levels = np.array(
+        [float(kernels.median(part[known])) for part, known in parts if known.any()] or [1.0]
+    )
     levels = np.maximum(levels, 1e-12 * local.power.max() + 1e-30)
     return 10 * float(np.log10((np.maximum.accumulate(levels) / levels).max()))
 
@@ -88,7 +91,7 @@ def display_gain(data: Array, live: Array, kind: str = "auto") -> Array | None:
     """
     if kind == "none" or not data[live].any():
         return None
-    frames = Frames(data.shape[1], even_fast_length(max(data.shape[1] / 16, 16)))
+    frames = STFT(data.shape[1], even_fast_length(max(data.shape[1] / 16, 16)))
     peak = np.abs(data).max()
     local = LocalPower(data / peak, live, frames)
     logs = fill_gaps(np.log(local.power + 1e-24), local.measured & (local.power > 0))

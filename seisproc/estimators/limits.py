@@ -6,16 +6,14 @@ largest share for which the local power ⟨|y - λ·r|²⟩ stays within it.
 
 import numpy as np
 
-from seisproc.arrays import Array
-from seisproc.transforms.patches import at_least, even_fast_length, three_point_sum
-from seisproc.transforms.planar import ShortTime, planar_product
-from seisproc.transforms.running import running
+from seisproc.arrays import TINY, Array
+from seisproc.transforms import kernels
+from seisproc.transforms.stft import STFT, even_fast_length, planar_product
 
 _MOST_GAIN = 1.6  # in power; noise that cancelled a reflection explains this much
 _LOUD_ARRIVAL = 10  # a rise in power, before which half that gain is allowed
 _RECENT_PERIODS = 2
 _FRAME_PERIODS = 4
-_TINY = np.float32(1e-30)
 
 
 def without_gain(data: Array, output: Array, period: float) -> Array:
@@ -27,33 +25,33 @@ def without_gain(data: Array, output: Array, period: float) -> Array:
     removed = data - output
     length = int(_RECENT_PERIODS * period) | 1
     square, product, there = (
-        running(np.add, x, length - 1, 0, 1) for x in (removed**2, data * removed, data**2)
+        kernels.running(np.add, x, length - 1, 0, 1) for x in (removed**2, data * removed, data**2)
     )
     coming = np.empty_like(there)
     coming[:, :-length] = there[:, length:]
     coming[:, -length:] = there[:, -1:]
-    allowed = (_MOST_GAIN - 1) * there * (there / (there + coming / _LOUD_ARRIVAL + _TINY))
+    allowed = (_MOST_GAIN - 1) * there * (there / (there + coming / _LOUD_ARRIVAL + TINY))
     # As ratios, since products of powers would leave single precision's range.
-    square += 1e-12 * there + _TINY
+    square += 1e-12 * there + TINY
     product /= square
     share = (product + np.sqrt(product**2 + allowed / square)).clip(0, 1)
-    share = running(np.minimum, share, 0, length - 1, 1, 1)  # of every mean it is in
+    share = kernels.running(np.minimum, share, 0, length - 1, 1, 1)  # of every mean it is in
     return data - removed * share
 
 
 def at_most(data: Array, output: Array, decibels: float, period: float) -> Array:
     """The output, with enough put back that no time and frequency loses more than `decibels`."""
-    frames = ShortTime(data.shape[1], even_fast_length(min(_FRAME_PERIODS * period, data.shape[1])))
-    whole = frames.forward(data)
-    taken = frames.forward(data - output)
+    frames = STFT(data.shape[1], even_fast_length(min(_FRAME_PERIODS * period, data.shape[1])))
+    whole = frames.planar_spectra(data)
+    taken = frames.planar_spectra(data - output)
     square, product, there = (
-        three_point_sum(planar_product(*pair), 1)
+        kernels.three_point_sum(planar_product(*pair), 1)
         for pair in ((taken, taken), (whole, taken), (whole, whole))
     )
-    there += 1e-12 * square + _TINY
+    there += 1e-12 * square + TINY
     square /= there
     product /= there
     allowed = 1 - 10 ** (-float(decibels) / 10)
-    root = np.sqrt(at_least(product**2 - square * allowed, 0))
-    taken *= (allowed / at_least(product + root, 1e-30)).clip(0, 1)[:, None]
-    return data - frames.inverse(taken)
+    root = np.sqrt(kernels.maximum(product**2 - square * allowed, 0))
+    taken *= (allowed / kernels.maximum(product + root, 1e-30)).clip(0, 1)[:, None]
+    return data - frames.planar_traces(taken)

@@ -19,8 +19,8 @@ from scipy import fft
 
 from seisproc.arrays import Array
 from seisproc.estimators.frequency import spectral_quantiles
-from seisproc.transforms.patches import power, sine_window
-from seisproc.transforms.ranks import median
+from seisproc.transforms import kernels
+from seisproc.transforms.stft import power, sine_window
 
 _FEWEST_SAMPLES = 128  # that a trace keeps
 _TRACES = 12  # whose spectra are taken; more change little
@@ -79,7 +79,7 @@ def _filtered_factor(spectrum: Array, most: float) -> int:
 
     It stops early if that would cut into the signal: what stands above the white noise.
     """
-    signal = np.maximum(spectrum - _OVER_FLOOR * median(spectrum), 0)
+    signal = np.maximum(spectrum - _OVER_FLOOR * kernels.median(spectrum), 0)
     if not signal.any():
         return 1
     frequencies = np.arange(len(spectrum)) / (2 * len(spectrum) - 2)
@@ -105,6 +105,6 @@ def _balanced_spectra(data: Array, live: Array) -> Array:
     frames *= window
     totals = np.einsum("ij,ij->i", frames, frames).astype(float)
     # A window far under the median one, or at rounding error, is in a mute and counts for little.
-    least = 0.01 * median(totals) + 1e-10 * totals.max() if totals.size else 0
+    least = 0.01 * kernels.median(totals) + 1e-10 * totals.max() if totals.size else 0
     frames *= ((totals + least + 1e-60) ** -0.5).astype(np.float32)[:, None]
     return fft.rfft(frames)

@@ -11,8 +11,8 @@ from scipy.ndimage import gaussian_filter, gaussian_filter1d
 
 from seisproc.arrays import Array
 from seisproc.estimators.gain import envelope
-from seisproc.transforms.patches import Frames, even_fast_length, power
 from seisproc.transforms.slant import phasors
+from seisproc.transforms.stft import STFT, even_fast_length, power
 
 _APERTURE = 7  # traces to each side
 _STRIDE = 3  # traces between stacks
@@ -25,7 +25,7 @@ _SMOOTHING = 1.0, 1.0  # σ of the result, in stacks and in periods
 def local_slowness(data: Array, live: Array, positions: Array, period: float) -> Array:
     """(traces, samples). It is smooth, and tends to that of the nearest event where none shows."""
     traces, samples = data.shape
-    frames = Frames(samples, even_fast_length(min(4 * period, samples)))
+    frames = STFT(samples, even_fast_length(min(4 * period, samples)))
     shared, excess = envelope(data, live, frames)
     step = np.ptp(positions) / (traces - 1)
     slownesses = np.linspace(-1, 1, _SLOWNESSES) * _STEEPEST * period / step

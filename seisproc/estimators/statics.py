@@ -7,10 +7,10 @@ from typing import Self
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.transforms.patches import Frames
-from seisproc.transforms.ranks import median
+from seisproc.transforms import kernels
 from seisproc.transforms.shifts import delayed
 from seisproc.transforms.smoothing import lateral_median
+from seisproc.transforms.stft import STFT
 
 # Empirical, set by trial on the synthetic models.
 _NEIGHBOURS = 15  # traces whose median gain is the standard
@@ -51,7 +51,7 @@ class TraceCorrections:
 
 
 def measure_corrections(
-    data: Array, model: Array, weights: Array, frames: Frames, period: float
+    data: Array, model: Array, weights: Array, frames: STFT, period: float
 ) -> TraceCorrections:
     """Fit each trace as g·model(t - s); keep g and s where they surely differ from 1 and 0."""
     gains, gain_variance = _regress(data, model, weights, frames)
@@ -73,7 +73,7 @@ def measure_corrections(
     return TraceCorrections(*(x.astype(np.float32)[:, None] for x in (factors, statics)))
 
 
-def _regress(data: Array, model: Array, weights: Array, frames: Frames) -> tuple[Array, Array]:
+def _regress(data: Array, model: Array, weights: Array, frames: STFT) -> tuple[Array, Array]:
     """Each trace's weighted slope on the model, and its variance from the scatter over time."""
     weighted = model * weights
     strength = np.vecdot(weighted, model).astype(float) + 1e-20
@@ -85,6 +85,8 @@ def _regress(data: Array, model: Array, weights: Array, frames: Frames) -> tuple
 
 def _shrunk(values: Array, variance: Array) -> Array:
     """Shrink values by their variance: all alike if they scatter more, else each alone."""
-    scatter = max(median(values**2) / _MEDIAN_CHI_SQUARE - 1.5 * median(variance), 0)
+    scatter = max(
+        kernels.median(values**2) / _MEDIAN_CHI_SQUARE - 1.5 * kernels.median(variance), 0
+    )
     alone = 1 - _SURE_ERRORS**2 * variance / (values**2 + 1e-30)
     return values * np.maximum(scatter / (scatter + variance), alone)

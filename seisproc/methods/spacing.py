@@ -19,9 +19,9 @@ from seisproc.estimators.slowness import local_slowness
 from seisproc.geometry.gather import Gather
 from seisproc.geometry.positions import is_irregular
 from seisproc.methods.base import OUTPUT, Result
-from seisproc.transforms.patches import even_fast_length
-from seisproc.transforms.planar import Patches, planar_power
+from seisproc.transforms.planar import Patches
 from seisproc.transforms.shifts import resampled
+from seisproc.transforms.stft import even_fast_length, planar_power
 
 # Empirical, set by trial on modelled gathers with random offsets.
 _SMOOTHING_TRACES = 6.0  # σ; the filters follow a spacing that changes as slowly as this

@@ -11,7 +11,7 @@ from typing import Self
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.transforms.running import running_median
+from seisproc.transforms import kernels
 
 CELL = 32  # samples
 _NEIGHBOURS = 9
@@ -60,7 +60,7 @@ class Levels:
     @classmethod
     def of(cls, energy: Array, counts: Array) -> Self:
         own = _smoothed(energy) / np.maximum(_smoothed(counts), 1e-9)
-        shared = running_median(own, min(_NEIGHBOURS, len(own) - 1 | 1))
+        shared = kernels.median_filter(own, min(_NEIGHBOURS, len(own) - 1 | 1))
         ordered = np.sort(np.where(counts > 0, own, np.inf), axis=0)
         middle = np.count_nonzero(counts, axis=0) // 2
         typical = np.where(counts.any(axis=0), ordered[middle, np.arange(own.shape[1])], 0)

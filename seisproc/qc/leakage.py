@@ -8,7 +8,7 @@ import numpy as np
 from scipy import fft
 
 from seisproc.arrays import Array
-from seisproc.transforms.ranks import median
+from seisproc.transforms import kernels
 
 _TRACES = 8
 _CELLS = 2  # in a window of the leakage
@@ -56,10 +56,10 @@ def correlations(first: Array, second: Array) -> tuple[Array, Array, float]:
     both = fft.irfft(products, size, norm="forward")
     found = both[0][:, lags] / norms
     chance = both[1][:, samples - 1 - lags] / norms
-    return lags, found, float(median(chance.max(axis=1)))
+    return lags, found, float(kernels.median(chance.max(axis=1)))
 
 
 def coherence(first: Array, second: Array) -> float:
     """The share of their energy that pairs of traces have in common: 0 for noise, 1 for copies."""
     _, found, chance = correlations(first, second)
-    return max(float(median(found.max(axis=1))) - chance, 0) / max(1 - chance, 0.1)
+    return max(float(kernels.median(found.max(axis=1))) - chance, 0) / max(1 - chance, 0.1)

@@ -11,7 +11,8 @@ import numpy as np
 from scipy import fft
 
 from seisproc.arrays import Array
-from seisproc.transforms.patches import PREDICTOR_TRACES, Frames, continuation, even_fast_length
+from seisproc.transforms.patches import PREDICTOR_TRACES, continuation
+from seisproc.transforms.stft import STFT, even_fast_length
 
 Place = tuple[int, int]  # of a column
 
@@ -24,7 +25,7 @@ class Blocks:
         """Windows of about `lines` each way. In a thin cube they are longer instead."""
         longest = lines**2 / min(lines, 2 * min(shape[:2]))
         self.inlines, self.crosslines = (_fitted(count, longest) for count in shape[:2])
-        self.time = Frames(shape[2], even_fast_length(min(samples, 2 * shape[2])))
+        self.time = STFT(shape[2], even_fast_length(min(samples, 2 * shape[2])))
         self.window = np.outer(self.inlines.window, self.crosslines.window)[..., None, None]
         self.counts = self.inlines.count, self.crosslines.count
         # At these sizes a product with the windowed DFT matrix is quicker than an FFT.
@@ -84,10 +85,10 @@ class Blocks:
         return tuple(slice(index * x.hop, index * x.hop + x.size) for index, x in sides)
 
 
-def _fitted(count: int, size: float) -> Frames:
+def _fitted(count: int, size: float) -> STFT:
     """Windows of about this size, which reach no further beyond the lines than they must."""
     hops = max(round(2 * count / size), 1)
-    return Frames(count, 2 * max(-(-count // hops), 2))
+    return STFT(count, 2 * max(-(-count // hops), 2))
 
 
 def _both_ways(matrices: list[Array], lines: Array) -> Array:
@@ -97,7 +98,7 @@ def _both_ways(matrices: list[Array], lines: Array) -> Array:
 
 def _carry_on(lines: Array, beyond: Array) -> None:
     """`continuation` at each wavenumber along the side, which parts the dips and most noise."""
-    along = Frames(lines.shape[1], _ALONG_A_SIDE)
+    along = STFT(lines.shape[1], _ALONG_A_SIDE)
     window = along.window[:, None, None]
     inner = fft.fft(along.split(lines[:PREDICTOR_TRACES], 1) * window, axis=2, overwrite_x=True)
     outer = np.zeros((len(beyond), *inner.shape[1:]), inner.dtype)

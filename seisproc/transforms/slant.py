@@ -4,7 +4,7 @@ import numpy as np
 from scipy import fft
 
 from seisproc.arrays import Array
-from seisproc.transforms.patches import Frames
+from seisproc.transforms.stft import STFT
 
 
 class SlantStack:
@@ -14,7 +14,7 @@ class SlantStack:
     Since 2·p·x = p² + x² - (p - x)² in their steps, it is a convolution with a chirp (Bluestein).
     """
 
-    def __init__(self, across: Frames, frequencies: Array, dips: Array) -> None:
+    def __init__(self, across: STFT, frequencies: Array, dips: Array) -> None:
         self.across = across
         count = len(dips)
         size = across.size

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import fft
 
 from seisproc.arrays import Array
-from seisproc.transforms.running import running, running_mean
+from seisproc.transforms import kernels
 
 _FINE = 40  # points a period, at which the nearest point will do for a sample
 _DIP_POINTS = 2  # in a period, at least, at which dips are found
@@ -44,8 +44,8 @@ def _blurred(values: Array, traces: int, samples: int) -> Array:
     """A triangular running sum of each array, of about these widths at half its height."""
     for _ in range(2):
         for axis in range(1, values.ndim - 1):
-            values = running_mean(values, traces // 2 * 2 + 1, axis)
-        values = running(np.add, values, samples // 2, samples // 2, values.ndim - 1)
+            values = kernels.uniform_filter1d(values, traces // 2 * 2 + 1, axis)
+        values = kernels.running(np.add, values, samples // 2, samples // 2, values.ndim - 1)
     return values
 
 

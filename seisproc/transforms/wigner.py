@@ -14,7 +14,7 @@ from functools import lru_cache
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.transforms.products import along, short_product, summed
+from seisproc.transforms import kernels
 
 HALF_RANGE = 0.15  # series are scaled to ¼ ± this; all frequencies here are taken from ¼
 _CHUNK = 1 << 17  # phases held at one time, so that they stay in the cache
@@ -25,7 +25,7 @@ _ONE_RIDGE = 0.8  # of the greatest possible height; the tests hold it to a brut
 
 def lag_phases(sums: Array, unit: float = 1.0) -> Array:
     """φ_m by the trapezoid rule, from s(n+m) + s(n-m) for m = 0 ... M, in this `unit`."""
-    return along(_trapezoids(len(sums) - 1) / np.float32(unit), sums, 0)
+    return kernels.along(_trapezoids(len(sums) - 1) / np.float32(unit), sums, 0)
 
 
 @lru_cache(maxsize=32)
@@ -39,7 +39,7 @@ def first_estimate(phases: Array) -> Array:
     """Σ m·φ_m / (4π·Σ m²), the peak when the series is nearly linear."""
     lags = np.arange(1, len(phases) + 1, dtype=np.float32)
     weights = lags / np.float32(4 * np.pi * (lags @ lags))
-    return short_product(weights[None], phases.reshape(len(lags), -1)).reshape(phases.shape[1:])
+    return kernels.matmul(weights[None], phases.reshape(len(lags), -1)).reshape(phases.shape[1:])
 
 
 @lru_cache(maxsize=32)
@@ -57,19 +57,19 @@ def peak(phases: Array, amplitudes: Array | None = None) -> Array:
         return _search(phases, amplitudes, found)
     # Where the phases lie near a line, a Newton's step needs only the first terms of the sines.
     lags = np.arange(1, len(phases) + 1, dtype=np.float32)
-    errors = along(
+    errors = kernels.along(
         np.eye(len(lags), dtype=np.float32) - np.outer(lags, lags / (lags @ lags)), phases, 0
     )
     squares = errors * errors
     errors *= squares
-    spread, flattening = short_product(np.stack([np.ones_like(lags), lags**2]), squares)
+    spread, flattening = kernels.matmul(np.stack([np.ones_like(lags), lags**2]), squares)
     squares *= squares
     far = np.flatnonzero(
-        (summed(squares, 0)[0] > _NEAR_A_LINE) | (spread > 2 * (1 - _ONE_RIDGE) * len(lags))
+        (kernels.sum(squares, 0)[0] > _NEAR_A_LINE) | (spread > 2 * (1 - _ONE_RIDGE) * len(lags))
     )
     flattening[far] = 0
     starts = found[far]
-    found -= short_product(lags / np.float32(24 * np.pi), errors) / (lags @ lags - flattening / 2)
+    found -= kernels.matmul(lags / np.float32(24 * np.pi), errors) / (lags @ lags - flattening / 2)
     if far.size:
         found[far] = _search(phases.take(far, 1), None, starts)
     return found
@@ -106,9 +106,9 @@ def _climb(
     if amplitudes is not None:
         sines = sines * amplitudes
         cosines = cosines * amplitudes
-        steepest = short_product(lags**2, amplitudes)
-    height, curvature = short_product(np.stack([np.ones_like(lags) / len(lags), lags**2]), cosines)
-    step = short_product(lags, sines) / np.maximum(curvature, 0.25 * steepest + 1e-12)
+        steepest = kernels.matmul(lags**2, amplitudes)
+    height, curvature = kernels.matmul(np.stack([np.ones_like(lags) / len(lags), lags**2]), cosines)
+    step = kernels.matmul(lags, sines) / np.maximum(curvature, 0.25 * steepest + 1e-12)
     found = start + step / np.float32(4 * np.pi)
     # Near a peak the error after a step is of the order of its square.
     moving = np.flatnonzero((step * len(lags)) ** 2 > _TOLERANCE)

@@ -9,9 +9,9 @@ from seisproc.estimators.noise.estimate import analyse
 from seisproc.estimators.noise.model import Noise
 from seisproc.synth.models import make
 from seisproc.synth.parts import filtered, ricker
-from seisproc.transforms.patches import Frames, power
-from seisproc.transforms.planar import Patches, planar_power
+from seisproc.transforms.planar import Patches
 from seisproc.transforms.slant import SlantStack
+from seisproc.transforms.stft import STFT, planar_power, power
 from tests.helpers import noise, snr
 
 CLEAN = make("folded").clean
@@ -35,7 +35,7 @@ def test_frames_are_tight_and_patches_invert(traces, samples, width, length):
 def test_the_slant_stack_equals_its_sum_and_inverts_within_its_fan():
     event = ricker(np.arange(200) - 100 - 0.5 * (np.arange(64)[:, None] - 32), 0.06)
     spectra, frequencies, dips = np.fft.rfft(event), np.fft.rfftfreq(200), np.linspace(-3, 3, 61)
-    stack = SlantStack(Frames(64, 32), frequencies, dips)
+    stack = SlantStack(STFT(64, 32), frequencies, dips)
     stacks = stack.forward(spectra.astype("c8"))
     turns = np.exp(2j * np.pi * frequencies[12] * np.outer(dips, np.arange(32) - 15.5))
     wanted = (stack.across.window * turns) @ spectra[16:48, 12]
@@ -64,7 +64,7 @@ def test_clean_data_show_no_noise():
 
 @pytest.mark.parametrize("size", [16, 64, 100])
 def test_drawn_noise_has_the_power_that_the_model_gives_any_patch(size):
-    frames = Frames(640, 64)
+    frames = STFT(640, 64)
     colour = np.tile(np.exp(-np.arange(33) / 10, dtype="f4"), (frames.count, 1))
     model = Noise(frames, np.full((200, 640), 4, "f4"), colour)
     patches = Patches((200, 640), 16, size)

@@ -13,19 +13,12 @@ from seisproc.qc.leakage import correlations
 from seisproc.qc.trial.likeness import Setting, _DipScan
 from seisproc.synth.models import make
 from seisproc.synth.parts import filtered, ricker
-from seisproc.transforms import wigner
-from seisproc.transforms.patches import Frames, continuation, three_point_sum
-from seisproc.transforms.planar import Patches, ShortTime, as_complex
-from seisproc.transforms.ranks import median, ranked
+from seisproc.transforms import kernels, wigner
+from seisproc.transforms.patches import continuation
+from seisproc.transforms.planar import Patches
 from seisproc.transforms.resampling import decimated, interpolated
-from seisproc.transforms.running import (
-    gaussian_mean,
-    running,
-    running_mean,
-    running_median,
-    weighted_sum,
-)
 from seisproc.transforms.steering import angles
+from seisproc.transforms.stft import STFT, as_complex
 from tests.helpers import noise, snr
 
 AXES = st.integers(0, 2)
@@ -33,16 +26,18 @@ AXES = st.integers(0, 2)
 
 @pytest.mark.parametrize(("size", "highest"), [(10, 0.5), (48, 0.2), (128, 0.5), (200, 0.4)])
 def test_planar_spectra_are_the_ffts(size, highest):
-    data, time = noise(5, 333).astype("f4"), ShortTime(333, size, highest)
-    spectra = Frames(333, size).spectra(data)[..., : time.bins]
+    data, time = noise(5, 333).astype("f4"), STFT(333, size, highest)
+    spectra = STFT(333, size).spectra(data)[..., : time.bins]
     centred = (spectra * (-1) ** np.arange(time.bins)).swapaxes(1, 2)
-    assert np.allclose(as_complex(time.forward(data)), centred, atol=1e-5)
-    assert np.allclose(time.inverse(time.forward(data)), time.traces(spectra), atol=1e-5)
+    assert np.allclose(as_complex(time.planar_spectra(data)), centred, atol=1e-5)
+    assert np.allclose(
+        time.planar_traces(time.planar_spectra(data)), time.traces(spectra), atol=1e-5
+    )
 
 
 def test_wavenumbers_are_the_fft_across_the_continued_traces():
     patches = Patches((23, 100), 10, 16)
-    spectra = patches.time.forward(ricker(np.arange(100) - np.arange(30, 53)[:, None], 0.1))
+    spectra = patches.time.planar_spectra(ricker(np.arange(100) - np.arange(30, 53)[:, None], 0.1))
     rows = np.pad(as_complex(spectra), ((5, 7), (0, 0), (0, 0)))
     continuation(rows[5:28], rows[4::-1])
     continuation(rows[27:4:-1], rows[28:33])
@@ -54,7 +49,7 @@ def test_wavenumbers_are_the_fft_across_the_continued_traces():
 @given(AXES, st.sampled_from([4, 6, 20]))
 def test_cover_is_the_mean_under_each_window(axis, size):
     values = noise(7, 12, 9).astype("f4")
-    frames = Frames(values.shape[axis], size)
+    frames = STFT(values.shape[axis], size)
     for each in values, values > 0, values < 99:
         parts = np.moveaxis(frames.split(each, axis), axis + 1, -1)
         assert np.allclose(frames.cover(each, axis), parts @ frames.window**2 / size, atol=1e-6)
@@ -67,7 +62,7 @@ def test_running_sums_and_extremes_are_those_of_each_window(axis, before, after)
     padded = np.pad(values, widths, constant_values=0.5)
     windows = np.lib.stride_tricks.sliding_window_view(padded, before + after + 1, axis)
     for combine in np.add, np.minimum, np.maximum:
-        found = running(combine, values, before, after, axis, 0.5)
+        found = kernels.running(combine, values, before, after, axis, 0.5)
         assert np.allclose(found, combine.reduce(windows, axis=-1))
 
 
@@ -75,14 +70,17 @@ def test_running_sums_and_extremes_are_those_of_each_window(axis, before, after)
 def test_smoothing_is_scipys(axis, shape):
     values = noise(*shape)
     for ours, theirs in [
-        (running_mean(values, 5, axis), ndimage.uniform_filter1d(values, 5, axis)),
-        (gaussian_mean(values, 1.5, axis), ndimage.gaussian_filter1d(values, 1.5, axis)),
+        (kernels.uniform_filter1d(values, 5, axis), ndimage.uniform_filter1d(values, 5, axis)),
         (
-            weighted_sum(values, (1, 2, 4), axis, "constant"),
+            kernels.gaussian_filter1d(values, 1.5, axis),
+            ndimage.gaussian_filter1d(values, 1.5, axis),
+        ),
+        (
+            kernels.correlate1d(values, (1, 2, 4), axis, "constant"),
             ndimage.correlate1d(values, (1, 2, 4), axis, mode="constant"),
         ),
-        (three_point_sum(values, axis), 3 * ndimage.uniform_filter1d(values, 3, axis)),
-        (running_median(values, 3), ndimage.median_filter(values, (3, 1, 1), mode="mirror")),
+        (kernels.three_point_sum(values, axis), 3 * ndimage.uniform_filter1d(values, 3, axis)),
+        (kernels.median_filter(values, 3), ndimage.median_filter(values, (3, 1, 1), mode="mirror")),
     ]:
         assert np.allclose(ours, theirs, atol=1e-5)
 
@@ -91,8 +89,8 @@ def test_smoothing_is_scipys(axis, shape):
 def test_the_network_ranks_as_a_sort_does(count):
     values = noise(count, 6000).round(1)
     for rank in {0, count // 4, count // 2, count - 1}:
-        assert np.array_equal(ranked(values, rank), np.sort(values, axis=0)[rank])
-    assert np.array_equal(median(values.T), np.median(values, axis=0))
+        assert np.array_equal(kernels.order_statistic(values, rank), np.sort(values, axis=0)[rank])
+    assert np.array_equal(kernels.median(values.T), np.median(values, axis=0))
 
 
 @pytest.mark.parametrize("samples", [5, 32, 101])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.transforms.patches import Frames, even_fast_length, power
+from seisproc.transforms.stft import STFT, even_fast_length, power
 
 _MOST_LINES = 32
 _BOX = 8
@@ -19,7 +19,7 @@ def continuity(data: Array) -> tuple[float, float]:
     starts = [max(count - _MOST_LINES, 0) // 2 for count in data.shape[:2]]
     middle = data[tuple(slice(start, start + _MOST_LINES) for start in starts)]
     data = middle if middle.any(axis=2).mean() > 0.5 else data
-    frames = Frames(data.shape[2], even_fast_length(min(_SAMPLES, data.shape[2] / 2)))
+    frames = STFT(data.shape[2], even_fast_length(min(_SAMPLES, data.shape[2] / 2)))
     spectra = frames.spectra(data.reshape(-1, data.shape[2]))
     level = power(spectra).mean(axis=(0, 2))[:, None]
     spectra = (spectra / np.sqrt(level + 1e-6 * level.mean() + 1e-20)).reshape(

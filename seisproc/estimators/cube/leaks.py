@@ -10,7 +10,7 @@ from scipy.ndimage import gaussian_filter
 
 from seisproc.arrays import Array
 from seisproc.estimators.noise.model import Noise
-from seisproc.transforms.patches import Frames, even_fast_length, power
+from seisproc.transforms.stft import STFT, even_fast_length, power
 
 # Empirical, set by trial on the faulted model and on field cubes with added noise.
 _PERIODS = 2.0
@@ -22,7 +22,7 @@ _BAND = 0.3  # the signal-to-noise ratio of a frequency of which half is put bac
 
 def with_leaks_put_back(data: Array, output: Array, noise: Noise, period: float) -> Array:
     samples = data.shape[2]
-    frames = Frames(samples, even_fast_length(min(max(_PERIODS * period, 16), 2 * samples)))
+    frames = STFT(samples, even_fast_length(min(max(_PERIODS * period, 16), 2 * samples)))
     live = (noise.variance > 0).reshape(-1, samples)
     level = frames.cover(noise.variance, 2)
     colour = noise.colour_in(frames) + _LEAST_COLOUR

@@ -8,11 +8,12 @@ fault. It is confined to a few traces or times, so cells that stand above the re
 import numpy as np
 from scipy import ndimage
 
-from seisproc.arrays import Array
+from seisproc.arrays import TINY, Array
 from seisproc.estimators.noise.floor import falling, lower_quartile_rank
 from seisproc.estimators.noise.model import Noise
+from seisproc.transforms import kernels
 from seisproc.transforms.blocks import Blocks
-from seisproc.transforms.patches import power, three_point_sum
+from seisproc.transforms.stft import power
 
 _LINES = 16
 _PERIODS = 4
@@ -27,7 +28,6 @@ _LEAST_COVER = 0.2  # of a frame, where a whole one has ½
 _NEAR_LOWEST = 1.4, 2.0  # up to the first a cell counts in full, and beyond the second not at all
 _CELL_LINES = 1.0
 _LEVEL_LINES = 5.0  # σ
-_TINY = np.float32(1e-20)
 
 
 def cube_noise(data: Array, live: Array, trust: Array, period: float) -> Noise:
@@ -39,10 +39,10 @@ def cube_noise(data: Array, live: Array, trust: Array, period: float) -> Noise:
     measured = (cover > _LEAST_COVER * 2 * cover.max()).astype(np.float32)
     density = _unshared(blocks, data, np.any(live, axis=2))
     density /= np.maximum(cover, 1e-3)[..., None]
-    total = density @ (time.multiplicity / time.size) + _TINY
+    total = density @ (time.multiplicity / time.size) + TINY
     factors = _trace_factors(total, measured, _freedom(density, measured))[..., None]
     level, weights = _level(total / factors, measured)
-    colour = np.einsum("ixt,ixtf->tf", weights / (level * factors), density) + _TINY
+    colour = np.einsum("ixt,ixtf->tf", weights / (level * factors), density) + TINY
     colour = ndimage.uniform_filter1d(colour, 5, axis=0, output=float).clip(1e-20)
     colour /= (colour @ time.multiplicity / time.size)[:, None]
     variance = time.spread((level * factors).reshape(-1, time.count)).reshape(data.shape)
@@ -58,7 +58,7 @@ def _unshared(blocks: Blocks, data: Array, alive: Array) -> Array:
     # Weak signal hides under the test of each coefficient, but keeps to the same dips throughout.
     # Other frames judge, so that choosing the quiet dips does not bias their power.
     near = ndimage.uniform_filter1d(dips, 3, axis=2, mode="constant") * 3
-    others = three_point_sum((dips.sum(axis=2, keepdims=True) - near).clip(0), 3)
+    others = kernels.three_point_sum((dips.sum(axis=2, keepdims=True) - near).clip(0), 3)
     empty = others <= _NEAR_QUIET * np.quantile(others, _QUIET_DIPS, axis=(0, 1)) + 1e-3
     residual, kept = (blocks.empty(spectra.shape[2:], kind) for kind in (np.complex64, np.float32))
     energy = np.zeros(spectra.shape[2:])
@@ -77,12 +77,12 @@ def _unshared(blocks: Blocks, data: Array, alive: Array) -> Array:
         share * (share + (1 - share) * around[..., None, None])
     )
     # That is only roughly so. The coefficients give the sum exactly.
-    return density * (energy / (density.sum(axis=(0, 1)) + _TINY)).astype(np.float32)
+    return density * (energy / (density.sum(axis=(0, 1)) + TINY)).astype(np.float32)
 
 
 def _over_the_floor(column: Array) -> Array:
     own = power(column)
-    return three_point_sum(own, 3) / (3 * _floor(own) + _TINY)
+    return kernels.three_point_sum(own, 3) / (3 * _floor(own) + TINY)
 
 
 def _floor(own: Array) -> Array:
@@ -90,12 +90,12 @@ def _floor(own: Array) -> Array:
     values = own.reshape(-1, *own.shape[2:])[:: 3 if own[..., 0, 0].size > 128 else 1]
     lowest, expected = lower_quartile_rank(len(values))
     quartile = np.sort(np.moveaxis(values, 0, -1).copy())[..., lowest]
-    return three_point_sum(quartile, 1) / (3 * expected)
+    return kernels.three_point_sum(quartile, 1) / (3 * expected)
 
 
 def _freedom(density: Array, measured: Array) -> float:
     """How many independent powers a frame adds, for noise of this band."""
-    spectrum = np.einsum("ixt,ixtf->f", measured / (density.sum(axis=3) + _TINY), density) + 1e-9
+    spectrum = np.einsum("ixt,ixtf->f", measured / (density.sum(axis=3) + TINY), density) + 1e-9
     return float(spectrum.sum() ** 2 / (spectrum**2).sum() / 2)
 
 
@@ -104,20 +104,22 @@ def _smoothed(values: Array, weights: Array, sigma: tuple[float, ...]) -> Array:
         ndimage.gaussian_filter(x, sigma, mode="constant", truncate=3)
         for x in (values * weights, weights)
     )
-    return (top + 1e-4 * np.average(values, (0, 1), weights + _TINY)) / (bottom + 1e-4)
+    return (top + 1e-4 * np.average(values, (0, 1), weights + TINY)) / (bottom + 1e-4)
 
 
 def _trace_factors(total: Array, measured: Array, freedom: float) -> Array:
     """From each trace's quieter times, and 1 unless the traces differ by more than chance."""
     usual = np.exp(_smoothed(np.log(total), measured, (_LEVEL_LINES, _LEVEL_LINES, 0)))
     ratios = total / usual
-    lasting = three_point_sum(ratios * measured, 2) / np.maximum(three_point_sum(measured, 2), 1)
+    lasting = kernels.three_point_sum(ratios * measured, 2) / np.maximum(
+        kernels.three_point_sum(measured, 2), 1
+    )
     ordered = np.sort(np.where(measured > 0, lasting, np.inf), axis=2)
     lowest = np.take_along_axis(ordered, measured.sum(axis=2, keepdims=True).astype(int) // 3, 2)
-    weights = falling(lasting / (lowest + _TINY), *_NEAR_LOWEST) * measured
+    weights = falling(lasting / (lowest + TINY), *_NEAR_LOWEST) * measured
     frames = weights.sum(axis=2)
     known = frames > 0
-    logs = np.log((ratios * weights).sum(axis=2) / (frames + _TINY) + _TINY)
+    logs = np.log((ratios * weights).sum(axis=2) / (frames + TINY) + TINY)
     logs = np.where(known, logs - (np.median(logs[known]) if known.any() else 0), 0)
     chance = 1 / (freedom * np.maximum(frames, 1))
     # Either most traces differ, or this one does by far.
@@ -134,5 +136,7 @@ def _level(total: Array, measured: Array) -> tuple[Array, Array]:
         weights = falling(cells / level, *_NEAR_LOWEST) * measured
         level = _smoothed(total, weights, wide)
     known = np.asarray(weights.any(axis=(0, 1)), np.float32)
-    logs = three_point_sum(np.log(level) * known, 2) / np.maximum(three_point_sum(known, 0), 1)
-    return np.where(three_point_sum(known, 0) > 0, np.exp(logs), _TINY), weights
+    logs = kernels.three_point_sum(np.log(level) * known, 2) / np.maximum(
+        kernels.three_point_sum(known, 0), 1
+    )
+    return np.where(kernels.three_point_sum(known, 0) > 0, np.exp(logs), TINY), weights

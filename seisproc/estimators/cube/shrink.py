@@ -11,8 +11,9 @@ import numpy as np
 from seisproc.arrays import Array
 from seisproc.estimators.noise.model import Noise
 from seisproc.estimators.noise.shrink import fourth_power
+from seisproc.transforms import kernels
 from seisproc.transforms.blocks import Blocks
-from seisproc.transforms.patches import power, three_point_sum
+from seisproc.transforms.stft import power
 
 # Empirical, set by trial on the published cubes, the models and field cubes with added noise.
 _LARGEST = 100  # of q, in a mean
@@ -34,7 +35,7 @@ def removed_parts(
         floor = floors[place]
         whitened = column * (1 / np.sqrt(floor))
         own = power(whitened)
-        local = three_point_sum(own, 3) + np.float32(1e-20)
+        local = kernels.three_point_sum(own, 3) + np.float32(1e-20)
         ratio = fourth_power(local * prior.factor(local))
         sensitivity = _sensitivity(whitened, own, local, blocks.time.size) if for_sure else None
         for index, threshold in enumerate(thresholds):
@@ -71,7 +72,7 @@ def _lasting(blocks: Blocks, spectra: Array, floors: Array, cover: Array) -> Arr
     for place, column in blocks.columns(spectra, for_a_mean=True):
         total += cover[place] @ (power(column) / floors[place]).clip(0, _LARGEST)
         weight += cover[place].sum()
-    return three_point_sum(total, 2) / (3 * weight)
+    return kernels.three_point_sum(total, 2) / (3 * weight)
 
 
 class _Prior:

@@ -15,13 +15,11 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from seisproc.arrays import Array
+from seisproc.arrays import TINY, Array
 from seisproc.estimators.arrivals import Arrivals
-from seisproc.transforms.patches import at_least, even_fast_length, three_point_sum
-from seisproc.transforms.planar import ShortTime, planar_power
-from seisproc.transforms.products import along
-from seisproc.transforms.running import running, running_mean, running_median
+from seisproc.transforms import kernels
 from seisproc.transforms.smoothing import lateral_quantile
+from seisproc.transforms.stft import STFT, even_fast_length, planar_power
 
 # Empirical, set by trial on field records with added noise.
 _SHORTEST_PERIOD = 8  # samples; with fewer, a frame has too few frequencies to average
@@ -41,7 +39,6 @@ _USUAL_COHERENCE = 0.4
 _USUAL_TRACES = 15
 _SURE_ERRORS = 3
 _UNKNOWN = np.float32(99)  # a log power above all, so that dead cells never set a level
-_TINY = np.float32(1e-20)
 
 
 @dataclass(frozen=True)
@@ -62,20 +59,21 @@ class BandPower:
         self._cycles = size / period
         self._run = min(scale.traces, len(data) // 2)
         self.bands = _triangles(size // 2 + 1, round(min(scale.highest * self._cycles, size), 1))
-        self.frames = ShortTime(data.shape[1], size, (len(self.bands) - 1) / size)
-        self._spectra = self.frames.forward(data)
+        self.frames = STFT(data.shape[1], size, (len(self.bands) - 1) / size)
+        self._spectra = self.frames.planar_spectra(data)
         self._own = planar_power(self._spectra)
         cover = self.frames.cover(live, 1)[:, None]
         self.measured = cover > _LEAST_COVER
-        self._near_cover = at_least(three_point_sum(cover, 2), 1e-3)
+        self._near_cover = kernels.maximum(kernels.three_point_sum(cover, 2), 1e-3)
         # Over all frequencies, by Parseval's theorem.
         self.total = self.frames.cover(data**2, 1)[:, None] * (size / 2) + self._own[:, :1] / 2
-        total = np.log(self.total / at_least(cover, 1e-3) + _TINY)
+        total = np.log(self.total / kernels.maximum(cover, 1e-3) + TINY)
         sums, counts = (
-            running_mean(x, _LEVEL_TRACES, 0) for x in (total * self.measured, self.measured)
+            kernels.uniform_filter1d(x, _LEVEL_TRACES, 0)
+            for x in (total * self.measured, self.measured)
         )
-        self._level = np.exp(sums / at_least(counts, 1e-3))
-        self.power = along(self.bands.T, self._own, 1) + _TINY
+        self._level = np.exp(sums / kernels.maximum(counts, 1e-3))
+        self.power = kernels.along(self.bands.T, self._own, 1) + TINY
         self._plain_logs = self._logs(self.power)
 
     def stands_out(self, factor: float, where: Array) -> bool:
@@ -88,7 +86,7 @@ class BandPower:
     @cached_property
     def _aligned(self) -> Array:
         """The cosine of the second difference of phase across the traces: 1 for any one dip."""
-        scale = 1 / np.sqrt(self._own + _TINY)
+        scale = 1 / np.sqrt(self._own + TINY)
         real = self._spectra[:, 0] * scale
         imaginary = self._spectra[:, 1] * scale
         cosines = real[1:] * real[:-1] + imaginary[1:] * imaginary[:-1]
@@ -109,7 +107,7 @@ class BandPower:
         if not aligned.size:
             return np.ones(len(self.power), np.float32)
         coherence = _with_sides(aligned.mean(axis=(1, 2)))
-        usual = running_median(coherence, _USUAL_TRACES)
+        usual = kernels.median_filter(coherence, _USUAL_TRACES)
         coherent = coherence > np.maximum(
             _USUAL_COHERENCE * usual, _SURE_ERRORS / aligned[0].size ** 0.5
         )
@@ -124,9 +122,11 @@ class BandPower:
         logs = self._plain_logs - np.log(gains) * self.measured
         own = self._own / gains
         shared = self._aligned * np.minimum(np.minimum(own[2:], own[:-2]), own[1:-1])
-        shared = self._relative(_with_sides(along(self.bands.T, shared, 1)))
-        shared = three_point_sum(three_point_sum(shared, 0), 2) * (self._level * (_SHARED / 9))
-        explained = np.maximum(_opening(logs, self._run), np.log(at_least(shared, 1e-20)))
+        shared = self._relative(_with_sides(kernels.along(self.bands.T, shared, 1)))
+        shared = kernels.three_point_sum(kernels.three_point_sum(shared, 0), 2) * (
+            self._level * (_SHARED / 9)
+        )
+        explained = np.maximum(_opening(logs, self._run), np.log(kernels.maximum(shared, 1e-20)))
         np.maximum(explained, self._wide_level(logs), out=explained)
         if (apex := arrivals.apex) is not None:
             start = int(arrivals.zone[apex].argmax()) // self.frames.hop
@@ -140,10 +140,10 @@ class BandPower:
 
     def _relative(self, values: Array) -> Array:
         """Smoothed in time, but under a gain, so that a loud frame does not hide a quiet one."""
-        return three_point_sum(values / self._level, 2) / self._near_cover
+        return kernels.three_point_sum(values / self._level, 2) / self._near_cover
 
     def _logs(self, values: Array) -> Array:
-        return self._if_measured(np.log(self._relative(values) * self._level + _TINY), _UNKNOWN)
+        return self._if_measured(np.log(self._relative(values) * self._level + TINY), _UNKNOWN)
 
     def _if_measured(self, values: Array, otherwise: np.float32) -> Array:
         return values if self.measured.all() else np.where(self.measured, values, otherwise)
@@ -155,7 +155,7 @@ class BandPower:
             return
         rows, starts, row_of = np.unique(traces, return_index=True, return_inverse=True)
         peaks = np.maximum.reduceat(logs[traces, :, frames], starts)
-        usual = running_median(peaks, self._run | 1)
+        usual = kernels.median_filter(peaks, self._run | 1)
         if arrivals.apex is not None:
             apex = int(np.abs(rows - arrivals.apex).argmin())
             np.maximum(usual, _falling_from(peaks, apex), out=usual)
@@ -164,7 +164,7 @@ class BandPower:
 
     def _explain_near_traces(self, logs: Array, explained: Array, apex: int, start: int) -> None:
         above = np.where(self.measured[apex], logs[apex] - explained[apex], _UNKNOWN).clip(0)
-        above = running(np.maximum, above, 1, 1, 1)
+        above = kernels.running(np.maximum, above, 1, 1, 1)
         above[:, start + 1 :] = np.minimum.accumulate(above[:, start + 1 :], axis=1)
         falling = np.minimum(_falling_from(logs, apex), explained[apex] + above)
         np.maximum(explained, falling, out=explained)
@@ -176,7 +176,9 @@ def _with_sides(values: Array) -> Array:
 
 def _falling_from(values: Array, apex: int) -> Array:
     """The least value between the apex and each row. One weak trace does not end the slope."""
-    closed = running(np.minimum, running(np.maximum, values, 1, 1, 0, -np.inf), 1, 1, 0, np.inf)
+    closed = kernels.running(
+        np.minimum, kernels.running(np.maximum, values, 1, 1, 0, -np.inf), 1, 1, 0, np.inf
+    )
     for side in np.s_[apex:], np.s_[apex::-1]:
         closed[side] = np.minimum.accumulate(closed[side])
     return closed
@@ -195,5 +197,5 @@ def _triangles(bins: int, highest: float) -> Array:
 
 def _opening(values: Array, run: int) -> Array:
     """The greatest, over the runs of rows that hold a row, of the least value in the run."""
-    least = running(np.minimum, values, 0, run - 1, 0, -np.inf)
-    return running(np.maximum, least, run - 1, 0, 0, -np.inf)
+    least = kernels.running(np.minimum, values, 0, run - 1, 0, -np.inf)
+    return kernels.running(np.maximum, least, run - 1, 0, 0, -np.inf)

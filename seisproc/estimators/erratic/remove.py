@@ -17,9 +17,9 @@ from seisproc.estimators.arrivals import find_arrivals
 from seisproc.estimators.erratic.excess import BandPower, Scale
 from seisproc.estimators.erratic.spikes import find_spikes
 from seisproc.estimators.gain import envelope
-from seisproc.transforms.patches import even_fast_length, three_point_sum
-from seisproc.transforms.planar import Patches, ShortTime, planar_power
-from seisproc.transforms.products import along, summed
+from seisproc.transforms import kernels
+from seisproc.transforms.planar import Patches
+from seisproc.transforms.stft import STFT, even_fast_length, planar_power
 
 # Empirical, set by trial on field records with added noise.
 _SWELL = Scale(12, 0.7, 14)
@@ -50,15 +50,15 @@ class Erratic:
 
 @dataclass(frozen=True)
 class _Mask:
-    frames: ShortTime
+    frames: STFT
     rows: Array
     shares: Array  # (rows, frequencies, frames)
     patches: Array  # of noise on each trace of the gather
 
     def subtract(self, data: Array) -> None:
         if self.rows.size:
-            spectra = self.frames.forward(data[self.rows])
-            data[self.rows] -= self.frames.inverse(spectra * self.shares[:, None])
+            spectra = self.frames.planar_spectra(data[self.rows])
+            data[self.rows] -= self.frames.planar_traces(spectra * self.shares[:, None])
 
 
 def remove_erratic(data: Array, live: Array, period: float) -> Erratic:
@@ -113,7 +113,7 @@ def _mask(bands: BandPower, log_excess: Callable[[BandPower], Array]) -> _Mask:
     sure, first = np.unique(labels[places], return_index=True)
     patches = np.bincount(rows[places[0][first]], minlength=len(seeds))
     shares *= np.bincount(sure, minlength=count + 1).astype(bool)[labels]
-    return _Mask(bands.frames, rows, along(bands.bands, shares, 1), patches)
+    return _Mask(bands.frames, rows, kernels.along(bands.bands, shares, 1), patches)
 
 
 def _predicted(data: Array, live: Array, period: float) -> Array:
@@ -122,7 +122,9 @@ def _predicted(data: Array, live: Array, period: float) -> Array:
     patches = Patches(data.shape, *map(even_fast_length, sizes))
     shared, excess = envelope(data, live, patches.time)
     coefficients = patches.forward(data / patches.time.spread(np.sqrt(shared * excess)))
-    local = three_point_sum(three_point_sum(planar_power(coefficients), 2), 3)
-    ratio = (local / (summed(local, 1) * (_PREDICTED / local.shape[1]) + np.float32(1e-20))) ** 2
+    local = kernels.three_point_sum(kernels.three_point_sum(planar_power(coefficients), 2), 3)
+    ratio = (
+        local / (kernels.sum(local, 1) * (_PREDICTED / local.shape[1]) + np.float32(1e-20))
+    ) ** 2
     coefficients *= (ratio / (1 + ratio))[:, None]
     return patches.inverse(coefficients) * patches.time.spread(np.sqrt(shared))

@@ -10,9 +10,8 @@ import numpy as np
 from scipy import fft
 
 from seisproc.arrays import Array
-from seisproc.transforms.planar import ShortTime, planar_power
-from seisproc.transforms.products import summed
-from seisproc.transforms.running import running
+from seisproc.transforms import kernels
+from seisproc.transforms.stft import STFT, planar_power
 
 # Empirical, set by trial on field records with added spikes.
 _LAGS = 8  # on each side, of the interpolator
@@ -31,7 +30,7 @@ def find_spikes(data: Array, live: Array, period: float) -> tuple[Array, Array, 
     size = np.abs(errors)
     reach = int(2 * _DIP_PERIODS * period) // 2
     nearby = np.zeros((len(data) + 2, data.shape[1]), size.dtype)
-    nearby[1:-1] = running(np.maximum, size, reach, reach, 1)
+    nearby[1:-1] = kernels.running(np.maximum, size, reach, reach, 1)
     suspect = live & (size > _OVER_NEIGHBOURS * np.maximum(nearby[2:], nearby[:-2]))
     rows, columns = np.divmod(np.flatnonzero(suspect), data.shape[1])
     heights = errors[rows, columns]
@@ -68,8 +67,8 @@ def _convolved(data: Array, kernel: Array) -> Array:
 
 def _interpolation_error_filter(data: Array) -> Array:
     some = data[:: max(len(data) // 24, 1)]
-    spectra = planar_power(ShortTime(data.shape[1], 4 * _LAGS).forward(some))
-    spectrum = (spectra / (summed(spectra, 1) + 1e-30)).mean(axis=0).mean(axis=1) + 1e-20
+    spectra = planar_power(STFT(data.shape[1], 4 * _LAGS).planar_spectra(some))
+    spectrum = (spectra / (kernels.sum(spectra, 1) + 1e-30)).mean(axis=0).mean(axis=1) + 1e-20
     kernel = _tapered_cosines() @ (1 / (spectrum + _DAMPING * spectrum.max()))
     return kernel / kernel[_LAGS]
 

@@ -12,7 +12,7 @@ from seisproc.estimators.noise.model import Noise
 from seisproc.estimators.noise.shrink import PatchShrinker
 from seisproc.estimators.statics import TraceCorrections
 from seisproc.geometry.gather import Gather
-from seisproc.transforms.running import gaussian_mean
+from seisproc.transforms import kernels
 
 _UNPREDICTABLE = 0.03  # the share of the local power that neighbours cannot be trusted to give
 _HEAVIEST = 2.5
@@ -67,8 +67,10 @@ def balance(gather: Gather, analysis: Analysis, strength: float = 1.0) -> Balanc
     precision = np.where(cover > 1e-6, 1 / (level + _UNPREDICTABLE * local_power), 0)
     if trust is not None:
         precision *= frames.cover(trust, 1) / frames.cover(np.ones_like(live[:1]), 1) + 1e-3
-    present = gaussian_mean(cover > 1e-6, 6, 0)
-    mean_precision = gaussian_mean(precision * local_power, 6, 0) / np.maximum(present, 1e-9)
+    present = kernels.gaussian_filter1d(cover > 1e-6, 6, 0)
+    mean_precision = kernels.gaussian_filter1d(precision * local_power, 6, 0) / np.maximum(
+        present, 1e-9
+    )
     mean_precision = np.where(present > 1e-3, mean_precision, 1) / local_power
     scale = frames.spread(mean_precision**-0.5)
     weights = np.where(cover > 1e-6, np.minimum(precision / mean_precision, _HEAVIEST), 1) * alive

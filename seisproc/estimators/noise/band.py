@@ -10,10 +10,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seisproc.arrays import Array
-from seisproc.transforms.patches import at_least, three_point_sum
-from seisproc.transforms.planar import Patches, ShortTime
-from seisproc.transforms.products import summed
+from seisproc.arrays import TINY, Array
+from seisproc.transforms import kernels
+from seisproc.transforms.planar import Patches
+from seisproc.transforms.stft import STFT
 
 # Empirical, set by trial on the models and on field records with added noise.
 _TOLERATED = 5e-3  # that share
@@ -26,7 +26,6 @@ _LEAKAGE = 0.01  # of the signal about its place, under which it is taken for th
 _WORTH_KEEPING = 0.2  # gain
 _SPILL = 0.01  # of the signal's power, which the cut may smear
 _MARGIN = 1  # bins over which it does so
-_TINY = np.float32(1e-20)
 
 
 @dataclass(frozen=True)
@@ -46,36 +45,36 @@ class Band:
         first = max(frames[0] - 1, 0)
         span = np.s_[:, first * hop : (frames[-1] + 1) * hop]
         kept = np.zeros_like(data)
-        time = ShortTime(data[span].shape[1], 2 * hop)
+        time = STFT(data[span].shape[1], 2 * hop)
         gains = np.zeros((*self.gains.shape[:2], time.count), np.float32)
         gains[..., frames - first] = self.gains[..., frames]
-        spectra = time.forward(data[span])
+        spectra = time.planar_spectra(data[span])
         spectra *= self.patches.across.blend(gains)[:, None]
-        kept[span] = time.inverse(spectra)
+        kept[span] = time.planar_traces(spectra)
         return kept
 
 
 def working_band(patches: Patches, local: Array, floor: Array) -> Band:
     """From sums of three coefficients' power, and the noise's share of one at each wavenumber."""
     across, wavenumbers, bins, frames = local.shape
-    ratios = local * (1 / (three_point_sum(floor, 2) + _TINY))
+    ratios = local * (1 / (kernels.three_point_sum(floor, 2) + TINY))
     peaks = ratios.max(axis=1)
     weak = ratios.clip(0, _STANDS_OUT)
     ratios -= weak
-    by_dip = summed(summed(weak, 0), 3)[0, ..., 0] / (across * frames)
+    by_dip = kernels.sum(kernels.sum(weak, 0), 3)[0, ..., 0] / (across * frames)
     chance = by_dip.mean(axis=0) * (1 + _LASTING_ERRORS / np.sqrt(across * frames))
-    lasting = at_least(by_dip - chance, 0).mean(axis=0)
-    snr = summed(ratios, 1)[:, 0].clip(0, 1e12) / wavenumbers + lasting[:, None]
+    lasting = kernels.maximum(by_dip - chance, 0).mean(axis=0)
+    snr = kernels.sum(ratios, 1)[:, 0].clip(0, 1e12) / wavenumbers + lasting[:, None]
     noise = floor[:, 0]
     gains = snr / (1 + snr)
-    shares = noise / (summed(noise, 1) + _TINY)
+    shares = noise / (kernels.sum(noise, 1) + TINY)
     errors, spilt = (
         (x * shares).mean(axis=0).mean(axis=1) for x in (gains - _BY_CHANCE, _SPILL * snr)
     )
     above = np.cumsum(np.maximum(errors, spilt)[::-1])[::-1]
     signal = snr * shares
     events = (peaks > _CLEAR[0]) & (peaks > _CLEAR[1] * (1 + snr)) & (gains < 0.9)
-    events &= signal > _LEAKAGE * three_point_sum(summed(signal, 1), 2)
+    events &= signal > _LEAKAGE * kernels.three_point_sum(kernels.sum(signal, 1), 2)
     wanted = (above > _TOLERATED * errors.sum()) | events.any(axis=(0, 2))
     needed = int(np.flatnonzero(wanted).max(initial=1)) + 1
     if needed + _MARGIN >= bins - 1:

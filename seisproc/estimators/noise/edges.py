@@ -10,7 +10,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from seisproc.arrays import Array
-from seisproc.transforms.patches import at_least
+from seisproc.transforms import kernels
 
 _FADE_PERIODS = 2
 _CUT = 8.0  # the weight of the signal's power against the noise's, beside a mute; empirical
@@ -24,7 +24,7 @@ def with_edges_restored(
     distances = _distances(live).reshape(-1)
     near = np.flatnonzero(distances <= _REACH)
     distances = distances[near].astype(int)
-    local = at_least(uniform_filter1d(output**2, int(2 * period) | 1, axis=1), 0)
+    local = kernels.maximum(uniform_filter1d(output**2, int(2 * period) | 1, axis=1), 0)
     # A strong event keeps more of its spread wavenumbers, and so loses a smaller share.
     loss = output * np.sqrt(variance / (variance + local + np.float32(1e-20)))
 
@@ -60,7 +60,7 @@ def faded_beside_mutes(
     inside = uniform_filter1d(
         ~muted, int(2 * _FADE_PERIODS * period) | 1, output=np.float32, mode="nearest"
     )
-    at_risk = _CUT * at_least(uniform_filter1d(output**2, int(2 * period) | 1), 0)
+    at_risk = _CUT * kernels.maximum(uniform_filter1d(output**2, int(2 * period) | 1), 0)
     share = (2 - 2 * inside).clip(0, 1) * at_risk / (at_risk + variance + np.float32(1e-20))
     return output + (data - output) * share
 

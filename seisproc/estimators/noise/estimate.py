@@ -18,17 +18,11 @@ from seisproc.estimators.noise.floor import noise_floor
 from seisproc.estimators.noise.model import Noise
 from seisproc.estimators.noise.unshared import Unshared
 from seisproc.estimators.statics import TraceCorrections, measure_corrections
-from seisproc.transforms.patches import (
-    Frames,
-    at_least,
-    continuation,
-    even_fast_length,
-    three_point_sum,
-)
+from seisproc.transforms import kernels
+from seisproc.transforms.patches import continuation
 from seisproc.transforms.planar import Patches, fitted_width
-from seisproc.transforms.products import along
-from seisproc.transforms.running import running, running_mean
 from seisproc.transforms.smoothing import fill_gaps
+from seisproc.transforms.stft import STFT, even_fast_length
 
 FEWEST_TRACES = 6
 FEWEST_SAMPLES = 16
@@ -101,7 +95,7 @@ def analyse(
     return Analysis(noise, local_power, coherent, corrections, period, band)
 
 
-def _bridged(data: Array, live: Array, time: Frames) -> Array:
+def _bridged(data: Array, live: Array, time: STFT) -> Array:
     """Each run of dead traces, as the dips on its two sides would carry on into it."""
     filled = data.copy()
     dead = ~live.any(axis=1)
@@ -123,8 +117,8 @@ def _holes(live: Array) -> Array:
     """Dead traces and missing samples, but not mutes."""
     if live.all():
         return np.zeros((1, 1), bool)
-    before = running(np.maximum, live, len(live), 0, 0)
-    after = running(np.maximum, live, 0, len(live), 0)
+    before = kernels.running(np.maximum, live, len(live), 0, 0)
+    after = kernels.running(np.maximum, live, 0, len(live), 0)
     return ~live & before & after
 
 
@@ -138,12 +132,12 @@ def _noise(
     if trust is not None:
         measured &= time.cover(1 - trust, 1) < _MOST_PREDICTED
     floor = noise_floor(density, measured)
-    total = along(time.multiplicity / time.size, floor.common, 1) + np.float32(1e-30)
-    colour = running_mean((floor.common / total).sum(axis=0).T, 5, 0)
+    total = kernels.along(time.multiplicity / time.size, floor.common, 1) + np.float32(1e-30)
+    colour = kernels.uniform_filter1d((floor.common / total).sum(axis=0).T, 5, 0)
     total = total[:, 0]
     colour = np.maximum(colour, 0) + 1e-9
     colour /= (colour @ time.multiplicity / time.size)[:, None]
-    logs = three_point_sum(fill_gaps(np.log(total), total > 1e-28), 1) / 3
+    logs = kernels.three_point_sum(fill_gaps(np.log(total), total > 1e-28), 1) / 3
     place = np.interp(np.arange(len(data)), floor.centres, np.arange(len(floor.centres)))
     below = place.astype(int)
     share = (place % 1)[:, None].astype(np.float32)
@@ -177,7 +171,11 @@ def _recent_power(squares: Array, live: Array, period: float) -> Array:
     length = int(_CEILING_PERIODS * period) | 1
 
     def recent(values: Array) -> Array:
-        across = running_mean(values, _CEILING_TRACES, 0)
+        across = kernels.uniform_filter1d(values, _CEILING_TRACES, 0)
         return uniform_filter1d(across, length, axis=1, origin=length // 2)
 
-    return recent(squares) if live.all() else recent(squares * live) / at_least(recent(live), 1e-3)
+    return (
+        recent(squares)
+        if live.all()
+        else recent(squares * live) / kernels.maximum(recent(live), 1e-3)
+    )

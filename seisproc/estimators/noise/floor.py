@@ -10,10 +10,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seisproc.arrays import Array
-from seisproc.transforms.patches import at_least, three_point_sum
-from seisproc.transforms.products import along, summed
-from seisproc.transforms.running import gaussian_mean, running, running_mean
+from seisproc.arrays import TINY, Array
+from seisproc.transforms import kernels
 
 # Empirical, set by trial on the synthetic models and on field records with added noise.
 _GROUP_TRACES = 8
@@ -25,7 +23,6 @@ _NEAR_LOWEST_GROUP = (1.5, 2.2)
 _NEAR_LOWEST_PART = (1.6, 2.4)
 _BANDS = 3
 _SPANS = 4  # the parts of a trace, in frequency and time, that its factor is read from
-_TINY = np.float32(1e-30)
 
 
 @dataclass(frozen=True)
@@ -44,12 +41,12 @@ def noise_floor(unshared: Array, measured: Array) -> Floor:
     members = ((traces >= edges[:-1, None]) & (traces < edges[1:, None])).astype(np.float32)
     if not measured.all():
         unshared = unshared * measured[:, None].astype(np.float32)
-    counts = along(members, measured.astype(np.float32), 0)[:, None]
-    common = _across(along(members, unshared, 0), counts)
+    counts = kernels.along(members, measured.astype(np.float32), 0)[:, None]
+    common = _across(kernels.along(members, unshared, 0), counts)
     factors = _trace_factors(
         unshared, common, np.abs(traces[:, None] - centres).argmin(1), measured
     )
-    return Floor(_across(along(members / factors, unshared, 0), counts), centres, factors)
+    return Floor(_across(kernels.along(members / factors, unshared, 0), counts), centres, factors)
 
 
 def lower_quartile_rank(count: int) -> tuple[int, np.float32]:
@@ -65,36 +62,38 @@ def falling(values: Array, start: float, end: float) -> Array:
 
 def _across(sums: Array, counts: Array) -> Array:
     """N, from each group's sums over so many traces."""
-    means = sums / at_least(counts, 1) + _TINY
+    means = sums / kernels.maximum(counts, 1) + TINY
     counts = counts + np.float32(1e-6)
     # Cells are smoothed relative to the whole gather's, since those differ by orders of magnitude.
-    banded = np.log(three_point_sum(means, 1) / 3)
+    banded = np.log(kernels.three_point_sum(means, 1) / 3)
     typical = np.exp((banded * counts).sum(axis=0) / counts.sum(axis=0))
     relative = (means / typical).clip(0, 1e4)
-    seen = at_least(running_mean(counts, _CELL, 2), 1e-6)
-    broad = running_mean(running_mean(relative * counts, _CELL, 2), _CELL, 1)
-    broad = at_least(broad / seen, 1e-9)
+    seen = kernels.maximum(kernels.uniform_filter1d(counts, _CELL, 2), 1e-6)
+    broad = kernels.uniform_filter1d(
+        kernels.uniform_filter1d(relative * counts, _CELL, 2), _CELL, 1
+    )
+    broad = kernels.maximum(broad / seen, 1e-9)
     candidates = np.where(seen > 0.4 * counts.max(), broad, 1e9)
-    lowest = running(np.minimum, candidates, _REACH // 2, _REACH // 2, 0, np.inf)
+    lowest = kernels.running(np.minimum, candidates, _REACH // 2, _REACH // 2, 0, np.inf)
     weights = falling(broad / lowest, *_NEAR_LOWEST_GROUP) * counts
 
     def pooled(values: Array) -> Array:
-        far = at_least(running_mean(values, _REACH, 0, "constant"), 0)
-        return gaussian_mean(values, _SMOOTHING_GROUPS, 0, "constant") + far / 100
+        far = kernels.maximum(kernels.uniform_filter1d(values, _REACH, 0, "constant"), 0)
+        return kernels.gaussian_filter1d(values, _SMOOTHING_GROUPS, 0, "constant") + far / 100
 
     return pooled(weights * relative) / (pooled(weights) + 1e-20) * typical
 
 
 def _trace_factors(unshared: Array, common: Array, nearest: Array, measured: Array) -> Array:
     frames = unshared.shape[2]
-    expected = three_point_sum(common, 1) / 3 + _TINY
-    spectrum = (expected / summed(expected, 1)).mean(axis=0).mean(axis=1)
+    expected = kernels.three_point_sum(common, 1) / 3 + TINY
+    spectrum = (expected / kernels.sum(expected, 1)).mean(axis=0).mean(axis=1)
     below = np.cumsum(spectrum) - spectrum / 2
     bands = np.minimum(below * _BANDS, _BANDS - 1).astype(int) == np.arange(_BANDS)[:, None]
     # Frequencies with next to no noise say little of its level.
     telling = spectrum / (spectrum + 0.3 * (spectrum @ spectrum))
     weights = (telling * bands).astype(np.float32)
-    ratios = along(weights, (unshared / expected[nearest]).clip(0, 1e12), 1)
+    ratios = kernels.along(weights, (unshared / expected[nearest]).clip(0, 1e12), 1)
     starts = np.linspace(0, frames, min(max(frames // 8, 1), _SPANS), endpoint=False).astype(int)
     sums = np.add.reduceat(ratios, starts, axis=2).reshape(len(ratios), -1)
     counts = np.add.reduceat(measured * 1.0, starts, axis=1)[:, None] * weights.sum(axis=1)[:, None]

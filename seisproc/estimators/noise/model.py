@@ -8,14 +8,14 @@ from numpy.random import Generator
 from scipy import fft
 
 from seisproc.arrays import Array
-from seisproc.transforms.patches import Frames, sine_window
-from seisproc.transforms.planar import Patches, ShortTime
-from seisproc.transforms.products import short_product, summed
+from seisproc.transforms import kernels
+from seisproc.transforms.planar import Patches
+from seisproc.transforms.stft import STFT, sine_window
 
 
 @dataclass(frozen=True)
 class Noise:
-    frames: Frames
+    frames: STFT
     variance: Array  # (traces, samples); zero where there are no data
     colour: Array  # (frames, frequencies); 1 throughout for white noise
 
@@ -28,7 +28,7 @@ class Noise:
         level, colour = self.in_frames(patches.time)
         return patches.across.cover(level, 0)[:, None, None] * colour + np.float32(1e-20)
 
-    def in_frames(self, time: ShortTime) -> tuple[Array, Array]:
+    def in_frames(self, time: STFT) -> tuple[Array, Array]:
         """The two factors of that in single traces: (traces, frames) and (frequencies, frames)."""
         if (seen := self._seen.get(time.size)) is None:
             colour = np.ascontiguousarray(self.colour_in(time).T)
@@ -39,7 +39,7 @@ class Noise:
     def _seen(self) -> dict[int, tuple[Array, Array]]:
         return {}
 
-    def colour_in(self, frames: Frames) -> Array:
+    def colour_in(self, frames: STFT) -> Array:
         """The colour as other frames see it."""
         nearest = np.rint(np.arange(frames.count) * frames.hop / self.frames.hop).astype(int)
         colour = self.colour.take(nearest, axis=0, mode="clip")
@@ -59,8 +59,8 @@ class Noise:
 
     @cached_property
     def _mean_colour(self) -> Array:
-        weights = self.frames.cover(summed(self.variance, 0), 1)[0] + 1e-30
-        return short_product(weights / weights.sum(), self.colour)
+        weights = self.frames.cover(kernels.sum(self.variance, 0), 1)[0] + 1e-30
+        return kernels.matmul(weights / weights.sum(), self.colour)
 
     def draw(self, rng: Generator) -> Array:
         """One realisation."""

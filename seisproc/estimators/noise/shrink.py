@@ -4,9 +4,9 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.estimators.noise.model import Noise
-from seisproc.transforms.patches import at_least, even_fast_length, three_point_sum
-from seisproc.transforms.planar import Patches, fitted_width, planar_power
-from seisproc.transforms.products import short_product, summed
+from seisproc.transforms import kernels
+from seisproc.transforms.planar import Patches, fitted_width
+from seisproc.transforms.stft import even_fast_length, planar_power
 
 
 def fourth_power(values: Array) -> Array:
@@ -24,11 +24,13 @@ def weighted_by_prior(local: Array) -> Array:
     """
     across, wavenumbers, bins, frames = local.shape
     clipped = local.clip(0, 300).reshape(across, -1, frames)
-    by_dip = summed(summed(clipped, 0), 2).reshape(wavenumbers, bins)
-    by_dip = at_least(three_point_sum(by_dip, 0, wrap=True) / (9 * across * frames) - 1, 0.02)
+    by_dip = kernels.sum(kernels.sum(clipped, 0), 2).reshape(wavenumbers, bins)
+    by_dip = kernels.maximum(
+        kernels.three_point_sum(by_dip, 0, wrap=True) / (9 * across * frames) - 1, 0.02
+    )
     weights = (by_dip / (1 + by_dip)).reshape(-1) ** 2
-    by_place = short_product(weights / (3 * weights.sum()), clipped)
-    by_place = at_least((three_point_sum(by_place, 0) + by_place) / 4 - 1, 0.05)
+    by_place = kernels.matmul(weights / (3 * weights.sum()), clipped)
+    by_place = kernels.maximum((kernels.three_point_sum(by_place, 0) + by_place) / 4 - 1, 0.05)
     dips = (by_dip / (by_dip + 0.3)) ** 0.25
     places = (by_place / (by_place + 0.5)) ** 0.25
     weighted = local * np.repeat(dips / 3, frames).reshape(local.shape[1:])
@@ -48,7 +50,7 @@ class PatchShrinker:
 
     def __call__(self, data: Array, threshold: float) -> Array:
         coefficients = self._patches.forward(data)
-        local = three_point_sum(planar_power(coefficients), 2)
+        local = kernels.three_point_sum(planar_power(coefficients), 2)
         local *= self._inverse
         ratio = fourth_power(weighted_by_prior(local))
         ratio /= ratio + np.float32(threshold) ** 4

@@ -6,11 +6,9 @@ from seisproc.arrays import Array
 from seisproc.estimators.gain import envelope
 from seisproc.estimators.noise.band import Band, working_band
 from seisproc.estimators.noise.floor import lower_quartile_rank
-from seisproc.transforms.patches import at_least, three_point_sum
-from seisproc.transforms.planar import Patches, planar_power
-from seisproc.transforms.products import summed
-from seisproc.transforms.ranks import ranked
-from seisproc.transforms.running import running_mean
+from seisproc.transforms import kernels
+from seisproc.transforms.planar import Patches
+from seisproc.transforms.stft import planar_power
 
 _COHERENT = 3.0  # times the noise floor
 _KEPT_POWER = 0.91  # measured: the mean power of noise in the bins that pass that test
@@ -28,17 +26,21 @@ class Unshared:
         time = patches.time
         self._cover = time.cover(live, 1)
         self.local_power, self._excess = envelope(data, live, time)
-        self._spectra = time.forward(data / time.spread(np.sqrt(self.local_power * self._excess)))
+        self._spectra = time.planar_spectra(
+            data / time.spread(np.sqrt(self.local_power * self._excess))
+        )
         coefficients = patches.wavenumbers(self._spectra)
         own = planar_power(coefficients)
-        self._local = three_point_sum(own, 2)
+        self._local = kernels.three_point_sum(own, 2)
         self._bins = bins = _bins_with_dips(self._local)  # nothing is shared at the others
         self._coefficients = coefficients[..., :bins, :]
         self._own = np.ascontiguousarray(own[:, :, :bins])
         # The power of noise is exponential, so its lower quartile gives its mean.
         lowest, expected = lower_quartile_rank(own.shape[1])
-        floor = three_point_sum(ranked(self._own.swapaxes(0, 1), lowest)[:, None], 3)
-        self._floor = three_point_sum(floor, 2) / (9 * expected)
+        floor = kernels.three_point_sum(
+            kernels.order_statistic(self._own.swapaxes(0, 1), lowest)[:, None], 3
+        )
+        self._floor = kernels.three_point_sum(floor, 2) / (9 * expected)
         self._quiet = self._local[:, :, :bins] <= 3 * _COHERENT * self._floor
 
     def coherent(self) -> Array:
@@ -47,7 +49,7 @@ class Unshared:
         residual /= kept[:, None]
         time = self.patches.time
         shared = self._spectra[:, :, : self._bins] - residual
-        return time.inverse(shared) * time.spread(np.sqrt(self.local_power))
+        return time.planar_traces(shared) * time.spread(np.sqrt(self.local_power))
 
     def power(self) -> tuple[Array, Array]:
         """(the unshared power by trace, frequency and frame; the frames in which it is known)."""
@@ -55,7 +57,7 @@ class Unshared:
         residual, kept = self._residual(self._quiet & _empty_dips(ratios))
         density = planar_power(self._spectra)
         density[:, : self._bins] = planar_power(residual) / (_KEPT_POWER * kept)
-        density *= (self.local_power * self._excess / at_least(self._cover, 1e-3))[:, None]
+        density *= (self.local_power * self._excess / kernels.maximum(self._cover, 1e-3))[:, None]
         return density, self._cover > 0.2 * self._cover.max()
 
     def band(self, level: Array, colour: Array) -> Band:
@@ -71,7 +73,7 @@ class Unshared:
         """The spectra at the `quiet` wavenumbers alone, and the share that those are."""
         across = self.patches.across
         quiet = quiet.astype(np.float32)
-        share = at_least(summed(quiet, 1), 1) / across.size
+        share = kernels.maximum(kernels.sum(quiet, 1), 1) / across.size
         kept = across.blend(share[:, 0])
         return self.patches.spectra(self._coefficients * quiet[:, None]), kept
 
@@ -80,20 +82,25 @@ def _empty_dips(ratios: Array) -> Array:
     """Judged by other frames, so that choosing the quiet ones does not bias their power."""
 
     def others(values: Array) -> Array:
-        wide, near = (running_mean(values, size, 3, "constant") * size for size in (_DIP_FRAMES, 3))
+        wide, near = (
+            kernels.uniform_filter1d(values, size, 3, "constant") * size
+            for size in (_DIP_FRAMES, 3)
+        )
         return wide - near
 
     frames = np.rint(others(np.ones((1, 1, 1, ratios.shape[3]), np.float32)))
-    usual = at_least(three_point_sum(three_point_sum(others(ratios), 2), 1, wrap=True), 0)
-    quietest = ranked(usual.swapaxes(0, 1), usual.shape[1] // 5)[:, None]
+    usual = kernels.maximum(
+        kernels.three_point_sum(kernels.three_point_sum(others(ratios), 2), 1, wrap=True), 0
+    )
+    quietest = kernels.order_statistic(usual.swapaxes(0, 1), usual.shape[1] // 5)[:, None]
     return (usual <= (1 + _USUAL_DIP / np.sqrt(frames.clip(1))) * quietest) | (frames < 1)
 
 
 def _bins_with_dips(local: Array) -> int:
     """How many of the lowest frequencies show a dip: weakly throughout, or strongly somewhere."""
     across, wavenumbers, bins, frames = local.shape
-    contrast = local * (wavenumbers / (summed(local, 1) + np.float32(1e-20)))
-    means = summed(summed(contrast, 0), 3)[0, ..., 0]
+    contrast = local * (wavenumbers / (kernels.sum(local, 1) + np.float32(1e-20)))
+    means = kernels.sum(kernels.sum(contrast, 0), 3)[0, ..., 0]
     found = means.max(axis=0) > means.mean(axis=0) * (1 + _WEAK_DIP / np.sqrt(across * frames))
     # Beyond the sides, and at Nyquist, noise is uneven too.
     found |= (contrast[1:-1].max(axis=1) > _STRONG_DIP).any(axis=(0, 2))

@@ -11,7 +11,7 @@ from scipy import fft
 
 from seisproc.arrays import Array
 from seisproc.transforms.blocks import Blocks
-from seisproc.transforms.patches import power
+from seisproc.transforms.stft import power
 
 _CHANCE = 2.0  # a tapered window counts for about half its traces
 

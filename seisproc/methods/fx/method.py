@@ -20,7 +20,7 @@ from seisproc.methods.limited import attenuation_limited
 from seisproc.methods.linewise import by_line_if_better
 from seisproc.methods.spacing import on_even_spacing
 from seisproc.transforms.blocks import Blocks
-from seisproc.transforms.patches import Frames, even_fast_length
+from seisproc.transforms.stft import STFT, even_fast_length
 
 _FEWEST_TRACES = _FEWEST_LINES = 4
 # The design window; empirical, set by trial on the synthetic models.
@@ -63,7 +63,7 @@ class Fxdecon(Method):
             size = max(
                 _PERIODS / dominant_frequency(data, gather.live, coherent=True), _FEWEST_SAMPLES
             )
-        time = Frames(data.shape[1], even_fast_length(min(size, 2 * data.shape[1])))
+        time = STFT(data.shape[1], even_fast_length(min(size, 2 * data.shape[1])))
         shared, excess = envelope(data, gather.live, time)
         scale = time.spread(np.sqrt(shared))
         spectra = time.spectra(data / (scale * time.spread(np.sqrt(excess))))
@@ -90,7 +90,7 @@ class Fxdecon(Method):
             predicted = predict(np.where(alive[:, None], series, predicted), *design)
         return predicted.reshape(spectra.shape)
 
-    def _in_cube(self, gather: Gather, spectra: Array, time: Frames) -> Array:
+    def _in_cube(self, gather: Gather, spectra: Array, time: STFT) -> Array:
         volume = Volume(gather)
         blocks = Blocks(volume.data.shape, self._width, time.size)
         design = blocks, self.options.length, self.options.prewhitening / 100

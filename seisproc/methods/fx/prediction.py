@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.transforms.patches import sine_window
+from seisproc.transforms.stft import sine_window
 
 _ENTRIES_AT_ONCE = 1 << 16  # of a window's series or of their equations, to stay in the cache
 _FEWEST_SERIES = 64  # at once, however long the operator

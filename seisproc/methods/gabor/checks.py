@@ -7,7 +7,7 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.geometry.gather import Gather
-from seisproc.transforms.patches import Frames, even_fast_length
+from seisproc.transforms.stft import STFT, even_fast_length
 
 _ZONES = 10  # equal parts of a trace's length, in which levels are compared
 _LEAST_LIVE = 0.5  # of a zone, for a trace to count in it
@@ -110,7 +110,7 @@ def phase_scatter(before: Array, after: Array, period: float) -> tuple[float, fl
     (σ in radians, the mean frequency at which it was measured, in cycles per sample)
     """
     samples = before.shape[1]
-    frames = Frames(samples, even_fast_length(min(_FRAME_PERIODS * period, samples)))
+    frames = STFT(samples, even_fast_length(min(_FRAME_PERIODS * period, samples)))
     first = max(len(before) - _MOST_TRACES, 0) // 2
     rows = slice(first, first + _MOST_TRACES)
     operators = frames.spectra(after[rows]) * frames.spectra(before[rows]).conj()

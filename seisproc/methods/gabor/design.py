@@ -12,7 +12,7 @@ from seisproc.estimators.gain import trace_levels
 from seisproc.geometry.gather import Gather
 from seisproc.methods.gabor.options import GaborOptions
 from seisproc.transforms.gabor import GaborWindows
-from seisproc.transforms.patches import Frames, even_fast_length, power
+from seisproc.transforms.stft import STFT, even_fast_length, power
 
 FEWEST_SAMPLES = 32
 _LONGEST_PERIOD = 128  # samples
@@ -98,7 +98,7 @@ def _above_low_noise(gather: Gather) -> float:
     In clean data its median is about a third above that of the power.
     """
     samples = gather.data.shape[1]
-    frames = Frames(samples, even_fast_length(min(_LONG_FRAME, samples)))
+    frames = STFT(samples, even_fast_length(min(_LONG_FRAME, samples)))
     spectra = power(frames.spectra(gather.data))
     mean = (spectra / (spectra.sum(axis=2, keepdims=True) + 1e-30)).sum(axis=(0, 1))
     amplitudes = np.sqrt(np.maximum(mean - 2 * np.median(mean), 0)) + 1e-30

@@ -14,7 +14,7 @@ from seisproc.methods.gabor.design import Design
 from seisproc.methods.gabor.estimate import Estimate
 from seisproc.methods.gabor.problem import noise_power
 from seisproc.methods.gabor.spectrogram import COHERENT
-from seisproc.transforms.patches import Frames, even_fast_length, power
+from seisproc.transforms.stft import STFT, even_fast_length, power
 
 _GROUP = 8  # traces
 _HEADROOM = 1.8  # over the level of the signal's own band
@@ -26,9 +26,7 @@ class SpectralLimiter:
 
     def __init__(self, reflectivity: Array, design: Design, estimate: Estimate) -> None:
         traces, samples = reflectivity.shape
-        self._frames = frames = Frames(
-            samples, even_fast_length(min(8 * design.period, 2 * samples))
-        )
+        self._frames = frames = STFT(samples, even_fast_length(min(8 * design.period, 2 * samples)))
         rows = np.rint(np.arange(frames.count) * frames.hop / design.windows.hop).astype(int)
         bins = np.rint(fft.rfftfreq(frames.size) * 2 * (len(estimate.frequencies) - 1)).astype(int)
         top = estimate.log_power.max(axis=1, keepdims=True)

@@ -4,8 +4,8 @@ import numpy as np
 from scipy import fft
 
 from seisproc.arrays import Array
-from seisproc.transforms.patches import Frames, even_fast_length
 from seisproc.transforms.spectra import effective_bandwidth, levelled_spectrum
+from seisproc.transforms.stft import STFT, even_fast_length
 
 _TRACES = 32
 _FRAME = 16  # periods
@@ -32,7 +32,7 @@ def event_shifts(before: Array, after: Array, period: float) -> tuple[int, int]:
 
     It is the peak of the cross-correlation's envelope, in which every time counts alike.
     """
-    frames = Frames(before.shape[1], even_fast_length(min(_FRAME * period, before.shape[1])))
+    frames = STFT(before.shape[1], even_fast_length(min(_FRAME * period, before.shape[1])))
     cross = frames.spectra(after) * frames.spectra(before).conj()
     cross = (cross * (1 / (np.abs(cross).sum(axis=2, keepdims=True) + 1e-30))).sum(axis=0)
     halves = cross.sum(axis=0), cross[frames.count // 2 :].sum(axis=0)

@@ -8,7 +8,7 @@ from scipy import fft
 from scipy.ndimage import uniform_filter
 
 from seisproc.arrays import Array
-from seisproc.transforms.patches import power, sine_window
+from seisproc.transforms.stft import power, sine_window
 
 _MOST_FRAMES = 48
 _NEIGHBOURS = 12

@@ -10,7 +10,7 @@ from seisproc.methods.base import AS_RECORDED, OUTPUT, Context, Findings, Method
 from seisproc.methods.findings import Statement
 from seisproc.methods.gain.options import GainOptions
 from seisproc.methods.views import GainView
-from seisproc.transforms.running import running
+from seisproc.transforms import kernels
 
 
 def build(options: GainOptions, context: Context) -> Method:
@@ -71,7 +71,7 @@ class Agc(_Gain):
     def apply(self, gather: Gather) -> Result:
         live = gather.live[:1] if gather.live.all() else gather.live
         energy, count = (
-            running(np.add, values, self._reach, self._reach, 1)
+            kernels.running(np.add, values, self._reach, self._reach, 1)
             for values in (np.square(gather.data, dtype=float) * live, live.astype(float))
         )
         rms = np.sqrt(energy / np.maximum(count, 1))

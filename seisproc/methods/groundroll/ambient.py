@@ -5,7 +5,7 @@ import numpy as np
 from seisproc.arrays import Array
 from seisproc.methods.groundroll.frames import HannFrames, quantile_where, ramp
 from seisproc.methods.groundroll.shot import Shot
-from seisproc.transforms.patches import power
+from seisproc.transforms.stft import power
 
 _SIDE_LOBES = 6.0, 7.0  # periods ahead of its first break, that a vibrator's wavelet reaches
 _LEAST_FRAMES = 0.02  # a shorter quiet time counts for less

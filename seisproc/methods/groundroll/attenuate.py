@@ -37,7 +37,7 @@ from seisproc.methods.groundroll.shot import Shot, locate, reflection_period
 from seisproc.methods.groundroll.slow import slow_waves
 from seisproc.methods.groundroll.typical import Proof, Typical
 from seisproc.methods.hum.find import without_hum
-from seisproc.transforms.patches import power
+from seisproc.transforms.stft import power
 
 FEWEST_TRACES = 6
 FEWEST_SAMPLES = 32

@@ -1,7 +1,7 @@
 """Short-time spectra in Hann windows, and the small tools that work on them.
 
 Ground roll can stand 40 dB above the reflections beside it in frequency, and the sine window of
-`transforms.patches` leaks too much for that.
+`transforms.stft` leaks too much for that.
 """
 
 import numpy as np
@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 
 from seisproc.arrays import Array
-from seisproc.transforms.patches import three_point_sum
+from seisproc.transforms import kernels
 
 _OVERLAP = 3  # the fewest Hann windows over each point whose squares sum to a constant
 TINY = 1e-20
@@ -60,7 +60,7 @@ class HannFrames:
 def smooth(values: Array, *axes: int) -> Array:
     """A (¼, ½, ¼) mean along each axis in turn; name an axis twice for a wider one."""
     for axis in axes:
-        total = three_point_sum(values, axis)
+        total = kernels.three_point_sum(values, axis)
         total += values
         total *= 0.25
         values = total

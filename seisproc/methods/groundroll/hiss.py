@@ -4,7 +4,7 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.methods.groundroll.frames import TINY, HannFrames, quantile_where, smooth
-from seisproc.transforms.patches import power
+from seisproc.transforms.stft import power
 
 _FRAME_PERIODS = 4  # short, to reach the gaps between reflections
 _LEAST_GAIN = 0.2  # so that a band with no signal is weakened and not emptied

@@ -19,9 +19,9 @@ from seisproc.methods.groundroll.frames import (
 )
 from seisproc.methods.groundroll.moveout import Moveout
 from seisproc.methods.groundroll.shot import Shot
-from seisproc.transforms.patches import power
 from seisproc.transforms.slant import phasors
 from seisproc.transforms.smoothing import fill_gaps
+from seisproc.transforms.stft import power
 
 _DB = np.log(10) / 10
 # How much stronger reflections may be than elsewhere, in dB over the whole spread.

@@ -4,7 +4,7 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.methods.groundroll.frames import TINY, ramp, smooth
-from seisproc.transforms.patches import power
+from seisproc.transforms.stft import power
 
 _GAIN = 1.2, 2.5  # output over input power; noise that cancelled a reflection explains the first
 

@@ -14,8 +14,8 @@ from scipy.ndimage import gaussian_filter, gaussian_filter1d, median_filter
 from seisproc.arrays import Array
 from seisproc.methods.groundroll.frames import TINY, HannFrames, quantile_where, smooth
 from seisproc.methods.groundroll.shot import Shot
-from seisproc.transforms.patches import power
 from seisproc.transforms.slant import phasors
+from seisproc.transforms.stft import power
 
 _SLOWEST = 1.8  # T over the first arrival's time: a fast refractor outruns the layers above it
 _WIDE_BAND = 0.6

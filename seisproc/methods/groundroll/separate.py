@@ -19,7 +19,7 @@ from seisproc.arrays import Array
 from seisproc.methods.groundroll.frames import TINY, quantile_where, ramp, smooth
 from seisproc.methods.groundroll.level import weak_traces
 from seisproc.methods.groundroll.predict import leave_one_out
-from seisproc.transforms.patches import power
+from seisproc.transforms.stft import power
 
 _UNSHARED = 0.2  # U / L, until it has been measured
 _UNSHARED_RANGE = 0.02, 0.4  # from clean models to rough land records

@@ -12,7 +12,7 @@ from seisproc.arrays import Array
 from seisproc.methods.groundroll.frames import TINY, HannFrames, ramp, smooth
 from seisproc.methods.groundroll.moveout import Moveout, flattening
 from seisproc.methods.groundroll.shot import Shot
-from seisproc.transforms.patches import power
+from seisproc.transforms.stft import power
 
 _FRAME_PERIODS = 14  # long enough for a slow event to stay in one frame over several traces
 _APERTURES = (

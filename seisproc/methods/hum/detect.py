@@ -8,8 +8,9 @@ from scipy.ndimage import maximum_filter1d, uniform_filter1d
 
 from seisproc.arrays import Array
 from seisproc.methods.hum.line import Line
+from seisproc.transforms import kernels
 from seisproc.transforms.baseband import Knots
-from seisproc.transforms.patches import at_least, power, sine_window
+from seisproc.transforms.stft import power, sine_window
 
 MAINS_BAND = 49.0, 61.0
 _NOMINAL = np.array([50.0, 60.0])
@@ -239,7 +240,7 @@ def _background(powers: Array, gap: int, width: int) -> Array:
     typical = np.exp(np.maximum(*_side_means(np.log(coarse), gap, width)))
     below, above = _side_means(np.minimum(coarse, 8 * typical), gap, width)
     level = np.maximum((below + above) / 2, 0.8 * np.maximum(below, above))
-    return at_least(level, 1e-30).take(np.arange(powers.shape[1]) // group, axis=1)
+    return kernels.maximum(level, 1e-30).take(np.arange(powers.shape[1]) // group, axis=1)
 
 
 def _by_arrival(data: Array) -> Array:

@@ -9,9 +9,8 @@ from functools import lru_cache
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.transforms import whittaker
-from seisproc.transforms.patches import power
-from seisproc.transforms.products import short_product
+from seisproc.transforms import kernels, whittaker
+from seisproc.transforms.stft import power
 
 # A score is exponential where there is no line, so chance passes these once in 440,000 and in 33.
 CLEAR = 13.0
@@ -44,7 +43,7 @@ def unsteady(left: Array, weights: Array, cutoff: float) -> Array:
     cosines, squares, running = _slow_cosines(count, cutoff)
     scores = power(cosines @ (weights * left).reshape(-1, count).T)
     scores /= squares @ weights.reshape(-1, count).T + 1e-30
-    return (short_product(running, scores - 2).max(axis=0) > _VARYING).reshape(left.shape[:-1])
+    return (kernels.matmul(running, scores - 2).max(axis=0) > _VARYING).reshape(left.shape[:-1])
 
 
 def let_vary(

@@ -10,8 +10,8 @@ from seisproc.arrays import Array
 from seisproc.estimators.quantiles import QuantileSketch
 from seisproc.methods.base import Findings
 from seisproc.methods.hum.line import Line
-from seisproc.transforms.patches import power
 from seisproc.transforms.slant import phasors
+from seisproc.transforms.stft import power
 from seisproc.wording import counted
 
 _LEFT_STANDING_DB = 8.0

@@ -19,9 +19,9 @@ from seisproc.methods.hum.detect import MANY_TRACES
 from seisproc.methods.hum.envelopes import CLEAR, FAINT, let_vary, steady
 from seisproc.methods.hum.line import Line, carrier_of, knot_times
 from seisproc.methods.hum.refit import refit_between_reflections
+from seisproc.transforms import kernels
 from seisproc.transforms.baseband import Baseband, Knots
-from seisproc.transforms.patches import power, three_point_sum
-from seisproc.transforms.running import weighted_sum
+from seisproc.transforms.stft import power
 
 # All but the last constant are empirical, set by trial on the synthetic models.
 # Ten knots to a cycle of the fastest envelope; 64 ms is whole samples at the usual intervals.
@@ -136,13 +136,15 @@ class _LocalNoise:
         self._sound[:, 1:-1] = (
             cover_weights[:, 2:] * cover_weights[:, :-2]
         ) ** 4 + 1e-4 * cover_weights[:, 1:-1]
-        self._cover = weighted_sum(self._sound, _NOISE_WINDOW, 1, "constant") + np.float32(1e-12)
+        self._cover = kernels.correlate1d(self._sound, _NOISE_WINDOW, 1, "constant") + np.float32(
+            1e-12
+        )
 
     def __call__(self, left: Array) -> Array:
         rough = np.zeros(left.shape, np.float32)
         rough[..., 1:-1] = power(left[..., 2:] - 2 * left[..., 1:-1] + left[..., :-2])
         rough *= self._sound
-        local = weighted_sum(rough, _NOISE_WINDOW, rough.ndim - 1, "constant") / self._cover
+        local = kernels.correlate1d(rough, _NOISE_WINDOW, rough.ndim - 1, "constant") / self._cover
         return np.maximum(local, 0.3 * rough) * np.float32(_DENSITY_PER_CURVATURE)
 
 
@@ -161,7 +163,7 @@ def _searched_bend(envelopes: Array, weights: Array, shown: Array, tau: Array) -
     """
     counts = shown.sum(axis=1)
     rows = np.flatnonzero(2 * counts >= counts.max())
-    slow = three_point_sum(envelopes[rows].real, 2) ** 2
+    slow = kernels.three_point_sum(envelopes[rows].real, 2) ** 2
     precision = weights[rows].sum(axis=-1) + 1e-30
     powers = (weights[rows] * slow).sum(axis=-1) / precision
     clearest = rows[np.log1p(_capped(precision, powers) * powers).sum(axis=-1).argmax()]

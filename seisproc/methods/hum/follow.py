@@ -10,7 +10,7 @@ from seisproc.methods.hum.fit import fit_line
 from seisproc.methods.hum.line import Line
 from seisproc.methods.hum.ringing import without_damped_traces, without_ringing
 from seisproc.methods.hum.switches import WANDER, find_switches, is_common_burst, retuned
-from seisproc.transforms.patches import power
+from seisproc.transforms.stft import power
 
 _WORTH = 0.5  # the mean fall in log power, summed over knots, that dividing a trace must give
 

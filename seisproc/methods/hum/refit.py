@@ -5,7 +5,8 @@ from scipy import fft
 from scipy.ndimage import uniform_filter1d
 
 from seisproc.arrays import Array
-from seisproc.transforms.patches import power, three_point_sum
+from seisproc.transforms import kernels
+from seisproc.transforms.stft import power
 
 _SPARSE = 3.0  # arithmetic over harmonic mean of the local power; Gaussian data stay under this
 # Empirical, set by trial on the synthetic models.
@@ -53,7 +54,7 @@ def refit_between_reflections(
     change = np.zeros((len(left), len(basis)), np.float32)
     moving = np.repeat(steady.T, 2, axis=1)
     for turn in range(3):
-        local = three_point_sum(np.einsum("prc,prc->rc", white, white), 1)
+        local = kernels.three_point_sum(np.einsum("prc,prc->rc", white, white), 1)
         if turn == 0:
             slow = np.abs(uniform_filter1d(local, _SLOW_CELLS))
             slow += 1e-6 * slow.mean(axis=1, keepdims=True) + 1e-30

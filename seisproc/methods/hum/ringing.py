@@ -16,7 +16,7 @@ import numpy as np
 from seisproc.arrays import Array
 from seisproc.methods.hum.envelopes import CLEAR, steady
 from seisproc.methods.hum.line import Line
-from seisproc.transforms.patches import power
+from seisproc.transforms.stft import power
 
 _LEAST_COVER = 0.5  # the share of a knot's span that must be live
 _ONSET = 10.0  # the rise in power that marks a first arrival

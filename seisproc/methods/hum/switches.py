@@ -14,7 +14,7 @@ from scipy.linalg import toeplitz
 from seisproc.arrays import Array
 from seisproc.methods.hum.envelopes import CLEAR, unsteady
 from seisproc.methods.hum.line import Line, carrier_of, knot_times
-from seisproc.transforms.patches import power
+from seisproc.transforms.stft import power
 
 _MOST_SWITCHES = 4
 _SHORTEST = 3  # knots in a stretch, of which there are about 16 a second

@@ -17,12 +17,10 @@ from seisproc.arrays import Array
 from seisproc.estimators.noise.balance import Balanced
 from seisproc.estimators.noise.model import Noise
 from seisproc.estimators.noise.shrink import PatchShrinker, fourth_power
-from seisproc.transforms import wigner
-from seisproc.transforms.patches import even_fast_length, three_point_sum
-from seisproc.transforms.planar import ShortTime, planar_power
-from seisproc.transforms.products import along, summed
+from seisproc.transforms import kernels, wigner
 from seisproc.transforms.resampling import decimated, interpolated
 from seisproc.transforms.steering import Paths, local_dips
+from seisproc.transforms.stft import STFT, even_fast_length, planar_power
 
 WINDOWS = 3, 5, 7, 11, 15, 21, 29, 41
 _CHUNK = 1 << 15  # samples whose paths are followed at one time
@@ -144,7 +142,7 @@ def best_lags(
             taps = (kernel := wigner.kernel(lags))[lags:].astype(np.float32)
             passed = 2 * share * float(taps[0]) + (1 - share) * float(kernel @ kernel)
             taps[0] = (taps[0] - 1) / 2
-            error = along(taps, sums[: lags + 1], 0)[0]
+            error = kernels.along(taps, sums[: lags + 1], 0)[0]
             if (risk := float(np.vdot(weights * error, error)) + passed * level) >= least:
                 break
             best = lags
@@ -165,13 +163,13 @@ def shrink_in_time(
     The less a frequency's mean power exceeds the noise's, down to `least_excess`, the more it goes.
     """
     size = even_fast_length(min(max(2.8 * period, 24), data.shape[1]))
-    frames = ShortTime(data.shape[1], size, highest)
-    spectra = frames.forward(data)
+    frames = STFT(data.shape[1], size, highest)
+    spectra = frames.planar_spectra(data)
     level, colour = noise.in_frames(frames)
-    local = three_point_sum(planar_power(spectra), 1)
+    local = kernels.three_point_sum(planar_power(spectra), 1)
     local /= level[:, None] * (colour * np.float32(3 * passed)) + np.float32(1e-20)
-    mean = summed(local.clip(0, 100), 0)[0].mean(axis=1, keepdims=True) / len(local)
+    mean = kernels.sum(local.clip(0, 100), 0)[0].mean(axis=1, keepdims=True) / len(local)
     excess = np.maximum(mean - 1.3, least_excess)
     ratio = fourth_power(local * (np.sqrt(excess / (excess + _CLEAR_EXCESS)) / _IN_TIME))
     spectra *= (ratio / (1 + ratio))[:, None]
-    return frames.inverse(spectra)
+    return frames.planar_traces(spectra)

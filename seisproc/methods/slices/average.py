@@ -29,10 +29,10 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.methods.slices.banks import Banks
+from seisproc.transforms import kernels
 from seisproc.transforms.bandpass import Mirrored, Zoom
 from seisproc.transforms.ewt import MeyerBank
 from seisproc.transforms.extrapolation import extended
-from seisproc.transforms.patches import three_point_sum
 
 _MARGIN_PERIODS = 6  # predicted beyond each end of a trace, by when the filters have died away
 _LEAST_GAIN = 0.002  # at f, of the modes that are computed; the others cannot come near f
@@ -120,10 +120,10 @@ def _nearness(signals: Array, frequency: float, width: float) -> Array:
     steps = np.zeros((*signals.shape[:2], points + 2), np.complex64)
     np.conjugate(signals[..., :-1], out=steps[..., 1:points])
     steps[..., 1:points] *= signals[..., 1:]
-    steps = three_point_sum(steps, 2)
+    steps = kernels.three_point_sum(steps, 2)
     turns = steps[..., :-1:2] + steps[..., 1::2]  # the steps to and from each even point
     for _ in range(_SMOOTHING_PASSES):
-        turns = three_point_sum(turns, 2)
+        turns = kernels.three_point_sum(turns, 2)
     turns *= np.complex64(np.exp(-2j * np.pi * frequency))
     # NumPy's quick arctangent needs contiguous arrays.
     angles = np.arctan2(turns.imag.copy(), turns.real.copy())

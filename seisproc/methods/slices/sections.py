@@ -8,9 +8,9 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from seisproc.arrays import Array
+from seisproc.transforms import kernels
 from seisproc.transforms.bandpass import Mirrored, Zoom
 from seisproc.transforms.ewt import MeyerBank
-from seisproc.transforms.patches import three_point_sum
 
 _REACH = 3.0  # of a Gaussian, in σ
 
@@ -47,7 +47,7 @@ def _gathered(
         turns[:, 1:] = steps
         turns[:, :-1] += steps
         for _ in range(passes):
-            turns = three_point_sum(turns, 1)
+            turns = kernels.three_point_sum(turns, 1)
         total = total + signal * weight(zoom.frequency(turns) - np.float32(frequency), width)
     return zoom.amplitude(np.asarray(total))
 

@@ -19,12 +19,11 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.ndimage import gaussian_filter1d, maximum_filter1d, median_filter, uniform_filter1d
 
-from seisproc.arrays import Array
+from seisproc.arrays import MAD_TO_SIGMA, Array
 from seisproc.geometry.gather import Gather
 from seisproc.methods.slices.cells import Cells, between
 from seisproc.methods.slices.spectrum import Spectrum
 from seisproc.transforms.bandpass import Mirrored, Zoom
-from seisproc.transforms.ranks import MAD_TO_SIGMA
 
 _BANDS = 5
 _TAILS = 0.02  # that give the tilt; the share of the power beyond each end of them

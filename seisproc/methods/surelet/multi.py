@@ -18,11 +18,10 @@ from seisproc.estimators.noise.balance import Balanced
 from seisproc.estimators.noise.model import Noise
 from seisproc.estimators.noise.shrink import fourth_power, weighted_by_prior
 from seisproc.methods.surelet.mixture import Removal, mix_by_name
-from seisproc.transforms.patches import Frames, at_least, even_fast_length, power, three_point_sum
-from seisproc.transforms.planar import Patches, ShortTime, fitted_width, planar_power
-from seisproc.transforms.products import summed
-from seisproc.transforms.running import running_mean
+from seisproc.transforms import kernels
+from seisproc.transforms.planar import Patches, fitted_width
 from seisproc.transforms.slant import SlantStack
+from seisproc.transforms.stft import STFT, even_fast_length, planar_power, power
 
 # Empirical, set by trial on the models and on field records with added noise. A second threshold
 # gains next to nothing at the smallest and largest sizes.
@@ -53,7 +52,7 @@ def removals_of(data: Array, noise: Noise, period: float, highest: float = 0.5) 
 
     removals: list[Removal] = []
     for periods, sizes in _PATCHES.items():
-        spectra = ShortTime(data.shape[1], samples(periods), highest).forward(data)
+        spectra = STFT(data.shape[1], samples(periods), highest).planar_spectra(data)
         for traces, thresholds in sizes.items():
             parts = patch_removals(data, spectra, noise, patches(traces, periods), thresholds)
             removals += (replace(part, name=f"{traces} traces") for part in parts)
@@ -83,7 +82,7 @@ def patch_removals(
     coefficients = patches.wavenumbers(spectra)
     whitened = coefficients * (1 / np.sqrt(floor))[:, None]
     own = planar_power(whitened)
-    local = three_point_sum(own, 2)
+    local = kernels.three_point_sum(own, 2)
     local += np.float32(1e-20)
     sensitivity = _sensitivity(whitened, own, local)
     ratio = fourth_power(weighted_by_prior(local) if prior else local / 3)
@@ -118,7 +117,7 @@ def _sensitivity(whitened: Array, own: Array, local: Array) -> Array:
 def _divergence(noise: Noise, patches: Patches, floor: Array, slope: Array) -> float:
     """Of what is removed, from the `slope` of what is kept of each coefficient."""
     multiplicity = patches.time.multiplicity[: patches.time.bins, None]
-    return noise.energy - float((summed(slope, 1) * floor * multiplicity).sum())
+    return noise.energy - float((kernels.sum(slope, 1) * floor * multiplicity).sum())
 
 
 def reverberant_removal(data: Array, noise: Noise, patches: Patches) -> Removal:
@@ -130,8 +129,10 @@ def reverberant_removal(data: Array, noise: Noise, patches: Patches) -> Removal:
     coefficients = patches.forward(data)
     own = planar_power(coefficients)
     own /= floor
-    lasting = at_least(three_point_sum(running_mean(own, _LASTING_FRAMES, 3), 0), 1e-9)
-    brief = three_point_sum(own, 2)
+    lasting = kernels.maximum(
+        kernels.three_point_sum(kernels.uniform_filter1d(own, _LASTING_FRAMES, 3), 0), 1e-9
+    )
+    brief = kernels.three_point_sum(own, 2)
     brief += np.float32(1e-9)
     first = fourth_power(lasting / (3 * _LASTING_THRESHOLD))
     second = fourth_power(brief / (3 * _BRIEF_THRESHOLD))
@@ -151,7 +152,7 @@ def reverberant_removal(data: Array, noise: Noise, patches: Patches) -> Removal:
 def slant_removal(data: Array, noise: Noise, period: float) -> Removal:
     """Shrinkage of slant stacks by their envelope, which pools all frequencies of an event."""
     traces, samples = data.shape
-    across = Frames(traces, fitted_width(traces, _SLANT_TRACES))
+    across = STFT(traces, fitted_width(traces, _SLANT_TRACES))
     size = fft.next_fast_len(samples + int(2 * period) + 16, real=True)
     spectra = fft.rfft(data, size)
     bins = min(int(3 / period * size), size // 2)

@@ -14,8 +14,8 @@ from scipy import fft, ndimage
 from seisproc.arrays import Array
 from seisproc.estimators.frequency import dominant_frequency, spectral_quantiles
 from seisproc.qc.leakage import correlations
-from seisproc.transforms.patches import even_fast_length, power
-from seisproc.transforms.planar import Patches, as_complex, as_planes
+from seisproc.transforms.planar import Patches
+from seisproc.transforms.stft import as_complex, as_planes, even_fast_length, power
 
 _PATCH_TRACES = 24
 _PATCH_PERIODS = 5

@@ -9,12 +9,11 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 from scipy.ndimage import gaussian_filter
 
-from seisproc.arrays import Array
+from seisproc.arrays import MAD_TO_SIGMA, Array
 from seisproc.estimators.gain import display_gain
 from seisproc.geometry.grid import Lines
 from seisproc.report.pictures import canvas
 from seisproc.report.scene import INPUT, Scene
-from seisproc.transforms.ranks import MAD_TO_SIGMA
 
 _CHANNELS = (1, 0, 0), (0, 1, 0), (0, 0, 1)
 _NO_DATA = 0.85  # the grey behind mutes and holes

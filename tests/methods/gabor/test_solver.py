@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 from scipy.optimize import nnls
 
 from seisproc.synth.parts import absorbed_wavelets
+from seisproc.transforms import kernels
 from seisproc.transforms.admm import Objective, Solver
 from seisproc.transforms.convolution import Nonstationary, Stationary
 from seisproc.transforms.gabor import GaborWindows, minimum_phase
-from seisproc.transforms.nonnegative import nonnegative_least_squares
 from tests.helpers import noise
 
 
@@ -123,4 +123,4 @@ def test_the_solver_reaches_the_minimum_of_reweighted_least_squares(objective, f
 @given(st.integers(1, 24), st.integers(0, 999))
 def test_nonnegative_least_squares_equals_scipys(count, seed):
     matrix, target = noise(count + 2, count, seed=seed), noise(count + 2, seed=seed + 1)
-    assert np.allclose(nonnegative_least_squares(matrix, target), nnls(matrix, target)[0])
+    assert np.allclose(kernels.nnls(matrix, target), nnls(matrix, target)[0])

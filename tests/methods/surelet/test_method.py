@@ -10,8 +10,8 @@ from seisproc.estimators.noise.model import Noise
 from seisproc.methods.surelet import multi, wavelets
 from seisproc.methods.surelet.mixture import Removal, mix
 from seisproc.synth.models import make
-from seisproc.transforms.patches import Frames
 from seisproc.transforms.planar import Patches
+from seisproc.transforms.stft import STFT
 from tests import sgy
 from tests.helpers import noise, refusal, report, snr
 
@@ -20,7 +20,7 @@ SMALL = make("straight", traces=64, samples=240).clean * 3
 
 
 def white(shape):
-    frames = Frames(shape[1], 64)
+    frames = STFT(shape[1], 64)
     return Noise(frames, np.ones(shape, "f4"), np.ones((frames.count, 33), "f4"))
 
 
@@ -29,7 +29,7 @@ def removals(data):
     patches = Patches(data.shape, 16, 32)
     return [
         *multi.patch_removals(
-            data, patches.time.forward(data), model, patches, [2.6, 5], prior=False
+            data, patches.time.planar_spectra(data), model, patches, [2.6, 5], prior=False
         ),
         multi.slant_removal(data, model, 10),
     ]

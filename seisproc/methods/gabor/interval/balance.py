@@ -18,9 +18,10 @@ from seisproc.methods.gabor.estimate import FLOOR, Estimate
 from seisproc.methods.gabor.interval.groups import Groups
 from seisproc.methods.gabor.interval.ringing import Deringing
 from seisproc.methods.gabor.problem import noise_power
-from seisproc.transforms.patches import Frames, even_fast_length, power, three_point_sum
+from seisproc.transforms import kernels
 from seisproc.transforms.slant import phasors
 from seisproc.transforms.splines import hats
+from seisproc.transforms.stft import STFT, even_fast_length, power
 
 _FRAME = 8  # periods
 _NOISE_WEIGHT = 0.75  # the output's power is the signal's share to this power; 1 is Wiener's filter
@@ -61,7 +62,7 @@ class Balance:
         samples = data.shape[1]
         windows = design.windows
         groups = Groups(design.places)
-        self._frames = frames = Frames(
+        self._frames = frames = STFT(
             samples, even_fast_length(min(_FRAME * design.period, 2 * samples))
         )
         times = np.arange(frames.count) * frames.hop
@@ -180,7 +181,10 @@ def _evening(
         return np.einsum("gtf,tf->gt", values, weights)[..., None]
 
     level = np.exp(
-        band_mean(np.log(three_point_sum(powers, 2)) - np.log(three_point_sum(expected, 1)))
+        band_mean(
+            np.log(kernels.three_point_sum(powers, 2))
+            - np.log(kernels.three_point_sum(expected, 1))
+        )
     )
     slight = np.float32(0.03)  # of the peak: far outside the band, a departure matters little
     ratios = (powers / level + slight) / (expected + slight)

@@ -21,7 +21,7 @@ from seisproc.methods.gabor.absorption import Absorption
 from seisproc.methods.gabor.design import Design
 from seisproc.methods.gabor.interval.terms import Q_UNIT, Terms
 from seisproc.methods.gabor.spectrogram import COHERENT, FINE, Spectrogram, blur_matrix
-from seisproc.transforms.nonnegative import nonnegative_least_squares
+from seisproc.transforms import kernels
 
 _MOST_STEPS = 12  # more change the output by less than the estimate's own scatter
 _DAMPING = 0.01  # holds what neither the data nor the priors decide
@@ -94,7 +94,7 @@ def _bounded_step(curvature: Array, gradient: Array, values: Array, last: slice)
     root = factor[last, last].T
     if root.size:
         target = reduced[last] + root @ values[last]
-        reduced[last] = root @ (nonnegative_least_squares(root, target) - values[last])
+        reduced[last] = root @ (kernels.nnls(root, target) - values[last])
     return lapack.dtrtrs(factor, reduced, lower=1, trans=1)[0]
 
 

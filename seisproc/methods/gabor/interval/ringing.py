@@ -14,8 +14,8 @@ from seisproc.arrays import Array
 from seisproc.methods.gabor.design import Design
 from seisproc.methods.gabor.interval.groups import Groups
 from seisproc.transforms.gabor import minimum_phase
-from seisproc.transforms.patches import Frames, even_fast_length, power
 from seisproc.transforms.slant import phasors
+from seisproc.transforms.stft import STFT, even_fast_length, power
 
 # Lengths are in dominant periods. They and the thresholds were set by trial, between the
 # correlation on `synth.earths` and the ringing left in field shots.
@@ -94,7 +94,7 @@ class Deringing:
         spectra = fft.rfft(traces, self._length)
         spectra *= self._filters
         echoes = traces - fft.irfft(spectra)[:, :samples]
-        frames = Frames(samples, even_fast_length(min(_MATCH * self._period, samples)))
+        frames = STFT(samples, even_fast_length(min(_MATCH * self._period, samples)))
         held, predicted, total = (
             self._groups.sums(frames.cover(x, 1)) for x in (traces * echoes, echoes**2, traces**2)
         )
