@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seisproc.arrays import TINY, Array
+from seisproc.arrays import Array
 from seisproc.transforms import kernels
 
 # Empirical, set by trial on the synthetic models and on field records with added noise.
@@ -23,6 +23,7 @@ _NEAR_LOWEST_GROUP = (1.5, 2.2)
 _NEAR_LOWEST_PART = (1.6, 2.4)
 _BANDS = 3
 _SPANS = 4  # the parts of a trace, in frequency and time, that its factor is read from
+_UNMEASURED = np.float32(1e-30)  # the power of a cell with no data, which the caller looks for
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ def falling(values: Array, start: float, end: float) -> Array:
 
 def _across(sums: Array, counts: Array) -> Array:
     """N, from each group's sums over so many traces."""
-    means = sums / kernels.maximum(counts, 1) + TINY
+    means = sums / kernels.maximum(counts, 1) + _UNMEASURED
     counts = counts + np.float32(1e-6)
     # Cells are smoothed relative to the whole gather's, since those differ by orders of magnitude.
     banded = np.log(kernels.three_point_sum(means, 1) / 3)
@@ -86,7 +87,7 @@ def _across(sums: Array, counts: Array) -> Array:
 
 def _trace_factors(unshared: Array, common: Array, nearest: Array, measured: Array) -> Array:
     frames = unshared.shape[2]
-    expected = kernels.three_point_sum(common, 1) / 3 + TINY
+    expected = kernels.three_point_sum(common, 1) / 3 + _UNMEASURED
     spectrum = (expected / kernels.sum(expected, 1)).mean(axis=0).mean(axis=1)
     below = np.cumsum(spectrum) - spectrum / 2
     bands = np.minimum(below * _BANDS, _BANDS - 1).astype(int) == np.arange(_BANDS)[:, None]
