@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from seisproc.qc.trial.run import run_trial
+from seisproc.qc.injection.run import run_injection_test
 from tests import sgy
 from tests.helpers import noise, run
 
@@ -35,13 +35,13 @@ QUICK_FLOW = FLOW.replace('"fxdecon"', '"gain"\nagc = 40')
 def in_small_tiles(monkeypatch):
     monkeypatch.setattr("seisproc.engine.stage._TASK_SAMPLES", 1)
     monkeypatch.setattr("seisproc.engine.cubes.plan._MOST_LINES", 24)
-    monkeypatch.setattr("seisproc.qc.trial.run.run_trial", _tried_once)
+    monkeypatch.setattr("seisproc.qc.injection.run.run_injection_test", _tried_once)
 
 
 def _tried_once(method, gather, output, trials={}):  # noqa: B006
     """The QC trial is most of the work, and these tests ask it of the same tiles many times."""
     if (key := (gather.numbers.tobytes(), gather.data.tobytes(), output.tobytes())) not in trials:
-        trials[key] = run_trial(method, gather, output)
+        trials[key] = run_injection_test(method, gather, output)
     return trials[key]
 
 

@@ -15,9 +15,9 @@ from seisproc.errors import DataError
 from seisproc.geometry.gather import Gather
 from seisproc.methods.base import OUTPUT, Findings, Method
 from seisproc.qc.counts import Counts
+from seisproc.qc.injection.result import InjectionResult
 from seisproc.qc.losses import Losses, measure_losses
 from seisproc.qc.profile import measure_rows
-from seisproc.qc.trial.outcome import Trial
 from seisproc.segy.subset import close_runs
 
 
@@ -64,7 +64,7 @@ class Done:
     findings: Findings | None
     counts: Counts
     losses: Losses = field(default_factory=Losses)
-    trial: Trial | None = None
+    trial: InjectionResult | None = None
     by_line: dict[int, Losses] = field(default_factory=dict)  # of a cube's tile, by gather
     rows: Array | None = None  # for a `Profile`
     decimation: int = 1
@@ -131,11 +131,11 @@ def _run_tile(task: Task, tile: Tile, check: Check) -> Done:
     )
 
 
-def _trial(method: Method, prepared: Prepared, working: Gather, output: Array) -> Trial:
+def _trial(method: Method, prepared: Prepared, working: Gather, output: Array) -> InjectionResult:
     """At the working rate, so that the figures do not depend on the sample interval either."""
-    from seisproc.qc.trial.run import run_trial, with_noise_above  # slow to import
+    from seisproc.qc.injection.run import run_injection_test, with_noise_above  # slow to import
 
-    trial = run_trial(method, working, output)
+    trial = run_injection_test(method, working, output)
     if prepared.rate is None:
         return trial
     above = prepared.rate.amplitude_above()

@@ -11,10 +11,10 @@ from seisproc.qc import advice
 from seisproc.qc.figures import KEYS
 from seisproc.qc.flags import LISTED
 from seisproc.qc.gathers import GatherTable
+from seisproc.qc.injection.result import Unknown
 from seisproc.qc.pooling import pool_trials
 from seisproc.qc.scores import Scores
 from seisproc.qc.tally import Tally, energies
-from seisproc.qc.trial.outcome import Unknown
 
 _WORST = 5  # tiles of most leakage in a report
 _ZERO = "An SNR has no value where the signal, the noise or the error is zero."

@@ -11,10 +11,10 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.qc.figures import Energies
+from seisproc.qc.injection.result import InjectionResult, Unknown
 from seisproc.qc.sampling import ALIKE, treatment, unlikeness
 from seisproc.qc.scores import Scores
 from seisproc.qc.tally import Tally, energies
-from seisproc.qc.trial.outcome import Trial, Unknown
 
 _LEAST_COVER = 0.75  # of the file, for which a figure must be known to be given for all of it
 _ROWS_AT_ONCE = 1 << 14
@@ -73,7 +73,7 @@ def pool_trials(tally: Tally) -> Pooled:
     )
 
 
-def _scores(trials: list[Trial], samples: Array, energy: Array) -> Scores:
+def _scores(trials: list[InjectionResult], samples: Array, energy: Array) -> Scores:
     """Balanced sums count by the samples that each trial stands for, the others by energy."""
     zones = np.tensordot(samples, [trial.scores.zones for trial in trials], 1)
     scores = Scores(zones=zones * (zones[:2, 1].sum() >= _LEAST_COVER))

@@ -7,8 +7,8 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.qc.counts import Counts
+from seisproc.qc.injection.result import InjectionResult
 from seisproc.qc.losses import Losses
-from seisproc.qc.trial.outcome import Trial
 
 _BLOCK = 1024  # rows that are packed together
 _KINDS = {"samples": "i4", "energy_db": "f8", "windows": "i4", "arrivals": "i4"}
@@ -25,7 +25,7 @@ class Tally:
 
     key_name: str = "none"  # as --gather-key takes it
     counts: Counts = field(default_factory=Counts)
-    trials: dict[int, Trial] = field(default_factory=dict)  # by row
+    trials: dict[int, InjectionResult] = field(default_factory=dict)  # by row
     flags: dict[int, tuple[Array, str]] = field(default_factory=dict)  # (key, why), by gather
     decimations: Counter[int] = field(default_factory=Counter)  # live tiles, by their factor
     tiles: int = 0

@@ -11,10 +11,10 @@ from seisproc.geometry.gather import Gather
 from seisproc.methods.base import OUTPUT, Context, Method, Result, Target
 from seisproc.methods.fx.options import FxOptions
 from seisproc.qc.cells import levels_of
+from seisproc.qc.injection.reflection_model import ShotContext, measure_likeness
+from seisproc.qc.injection.result import Unknown
+from seisproc.qc.injection.run import run_injection_test
 from seisproc.qc.losses import measure_losses
-from seisproc.qc.trial.likeness import Setting, measure_likeness
-from seisproc.qc.trial.outcome import Unknown
-from seisproc.qc.trial.run import run_trial
 from seisproc.synth.models import make
 from tests.helpers import noise, snr
 
@@ -38,7 +38,7 @@ def tried(function, data, offsets=None, target=Target.RANDOM_NOISE):
     method = Method(FxOptions(), Context(data.shape[1], DT))
     method.apply, method.target = lambda gather: Result({OUTPUT: function(gather.data)}), target
     gather = gather_of(data, offsets)
-    return run_trial(method, gather, function(gather.data))
+    return run_injection_test(method, gather, function(gather.data))
 
 
 def three_trace_mean(data):
@@ -48,7 +48,7 @@ def three_trace_mean(data):
 @pytest.mark.parametrize(("period", "dip"), [(10, 0.0), (16, 1.5), (30, -4.0)])
 def test_the_reflections_take_their_band_and_dip_from_the_data(period, dip):
     data = (layers(period, dip) + noise(48, 640)).astype("f4")
-    like = measure_likeness(levels_of(data, data != 0).evened(data), data != 0, Setting())
+    like = measure_likeness(levels_of(data, data != 0).evened(data), data != 0, ShotContext())
     assert like.period == pytest.approx(period, rel=0.15) and like.crossing < 0.05
     assert np.median(like.dips) == pytest.approx(dip, abs=0.02 * period) and not like.shifts.any()
 

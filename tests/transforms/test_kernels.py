@@ -9,8 +9,8 @@ from scipy import ndimage
 import seisproc
 from seisproc.estimators.erratic.spikes import _convolved
 from seisproc.estimators.noise.estimate import analyse
+from seisproc.qc.injection.reflection_model import ShotContext, _DipScan
 from seisproc.qc.leakage import correlations
-from seisproc.qc.trial.likeness import Setting, _DipScan
 from seisproc.synth.models import make
 from seisproc.synth.parts import filtered, ricker
 from seisproc.transforms import kernels, wigner
@@ -116,7 +116,7 @@ def test_angles_are_numpys(scale):
 
 
 def test_the_scan_of_all_dips_equals_one_dip_at_a_time():
-    scan = _DipScan(noise(40, 300).astype("f4"), 12, Setting())
+    scan = _DipScan(noise(40, 300).astype("f4"), 12, ShotContext())
     dips, weights = np.linspace(-5, 5, 7), scan.mean
     each = [(scan._along(np.full((1, 1, 1), dip)) * weights).sum(axis=2) for dip in dips]
     assert np.allclose(scan._summed_along(dips, weights), each, rtol=1e-4)

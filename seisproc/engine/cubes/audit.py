@@ -11,10 +11,10 @@ from seisproc.engine.tiles import Tile
 from seisproc.engine.work import Check, Done, typical_line
 from seisproc.geometry.grid import Grid
 from seisproc.methods.base import Method
+from seisproc.qc.injection.result import InjectionResult
 from seisproc.qc.losses import Losses
 from seisproc.qc.sampling import Sampler
 from seisproc.qc.tally import Tally
-from seisproc.qc.trial.outcome import Trial
 
 
 @dataclass
@@ -24,7 +24,7 @@ class _Part:
     line: int  # its number in the headers
     numbers: Array
     losses: Losses
-    trial: Trial | None = None
+    trial: InjectionResult | None = None
     row: int = -1  # in the tally, once it is there
 
 

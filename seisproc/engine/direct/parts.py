@@ -20,9 +20,9 @@ from seisproc.engine.stream import Listener, chained, deliver
 from seisproc.engine.traces import Piece, Traces
 from seisproc.engine.work import Check, run_task
 from seisproc.engine.workers import Workers
+from seisproc.qc.injection.result import InjectionResult
 from seisproc.qc.losses import Losses
 from seisproc.qc.sampling import Reserve, Sampler
-from seisproc.qc.trial.outcome import Trial
 
 # A part is a few seconds' work at most, and small enough that the last leaves no worker long idle.
 _MOST_SAMPLES = 1 << 22
@@ -110,7 +110,7 @@ def _traces_of(feed: Feed, gather: Span) -> Iterator[Traces]:
     return feed.traces(gather.rows.start, gather.rows.stop, gather.gathers.start - 1)
 
 
-def _try(stages: list[Stage], wanted: tuple[Feed, Span, int]) -> Trial | None:
+def _try(stages: list[Stage], wanted: tuple[Feed, Span, int]) -> InjectionResult | None:
     """The last stage's trial of the tile that counts the trace with this number."""
     (feed, span, number) = wanted
     (*earlier, stage) = stages

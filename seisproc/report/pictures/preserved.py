@@ -13,7 +13,7 @@ from seisproc.arrays import Array
 from seisproc.estimators.noise.estimate import analyse, can_analyse
 from seisproc.methods.base import OUTPUT
 from seisproc.qc.cells import levels_of
-from seisproc.qc.trial.likeness import Setting, along_reflections
+from seisproc.qc.injection.reflection_model import ShotContext, along_reflections
 from seisproc.report.pictures import canvas
 from seisproc.report.scene import INPUT, Scene
 
@@ -34,7 +34,7 @@ def preserved_pct(before: Array, after: Array, live: Array, reflections_only: bo
     before = levels.evened(before)
     after = levels.evened(after)
     if reflections_only:
-        shared = along_reflections(before, live, Setting())
+        shared = along_reflections(before, live, ShotContext())
     else:
         shared = levels.evened(analysis.corrections.redo(analysis.coherent))
     kept, there, *energies = (

@@ -38,7 +38,7 @@ _SPOILT = 0.6  # the share of that likeness which is left when statics count as 
 
 
 @dataclass(frozen=True)
-class Likeness:
+class ReflectionModel:
     """Its arrays stand at `times`, in samples."""
 
     times: Array
@@ -55,7 +55,7 @@ class Likeness:
 
 
 @dataclass(frozen=True)
-class Setting:
+class ShotContext:
     """What is known of a gather beside its samples."""
 
     apex: int | None = None  # the trace nearest the source, if it has one
@@ -63,7 +63,7 @@ class Setting:
     slow_waves: bool = False  # whether it holds such, which must not pass for reflections
 
 
-def measure_likeness(evened: Array, live: Array, setting: Setting) -> Likeness:
+def measure_likeness(evened: Array, live: Array, setting: ShotContext) -> ReflectionModel:
     """`evened` is the gather at an RMS of 1 or less everywhere."""
     shifts = _large_statics(evened, np.flatnonzero(live.any(axis=1)))
     if shifts.any():
@@ -77,15 +77,15 @@ def measure_likeness(evened: Array, live: Array, setting: Setting) -> Likeness:
     early = periods[: len(periods) // 4 + 1].min()
     periods = np.minimum(periods, early * (1 if setting.slow_waves else _MOST_STRETCH))
     found = periods, scan.in_band(period), scan.peak(period), scan.crossing(setting.slow_waves)
-    return Likeness(times, np.transpose(dips), *found, shifts)
+    return ReflectionModel(times, np.transpose(dips), *found, shifts)
 
 
-def along_reflections(evened: Array, live: Array, setting: Setting) -> Array:
+def along_reflections(evened: Array, live: Array, setting: ShotContext) -> Array:
     """What each trace's neighbours say of its reflections, and not of its slow waves."""
     return _scanned(evened, live, setting)[0].from_neighbours()
 
 
-def _scanned(evened: Array, live: Array, setting: Setting) -> tuple["_DipScan", float]:
+def _scanned(evened: Array, live: Array, setting: ShotContext) -> tuple["_DipScan", float]:
     period = 1 / dominant_frequency(evened, live, coherent=True)
     for _ in range(2):  # the first period may be the ground roll's
         scan = _DipScan(evened, period, setting)
@@ -115,7 +115,7 @@ def _around(differences: Array, count: int) -> Array:
 class _DipScan:
     """Local f-k spectra along their best dip. Powers are (across, in time, frequencies)."""
 
-    def __init__(self, evened: Array, period: float, setting: Setting) -> None:
+    def __init__(self, evened: Array, period: float, setting: ShotContext) -> None:
         sizes = map(min, evened.shape, (_PATCH_TRACES, max(_PATCH_PERIODS * period, 32)))
         self.patches = Patches(evened.shape, *map(even_fast_length, sizes))
         self._spectra = as_complex(self.patches.forward(evened).swapaxes(3, 4))

@@ -13,10 +13,10 @@ from seisproc.geometry.gather import Gather
 from seisproc.methods.base import OUTPUT, Method, Target
 from seisproc.qc.cells import levels_of
 from seisproc.qc.figures import Energies, dot
+from seisproc.qc.injection.erratic import erratic_part
+from seisproc.qc.injection.reflection_model import ShotContext
+from seisproc.qc.injection.result import InjectionResult, Unknown
 from seisproc.qc.scores import Scores
-from seisproc.qc.trial.erratic import erratic_part
-from seisproc.qc.trial.likeness import Setting
-from seisproc.qc.trial.outcome import Trial, Unknown
 from seisproc.qc.zones import zone_sums
 
 
@@ -27,7 +27,7 @@ def filtered(method: Method, gather: Gather) -> Array:
     return output
 
 
-class Specimen:
+class TestGather:
     def __init__(self, method: Method, gather: Gather, output: Array, ranks: Array | None) -> None:
         """`ranks` are the traces' by distance from the source, if there is one."""
         self.method = method
@@ -43,10 +43,10 @@ class Specimen:
         self.rng = np.random.default_rng(int(gather.numbers[0]))
 
     @property
-    def setting(self) -> Setting:
+    def setting(self) -> ShotContext:
         apex = None if self.ranks is None else int(self.ranks.argmin())
         start = float(np.median(self.gather.delays)) / self.gather.dt
-        return Setting(apex, start, self.method.target is Target.SLOW_WAVES)
+        return ShotContext(apex, start, self.method.target is Target.SLOW_WAVES)
 
     @cached_property
     def erratic(self) -> Array:
@@ -81,14 +81,16 @@ class Specimen:
         plain: Energies | None,
         balanced: Energies | None,
         unknown: Unknown | None,
-    ) -> Trial:
+    ) -> InjectionResult:
         """`sums` are (2, traces, cells) of balanced Σx̂x and Σx²."""
         scores = Scores(
             (plain or Energies()).scaled(1 / dot(self.data, self.data)),
             (balanced or Energies()).scaled(1 / self.energy),
             zone_sums(sums / sums[1].sum(), self.ranks),
         )
-        return Trial(len(self.data), scores, share_kept(sums * self.levels.typical), unknown)
+        return InjectionResult(
+            len(self.data), scores, share_kept(sums * self.levels.typical), unknown
+        )
 
 
 def share_kept(sums: Array) -> float | None:

@@ -17,7 +17,7 @@ from scipy.ndimage import median_filter
 from seisproc.arrays import Array
 from seisproc.geometry.volume import Volume
 from seisproc.qc.cells import Levels, by_sample, cell_sums
-from seisproc.qc.trial.likeness import Likeness, Setting, measure_likeness
+from seisproc.qc.injection.reflection_model import ReflectionModel, ShotContext, measure_likeness
 from seisproc.qc.zones import first_arrivals
 
 _SPACING = 10  # periods from one reflection to the next
@@ -43,7 +43,7 @@ def known_reflections(
     live: Array,
     levels: Levels,
     rng: Generator,
-    setting: Setting,
+    setting: ShotContext,
     cube: Volume | None = None,
 ) -> Reflections:
     """Slow waves are too loud and coherent for the level of the events to be measured."""
@@ -76,13 +76,13 @@ def known_reflections(
 class _Direction(NamedTuple):
     """One line through the gather."""
 
-    like: Likeness
+    like: ReflectionModel
     places: Array  # of each of the gather's traces, along the line
     crossing: int = 0  # where the first line crosses it
 
 
 def _directions(
-    evened: Array, live: Array, setting: Setting, cube: Volume | None
+    evened: Array, live: Array, setting: ShotContext, cube: Volume | None
 ) -> list[_Direction]:
     """The gather itself; or in a cube, its fullest line each way, the longer first."""
     if cube is None:
@@ -107,7 +107,7 @@ def _fullest(counts: Array) -> int:
     return int(fullest[len(fullest) // 2])
 
 
-def _joined(directions: list[_Direction], along: Callable[[Likeness], Array]) -> Array:
+def _joined(directions: list[_Direction], along: Callable[[ReflectionModel], Array]) -> Array:
     """(traces, events): the first line's times, carried sideways as the second's are."""
     times = along(directions[0].like)[directions[0].places]
     for like, places, crossing in directions[1:]:
@@ -131,7 +131,7 @@ def _after_first_arrivals(data: Array, levels: Levels) -> Array:
     )
 
 
-def _reflection_times(like: Likeness, starts: Array) -> Array:
+def _reflection_times(like: ReflectionModel, starts: Array) -> Array:
     """(traces, events): the dips, followed both ways from where the events are earliest."""
     apex = int(np.cumsum(like.dips.mean(axis=1)).argmin())
     times = np.tile(starts, (len(like.dips), 1))
@@ -142,7 +142,7 @@ def _reflection_times(like: Likeness, starts: Array) -> Array:
     return times + like.shifts[:, None]
 
 
-def _crossing_times(like: Likeness, starts: Array, rng: Generator) -> Array:
+def _crossing_times(like: ReflectionModel, starts: Array, rng: Generator) -> Array:
     """Straight events of both dips, which start between the reflections."""
     order = np.arange(len(starts))
     sizes = np.interp((rng.permutation(order) + 0.5) / len(order), (0, 1), _CROSSING_DIPS)
@@ -155,7 +155,7 @@ def _crossing_times(like: Likeness, starts: Array, rng: Generator) -> Array:
     )
 
 
-def _wavelets(times: Array, like: Likeness, data: Array, rng: Generator) -> Array:
+def _wavelets(times: Array, like: ReflectionModel, data: Array, rng: Generator) -> Array:
     """A section of the data's shape, with a wavelet of height ±1 at each time."""
     traces, samples = data.shape
     periods = np.interp(times, like.times, like.periods)[..., None]

@@ -8,8 +8,8 @@ from seisproc.arrays import Array
 from seisproc.geometry.volume import Volume
 from seisproc.qc.cells import cell_sums
 from seisproc.qc.figures import dot
-from seisproc.qc.trial.reflections import known_reflections
-from seisproc.qc.trial.specimen import Specimen
+from seisproc.qc.injection.gather import TestGather
+from seisproc.qc.injection.reflections import known_reflections
 
 _WILD = 1.0  # how far the share kept in one cell may lie from the mean, and count in full
 _WEAKEST_SIGNAL = 0.1  # of the energy, as far as the bound on its loss goes
@@ -21,7 +21,7 @@ class Passage(NamedTuple):
     steep: float = 0.0
 
 
-def try_reflections(specimen: Specimen) -> Passage:
+def try_reflections(specimen: TestGather) -> Passage:
     if specimen.unchanged:
         return Passage(np.stack([specimen.levels.counts * 1.0] * 2))
     setting = specimen.setting

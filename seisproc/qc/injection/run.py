@@ -11,13 +11,13 @@ from seisproc.geometry.gather import Gather
 from seisproc.methods.base import Method, Target
 from seisproc.qc.cells import cell_counts, cell_sums, levels_of
 from seisproc.qc.figures import Energies, dot
+from seisproc.qc.injection.erratic import part_left
+from seisproc.qc.injection.gather import TestGather, filtered, share_kept
+from seisproc.qc.injection.noise import STEP, NoiseTrial
+from seisproc.qc.injection.other_tool import judge_other_tool
+from seisproc.qc.injection.result import InjectionResult, Unknown
+from seisproc.qc.injection.signal import try_reflections
 from seisproc.qc.sampling import tried_traces
-from seisproc.qc.trial.erratic import part_left
-from seisproc.qc.trial.noise import STEP, NoiseTrial
-from seisproc.qc.trial.other_tool import judge_other_tool
-from seisproc.qc.trial.outcome import Trial, Unknown
-from seisproc.qc.trial.signal import try_reflections
-from seisproc.qc.trial.specimen import Specimen, filtered, share_kept
 from seisproc.qc.zones import remoteness
 
 _GOLDEN = 0.618  # steps of this size spread the parts that are tried over the tiles' width
@@ -29,17 +29,17 @@ _ALL_SLOW_WAVES = 0.3  # the share of steep events on field shots that ground ro
 _LOUDEST = 0.03  # of the cells. On a raw shot they hold most of the energy, and on a stack not
 
 
-def run_trial(method: Method, gather: Gather, output: Array) -> Trial:
+def run_injection_test(method: Method, gather: Gather, output: Array) -> InjectionResult:
     """`output` is what the method made of the gather."""
     try:
         specimen = _specimen(method, gather, output)
         if not specimen.energy or specimen.data.shape[1] < FEWEST_SAMPLES:
-            return Trial(0, unknown=Unknown.FEW)
+            return InjectionResult(0, unknown=Unknown.FEW)
         if method.target is Target.UNKNOWN and not specimen.unchanged:
             return judge_other_tool(specimen)
         sums, large_statics, steep = try_reflections(specimen)
         if (kept := share_kept(sums)) is None:
-            return Trial(0, unknown=Unknown.FEW)
+            return InjectionResult(0, unknown=Unknown.FEW)
         if method.target is Target.SLOW_WAVES:
             trial = specimen.outcome(sums, None, None, Unknown.SLOW_WAVES)
         elif known := method.known_answer_trial(specimen.gather):
@@ -52,10 +52,12 @@ def run_trial(method: Method, gather: Gather, output: Array) -> Trial:
             trial = _in_random_noise(specimen, sums / sums[1].sum(), steep)
         return replace(trial, large_statics=large_statics)
     except (SeisprocError, FloatingPointError):  # the run itself has succeeded
-        return Trial(0, unknown=Unknown.UNSTABLE)
+        return InjectionResult(0, unknown=Unknown.UNSTABLE)
 
 
-def with_noise_above(trial: Trial, gather: Gather, before: Array, after: Array) -> Trial:
+def with_noise_above(
+    trial: InjectionResult, gather: Gather, before: Array, after: Array
+) -> InjectionResult:
     """The trial of a decimated gather, with the noise that lay above its band.
 
     `before` and `after` are that noise's amplitude in the input and the output, sample by sample.
@@ -74,7 +76,7 @@ def with_noise_above(trial: Trial, gather: Gather, before: Array, after: Array) 
     return replace(trial, scores=replace(trial.scores, plain=plain, balanced=balanced))
 
 
-def _specimen(method: Method, gather: Gather, output: Array) -> Specimen:
+def _specimen(method: Method, gather: Gather, output: Array) -> TestGather:
     """The tile, or a part of a large one, which must then be filtered by itself."""
     data = gather.data * gather.live
     ranks = None
@@ -86,7 +88,7 @@ def _specimen(method: Method, gather: Gather, output: Array) -> Specimen:
         gather = gather.select(rows)
         ranks = None if ranks is None else ranks[rows]
         output = filtered(method, gather)
-    return Specimen(method, gather, output, ranks)
+    return TestGather(method, gather, output, ranks)
 
 
 def _run(gather: Gather, count: int, place: float) -> Array:
@@ -102,7 +104,7 @@ def _square(gather: Gather, count: int) -> Array:
     return np.flatnonzero(distances <= np.sort(distances)[count - 1])
 
 
-def _in_random_noise(specimen: Specimen, sums: Array, steep: float) -> Trial:
+def _in_random_noise(specimen: TestGather, sums: Array, steep: float) -> InjectionResult:
     """`sums` are those of the known reflections, as shares of their energy."""
     if (noise := specimen.draw_noise()) is None:
         return specimen.outcome(sums, None, None, Unknown.FEW)
@@ -141,6 +143,6 @@ def _noise_energies(noise: Array, left: Array, weights: Array | float) -> Energi
     return Energies(noise=dot(noise, noise, weights), error=dot(left, left, weights))
 
 
-def _few_samples_decide(specimen: Specimen) -> bool:
+def _few_samples_decide(specimen: TestGather) -> bool:
     energy = np.sort(cell_sums(specimen.data, specimen.data)[specimen.levels.counts > 0])
     return bool(energy[: int((1 - _LOUDEST) * len(energy))].sum() < energy.sum() / 2)

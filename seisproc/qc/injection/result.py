@@ -25,7 +25,7 @@ class Unknown(Enum):
 
 
 @dataclass(frozen=True)
-class Trial:
+class InjectionResult:
     """Each sum of `scores` is a share: of the input's energy, or for zones of the signal's."""
 
     traces: int
