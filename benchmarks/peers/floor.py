@@ -10,7 +10,7 @@ import numpy.fft
 import scipy.fft
 
 from seisproc.cli import main
-from seisproc.transforms.planar import Patches
+from seisproc.transforms import localfk
 from seisproc.transforms.stft import STFT
 
 _TRANSFORMS = [
@@ -19,7 +19,10 @@ _TRANSFORMS = [
     for kind in ("fft", "rfft", "dct", "dst")
     for axes in ("", "2", "n")
 ]
-_BY_MATRIX = {STFT: ("planar_spectra", "planar_traces"), Patches: ("wavenumbers", "spectra")}
+_BY_MATRIX = {
+    STFT: ("planar_spectra", "planar_traces"),
+    localfk: ("_transform_rows", "_invert_rows"),
+}
 seconds = 0.0
 
 

@@ -11,7 +11,7 @@ from scipy import fft
 from seisproc.arrays import Array
 from seisproc.estimators.gain import envelope
 from seisproc.transforms import kernels
-from seisproc.transforms.planar import Patches
+from seisproc.transforms.localfk import LocalFK
 from seisproc.transforms.stft import STFT, as_planes, even_fast_length, planar_power, power
 
 _MOST_TRACES = 96  # in the middle of the gather; more change little
@@ -46,10 +46,10 @@ def _coherent_spectrum(data: Array, live: Array) -> tuple[Array, Array]:
     data = data[start : start + _MOST_TRACES]
     live = live[start : start + _MOST_TRACES]
     traces, size = (even_fast_length(min(pair)) for pair in zip(data.shape, _PATCH, strict=True))
-    patches = Patches(data.shape, traces, size)
+    patches = LocalFK(data.shape, traces, size)
     shared, excess = envelope(data, live, patches.time)
     evened = data * patches.time.spread(1 / np.sqrt(shared * excess))
-    spectra = planar_power(patches.wavenumbers(as_planes(patches.time.spectra(evened))))
+    spectra = planar_power(next(patches.strips(as_planes(patches.time.spectra(evened)))))
     floor = kernels.order_statistic(spectra.swapaxes(0, 1), traces // 2).mean(axis=0)
     coherent, whole = (
         kernels.sum(x.reshape(-1, *floor.shape), 0)[0].sum(axis=0)

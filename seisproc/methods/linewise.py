@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from seisproc.estimators.cube.continuity import continuity
+from seisproc.estimators.continuity import continuity
 from seisproc.geometry.gather import Gather
 from seisproc.geometry.volume import Volume
 from seisproc.methods.base import OUTPUT, Result

@@ -19,7 +19,7 @@ from seisproc.estimators.slowness import local_slowness
 from seisproc.geometry.gather import Gather
 from seisproc.geometry.positions import is_irregular
 from seisproc.methods.base import OUTPUT, Result
-from seisproc.transforms.planar import Patches
+from seisproc.transforms.localfk import LocalFK
 from seisproc.transforms.shifts import resampled
 from seisproc.transforms.stft import even_fast_length, planar_power
 
@@ -64,7 +64,7 @@ def on_even_spacing(apply: Callable[[Gather], Result], gather: Gather) -> Result
 def _is_more_coherent(moved: Array, gather: Gather, period: float) -> bool:
     """Whether the local f-k spectra are sharper. They are not if the positions only seem uneven."""
     sizes = map(min, moved.shape, (_PATCH_TRACES, _PATCH_PERIODS * period))
-    patches = Patches(moved.shape, *map(even_fast_length, sizes))
+    patches = LocalFK(moved.shape, *map(even_fast_length, sizes))
     shared, excess = envelope(gather.data, gather.live, patches.time)
     gain = patches.time.spread((shared * excess) ** -0.5)
 

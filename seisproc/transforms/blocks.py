@@ -1,4 +1,4 @@
-"""Local f-kx-ky spectra of (inlines, crosslines, samples): a tight frame, as `Patches` is in 2-D.
+"""Local f-kx-ky spectra of (inlines, crosslines, samples): a tight frame, as `LocalFK` is in 2-D.
 
 They hold eight times the data, so they are made one column at a time. A column is one window of
 lines at all times, shaped (inline wavenumbers, crossline wavenumbers, frames, frequencies).
@@ -11,7 +11,7 @@ import numpy as np
 from scipy import fft
 
 from seisproc.arrays import Array
-from seisproc.transforms.patches import PREDICTOR_TRACES, continuation
+from seisproc.transforms.localfk import extrapolate_traces
 from seisproc.transforms.stft import STFT, even_fast_length
 
 Place = tuple[int, int]  # of a column
@@ -100,7 +100,7 @@ def _carry_on(lines: Array, beyond: Array) -> None:
     """`continuation` at each wavenumber along the side, which parts the dips and most noise."""
     along = STFT(lines.shape[1], _ALONG_A_SIDE)
     window = along.window[:, None, None]
-    inner = fft.fft(along.split(lines[:PREDICTOR_TRACES], 1) * window, axis=2, overwrite_x=True)
+    inner = fft.fft(along.split(lines[:10], 1) * window, axis=2, overwrite_x=True)
     outer = np.zeros((len(beyond), *inner.shape[1:]), inner.dtype)
-    continuation(inner, outer)
+    extrapolate_traces(inner, outer)
     beyond[...] = along.join(fft.ifft(outer, axis=2, overwrite_x=True) * window, 1)

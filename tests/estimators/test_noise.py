@@ -5,11 +5,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from seisproc.estimators.noise.estimate import analyse
-from seisproc.estimators.noise.model import Noise
+from seisproc.estimators.noise.estimate import analyse_noise
+from seisproc.estimators.noise.model import NoiseModel
 from seisproc.synth.models import make
 from seisproc.synth.parts import filtered, ricker
-from seisproc.transforms.planar import Patches
+from seisproc.transforms.localfk import LocalFK
 from seisproc.transforms.slant import SlantStack
 from seisproc.transforms.stft import STFT, planar_power, power
 from tests.helpers import noise, snr
@@ -18,14 +18,14 @@ CLEAN = make("folded").clean
 
 
 def analysed(data):
-    return analyse(data.astype("f4"), np.ones(data.shape, bool))
+    return analyse_noise(data.astype("f4"), np.ones(data.shape, bool))
 
 
 @given(
     st.integers(1, 40), st.integers(1, 70), st.sampled_from([4, 6, 16]), st.sampled_from([4, 30])
 )
 def test_frames_are_tight_and_patches_invert(traces, samples, width, length):
-    data, patches = noise(traces, samples).astype("f4"), Patches((traces, samples), width, length)
+    data, patches = noise(traces, samples).astype("f4"), LocalFK((traces, samples), width, length)
     coefficients = patches.forward(data)
     energy = (power(patches.time.spectra(data)) * patches.time.multiplicity).sum()
     assert energy == pytest.approx((data**2).sum(), rel=1e-4)
@@ -66,8 +66,8 @@ def test_clean_data_show_no_noise():
 def test_drawn_noise_has_the_power_that_the_model_gives_any_patch(size):
     frames = STFT(640, 64)
     colour = np.tile(np.exp(-np.arange(33) / 10, dtype="f4"), (frames.count, 1))
-    model = Noise(frames, np.full((200, 640), 4, "f4"), colour)
-    patches = Patches((200, 640), 16, size)
+    model = NoiseModel(frames, np.full((200, 640), 4, "f4"), colour)
+    patches = LocalFK((200, 640), 16, size)
     seen = planar_power(patches.forward(model.draw(np.random.default_rng(0))))[1:-2, ..., 1:-2]
     given = model.in_patches(patches)[1:-2, ..., 1:-2]
     assert np.allclose(seen.mean(axis=(0, 1, 3)), given.mean(axis=(0, 1, 3)), rtol=0.15)

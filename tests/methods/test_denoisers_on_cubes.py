@@ -7,7 +7,7 @@ from scipy import fft
 import seisproc
 from seisproc.estimators.cube.noise import cube_noise
 from seisproc.estimators.cube.shrink import removed_parts
-from seisproc.estimators.noise.model import Noise
+from seisproc.estimators.noise.model import NoiseModel
 from seisproc.methods.base import Method
 from seisproc.methods.fx.fxy import predict_cube
 from seisproc.synth.cube import Structure
@@ -51,7 +51,7 @@ def test_the_noise_is_measured_under_the_signal(lines):
 
 def test_the_divergence_is_what_the_noise_shares_with_the_removed_part():
     noise, blocks = white(*SHAPE), Blocks(SHAPE, 16, 32)
-    model = Noise(
+    model = NoiseModel(
         blocks.time, np.ones(SHAPE, "f4"), np.ones((blocks.time.count, blocks.time.hop + 1), "f4")
     )
     data = (MODEL.clean / MODEL.clean.std()).astype("f4") + noise

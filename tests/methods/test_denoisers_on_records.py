@@ -11,7 +11,7 @@ from seisproc.estimators.erratic.remove import remove_erratic
 from seisproc.estimators.erratic.spikes import find_spikes
 from seisproc.synth.models import make
 from seisproc.synth.parts import at_snr, filtered, ricker
-from seisproc.transforms.patches import continuation
+from seisproc.transforms.localfk import extrapolate_traces
 from tests import sgy
 from tests.helpers import noise, refusal, report, snr
 
@@ -135,9 +135,9 @@ def test_amplitude_with_offset_and_a_diffractions_tails_survive_at_10_db(functio
 def test_a_dip_is_continued_beyond_the_edge_and_noise_is_not():
     beyond = np.zeros((3, 200), "c8")
     wave = np.exp(1j * np.outer(np.arange(-3, 12), np.linspace(-3, 3, 200))).astype("c8")
-    continuation(wave[3:], beyond)
+    extrapolate_traces(wave[3:], beyond)
     assert np.allclose(beyond, wave[2::-1], atol=1e-4)
-    continuation((noise(12, 200) + 1j * noise(12, 200, seed=1)).astype("c8"), beyond)
+    extrapolate_traces((noise(12, 200) + 1j * noise(12, 200, seed=1)).astype("c8"), beyond)
     assert np.mean(np.abs(beyond) ** 2) < 0.02
 
 

@@ -8,14 +8,13 @@ from scipy import ndimage
 
 import seisproc
 from seisproc.estimators.erratic.spikes import _convolved
-from seisproc.estimators.noise.estimate import analyse
+from seisproc.estimators.noise.estimate import analyse_noise
 from seisproc.qc.injection.reflection_model import ShotContext, _DipScan
 from seisproc.qc.leakage import correlations
 from seisproc.synth.models import make
 from seisproc.synth.parts import filtered, ricker
 from seisproc.transforms import kernels, wigner
-from seisproc.transforms.patches import continuation
-from seisproc.transforms.planar import Patches
+from seisproc.transforms.localfk import LocalFK, extrapolate_traces
 from seisproc.transforms.resampling import decimated, interpolated
 from seisproc.transforms.steering import angles
 from seisproc.transforms.stft import STFT, as_complex
@@ -36,14 +35,14 @@ def test_planar_spectra_are_the_ffts(size, highest):
 
 
 def test_wavenumbers_are_the_fft_across_the_continued_traces():
-    patches = Patches((23, 100), 10, 16)
+    patches = LocalFK((23, 100), 10, 16)
     spectra = patches.time.planar_spectra(ricker(np.arange(100) - np.arange(30, 53)[:, None], 0.1))
     rows = np.pad(as_complex(spectra), ((5, 7), (0, 0), (0, 0)))
-    continuation(rows[5:28], rows[4::-1])
-    continuation(rows[27:4:-1], rows[28:33])
+    extrapolate_traces(rows[5:28], rows[4::-1])
+    extrapolate_traces(rows[27:4:-1], rows[28:33])
     frames = np.array([rows[start : start + 10] for start in range(0, 30, 5)])
-    wanted = np.fft.fft(frames * patches.across.window[:, None, None], axis=1, norm="ortho")
-    assert np.allclose(as_complex(patches.wavenumbers(spectra)), wanted, atol=1e-5)
+    wanted = np.fft.fft(frames * patches.lateral[0].window[:, None, None], axis=1, norm="ortho")
+    assert np.allclose(as_complex(next(patches.strips(spectra))), wanted, atol=1e-5)
 
 
 @given(AXES, st.sampled_from([4, 6, 20]))
@@ -142,7 +141,7 @@ TIMES = np.arange(600) * LAYERS.dt
 
 def test_the_band_ends_above_the_signal_and_takes_in_a_small_event_of_high_frequency():
     def highest(data):
-        return analyse((data / data.std()).astype("f4"), data != 0).band.highest / LAYERS.dt
+        return analyse_noise((data / data.std()).astype("f4"), data != 0).band.highest / LAYERS.dt
 
     event = 5 * LAYERS.clean.std() * ricker(TIMES - 0.3, 170) * (np.arange(48)[:, None] < 30)
     assert 60 < highest(LAYERS.data) < 130 and highest(LAYERS.data + event) > 170

@@ -10,7 +10,7 @@ from seisproc.estimators.cube.leaks import with_leaks_put_back
 from seisproc.estimators.cube.noise import cube_noise
 from seisproc.estimators.cube.shrink import shrunk
 from seisproc.estimators.noise.edges import faded_beside_mutes
-from seisproc.estimators.noise.model import Noise
+from seisproc.estimators.noise.model import NoiseModel
 from seisproc.geometry.gather import Gather
 from seisproc.geometry.volume import Volume
 from seisproc.transforms.blocks import Blocks
@@ -29,10 +29,10 @@ _EVEN = 0.02  # the mean of (w - 1)² under which weights are not worth their co
 @dataclass(frozen=True)
 class BalancedCube:
     data: Array
-    noise: Noise
+    noise: NoiseModel
     period: float  # of the signal, in samples
     volume: Volume
-    recorded_noise: Noise  # before the traces were weighted
+    recorded_noise: NoiseModel  # before the traces were weighted
     muted: Array
 
     def pilot(self) -> Array:
@@ -75,7 +75,7 @@ def balance_cube(
             data = np.where(alive, data, estimate)
     noise = cube_noise(data, live, trust, period)
     if sigma:
-        noise = Noise(noise.frames, live * np.float32(sigma**2), np.ones_like(noise.colour))
+        noise = NoiseModel(noise.frames, live * np.float32(sigma**2), np.ones_like(noise.colour))
     noise = replace(noise, variance=noise.variance * np.float32(strength))
     found = period, volume, noise, volume.boxed(gather.muted)
     weights = _weights(noise, live)
@@ -89,12 +89,12 @@ def balance_cube(
     return BalancedCube(estimate + weights * (data - estimate), weighted, *found)
 
 
-def _first_estimate(data: Array, noise: Noise, period: float) -> Array:
+def _first_estimate(data: Array, noise: NoiseModel, period: float) -> Array:
     blocks = Blocks(data.shape, _LINES, _PERIODS * max(period, SHORTEST_PERIOD))
     return shrunk(data, noise, blocks, _THRESHOLD)
 
 
-def _weights(noise: Noise, live: Array) -> Array | None:
+def _weights(noise: NoiseModel, live: Array) -> Array | None:
     """Inversely as each trace's noise; None if that is even."""
     frames = noise.frames
     alive = live.any(axis=2, keepdims=True)

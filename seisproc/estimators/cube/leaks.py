@@ -9,7 +9,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter
 
 from seisproc.arrays import Array
-from seisproc.estimators.noise.model import Noise
+from seisproc.estimators.noise.model import NoiseModel
 from seisproc.transforms.stft import STFT, even_fast_length, power
 
 # Empirical, set by trial on the faulted model and on field cubes with added noise.
@@ -20,7 +20,7 @@ _LEAST_COLOUR = 0.1  # where there is next to no noise, the least leak would cou
 _BAND = 0.3  # the signal-to-noise ratio of a frequency of which half is put back
 
 
-def with_leaks_put_back(data: Array, output: Array, noise: Noise, period: float) -> Array:
+def with_leaks_put_back(data: Array, output: Array, noise: NoiseModel, period: float) -> Array:
     samples = data.shape[2]
     frames = STFT(samples, even_fast_length(min(max(_PERIODS * period, 16), 2 * samples)))
     live = (noise.variance > 0).reshape(-1, samples)

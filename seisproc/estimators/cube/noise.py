@@ -10,7 +10,7 @@ from scipy import ndimage
 
 from seisproc.arrays import TINY, Array
 from seisproc.estimators.noise.floor import falling, lower_quartile_rank
-from seisproc.estimators.noise.model import Noise
+from seisproc.estimators.noise.model import NoiseModel
 from seisproc.transforms import kernels
 from seisproc.transforms.blocks import Blocks
 from seisproc.transforms.stft import power
@@ -30,7 +30,7 @@ _CELL_LINES = 1.0
 _LEVEL_LINES = 5.0  # σ
 
 
-def cube_noise(data: Array, live: Array, trust: Array, period: float) -> Noise:
+def cube_noise(data: Array, live: Array, trust: Array, period: float) -> NoiseModel:
     """Its `variance` has the cube's shape. Where `trust` is 0, the data may hold a prediction."""
     samples = min(max(_PERIODS * period, _FEWEST_SAMPLES), data.shape[2])
     blocks = Blocks(data.shape, _LINES, samples)
@@ -46,7 +46,7 @@ def cube_noise(data: Array, live: Array, trust: Array, period: float) -> Noise:
     colour = ndimage.uniform_filter1d(colour, 5, axis=0, output=float).clip(1e-20)
     colour /= (colour @ time.multiplicity / time.size)[:, None]
     variance = time.spread((level * factors).reshape(-1, time.count)).reshape(data.shape)
-    return Noise(time, variance * live, np.maximum(colour, 1e-9).astype(np.float32))
+    return NoiseModel(time, variance * live, np.maximum(colour, 1e-9).astype(np.float32))
 
 
 def _unshared(blocks: Blocks, data: Array, alive: Array) -> Array:

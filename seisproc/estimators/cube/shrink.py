@@ -9,8 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.estimators.noise.model import Noise
-from seisproc.estimators.noise.shrink import fourth_power
+from seisproc.estimators.noise.model import NoiseModel
+from seisproc.estimators.noise.shrinkage import fourth_power
 from seisproc.transforms import kernels
 from seisproc.transforms.blocks import Blocks
 from seisproc.transforms.stft import power
@@ -22,7 +22,11 @@ _PLACE_EXCESS = (0.05, 0.5)  # the least, and that which halves q⁴
 
 
 def removed_parts(
-    data: Array, noise: Noise, blocks: Blocks, thresholds: Sequence[float], for_sure: bool = False
+    data: Array,
+    noise: NoiseModel,
+    blocks: Blocks,
+    thresholds: Sequence[float],
+    for_sure: bool = False,
 ) -> list[tuple[Array, float]]:
     """For each θ, what is taken out and, if it is `for_sure`, the divergence of that."""
     spectra = blocks.padded(blocks.spectra(data))
@@ -49,7 +53,7 @@ def removed_parts(
     return [(blocks.traces(blocks.inside(x)), d) for x, d in zip(totals, divergences, strict=True)]
 
 
-def shrunk(data: Array, noise: Noise, blocks: Blocks, threshold: float) -> Array:
+def shrunk(data: Array, noise: NoiseModel, blocks: Blocks, threshold: float) -> Array:
     return data - removed_parts(data, noise, blocks, [threshold])[0][0]
 
 

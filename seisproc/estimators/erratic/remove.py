@@ -18,7 +18,7 @@ from seisproc.estimators.erratic.excess import BandPower, Scale
 from seisproc.estimators.erratic.spikes import find_spikes
 from seisproc.estimators.gain import envelope
 from seisproc.transforms import kernels
-from seisproc.transforms.planar import Patches
+from seisproc.transforms.localfk import LocalFK
 from seisproc.transforms.stft import STFT, even_fast_length, planar_power
 
 # Empirical, set by trial on field records with added noise.
@@ -119,7 +119,7 @@ def _mask(bands: BandPower, log_excess: Callable[[BandPower], Array]) -> _Mask:
 def _predicted(data: Array, live: Array, period: float) -> Array:
     """The strongest dips of each place, which run on through what was taken out."""
     sizes = map(min, data.shape, (_PATCH_TRACES, _PATCH_PERIODS * period))
-    patches = Patches(data.shape, *map(even_fast_length, sizes))
+    patches = LocalFK(data.shape, *map(even_fast_length, sizes))
     shared, excess = envelope(data, live, patches.time)
     coefficients = patches.forward(data / patches.time.spread(np.sqrt(shared * excess)))
     local = kernels.three_point_sum(kernels.three_point_sum(planar_power(coefficients), 2), 3)

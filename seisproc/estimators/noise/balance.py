@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.estimators.noise.band import Band
+from seisproc.estimators.noise.band import WorkingBand
 from seisproc.estimators.noise.edges import faded_beside_mutes, with_edges_restored
-from seisproc.estimators.noise.estimate import Analysis
-from seisproc.estimators.noise.model import Noise
-from seisproc.estimators.noise.shrink import PatchShrinker
+from seisproc.estimators.noise.estimate import NoiseAnalysis
+from seisproc.estimators.noise.model import NoiseModel
+from seisproc.estimators.noise.shrinkage import PatchShrinker
 from seisproc.estimators.statics import TraceCorrections
 from seisproc.geometry.gather import Gather
 from seisproc.transforms import kernels
@@ -21,7 +21,7 @@ _HEAVIEST = 2.5
 @dataclass(frozen=True)
 class Balanced:
     data: Array
-    noise: Noise
+    noise: NoiseModel
     period: float
     highest: float  # frequency that the filter need keep
     above: Array | None  # what is kept of the higher ones, and so is no part of `data`
@@ -48,7 +48,7 @@ class Balanced:
         return self.original - self.corrections.redo(removed)
 
 
-def balance(gather: Gather, analysis: Analysis, strength: float = 1.0) -> Balanced:
+def balance(gather: Gather, analysis: NoiseAnalysis, strength: float = 1.0) -> Balanced:
     """Undo each trace's gain and static, divide out a smooth envelope, and lean on quiet traces.
 
     A trace y enters as x̂ + w·(y - x̂), where x̂ is a first estimate of the signal and w is
@@ -79,7 +79,7 @@ def balance(gather: Gather, analysis: Analysis, strength: float = 1.0) -> Balanc
     corrected = analysis.corrections.undo(data)
     evened = corrected / scale
     variance = noise.variance * (strength / scale**2)
-    band = analysis.band if strength >= 1 else Band()  # which was found for the whole noise
+    band = analysis.band if strength >= 1 else WorkingBand()  # which was found for the whole noise
     if (above := band.kept_above(evened)) is not None:
         evened -= above
     if not (alive.all() and np.mean((weights - 1) ** 2) < 0.02 and weights.min() > 0.3):

@@ -12,7 +12,7 @@ import numpy as np
 
 from seisproc.arrays import TINY, Array
 from seisproc.transforms import kernels
-from seisproc.transforms.planar import Patches
+from seisproc.transforms.localfk import LocalFK
 from seisproc.transforms.stft import STFT
 
 # Empirical, set by trial on the models and on field records with added noise.
@@ -29,9 +29,9 @@ _MARGIN = 1  # bins over which it does so
 
 
 @dataclass(frozen=True)
-class Band:
+class WorkingBand:
     highest: float = 0.5  # frequency, in cycles per sample
-    patches: Patches | None = None
+    patches: LocalFK | None = None
     gains: Array | None = None  # (frames across, frequencies, frames in time); 0 in the band
 
     def kept_above(self, data: Array) -> Array | None:
@@ -49,12 +49,12 @@ class Band:
         gains = np.zeros((*self.gains.shape[:2], time.count), np.float32)
         gains[..., frames - first] = self.gains[..., frames]
         spectra = time.planar_spectra(data[span])
-        spectra *= self.patches.across.blend(gains)[:, None]
+        spectra *= self.patches.lateral[0].blend(gains)[:, None]
         kept[span] = time.planar_traces(spectra)
         return kept
 
 
-def working_band(patches: Patches, local: Array, floor: Array) -> Band:
+def working_band(patches: LocalFK, local: Array, floor: Array) -> WorkingBand:
     """From sums of three coefficients' power, and the noise's share of one at each wavenumber."""
     across, wavenumbers, bins, frames = local.shape
     ratios = local * (1 / (kernels.three_point_sum(floor, 2) + TINY))
@@ -78,6 +78,6 @@ def working_band(patches: Patches, local: Array, floor: Array) -> Band:
     wanted = (above > _TOLERATED * errors.sum()) | events.any(axis=(0, 2))
     needed = int(np.flatnonzero(wanted).max(initial=1)) + 1
     if needed + _MARGIN >= bins - 1:
-        return Band()
+        return WorkingBand()
     gains[:, :needed] = 0
-    return Band((needed - 1 + _MARGIN) / patches.time.size, patches, gains)
+    return WorkingBand((needed - 1 + _MARGIN) / patches.time.size, patches, gains)

@@ -13,14 +13,13 @@ from scipy.ndimage import uniform_filter1d
 from seisproc.arrays import Array
 from seisproc.estimators.arrivals import find_arrivals
 from seisproc.estimators.frequency import dominant_frequency
-from seisproc.estimators.noise.band import Band
+from seisproc.estimators.noise.band import WorkingBand
 from seisproc.estimators.noise.floor import noise_floor
-from seisproc.estimators.noise.model import Noise
+from seisproc.estimators.noise.model import NoiseModel
 from seisproc.estimators.noise.unshared import Unshared
 from seisproc.estimators.statics import TraceCorrections, measure_corrections
 from seisproc.transforms import kernels
-from seisproc.transforms.patches import continuation
-from seisproc.transforms.planar import Patches, fitted_width
+from seisproc.transforms.localfk import LocalFK, extrapolate_traces, fitted_width
 from seisproc.transforms.smoothing import fill_gaps
 from seisproc.transforms.stft import STFT, even_fast_length
 
@@ -38,18 +37,18 @@ _CEILING_TRACES = 9
 
 
 @dataclass(frozen=True)
-class Analysis:
-    noise: Noise
+class NoiseAnalysis:
+    noise: NoiseModel
     local_power: Array  # (traces, samples): the smooth power of signal and noise together
     coherent: Array  # (traces, samples): a rough signal, from the neighbours of each trace alone
     corrections: TraceCorrections  # all else is for the data with this undone
     period: float  # of the signal, in samples
-    band: Band
+    band: WorkingBand
 
     def with_white_noise(self, sigma: float, live: Array) -> Self:
         variance = (live * (sigma / self.corrections.gains) ** 2).astype(np.float32)
         noise = replace(self.noise, variance=variance, colour=np.ones_like(self.noise.colour))
-        return replace(self, noise=noise, band=Band())
+        return replace(self, noise=noise, band=WorkingBand())
 
     def noise_rms(self, live: Array, rows: Array) -> Array:
         """Of each live trace among `rows`."""
@@ -62,13 +61,13 @@ def can_analyse(live: Array) -> bool:
     return live.any(axis=1).sum() >= FEWEST_TRACES and live.shape[1] >= FEWEST_SAMPLES
 
 
-def analyse(
+def analyse_noise(
     data: Array, live: Array, period: float | None = None, trust: Array | None = None
-) -> Analysis:
+) -> NoiseAnalysis:
     """`trust` is 0 for samples that are predictions, which say nothing of the noise."""
     period = period or 1 / dominant_frequency(data, live, coherent=True)
     size = even_fast_length(min(max(4 * period, 48), data.shape[1]))
-    patches = Patches(data.shape, fitted_width(len(data), min(len(data), 32)), size)
+    patches = LocalFK(data.shape, fitted_width(len(data), min(len(data), 32)), size)
     corrections = TraceCorrections.none(len(data))
     filled = data
     holes = _holes(live)
@@ -92,7 +91,7 @@ def analyse(
         if holes.any():
             filled = np.where(holes, coherent, filled)
     noise, band = _noise(unshared, filled, live, period, trust)
-    return Analysis(noise, local_power, coherent, corrections, period, band)
+    return NoiseAnalysis(noise, local_power, coherent, corrections, period, band)
 
 
 def _bridged(data: Array, live: Array, time: STFT) -> Array:
@@ -105,8 +104,8 @@ def _bridged(data: Array, live: Array, time: STFT) -> Array:
     spectra = time.spectra(data)
     for start, end in zip(starts, ends, strict=True):
         left, right = np.zeros((2, end - start, *spectra.shape[1:]), np.complex64)
-        continuation(spectra[:start][::-1], left)
-        continuation(spectra[end:], right[::-1])
+        extrapolate_traces(spectra[:start][::-1], left)
+        extrapolate_traces(spectra[end:], right[::-1])
         share = (np.arange(1, end - start + 1, dtype=np.float32) / (end - start + 1))[:, None, None]
         spectra[start:end] = left + share * (right - left)
     filled[dead] = time.traces(spectra[dead])
@@ -124,7 +123,7 @@ def _holes(live: Array) -> Array:
 
 def _noise(
     unshared: Unshared, data: Array, live: Array, period: float, trust: Array | None
-) -> tuple[Noise, Band]:
+) -> tuple[NoiseModel, WorkingBand]:
     time = unshared.patches.time
     density, measured = unshared.power()
     if (zone := find_arrivals(data, period).zone).any():
@@ -148,7 +147,7 @@ def _noise(
     # Frames smear a step in the level, which would count a loud arrival as noise before it comes.
     ceiling = _CEILING * _recent_power(data**2 / factors, live, period)
     level = np.minimum(np.maximum(ceiling, 1e-4 * level), level) * factors
-    return Noise(time, level if live.all() else level * live, colour), band
+    return NoiseModel(time, level if live.all() else level * live, colour), band
 
 
 def _hold_through(density: Array, measured: Array, arriving: Array) -> None:

@@ -9,12 +9,12 @@ from scipy import fft
 
 from seisproc.arrays import Array
 from seisproc.transforms import kernels
-from seisproc.transforms.planar import Patches
+from seisproc.transforms.localfk import LocalFK
 from seisproc.transforms.stft import STFT, sine_window
 
 
 @dataclass(frozen=True)
-class Noise:
+class NoiseModel:
     frames: STFT
     variance: Array  # (traces, samples); zero where there are no data
     colour: Array  # (frames, frequencies); 1 throughout for white noise
@@ -23,10 +23,10 @@ class Noise:
     def energy(self) -> float:
         return float(self.variance.sum())
 
-    def in_patches(self, patches: Patches) -> Array:
+    def in_patches(self, patches: LocalFK) -> Array:
         """The noise power of each coefficient, with one entry for all wavenumbers."""
         level, colour = self.in_frames(patches.time)
-        return patches.across.cover(level, 0)[:, None, None] * colour + np.float32(1e-20)
+        return patches.lateral[0].cover(level, 0)[:, None, None] * colour + np.float32(1e-20)
 
     def in_frames(self, time: STFT) -> tuple[Array, Array]:
         """The two factors of that in single traces: (traces, frames) and (frequencies, frames)."""

@@ -4,10 +4,10 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.estimators.gain import envelope
-from seisproc.estimators.noise.band import Band, working_band
+from seisproc.estimators.noise.band import WorkingBand, working_band
 from seisproc.estimators.noise.floor import lower_quartile_rank
 from seisproc.transforms import kernels
-from seisproc.transforms.planar import Patches
+from seisproc.transforms.localfk import LocalFK
 from seisproc.transforms.stft import planar_power
 
 _COHERENT = 3.0  # times the noise floor
@@ -21,7 +21,7 @@ _USUAL_DIP = 3.5  # over √frames: the excess over the quietest dips that marks
 
 
 class Unshared:
-    def __init__(self, data: Array, live: Array, patches: Patches) -> None:
+    def __init__(self, data: Array, live: Array, patches: LocalFK) -> None:
         self.patches = patches
         time = patches.time
         self._cover = time.cover(live, 1)
@@ -29,7 +29,7 @@ class Unshared:
         self._spectra = time.planar_spectra(
             data / time.spread(np.sqrt(self.local_power * self._excess))
         )
-        coefficients = patches.wavenumbers(self._spectra)
+        coefficients = next(patches.strips(self._spectra))
         own = planar_power(coefficients)
         self._local = kernels.three_point_sum(own, 2)
         self._bins = bins = _bins_with_dips(self._local)  # nothing is shared at the others
@@ -60,10 +60,10 @@ class Unshared:
         density *= (self.local_power * self._excess / kernels.maximum(self._cover, 1e-3))[:, None]
         return density, self._cover > 0.2 * self._cover.max()
 
-    def band(self, level: Array, colour: Array) -> Band:
+    def band(self, level: Array, colour: Array) -> WorkingBand:
         """For noise of this level by trace and frame, and this colour by frequency and frame."""
         level = level * self._cover / (self.local_power * self._excess)
-        across = self.patches.across
+        across = self.patches.lateral[0]
         # What is predicted beyond the sides may be as strong as what lies within.
         level = across.cover(level, 0) / (2 * across.cover(np.ones((len(level), 1), bool), 0))
         floor = level[:, None, None] * np.ascontiguousarray(colour)
@@ -71,11 +71,11 @@ class Unshared:
 
     def _residual(self, quiet: Array) -> tuple[Array, Array]:
         """The spectra at the `quiet` wavenumbers alone, and the share that those are."""
-        across = self.patches.across
+        across = self.patches.lateral[0]
         quiet = quiet.astype(np.float32)
         share = kernels.maximum(kernels.sum(quiet, 1), 1) / across.size
         kept = across.blend(share[:, 0])
-        return self.patches.spectra(self._coefficients * quiet[:, None]), kept
+        return self.patches.joined([self._coefficients * quiet[:, None]]), kept
 
 
 def _empty_dips(ratios: Array) -> Array:

@@ -10,7 +10,7 @@ from seisproc.estimators.cone import find_cone
 from seisproc.estimators.cube.balance import balance_cube
 from seisproc.estimators.frequency import dominant_frequency
 from seisproc.estimators.noise.balance import balance
-from seisproc.estimators.noise.estimate import analyse, can_analyse
+from seisproc.estimators.noise.estimate import analyse_noise, can_analyse
 from seisproc.estimators.quantiles import QuantileSketch
 from seisproc.geometry.gather import Gather
 from seisproc.methods.base import AS_RECORDED, OUTPUT, Context, Findings, Method, Result, Target
@@ -121,7 +121,7 @@ class Rtfpf(Method):
             output, window = cube.denoise(box, options.window, options.iterations)
             levels = box.noise_rms()[gather.own]
         else:
-            analysis = analyse(gather.data, gather.live, period, gather.trust)
+            analysis = analyse_noise(gather.data, gather.live, period, gather.trust)
             balanced = balance(gather, analysis)
             output, window = steered.denoise(
                 balanced, gather.live, options.window, options.iterations
@@ -166,7 +166,7 @@ def _apex_and_dip(gather: Gather, ground_roll: bool) -> tuple[int, float]:
 
     With `ground_roll`, only the events outside its cone count, since the lines must cross it.
     """
-    analysis = analyse(gather.data, gather.live)
+    analysis = analyse_noise(gather.data, gather.live)
     signal = analysis.coherent / np.sqrt(analysis.local_power)
     cone = find_cone(gather) if ground_roll else None
     if cone:

@@ -15,8 +15,8 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.estimators.noise.balance import Balanced
-from seisproc.estimators.noise.model import Noise
-from seisproc.estimators.noise.shrink import PatchShrinker, fourth_power
+from seisproc.estimators.noise.model import NoiseModel
+from seisproc.estimators.noise.shrinkage import PatchShrinker, fourth_power
 from seisproc.transforms import kernels, wigner
 from seisproc.transforms.resampling import decimated, interpolated
 from seisproc.transforms.steering import Paths, local_dips
@@ -152,7 +152,7 @@ def best_lags(
 
 def shrink_in_time(
     data: Array,
-    noise: Noise,
+    noise: NoiseModel,
     period: float,
     passed: float,
     highest: float = 0.5,

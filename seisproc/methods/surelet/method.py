@@ -10,7 +10,7 @@ from seisproc.arrays import Array
 from seisproc.errors import UsageError
 from seisproc.estimators.cube.balance import balance_cube
 from seisproc.estimators.noise.balance import balance
-from seisproc.estimators.noise.estimate import analyse, can_analyse
+from seisproc.estimators.noise.estimate import analyse_noise, can_analyse
 from seisproc.geometry.gather import Gather
 from seisproc.methods.base import AS_RECORDED, OUTPUT, Context, Method, Result
 from seisproc.methods.denoising import CUBE_OVERLAP, denoise
@@ -21,7 +21,7 @@ from seisproc.methods.surelet import cube, multi, wavelets
 from seisproc.methods.surelet.options import PUBLISHED_LEVELS, SureletOptions
 from seisproc.wording import counted
 
-_RULES: dict[str, Callable[[wavelets.Band], Array]] = {
+_RULES: dict[str, Callable[[wavelets.Subband], Array]] = {
     "visushrink": wavelets.visushrink_rule,
     "sureshrink": wavelets.sureshrink_rule,
     "bayesshrink": wavelets.bayesshrink_rule,
@@ -73,7 +73,7 @@ class Surelet(Method):
             output, shares = cube.denoise(balanced)
             levels = balanced.noise_rms()[gather.own] / strength**0.5
         else:
-            analysis = analyse(gather.data, gather.live, period, gather.trust)
+            analysis = analyse_noise(gather.data, gather.live, period, gather.trust)
             if sigma:
                 analysis = analysis.with_white_noise(sigma, gather.live)
             output, shares = multi.denoise(balance(gather, analysis, strength))

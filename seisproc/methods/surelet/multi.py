@@ -15,11 +15,11 @@ from scipy.ndimage import uniform_filter1d
 
 from seisproc.arrays import Array
 from seisproc.estimators.noise.balance import Balanced
-from seisproc.estimators.noise.model import Noise
-from seisproc.estimators.noise.shrink import fourth_power, weighted_by_prior
+from seisproc.estimators.noise.model import NoiseModel
+from seisproc.estimators.noise.shrinkage import fourth_power, weighted_by_prior
 from seisproc.methods.surelet.mixture import Removal, mix_by_name
 from seisproc.transforms import kernels
-from seisproc.transforms.planar import Patches, fitted_width
+from seisproc.transforms.localfk import LocalFK, fitted_width
 from seisproc.transforms.slant import SlantStack
 from seisproc.transforms.stft import STFT, even_fast_length, planar_power, power
 
@@ -41,14 +41,16 @@ def denoise(balanced: Balanced) -> tuple[Array, dict[str, float]]:
     return balanced.restore(balanced.data - removed), shares
 
 
-def removals_of(data: Array, noise: Noise, period: float, highest: float = 0.5) -> list[Removal]:
+def removals_of(
+    data: Array, noise: NoiseModel, period: float, highest: float = 0.5
+) -> list[Removal]:
     """What each denoiser takes out. That includes all above the `highest` frequency."""
 
     def samples(periods: float) -> int:
         return even_fast_length(min(periods * max(period, 12), 2 * data.shape[1]))
 
-    def patches(traces: int, periods: float) -> Patches:
-        return Patches(data.shape, fitted_width(len(data), traces), samples(periods), highest)
+    def patches(traces: int, periods: float) -> LocalFK:
+        return LocalFK(data.shape, fitted_width(len(data), traces), samples(periods), highest)
 
     removals: list[Removal] = []
     for periods, sizes in _PATCHES.items():
@@ -69,8 +71,8 @@ def _kept(ratio: Array, threshold: float) -> Array:
 def patch_removals(
     data: Array,
     spectra: Array,
-    noise: Noise,
-    patches: Patches,
+    noise: NoiseModel,
+    patches: LocalFK,
     thresholds: list[float],
     prior: bool = True,
 ) -> Iterator[Removal]:
@@ -79,7 +81,7 @@ def patch_removals(
     `spectra` are the data's, in the patches' frames of time.
     """
     floor = noise.in_patches(patches)
-    coefficients = patches.wavenumbers(spectra)
+    coefficients = next(patches.strips(spectra))
     whitened = coefficients * (1 / np.sqrt(floor))[:, None]
     own = planar_power(whitened)
     local = kernels.three_point_sum(own, 2)
@@ -114,13 +116,13 @@ def _sensitivity(whitened: Array, own: Array, local: Array) -> Array:
     return own
 
 
-def _divergence(noise: Noise, patches: Patches, floor: Array, slope: Array) -> float:
+def _divergence(noise: NoiseModel, patches: LocalFK, floor: Array, slope: Array) -> float:
     """Of what is removed, from the `slope` of what is kept of each coefficient."""
     multiplicity = patches.time.multiplicity[: patches.time.bins, None]
     return noise.energy - float((kernels.sum(slope, 1) * floor * multiplicity).sum())
 
 
-def reverberant_removal(data: Array, noise: Noise, patches: Patches) -> Removal:
+def reverberant_removal(data: Array, noise: NoiseModel, patches: LocalFK) -> Removal:
     """h = 1 / (1 + (q₁/θ₁)⁴ + (q₂/θ₂)⁴): a coefficient stays if its dip lasts, or if it is strong.
 
     q₁ is the mean over three places and several frames, and q₂ that over three frequencies.
@@ -149,7 +151,7 @@ def reverberant_removal(data: Array, noise: Noise, patches: Patches) -> Removal:
     return Removal("lasting dips", data - estimate, _divergence(noise, patches, floor, slope))
 
 
-def slant_removal(data: Array, noise: Noise, period: float) -> Removal:
+def slant_removal(data: Array, noise: NoiseModel, period: float) -> Removal:
     """Shrinkage of slant stacks by their envelope, which pools all frequencies of an event."""
     traces, samples = data.shape
     across = STFT(traces, fitted_width(traces, _SLANT_TRACES))

@@ -15,7 +15,7 @@ _MODE = "periodization"
 
 
 @dataclass(frozen=True)
-class Band:
+class Subband:
     """One level of the transform, in units of each trace's noise level."""
 
     detail: Array
@@ -62,7 +62,12 @@ def _halved(live: Array) -> Array:
 
 
 def shrink(
-    data: Array, live: Array, sigma: Array, wavelet: str, levels: int, rule: Callable[[Band], Array]
+    data: Array,
+    live: Array,
+    sigma: Array,
+    wavelet: str,
+    levels: int,
+    rule: Callable[[Subband], Array],
 ) -> Array:
     """Apply `rule` to each detail band. The coarsest approximation is left as it is."""
     unit = np.maximum(sigma, 1e-9 * np.abs(data).max(axis=1, keepdims=True) + 1e-30)
@@ -73,7 +78,7 @@ def shrink(
         length = smooth.shape[1]
         live = _halved(live)
         smooth, detail = pywt.dwt(smooth, wavelet, _MODE)
-        removed.append((detail - rule(Band(detail, smooth, live, wavelet, samples)), length))
+        removed.append((detail - rule(Subband(detail, smooth, live, wavelet, samples)), length))
     noise = np.zeros_like(smooth)
     for detail, length in reversed(removed):
         noise = pywt.idwt(noise, detail, wavelet, _MODE)[:, :length]
@@ -94,7 +99,7 @@ def delay_compensation(wavelet: str, length: int) -> Array:
     return 1j * np.sqrt(2) * np.sin(omega) * sure * cross / np.maximum(np.abs(cross), 1e-10)
 
 
-def predictor(band: Band) -> Array:
+def predictor(band: Subband) -> Array:
     """The interscale predictor: the size of the aligned low-pass band, lightly smoothed."""
     length = band.smooth.shape[1]
     aligned = fft.irfft(fft.rfft(band.smooth) * delay_compensation(band.wavelet, length), length)
@@ -113,7 +118,7 @@ def let_basis(detail: Array, parent: Array) -> tuple[Array, Array]:
     return gains * detail[:, None], slopes
 
 
-def surelet_rule(band: Band, pool: int = 1) -> Array:
+def surelet_rule(band: Subband, pool: int = 1) -> Array:
     """Solve M·a = c, with M = ΦΦᵀ and c = Φy - σ²·div Φ, each summed over `pool` traces."""
     basis, slopes = let_basis(band.detail, predictor(band))
     counted = basis * band.live[:, None]
@@ -131,12 +136,12 @@ def soft(values: Array, threshold: Array) -> Array:
     return values - np.clip(values, -threshold, threshold)
 
 
-def visushrink_rule(band: Band) -> Array:
+def visushrink_rule(band: Subband) -> Array:
     """The universal threshold σ·√(2·ln N) (Donoho and Johnstone, 1994)."""
     return soft(band.detail, np.sqrt(2 * np.log(np.maximum(band.samples, 1))))
 
 
-def sureshrink_rule(band: Band) -> Array:
+def sureshrink_rule(band: Subband) -> Array:
     """The threshold of least SURE, or in a sparse band the universal (Donoho, Johnstone, 1995)."""
     count = np.maximum(band.live.sum(axis=1, keepdims=True), 1)
     universal = np.sqrt(2 * np.log(count))
@@ -151,11 +156,11 @@ def sureshrink_rule(band: Band) -> Array:
     return soft(band.detail, np.where(sparse, universal, np.minimum(best, universal)))
 
 
-def bayesshrink_rule(band: Band) -> Array:
+def bayesshrink_rule(band: Subband) -> Array:
     """The threshold σ²/σ_signal (Chang, Yu and Vetterli, 2000)."""
     return soft(band.detail, np.maximum(_mean_power(band) - 1, 1e-30) ** -0.5)
 
 
-def _mean_power(band: Band) -> Array:
+def _mean_power(band: Subband) -> Array:
     count = np.maximum(band.live.sum(axis=1, keepdims=True), 1)
     return (band.detail**2 * band.live).sum(axis=1, keepdims=True) / count

@@ -8,7 +8,7 @@ import numpy as np
 from seisproc.arrays import Array
 from seisproc.estimators.cube.balance import balance_cube
 from seisproc.estimators.frequency import dominant_frequency
-from seisproc.estimators.noise.estimate import Analysis, analyse, can_analyse
+from seisproc.estimators.noise.estimate import NoiseAnalysis, analyse_noise, can_analyse
 from seisproc.geometry.gather import Gather
 from seisproc.methods.base import OUTPUT, Method, Target
 from seisproc.qc.cells import levels_of
@@ -53,8 +53,10 @@ class TestGather:
         return erratic_part(replace(self.gather, data=self.data))
 
     @cached_property
-    def analysis(self) -> Analysis | None:
-        return analyse(self.data - self.erratic, self.live) if can_analyse(self.live) else None
+    def analysis(self) -> NoiseAnalysis | None:
+        return (
+            analyse_noise(self.data - self.erratic, self.live) if can_analyse(self.live) else None
+        )
 
     def draw_noise(self) -> Array | None:
         """Like the gather's random noise; None if it is too small for that to be measured."""

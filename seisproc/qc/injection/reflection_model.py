@@ -14,7 +14,7 @@ from scipy import fft, ndimage
 from seisproc.arrays import Array
 from seisproc.estimators.frequency import dominant_frequency, spectral_quantiles
 from seisproc.qc.leakage import correlations
-from seisproc.transforms.planar import Patches
+from seisproc.transforms.localfk import LocalFK
 from seisproc.transforms.stft import as_complex, as_planes, even_fast_length, power
 
 _PATCH_TRACES = 24
@@ -70,7 +70,7 @@ def measure_likeness(evened: Array, live: Array, setting: ShotContext) -> Reflec
         columns = (np.arange(evened.shape[1]) + shifts[:, None]) % evened.shape[1]
         evened, live = (np.take_along_axis(x, columns, 1) for x in (evened, live))
     scan, period = _scanned(evened, live, setting)
-    across = np.arange(len(scan.dips)) * scan.patches.across.hop
+    across = np.arange(len(scan.dips)) * scan.patches.lateral[0].hop
     dips = [np.interp(np.arange(len(evened)), across, column) for column in scan.dips.T]
     times = np.arange(len(dips)) * scan.patches.time.hop
     periods = scan.periods()
@@ -117,7 +117,7 @@ class _DipScan:
 
     def __init__(self, evened: Array, period: float, setting: ShotContext) -> None:
         sizes = map(min, evened.shape, (_PATCH_TRACES, max(_PATCH_PERIODS * period, 32)))
-        self.patches = Patches(evened.shape, *map(even_fast_length, sizes))
+        self.patches = LocalFK(evened.shape, *map(even_fast_length, sizes))
         self._spectra = as_complex(self.patches.forward(evened).swapaxes(3, 4))
         self._power = power(self._spectra)
         self._frequencies = fft.rfftfreq(self.patches.time.size)
@@ -131,7 +131,7 @@ class _DipScan:
         score = ndimage.gaussian_filter(scores, (0.5, 0.5, 1.5), mode="nearest")
         gentle = np.exp(-((_DIPS / _DIPS[-1]) ** 2))[:, None, None]
         if setting.apex is not None:
-            away = np.arange(score.shape[1])[:, None] * self.patches.across.hop - setting.apex
+            away = np.arange(score.shape[1])[:, None] * self.patches.lateral[0].hop - setting.apex
             times = np.maximum(
                 np.arange(score.shape[2]) * self.patches.time.hop + setting.start, period
             )
@@ -197,7 +197,7 @@ class _DipScan:
         energy = np.maximum(self.excess.sum(axis=2), 0).astype(float)
         # Such an event has an energy of 0.3 periods a trace, of which the windows, the negative
         # frequencies and the wavenumbers beside its own leave about an eighth.
-        of_unit_event = 0.3 * period * self.patches.across.size / 8
+        of_unit_event = 0.3 * period * self.patches.lateral[0].size / 8
         return float(np.sqrt((energy**2).sum() / (energy.sum() + 1e-30) / of_unit_event))
 
     def _apart(self) -> Array:

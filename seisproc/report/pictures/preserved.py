@@ -10,7 +10,7 @@ from matplotlib.image import AxesImage
 from scipy.ndimage import gaussian_filter
 
 from seisproc.arrays import Array
-from seisproc.estimators.noise.estimate import analyse, can_analyse
+from seisproc.estimators.noise.estimate import analyse_noise, can_analyse
 from seisproc.methods.base import OUTPUT
 from seisproc.qc.cells import levels_of
 from seisproc.qc.injection.reflection_model import ShotContext, along_reflections
@@ -29,7 +29,7 @@ def preserved_pct(before: Array, after: Array, live: Array, reflections_only: bo
     peak = np.abs(before).max()
     before = (before / peak).astype(np.float32)
     after = (after / peak).astype(np.float32)
-    analysis = analyse(before, live)
+    analysis = analyse_noise(before, live)
     levels = levels_of(before, live)
     before = levels.evened(before)
     after = levels.evened(after)

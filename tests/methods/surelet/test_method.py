@@ -6,11 +6,11 @@ from scipy.optimize import nnls
 from scipy.signal import group_delay
 
 import seisproc
-from seisproc.estimators.noise.model import Noise
+from seisproc.estimators.noise.model import NoiseModel
 from seisproc.methods.surelet import multi, wavelets
 from seisproc.methods.surelet.mixture import Removal, mix
 from seisproc.synth.models import make
-from seisproc.transforms.planar import Patches
+from seisproc.transforms.localfk import LocalFK
 from seisproc.transforms.stft import STFT
 from tests import sgy
 from tests.helpers import noise, refusal, report, snr
@@ -21,12 +21,12 @@ SMALL = make("straight", traces=64, samples=240).clean * 3
 
 def white(shape):
     frames = STFT(shape[1], 64)
-    return Noise(frames, np.ones(shape, "f4"), np.ones((frames.count, 33), "f4"))
+    return NoiseModel(frames, np.ones(shape, "f4"), np.ones((frames.count, 33), "f4"))
 
 
 def removals(data):
     data, model = data.astype("f4"), white(data.shape)
-    patches = Patches(data.shape, 16, 32)
+    patches = LocalFK(data.shape, 16, 32)
     return [
         *multi.patch_removals(
             data, patches.time.planar_spectra(data), model, patches, [2.6, 5], prior=False
@@ -49,7 +49,7 @@ def test_the_divergence_of_lasting_dips_agrees_with_finite_differences():
     data = (SMALL + noise(*SMALL.shape)).astype("f4")
 
     def removal(values):
-        return multi.reverberant_removal(values, white(data.shape), Patches(data.shape, 16, 32))
+        return multi.reverberant_removal(values, white(data.shape), LocalFK(data.shape, 16, 32))
 
     base, probes = removal(data), noise(8, *data.shape, seed=1).astype("f4")
     kept = [np.vdot(p, p - (removal(data + 0.01 * p).part - base.part) / 0.01) for p in probes]
@@ -111,7 +111,7 @@ def test_visushrink_equals_pywavelets_soft_threshold():
 
 def test_sureshrink_picks_the_threshold_of_least_risk():
     detail = noise(1, 200) + 4 * noise(1, 200, seed=1) * (np.arange(200) % 3 == 0)
-    band = wavelets.Band(detail, detail, np.ones((1, 200), bool), "haar", np.array([[400]]))
+    band = wavelets.Subband(detail, detail, np.ones((1, 200), bool), "haar", np.array([[400]]))
     size = np.abs(detail[0])
     best = min(size, key=lambda t: (np.minimum(size, t) ** 2).sum() - 2 * (size <= t).sum())
     assert np.allclose(wavelets.sureshrink_rule(band), pywt.threshold(detail, best, "soft"))
@@ -219,7 +219,7 @@ def test_the_mixture_is_nearly_the_best_that_the_truth_would_choose():
 def test_the_interscale_predictor_stands_at_the_details_and_earns_its_place(monkeypatch):
     step = 40.0 * (np.arange(256)[None] % 128 >= 64)
     smooth, detail = pywt.dwt(step, "sym8", "periodization")
-    predicted = wavelets.predictor(wavelets.Band(detail, smooth, detail < np.inf, "sym8", 256))
+    predicted = wavelets.predictor(wavelets.Subband(detail, smooth, detail < np.inf, "sym8", 256))
     assert (
         np.corrcoef(predicted[0], gaussian_filter1d(np.abs(detail[0]), 1, mode="wrap"))[0, 1] > 0.9
     )

@@ -3,9 +3,9 @@
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.estimators.noise.model import Noise
+from seisproc.estimators.noise.model import NoiseModel
 from seisproc.transforms import kernels
-from seisproc.transforms.planar import Patches, fitted_width
+from seisproc.transforms.localfk import LocalFK, fitted_width
 from seisproc.transforms.stft import even_fast_length, planar_power
 
 
@@ -41,11 +41,11 @@ def weighted_by_prior(local: Array) -> Array:
 class PatchShrinker:
     """Keeps q⁴ / (q⁴ + θ⁴) of each local f-k coefficient, q being its power over the noise's."""
 
-    def __init__(self, noise: Noise, period: float, highest: float, traces: int = 30) -> None:
+    def __init__(self, noise: NoiseModel, period: float, highest: float, traces: int = 30) -> None:
         """Nothing is kept above the `highest` frequency."""
         shape = noise.variance.shape
         size = even_fast_length(min(max(2.8 * period, 32), shape[1]))
-        self._patches = Patches(shape, fitted_width(shape[0], min(shape[0], traces)), size, highest)
+        self._patches = LocalFK(shape, fitted_width(shape[0], min(shape[0], traces)), size, highest)
         self._inverse = 1 / noise.in_patches(self._patches)
 
     def __call__(self, data: Array, threshold: float) -> Array:
