@@ -94,3 +94,10 @@ def read(name, endian="big"):
     opener = segyio.su.open if str(name).endswith(".su") else segyio.open
     with opener(str(name), ignore_geometry=True, endian=endian) as file:
         return file.trace.raw[:].astype(float)
+
+
+def column(name, key, endian="big"):
+    """A trace header as it is stored, by its name in Seismic Unix."""
+    opener = segyio.su.open if str(name).endswith(".su") else segyio.open
+    with opener(str(name), ignore_geometry=True, endian=endian) as file:
+        return file.attributes(getattr(segyio.su, key))[:].tolist()

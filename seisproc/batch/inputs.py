@@ -8,8 +8,8 @@ from pathlib import Path
 
 from seisproc.errors import DataError, UsageError, os_reason
 from seisproc.files.names import step_file
+from seisproc.segy.endings import is_seismic, output_name, without_gz
 
-ENDINGS = ".sgy", ".segy", ".seg", ".su"
 OVERVIEW = "summary.csv", "index.html"
 
 
@@ -34,9 +34,10 @@ def find_inputs(names: list[str], folder: Path, recursive: bool) -> Inputs:
         if os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises where it may not look
             seen = {_identity(folder), _identity(path)}
             for file in _walk(path, seen, None if recursive else found.passed_over):
-                found.files.append(Input(file, _unzipped(file.relative_to(path)).as_posix()))
+                name = file.relative_to(path).with_name(output_name(file))
+                found.files.append(Input(file, name.as_posix()))
         else:
-            found.files.append(Input(path, _unzipped(path).name))
+            found.files.append(Input(path, output_name(path)))
     found.files = list(dict.fromkeys(found.files))  # a file may be named, and in a named folder too
     _refuse_collisions(found.files, folder)
     return found
@@ -52,9 +53,9 @@ def _walk(folder: Path, seen: set[object], passed_over: list[Path] | None) -> It
         if not is_folder:
             if path.is_fifo():  # which may never be written to
                 continue
-            plain = _unzipped(path)
+            plain = without_gz(path)
             # A zipped copy beside its file is the same data.
-            if plain.suffix.lower() in ENDINGS and (plain == path or plain not in entries):
+            if is_seismic(path) and (plain == path or plain not in entries):
                 yield path
         elif _identity(path) not in seen:
             seen.add(_identity(path))
@@ -62,10 +63,6 @@ def _walk(folder: Path, seen: set[object], passed_over: list[Path] | None) -> It
                 yield from _walk(path, seen, None)
             else:
                 passed_over.append(path)
-
-
-def _unzipped(path: Path) -> Path:
-    return path.with_suffix("") if path.suffix.lower() == ".gz" else path
 
 
 def _identity(path: Path) -> object:

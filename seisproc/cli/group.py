@@ -9,14 +9,14 @@ from seisproc.version import __version__
 
 _COMMANDS = """
 humfilter surelet rtfpf gabor_decon ewt_slices fxdecon fkfilter bandpass gain
-info headers convert compare trial plot synth demo run
+info headers convert merge compare trial plot synth demo run
 """
 
 
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.version_option(__version__, prog_name="seisproc")
 def seisproc() -> None:
-    """Clean and sharpen reflection seismic data in SEG-Y and SU files.
+    """Clean and sharpen reflection seismic data in SEG-Y, SU and SEG-2 files.
 
     Each command measures the data and picks its own parameters. Times are in ms, frequencies in
     Hz and distances in the file's own unit. Begin with `seisproc info FILE`, or `seisproc demo DIR`

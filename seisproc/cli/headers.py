@@ -36,12 +36,12 @@ def command(source: str, keys: tuple[str, ...], raw: bool, quiet: bool, **given:
       seisproc headers shots.sgy | head
       seisproc headers shots.sgy --keys fldr,tracf,offset --select fldr=1003 > shot1003.csv
     """
-    from seisproc.tasks.headers import HeaderTable
+    from seisproc.tasks.headers import HeaderListing
 
     names = [name for listed in keys for name in listed.split(",")]
     if not all(name.strip() for name in names):
         raise UsageError("--keys has an empty name; give names with commas between, as fldr,cdp.")
-    table = HeaderTable(source, shared.reading_from(given), names, raw)
+    table = HeaderListing(source, shared.reading_from(given), names, raw)
     with quiet_on_closed_pipe():
         for lines in table.lines():
             click.echo(lines, nl=False)

@@ -22,6 +22,7 @@ from seisproc.parameters.reading import LAYOUT, Reading
 if TYPE_CHECKING:
     from seisproc.engine.workers import Workers
     from seisproc.report.wanted import Wanted
+    from seisproc.segy.formats import SampleFormat
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Declared = TypeVar("Declared", bound=Options)
@@ -100,11 +101,16 @@ in_and_out = together(
 )
 layout_options = declared_options(Reading, LAYOUT)
 reading_options = declared_options(Reading)
+out_format_option = click.option(
+    "--out-format",
+    metavar="FORMAT",
+    help="The output's sample format, named as for --format. Default: the input's.",
+)
 out_endian_option = click.option(
     "--out-endian",
     type=Checked(OUT_ENDIAN),
     help="The output's byte order. Seismic Unix reads big, unless it was built without XDR. "
-    "Default: the input's, but big for SEG-Y made from SU.",
+    "Default: the input's, but big for SEG-Y made from SU, and for anything from SEG-2.",
 )
 record_option = click.option(
     "--record-command",
@@ -165,6 +171,12 @@ def options_from(kind: type[Declared], given: dict[str, Any]) -> Declared:
 
 def reading_from(given: dict[str, Any]) -> Reading:
     return options_from(Reading, given)
+
+
+def out_format_from(given: dict[str, Any]) -> "SampleFormat | None":
+    from seisproc.segy.formats import named_format
+
+    return named_format(given["out_format"], "--out-format") if given["out_format"] else None
 
 
 def wanted_from(given: dict[str, Any], reports: tuple[str, ...]) -> "Wanted":

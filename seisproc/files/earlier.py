@@ -17,7 +17,7 @@ from seisproc.segy.reader import STREAM, FileReader, open_file
 
 UNMARKED_VERSION = "0.1.0"  # whose results only their reports vouch for
 _PICTURES = b"\x89PNG", b"%PDF-"
-_SOURCES_OF_DATA = "convert", "synth"  # what these write may be somebody's raw data
+_SOURCES_OF_DATA = "convert", "merge", "synth"  # what these write may be somebody's raw data
 _REPORT_SECONDS = 600  # by which a report may follow the last write to its output
 _COMPARED_TRACES = 32
 _NEAR = 0.5  # of what the filter changed; another recording of the same signal is at 1 or more

@@ -19,6 +19,8 @@ def _extension(position: int, kind: str) -> Field:
 
 
 HEADER_COUNT = _extension(157, "u2")  # of this trace's extra headers, with this one
+_WIDE_SAMPLES = _extension(137, "u4")
+_WIDE_INTERVAL = _extension(145, "f8")  # in microseconds
 # Where one of these is not zero, it overrules the standard header's field.
 WIDER = {
     Trace.SEQUENCE: _extension(1, "u8"),
@@ -55,6 +57,24 @@ def field_values(field: Field, records: Array, layout: Layout) -> Array:
         wider = WIDER[field].read(records, layout.order).astype(float)
         values = np.where(has_extension(records) & np.isfinite(wider) & (wider != 0), wider, values)
     return values
+
+
+def set_wider(field: Field, headers: Array, layout: Layout, values: Array, rows: Array) -> None:
+    """Put values in Extension 1's form of a field, on those of the `rows` where it overrules."""
+    if layout.extra_headers:
+        stored = WIDER.get(field, field).read(headers, layout.order)
+        overruling = rows & has_extension(headers) & (stored != 0)
+        stored[overruling] = values[overruling]
+
+
+def set_sampling(headers: Array, layout: Layout, with_interval: bool) -> None:
+    """Make trace headers state the layout's sample count, and its interval if that is asked."""
+    Trace.SAMPLES.read(headers, layout.order)[:] = layout.samples & 0xFFFF
+    every = np.ones(len(headers), bool)
+    set_wider(_WIDE_SAMPLES, headers, layout, np.full(len(headers), layout.samples), every)
+    if with_interval:
+        Trace.INTERVAL.read(headers, layout.order)[:] = layout.whole_micros
+        set_wider(_WIDE_INTERVAL, headers, layout, np.full(len(headers), 1e6 * layout.dt), every)
 
 
 def _as_decimals(singles: Array) -> Array:

@@ -6,10 +6,10 @@ import numpy as np
 
 from seisproc.errors import DataError
 from seisproc.segy.headers import TRACE_HEADER_BYTES, Field, Trace
+from seisproc.segy.seg2.blocks import Seg2File, has_seg2_mark
 from seisproc.segy.wrapping import Bytes, storage_label
 
 _ARCHIVES = {b"PK\3\4": "zip", b"BZh": "bzip2", b"\xfd7zXZ": "xz", b"\x28\xb5\x2f\xfd": "zstd"}
-_SEG_2 = b"\x55\x3a", b"\x3a\x55"
 # A file number and a format code, in binary-coded decimal.
 _SEG_D = re.compile(r"(\d{4}|ffff)([089]0(15|22|24|36|38|42|44|48|58|80)|0200)")
 _PASSCAL_INTERVAL = Field(201, "i4")
@@ -20,8 +20,8 @@ _PASSCAL_SAMPLES = Field(229, "i4")
 def refuse_foreign(view: Bytes, name: str) -> None:
     """For a file that fits no layout of ours."""
     start = view.at(0, 8)
-    if start.startswith(_SEG_2):
-        raise DataError(f"{name} is SEG-2, which is not read; convert it to SEG-Y first.")
+    if has_seg2_mark(view) and 0 in start:
+        Seg2File(view, name, salvage=False)  # no pointer leads to a trace, and this says why
     if storage_label(view) == "SD" or _SEG_D.fullmatch(start[:4].hex()):
         raise DataError(f"{name} is SEG-D, which is not read; convert it to SEG-Y first.")
     for magic, kind in _ARCHIVES.items():
@@ -32,7 +32,9 @@ def refuse_foreign(view: Bytes, name: str) -> None:
 def refuse_passcal(view: Bytes, name: str) -> None:
     """PASSCAL is one trace of integers with no file header, which would pass for SU."""
     header = view.at(0, TRACE_HEADER_BYTES)
-    for order in "><" * (len(header) == TRACE_HEADER_BYTES):
+    if len(header) < TRACE_HEADER_BYTES:
+        return
+    for order in "><":
         wide = _PASSCAL_WIDE.get(header, order)
         samples = _PASSCAL_SAMPLES.get(header, order)
         if not samples and _PASSCAL_INTERVAL.get(header, order) > 0:

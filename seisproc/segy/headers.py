@@ -33,10 +33,12 @@ class Field(NamedTuple):
 class Binary:
     """The binary file header, of all revisions."""
 
+    ENSEMBLE_TRACES = Field(3213, "u2")
     INTERVAL = Field(3217, "u2")
     SAMPLES = Field(3221, "u2")
     FORMAT = Field(3225, "u2")
     SORTING = Field(3229, "i2")
+    MEASUREMENT_SYSTEM = Field(3255, "i2")
     EXTENDED_SAMPLES = Field(3269, "u4")
     EXTENDED_INTERVAL = Field(3273, "f8")
     BYTE_ORDER = Field(3297, "u4")

@@ -2,7 +2,7 @@
 
 import sys
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -41,6 +41,13 @@ class Overrides:
         return cls(reading.dt, byte_order(reading.endian), form, reading.salvage)
 
 
+class Seg2Origin(NamedTuple):
+    """How a SEG-2 file was stored, before it was rewritten as SEG-Y for reading."""
+
+    endian: str
+    format: str
+
+
 @dataclass(frozen=True)
 class Layout:
     """A file is `start` bytes of headers, `traces` records, then `trailer` bytes."""
@@ -61,6 +68,7 @@ class Layout:
     label: int = 0  # bytes of tape label, before all that is counted here
     swapped_pairs: bool = False  # on the disk; records are handed on as big-endian
     uneven_headers: bool = False  # on the disk; records are handed on with `extra_headers` each
+    seg2: Seg2Origin | None = None  # all else here is then true of the rewritten file
     # Only for records that are uneven or scattered: where each starts, then the end.
     boundaries: Array | None = field(default=None, compare=False, repr=False)
 

@@ -91,6 +91,11 @@ def _named_fields() -> dict[str, Field]:
     }
 
 
+def named_field(name: str) -> Field:
+    """Return the header that has this name, such as fldr."""
+    return _named_fields()[name]
+
+
 def field_at(position: int) -> Field:
     """The standard's field that starts at this byte, or else four bytes, as segyio takes them."""
     return _STANDARD_AT.get(position, Field(position, "i4"))

@@ -80,7 +80,9 @@ def probe_stream(view: Bytes, name: str, overrides: Overrides) -> Layout:
         raise DataError(f"{name} is empty.")
     best = best_of(view, list(su_candidates(view, overrides)))
     if best is None or best.contradicted or not best.traces:
-        raise DataError(f"{name} is not an SU stream; SEG-Y is read from a file, by its name.")
+        raise DataError(
+            f"{name} is not an SU stream; SEG-Y and SEG-2 are read from files, by name."
+        )
     return _with_interval(view, best.layout, name, overrides)
 
 

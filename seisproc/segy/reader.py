@@ -22,6 +22,8 @@ from seisproc.segy.headers import FILE_HEADER_BYTES, TRACE_HEADER_BYTES, Binary,
 from seisproc.segy.layout import Layout, Overrides
 from seisproc.segy.probe import probe, probe_stream
 from seisproc.segy.samples import read_samples, segyio_reads
+from seisproc.segy.seg2.blocks import is_seg2
+from seisproc.segy.seg2.rewriting import as_segy
 from seisproc.segy.subset import Subset, close_runs
 from seisproc.segy.suspicions import question_interval
 from seisproc.segy.unzipping import unzipped
@@ -58,7 +60,7 @@ class FileReader:
     path: Path
     layout: Layout
     stamp: tuple[int, int]  # size and modification time when probed
-    unzipped: BinaryIO | None = None
+    unzipped: BinaryIO | None = None  # the content of a gzip file, or SEG-2 rewritten as SEG-Y
     by_segyio: bool = False
     subset: Subset | None = None  # all that is counted here is then within it
     first_boundary: int = 0  # the trace at which `layout.boundaries` begin
@@ -306,7 +308,10 @@ def open_file(name: str, overrides: Overrides) -> FileReader:
             raise DataError(f"{name} is {'a folder, ' * path.is_dir()}not a regular file.")
         content = unzipped(path, name, overrides)
         with _content(path, content) as file:
-            layout = probe(view := Bytes(file), name, overrides)
+            if is_seg2(view := Bytes(file)):
+                content, layout = as_segy(view, name, overrides)
+            else:
+                layout = probe(view, name, overrides)
             start = view.at(0, FILE_HEADER_BYTES)
     by_segyio = not content and segyio_reads(path, layout, start)
     return FileReader(name, path.absolute(), layout, file_stamp(status), content, by_segyio)

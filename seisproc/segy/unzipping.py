@@ -14,6 +14,7 @@ from seisproc.segy.foreign import refuse_foreign
 from seisproc.segy.headers import FILE_HEADER_BYTES, TEXT_BYTES, TRACE_HEADER_BYTES
 from seisproc.segy.layout import Overrides
 from seisproc.segy.refusals import refuse_unknown
+from seisproc.segy.seg2.blocks import is_seg2
 from seisproc.segy.wrapping import TAPE_LABEL_BYTES, Bytes, storage_label
 
 _GZIP_MAGIC = b"\x1f\x8b\x08"
@@ -53,7 +54,7 @@ def _refuse_without_headers(view: Bytes, name: str, overrides: Overrides) -> Non
         view = Bytes(view.file, TAPE_LABEL_BYTES)
     trace_header = view.at(0, TRACE_HEADER_BYTES)
     binary_header = view.at(TEXT_BYTES, FILE_HEADER_BYTES - TEXT_BYTES)
-    if _may_be_header(trace_header) or _may_be_header(binary_header):
+    if is_seg2(view) or _may_be_header(trace_header) or _may_be_header(binary_header):
         return
     # With --format, the first trace header can stand in for a blank binary header.
     if overrides.format and not any(binary_header) and any(view.at(FILE_HEADER_BYTES, TEXT_BYTES)):

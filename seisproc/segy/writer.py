@@ -8,6 +8,7 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.errors import DataError, UsageError
+from seisproc.segy.endings import SEG2_ENDINGS
 from seisproc.segy.formats import IEEE, SampleFormat, encode
 from seisproc.segy.headers import (
     BYTE_ORDER_MARK,
@@ -46,6 +47,8 @@ def output_layout(
         raise UsageError(
             f"{name} would hold plain SEG-Y, not {_OTHER_ENDINGS[ending]}; end it in .sgy or .su."
         )
+    if source.seg2 and ending in SEG2_ENDINGS:
+        raise UsageError(f"{name} would hold SEG-Y, as SEG-2 is only read; end it in .sgy or .su.")
     if su:
         if source.samples > _U16 or not source.whole_micros:
             raise DataError(

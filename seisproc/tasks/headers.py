@@ -16,7 +16,7 @@ _USUAL = (
 )  # fmt: skip
 
 
-class HeaderTable:
+class HeaderListing:
     def __init__(self, name: str, reading: Reading, keys: Sequence[str], raw: bool) -> None:
         """With no `keys`, those of the usual headers that the first traces set."""
         named = [Column.named(key, "--keys") for key in keys]

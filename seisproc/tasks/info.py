@@ -22,6 +22,7 @@ from seisproc.parameters.reading import Reading
 from seisproc.qc.counts import Counts
 from seisproc.report.content import FORMAT_VERSION
 from seisproc.segy.headers import TEXT_BYTES, text_lines
+from seisproc.segy.layout import Layout
 from seisproc.transforms.spectra import band, levelled_spectrum
 
 
@@ -95,10 +96,7 @@ def describe(name: str, reading: Reading, progress: Progress | None = None) -> d
     return {
         "format_version": FORMAT_VERSION,
         "input": name,
-        "kind": "SU" if layout.su else "SEG-Y",
-        "revision": None if layout.su else layout.revision,
-        "endian": layout.endian,
-        "sample_format": layout.format.name,
+        **_storage(layout),
         "extended_textual_headers": layout.extended_texts,
         "extra_trace_headers": layout.extra_headers,
         "traces": counts.traces,
@@ -118,6 +116,18 @@ def describe(name: str, reading: Reading, progress: Progress | None = None) -> d
         **spectral,
         "warnings": [*source.warnings(), *planner.found.warnings(), *_suspicions(census), *found],
         "textual_header": text_lines(source.reader.head()[:TEXT_BYTES]),
+    }
+
+
+def _storage(layout: Layout) -> dict[str, Any]:
+    if layout.seg2:
+        endian, form = layout.seg2
+        return {"kind": "SEG-2", "revision": None, "endian": endian, "sample_format": form}
+    return {
+        "kind": "SU" if layout.su else "SEG-Y",
+        "revision": None if layout.su else layout.revision,
+        "endian": layout.endian,
+        "sample_format": layout.format.name,
     }
 
 
@@ -142,7 +152,7 @@ def _spectral(source: Source, reading: Reading) -> tuple[dict[str, Any], list[st
         edges = band(spectra[0][0], np.sum([power for _, power in spectra], axis=0))
         low, peak, high = (float(f"{hz:.3g}") for hz in edges)
     figures = {"band_hz": [low, high] if spectra else None, "peak_hz": peak, "hum_lines": lines}
-    return figures, ["Some traces carry hum; see seisproc humfilter."] * bool(lines)
+    return figures, ["Some traces carry hum; see seisproc humfilter."] if lines else []
 
 
 def _suspicions(census: _Census) -> Iterator[str]:

@@ -186,7 +186,7 @@ def passcal(samples, kind):
 @pytest.mark.parametrize(
     ("content", "name"),
     [
-        (b"\x55\x3a\x01\x00\x60\x00\x18\x00" + bytes(9000), "is SEG-2"),
+        (b"\x55\x3a\x01\x00\x60\x00\x18\x00" + bytes(9000), "is a damaged SEG-2 file"),
         (bytes.fromhex("01178058") + bytes(28) + DATA.tobytes() * 3, "is SEG-D"),
         (b"   1SD2.1RECORD".ljust(128) + bytes(9000), "is SEG-D"),
         (passcal(40_000, "i4"), "is a PASSCAL"),

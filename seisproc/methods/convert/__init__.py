@@ -1,0 +1,1 @@
+"""What `convert` does to the time axis: cropping and resampling."""
