@@ -53,6 +53,8 @@ class EarlierResults:
 
     def _makes_anew(self, old: Path, made: Origin) -> bool:
         """Whether this run repeats the one that made `old`, and is no slip that looks like that."""
+        if made.command == "merge":  # whose mark names only the first of its inputs
+            return self.command == "merge"
         if made.source == self.origin.source and self.source != STREAM:
             return True
         if made.command != self.command:
