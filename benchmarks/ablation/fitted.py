@@ -22,6 +22,7 @@ DEFAULTS = {
         "estimators/noise/**/*.py",
         "estimators/erratic/**/*.py",
         "estimators/arrivals.py",
+        "estimators/first_breaks.py",
         "estimators/statics.py",
         "estimators/limits.py",
         "methods/denoising.py",

@@ -5,10 +5,10 @@ import pytest
 from scipy.ndimage import grey_opening, uniform_filter1d
 
 import seisproc
-from seisproc.estimators.arrivals import find_arrivals
 from seisproc.estimators.erratic.excess import _opening
 from seisproc.estimators.erratic.remove import remove_erratic
 from seisproc.estimators.erratic.spikes import find_spikes
+from seisproc.estimators.first_breaks import find_arrivals
 from seisproc.synth.models import make
 from seisproc.synth.parts import at_snr, filtered, ricker
 from seisproc.transforms.localfk import extrapolate_traces

@@ -16,7 +16,7 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from seisproc.arrays import TINY, Array
-from seisproc.estimators.arrivals import Arrivals
+from seisproc.estimators.first_breaks import Arrivals
 from seisproc.transforms import kernels
 from seisproc.transforms.smoothing import lateral_quantile
 from seisproc.transforms.stft import STFT, even_fast_length, planar_power

@@ -13,9 +13,9 @@ import numpy as np
 from scipy import ndimage
 
 from seisproc.arrays import Array
-from seisproc.estimators.arrivals import find_arrivals
 from seisproc.estimators.erratic.excess import BandPower, Scale
 from seisproc.estimators.erratic.spikes import find_spikes
+from seisproc.estimators.first_breaks import find_arrivals
 from seisproc.estimators.gain import envelope
 from seisproc.transforms import kernels
 from seisproc.transforms.localfk import LocalFK

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from seisproc.arrays import Array
-from seisproc.estimators.arrivals import find_arrivals
+from seisproc.estimators.first_breaks import find_arrivals
 from seisproc.estimators.frequency import dominant_frequency
 from seisproc.estimators.noise.band import WorkingBand
 from seisproc.estimators.noise.floor import noise_floor

@@ -4,14 +4,19 @@ from dataclasses import dataclass
 
 import numpy as np
 from scipy import fft
-from scipy.ndimage import gaussian_filter1d, maximum_filter1d, minimum_filter1d, uniform_filter1d
+from scipy.ndimage import maximum_filter1d, minimum_filter1d, uniform_filter1d
 
 from seisproc.arrays import Array
+from seisproc.estimators.first_breaks import measure_onsets, pick_first_breaks
 from seisproc.estimators.frequency import dominant_frequency
 from seisproc.geometry.gather import Gather
 from seisproc.methods.groundroll import source
-from seisproc.methods.groundroll.arrivals import OnsetImage
 from seisproc.methods.groundroll.frames import ramp
+from seisproc.methods.groundroll.traveltimes import (
+    fit_travel_times,
+    source_position,
+    with_faint_wave,
+)
 from seisproc.methods.groundroll.typical import Typical
 
 _P_OVER_ROLL = 2.0  # a P wave is about twice as fast as a Rayleigh wave, or more
@@ -78,7 +83,7 @@ def locate(gather: Gather, apex: float | None, velocity: float | None, typical: 
     """The source is at `apex`, else at zero offset, else where the first arrivals point."""
     sharpened = _sharpened(gather)
     period = typical.shared_period(_period(sharpened))
-    image = OnsetImage(sharpened.data, period)
+    breaks = pick_first_breaks(sharpened.data * gather.live, period)
     vouched = apex is not None or velocity is not None
     numbers = np.arange(1.0, len(gather.data) + 1)
     known = (x for x in (gather.positions, gather.offsets) if x is not None and np.ptp(x) > 0)
@@ -95,13 +100,14 @@ def locate(gather: Gather, apex: float | None, velocity: float | None, typical: 
         apex = float(distances.argmin() + 1)
     else:
         if apex is None:
-            apex = float(np.interp(image.source_position(along), along, numbers))
+            apex = float(np.interp(source_position(breaks, along, period), along, numbers))
         beyond = (apex - np.clip(apex, 1, len(numbers))) * spacing
         distances = np.abs(along - np.interp(apex, numbers, along) - beyond)
 
     # A faint P wave can be lower in frequency than the noise, which the derivative raises.
-    unbiased = (gather.data - gaussian_filter1d(gather.data, period)) * gather.live
-    picks = OnsetImage(unbiased, period).ahead_of(image.pick(distances), distances)
+    unbiased = gather.data * gather.live
+    picks = fit_travel_times(breaks, distances, period)
+    picks = with_faint_wave(picks, measure_onsets(unbiased, period), distances)
     origin = -float(gather.delays[0]) / gather.dt
     gap = 0.0 if from_headers else _gap(distances / spacing, picks.times - origin, apex) * spacing
     misfit = np.median((picks.times - picks.trend)[distances >= np.percentile(distances, 75)])

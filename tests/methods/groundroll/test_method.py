@@ -7,12 +7,13 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.signal import butter, sosfiltfilt
 
 import seisproc
+from seisproc.estimators.first_breaks import pick_first_breaks
 from seisproc.geometry.gather import Gather
 from seisproc.methods.base import OUTPUT
-from seisproc.methods.groundroll.arrivals import OnsetImage
 from seisproc.methods.groundroll.attenuate import Controls, attenuate_ground_roll
 from seisproc.methods.groundroll.frames import HannFrames
 from seisproc.methods.groundroll.predict import leave_one_out
+from seisproc.methods.groundroll.traveltimes import fit_travel_times, source_position
 from seisproc.report.pictures.attenuation import draw_attenuation
 from seisproc.report.scene import INPUT, Scene
 from seisproc.synth.land import land
@@ -84,9 +85,10 @@ def test_the_smoother_agrees_with_the_dense_solution():
 def test_first_arrivals_are_picked_among_bad_traces():
     data = SHOT.data.copy()
     data[[5, 33, 60]] = 3 * noise(3, 700)
-    image = OnsetImage(data, 1 / (30 * DT))
-    assert abs(image.source_position(np.arange(80.0)) - 39.5) < 1
-    errors = image.pick(DISTANCES[:, 0]).times * DT - FIRST_BREAKS[:, 0]
+    period = 1 / (30 * DT)
+    picks = pick_first_breaks(data, period)
+    assert abs(source_position(picks, np.arange(80.0), period) - 39.5) < 1
+    errors = fit_travel_times(picks, DISTANCES[:, 0], period).times * DT - FIRST_BREAKS[:, 0]
     assert np.percentile(np.abs(errors), 90) < 1 / 30
 
 
