@@ -1,22 +1,26 @@
-"""Small files that are run as large ones are: in many parts, written by the workers."""
+"""Small files that are run as large ones are: in many units, and with checkpoints."""
 
 import json
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
+from unittest import mock
 
 import numpy as np
 
+from seisproc.engine.workers import Workers
 from seisproc.qc.injection.run import run_injection_test
 from tests import sgy
 from tests.helpers import noise, run
 
 SAMPLES = 48
 AS_IF_LARGE = {
-    "seisproc.engine.direct.run.LARGE_SAMPLES": 0,
-    "seisproc.engine.direct.parts._MOST_SAMPLES": 50 * SAMPLES,
-    "seisproc.engine.direct.patches._BLENDED_SAMPLES": 170 * SAMPLES,
-    "seisproc.engine.direct.workspace._LEAST_SECONDS": 0,
-    "seisproc.engine.direct.workspace._MOST_SHARE": np.inf,
+    "seisproc.engine.scheduler._CHEAPLY_KEPT_BYTES": 0,
+    "seisproc.tasks.writing.LARGE_SAMPLES": 0,
+    "seisproc.engine.plan._MOST_SAMPLES": 50 * SAMPLES,
+    "seisproc.engine.plan._BLENDED_SAMPLES": 170 * SAMPLES,
+    "seisproc.engine.checkpoint.workspace._LEAST_SECONDS": 0,
+    "seisproc.engine.checkpoint.workspace._MOST_SHARE": np.inf,
 }
 FLOW = """
 [[step]]
@@ -33,8 +37,8 @@ QUICK_FLOW = FLOW.replace('"fxdecon"', '"gain"\nagc = 40')
 
 
 def in_small_tiles(monkeypatch):
-    monkeypatch.setattr("seisproc.engine.stage._TASK_SAMPLES", 1)
-    monkeypatch.setattr("seisproc.engine.cubes.plan._MOST_LINES", 24)
+    monkeypatch.setattr("seisproc.engine.plan._BATCH_SAMPLES", 1)
+    monkeypatch.setattr("seisproc.engine.cubes._MOST_LINES", 24)
     monkeypatch.setattr("seisproc.qc.injection.run.run_injection_test", _tried_once)
 
 
@@ -43,6 +47,13 @@ def _tried_once(method, gather, output, trials={}):  # noqa: B006
     if (key := (gather.numbers.tobytes(), gather.data.tobytes(), output.tobytes())) not in trials:
         trials[key] = run_injection_test(method, gather, output)
     return trials[key]
+
+
+@contextmanager
+def in_order():
+    """As when the workers cannot write, so that the main process does."""
+    with mock.patch.object(Workers, "can_write", return_value=False):
+        yield
 
 
 def as_if_large(monkeypatch):

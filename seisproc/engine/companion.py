@@ -1,7 +1,5 @@
 """A second file that is read trace for trace beside the input, such as the reference."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from seisproc.arrays import Array
@@ -18,7 +16,7 @@ class Companion:
     def __init__(self, name: str, beside: Source, reading: Reading) -> None:
         reader = open_reader(name, Overrides(dt=reading.dt, salvage=reading.salvage))
         self._reader = _same_traces(reader, beside.reader, reading)
-        self._chunks = self._samples()
+        self._chunks = (block.samples for block in self._reader.blocks())
         self._beside = beside
         mine = self._reader.layout
         theirs = beside.layout
@@ -45,12 +43,6 @@ class Companion:
     def finish(self) -> None:
         if len(self._held) or next(self._chunks, None) is not None:
             raise self._mismatch()
-
-    def _samples(self) -> Iterator[Array]:
-        done = 0
-        for records in self._reader.chunks():
-            yield self._reader.samples(done, records)
-            done += len(records)
 
     def _mismatch(self) -> DataError:
         shapes = [

@@ -11,6 +11,7 @@ from seisproc.engine.traces import Traces
 from seisproc.errors import UsageError
 from seisproc.parameters.reading import Reading
 from seisproc.parameters.selection import Ranges
+from seisproc.qc.choice import evenly
 from seisproc.segy.reader import FileReader
 from seisproc.wording import counted
 
@@ -95,7 +96,8 @@ def _some_of(name: str, reading: Reading, file: FileReader, limit: int) -> list[
         return [f"trace={(total - limit) // 2 + 1}:{(total + limit) // 2}"]
     runs = {run}
     if _GATHERS * (run[1] - run[0]) <= 1.5 * limit:
-        others = (_gather_at(around(at), at, total) for at in (total // 6 + 1, 5 * total // 6))
+        places = [at for at in evenly(total, _GATHERS).tolist() if at != total // 2]
+        others = (_gather_at(around(at + 1), at + 1, total) for at in places)
         runs.update(filter(None, others))
     return ["trace=" + ",".join(f"{first}:{last}" for first, last in sorted(runs))]
 

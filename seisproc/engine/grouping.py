@@ -11,6 +11,7 @@ from seisproc.engine.traces import Traces
 from seisproc.geometry.keys import GatherKey
 from seisproc.geometry.places import trace_info
 from seisproc.segy.layout import Layout
+from seisproc.segy.reader import Block
 
 
 @dataclass(frozen=True)
@@ -26,20 +27,25 @@ class Grouping:
 
 
 def described(
-    records: Array,
-    samples: Array,
-    start: int,
-    layout: Layout,
-    believe_flags: bool,
-    bins: Array | None,
+    block: Block, start: int, layout: Layout, believe_flags: bool, bins: Array | None
 ) -> Traces:
     """The traces from row `start` on; `bins` are theirs in a cube."""
-    info = trace_info(records, layout, believe_flags)
-    info["number"] = start + 1 + np.arange(len(records))
+    info = trace_info(block.records, layout, believe_flags)
+    info["number"] = start + 1 + np.arange(len(info))
     if bins is not None:
         info["bin"] = bins
         info["in_cube"] = bins[:, 0] >= 0
-    return Traces(samples, info, records)
+    return Traces(block.samples, info, block.records)
+
+
+def noting_starts(stream: Iterable[Traces], starts: list[Array]) -> Iterator[Traces]:
+    """The same stream, which adds to `starts` the rows at which its gathers begin."""
+    last = 0
+    for traces in stream:
+        gathers = traces.info["gather"]
+        starts.append(traces.info["number"][np.diff(gathers, prepend=last) > 0] - 1)
+        last = gathers[-1]
+        yield traces
 
 
 def _grouped(

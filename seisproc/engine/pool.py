@@ -28,7 +28,7 @@ _NO_CTRL_C = getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0)
 _PROGRAM = """
 import sys
 sys.path[:] = sys.argv[2:]
-from seisproc.engine.worker import serve
+from seisproc.engine.pool_process import serve
 serve(int(sys.argv[1]))
 """
 

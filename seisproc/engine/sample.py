@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from seisproc.arrays import Array
 from seisproc.geometry.grid import Grid
+from seisproc.qc.choice import evenly
 
 _SAMPLES = 1 << 22
 _WINDOWS = 16
@@ -18,7 +18,7 @@ def sampled_runs(total: int, samples: int, grid: Grid | None, squares: bool = Fa
         return [range(total)]
     if grid:
         return (_in_squares if squares else _on_a_lattice)(grid, count * _WINDOWS)
-    starts = _middles(total, _WINDOWS) - count // 2
+    starts = evenly(total, _WINDOWS) - count // 2
     return [range(start, start + count) for start in starts.tolist()]
 
 
@@ -30,11 +30,9 @@ def _on_a_lattice(grid: Grid, traces: int) -> list[range]:
     count = max(traces // run, 1)
     parts = int(np.clip(round((count * length / lines) ** 0.5), 1, min(length // run, count)))
     runs = []
-    for line in np.unique(_middles(lines, max(count // parts, 1))):
+    for line in np.unique(evenly(lines, max(count // parts, 1))):
         rows = np.sort(by_line[line][by_line[line] > 0]) - 1
-        for middle in (
-            _middles(len(rows), min(parts, max(len(rows) // run, 1))) if rows.size else ()
-        ):
+        for middle in evenly(len(rows), min(parts, max(len(rows) // run, 1))) if rows.size else ():
             part = rows[max(middle - run // 2, 0) : middle - run // 2 + run]
             runs.append(range(int(part[0]), int(part[-1]) + 1))
     return sorted(runs, key=lambda run: run.start)
@@ -49,9 +47,7 @@ def _in_squares(grid: Grid, traces: int) -> list[range]:
     down = int(np.clip(round((count * shape[0] / shape[1]) ** 0.5), 1, shape[0] // sides[0]))
     across = int(np.clip(count // down, 1, shape[1] // sides[1]))
     picked = (
-        np.unique(
-            (_middles(lines, parts)[:, None] - side // 2 + np.arange(side)).clip(0, lines - 1)
-        )
+        np.unique((evenly(lines, parts)[:, None] - side // 2 + np.arange(side)).clip(0, lines - 1))
         for lines, parts, side in zip(shape, (down, across), sides, strict=True)
     )
     numbers = np.unique(grid.numbers[np.ix_(*picked)])
@@ -59,7 +55,3 @@ def _in_squares(grid: Grid, traces: int) -> list[range]:
         return _on_a_lattice(grid, traces)
     runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
     return [range(int(run[0]), int(run[-1]) + 1) for run in runs]
-
-
-def _middles(length: int, parts: int) -> Array:
-    return (2 * np.arange(parts) + 1) * length // (2 * parts)

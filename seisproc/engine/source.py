@@ -20,9 +20,10 @@ from seisproc.geometry.scale import scale_warnings
 from seisproc.geometry.selection import Selection
 from seisproc.geometry.spreads import Rules
 from seisproc.parameters.reading import Reading
+from seisproc.segy.continuity import Model
 from seisproc.segy.headers import Trace, flagged
 from seisproc.segy.layout import Layout, Overrides
-from seisproc.segy.reader import FileReader, sorting_code
+from seisproc.segy.reader import Block, FileReader, sorting_code
 from seisproc.segy.sweep import has_correlated_sweep
 
 
@@ -47,6 +48,7 @@ class Source:
         self._stacked = is_stacked(opening, self.layout, sorting)
         self.correlated_sweep = has_correlated_sweep(self.reader.head(), opening, self.layout)
         self._domain = list(domain_warnings(Trace.CODE.read(opening, order)))
+        self._model = Model.of(opening, self.layout)
         self._scale = list(scale_warnings(opening, self.layout))
         self._all_flagged = self._flagged(opening).all() and (
             self.file is None or all(self._flagged(r).all() for r in self.file.chunks())
@@ -108,8 +110,9 @@ class Source:
         return replace(reading, gather_key=self.key.name)
 
     def warnings(self) -> list[str]:
-        ignored = "Every trace is flagged dead or auxiliary, so the flags were ignored."
-        flags = [ignored] * bool(self._all_flagged)
+        flags = []
+        if self._all_flagged:
+            flags = ["Every trace is flagged dead or auxiliary, so the flags were ignored."]
         return [
             *self.layout.warnings,
             *self.selection.warnings(),
@@ -120,7 +123,7 @@ class Source:
         ]
 
     def traces(self) -> Iterator[Traces]:
-        return self.regrouping(self.key)(self._described(self.reader.chunks()))
+        return self.regrouping(self.key)(self._described(self.reader.blocks()))
 
     def sample(self, squares: bool = False) -> Iterator[Traces]:
         """Runs of traces spread over a file, or the whole of a small one, or a stream's start."""
@@ -128,14 +131,15 @@ class Source:
 
     def _sample(self, squares: bool) -> Iterator[Traces]:
         if self.file is None:
-            yield from self._described([self.reader.opening()])
+            opening = self.reader.opening()
+            yield from self._described([Block(opening, self.layout.decode(opening))])
             return
         runs = self._sampled_runs(squares)
         if len(runs[0]) == self.layout.traces:
-            yield from self._described(self.file.chunks())
+            yield from self._described(self.file.blocks())
             return
         for run in runs:
-            yield from self._described([self.file.read(run.start, run.stop)], run.start)
+            yield from self._described([self.file.block(run.start, run.stop)], run.start)
 
     def _sampled_runs(self, squares: bool) -> list[range]:
         return sampled_runs(self.layout.traces, self.layout.samples, self.grid, squares)
@@ -169,12 +173,16 @@ class Source:
     def regrouping(self, key: GatherKey) -> Grouping:
         return Grouping(key, self.layout.of_a_record, key is self.key and self._lenient)
 
-    def _described(self, chunks: Iterable[Array], done: int = 0) -> Iterator[Traces]:
-        for records in chunks:
-            bins = self.grid.bins[done : done + len(records)] if self.grid else None
-            samples = self.reader.samples(done, records)
-            yield described(records, samples, done, self.layout, self.believes_flags, bins)
-            done += len(records)
+    def continuity_model(self) -> Model:
+        """What the first traces of the whole file lead one to expect of the rest."""
+        return self.file.model() if self.file and self.file.subset else self._model
+
+    def _described(self, blocks: Iterable[Block], done: int = 0) -> Iterator[Traces]:
+        for block in blocks:
+            count = len(block.records)
+            bins = self.grid.bins[done : done + count] if self.grid else None
+            yield described(block, done, self.layout, self.believes_flags, bins)
+            done += count
 
     def _flagged(self, records: Array) -> Array:
         return flagged(records, self.layout.order)

@@ -14,6 +14,18 @@ _IN_MEMORY = 1 << 26  # bytes
 _BLOCK = 256  # rows that take and free their room together
 
 
+def packed(columns: dict[str, Array]) -> Array:
+    """A structured array with one record for each row of these arrays."""
+    records = np.empty(len(next(iter(columns.values()))), _record_type(columns))
+    for name, values in columns.items():
+        records[name] = values
+    return records
+
+
+def _record_type(columns: dict[str, Array]) -> np.dtype:
+    return np.dtype([(name, x.dtype, x.shape[1:]) for name, x in columns.items()])
+
+
 class Spool:
     """Arrays of one shape and type for each row number. The room of freed rows is used again."""
 
@@ -24,23 +36,21 @@ class Spool:
         self._type = np.dtype([])
 
     def put(self, rows: Array, **columns: Array) -> None:
-        self._type = np.dtype([(name, x.dtype, x.shape[1:]) for name, x in columns.items()])
+        self._type = _record_type(columns)
         for part, place in self._runs(rows):
-            packed = np.empty(part.stop - part.start, self._type)
-            for name, values in columns.items():
-                packed[name] = values[part]
+            records = packed({name: values[part] for name, values in columns.items()})
             with _on_disk():
                 self._file.seek(place)
-                self._file.write(packed.view(np.uint8).data)
+                self._file.write(records.view(np.uint8).data)
 
     def get(self, rows: Array) -> Array:
         """A structured array with the columns that were put."""
-        packed = np.empty(len(rows), self._type)
+        records = np.empty(len(rows), self._type)
         for part, place in self._runs(rows):
             with _on_disk():
                 self._file.seek(place)
-                self._file.readinto(packed[part].view(np.uint8).data)
-        return packed
+                self._file.readinto(records[part].view(np.uint8).data)
+        return records
 
     def free_before(self, row: int) -> None:
         for block in [block for block in self._slots if block < row // _BLOCK]:

@@ -1,18 +1,12 @@
-"""The one stream of a run: an input through its stages, and on to whatever listens."""
+"""Listeners, which do something with a run's finished traces."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
-from itertools import zip_longest
 
-from seisproc.engine.audit import Audit
+from seisproc.arrays import Array
 from seisproc.engine.source import Source
-from seisproc.engine.stage import Stage
-from seisproc.engine.traces import Piece, Traces
-from seisproc.engine.work import Readable
-from seisproc.engine.workers import Workers
+from seisproc.engine.traces import Piece
 from seisproc.errors import SeisprocError, WriteError
-from seisproc.segy.layout import Layout
 
 Progress = Callable[[int, int], None]  # traces done, and in all (0 if unknown)
 
@@ -24,9 +18,12 @@ class Listener:
         """Take the next traces, which come in the file's order."""
         raise NotImplementedError
 
-    def needs(self, numbers: range, gathers: range) -> bool:
-        """Whether it must hear any of these traces, where hearing them costs a second reading."""
-        return True
+    def wanted(self, starts: Array, total: int) -> Iterable[range]:
+        """The rows that it must hear of a finished file, whose gathers begin at these `starts`.
+
+        Each range is heard before the next is asked for. A pipe's listeners hear every trace.
+        """
+        return [range(total)]
 
     def finish(self) -> None:
         """The stream has ended well."""
@@ -45,41 +42,6 @@ def heard(pieces: Iterable[Piece], listeners: Sequence[Listener]) -> Iterator[Pi
         yield piece
     for listener in listeners:
         listener.finish()
-
-
-def through(
-    stages: list[Stage],
-    source: Source,
-    workers: Workers,
-    of_stages: Sequence[Sequence[Listener]] = (),
-) -> Iterator[Piece]:
-    """The input after each stage in turn. `of_stages` hear each one's own input and output."""
-    layout = source.layout
-    pieces = chained(stages, source.traces(), workers, of_stages, layout.traces, source.shared_file)
-    with naming(source):
-        yield from with_original(pieces, layout) if len(stages) > 1 else pieces
-
-
-def chained(
-    stages: Sequence[Stage],
-    stream: Iterable[Traces],
-    workers: Workers,
-    of_stages: Sequence[Sequence[Listener]] = (),
-    total: int = 0,
-    file: Readable | None = None,
-    audits: Sequence[Audit] = (),
-) -> Iterator[Piece]:
-    """The last stage's pieces; `total` and `file` are as for `Stage.run`."""
-    for stage, listeners, audit in zip_longest(stages, of_stages, audits):
-        pieces = heard(stage.run(stream, workers, total, file, audit), listeners or ())
-        stream = map(Piece.output, pieces)
-        file = None
-    return pieces
-
-
-def with_original(pieces: Iterable[Piece], layout: Layout) -> Iterator[Piece]:
-    """For a step after the first, whose input is not what the records hold."""
-    return (replace(piece, original=layout.decode(piece.traces.records)) for piece in pieces)
 
 
 @contextmanager

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import groupby
-from typing import ClassVar
+from typing import ClassVar, Protocol, Self
 
 import numpy as np
 
@@ -18,6 +18,7 @@ _MOST_TRACES = 640  # in a tile
 _WINDOW_SAMPLES = 1 << 22
 _WINDOW_TRACES = 1 << 14
 _MARGIN = 48  # traces on each side of a window, which show whether its spreads go on
+_UNTRUSTED = 0.15  # of an overlap, at each end: a tile's outer traces lack neighbours
 
 
 @dataclass(frozen=True)
@@ -34,6 +35,48 @@ class Tile:
         """The traces that this tile, and not its neighbour, counts."""
         index = np.arange(len(self.traces))
         return (index >= self.lead // 2) & (index < len(index) - self.tail + self.tail // 2)
+
+    def owns(self, number: int) -> bool:
+        return number in self.traces.info["number"][self.own()]
+
+    def turns(self) -> Array:
+        """The places of its own traces, from 1, in the order in which the file is sampled."""
+        return self.traces.info["number"][self.own()]
+
+    def file_order(self) -> slice | Array:
+        """What puts its traces in the file's order."""
+        rows = self.traces.info["sequence"]
+        return slice(None) if (rows[1:] > rows[:-1]).all() else np.argsort(rows)
+
+    def detached(self) -> Self:
+        """A copy with no headers, which keeps no larger array alive."""
+        traces = self.traces
+        companion = None if traces.companion is None else traces.companion.copy()
+        bare = Traces.bare(traces.samples.copy(), traces.info.copy())
+        return replace(self, traces=replace(bare, companion=companion))
+
+
+class Tiling(Protocol):
+    """Cuts a stream into tiles. Each tile must then go in turn to `shares` and `completed`."""
+
+    found: GeometryFindings
+
+    def tiles(self, stream: Iterable[Traces]) -> Iterator[Tile]: ...
+
+    def shares(self, tile: Tile) -> Array:
+        """The tile's share of each of its traces, against the earlier tiles that hold it."""
+
+    def completed(self, tile: Tile) -> Iterator[Traces]:
+        """The next traces of the stream that no later tile holds, a gather at a time."""
+
+    def close(self) -> None: ...
+
+
+def cross_fade(overlap: int) -> Array:
+    """The later tile's weight on each trace that two share."""
+    across = (np.arange(overlap) + 0.5) / overlap
+    ramp = np.clip((across - _UNTRUSTED) / (1 - 2 * _UNTRUSTED), 0, 1)
+    return (np.sin(np.pi / 2 * ramp) ** 2).astype(np.float32)
 
 
 def tile_shape(tile_samples: int, overlap: int, samples: int) -> tuple[int, int]:
@@ -69,14 +112,19 @@ class _Cutter:
         return Tile(self._held[0], self._lead)
 
 
-class Planner:
-    """Its tiles never cross a spread's edge, and do not depend on how the stream is chunked."""
+class SpreadTiling:
+    """The `Tiling` of gathers and sections.
+
+    Its tiles never cross a spread's edge, and do not depend on how the stream is chunked.
+    """
 
     def __init__(self, shape: tuple[int, int], rules: Rules) -> None:
         self._shape = shape
         self._rules = rules
         self._open: dict[int, _Cutter] = {}  # by the last trace that each was given
         self._traces = 0
+        self._waiting: list[Traces] = []  # that are complete, for those that come before them
+        self._completed = 0
         self.found = GeometryFindings()
 
     def tiles(self, stream: Iterable[Traces]) -> Iterator[Tile]:
@@ -84,6 +132,27 @@ class Planner:
         for number, gather in groupby(parts, lambda part: int(part.info["gather"][0])):
             self.found.gathers = number
             yield from self._gather(gather)
+
+    def shares(self, tile: Tile) -> Array:
+        shares = np.ones(len(tile.traces), np.float32)
+        if tile.lead:
+            shares[: tile.lead] = cross_fade(tile.lead)
+        return shares
+
+    def completed(self, tile: Tile) -> Iterator[Traces]:
+        self._waiting.append(tile.traces[: -tile.tail] if tile.tail else tile.traces)
+        sequence = np.concatenate([traces.info["sequence"] for traces in self._waiting])
+        order = np.argsort(sequence)
+        ready = int(np.count_nonzero(sequence[order] == self._completed + np.arange(len(order))))
+        if not ready:
+            return
+        self._completed += ready
+        traces = Traces.join(self._waiting)
+        self._waiting = [traces[order[ready:]]] if ready < len(order) else []
+        yield traces[_as_slice(order[:ready])]
+
+    def close(self) -> None:
+        """Nothing is held outside memory."""
 
     def _counted(self, chunk: Traces) -> Traces:
         info = chunk.info.copy()

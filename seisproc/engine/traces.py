@@ -13,15 +13,16 @@ from seisproc.geometry.places import MENDED
 from seisproc.methods.base import OUTPUT
 from seisproc.qc.counts import Counts
 
+Sections = dict[str, Array]  # by label
+
 
 @dataclass(frozen=True)
 class Traces:
     samples: Array  # (traces, samples)
     info: Array  # one geometry.places.INFO a trace
-    records: Array  # (traces, bytes) as read, which carry the headers; no bytes for arrays
-    companion: Array | None = (
-        None  # another file's finite samples of the same traces, for `compare`
-    )
+    records: Array  # (traces, bytes) as in `segy.reader.Block`; no bytes for arrays
+    companion: Array | None = None  # for `compare`: another file's finite samples of these traces
+    original: Array | None = None  # the input's own samples, once a step has changed them
 
     @classmethod
     def bare(cls, samples: Array, info: Array) -> Self:
@@ -31,14 +32,27 @@ class Traces:
     def join(cls, parts: list[Self]) -> Self:
         if len(parts) == 1:
             return parts[0]
-        names = [name for name, array in vars(parts[0]).items() if array is not None]
-        return cls(*(np.concatenate([getattr(part, name) for part in parts]) for name in names))
+        names = parts[0].columns()
+        return cls(**{x: np.concatenate([getattr(part, x) for part in parts]) for x in names})
 
     def __len__(self) -> int:
         return len(self.info)
 
     def __getitem__(self, rows: slice | Array) -> Self:
-        return type(self)(*(array[rows] for array in vars(self).values() if array is not None))
+        return type(self)(**{name: array[rows] for name, array in self.columns().items()})
+
+    def columns(self) -> dict[str, Array]:
+        """Its arrays, by the names of their fields."""
+        return {name: array for name, array in vars(self).items() if array is not None}
+
+    def hollow(self, header_bytes: int) -> Self:
+        """A copy with no samples, and only so much of each record."""
+        nothing = np.empty((len(self), 0), self.samples.dtype)
+        return type(self)(nothing, self.info, self.records[:, :header_bytes].copy())
+
+    @property
+    def is_hollow(self) -> bool:
+        return not self.samples.shape[1]
 
     def by_gather(self) -> Iterator[Self]:
         edges = [0, *(np.flatnonzero(np.diff(self.info["gather"])) + 1).tolist(), len(self)]
@@ -97,12 +111,18 @@ class Piece:
     """Traces of one gather, in file order, with what a method made of them."""
 
     traces: Traces  # as the method got them
-    sections: dict[str, Array]
-    original: Array  # the samples of the traces' records, which differ after an earlier step
+    sections: Sections
+
+    @property
+    def original(self) -> Array:
+        """The samples that the run's input has for these traces."""
+        return self.traces.samples if self.traces.original is None else self.traces.original
 
     def output(self) -> Traces:
         """The next step's input. It starts from the headers again, as a command would."""
         info = self.traces.info.copy()
         for name in MENDED:
             info[name] = info["stated"][name]
-        return replace(self.traces, samples=self.sections[OUTPUT], info=info)
+        return replace(
+            self.traces, samples=self.sections[OUTPUT], info=info, original=self.original
+        )

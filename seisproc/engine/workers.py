@@ -71,6 +71,18 @@ class Workers:
                 self._submit(_set_up, setup) for _ in range(min(self.jobs, _MOST_WARMED))
             ]
 
+    @property
+    def in_processes(self) -> bool:
+        return self.always or self.jobs > 1
+
+    def for_items(self, items: Iterable[Item]) -> tuple["Workers", Iterator[Item]]:
+        """(these workers, or just this process if one item is all that there is; the items)."""
+        items = iter(items)
+        if self.always or self.jobs == 1:
+            return self, items
+        first = list(islice(items, 2))
+        return self if len(first) > 1 else Workers(1), chain(iter(first), items)
+
     def map(
         self,
         function: Callable[[Task], Done],
@@ -78,12 +90,8 @@ class Workers:
         task: Callable[[Item, bool], Task],
     ) -> Iterator[tuple[Item, Done]]:
         """Each item with `function(task(item, whether it is sent to another process))`."""
-        items = iter(items)
-        first = list(islice(items, 2 if self.jobs > 1 else 0))
-        shared = self.always or len(first) > 1
-        items = chain(iter(first), items)
-        del first
-        if not shared:
+        workers, items = self.for_items(items)
+        if not workers.in_processes:
             yield from ((item, function(task(item, False))) for item in items)
             return
         flying: deque[tuple[Item, Future[Done]]] = deque()

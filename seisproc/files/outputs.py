@@ -22,7 +22,7 @@ from seisproc.files.temporaries import clear_stale, temporary_for
 from seisproc.segy.reader import STREAM
 from seisproc.wording import notices
 
-_SEND_BYTES = 1 << 25
+SEND_BYTES = 1 << 25
 
 
 class Replacing(Protocol):
@@ -109,7 +109,7 @@ class Output:
             while rest:  # under PYTHONUNBUFFERED, standard output may take only a part
                 rest = rest[self._file.write(rest) or 0 :]
             self._unsent += len(data)
-            if self._temporary and self._unsent > _SEND_BYTES:
+            if self._temporary and self._unsent > SEND_BYTES:
                 self._unsent = 0
                 send_to_disk(self._file)
 

@@ -1,17 +1,15 @@
-"""Which tiles get the costly trial: a sample spread over the file, and those unlike all of it.
+"""Which tiles get the costly injection test: an even sample, and then those unlike all of it."""
 
-Both choices follow from the tiles in their order, so they do not depend on the workers.
-"""
-
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
 import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.methods.base import Method, Target
-from seisproc.qc.losses import Losses
+from seisproc.qc.choice import choose_unlike, evenly
+from seisproc.qc.tally import Tally
 
 Held = TypeVar("Held")
 
@@ -42,47 +40,33 @@ def _budget(samples: int) -> float:
     return max(samples * _SHARE, _LEAST_SAMPLES)
 
 
-class Sampler:
-    def __init__(self, method: Method, total: int, marks: list[int] | None = None) -> None:
-        """`total` is the number of traces, or 0 for a stream. `marks` are some of `planned`."""
-        self._method = method
-        self._total = total
-        self._samples = method.context.samples
-        self._marks = marks and list(marks)
+def is_sampled(cost: int, turns: Array, total: int, samples: int) -> bool:
+    """Whether a tile is in the even sample. No other tile need be known, so any worker can tell.
 
-    def takes(
-        self,
-        numbers: Array,
-        is_alive: Callable[[], Any] = lambda: True,
-        offsets: Array | None = None,
-    ) -> bool:
-        """Whether to try the next tile, of these traces. A dead one passes its turn."""
-        if self._marks is None:
-            self._marks = self.planned(len(numbers), offsets)
-        due = [mark for mark in self._marks if mark <= numbers.max()]
-        if not (due and is_alive()):
-            return False
-        del self._marks[: len(due)]
-        return True
-
-    def planned(self, traces: int, offsets: Array | None) -> list[int]:
-        """The numbers of the traces whose tiles are tried, if all are as large as the first."""
-        tried = tried_traces(self._method, traces, self._samples, offsets=offsets)
-        if not self._total:  # ever more rarely
-            return [1, *(int(tried / _SHARE * 2**n) for n in range(_MOST_SAMPLED // 2))]
-        fitting = _budget(self._total * self._samples) // (tried * self._samples)
-        count = int(np.clip(fitting, 1, _MOST_SAMPLED))
-        return [(2 * n + 1) * self._total // (2 * count) + 1 for n in range(count)]
+    Parameters
+    ----------
+    cost : The size of its injection test, in samples.
+    turns : The places of its own traces in the file, from 1.
+    total : The number of traces, or 0 for a pipe, which is sampled ever more rarely.
+    samples : In each trace.
+    """
+    if total:
+        count = min(max(int(_budget(total * samples) // cost), 1), _MOST_SAMPLED)
+        marks = evenly(total, count) + 1
+    else:
+        first_gap = int(cost / samples / _SHARE)
+        marks = np.append(1, first_gap << np.arange(_MOST_SAMPLED // 2))
+    return bool((marks[:, None] == turns).any())
 
 
-def treatment(losses: Losses | Array) -> Array:
-    """(..., 3): what says how the filter treated a tile, or each row of a table.
+def treatment(rows: Array) -> Array:
+    """(rows, 3): what says how the filter treated each row of a tally.
 
     One that was left alone says nothing of one that was changed, however little.
     """
-    names = "balanced_removed", "coherent_removed"
-    values = [getattr(losses, n) if isinstance(losses, Losses) else losses[n] for n in names]
-    return np.stack([*values, _CHANGED * (values[0] > 0)], axis=-1).astype(float)
+    removed = rows["balanced_removed"]
+    changed = _CHANGED * (removed > 0)
+    return np.stack([removed, rows["coherent_removed"], changed], axis=-1).astype(float)
 
 
 def unlikeness(first: Array, second: Array) -> Array:
@@ -90,39 +74,48 @@ def unlikeness(first: Array, second: Array) -> Array:
     return np.abs(first[:, None] - second).max(axis=2)
 
 
+@dataclass(frozen=True)
+class _Reserved(Generic[Held]):
+    first: int  # the number of its row's first trace
+    treatment: Array
+    cost: int
+    tile: Held
+
+
 @dataclass
 class Reserve(Generic[Held]):
-    """Holds the few tiles that were treated least like any that was tried, or any other held."""
+    """Holds the few tiles that were treated least like any that was tested, or any other held."""
 
-    _tried: Array = field(default_factory=lambda: np.full((1, 3), 10.0))  # unlike anything
-    _held: list[tuple[Array, int, Held]] = field(default_factory=list)  # treatment, cost, tile
+    _tested: Array = field(default_factory=lambda: np.full((1, 3), 10.0))  # unlike anything
+    _held: list[_Reserved[Held]] = field(default_factory=list)
     _samples: int = 0
 
-    def note_tried(self, losses: Losses) -> None:
-        self._samples += losses.samples
-        self._tried = np.vstack([self._tried, treatment(losses)])
+    def offer(self, tally: Tally, hold: Callable[[int], Held]) -> None:
+        """Take the tally of the next tiles. `hold` gives the tile that counts a trace's number."""
+        rows = tally.rows()
+        tested = list(tally.trials)
+        self._samples += int(rows["samples"].sum())
+        self._tested = np.vstack([self._tested, treatment(rows[tested])])
+        rows = np.delete(rows, tested)
+        rows = rows[rows["cost"] > 0]
+        places = np.vstack([*(each.treatment for each in self._held), treatment(rows)])
 
-    def offer(self, losses: Losses, cost: int, copy: Callable[[], Held]) -> None:
-        self._samples += losses.samples
-        place = treatment(losses)
-        others = np.vstack([self._tried, *(each[0] for each in self._held)])
-        if losses.samples and unlikeness(place[None], others).min() >= ALIKE:
-            self._held.append((place, cost, copy()))
-            self._held = list(self._ranked())[:_MOST_UNLIKE]
+        def reserved(index: int) -> _Reserved[Held]:
+            if index < len(self._held):
+                return self._held[index]
+            first, cost = rows[["first", "cost"]][index - len(self._held)].tolist()
+            return _Reserved(first, places[index], cost, hold(first))
 
-    def chosen(self) -> list[Held]:
-        """As many as the sample itself may cost, and at least two."""
-        ranked = list(self._ranked())
-        spent = np.cumsum([cost for _, cost, _ in ranked])
-        return [tile for *_, tile in ranked[: max(int((spent <= _budget(self._samples)).sum()), 2)]]
+        chosen = choose_unlike(
+            lambda row: unlikeness(places, places[row, None])[:, 0],
+            unlikeness(places, self._tested).min(axis=1),
+            _MOST_UNLIKE,
+            ALIKE,
+        )
+        self._held = list(map(reserved, chosen))
 
-    def _ranked(self) -> Iterator[tuple[Array, int, Held]]:
-        """Each time, the one farthest from all that are tried or come before it."""
-        known = self._tried
-        left = list(self._held)
-        while left:
-            gaps = unlikeness(np.array([each[0] for each in left]), known).min(axis=1)
-            if gaps.max() < ALIKE:
-                return
-            yield (farthest := left.pop(int(gaps.argmax())))
-            known = np.vstack([known, farthest[0]])
+    def chosen(self) -> list[tuple[int, Held]]:
+        """(first trace, tile) of as many as the sample itself may cost, and of at least two."""
+        spent = np.cumsum([each.cost for each in self._held])
+        count = max(int((spent <= _budget(self._samples)).sum()), 2)
+        return [(each.first, each.tile) for each in self._held[:count]]

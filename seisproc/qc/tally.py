@@ -21,7 +21,7 @@ def energies(rows: Array) -> Array:
 
 @dataclass
 class Tally:
-    """A row has `gather`, `key`, `first`, `last`, `traces`, and the fields of `Losses`."""
+    """A row has `gather`, `key`, `first`, `last`, `traces`, `cost` and the fields of `Losses`."""
 
     key_name: str = "none"  # as --gather-key takes it
     counts: Counts = field(default_factory=Counts)
@@ -32,9 +32,13 @@ class Tally:
     _blocks: list[Array] = field(default_factory=list)
     _loose: list[tuple[object, ...]] = field(default_factory=list)
 
-    def add(self, gather: int, key: Array, numbers: Array, losses: Losses) -> int:
-        """Take a tile, with its gather's key values and its own traces. Returns its row."""
-        self._loose.append((gather, key, numbers.min(), numbers.max(), len(numbers), *losses))
+    def add(self, gather: int, key: Array, numbers: Array, losses: Losses, cost: int = 0) -> int:
+        """Take a tile, with its gather's key values and its own traces. Returns its row.
+
+        `cost` is the size of its injection test in samples, or 0 if this row cannot have one.
+        """
+        traces = numbers.min(), numbers.max(), len(numbers)
+        self._loose.append((gather, key, *traces, cost, *losses))
         if len(self._loose) == _BLOCK:
             self._pack()
         self.tiles += 1
@@ -43,7 +47,8 @@ class Tally:
     def extend(self, later: "Tally", gathers: int) -> None:
         """Take the tally of the next traces, whose gathers it counts from after `gathers`."""
         self.counts += later.counts
-        self.flags |= {gathers + gather: flag for gather, flag in later.flags.items()}
+        for gather, flag in later.flags.items():
+            self.flags.setdefault(gathers + gather, flag)
         self.decimations += later.decimations
         self.trials |= {self.tiles + row: trial for row, trial in later.trials.items()}
         if later.tiles:
@@ -54,15 +59,27 @@ class Tally:
             self._blocks.append(rows)
             self.tiles += later.tiles
 
+    def sort(self) -> None:
+        """Put the rows in the gathers' order, since a cube's tiles each add to many lines."""
+        order = np.argsort(self.rows()["gather"], kind="stable")
+        new_rows = np.argsort(order)
+        self._blocks = [self.rows()[order]]
+        self.trials = {int(new_rows[row]): trial for row, trial in self.trials.items()}
+
+    def row_of(self, first: int) -> int:
+        """The row whose first trace has this number."""
+        return int(np.flatnonzero(self.rows()["first"] == first)[0])
+
     def rows(self) -> Array:
-        self._pack()
+        if self._loose or not self._blocks:
+            self._pack()
         if len(self._blocks) > 1:
             self._blocks = [np.concatenate(self._blocks)]
         return self._blocks[0]
 
     def _pack(self) -> None:
         place = [("gather", "i8"), ("key", "f8", (self.key_name.count(",") + 1,))]
-        traces = [("first", "i8"), ("last", "i8"), ("traces", "i4")]
+        traces = [("first", "i8"), ("last", "i8"), ("traces", "i4"), ("cost", "i8")]
         losses = [(name, _KINDS.get(name, "f4")) for name in Losses._fields]
         self._blocks.append(np.array(self._loose, np.dtype([*place, *traces, *losses])))
         self._loose = []

@@ -5,10 +5,9 @@ from typing import TYPE_CHECKING
 
 from seisproc.engine.companion import Companion
 from seisproc.engine.source import Source
-from seisproc.engine.stage import Stage
+from seisproc.engine.stage import Check, Stage
 from seisproc.engine.step import Step
 from seisproc.engine.stream import Listener, Progress, ProgressReport
-from seisproc.engine.work import Check
 from seisproc.files.outputs import Output, Outputs
 from seisproc.parameters.reading import Reading
 from seisproc.qc.gathers import COLUMNS, GatherTable
@@ -64,12 +63,10 @@ class Reporting:
         self._page = Page(self._source, stages)
         return [[listener] for listener in self._page.gallery.listeners()]
 
-    def shown_runs(self, stages: list[Stage]) -> list[range]:
-        """If the steps' listeners have heard nothing: the trace numbers that they must hear.
-
-        To be asked after each `step_report`. Whatever else they then hear is ignored.
-        """
-        return self._page.shown_runs(self.tables(stages)) if self._page else []
+    def choose_shown(self, stages: list[Stage]) -> None:
+        """Settle which traces the steps' listeners want, once each step has its `step_report`."""
+        if self._page:
+            self._page.choose_ahead(self.tables(stages))
 
     def tables(self, stages: list[Stage]) -> list[GatherTable | None]:
         """Of each step that `step_report` has judged."""
@@ -84,7 +81,7 @@ class Reporting:
     def step_report(self, stage: Stage, step: Step) -> Report:
         options = stage.method.options
         judgement = None
-        if options.denoiser and stage.check is not Check.NOTHING:
+        if stage.check is not Check.NOTHING:
             exact = self._reference.exact() if self._reference else None
             judgement = Judgement(stage.method, stage.tally, exact, step.gate)
             self.judgements.append((options.command, judgement))

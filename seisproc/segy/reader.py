@@ -6,22 +6,22 @@ import stat
 import sys
 from array import array
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from itertools import chain, pairwise
 from pathlib import Path
-from typing import BinaryIO
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.errors import DataError, StoppedError, os_reason
-from seisproc.segy.continuity import Model, checked
+from seisproc.segy.continuity import Continuity, Model
 from seisproc.segy.extensions import HEADER_COUNT
 from seisproc.segy.headers import FILE_HEADER_BYTES, TRACE_HEADER_BYTES, Binary, Trace
 from seisproc.segy.layout import Layout, Overrides
 from seisproc.segy.probe import probe, probe_stream
-from seisproc.segy.samples import read_samples, segyio_reads
+from seisproc.segy.samples import read_headers, read_samples, segyio_reads
 from seisproc.segy.seg2.blocks import is_seg2
 from seisproc.segy.seg2.rewriting import as_segy
 from seisproc.segy.subset import Subset, close_runs
@@ -52,6 +52,19 @@ def _chunk_traces(layout: Layout) -> int:
     return max(_CHUNK_BYTES // layout.record_bytes, 1)
 
 
+class Block(NamedTuple):
+    """Consecutive traces. Where segyio has read the samples, a record holds only its header."""
+
+    records: Array  # (traces, bytes)
+    samples: Array  # as `Layout.decode` gives them
+
+    def as_read(self) -> list[memoryview]:
+        """The bytes that stand for all that was read, for a checksum."""
+        if self.records.shape[1] > TRACE_HEADER_BYTES:
+            return [self.records.data]
+        return [self.records.data, np.ascontiguousarray(self.samples).data]
+
+
 @dataclass(frozen=True)
 class FileReader:
     """A probed file. Unless it was zipped it holds no open handle, and can be sent to a worker."""
@@ -69,7 +82,7 @@ class FileReader:
         """A reader of these rising rows alone."""
         layout = replace(self.layout, traces=len(rows))
         subset = Subset(rows, self.layout.traces)
-        return replace(self, layout=layout, subset=subset, by_segyio=False)
+        return replace(self, layout=layout, subset=subset)
 
     def whole(self) -> "FileReader":
         """The reader that `only` was called on."""
@@ -129,18 +142,21 @@ class FileReader:
             Trace.SAMPLES.read(records, layout.order)[:] = layout.samples
         return records
 
-    def samples(self, start: int, records: Array) -> Array:
-        """Of the records that were read from trace `start` on."""
+    def block(self, start: int, stop: int) -> Block:
+        """These traces, with each byte read once."""
         if not self.by_segyio:
-            return self.layout.decode(records)
-        with suppress(RuntimeError, OSError, ValueError, IndexError):
-            samples = read_samples(self.path, self.layout, start, records)
-            if samples.shape == (len(records), self.layout.samples):
-                return samples
-        raise self._changed()  # segyio opened it when it was probed
+            records = self.read(start, stop)
+            return Block(records, self.layout.decode(records))
+        rows = self.numbers(start, stop) - 1
+        with _reading(self.name), self.path.open("rb", buffering=0) as file:
+            stored = read_samples(self.path, self.layout, rows)
+            headers = read_headers(file, self.layout, rows)
+        if stored is None or headers is None:
+            raise self._changed()  # segyio opened it when it was probed
+        return Block(headers, self.layout.weighted(stored, headers))
 
     def samples_of(self, start: int, stop: int) -> Array:
-        return self.samples(start, self.read(start, stop))
+        return self.block(start, stop).samples
 
     def opening(self) -> Array:
         """The first records, from which the gather key is chosen."""
@@ -149,12 +165,28 @@ class FileReader:
     def chunks(
         self, start: int = 0, stop: int | None = None, model: Model | None = None
     ) -> Iterator[Array]:
-        """Each is checked against the file's first traces, whose `model` may be given."""
+        """Whole records, each checked against the file's first traces or their given `model`."""
+        continuity = self._continuity(start, model)
+        for rows in self._chunk_rows(start, stop):
+            yield continuity.checked(self.read(rows.start, rows.stop))
+
+    def blocks(
+        self, start: int = 0, stop: int | None = None, model: Model | None = None
+    ) -> Iterator[Block]:
+        """The traces with their samples, checked like `chunks`."""
+        continuity = self._continuity(start, model)
+        for rows in self._chunk_rows(start, stop):
+            block = self.block(rows.start, rows.stop)
+            continuity.checked(block.records)
+            yield block
+
+    def _chunk_rows(self, start: int, stop: int | None) -> Iterator[range]:
         stop = self.layout.traces if stop is None else stop
         step = _chunk_traces(self.layout)
-        reads = (self.read(first, min(first + step, stop)) for first in range(start, stop, step))
-        return checked(
-            reads,
+        return (range(first, min(first + step, stop)) for first in range(start, stop, step))
+
+    def _continuity(self, start: int, model: Model | None) -> Continuity:
+        return Continuity(
             self.name,
             self.layout,
             "--salvage keeps its whole traces",
@@ -219,7 +251,9 @@ class StreamReader:
             wanted = _opening_traces(self.layout) * self.layout.record_bytes
             self._ahead += stream.read(max(wanted - len(self._ahead), 0))
         remedy = "--salvage keeps its whole traces once it is saved as a file"
-        self._coming = checked(self._chunks(), name, self.layout, remedy)
+        self._coming: Iterator[Array] = map(
+            Continuity(name, self.layout, remedy).checked, self._chunks()
+        )
         self._opening = self._records(self._ahead)[: _opening_traces(self.layout)]
         self._numbers: array[int] | None = None
 
@@ -254,8 +288,8 @@ class StreamReader:
     def chunks(self) -> Iterator[Array]:
         return self._coming
 
-    def samples(self, start: int, records: Array) -> Array:
-        return self.layout.decode(records)
+    def blocks(self) -> Iterator[Block]:
+        return (Block(records, self.layout.decode(records)) for records in self._coming)
 
     def head(self) -> bytes:
         return b""

@@ -133,7 +133,8 @@ class Writer:
     def write(self, records: Array, samples: Array | None = None, old: Array | None = None) -> None:
         """Write records with `samples` in place of their own.
 
-        Traces that equal `old`, the records' own samples, keep their bytes.
+        IBM traces that equal `old`, the records' own samples, keep their bytes, which may not be
+        normalised.
         """
         source = self._source
         target = self._target
@@ -150,7 +151,7 @@ class Writer:
         else:
             values = recoded(records, source, target) if samples is None else samples
             payload[:] = self._encode(values)
-            if same_coding and old is not None and target.format != IEEE:
+            if same_coding and old is not None and target.format.kind == "ibm":
                 kept = (values == old).all(axis=1)
                 payload[kept] = records[kept, source.header_bytes :]
         self._write(out.reshape(-1).data)

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 
 from seisproc.arrays import Array
+from seisproc.engine.ordered import first_pass, run_stage
 from seisproc.engine.sample import sampled_runs
-from seisproc.engine.stage import Stage, first_pass
+from seisproc.engine.stage import Check, Stage
 from seisproc.engine.traces import Traces
-from seisproc.engine.work import Check
 from seisproc.engine.workers import Workers
 from seisproc.errors import UsageError
 from seisproc.geometry.grid import Grid
@@ -70,9 +70,10 @@ def process_array(
     if grid:
         runs = sampled_runs(len(traces), shape[-1], grid, method.sampled_in_squares)
         sample = [traces[run.start : run.stop] for run in runs]
-    stage = Stage(method, rules, check=Check.TRIAL if reported else Check.NOTHING, grid=grid)
+    check = Check.TRIAL if reported else Check.NOTHING
+    stage = Stage(method, rules, grid=grid, check=check, total=len(traces))
     first_pass([stage], sample)
-    pieces = list(stage.run([traces], Workers(1), len(traces)))
+    pieces = list(run_stage(stage, [traces], Workers(1)))
     sections = {
         label: np.concatenate([piece.sections[label] for piece in pieces]).reshape(shape)
         for label in pieces[0].sections

@@ -7,6 +7,7 @@ import numpy as np
 
 from seisproc.engine.companion import Companion
 from seisproc.engine.limits import check_trace_length
+from seisproc.engine.ordered import run_stage
 from seisproc.engine.source import Source
 from seisproc.engine.stage import Stage
 from seisproc.engine.step import Step
@@ -47,7 +48,7 @@ class _OtherTool(Method):
         return False
 
     def products(self) -> list[Product]:
-        return [Product(muted=False)] * self.listened_to
+        return [Product(muted=False)] if self.listened_to else []
 
     def apply(self, gather: Gather) -> Result:
         assert gather.companion is not None
@@ -87,12 +88,17 @@ def compare(
         )
         method.listened_to = bool(wanted.plot or wanted.reference or reporting.paged)
         step = Step(method.options)
-        check = reporting.check(step)
-        key = source.key_reader(reading)
-        stage = Stage(method, source.rules(reading), iter, check, key, profile=reporting.profile())
+        stage = Stage(
+            method,
+            source.rules(reading),
+            key=source.key_reader(reading),
+            check=reporting.check(step),
+            total=layout.traces,
+            profile=reporting.profile(),
+        )
 
         listeners = reporting.open(outputs, progress) + reporting.step_listeners([stage])[0]
-        deliver(stage.run(paired, Workers(1), layout.traces), listeners)
+        deliver(run_stage(stage, paired, Workers(1)), listeners)
 
         words = ["seisproc", "compare", as_argument(before), as_argument(after)]
         words += reading.arguments(defaults=False)

@@ -11,7 +11,7 @@ from seisproc.arrays import Array
 from seisproc.engine.source import Source
 from seisproc.engine.stage import Stage
 from seisproc.engine.stream import Progress
-from seisproc.engine.tiles import Planner, tile_shape
+from seisproc.engine.tiles import SpreadTiling, tile_shape
 from seisproc.engine.traces import Traces
 from seisproc.engine.tuning import one_thread
 from seisproc.estimators.wild import wild_samples
@@ -85,7 +85,7 @@ def describe(name: str, reading: Reading, progress: Progress | None = None) -> d
                 progress(census.counts.traces, source.layout.traces)
             yield traces
 
-    planner = Planner(
+    planner = SpreadTiling(
         tile_shape(Method.tile_samples, 0, source.layout.samples), source.rules(reading)
     )
     deque(planner.tiles(counted_traces()), maxlen=0)

@@ -6,10 +6,10 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from seisproc.engine.direct.run import LARGE_SAMPLES
 from seisproc.engine.limits import check_trace_length
+from seisproc.engine.ordered import first_pass
 from seisproc.engine.source import Source
-from seisproc.engine.stage import Stage, first_pass
+from seisproc.engine.stage import Stage
 from seisproc.engine.stream import Progress, naming
 from seisproc.engine.workers import Workers
 from seisproc.errors import QualityError
@@ -21,7 +21,7 @@ from seisproc.parameters.options import REMOVED
 from seisproc.report.content import Report, build_report, passed
 from seisproc.report.reporting import Reporting
 from seisproc.tasks.job import Job
-from seisproc.tasks.writing import Resuming, Writing
+from seisproc.tasks.writing import LARGE_SAMPLES, Resuming, Writing
 
 if TYPE_CHECKING:
     from seisproc.tasks.blend import Blend
@@ -57,8 +57,9 @@ def run_job(
         source.reader.check_unchanged()
 
         report = _report(job, source, stages, reporting, writing)
-        if any(of_steps) and not writing.streamed:
-            writing.show(of_steps, reporting.shown_runs(stages))
+        if any(of_steps) and not writing.in_order:
+            reporting.choose_shown(stages)
+            writing.show([listener for (listener,) in of_steps])
         report = blend.added_to(report) if blend else report
         reporting.write(report, stages, f"{job.steps[-1].options.command}: {source.name}")
         if not passed(report):
@@ -96,12 +97,17 @@ def prepared_stages(
         grid = source.grid_for(reading)
         cube = grid.lines if grid else None
         method = build_method(step.options, replace(context, wanted=sides - {REMOVED}, cube=cube))
-        regroup = source.regrouping(source.key_for(reading)) if regrouped else iter
-        check = reporting.check(step)
-        key = source.key_reader(reading)
-        rules = source.rules(reading)
-        profile = reporting.profile()
-        stages.append(Stage(method, rules, regroup, check, key, grid, profile))
+        stage = Stage(
+            method,
+            source.rules(reading),
+            regroup=source.regrouping(source.key_for(reading)) if regrouped else iter,
+            key=source.key_reader(reading),
+            grid=grid,
+            check=reporting.check(step),
+            total=layout.traces,
+            profile=reporting.profile(),
+        )
+        stages.append(stage)
     first_pass(stages, source.sample(stages[0].method.sampled_in_squares))
     workers.admit(source.shared_file)
     return stages

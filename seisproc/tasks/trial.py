@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from seisproc.engine.excerpt import Excerpt, excerpt
+from seisproc.engine.ordered import through
 from seisproc.engine.step import Step
-from seisproc.engine.stream import Progress, deliver, naming, through
+from seisproc.engine.stream import Progress, deliver, naming
 from seisproc.engine.workers import Workers
 from seisproc.errors import SeisprocError, UsageError
 from seisproc.files.earlier import EarlierResults
@@ -18,10 +19,10 @@ from seisproc.parameters.reading import Reading
 from seisproc.parameters.variations import Setting
 from seisproc.qc.profile import Profile, row_traces, shown_products
 from seisproc.quoting import command_line
-from seisproc.report.collectors.gallery import Lot
+from seisproc.report.collectors.gallery import TraceBlock
 from seisproc.report.content import is_page, strict
-from seisproc.report.pages.choice import FEWEST_SHOWN, Choice, choose
-from seisproc.report.pages.exhibits import gallery_for, line_of, lot_view, room_in_traces
+from seisproc.report.pages.choice import FEWEST_SHOWN, Choice, shown_runs
+from seisproc.report.pages.exhibits import block_view, gallery_for, line_of, room_in_traces
 from seisproc.report.pages.layers import Layers, section_key
 from seisproc.report.pages.render import render_page
 from seisproc.report.pages.tables import step_tables
@@ -90,7 +91,7 @@ class _Bench:
             raise UsageError("--reference needs --select with a stream of this length.")
         self._layers = Layers()
         self._command = ""
-        self._lots: dict[Choice, Lot] | None = None
+        self._blocks: dict[Choice, TraceBlock] | None = None
         self._traces = 0
         self.extent = ""
         self.errors: list[SeisprocError] = []
@@ -115,24 +116,26 @@ class _Bench:
         reporting = Reporting(wanted, source, self._reading)
         with naming(source):
             (stage,) = stages = prepared_stages(job, source, self._workers, reporting)
-        stage.profile = Profile(row_traces(source.layout.traces))
+        stage.found.profile = Profile(row_traces(source.layout.traces))
         each = len(Layers().add_step(0, stage.method)) - 1
         room = room_in_traces(source, 1 + each * len(self._request.settings), _ROOM)
         gallery = gallery_for(stages, source, room)
-        gallery.only = None if self._lots is None else [choice.traces for choice in self._lots]
+        gallery.only = None if self._blocks is None else [choice.traces for choice in self._blocks]
         listeners = reporting.open(Outputs(), None) + gallery.listeners()
         try:
             deliver(through(stages, source, self._workers), listeners)
         finally:
             gallery.close()
         report = reporting.step_report(stage, step)
-        if self._lots is None:
+        if self._blocks is None:
             line = line_of(stage, *reporting.tables(stages))
             fewest = min(stage.geometry.gathers, FEWEST_SHOWN)  # of one, one wide part is best
-            choices = choose([("", line)], room, gallery.kept_runs(), fewest) if line else []
+            choices = shown_runs([("", line)], room, gallery.kept_runs(), fewest) if line else []
             choices.sort(key=lambda choice: choice.traces.start)
-            lots = ((replace(x, role="", flag=""), gallery.lot(x.traces)) for x in choices)
-            self._lots = {choice: Lot(lot.traces, {}) for choice, lot in lots if lot}
+            blocks = ((replace(x, role="", flag=""), gallery.block(x.traces)) for x in choices)
+            self._blocks = {
+                choice: TraceBlock(block.traces, {}) for choice, block in blocks if block
+            }
             self._command = options.command
             self._traces = stage.tally.counts.traces
             gathers = counted(stage.geometry.gathers, "gather")
@@ -140,11 +143,11 @@ class _Bench:
             names = dict.fromkeys(choice.name for choice in choices if choice.name)
             self.extent += f" ({'; '.join(names)})" * (len(names) == stage.geometry.gathers)
             self.warnings = [*reporting.warnings(stages), *stage.tally.counts.warnings()]
-        for choice, lot in self._lots.items():
-            made = gallery.lot(choice.traces)
+        for choice, block in self._blocks.items():
+            made = gallery.block(choice.traces)
             assert made
             for label in (product.label for product in shown_products(stage.method)):
-                lot.sections[section_key(index, label)] = made.sections[section_key(0, label)]
+                block.sections[section_key(index, label)] = made.sections[section_key(0, label)]
         return {"step": step_tables(report), "layers": self._layers.add_step(index, stage.method)}
 
     def _command_line(self, options: Options) -> str:
@@ -159,8 +162,8 @@ class _Bench:
         )
 
     def page(self, panels: list[dict[str, Any]]) -> bytes:
-        lots = self._lots or {}
-        views = [lot_view(lot, choice, self.source) for choice, lot in lots.items()]
+        blocks = self._blocks or {}
+        views = [block_view(block, choice, self.source) for choice, block in blocks.items()]
         data = {
             "layers": self._layers.described(),
             "views": packed(views, self._layers.all, _ROOM),

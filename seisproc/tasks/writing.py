@@ -1,4 +1,4 @@
-"""A job's files of traces, and the way by which they are written: streamed, or by the workers."""
+"""A job's files of traces, and the sink that writes them: at their places, or else in order."""
 
 from collections.abc import Sequence
 from contextlib import ExitStack
@@ -8,13 +8,14 @@ from itertools import chain
 from pathlib import Path
 from typing import Any
 
-from seisproc.engine.direct.run import DirectRun
-from seisproc.engine.direct.workspace import Resumable, Workspace
+from seisproc.engine.checkpoint.workspace import Resumable, Workspace
+from seisproc.engine.feed import Feed
+from seisproc.engine.ordered import through
+from seisproc.engine.scheduler import Schedule
 from seisproc.engine.source import Source
 from seisproc.engine.stage import Stage
-from seisproc.engine.stream import Listener, Progress, ProgressReport, deliver, naming, through
+from seisproc.engine.stream import Listener, Progress, ProgressReport, deliver, naming
 from seisproc.engine.tracefile import Content, TraceFile
-from seisproc.engine.traces import Piece
 from seisproc.engine.workers import NUMERICAL_LIBRARIES, Workers
 from seisproc.files.names import product_names
 from seisproc.files.outputs import Outputs
@@ -22,6 +23,8 @@ from seisproc.methods.base import OUTPUT
 from seisproc.parameters.options import REMOVED
 from seisproc.report.content import is_page
 from seisproc.tasks.job import Job
+
+LARGE_SAMPLES = 1 << 22  # a smaller file is done in seconds, so it is not worth a checkpoint
 
 
 @dataclass(frozen=True)
@@ -48,13 +51,13 @@ class Writing:
         self._stages = stages
         self._source = source
         self._outputs = outputs
-        paged = any(map(is_page, job.wanted.reports))
-        sliced = bool(source.grid and (paged or job.wanted.plot))  # a time slice needs every trace
-        self._direct = DirectRun.planned(stages, source, keep=paged, apart=sliced)
+        self._schedule = None
         self._workspace = Workspace(job.output)
-        if self._direct and resuming:
-            self._workspace = self._resumable(self._direct, resuming, progress)
-        if self._direct:
+        if feed := Feed.of(source):
+            paged = any(map(is_page, job.wanted.reports))
+            self._schedule = Schedule(stages, source, feed, paged, bool(job.wanted.plot))
+            if resuming and feed.total * source.layout.samples > LARGE_SAMPLES:
+                self._workspace = self._resumable(self._schedule, resuming, progress)
             stack.enter_context(self._workspace)
         self._result = self._opened(
             len(stages), {OUTPUT: job.output, **job.side_files}, job.removed
@@ -64,7 +67,7 @@ class Writing:
         self.files = list(chain(self._result, *self._of_steps))
 
     def _resumable(
-        self, direct: DirectRun, resuming: Resuming, progress: Progress | None
+        self, schedule: Schedule, resuming: Resuming, progress: Progress | None
     ) -> Resumable:
         source = self._source
         assert source.file
@@ -73,7 +76,7 @@ class Writing:
         signature = (
             resuming.signature,
             [version(name) for name in NUMERICAL_LIBRARIES],
-            direct.signature(),
+            schedule.signature(),
             source.design_checksum(methods[0].sampled_in_squares, sampled),
         )
 
@@ -90,16 +93,17 @@ class Writing:
         of_steps: Sequence[Sequence[Listener]],
         progress: Progress | None,
     ) -> None:
-        """Those `of_steps` hear the stream, if there is one, and else wait for `show`."""
+        """Those `of_steps` hear the traces if they come in order, and else wait for `show`."""
         source = self._source
-        direct = self._direct
-        if direct and direct.is_possible(self.files, workers, self._workspace):
+        schedule = self._schedule
+        if schedule and schedule.is_possible(self.files, workers, self._workspace):
             files = [*self._of_steps[:-1], [*self._result, *self._of_steps[-1]]]
             with naming(source):
-                direct.run(files, workers, self._workspace, progress)
-                direct.review((), listeners)
+                schedule.run(files, workers, self._workspace, progress)
+            for listener in listeners:
+                self.show([listener])
             return
-        self._direct = None
+        self._schedule = None
         hearing = [
             [*files, *others] for files, others in zip(self._of_steps, of_steps, strict=True)
         ]
@@ -107,22 +111,22 @@ class Writing:
         deliver(through(self._stages, source, workers, hearing), [*self._result, *listeners, *bar])
 
     @property
-    def streamed(self) -> bool:
-        return self._direct is None
+    def in_order(self) -> bool:
+        return self._schedule is None
 
-    def show(self, of_steps: Sequence[Sequence[Listener]], runs: list[range]) -> None:
-        """Let each step's listeners hear the traces with these numbers, which were not streamed."""
-        assert self._direct
+    def show(self, listeners: Sequence[Listener]) -> None:
+        """Read back the traces that are wanted, for one listener of each of the last steps."""
+        assert self._schedule
         with naming(self._source):
-            self._direct.review([[_Within(x, runs) for x in each] for each in of_steps])
+            self._schedule.show(listeners, self._workspace)
 
     def figures(self) -> dict[str, Any]:
-        resumed = self._direct and round(100 * self._direct.resumed, 1)
-        return {"written_by_workers": not self.streamed, "resumed_at_pct": resumed or None}
+        resumed = self._schedule and round(100 * self._schedule.resumed, 1)
+        return {"written_by_workers": not self.in_order, "resumed_at_pct": resumed or None}
 
     def warnings(self) -> list[str]:
         own = [text for file in self.files for text in file.writer.warnings]
-        return list(dict.fromkeys(own + (self._direct.warnings if self._direct else [])))
+        return list(dict.fromkeys(own + (self._schedule.warnings if self._schedule else [])))
 
     def _opened(
         self, step: int, destinations: dict[str, str], removed: str | None, of_step: bool = False
@@ -138,20 +142,3 @@ class Writing:
             lasting = self._workspace.claim_file(name)
             files.append(TraceFile(Content(label, of_step), *where, history, lasting))
         return files
-
-
-class _Within(Listener):
-    """A listener that needs only some runs of trace numbers."""
-
-    def __init__(self, listener: Listener, runs: list[range]) -> None:
-        self._listener = listener
-        self._runs = runs
-
-    def needs(self, numbers: range, gathers: range) -> bool:
-        return any(run.start < numbers.stop and numbers.start < run.stop for run in self._runs)
-
-    def listen(self, piece: Piece) -> None:
-        self._listener.listen(piece)
-
-    def finish(self) -> None:
-        self._listener.finish()

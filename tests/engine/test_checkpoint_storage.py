@@ -10,19 +10,19 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from seisproc.engine.direct import storage
-from seisproc.engine.direct.checksums import Extent
-from seisproc.engine.direct.passes import Span
+from seisproc.engine.checkpoint import storage
+from seisproc.engine.checkpoint.checksums import Extent
 from seisproc.estimators.quantiles import QuantileSketch
 from seisproc.geometry.findings import Trait
 from seisproc.methods.registry import COMMANDS
+from seisproc.qc.choice import Chosen
 from tests import large, sgy
 from tests.helpers import noise, run
 
 ROWS = np.zeros(3, [("gather", "i8"), ("key", "f4", (2,))])
 VALUE = {
     (50, 3): [None, True, 2**70, -np.inf, "é", np.float32(0.1), np.int16(3), frozenset("a")],
-    "spans": Span(range(2, 9), range(1, 3)),
+    "ranges": (range(2, 9), Chosen([1], [3])),
     Trait.SPLIT: Counter({Trait.REORDERED: 2}),
     "sketches": defaultdict(QuantileSketch, q=QuantileSketch.of([1, 2])),
 }
@@ -34,7 +34,7 @@ def stored(value):
 
 
 def test_values_come_back_with_their_types_and_shared_objects_stay_shared():
-    extent = Extent(1, 2, 3)
+    extent = Extent(1, 2, [3])
     found, rows, (first, second) = storage.load(io.BytesIO(stored([VALUE, ROWS, (extent, extent)])))
     assert repr(found) == repr(VALUE)
     assert rows.dtype == ROWS.dtype and np.array_equal(rows, ROWS)
@@ -53,7 +53,7 @@ def test_no_flipped_bit_gives_another_value():
         assert repr(found) == repr(value)
 
 
-@pytest.mark.parametrize("name", ["pathlib:Path", "seisproc.engine.direct.storage:Counter"])
+@pytest.mark.parametrize("name", ["pathlib:Path", "seisproc.engine.checkpoint.storage:Counter"])
 def test_only_seisprocs_own_records_are_made(name):
     document = json.dumps(["defaultdict", [], [], name]).encode()
     np.savez(file := io.BytesIO(), np.frombuffer(document, np.uint8))

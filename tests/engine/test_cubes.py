@@ -11,6 +11,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import seisproc
+from seisproc.engine.ordered import run_stage
 from seisproc.engine.source import Source
 from seisproc.engine.spool import Spool
 from seisproc.engine.stage import Stage
@@ -152,7 +153,9 @@ def test_every_trace_comes_back_once_and_in_its_place(
     source = Source(sgy.write("in.sgy", data, **numbers), Reading(iline=189))
     method = Neighbours(FxOptions(), Context(4, 0.004, cube=source.grid.lines))
     stage = Stage(method, source.rules(Reading()), grid=source.grid)
-    output = np.concatenate([p.sections[OUTPUT] for p in stage.run(source.traces(), Workers(1))])
+    output = np.concatenate(
+        [p.sections[OUTPUT] for p in run_stage(stage, source.traces(), Workers(1))]
+    )
     assert output == pytest.approx(data + ((100 * i + x) * ~dead)[:, None], abs=2e-3)
     assert (stage.tally.counts.traces, stage.tally.counts.dead_traces) == (len(i), dead.sum())
 
@@ -170,7 +173,7 @@ def test_a_spool_uses_its_room_again():
 
 def test_workers_flows_and_gates_on_tiles(monkeypatch):
     monkeypatch.setattr(Method, "cube_samples", 1)
-    monkeypatch.setattr("seisproc.engine.stage._TASK_TILES", 1)
+    monkeypatch.setattr("seisproc.engine.plan._BATCH_TILES", 1)
     model = make("cube", gathers=28, traces=30, samples=48)
     i, x = np.indices((30, 28)).reshape(2, -1)[::-1]
     path = written(model.data, i, x)

@@ -13,8 +13,8 @@ from pathlib import Path
 
 import pytest
 
-from seisproc.engine.direct.workspace import Resumable
-from seisproc.engine.work import run_task
+from seisproc.engine.checkpoint.workspace import Resumable
+from seisproc.engine.filtering import filter_tile
 from seisproc.errors import StoppedError
 from tests import large
 from tests.helpers import ROOT, run
@@ -97,11 +97,11 @@ def half_done(monkeypatch):
 def test_finished_traces_are_not_filtered_again(half_done, monkeypatch):
     numbers = set()
 
-    def noted(task):
-        numbers.update(n for tile in task.tiles for n in tile.traces.info["number"].tolist())
-        return run_task(task)
+    def noted(stage, tile, tested):
+        numbers.update(tile.traces.info["number"].tolist())
+        return filter_tile(stage, tile, tested)
 
-    monkeypatch.setattr("seisproc.engine.stage.run_task", noted)
+    monkeypatch.setattr("seisproc.engine.units.filter_tile", noted)
     assert "done, resumed at " in run(*WORDS).output
     assert 161 < min(numbers) < max(numbers) == 322
 
@@ -241,7 +241,7 @@ def test_a_failed_gate_keeps_nothing(monkeypatch):
 TERMINATED = """
 import os, signal, pytest
 from seisproc.cli import main
-from seisproc.engine.direct.workspace import Resumable
+from seisproc.engine.checkpoint.workspace import Resumable
 from tests import large
 large.as_if_large(pytest.MonkeyPatch())
 def checkpoint(self, memory, files, share, now=False, real=Resumable.checkpoint):
@@ -262,7 +262,7 @@ def test_a_signal_keeps_what_two_workers_finished_and_says_so(monkeypatch):
     )
     assert job.returncode == 128 + signal.SIGTERM
     assert job.stderr.startswith(b"Stopped; the next run goes on from 5")
-    wanted, _ = large.run_flow("streamed")
+    wanted, _ = large.run_flow("unbroken")
     large.as_if_large(monkeypatch)
     found, report = large.run_flow("done")
     assert found == wanted

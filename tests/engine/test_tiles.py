@@ -7,10 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy.ndimage import uniform_filter1d
 
+from seisproc.engine.ordered import run_stage
 from seisproc.engine.source import Source
 from seisproc.engine.stage import Stage
 from seisproc.engine.step import Step
-from seisproc.engine.tiles import Planner
+from seisproc.engine.tiles import SpreadTiling
 from seisproc.engine.traces import Traces
 from seisproc.engine.workers import Workers
 from seisproc.errors import DataError
@@ -61,18 +62,18 @@ def traces_of(sizes):
 def test_tiles_keep_to_their_gather_and_leave_no_seam(sizes, chunk):
     whole = traces_of(sizes)
     stream = [whole[start : start + chunk] for start in range(0, len(whole), chunk)]
-    tiles = list(Planner((32, 8), Rules()).tiles(stream))
+    tiles = list(SpreadTiling((32, 8), Rules()).tiles(stream))
     assert [len(b.traces) for b in tiles] == [
-        len(b.traces) for b in Planner((32, 8), Rules()).tiles([whole])
+        len(b.traces) for b in SpreadTiling((32, 8), Rules()).tiles([whole])
     ]
     owned = np.concatenate([b.traces.info["number"][b.own()] for b in tiles])
     assert np.array_equal(owned, whole.info["number"])
-    pieces = Stage(Mix(MixOptions(), Context(10, 0.002)), Rules()).run(stream, Workers(1))
+    pieces = run_stage(Stage(Mix(MixOptions(), Context(10, 0.002)), Rules()), stream, Workers(1))
     expected = np.vstack([mix(g) for g in np.split(whole.samples, np.cumsum(sizes)[:-1])])
     assert np.allclose(np.vstack([p.sections[OUTPUT] for p in pieces]), expected, atol=1e-6)
 
 
-def test_steps_chain_in_memory(registered):
+def test_a_step_takes_the_result_of_the_last(registered):
     data = noise(200, 10).astype("f4")
     run_job(Job(sgy.write("in.sgy", data), "out.sgy", (Step(MixOptions()),) * 2), Workers(1))
     assert np.allclose(sgy.read("out.sgy"), mix(mix(data)), atol=1e-6)

@@ -17,8 +17,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from seisproc.engine.checkpoint.workspace import Resumable
 from seisproc.engine.cluster import Cluster
-from seisproc.engine.direct.workspace import Resumable
 from seisproc.engine.identity import Difference, Identity
 from seisproc.engine.step import Step
 from seisproc.engine.workers import Workers

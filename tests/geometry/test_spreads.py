@@ -10,6 +10,7 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 import seisproc
+from seisproc.engine.ordered import run_stage
 from seisproc.engine.source import Source
 from seisproc.engine.stage import Stage
 from seisproc.engine.workers import Workers
@@ -262,7 +263,7 @@ def test_a_large_gather_is_arranged_a_window_at_a_time_and_workers_agree(monkeyp
     monkeypatch.setattr("seisproc.engine.tiles._MOST_TRACES", 32)
     whole = filtered(data, **fields)
     monkeypatch.setattr("seisproc.engine.tiles._WINDOW_TRACES", 143)
-    monkeypatch.setattr("seisproc.engine.stage._TASK_TILES", 3)
+    monkeypatch.setattr("seisproc.engine.plan._BATCH_TILES", 3)
     assert np.array_equal(filtered(data, "-j", 2, **fields), whole)
 
 
@@ -298,7 +299,7 @@ def test_whatever_the_headers_every_trace_comes_back_at_its_place(fields):
     data = noise(30, 16).astype("f4")
     source = Source(sgy.write("in.sgy", data, DT, **fields), Reading())
     stage = Stage(Doubler(FxOptions(), Context(16, DT)), source.rules(Reading()))
-    pieces = list(stage.run(source.traces(), Workers(1)))
+    pieces = list(run_stage(stage, source.traces(), Workers(1)))
     info = np.concatenate([piece.traces.info for piece in pieces])
     gains = np.where(info["dead"] | info["auxiliary"], 1, 2)[:, None]
     assert info["number"].tolist() == list(range(1, 31))

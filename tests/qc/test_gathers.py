@@ -9,11 +9,9 @@ import numpy as np
 import pytest
 
 import seisproc
-from seisproc.methods.base import Context, Method
-from seisproc.methods.fx.options import FxOptions
 from seisproc.qc.gathers import GatherTable, key_words
 from seisproc.qc.losses import Losses
-from seisproc.qc.sampling import Reserve, Sampler
+from seisproc.qc.sampling import Reserve, is_sampled
 from seisproc.qc.tally import Tally
 from seisproc.report.spreadsheet import csv_chunks
 from seisproc.synth.models import make
@@ -104,7 +102,7 @@ def test_with_a_reference_every_gather_has_its_exact_figure():
 
 
 def test_the_figures_do_not_depend_on_the_workers(monkeypatch, one_in_the_sample):
-    monkeypatch.setattr("seisproc.engine.stage._TASK_TILES", 2)
+    monkeypatch.setattr("seisproc.engine.plan._BATCH_TILES", 2)
     name, found = line({1, 7}), []
     for jobs in 1, 2:
         figures = seisproc.process_file("fxdecon", name, "o.sgy", gather_table="t.csv", jobs=jobs)
@@ -125,18 +123,22 @@ def test_a_gather_that_loses_more_is_flagged_unless_it_was_noisier():
 
 @pytest.mark.parametrize("total", [0, 10**4, 10**6])
 def test_the_sample_is_a_small_and_bounded_share(total):
-    sampler = Sampler(Method(FxOptions(), Context(1000, 0.002)), total)
-    blocks = np.arange(1, (total or 10**6) + 1).reshape(-1, 100)
-    assert 2 <= sum(sampler.takes(block) for block in blocks) <= min(len(blocks) / 20, 32)
+    tiles = np.arange(1, (total or 10**6) + 1).reshape(-1, 100)
+    tested = sum(is_sampled(100 * 1000, numbers, total, 1000) for numbers in tiles)
+    assert 2 <= tested <= min(len(tiles) / 20, 32)
 
 
 def test_the_reserve_holds_few_tiles_and_the_strangest_first():
     reserve, shares = Reserve(), np.random.default_rng(0).random((300, 2))
-    reserve.note_tried(Losses(1))
-    for pair in shares:
-        losses = Losses(1, balanced_removed=pair[0], coherent_removed=pair[1])
-        reserve.offer(losses, 1, lambda pair=pair: pair)
-    assert len(reserve.chosen()) == 6 and reserve.chosen()[0].max() > 0.9
+    shares[0] = 0
+    for start in range(0, 300, 20):
+        tally = Tally(trials={} if start else {0: "tested"})
+        for row in range(start, start + 20):
+            losses = Losses(1, balanced_removed=shares[row, 0], coherent_removed=shares[row, 1])
+            tally.add(row, np.zeros(1), np.array([row]), losses, cost=1)
+        reserve.offer(tally, shares.__getitem__)
+    (first, strangest), *others = reserve.chosen()
+    assert len(others) == 5 and strangest.max() == shares[first].max() == shares.max()
 
 
 def test_gathers_are_named_as_users_know_them():

@@ -1,6 +1,5 @@
 """What the HTML report holds. tests/browser tries what it does."""
 
-import json
 import os
 import re
 from pathlib import Path
@@ -8,18 +7,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from seisproc.engine.source import Source
-from seisproc.engine.step import Step
-from seisproc.engine.stream import Listener, deliver, through
-from seisproc.engine.workers import Workers
-from seisproc.methods.registry import COMMANDS
-from seisproc.parameters.reading import Reading
 from seisproc.report.collectors import gallery
 from seisproc.report.pages import page
-from seisproc.report.reporting import Reporting
-from seisproc.report.wanted import Wanted
-from seisproc.tasks.job import Job
-from seisproc.tasks.process import prepared_stages
 from tests import sgy
 from tests.helpers import noise, refusal, run, snr
 from tests.pages import axis, data_of, line, section
@@ -90,7 +79,7 @@ def test_lines_that_borrow_one_figure_rank_by_their_own_loss():
     assert paged("fxdecon", "in.sgy", "out.sgy")["views"][0]["title"] == "Inline 8"
 
 
-def test_a_flow_shows_each_step_whether_all_was_heard_or_only_what_it_asked_for():
+def test_a_flow_shows_each_step():
     line("in.sgy", 12, odd=105)
     run(*BANDPASS, "in.sgy", "one.sgy", "-q", "-j", 1)
     run("gain", "one.sgy", "two.sgy", "--t-power", 2, "-q", "-j", 1)
@@ -105,26 +94,6 @@ def test_a_flow_shows_each_step_whether_all_was_heard_or_only_what_it_asked_for(
     for view in whole["views"]:
         for layer, name in (1, "one.sgy"), (3, "two.sgy"):
             assert snr(sgy.read(name)[rows_of(view)], section(view, layer)) > 40
-
-    class Recorder(list, Listener):
-        listen = list.append
-
-    given = {"bandpass": {"corners": CORNERS}, "gain": {"t_power": 2}}
-    steps = tuple(Step(COMMANDS[name].parse(x, shell=True)) for name, x in given.items())
-    job, source = Job("in.sgy", os.devnull, steps), Source("in.sgy", Reading())
-    reporting, heard = Reporting(Wanted(("x.html",)), source, job.reading), [Recorder(), Recorder()]
-    stages = prepared_stages(job, source, Workers(1), reporting)
-    deliver(through(stages, source, Workers(1), [[x] for x in heard]), [])
-    sparse = page.Page(source, stages)
-    runs = sparse.shown_runs([None, None])
-    assert [[x[0], x[-1]] for x in runs] == sorted(view["run"] for view in whole["views"])
-    for pieces, listener in zip(heard, sparse.gallery.listeners(), strict=True):
-        deliver(
-            [x for x in pieces if any(x.traces.info["number"][0] in r for r in runs)], [listener]
-        )
-    report = json.loads(Path("done/in.sgy.qc.json").read_text())
-    Path("x.html").write_bytes(sparse.render(report, [None, None]))
-    assert data_of("x.html") == whole
 
 
 def test_a_long_stack_is_shown_in_parts_with_every_trace_and_sample(monkeypatch):

@@ -170,9 +170,7 @@ def test_a_sample_count_that_has_wrapped(samples, su):
     said = run("convert", saved(content[:start] + b"".join(traces)), "out.sgy").output
     assert f"hold {samples}" in said
     reader = open_file("out.sgy", Overrides())
-    assert reader.layout.warnings == () and np.array_equal(
-        reader.samples(0, reader.opening()), data
-    )
+    assert reader.layout.warnings == () and np.array_equal(reader.samples_of(0, len(data)), data)
 
 
 def passcal(samples, kind):
@@ -259,13 +257,20 @@ def test_segyio_reads_what_it_can_and_our_decoder_gives_the_same(code, order):
     data = np.random.default_rng(0).integers(1, 127, (5, 40))
     options = {"su": True} if code == "su" else {"code": code, "texts": 1, "trwf": [0, 1, 2, 3, 4]}
     reader = open_file(saved(sgy.build(data, order=order, **options)), Overrides())
-    records = reader.read(1, 4)
-    theirs, ours = reader.samples(1, records), reader.layout.decode(records)
-    assert reader.by_segyio == (code not in (7, 15))
-    assert theirs.dtype == ours.dtype and np.array_equal(theirs, ours)
+    for part in reader, reader.only(np.array([0, 1, 3, 4])):
+        records = part.read(1, 4)
+        theirs, ours = part.block(1, 4), part.layout.decode(records)
+        assert part.by_segyio == (code not in (1, 7, 15))
+        assert theirs.samples.dtype == ours.dtype and np.array_equal(theirs.samples, ours)
+        assert np.array_equal(theirs.records, records[:, :240] if part.by_segyio else records)
 
 
-def test_unnormalised_ibm_words_are_right_though_segyio_reads_the_file():
+def test_unnormalised_ibm_words_are_right():
     content = sgy.build(DATA, code=1)[:-4] + bytes.fromhex("42010000")
-    reader = open_file(saved(content), Overrides())
-    assert reader.by_segyio and reader.samples(0, reader.opening())[-1, -1] == 1
+    assert open_file(saved(content), Overrides()).samples_of(0, len(DATA))[-1, -1] == 1
+
+
+def test_headers_are_read_where_the_system_has_no_pread(monkeypatch):
+    reader = open_file(saved(sgy.build(DATA)), Overrides())
+    monkeypatch.delattr("os.pread")
+    assert np.array_equal(reader.block(1, 3).records, reader.read(1, 3)[:, :240])

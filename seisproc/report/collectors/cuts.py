@@ -1,5 +1,6 @@
 """Keeps an inline, a crossline and a time slice of a cube's stream, for its picture."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -56,8 +57,8 @@ class CubePicker(Picker):
         self._across: list[dict[str, Array]] = []
         self._time: float | None = None
 
-    def needs(self, numbers: range, gathers: range) -> bool:
-        return True
+    def wanted(self, starts: Array, total: int) -> Iterator[range]:
+        yield range(total)  # a time slice needs every trace
 
     def add(self, traces: Traces, sections: dict[str, Array]) -> bool:
         super().add(traces, sections)

@@ -1,6 +1,6 @@
 """Keeps one gather of a stream for its picture, in bounded memory."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 
 import numpy as np
@@ -43,10 +43,13 @@ class Picker(Listener):
     def listen(self, piece: Piece) -> None:
         self.add(piece.traces, piece.sections)
 
-    def needs(self, numbers: range, gathers: range) -> bool:
-        if self._wanted is None:
-            return not self._alive or self.number in gathers
-        return self._wanted in gathers
+    def wanted(self, starts: Array, total: int) -> Iterator[range]:
+        edges = np.append(starts, total)
+        first = min(self._wanted or 1, len(starts)) - 1
+        for gather in range(first, len(starts)):
+            yield range(*edges[gather : gather + 2].tolist())
+            if self._wanted or self._alive:
+                return
 
     def add(self, traces: Traces, sections: dict[str, Array]) -> bool:
         """Take traces of one gather. Returns False once the stream is past the one wanted."""
@@ -93,8 +96,11 @@ class Picker(Listener):
     def warnings(self) -> list[str]:
         missing = f"There is no gather {self._wanted}; the picture shows the last, {self.number}."
         outside = "The times to plot lie outside the traces; the picture shows all times."
-        found = [missing] * (self._wanted not in (None, self.number))
-        found += [outside] * (not self._columns())
+        found = []
+        if self._wanted not in (None, self.number):
+            found.append(missing)
+        if not self._columns():
+            found.append(outside)
         if self._labels and not any(part[_HEADER].any() for part in self._parts):
             found.append(f"{self._labels[0]} is 0 on every trace drawn, so it labels no axis.")
         return found
@@ -112,9 +118,13 @@ class Picker(Listener):
         scene = self.scene_of(self._on_the_ground(), title)
         reordered = bool((np.diff(scene.numbers) < 0).any())
         known_as = key_words(key.key.name, key.of(self.opening())) if key else ""
-        title += f", gather {self.number}" + f" ({known_as})" * bool(known_as)
-        title += f", one trace in {self._stride}" * (self._stride > 1)
-        title += ", in its order on the ground" * reordered
+        title += f", gather {self.number}"
+        if known_as:
+            title += f" ({known_as})"
+        if self._stride > 1:
+            title += f", one trace in {self._stride}"
+        if reordered:
+            title += ", in its order on the ground"
         numbers = 1 + self._stride * np.arange(len(scene.numbers)) if reordered else scene.numbers
         return replace(scene, title=title, numbers=numbers, verdict=verdict, reordered=reordered)
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from seisproc.arrays import Array
+from seisproc.qc.choice import choose, off_median, ranks
 from seisproc.report.pages.line import Line
 
 FEWEST_SHOWN = 3
@@ -23,7 +24,7 @@ class Choice:
     flag: str = ""
 
 
-def choose(
+def shown_runs(
     lines: list[tuple[str, Line]], room: int, kept: Array | None = None, fewest: int = FEWEST_SHOWN
 ) -> list[Choice]:
     """The worst first. `lines` are the steps' with their names, and `room` is in traces.
@@ -43,37 +44,38 @@ def choose(
     runs = fellows if kept is None else _one_of_each(kept, fellows, last)
 
     judges = [pair for pair in lines if pair[1].judged] or lines
-    places = np.stack([_places(line, runs, fellows) for _, line in judges])
+    places = np.stack(
+        [ranks(line.badness(runs, fellows), line.badness(fellows, fellows)) for _, line in judges]
+    )
     flagged = np.stack([line.flagged(runs) for _, line in judges])
-    severity = places - len(fellows) * flagged
-    order = np.lexsort([places.sum(axis=0), severity.min(axis=0)])
     bad = int(np.clip(flagged.any(axis=0).sum(), count // 2, count - max(count // 4, 1)))
-    off_median = np.abs((places + 0.5) / len(fellows) - 0.5).max(axis=0)
-    others = np.sort(order[bad:])
-    parts = np.array_split(others, min(count - bad, len(others))) if others.size else []
-    picks = [*order[:bad], *(part[off_median[part].argmin()] for part in parts)]
+    chosen = choose(places, bad, count - bad, population=len(fellows), flagged=flagged)
+    typical = off_median(places, len(fellows)) <= _TYPICAL
 
     def role(at: int, worst: bool) -> str:
         if len(fellows) < FEWEST_SHOWN:
             return ""
         if not worst:
-            return "Typical" * bool(off_median[at] <= _TYPICAL)
-        judge = severity[:, at].argmin()
+            return "Typical" if typical[at] else ""
+        judge = np.lexsort([places[:, at], ~flagged[:, at]])[0]
         name, line = judges[judge]
-        return _ranked(places[judge, at] + 1, line) + f" in {name}" * (len(lines) > 1)
+        rank = _ranked(places[judge, at] + 1, line)
+        return f"{rank} in {name}" if len(lines) > 1 else rank
 
     choices = []
-    for rank, at in enumerate(picks):
+    for at in chosen.unusual + chosen.typical:
         traces = last.narrowed(runs[at], width)
         first, end = gathers[max(int(np.searchsorted(gathers[:, 0], traces[-1], "right")) - 1, 0)]
         flags = [
-            f"{name}: " * (len(lines) > 1) + flag
+            f"{name}: {flag}" if len(lines) > 1 else flag
             for name, line in lines
             if (flag := line.flag(runs[at]))
         ]
         whole = traces[0] <= first and end <= traces[-1]
         choices.append(
-            Choice(traces, last.name(first), whole, role(at, rank < bad), "; ".join(flags))
+            Choice(
+                traces, last.name(first), whole, role(at, at in chosen.unusual), "; ".join(flags)
+            )
         )
     return choices if len(fellows) >= FEWEST_SHOWN else sorted(choices, key=lambda x: x.traces[0])
 
@@ -85,12 +87,6 @@ def _one_of_each(kept: Array, fellows: Array, line: Line) -> Array:
     longest_first = kept[np.argsort(kept[:, 0] - kept[:, 1], kind="stable")]
     gathers = np.searchsorted(fellows[:, 0], longest_first[:, 1], "right")
     return longest_first[np.unique(gathers, return_index=True)[1]]
-
-
-def _places(line: Line, runs: Array, fellows: Array) -> Array:
-    """For each run, how many of the fellows are worse."""
-    ranked = np.sort(-line.badness(fellows, fellows))
-    return np.searchsorted(ranked, -line.badness(runs, fellows))
 
 
 def _ranked(place: int, line: Line) -> str:

@@ -10,7 +10,7 @@ from seisproc.engine.stage import Stage
 from seisproc.engine.traces import finite
 from seisproc.geometry.grid import AXES, Lines
 from seisproc.qc.gathers import GatherTable
-from seisproc.report.collectors.gallery import Gallery, Lot
+from seisproc.report.collectors.gallery import Gallery, TraceBlock
 from seisproc.report.pages.choice import FEWEST_SHOWN, LEAST_WIDTH, MOST_WIDTH, Choice
 from seisproc.report.pages.line import Line, run_name
 from seisproc.report.pages.views import View, less_spectra, trace_bytes
@@ -39,14 +39,14 @@ def place_of(source: Source, number: int) -> int:
     return int(source.reader.numbers(number - 1, number)[0])
 
 
-def lot_view(lot: Lot, choice: Choice, source: Source) -> View:
-    info = lot.traces.info
+def block_view(block: TraceBlock, choice: Choice, source: Source) -> View:
+    info = block.traces.info
     step = 1e3 * source.layout.dt
     first = int(info["number"].min())
     last = int(info["number"].max())
     title = run_name(choice.name, place_of(source, first), place_of(source, last))
     title = choice.name if choice.whole and choice.name else title
-    sections = {INPUT: finite(lot.traces.samples), **lot.sections}
+    sections = {INPUT: finite(block.traces.samples), **block.sections}
     notes = []
     if (aside := info["dead"] | info["auxiliary"]).any():
         sections = {key: np.where(aside[:, None], 0, x) for key, x in sections.items()}

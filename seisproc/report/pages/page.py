@@ -14,14 +14,14 @@ from seisproc.methods.views import DeconView, SlicesView
 from seisproc.qc.gathers import GatherTable
 from seisproc.qc.profile import charted_labels
 from seisproc.report.collectors.cuts import picker_for
-from seisproc.report.collectors.gallery import Lot
+from seisproc.report.collectors.gallery import TraceBlock
 from seisproc.report.content import Report, passed, strict
-from seisproc.report.pages.choice import Choice, choose
+from seisproc.report.pages.choice import Choice, shown_runs
 from seisproc.report.pages.exhibits import (
+    block_view,
     cut_views,
     gallery_for,
     line_of,
-    lot_view,
     place_of,
     room_in_traces,
 )
@@ -59,11 +59,10 @@ class Page:
         self.gallery.tap = self._cube.add if self._cube else None
         self._choices: list[Choice] | None = None
 
-    def shown_runs(self, tables: list[GatherTable | None]) -> list[range]:
-        """For a run whose traces were not heard: those that the gallery must hear now."""
+    def choose_ahead(self, tables: list[GatherTable | None]) -> None:
+        """For a file that is read back: the gallery then hears only what will be shown."""
         self._choices = self._choose(self._lines(tables))
         self.gallery.only = sorted((x.traces for x in self._choices), key=lambda run: run.start)
-        return [range(1, self._source.layout.traces + 1)] if self._cube else self.gallery.only
 
     def _lines(self, tables: list[GatherTable | None]) -> list[Line | None]:
         return [line_of(*pair) for pair in zip(self._stages, tables, strict=True)]
@@ -74,15 +73,17 @@ class Page:
 
     def _choose(self, lines: list[Line | None]) -> list[Choice]:
         named = [(f"step {n}", x) for n, x in zip(self._names(), lines, strict=True) if x]
-        return choose(named, self._traces, self.gallery.kept_runs()) if named else []
+        return shown_runs(named, self._traces, self.gallery.kept_runs()) if named else []
 
     def render(self, report: Report, tables: list[GatherTable | None]) -> bytes:
         """`tables` are those of the denoisers among the steps."""
         self.gallery.close()
         lines = self._lines(tables)
         choices = self._choose(lines) if self._choices is None else self._choices
-        lots = [(lot, choice) for choice in choices if (lot := self.gallery.lot(choice.traces))]
-        views = [lot_view(lot, choice, self._source) for lot, choice in lots]
+        blocks = [
+            (block, choice) for choice in choices if (block := self.gallery.block(choice.traces))
+        ]
+        views = [block_view(block, choice, self._source) for block, choice in blocks]
         grid = self._source.grid
         if views and grid and self._cube and (cuts := self._cube.scene("").cuts):
             views += cut_views(cuts, grid.lines)
@@ -92,7 +93,7 @@ class Page:
             "steps": self._steps(lines),
         }
         steps = [step_tables(step) for step in report.get("steps", [report])]
-        pictures = self._pictures(lots[-1][0], views[len(lots) - 1].title) if lots else {}
+        pictures = self._pictures(blocks[-1][0], views[len(blocks) - 1].title) if blocks else {}
         text = self._source.reader.head()[:TEXT_BYTES]
         return render_page(
             "report.html",
@@ -123,20 +124,20 @@ class Page:
         removed = [x[2] for x in self._flips] if all(map(subtracts, methods)) else None
         return [{"name": "Whole flow", "layers": [0, *results], "sum": removed}, *steps]
 
-    def _pictures(self, lot: Lot, title: str) -> dict[int, str]:
+    def _pictures(self, block: TraceBlock, title: str) -> dict[int, str]:
         """By step, in base64: the curves of the methods that have their own."""
         views = (stage.method.view(None, stage.findings) for stage in self._stages)
         own = [n for n, view in enumerate(views) if isinstance(view, DeconView | SlicesView)]
-        return {step: self._picture(step, lot, title) for step in own[:_MOST_PICTURES]}
+        return {step: self._picture(step, block, title) for step in own[:_MOST_PICTURES]}
 
-    def _picture(self, step: int, lot: Lot, title: str) -> str:
+    def _picture(self, step: int, block: TraceBlock, title: str) -> str:
         from seisproc.report.pictures.choose import curves  # matplotlib is slow to import
 
         stage = self._stages[step]
-        info = lot.traces.info
-        sections = {INPUT: lot.traces.samples, **lot.sections}
+        info = block.traces.info
+        sections = {INPUT: block.traces.samples, **block.sections}
         before, after = (sections[self._layers.all[x].section] for x in self._flips[step][:2])
-        traces = lot.traces.with_samples(before)
+        traces = block.traces.with_samples(before)
         gather = next(iter(stage.gathers([traces[np.argsort(info["number"])]])), None)
         live = traces.live()
         pair = {INPUT: finite(before) * live, OUTPUT: after * live}

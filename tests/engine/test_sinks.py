@@ -1,6 +1,7 @@
-"""Workers that write their own traces, held to the stream that does the same in one process."""
+"""The positional sink, in which workers write their own traces, is held to the ordered one."""
 
 import shutil
+from contextlib import nullcontext
 from itertools import pairwise
 from pathlib import Path
 
@@ -9,9 +10,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from seisproc.engine.direct import places
-from seisproc.engine.direct.boundaries import runs_of_gathers
-from seisproc.engine.direct.feed import Feed
+from seisproc.engine import passes, scratch
+from seisproc.engine.feed import Feed
+from seisproc.engine.plan import gather_units
 from seisproc.engine.source import Source
 from seisproc.engine.workers import Workers
 from seisproc.estimators.quantiles import QuantileSketch
@@ -25,7 +26,8 @@ from tests.helpers import listing, noise, refusal, report, run
 def test_a_flow_gives_the_bytes_and_the_report_of_the_stream(kind, monkeypatch):
     large.write(kind)
     large.in_small_tiles(monkeypatch)
-    wanted, streamed = large.run_flow("streamed")
+    with large.in_order():
+        wanted, streamed = large.run_flow("streamed")
     large.as_if_large(monkeypatch)
     found, direct = large.run_flow("direct")
     assert (streamed["written_by_workers"], direct["written_by_workers"]) == (False, True)
@@ -47,8 +49,9 @@ def test_a_flow_gives_the_bytes_and_the_report_of_the_stream(kind, monkeypatch):
 def test_a_command_gives_the_files_of_the_stream(kind, words, monkeypatch):
     large.write(kind)
     made = []
-    for _ in range(2):
-        found = report(words[0], "in.sgy", "out.sgy", *words[1:])
+    for sink in large.in_order(), nullcontext():
+        with sink:
+            found = report(words[0], "in.sgy", "out.sgy", *words[1:])
         made.append(
             (large.findings(found), [Path(x).read_bytes() for x in found["outputs"]], listing())
         )
@@ -57,15 +60,22 @@ def test_a_command_gives_the_files_of_the_stream(kind, words, monkeypatch):
     assert made[0] == made[1]
 
 
+def in_floats(kind):
+    """Since what is read back from an IBM output is rounded."""
+    Path("as_made.sgy").write_bytes(large.KINDS[kind]())
+    run("convert", "as_made.sgy", "in.sgy", "--out-format", "ieee")
+    Path("flow.toml").write_text(large.QUICK_FLOW)
+
+
 @pytest.mark.parametrize("kind", large.KINDS)
 def test_the_picture_is_of_the_same_samples(kind, monkeypatch):
     scenes = []
     monkeypatch.setattr(
         "seisproc.report.pictures.choose.picture", lambda scene, *_: scenes.append(scene) or b""
     )
-    large.write(kind)
-    Path("flow.toml").write_text(large.QUICK_FLOW)
-    large.run_flow("streamed", "-j", 1, "--plot", "png")
+    in_floats(kind)
+    with large.in_order():
+        large.run_flow("streamed", "-j", 1, "--plot", "png")
     large.as_if_large(monkeypatch)
     large.run_flow("direct", "-j", 1, "--plot", "png")
     assert scenes[0].title == scenes[1].title
@@ -79,13 +89,14 @@ def test_the_page_shows_the_same_samples_and_charts(kind, monkeypatch):
     monkeypatch.setattr(
         "seisproc.report.pages.page.render_page", lambda _, data, **__: pages.append(data) or b""
     )
-    large.write(kind)
-    Path("flow.toml").write_text(large.QUICK_FLOW)
-    large.run_flow("streamed", "-j", 1, "--html")
+    in_floats(kind)
+    with large.in_order():
+        large.run_flow("streamed", "-j", 1, "--html")
+    large.run_flow("kept", "-j", 1, "--html")
     large.as_if_large(monkeypatch)
-    large.run_flow("direct", "-j", 1, "--html")
+    large.run_flow("run again", "-j", 1, "--html")
     assert pages[0]["views"]
-    assert pages[0] == pages[1]
+    assert pages[0] == pages[1] == pages[2]
 
 
 @pytest.mark.parametrize(("asked", "drawn"), [(6, 6), (99, 10)])
@@ -116,13 +127,13 @@ def test_parts_hold_the_gathers_of_the_whole_file(runs, traces, key):
     values, dead = (np.repeat([run[n] for run in runs], [run[1] for run in runs]) for n in (0, 2))
     sgy.write("in.su", np.ones((len(values), 4)), trid=1 + (dead & (values == 0)), **{key: values})
     source = Source("in.su", Reading(gather_key="auto" if key == "offset" else key))
-    feed = Feed.of(source, source.file)
+    feed = Feed.of(source)
 
     def starts(stream):
         info = np.concatenate([traces.info for traces in stream])
         return info["number"][np.diff(info["gather"], prepend=0) > 0].tolist()
 
-    parts = list(runs_of_gathers(feed, 0, traces))
+    parts = [unit.rows for unit in gather_units(feed, 0, traces)]
     assert all(len(a) >= traces and a.stop == b.start for a, b in pairwise(parts))
     assert [n for x in parts for n in starts(feed.traces(x.start, x.stop))] == starts(
         source.traces()
@@ -144,7 +155,7 @@ def test_an_interval_that_changes_between_two_parts_is_seen(monkeypatch):
 def test_a_full_disk_names_the_output_and_leaves_nothing(kind, monkeypatch):
     large.write(kind)
     large.as_if_large(monkeypatch)
-    monkeypatch.setattr(places.os, "fdopen", lambda *_: Path("/dev/full").open("wb", 0))  # noqa: SIM115
+    monkeypatch.setattr(scratch.os, "fdopen", lambda *_: Path("/dev/full").open("wb", 0))  # noqa: SIM115
     status, message = refusal("gain", "in.sgy", "o.sgy", "--agc", 40, "-j", 1)
     assert (status, message) == (1, "o.sgy cannot be written: no space left on device.")
     assert listing() == ["flow.toml", "in.sgy"]
@@ -166,7 +177,7 @@ def test_it_is_streamed_where_workers_cannot_write_or_the_disk_has_no_room(obsta
     assert not streamed["written_by_workers"]
 
 
-def test_a_task_whose_worker_cannot_write_is_done_here():
+def test_a_unit_whose_worker_cannot_write_is_run_here(monkeypatch):
     class Late(Workers):
         def map(self, *arguments):
             results = list(super().map(*arguments))
@@ -174,10 +185,11 @@ def test_a_task_whose_worker_cannot_write_is_done_here():
             return results
 
     def write(byte):
-        with places.opened(Path("shared"), "out.sgy") as file:
+        with scratch.opened(Path("shared"), "out.sgy") as file:
             return file.write(bytes([byte]))
 
-    assert list(places.written_by(Late(1), write, [7], int)) == [(7, 1)]
+    monkeypatch.setattr(passes, "run_unit", write)
+    assert list(passes.written_by(Late(1), [7], int)) == [(7, 1)]
     assert Path("shared").read_bytes() == b"\7"
 
 
@@ -192,19 +204,18 @@ def test_sketches_of_parts_merge_to_the_quantiles_of_all():
         assert whole.percentile(percent) == pytest.approx(np.percentile(values, percent), abs=0.1)
 
 
-@pytest.mark.parametrize("as_large", [False, True])
-def test_a_step_does_not_inherit_the_delays_that_the_last_one_ignored(as_large, monkeypatch):
+@pytest.mark.parametrize("sink", [nullcontext, large.in_order])
+def test_a_step_does_not_inherit_the_delays_that_the_last_one_ignored(sink):
     delays = np.random.default_rng(0).choice([0, 20, 60], 120)
     data = 2 * noise(1, 200, seed=1) + noise(120, 200)
     sgy.write("in.sgy", data, cdp=np.arange(120) + 1, delrt=delays)
     assert "were ignored" in run("fxdecon", "in.sgy", "fx.sgy", "-j", 1).output
     run("gain", "fx.sgy", "wanted.sgy", "--t-power", 2, "-j", 1)
-    if as_large:
-        large.as_if_large(monkeypatch)
     Path("flow.toml").write_text(
         '[[step]]\ncommand = "fxdecon"\n[[step]]\ncommand = "gain"\nt-power = 2'
     )
-    run("run", "flow.toml", "in.sgy", "--out-dir", "done", "-j", 1)
+    with sink():
+        run("run", "flow.toml", "in.sgy", "--out-dir", "done", "-j", 1)
     assert Path("done/in.sgy").read_bytes() == Path("wanted.sgy").read_bytes()
 
 
@@ -212,7 +223,8 @@ def test_a_salvaged_file_is_shared_out_too(monkeypatch):
     content = sgy.build(noise(300, 48), fldr=np.arange(300) // 20 + 1)
     Path("in.sgy").write_bytes(content[:50_000] + content[50_100:])
     words = "--salvage", "--agc", 40, "--select", "trace=30:"
-    report("gain", "in.sgy", "streamed.sgy", *words)
+    with large.in_order():
+        report("gain", "in.sgy", "streamed.sgy", *words)
     large.as_if_large(monkeypatch)
     assert report("gain", "in.sgy", "direct.sgy", *words)["written_by_workers"]
     assert Path("direct.sgy").read_bytes() == Path("streamed.sgy").read_bytes()

@@ -15,17 +15,17 @@ class Extent:
     """The CRC-32 of consecutive rows of the input, or bytes of a file."""
 
     start: int
-    stop: int
-    crc: int = 0
+    count: int = 0
+    crcs: list[int] = field(default_factory=list)  # of each part that is read on its own
 
-    @classmethod
-    def empty(cls, start: int) -> "Extent":
-        return cls(start, start)
+    @property
+    def stop(self) -> int:
+        return self.start + self.count
 
-    def extend(self, data: bytes | memoryview, count: int) -> None:
+    def extend(self, count: int, *parts: bytes | memoryview) -> None:
         """Take in the next `count` rows or bytes."""
-        self.crc = zlib.crc32(data, self.crc)
-        self.stop += count
+        self.crcs = list(map(zlib.crc32, parts, self.crcs or [0] * len(parts)))
+        self.count += count
 
 
 @dataclass
@@ -47,10 +47,10 @@ class Checksums:
         """`beat` is called often, to show that the run is alive."""
         step = max(_READ_BYTES // file.layout.record_bytes, 1)
         for extent in self.read:
-            found = Extent.empty(extent.start)
+            found = Extent(extent.start)
             for start in range(extent.start, extent.stop, step):
-                records = file.read(start, min(start + step, extent.stop))
-                found.extend(records.data, len(records))
+                block = file.block(start, min(start + step, extent.stop))
+                found.extend(len(block.records), *block.as_read())
                 beat()
             if found != extent:
                 return False
@@ -69,9 +69,9 @@ class Checksums:
 def _matches(path: Path, extents: list[Extent], beat: Callable[[], object]) -> bool:
     with path.open("rb") as file:
         for extent in extents:
-            found = Extent.empty(file.seek(extent.start))
+            found = Extent(file.seek(extent.start))
             while data := file.read(min(_READ_BYTES, extent.stop - found.stop)):
-                found.extend(data, len(data))
+                found.extend(len(data), data)
                 beat()
             if found != extent:
                 return False

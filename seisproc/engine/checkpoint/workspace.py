@@ -1,4 +1,4 @@
-"""The hidden folder of a large file's run. That of `run` lasts, and holds its last checkpoint."""
+"""The hidden folder of a run. That of `run` on a large file lasts, and holds its checkpoint."""
 
 import hashlib
 import json
@@ -11,8 +11,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
-from seisproc.engine.direct import storage
-from seisproc.engine.direct.checksums import Checksums
+from seisproc.engine.checkpoint import storage
+from seisproc.engine.checkpoint.checksums import Checksums
 from seisproc.errors import SeisprocError, StoppedError
 from seisproc.files import stopping
 from seisproc.files.durability import sync_descriptor, sync_file, sync_folder

@@ -1,0 +1,113 @@
+"""What a worker does with one tile: prepare it, apply the method, measure and restore it."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from seisproc.arrays import Array
+from seisproc.engine.prepare import Prepared, prepare
+from seisproc.engine.stage import Check, Stage
+from seisproc.engine.tiles import Tile
+from seisproc.engine.traces import Sections
+from seisproc.errors import DataError
+from seisproc.methods.base import OUTPUT, Method, Result
+from seisproc.qc.injection.result import InjectionResult
+from seisproc.qc.losses import Losses, measure_losses
+from seisproc.qc.profile import measure_rows
+from seisproc.qc.sampling import is_sampled, tried_traces
+
+
+def filter_tile(stage: Stage, tile: Tile, tested: bool = False) -> Sections:
+    """The method's sections in the tile's shape. What is learnt goes into `stage.found`.
+
+    With `tested`, the tile gets the injection test even if it is not in the file's sample.
+    """
+    method = stage.method
+    prepared = prepare(tile, method, stage.rules.dx)
+    counts = tile.traces.counts(prepared.live, tile.own())
+    stage.tally.counts += replace(counts, wild_samples=prepared.wild_samples)
+    if prepared.gather is None or prepared.aligned is None:
+        _audit(stage, prepared, None, None)
+        return {x.label: prepared.restore(None, x) for x in method.products()}
+
+    result = method.apply(prepared.gather)
+    _check_finite(method, result, prepared.aligned.numbers)
+    stage.findings.merge(result.findings)
+    stage.tally.decimations[prepared.gather.decimation] += 1
+    if result.flag:
+        for gather, key, _ in stage.gathers_of(tile):
+            stage.tally.flags.setdefault(gather, (key, result.flag))
+
+    sections = result.sections
+    to_test = sections.get(OUTPUT) if tested or _in_the_sample(stage, tile) else None
+    for product in method.products():
+        sections[product.label] = prepared.at_recorded_rate(sections[product.label], product)
+    _audit(stage, prepared, sections.get(OUTPUT), to_test)
+    if stage.profile:
+        info = tile.traces.info[prepared.rows]
+        rows = measure_rows(method, prepared.aligned, info, sections, stage.profile.traces)
+        stage.profile.add(rows, stage.key_of(tile))
+    return {x.label: prepared.restore(sections.pop(x.label), x) for x in method.products()}
+
+
+def _check_finite(method: Method, result: Result, numbers: Array) -> None:
+    if not all(np.isfinite(section).all() for section in result.sections.values()):
+        raise DataError(
+            f"{method.options.command} found no stable result for traces {numbers.min()} to "
+            f"{numbers.max()}; try other options."
+        )
+
+
+def _in_the_sample(stage: Stage, tile: Tile) -> bool:
+    if stage.check is not Check.TRIAL:
+        return False
+    return is_sampled(_tested_samples(stage.method, tile), tile.turns(), stage.total, stage.samples)
+
+
+def _tested_samples(method: Method, tile: Tile) -> int:
+    """The size of the part that an injection test of the tile takes."""
+    samples = method.context.samples
+    offsets = tile.traces.info["offset"]
+    return samples * tried_traces(method, len(offsets), samples, offsets=offsets)
+
+
+def _audit(stage: Stage, prepared: Prepared, output: Array | None, to_test: Array | None) -> None:
+    """Give the tally a row for each gather in the tile, which for a cube is each line.
+
+    The row that lost the median share stands for the tile, and takes its injection test.
+    `output` is at the recorded rate and `to_test` at the working rate; None stands for none.
+    """
+    if stage.check is Check.NOTHING:
+        return
+    parts = stage.gathers_of(prepared.tile)
+    losses = [_losses(prepared, output, gather) for gather, _, _ in parts]
+    live = [index for index, each in enumerate(losses) if each.samples]
+    live.sort(key=lambda index: losses[index].balanced_removed)
+    typical = live[len(live) // 2] if live else None
+    for index, (gather, key, numbers) in enumerate(parts):
+        cost = _tested_samples(stage.method, prepared.tile) if index == typical else 0
+        row = stage.tally.add(gather, key, numbers, losses[index], cost)
+        if index == typical and to_test is not None:
+            stage.tally.trials[row] = _injection_test(stage.method, prepared, to_test)
+
+
+def _losses(prepared: Prepared, output: Array | None, gather: int) -> Losses:
+    if prepared.aligned is None or output is None:
+        return Losses()
+    if not prepared.tile.areal:
+        return measure_losses(prepared.aligned, output)
+    line = prepared.tile.traces.info["gather"][prepared.rows] == gather
+    return measure_losses(prepared.aligned.select(line), output[line])
+
+
+def _injection_test(method: Method, prepared: Prepared, output: Array) -> InjectionResult:
+    """At the working rate, so that the figures do not depend on the sample interval either."""
+    from seisproc.qc.injection.run import run_injection_test, with_noise_above  # slow to import
+
+    working = prepared.gather
+    assert working is not None
+    result = run_injection_test(method, working, output)
+    if prepared.rate is None:
+        return result
+    above = prepared.rate.amplitude_above()
+    return with_noise_above(result, working, above, above * prepared.rate.gain_above(output))

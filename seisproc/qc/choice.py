@@ -1,0 +1,88 @@
+"""How traces are chosen, for a first pass, the injection test, a trial or a page.
+
+Before anything is known of the gathers, they are taken `evenly`. Once a table has figures for each,
+`choose` takes the most unusual rows and some typical ones. Neither depends on the workers.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from seisproc.arrays import Array
+
+
+def evenly(length: int, count: int) -> Array:
+    """The middles of `count` equal parts of `range(length)`."""
+    return (2 * np.arange(count) + 1) * length // (2 * count)
+
+
+def ranks(badness: Array, among: Array | None = None) -> Array:
+    """For each row, how many of all rows are worse. Those are `among`, if these are only some."""
+    ordered = np.sort(-(badness if among is None else among))
+    return np.searchsorted(ordered, -badness)
+
+
+class Chosen(NamedTuple):
+    unusual: list[int]  # rows, the worst first
+    typical: list[int]  # in the file's order
+
+
+def choose(
+    table: Array,
+    unusual: int,
+    typical: int,
+    *,
+    population: int | None = None,
+    flagged: Array | None = None,
+    positions: Array | None = None,
+) -> Chosen:
+    """Choose the most unusual rows of a table, and then typical ones spread along the file.
+
+    Parameters
+    ----------
+    table : (measures, rows)
+        The `ranks` of the rows by each measure. The rows are in the file's order.
+    unusual, typical : How many rows to take of each kind.
+    population : How many rows were ranked, if the table holds only some.
+    flagged : (measures, rows), for rows that come before all others.
+    positions : (rows,), along the file. Default: evenly spaced.
+    """
+    rows = table.shape[1]
+    population = population or rows
+    severity = table if flagged is None else table - population * flagged
+    order = np.lexsort([table.sum(axis=0), severity.min(axis=0)])
+    others = np.sort(order[unusual:])
+    if not (typical and others.size):
+        return Chosen(order[:unusual].tolist(), [])
+    along = np.arange(len(others)) if positions is None else positions[others]
+    part = (along - along[0]) * typical // (along[-1] - along[0] + 1)
+    parts = np.split(others, np.flatnonzero(np.diff(part)) + 1)
+    distance = off_median(table, population)
+    return Chosen(order[:unusual].tolist(), [int(x[distance[x].argmin()]) for x in parts])
+
+
+def off_median(table: Array, population: int) -> Array:
+    """How far each row's rank is from the median by any measure, as a share of the population."""
+    return np.abs((table + 0.5) / population - 0.5).max(axis=0)
+
+
+def choose_unlike(
+    distances: Callable[[int], Array], known: Array, count: int, least: float
+) -> list[int]:
+    """Choose in turn the row that is farthest from all that are known or already chosen.
+
+    This is farthest-first traversal (Gonzalez, 1985).
+
+    Parameters
+    ----------
+    distances : Gives (rows,) from the index of one row.
+    known : (rows,), each row's distance from the nearest known one.
+    count : The most rows to choose.
+    least : The distance under which a row is not worth choosing.
+    """
+    chosen: list[int] = []
+    while len(chosen) < count and known.max(initial=0) >= least:
+        chosen.append(int(known.argmax()))
+        known = np.minimum(known, distances(chosen[-1]))
+    return chosen
