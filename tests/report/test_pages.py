@@ -52,7 +52,7 @@ def test_the_chart_gives_the_levels_and_frequencies_of_two_tones():
 def test_the_odd_gather_comes_first_however_little_can_be_held(memory, monkeypatch):
     monkeypatch.setattr(gallery, "_MOST_BYTES", memory)
     data = line("in.sgy", 60, odd=138)
-    views = paged(*BANDPASS, "in.sgy", "out.sgy")["views"]
+    views = paged(*BANDPASS, "in.sgy", os.devnull)["views"]  # which cannot be read back
     assert (views[0]["title"], views[0]["role"]) == ("FFID 138", "Most unusual")
     assert "Typical" in [view["role"] for view in views]
     assert all(snr(data[rows_of(view)], section(view, 0)) > 40 for view in views)
