@@ -1,28 +1,215 @@
-"""The stages of `humfilter`."""
+"""The stages of `humfilter`, on hum of many kinds and on signal that resembles it.
+
+The figure is the output's SNR. An output that equals the answer scores 60 dB.
+"""
 
 from functools import partial
 
 import numpy as np
+from scipy import signal
 
 import seisproc
 from benchmarks.ablation.frame import Case, Stage
-from benchmarks.common import snr
 from benchmarks.hum import LINES, under
+from seisproc.synth.models import make
+from seisproc.synth.parts import at_snr, filtered
 
 HUM = "seisproc.methods.hum"
 STAGES = [
     Stage("Switches", {f"{HUM}.switches:find_switches": lambda *_: {}}),
-    Stage("Reweighted refit", {f"{HUM}.refit:refit_between_reflections": lambda *_: np.float32(0)}),
 ]
 
+DT = 0.002
+FINE_DT = 0.0005
+TIMES = np.arange(1000) * DT
+SEEDS = range(4)  # each case is this many gathers, and its figure their mean
 
-def _score(clean, output):
-    return {"SNR, dB": snr(clean, output)}
+
+def _reflections(rng, traces, samples, dt):
+    """Dense, unrelated traces in a seismic band, over a little white noise."""
+    dense = filtered(rng.standard_normal((traces, samples)), dt, [5, 20, 70, 110], [0, 1, 1, 0])
+    return dense / dense.std() + 0.03 * rng.standard_normal(dense.shape)
+
+
+def _series(rng, hz, orders, shape, dt):
+    """Harmonics that weaken with their order, at a random phase on each trace."""
+    cycles = hz * np.arange(shape[1]) * dt
+    waves = (np.cos(2 * np.pi * (k * cycles + rng.random((shape[0], 1)))) / k for k in orders)
+    return orders[0] * sum(waves)
+
+
+def _modulated(envelope, hz=50.1, snr=-10):
+    """The `hum` model's sparse traces, under a line and its third harmonic with this envelope."""
+
+    def model(rng):
+        clean = make("hum", int(rng.integers(1000)), traces=24).clean
+        hum = _series(rng, hz, (1, 3), clean.shape, DT) * envelope(rng)
+        return clean, clean + at_snr(clean, hum, snr), DT
+
+    return model
+
+
+def _on_dense(hz, orders, amplitude, dt=DT, samples=1000):
+    def model(rng):
+        clean = _reflections(rng, 24, samples, dt)
+        return clean, clean + amplitude(rng) * _series(rng, hz, orders, clean.shape, dt), dt
+
+    return model
+
+
+def _wandering_frequency(rng):
+    clean = _reflections(rng, 24, 2000, DT)
+    times = np.arange(2000) * DT
+    cycles = 50 * times + 0.05 * np.sin(2.5 * times + 6 * rng.random())
+    hum = sum(np.cos(2 * np.pi * (k * cycles + rng.random((24, 1)))) / k for k in (1, 3))
+    return clean, clean + 4 * hum, DT
+
+
+def _fast_drift(rng):
+    clean = _reflections(rng, 24, 3000, DT)
+    times = np.arange(3000) * DT
+    hum = np.cos(2 * np.pi * (59.7 * times + 0.08 * times**2 + rng.random((24, 1))))
+    return clean, clean + hum, DT
+
+
+def _loud_first_arrival(rng):
+    clean = _reflections(rng, 24, 1000, DT) * (1 + 300 * np.exp(-(((TIMES - 0.7) / 0.1) ** 2)))
+    return clean, clean + _series(rng, 50.1, (1, 3), clean.shape, DT), DT
+
+
+def _soft_mute(rng):
+    clean, noisy, dt = _modulated(lambda _: 1)(rng)
+    taper = np.clip((TIMES - 0.1) / 0.02, 1e-4, 1)
+    return clean * taper, noisy * taper, dt
+
+
+def _two_lines(rng):
+    clean, noisy, dt = _on_dense(50.1, (1, 3), lambda _: 3)(rng)
+    return clean, noisy + 2 * _series(rng, 59.9, (1, 3), clean.shape, dt), dt
+
+
+def _oversampled(rng):
+    clean, noisy, dt = _on_dense(50.1, (1, 3), lambda _: 2, samples=500)(rng)
+    return *(signal.resample(x, 2000, axis=1) for x in (clean, noisy)), dt / 4
+
+
+def _machine(hz, mains=()):
+    """A machine's tones are to be left alone, with or without these harmonics of the mains."""
+
+    def model(rng):
+        clean = _reflections(rng, 24, 2000, FINE_DT)
+        clean += _series(rng, hz, range(1, int(990 / hz) + 1), clean.shape, FINE_DT)
+        hum = _series(rng, 50, mains, clean.shape, FINE_DT) if mains else 0
+        return clean, clean + hum, FINE_DT
+
+    return model
+
+
+def _reverberation(hz, muted=False, hum=0.0):
+    def model(rng):
+        times = np.arange(2000) * DT - np.linspace(0.5, 1.2, 24)[:, None]
+        body = 0.5 * _reflections(rng, 24, 2000, DT) + 3 * np.sin(2 * np.pi * hz * times)
+        clean = body * np.exp(-times / 0.7) * (times > 0) + 0.01 * rng.standard_normal(times.shape)
+        if muted:
+            clean[times < 0] = 0
+        return clean, clean + hum * _series(rng, hz, (1,), clean.shape, DT), DT
+
+    return model
+
+
+def _geophone_resonance(hz, decay, seconds, lead=0.0):
+    """The three nearest geophones ring, from a blow `lead` seconds into the record."""
+
+    def model(rng):
+        offsets = 1 + 2 * np.arange(24)[:, None]
+        times = np.arange(round(seconds / FINE_DT)) * FINE_DT - lead - offsets / 600
+        since = np.maximum(times, 0)
+        body = 0.25 * _reflections(rng, *times.shape, FINE_DT) * np.exp(-since / 0.08) * (times > 0)
+        ringing = 3 * np.sin(2 * np.pi * hz * since) * np.exp(-since / decay) * (offsets < 6)
+        clean = (body + ringing) / offsets + 1e-3 * rng.standard_normal(times.shape)
+        return clean, clean, FINE_DT
+
+    return model
+
+
+def _band_edge(rng):
+    clean = filtered(rng.standard_normal((40, 1000)), DT, [5, 10, 59, 60], [0, 1, 1, 0])
+    return clean, clean, DT
+
+
+def _flat_layers(rng):
+    clean = _reflections(rng, 1, 1000, DT) + 0.1 * rng.standard_normal((80, 1000))
+    return clean, clean, DT
+
+
+def _cyclic_layers(rng):
+    """Short traces, whose layers give one faint spectral peak that is not at 50 or 60 Hz."""
+    layers = 0.5 * rng.standard_normal(75) + 0.7 * np.cos(2 * np.pi * 56.3 * 0.004 * np.arange(75))
+    clean = layers + rng.standard_normal((18, 75))
+    return clean, clean, 0.004
+
+
+def _tone_at_nyquist(rng):
+    shape = [2, 8, 30, 55, 62.5], [0, 1, 0.1, 1e-3, 1e-3]
+    clean = filtered(rng.standard_normal((60, 750)), 0.008, *shape)
+    clean += 0.03 * rng.standard_normal((60, 1)) * np.cos(np.pi * np.arange(750))
+    return clean, clean, 0.008
+
+
+def _phases(rng):
+    return 2 * np.pi * rng.random((24, 1))
+
+
+MODELS = {
+    "burst": _modulated(lambda _: (TIMES > 0.5) & (TIMES < 1.3)),
+    "switched off": _modulated(lambda _: TIMES < 1.23, hz=55),
+    "step": _modulated(lambda _: 1 + 2 * (TIMES > 1)),
+    "own switches": _modulated(lambda rng: rng.uniform(0.3, 1.6, (24, 1)) < TIMES),
+    "fading": _modulated(lambda _: 10 ** (-TIMES / 2)),
+    "shared beat": _modulated(lambda _: 1 + 0.5 * np.sin(4 * TIMES)),
+    "own beats": _modulated(lambda rng: 1 + 0.5 * np.sin(3 * TIMES + _phases(rng))),
+    "own fast beats": _modulated(lambda rng: 1 + 0.3 * np.sin(10 * TIMES + _phases(rng))),
+    "wandering frequency": _wandering_frequency,
+    "fast drift": _fast_drift,
+    "faint": _on_dense(50.1, (1, 3), lambda _: 0.4),
+    "uneven": _on_dense(59.9, (1, 2, 3), lambda rng: rng.lognormal(-0.5, 1, (24, 1))),
+    "one trace": _on_dense(60, (1, 3), lambda _: 5 * (np.arange(24) == 7)[:, None]),
+    "third harmonic alone": _on_dense(50.1, (3,), lambda _: 1),
+    "generator, no fundamental": _on_dense(52.4, (3, 5, 7, 9), lambda _: 1, FINE_DT, 2000),
+    "loud first arrival": _loud_first_arrival,
+    "soft mute": _soft_mute,
+    "two lines": _two_lines,
+    "oversampled": _oversampled,
+    "machine at 245 Hz": _machine(245),
+    "machine at 147 Hz": _machine(147),
+    "machine at 75 Hz": _machine(75),
+    "machine and mains": _machine(245, (1, 3)),
+    "reverberation": _reverberation(50),
+    "muted reverberation": _reverberation(55, muted=True),
+    "reverberation and hum": _reverberation(50, hum=0.2),
+    "geophone at 50 Hz": _geophone_resonance(50, 0.1, 0.3),
+    "geophone at 55 Hz": _geophone_resonance(55.3, 0.3, 1, 0.2),
+    "geophone at 120 Hz": _geophone_resonance(120, 0.2, 0.5, 0.02),
+    "band edge": _band_edge,
+    "flat layers": _flat_layers,
+    "cyclic layers": _cyclic_layers,
+    "tone at Nyquist": _tone_at_nyquist,
+}
+
+
+def _filtered(gathers):
+    return np.stack([seisproc.humfilter(noisy, dt) for _, noisy, dt in gathers])
+
+
+def _score(gathers, outputs):
+    clean = np.stack([each for each, _, _ in gathers])
+    errors = ((outputs - clean) ** 2).sum(axis=(1, 2)) / (clean**2).sum(axis=(1, 2))
+    return {"SNR, dB": np.mean(-10 * np.log10(np.maximum(errors, 1e-6)))}
 
 
 def cases():
-    for name in LINES:
-        made = under(name)
-        yield Case(
-            name, partial(seisproc.humfilter, made.data, made.dt), partial(_score, made.clean)
-        )
+    models = {name: [(x.clean, x.data, x.dt)] for name in LINES for x in [under(name)]}
+    for name, model in MODELS.items():
+        models[name] = [model(np.random.default_rng(seed)) for seed in SEEDS]
+    for name, gathers in models.items():
+        yield Case(name, partial(_filtered, gathers), partial(_score, gathers))

@@ -1,0 +1,121 @@
+"""The stages of `gabor-decon`, on modelled earths and on records with the faults of field data.
+
+The figure is the correlation with the reflectivity, as in `benchmarks.gabor`.
+"""
+
+from functools import partial
+
+import numpy as np
+from scipy import signal
+
+import seisproc
+from benchmarks.ablation.frame import Case, Stage
+from benchmarks.gabor import DT, by_window
+from seisproc.synth.earths import EARTHS, Earth, section
+from seisproc.synth.parts import filtered
+
+GABOR = "seisproc.methods.gabor"
+STAGES = []
+
+SEEDS = range(3)  # each case is this many gathers, and its figure their mean
+TIMES = np.arange(800) * DT
+
+
+def _band_noise(rng, shape, corners):
+    noise = filtered(rng.standard_normal(shape), DT, corners, [0, 1, 1, 0])
+    return noise / noise.std()
+
+
+def _swell(rng, data):
+    return data + 2 * data.std() * _band_noise(rng, data.shape, [0.3, 1, 4, 7])
+
+
+def _noisy_channels(rng, data):
+    noise = data.std() * _band_noise(rng, data.shape, [70, 90, 150, 180])
+    return data + noise * (np.arange(len(data)) % 12 == 5)[:, None]
+
+
+def _spreading(rng, data):
+    return data / (TIMES + 0.1) ** 2
+
+
+def _uneven_coupling(rng, data):
+    return data * rng.lognormal(0, 1.5, (len(data), 1))
+
+
+def _top_mute(rng, data):
+    return data * (np.linspace(0.05, 0.5, len(data))[:, None] < TIMES)
+
+
+def _spikes(rng, data):
+    places = rng.random(data.shape) < 0.01
+    return data + 0.5 * np.abs(data).max() * places * rng.choice([-1, 1], data.shape)
+
+
+def _unchanged(rng, data):
+    return data
+
+
+def _deconvolved(gathers, **options):
+    return np.stack([seisproc.gabor_decon(data, DT, **options) for data in gathers])
+
+
+def _correlation(answers, outputs):
+    outputs = outputs / outputs.std(axis=2, keepdims=True)
+    scores = [by_window(*pair) for pair in zip(answers, outputs, strict=True)]
+    return {"Correlation": np.mean(scores)}
+
+
+def _earth(name, earth, spoil=_unchanged, options=None, **model):
+    generators = [np.random.default_rng(seed) for seed in SEEDS]
+    sections = [section(rng, earth, **model) for rng in generators]
+    gathers = [spoil(rng, made.data) for rng, made in zip(generators, sections, strict=True)]
+    run = partial(_deconvolved, gathers, phase=earth.phase, **(options or {}))
+    return Case(name, run, partial(_correlation, [made.clean for made in sections]))
+
+
+def _direct_wave():
+    """A radar's direct wave, 80 dB over the late record, in which nothing should line up."""
+    rng = np.random.default_rng(0)
+    lag = np.maximum(np.arange(500) - 60, 0)
+    direct = 2000 * np.sin(lag / 5) * np.exp(-lag / 12)
+    direct += 30 * (np.exp(-lag / 60) - np.exp(-lag / 10))
+    rest = signal.lfilter([1], [1, -1.6, 0.7], rng.standard_normal((40, 500)))
+    data = direct + 30 * rest * np.exp(-lag / 20) * (lag > 0) + 0.2 * rng.standard_normal((40, 500))
+
+    def score(output):
+        late = output[:, 240:320]
+        return {"Share free of false events": 1 - late.mean(axis=0).var() / late.var()}
+
+    return Case("direct wave", partial(seisproc.gabor_decon, data, 0.001, stacked=False), score)
+
+
+def _direct_wave_over_ringing():
+    """The reflections ring, and a loud direct wave does not."""
+    ringing = section(np.random.default_rng(0), Earth(q=((0, 200),), ringing=(0.12, 0.4))).data
+    direct = np.fft.irfft(Earth().source(np.fft.rfftfreq(len(TIMES), DT)))
+    data = ringing + 30 * ringing.std() * np.roll(direct / direct.max(), 200)
+
+    def score(output):
+        levels = np.abs(output.mean(axis=0))
+        return {"Direct wave over its echo, dB": 20 * np.log10(levels.max() / levels[255:270].max())}
+
+    return Case("direct wave, ringing", partial(seisproc.gabor_decon, data, DT), score)
+
+
+def cases():
+    for name, earth in EARTHS.items():
+        yield _earth(name, earth)
+    yield _earth("noisy deep water", EARTHS["Deep water"], snr=10)
+    yield _earth("noisy ringing", EARTHS["Ringing"], snr=12)
+    yield _earth("noise in the band", Earth(), snr=15, noise="band")
+    yield _earth("erratic noise", Earth(), snr=10, noise="erratic")
+    yield _earth("swell", Earth(), _swell)
+    yield _earth("noisy channels", Earth(), _noisy_channels)
+    yield _earth("spreading", Earth(), _spreading)
+    yield _earth("uneven coupling", Earth(), _uneven_coupling)
+    yield _earth("top mute", Earth(), _top_mute)
+    yield _earth("one trace", Earth(), traces=1)
+    yield _earth("spikes", Earth(), _spikes, {"noise": "spiky"}, traces=16)
+    yield _direct_wave()
+    yield _direct_wave_over_ringing()
