@@ -22,6 +22,7 @@ STAGES = [
 DT = 0.002
 FINE_DT = 0.0005
 TIMES = np.arange(1000) * DT
+ONE_TRACE = (np.arange(24) == 7)[:, None]
 SEEDS = range(4)  # each case is this many gathers, and its figure their mean
 
 
@@ -68,13 +69,23 @@ def _wandering_frequency(rng):
 def _fast_drift(rng):
     clean = _reflections(rng, 24, 3000, DT)
     times = np.arange(3000) * DT
-    hum = np.cos(2 * np.pi * (59.7 * times + 0.08 * times**2 + rng.random((24, 1))))
+    hum = np.cos(2 * np.pi * (59.1 * times + 0.15 * times**2 + rng.random((24, 1))))
     return clean, clean + hum, DT
 
 
 def _loud_first_arrival(rng):
     clean = _reflections(rng, 24, 1000, DT) * (1 + 300 * np.exp(-(((TIMES - 0.7) / 0.1) ** 2)))
     return clean, clean + _series(rng, 50.1, (1, 3), clean.shape, DT), DT
+
+
+def _transients(rng):
+    """Half of the traces hum, and some of the others hold a burst near the line's frequency."""
+    rows = np.arange(24)[:, None]
+    times = TIMES - rng.uniform(0.3, 1.7, rows.shape)
+    carriers = np.cos(2 * np.pi * rng.uniform(48, 52, rows.shape) * times)
+    bursts = 8 * np.exp(-((times / 0.15) ** 2)) * carriers * (rows % 4 == 0)
+    clean = _reflections(rng, 24, 1000, DT) + bursts
+    return clean, clean + 2 * _series(rng, 50.1, (1, 3), clean.shape, DT) * (rows % 2), DT
 
 
 def _soft_mute(rng):
@@ -133,7 +144,7 @@ def _geophone_resonance(hz, decay, seconds, lead=0.0):
 
 
 def _band_edge(rng):
-    clean = filtered(rng.standard_normal((40, 1000)), DT, [5, 10, 59, 60], [0, 1, 1, 0])
+    clean = filtered(rng.standard_normal((40, 1000)), DT, [5, 10, 59.8, 60], [0, 0.2, 1, 0])
     return clean, clean, DT
 
 
@@ -142,11 +153,15 @@ def _flat_layers(rng):
     return clean, clean, DT
 
 
-def _cyclic_layers(rng):
-    """Short traces, whose layers give one faint spectral peak that is not at 50 or 60 Hz."""
-    layers = 0.5 * rng.standard_normal(75) + 0.7 * np.cos(2 * np.pi * 56.3 * 0.004 * np.arange(75))
-    clean = layers + rng.standard_normal((18, 75))
-    return clean, clean, 0.004
+def _cyclic_layers(hz):
+    """Short traces, whose layers give one faint spectral peak."""
+
+    def model(rng):
+        cycles = 0.7 * np.cos(2 * np.pi * hz * 0.004 * np.arange(75))
+        clean = cycles + 0.5 * rng.standard_normal(75) + rng.standard_normal((18, 75))
+        return clean, clean, 0.004
+
+    return model
 
 
 def _tone_at_nyquist(rng):
@@ -154,6 +169,32 @@ def _tone_at_nyquist(rng):
     clean = filtered(rng.standard_normal((60, 750)), 0.008, *shape)
     clean += 0.03 * rng.standard_normal((60, 1)) * np.cos(np.pi * np.arange(750))
     return clean, clean, 0.008
+
+
+def _dipping_layers(rng):
+    """Traces that share their layers, stored in no order."""
+    cycles = 0.3 * np.cos(2 * np.pi * 50 * DT * np.arange(1240))
+    layers = (_reflections(rng, 1, 1240, DT)[0] + cycles) * np.hanning(1240)
+    clean = np.stack([layers[3 * row : 3 * row + 1000] for row in rng.permutation(80)])
+    return clean, clean, DT
+
+
+def _spectral_ripple(rng):
+    """Many unrelated traces, whose spectra have a low, narrow hump at 50 Hz."""
+    hump = [0, 49.3, 50, 50.7, 250], [1, 1, 1.5, 1, 1]
+    clean = filtered(_reflections(rng, 160, 1000, DT), DT, *hump)
+    return clean, clean, DT
+
+
+def _lone_tone(hz):
+    """A tone that lies near a multiple of the mains frequency, but not at one."""
+
+    def model(rng):
+        clean = _reflections(rng, 24, 2000, FINE_DT)
+        clean += _series(rng, hz, (1,), clean.shape, FINE_DT)
+        return clean, clean, FINE_DT
+
+    return model
 
 
 def _phases(rng):
@@ -172,11 +213,14 @@ MODELS = {
     "wandering frequency": _wandering_frequency,
     "fast drift": _fast_drift,
     "faint": _on_dense(50.1, (1, 3), lambda _: 0.4),
+    "very faint": _on_dense(50.1, (1,), lambda _: 0.28),
     "uneven": _on_dense(59.9, (1, 2, 3), lambda rng: rng.lognormal(-0.5, 1, (24, 1))),
-    "one trace": _on_dense(60, (1, 3), lambda _: 5 * (np.arange(24) == 7)[:, None]),
+    "one trace": _on_dense(60, (1, 3), lambda _: 5 * ONE_TRACE),
+    "one trace, finely sampled": _on_dense(60, (1,), lambda _: 5 * ONE_TRACE, FINE_DT, 2000),
     "third harmonic alone": _on_dense(50.1, (3,), lambda _: 1),
     "generator, no fundamental": _on_dense(52.4, (3, 5, 7, 9), lambda _: 1, FINE_DT, 2000),
     "loud first arrival": _loud_first_arrival,
+    "transients": _transients,
     "soft mute": _soft_mute,
     "two lines": _two_lines,
     "oversampled": _oversampled,
@@ -192,13 +236,22 @@ MODELS = {
     "geophone at 120 Hz": _geophone_resonance(120, 0.2, 0.5, 0.02),
     "band edge": _band_edge,
     "flat layers": _flat_layers,
-    "cyclic layers": _cyclic_layers,
+    "dipping layers": _dipping_layers,
+    "cyclic layers at 56 Hz": _cyclic_layers(56.3),
+    "cyclic layers at 50 Hz": _cyclic_layers(50),
+    "spectral ripple": _spectral_ripple,
+    "tone at 151.5 Hz": _lone_tone(151.5),
     "tone at Nyquist": _tone_at_nyquist,
 }
 
 
-def _filtered(gathers):
-    return np.stack([seisproc.humfilter(noisy, dt) for _, noisy, dt in gathers])
+def _close_lines(rng):
+    clean, noisy, dt = _modulated(lambda _: 1, hz=16.7)(rng)
+    return clean, noisy + at_snr(clean, _series(rng, 17.9, (1,), clean.shape, dt), -10), dt
+
+
+def _filtered(gathers, **options):
+    return np.stack([seisproc.humfilter(noisy, dt, **options) for _, noisy, dt in gathers])
 
 
 def _score(gathers, outputs):
@@ -213,3 +266,6 @@ def cases():
         models[name] = [model(np.random.default_rng(seed)) for seed in SEEDS]
     for name, gathers in models.items():
         yield Case(name, partial(_filtered, gathers), partial(_score, gathers))
+    gathers = [_close_lines(np.random.default_rng(seed)) for seed in SEEDS]
+    run = partial(_filtered, gathers, line_freq=[16.7, 17.9])
+    yield Case("two given lines", run, partial(_score, gathers))

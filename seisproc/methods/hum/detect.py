@@ -44,11 +44,7 @@ class LineSpectrum:
         powers = power(spectra)
         gap = round(max(2.5 * self.resolution, 0.4) / self.step)
         width = round(max(_SIDE_HZ, 6 * self.resolution) / self.step)
-        # The empty band above oversampled data must not count among the harmonics.
-        total = powers.sum(axis=0)
-        filled = np.flatnonzero(total >= _EMPTY * total.max())[-1] + 1
-        self.highest_hz = filled * self.step
-        powers = powers[:, : filled + gap + width]
+        self.highest_hz = np.inf
         heights = powers / _background(powers, gap, width)
         self._heights = heights
         self.height = np.log1p(heights.mean(axis=0))
@@ -59,7 +55,6 @@ class LineSpectrum:
         chance = np.exp(np.interp(np.log(independent), counts, limits))
         self._limit_of_mean = np.maximum(1.25 * chance, 2.2)
         self.evidence = self._evidence(heights, slice(None))
-        self.evidence[filled:] = 0
 
     def _evidence(self, heights: Array, bins: Array | slice) -> Array:
         """From any one trace, or from their mean. `heights` has traces first, then the `bins`."""
@@ -77,11 +72,12 @@ class LineSpectrum:
         while len(found) < _MOST_LINES:
             at_harmonics = evidence[bins] * valid
             at_harmonics[0] *= at_a_peak
-            credible = self._credible(trials, at_harmonics, first=not found)
-            if not credible.any():
-                break
+            credible = np.flatnonzero(self._credible(trials, at_harmonics))
             scores = (self.height[bins] * (at_harmonics > 1)).sum(axis=0)
-            best = int(np.where(credible, scores, -1).argmax())
+            ranked = credible[np.argsort(-scores[credible], kind="stable")]
+            best = next((i for i in ranked if not self._rival(trials[i], at_harmonics[:, i] > 1)), None)
+            if best is None:
+                break
             found.append(float(trials[best]))
             reach = round(max(2.0, 4 * self.resolution) / self.step)
             for centre in bins[valid[:, best], best]:
@@ -103,41 +99,33 @@ class LineSpectrum:
         heights = np.where(touched, heights, np.minimum(heights, _PEAK_HEIGHT))
         at_harmonics = np.zeros((orders.max(), 1))
         at_harmonics[orders - 1, 0] = self._evidence(heights, bins).max(axis=1)
-        common = int(np.gcd.reduce(np.flatnonzero(at_harmonics > 1) + 1))
-        if common > 1 and self._has_another_fundamental(hz, common):
-            return False
         # With no fundamental, all rests on the frequency being the mains', so take the best.
         trials = np.array([hz if 1 in orders else line.frequency])
-        return bool(self._credible(trials, at_harmonics, first=True)[0])
+        return bool(self._credible(trials, at_harmonics)[0]) and not self._rival(trials[0], at_harmonics[:, 0] > 1)
 
-    def _has_another_fundamental(self, hz: float, order: int) -> bool:
-        """Whether this harmonic ends an unbroken series of lines that are not the mains'."""
-        for count in range(2, _LOW_HARMONICS + 1):
-            below = order * hz * np.arange(1, count) / count
-            if order % count and (self.evidence[self._around(below)].max(axis=1) > 1).all():
+    def _rival(self, hz, significant):
+        if significant[0]:
+            return False
+        orders = np.flatnonzero(significant) + 1
+        for multiple in range(2, 8):
+            outside = np.count_nonzero(orders % multiple)
+            if outside >= min(2, len(orders) - outside):
+                continue
+            if not is_nominal(hz):
                 return True
+            for count in range(2, 8):
+                below = multiple * hz * np.arange(1, count) / count
+                if multiple % count and (self.evidence[self._around(below)].max(axis=1) > 1).all():
+                    return True
         return False
 
-    def _credible(self, trials: Array, evidence: Array, first: bool) -> Array:
-        """Which trial fundamentals pass for hum, given the (harmonics, trials) evidence.
-
-        Only the `first` line of a gather may be faint, or lack its fundamental.
-        """
-        if not first:
-            return evidence[0] > 2
-        clear = evidence > 1
+    def _credible(self, trials, evidence):
+        significant = evidence > 1
+        votes = significant.astype(int) + (evidence > 2)
         nominal = is_nominal(trials)
-        # Layers ripple a spectrum too, so one faint peak counts only if it is surely at 50 or 60.
-        least = np.where(nominal & (self.resolution < _COARSE_HZ), 1, 2)
-        credible = evidence[0] > least
-        credible |= clear[0] & clear[1:].any(axis=0)
-        # Any line is a multiple of something in the band, so a missing fundamental takes more.
-        low = evidence[1:_LOW_HARMONICS]
-        credible |= nominal & ((low > least).any(axis=0) | ((low > 1).sum(axis=0) > 1))
-        several = (low > 1).any(axis=0) & (clear.sum(axis=0) > 3)
-        if several.any():
-            credible[several] |= _needs_its_fundamental(clear[:, several])
-        return credible
+        prior = nominal & (self.resolution < _COARSE_HZ)
+        low = votes[1:_LOW_HARMONICS].sum(axis=0)
+        return (significant[0] & (votes.sum(axis=0) + prior >= 2)) | (nominal & (low + prior >= 2)) | ((low > 0) & (significant.sum(axis=0) >= 4))
 
     def near(self, hz: float, harmonics: int) -> float:
         """The likeliest fundamental within 1% of `hz`, or `hz` if no harmonic stands out."""
@@ -239,7 +227,7 @@ def _background(powers: Array, gap: int, width: int) -> Array:
     width = max(width // group, 1)
     typical = np.exp(np.maximum(*_side_means(np.log(coarse), gap, width)))
     below, above = _side_means(np.minimum(coarse, 8 * typical), gap, width)
-    level = np.maximum((below + above) / 2, 0.8 * np.maximum(below, above))
+    level = (below + above) / 2
     return kernels.maximum(level, 1e-30).take(np.arange(powers.shape[1]) // group, axis=1)
 
 

@@ -145,7 +145,7 @@ class _LocalNoise:
         rough[..., 1:-1] = power(left[..., 2:] - 2 * left[..., 1:-1] + left[..., :-2])
         rough *= self._sound
         local = kernels.correlate1d(rough, _NOISE_WINDOW, rough.ndim - 1, "constant") / self._cover
-        return np.maximum(local, 0.3 * rough) * np.float32(_DENSITY_PER_CURVATURE)
+        return local * np.float32(_DENSITY_PER_CURVATURE)
 
 
 @lru_cache(maxsize=4)

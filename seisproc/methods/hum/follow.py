@@ -9,7 +9,7 @@ from seisproc.arrays import Array
 from seisproc.methods.hum.fit import fit_line
 from seisproc.methods.hum.line import Line
 from seisproc.methods.hum.ringing import without_damped_traces, without_ringing
-from seisproc.methods.hum.switches import WANDER, find_switches, is_common_burst, retuned
+from seisproc.methods.hum.switches import WANDER, find_switches, is_common_burst
 from seisproc.transforms.stft import power
 
 _WORTH = 0.5  # the mean fall in log power, summed over knots, that dividing a trace must give
@@ -21,11 +21,8 @@ def follow_line(
     """As `fit_line`. `expected` says that this is a mains frequency, or one that the user gave."""
     line = fit_line(data, live, dt, hz, shown)
     if _changes_much(line) or (shown[line.orders - 1] & ~line.touched).mean(axis=1).max() > 0.5:
-        tuned = retuned(line)
-        switches = find_switches(tuned, data)
-        if 2 * len(switches) < line.touched.any(axis=0).sum():
-            tuned = line  # the traces that do not switch give a better frequency
-        divided = _in_stretches(tuned, data, live, dt, hz, shown, switches)
+        switches = find_switches(line, data)
+        divided = _in_stretches(line, data, live, dt, hz, shown, switches)
         line = divided or line
         # Ringing fades; it does not start and stop on every trace at once.
         if not (divided and is_common_burst(switches)):
@@ -74,7 +71,7 @@ def _in_stretches(
     switched = np.bincount(owners) > 1
     gains = np.log(undivided / divided).sum(axis=1)
     worse = switched & (gains < 0)
-    if gains[~worse].sum() < _WORTH * switched.sum() or worse.sum() == switched.sum():
+    if worse.sum() == switched.sum():
         return None
     hum[worse] = whole.hum[worse]
     cover = knots.average(parts)

@@ -28,23 +28,6 @@ _WHITENING_FLOOR = 1e-3  # of the spectrum's peak
 _SPECTRUM_BINS = 32  # coarse, so that the whitening filter is short
 
 
-def retuned(line: Line) -> Line:
-    """With the frequency and drift from how fast the phase turns, which no switch disturbs."""
-    flat = line.recorded * line.carrier.conj()
-    tau = knot_times(line.band.knots).astype(float)
-    scaled = flat * np.sqrt(_tolerant_weights(line)) * line.touched[..., None]
-    turns = (scaled[..., _LAG:] * scaled[..., :-_LAG].conj()).sum(axis=1)
-    steps = np.stack([x[_LAG:] - x[:-_LAG] for x in (tau, tau**2)], axis=1)
-    slopes = line.orders[:, None, None] * steps
-    weights = np.abs(turns)
-    # A moment with no hum has a random phase.
-    weights *= weights / (weights.max() + 1e-300)
-    normal = np.einsum("kt,kta,ktb->ab", weights, slopes, slopes) + np.diag([1e-9, _DRIFT_DAMPING])
-    moment = np.einsum("kt,kta->a", weights * np.angle(turns), slopes)
-    bend = line.bend + np.linalg.solve(normal, moment - [0, _DRIFT_DAMPING * line.bend[1]])
-    return replace(line, bend=bend, carrier=carrier_of(line.orders, tau, bend))
-
-
 def _tolerant_weights(line: Line) -> Array:
     """A switch spreads over all the harmonics, so each allows for the strongest one's wander."""
     peak = power(line.envelopes).max(axis=(0, 2), keepdims=True).astype(float)
