@@ -9,7 +9,7 @@ import numpy as np
 from scipy import signal
 
 import seisproc
-from benchmarks.ablation.frame import Case, Stage
+from benchmarks.ablation.frame import Case
 from benchmarks.gabor import DT, by_window
 from seisproc.synth.earths import EARTHS, Earth, section
 from seisproc.synth.parts import filtered
@@ -98,7 +98,9 @@ def _direct_wave_over_ringing():
 
     def score(output):
         levels = np.abs(output.mean(axis=0))
-        return {"Direct wave over its echo, dB": 20 * np.log10(levels.max() / levels[255:270].max())}
+        return {
+            "Direct wave over its echo, dB": 20 * np.log10(levels.max() / levels[255:270].max())
+        }
 
     return Case("direct wave, ringing", partial(seisproc.gabor_decon, data, DT), score)
 

@@ -15,8 +15,61 @@ from seisproc.synth.models import make
 from seisproc.synth.parts import at_snr, filtered
 
 HUM = "seisproc.methods.hum"
+NEVER = np.inf
+
+
+def _constants(**values):
+    return {f"{HUM}.constants:{name}": value for name, value in values.items()}
+
+
+def _first(value, *_):
+    return value
+
+
 STAGES = [
+    Stage("Detection: AGC", {f"{HUM}.detect:_gained": _first}),
+    Stage("Detection: other lines clipped", _constants(CENSORING=1e12)),
+    Stage(
+        "Detection: effective number of traces",
+        {f"{HUM}.detect:_independent_traces": lambda x, *_: np.full(x.shape[1], len(x))},
+    ),
+    Stage(
+        "Detection: moveout order", {f"{HUM}.detect:_moveout_order": lambda x: np.arange(len(x))}
+    ),
+    Stage("Detection: least height", _constants(MEAN_THRESHOLD_MARGIN=1, LEAST_MEAN_HEIGHT=0)),
+    Stage("Detection: top of a peak", _constants(PEAK_TOP=1e-30)),
+    Stage("Detection: M-of-N test", _constants(VOTES_NEEDED=1)),
+    Stage("Detection: no prior vote if coarse", _constants(COARSE_RESOLUTION_HZ=NEVER)),
+    Stage(
+        "Detection: rival fundamental", {f"{HUM}.detect:LineDetector._has_rival": lambda *_: False}
+    ),
+    Stage(
+        "Detection: tests after the fit",
+        {f"{HUM}.detect:LineDetector.passes_after_fit": lambda *_: True},
+    ),
+    Stage("Backfitting", {f"{HUM}.hybrid:_backfitting_order": _first}),
+    Stage("Chirp: grid search", {f"{HUM}.fit:_search_chirp": lambda *_: np.zeros(2)}),
+    Stage("Chirp: Gauss-Newton", _constants(NEWTON_STEPS=0)),
+    Stage("Chirp: capped precision", {f"{HUM}.fit:_capped": _first}),
+    Stage("Floor on the misfit", _constants(MISFIT_FLOOR=0)),
+    Stage("Traces: higher threshold with no peak", _constants(SCORE_WITHOUT_PEAK=14)),
+    Stage("Traces: clear on nearly all", _constants(NEARLY_ALL_CLEAR=NEVER)),
+    Stage("Traces: clear on many", _constants(MANY_CLEAR=NEVER)),
+    Stage("Traces: faint on many", _constants(MANY_FAINT=NEVER)),
+    Stage("Envelope: shared", _constants(FEWEST_SHARING=NEVER)),
+    Stage("Envelope: shared and own", {f"{HUM}.envelopes:fit_varying": lambda _, x, *__: x < 0}),
+    Stage("Envelope: spectral interpolation", {f"{HUM}.envelopes:spectral_excess": lambda *_: 0}),
+    Stage("Reweighted refit", {f"{HUM}.fit:_refit_between_reflections": _first}),
     Stage("Switches", {f"{HUM}.switches:find_switches": lambda *_: {}}),
+    Stage("Switches: against a polynomial", {f"{HUM}.switches:_polynomial_scores": lambda *_: 0}),
+    Stage("Switches: whitening", {f"{HUM}.switches:_inverse_covariance": lambda _, n: np.eye(n)}),
+    Stage("Switches: pooled", {f"{HUM}.switches:_pooled": _first}),
+    Stage("Switches: common burst", {f"{HUM}.switches:is_common_burst": lambda _: False}),
+    Stage("Reverberation", {f"{HUM}.ringing:without_reverberation": _first}),
+    Stage("Reverberation: majority", {f"{HUM}.ringing:_by_majority": _first}),
+    Stage("Reverberation: hum beneath it", _constants(STEADY_MISFIT=0)),
+    Stage("Resonance", {f"{HUM}.ringing:without_resonance": _first}),
+    Stage("Quiet ends", {f"{HUM}.hybrid:_restore_quiet_start": lambda *_: None}),
 ]
 
 DT = 0.002

@@ -1,4 +1,7 @@
-"""Narrow bands of traces as slow complex envelopes, and back, by matrix products."""
+"""Complex demodulation: narrow bands of traces as slow complex envelopes, and back.
+
+The low-pass filter is a cubic B-spline, so both directions are matrix products.
+"""
 
 from functools import lru_cache
 
@@ -9,14 +12,26 @@ from seisproc.arrays import Array
 
 @lru_cache(maxsize=16)
 def _spline_pieces(hop: int) -> Array:
-    """(4, hop): the four cubic B-splines that are nonzero between two knots."""
+    """Return the four cubic B-splines that are nonzero between two knots, as (4, hop)."""
     u = np.arange(hop) / hop  # a knot lies on a sample, and so at the same time at any interval
     pieces = (1 - u) ** 3, 3 * u**3 - 6 * u**2 + 4, -3 * u**3 + 3 * u**2 + 3 * u + 1, u**3
     return (np.stack(pieces) / 6).astype(np.float32)
 
 
 class Knots:
-    """Cubic B-splines b_m(t) on knots `hop` samples apart. Knot m lies at sample (m - 1)·hop."""
+    """Cubic B-splines b_m(t) on knots `hop` samples apart. Knot m lies at sample (m - 1)·hop.
+
+    Parameters
+    ----------
+    samples : The length of a trace.
+    hop : The spacing of the knots, in samples.
+
+    Attributes
+    ----------
+    spans : The number of intervals between knots that the trace covers.
+    count : The number of knots, of which the outer ones lie beyond the trace.
+    pieces : (4, hop), the splines that are nonzero in one span.
+    """
 
     def __init__(self, samples: int, hop: int) -> None:
         self.samples = samples
@@ -26,7 +41,17 @@ class Knots:
         self.pieces = _spline_pieces(hop)
 
     def correlate(self, traces: Array, kernels: Array) -> Array:
-        """(n, traces, knots) from (4, n, hop) kernels, a piece for each of a knot's spans."""
+        """Correlate the traces with each kernel, at every knot.
+
+        Parameters
+        ----------
+        traces : (traces, samples)
+        kernels : (4, kernels, hop), with a piece for each of a knot's four spans.
+
+        Returns
+        -------
+        (kernels, traces, knots)
+        """
         # With three empty spans after each trace, all the traces can be shifted as one long row.
         padded = np.empty((len(traces), self.count * self.hop), np.float32)
         padded[:, : self.samples] = traces
@@ -38,7 +63,13 @@ class Knots:
         return total.reshape(-1, len(traces), self.count)
 
     def expand(self, values: Array, kernels: Array) -> Array:
-        """The adjoint of `correlate`."""
+        """Apply the adjoint of `correlate`, which gives (traces, samples).
+
+        Parameters
+        ----------
+        values : (kernels, traces, knots)
+        kernels : (4, kernels, hop)
+        """
         parts = np.empty((4, len(values), values.shape[1], self.spans), np.float32)
         for piece, part in enumerate(parts):
             part[...] = values[..., piece : piece + self.spans]
@@ -46,15 +77,30 @@ class Knots:
         return curves.reshape(values.shape[1], -1)[:, : self.samples]
 
     def cover(self, live: Array) -> Array:
-        """The `average` of a mask; one row if it is all true."""
+        """Return the live fraction of each spline, as (traces, knots); one row if all is live.
+
+        Parameters
+        ----------
+        live : (traces, samples), false in mutes.
+        """
         return _whole_cover(self.samples, self.hop) if live.all() else self.average(live)
 
     def average(self, traces: Array) -> Array:
-        """Σ_t b_m(t)·x(t) / hop."""
+        """Return the local means Σ_t b_m(t)·x(t) / hop, as (traces, knots).
+
+        Parameters
+        ----------
+        traces : (traces, samples), x.
+        """
         return self.correlate(traces, self.pieces[:, None] / self.hop)[0]
 
     def interpolate(self, values: Array) -> Array:
-        """Σ_m b_m(t)·a_m."""
+        """Return the curves Σ_m b_m(t)·a_m, as (traces, samples).
+
+        Parameters
+        ----------
+        values : (traces, knots), a.
+        """
         return self.expand(values[None], self.pieces[:, None])
 
 
@@ -66,7 +112,10 @@ def _whole_cover(samples: int, hop: int) -> Array:
 class Baseband:
     """Envelopes z of shape (lines, traces, knots), where a trace holds Re Σ z(t)·exp(2πj·f·t).
 
-    `frequencies` are in cycles per sample.
+    Parameters
+    ----------
+    knots : The grid on which the envelopes are sampled.
+    frequencies : (lines,), f in cycles per sample.
     """
 
     def __init__(self, knots: Knots, frequencies: Array) -> None:
@@ -82,6 +131,12 @@ class Baseband:
         self._phases = np.exp(-2j * np.pi * starts).astype(np.complex64)[:, None, :]
 
     def analyse(self, traces: Array) -> Array:
+        """Return the envelopes, as (lines, traces, knots).
+
+        Parameters
+        ----------
+        traces : (traces, samples)
+        """
         parts = self.knots.correlate(traces, self._kernels)
         lines = len(self.frequencies)
         envelopes = np.empty((lines, *parts.shape[1:]), np.complex64)
@@ -91,5 +146,11 @@ class Baseband:
         return envelopes
 
     def synthesise(self, envelopes: Array) -> Array:
-        turned = envelopes * self._phases.conj()
-        return self.knots.expand(np.concatenate([turned.real, turned.imag]), self._kernels)
+        """Return the sum of the modulated lines, as (traces, samples).
+
+        Parameters
+        ----------
+        envelopes : (lines, traces, knots)
+        """
+        shifted = envelopes * self._phases.conj()
+        return self.knots.expand(np.concatenate([shifted.real, shifted.imag]), self._kernels)

@@ -36,7 +36,7 @@ from seisproc.methods.groundroll.separate import separate
 from seisproc.methods.groundroll.shot import Shot, locate, reflection_period
 from seisproc.methods.groundroll.slow import slow_waves
 from seisproc.methods.groundroll.typical import Proof, Typical
-from seisproc.methods.hum.find import without_hum
+from seisproc.methods.hum.hybrid import without_hum
 from seisproc.transforms.stft import power
 
 FEWEST_TRACES = 6

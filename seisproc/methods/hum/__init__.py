@@ -1,1 +1,1 @@
-"""Power-line hum, after Hosseinzadegan, Roshandel Kahoo and Radad (2021)."""
+"""Power-line hum. Start at `method`, which gives the model, the estimator and the files."""

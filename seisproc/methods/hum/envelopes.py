@@ -1,113 +1,191 @@
-"""The shapes that a line's envelope may take: steady, shared by the gather, or each trace's own.
+"""Chooses the envelope of a line: constant, shared by the gather, or each trace's own.
 
-Envelopes are (harmonics, traces, knots), and weights their inverse variances. A score is a line's
-power over its variance, which is about 1 where there is no line.
+A varying envelope is a penalised spline (Whittaker, 1923), whose stiffness is chosen by restricted
+maximum likelihood. It replaces the constant only if it passes a likelihood-ratio test.
+
+Envelopes here are dechirped, so steady hum is a constant. Weights are their inverse variances, and
+a score is a fitted line's squared amplitude over its variance.
 """
 
 from functools import lru_cache
 
 import numpy as np
 
-from seisproc.arrays import Array
+from seisproc.arrays import TINY, Array
+from seisproc.methods.hum import constants
 from seisproc.transforms import kernels, whittaker
 from seisproc.transforms.stft import power
 
-# A score is exponential where there is no line, so chance passes these once in 440,000 and in 33.
-CLEAR = 13.0
-FAINT = 3.5  # the scores at which a line counts alone, and among others like it
-_VARYING = 6.0  # log-likelihood that a departure must gain; empirical
-_FEWEST_SHARING = 3  # traces with a clear line
-_STANDING = 5  # times the noise, which chance gives one bin in 150
+_AKAIKE_PENALTY = 2  # in log likelihood, for one complex parameter
 
 
-def steady(flat: Array, weights: Array, shapes: Array | None = None) -> tuple[Array, Array]:
-    """Each row's best constant, or best multiple of its harmonic's shape, and its score."""
+def fit_amplitudes(
+    envelopes: Array, weights: Array, shapes: Array | None = None
+) -> tuple[Array, Array]:
+    """Fit one complex amplitude to each harmonic of each trace, by weighted least squares.
+
+    Parameters
+    ----------
+    envelopes, weights : (harmonics, traces, knots)
+    shapes : (harmonics, knots), which the amplitudes multiply. By default they are constant.
+
+    Returns
+    -------
+    model : (harmonics, traces, knots)
+    scores : (harmonics, traces)
+    """
     if shapes is None:
-        shapes = np.ones((1, flat.shape[-1]), np.complex64)
-    precision = (weights @ power(shapes)[..., None]) + np.float32(1e-30)
-    amplitude = (weights * flat) @ shapes.conj()[..., None] * (1 / precision)
-    return amplitude * shapes[:, None], (power(amplitude) * precision)[..., 0]
+        shapes = np.ones((1, envelopes.shape[-1]), np.complex64)
+    precision = (weights @ power(shapes)[..., None]) + np.float32(TINY)
+    amplitudes = (weights * envelopes) @ shapes.conj()[..., None] * (1 / precision)
+    return amplitudes * shapes[:, None], (power(amplitudes) * precision)[..., 0]
+
+
+@lru_cache(maxsize=16)
+def smoother_cutoffs(count: int, spacing: float) -> Array:
+    """Return the rising cutoffs that the smoother chooses from, in cycles per knot.
+
+    Parameters
+    ----------
+    count : The number of knots.
+    spacing : The time between them, in seconds.
+    """
+    highest = min(constants.FASTEST_ENVELOPE_HZ * spacing, constants.HIGHEST_CUTOFF)
+    narrowest, widest = constants.CUTOFF_RANGE
+    lowest = np.clip(constants.LOWEST_CUTOFF_CYCLES / count, highest / widest, highest / narrowest)
+    return np.geomspace(lowest, highest, constants.CUTOFFS)
+
+
+def changes_slowly(residuals: Array, weights: Array, cutoff: float) -> Array:
+    """Test each row for slow change, more cheaply than the smoother does.
+
+    This is an order-selection test: some number of the slowest cosines must gain a given log
+    likelihood, after Akaike's penalty.
+
+    Parameters
+    ----------
+    residuals, weights : (..., knots)
+    cutoff : The highest frequency that counts, in cycles per knot.
+
+    Returns
+    -------
+    (...), true where there is more slow change than noise gives.
+    """
+    count = residuals.shape[-1]
+    cosines, squares, cumulate = _slow_cosines(count, cutoff)
+    scores = power(cosines @ (weights * residuals).reshape(-1, count).T)
+    scores /= squares @ weights.reshape(-1, count).T + TINY
+    best = kernels.matmul(cumulate, scores - _AKAIKE_PENALTY).max(axis=0)
+    return (best > constants.VARYING_LOG_LIKELIHOOD).reshape(residuals.shape[:-1])
 
 
 @lru_cache(maxsize=16)
 def _slow_cosines(count: int, cutoff: float) -> tuple[Array, Array, Array]:
-    """(the cosines, their squares, the matrix of running sums over them)."""
-    orders = np.unique(np.geomspace(1, max(2 * count * cutoff, 2), 24).astype(int))
+    """Return (cosines, knots) cosines, their squares, and the matrix of their cumulative sums."""
+    orders = np.geomspace(1, max(2 * count * cutoff, 2), constants.MOST_COSINES)
+    orders = np.unique(orders.astype(int))
     cosines = np.cos(np.pi * np.outer(orders, np.arange(count) + 0.5) / count).astype(np.float32)
     return cosines, cosines**2, np.tri(len(orders), dtype=np.float32)
 
 
-def unsteady(left: Array, weights: Array, cutoff: float) -> Array:
-    """Which rows hold more slow change than noise gives: a quick test before the smoother."""
-    count = left.shape[-1]
-    cosines, squares, running = _slow_cosines(count, cutoff)
-    scores = power(cosines @ (weights * left).reshape(-1, count).T)
-    scores /= squares @ weights.reshape(-1, count).T + 1e-30
-    return (kernels.matmul(running, scores - 2).max(axis=0) > _VARYING).reshape(left.shape[:-1])
-
-
-def let_vary(
-    model: Array, scores: Array, flat: Array, weights: Array, cutoffs: Array, interpolate: bool
+def fit_varying(
+    model: Array, scores: Array, envelopes: Array, weights: Array, cutoffs: Array, interpolate: bool
 ) -> Array:
-    """Improve the steady `model` and its `scores` in place, and return the rows that now vary."""
+    """Improve a steady fit in place: by an envelope that the gather shares, then trace by trace.
+
+    Parameters
+    ----------
+    model : (harmonics, traces, knots), from `fit_amplitudes`. It is overwritten.
+    scores : (harmonics, traces), from the same. They are overwritten.
+    envelopes, weights : (harmonics, traces, knots)
+    cutoffs : From `smoother_cutoffs`.
+    interpolate : Whether spectral interpolation also takes what the smooth envelope leaves.
+
+    Returns
+    -------
+    (harmonics, traces), true where the model now varies.
+    """
     varying = np.zeros(scores.shape, bool)
-    orders, shapes = _shared_shapes(scores, flat, weights, cutoffs)
-    if orders.size:
-        shaped, gains = steady(flat[orders], weights[orders], shapes)
-        varying[orders] = gains > scores[orders] - 2
-        model[varying] = shaped[varying[orders]]
-        scores[varying] = gains[varying[orders]]
-    # Only a harmonic that is plain on some trace may claim what is slow beside it.
-    plain = (scores > 2 * CLEAR).any(axis=1, keepdims=True)
-    rows = np.nonzero(plain & unsteady(flat - model, weights, cutoffs[-1]))
-    if rows[0].size:
-        left = flat[rows] - model[rows]
-        departure, gains = whittaker.smooth(left, weights[rows], cutoffs)
+    rows, shapes = _shared_envelopes(scores, envelopes, weights, cutoffs)
+    if rows.size:
+        shaped, shaped_scores = fit_amplitudes(envelopes[rows], weights[rows], shapes)
+        # The shared envelope costs a trace no parameter, so it is kept unless it is clearly worse.
+        varying[rows] = shaped_scores > scores[rows] - _AKAIKE_PENALTY
+        model[varying] = shaped[varying[rows]]
+        scores[varying] = shaped_scores[varying[rows]]
+
+    # Only a harmonic that is strong on some trace may claim the slow changes beside it.
+    strong = (scores > constants.STRONG_SCORE).any(axis=1, keepdims=True)
+    changing = np.nonzero(strong & changes_slowly(envelopes - model, weights, cutoffs[-1]))
+    if changing[0].size:
+        residuals = envelopes[changing] - model[changing]
+        departures, gains = whittaker.smooth(residuals, weights[changing], cutoffs)
         if interpolate:
-            departure += _excess(left - departure, weights[rows], cutoffs[-1])
-        earned = gains > _VARYING
-        model[rows] += departure * earned[:, None]
-        scores[rows] += gains * earned
-        varying[rows] |= earned
+            departures += spectral_excess(residuals - departures, weights[changing], cutoffs[-1])
+        accepted = gains > constants.VARYING_LOG_LIKELIHOOD
+        model[changing] += departures * accepted[:, None]
+        scores[changing] += gains * accepted
+        varying[changing] |= accepted
     return varying
 
 
-def _shared_shapes(
-    scores: Array, flat: Array, weights: Array, cutoffs: Array
+def _shared_envelopes(
+    scores: Array, envelopes: Array, weights: Array, cutoffs: Array
 ) -> tuple[Array, Array]:
-    """(the harmonics whose traces share an envelope, from gain or a wandering line; those)."""
-    counts = (scores > CLEAR).sum(axis=1)
-    if not (orders := np.flatnonzero(counts >= _FEWEST_SHARING)).size:
-        return orders, flat[:0, 0]
-    scores = scores[orders].astype(float)
-    median = np.sort(scores)[np.arange(len(orders)), -((counts[orders] + 1) // 2), None]
-    weights = weights[orders] * ((scores > CLEAR) / (1 + scores / (4 * median)))[..., None]
-    weighted = weights * flat[orders]
-    shapes = np.ones((len(orders), flat.shape[2]))
-    for turn in range(3):  # alternate between the traces' amplitudes and the envelopes
-        precision = weights @ power(shapes)[..., None] + 1e-300
+    """Return the rows of the harmonics whose traces share an envelope, and those envelopes.
+
+    An applied gain or a wandering frequency gives one. It is the rank-one fit to the traces with a
+    clear line, by alternating least squares, and is then smoothed.
+    """
+    counts = (scores > constants.CLEAR_SCORE).sum(axis=1)
+    rows = np.flatnonzero(counts >= constants.FEWEST_SHARING)
+    if not rows.size:
+        return rows, envelopes[:0, 0]
+    scores = scores[rows].astype(float)
+    median_clear = np.sort(scores)[np.arange(len(rows)), -((counts[rows] + 1) // 2), None]
+    trace_weights = (scores > constants.CLEAR_SCORE) / (
+        1 + scores / (constants.LOUD_TRACE * median_clear)
+    )
+    weights = weights[rows] * trace_weights[..., None]
+    weighted = weights * envelopes[rows]
+    shapes = np.ones((len(rows), envelopes.shape[2]))
+    for iteration in range(constants.ALTERNATIONS):
+        precision = weights @ power(shapes)[..., None] + TINY
         amplitudes = (weighted @ shapes.conj()[..., None] / precision).swapaxes(1, 2)
-        pooled = (power(amplitudes) @ weights)[:, 0]
-        shapes = (amplitudes.conj() @ weighted)[:, 0] / (pooled + 1e-300)
-        if turn == 0 and not (changing := unsteady(shapes - 1, pooled, cutoffs[-1])).all():
-            orders = orders[changing]
+        shape_weights = (power(amplitudes) @ weights)[:, 0]
+        shapes = (amplitudes.conj() @ weighted)[:, 0] / (shape_weights + TINY)
+        if iteration == 0:
+            changing = changes_slowly(shapes - 1, shape_weights, cutoffs[-1])
+            rows = rows[changing]
             shapes = shapes[changing]
             weights = weights[changing]
             weighted = weighted[changing]
-            if not orders.size:
-                return orders, shapes
-    shapes, gains = whittaker.smooth(shapes, pooled, cutoffs)
-    return orders[earned := gains > 2 * _VARYING], shapes[earned].astype(np.complex64)
+            if not rows.size:
+                return rows, shapes
+    shapes, gains = whittaker.smooth(shapes, shape_weights, cutoffs)
+    accepted = gains > 2 * constants.VARYING_LOG_LIKELIHOOD
+    return rows[accepted], shapes[accepted].astype(np.complex64)
 
 
-def _excess(left: Array, weights: Array, cutoff: float) -> Array:
-    """Spectral interpolation: the part of each bin near the line that stands above the noise."""
+def spectral_excess(residuals: Array, weights: Array, cutoff: float) -> Array:
+    """Return what spectral interpolation takes out of envelopes.
+
+    Each bin near the line that stands above the noise is brought down to the noise's amplitude,
+    and keeps its phase (after Hosseinzadegan and others, 2021).
+
+    Parameters
+    ----------
+    residuals, weights : (rows, knots)
+    cutoff : The smoother's highest cutoff, in cycles per knot.
+    """
+    count = residuals.shape[1]
     root = np.sqrt(weights)
-    spectrum = np.fft.fft(left * root, norm="ortho")
-    height = power(spectrum) * left.shape[1] / (weights > 0).sum(axis=1, keepdims=True)
-    standing = (height > _STANDING) & (np.abs(np.fft.fftfreq(left.shape[1])) <= 1.25 * cutoff)
-    surplus = np.where(standing, spectrum * (1 - np.maximum(height, 1) ** -0.5), 0)
-    # Where the signal is loud the hum is no louder for it.
-    median = np.sort(root, axis=1)[:, root.shape[1] // 2, None] + 1e-30
+    spectrum = np.fft.fft(residuals * root, norm="ortho")
+    heights = power(spectrum) * count / (weights > 0).sum(axis=1, keepdims=True)
+    near_line = np.abs(np.fft.fftfreq(count)) <= constants.INTERPOLATION_BAND * cutoff
+    excess = spectrum * (1 - np.maximum(heights, 1) ** -0.5)
+    excess = np.where(near_line & (heights > constants.PEAK_HEIGHT), excess, 0)
+    # The weighting is undone, except that the hum is no louder where the signal is loud.
+    median = np.sort(root, axis=1)[:, count // 2, None] + TINY
     limit = np.maximum(root, median)  # never squared: in a long mute that would underflow
-    return np.fft.ifft(surplus, norm="ortho") * (root / limit) / limit
+    return np.fft.ifft(excess, norm="ortho") * (root / limit) / limit

@@ -6,40 +6,68 @@ from typing import Any, Self
 
 import numpy as np
 
-from seisproc.arrays import Array
+from seisproc.arrays import TINY, Array
 from seisproc.estimators.quantiles import QuantileSketch
 from seisproc.methods.base import Findings
-from seisproc.methods.hum.line import Line
+from seisproc.methods.hum.line import HumLine
 from seisproc.transforms.slant import phasors
 from seisproc.transforms.stft import power
 from seisproc.wording import counted
 
-_LEFT_STANDING_DB = 8.0
+# These only shape the report, and are chosen, not fitted.
+_STILL_STANDING_DB = 8.0  # a line that is left higher than this gets a warning, unless
+_ENOUGH_FALL_DB = 15.0  # it has fallen by this much
+_PROBE_START = 1.25  # main lobes from the line, at which the level beside it is first measured
+_PROBE_SPAN_HZ = 3.0  # over which it is measured, but
+_PROBE_LIMIT = 0.35  # only up to this many cycles per knot, and
+_PROBE_LEAST_END = 1.5  # at least up to this many main lobes
+_PROBES = 8  # on each side
 
 
-def heights(line: Line, envelopes: Array, dt: float, offset_hz: float) -> Array:
-    """(harmonics, traces): the power at each line over that beside it, in dB."""
+def line_heights(line: HumLine, output: Array, dt: float) -> tuple[Array, Array]:
+    """Measure the power at each harmonic over that beside it, before and after the filter.
+
+    Parameters
+    ----------
+    line : The fit, which holds the input's envelopes.
+    output : (traces, samples), the filtered traces.
+    dt : The sample interval, in seconds.
+
+    Returns
+    -------
+    before, after : (harmonics, traces), in dB.
+    """
     knots = line.band.knots
-    times, away, window = _probes(knots.count, knots.hop * dt)
-    frequencies = line.orders[:, None, None] * offset_hz + away
-    waves = window * phasors(-2 * np.pi * times[:, None] * frequencies)
-    levels = power(envelopes @ waves) + 1e-30
-    return 10 * (np.log10(levels[..., 0]) - np.log10(levels[..., 1:].mean(axis=-1)))
+    error_hz = line.frequency - line.band.frequencies[0] / line.orders[0] / dt
+    times, offsets_hz, windows = _probes(knots.count, knots.hop * dt)
+    frequencies = line.orders[:, None, None] * error_hz + offsets_hz
+    transform = windows * phasors(-2 * np.pi * times[:, None] * frequencies)
+    envelopes = np.concatenate([line.recorded, line.band.analyse(output)], axis=1)
+    levels = power(envelopes @ transform) + TINY
+    heights = 10 * (np.log10(levels[..., 0]) - np.log10(levels[..., 1:].mean(axis=-1)))
+    return heights[:, : len(output)], heights[:, len(output) :]
 
 
 @lru_cache(maxsize=16)
 def _probes(count: int, spacing: float) -> tuple[Array, Array, Array]:
-    """(the knots' times; Hz from the line, first 0; a window for each, with the splines undone)."""
+    """Return the knots' times, offsets from the line in Hz (first 0), and a window for each.
+
+    The windows undo the response of the cubic B-splines.
+    """
     times = np.arange(count) * spacing
     lobe = 2 / times[-1]
-    beside = np.linspace(1.25 * lobe, max(min(1.25 * lobe + 3, 0.35 / spacing), 1.5 * lobe), 8)
-    away = np.concatenate([[0], beside, -beside])
-    window = np.hanning(count)[:, None] ** 2 / np.sinc(away * spacing) ** 4
-    return times, away, window.astype(np.float32)
+    first = _PROBE_START * lobe
+    last = max(min(first + _PROBE_SPAN_HZ, _PROBE_LIMIT / spacing), _PROBE_LEAST_END * lobe)
+    beside = np.linspace(first, last, _PROBES)
+    offsets = np.concatenate([[0], beside, -beside])
+    windows = np.hanning(count)[:, None] ** 2 / np.sinc(offsets * spacing) ** 4
+    return times, offsets, windows.astype(np.float32)
 
 
 @dataclass
 class Harmonic:
+    """One harmonic's frequency in Hz, and its heights in dB, over the traces that held it."""
+
     frequency: QuantileSketch = field(default_factory=QuantileSketch)
     before: QuantileSketch = field(default_factory=QuantileSketch)
     after: QuantileSketch = field(default_factory=QuantileSketch)
@@ -47,22 +75,31 @@ class Harmonic:
 
 @dataclass
 class HumFindings(Findings):
+    """The lines of the gathers so far."""
+
     # By the fundamental to the nearest Hz, and the harmonic's number.
     lines: dict[tuple[int, int], Harmonic] = field(default_factory=dict)
     traces_affected: int = 0
     too_short: bool = False
-    sought: tuple[float, ...] = ()
+    given: tuple[float, ...] = ()
     published: bool = False  # whether the method is the paper's
 
-    def add(self, line: Line, before: Array, after: Array) -> None:
-        for row in np.flatnonzero(line.touched.any(axis=1)):
+    def add(self, line: HumLine, before: Array, after: Array) -> None:
+        """Record a line of one gather.
+
+        Parameters
+        ----------
+        line : The fit.
+        before, after : (harmonics, traces), from `line_heights`.
+        """
+        for row in np.flatnonzero(line.treated.any(axis=1)):
             order = int(line.orders[row])
-            touched = line.touched[row]
-            frequency = QuantileSketch.of([order * line.frequency] * int(touched.sum()))
+            treated = line.treated[row]
+            frequency = QuantileSketch.of([order * line.frequency] * int(treated.sum()))
             self.lines[round(line.frequency), order] = Harmonic(
                 frequency,
-                QuantileSketch.of(before[row, touched]),
-                QuantileSketch.of(after[row, touched]),
+                QuantileSketch.of(before[row, treated]),
+                QuantileSketch.of(after[row, treated]),
             )
 
     def merge(self, other: Self) -> None:
@@ -88,12 +125,13 @@ class HumFindings(Findings):
     def warnings(self) -> list[str]:
         if self.too_short:
             return ["The traces are too short or too coarse to show a line, and were left alone."]
-        if self.sought and not self.lines:
+        if self.given and not self.lines:
             return ["No line stands out at --line-freq, so the traces were left alone."]
         standing = [
             f"{line['frequency_hz']:.1f}"
             for line in self.figures()["lines"]
-            if line["height_after_db"] > max(_LEFT_STANDING_DB, line["height_before_db"] - 15)
+            if line["height_after_db"] > _STILL_STANDING_DB
+            and line["height_after_db"] > line["height_before_db"] - _ENOUGH_FALL_DB
         ]
         return [f"A line still stands at {', '.join(standing)} Hz."] if standing else []
 

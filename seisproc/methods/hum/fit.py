@@ -1,43 +1,37 @@
-"""Fits one line and its harmonics to a gather, on their slow complex envelopes.
+"""Fits one line and its harmonics to a gather, by weighted least squares on complex envelopes.
 
-Harmonic k of trace i is Re[a(t)·exp(2πj·k·f·t)], with
+Complex demodulation (Bingham, Godfrey and Tukey, 1967) shifts each harmonic to zero frequency, and
+samples it at knots about 64 ms apart. Harmonic k of a trace is then Re[a(t)·exp(2πj·k·f·t)], with
 
     a(t) = exp(j·k·(p·τ + q·τ²)) · (c·g(t) + d(t))        τ from -1 to 1 over the record
 
-The gather shares the frequency error p, the drift q and each harmonic's envelope g. A trace has
-its own amplitude and phase c, and a slow departure d where its data demand one. The steady fit has
-g = 1 and d = 0. All are weighted by the inverse local power beside the line.
+The gather shares the chirp, which is the frequency error p and the drift q in radians, and each
+harmonic's envelope g. A trace has its own complex amplitude c, and a slow departure d where its
+data demand one. The steady fit has g = 1 and d = 0. Each knot is weighted by the inverse of the
+signal's local power beside the line, so that a loud first arrival hardly counts.
+
+A *score* is |c|² over its variance. It is the log-likelihood ratio of a line against none.
 """
 
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
+from scipy import fft
 from scipy.linalg import lapack
+from scipy.ndimage import uniform_filter1d
 
-from seisproc.arrays import Array
-from seisproc.methods.hum.detect import MANY_TRACES
-from seisproc.methods.hum.envelopes import CLEAR, FAINT, let_vary, steady
-from seisproc.methods.hum.line import Line, carrier_of, knot_times
-from seisproc.methods.hum.refit import refit_between_reflections
+from seisproc.arrays import TINY, Array
+from seisproc.methods.hum import constants
+from seisproc.methods.hum.envelopes import fit_amplitudes, fit_varying, smoother_cutoffs
+from seisproc.methods.hum.line import HumLine, chirp_carrier, knot_times
 from seisproc.transforms import kernels
 from seisproc.transforms.baseband import Baseband, Knots
 from seisproc.transforms.stft import power
 
-# All but the last constant are empirical, set by trial on the synthetic models.
-# Ten knots to a cycle of the fastest envelope; 64 ms is whole samples at the usual intervals.
-_KNOT_HZ = 1 / 0.064
-_LEAST_COVER = 0.55  # the share of a knot's span that must be live
-_WORTH_MEAN_SCORE = 2.5  # at which a harmonic is fitted in full
-_NEARLY_ALL = 0.85
-_WIDESPREAD = 0.4
-_COMMON = 0.25  # shares of the traces that hold a line
-_DEEP_ENOUGH = 1e-6  # of a line's power: a misfit under this is not worth chasing
-_HIGHEST_SCORE = 1e5  # with which any line counts towards the frequency
-_FASTEST_HZ = 1.6  # an envelope that changes faster than this is not hum
-_STEP_DAMPING = 0.01 * np.eye(2).ravel()  # 1 / rad²; holds the frequency where there is no line
-_NOISE_WINDOW = tuple(np.hanning(13)[1:-1].tolist())  # over neighbouring knots
-# The density of noise at the line, over the power of the envelope's second difference.
-_DENSITY_PER_CURVATURE = 1 / (6 * 151 / 315 - 8 * 397 / 1680 + 2 / 42)
+# The variance of a second difference of knots, over the density of white noise. The fractions are
+# the autocorrelation of a cubic B-spline at lags of 0, 1 and 2 knots.
+_SECOND_DIFFERENCE_GAIN = 6 * 151 / 315 - 8 * 397 / 1680 + 2 / 42
 
 
 def fit_line(
@@ -45,173 +39,309 @@ def fit_line(
     live: Array,
     dt: float,
     hz: float,
-    shown: Array,
-    constant: bool = False,
-    only_shown: bool = False,
-    start: Array | None = None,
-) -> Line:
-    """`shown` has a row for each harmonic to fit: the traces whose spectra peak there.
+    peaks: Array,
+    steady: bool = False,
+    only_at_peaks: bool = False,
+    chirp: Array | None = None,
+) -> HumLine:
+    """Fit a line, and decide which harmonics of which traces hold it.
 
-    `start` is a first guess at (p, q).
+    Parameters
+    ----------
+    data : (traces, samples), each with a mean of zero.
+    live : (traces, samples), false in mutes.
+    dt : The sample interval, in seconds.
+    hz : A first guess at the fundamental, in Hz.
+    peaks : (harmonics, traces), true where a periodogram peaks. Every order from 1 has a row.
+    steady : Whether the amplitudes are held constant in time.
+    only_at_peaks : Whether hum is accepted only at the `peaks`.
+    chirp : (2,), a first guess at p and q, in radians. By default they are searched for.
     """
     samples = data.shape[1]
-    rate = min(max(_KNOT_HZ, 10 / (samples * dt)), hz / 3)
-    knots = Knots(samples, max(round(1 / (rate * dt)), 1))
-    orders = np.arange(1, len(shown) + 1)
-    band = Baseband(knots, orders * hz * dt)
-    full = bool(live.all())
-    cover = knots.cover(live)
-    cover_weights = np.where(cover > _LEAST_COVER, cover**4, 0)
-    share = 1 / np.maximum(cover, _LEAST_COVER)
-    floor = 1e-13 / samples * np.vecdot(data, data)[:, None] + 1e-30
+    knots = _knots_for(samples, dt, hz)
     tau = knot_times(knots)
-    cutoffs = _cutoffs(knots.count, knots.hop * dt)
-    variance = _LocalNoise(cover_weights)
+    cutoffs = smoother_cutoffs(knots.count, knots.hop * dt)
+    demodulator = _Demodulator(data, live, knots)
 
     # A first, steady fit settles the frequency, and shows which harmonics are worth more work.
-    recorded = band.analyse(data) * share
-    weights = cover_weights / (variance(recorded) + floor)
-    if start is None:
-        start = _searched_bend(recorded, weights, shown, tau)
-    bend = _bend(recorded, weights, orders, tau, start)
-    carrier = carrier_of(orders, tau, bend)
-    model, scores = steady(recorded * carrier.conj(), weights)
-    worth = (
-        (scores.max(axis=1) > 0.8 * CLEAR)
-        | (scores.mean(axis=1) > _WORTH_MEAN_SCORE)
-        | (shown.mean(axis=1) > MANY_TRACES)
-    )
-    worth[0] |= not worth.any()
-    orders = orders[worth]
-    shown = shown[worth]
-    carrier = carrier[worth]
-    recorded = recorded[worth]
-    model = (model * (scores > FAINT)[..., None])[worth] * carrier
+    orders = np.arange(1, len(peaks) + 1)
+    recorded = demodulator.envelopes(Baseband(knots, orders * hz * dt), data)
+    weights = demodulator.weights(recorded)
+    if chirp is None:
+        chirp = _search_chirp(recorded, weights, peaks, tau)
+    chirp = _refine_chirp(recorded, weights, orders, tau, chirp)
+    carrier = chirp_carrier(orders, tau, chirp)
+    model, scores = fit_amplitudes(recorded * carrier.conj(), weights)
+    kept = _promising_harmonics(scores, peaks)
+    orders = orders[kept]
+    peaks = peaks[kept]
+    carrier = carrier[kept]
+    recorded = recorded[kept]
+    model = (model * (scores > constants.FAINT_SCORE)[..., None])[kept] * carrier
     band = Baseband(knots, orders * hz * dt)
-    hum = band.synthesise(model) if full else band.synthesise(model) * live
+    hum = demodulator.traces(band, model)
 
     # Each further pass fits what the last one left, which undoes the leakage at the record's ends.
-    for last in False, True:
-        left = band.analyse(data - hum) * share
-        weights = cover_weights / (
-            variance(left * carrier.conj()) + floor + _DEEP_ENOUGH * power(model)
-        )
-        envelopes = left + model
-        if not last:
-            bend = _bend(envelopes, weights, orders, tau, bend)
-            carrier = carrier_of(orders, tau, bend)
-        flat = envelopes * carrier.conj()
-        model, scores = steady(flat, weights)
-        varying = (
-            np.zeros(scores.shape, bool)
-            if constant
-            else let_vary(model, scores, flat, weights, cutoffs, last)
-        )
-        touched = _significant(scores, shown) & (shown | (not only_shown))
-        model *= carrier * touched[..., None]
-        hum = band.synthesise(model) if full else band.synthesise(model) * live
-        if not (varying & touched).any():
+    for last_pass in False, True:
+        residual = demodulator.envelopes(band, data - hum)
+        weights = demodulator.weights(residual * carrier.conj(), power(model))
+        envelopes = residual + model
+        if not last_pass:
+            chirp = _refine_chirp(envelopes, weights, orders, tau, chirp)
+            carrier = chirp_carrier(orders, tau, chirp)
+        dechirped = envelopes * carrier.conj()
+        model, scores = fit_amplitudes(dechirped, weights)
+        varying = np.zeros(scores.shape, bool)
+        if not steady:
+            varying = fit_varying(model, scores, dechirped, weights, cutoffs, last_pass)
+        treated = significant(scores, peaks)
+        if only_at_peaks:
+            treated &= peaks
+        varying &= treated
+        model *= carrier * treated[..., None]
+        hum = demodulator.traces(band, model)
+        if not varying.any():
             break
-    hz += bend[0] / (np.pi * samples * dt)
-    varying &= touched
-    line = Line(hz, orders, touched, hum, band, model, recorded, weights, carrier, bend, varying)
-    if (fixed := touched & ~varying).any():
-        hum += refit_between_reflections(
-            data - hum, live, dt, line.waves(), band.frequencies, fixed
+
+    line = HumLine(
+        frequency=hz + chirp[0] / (np.pi * samples * dt),
+        orders=orders,
+        treated=treated,
+        hum=hum,
+        band=band,
+        envelopes=model,
+        recorded=recorded,
+        weights=weights,
+        chirp=chirp,
+        carrier=carrier,
+        varying=varying,
+    )
+    return _refit_between_reflections(line, data, live, dt)
+
+
+def significant(scores: Array, peaks: Array) -> Array:
+    """Decide which harmonics of which traces hold a line, by a likelihood-ratio test.
+
+    The threshold has Bonferroni's correction for the number of harmonics. It is lower for a
+    harmonic that many other traces hold, since a line is then likelier beforehand.
+
+    Parameters
+    ----------
+    scores : (harmonics, traces)
+    peaks : (harmonics, traces), true where a periodogram peaks. A high score with no peak is
+        often a transient's, so the threshold is higher there.
+
+    Returns
+    -------
+    (harmonics, traces), true where hum is to be subtracted.
+    """
+
+    def fraction(of_traces: Array) -> Array:
+        return of_traces.mean(axis=1, keepdims=True)
+
+    at_peak = constants.CLEAR_SCORE + np.log(len(scores))
+    clear = scores > np.where(peaks, at_peak, constants.SCORE_WITHOUT_PEAK)
+    clear |= (scores > constants.LIKELY_SCORE) & (fraction(clear) > constants.NEARLY_ALL_CLEAR)
+
+    faint = (scores > constants.FAINT_SCORE) & (scores < constants.STRONG_SCORE)
+    # The harmonic is clear on many traces, and this trace has some other one that is clear.
+    expected = (fraction(clear) > constants.MANY_CLEAR) & clear.any(axis=0)
+    if scores.shape[1] >= constants.FEWEST_TRACES_TO_POOL:
+        # Or it is faint on far more traces than chance would give.
+        widespread = fraction(faint) > constants.MANY_FAINT
+        expected |= widespread & (fraction(peaks) > constants.MANY_TRACES)
+    return clear | (faint & expected)
+
+
+def _knots_for(samples: int, dt: float, hz: float) -> Knots:
+    rate = max(1 / constants.KNOT_SECONDS, constants.FEWEST_KNOTS / (samples * dt))
+    rate = min(rate, hz / constants.FEWEST_CYCLES_PER_KNOT)
+    return Knots(samples, max(round(1 / (rate * dt)), 1))
+
+
+def _promising_harmonics(scores: Array, peaks: Array) -> Array:
+    """Tell which harmonics may prove significant; the fundamental stands in if none may."""
+    kept = scores.max(axis=1) > constants.SCREENING_SCORE
+    kept |= scores.mean(axis=1) > constants.SCREENING_MEAN_SCORE
+    kept |= peaks.mean(axis=1) > constants.MANY_TRACES
+    kept[0] |= not kept.any()
+    return kept
+
+
+class _Demodulator:
+    """Envelopes and their weights, for traces that may have mutes."""
+
+    def __init__(self, data: Array, live: Array, knots: Knots) -> None:
+        self._live = None if live.all() else live
+        cover = knots.cover(live)
+        self._cover_gain = 1 / np.maximum(cover, constants.LEAST_COVER)
+        self._cover_weights = np.where(
+            cover > constants.LEAST_COVER, cover**constants.COVER_EXPONENT, 0
         )
-    return line
+        self._floor = constants.ROUNDING_FLOOR / data.shape[1] * np.vecdot(data, data)[:, None]
+        self._floor += TINY
 
+        # A second difference counts only so far as both of its outer knots are live.
+        outer = self._cover_weights[:, 2:] * self._cover_weights[:, :-2]
+        inner = constants.EDGE_WEIGHT * self._cover_weights[:, 1:-1]
+        self._counted = np.zeros(cover.shape, np.float32)
+        self._counted[:, 1:-1] = outer**constants.COVER_EXPONENT + inner
+        self._window = tuple(np.hanning(constants.NOISE_KNOTS + 2)[1:-1].tolist())
+        self._counts = self._local_sum(self._counted) + np.float32(1e-12)
 
-@lru_cache(maxsize=16)
-def _cutoffs(count: int, spacing: float) -> Array:
-    fastest = min(_FASTEST_HZ * spacing, 0.12)
-    return np.geomspace(min(max(0.2 / count, fastest / 100), fastest / 4), fastest, 5)
+    def envelopes(self, band: Baseband, traces: Array) -> Array:
+        return band.analyse(traces) * self._cover_gain
 
+    def traces(self, band: Baseband, envelopes: Array) -> Array:
+        traces = band.synthesise(envelopes)
+        return traces if self._live is None else traces * self._live
 
-class _LocalNoise:
-    """The variance of envelopes, from their second difference, to which slow hum adds nothing."""
-
-    def __init__(self, cover_weights: Array) -> None:
-        self._sound = np.zeros(cover_weights.shape, np.float32)
-        self._sound[:, 1:-1] = (
-            cover_weights[:, 2:] * cover_weights[:, :-2]
-        ) ** 4 + 1e-4 * cover_weights[:, 1:-1]
-        self._cover = kernels.correlate1d(self._sound, _NOISE_WINDOW, 1, "constant") + np.float32(
-            1e-12
+    def weights(self, envelopes: Array, hum_power: Array | float = 0.0) -> Array:
+        """Return inverse variances, from second differences, to which slow hum adds nothing."""
+        roughness = np.zeros(envelopes.shape, np.float32)
+        roughness[..., 1:-1] = power(
+            envelopes[..., 2:] - 2 * envelopes[..., 1:-1] + envelopes[..., :-2]
         )
+        roughness *= self._counted
+        variance = self._local_sum(roughness) / self._counts
+        variance *= np.float32(1 / _SECOND_DIFFERENCE_GAIN)
+        return self._cover_weights / (variance + self._floor + constants.MISFIT_FLOOR * hum_power)
 
-    def __call__(self, left: Array) -> Array:
-        rough = np.zeros(left.shape, np.float32)
-        rough[..., 1:-1] = power(left[..., 2:] - 2 * left[..., 1:-1] + left[..., :-2])
-        rough *= self._sound
-        local = kernels.correlate1d(rough, _NOISE_WINDOW, rough.ndim - 1, "constant") / self._cover
-        return local * np.float32(_DENSITY_PER_CURVATURE)
+    def _local_sum(self, values: Array) -> Array:
+        return kernels.correlate1d(values, self._window, values.ndim - 1, "constant")
+
+
+def _search_chirp(envelopes: Array, weights: Array, peaks: Array, tau: Array) -> Array:
+    """Find (p, q) on a grid, from the clearest of the harmonics that peak on the most traces.
+
+    Beside a harmonic that does not peak, there may be some other tone.
+    """
+    counts = peaks.sum(axis=1)
+    rows = np.flatnonzero(2 * counts >= counts.max())
+    slow_power = kernels.three_point_sum(envelopes[rows].real, 2) ** 2
+    precision = weights[rows].sum(axis=-1) + TINY
+    powers = (weights[rows] * slow_power).sum(axis=-1) / precision
+    clearest = rows[np.log1p(_capped(precision, powers) * powers).sum(axis=-1).argmax()]
+
+    chirps, carriers = _chirp_grid(float(tau[0]), float(tau[-1]), len(tau))
+    total = weights[clearest].sum(axis=-1, keepdims=True) + TINY
+    scores = total * power((weights[clearest] / total * envelopes[clearest]) @ carriers)
+    best = np.log(scores + constants.CLEAR_SCORE).sum(axis=0).argmax()
+    return chirps[:, best] / (clearest + 1)
 
 
 @lru_cache(maxsize=4)
-def _trial_bends(first: float, last: float, count: int) -> tuple[Array, Array]:
-    grid = np.meshgrid(np.linspace(-2, 2, 13) * np.pi, np.linspace(-3, 3, 13) * np.pi)
-    bends = np.reshape(grid, (2, -1))
+def _chirp_grid(first: float, last: float, count: int) -> tuple[Array, Array]:
+    """Return (2, trials) chirps, and the (knots, trials) conjugates of their carriers."""
+    axes = [
+        np.linspace(-limit, limit, constants.SEARCH_POINTS) * np.pi
+        for limit in constants.SEARCH_HALF_CYCLES
+    ]
+    chirps = np.reshape(np.meshgrid(*axes), (2, -1))
     tau = np.linspace(first, last, count)
-    return bends, np.exp(-1j * (np.stack([tau, tau**2], axis=1) @ bends)).astype(np.complex64)
+    return chirps, np.exp(-1j * (np.stack([tau, tau**2], axis=1) @ chirps)).astype(np.complex64)
 
 
-def _searched_bend(envelopes: Array, weights: Array, shown: Array, tau: Array) -> Array:
-    """(p, q) from a grid search on the clearest of the harmonics that the spectra show most.
-
-    Beside a harmonic that they do not show, there may be some other tone.
-    """
-    counts = shown.sum(axis=1)
-    rows = np.flatnonzero(2 * counts >= counts.max())
-    slow = kernels.three_point_sum(envelopes[rows].real, 2) ** 2
-    precision = weights[rows].sum(axis=-1) + 1e-30
-    powers = (weights[rows] * slow).sum(axis=-1) / precision
-    clearest = rows[np.log1p(_capped(precision, powers) * powers).sum(axis=-1).argmax()]
-    bends, waves = _trial_bends(float(tau[0]), float(tau[-1]), len(tau))
-    total = weights[clearest].sum(axis=-1, keepdims=True) + 1e-30
-    fits = total * power((weights[clearest] / total * envelopes[clearest]) @ waves)
-    return bends[:, np.log(fits + CLEAR).sum(axis=0).argmax()] / (clearest + 1)
-
-
-def _bend(envelopes: Array, weights: Array, orders: Array, tau: Array, start: Array) -> Array:
-    """(p, q) by Gauss-Newton steps from `start`."""
-    total = weights.sum(axis=-1) + 1e-30
-    # Lines far above a quiet background would otherwise make the steps overflow.
-    weights = weights / total[..., None]
-    bend = start
-    powers = np.vander(tau, 5, increasing=True).astype(np.float32)
-    weighted = weights * envelopes
-    # Moments of |z|, and not of a steady line, keep the steps short where the hum swells.
-    moments = (np.abs(weighted) @ powers).astype(float)
-    spread = np.stack([moments[..., 2:4], moments[..., 3:5]], axis=-1)
-    spread -= moments[..., 1:3, None] * moments[..., None, 1:3] / (moments[..., :1, None] + 1e-300)
-    for _ in range(2):
-        sums = weighted @ (carrier_of(orders, tau, bend).conj().swapaxes(1, 2) * powers[:, :3])
-        amplitude = sums[..., 0].astype(complex)
-        scores = total * power(amplitude)
-        line_weights = np.where(scores > FAINT, _capped(total, power(amplitude)), 0)
-        pulls = line_weights * orders[:, None] * amplitude.conj()
-        slope = (pulls.ravel() @ sums.reshape(-1, 3))[1:].imag
-        curve = (np.abs(pulls) * orders[:, None]).ravel() @ spread.reshape(-1, 4) + _STEP_DAMPING
-        bend = bend + lapack.dgesv(curve.reshape(2, 2), slope)[2]
-    return bend
+def _refine_chirp(
+    envelopes: Array, weights: Array, orders: Array, tau: Array, chirp: Array
+) -> Array:
+    """Improve (p, q) by Gauss-Newton steps on the sum of the scores."""
+    total = weights.sum(axis=-1) + TINY
+    # Lines far above a quiet background would overflow if the weights were not normalised.
+    weighted = weights / total[..., None] * envelopes
+    tau_powers = np.vander(tau, 5, increasing=True).astype(np.float32)
+    # The covariance of (τ, τ²), weighted by |z|. That keeps the steps short where the hum swells.
+    moments = (np.abs(weighted) @ tau_powers).astype(float)
+    covariance = np.stack([moments[..., 2:4], moments[..., 3:5]], axis=-1)
+    mean_products = moments[..., 1:3, None] * moments[..., None, 1:3]
+    covariance -= mean_products / (moments[..., :1, None] + TINY)
+    damping = constants.NEWTON_DAMPING * np.eye(2).ravel()
+    for _ in range(constants.NEWTON_STEPS):
+        conjugate = chirp_carrier(orders, tau, chirp).conj().swapaxes(1, 2)
+        sums = weighted @ (conjugate * tau_powers[:, :3])
+        amplitudes = sums[..., 0].astype(complex)
+        counted = total * power(amplitudes) > constants.FAINT_SCORE
+        precision = np.where(counted, _capped(total, power(amplitudes)), 0)
+        factors = precision * orders[:, None] * amplitudes.conj()
+        gradient = (factors.ravel() @ sums.reshape(-1, 3))[1:].imag
+        hessian = (np.abs(factors) * orders[:, None]).ravel() @ covariance.reshape(-1, 4) + damping
+        chirp = chirp + lapack.dgesv(hessian.reshape(2, 2), gradient)[2]
+    return chirp
 
 
 def _capped(precision: Array, powers: Array) -> Array:
-    """The (harmonics, traces) precision of amplitudes, limited by the trace's strongest line.
+    """Limit the (harmonics, traces) precision of amplitudes by each trace's strongest line.
 
     Otherwise a tone of no power, in a band of no noise, would set the frequency of them all.
     """
-    return precision / (1 + precision * powers.max(axis=0) / _HIGHEST_SCORE)
+    return precision / (1 + precision * powers.max(axis=0) / constants.HIGHEST_SCORE)
 
 
-def _significant(scores: Array, shown: Array) -> Array:
-    """Which harmonics of which traces hold a line. A faint one counts where most traces have it."""
-    clear = scores > np.where(shown, CLEAR + np.log(len(scores)), 4 * CLEAR)
-    clear |= (scores > CLEAR / 2) & (clear.mean(axis=1, keepdims=True) > _NEARLY_ALL)
-    faint = (scores > FAINT) & (scores < 2 * CLEAR)
-    many = scores.shape[1] >= 6
-    widespread = many & (faint.mean(axis=1, keepdims=True) > _WIDESPREAD)
-    widespread &= shown.mean(axis=1, keepdims=True) > MANY_TRACES  # or it may be a transient's
-    common = clear.mean(axis=1, keepdims=True) > _COMMON
-    return clear | (faint & (widespread | (common & clear.any(axis=0))))
+def _refit_between_reflections(line: HumLine, data: Array, live: Array, dt: float) -> HumLine:
+    """Refit the steady harmonics of sparse traces, by iteratively reweighted least squares.
+
+    The residual is whitened, and each third of a cycle is weighted by its inverse local power. So
+    the hum is measured in the quiet moments between reflections. That gains much on sparse traces
+    and loses a little on dense ones, which are therefore left as they are.
+    """
+    steady = line.treated & ~line.varying
+    if not steady.any():
+        return line
+    whitened, power_at_lines, floor = _whitened(data - line.hum, dt, line.band.frequencies, steady)
+    # The weights spread the signal into quiet bands, where the first fit is already better.
+    steady &= (power_at_lines > floor)[:, None]
+
+    cell = max(round(1 / (constants.CELLS_PER_CYCLE * line.band.frequencies[0])), 2)
+    basis = line.sinusoids().reshape(-1, data.shape[1])
+    residual = _in_cells(whitened, cell)
+    cell_basis = _in_cells(basis, cell)
+    counted = live[:, : residual.shape[2] * cell : cell].astype(np.float32)
+
+    def local_power() -> Array:
+        return kernels.three_point_sum(np.einsum("prc,prc->rc", residual, residual), 1)
+
+    local = local_power()
+    slow = np.abs(uniform_filter1d(local, constants.SLOW_CYCLES * constants.CELLS_PER_CYCLE))
+    slow += constants.SLOW_FLOOR * slow.mean(axis=1, keepdims=True) + TINY
+    weights = counted / (local + constants.REFIT_DAMPING * slow)
+    sparse = np.einsum("rc,rc->r", weights, slow) > constants.SPARSITY * counted.sum(axis=1)
+    free = np.repeat(steady.T, 2, axis=1) & sparse[:, None]
+    if not free.any():
+        return line
+
+    change = np.zeros((len(data), len(basis)), np.float32)
+    for remaining in reversed(range(constants.REFIT_STEPS)):
+        # The normal matrix is taken as diagonal, with a mean square of ½ for each sinusoid.
+        step = ((weights * residual) @ cell_basis.swapaxes(1, 2)).sum(axis=0)
+        step *= free * np.float32(2 / cell) / (weights.sum(axis=1, keepdims=True) + TINY)
+        change += step
+        if remaining:
+            residual -= step @ cell_basis
+            weights = counted / (local_power() + constants.REFIT_DAMPING * slow)
+    correction = (change * np.repeat(np.sqrt(power_at_lines), 2).astype(np.float32)) @ basis
+    if not live.all():
+        correction *= live
+    return replace(line, hum=line.hum + correction)
+
+
+def _whitened(
+    residual: Array, dt: float, frequencies: Array, steady: Array
+) -> tuple[Array, Array, float]:
+    """Return the whitened traces, their former power at each harmonic, and the filter's floor."""
+    samples = residual.shape[1]
+    size = fft.next_fast_len(samples, real=True)
+    spectra = fft.rfft(residual, size)
+    shapes = power(spectra)
+    shapes /= shapes.mean(axis=1, keepdims=True) + TINY
+    width = max(round(constants.REFIT_SMOOTHING_HZ * size * dt), constants.REFIT_SMOOTHING_BINS)
+    level = np.abs(uniform_filter1d(shapes.mean(axis=0, dtype=float), width))
+    at_lines = level[np.rint(frequencies * size).astype(int)]
+    floor = constants.REFIT_WHITENING_FLOOR * at_lines[steady.any(axis=1)].max() + 1e-12
+    spectra *= (np.maximum(level, floor) ** -0.5).astype(np.complex64)
+    return fft.irfft(spectra, size)[:, :samples], at_lines, floor
+
+
+def _in_cells(rows: Array, cell: int) -> Array:
+    """Reshape to (place in the cell, rows, cells), so that sums by cell run over long rows."""
+    cells = rows.shape[1] // cell
+    return np.ascontiguousarray(rows[:, : cells * cell].reshape(-1, cells, cell).transpose(2, 0, 1))

@@ -8,38 +8,75 @@ from seisproc.arrays import Array
 from seisproc.transforms.baseband import Baseband, Knots
 
 
-def knot_times(knots: Knots) -> Array:
-    """τ, which runs from -1 to 1 over the record."""
-    return (2 * (np.arange(knots.count) - 1) * knots.hop / knots.samples - 1).astype(np.float32)
-
-
-def carrier_of(orders: Array, tau: Array, bend: Array) -> Array:
-    """(harmonics, 1, knots): exp(j·k·(bend[0]·τ + bend[1]·τ²))."""
-    phases = np.outer(orders, bend[0] * tau + bend[1] * tau**2)
-    return np.exp(1j * phases).astype(np.complex64)[:, None, :]
-
-
 @dataclass(frozen=True)
-class Line:
-    """Envelopes and their weights are (harmonics, traces, knots)."""
+class HumLine:
+    """A fundamental and its harmonics.
 
-    frequency: float  # of the fundamental at mid-record, in Hz
-    orders: Array  # the harmonics that were tried
-    touched: Array  # (harmonics, traces): where a line is significant
-    hum: Array  # (traces, samples)
+    Attributes
+    ----------
+    frequency : The fundamental at mid-record, in Hz.
+    orders : (harmonics,), the harmonics that were fitted. The fundamental is 1.
+    treated : (harmonics, traces), true where hum is significant and so is subtracted.
+    hum : (traces, samples), the sum of what is subtracted.
+    band : The demodulator, at the harmonics' first-guess frequencies.
+    envelopes : (harmonics, traces, knots), the complex envelopes of the hum.
+    recorded : (harmonics, traces, knots), those of the data.
+    weights : (harmonics, traces, knots), the inverse variances of `recorded`.
+    chirp : (2,), the frequency error p and the drift q, in radians.
+    carrier : (harmonics, 1, knots), the envelope of steady hum of unit amplitude with that chirp.
+    varying : (harmonics, traces), true where the hum is not steady.
+    """
+
+    frequency: float
+    orders: Array
+    treated: Array
+    hum: Array
     band: Baseband
-    envelopes: Array  # of the hum
-    recorded: Array  # the envelopes of the data
-    weights: Array  # their inverse variances
-    carrier: Array  # the envelope of a steady line of unit amplitude
-    bend: Array  # its frequency error and drift, in radians
-    varying: Array  # (harmonics, traces): where the hum is not steady
+    envelopes: Array
+    recorded: Array
+    weights: Array
+    chirp: Array
+    carrier: Array
+    varying: Array
 
-    def waves(self) -> Array:
-        """(harmonics, 2, samples): the steady line's cosines and sines."""
+    def dechirped(self) -> Array:
+        """Return the data's envelopes without the carrier, so that steady hum is a constant."""
+        return self.recorded * self.carrier.conj()
+
+    def treated_by_order(self) -> Array:
+        """Return `treated` with a row for every order from 1, whether it was fitted or not."""
+        treated = np.zeros((self.orders[-1], self.treated.shape[1]), bool)
+        treated[self.orders - 1] = self.treated
+        return treated
+
+    def sinusoids(self) -> Array:
+        """Return the steady line's cosines and sines, as (harmonics, 2, samples)."""
         index = np.arange(self.band.knots.samples)
         tau = 2 * index / len(index) - 1
         phases = 2 * np.pi * np.outer(self.band.frequencies, index)
-        phases += np.outer(self.orders, self.bend[0] * tau + self.bend[1] * tau**2)
+        phases += np.outer(self.orders, self.chirp[0] * tau + self.chirp[1] * tau**2)
         phases = (phases % (2 * np.pi)).astype(np.float32)
         return np.stack([np.cos(phases), np.sin(phases)], axis=1)
+
+
+def knot_times(knots: Knots) -> Array:
+    """Return τ at each knot. It runs from -1 to 1 over the record.
+
+    Parameters
+    ----------
+    knots : The grid of the envelopes.
+    """
+    return (2 * (np.arange(knots.count) - 1) * knots.hop / knots.samples - 1).astype(np.float32)
+
+
+def chirp_carrier(orders: Array, tau: Array, chirp: Array) -> Array:
+    """Return exp(j·k·(p·τ + q·τ²)), as (harmonics, 1, knots).
+
+    Parameters
+    ----------
+    orders : (harmonics,), k.
+    tau : (knots,), from `knot_times`.
+    chirp : (2,), p and q in radians.
+    """
+    phases = np.outer(orders, chirp[0] * tau + chirp[1] * tau**2)
+    return np.exp(1j * phases).astype(np.complex64)[:, None, :]

@@ -1,14 +1,52 @@
-"""`humfilter`: finds the lines in a gather, and takes them out of the traces that hold them."""
+"""`humfilter`: power-line hum, removed by sinusoid estimation and subtraction.
+
+Model
+-----
+Trace i is signal plus the harmonics of a fundamental f, in Hz, at time t, in seconds:
+
+    x_i(t) = s_i(t) + Σ_k Re[a_ik(t)·exp(2πj·k·f·t)]
+
+The gather shares f, which lies from 49 to 61 Hz unless it is given, and may drift linearly. The
+complex amplitude a_ik is constant, changes slowly (below 1.6 Hz), or steps a few times. The signal
+s_i is random, with a spectrum that is smooth near each harmonic and a power that varies with time.
+Nothing is assumed of the hum's amplitude or phase from trace to trace.
+
+Estimator
+---------
+The default, `hybrid`, works on each gather alone. `hybrid.py` runs these steps.
+
+1. `detect.py` finds up to three fundamentals, by an F-test on the periodograms and a vote among
+   the harmonics.
+2. `fit.py` demodulates each harmonic, and fits the frequency, the drift and the amplitudes by
+   weighted least squares. A likelihood-ratio test decides which harmonics of which traces hold hum.
+3. `envelopes.py` lets an amplitude vary where the data demand it, and interpolates the spectrum
+   across what such an envelope leaves. The name `hybrid` is for this joining of the two.
+4. `switches.py` finds change points, and fits the segments between them.
+5. `ringing.py` leaves out tones that are signal: reverberation, and a geophone's resonance.
+6. The fitted hum is subtracted. No band is cut, and a trace with no significant hum is unchanged.
+
+`subtract` ends with a steady fit in place of steps 3 and 4. `published`, `interp` and `notch` use
+the steps only to choose the frequencies and traces, and then filter those (`published.py`). The
+fitted numbers are in `constants.py`.
+
+References
+----------
+Nyman and Gaiser (1983), Adaptive rejection of high-line contamination, SEG Expanded Abstracts.
+Butler and Russell (1993), Subtraction of powerline harmonics from geophysical records, Geophysics.
+Hosseinzadegan, Roshandel Kahoo and Radad (2021), Power line noise attenuation in seismic data using
+spectral interpolation, doi:10.22044/JRAG.2020.9862.1290.
+"""
 
 import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.geometry.gather import Gather
 from seisproc.methods.base import AS_RECORDED, OUTPUT, Context, Findings, Method, Result, Target
-from seisproc.methods.hum.find import can_show_lines, centred, find_lines, subtract
-from seisproc.methods.hum.findings import HumFindings, heights
+from seisproc.methods.hum import constants
+from seisproc.methods.hum.findings import HumFindings, line_heights
 from seisproc.methods.hum.fit import fit_line
-from seisproc.methods.hum.line import Line
+from seisproc.methods.hum.hybrid import can_show_lines, estimate_hum, subtract, without_mean
+from seisproc.methods.hum.line import HumLine
 from seisproc.methods.hum.options import HumOptions
 from seisproc.methods.hum.published import interpolate_spectrum, notch
 from seisproc.methods.limited import attenuation_limited
@@ -17,78 +55,89 @@ from seisproc.transforms.baseband import Baseband
 
 
 class Humfilter(Method):
+    """Finds the lines in each gather, and takes them out of the traces that hold them.
+
+    Parameters
+    ----------
+    options : The command's options.
+    context : The traces' length and interval.
+    """
+
     options: HumOptions
     tile_samples = 1 << 18
     target = Target.HUM
-    conditioning = AS_RECORDED  # its fit is in Hz, trace by trace, and has a term for the mean
+    conditioning = AS_RECORDED  # the fit is in Hz, and takes out each trace's mean itself
 
     def __init__(self, options: HumOptions, context: Context) -> None:
         super().__init__(options, context)
-        for hz in options.line_freq or ():
+        self._given = options.line_freq or ()
+        for hz in self._given:
             context.check_below_nyquist("line_freq", hz)
-        self._too_short = not can_show_lines(context.samples, context.dt, options.line_freq or ())
 
     def findings(self) -> HumFindings:
         return HumFindings(
-            too_short=self._too_short,
-            sought=self.options.line_freq or (),
+            too_short=not can_show_lines(self.context.samples, self.context.dt, self._given),
+            given=self._given,
             published=self.options.method == "published",
         )
 
     @attenuation_limited
     def apply(self, gather: Gather) -> Result:
-        data = gather.data
-        found = HumFindings()
-        lines = self._lines(gather, steady=self.options.method == "subtract")
-        output = data.copy()
+        lines = self._estimate(gather, steady=self.options.method == "subtract")
+        output = gather.data.copy()
         for line in lines:
             self._remove(line, output, gather.live)
+
+        findings = HumFindings()
+        affected = np.zeros(len(output), bool)
         for line in lines:
-            offset = line.frequency - line.band.frequencies[0] / line.orders[0] / gather.dt
-            both = np.concatenate([line.recorded, line.band.analyse(output)], axis=1)
-            found.add(line, *np.split(heights(line, both, gather.dt, offset), 2, axis=1))
-        if lines:
-            found.traces_affected = int(np.any([x.touched.any(axis=0) for x in lines], 0).sum())
-        return Result({OUTPUT: output}, found)
+            findings.add(line, *line_heights(line, output, gather.dt))
+            affected |= line.treated.any(axis=0)
+        findings.traces_affected = int(affected.sum())
+        return Result({OUTPUT: output}, findings)
 
     def known_answer_trial(self, gather: Gather) -> tuple[Array, Array, Array]:
-        """Filter the fitted hum again, moved 5% down to where the fit has left no gaps."""
-        lines = self._lines(gather, steady=False)
-        clean = noisy = gather.data - sum(line.hum for line in lines)
+        """Filter the fitted hum again, at a lower frequency where the fit has left no gaps."""
+        lines = self._estimate(gather, steady=False)
+        clean = gather.data - sum(line.hum for line in lines)
         if not lines:
             return clean, clean, clean
+        noisy = clean
         for line in lines:
-            moved = Baseband(line.band.knots, 0.95 * line.band.frequencies)
+            moved = Baseband(line.band.knots, constants.INJECTED_FREQUENCY * line.band.frequencies)
             noisy = noisy + moved.synthesise(line.envelopes)
         noisy = gather.with_data(noisy).data
         output = noisy.copy()
-        steady = self.options.method == "subtract"
         for line in lines:
-            left = centred(output, gather.live)
-            hz = 0.95 * line.frequency
-            shown = np.zeros((line.orders[-1], len(left)), bool)
-            shown[line.orders - 1] = line.touched
-            again = fit_line(left, gather.live, gather.dt, hz, shown, steady, True)
-            self._remove(again, output, gather.live)
+            refitted = fit_line(
+                without_mean(output, gather.live),
+                gather.live,
+                gather.dt,
+                constants.INJECTED_FREQUENCY * line.frequency,
+                line.treated_by_order(),
+                steady=self.options.method == "subtract",
+                only_at_peaks=True,
+            )
+            self._remove(refitted, output, gather.live)
         return clean, noisy, output
 
-    def _lines(self, gather: Gather, steady: bool) -> list[Line]:
-        sought = self.options.line_freq or ()
-        harmonics = self.options.harmonics
-        return find_lines(gather.data, gather.live, gather.dt, sought, harmonics, steady)
+    def view(self, gather: Gather | None, findings: Findings) -> FilterView:
+        return FilterView(lines=findings.figures()["lines"])
 
-    def _remove(self, line: Line, traces: Array, live: Array) -> None:
+    def _estimate(self, gather: Gather, steady: bool) -> list[HumLine]:
+        harmonics = self.options.harmonics
+        return estimate_hum(gather.data, gather.live, gather.dt, self._given, harmonics, steady)
+
+    def _remove(self, line: HumLine, traces: Array, live: Array) -> None:
+        """Take one line out of `traces`, in place, by the chosen method."""
         options = self.options
         dt = self.context.dt
         if options.method in ("hybrid", "subtract"):
             subtract(line, traces, live, dt)
             return
-        for order, rows in zip(line.orders, line.touched, strict=True):
+        for order, rows in zip(line.orders, line.treated, strict=True):
             hz = order * line.frequency
-            if options.method in ("published", "interp"):
-                traces[rows] = interpolate_spectrum(traces[rows], dt, hz, options.half_width)
-            else:
+            if options.method == "notch":
                 traces[rows] = notch(traces[rows], dt, hz, options.radius)
-
-    def view(self, gather: Gather | None, findings: Findings) -> FilterView:
-        return FilterView(lines=findings.figures()["lines"])
+            else:
+                traces[rows] = interpolate_spectrum(traces[rows], dt, hz, options.half_width)

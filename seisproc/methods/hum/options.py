@@ -13,6 +13,8 @@ PUBLISHED_HALF_WIDTH = 1.0  # Hz, as the paper uses on a seismic trace
 
 @dataclass(frozen=True)
 class HumOptions(Options):
+    """Each field is an option, with its help."""
+
     command = "humfilter"
     gentler: ClassVar[Mapping[str, str]] = {"half_width": "smaller", "radius": "larger"}
 

@@ -1,159 +1,178 @@
-"""Tells a line from signal that rings, such as reverberation in a water layer.
+"""Two tests that keep ringing signal from being taken for hum.
 
-Ringing is missing before the first arrival, there just after it, and then dies away. Hum can do
-either, after a soft mute or when it is switched off, so it takes both. Where a mute hides the time
-before the first arrival, a tone that dies away is ringing unless it is at a mains frequency.
+*Reverberation*, as in a water layer, is told by causality. It is absent before the first arrival,
+and dies away after it. Hum can do either, after a soft mute or when it is switched off, so the test
+needs both. It compares mean powers against a fixed ratio, and has no false-alarm probability.
 
-Beside an impulsive source there is no time before the first arrival, and a geophone may ring at
-any frequency. That is told by its shape: a damped oscillation, a(t) = c·exp[(2πj·δ - 1/T)·t], from
-the trace's strongest arrival on.
+*Resonance* of a geophone beside an impulsive source leaves no time before the first arrival. It is
+told by a generalised likelihood-ratio test between two families of envelopes. One is a damped
+oscillation, a(t) = c·exp[(2πj·δ - 1/T)·t], from the trace's strongest arrival on, with T under half
+a second. The other is hum that is steady, that is switched on or off, or that fades more slowly.
 """
 
 from dataclasses import replace
 
 import numpy as np
 
-from seisproc.arrays import Array
-from seisproc.methods.hum.envelopes import CLEAR, steady
-from seisproc.methods.hum.line import Line
+from seisproc.arrays import TINY, Array
+from seisproc.methods.hum import constants
+from seisproc.methods.hum.envelopes import fit_amplitudes
+from seisproc.methods.hum.line import HumLine
 from seisproc.transforms.stft import power
 
-_LEAST_COVER = 0.5  # the share of a knot's span that must be live
-_ONSET = 10.0  # the rise in power that marks a first arrival
-_BLUR = 3  # knots over which B-splines spread it
-_FOLLOWING = 12  # knots, or ¾ s
-_FADED = 0.1  # of the tone's power just after the first arrival
-_LEAST_AGREEMENT = 0.3  # misfit in power, between the hum before the first arrival and overall
-# The rest are empirical, set by trial on damped oscillations and on hum that fades or stops.
-_RINGING_DECAYS = 0.04, 0.06, 0.09, 0.13, 0.2, 0.3, 0.42  # T, in s
-_HUM_DECAYS = 0.6, 0.9, 1.4, 2.5  # hum may fade as slowly as this
-_LASTING = 0.6  # of the tone's mean power, in the last quarter of the trace
-_MODEL_ERROR = 0.01  # of the tone's power, which no shape is expected to fit
-_DECISIVE = 3.0  # the log-likelihood by which a ringing shape must beat those of hum
-_EXPLAINED = 0.7  # of what the fitted hum explains, that the ringing shape must too
 
+def without_reverberation(line: HumLine, data: Array, live: Array, expected: bool) -> HumLine:
+    """Where a tone reverberates, keep only the steady hum that preceded the first arrival.
 
-def without_ringing(line: Line, data: Array, live: Array, expected: bool) -> Line:
-    """Where the tone rings, only steady hum that was there before the first arrival is kept."""
-    before, after, late = _parts_of_traces(line, data, live)
+    Parameters
+    ----------
+    line : The fit.
+    data : (traces, samples), to which it was fitted.
+    live : (traces, samples), false in mutes.
+    expected : Whether the frequency is nominal, or was given. If it is not, and a mute hides the
+        time before the first arrival, a tone that dies away is taken for reverberation.
+    """
+    before, after, late = _zones_about_arrival(line, data, live)
     tone = power(line.envelopes)
-    seen = before.any(axis=1)
-    early = _mean(tone, after)
-    missing = seen & (_mean(power(line.recorded), before) < _FADED * early)
-    hidden = ~seen & ~live[:, 0] & (not expected)
-    ringing = line.touched & (missing | hidden) & (_mean(tone, late) < _FADED * early)
-    # What rings on most traces rings on the rest, though their first arrivals may not show it.
-    ringing |= line.touched & (2 * ringing.sum(axis=1) > line.touched.sum(axis=1))[:, None]
+    faded = constants.FADED * _zone_mean(tone, after)
+    visible = before.any(axis=1)
+    absent_before = visible & (_zone_mean(power(line.recorded), before) < faded)
+    if not expected:
+        absent_before |= ~visible & ~live[:, 0]
+    ringing = line.treated & absent_before & (_zone_mean(tone, late) < faded)
+    ringing = _by_majority(ringing, line.treated)
     if not ringing.any():
         return line
 
-    flat = line.recorded * line.carrier.conj()
-    ahead, score = steady(flat, line.weights * before)
-    overall = steady(flat, line.weights / (1 + line.weights * power(flat - ahead)))[0]
-    lasting = (score > CLEAR) & (power(overall - ahead) < _LEAST_AGREEMENT * power(ahead))[..., 0]
-    hum = overall * line.carrier * lasting[..., None]
-    envelopes = np.where(ringing[..., None], hum, line.envelopes)
-    rings = np.expand_dims(ringing.any(axis=0), 1)
+    dechirped = line.dechirped()
+    early_hum, early_scores = fit_amplitudes(dechirped, line.weights * before)
+    # The whole trace is fitted robustly: knots that depart from the early hum count less.
+    robust_weights = line.weights / (1 + line.weights * power(dechirped - early_hum))
+    overall_hum = fit_amplitudes(dechirped, robust_weights)[0]
+    agrees = power(overall_hum - early_hum) < constants.STEADY_MISFIT * power(early_hum)
+    has_hum = (early_scores > constants.CLEAR_SCORE) & agrees[..., 0]
+    steady_hum = overall_hum * line.carrier * has_hum[..., None]
+    envelopes = np.where(ringing[..., None], steady_hum, line.envelopes)
+    changed = np.expand_dims(ringing.any(axis=0), 1)
     return replace(
         line,
-        touched=np.where(ringing, lasting, line.touched),
-        hum=np.where(rings, line.band.synthesise(envelopes) * live, line.hum),
+        treated=np.where(ringing, has_hum, line.treated),
+        hum=np.where(changed, line.band.synthesise(envelopes) * live, line.hum),
         envelopes=envelopes,
         varying=line.varying & ~ringing,
     )
 
 
-def without_damped_traces(line: Line, data: Array, dt: float) -> Line:
-    """The line, less the traces on which its strongest harmonic is a damped oscillation.
+def without_resonance(line: HumLine, data: Array, dt: float) -> HumLine:
+    """Leave untreated the traces whose strongest harmonic is a damped oscillation.
 
-    Their other harmonics go too, since clipping gives ringing a series of them.
+    Their other harmonics are left too, since clipping gives a resonance a series of them.
+
+    Parameters
+    ----------
+    line : The fit.
+    data : (traces, samples), to which it was fitted.
+    dt : The sample interval, in seconds.
     """
-    strength = power(line.envelopes).mean(axis=2)
-    orders = strength.argmax(axis=0)
+    strengths = power(line.envelopes).mean(axis=2)
+    strongest = strengths.argmax(axis=0)
     rows = np.arange(len(data))
-    last_quarter = line.recorded[orders, rows, -2 - line.recorded.shape[2] // 4 : -2]
-    # Spares the search where the tone plainly lasts to the end.
-    rows = rows[np.abs(last_quarter.mean(axis=1)) ** 2 < _LASTING * strength.max(axis=0)]
+    # The test is skipped where the tone plainly lasts. The last two knots lie beyond the trace.
+    late_knots = int(constants.LATE_SHARE * line.recorded.shape[2])
+    late_amplitude = line.recorded[strongest, rows, -2 - late_knots : -2].mean(axis=1)
+    rows = rows[np.abs(late_amplitude) ** 2 < constants.LASTING * strengths.max(axis=0)]
     if not rows.size:
         return line
-    orders = orders[rows]
-    recorded = line.recorded[orders, rows]
-    fitted = line.envelopes[orders, rows]
-    weights = line.weights[orders, rows]
-    weights = weights / (1 + _MODEL_ERROR * weights * np.maximum(power(fitted), power(recorded)))
-    local = line.band.knots.average(data[rows] ** 2)
-    arrivals = (2 * local >= local.max(axis=1, keepdims=True)).argmax(axis=1)
+    strongest = strongest[rows]
+    recorded = line.recorded[strongest, rows]
+    fitted = line.envelopes[strongest, rows]
+    weights = line.weights[strongest, rows]
+    tone = np.maximum(power(fitted), power(recorded))
+    weights = weights / (1 + constants.SHAPE_ERROR * weights * tone)
+    local_power = line.band.knots.average(data[rows] ** 2)
+    arrivals = (2 * local_power >= local_power.max(axis=1, keepdims=True)).argmax(axis=1)
 
-    spacing = line.band.knots.hop * dt
-    ringing, fading = _damped_scores(recorded, weights, arrivals, spacing)
-    flat = recorded * line.carrier[orders, 0].conj()  # hum may drift, but a resonance does not
-    humming = np.maximum(fading, _steady_score(flat, weights, arrivals))
-    explained = (weights * (power(recorded) - power(recorded - fitted))).sum(axis=1)
-    rings = (ringing > humming + _DECISIVE) & (ringing > _EXPLAINED * explained)
-    if not rings.any():
+    resonance, fading_hum = _decay_scores(recorded, weights, arrivals, line.band.knots.hop * dt)
+    dechirped = recorded * line.carrier[strongest, 0].conj()  # hum may drift; a resonance does not
+    hum = np.maximum(fading_hum, _switched_scores(dechirped, weights, arrivals))
+    of_fit = (weights * (power(recorded) - power(recorded - fitted))).sum(axis=1)
+    resonates = resonance > hum + constants.RESONANCE_LOG_LIKELIHOOD
+    resonates &= resonance > constants.RESONANCE_EXPLAINED * of_fit
+    if not resonates.any():
         return line
     kept = np.ones(len(data), bool)
-    kept[rows[rings]] = False
+    kept[rows[resonates]] = False
     return replace(
         line,
-        touched=line.touched & kept,
+        treated=line.treated & kept,
         hum=line.hum * kept[:, None],
         envelopes=line.envelopes * kept[:, None],
         varying=line.varying & kept,
     )
 
 
-def _damped_scores(
+def _by_majority(ringing: Array, treated: Array) -> Array:
+    """Take a harmonic that rings on most traces to ring on all, since not every trace shows it."""
+    on_most = 2 * ringing.sum(axis=1) > treated.sum(axis=1)
+    return ringing | (treated & on_most[:, None])
+
+
+def _zones_about_arrival(line: HumLine, data: Array, live: Array) -> tuple[Array, Array, Array]:
+    """Mark the (traces, knots) before the first arrival, just after it, and at the trace's end.
+
+    The arrival is the greatest rise in power over all that came before. It is picked on the knots,
+    and with the tone taken out, since hum that switches on would otherwise pass for one.
+    """
+    cover = line.band.knots.cover(live)
+    local_power = line.band.knots.average((data - line.hum) ** 2)
+    local_power = local_power / np.maximum(cover, constants.ARRIVAL_COVER)
+    covered = np.broadcast_to(cover > constants.ARRIVAL_COVER, local_power.shape)
+    blur = constants.ARRIVAL_BLUR
+    loudest_so_far = np.maximum.accumulate(local_power * covered, axis=1)[:, :-blur]
+    rise = local_power[:, blur:] / (loudest_so_far + np.float32(TINY)) * covered[:, :-blur]
+    picked = rise.max(axis=1) > constants.ARRIVAL_RISE
+    last_quiet = np.where(picked, rise.argmax(axis=1), covered.argmax(axis=1) - 1)[:, None]
+
+    knots = np.arange(local_power.shape[1])
+    before = knots <= last_quiet
+    after = ~before & (knots <= last_quiet + constants.AFTER_ARRIVAL_KNOTS)
+    elapsed = np.cumsum(covered, axis=1)
+    late = elapsed > (1 - constants.LATE_SHARE) * elapsed[:, -1:]
+    return covered & before, covered & after, covered & late
+
+
+def _zone_mean(values: Array, zone: Array) -> Array:
+    return (values * zone).sum(axis=-1) / np.maximum(zone.sum(axis=-1), 1)
+
+
+def _decay_scores(
     envelopes: Array, weights: Array, arrivals: Array, spacing: float
 ) -> tuple[Array, Array]:
-    """By trace, the weighted power that a decay from its arrival explains: (fast, slow)."""
+    """Return each trace's best score for a decay from its arrival: a fast one, and a slow one."""
     lags = np.arange(envelopes.shape[1])
     knots = arrivals[:, None] + lags
-    after = np.arange(len(envelopes))[:, None], np.minimum(knots, lags[-1])
-    weights = weights[after] * (knots <= lags[-1])
-    envelopes = envelopes[after]
-    # Each geophone has its own δ, which is the mean turn of phase from knot to knot.
+    from_arrival = np.arange(len(envelopes))[:, None], np.minimum(knots, lags[-1])
+    weights = weights[from_arrival] * (knots <= lags[-1])
+    envelopes = envelopes[from_arrival]
+    # Each geophone has its own δ, which is the mean change of phase from knot to knot.
     scaled = envelopes * np.sqrt(weights)
-    turns = np.angle(np.vecdot(scaled[:, :-1], scaled[:, 1:]))
-    envelopes = envelopes * np.exp(-1j * np.outer(turns, lags))
-    decays = np.array([*_RINGING_DECAYS, *_HUM_DECAYS])
+    phase_steps = np.angle(np.vecdot(scaled[:, :-1], scaled[:, 1:]))
+    envelopes = envelopes * np.exp(-1j * np.outer(phase_steps, lags))
+    decays = np.array([*constants.RESONANCE_DECAY_SECONDS, *constants.HUM_DECAY_SECONDS])
     shapes = np.exp(-np.outer(lags * spacing, 1 / decays))
-    scores = power((weights * envelopes) @ shapes) / (weights @ shapes**2 + 1e-300)
-    fast = len(_RINGING_DECAYS)
+    scores = power((weights * envelopes) @ shapes) / (weights @ shapes**2 + TINY)
+    fast = len(constants.RESONANCE_DECAY_SECONDS)
     return scores[:, :fast].max(axis=1), scores[:, fast:].max(axis=1)
 
 
-def _steady_score(envelopes: Array, weights: Array, arrivals: Array) -> Array:
-    """The same for steady hum, which may be switched on at the arrival and off at any time."""
+def _switched_scores(envelopes: Array, weights: Array, arrivals: Array) -> Array:
+    """Return the same for steady hum, which may start at the arrival and may stop at any time."""
     sums = np.cumsum(weights * envelopes, axis=1, dtype=complex)
     totals = np.cumsum(weights, axis=1, dtype=float)
-    floor = 1e-9 * totals[:, -1:] + 1e-300
-    before = np.arange(len(sums))[:, None], np.maximum(arrivals - 1, 0)[:, None]
-    later = np.arange(sums.shape[1]) > before[1]
+    floor = 1e-9 * totals[:, -1:] + TINY
+    last_before = np.maximum(arrivals - 1, 0)[:, None]
+    before = np.arange(len(sums))[:, None], last_before
+    later = np.arange(sums.shape[1]) > last_before
     from_start = power(sums) / (totals + floor)
     from_arrival = later * power(sums - sums[before]) / (np.abs(totals - totals[before]) + floor)
     return np.maximum(from_start, from_arrival).max(axis=1)
-
-
-def _parts_of_traces(line: Line, data: Array, live: Array) -> tuple[Array, Array, Array]:
-    """The knots before the first arrival, just after it, and in the last quarter of each trace.
-
-    The arrival is sought with the tone taken out, or else hum that switches on would pass for one.
-    """
-    cover = line.band.knots.cover(live)
-    local = line.band.knots.average((data - line.hum) ** 2) / np.maximum(cover, _LEAST_COVER)
-    covered = np.broadcast_to(cover > _LEAST_COVER, local.shape)
-    knots = np.arange(local.shape[1])
-    loudest = np.maximum.accumulate(local * covered, axis=1)[:, :-_BLUR]
-    rise = local[:, _BLUR:] / (loudest + np.float32(1e-30)) * covered[:, :-_BLUR]
-    seen = rise.max(axis=1) > _ONSET
-    quiet_until = np.where(seen, rise.argmax(axis=1), covered.argmax(axis=1) - 1)[:, None]
-    return (
-        covered & (knots <= quiet_until),
-        covered & (knots > quiet_until) & (knots <= quiet_until + _FOLLOWING),
-        covered & (4 * np.cumsum(covered, axis=1) > 3 * covered.sum(axis=1, keepdims=True)),
-    )
-
-
-def _mean(values: Array, where: Array) -> Array:
-    return (values * where).sum(axis=-1) / np.maximum(where.sum(axis=-1), 1)

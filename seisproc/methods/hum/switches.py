@@ -1,172 +1,240 @@
-"""Hum that switches on, off or to another level within a trace.
+"""Change points: hum that switches on, off or to another level within a trace.
 
-A smooth envelope cannot follow a step. So the envelope is divided, by binary segmentation, into
-stretches of steady hum, if they fit it better than a smooth curve with as many unknowns. Each
-switch is then timed to the sample by generalised least squares on the trace itself.
+A smooth envelope cannot follow a step. So the envelope is divided into segments of steady hum by
+binary segmentation (Scott and Knott, 1974). The steps are kept if they fit better than a
+polynomial with as many unknowns. Each is then timed to the sample, by generalised least squares on
+the trace itself, and each segment is fitted as a trace of its own.
 """
 
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 from scipy import fft
 from scipy.linalg import toeplitz
 
-from seisproc.arrays import Array
-from seisproc.methods.hum.envelopes import CLEAR, unsteady
-from seisproc.methods.hum.line import Line, carrier_of, knot_times
+from seisproc.arrays import TINY, Array
+from seisproc.methods.hum import constants
+from seisproc.methods.hum.envelopes import changes_slowly
+from seisproc.methods.hum.fit import fit_line
+from seisproc.methods.hum.line import HumLine
 from seisproc.transforms.stft import power
 
-_MOST_SWITCHES = 4
-_SHORTEST = 3  # knots in a stretch, of which there are about 16 a second
-WANDER = 0.01  # of its greatest power: so much change is no reason to divide the hum
-_FASTEST = 0.1  # cycles a knot, up to which change is sought
-_LAG = 4  # knots; the noise of nearer ones is correlated
-_DRIFT_DAMPING = 4.0  # 1 / rad²: a short stretch cannot tell drift from frequency
-_STEP = 0.25  # the least step, in power over that of the stronger side
-_TOGETHER = 3  # samples
-_WHITENING_FLOOR = 1e-3  # of the spectrum's peak
-_SPECTRUM_BINS = 32  # coarse, so that the whitening filter is short
+# For each trace that switches, by its row: the first sample of every segment after the first.
+Switches = dict[int, list[int]]
 
 
-def _tolerant_weights(line: Line) -> Array:
-    """A switch spreads over all the harmonics, so each allows for the strongest one's wander."""
-    peak = power(line.envelopes).max(axis=(0, 2), keepdims=True).astype(float)
-    return line.weights / (1 + WANDER * peak * line.weights)
+def find_switches(line: HumLine, data: Array) -> Switches:
+    """Find where the hum of each trace steps.
 
-
-def find_switches(line: Line, data: Array) -> dict[int, list[int]]:
-    """For each trace that switches, the first sample of every later stretch."""
-    flat = line.recorded * line.carrier.conj()
-    weights = _tolerant_weights(line)
-    mean = (weights * flat).sum(axis=2, keepdims=True) / (weights.sum(axis=2)[..., None] + 1e-30)
-    rows = np.flatnonzero(unsteady(flat - mean, weights, _FASTEST).any(axis=0))
-    flat = flat[:, rows]
+    Parameters
+    ----------
+    line : The fit with smooth envelopes.
+    data : (traces, samples), to which it was fitted.
+    """
+    envelopes = line.dechirped()
+    # A switch spreads over all the harmonics, so each allows for a change of the strongest.
+    strongest = power(line.envelopes).max(axis=(0, 2), keepdims=True).astype(float)
+    weights = line.weights / (1 + constants.LEAST_CHANGE * strongest * line.weights)
+    means = (weights * envelopes).sum(axis=2) / (weights.sum(axis=2) + TINY)
+    changing = changes_slowly(envelopes - means[..., None], weights, constants.SWITCH_CUTOFF)
+    rows = np.flatnonzero(changing.any(axis=0))
+    envelopes = envelopes[:, rows]
     weights = weights[:, rows]
-    starts, explained = _segmented(flat, weights)
+
+    starts, step_scores = _binary_segmentation(envelopes, weights)
     counts = starts.sum(axis=1) - 1
     stepping = np.zeros(len(rows), bool)
     for count in np.unique(counts[counts > 0]):
         some = counts == count
-        smooth = _explained_by_curve(flat[:, some], weights[:, some], 2 * count + 2)
-        stepping[some] = explained[some] > smooth
+        smooth_scores = _polynomial_scores(envelopes[:, some], weights[:, some], 2 * count + 2)
+        stepping[some] = step_scores[some] > smooth_scores
     if not stepping.any():
         return {}
 
-    waves = line.waves()
+    sinusoids = line.sinusoids()
     hop = line.band.knots.hop
-    precision = _precision(data[rows] - line.hum[rows], 4 * hop)
+    precision = _inverse_covariance(data[rows] - line.hum[rows], constants.TIMING_KNOTS * hop)
     switches = {}
     for index in np.flatnonzero(stepping):
         knots = np.flatnonzero(starts[index])
-        levels = _levels(flat[:, index], weights[:, index], knots)
-        sides = np.einsum("ks,kt->st", levels.real, waves[:, 0])
-        sides -= np.einsum("ks,kt->st", levels.imag, waves[:, 1])
-        strength = power(levels).sum(axis=0)
-        step = power(np.diff(levels)).sum(axis=0)
-        large = np.flatnonzero(step > _STEP * np.maximum(strength[1:], strength[:-1]))
+        amplitudes = _segment_amplitudes(envelopes[:, index], weights[:, index], knots)
+        hums = np.einsum("ks,kt->st", amplitudes.real, sinusoids[:, 0])
+        hums -= np.einsum("ks,kt->st", amplitudes.imag, sinusoids[:, 1])
+        levels = power(amplitudes).sum(axis=0)
+        steps = power(np.diff(amplitudes)).sum(axis=0)
+        large = np.flatnonzero(steps > constants.LEAST_STEP * np.maximum(levels[1:], levels[:-1]))
+        # Knot m lies at sample (m - 1)·hop, and the step half a hop before that.
+        guesses = (2 * (knots[1:] - 1) - 1) * hop // 2
         trace = data[rows[index]]
-        near = (2 * knots[1:] - 3) * hop // 2
-        if times := {_timed(trace, sides[n], sides[n + 1], near[n], precision) for n in large}:
+        times = {_switch_time(trace, hums[n], hums[n + 1], guesses[n], precision) for n in large}
+        if times:
             switches[int(rows[index])] = sorted(times)
-    return _shared(switches, np.flatnonzero(line.touched.any(axis=0)))
+    return _pooled(switches, np.flatnonzero(line.treated.any(axis=0)))
 
 
-def is_common_burst(switches: dict[int, list[int]]) -> bool:
-    """Whether the whole gather switches more than once, and at the same times."""
+def is_common_burst(switches: Switches) -> bool:
+    """Tell whether the whole gather switches more than once, and at the same times.
+
+    Parameters
+    ----------
+    switches : From `find_switches`.
+    """
     times = list(switches.values())
     return len(times) > 2 and len(times[0]) > 1 and times.count(times[0]) == len(times)
 
 
-def _shared(switches: dict[int, list[int]], humming: Array) -> dict[int, list[int]]:
-    """Where many traces switch together, all that hum do, and at the median time."""
+def fit_segments(
+    whole: HumLine, switches: Switches, data: Array, live: Array, dt: float, hz: float, peaks: Array
+) -> HumLine | None:
+    """Fit each segment as a trace of its own.
+
+    Parameters
+    ----------
+    whole : The fit of the undivided traces. A trace that it fits better keeps its hum.
+    switches : From `find_switches`.
+    data, live, dt, hz, peaks : As for `fit_line`.
+
+    Returns
+    -------
+    The line, or None if no trace is fitted better in segments.
+    """
+    if not switches:
+        return None
+    samples = np.arange(data.shape[1])
+    segments = [
+        (row, start, end)
+        for row in range(len(data))
+        for start, end in pairwise([0, *switches.get(row, ()), len(samples)])
+    ]
+    rows, starts, ends = np.transpose(segments)
+    inside = live[rows] & (samples >= starts[:, None]) & (samples < ends[:, None])
+    peaks = peaks.copy()
+    peaks[whole.orders - 1] |= whole.treated
+    fitted = fit_line(data[rows] * inside, inside, dt, hz, peaks[:, rows], chirp=whole.chirp)
+
+    firsts = np.flatnonzero(starts == 0)
+
+    def by_trace(values: Array) -> Array:
+        """Sum the second axis over each trace's segments. For truth values that is `any`."""
+        total = values[:, firsts]
+        for segment in np.flatnonzero(starts):
+            total[:, rows[segment]] += values[:, segment]
+        return total
+
+    knots = whole.band.knots
+    hum = by_trace(fitted.hum[None])[0]
+    residual_power = knots.average((data - hum) ** 2) + TINY
+    undivided_power = knots.average((data - whole.hum) ** 2) + TINY
+    switched = np.bincount(rows) > 1
+    worse = switched & (np.log(undivided_power / residual_power).sum(axis=1) < 0)
+    if worse.sum() == switched.sum():
+        return None
+    hum[worse] = whole.hum[worse]
+    cover = knots.average(inside)
+    share = cover / (by_trace(cover[None])[0, rows] + np.float32(TINY))
+    return replace(
+        fitted,
+        hum=hum,
+        treated=by_trace(fitted.treated),
+        varying=by_trace(fitted.varying) | switched,
+        envelopes=by_trace(fitted.envelopes * share),
+        recorded=by_trace(fitted.recorded * share),
+        weights=by_trace(fitted.weights),
+    )
+
+
+def _binary_segmentation(envelopes: Array, weights: Array) -> tuple[Array, Array]:
+    """Return whether a segment starts at each (trace, knot), and each trace's total score."""
+    harmonics, traces, count = envelopes.shape
+    leading_zero = (0, 0), (0, 0), (1, 0)
+    sums = np.pad(weights * envelopes, leading_zero).cumsum(axis=2)
+    totals = np.pad(weights, leading_zero).cumsum(axis=2)
+    floor = 1e-9 * totals[..., -1:] + TINY
+    rows = np.arange(traces)[:, None]
+    knots = np.arange(count)
+
+    def score(first: Array, end: Array) -> Array:
+        """Return that of steady hum between these knots, summed over the harmonics."""
+        weight = totals[:, rows, end] - totals[:, rows, first]
+        return (power(sums[:, rows, end] - sums[:, rows, first]) / (weight + floor)).sum(axis=0)
+
+    starts = np.tile(knots == 0, (traces, 1))
+    scores = score(knots[None, :1], knots[None, -1:] + 1)[:, 0]
+    for _ in range(constants.MOST_SWITCHES):
+        first = np.maximum.accumulate(starts * knots, axis=1)
+        end = np.minimum.accumulate(np.where(starts, knots, count)[:, ::-1], axis=1)[:, ::-1]
+        gains = score(first, knots[None]) + score(knots[None], end) - score(first, end)
+        # The two knots at either end lie on or beyond the end of the trace.
+        shorter = np.minimum(knots - np.maximum(first, 1), np.minimum(end, count - 2) - knots)
+        gains[shorter < constants.SHORTEST_SEGMENT] = 0
+        best_gain = gains.max(axis=1)
+        # By chance, a new segment gains 1 for each harmonic.
+        accepted = best_gain > constants.CLEAR_SCORE + harmonics
+        if not accepted.any():
+            break
+        starts[accepted, gains.argmax(axis=1)[accepted]] = True
+        scores += best_gain * accepted
+    return starts, scores
+
+
+def _polynomial_scores(envelopes: Array, weights: Array, terms: int) -> Array:
+    """Return, by trace, the weighted power that polynomials of so many terms explain."""
+    basis = np.polynomial.legendre.legvander(np.linspace(-1, 1, envelopes.shape[2]), terms - 1)
+    normal = (weights[..., None, :] * basis.T) @ basis
+    normal += (1e-9 * normal[..., :1, :1] + TINY) * np.eye(terms)
+    products = ((weights * envelopes) @ basis)[..., None]
+    by_term = (products.conj() * np.linalg.solve(normal, products)).real
+    return by_term[..., 0].sum(axis=(0, 2))
+
+
+def _segment_amplitudes(envelopes: Array, weights: Array, starts: Array) -> Array:
+    """Return one trace's steady hum as (harmonics, segments), from knots that no switch blurs."""
+    weights = weights.copy()
+    weights[:, np.concatenate([starts[1:] - 1, starts[1:]])] *= constants.BLURRED_WEIGHT
+    totals = np.add.reduceat(weights, starts, axis=1) + TINY
+    return np.add.reduceat(weights * envelopes, starts, axis=1) / totals
+
+
+def _inverse_covariance(residuals: Array, size: int) -> Array:
+    """Estimate that of `size` samples of these traces, from their mean periodogram."""
+    lags = constants.WHITENING_LAGS
+    length = 2 * lags
+    pieces = residuals[:, : residuals.shape[1] // length * length].reshape(-1, length)
+    spectra = power(fft.rfft(pieces * np.hanning(length)))
+    spectrum = (spectra / (spectra.sum(axis=1, keepdims=True) + TINY)).sum(axis=0)
+    inverse = fft.irfft(1 / (spectrum + constants.TIMING_WHITENING_FLOOR * spectrum.max() + TINY))
+    tapered = inverse[:lags] * (1 - np.arange(lags) / lags)
+    return toeplitz(np.pad(tapered, (0, size))[:size])
+
+
+def _switch_time(trace: Array, before: Array, after: Array, guess: int, precision: Array) -> int:
+    """Find the sample near `guess` at which the hum `after` takes over from `before`."""
+    window = slice(max(guess - len(precision) // 2, 0), guess + len(precision) // 2)
+    residual = (trace - before)[window]
+    step = (after - before)[window]
+    precision = precision[: len(step), : len(step)]
+    # The change in the misfit as each sample joins the later segment.
+    changes = step * (
+        2 * np.triu(precision, 1) @ step + precision[0, 0] * step - 2 * precision @ residual
+    )
+    misfits = np.cumsum(changes[::-1])[::-1]
+    margin = int(constants.TIMING_MARGIN * len(step))
+    return int(window.start + margin + misfits[margin : len(step) - margin].argmin())
+
+
+def _pooled(switches: Switches, humming: Array) -> Switches:
+    """Where many traces switch together, give every trace that hums their median time."""
     times = np.array([time for found in switches.values() for time in found])
+    too_few = max(len(switches) / 2, constants.SIMULTANEOUS_SHARE * len(humming), 2)
     common = []
     while times.size:
-        together = np.abs(times[:, None] - times) <= _TOGETHER
+        together = np.abs(times[:, None] - times) <= constants.SIMULTANEOUS_SAMPLES
         group = together[together.sum(axis=1).argmax()]
-        if group.sum() <= max(len(switches) / 2, len(humming) / 5, 2):
+        if group.sum() <= too_few:
             break
-        common.append(int(np.percentile(times[group], 50, method="lower")))
+        common.append(int(np.quantile(times[group], 0.5, method="lower")))
         times = times[~group]
     if len(times) > len(switches) or not common:
         return switches
     return dict.fromkeys({*switches, *humming.tolist()}, sorted(common))
-
-
-def _segmented(flat: Array, weights: Array) -> tuple[Array, Array]:
-    """(by trace and knot, whether a stretch starts; the weighted power thus explained)."""
-    traces, count = flat.shape[1:]
-    sums, totals = (
-        np.pad(x, ((0, 0), (0, 0), (1, 0))).cumsum(2) for x in (weights * flat, weights)
-    )
-    rows = np.arange(traces)
-    knots = np.arange(count)
-
-    def score(first: Array, end: Array) -> Array:
-        total, weight = (
-            x[:, rows[:, None], end] - x[:, rows[:, None], first] for x in (sums, totals)
-        )
-        return (power(total) / (weight + 1e-9 * totals[..., -1:] + 1e-300)).sum(axis=0)
-
-    starts = np.tile(knots == 0, (traces, 1))
-    explained = score(knots[None, :1], knots[None, -1:] + 1)[:, 0]
-    here = knots[None]
-    for _ in range(_MOST_SWITCHES):
-        first = np.maximum.accumulate(starts * knots, axis=1)
-        end = np.minimum.accumulate(np.where(starts, knots, count)[:, ::-1], axis=1)[:, ::-1]
-        gains = score(first, here) + score(here, end) - score(first, end)
-        # The two knots at either end lie on or beyond the end of the trace.
-        room = np.minimum(knots - np.maximum(first, 1), np.minimum(end, count - 2) - knots)
-        gains[room < _SHORTEST] = 0
-        best = gains.argmax(axis=1)
-        gain = gains.max(axis=1)
-        earned = gain > CLEAR + len(flat)
-        if not earned.any():
-            break
-        starts[rows[earned], best[earned]] = True
-        explained += gain * earned
-    return starts, explained
-
-
-def _explained_by_curve(flat: Array, weights: Array, terms: int) -> Array:
-    """By trace, the weighted power that a polynomial of so many terms explains."""
-    basis = np.polynomial.legendre.legvander(np.linspace(-1, 1, flat.shape[2]), terms - 1)
-    normal = (weights[..., None, :] * basis.T) @ basis
-    normal += (1e-9 * normal[..., :1, :1] + 1e-300) * np.eye(terms)
-    products = ((weights * flat) @ basis)[..., None]
-    return (products.conj() * np.linalg.solve(normal, products)).real.sum(axis=(0, 2, 3))
-
-
-def _levels(flat: Array, weights: Array, starts: Array) -> Array:
-    """(harmonics, stretches): one trace's steady hum, from the knots that no switch blurs."""
-    weights = weights.copy()
-    weights[:, np.concatenate([starts[1:] - 1, starts[1:]])] *= 0.01
-    return np.add.reduceat(weights * flat, starts, 1) / (
-        np.add.reduceat(weights, starts, 1) + 1e-300
-    )
-
-
-def _precision(left: Array, size: int) -> Array:
-    """The inverse covariance of `size` samples of these traces, from their smoothed spectrum."""
-    bins = 2 * _SPECTRUM_BINS
-    pieces = left[:, : left.shape[1] // bins * bins].reshape(-1, bins)
-    spectra = power(fft.rfft(pieces * np.hanning(bins)))
-    spectrum = (spectra / (spectra.sum(axis=1, keepdims=True) + 1e-300)).sum(axis=0)
-    lags = fft.irfft(1 / (spectrum + _WHITENING_FLOOR * spectrum.max() + 1e-30))
-    tapered = lags[:_SPECTRUM_BINS] * (1 - np.arange(_SPECTRUM_BINS) / _SPECTRUM_BINS)
-    return toeplitz(np.pad(tapered, (0, size))[:size])
-
-
-def _timed(trace: Array, before: Array, after: Array, near: int, precision: Array) -> int:
-    """The sample, not far from `near`, at which the hum `after` takes over from `before`."""
-    part = slice(max(near - len(precision) // 2, 0), near + len(precision) // 2)
-    left = (trace - before)[part]
-    step = (after - before)[part]
-    precision = precision[: len(step), : len(step)]
-    # What the misfit changes by as each sample joins the later ones.
-    change = step * (
-        2 * np.triu(precision, 1) @ step + precision[0, 0] * step - 2 * precision @ left
-    )
-    misfit = np.cumsum(change[::-1])[::-1]
-    margin = len(step) // 8
-    return int(part.start + margin + misfit[margin : len(step) - margin].argmin())

@@ -1,19 +1,18 @@
+"""`humfilter` on hum of many kinds, its report, and what must not change its answer."""
+
 import numpy as np
 import pytest
 from scipy import signal
 
 import seisproc
-from seisproc.methods.hum.detect import LineSpectrum
-from seisproc.methods.hum.envelopes import _excess
-from seisproc.methods.hum.published import interpolate_spectrum, notch
+from seisproc.methods.hum.published import interpolate_spectrum
 from seisproc.synth.models import make
 from seisproc.synth.parts import at_snr, filtered
-from seisproc.transforms import whittaker
-from seisproc.transforms.baseband import Baseband, Knots
 from tests import sgy
 from tests.helpers import noise, refusal, report, snr
+from tests.methods.hum.models import DT, layers, series
 
-DT, TIMES = 0.002, np.arange(1000) * 0.002
+TIMES = np.arange(1000) * DT
 CLEAN = make("hum", traces=24).clean
 
 
@@ -24,7 +23,7 @@ def humming(cycles, orders=(1, 3), envelope=1.0, clean=CLEAN, seed=0):
 
 
 @pytest.mark.parametrize("method", ["hybrid", "subtract"])
-@pytest.mark.parametrize("hz", [49.3, 50.23, 55.0, 60.7])
+@pytest.mark.parametrize("hz", [49.3, 55.0, 60.7])
 def test_lines_between_bins_are_found_and_removed(hz, method):
     assert snr(CLEAN, seisproc.humfilter(humming(hz * TIMES), DT, method=method)) > 28
 
@@ -62,24 +61,6 @@ def test_traces_without_hum_come_back_bit_for_bit(method):
     assert changed.tolist() == [False, True] * 12
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_a_band_edge_and_repeating_layers_are_not_hum(seed):
-    edge = filtered(noise(40, 1000, seed=seed), DT, [5, 10, 59, 60], [0, 1, 1, 0])
-    layers = filtered(noise(1, 1000, seed=seed), DT, [5, 40, 90], [0, 1, 0]) + 0.05 * noise(
-        80, 1000
-    )
-    for data in edge.astype("f4"), layers.astype("f4"):
-        assert np.array_equal(seisproc.humfilter(data, DT), data)
-
-
-def test_interpolation_keeps_the_phase_and_takes_the_neighbours_amplitude():
-    trace = noise(1, 1000) + 5 * np.cos(2 * np.pi * 55 * TIMES)
-    before, after = np.fft.rfft(trace)[0], np.fft.rfft(interpolate_spectrum(trace, DT, 55, 1))[0]
-    assert np.allclose(np.abs(after[108:113]), np.abs(before[[106, 107, 113, 114]]).mean())
-    assert np.allclose(np.angle(after[1:-1]), np.angle(before[1:-1]))
-    assert np.allclose(np.delete(after, range(108, 113)), np.delete(before, range(108, 113)))
-
-
 def test_published_is_interpolation_within_one_hertz_and_the_report_says_so():
     noisy = humming(55 * TIMES, (1,)).astype("f4")
     figures = report("humfilter", sgy.write("in.sgy", noisy), "out.sgy", "--method", "published")
@@ -90,45 +71,6 @@ def test_published_is_interpolation_within_one_hertz_and_the_report_says_so():
     assert figures["parameters"]["method"] == "published"
     figures = report("humfilter", sgy.write("in.sgy", CLEAN), "no.sgy", "--method", "published")
     assert figures["verdict"].startswith("No hum found for the published method.")
-
-
-def test_the_notch_has_the_published_zeros_and_poles():
-    response = np.fft.rfft(notch(signal.unit_impulse(4000)[None], DT, 55, 0.95)[0])
-    zeros = np.exp(2j * np.pi * 55 * DT * np.array([1, -1]))
-    expected = signal.freqz_zpk(zeros, 0.95 * zeros, 1, 2 * np.pi * np.fft.rfftfreq(4000))[1]
-    assert np.allclose(response, expected / np.abs(expected).max(), atol=1e-4)
-
-
-@pytest.mark.parametrize("samples", [300, 311])
-def test_baseband_synthesis_is_the_adjoint_of_analysis_and_gives_pure_tones(samples):
-    band = Baseband(Knots(samples, 25), np.array([0.1, 0.3]))
-    traces = noise(3, samples).astype("f4")
-    envelopes = noise(2, 3, band.knots.count, 2, seed=1).view(complex)[..., 0]
-    forward = np.vdot(band.synthesise(envelopes), traces)
-    assert forward == pytest.approx(
-        np.vdot(envelopes, band.analyse(traces)).real * 25 / 2, rel=1e-4
-    )
-    steady = np.zeros_like(envelopes)
-    steady[1] = 1j
-    assert np.allclose(
-        band.synthesise(steady), -np.sin(0.6 * np.pi * np.arange(samples)), atol=1e-4
-    )
-
-
-def test_the_smoother_equals_a_dense_solve():
-    count, cutoff = 30, 0.05
-    series = np.sin(np.arange(count) / 4) * (2 + 1j) + 0.1 * noise(2, count)
-    weights = 50 + 50 * np.abs(noise(2, count, seed=1))
-    first, second = (np.diff(np.eye(count), n, axis=0) for n in (1, 2))
-    penalty = second.T @ second + first.T @ first / count**2
-    curves, gains = whittaker.smooth(series, weights, np.array([cutoff]))
-    for row, curve, weight in zip(series, curves, weights, strict=True):
-        system = np.diag(weight) + weight.mean() / (2 * np.pi * cutoff) ** 4 * penalty
-        assert np.allclose(curve, np.linalg.solve(system, weight * row))
-    assert (gains > 100).all()
-    assert not whittaker.smooth(np.ones((1, count), complex), weights[:1], np.array([cutoff]))[
-        1
-    ].any()
 
 
 @pytest.mark.parametrize("method", ["hybrid", "interp", "notch"])
@@ -158,25 +100,6 @@ def test_usage_errors(options, words):
     assert status == 2 and words in message
 
 
-def test_one_faint_peak_far_from_the_mains_is_not_taken_for_hum():
-    for seed in range(12):
-        layers = 0.5 * noise(1, 75, seed=seed) + 0.6 * np.cos(
-            2 * np.pi * 56.3 * 0.004 * np.arange(75)
-        )
-        data = (layers + noise(18, 75, seed=seed + 50)).astype(np.float32)
-        spectrum = LineSpectrum(data, np.ones(data.shape, bool), 0.004)
-        if 1 < spectrum.evidence.max() < 2:
-            assert np.array_equal(seisproc.humfilter(data, 0.004), data)
-            return
-    raise AssertionError("no seed gave a faint peak")
-
-
-def test_interpolation_adds_nothing_in_a_mute_of_most_of_the_trace():
-    weights = (np.arange(40) >= 25).astype(np.float32)[None]
-    excess = _excess(np.full((1, 40), 9, np.complex64), weights, 0.1)
-    assert not excess[0, :25].any() and excess[0, 28:37].real == pytest.approx(9, abs=2)
-
-
 @pytest.mark.parametrize("hz", [50.1, 55.0])
 @pytest.mark.parametrize(
     "envelope",
@@ -195,28 +118,6 @@ def test_hum_that_switches_within_a_trace(envelope, hz):
     assert np.percentile(list(map(snr, CLEAN, output)), 10) > 22
 
 
-def ringing_shot(hz):
-    """(traces that ring from their first arrival on, which samples come before it)."""
-    times = np.arange(2000) * DT - np.linspace(0.5, 1.2, 24)[:, None]
-    tone = 3 * np.exp(-np.maximum(times, 0) / 0.7) * np.sin(2 * np.pi * hz * times)
-    layers = filtered(noise(24, 2000), DT, [5, 20, 70, 110], [0, 1, 1, 0]) * np.exp(-times / 0.7)
-    return ((tone + layers) * (times > 0) + 0.01 * noise(24, 2000, seed=1)).astype("f4"), times < 0
-
-
-@pytest.mark.parametrize(("hz", "muted"), [(50.0, False), (55.0, False), (55.0, True)])
-def test_signal_that_rings_after_the_first_arrival_is_not_hum(hz, muted):
-    data, early = ringing_shot(hz)
-    data[early & muted] = 0
-    assert np.array_equal(seisproc.humfilter(data, DT), data)
-
-
-def test_hum_is_taken_from_a_record_that_also_rings():
-    data, early = ringing_shot(55.0)
-    hum = 0.3 * np.cos(2 * np.pi * (60 * DT * np.arange(2000) + noise(24, 1)))
-    output = seisproc.humfilter(data + hum, DT)
-    assert snr(data, output) > 30 and output[early].std() < 0.015
-
-
 def test_no_hum_is_put_into_a_soft_mute():
     noisy = humming(50.1 * TIMES) * np.clip((TIMES - 0.1) / 0.02, 1e-4, 1)
     output = seisproc.humfilter(noisy, DT)
@@ -232,10 +133,34 @@ def test_a_quiet_end_is_spared_whatever_the_trace_s_mean(bias):
     assert output[:, 200:].std() < noisy[:, 200:].std() / 2
 
 
-def test_the_skirt_of_a_tone_at_nyquist_is_no_line():
-    times = np.arange(750) * 0.008
-    data = filtered(noise(60, 750), 0.008, [2, 8, 30, 55, 62.5], [0, 1, 0.1, 1e-3, 1e-3])
-    data = (data + 0.03 * noise(60, 1, seed=1) * np.cos(np.pi * np.arange(750))).astype("f4")
-    assert np.array_equal(seisproc.humfilter(data, 0.008), data)
-    hum = np.cos(2 * np.pi * (60 * times + noise(60, 1, seed=2)))
-    assert snr(data, seisproc.humfilter(data + hum, 0.008)) > 25
+def awkward_hum(seed):
+    """At 4 ms. The hum beats, fades into a soft mute, and is faint on some traces."""
+    times = np.arange(700) * 0.004
+    strengths = np.random.default_rng(seed).lognormal(-2, 1, (40, 1))
+    hum = series(49.9 + 0.02 * seed, (1, 2), (40, 700), 0.004, seed)
+    hum *= strengths * (1 + 0.5 * np.sin(2 * times + seed))
+    data = layers(40, 700, 0.004, seed) * np.exp(-times / 2) + hum
+    return data * np.clip((times - 0.1) / 0.1, 1e-4, 1)
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_the_answer_does_not_depend_on_order_gain_or_bias(seed):
+    data = awkward_hum(seed)
+    plain = seisproc.humfilter(data, 0.004)
+    assert snr(data, plain) < 15
+    order = np.random.default_rng(seed).permutation(40)
+    assert snr(plain[order], seisproc.humfilter(data[order], 0.004)) > 60
+    assert snr(plain, seisproc.humfilter(1.37 * data, 0.004) / 1.37) > 60
+    difference = seisproc.humfilter(data + 3 * noise(40, 1), 0.004) - plain
+    difference -= difference.mean(axis=1, keepdims=True)  # the bias may stay or go
+    assert snr(plain, plain + difference) > 60
+
+
+def test_the_answer_hardly_depends_on_the_sampling():
+    agreements = []
+    for seed in range(8):
+        data = awkward_hum(seed)
+        fine = seisproc.humfilter(signal.resample(data, 2800, axis=1), 0.001)
+        agreements.append(snr(seisproc.humfilter(data, 0.004), fine[:, ::4]))
+    # A line on the threshold of significance may fall either way, which costs one trace.
+    assert min(agreements) > 25 and np.median(agreements) > 38

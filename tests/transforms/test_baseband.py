@@ -1,0 +1,23 @@
+"""Complex demodulation."""
+
+import numpy as np
+import pytest
+
+from seisproc.transforms.baseband import Baseband, Knots
+from tests.helpers import noise
+
+
+@pytest.mark.parametrize("samples", [300, 311])
+def test_baseband_synthesis_is_the_adjoint_of_analysis_and_gives_pure_tones(samples):
+    band = Baseband(Knots(samples, 25), np.array([0.1, 0.3]))
+    traces = noise(3, samples).astype("f4")
+    envelopes = noise(2, 3, band.knots.count, 2, seed=1).view(complex)[..., 0]
+    forward = np.vdot(band.synthesise(envelopes), traces)
+    assert forward == pytest.approx(
+        np.vdot(envelopes, band.analyse(traces)).real * 25 / 2, rel=1e-4
+    )
+    steady = np.zeros_like(envelopes)
+    steady[1] = 1j
+    assert np.allclose(
+        band.synthesise(steady), -np.sin(0.6 * np.pi * np.arange(samples)), atol=1e-4
+    )
