@@ -1,115 +1,210 @@
 """Smooth gain: the local power of a gather by trace and time, and the gains that follow from it.
 
-`LocalPower` is the one measurement. Each function below smooths it as its users need. The
-constants are empirical: they were set by trial on the synthetic models.
+Model: a trace is a stationary series times a slowly varying amplitude, most of which it shares with
+its neighbours. `LocalPower` is the one measurement of that amplitude, the windowed mean square that
+automatic gain control uses (Yilmaz, 2001, Seismic Data Analysis, section 1.4). Each function below
+smooths its logarithm as its users need, with medians, so that a burst or bad trace does not count.
 """
 
 import numpy as np
 from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 
 from seisproc.arrays import Array
+from seisproc.estimators.first_breaks import pick_first_breaks
 from seisproc.transforms import kernels
-from seisproc.transforms.smoothing import fill_gaps
+from seisproc.transforms.smoothing import fill_gaps, quantile_where
 from seisproc.transforms.stft import STFT, even_fast_length
 
-_LEAST_COVER = 0.1  # a fifth of a frame must be live, since a whole one has a cover of ½
-_FASTEST_FALL = 4.0  # of the envelope's power from one frame to the next
-_OUTLIER = 4.0  # times its neighbours' power, beyond which a trace is held back
+_LEAST_LIVE = 0.2  # of a frame, for its power to count as measured; chosen
+_NEGLIGIBLE_LIVE = 2e-3  # of a frame; with less, its power fades to zero
+
+# Of `envelope`. Set by trial on the synthetic models.
+_FASTEST_CHANGE = 4.0  # in power, from one frame to the next
 _MEDIAN_TRACES = 7
-_SMOOTHING_TRACES = 1.5  # the envelope's running median, and σ after it
-_ARRIVAL = 0.01  # of a trace's greatest power (-20 dB), at which its signal has arrived
-_REFLECTIVITY_SWING = np.log(4.0)  # in power, that reflectivity alone may give a trace
+_SMOOTHING_TRACES = 1.5  # σ, after the median
+_OUTLIER = 4.0  # times its neighbours' power, beyond which a trace is held back
+
+# Of `trace_levels`. Set in the same way.
+_LEVEL_PERIODS = 8  # in a frame
+_LEVEL_SAMPLES = 64  # at least
+_LEVEL_SMOOTHING = 1.5  # σ, in frames
+_REFLECTIVITY_SWING = np.log(4.0)  # of log power, that reflectivity alone may give a trace
 _UNEVEN_TRACES = 0.6  # the scatter of log power between traces that is worth correcting
+_QUIET_START = 0.01  # of a trace's greatest power; more before its first break may be signal
+
+# Of `decay_decibels`. Chosen.
+_DECAY_PERIODS = 4  # in a frame
+_DECAY_PARTS = 5  # of the record
+
+# Of `display_gain`. Set by eye.
+_DISPLAY_FRAMES = 16  # window lengths in a trace
+_DISPLAY_SAMPLES = 16  # at least, in a window
 _VISIBLE_RANGE = 3.5  # of log power (15 dB), which a grey scale shows with no gain
-_DISPLAY_HEADROOM = np.log(8)  # over the smooth gain, beyond which a trace gets its own
+_DISPLAY_HEADROOM = np.log(8)  # of log power over the smooth gain; a louder trace gets its own
+_OWN_SMOOTHING = 0.7  # σ, in frames, of that own gain
+_BEFORE_TAPER = 0.75  # of a trace; the rest may be tapered
 
 
 class LocalPower:
-    """The mean square of the live samples in each frame of each trace."""
+    """The mean square of the live samples in each frame of each trace.
+
+    Parameters
+    ----------
+    data : (traces, samples), zero where it is not live.
+    live : (traces, samples), true for the samples that count.
+    frames : The windows along each trace.
+
+    Attributes
+    ----------
+    power : (traces, frames)
+    measured : (traces, frames), true where enough of the frame is live.
+    """
 
     def __init__(self, data: Array, live: Array, frames: STFT) -> None:
-        cover = frames.cover(live, 1)
-        self.power = frames.cover(data**2, 1) / np.maximum(cover, 1e-3)
-        self.measured = cover > _LEAST_COVER
+        share = frames.mean(live)
+        self.power = frames.mean(data**2) / np.maximum(share, _NEGLIGIBLE_LIVE)
+        self.measured = share > _LEAST_LIVE
 
 
-def envelope(data: Array, live: Array, frames: STFT) -> tuple[Array, Array]:
-    """(the smooth power that neighbours share, how far each trace exceeds it) by trace and frame.
+def envelope(
+    data: Array, live: Array, frames: STFT, grid: tuple[int, ...] | None = None
+) -> tuple[Array, Array]:
+    """Estimate the smooth power that neighbouring traces share, and each trace's excess over it.
 
-    The second is 1 for all but outstandingly loud traces.
+    Parameters
+    ----------
+    data : (traces, samples), zero where it is not live.
+    live : (traces, samples), true for the samples that count.
+    frames : The windows along each trace.
+    grid : (inlines, crosslines), if the traces fill that grid row by row.
+
+    Returns
+    -------
+    shared : (traces, frames), a power.
+    excess : (traces, frames), a factor on it, which is 1 on all but outstandingly loud traces.
     """
     local = LocalPower(data, live, frames)
     own = fill_gaps(local.power, local.measured)
     own = np.log(own + 1e-12 * own.mean() + 1e-30)
-    ramp = np.log(_FASTEST_FALL, dtype=np.float32) * np.arange(frames.count, dtype=np.float32)
-    falling = np.maximum.accumulate(own + ramp, axis=1) - ramp
-    rising = np.maximum.accumulate((own - ramp)[:, ::-1], axis=1)[:, ::-1] + ramp
+    slope = np.log(_FASTEST_CHANGE, dtype=np.float32) * np.arange(frames.count, dtype=np.float32)
+    falling = np.maximum.accumulate(own + slope, axis=1) - slope
+    rising = np.maximum.accumulate((own - slope)[:, ::-1], axis=1)[:, ::-1] + slope
     own = kernels.three_point_sum(np.maximum(falling, rising), 1) / 3
-    shared = kernels.gaussian_filter1d(
-        kernels.median_filter(own, _MEDIAN_TRACES), _SMOOTHING_TRACES, 0
-    )
+    shared = own.reshape(*(grid or (len(own),)), -1)
+    for axis in range(shared.ndim - 1):
+        medians = kernels.median_filter(shared.swapaxes(0, axis), _MEDIAN_TRACES)
+        shared = kernels.gaussian_filter1d(medians, _SMOOTHING_TRACES, 0).swapaxes(0, axis)
+    shared = shared.reshape(own.shape)
     return np.exp(shared), np.maximum(np.exp(own - shared) / _OUTLIER, 1)
 
 
 def trace_levels(data: Array, live: Array, period: float) -> tuple[Array, Array]:
-    """(each trace's slow departure from the gather's amplitude, where its signal has arrived)."""
-    frames = STFT(data.shape[1], even_fast_length(min(max(8 * period, 64), data.shape[1])))
+    """Estimate each trace's slow departure from the median trace's amplitude.
+
+    Departures that the reflectivity alone could give are left out.
+
+    Parameters
+    ----------
+    data : (traces, samples), zero where it is not live.
+    live : (traces, samples), true for the samples that count.
+    period : The dominant period, in samples.
+
+    Returns
+    -------
+    levels : (traces, samples), a factor on the amplitude.
+    arrived : (traces, samples), false up to half a frame before the first break, if that is quiet.
+    """
+    samples = data.shape[1]
+    size = min(max(_LEVEL_PERIODS * period, _LEVEL_SAMPLES), samples)
+    frames = STFT(samples, even_fast_length(size))
     local = LocalPower(data, live, frames)
-    greatest = np.maximum.accumulate(local.power * local.measured, axis=1)
-    arrived = greatest > _ARRIVAL * greatest[:, -1:]
-    known = arrived & local.measured
+    starts = pick_first_breaks(data, period).times[:, None] - frames.hop
+    power = local.power * local.measured
+    earlier = power.max(axis=1, where=frames.centres < starts, initial=0)
+    starts[earlier > _QUIET_START * power.max(axis=1)] = -np.inf
+    known = (frames.centres >= starts) & local.measured
     logs = fill_gaps(np.log(local.power + 1e-10 * local.power.mean() + 1e-30), known)
-    ordered = np.sort(np.where(known, logs, np.inf), axis=0)
-    typical = ordered[np.maximum(known.sum(axis=0) - 1, 0) // 2, np.arange(frames.count)]
-    departure = fill_gaps(np.where(known, logs - typical, 0), known)
+    departure = fill_gaps(np.where(known, logs - quantile_where(logs, known, 0.5), 0), known)
     steady = np.median(departure, axis=1, keepdims=True)
-    slow = gaussian_filter1d(departure - steady, 1.5, axis=1, mode="nearest")
+    slow = gaussian_filter1d(departure - steady, _LEVEL_SMOOTHING, axis=1, mode="nearest")
     slow -= np.clip(slow, -_REFLECTIVITY_SWING, _REFLECTIVITY_SWING)
-    steady *= np.ptp(steady) > 2 * _REFLECTIVITY_SWING or np.std(steady) > _UNEVEN_TRACES
-    return np.exp(frames.spread(steady + slow) / 2), frames.spread(arrived) > 0.25
+    if np.ptp(steady) > 2 * _REFLECTIVITY_SWING or np.std(steady) > _UNEVEN_TRACES:
+        slow += steady
+    return np.exp(frames.spread(slow) / 2), np.arange(samples) >= starts
 
 
 def decay_decibels(data: Array, live: Array, period: float) -> float:
-    """How far the level falls down the record: from its loudest fifth to the quietest after it.
+    """Measure how far the level falls, from the record's loudest fifth to the quietest after it.
 
-    Each is a median, so that a few events in steady noise show no decay.
+    Each level is a median, so that a few events in steady noise show no decay.
+
+    Parameters
+    ----------
+    data : (traces, samples), zero where it is not live.
+    live : (traces, samples), true for the samples that count.
+    period : The dominant period, in samples.
+
+    Returns
+    -------
+    The fall, in dB.
     """
-    frames = STFT(data.shape[1], even_fast_length(min(4 * period, data.shape[1])))
+    frames = STFT(data.shape[1], even_fast_length(min(_DECAY_PERIODS * period, data.shape[1])))
     local = LocalPower(data, live, frames)
-    parts = zip(*(np.array_split(x, 5, axis=1) for x in (local.power, local.measured)), strict=True)
-    levels = np.array(
-        [float(kernels.median(part[known])) for part, known in parts if known.any()] or [1.0]
-    )
-    levels = np.maximum(levels, 1e-12 * local.power.max() + 1e-30)
+    powers = np.array_split(local.power, _DECAY_PARTS, axis=1)
+    measured = np.array_split(local.measured, _DECAY_PARTS, axis=1)
+    medians = [
+        float(kernels.median(part[known]))
+        for part, known in zip(powers, measured, strict=True)
+        if known.any()
+    ]
+    if not medians:
+        return 0.0
+    levels = np.maximum(medians, 1e-12 * local.power.max() + 1e-30)
     return 10 * float(np.log10((np.maximum.accumulate(levels) / levels).max()))
 
 
 def display_gain(data: Array, live: Array, kind: str = "auto") -> Array | None:
-    """A gain that lets the whole gather be seen; None if it needs none.
+    """Choose a gain that lets the whole gather be seen.
 
-    `auto` is a curve in time times a factor for each trace, and so keeps the look of the noise.
+    Parameters
+    ----------
+    data : (traces, samples), zero where it is not live.
+    live : (traces, samples), true for the samples that count.
+    kind : "auto" is a curve in time times a factor for each trace, and so keeps the look of the
+        noise. "agc" evens each trace by itself, and "none" gives no gain.
+
+    Returns
+    -------
+    (traces, samples), a factor on the data; or None if they need none.
     """
     if kind == "none" or not data[live].any():
         return None
-    frames = STFT(data.shape[1], even_fast_length(max(data.shape[1] / 16, 16)))
+    size = max(data.shape[1] / _DISPLAY_FRAMES, _DISPLAY_SAMPLES)
+    frames = STFT(data.shape[1], even_fast_length(size))
     peak = np.abs(data).max()
     local = LocalPower(data / peak, live, frames)
     logs = fill_gaps(np.log(local.power + 1e-24), local.measured & (local.power > 0))
     if kind == "auto":
-        # The greatest later power, so that the quiet before the first breaks stays quiet.
+        # The greatest later power is taken, so that the quiet before the first breaks stays quiet.
         backwards = gaussian_filter1d(logs, 1, axis=1)[:, ::-1]
         falling = np.maximum.accumulate(backwards, axis=1)[:, ::-1]
         in_time = np.median(falling, axis=0)
         by_trace = np.median(falling - in_time, axis=1, keepdims=True)
-        before_the_taper = in_time[: max(len(in_time) * 3 // 4, 1)]
+        before_the_taper = in_time[: max(int(_BEFORE_TAPER * len(in_time)), 1)]
         if max(np.ptp(before_the_taper), np.ptp(by_trace)) < _VISIBLE_RANGE:
             return None
-        own = gaussian_filter1d(logs, 0.7, axis=1) - _DISPLAY_HEADROOM
+        own = gaussian_filter1d(logs, _OWN_SMOOTHING, axis=1) - _DISPLAY_HEADROOM
         logs = np.maximum(in_time + by_trace, own)
     return frames.spread(np.exp(-logs / 2)) / np.float64(peak)
 
 
 def running_rms(data: Array, length: int) -> Array:
-    """What the textbook AGC divides by: the RMS over `length` samples of each trace alone."""
+    """Compute what the textbook AGC divides by: the RMS in a sliding window on each trace.
+
+    Parameters
+    ----------
+    data : (traces, samples), with an RMS near 1.
+    length : The window's length, in samples.
+    """
     mean_square = np.abs(uniform_filter1d(data.astype(float) ** 2, length, axis=1))
     return np.sqrt(mean_square + 1e-10).astype(np.float32)

@@ -12,6 +12,7 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.transforms import kernels
+from seisproc.transforms.smoothing import interpolate
 
 CELL = 32  # samples
 _NEIGHBOURS = 9
@@ -41,11 +42,7 @@ def cell_counts(live: Array) -> Array:
 
 def by_sample(cells: Array, samples: int) -> Array:
     """(rows, cells) as (rows, samples), linearly between the cells' centres."""
-    place = np.clip((np.arange(samples) + 0.5) / CELL - 0.5, 0, cells.shape[1] - 1)
-    below = place.astype(int)
-    share = (place % 1).astype(np.float32)
-    cells = cells.astype("f4")
-    return cells.take(below, 1) * (1 - share) + cells.take(below + 1, 1, mode="clip") * share
+    return interpolate(cells.astype(np.float32), (np.arange(samples) + 0.5) / CELL - 0.5, 1)
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,7 @@ from seisproc.arrays import Array
 from seisproc.transforms import kernels
 
 _MOST_MATRIX_BINS = 48  # frequencies; with more, an FFT is quicker than the matrix product
+_HANN_OVERLAP = 3  # the fewest Hann windows over each point whose squares sum to a constant
 _SHORTEST_SHARE = 0.96  # of a wanted window length; chosen, so that fast lengths lie on both sides
 
 
@@ -32,8 +33,8 @@ class STFT:
     length : The number of points along the axis.
     size : The number of points in a window. The inverse needs a multiple of `overlap`.
     highest : The highest frequency that spectra keep, in cycles per sample.
-    overlap : The number of windows over each point. With 2 the window is a sine. With 3 it is a
-        Hann window, whose side lobes are lower.
+    overlap : The number of windows over each point. With 2 the window is a sine. With more it is
+        a Hann window, whose side lobes are lower.
 
     Attributes
     ----------
@@ -277,6 +278,19 @@ class STFT:
     def _frames_over(self, part: int) -> slice:
         """Select the frames whose `part`th hop lies on the data, in the order of those hops."""
         return slice(self.overlap - 1 - part, self.count - part)
+
+
+def hann_stft(length: int, size: float, highest: float = 0.5) -> STFT:
+    """Make a transform in Hann windows, for data whose spectrum spans 40 dB or more.
+
+    Parameters
+    ----------
+    length : The number of points along the axis.
+    size : The wanted length of a window, in points. It is rounded up to one that suits the FFT.
+    highest : The highest frequency that spectra keep, in cycles per sample.
+    """
+    hop = fft.next_fast_len(max(round(size / _HANN_OVERLAP), 2), real=True)
+    return STFT(length, _HANN_OVERLAP * hop, highest, _HANN_OVERLAP)
 
 
 def even_fast_length(wanted: float) -> int:

@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft
 from scipy.ndimage import uniform_filter
 
 from seisproc.arrays import Array
-from seisproc.transforms.stft import power, sine_window
+from seisproc.transforms.stft import STFT, power
 
 _MOST_FRAMES = 48
 _NEIGHBOURS = 12
@@ -37,15 +36,17 @@ class Spectrogram:
 
 def spectrogram(data: Array, usable: Array, size: int) -> Spectrogram:
     """The mean over traces, in Hann windows that lie within `usable`."""
-    window = sine_window(size) ** 2
-    window = window / np.linalg.norm(window)
     columns = np.flatnonzero(usable.any(axis=0))
-    last = max(columns[-1] + 1 - size, 0)
-    first = min(columns[0], last)
-    starts = np.linspace(first, last, (last - first) * 3 // size + 2).astype(int)
-    cover = sliding_window_view(usable, size, axis=1)[:, starts] @ window**2
+    first = min(columns[0], max(columns[-1] + 1 - size, 0))
+    span = slice(first, max(columns[-1] + 1, first + size))
+    frames = STFT(span.stop - first, size, overlap=3)
+    inside = (frames.starts >= 0) & (frames.starts + size <= frames.length)
+    starts = first + frames.starts[inside]
+    cover = frames.split(usable[:, span], 1)[:, inside] @ frames.window**2
     whole = cover >= 0.999 * cover.max()
-    spectra = fft.rfft(sliding_window_view(data, size, axis=1)[:, starts] * window)
+    # The window is scaled to unit energy, so that white noise gives its own variance.
+    window = frames.window / np.linalg.norm(frames.window)
+    spectra = frames.spectra(data[:, span])[:, inside] * frames.overlap**0.5
     spectra *= np.sqrt(weights := _frame_weights(power(spectra), whole))[..., None]
     # A long trace has more frames than the smooth model needs; the early ones tell most.
     steps = np.arange(min(len(starts), _MOST_FRAMES))

@@ -7,8 +7,8 @@ reflection goes on beyond that zone, so the traces on its flanks speak for those
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.methods.groundroll.frames import ramp
 from seisproc.methods.groundroll.shot import Shot
+from seisproc.transforms.smoothing import smoothstep
 
 _ROLL_SLOWNESS = 4.0  # over the first arrivals', as on most field records
 # Periods by which ground roll is later than on the nearest trace: the zone's edge, and the flanks'.
@@ -35,8 +35,8 @@ def as_on_flanks(sign: Array, shot: Shot) -> Array:
 def _flat_zone(shot: Shot) -> Array:
     """(traces, 1, 1): 1 where ground roll is flat. It is 0 on a line through the source."""
     ordered = np.sort(shot.distances)
-    aside = 1 - ramp((ordered[4] - ordered[0]) / shot.spacing, *_OBLIQUE)
-    return aside * (1 - ramp(_lag(shot), *_FLAT))[:, None, None]
+    aside = 1 - smoothstep((ordered[4] - ordered[0]) / shot.spacing, *_OBLIQUE)
+    return aside * (1 - smoothstep(_lag(shot), *_FLAT))[:, None, None]
 
 
 def _lag(shot: Shot) -> Array:

@@ -18,14 +18,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from seisproc.arrays import Array
+from seisproc.arrays import TINY, Array
 from seisproc.estimators.limits import at_most
 from seisproc.geometry.gather import Gather
 from seisproc.methods.groundroll import level, limits, protect
 from seisproc.methods.groundroll.ambient import ambient_power
 from seisproc.methods.groundroll.aside import as_on_flanks, redundancy
 from seisproc.methods.groundroll.evidence import Evidence, Signs, weigh
-from seisproc.methods.groundroll.frames import TINY, HannFrames, ramp, smooth
 from seisproc.methods.groundroll.hiss import white_noise
 from seisproc.methods.groundroll.moveout import (
     correlation_length,
@@ -37,7 +36,8 @@ from seisproc.methods.groundroll.shot import Shot, locate, reflection_period
 from seisproc.methods.groundroll.slow import slow_waves
 from seisproc.methods.groundroll.typical import Proof, Typical
 from seisproc.methods.hum.hybrid import without_hum
-from seisproc.transforms.stft import power
+from seisproc.transforms.smoothing import binomial_smooth, smoothstep
+from seisproc.transforms.stft import STFT, hann_stft, power
 
 FEWEST_TRACES = 6
 FEWEST_SAMPLES = 32
@@ -80,7 +80,7 @@ class GroundRoll:
 class _Estimate:
     shot: Shot
     zone: protect.Zone
-    frames: HannFrames
+    frames: STFT
     spectra: Array  # of the ground roll
     evidence: Evidence
     window: float
@@ -135,7 +135,7 @@ def attenuate_ground_roll(
 
     if controls.max_frequency:
         highest = controls.max_frequency * gather.dt
-        spectra *= 1 - ramp(frames.frequencies, _FREQUENCY_TAPER * highest, highest)
+        spectra *= 1 - smoothstep(frames.frequencies, _FREQUENCY_TAPER * highest, highest)
     roll = frames.traces(spectra) * zone.taken
     hiss = np.zeros_like(data)
     if not controls.max_frequency:
@@ -169,7 +169,7 @@ def _estimate(gather: Gather, controls: Controls, typical: Typical) -> _Estimate
     data = gather.data
     samples = gather.data.shape[1]
     shot = locate(gather, controls.apex, controls.velocity, typical)
-    frames = HannFrames(samples, min(_FRAME_PERIODS * shot.period, samples), _HIGHEST / shot.period)
+    frames = hann_stft(samples, min(_FRAME_PERIODS * shot.period, samples), _HIGHEST / shot.period)
     arrived = (frames.centres > shot.first_arrivals[:, None]) & (
         frames.mean(gather.live) > _LEAST_COVER
     )
@@ -209,10 +209,12 @@ def _estimate(gather: Gather, controls: Controls, typical: Typical) -> _Estimate
         controls.strength,
         controls.iterations + 1,
     )
-    unexplained = smooth(power(spectra - predicted), 0, 2)
+    unexplained = binomial_smooth(power(spectra - predicted), 0, 2)
     usual = reflections * gains * share
     ambient = ambient_power(data, unexplained / share, measured, frames, shot) * share
-    steep = smooth(power(spectra - rest), 0, 2) / (smooth(power(rest), 0, 2) + np.float32(TINY))
+    steep = binomial_smooth(power(spectra - rest), 0, 2) / (
+        binomial_smooth(power(rest), 0, 2) + TINY
+    )
     alike = as_on_flanks(level.likeness(spectra, relative, shot), shot)
     signs = Signs(
         power(spectra), unexplained / usual, unexplained / (usual + ambient), steep, alike

@@ -13,19 +13,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seisproc.arrays import Array
-from seisproc.methods.groundroll.frames import (
-    TINY,
-    HannFrames,
-    quantile_where,
-    ramp,
-    rows_at,
-    smooth,
-)
+from seisproc.arrays import TINY, Array
 from seisproc.methods.groundroll.protect import Zone
 from seisproc.methods.groundroll.shot import Shot
 from seisproc.methods.groundroll.typical import Proof, Typical
 from seisproc.methods.groundroll.water import water_wave
+from seisproc.transforms.smoothing import binomial_smooth, interpolate, quantile_where, smoothstep
+from seisproc.transforms.stft import STFT
 
 _RAYS_PER_OCTAVE = 4
 # Each ray's slowness over the first arrivals'.
@@ -69,7 +63,7 @@ class Evidence:
 
 
 def weigh(
-    signs: Signs, cover: Array, frames: HannFrames, shot: Shot, zone: Zone, typical: Typical
+    signs: Signs, cover: Array, frames: STFT, shot: Shot, zone: Zone, typical: Typical
 ) -> Evidence:
     """The weight of each cell."""
     times = np.maximum(frames.centres - shot.origin, 0.5 * shot.period)
@@ -85,13 +79,13 @@ def weigh(
 
     given = shot.edge is not None
     relative = frames.frequencies * shot.period
-    high = ramp(relative, *_LOW_BAND[2:])
-    low = ramp(relative, *_LOW_BAND[:2]) * (1 - high)
-    slow = 1 - (0 if given else zone.direct) * (1 - ramp(_OCTAVES[:, None], *_SLOW))
-    spreading = 1 - ramp(_OCTAVES[:, None], *_STANDING)
+    high = smoothstep(relative, *_LOW_BAND[2:])
+    low = smoothstep(relative, *_LOW_BAND[:2]) * (1 - high)
+    slow = 1 - (0 if given else zone.direct) * (1 - smoothstep(_OCTAVES[:, None], *_SLOW))
+    spreading = 1 - smoothstep(_OCTAVES[:, None], *_STANDING)
     # Above the low band, what all rays share is uneven ambient noise or hum.
     shared = quantile_where(excess, cells[:, None] > _FEWEST_CELLS, 0.25).clip(0, _CLIP_DB[1])
-    joined = slow * ramp(excess - high * (shared + _HIGH_BAND_DB), *_JOINED_DB)
+    joined = slow * smoothstep(excess - high * (shared + _HIGH_BAND_DB), *_JOINED_DB)
     proof = (0, _JOINED_DB[1]) if given else _PROOF_DB
     contrast = max(
         float((_along_rays(x, rays, cover, early)[0] * low * slow * spreading).max())
@@ -101,23 +95,25 @@ def weigh(
     on_land = 1 if given else 1 - water_wave(shown, _OCTAVES, relative, shot)
     shown, contrast = typical.shared_proof(shown, relative, contrast)
     contrast -= _LEVEL_ONSET_DB * (1 - shot.spreading)
-    cone = max(shot.prestack, 0 if typical.stacked else float(ramp(contrast, *_CONTRAST_DB)))
-    seeds = shot.confidence * cone * on_land * low * ramp(shown * low * slow * spreading, *proof)
+    cone = max(shot.prestack, 0 if typical.stacked else float(smoothstep(contrast, *_CONTRAST_DB)))
+    seeds = (
+        shot.confidence * cone * on_land * low * smoothstep(shown * low * slow * spreading, *proof)
+    )
     region = _reconstruct(np.minimum(seeds, joined), joined).astype(np.float32)
     confidence = float(region.max())
 
     # Near the source a frame spans many rays, so strong cells join their neighbours too.
-    weights = rows_at(_dilate(region), rays)
-    strong = ramp(decibels, *_STRONG_DB)
+    weights = interpolate(_dilate(region), rays)
+    strong = smoothstep(decibels, *_STRONG_DB)
     on_rays = weights
     for _ in range(_GROWTH):
         weights = np.maximum(weights, np.minimum(_dilate(weights), strong))
-    inside = rows_at(np.maximum.accumulate(_dilate(region).max(axis=1, keepdims=True)), rays)
-    weights = np.maximum(weights, inside * ramp(decibels, *_OUTLIER_DB))
+    inside = interpolate(np.maximum.accumulate(_dilate(region).max(axis=1, keepdims=True)), rays)
+    weights = np.maximum(weights, inside * smoothstep(decibels, *_OUTLIER_DB))
     weights -= (
         (weights - on_rays) * signs.alike * high
     )  # no reflection joins merely by being strong
-    weights *= np.maximum(rows_at(slow, rays), zone.begins_with_roll[:, None, None])
+    weights *= np.maximum(interpolate(slow, rays), zone.begins_with_roll[:, None, None])
     by_ray = (region * excess).max(axis=1)
     edge = _OCTAVES[np.argmax(by_ray >= _EDGE * by_ray.max())]
     slowness = float(2**edge * shot.crossing_time / shot.distances.max())
@@ -129,10 +125,10 @@ def _over_other_traces(recorded: Array, cover: Array, relative: Array) -> list[A
 
     A cone makes some traces stronger or lower in frequency than others. A stack's dips do not.
     """
-    local = smooth(recorded, 0, 0, 2) / np.maximum(cover, 1e-3)[..., None]
+    local = binomial_smooth(recorded, 0, 0, 2) / np.maximum(cover, 1e-3)[..., None]
     upper = local[..., min(np.searchsorted(relative, 0.9), len(relative) - 1) :]
     upper = upper[..., : max(np.searchsorted(relative, 1.1), 1)].mean(axis=2, keepdims=True)
-    tiny = np.float32(TINY)
+    tiny = TINY
     measured = cover[..., None] > 0.3
     return [
         _decibels(x / (quantile_where(x, measured, 0.25) + tiny))
@@ -153,13 +149,13 @@ def _along_rays(decibels: Array, rays: Array, cover: Array, weights: Array) -> t
         flat = values.ravel()
         sums = np.bincount(below, flat * (1 - share), len(_OCTAVES) + 1)
         sums += np.bincount(below + 1, flat * share, len(_OCTAVES) + 1)
-        return smooth(sums[:-1], 0)
+        return binomial_smooth(sums[:-1], 0)
 
     weights = weights * cover
     cells = total(cover)
     sums = np.stack([total(weights * band) for band in decibels.transpose(2, 0, 1)], axis=1)
     scale = cells / (cells + _FEWEST_CELLS) / (total(weights) + 1e-12)
-    return smooth(sums * scale[:, None], 1), cells
+    return binomial_smooth(sums * scale[:, None], 1), cells
 
 
 def _dilate(values: Array) -> Array:

@@ -8,20 +8,18 @@ a broad band is coherent, which is how a bright reflection differs from ground r
 import numpy as np
 from scipy.ndimage import percentile_filter, uniform_filter1d
 
-from seisproc.arrays import Array
-from seisproc.methods.groundroll.frames import (
-    TINY,
-    HannFrames,
-    quantile_where,
-    ramp,
-    rows_at,
-    smooth,
-)
+from seisproc.arrays import TINY, Array
 from seisproc.methods.groundroll.moveout import Moveout
 from seisproc.methods.groundroll.shot import Shot
 from seisproc.transforms.slant import phasors
-from seisproc.transforms.smoothing import fill_gaps
-from seisproc.transforms.stft import power
+from seisproc.transforms.smoothing import (
+    binomial_smooth,
+    fill_gaps,
+    interpolate,
+    quantile_where,
+    smoothstep,
+)
+from seisproc.transforms.stft import STFT, power
 
 _DB = np.log(10) / 10
 # How much stronger reflections may be than elsewhere, in dB over the whole spread.
@@ -51,7 +49,7 @@ def trace_gains(local: Array, arrived: Array, relative: Array) -> tuple[Array, A
     """
     logs = []
     for low, high in (0.7, 1.1), (1.1, 1.8):
-        band = np.log(smooth(_band_mean(local, relative, low, high), 1) + TINY)
+        band = np.log(binomial_smooth(_band_mean(local, relative, low, high), 1) + TINY)
         excess = band - quantile_where(band, arrived, 0.5)
         gain = quantile_where(excess.T, arrived.T, 0.25)
         gain[~np.isfinite(gain)] = 0
@@ -68,12 +66,14 @@ def weak_traces(gains: Array) -> Array:
 
 
 def reflection_level(
-    local: Array, arrived: Array, frames: HannFrames, shot: Shot, moveout: Moveout
+    local: Array, arrived: Array, frames: STFT, shot: Shot, moveout: Moveout
 ) -> Array:
     """The level that the quieter traces show, from the cells' power `local`."""
     traces = len(local)
-    local = smooth(local, 2)
-    logs = np.log(np.maximum(local, smooth(local, 1)) + np.float32(1e-12 * local.mean() + TINY))
+    local = binomial_smooth(local, 2)
+    logs = np.log(
+        np.maximum(local, binomial_smooth(local, 1)) + np.float32(1e-12 * local.mean() + TINY)
+    )
     width = min(max(traces // 10, 5), traces)
     starts = np.linspace(0, traces - width, max(round(2 * traces / width) - 1, 1)).round()
     groups = [slice(start, start + width) for start in np.unique(starts.astype(int))]
@@ -99,13 +99,13 @@ def reflection_level(
         places = np.arange(frames.count) + (later - times) / frames.hop
         spreading = _SPREADING * np.log(np.maximum((later + frames.hop) / (times + frames.hop), 1))
         seen = places <= frames.count - 2
-        bound = rows_at(medians[there], places[seen]) + (allowed * _DB + spreading)[seen, None]
+        bound = interpolate(medians[there], places[seen]) + (allowed * _DB + spreading)[seen, None]
         envelope[here, seen] = np.minimum(envelope[here, seen], bound)
 
     envelope = _limit_low_band(envelope, known, frames.frequencies * shot.period)
     envelope = np.stack([fill_gaps(band, known) for band in envelope.transpose(2, 0, 1)], axis=2)
     places = np.interp(np.arange(traces), middles, np.arange(len(groups)))
-    return _HEADROOM * np.exp(rows_at(envelope, places))
+    return _HEADROOM * np.exp(interpolate(envelope, places))
 
 
 def _limit_low_band(logs: Array, known: Array, relative: Array) -> Array:
@@ -130,10 +130,10 @@ def brightness(flat: Array, level: Array, relative: Array) -> Array:
     """(traces, frames, 1): the power of broadband flat events over `level`; at least 1."""
     band = _band(relative, 0.6, 1.9)
     scaled = flat[..., band] / np.sqrt(level[..., band])
-    stacked = smooth(power(uniform_filter1d(scaled, _STACK, axis=0)), 2)
-    total = smooth(np.abs(uniform_filter1d(power(scaled), _STACK, axis=0)), 2)
-    coherent = np.sort(total * ramp(stacked / (total + np.float32(TINY)), *_SEMBLANCE))
-    return np.maximum(smooth(coherent[..., int(_BROAD * coherent.shape[2]), None], 0), 1)
+    stacked = binomial_smooth(power(uniform_filter1d(scaled, _STACK, axis=0)), 2)
+    total = binomial_smooth(np.abs(uniform_filter1d(power(scaled), _STACK, axis=0)), 2)
+    coherent = np.sort(total * smoothstep(stacked / (total + TINY), *_SEMBLANCE))
+    return np.maximum(binomial_smooth(coherent[..., int(_BROAD * coherent.shape[2]), None], 0), 1)
 
 
 def likeness(flat: Array, relative: Array, shot: Shot) -> Array:
@@ -145,11 +145,11 @@ def likeness(flat: Array, relative: Array, shot: Shot) -> Array:
     # On a finely sampled spread the pairs lie far enough apart for ground roll to outrun the shift.
     lag = int(np.clip(_SHIFT * shot.period / shot.first_arrival_dip, 1, max(len(flat) // 12, 1)))
     products = flat[lag:, :, band] * flat[:-lag, :, band].conj()
-    products /= smooth(np.abs(products), 2) + np.float32(TINY)
+    products /= binomial_smooth(np.abs(products), 2) + TINY
     kernel = phasors(2 * np.pi * np.outer(relative[band], _SHIFT * np.linspace(-1, 1, 9)))
-    best = (products @ kernel).real.max(axis=2) / (np.abs(products).sum(axis=2) + np.float32(TINY))
+    best = (products @ kernel).real.max(axis=2) / (np.abs(products).sum(axis=2) + TINY)
     best = np.pad(best, ((lag, lag), (0, 0)), "edge")
-    return ramp(smooth((best[lag:] + best[:-lag]) / 2, 0, 0), *_ALIKE)[..., None]
+    return smoothstep(binomial_smooth((best[lag:] + best[:-lag]) / 2, 0, 0), *_ALIKE)[..., None]
 
 
 def _band(relative: Array, low: float, high: float) -> slice:

@@ -1,9 +1,7 @@
 """Keeps the subtraction of ground roll from turning the data up."""
 
-import numpy as np
-
-from seisproc.arrays import Array
-from seisproc.methods.groundroll.frames import TINY, ramp, smooth
+from seisproc.arrays import TINY, Array
+from seisproc.transforms.smoothing import binomial_smooth, smoothstep
 from seisproc.transforms.stft import power
 
 _GAIN = 1.2, 2.5  # output over input power; noise that cancelled a reflection explains the first
@@ -11,5 +9,5 @@ _GAIN = 1.2, 2.5  # output over input power; noise that cancelled a reflection e
 
 def without_gain(spectra: Array, removed: Array) -> Array:
     """`removed`, but not where it would add power, as on a weak trace between strong ones."""
-    before, after = (smooth(power(x), 1, 2, 2) for x in (spectra, spectra - removed))
-    return removed * (1 - ramp(after / (before + np.float32(TINY)), *_GAIN))
+    before, after = (binomial_smooth(power(x), 1, 2, 2) for x in (spectra, spectra - removed))
+    return removed * (1 - smoothstep(after / (before + TINY), *_GAIN))

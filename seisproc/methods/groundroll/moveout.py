@@ -11,11 +11,11 @@ from typing import Self
 import numpy as np
 from scipy.ndimage import gaussian_filter, gaussian_filter1d, median_filter
 
-from seisproc.arrays import Array
-from seisproc.methods.groundroll.frames import TINY, HannFrames, quantile_where, smooth
+from seisproc.arrays import TINY, Array
 from seisproc.methods.groundroll.shot import Shot
 from seisproc.transforms.slant import phasors
-from seisproc.transforms.stft import power
+from seisproc.transforms.smoothing import binomial_smooth, interpolate, quantile_where
+from seisproc.transforms.stft import STFT, power
 
 _SLOWEST = 1.8  # T over the first arrival's time: a fast refractor outruns the layers above it
 _WIDE_BAND = 0.6
@@ -38,15 +38,17 @@ class Moveout:
     crossing_times: Array  # T in each frame, in samples
     dips: Array  # (traces - 1, frames), in samples per trace
 
-    def dips_in(self, frames: HannFrames) -> Array:
-        return np.stack([np.interp(frames.centres, self.centres, row) for row in self.dips])
+    def dips_in(self, frames: STFT) -> Array:
+        return interpolate(
+            self.dips, np.interp(frames.centres, self.centres, np.arange(len(self.centres))), 1
+        )
 
     def shallow_crossing_time(self, shot: Shot) -> float:
         """T of the reflections that follow the farthest first arrival."""
         times = shot.origin + shot.crossing_time * np.array([1, 1.5, 2])
         return max(float(np.interp(times, self.centres, self.crossing_times).max()), 1.0)
 
-    def refined(self, spectra: Array, level: Array, frames: HannFrames, period: float) -> Self:
+    def refined(self, spectra: Array, level: Array, frames: STFT, period: float) -> Self:
         """With statics and local dips, from the cells that are not far above `level`."""
         unit = _phases(spectra, level)
         band = _band(frames.frequencies * period, _NARROW_BAND)
@@ -66,15 +68,15 @@ class Moveout:
         return replace(self, dips=dips + delay(local, _DAMPING) / _DIP_LAG)
 
 
-def flattening(dips: Array, frames: HannFrames) -> Array:
+def flattening(dips: Array, frames: STFT) -> Array:
     """The factor that makes events of these dips flat in each frame's spectra."""
     delays = np.cumsum(np.pad(dips, ((1, 0), (0, 0))), axis=0).astype(np.float32)
     return phasors(2 * np.pi * delays[..., None] * frames.frequencies)
 
 
-def scan_velocities(spectra: Array, arrived: Array, frames: HannFrames, shot: Shot) -> Moveout:
+def scan_velocities(spectra: Array, arrived: Array, frames: STFT, shot: Shot) -> Moveout:
     """The hyperbolas along which neighbouring traces are most alike."""
-    level = quantile_where(smooth(power(spectra), 0, 2), arrived[..., None], 0.4)
+    level = quantile_where(binomial_smooth(power(spectra), 0, 2), arrived[..., None], 0.4)
     unit = _phases(spectra, 2 * np.where(np.isfinite(level), level, 0)) * arrived[..., None]
     relative = frames.frequencies * shot.period
     products = unit[1:] * unit[:-1].conj() * _band(relative, _WIDE_BAND)
@@ -97,7 +99,7 @@ def scan_velocities(spectra: Array, arrived: Array, frames: HannFrames, shot: Sh
     return Moveout(frames.centres, best, dips)
 
 
-def correlation_length(flat: Array, level: Array, frames: HannFrames, period: float) -> float:
+def correlation_length(flat: Array, level: Array, frames: STFT, period: float) -> float:
     """The traces over which the flattened reflections' correlation falls to 1/e."""
     unit = _phases(flat, level)
     band = _band(frames.frequencies * period, _NARROW_BAND)
@@ -113,7 +115,7 @@ def correlation_length(flat: Array, level: Array, frames: HannFrames, period: fl
 
 def _phases(spectra: Array, level: Array) -> Array:
     """Spectra of unit power up to `level`, and the weaker the more they exceed it."""
-    local = smooth(power(spectra), 0, 2) + np.float32(TINY)
+    local = binomial_smooth(power(spectra), 0, 2) + TINY
     return spectra * (np.sqrt(np.minimum(level, local)) / local)
 
 

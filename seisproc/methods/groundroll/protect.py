@@ -7,9 +7,9 @@ from scipy.ndimage import gaussian_filter1d, maximum_filter1d, median_filter
 
 from seisproc.arrays import Array
 from seisproc.geometry.gather import Gather
-from seisproc.methods.groundroll.frames import ramp
 from seisproc.methods.groundroll.moveout import Moveout
 from seisproc.methods.groundroll.shot import Shot
+from seisproc.transforms.smoothing import smoothstep
 
 _GUARD = 1.5
 _TAPER = 2.0  # periods after the first break: untouched, then faded in
@@ -42,8 +42,8 @@ def open_zone(gather: Gather, shot: Shot, moveout: Moveout) -> Zone:
     """
     p_time = moveout.shallow_crossing_time(shot)
     # Traces at much the same distance say nothing of velocity, so their onsets count as P waves.
-    telling = float(ramp(np.log(_far_over_near(shot.distances, shot)), *_SPAN))
-    direct = 1 - telling * float(ramp(shot.farthest_onset / p_time, *_TOO_LATE))
+    telling = float(smoothstep(np.log(_far_over_near(shot.distances, shot)), *_SPAN))
+    direct = 1 - telling * float(smoothstep(shot.farthest_onset / p_time, *_TOO_LATE))
     begins_with_roll = telling * _begins_with_roll(gather.data, shot, p_time, direct)
     if (
         shot.edge is not None
@@ -56,8 +56,8 @@ def open_zone(gather: Gather, shot: Shot, moveout: Moveout) -> Zone:
         start = np.maximum(start, shot.origin + shot.edge * shot.distances - _TAPER * shot.period)
     lag = (np.arange(gather.data.shape[1]) - start[:, None]) / shot.period
     return Zone(
-        seen=ramp(lag, 0, _TAPER) * gather.live,
-        taken=ramp(lag, 0, _TAPER / 4) * gather.live,
+        seen=smoothstep(lag, 0, _TAPER) * gather.live,
+        taken=smoothstep(lag, 0, _TAPER / 4) * gather.live,
         begins_with_roll=begins_with_roll,
         direct=direct,
     )
@@ -72,18 +72,20 @@ def _begins_with_roll(data: Array, shot: Shot, p_time: float, direct: float) -> 
     groups = [rows for rows in np.split(order, [3, 7, 11, 15])[:4] if len(rows)]
     t, r = (np.array([np.median(x[rows]) for rows in groups]) for x in (times, reach))
     dip = np.max((t[1:] - t[0]) / np.maximum(r[1:] - r[0], 1e-3))
-    slow_at_source = ramp(dip / p_time, *_TOO_SLOW)
-    no_p_wave = max(1 - direct * ramp(steepness, *_STEEP), slow_at_source)
+    slow_at_source = smoothstep(dip / p_time, *_TOO_SLOW)
+    no_p_wave = max(1 - direct * smoothstep(steepness, *_STEEP), slow_at_source)
 
     protected = (
         np.arange(data.shape[1]) < shot.first_arrivals[:, None] + (_GUARD + _TAPER) * shot.period
     )
     low_passed = gaussian_filter1d(data, _LOW_PASS * shot.period, axis=1)
     low, whole = ((x**2 * protected).sum(axis=1, dtype=float) for x in (low_passed, data))
-    signs = ramp(low / (whole + 1e-300), *_LOW_SHARE) * ramp(times / (reach * p_time), *_TOO_LATE)
+    signs = smoothstep(low / (whole + 1e-300), *_LOW_SHARE) * smoothstep(
+        times / (reach * p_time), *_TOO_LATE
+    )
     # What holds of a trace holds of those nearer the source; one trace alone proves nothing.
     signs[order] = np.maximum.accumulate(median_filter(signs[order], 3)[::-1])[::-1]
-    return ramp(no_p_wave * maximum_filter1d(signs, 5), *_CONVINCING)
+    return smoothstep(no_p_wave * maximum_filter1d(signs, 5), *_CONVINCING)
 
 
 def _far_over_near(values: Array, shot: Shot) -> float:

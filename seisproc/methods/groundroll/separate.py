@@ -15,10 +15,10 @@ not be recovered, so that no zone is blank or falsely smooth.
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from seisproc.arrays import Array
-from seisproc.methods.groundroll.frames import TINY, quantile_where, ramp, smooth
+from seisproc.arrays import TINY, Array
 from seisproc.methods.groundroll.level import weak_traces
 from seisproc.methods.groundroll.predict import leave_one_out
+from seisproc.transforms.smoothing import binomial_smooth, quantile_where, smoothstep
 from seisproc.transforms.stft import power
 
 _UNSHARED = 0.2  # U / L, until it has been measured
@@ -52,7 +52,7 @@ def separate(
     level = level * gains * np.maximum(cover, 1e-3)
     scale = np.sqrt(shared)
     missing = np.float32(_MISSING) * (cover < 0.2)
-    excess = np.maximum(smooth(power(flat), 0, 0) - level, 0)
+    excess = np.maximum(binomial_smooth(power(flat), 0, 0) - level, 0)
     unshared: Array | float = _UNSHARED
     for _ in range(passes):
         noise = (unshared * level + redundancy * excess) / shared + missing
@@ -60,7 +60,7 @@ def separate(
         predicted *= scale
         predicted *= _agreement(flat, predicted, 1 / (level + excess))
         residual = flat - predicted
-        surprise = smooth(power(residual), 0, 0)
+        surprise = binomial_smooth(power(residual), 0, 0)
         unshared = _unshared(surprise / level, cover)
         excess = strength * np.maximum(surprise - unshared * level, 0)
     unknown = level * (unshared + variance)
@@ -71,12 +71,12 @@ def separate(
 def _unshared(ratio: Array, cover: Array) -> Array:
     """U / L by frame and frequency, from the traces that their neighbours predict best."""
     quiet = np.clip(_QUIET_TO_MEAN * quantile_where(ratio, cover > 0.3, _QUIET), *_UNSHARED_RANGE)
-    return np.exp(smooth(np.log(quiet), 0, 0, 1, 1))
+    return np.exp(binomial_smooth(np.log(quiet), 0, 0, 1, 1))
 
 
 def _agreement(flat: Array, predicted: Array, weights: Array) -> Array:
     """The slope of the data on their prediction, which is 0 where neighbours share nothing."""
-    product = smooth((weights * (flat * predicted.conj()).real).sum(axis=0), 1, 1)
-    square = smooth((weights * power(predicted)).sum(axis=0), 1, 1)
-    square += np.float32(TINY)
-    return np.clip(product / square, 0, 1.2) * ramp(product / np.sqrt(square), *_SIGNIFICANT)
+    product = binomial_smooth((weights * (flat * predicted.conj()).real).sum(axis=0), 1, 1)
+    square = binomial_smooth((weights * power(predicted)).sum(axis=0), 1, 1)
+    square += TINY
+    return np.clip(product / square, 0, 1.2) * smoothstep(product / np.sqrt(square), *_SIGNIFICANT)

@@ -11,13 +11,13 @@ from seisproc.estimators.first_breaks import measure_onsets, pick_first_breaks
 from seisproc.estimators.frequency import dominant_frequency
 from seisproc.geometry.gather import Gather
 from seisproc.methods.groundroll import source
-from seisproc.methods.groundroll.frames import ramp
 from seisproc.methods.groundroll.traveltimes import (
     fit_travel_times,
     source_position,
     with_faint_wave,
 )
 from seisproc.methods.groundroll.typical import Typical
+from seisproc.transforms.smoothing import smoothstep
 
 _P_OVER_ROLL = 2.0  # a P wave is about twice as fast as a Rayleigh wave, or more
 _CLEAR_ARRIVALS = 0.25, 0.45  # onset strength; raw field records have 0.5 to 1
@@ -112,7 +112,7 @@ def locate(gather: Gather, apex: float | None, velocity: float | None, typical: 
     gap = 0.0 if from_headers else _gap(distances / spacing, picks.times - origin, apex) * spacing
     misfit = np.median((picks.times - picks.trend)[distances >= np.percentile(distances, 75)])
     distances = np.maximum(distances + gap, 0.25 * spacing)
-    confidence = 1.0 if told else float(ramp(picks.strength, *_CLEAR_ARRIVALS))
+    confidence = 1.0 if told else float(smoothstep(picks.strength, *_CLEAR_ARRIVALS))
     spreading = prestack = 1.0
     if not vouched:
         live = gather.live.any(axis=1)
@@ -153,7 +153,7 @@ def _without_lines(data: Array) -> Array:
     spectra = fft.rfft(data / envelope, size)
     amplitude = np.abs(spectra) + 1e-30
     beside = np.exp(uniform_filter1d(np.log(amplitude), _LINE_BINS, axis=1))
-    lines = spectra * maximum_filter1d(ramp(amplitude / beside, *_LINE_HEIGHT), 3, axis=1)
+    lines = spectra * maximum_filter1d(smoothstep(amplitude / beside, *_LINE_HEIGHT), 3, axis=1)
     # The lower envelope, so that nothing is put ahead of a strong first arrival.
     return data - fft.irfft(lines, size)[:, :samples] * minimum_filter1d(envelope, width, axis=1)
 

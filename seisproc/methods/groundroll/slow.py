@@ -8,11 +8,11 @@ power and B its median over wavenumber. Noise and statics raise B, and so are le
 import numpy as np
 from scipy import fft
 
-from seisproc.arrays import Array
-from seisproc.methods.groundroll.frames import TINY, HannFrames, ramp, smooth
+from seisproc.arrays import TINY, Array
 from seisproc.methods.groundroll.moveout import Moveout, flattening
 from seisproc.methods.groundroll.shot import Shot
-from seisproc.transforms.stft import power
+from seisproc.transforms.smoothing import binomial_smooth, smoothstep
+from seisproc.transforms.stft import STFT, hann_stft, power
 
 _FRAME_PERIODS = 14  # long enough for a slow event to stay in one frame over several traces
 _APERTURES = (
@@ -32,16 +32,16 @@ _CHUNK = 1 << 17  # coefficients transformed at one time
 
 def slow_waves(data: Array, shot: Shot, moveout: Moveout, highest: float, strength: float) -> Array:
     """The coherent waves that are slower than any reflection, up to `highest` cycles a sample."""
-    frames = HannFrames(data.shape[1], min(_FRAME_PERIODS * shot.period, data.shape[1]), highest)
+    frames = hann_stft(data.shape[1], min(_FRAME_PERIODS * shot.period, data.shape[1]), highest)
     dips = moveout.dips_in(frames)
     flatten = flattening(dips, frames)
     structure = max(_STRUCTURE_SHARE * shot.first_arrival_dip, _NARROWEST_FAN * shot.period)
     fan = _MOVEOUT_SHARE * np.abs(np.pad(dips, ((0, 1), (0, 0)), "edge")) + structure
     remainder = data
     for aperture in _APERTURES:
-        across = HannFrames(len(data), min(aperture, 2 * len(data)))
+        across = hann_stft(len(data), min(aperture, 2 * len(data)))
         spectra = frames.spectra(remainder) * flatten
-        local = smooth(power(spectra), 0, 2)
+        local = binomial_smooth(power(spectra), 0, 2)
         scale = (local + np.float32(1e-12 * local.mean() + TINY)) ** _LEVELLING
         levelled = (spectra / scale).transpose(1, 2, 0)
         fans = across.mean(fan.T) / across.mean(np.ones(len(data)))
@@ -54,12 +54,12 @@ def slow_waves(data: Array, shot: Shot, moveout: Moveout, highest: float, streng
     return data - remainder
 
 
-def _outside_fan(spectra: Array, across: HannFrames, edge: Array, strength: float) -> Array:
+def _outside_fan(spectra: Array, across: STFT, edge: Array, strength: float) -> Array:
     """`spectra` is (frames, frequencies, traces), and `edge` a wavenumber for each window."""
-    coefficients = fft.fft(across.split(spectra), overwrite_x=True)
-    local = smooth(power(coefficients), 1, 1) + np.float32(TINY)
+    coefficients = fft.fft(across.split(spectra, 2) * across.window, overwrite_x=True)
+    local = binomial_smooth(power(coefficients), 1, 1) + TINY
     background = np.sort(local)[..., across.size // 2, None]
     wavenumbers = np.abs(fft.fftfreq(across.size)).astype(np.float32)
     coefficients *= np.maximum(1 - max(_BACKGROUND / strength, 1) * background / local, 0)
-    coefficients *= ramp(wavenumbers / edge[..., None], 0.6, 1.4)
-    return across.join(fft.ifft(coefficients, overwrite_x=True))
+    coefficients *= smoothstep(wavenumbers / edge[..., None], 0.6, 1.4)
+    return across.join(fft.ifft(coefficients, overwrite_x=True) * across.window, 2)

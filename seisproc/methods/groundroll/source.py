@@ -7,7 +7,7 @@ Each is a ramp from 0 to 1. `times` are those of the first arrivals, in periods 
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.methods.groundroll.frames import ramp
+from seisproc.transforms.smoothing import smoothstep
 
 # The first arrivals' relative growth over the distances': 0.7 to 1 on shots, under 0.5 on stacks.
 _SPREADING = 0.35, 0.6
@@ -20,20 +20,20 @@ def spreads(times: Array, reach: Array) -> float:
     """1 if the first arrivals get later with distance, and 0 if they lie level."""
     (early, late) = _near_and_far(times, reach)
     (near, far) = _near_and_far(reach, reach)
-    return float(ramp((1 - early / max(late, 1e-3)) / max(1 - near / far, 1e-3), *_SPREADING))
+    return float(smoothstep((1 - early / max(late, 1e-3)) / max(1 - near / far, 1e-3), *_SPREADING))
 
 
 def fades(data: Array, reach: Array) -> float:
     """1 if the traces get much weaker with distance."""
     near, far = _near_and_far(np.square(data, dtype=float).sum(axis=1), reach)
-    return float(ramp(10 * np.log10((near + 1e-30) / (far + 1e-30)), *_FADING_DB))
+    return float(smoothstep(10 * np.log10((near + 1e-30) / (far + 1e-30)), *_FADING_DB))
 
 
 def starts_at_source(times: Array, reach: Array) -> float:
     """0 if the ground is long quiet even beside the source. `times` must not count a mute."""
     nearest = np.argsort(reach, kind="stable")[:3]
     delays = times[nearest] - _SLOW_START * reach[nearest] * times.max()
-    return 1 - float(ramp(delays.min(), *_LATE_START))
+    return 1 - float(smoothstep(delays.min(), *_LATE_START))
 
 
 def _near_and_far(values: Array, reach: Array) -> tuple[float, float]:

@@ -13,7 +13,7 @@ from scipy.optimize import isotonic_regression
 
 from seisproc.arrays import TINY, Array
 from seisproc.estimators.first_breaks import FirstBreaks, Onsets
-from seisproc.methods.groundroll.frames import ramp
+from seisproc.transforms.smoothing import smoothstep
 
 # All were set by eye, on the field records of docs/terms.md.
 _EXPONENTS = 1.0, 0.7  # γ: one refractor, and a velocity that rises with depth
@@ -146,8 +146,8 @@ def with_faint_wave(picked: TravelTimes, onsets: Onsets, distances: Array) -> Tr
     best = (means.max(axis=1) + means[:, -1]).argmax()
     # Picks that flatten towards the far end are on a fast wave already.
     far_moveout = times[-1] - np.interp(0.5, reach, times)
-    straight = ramp(2 * far_moveout / max(times[-1] - times[0], 1), *_STRAIGHT)
-    weight = straight * ramp(means[best].max(), *_FAINT_STRENGTH)
+    straight = smoothstep(2 * far_moveout / max(times[-1] - times[0], 1), *_STRAIGHT)
+    weight = straight * smoothstep(means[best].max(), *_FAINT_STRENGTH)
     earlier = curves[best, np.argsort(order)]
     return TravelTimes(
         picked.times + weight * np.minimum(earlier - picked.times, 0),

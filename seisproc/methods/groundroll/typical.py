@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.methods.groundroll.frames import ramp, rows_at
+from seisproc.transforms.smoothing import interpolate, smoothstep
 
 _PERIOD_SCATTER = 0.25, 0.5  # in its logarithm: a difference that is chance, and one that is real
 _PROOF_SCATTER_DB = 3.5  # the width of the ramp from no ground roll to some
@@ -29,7 +29,7 @@ class Proof:
     def of(cls, shown: Array, relative: Array, contrast: float) -> "Proof":
         """`shown` is by ray and `relative` frequency."""
         places = np.arange(_FREQUENCIES) * _FREQUENCY_STEP / relative[1]
-        return cls(rows_at(shown.T, places), contrast)
+        return cls(interpolate(shown.T, places), contrast)
 
     @classmethod
     def median(cls, proofs: list["Proof"]) -> "Proof":
@@ -47,12 +47,12 @@ class Typical:
 
     def shared_period(self, own: float) -> float:
         difference = np.log((self.period or own) / own)
-        return float(own * np.exp(difference * (1 - ramp(abs(difference), *_PERIOD_SCATTER))))
+        return float(own * np.exp(difference * (1 - smoothstep(abs(difference), *_PERIOD_SCATTER))))
 
     def shared_proof(self, shown: Array, relative: Array, contrast: float) -> tuple[Array, float]:
         if self.proof is None:
             return shown, contrast
-        typical = rows_at(self.proof.rays, relative / _FREQUENCY_STEP).T
+        typical = interpolate(self.proof.rays, relative / _FREQUENCY_STEP).T
         return _towards(shown, typical), float(_towards(contrast, self.proof.contrast))
 
 

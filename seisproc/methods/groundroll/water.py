@@ -8,8 +8,8 @@ ground roll come last.
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.methods.groundroll.frames import ramp
 from seisproc.methods.groundroll.shot import Shot
+from seisproc.transforms.smoothing import smoothstep
 
 _BAND = 2.0, 3.2  # over the reflections' frequency
 _RIDGE_DB = 3.0, 5.0  # over the ray of half the speed: 5 to 10 in shallow water, under 2 on land
@@ -27,6 +27,8 @@ def water_wave(shown: Array, octaves: Array, relative: Array, shot: Shot) -> flo
     level = np.median(shown[:, band], axis=1)
     ridge = level - np.interp(octaves + 1, octaves, level).clip(0)
     seconds = 2**octaves * shot.crossing_time * shot.dt
-    fast = ramp(shot.distances.max() / seconds, *_SPEED)
-    no_air_wave = fast if shot.has_offsets else ramp(seconds, *_CROSSING)
-    return float((ramp(ridge, *_RIDGE_DB) * (1 - ramp(octaves, *_SLOWEST)) * no_air_wave).max())
+    fast = smoothstep(shot.distances.max() / seconds, *_SPEED)
+    no_air_wave = fast if shot.has_offsets else smoothstep(seconds, *_CROSSING)
+    return float(
+        (smoothstep(ridge, *_RIDGE_DB) * (1 - smoothstep(octaves, *_SLOWEST)) * no_air_wave).max()
+    )

@@ -47,7 +47,7 @@ def test_every_earth_is_recovered_blind(name):
 def test_the_report_places_an_absorbing_layer_and_bounds_its_q():
     figures = decon(made(EARTHS["Gas"], traces=48, samples=800).data)[1]
     above, inside = q_at(figures, 200), q_at(figures, 800)
-    assert above["q_low"] < 150 < above["q_high"] and 15 < inside["q"] < 30
+    assert above["q_low"] < 150 < (above["q_high"] or np.inf) and 15 < inside["q"] < 30
     assert inside["q_low"] < inside["q"] < inside["q_high"] < above["q_low"]
     assert figures["q"] == pytest.approx(1.6 / (1.3 / 150 + 0.3 / 20), rel=0.25)
 

@@ -11,7 +11,6 @@ from seisproc.estimators.first_breaks import pick_first_breaks
 from seisproc.geometry.gather import Gather
 from seisproc.methods.base import OUTPUT
 from seisproc.methods.groundroll.attenuate import Controls, attenuate_ground_roll
-from seisproc.methods.groundroll.frames import HannFrames
 from seisproc.methods.groundroll.predict import leave_one_out
 from seisproc.methods.groundroll.traveltimes import fit_travel_times, source_position
 from seisproc.report.pictures.attenuation import draw_attenuation
@@ -19,6 +18,7 @@ from seisproc.report.scene import INPUT, Scene
 from seisproc.synth.land import land
 from seisproc.synth.models import make
 from seisproc.synth.parts import filtered, ricker
+from seisproc.transforms.stft import hann_stft
 from tests import sgy
 from tests.helpers import noise, report, snr
 
@@ -62,7 +62,7 @@ def default():
 
 
 def test_frames_give_the_traces_back():
-    frames, data = HannFrames(101, 40), noise(3, 101)
+    frames, data = hann_stft(101, 40), noise(3, 101)
     assert np.allclose(frames.traces(frames.spectra(data)), data, atol=1e-5)
 
 
