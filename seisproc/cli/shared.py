@@ -150,7 +150,8 @@ view_options = together(
         "--plot-axis",
         metavar="KEY",
         help="Label the traces with this header, such as offset, cdp or 189:int32. Default: their "
-        "numbers, or a cube's line numbers.",
+        "numbers, or a cube's line numbers. The plot command also places them by it, so that gaps "
+        "show.",
     ),
 )
 plot_options = together(

@@ -7,7 +7,7 @@ smooths its logarithm as its users need, with medians, so that a burst or bad tr
 """
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d, uniform_filter1d
+from scipy.ndimage import gaussian_filter1d, maximum_filter1d, uniform_filter1d
 
 from seisproc.arrays import Array
 from seisproc.estimators.first_breaks import pick_first_breaks
@@ -43,6 +43,7 @@ _VISIBLE_RANGE = 3.5  # of log power (15 dB), which a grey scale shows with no g
 _DISPLAY_HEADROOM = np.log(8)  # of log power over the smooth gain; a louder trace gets its own
 _OWN_SMOOTHING = 0.7  # σ, in frames, of that own gain
 _BEFORE_TAPER = 0.75  # of a trace; the rest may be tapered
+_NOISE_FREE_FALL = np.log(1e6)  # of the power within two frames (60 dB); chosen, not fitted
 
 
 class LocalPower:
@@ -183,7 +184,7 @@ def display_gain(data: Array, live: Array, kind: str = "auto") -> Array | None:
     frames = STFT(data.shape[1], even_fast_length(size))
     peak = np.abs(data).max()
     local = LocalPower(data / peak, live, frames)
-    logs = fill_gaps(np.log(local.power + 1e-24), local.measured & (local.power > 0))
+    logs = _bridged_between_events(np.log(local.power + 1e-24), local)
     if kind == "auto":
         # The greatest later power is taken, so that the quiet before the first breaks stays quiet.
         backwards = gaussian_filter1d(logs, 1, axis=1)[:, ::-1]
@@ -196,6 +197,27 @@ def display_gain(data: Array, live: Array, kind: str = "auto") -> Array | None:
         own = gaussian_filter1d(logs, _OWN_SMOOTHING, axis=1) - _DISPLAY_HEADROOM
         logs = np.maximum(in_time + by_trace, own)
     return frames.spread(np.exp(-logs / 2)) / np.float64(peak)
+
+
+def _bridged_between_events(logs: Array, local: LocalPower) -> Array:
+    """Fill in the log power where it is unknown, and in a noise-free gather between the events.
+
+    There the power plunges on both sides of each wavelet, and a gain that followed it would
+    blow up the wavelet's tails. Recorded noise never lets it fall so fast.
+    """
+    known = local.measured & (local.power > 0)
+    nearby = maximum_filter1d(np.where(known, logs, -np.inf), 5, axis=1)
+    after_an_event = np.maximum.accumulate(np.where(known, logs, -np.inf), axis=1) >= nearby
+    plunges = after_an_event & (logs < nearby - _NOISE_FREE_FALL) & known
+    if plunges.any(axis=1).sum() <= known.any(axis=1).sum() / 2:
+        return fill_gaps(logs, known)
+    strongest = np.where(known, logs, -np.inf).max(axis=1, keepdims=True)
+    events = known & (logs >= nearby) & (logs > strongest - _NOISE_FREE_FALL)
+    frames = np.arange(logs.shape[1])
+    bridged = logs.copy()
+    for row in np.flatnonzero(events.any(axis=1)):
+        bridged[row] = np.interp(frames, frames[events[row]], logs[row, events[row]])
+    return fill_gaps(bridged, np.broadcast_to(events.any(axis=1, keepdims=True), logs.shape))
 
 
 def running_rms(data: Array, length: int) -> Array:

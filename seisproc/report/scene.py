@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from seisproc.arrays import Array
 from seisproc.errors import UsageError
+from seisproc.geometry.lattice import Lattice
 
 INPUT = "input"
 FORMATS = "png", "pdf", "svg"
@@ -36,6 +37,8 @@ class Cuts:
     inlines: range  # of those rows and columns
     crosslines: range
     crossing: tuple[int, int]  # the numbers of the inline and the crossline that are drawn
+    lattice: Lattice | None = None  # of the cube's bins, if they have coordinates
+    strides: tuple[int, int] = 1, 1  # in those bins, between the slices' rows and columns
 
 
 def picture_format(name: str) -> str:

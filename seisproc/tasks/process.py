@@ -70,7 +70,7 @@ def run_job(
 
 
 def _blend(job: Job, source: Source) -> "Blend | None":
-    if not job.blend.rgb:
+    if not job.blend.has_output:
         return None
     from seisproc.tasks.blend import Blend  # matplotlib is slow to import
 

@@ -1,145 +1,188 @@
-"""A horizon's times on a cube's grid: which columns hold them, and whether they fit the cube."""
+"""A horizon's time at each trace of a cube or a line, and an account of all its rows."""
 
-import re
 from dataclasses import dataclass
 
 import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.errors import DataError
-from seisproc.geometry.grid import Lines
-from seisproc.geometry.horizon.table import Table, read_table
-
-_HEADINGS = (
-    r"(i|in|inl|il|i.?line|in.?line|line)(.?(no|nr|number))?",
-    r"(xl|crl|x.?line|cross.?line|trace)(.?(no|nr|number))?",
-    r"(z|t|twt|time)(.?(ms|s))?",
+from seisproc.geometry.horizon.columns import (
+    Location,
+    find_location,
+    find_time,
+    is_null,
+    reach_of,
 )
-_DEPTH = re.compile(r"depth|tvd|[(\[](m|ft|feet|met(er|re)s)[)\]]", re.I)
-# What exporters write for no pick, besides 0 and anything as large as OpendTect's 1e30.
-_NULLS = -999, -999.25, -999.9, -999.99, 999.25, -32768
-_NINES = [10**digits - 1 for digits in range(4, 10)]
-_HUGE = 1e9
+from seisproc.geometry.horizon.exports import read_picks
+from seisproc.geometry.horizon.headings import says_depth, says_seconds
+from seisproc.geometry.horizon.picks import Picks
+from seisproc.geometry.horizon.surveys import (
+    COORDINATES,
+    LineSurvey,
+    Survey,
+    point_tree,
+    span_of,
+)
+from seisproc.wording import counted
+
+# These were chosen, not fitted. Distances are in trace spacings.
 _SAME_PICK_MS = 0.5
+_SAME_PLACE = 0.01
+_ON_A_TRACE = 0.25
+_MOSTLY = 0.8  # of the picks near traces are on them, if the horizon was picked on this survey
+_WIDEST_GAP = 1.5  # times a line's usual step between picks, across which they are joined
+_NODES = 6  # of a map grid, to which a plane is fitted about each trace
+_NODE_REACH = 0.75  # of the grid's spacing, within which a trace must have a node
+_TRACES_AT_ONCE = 1 << 16
 
 
 @dataclass(frozen=True)
 class Horizon:
-    times: Array  # (inlines, crosslines), in seconds; NaN where there is no pick
-    columns: list[int]  # of the inline, crossline and time in its file, from 1
+    times: Array  # shaped as the survey, in seconds; NaN where there is no pick
+    columns: list[int]  # in its file, from 1: those that locate the picks, and then the time's
+    located_by: list[str]  # what those are, such as inline and crossline
     negated: bool  # whether its times were negative, as Petrel writes them
-    picks: int  # in the file, less the nulls
-    outside: int  # of those, beside the cube's lines or beyond its times
+    picks: int  # the rows that have a position and a time
+    outside: int  # of those, beside the survey or beyond its times
+    nulls: int  # the rows that lack one
+    unread: int  # the rows that hold digits, and are no picks
+    warnings: list[str]
 
 
-def read_horizon(name: str, lines: Lines, span: tuple[float, float], unit: str = "ms") -> Horizon:
-    """`span` is the cube's first and last time, in seconds."""
-    table = read_table(name)
-    (start, end) = 1e3 * np.array(span)
+def read_horizon(
+    name: str, survey: Survey, span: tuple[float, float], unit: str | None = None
+) -> Horizon:
+    """`span` is the survey's first and last time, in seconds. With no `unit`, the header's."""
+    picks = read_picks(name)
+    start, end = (1e3 * time for time in span)
+    location, warnings = find_location(name, picks, survey)
+    column = find_time(name, picks, location, (start, end), unit == "s")
+    heading = picks.names[column]
+    unit = unit or ("s" if says_seconds(heading) else "ms")
     scale = 1e3 if unit == "s" else 1.0
-    columns = _named(table) or _inferred(name, table, lines, (start / scale, end / scale))
-    values = table.values[:, columns]
-    in_file = [table.places[column] for column in columns]
-    values = values[np.isfinite(values).all(axis=1) & ~_is_null(values[:, 2])]
-    if not len(values):
+
+    stated = picks.values[:, column]
+    rows = np.flatnonzero(~is_null(stated) & np.isfinite(picks.values[:, location.columns]).all(1))
+    if not rows.size:
         raise DataError(f"{name} has no picks: all its times are null values.")
-    places, inside = _places(values[:, :2], lines)
-    if not inside.any():
-        raise DataError(_misses(name, values[:, :2], lines))
-    negated = bool(np.median(values[:, 2]) < min(start / scale, 0))
-    ms = values[:, 2] * (-scale if negated else scale)
-    if problem := _wrong_unit(
-        ms[inside], start, end, unit, table.names and table.names[columns[2]]
-    ):
+    places = location.places[rows]
+    traces, distances = survey.nearest(location.key, places)
+    near = distances <= reach_of(location.key)
+    node_spacing = _node_spacing(location, places, distances)
+    near |= distances <= _NODE_REACH * node_spacing
+    if not near.any():
+        raise DataError(f"{name} has no picks on the {survey.noun}: there its times are null.")
+
+    negated = bool(np.median(stated[rows]) < min(start / scale, 0))
+    ms = stated[rows] * (-scale if negated else scale)
+    if problem := _wrong_unit(ms[near], start, end, unit, heading):
         raise DataError(
-            f"{name} has times from {_span(values[inside, 2])} in column {in_file[2]}, and the "
-            f"cube runs from {start:g} to {end:g} ms; {problem}."
+            f"{name} has times from {span_of(stated[rows[near]])} in column "
+            f"{picks.places[column]}, and the {survey.noun} runs from {start:g} to {end:g} ms; "
+            f"{problem}."
         )
-    inside &= (ms >= start) & (ms <= end)
-    times = np.full(lines.shape, np.nan, np.float32)
-    at = tuple(places[inside].T)
-    times[at] = ms[inside]
-    if (differs := np.abs(times[at] - ms[inside]) > _SAME_PICK_MS).any():
-        inline, crossline = values[inside][differs.argmax(), :2]
-        raise DataError(
-            f"{name} has several times at inline {inline:g}, crossline {crossline:g}; export one "
-            "horizon to a file."
+    inside = near & (ms >= start) & (ms <= end)
+    _refuse_several_times(name, picks, location, rows[inside], ms[inside])
+    times = np.full(np.prod(survey.shape), np.nan)
+    if node_spacing:
+        times = _from_nodes(places, ms, survey.trace_places(location.key), node_spacing)
+    else:
+        nearest_last = np.flatnonzero(inside)[np.argsort(-distances[inside], kind="stable")]
+        times[traces[nearest_last]] = ms[nearest_last]
+        if isinstance(survey, LineSurvey):
+            times = _joined(times)
+
+    outside = int(np.count_nonzero(~inside))
+    if outside:
+        warnings.append(
+            f"{name} has {counted(outside, 'pick')} of {len(rows)} outside the {survey.noun}'s "
+            "traces or times, which the map leaves out."
         )
-    return Horizon(times / 1e3, in_file, negated, len(values), int(np.count_nonzero(~inside)))
-
-
-def _named(table: Table) -> list[int] | None:
-    bare = [re.sub(r"[(\[].*", "", name).strip().lower() for name in table.names]
-    found = [[at for at, x in enumerate(bare) if re.fullmatch(words, x)] for words in _HEADINGS]
-    if len(bare) == 3 and len(found[0]) == len(found[1]) == 1:  # the third is the horizon's name
-        found[2] = [3 - found[0][0] - found[1][0]]
-    return [each[0] for each in found] if all(len(each) == 1 for each in found) else None
-
-
-def _inferred(name: str, table: Table, lines: Lines, span: tuple[float, float]) -> list[int]:
-    """The neighbouring columns that best fit the cube's lines, and the one that fits its times."""
-    values = table.values
-    if values.shape[1] == 3:
-        return [0, 1, 2]
-    hits = [_places(values[:, at : at + 2], lines)[1].sum() for at in range(values.shape[1] - 1)]
-    first = int(np.argmax(hits))
-    others = [at for at in range(values.shape[1]) if at not in (first, first + 1)]
-    known = {at: np.abs(values[~_is_null(values[:, at]), at]) for at in others}
-    fitting = [at for at, x in known.items() if x.size and span[0] <= np.median(x) <= span[1]]
-    if len(fitting) > 1 and max(hits):
-        listed = " and ".join(str(table.places[at]) for at in fitting)
-        raise DataError(
-            f"{name}: columns {listed} could each be the time; give the file a header that names "
-            "Inline, Crossline and Time, or export those alone."
+    if picks.unread.count:
+        warnings.append(
+            f"{name} has {counted(picks.unread.count, 'row')} that could not be read as picks, "
+            f"the first on line {picks.unread.first_line}."
         )
-    return [first, first + 1, (fitting or others)[-1]]
-
-
-def _is_null(times: Array) -> Array:
-    size = np.abs(times)
-    listed = np.isin(np.round(times.clip(-_HUGE, _HUGE), 2), _NULLS) | np.isin(
-        np.floor(size), _NINES
-    )
-    return listed | ~((size > 0) & (size < _HUGE))
-
-
-def _places(pairs: Array, lines: Lines) -> tuple[Array, Array]:
-    """(each pick's bin, whether that is one of the cube's)."""
-    axes = lines.inlines, lines.crosslines
-    exact = (pairs - [axis.start for axis in axes]) / [axis.step for axis in axes]
-    exact = np.nan_to_num(exact, nan=-1).clip(-1, lines.shape)
-    places = np.rint(exact).astype(int)
-    return places, ((np.abs(exact - places) < 0.01) & (places >= 0) & (places < lines.shape)).all(1)
-
-
-def _misses(name: str, pairs: Array, lines: Lines) -> str:
-    ours = [
-        f"{axis[0]} to {axis[-1]}" + f" in steps of {axis.step}" * (axis.step > 1)
-        for axis in (lines.inlines, lines.crosslines)
-    ]
-    advice = "export it by inline and crossline, or give the cube's --iline and --xline"
-    if _places(pairs[:, ::-1], lines)[1].any():
-        advice = "its first two columns may be swapped, which a header that names them mends"
-    return (
-        f"{name} misses the cube: it has inlines {_span(pairs[:, 0])} and crosslines "
-        f"{_span(pairs[:, 1])}, and the cube has inlines {ours[0]} and crosslines {ours[1]}; "
-        f"{advice}."
+    return Horizon(
+        (times / 1e3).reshape(survey.shape).astype(np.float32),
+        [picks.places[at] for at in (*location.columns, column)],
+        [str(role).lower() for role in location.key],
+        negated,
+        len(rows),
+        outside,
+        len(stated) - len(rows),
+        picks.unread.count,
+        warnings,
     )
 
 
-def _wrong_unit(ms: Array, start: float, end: float, unit: str, heading: object) -> str:
-    """What to do about times that do not fit the cube; empty if they do."""
-    if _DEPTH.search(str(heading)):
+def _wrong_unit(ms: Array, start: float, end: float, unit: str, heading: str) -> str:
+    """Return what to do about times that do not fit the survey, or nothing if they do."""
+    if says_depth(heading):
         return f"its heading {heading} is a depth, so export it in time"
-    # Seconds fit a cube that starts at 0 too, all within its first samples.
+    # Seconds fit a survey that starts at 0 too, all within its first samples.
     if unit == "ms" and np.mean(np.abs(ms) <= end / 1e3) > 0.01:
         return "if they are in seconds, give --horizon-unit s"
     if ((ms >= start) & (ms <= end)).any():
         return ""
     if unit == "s":
-        return "if they are in ms, leave out --horizon-unit"
+        return "if they are in ms, give --horizon-unit ms"
     return "export the horizon in two-way time, in ms"
 
 
-def _span(values: Array) -> str:
-    return f"{values.min():.7g} to {values.max():.7g}"
+def _refuse_several_times(
+    name: str, picks: Picks, location: Location, rows: Array, ms: Array
+) -> None:
+    places = np.round(location.places[rows] / (2 * _SAME_PLACE))
+    order = np.argsort(places, kind="stable")
+    clashes = (np.diff(places[order]) == 0) & (np.abs(np.diff(ms[order])) > _SAME_PICK_MS)
+    if clashes.any():
+        values = picks.values[rows[order[clashes.argmax()]], location.columns]
+        where = ", ".join(f"{role} {x:.10g}" for role, x in zip(location.key, values, strict=True))
+        part = "horizon" if len(location.key) == 2 else "horizon of one line"
+        raise DataError(f"{name} has several times at {where}; export one {part} to a file.")
+
+
+def _node_spacing(location: Location, places: Array, distances: Array) -> float:
+    """Return the spacing of picks that form a map grid of their own; 0 if they are on traces."""
+    near = distances <= reach_of(location.key)
+    if location.key != COORDINATES or len(places) < _NODES:
+        return 0.0
+    if near.any() and np.mean(distances[near] < _ON_A_TRACE) > _MOSTLY:
+        return 0.0
+    some = places[:: max(len(places) // 1000, 1)]
+    # A node's third neighbour is one wider step away, unless the cells are very oblong.
+    neighbours = point_tree(places).query(np.c_[some.real, some.imag], [4])[0]
+    return float(np.median(neighbours))
+
+
+def _from_nodes(nodes: Array, ms: Array, traces: Array, spacing: float) -> Array:
+    """Fit a plane to the nodes about each trace, with inverse-square weights."""
+    tree = point_tree(nodes)
+    times = np.full(len(traces), np.nan)
+    for start in range(0, len(traces), _TRACES_AT_ONCE):
+        some = traces[start : start + _TRACES_AT_ONCE]
+        distances, rows = tree.query(np.c_[some.real, some.imag], _NODES)
+        known = np.flatnonzero(distances[:, 0] <= _NODE_REACH * spacing)
+        rows = rows[known]
+        vectors = (nodes[rows] - some[known, None]) / spacing
+        weights = 1 / (np.abs(vectors) ** 2 + 1e-4)
+        design = np.stack([np.ones(rows.shape), vectors.real, vectors.imag], axis=-1)
+        normal = np.einsum("tk,tki,tkj->tij", weights, design, design)
+        normal += np.diag([0, 1e-3, 1e-3])  # nodes in a row leave the slope across them open
+        moments = np.einsum("tk,tki,tk->ti", weights, design, ms[rows])
+        times[start + known] = np.linalg.solve(normal, moments[..., None])[:, 0, 0]
+    return times
+
+
+def _joined(times: Array) -> Array:
+    """Interpolate along a line that was picked every few traces. Wider gaps stay empty."""
+    picked = np.flatnonzero(np.isfinite(times))
+    if len(picked) < 2:
+        return times
+    steps = np.diff(picked)
+    index = np.arange(picked[0], picked[-1])
+    filled = index[np.repeat(steps <= _WIDEST_GAP * np.median(steps), steps)]
+    joined = times.copy()
+    joined[filled] = np.interp(filled, picked, times[picked])
+    return joined

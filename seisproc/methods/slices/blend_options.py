@@ -1,4 +1,4 @@
-"""The options of the RGB blend that `ewt-slices` draws."""
+"""The options of the RGB blend and the map table of `ewt-slices`."""
 
 import math
 import os
@@ -10,6 +10,16 @@ from seisproc.parameters.kinds import Choice, Kind, Time, Whole
 from seisproc.parameters.options import Options, flag, option
 
 _PLACES = "rgb_inline", "time_slice", "horizon"
+# Each option acts only with one of these others.
+_NEEDS = {
+    "rgb_inline": ("rgb",),
+    "time_slice": ("rgb", "map_table"),
+    "horizon": ("rgb", "map_table"),
+    "map_table": ("horizon", "time_slice"),
+    "horizon_unit": ("horizon",),
+    "horizon_shift": ("horizon",),
+    "map_window": ("time_slice", "horizon"),
+}
 
 
 class _File(Kind):
@@ -27,19 +37,24 @@ class BlendOptions(Options):
         _File("FILE"),
         "Draw the lowest, middle and highest frequency in red, green and blue: PNG, PDF or SVG.",
     )
+    map_table: str | None = option(
+        _File("FILE"),
+        "Write the map along --horizon or --time-slice as CSV: inline, crossline, x, y, time_ms, "
+        "and the amplitude at each frequency.",
+    )
     rgb_inline: int | None = option(
         Whole(-(2**31), 2**31), "For --rgb: the inline of a cube to draw. Default: the middle one."
     )
     time_slice: float | None = option(
-        Time(low=-math.inf), "For --rgb: draw a map of a cube at this time."
+        Time(low=-math.inf), "For --rgb or --map-table: map a cube at this time."
     )
     horizon: str | None = option(
         _File("FILE"),
-        "For --rgb: draw a map of a cube along this horizon, a text file of inline, crossline "
-        "and time.",
+        "For --rgb or --map-table: map a cube or a line along this horizon, as a workstation "
+        "exports it: times by inline and crossline, by x and y, or by CDP.",
     )
     horizon_unit: str | None = option(
-        Choice("ms", "s"), "The unit of the horizon's times. Default: ms."
+        Choice("ms", "s"), "The unit of the horizon's times. Default: its header's, or else ms."
     )
     horizon_shift: float | None = option(
         Time(low=-math.inf), "Move the horizon down by this, or up if negative. Default: 0."
@@ -52,19 +67,19 @@ class BlendOptions(Options):
 
     def __post_init__(self) -> None:
         given = self.changed()
-        needs = {
-            **dict.fromkeys(given.keys() - {"rgb"}, ("rgb",)),
-            **dict.fromkeys(("horizon_unit", "horizon_shift") * bool(self.rgb), ("horizon",)),
-            **dict.fromkeys(["map_window"] * bool(self.rgb), ("time_slice", "horizon")),
-        }
-        for name in given:
-            if name in needs and not given.keys() & needs[name]:
-                without = " or ".join(map(flag, needs[name]))
+        for name, needed in _NEEDS.items():
+            if name in given and not given.keys() & needed:
+                without = " or ".join(map(flag, needed))
                 raise UsageError(f"{flag(name)} has no effect without {without}.")
         if len(places := [flag(name) for name in _PLACES if name in given]) > 1:
-            raise UsageError(f"{' and '.join(places)} each say what to blend; give one of them.")
+            raise UsageError(f"{' and '.join(places)} each say what to show; give one of them.")
 
     @property
-    def place(self) -> str | None:
-        """The option that says which part of a cube to blend, if any does."""
-        return next((flag(name) for name in _PLACES if name in self.changed()), None)
+    def has_output(self) -> bool:
+        """Whether a blend or a table is asked for."""
+        return bool(self.rgb or self.map_table)
+
+    @property
+    def has_surface(self) -> bool:
+        """Whether the sections are mapped along a horizon or at one time."""
+        return self.horizon is not None or self.time_slice is not None

@@ -11,6 +11,7 @@ from seisproc.engine.source import Source
 from seisproc.engine.traces import Traces, finite
 from seisproc.geometry.columns import Column
 from seisproc.geometry.grid import AXES, Grid
+from seisproc.geometry.lattice import Lattice
 from seisproc.report.collectors.picker import Labels, Picker
 from seisproc.report.scene import INPUT, Cuts, Scene
 from seisproc.report.wanted import Wanted
@@ -21,7 +22,10 @@ _MOST_LINES = 1200  # each way; more would be finer than the pixels
 def picker_for(source: Source, wanted: Wanted) -> Picker:
     view = wanted.plot_gather, wanted.plot_times, source.layout.dt
     labels = None if wanted.plot_axis is None else _labels(wanted.plot_axis, source)
-    return CubePicker(*view, source.grid, labels) if source.grid else Picker(*view, labels)
+    if source.file and source.cube and source.grid:
+        lattice = Lattice.of(source.file, source.grid, source.cube.pair)
+        return CubePicker(*view, source.grid, labels, lattice)
+    return Picker(*view, labels)
 
 
 def _labels(key: str, source: Source) -> Labels:
@@ -43,7 +47,9 @@ class CubePicker(Picker):
         dt: float,
         grid: Grid,
         labels: Labels | None = None,
+        lattice: Lattice | None = None,
     ) -> None:
+        self._lattice = lattice
         self._grid = grid
         self._middle = grid.middle()
         if wanted is None:
@@ -104,6 +110,7 @@ class CubePicker(Picker):
         lines = (grid.lines.along(axis)[:: self._steps[axis]] for axis in (0, 1))
         crossing = numbers[grid.slow], numbers[1 - grid.slow]
         cuts = Cuts(across, self._time, self._slices, next(lines), next(lines), crossing)
+        cuts = replace(cuts, lattice=self._lattice, strides=tuple(self._steps.tolist()))
         return replace(scene, axis=(AXES[1 - grid.slow], fast.start + fast.step * along), cuts=cuts)
 
     def _line_across(self, title: str) -> Scene:

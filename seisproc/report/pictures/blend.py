@@ -3,19 +3,22 @@
 from dataclasses import dataclass
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.figure import Figure
+from matplotlib.figure import Figure, SubFigure
+from matplotlib.image import AxesImage
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
 from scipy.ndimage import gaussian_filter
 
 from seisproc.arrays import MAD_TO_SIGMA, Array
 from seisproc.estimators.gain import display_gain
 from seisproc.geometry.grid import Lines
+from seisproc.geometry.lattice import Lattice
 from seisproc.report.pictures import canvas
+from seisproc.report.pictures.plan import Plan
 from seisproc.report.scene import INPUT, Scene
 
 _CHANNELS = (1, 0, 0), (0, 1, 0), (0, 0, 1)
+_CURVES = "#d00000", "#008000", "#0000d0"  # the same, as lines on white
+_WIDE = 0.45  # the height of a wide survey, over its width
 _NO_DATA = 0.85  # the grey behind mutes and holes
 _CLIP_PERCENTILE = 99
 _PALEST_MEDIAN = 0.35  # of the brightness; over it, as in a noisy map, features wash out
@@ -29,10 +32,19 @@ class Map:
     lines: Lines
     amplitudes: Array  # (inlines, crosslines, 3); NaN where there are none
     times: Array | None  # of a horizon, in seconds
+    lattice: Lattice | None = None
+
+
+@dataclass(frozen=True)
+class Profile:
+    """A horizon along a 2-D line."""
+
+    amplitudes: Array  # (traces, 3); NaN where there are none
+    times: Array  # in seconds
 
 
 def blended(amplitudes: Array) -> Array:
-    """(..., 3) from 0 to 1. Each is divided by its mean, so the usual spectrum is grey."""
+    """Return colours, (..., 3) from 0 to 1. The mean spectrum is grey."""
     known = np.isfinite(amplitudes.sum(axis=-1))
     if not amplitudes[known].any():
         return np.where(known[..., None], amplitudes, _NO_DATA)
@@ -79,10 +91,13 @@ def despeckled(amplitudes: Array) -> Array:
     return mean + gain * (amplitudes - mean)
 
 
-def draw_section(figure: Figure, scene: Scene, labels: dict[float, str], across: str) -> None:
+def draw_section(
+    figure: Figure | SubFigure, scene: Scene, labels: dict[float, str], across: str
+) -> None:
     """`across` says what the scene's numbers are."""
     gain = display_gain(scene.sections[INPUT], scene.live)
-    scale, note = (1.0, "") if gain is None else (gain, ", gained")
+    scale = 1.0 if gain is None else gain
+    note = "" if gain is None else ", gained"
     data = scene.sections[INPUT] * scale
     left, right = figure.subplots(1, 2, width_ratios=[1, 1.6])
     image = canvas.section(
@@ -97,55 +112,59 @@ def draw_section(figure: Figure, scene: Scene, labels: dict[float, str], across:
     _legend(figure, list(labels))
 
 
+def draw_profile(figure: Figure, scene: Scene, labels: dict[float, str], profile: Profile) -> None:
+    """Draw a line's blend with its horizon, and beneath it the amplitudes along the horizon."""
+    upper, lower = canvas.two_rows(figure)
+    draw_section(upper, scene, labels, "Trace")
+    numbers = 1 + np.arange(len(profile.times))
+    for axes, colour in zip(upper.axes, (canvas.REMOVED, "white"), strict=True):
+        axes.set_autoscale_on(False)
+        axes.plot(numbers, 1e3 * profile.times, color=colour, lw=1)
+    strip, curves = lower.subplots(2, 1, sharex=True, height_ratios=[1, 5])
+    extent = 0.5, len(numbers) + 0.5, 0, 1
+    strip.imshow(blended(profile.amplitudes[None]), aspect="auto", extent=extent)
+    strip.set(title="Along the horizon", yticks=[])
+    for values, colour in zip(profile.amplitudes.T, _CURVES, strict=True):
+        curves.plot(numbers, values, color=colour, lw=0.9)
+    curves.set(xlabel="Trace", ylabel="Amplitude", ylim=(0, None))
+    curves.grid(alpha=0.3)
+
+
 def draw_map(figure: Figure, _: Scene, shown: Map, frequencies: list[float]) -> None:
-    grid = figure.add_gridspec(3 if shown.times is None else 4, 2, width_ratios=[3, 1])
+    plan = Plan(shown.lines.inlines, shown.lines.crosslines, shown.lattice)
+    panels = 3 if shown.times is None else 4
+    # The small maps go beneath a wide survey, and beside any other.
+    if plan.height_over_width < _WIDE:
+        grid = figure.add_gridspec(2, panels, height_ratios=[3, 1])
+        main = figure.add_subplot(grid[0, :])
+        small = [figure.add_subplot(grid[1, index]) for index in range(panels)]
+    else:
+        grid = figure.add_gridspec(panels, 2, width_ratios=[3, 1])
+        main = figure.add_subplot(grid[:, 0])
+        small = [figure.add_subplot(grid[index, 1]) for index in range(panels)]
+
+    plan.show(main, blended(despeckled(shown.amplitudes)), "RGB blend, despeckled")
+    plan.annotate(main)
     known = np.isfinite(shown.amplitudes.sum(axis=-1))
-    main = figure.add_subplot(grid[:, 0])
-    _map(main, shown.lines, blended(despeckled(shown.amplitudes)), "RGB blend, despeckled")
-    main.set(xlabel="Crossline", ylabel="Inline")
-    for index, hz in enumerate(frequencies):
+    for index, (hz, axes) in enumerate(zip(frequencies, small, strict=False)):
         values = np.where(known, shown.amplitudes[..., index], np.nan)
         top = canvas.clip_level(values, known, _CLIP_PERCENTILE)
-        _map(
-            figure.add_subplot(grid[index, 1]), shown.lines, values, f"{hz:g} Hz", "magma", (0, top)
-        )
+        _with_colour_bar(plan.show(axes, values, f"{hz:g} Hz", "magma", (0, top)))
     if shown.times is not None:
-        axes = figure.add_subplot(grid[3, 1])
-        _map(
-            axes,
-            shown.lines,
-            1e3 * shown.times,
-            "Time of the surface (ms)",
-            "viridis_r",
-            (None, None),
-        )
+        title = "Time of the surface (ms)"
+        _with_colour_bar(plan.show(small[3], 1e3 * shown.times, title, "viridis_r"))
+    for axes in main, *small:
+        axes.set_facecolor(str(_NO_DATA))
     _legend(figure, frequencies)
 
 
-def _map(
-    axes: Axes,
-    lines: Lines,
-    values: Array,
-    title: str,
-    colours: str | None = None,
-    limits: tuple[float | None, float | None] = (None, None),
-) -> None:
-    (left, right), (bottom, top) = (
-        (x[0] - x.step / 2, x[-1] + x.step / 2) for x in (lines.crosslines, lines.inlines)
-    )
-    image = axes.imshow(values, colours, origin="lower", extent=(left, right, bottom, top))
-    image.set_clim(*limits)
-    # Bins are drawn square, unless that would leave a sliver.
-    squat = 1 / 4 < lines.shape[0] / lines.shape[1] < 4
-    axes.set_aspect(lines.crosslines.step / lines.inlines.step if squat else "auto")
-    axes.set(title=title, facecolor=str(_NO_DATA))
-    for axis in axes.xaxis, axes.yaxis:
-        axis.set_major_locator(MaxNLocator("auto", integer=True))
-    if colours:
-        axes.figure.colorbar(image, ax=axes)
+def _with_colour_bar(image: AxesImage) -> None:
+    """The bar is as tall as the map, whatever the map's shape."""
+    assert image.axes
+    image.axes.figure.colorbar(image, cax=image.axes.inset_axes((1.04, 0, 0.05, 1)))
 
 
-def _legend(figure: Figure, frequencies: list[float]) -> None:
+def _legend(figure: Figure | SubFigure, frequencies: list[float]) -> None:
     keys = [
         Patch(color=c, label=f"{hz:g} Hz") for c, hz in zip(_CHANNELS, frequencies, strict=True)
     ]

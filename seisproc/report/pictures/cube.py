@@ -13,6 +13,7 @@ from seisproc.estimators.gain import display_gain
 from seisproc.geometry.grid import AXES
 from seisproc.methods.base import OUTPUT
 from seisproc.report.pictures import canvas, gather
+from seisproc.report.pictures.plan import Plan
 from seisproc.report.scene import INPUT, Cuts, Scene
 
 HEIGHT = 16  # inches, of a method's picture with the cuts beneath it
@@ -49,7 +50,9 @@ def draw_beneath(figure: Figure, scene: Scene, above: Callable[..., None], denoi
     panels = bottom.subplots(2, len(lines), squeeze=False)
     for index, (name, (upper, lower)) in enumerate(zip(lines, panels.T, strict=True)):
         scale = "Input" if denoiser else name
-        title = f"{name}, {cuts.across.title}" + ", with display gain" * (gain is not None)
+        title = f"{name}, {cuts.across.title}"
+        if gain is not None:
+            title += ", with display gain"
         limits = canvas.amplitude_limits(lines[scale], cuts.across.live)
         canvas.section(upper, cuts.across, lines[name], title, limits, time_axis=not index)
         limits = canvas.amplitude_limits(slices[scale], np.isfinite(slices[scale]))
@@ -66,23 +69,11 @@ def _time_slice(
     axes: Axes, cuts: Cuts, values: Array, name: str, limits: tuple[float, float], marked: bool
 ) -> AxesImage:
     """If `marked`, dashes show where the lines are."""
-    left, right, low, high = (
-        edge
-        for x in (cuts.crosslines, cuts.inlines)
-        for edge in (x[0] - x.step / 2, x[-1] + x.step / 2)
-    )
-    image = axes.imshow(
-        values,
-        "gray_r",
-        aspect="auto",
-        origin="lower",
-        extent=(left, right, low, high),
-        vmin=limits[0],
-        vmax=limits[1],
-        interpolation="nearest",
-    )
-    axes.set(title=f"{name}, at {1e3 * cuts.time:g} ms", xlabel="Crossline", ylabel="Inline")
-    axes.locator_params(integer=True, nbins=6)
+    plan = Plan(cuts.inlines, cuts.crosslines, cuts.lattice, cuts.strides)
+    image = plan.show(axes, values, f"{name}, at {1e3 * cuts.time:g} ms", "gray_r", limits)
+    image.set_interpolation("nearest")
+    axes.set(xlabel="Crossline", ylabel="Inline")
+    axes.locator_params(nbins=6)
     if marked:
         axes.axhline(cuts.crossing[0], **_MARK)  # type: ignore[arg-type]
         axes.axvline(cuts.crossing[1], **_MARK)  # type: ignore[arg-type]
