@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 @checked_keywords
 def bandpass(
     traces: ArrayLike,
-    dt: float,
+    dt: float | None = None,
     *,
     corners: Iterable[float] | None = None,
     offsets: ArrayLike | None = None,
@@ -26,8 +26,9 @@ def bandpass(
     """Keep a band of frequencies, by a zero-phase trapezoid.
 
     Args:
-        traces: (traces, samples), one trace, or (inlines, crosslines, samples).
-        dt: The sample interval in seconds.
+        traces: (traces, samples), one trace, or (inlines, crosslines, samples); or an xarray
+            DataArray or an ObsPy Stream, which comes back as the same kind.
+        dt: The sample interval in seconds. Default: that of a DataArray or a Stream.
         corners: (F1, F2, F3, F4) in Hz: the filter rises from F1 to F2, and falls from F3 to F4.
             There is no default.
         offsets: Accepted as by every method, and of no effect here. Default: none.
@@ -40,7 +41,7 @@ def bandpass(
 @checked_keywords
 def gain(
     traces: ArrayLike,
-    dt: float,
+    dt: float | None = None,
     *,
     t_power: float | None = None,
     agc: float | None = None,
@@ -51,8 +52,9 @@ def gain(
     """Even out amplitudes. Give one of `t_power` and `agc`.
 
     Args:
-        traces: (traces, samples), one trace, or (inlines, crosslines, samples).
-        dt: The sample interval in seconds.
+        traces: (traces, samples), one trace, or (inlines, crosslines, samples); or an xarray
+            DataArray or an ObsPy Stream, which comes back as the same kind.
+        dt: The sample interval in seconds. Default: that of a DataArray or a Stream.
         t_power: Multiply by the time in seconds to this power. Default: none.
         agc: Divide by the RMS in a window of this length, in seconds. Default: none.
         offsets: Accepted as by every method, and of no effect here. Default: none.

@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import wraps
 from inspect import signature
 from typing import TYPE_CHECKING, Any, Generic, ParamSpec, TypeVar
@@ -81,6 +81,7 @@ def errors_in_python_words() -> Iterator[None]:
 
 def sections_of(command: str, arguments: dict[str, Any], *wanted: str) -> dict[str, Array]:
     """A method's sections by label, from all the `arguments` of its function."""
+    from seisproc.api.containers import unpacked
     from seisproc.methods.registry import COMMANDS
     from seisproc.tasks.arrays import process_array
 
@@ -93,9 +94,16 @@ def sections_of(command: str, arguments: dict[str, Any], *wanted: str) -> dict[s
         for name, value in arguments.items()
         if not (isinstance(value, str | int | float) and value == defaults.get(name))
     }
+    container = unpacked(given["traces"], given["dt"])
+    given = container.arguments(given)
     with errors_in_python_words():
         done = process_array(kind, given, set(wanted), reported=collected is not None)
-    for message in done.warnings:
+    done = replace(
+        done,
+        sections={label: container.repack(x) for label, x in done.sections.items()},
+        side_sections={label: container.repack(x) for label, x in done.side_sections.items()},
+    )
+    for message in *container.warnings, *done.warnings:
         warnings.warn(in_python_words(message), stacklevel=4)
     if collected is not None:
         collected.append(done)

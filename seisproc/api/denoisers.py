@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 @checked_keywords
 def humfilter(
     traces: ArrayLike,
-    dt: float,
+    dt: float | None = None,
     *,
     method: Literal["hybrid", "published", "interp", "subtract", "notch"] = "hybrid",
     line_freq: float | Iterable[float] | None = None,
@@ -31,8 +31,9 @@ def humfilter(
     """Remove power-line hum. Traces without hum come back unchanged.
 
     Args:
-        traces: (traces, samples), one trace, or (inlines, crosslines, samples).
-        dt: The sample interval in seconds.
+        traces: (traces, samples), one trace, or (inlines, crosslines, samples); or an xarray
+            DataArray or an ObsPy Stream, which comes back as the same kind.
+        dt: The sample interval in seconds. Default: that of a DataArray or a Stream.
         method: "hybrid" (default) subtracts a slowly varying line and interpolates what is left;
             "published" is the spectral interpolation of Hosseinzadegan and others (2021); "interp"
             is that with any `half_width`; "subtract" fits steady sinusoids; "notch" is a recursive
@@ -53,7 +54,7 @@ def humfilter(
 @checked_keywords
 def surelet(
     traces: ArrayLike,
-    dt: float,
+    dt: float | None = None,
     *,
     method: Literal[
         "multi", "published", "trace", "visushrink", "sureshrink", "bayesshrink"
@@ -72,8 +73,9 @@ def surelet(
     """Attenuate random noise by SURE-LET, by default on local f-k patches and with no wavelet.
 
     Args:
-        traces: (traces, samples), one trace, or (inlines, crosslines, samples).
-        dt: The sample interval in seconds.
+        traces: (traces, samples), one trace, or (inlines, crosslines, samples); or an xarray
+            DataArray or an ObsPy Stream, which comes back as the same kind.
+        dt: The sample interval in seconds. Default: that of a DataArray or a Stream.
         method: "multi" (default) uses neighbouring traces; "published" is the wavelet method of
             Latifirad and others (2016), on each trace alone; "trace" is that with any `levels`,
             `pool` and `strength`; the others are soft thresholding.
@@ -97,7 +99,7 @@ def surelet(
 @checked_keywords
 def fxdecon(
     traces: ArrayLike,
-    dt: float,
+    dt: float | None = None,
     *,
     length: int = 5,
     prewhitening: float = 1.0,
@@ -112,8 +114,9 @@ def fxdecon(
     """Attenuate random noise by f-x prediction.
 
     Args:
-        traces: (traces, samples), one trace, or (inlines, crosslines, samples).
-        dt: The sample interval in seconds.
+        traces: (traces, samples), one trace, or (inlines, crosslines, samples); or an xarray
+            DataArray or an ObsPy Stream, which comes back as the same kind.
+        dt: The sample interval in seconds. Default: that of a DataArray or a Stream.
         length: Coefficients of the prediction operator. Default: 5.
         prewhitening: Damping of the operator, in percent. Default: 1.
         band: The lowest and highest frequency to filter, in Hz. Default: all.
@@ -131,7 +134,7 @@ def fxdecon(
 @checked_keywords
 def rtfpf(
     traces: ArrayLike,
-    dt: float,
+    dt: float | None = None,
     *,
     method: Literal["steered", "published", "radial", "fan", "plain"] = "steered",
     ground_roll: bool = False,
@@ -156,8 +159,9 @@ def rtfpf(
     peak filter does no better there than a weighted mean.
 
     Args:
-        traces: (traces, samples), one trace, or (inlines, crosslines, samples).
-        dt: The sample interval in seconds.
+        traces: (traces, samples), one trace, or (inlines, crosslines, samples); or an xarray
+            DataArray or an ObsPy Stream, which comes back as the same kind.
+        dt: The sample interval in seconds. Default: that of a DataArray or a Stream.
         method: Filter along local dips ("steered", default), parallel lines ("radial"), rays from
             an origin ("fan"), or each trace ("plain"). "published" is the filter of Jiryaei Sharahi
             (2013): "radial" with a window of 11 and 4 iterations. Of the options below it takes
@@ -192,7 +196,7 @@ def rtfpf(
 @checked_keywords
 def fkfilter(
     traces: ArrayLike,
-    dt: float,
+    dt: float | None = None,
     *,
     velocity: float | None = None,
     taper: float = 25.0,
@@ -205,8 +209,9 @@ def fkfilter(
     """Reject what is slower than a velocity, by a tapered fan in the f-k plane.
 
     Args:
-        traces: (traces, samples), one trace, or (inlines, crosslines, samples).
-        dt: The sample interval in seconds.
+        traces: (traces, samples), one trace, or (inlines, crosslines, samples); or an xarray
+            DataArray or an ObsPy Stream, which comes back as the same kind.
+        dt: The sample interval in seconds. Default: that of a DataArray or a Stream.
         velocity: In distance per second; needs `offsets` or `dx`. Default: twice that of the edge
             of the ground roll.
         taper: How much faster an event must be to pass in full, in percent. Default: 25.

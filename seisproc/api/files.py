@@ -29,7 +29,7 @@ def process_file(
     jobs: int = 1,
     **options: Any,
 ) -> dict[str, Any]:
-    """Run a command or a flow on a SEG-Y or SU file, as the shell does, and return its report.
+    """Run a command or a flow on a SEG-Y, SU or SEG-2 file as the shell does; return its report.
 
     Args:
         command: A method's command, such as "gabor-decon", or the name of a flow file.

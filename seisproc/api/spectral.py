@@ -36,7 +36,7 @@ Smoothing = Literal["none", "gaussian", "average", "envelope"]
 @checked_keywords
 def gabor_decon(
     traces: ArrayLike,
-    dt: float,
+    dt: float | None = None,
     *,
     method: Literal["projected", "classic", "published"] = "projected",
     reflectivity: Literal["smooth", "sparse"] = "smooth",
@@ -58,8 +58,9 @@ def gabor_decon(
     """Remove the wavelet and its absorption, and return the reflectivity at the input's RMS.
 
     Args:
-        traces: (traces, samples), one trace, or (inlines, crosslines, samples).
-        dt: The sample interval in seconds.
+        traces: (traces, samples), one trace, or (inlines, crosslines, samples); or an xarray
+            DataArray or an ObsPy Stream, which comes back as the same kind.
+        dt: The sample interval in seconds. Default: that of a DataArray or a Stream.
         method: Solve for the whole trace at once ("projected", default), or each window by itself
             ("classic"). "published" is the whole recipe of Seyed Aghamiry and Gholami (2016), and
             of the options below takes only `reflectivity`, `noise` and `lambda_`.
@@ -91,7 +92,7 @@ def gabor_decon(
 @checked_keywords
 def ewt_slices(
     traces: ArrayLike,
-    dt: float,
+    dt: float | None = None,
     *,
     method: Decomposition = "ewt",
     freq: float | Iterable[float] | None = None,
@@ -117,8 +118,9 @@ def ewt_slices(
     """Single-frequency sections by their frequency in Hz. A unit sinusoid reads 1.
 
     Args:
-        traces: (traces, samples), one trace, or (inlines, crosslines, samples).
-        dt: The sample interval in seconds.
+        traces: (traces, samples), one trace, or (inlines, crosslines, samples); or an xarray
+            DataArray or an ObsPy Stream, which comes back as the same kind.
+        dt: The sample interval in seconds. Default: that of a DataArray or a Stream.
         method: The empirical wavelet transform averaged over nine banks ("ewt", default), the
             "published" form with one bank for each trace, one band-pass "centred" on each
             frequency, or another decomposition.
@@ -153,7 +155,7 @@ def ewt_slices(
 @checked_keywords
 def ewt_modes(
     traces: ArrayLike,
-    dt: float,
+    dt: float | None = None,
     *,
     method: Literal["ewt", "published", "vmd", "emd", "eemd", "ceemd"] = "ewt",
     freq: float | Iterable[float] | None = None,
@@ -177,8 +179,9 @@ def ewt_modes(
     """The modes of "ewt" or "vmd", from low to high, or of the EMD methods, from high to low.
 
     Args:
-        traces: (traces, samples), one trace, or (inlines, crosslines, samples).
-        dt: The sample interval in seconds.
+        traces: (traces, samples), one trace, or (inlines, crosslines, samples); or an xarray
+            DataArray or an ObsPy Stream, which comes back as the same kind.
+        dt: The sample interval in seconds. Default: that of a DataArray or a Stream.
         method: The empirical wavelet transform ("ewt", default), by the first of the banks that
             `ewt_slices` averages; or another decomposition.
         freq: Frequencies in Hz, which do not change the modes. Default: from the data.

@@ -51,7 +51,7 @@ def processing_command(kind: type[Options], help: str, blends: bool = False) -> 
             kind.command,
             Careful,
             help=help,
-            epilog="IN and OUT are SEG-Y or SU files; - is an SU stream.",
+            epilog="IN and OUT are SEG-Y or SU files, and IN may be SEG-2; - is an SU stream.",
         ),
         shared.in_and_out,
         shared.declared_options(kind),

@@ -15,8 +15,6 @@ from seisproc.geometry.horizon.surface import Horizon, read_horizon
 from seisproc.geometry.horizon.surveys import CubeSurvey, LineSurvey, Survey
 from seisproc.geometry.lattice import Lattice, positions
 from seisproc.methods.slices.blend_options import BlendOptions
-from seisproc.segy.extensions import field_values
-from seisproc.segy.headers import Trace
 
 _FEW_PICKS = 0.5  # of the traces, under which a map gets a warning
 _TABLE_COLUMNS = "inline", "crossline", "x", "y", "time_ms"
@@ -181,11 +179,10 @@ class SurfaceMap:
                 blank = ~np.isfinite(points) | (points == 0)
                 points[blank] = lattice.points(places[blank])
         else:
-            roles = (x for x in (Role.CROSSLINE, Role.CDP, Role.TRACE) if x in survey.numbers)
-            role = next(roles)
-            numbers = [np.ones(len(rows)), survey.numbers[role][places[:, 0]]]
-            if role == Role.CROSSLINE:  # it was cut from a cube
-                numbers[0] = field_values(Trace.INLINE, traces.records[rows], layout)
+            along = survey.numbers.get(Role.CDP, survey.numbers[Role.TRACE])
+            numbers = [np.ones(len(rows)), along[places[:, 0]]]
+            if survey.lines is not None:
+                numbers = list(survey.lines[places[:, 0]].T)
             if survey.points is not None:
                 points = survey.points[places[:, 0]]
         return [*numbers, points.real, points.imag]

@@ -52,7 +52,8 @@ class Location:
     columns: Columns
     named: bool
     places: Array
-    covered: int  # the number of traces that have a pick near them
+    near: Array  # which picks are near a trace
+    covered: int  # the number of traces that they are near
 
     @classmethod
     def of(
@@ -64,7 +65,7 @@ class Location:
         near = distances <= reach_of(key)
         if key == COORDINATES and named and not near.any():
             near = distances <= _WIDEST_GRID
-        return cls(key, columns, named, places, len(np.unique(traces[near])))
+        return cls(key, columns, named, places, near, len(np.unique(traces[near])))
 
 
 def reach_of(key: Key) -> float:
@@ -227,7 +228,8 @@ def find_time(
     free = free or [at for at in others if roles[at] == Role.DEPTH]  # which is refused by its name
     if not free:
         raise DataError(f"{name} has no column of times; name it Time or TWT in the header.")
-    known = {at: np.abs(picks.values[~is_null(picks.values[:, at]), at]) for at in free}
+    values = picks.values[location.near]
+    known = {at: np.abs(values[~is_null(values[:, at]), at]) for at in free}
 
     def fitting(scale: float) -> list[int]:
         medians = {at: scale * np.median(x) for at, x in known.items() if x.size}
@@ -249,7 +251,8 @@ def find_time(
     roughness = [_roughness(known[at]) for at in rivals]
     if all(_SMOOTHER * roughness[0] < other for other in roughness[1:]):
         return rivals[0]
-    listed = " and ".join(str(picks.places[at]) for at in rivals)
+    *first, last = (str(picks.places[at]) for at in rivals)
+    listed = f"{', '.join(first)} and {last}"
     raise DataError(
         f"{name}: columns {listed} could each be the time; give the file a header that names one "
         "of them Time, or export the time alone."

@@ -12,6 +12,7 @@ from typing import Any, Self
 import numpy as np
 
 from seisproc.arrays import Array
+from seisproc.geometry.cubes import STANDARD
 from seisproc.geometry.grid import Lines
 from seisproc.geometry.horizon.headings import Role
 from seisproc.geometry.lattice import POSITION_HEADERS, Lattice, positions
@@ -87,6 +88,7 @@ class CubeSurvey:
 class LineSurvey:
     numbers: dict[Role, Array]  # each way in which the traces are numbered along the line
     points: Array | None = None
+    lines: Array | None = None  # (traces, 2) inlines and crosslines, if it was cut from a cube
     noun = "line"
 
     @classmethod
@@ -100,11 +102,14 @@ class LineSurvey:
             if np.ptp(values) and is_monotonic(values[values != 0]) and not is_su_field:
                 numbers.setdefault(role, values)
         numbers[Role.TRACE] = file.numbers(0, layout.traces).astype(float)
+        lines = np.c_[tuple(field_values(field, headers, layout) for field in STANDARD)]
+        is_cut = (Role.INLINE in numbers) != (Role.CROSSLINE in numbers) and lines.any(axis=0).all()
+        cut = lines if is_cut else None
         for entry in POSITION_HEADERS[1:] if layout.su else POSITION_HEADERS:
             points = positions(entry, headers, layout)
             if np.isfinite(points).all() and median_step(points):
-                return cls(numbers, points)
-        return cls(numbers)
+                return cls(numbers, points, cut)
+        return cls(numbers, None, cut)
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -112,7 +117,8 @@ class LineSurvey:
 
     @property
     def keys(self) -> list[Key]:
-        by_number: list[Key] = [(role,) for role in self.numbers]
+        by_number: list[Key] = [] if self.lines is None else [LINES]
+        by_number += [(role,) for role in self.numbers]
         return by_number if self.points is None else [*by_number, COORDINATES]
 
     def places(self, key: Key, values: Array) -> Array:
@@ -120,6 +126,11 @@ class LineSurvey:
         if key == COORDINATES:
             assert self.points is not None
             return _bounded((values @ [1, 1j] - self.points[0]) / median_step(self.points))
+        if key == LINES:
+            assert self.lines is not None
+            along = int(Role.CROSSLINE in self.numbers)
+            on_this_line = values[:, 1 - along] == np.median(self.lines[:, 1 - along])
+            return np.where(on_this_line, self.places((key[along],), values[:, [along]]), _FAR)
         # A number that several traces share, as a shotpoint may be, stands for their middle.
         numbers, groups = np.unique(self.numbers[key[0]], return_inverse=True)
         middles = np.bincount(groups, np.arange(len(groups))) / np.bincount(groups)
@@ -145,6 +156,8 @@ class LineSurvey:
         if key == COORDINATES:
             assert self.points is not None
             return extent_of(key, np.c_[self.points.real, self.points.imag])
+        if key == LINES and self.lines is not None:
+            return extent_of(key, self.lines)
         return extent_of(key, self.numbers[key[0]][:, None])
 
     @cached_property

@@ -88,7 +88,9 @@ class Spectrum:
         above_noise = in_band & (level > _CHANCE_SHARE * np.median(self.power))
         if above_noise.any():
             in_band = above_noise
-        low, middle, high = replace(self, power=1.0 * in_band).quantiles(1 / 6, 1 / 2, 5 / 6)
+        # These quantiles pass over a few stray frequencies, and the band runs on across notches.
+        start, end = replace(self, power=1.0 * in_band).quantiles(0.02, 0.98)
+        low, middle, high = start + (end - start) * np.array([1 / 6, 1 / 2, 5 / 6])
         # A narrow band cannot hold three distinct sections, so they spread about its middle.
         high = max(high, np.sqrt(low * high) * _LEAST_RATIO)
         high = min(high, _HIGHEST_SHARE * self.frequencies[-1])

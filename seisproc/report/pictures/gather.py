@@ -56,15 +56,14 @@ def positions_to_scale(scene: Scene) -> Array | None:
     values = values.astype(float)
     if not np.isfinite(values).all():
         return None
-    if name == "offset":
-        values = with_signs(values)
     # Dead and auxiliary traces often have blank headers.
     index = np.arange(len(values))
     known = scene.live.any(axis=1) | (values != 0)
     if known.any():
         values = np.interp(index, index[known], values[known])
     if name == "offset":
-        values = unrounded(values)
+        signed = with_signs(values)
+        values = unrounded(signed if is_monotonic(signed) else values)
     elif not is_monotonic(values):
         return None
     rising = np.sort(values)

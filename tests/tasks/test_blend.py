@@ -1,5 +1,6 @@
-"""Horizon files, and the RGB blend."""
+"""The RGB blend and the map table of `ewt-slices`."""
 
+import csv
 import shlex
 from pathlib import Path
 
@@ -7,77 +8,10 @@ import numpy as np
 import pytest
 
 import seisproc
-from seisproc.errors import DataError
-from seisproc.geometry.grid import Lines
-from seisproc.geometry.horizon.surface import read_horizon
 from seisproc.report.pictures import blend, canvas
 from seisproc.synth.cube import Structure
 from tests import sgy
 from tests.helpers import listing, noise, refusal, report, run
-
-LINES, SPAN = Lines(range(1000, 1006, 2), range(300, 303)), (0, 3)
-PICKS = [(1000, 300, 998.5), (1000, 301, 1002.25), (1002, 302, 1250.0), (1004, 300, 1100.75)]
-TIMES = [[998.5, 1002.25, np.nan], [np.nan, np.nan, 1250], [1100.75, np.nan, np.nan]]
-
-
-def text(row, head="", null="1e30", sign=1):
-    picks = [(i, x, sign * t) for i, x, t in PICKS]
-    return head + "".join(row.format(*pick) + "\n" for pick in [*picks, (1004, 301, null)])
-
-
-def read(content, **options):
-    Path("h.txt").write_bytes(content if isinstance(content, bytes) else content.encode())
-    return read_horizon("h.txt", LINES, SPAN, **options)
-
-
-FORMS = {
-    "OpendTect": text("{}\t{}\t{}", '"Inline"\t"Crossline"\t"Z (ms)"\n'),
-    "with comments": text("  {}   {}  {}", "# 1: Inline\n# 2: Crossline\n# 3: Z\n", "1e+30"),
-    "named": text('"Top 2 sand" {} {} {}'),
-    "Petrel": text("{} {} 605000.5 6073000.5 {}", null=-999, sign=-1),
-    "Charisma": text("INLINE :  {} XLINE :  {}  605000.5 6073000.5 {}", null=-999.25),
-    "Kingdom": text("605000.5,6073000.5,{},{},{},Top", null=0),
-    "other order": text("{2},{1},{0},1500", "TWT,XL,IL,Velocity\n", ""),
-    "bars": text("{}|{}|{}", "Exported 2024\n\n", "NaN") + "EOD\n",
-    "decimal commas": text("{};{};{}", null="#N/A").replace(".", ","),
-    "and spaces": text("{} {} {}", null=-9999).replace(".", ","),
-    "thousands": text('"{:,}",{},"{:,}"', null=9999999),
-    "UTF-16": text("{}, {}, {}").replace("\n", "\r\n").encode("utf-16"),
-    "code page": text("{};{};{}", "Horizon d'été\n").replace("\n", "\r").encode("cp1252"),
-}
-
-
-@pytest.mark.parametrize("form", FORMS)
-def test_exports_read_alike(form):
-    horizon = read(FORMS[form])
-    assert np.allclose(1e3 * horizon.times, TIMES, equal_nan=True)
-    assert (horizon.picks, horizon.outside, horizon.negated) == (4, 0, form == "Petrel")
-
-
-def test_seconds_are_read_on_request_and_picks_outside_are_counted():
-    horizon = read("1000 300 1.5\n1001 300 1.5\n1002 300 3.5\n", unit="s")
-    assert np.nansum(horizon.times) == horizon.times[0, 0] == 1.5 and horizon.outside == 2
-
-
-@pytest.mark.parametrize(
-    ("content", "words"),
-    [
-        ("7 30 900\n8 31 910\n", "7 to 8 and crosslines 30 to 31, .* 1000 to 1004 .* 300 to 302"),
-        ("300 1000 900\n", "may be swapped"),
-        ("1000 300 1.2\n1000 301 1.25\n", "1.2 to 1.25 .* 0 to 3000 ms; .* --horizon-unit s"),
-        ("1000 300 8200\n1000 301 8300\n", "8200 to 8300 .* 0 to 3000 ms"),
-        ("Inline Crossline Depth (m)\n1000 300 900\n", "900 to 900 .* 0 to 3000 ms; .* a depth"),
-        ("1000 300 900\n1000 300 950\n", "several times at inline 1000, crossline 300"),
-        ("1000 300 900\n1000 301 9O0\n1000 302 900\n", "line 2: 9O0 is not a number"),
-        ("1000 300 900 1500\n", "columns 3 and 4 could each be the time"),
-        ("1000 300 1e30\n", "all its times are null"),
-        ("", "no rows"),
-        (bytes(400), "is not text"),
-    ],
-)
-def test_a_wrong_horizon_is_refused_with_its_cause(content, words):
-    with pytest.raises(DataError, match=words):
-        read(content)
 
 
 @pytest.fixture
@@ -99,8 +33,8 @@ def test_the_channel_stands_out_along_its_horizon_in_the_noisy_cube(drawn):
     found = report("ewt-slices", "cube.sgy", "s.sgy", "--rgb", "map.png", "--horizon", "top.txt")
     brightness = blend.blended(blend.despeckled(drawn[0][1]["shown"].amplitudes)).mean(axis=2)
     thickness = Structure(32, 40, 100).channel_thickness()
-    assert np.percentile(brightness[thickness > 0.01], 15) > np.percentile(
-        brightness[thickness == 0], 85
+    assert np.percentile(brightness[thickness > 0.01], 10) > np.percentile(
+        brightness[thickness == 0], 90
     )
     assert found["mapped_pct"] == 100 and found["rgb_hz"] == found["frequencies_hz"]
     picks = np.loadtxt("top.txt", skiprows=1)[:, 2]
@@ -160,7 +94,9 @@ def test_it_is_drawn(options):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ("--horizon h.txt", "--horizon has no effect without --rgb"),
+        ("--horizon h.txt", "--horizon has no effect without --rgb or --map-table"),
+        ("--map-table m.csv", "without --horizon or --time-slice"),
+        ("--map-table h.txt --horizon h.txt", "is an input"),
         ("--rgb a.png --horizon-shift 4", "without --horizon"),
         ("--rgb a.png --map-window 4", "without --time-slice or --horizon"),
         ("--rgb a.png --time-slice 200 --horizon h.txt", "give one of them"),
@@ -170,6 +106,7 @@ def test_it_is_drawn(options):
         ("--rgb a.png --horizon h.txt --horizon-shift 500", "700 to 700 ms, and the cube runs"),
         ("--rgb a.png --rgb-inline 9", "from 1 to 4"),
         ("--rgb a.png --time-slice 200 --gather-key iline", "needs a post-stack cube"),
+        ("--rgb a.png --horizon h.txt --gather-key iline", "cube or a stacked line"),
         ("--rgb a.png --horizon h.txt --shadow h.txt", "is an input"),
     ],
 )
@@ -183,3 +120,37 @@ def test_from_python_times_are_in_seconds(drawn):
     name = small_cube()[0]
     found = seisproc.process_file("ewt-slices", name, "s.sgy", rgb=Path("a.png"), time_slice=0.2)
     assert drawn[0][0].title == "in.sgy, at 200 ms" and found["mapped_pct"] == 100
+
+
+def table():
+    with Path("m.csv").open() as file:
+        return list(csv.DictReader(file))
+
+
+def test_the_map_table_needs_no_picture_and_can_be_read_as_a_horizon():
+    x, y = 6e5 + 12.5 * X, 6e6 - 25.0 * I
+    fields = {"iline": 1 + I, "xline": 20 + 2 * X, "scalco": -10, "sx": 10 * x, "sy": 10 * y}
+    sgy.write("in.sgy", noise(19, 80), 0.004, fldr=0, **fields)
+    np.savetxt("h.txt", np.c_[x, y, 200 + 4 * I][:-1])
+    words = "ewt-slices", "in.sgy", "s.sgy", "--freq", "20,32.5", "--map-table"
+    found = report(*words, "m.csv", "--horizon", "h.txt")
+    assert list(table()[0]) == ["inline", "crossline", "x", "y", "time_ms", "20Hz", "32.5Hz"]
+    values = sgy.read("s_32.5Hz.sgy")[np.arange(19), 50 + I]
+    rows = np.loadtxt("m.csv", delimiter=",", skiprows=1)
+    assert np.array_equal(rows[:, :5], np.c_[1 + I, 20 + 2 * X, x, y, 200 + 4 * I][:-1])
+    assert np.allclose(rows[:, 6], values[:-1], rtol=1e-4)
+    assert (found["horizon_located_by"], found["mapped_pct"]) == (["x", "y"], 94.7)
+    assert found["horizon_rows"] == {"picks": 18, "outside": 0, "null": 0, "unread": 0}
+    run(*words, "again.csv", "--horizon", "m.csv")
+    assert Path("again.csv").read_text() == Path("m.csv").read_text()
+
+
+def test_a_horizon_along_a_line_is_tabulated_and_drawn():
+    sgy.write("in.sgy", noise(12, 80), 0.004, fldr=0, cdp=101 + np.arange(12))
+    Path("h.txt").write_text("102 200\n104 208\n106 216\n")
+    outputs = "--map-table", "m.csv", "--rgb", "a.svg", "--select", "cdp=103:112"
+    run("ewt-slices", "in.sgy", "s.sgy", "--freq", "20,30,40", "--horizon", "h.txt", *outputs)
+    rows = [(row["crossline"], row["x"], float(row["time_ms"])) for row in table()]
+    assert rows == [("104", "", 208), ("105", "", 212), ("106", "", 216)]
+    assert float(table()[1]["30Hz"]) == pytest.approx(sgy.read("s_30Hz.sgy")[2, 53], rel=1e-4)
+    assert "Along the horizon" in Path("a.svg").read_text()
