@@ -4,6 +4,7 @@
 """
 
 import csv
+import inspect
 import json
 import os
 import shlex
@@ -126,7 +127,10 @@ def test_report_keys_stay():
 def test_python_names_keywords_and_defaults_stay():
     now = interface.python_names()
     for name, parameters in PINNED["0.4.0"]["python"].items():
-        assert parameters.items() <= now[name].items(), name
+        for key, (kind, default) in parameters.items():
+            # An argument that had to be given may gain a default.
+            assert now[name][key][0] == kind, name
+            assert default in (now[name][key][1], repr(inspect.Parameter.empty)), name
         positional = [key for key, (kind, _) in parameters.items() if "POSITIONAL" in kind]
         assert list(now[name])[: len(positional)] == positional, name
 

@@ -20,6 +20,7 @@ from seisproc.geometry.scale import scale_warnings
 from seisproc.geometry.selection import Selection
 from seisproc.geometry.spreads import Rules
 from seisproc.parameters.reading import Reading
+from seisproc.qc.delay import delay_warnings
 from seisproc.segy.continuity import Model
 from seisproc.segy.headers import Trace, flagged
 from seisproc.segy.layout import Layout, Overrides
@@ -115,6 +116,7 @@ class Source:
             flags = ["Every trace is flagged dead or auxiliary, so the flags were ignored."]
         return [
             *self.layout.warnings,
+            *delay_warnings(self.reader),
             *self.selection.warnings(),
             *flags,
             *self._domain,

@@ -50,13 +50,14 @@ def delay_warnings(reader: Reader) -> list[str]:
     mended = -int(Trace.DELAY.read(records, reader.layout.order)[0])
     return [
         f"DELAY says that recording began {evidence}. It is kept as recorded; to turn its sign, "
-        f'give seisproc convert --headers a table of the two lines "trace,delrt" and "all,{mended}".'
+        f'give seisproc convert --headers a file of the two lines "trace,delrt" and "all,{mended}".'
     ]
 
 
 def _shot_in_record(data: Array, dt: float, distances: Array) -> tuple[float, float, float] | None:
-    """Return the times from the first sample of the shot and of the first arrival, and their
-    precision, all in seconds. None if too few traces have a clear onset.
+    """Return the shot's time, the first arrival's and their precision; None with no clear onsets.
+
+    They are in seconds from the first sample.
     """
     # These import much of SciPy, which most conversions do not need.
     from seisproc.estimators.first_breaks import pick_first_breaks
@@ -72,7 +73,9 @@ def _shot_in_record(data: Array, dt: float, distances: Array) -> tuple[float, fl
     if clear.sum() < max(_FEWEST_PICKS, _NEAREST_SHARE * len(data)):
         return None
     times = dt * picks.times[clear]
-    nearest = np.argsort(times, kind="stable")[: max(int(_NEAREST_SHARE * len(data)), _FEWEST_PICKS)]
+    nearest = np.argsort(times, kind="stable")[
+        : max(int(_NEAREST_SHARE * len(data)), _FEWEST_PICKS)
+    ]
     first_arrival = float(np.median(times[nearest[:_FEWEST_PICKS]]))
     shot = first_arrival
     if np.ptp(distances[clear][nearest]):

@@ -20,6 +20,7 @@ from seisproc.files.outputs import Outputs, same_file
 from seisproc.geometry.keys import choose_key, is_stacked
 from seisproc.geometry.selection import Selection
 from seisproc.parameters.reading import Reading
+from seisproc.qc.delay import delay_warnings
 from seisproc.segy.editing import set_plain
 from seisproc.segy.endings import is_seismic, without_gz
 from seisproc.segy.extensions import field_values
@@ -274,7 +275,8 @@ def _write(
             if progress:
                 progress(done, total)
         reader.check_unchanged()
-        for text in *reader.layout.warnings, *selection.warnings(), *copier.warnings():
+        about_input = *reader.layout.warnings, *delay_warnings(reader), *selection.warnings()
+        for text in *about_input, *copier.warnings():
             yield part.name, text
     frame.finish(trailer)
     yield from ((job.target, text) for text in frame.warnings)

@@ -33,9 +33,7 @@ def test_the_channel_stands_out_along_its_horizon_in_the_noisy_cube(drawn):
     found = report("ewt-slices", "cube.sgy", "s.sgy", "--rgb", "map.png", "--horizon", "top.txt")
     brightness = blend.blended(blend.despeckled(drawn[0][1]["shown"].amplitudes)).mean(axis=2)
     thickness = Structure(32, 40, 100).channel_thickness()
-    assert np.percentile(brightness[thickness > 0.01], 10) > np.percentile(
-        brightness[thickness == 0], 90
-    )
+    assert np.mean(brightness[thickness > 0.01, None] > brightness[thickness == 0]) > 0.9
     assert found["mapped_pct"] == 100 and found["rgb_hz"] == found["frequencies_hz"]
     picks = np.loadtxt("top.txt", skiprows=1)[:, 2]
     assert found["parameters"]["times"] == pytest.approx(

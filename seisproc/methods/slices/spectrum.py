@@ -4,12 +4,12 @@ Every window and width here is in periods of the data or in shares of a frequenc
 interval does not matter. Nor does the direction of the line.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
 from scipy import fft
-from scipy.ndimage import gaussian_filter1d, uniform_filter1d
+from scipy.ndimage import gaussian_filter1d, label, uniform_filter1d
 
 from seisproc.arrays import Array
 from seisproc.estimators.frequency import spectral_quantiles
@@ -26,9 +26,10 @@ LIGHT_SMOOTHING = 0.05  # the scatter goes, and separate peaks stay
 _LOG_STEP = 0.01  # in ln f, of the grid on which spectra are smoothed
 _FLOOR = 1e-3  # of the peak's power
 _UNSHARED = 0.02  # of the power counts anyway, and answers where neighbours share nothing
-# The default frequencies. These four were chosen, not fitted.
+# The default frequencies. These were chosen, not fitted.
 _BAND_DB = 15  # below the peak of the shared power, where the signal's band ends
 _CHANCE_SHARE = 0.1  # of the median power, which random noise does not seem to share
+_STRAY_WIDTH = 0.25  # of the widest part of the band, under which another part is left out
 _LEAST_RATIO = 1.5  # between two of them, which is past their wavelets' half power
 _HIGHEST_SHARE = 0.85  # of the Nyquist frequency
 
@@ -88,8 +89,11 @@ class Spectrum:
         above_noise = in_band & (level > _CHANCE_SHARE * np.median(self.power))
         if above_noise.any():
             in_band = above_noise
-        # These quantiles pass over a few stray frequencies, and the band runs on across notches.
-        start, end = replace(self, power=1.0 * in_band).quantiles(0.02, 0.98)
+        # The band runs on across notches, but not out to a few stray frequencies.
+        runs = label(in_band)[0]
+        widths = np.bincount(runs, in_band)
+        start, end = self.frequencies[widths[runs] >= _STRAY_WIDTH * widths.max()][[0, -1]]
+        end = max(end, self.frequencies[1])
         low, middle, high = start + (end - start) * np.array([1 / 6, 1 / 2, 5 / 6])
         # A narrow band cannot hold three distinct sections, so they spread about its middle.
         high = max(high, np.sqrt(low * high) * _LEAST_RATIO)

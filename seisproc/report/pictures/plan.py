@@ -58,14 +58,14 @@ class Plan:
         return image
 
     def annotate(self, axes: Axes) -> None:
-        """Label the axes with the survey's size, and point to the north of its coordinates."""
+        """Label the axes, give the survey's size, and point to the north of its coordinates."""
         height, width = self.size
-        note = f"the map is {width:.0f} wide and {height:.0f} high, in the coordinates' unit"
+        note = f"{width:.0f} by {height:.0f} in the coordinates' unit"
         if not self.lattice:
             note = "no coordinates, so bins are drawn square"
         if not _NARROWEST <= height / width <= 1 / _NARROWEST:
             note = "stretched, as the survey is very narrow"
-        axes.set(xlabel=f"Crossline\n({note})", ylabel="Inline")
+        axes.set(title=f"{axes.get_title()}; {note}", xlabel="Crossline", ylabel="Inline")
         if self.lattice:
             north = -abs(self.lattice.inline_step) / self.lattice.inline_step  # with upwards as j
             axes.annotate(

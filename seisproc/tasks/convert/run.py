@@ -22,7 +22,9 @@ from seisproc.methods.convert.axis import TimeAxisChange
 from seisproc.methods.convert.options import ConvertOptions
 from seisproc.parameters.options import shell_text
 from seisproc.parameters.reading import Reading
+from seisproc.qc.delay import delay_warnings
 from seisproc.segy.formats import SampleFormat
+from seisproc.segy.headers import Trace
 from seisproc.segy.reader import FileReader, Reader
 from seisproc.segy.writer import Writer, is_su
 from seisproc.tasks.convert.edits import BinEdits, TableEdits
@@ -94,12 +96,14 @@ class _Changes:
         self._reader = reader
         self._selected = bool(job.reading.select)
         self._missing = 0
+        self._sets_delays = False
         self._table = None
         self._binning = None
         self.axis = None
         if job.headers:
             table = read_header_table(job.headers, reader, (job.reading.iline, job.reading.xline))
             self._table = TableEdits(table, reader)
+            self._sets_delays = any(column.field == Trace.DELAY for column in table.columns)
         if job.bin_size:
             if not isinstance(reader, FileReader):
                 raise UsageError("--bin-size reads its input twice, so give a file and no pipe.")
@@ -121,6 +125,8 @@ class _Changes:
 
     def finish(self) -> list[str]:
         warnings = self._table.finish(self._selected) if self._table else []
+        if not self._sets_delays:
+            warnings += delay_warnings(self._reader)
         if self._binning:
             warnings += self._binning.warnings()
         if self.axis:
