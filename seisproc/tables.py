@@ -13,7 +13,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import chain, islice
+from itertools import chain, islice, zip_longest
 from pathlib import Path
 from typing import NamedTuple
 
@@ -52,12 +52,9 @@ class Row(NamedTuple):
         Tabs that were doubled to line up the columns are no empty cells. They are known by the
         row's having just as many values as usual.
         """
-        if self.separator == "\t" and "" in self.cells:
-            values = [cell for cell in self.cells if cell]
-            if len(values) == len(filled):
-                return values
-        if self.separator == _BLANKS and len(self.cells) == len(filled):
-            return self.cells
+        values = [cell for cell in self.cells if cell]
+        if len(values) == len(filled) and (self.separator == "\t" or values == self.cells):
+            return values
         return [self.cells[place] if place < len(self.cells) else "" for place in filled]
 
 
@@ -244,5 +241,12 @@ def _decimal_mark(rows: list[Row]) -> str:
                 votes[other] += 1
     if +votes:
         return votes.most_common(1)[0][0]
+    columns = zip_longest(*(row.cells for row in rows if not row.is_comment), fillvalue="")
+    for column in columns:
+        # 750 beside 1.250 shows thousands: a format that pads 1.25 with a zero would pad 750 too.
+        for mark, other in _OTHER_MARK.items():
+            padded = (x for x in column if x.endswith("0") and _GROUPED[mark].fullmatch(x))
+            if any(padded) and any(re.fullmatch(r"[-+]?\d{3}", cell) for cell in column):
+                return other
     # Between commas, a quoted comma in 1,234 groups thousands: decimal commas bring semicolons.
     return "." if rows and rows[-1].separator == "," else ""

@@ -233,14 +233,15 @@ def find_time(
 
     def fitting(scale: float) -> list[int]:
         medians = {at: scale * np.median(x) for at, x in known.items() if x.size}
-        return [at for at, median in medians.items() if span[0] <= median <= span[1]]
+        earliest = max(span[0], span[1] / 1e3)  # what is less would be seconds
+        return [at for at, median in medians.items() if earliest <= median <= span[1]]
 
     fits = fitting(1e3 if in_seconds else 1)
     # Line, trace and shotpoint numbers come before the time, and may fit its range.
     if location.key != LINES:
         fits = [at for at in fits if not _counts(known[at]) or at == fits[-1]]
     if not fits:
-        return free[-1]
+        return [*fitting(1e3), free[-1]][0]  # which is then refused, with its range
     # Exporters put the time before its attributes, so seconds there must not be passed over.
     earlier = [
         at

@@ -12,16 +12,17 @@ import numpy as np
 from seisproc.arrays import Array
 from seisproc.errors import DataError
 from seisproc.geometry.horizon.headings import Role, joined_names, role_of
-from seisproc.tables import Row, TextTable, is_number
+from seisproc.tables import Row, TextTable, is_number, parse_number
 
 # One line of OpendTect's header, as "# 3: Inline", or of EarthVision's, as "# Field: 3 z".
 _NUMBERED_NAME = re.compile(r'\W*(?:field: *(\d+) |(\d+) *:) *"?([^\t;,"]+)', re.I)
+_RARE = 0.01  # of the first rows: a form that fewer have is a slip, and not the rule
 _LINE_ROLES = Role.INLINE, Role.CROSSLINE
 
 
 @dataclass
 class UnreadRows:
-    """The rows below the header that hold digits, but no pick."""
+    """The rows, other than the header's, that hold digits, but no pick."""
 
     count: int = 0
     first_line: int = 0
@@ -46,7 +47,34 @@ class _Form(NamedTuple):
 
     example: Row
     filled: list[int]  # the places of its cells that are not empty
-    numeric: list[int]  # which of those hold numbers
+    numeric: list[int]  # which of those hold numbers, or words for none such as NaN
+
+    @classmethod
+    def of(cls, row: Row) -> "_Form | None":
+        """Return a row's form, if it may be a pick."""
+        if row.is_comment or sum(map(is_number, row.cells)) < 2:
+            return None
+        filled = [place for place, cell in enumerate(row.cells) if cell]
+        cells = (row.cells[place] for place in filled)
+        return cls(row, filled, [at for at, x in enumerate(cells) if parse_number(x) is not None])
+
+    @property
+    def places(self) -> list[int]:
+        """Those of its numbers, among all the cells."""
+        return [self.filled[at] for at in self.numeric]
+
+    @property
+    def pattern(self) -> tuple[tuple[int, ...], ...]:
+        return tuple(self.filled), tuple(self.numeric)
+
+    @property
+    def may_lack_time(self) -> bool:
+        """Whether it may be the row of a bin with no pick, as many rows of a sparse horizon are."""
+        row = self.example
+        return len(self.numeric) < 3 or "" in row.cells or row.text.endswith(row.separator)
+
+    def extends(self, other: "_Form") -> bool:
+        return set(self.places) > set(other.places)
 
 
 def read_columns(table: TextTable) -> Picks:
@@ -55,12 +83,20 @@ def read_columns(table: TextTable) -> Picks:
     values = array("d")
     above: list[Row] = []
     unread = UnreadRows()
+    may_widen = form.may_lack_time
     for row in table.rows():
+        is_fuller = may_widen and sum(map(bool, row.cells)) > len(form.filled)
+        if is_fuller and (own := _Form.of(row)) and own.extends(form):
+            values = _widened(values, form, own)
+            form = own
+            may_widen = form.may_lack_time
         numbers = None if row.is_comment else _numbers(table, row, form, bool(values))
         if numbers:
             values.extend(numbers)
         elif not values:
             above.append(row)
+            if all(map(is_number, filter(None, row.cells))):
+                unread.add(row)
         else:
             _refuse_other_order(table, row, above)
             unread.add(row)
@@ -70,7 +106,7 @@ def read_columns(table: TextTable) -> Picks:
     return Picks(
         np.frombuffer(values).reshape(-1, len(form.numeric)),
         names,
-        [form.filled[at] + 1 for at in form.numeric],
+        [place + 1 for place in form.places],
         unread,
         _line_order(above) == _LINE_ROLES[::-1],
     )
@@ -81,26 +117,27 @@ def _no_rows(name: str) -> DataError:
 
 
 def _usual_form(table: TextTable) -> _Form:
-    examples: dict[tuple[tuple[int, bool], ...], Row] = {}
-    counts: Counter[tuple[tuple[int, bool], ...]] = Counter()
-    for row in table.opening:
-        pattern = tuple((at, is_number(cell)) for at, cell in enumerate(row.cells) if cell)
-        if not row.is_comment and sum(numeric for _, numeric in pattern) >= 2:
-            counts[pattern] += 1
-            examples.setdefault(pattern, row)
-    if not counts:
+    """Return the commonest form of the first rows, or a fuller one that is not rare."""
+    forms = [form for row in table.opening if (form := _Form.of(row))]
+    if not forms:
         raise _no_rows(table.name)
+    counts = Counter(form.pattern for form in forms)
+    examples = {form.pattern: form for form in reversed(forms)}
+    commonest = max(examples.values(), key=lambda x: (counts[x.pattern], len(x.numeric)))
+    fuller = [
+        form
+        for form in examples.values()
+        if form.extends(commonest) and counts[form.pattern] > _RARE * len(forms)
+    ]
+    return max(fuller, key=lambda form: counts[form.pattern], default=commonest)
 
-    def numeric_places(pattern: tuple[tuple[int, bool], ...]) -> set[int]:
-        return {at for at, numeric in pattern if numeric}
 
-    # The commonest row of a sparse horizon lacks the time, and perhaps its attributes too.
-    commonest = max(counts, key=lambda pattern: (counts[pattern], len(numeric_places(pattern))))
-    fuller = [x for x in counts if numeric_places(x) > numeric_places(commonest)]
-    fuller = [x for x in fuller if counts[x] > counts.total() / 100 or len(commonest) < 4]
-    usual = max(fuller, key=counts.__getitem__, default=commonest)
-    numeric = [at for at, (_, is_numeric) in enumerate(usual) if is_numeric]
-    return _Form(examples[usual], [place for place, _ in usual], numeric)
+def _widened(values: "array[float]", old: _Form, new: _Form) -> "array[float]":
+    """Return the rows so far, with NaN in the columns that the new form adds."""
+    rows = np.frombuffer(values).reshape(-1, len(old.numeric))
+    wide = np.full((len(rows), len(new.numeric)), np.nan)
+    wide[:, np.isin(new.places, old.places)] = rows
+    return array("d", wide.tobytes())
 
 
 def _numbers(table: TextTable, row: Row, form: _Form, begun: bool) -> list[float] | None:
@@ -121,7 +158,7 @@ def _numbers(table: TextTable, row: Row, form: _Form, begun: bool) -> list[float
 
 def _names(above: list[Row], form: _Form) -> list[str]:
     """Return the numeric columns' names, from the header that names the most of them."""
-    places = [form.filled[at] for at in form.numeric]
+    places = form.places
     # Charisma labels each value in its row: INLINE : 100 XLINE : 200.
     labels = [form.example.cells[at - 1] if at else "" for at in places]
     candidates = [[label if role_of(label) in _LINE_ROLES else "" for label in labels]]

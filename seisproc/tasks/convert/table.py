@@ -1,6 +1,7 @@
 """Reads the table of `convert --headers`: a row of header names, and rows of their values."""
 
 import math
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import combinations, islice
@@ -131,7 +132,6 @@ def _parsed(
     order: list[int],
 ) -> Iterator[list[float]]:
     """Yield each row's line and numbers. `order` lists the `places` with the keys first."""
-    columns = [*table.keys, *table.columns]
     positions = [places.index(place) for place in order]
     names = [cell.lower() for cell in heading.cells]
     for row in rows:
@@ -147,18 +147,34 @@ def _parsed(
             raise table.error(row.line, f"it has {len(row.cells)} values for {len(places)} columns")
         cells = [cells[position] for position in positions]
         numbers = list(map(text.number, cells))
-        if math.inf in numbers:  # which is kept to stand for `all`
-            numbers[numbers.index(math.inf)] = None
-        if None in numbers:
-            if [cell.lower() for cell in row.cells] == names:  # tables that were joined
-                continue
-            keys = len(table.keys)
-            if all(cell.lower() == EVERY_TRACE for cell in cells[:keys]):
-                numbers[:keys] = [math.inf] * keys
-        if None in numbers:
-            at = numbers.index(None)
-            raise table.error(row.line, f"{columns[at].name} is {cells[at][:40]}, not a number")
-        yield [row.line, *numbers]  # type: ignore[list-item]
+        if None not in numbers and math.isfinite(sum(numbers)):  # type: ignore[arg-type]
+            yield [row.line, *numbers]  # type: ignore[list-item]
+            continue
+        repeats_names = [cell.lower() for cell in row.cells] == names  # tables were joined
+        gives_units = row.line == heading.line + 1 and not re.search(r"\d", row.text)
+        if not (repeats_names or gives_units):
+            yield [row.line, *_irregular(table, row.line, cells, numbers)]
+
+
+def _irregular(
+    table: HeaderTable, line: int, cells: list[str], numbers: list[float | None]
+) -> Iterator[float]:
+    """Yield the values of a row with more than numbers in it: NaN if empty, and Inf for `all`."""
+    serves_all = all(cell.lower() == EVERY_TRACE for cell in cells[: len(table.keys)])
+    for column, cell, number in zip([*table.keys, *table.columns], cells, numbers, strict=True):
+        is_key = column in table.keys
+        # A float header may hold NaN, and `headers` lists it. Elsewhere #N/A is a failed look-up.
+        is_listed_nan = cell == "nan" and column.field is not None and column.field.kind == "f4"
+        if is_key and serves_all:
+            yield math.inf
+        elif number is not None and math.isfinite(number):
+            yield number
+        elif is_key and not cell:
+            raise table.error(line, f"{column.name} is empty, so the row is for no trace")
+        elif not cell or is_listed_nan:
+            yield math.nan
+        else:
+            raise table.error(line, f"{column.name} is {cell[:40]}, not a number")
 
 
 def _note_comment(table: HeaderTable) -> None:
@@ -175,11 +191,11 @@ def _append(table: HeaderTable, block: Array) -> None:
         is_key = place <= len(table.keys)
         wrong, allowed = _misfits(column, values)
         if is_key:
-            wrong = (wrong & (values != math.inf)) | np.isnan(values)
+            wrong &= values != math.inf
         if wrong.any():
             row = int(wrong.argmax())
-            value = "empty" if np.isnan(values[row]) else f"{values[row]:.15g}"
-            faults.append((block[row, 0], f"{column.name} is {value}, and takes {allowed}"))
+            cause = f"{column.name} is {values[row]:.15g}, and takes {allowed}"
+            faults.append((block[row, 0], cause))
         elif column.field and (scalar := scalar_of(column.field)):
             needed = decimals_needed(values[~np.isnan(values)])
             table.decimals[scalar] = max(table.decimals.get(scalar, 0), needed)

@@ -1,5 +1,6 @@
 """Horizon files, on cubes and on lines."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -125,6 +126,14 @@ def test_no_row_of_joined_exports_is_lost_without_being_counted():
     horizon = read("\n".join(rows), SQUARE)
     assert np.allclose(1e3 * horizon.times, SLOPE) and horizon.unread == 2
     assert "2 rows that could not be read as picks, the first on line 2302" in horizon.warnings[0]
+
+
+@pytest.mark.parametrize("blank", ["{},{},", "{} {}", "{} {} NaN", "{};{};;0.5"])
+def test_a_sparse_horizon_may_begin_with_thousands_of_rows_that_have_no_time(blank):
+    picked = re.sub(r"^({}(.){})\2?(NaN)?", r"\1\2{}", blank)
+    rows = [(blank if at < 2400 else picked).format(*row) for at, row in enumerate(ROWS)]
+    horizon = read("\n".join(rows), SQUARE)
+    assert np.allclose(1e3 * horizon.times[48:], SLOPE[48:]) and horizon.nulls == 2400
 
 
 def test_a_smooth_time_is_told_from_a_rough_attribute_that_fits_as_well():

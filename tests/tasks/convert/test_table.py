@@ -39,6 +39,7 @@ FORMS = {
     "quoted": '"fldr","tracf","gx","trid"\n"8","2","1250,5","2"\n"7","1","−3",""\n',
     "titles": "Line 3, 2024\n\n# fldr tracf gx trid\n8 2 1250.5 2\n7  1  -3  1\n",
     "UTF-16": "fldr\ttracf\tgx\ttrid\n8\t2\t1 250,5\t2,0\n7\t\t1\t-3\t1\n".encode("utf-16"),
+    "units": "trace,gx,trid\n,m,\n5,1250.5,2\n1,-3,\n",
     "joined": "trace,gx,trid\n5,1250.5,2\ntrace,gx,trid\n1;-3;1\n5,1250.5,2\n",
 }
 
@@ -95,6 +96,7 @@ def test_rows_for_traces_that_are_not_selected_are_no_error():
         ("trace;offset\n1;12,5\n", "row 2: offset is 12.5, and takes a whole number"),
         ("trace,gx\n1,3e9\n", "row 2: gx is 3000000000"),
         ("trace,gx\n1,#REF!\n", "row 2: gx is #REF!, not a number"),
+        ("trace,gx\n1,#N/A\n", "row 2: gx is #N/A, not a number"),
         ("trace,gx\n1,12,5\n", "row 2: a value stands in a column with no name, or a decimal"),
         ("trace,gx\n,12\n", "row 2: trace is empty"),
         ("trace,gx\n1,5\n2,5\n1,6\n", "row 4: row 2 has other values for trace 1"),
