@@ -8,7 +8,7 @@ notices = logging.getLogger("seisproc")
 
 def counted(count: int, noun: str) -> str:
     """`1 trace`, `2 traces`."""
-    return f"{count} {noun}{'s' * (count != 1)}"
+    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
 
 
 def printable(text: str) -> str:

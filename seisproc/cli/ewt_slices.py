@@ -20,6 +20,7 @@ command = processing_command(
       seisproc ewt-slices line.sgy slice.sgy --freq 10:60:10 --method stft
       seisproc ewt-slices line.sgy slice.sgy --times 1200,2000 --rgb rgb.png
       seisproc ewt-slices cube.sgy slice.sgy --rgb map.png --horizon top.txt
+      seisproc ewt-slices cube.sgy slice.sgy --map-table map.csv --horizon top.txt
     """,
     blends=True,
 )

@@ -48,7 +48,8 @@ def command(
 ) -> None:
     """Draw a gather, a section or a cube.
 
-    Of a cube it draws an inline, a crossline and a time slice.
+    Of a cube it draws an inline, a crossline and a time slice. With --plot-axis offset, each trace
+    stands at its offset, so a gap in the spread shows as a gap.
 
     \b
     Examples:
@@ -57,9 +58,9 @@ def command(
     """
     from seisproc.tasks.plot import plot_file
 
-    target = given["plot"] = (
-        given["plot"] or ("stdin" if source == "-" else Path(source).name) + ".png"
-    )
+    stem = "stdin" if source == "-" else Path(source).name
+    target = given["plot"] or f"{stem}.png"
+    given["plot"] = target
     warnings = plot_file(
         source, shared.reading_from(given), shared.wanted_from(given, ()), style, gain, clip
     )

@@ -101,7 +101,7 @@ def command(flow_name: str, names: tuple[str, ...], out_dir: str, **given: Any) 
     batch.check(inputs.files)
     if inputs.passed_over and not (quiet and inputs.files):
         first, *others = inputs.passed_over
-        more = f" and {counted(len(others), 'other subfolder')}" * bool(others)
+        more = f" and {counted(len(others), 'other subfolder')}" if others else ""
         say(f"Warning: Passed over the subfolder {first}{more}; --recursive goes into them.")
     if given["dry_run"]:
         with quiet_on_closed_pipe():

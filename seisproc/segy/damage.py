@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from seisproc.errors import DataError
-from seisproc.segy.evidence import Evidence, walk
+from seisproc.segy.evidence import LayoutEvidence, walk
 from seisproc.segy.headers import FILE_HEADER_BYTES, SIGNATURE, TRACE_HEADER_BYTES, Binary
 from seisproc.segy.layout import Layout
 from seisproc.segy.scatter import whole_records
@@ -15,7 +15,7 @@ from seisproc.wording import counted
 _UNEVEN = "has traces of variable length"
 
 
-def whole_traces(view: Bytes, evidence: Evidence, name: str, salvage: bool) -> Layout:
+def whole_traces(view: Bytes, evidence: LayoutEvidence, name: str, salvage: bool) -> Layout:
     """The layout with its trace count, which is that of the whole traces when salvaging."""
     layout = replace(evidence.layout, traces=evidence.traces)
     found = _uneven(view, evidence)
@@ -35,7 +35,7 @@ def whole_traces(view: Bytes, evidence: Evidence, name: str, salvage: bool) -> L
     return replace(layout, warnings=(f"The file {fault}; kept its {kept}.",))
 
 
-def _uneven(view: Bytes, evidence: Evidence) -> tuple[str, Layout] | None:
+def _uneven(view: Bytes, evidence: LayoutEvidence) -> tuple[str, Layout] | None:
     layout = evidence.layout
     if evidence.intact and len(evidence.counts) < 2:
         return None
@@ -65,7 +65,7 @@ def _broken(view: Bytes, layout: Layout) -> tuple[str, Layout] | None:
     return fault, replace(layout, traces=len(starts), boundaries=boundaries)
 
 
-def _cut_or_padded(view: Bytes, evidence: Evidence) -> tuple[str, Layout] | None:
+def _cut_or_padded(view: Bytes, evidence: LayoutEvidence) -> tuple[str, Layout] | None:
     layout = evidence.layout
     traces = evidence.traces
     promised = _promised_traces(view, layout)

@@ -41,7 +41,7 @@ def misplaced(headers: Array, first: Array) -> Array:
 
 
 @dataclass(frozen=True)
-class Evidence:
+class LayoutEvidence:
     layout: Layout
     traces: int
     leftover: int  # bytes after the last whole trace
@@ -63,12 +63,12 @@ class Evidence:
         return (0 if self.contradicted else 1 + self.intact), not self.layout.su, agreed
 
 
-def weigh(view: Bytes, layout: Layout) -> Evidence:
+def weigh(view: Bytes, layout: Layout) -> LayoutEvidence:
     body = view.size - layout.start - layout.trailer
     traces, leftover = divmod(body, layout.record_bytes)
     present = traces + (leftover >= TRACE_HEADER_BYTES and traces < _EARLY)
     if not present:
-        return Evidence(layout, 0, leftover, False, False, True, frozenset())
+        return LayoutEvidence(layout, 0, leftover, False, False, True, frozenset())
     spread = np.linspace(0, present - 1, _SPREAD).astype(int).tolist()
     picks = sorted({*range(min(present, _EARLY + 1)), *spread, max(present - 2, 0)})
     headers = header_rows(
@@ -86,7 +86,7 @@ def weigh(view: Bytes, layout: Layout) -> Evidence:
     # The first header may itself be the spoilt one.
     outvoted = len(counts) > 3 and early.all() and (counts[1:4] == layout.samples).all()
     outvoted = outvoted and not is_text(view.at(layout.start, TEXT_BYTES))
-    return Evidence(
+    return LayoutEvidence(
         layout,
         traces,
         leftover,

@@ -5,7 +5,7 @@ from dataclasses import replace
 from seisproc.errors import DataError
 from seisproc.segy.candidates import segy_candidates, su_candidates
 from seisproc.segy.damage import whole_traces
-from seisproc.segy.evidence import Evidence, weigh
+from seisproc.segy.evidence import LayoutEvidence, weigh
 from seisproc.segy.extensions import counts_agree, with_own_counts
 from seisproc.segy.foreign import refuse_foreign, refuse_passcal
 from seisproc.segy.formats import IBM, IEEE, looks_like_ieee
@@ -55,7 +55,7 @@ def probe(view: Bytes, name: str, overrides: Overrides) -> Layout:
     return _with_interval(view, replace(layout, warnings=tuple(warnings)), name, overrides)
 
 
-def _whole_layout(view: Bytes, name: str, overrides: Overrides) -> tuple[Layout, Evidence]:
+def _whole_layout(view: Bytes, name: str, overrides: Overrides) -> tuple[Layout, LayoutEvidence]:
     best = best_layout(view, overrides)
     even = best is not None and best.intact and not best.contradicted
     if not (best and even and counts_agree(view, best.layout, best.traces)):
@@ -86,7 +86,7 @@ def probe_stream(view: Bytes, name: str, overrides: Overrides) -> Layout:
     return _with_interval(view, best.layout, name, overrides)
 
 
-def _may_be_su(view: Bytes, evidence: Evidence) -> bool:
+def _may_be_su(view: Bytes, evidence: LayoutEvidence) -> bool:
     return evidence.intact or view.at(0, TRACE_HEADER_BYTES).count(0) > TRACE_HEADER_BYTES // 2
 
 
@@ -99,7 +99,8 @@ def _with_interval(view: Bytes, layout: Layout, name: str, overrides: Overrides)
         for place in places
     )
     in_traces = next(stated)
-    in_binary = fractional = 0
+    in_binary = 0
+    fractional = 0
     if not layout.su:
         head = view.at(0, FILE_HEADER_BYTES)
         in_binary = Binary.INTERVAL.get(head, layout.order)

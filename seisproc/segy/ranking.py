@@ -6,12 +6,12 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.segy.candidates import fits, segy_candidates, su_candidates
-from seisproc.segy.evidence import Evidence, weigh
+from seisproc.segy.evidence import LayoutEvidence, weigh
 from seisproc.segy.layout import Layout, Overrides
 from seisproc.segy.wrapping import Bytes
 
 
-def best_layout(view: Bytes, overrides: Overrides) -> Evidence | None:
+def best_layout(view: Bytes, overrides: Overrides) -> LayoutEvidence | None:
     best = best_of(view, [*segy_candidates(view, overrides), *su_candidates(view, overrides)])
     if best is not None and best.intact and not best.contradicted:
         return best
@@ -24,7 +24,7 @@ def best_layout(view: Bytes, overrides: Overrides) -> Evidence | None:
     return best
 
 
-def best_of(view: Bytes, candidates: list[Layout]) -> Evidence | None:
+def best_of(view: Bytes, candidates: list[Layout]) -> LayoutEvidence | None:
     weighed = [weigh(view, layout) for layout in candidates]
     top = max((evidence.rank for evidence in weighed), default=None)
     tied = [evidence for evidence in weighed if evidence.rank == top]
@@ -34,7 +34,7 @@ def best_of(view: Bytes, candidates: list[Layout]) -> Evidence | None:
     return tied[0] if tied else None
 
 
-def _disorder(view: Bytes, evidence: Evidence) -> float:
+def _disorder(view: Bytes, evidence: LayoutEvidence) -> float:
     """How unlikely the byte order is: wild exponents in the samples, huge numbers in the header."""
     layout = replace(evidence.layout, traces=evidence.traces)
     exponents = (sample_words(view, layout) >> 23 & 0xFF).astype(float)

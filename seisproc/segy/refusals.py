@@ -5,7 +5,7 @@ from typing import NoReturn
 
 from seisproc.errors import DataError
 from seisproc.segy.candidates import byte_orders, revision_of, segy_candidates
-from seisproc.segy.evidence import Evidence
+from seisproc.segy.evidence import LayoutEvidence
 from seisproc.segy.formats import FIXED_POINT_CODE, FORMATS, IEEE
 from seisproc.segy.headers import FILE_HEADER_BYTES, TEXT_BYTES, Binary, is_text
 from seisproc.segy.layout import MAX_EXTRA_HEADERS, MAX_SAMPLES, Overrides
@@ -31,7 +31,7 @@ def refuse_wrong_overrides(view: Bytes, name: str, overrides: Overrides) -> None
 
 
 def refuse_known_faults(
-    view: Bytes, name: str, overrides: Overrides, best: Evidence | None
+    view: Bytes, name: str, overrides: Overrides, best: LayoutEvidence | None
 ) -> None:
     """Raise if the reason that no layout fits is one that can be named."""
     if not view.size:

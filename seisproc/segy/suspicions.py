@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from seisproc.errors import UsageError
-from seisproc.segy.evidence import Evidence, header_rows
+from seisproc.segy.evidence import LayoutEvidence, header_rows
 from seisproc.segy.formats import IEEE, looks_like_ibm
 from seisproc.segy.headers import (
     FILE_HEADER_BYTES,
@@ -24,7 +24,7 @@ _IMPLAUSIBLE_MS = 100  # a Nyquist frequency of 5 Hz
 
 
 def suspicions(
-    view: Bytes, layout: Layout, evidence: Evidence, overrides: Overrides
+    view: Bytes, layout: Layout, evidence: LayoutEvidence, overrides: Overrides
 ) -> Iterator[str]:
     yield from _overruled(view, layout, evidence)
     if layout.label:
@@ -87,7 +87,7 @@ def _blank_end(view: Bytes, layout: Layout) -> Iterator[str]:
         )
 
 
-def _overruled(view: Bytes, layout: Layout, evidence: Evidence) -> Iterator[str]:
+def _overruled(view: Bytes, layout: Layout, evidence: LayoutEvidence) -> Iterator[str]:
     if layout.su and layout.samples > 0xFFFF:
         yield f"The 16-bit sample count has wrapped; the traces hold {layout.samples} samples."
     if layout.su or layout.boundaries is not None:

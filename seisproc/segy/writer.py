@@ -166,7 +166,7 @@ class Writer:
             values = np.where(np.isfinite(values), values, 0)
         if not form.is_float or values.itemsize > form.width:
             finite = values[np.isfinite(values)]
-            (low, high) = form.limits
+            low, high = form.limits
             least = float(finite.min(initial=0))
             most = float(finite.max(initial=0))
             if np.rint(least) < low or np.rint(most) > high:

@@ -117,7 +117,7 @@ class Blend(Listener):
             draw = partial(blend.draw_map, shown=shown, frequencies=list(labels))
         elif mapped:
             scene = replace(self._picker.scene(name), title=f"{name}, {mapped.description()}")
-            profile = blend.Profile(mapped.amplitudes, mapped.times)
+            profile = blend.HorizonProfile(mapped.amplitudes, mapped.times)
             draw = partial(blend.draw_profile, labels=labels, profile=profile)
         elif self._grid and self._inline is not None:
             title = f"{name}, inline {self._grid.lines.inlines[self._inline]}"

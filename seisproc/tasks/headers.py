@@ -22,7 +22,8 @@ class HeaderListing:
         named = [Column.named(key, "--keys") for key in keys]
         self._selection = Selection(reading)
         self._raw = raw
-        self._reader = reader = self._selection.open(name)
+        reader = self._selection.open(name)
+        self._reader = reader
         line_bytes = reading.iline, reading.xline
         self._columns = [column.in_file(reader, line_bytes) for column in named] or _usual(
             reader, line_bytes

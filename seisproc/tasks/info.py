@@ -27,7 +27,7 @@ from seisproc.transforms.spectra import band, levelled_spectrum
 
 
 @dataclass
-class _Census:
+class _FileTotals:
     """Exact counts over the whole file."""
 
     counts: Counts = field(default_factory=Counts)
@@ -76,22 +76,22 @@ def _norm(values: Array) -> float:
 def describe(name: str, reading: Reading, progress: Progress | None = None) -> dict[str, Any]:
     source = Source(name, reading)
     spectral, found = _spectral(source, reading)
-    census = _Census()
+    totals = _FileTotals()
 
     def counted_traces() -> Iterator[Traces]:
         for traces in source.traces():
-            census.add(traces)
+            totals.add(traces)
             if progress:
-                progress(census.counts.traces, source.layout.traces)
+                progress(totals.counts.traces, source.layout.traces)
             yield traces
 
     planner = SpreadTiling(
         tile_shape(Method.tile_samples, 0, source.layout.samples), source.rules(reading)
     )
     deque(planner.tiles(counted_traces()), maxlen=0)
-    counts = census.counts
+    counts = totals.counts
     layout = source.layout
-    sizes = {*census.sizes, census.current}
+    sizes = {*totals.sizes, totals.current}
     seismic = (counts.traces - counts.dead_traces - counts.auxiliary_traces) * layout.samples
     return {
         "format_version": FORMAT_VERSION,
@@ -102,19 +102,19 @@ def describe(name: str, reading: Reading, progress: Progress | None = None) -> d
         "traces": counts.traces,
         "samples": layout.samples,
         "dt_ms": round(layout.dt * 1e3, 9),
-        "delay_range_ms": census.ranges.get("delay"),
+        "delay_range_ms": totals.ranges.get("delay"),
         **planner.found.figures(),
         "gather_key": source.key.name,
         "cube": source.cube.figures() if source.cube else None,
         "selection": source.selection.figures(source.reader),
         "traces_per_gather": [min(sizes), max(sizes)],
-        "offset_range": census.ranges.get("offset"),
+        "offset_range": totals.ranges.get("offset"),
         **asdict(counts),
-        "muted_pct": round(100 * (1 - census.live / seismic), 1) if seismic else None,
-        "amplitude_range": census.ranges.get("amplitude"),
-        "rms": float(f"{census.root_energy / max(census.live, 1) ** 0.5:.5g}"),
+        "muted_pct": round(100 * (1 - totals.live / seismic), 1) if seismic else None,
+        "amplitude_range": totals.ranges.get("amplitude"),
+        "rms": float(f"{totals.root_energy / max(totals.live, 1) ** 0.5:.5g}"),
         **spectral,
-        "warnings": [*source.warnings(), *planner.found.warnings(), *_suspicions(census), *found],
+        "warnings": [*source.warnings(), *planner.found.warnings(), *_suspicions(totals), *found],
         "textual_header": text_lines(source.reader.head()[:TEXT_BYTES]),
     }
 
@@ -147,19 +147,19 @@ def _spectral(source: Source, reading: Reading) -> tuple[dict[str, Any], list[st
         | {"sampled_traces_affected": line["traces_affected"]}
         for line in stage.findings.figures()["lines"]
     ]
-    low = peak = high = None
+    figures: dict[str, Any] = {"band_hz": None, "peak_hz": None, "hum_lines": lines}
     if spectra:
         edges = band(spectra[0][0], np.sum([power for _, power in spectra], axis=0))
         low, peak, high = (float(f"{hz:.3g}") for hz in edges)
-    figures = {"band_hz": [low, high] if spectra else None, "peak_hz": peak, "hum_lines": lines}
+        figures |= {"band_hz": [low, high], "peak_hz": peak}
     return figures, ["Some traces carry hum; see seisproc humfilter."] if lines else []
 
 
-def _suspicions(census: _Census) -> Iterator[str]:
-    yield from census.counts.warnings()
-    if not census.live:
+def _suspicions(totals: _FileTotals) -> Iterator[str]:
+    yield from totals.counts.warnings()
+    if not totals.live:
         return
-    low, high = census.ranges["amplitude"]
+    low, high = totals.ranges["amplitude"]
     if low == high:
         yield "Every live sample has the same value."
     elif low >= 0:

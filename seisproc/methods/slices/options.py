@@ -21,7 +21,8 @@ _DETECTIONS = "scalespace", "otsu", "locmax", "locmaxmin", "locmaxminf", "adapti
 @dataclass(frozen=True)
 class SliceOptions(Options):
     command = "ewt-slices"
-    denoiser = filter = False
+    denoiser = False
+    filter = False
     side_files: ClassVar[Mapping[str, str]] = {
         SHADOW: "Write the shadow attribute, which runs from 0 to 1 and is high where a loss of "
         "high frequencies begins. The report lists those places. It uses five fixed band-passes, "

@@ -36,7 +36,7 @@ class Map:
 
 
 @dataclass(frozen=True)
-class Profile:
+class HorizonProfile:
     """A horizon along a 2-D line."""
 
     amplitudes: Array  # (traces, 3); NaN where there are none
@@ -112,7 +112,9 @@ def draw_section(
     _legend(figure, list(labels))
 
 
-def draw_profile(figure: Figure, scene: Scene, labels: dict[float, str], profile: Profile) -> None:
+def draw_profile(
+    figure: Figure, scene: Scene, labels: dict[float, str], profile: HorizonProfile
+) -> None:
     """Draw a line's blend with its horizon, and beneath it the amplitudes along the horizon."""
     upper, lower = canvas.two_rows(figure)
     draw_section(upper, scene, labels, "Trace")

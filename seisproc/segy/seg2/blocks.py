@@ -47,7 +47,7 @@ _CODINGS = {
 
 
 @dataclass(frozen=True)
-class TraceBlock:
+class Seg2Trace:
     number: int  # in the file, from 1
     start: int  # of the descriptor, in bytes
     descriptor_bytes: int  # with its strings
@@ -105,10 +105,10 @@ class Seg2File:
         start = _DESCRIPTOR_BYTES + pointer_bytes
         self.strings = self._strings(start, min(trace.start for trace in self.traces))
 
-    def strings_of(self, trace: TraceBlock) -> Strings:
+    def strings_of(self, trace: Seg2Trace) -> Strings:
         return self._strings(trace.start + _DESCRIPTOR_BYTES, trace.start + trace.descriptor_bytes)
 
-    def samples_of(self, trace: TraceBlock) -> Array:
+    def samples_of(self, trace: Seg2Trace) -> Array:
         """Return the trace's samples as they are stored, before any descaling."""
         data = self._view.at(trace.start + trace.descriptor_bytes, trace.data_bytes)
         if len(data) < trace.data_bytes:
@@ -131,11 +131,11 @@ class Seg2File:
             raise DataError(f"{self._name} is SEG-2, and is cut before its first trace.")
         return list(struct.unpack(f"{self.order}{count}I", data))
 
-    def _whole_traces(self, pointers: list[int], salvage: bool) -> list[TraceBlock]:
+    def _whole_traces(self, pointers: list[int], salvage: bool) -> list[Seg2Trace]:
         first_free = _DESCRIPTOR_BYTES + 4 * len(pointers)
         found = [self._block(n, pointer, first_free) for n, pointer in enumerate(pointers, 1)]
         faults = [each for each in found if isinstance(each, _TraceFault)]
-        blocks = [each for each in found if isinstance(each, TraceBlock)]
+        blocks = [each for each in found if isinstance(each, Seg2Trace)]
         for block, following in pairwise(sorted(blocks, key=lambda each: each.start)):
             if block.end > following.start:
                 text = _damage(f"trace {block.number} runs into trace {following.number}")
@@ -156,7 +156,7 @@ class Seg2File:
         self.warnings.append(f"The file {fault}; kept its {whole} of {len(pointers)}.")
         return blocks
 
-    def _block(self, number: int, start: int, first_free: int) -> TraceBlock | _TraceFault:
+    def _block(self, number: int, start: int, first_free: int) -> Seg2Trace | _TraceFault:
         descriptor = self._view.at(start, _DESCRIPTOR_BYTES)
         if len(descriptor) < _DESCRIPTOR_BYTES:
             return _TraceFault(number, f"is SEG-2, and is cut or damaged before trace {number}")
@@ -165,7 +165,7 @@ class Seg2File:
             return _TraceFault(number, _damage(f"trace {number} is not where its pointer says"))
         if code not in _CODINGS:
             return _TraceFault(number, _damage(f"trace {number} has the unknown format {code}"))
-        block = TraceBlock(number, start, size, samples, _CODINGS[code])
+        block = Seg2Trace(number, start, size, samples, _CODINGS[code])
         # Writers pad the data block or misstate its size, so the sample count rules.
         overruns = block.end > self._view.size
         claim = f"trace {number} claims {samples:,} samples"

@@ -178,7 +178,8 @@ class BinEdits:
     """Sets the offsets and CMP numbers of passing records, once it has seen the whole file."""
 
     def __init__(self, chunks: Iterable[Array], reader: Reader, size: float) -> None:
-        self._layout = layout = reader.layout
+        layout = reader.layout
+        self._layout = layout
         points = ScratchRows(4)
         records_seen: set[float] = set()
         has_sources = False
