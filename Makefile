@@ -36,6 +36,7 @@ bench-ablation: .venv/installed
 
 bench-scaling: .venv/installed
 	$(BIN)/python -m benchmarks.scaling
+	$(BIN)/python -m benchmarks.conversion
 	$(BIN)/python -m benchmarks.cubes growth memory
 
 papers: .venv/installed

@@ -14,8 +14,8 @@ import pytest
 from seisproc.cli.group import seisproc
 from seisproc.methods.registry import COMMANDS
 from seisproc.parameters.options import flag
-from tests import sgy
-from tests.helpers import ROOT, report, run, shell, snr
+from tests import seg2, sgy
+from tests.helpers import ROOT, noise, report, run, shell, snr
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 EXAMPLES, DATA = ROOT / "examples", ROOT / "data" / "synthetic"
@@ -38,12 +38,23 @@ def inputs(in_scratch_folder):
         shutil.copy(DATA / f"{source}.sgy", f"{name}.sgy")
 
 
+def write_shots():
+    Path("shots").mkdir()
+    for number, source in (1001, 0), (1002, 2), (1003, None):
+        receivers = None if source is None else [source + 2 * n for n in range(1, 5)]
+        positions = {"SOURCE_LOCATION": source, "RECEIVER_LOCATION": receivers}
+        seg2.write(f"shots/{number}.dat", noise(4, 200), SHOT_SEQUENCE_NUMBER=number, **positions)
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_a_page_runs_and_its_links_lead_somewhere(page):
     text = text_of(page)
     for language, block in re.findall(r"^```(\w+)\n(.*?)^```", text, re.S | re.M):
         if language == "toml":
             Path("flow.toml").write_text(block)
+        elif language == "csv":  # the positions that the last of three SEG-2 shots lacks
+            Path("positions.csv").write_text(block)
+            write_shots()
         elif language == "python":
             exec(block, {})
         elif language == "sh":

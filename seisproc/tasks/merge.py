@@ -8,11 +8,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from pathlib import Path, PurePath
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.engine.stream import Progress
 from seisproc.errors import DataError, StoppedError, UsageError, os_reason
 from seisproc.files.earlier import EarlierResults
 from seisproc.files.history import check_has_text, history_line
@@ -31,6 +31,9 @@ from seisproc.segy.reader import STREAM, FileReader, sorting_code
 from seisproc.segy.writer import Writer
 from seisproc.tasks.copying import Copier, copy_layout
 from seisproc.wording import counted, notices
+
+if TYPE_CHECKING:  # the engine imports SciPy, which a copy does not need
+    from seisproc.engine.stream import Progress
 
 _IEEE64 = FORMATS[6]
 _SAME_INTERVAL = 1e-6  # relative
@@ -60,7 +63,7 @@ class _Part:
     new_numbers: dict[int, int] = field(default_factory=dict)
 
 
-def merge(job: Merger, progress: Progress | None = None) -> tuple[str, list[tuple[str, str]]]:
+def merge(job: Merger, progress: "Progress | None" = None) -> tuple[str, list[tuple[str, str]]]:
     """Return words for what was written, and each warning with the name of its files."""
     names = _input_names(job.sources, job.target)
     history = []
@@ -244,7 +247,11 @@ def _mixed_units(parts: list[_Part]) -> Iterator[str]:
 
 
 def _write(
-    job: Merger, parts: list[_Part], outputs: Outputs, history: list[str], progress: Progress | None
+    job: Merger,
+    parts: list[_Part],
+    outputs: Outputs,
+    history: list[str],
+    progress: "Progress | None",
 ) -> Iterator[tuple[str, str]]:
     """Write the output, and yield (an input's name, a warning about it)."""
     # The file headers are those of the first input whose revision can describe all the traces.

@@ -7,11 +7,11 @@ table can give the coordinates that are binned, and the delays by which traces a
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import PurePath
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.engine.stream import Progress
 from seisproc.errors import UsageError
 from seisproc.files.earlier import EarlierResults
 from seisproc.files.history import check_has_text, history_line
@@ -31,6 +31,9 @@ from seisproc.tasks.convert.edits import BinEdits, TableEdits
 from seisproc.tasks.convert.table import read_header_table
 from seisproc.tasks.copying import Copier, copy_layout
 from seisproc.wording import counted
+
+if TYPE_CHECKING:  # the engine imports SciPy, which a copy does not need
+    from seisproc.engine.stream import Progress
 
 _SAMPLES_AT_ONCE = 1 << 19  # on the longer of the two time axes
 
@@ -62,7 +65,7 @@ class Conversion:
         return [history_line("convert", self.source, words)]
 
 
-def convert(job: Conversion, progress: Progress | None = None) -> tuple[str, list[str]]:
+def convert(job: Conversion, progress: "Progress | None" = None) -> tuple[str, list[str]]:
     """Return words for what was written, and any warnings."""
     history = job.history()
     inputs = filter(None, [job.source, job.headers])
