@@ -24,6 +24,7 @@ DEFAULTS = {
         "estimators/arrivals.py",
         "estimators/first_breaks.py",
         "estimators/statics.py",
+        "estimators/continuity.py",
         "estimators/limits.py",
         "methods/denoising.py",
     ],

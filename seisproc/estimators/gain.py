@@ -70,7 +70,7 @@ class LocalPower:
 def envelope(
     data: Array, live: Array, frames: STFT, grid: tuple[int, ...] | None = None
 ) -> tuple[Array, Array]:
-    """Estimate the smooth power that neighbouring traces share, and each trace's excess over it.
+    """(the smooth power that neighbours share, how far each trace exceeds it) by trace and frame.
 
     Parameters
     ----------

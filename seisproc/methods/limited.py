@@ -13,15 +13,21 @@ Apply = Callable[[Any, Gather], Result]
 
 
 def attenuation_limited(apply: Apply) -> Apply:
+    """Make a method's `apply` honour the option `max_attenuation`, in dB.
+
+    Parameters
+    ----------
+    apply : The method's own `apply`.
+    """
+
     @wraps(apply)
     def limited(method: Any, gather: Gather) -> Result:
         result = apply(method, gather)
         decibels = method.options.max_attenuation
         if decibels is not None:
             period = 1 / dominant_frequency(gather.data, gather.live, gather.dt)
-            result.sections[OUTPUT] = at_most(
-                gather.data, result.sections[OUTPUT], decibels, period
-            )
+            output = result.sections[OUTPUT]
+            result.sections[OUTPUT] = at_most(gather.data, output, decibels, period)
         return result
 
     return limited

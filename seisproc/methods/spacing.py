@@ -1,8 +1,9 @@
 """Lets a filter that expects even spacing work on irregular offsets.
 
-Each trace is moved to where a smooth spacing would put it, by the time shift that the local dip
-gives: y′(t) = y(t + p(t)·(x - x′)). The filter's result is moved back. No trace is made from
-others, so the noise stays unrelated between traces, as the filters assume.
+Each trace is moved from its position x to where a smooth spacing would put it, x′, by the time
+shift that the local slowness p gives: y′(t) = y(t + p(t)·(x - x′)). The filter's result is moved
+back. No trace is made from others, so the noise stays independent between traces, as the filters
+assume.
 """
 
 from collections.abc import Callable
@@ -11,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.ndimage import gaussian_filter1d
 
-from seisproc.arrays import Array
+from seisproc.arrays import TINY, Array
 from seisproc.estimators.frequency import dominant_frequency
 from seisproc.estimators.gain import envelope
 from seisproc.estimators.noise.estimate import can_analyse
@@ -23,62 +24,91 @@ from seisproc.transforms.localfk import LocalFK
 from seisproc.transforms.shifts import resampled
 from seisproc.transforms.stft import even_fast_length, planar_power
 
-# Empirical, set by trial on modelled gathers with random offsets.
+# Set by trial on modelled gathers with random offsets.
 _SMOOTHING_TRACES = 6.0  # σ; the filters follow a spacing that changes as slowly as this
-_GAP_STEPS = 8  # a wider gap is left as it is: no dip holds across it
-_MOST_STRETCH = 0.25
-_PATCH_TRACES = 16
-_PATCH_PERIODS = 4
+_WIDEST_GAP = 8  # mean steps; a wider gap is left as it is, since no dip holds across it
+_MOST_STRETCH = 0.25  # samples of shift per sample
+_WINDOW_TRACES = 16  # in the local f-k windows that judge the shifts
+_WINDOW_PERIODS = 4
 
 
 def on_even_spacing(apply: Callable[[Gather], Result], gather: Gather) -> Result:
-    if gather.positions is None or not (
-        is_irregular(gather.positions) and can_analyse(gather.live)
-    ):
+    """Apply a filter to a gather, at an even spacing if its own is irregular.
+
+    Parameters
+    ----------
+    apply : The filter.
+    gather : The traces, with their positions if they have any.
+    """
+    positions = gather.positions
+    if positions is None or not is_irregular(positions) or not can_analyse(gather.live):
         return apply(gather)
     period = 1 / dominant_frequency(gather.data, gather.live, coherent=True)
-    slowness = local_slowness(gather.data, gather.live, gather.positions, period)
-    shifts = _gentle(slowness * _displacements(gather.positions)[:, None])
+    slowness = local_slowness(gather.data, gather.live, positions, period)
+    shifts = _limit_stretch(slowness * _displacements(positions)[:, None])
+    return on_shifted_traces(apply, gather, shifts, period)
+
+
+def on_shifted_traces(
+    apply: Callable[[Gather], Result], gather: Gather, shifts: Array, period: float
+) -> Result:
+    """Apply a filter under time-varying shifts, if they make neighbouring traces more alike.
+
+    Parameters
+    ----------
+    apply : The filter.
+    gather : The traces.
+    shifts : (traces, samples), in samples, by which each recorded sample is moved earlier. They
+        must keep the samples of a trace in their order.
+    period : The signal's dominant period, in samples.
+
+    Returns
+    -------
+    The filter's result, at the recorded times.
+    """
     pad = int(np.abs(shifts).max()) + 1
-    recorded = np.arange(gather.data.shape[1])
-    even = np.arange(-pad, len(recorded) + pad)
-    moved = recorded - shifts  # the time of each sample at its trace's new place
-    origins = even + np.array([np.interp(even, *pair) for pair in zip(moved, shifts, strict=True)])
+    recorded_times = np.arange(gather.data.shape[1])
+    new_times = np.arange(-pad, len(recorded_times) + pad)
+    destinations = recorded_times - shifts
+    origins = new_times + np.array(
+        [np.interp(new_times, times, row) for times, row in zip(destinations, shifts, strict=True)]
+    )
     nearest = np.rint(origins).astype(int)
-    inside = nearest.clip(0, recorded[-1])
+    inside = nearest.clip(0, recorded_times[-1])
     padding = nearest != inside
     if gather.padding is not None:
         padding |= np.take_along_axis(gather.padding, inside, 1)
     live = np.take_along_axis(gather.live, inside, 1) & ~padding
-    delays = gather.delays - pad * gather.dt
     data = resampled(gather.data, origins) * live
     if not _is_more_coherent(data[:, pad:-pad], gather, period):
         return apply(gather)
     trust = None if gather.trust is None else np.take_along_axis(gather.trust, inside, 1)
-    result = apply(
-        replace(gather, data=data, live=live, delays=delays, trust=trust, padding=padding)
-    )
-    return Result({OUTPUT: resampled(result.sections[OUTPUT], moved + pad)}, result.findings)
+    delays = gather.delays - pad * gather.dt
+    shifted = replace(gather, data=data, live=live, delays=delays, trust=trust, padding=padding)
+    result = apply(shifted)
+    return Result({OUTPUT: resampled(result.sections[OUTPUT], destinations + pad)}, result.findings)
 
 
-def _is_more_coherent(moved: Array, gather: Gather, period: float) -> bool:
-    """Whether the local f-k spectra are sharper. They are not if the positions only seem uneven."""
-    sizes = map(min, moved.shape, (_PATCH_TRACES, _PATCH_PERIODS * period))
-    patches = LocalFK(moved.shape, *map(even_fast_length, sizes))
-    shared, excess = envelope(gather.data, gather.live, patches.time)
-    gain = patches.time.spread((shared * excess) ** -0.5)
+def _is_more_coherent(shifted: Array, gather: Gather, period: float) -> bool:
+    """Tell whether the local f-k spectra are sharper. They are not if the headers are wrong."""
+    traces, samples = shifted.shape
+    width = even_fast_length(min(traces, _WINDOW_TRACES))
+    length = even_fast_length(min(samples, _WINDOW_PERIODS * period))
+    transform = LocalFK(shifted.shape, width, length)
+    shared, excess = envelope(gather.data, gather.live, transform.time)
+    gain = transform.time.spread((shared * excess) ** -0.5)
 
     def sharpness(data: Array) -> float:
-        spectra = planar_power(patches.forward(data * gain))
-        return float(((spectra**2).sum(axis=1) / (spectra.sum(axis=1) + 1e-20)).sum())
+        powers = planar_power(transform.forward(data * gain))
+        return float(((powers**2).sum(axis=1) / (powers.sum(axis=1) + TINY)).sum())
 
-    return sharpness(moved) > sharpness(gather.data)
+    return sharpness(shifted) > sharpness(gather.data)
 
 
 def _displacements(positions: Array) -> Array:
-    """How far each trace lies from a spacing that changes only slowly."""
-    steps = np.diff(positions)
-    gaps = np.flatnonzero(np.abs(steps) > _GAP_STEPS * np.abs(steps).mean()) + 1
+    """Return how far each trace lies from a spacing that changes only slowly."""
+    steps = np.abs(np.diff(positions))
+    gaps = np.flatnonzero(steps > _WIDEST_GAP * steps.mean()) + 1
     parts = []
     for part in np.split(positions, gaps):
         even = np.append(0, np.cumsum(gaussian_filter1d(np.diff(part), _SMOOTHING_TRACES)))
@@ -86,13 +116,13 @@ def _displacements(positions: Array) -> Array:
     return np.concatenate(parts)
 
 
-def _gentle(shifts: Array) -> Array:
-    """The nearest shifts that stretch no trace much, and so can be undone."""
+def _limit_stretch(shifts: Array) -> Array:
+    """Return the nearest shifts that stretch no trace much, and so can be undone."""
     ramp = _MOST_STRETCH * np.arange(shifts.shape[1])
 
-    def lower_bound(values: Array) -> Array:
+    def lower_envelope(values: Array) -> Array:
         forwards = np.minimum.accumulate(values - ramp, axis=1) + ramp
         backwards = np.minimum.accumulate((values + ramp)[:, ::-1], axis=1)[:, ::-1] - ramp
         return np.minimum(forwards, backwards)
 
-    return (lower_bound(shifts) - lower_bound(-shifts)) / 2
+    return (lower_envelope(shifts) - lower_envelope(-shifts)) / 2

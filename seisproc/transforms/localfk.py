@@ -15,7 +15,7 @@ A strip is the row of windows that lie on the same crosslines. A gather is a sin
 
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
-from math import prod
+from math import ceil, prod
 
 import numpy as np
 from scipy import fft
@@ -94,12 +94,13 @@ class LocalFK:
         strips = coefficients.reshape(self.strip_count, -1, *coefficients.shape[1:])
         return self.time.planar_traces(self.joined(strips))
 
-    def strips(self, spectra: Array) -> Iterator[Array]:
+    def strips(self, spectra: Array, chosen: slice = slice(None)) -> Iterator[Array]:
         """Transform short-time spectra across the traces, one strip at a time.
 
         Parameters
         ----------
         spectra : (traces, 2, frequencies, frames)
+        chosen : Which of a cube's strips are wanted.
 
         Yields
         ------
@@ -114,7 +115,7 @@ class LocalFK:
         second = self.lateral[1]
         padded = _with_crosslines_extrapolated(rows, second)
         matrix = _windowed_dft(second.size)
-        for start in range(0, second.count * second.hop, second.hop):
+        for start in range(0, second.count * second.hop, second.hop)[chosen]:
             window = padded[:, start : start + second.size].reshape(len(rows), len(matrix), -1)
             by_inline = kernels.matmul(matrix, window).reshape(len(rows), 2, -1)
             yield _transform_rows(by_inline, first).reshape(shape)
@@ -213,16 +214,41 @@ class StripSum:
         return total.reshape(self._shape)
 
 
-def fitted_width(traces: int, most: int) -> int:
-    """Choose the even width of the fewest windows that just cover a lateral axis.
+def fitted_widths(grid: tuple[int, ...], most: int, nearest: bool = False) -> tuple[int, ...]:
+    """Choose the even widths of the fewest windows that just cover the traces.
 
     Parameters
     ----------
-    traces : The length of the axis.
-    most : The greatest width, in traces.
+    grid : The number of traces along each lateral axis.
+    most : The greatest width. In a thin cube the windows are longer instead, with the same area.
+    nearest : Whether to take the width that is nearest to `most`, even if it is greater.
     """
-    hops = -(-2 * traces // most)
-    return 2 * max(-(-traces // hops), 2)
+    if len(grid) > 1:
+        most = most**2 // min(most, 2 * min(grid))
+    widths = []
+    for traces in grid:
+        hops = max(round(2 * traces / most), 1) if nearest else ceil(2 * traces / most)
+        widths.append(2 * max(ceil(traces / hops), 2))
+    return tuple(widths)
+
+
+def smooth_laterally(values: Array, grid: tuple[int, ...], sigma: float) -> Array:
+    """Take a Gaussian mean along each lateral axis.
+
+    Parameters
+    ----------
+    values : (traces, ...)
+    grid : The lateral shape of the traces.
+    sigma : The Gaussian's standard deviation, in traces.
+
+    Returns
+    -------
+    (traces, ...), in single precision.
+    """
+    smooth = values.reshape(*grid, -1)
+    for axis in range(len(grid)):
+        smooth = kernels.gaussian_filter1d(smooth, sigma, axis)
+    return smooth.reshape(values.shape)
 
 
 def extrapolate_traces(spectra: Array, beyond: Array) -> None:
@@ -290,7 +316,7 @@ def _with_crosslines_extrapolated(rows: Array, windows: STFT) -> Array:
     end = hop + windows.length
     padded = np.zeros((inlines, (windows.count + 1) * hop, 2, columns), np.float32)
     padded[:, hop:end] = rows
-    side = STFT(inlines, fitted_width(inlines, _SIDE_WINDOW))
+    side = STFT(inlines, fitted_widths((inlines,), _SIDE_WINDOW)[0])
     by_window = side.count, 2, side.size, -1, columns
     sides = (rows, padded[:, hop - 1 :: -1]), (rows[:, ::-1], padded[:, end : end + hop])
     for inside, outside in sides:

@@ -6,10 +6,19 @@ from seisproc.arrays import Array
 
 
 def resample(values: Array, known: Array, wanted: Array, exponent: float = 1.0) -> Array:
-    """Interpolate (known, samples) values between traces, to (wanted,) or (wanted, samples) places.
+    """Interpolate between traces.
 
-    The two neighbours weigh as their nearness to the power `exponent`: 1 is linear, and infinity
-    takes the nearest. `known` must rise; places beyond it take the end traces.
+    Parameters
+    ----------
+    values : (known, samples)
+    known : (known,), rising positions. Places beyond them take the end traces.
+    wanted : (wanted,) or (wanted, samples), in the same unit.
+    exponent : The two neighbours weigh as their nearness to this power. 1 is linear, and infinity
+        takes the nearest.
+
+    Returns
+    -------
+    (wanted, samples)
     """
     place = np.interp(wanted, known, np.arange(len(known)))
     below = np.minimum(place.astype(int), max(len(known) - 2, 0))
@@ -26,10 +35,15 @@ def resample(values: Array, known: Array, wanted: Array, exponent: float = 1.0) 
 
 
 class Parallel:
-    """Lines that advance `step` = v·dt for each time sample, held as the diagonals of a lattice.
+    """Parallel lines of one velocity, held as the diagonals of a lattice.
 
     The lattice is `step` apart, or a whole fraction of it where the traces are closer. When the
     traces lie on it, the inverse is exact.
+
+    Parameters
+    ----------
+    positions : (traces,), rising, in any unit.
+    step : v·dt, the distance that a line advances for each time sample.
     """
 
     def __init__(self, positions: Array, step: float) -> None:
@@ -43,16 +57,34 @@ class Parallel:
         )
 
     def forward(self, data: Array) -> Array:
+        """Interpolate traces to (lattice, samples).
+
+        Parameters
+        ----------
+        data : (traces, samples)
+        """
         return resample(data, self._positions, self.lattice)
 
     def inverse(self, grid: Array) -> Array:
+        """Interpolate the lattice back to (traces, samples).
+
+        Parameters
+        ----------
+        grid : (lattice, samples)
+        """
         return resample(grid, self.lattice, self._positions)
 
 
 class Fan:
-    """Rays x = v·t from an origin at position 0 and time 0, sampled at `times`, all above 0.
+    """Rays x = v·t from an origin at position 0 and time 0.
 
     The rays cross the gather's far sides and its bottom at every sample and every trace.
+
+    Parameters
+    ----------
+    positions : (traces,), rising, in any unit.
+    times : (samples,), in seconds, all above 0.
+    exponent : That of the interpolation, as for `resample`.
     """
 
     def __init__(self, positions: Array, times: Array, exponent: float) -> None:
@@ -63,10 +95,22 @@ class Fan:
         self.velocities = np.unique([*bottom, *positions[0] / times, *positions[-1] / times])
 
     def forward(self, data: Array) -> Array:
+        """Interpolate traces to (rays, samples).
+
+        Parameters
+        ----------
+        data : (traces, samples)
+        """
         places = np.outer(self.velocities, self._times)
         return resample(data, self._positions, places, self._exponent)
 
     def inverse(self, rays: Array) -> Array:
+        """Interpolate the rays back to (traces, samples).
+
+        Parameters
+        ----------
+        rays : (rays, samples)
+        """
         return resample(
             rays, self.velocities, np.outer(self._positions, 1 / self._times), self._exponent
         )

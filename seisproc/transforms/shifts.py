@@ -7,23 +7,44 @@ from seisproc.arrays import Array
 from seisproc.transforms.slant import phasors
 
 _FINE = 8  # points a sample, between which a straight line errs by 0.5% at half Nyquist
-_TRACES_AT_ONCE = 64
+_TRACES_AT_ONCE = 64  # to bound the memory
+_PADDING = 32  # samples, at least, between the end of a trace and its start in the FFT
 
 
 def delayed(data: Array, shifts: Array) -> Array:
-    """Each trace later by its (traces, 1) shift, of a few samples at most."""
+    """Delay each trace by a phase shift.
+
+    Parameters
+    ----------
+    data : (traces, samples)
+    shifts : (traces, 1), in samples, and a few at most.
+
+    Returns
+    -------
+    (traces, samples)
+    """
     if not shifts.any():
         return data
     samples = data.shape[1]
-    size = fft.next_fast_len(samples + 32, real=True)
+    size = fft.next_fast_len(samples + _PADDING, real=True)
     padded = _wrapping_smoothly(data, size)
     turned = fft.rfft(padded) * phasors(-2 * np.pi * shifts * fft.rfftfreq(size).astype(np.float32))
     return fft.irfft(turned, size)[:, :samples]
 
 
 def resampled(data: Array, times: Array) -> Array:
-    """Each trace at its own (traces, n) times in samples, by band-limited interpolation."""
-    size = fft.next_fast_len(data.shape[1] + 32, real=True)
+    """Read each trace at its own times, by band-limited interpolation.
+
+    Parameters
+    ----------
+    data : (traces, samples)
+    times : (traces, count), in samples from the first. Those beyond a trace take its end.
+
+    Returns
+    -------
+    (traces, count)
+    """
+    size = fft.next_fast_len(data.shape[1] + _PADDING, real=True)
     result = np.empty(times.shape, np.float32)
     for start in range(0, len(data), _TRACES_AT_ONCE):
         rows = slice(start, start + _TRACES_AT_ONCE)
@@ -36,7 +57,7 @@ def resampled(data: Array, times: Array) -> Array:
 
 
 def _wrapping_smoothly(data: Array, size: int) -> Array:
-    """Padded to `size` with a ramp, so that there is no jump where the FFT wraps."""
+    """Pad to `size` with a ramp, so that there is no jump where the FFT wraps."""
     samples = data.shape[1]
     padded = np.empty((len(data), size), data.dtype)
     ramp = np.arange(1, size - samples + 1, dtype=np.float32) / (size - samples + 1)

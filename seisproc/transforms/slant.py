@@ -8,10 +8,16 @@ from seisproc.transforms.stft import STFT
 
 
 class SlantStack:
-    """U(f, p) = Σ_x w(x)·Y(f, x)·exp(2πj·f·p·x) in each window, with x from its centre.
+    """The local slant stack, or linear Radon transform.
 
-    Frequencies are in cycles per sample, and `dips` in samples per trace, evenly spaced about zero.
-    Since 2·p·x = p² + x² - (p - x)² in their steps, it is a convolution with a chirp (Bluestein).
+    In each window it is U(f, p) = Σₓ w(x)·Y(f, x)·exp(2πj·f·p·x), with x from the window's centre.
+    Since 2·p·x = p² + x² - (p - x)² in their steps, that is a convolution with a chirp (Bluestein).
+
+    Parameters
+    ----------
+    across : The windows across the traces.
+    frequencies : (frequencies,), in cycles per sample.
+    dips : (dips,), in samples per trace, evenly spaced about zero.
     """
 
     def __init__(self, across: STFT, frequencies: Array, dips: Array) -> None:
@@ -33,12 +39,30 @@ class SlantStack:
         self.weight = np.minimum(spacing, 1 / count).astype(np.float32)
 
     def forward(self, spectra: Array) -> Array:
-        """(traces, frequencies) to (frequencies, windows, dips)."""
+        """Stack along each dip.
+
+        Parameters
+        ----------
+        spectra : (traces, frequencies), complex.
+
+        Returns
+        -------
+        (frequencies, windows, dips)
+        """
         frames = self.across.split(spectra.T, 1) * self._by_trace
         return self._convolved(frames, self._kernel)[..., : self._by_dip.shape[2]] * self._by_dip
 
     def inverse(self, stacks: Array) -> Array:
-        """Right for events whose dips lie within the fan."""
+        """Invert `forward`, for events whose dips lie within the range.
+
+        Parameters
+        ----------
+        stacks : (frequencies, windows, dips)
+
+        Returns
+        -------
+        (traces, frequencies)
+        """
         weighted = stacks * (self._by_dip.conj() * self.weight[:, None, None])
         frames = self._convolved(weighted, self._kernel.conj())[..., : self.across.size]
         return self.across.join(frames * self._by_trace.conj(), 1).T
@@ -50,7 +74,12 @@ class SlantStack:
 
 
 def phasors(angles: Array) -> Array:
-    """exp(j·angles) in single precision, several times faster than NumPy's complex exp."""
+    """Compute exp(j·angles) in single precision, several times faster than NumPy's complex exp.
+
+    Parameters
+    ----------
+    angles : In radians, of any shape.
+    """
     angles = angles.astype(np.float32, copy=False)
     result = np.empty(angles.shape, np.complex64)
     result.real = np.cos(angles)

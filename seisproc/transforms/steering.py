@@ -18,6 +18,12 @@ _ARCTANGENT = 0.999866, -0.3302995, 0.180141, -0.085133, 0.0208351
 
 
 def analytic(data: Array) -> Array:
+    """Compute the analytic signal of each trace.
+
+    Parameters
+    ----------
+    data : (..., samples)
+    """
     samples = data.shape[-1]
     size = fft.next_fast_len(samples + 16)
     spectra = fft.rfft(data, size)
@@ -26,7 +32,12 @@ def analytic(data: Array) -> Array:
 
 
 def angles(imaginary: Array, real: Array) -> Array:
-    """`np.arctan2` to within 2·10⁻⁵. Without AVX-512, NumPy's is several times slower."""
+    """Compute `np.arctan2` to within 2·10⁻⁵. Without AVX-512, NumPy's is several times slower.
+
+    Parameters
+    ----------
+    imaginary, real : Arrays of one shape, in single precision.
+    """
     along = np.abs(real) + np.float32(1e-37)
     across = np.abs(imaginary)
     tangent = (along - across) / (along + across)  # of the angle from the diagonal
@@ -41,7 +52,7 @@ def angles(imaginary: Array, real: Array) -> Array:
 
 
 def _blurred(values: Array, traces: int, samples: int) -> Array:
-    """A triangular running sum of each array, of about these widths at half its height."""
+    """Take a triangular running sum of each array, of about these widths at half its height."""
     for _ in range(2):
         for axis in range(1, values.ndim - 1):
             values = kernels.uniform_filter1d(values, traces // 2 * 2 + 1, axis)
@@ -50,10 +61,18 @@ def _blurred(values: Array, traces: int, samples: int) -> Array:
 
 
 def local_dips(data: Array, period: float, traces: int, damping: float = 1e-6) -> Array:
-    """The dominant dip about each sample, in samples per trace: p = -k/ω of the analytic signal.
+    """Estimate the dominant dip about each sample, as p = -k/ω of the analytic signal.
 
-    Where the power is under `damping` times its mean, the dip tends to 0. In a cube it is the dip
-    along the second axis, and `traces` are averaged both ways.
+    Parameters
+    ----------
+    data : (traces, samples), or (lines, traces, samples) for the dips along a cube's second axis.
+    period : The signal's dominant period, in samples.
+    traces : The width over which the dips are averaged, both ways in a cube.
+    damping : The share of the mean power under which the dip tends to 0.
+
+    Returns
+    -------
+    The dips in samples per trace, in the shape of the data.
     """
     # Dips change slowly, so they are found on a grid of a few points a period.
     samples = data.shape[-1]
@@ -87,10 +106,16 @@ def local_dips(data: Array, period: float, traces: int, damping: float = 1e-6) -
 
 
 class Paths:
-    """The paths that follow a field of dips from each sample, up to `reach` traces each way.
+    """The paths that follow a field of dips from each sample.
 
     Dips change little within a period, so each short run of samples takes the path of its middle.
     Values along the paths are shaped (samples in a run, traces, runs).
+
+    Parameters
+    ----------
+    dips : (traces, samples), in samples per trace.
+    period : The signal's dominant period, in samples.
+    reach : The most traces that a path goes each way.
     """
 
     def __init__(self, dips: Array, period: float, reach: int) -> None:
@@ -108,13 +133,19 @@ class Paths:
             inside[:-1, phase :: self._fine] = between
 
     def _framed(self, outside: float) -> tuple[Array, Array]:
-        """(a table, the view of it that the gather fills)."""
+        """Return a table, and the view of it that the gather fills."""
         table = np.full((self._traces + 2 * self._reach + 1, self._width), outside, np.float32)
         inside = table[self._reach :, self._margin :][: self._traces, : self._samples * self._fine]
         return table.reshape(-1), inside
 
     def table(self, data: Array, live: Array) -> Array:
-        """The data, finely sampled for `follow`, and NaN where they are not live."""
+        """Sample the data finely for `follow`, with NaN where they are not live.
+
+        Parameters
+        ----------
+        data : (traces, samples)
+        live : (traces, samples), false where there are no data.
+        """
         table, inside = self._framed(np.nan)
         if self._fine > 1:
             size = fft.next_fast_len(self._samples + 16, real=True)
@@ -127,20 +158,37 @@ class Paths:
         return table
 
     def in_runs(self, data: Array) -> Array:
-        """(traces, samples) in the shape of the values along paths."""
+        """Reshape traces to the shape of the values along paths.
+
+        Parameters
+        ----------
+        data : (traces, samples)
+        """
         padded = np.zeros((len(data), self.runs * self.run), np.float32)
         padded[:, : self._samples] = data
         return np.ascontiguousarray(padded.reshape(-1, self.runs, self.run).transpose(2, 0, 1))
 
     def in_traces(self, values: Array) -> Array:
-        """Undoes `in_runs`."""
+        """Invert `in_runs`.
+
+        Parameters
+        ----------
+        values : (samples in a run, traces, runs)
+        """
         traces = np.empty((values.shape[1], self.runs * self.run), np.float32)
         for place, part in enumerate(values):
             traces[:, place :: self.run] = part
         return traces[:, : self._samples]
 
     def follow(self, table: Array, rows: slice, reach: int) -> Iterator[Array]:
-        """For 1 to `reach` traces away: the values ahead of `rows` and behind, in one buffer."""
+        """Yield the values ahead and behind at each distance from 1 trace up, in one reused buffer.
+
+        Parameters
+        ----------
+        table : The data, from `table`.
+        rows : The traces from which the paths start.
+        reach : The greatest distance, in traces.
+        """
         bases = (np.arange(self._traces)[rows, None] + self._reach) * self._width
         start = (np.arange(self.runs) + 1) * self._margin
         bases = np.broadcast_to(bases, (2, len(bases), self.runs)).copy()

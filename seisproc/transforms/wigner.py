@@ -24,7 +24,17 @@ _ONE_RIDGE = 0.8  # of the greatest possible height; the tests hold it to a brut
 
 
 def lag_phases(sums: Array, unit: float = 1.0) -> Array:
-    """φ_m by the trapezoid rule, from s(n+m) + s(n-m) for m = 0 ... M, in this `unit`."""
+    """Integrate a series to the phases φ_m, by the trapezoid rule.
+
+    Parameters
+    ----------
+    sums : (M + 1, ...): s(n+m) + s(n-m) for m = 0 ... M.
+    unit : The value of s that stands for one cycle per sample.
+
+    Returns
+    -------
+    (M, ...), in radians.
+    """
     return kernels.along(_trapezoids(len(sums) - 1) / np.float32(unit), sums, 0)
 
 
@@ -36,7 +46,12 @@ def _trapezoids(lags: int) -> Array:
 
 
 def first_estimate(phases: Array) -> Array:
-    """Σ m·φ_m / (4π·Σ m²), the peak when the series is nearly linear."""
+    """Compute Σ m·φ_m / (4π·Σ m²), which is the peak when the series is nearly linear.
+
+    Parameters
+    ----------
+    phases : (M, ...), in radians.
+    """
     lags = np.arange(1, len(phases) + 1, dtype=np.float32)
     weights = lags / np.float32(4 * np.pi * (lags @ lags))
     return kernels.matmul(weights[None], phases.reshape(len(lags), -1)).reshape(phases.shape[1:])
@@ -44,14 +59,29 @@ def first_estimate(phases: Array) -> Array:
 
 @lru_cache(maxsize=32)
 def kernel(lags: int) -> Array:
-    """The weights that the first estimate gives s(n - M) ... s(n + M)."""
+    """Return the weights that the first estimate gives s(n - M) ... s(n + M).
+
+    Parameters
+    ----------
+    lags : M, half the window.
+    """
     distance = np.abs(np.arange(-lags, lags + 1))[:, None]
     m = np.arange(1, lags + 1)
     return ((distance < m) + 0.5 * (distance == m)) @ m / (2 * m @ m)
 
 
 def peak(phases: Array, amplitudes: Array | None = None) -> Array:
-    """The frequency of the distribution's highest peak, for each column of (lags, n) phases."""
+    """Find the highest peak of each distribution.
+
+    Parameters
+    ----------
+    phases : φ_m as (M, count), in radians.
+    amplitudes : a_m in the same shape, if they are not all 1.
+
+    Returns
+    -------
+    (count,), in cycles per sample from ¼.
+    """
     found = first_estimate(phases)
     if amplitudes is not None:
         return _search(phases, amplitudes, found)
@@ -96,7 +126,7 @@ def _search(phases: Array, amplitudes: Array | None, start: Array) -> Array:
 def _climb(
     phases: Array, amplitudes: Array | None, start: Array, steps: int = 12
 ) -> tuple[Array, Array]:
-    """Newton's steps to the nearest peak: (its frequency, its height as a share of the most)."""
+    """Take Newton's steps to the nearest peak. Return its frequency, and its relative height."""
     lags = np.arange(1, len(phases) + 1, dtype=np.float32)
     errors = np.multiply.outer(np.float32(-4 * np.pi) * lags, start)
     errors += phases
@@ -119,9 +149,18 @@ def _climb(
 
 
 def peak_filter(grid: Array, window: int, stride: int = 0, smoothing: int = 1) -> Array:
-    """Filter along lines that move `stride` rows for each column; with 0, along each row.
+    """Apply the peak filter along straight lines of a grid.
 
-    `window` and `smoothing`, that of the distribution along the line, are odd numbers of points.
+    Parameters
+    ----------
+    grid : (rows, columns)
+    window : The odd length of the window, in points.
+    stride : The rows that a line moves for each column. With 0, the lines are the rows.
+    smoothing : The odd number of points over which the distribution is averaged along a line.
+
+    Returns
+    -------
+    (rows, columns)
     """
     axis = None if stride else 1
     low = grid.min(axis=axis, keepdims=True)
@@ -150,7 +189,7 @@ def peak_filter(grid: Array, window: int, stride: int = 0, smoothing: int = 1) -
 
 
 def _kernel_of(taps: Array, lags: int, smoothing: int) -> tuple[Array, Array | None]:
-    """(φ, a) at the middle one of (taps, n) samples along the line."""
+    """Return φ and a at the middle one of (taps, count) samples along the line."""
     sums = np.empty((lags + 1, smoothing, taps.shape[1]), np.float32)
     for m, total in enumerate(sums):
         np.add(taps[lags + m :][:smoothing], taps[lags - m :][:smoothing], out=total)

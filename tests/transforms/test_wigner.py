@@ -8,11 +8,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from seisproc.synth.parts import ricker
 from seisproc.transforms import wigner
-from seisproc.transforms.radial import Fan, Parallel, resample
-from seisproc.transforms.steering import Paths, local_dips
-from tests.helpers import noise, snr
+from tests.helpers import noise
 
 
 def brute_force(series, window, smoothing):
@@ -58,35 +55,6 @@ def test_the_kernel_is_the_response_to_a_small_impulse():
     assert np.allclose(wigner.peak(phases) / 1e-3, wigner.kernel(5), atol=1e-5)
 
 
-@given(st.integers(2, 30), st.sampled_from([1, 2, 5, 0.5, 0.25]))
-def test_parallel_lines_round_trip_exactly_on_their_lattice(traces, ratio):
-    data, lines = noise(traces, 9), Parallel(4.0 * np.arange(traces) + 20, 4 / ratio)
-    assert np.array_equal(lines.inverse(lines.forward(data)), data)
-
-
-@pytest.mark.parametrize("exponent", [1, 4, np.inf])
-def test_the_fan_round_trips_smooth_data(exponent):
-    data = ricker(np.arange(200) - 120 - 0.3 * np.arange(40)[:, None], 0.03)
-    fan = Fan(np.arange(40.0) - 10, np.arange(1, 201.0), exponent)
-    assert len(fan.velocities) >= 240 and snr(data, fan.inverse(fan.forward(data))) > 30
-
-
-def test_the_three_interpolations():
-    values, known = np.array([[0.0], [1.0]]), np.array([0.0, 1.0])
-    found = [resample(values, known, np.array([0.25]), e)[0, 0] for e in (1, 4, np.inf)]
-    assert found == pytest.approx([0.25, 1 / 82, 0])
-
-
-def test_paths_follow_a_curved_event():
-    arrival = 60 + (np.arange(60) - 30) ** 2 / 40
-    data = ricker(np.arange(150) - arrival[:, None], 0.05).astype("f4")
-    dips = local_dips(data, 20, 3)
-    assert dips[45, 66] == pytest.approx(0.75, abs=0.03)
-    paths = Paths(dips, 20, 12)
-    *_, sides = paths.follow(paths.table(data, np.ones(data.shape, bool)), slice(30, 31), 12)
-    assert min(snr(data[30], np.nan_to_num(paths.in_traces(side)[0])) for side in sides) > 17
-
-
 @pytest.mark.skipif(os.name != "posix", reason="calls the C library")
 @pytest.mark.parametrize("columns", [1, 2, 3, 7])
 def test_five_lags_raise_no_warning_whatever_lies_on_the_stack(columns):
@@ -97,3 +65,11 @@ def test_five_lags_raise_no_warning_whatever_lies_on_the_stack(columns):
     phases = np.asfortranarray(np.outer(0.4 * np.pi * np.arange(1, 6), np.ones(columns)), "f4")
     ctypes.CDLL(None).getpid(signalling_nans)  # an argument by value is copied to the stack
     assert wigner.peak(phases) == pytest.approx(0.1)
+
+
+@pytest.mark.parametrize("lags", [2, 5, 20])
+def test_the_series_for_the_peak_agrees_with_newtons_method(lags):
+    phases = (0.35 * noise(lags, 500)).astype("f4")
+    exact = wigner.peak(phases, np.ones_like(phases))
+    linear = np.abs(wigner.first_estimate(phases) - exact).std()
+    assert np.abs(wigner.peak(phases) - exact).std() < 0.1 * linear

@@ -1,99 +1,199 @@
-"""Gives a lateral filter data of even power and even noise, and takes its result back."""
+"""Gives a lateral filter data of even power and even noise, and takes its result back.
 
-from dataclasses import dataclass, replace
+Each trace's gain and static are undone, and a smooth envelope is divided out. Then the traces are
+weighted inversely as their noise's variance: a trace y enters as
+
+    x̂ + w·(y - x̂),
+
+where x̂ is a first estimate of the signal and the weights w average 1. Filtering that is one step of
+the iteration for weighted least squares. A dead trace or a hole in a cube has w = 0, and so is
+filled in.
+"""
+
+from dataclasses import replace
 
 import numpy as np
 
 from seisproc.arrays import Array
+from seisproc.estimators.noise import constants, leakage
 from seisproc.estimators.noise.band import WorkingBand
-from seisproc.estimators.noise.edges import faded_beside_mutes, with_edges_restored
-from seisproc.estimators.noise.estimate import NoiseAnalysis
+from seisproc.estimators.noise.estimate import NoiseAnalysis, analyse_noise
 from seisproc.estimators.noise.model import NoiseModel
-from seisproc.estimators.noise.shrinkage import PatchShrinker
-from seisproc.estimators.statics import TraceCorrections
+from seisproc.estimators.noise.shrinkage import shrink, shrinkage_transform
 from seisproc.geometry.gather import Gather
-from seisproc.transforms import kernels
-
-_UNPREDICTABLE = 0.03  # the share of the local power that neighbours cannot be trusted to give
-_HEAVIEST = 2.5
+from seisproc.geometry.volume import Volume
+from seisproc.transforms.localfk import smooth_laterally
 
 
-@dataclass(frozen=True)
-class Balanced:
-    data: Array
-    noise: NoiseModel
-    period: float
-    highest: float  # frequency that the filter need keep
-    above: Array | None  # what is kept of the higher ones, and so is no part of `data`
-    original: Array
-    corrected: Array  # the original with each trace's gain and static undone
-    scale: Array
-    corrections: TraceCorrections
-    live: Array
-    muted: Array
-    coherent: Array
+class GriddedTraces:
+    """A gather's traces on their lateral grid, where a cube's holes are dead traces.
+
+    Parameters
+    ----------
+    gather : A gather, or a tile of a cube.
+
+    Attributes
+    ----------
+    grid : (traces,) or (inlines, crosslines).
+    data, live, muted, trust : As in `Gather`, with a row for each place of the grid.
+    """
+
+    def __init__(self, gather: Gather) -> None:
+        self._volume = Volume(gather) if gather.areal else None
+        self.grid = (len(gather.data),) if self._volume is None else self._volume.shape
+        self.data = self._on_grid(gather.data)
+        self.live = self._on_grid(gather.live)
+        self.muted = self._on_grid(gather.muted)
+        self.trust = None if gather.trust is None else self._on_grid(gather.trust)
+
+    def analyse_noise(self, period: float | None = None) -> NoiseAnalysis:
+        """Estimate the noise on the grid.
+
+        Parameters
+        ----------
+        period : The signal's dominant period, in samples. By default it is measured.
+        """
+        return analyse_noise(self.data, self.live, period, self.trust, self.grid)
+
+    def off_grid(self, rows: Array) -> Array:
+        """Select the gather's own traces.
+
+        Parameters
+        ----------
+        rows : An array with a row for each place of the grid.
+        """
+        if self._volume is None:
+            return rows
+        return self._volume.rows(rows.reshape(*self.grid, *rows.shape[1:]))
+
+    def _on_grid(self, rows: Array) -> Array:
+        return rows if self._volume is None else self._volume.boxed(rows).reshape(-1, rows.shape[1])
+
+
+class BalancedTraces:
+    """The input of a lateral filter, and the means to take its output back.
+
+    Parameters
+    ----------
+    gather : A gather, or a tile of a cube.
+    period : The signal's dominant period, in samples.
+    strength : A factor on the noise's power.
+    sigma : The RMS of white noise, in the unit of the data. By default the noise is estimated.
+
+    Attributes
+    ----------
+    data : (traces, samples), balanced, and with dead traces filled in.
+    noise : The noise in `data`.
+    shape : The lateral shape of the traces, and then their samples.
+    highest : The highest frequency that the filter need keep, in cycles per sample.
+    recorded : The traces as they were given.
+    noise_rms : For each of the gather's traces, as measured and without `strength`.
+    """
+
+    def __init__(
+        self, gather: Gather, period: float, strength: float = 1.0, sigma: float | None = None
+    ) -> None:
+        self.recorded = recorded = GriddedTraces(gather)
+        self.period = period
+        self.shape = *recorded.grid, recorded.data.shape[1]
+        analysis = recorded.analyse_noise(period)
+        if sigma:
+            analysis = analysis.with_white_noise(sigma, recorded.live)
+        self.noise_rms = recorded.off_grid(analysis.noise_rms(recorded.live))
+        # The band was found for the whole noise. With less, there is signal at more frequencies.
+        band = analysis.band if strength >= 1 else WorkingBand()
+        self.highest = band.highest
+
+        noise = replace(analysis.noise, variance=analysis.noise.variance * np.float32(strength))
+        self._recorded_noise = noise
+        self._corrections = analysis.corrections
+        self._scale, weights = _scale_and_weights(recorded, noise, analysis.local_power)
+        self._coherent = analysis.coherent / self._scale
+        self._corrected = analysis.corrections.undo(recorded.data)
+        self.data = self._corrected / self._scale
+        self.noise = replace(noise, variance=noise.variance / self._scale**2)
+        self._above_band = band.signal_above(self.data)
+        if self._above_band is not None:
+            self.data -= self._above_band
+        if not _are_even(weights):
+            self._apply_weights(weights)
 
     def restore(self, filtered: Array) -> Array:
-        """A filtered `data` at its true amplitudes and times."""
+        """Put back what leaked from the signal, and undo the balancing.
+
+        Parameters
+        ----------
+        filtered : The filter's output for `data`.
+
+        Returns
+        -------
+        The gather's own traces, at their true amplitudes and times.
+        """
+        recorded = self.recorded
+        is_gather = len(recorded.grid) == 1
         data = self.data
         variance = self.noise.variance
-        if self.above is not None:
-            data = data + self.above
-            filtered = filtered + self.above
-        filtered = with_edges_restored(
-            data, filtered, self.coherent, variance, self.live, self.period
-        )
-        filtered = faded_beside_mutes(data, filtered, variance, self.muted, self.period)
-        removed = self.corrected - filtered * self.scale
-        return self.original - self.corrections.redo(removed)
+        if self._above_band is not None:
+            data = data + self._above_band
+            filtered = filtered + self._above_band
+        if is_gather:
+            filtered = leakage.restore_edges(
+                data, filtered, self._coherent, variance, recorded.live, self.period
+            )
+        filtered = leakage.fade_beside_mutes(data, filtered, variance, recorded.muted, self.period)
+        filtered = filtered * self._scale
+        if not is_gather:
+            filtered = leakage.put_back_leaks(
+                self._corrected, filtered, self._recorded_noise, self.period, recorded.grid
+            )
+        # Only the removed part is shifted back, so what the filter kept is never interpolated.
+        removed = self._corrections.redo(self._corrected - filtered)
+        return recorded.off_grid(recorded.data - removed)
+
+    def _apply_weights(self, by_frame: Array) -> None:
+        live = self.recorded.live
+        weights = self.noise.frames.spread(by_frame)
+        if not live.all():  # a mute stays zero
+            np.copyto(weights, 1, where=~live & live.any(axis=1, keepdims=True))
+        self.noise = replace(self.noise, variance=self.noise.variance * weights**2)
+        transform = shrinkage_transform(self.shape, self.period, self.highest)
+        steps = weights.clip(0, constants.HEAVIEST_STEP)
+        estimate = self._coherent
+        for _ in range(constants.WEIGHTING_PASSES):
+            updated = estimate + steps * (self.data - estimate)
+            estimate = shrink(updated, self.noise, transform, constants.WEIGHTING_THRESHOLD)
+        self.data = estimate + weights * (self.data - estimate)
 
 
-def balance(gather: Gather, analysis: NoiseAnalysis, strength: float = 1.0) -> Balanced:
-    """Undo each trace's gain and static, divide out a smooth envelope, and lean on quiet traces.
+def _scale_and_weights(
+    recorded: GriddedTraces, noise: NoiseModel, local_power: Array
+) -> tuple[Array, Array]:
+    """Return the envelope as (traces, samples), and the weights w as (traces, frames).
 
-    A trace y enters as x̂ + w·(y - x̂), where x̂ is a first estimate of the signal and w is
-    inversely as its noise. Filtering that is a step of weighted least squares; dead traces, with
-    w = 0, are filled in by it.
+    The envelope is the RMS of the noise, in a harmonic mean over neighbouring traces.
     """
-    data = gather.data
-    live = gather.live
-    trust = gather.trust
-    noise = analysis.noise
-    frames = analysis.noise.frames
-    cover = frames.cover(live, 1)
-    local_power = frames.cover(analysis.local_power, 1) / frames.cover(np.ones_like(live[:1]), 1)
-    level = strength * frames.cover(noise.variance, 1) / np.maximum(cover, 1e-6)
-    alive = live.any(axis=1, keepdims=True)
-    precision = np.where(cover > 1e-6, 1 / (level + _UNPREDICTABLE * local_power), 0)
-    if trust is not None:
-        precision *= frames.cover(trust, 1) / frames.cover(np.ones_like(live[:1]), 1) + 1e-3
-    present = kernels.gaussian_filter1d(cover > 1e-6, 6, 0)
-    mean_precision = kernels.gaussian_filter1d(precision * local_power, 6, 0) / np.maximum(
-        present, 1e-9
-    )
-    mean_precision = np.where(present > 1e-3, mean_precision, 1) / local_power
-    scale = frames.spread(mean_precision**-0.5)
-    weights = np.where(cover > 1e-6, np.minimum(precision / mean_precision, _HEAVIEST), 1) * alive
+    frames = noise.frames
+    whole = frames.cover(np.ones_like(recorded.live[:1]), 1)
+    cover = frames.cover(recorded.live, 1)
+    present = cover > 1e-6
+    local_power = frames.cover(local_power, 1) / whole
+    variance = frames.cover(noise.variance, 1) / np.maximum(cover, 1e-6)
+    precision = np.where(present, 1 / (variance + constants.UNPREDICTABLE_SHARE * local_power), 0)
+    if recorded.trust is not None:
+        precision *= frames.cover(recorded.trust, 1) / whole + constants.LEAST_TRUST
 
-    coherent = analysis.coherent / scale
-    corrected = analysis.corrections.undo(data)
-    evened = corrected / scale
-    variance = noise.variance * (strength / scale**2)
-    band = analysis.band if strength >= 1 else WorkingBand()  # which was found for the whole noise
-    if (above := band.kept_above(evened)) is not None:
-        evened -= above
-    if not (alive.all() and np.mean((weights - 1) ** 2) < 0.02 and weights.min() > 0.3):
-        weights = frames.spread(weights)
-        if not live.all():
-            np.copyto(weights, 1, where=~live & alive)
-        variance *= weights**2
-        shrink = PatchShrinker(replace(noise, variance=variance), analysis.period, band.highest)
-        estimate = coherent
-        gentle = weights.clip(0, 1.5)  # heavier steps would overshoot
-        for _ in range(2):
-            estimate = shrink(estimate + gentle * (evened - estimate), 2.8)
-        evened = estimate + weights * (evened - estimate)
-    undone = data, corrected, scale, analysis.corrections, live, gather.muted, coherent
-    return Balanced(
-        evened, replace(noise, variance=variance), analysis.period, band.highest, above, *undone
-    )
+    # The mean is taken relative to the local power, which may fall steeply across the traces.
+    sums = smooth_laterally(precision * local_power, recorded.grid, constants.BALANCE_TRACES)
+    support = smooth_laterally(present, recorded.grid, constants.BALANCE_TRACES)
+    supported = support > constants.NEGLIGIBLE_SHARE
+    mean_precision = np.where(supported, sums / np.maximum(support, 1e-9), 1) / local_power
+    weights = np.minimum(precision / mean_precision, constants.HEAVIEST_WEIGHT)
+    weights = np.where(present, weights, 1)
+    weights[~recorded.live.any(axis=1)] = 0
+    return frames.spread(mean_precision**-0.5), weights
+
+
+def _are_even(weights: Array) -> bool:
+    if weights.min() <= constants.EVEN_LEAST_WEIGHT:
+        return False
+    return bool(np.mean((weights - 1) ** 2) < constants.EVEN_WEIGHT_VARIANCE)

@@ -1,83 +1,121 @@
-"""The frequencies at which a lateral filter has work to do.
+"""The frequencies at which a lateral filter has work to do. The others are skipped, for speed.
 
-At the highest frequencies a place holds next to no signal, or next to no noise. There the plain
+At the highest frequencies a window holds next to no signal, or next to no noise. There the Wiener
 gain S / (S + N) errs by only S·N / (S + N), and resolving the dips could save no more than that.
-The band ends where this error, over all that lies above, is a small share of that at all
-frequencies, and where no clear event would be turned down.
+The band ends where this error, summed over all that lies above, is a small share of that at all
+frequencies, and where no clear event would be turned down. Above it, the Wiener gain is applied.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
 from seisproc.arrays import TINY, Array
+from seisproc.estimators.noise import constants
+from seisproc.estimators.noise.model import LARGEST_RATIO
 from seisproc.transforms import kernels
 from seisproc.transforms.localfk import LocalFK
 from seisproc.transforms.stft import STFT
 
-# Empirical, set by trial on the models and on field records with added noise.
-_TOLERATED = 5e-3  # that share
-_STANDS_OUT = 6  # times the noise, in a mean over three frequencies
-_LASTING_ERRORS = 3  # standard errors, by which a dip's mean power shows a weak signal
-_BY_CHANCE = 1.5e-3  # the mean gain of noise alone
-# An event is clear if its dip stands so far over the noise, and over the mean of all dips.
-_CLEAR = 16, 8
-_LEAKAGE = 0.01  # of the signal about its place, under which it is taken for the window's leakage
-_WORTH_KEEPING = 0.2  # gain
-_SPILL = 0.01  # of the signal's power, which the cut may smear
-_MARGIN = 1  # bins over which it does so
-
 
 @dataclass(frozen=True)
 class WorkingBand:
-    highest: float = 0.5  # frequency, in cycles per sample
-    patches: LocalFK | None = None
-    gains: Array | None = None  # (frames across, frequencies, frames in time); 0 in the band
+    """The band, and the gains above it. By default it holds all frequencies.
 
-    def kept_above(self, data: Array) -> Array | None:
-        """What is to be kept of the frequencies above the band, if anything."""
-        if self.patches is None or self.gains is None:
+    Attributes
+    ----------
+    highest : The band's upper end, in cycles per sample.
+    transform : That in whose windows the gains are given.
+    gains : The Wiener gains as (windows, frequencies, frames). They are 0 within the band.
+    """
+
+    highest: float = 0.5
+    transform: LocalFK | None = None
+    gains: Array | None = None
+
+    def signal_above(self, data: Array) -> Array | None:
+        """Estimate the signal above the band.
+
+        Parameters
+        ----------
+        data : (traces, samples)
+
+        Returns
+        -------
+        (traces, samples), or None if there is no signal there.
+        """
+        if self.transform is None or self.gains is None:
             return None
-        # Noise alone gives a place a small gain now and then.
-        if not (frames := np.flatnonzero((self.gains > _WORTH_KEEPING).any(axis=(0, 1)))).size:
+        frames = np.flatnonzero((self.gains > constants.LEAST_KEPT_GAIN).any(axis=(0, 1)))
+        if not frames.size:
             return None
-        hop = self.patches.time.hop
+        # Only the span of time that holds those frames is transformed.
+        hop = self.transform.time.hop
         first = max(frames[0] - 1, 0)
         span = np.s_[:, first * hop : (frames[-1] + 1) * hop]
-        kept = np.zeros_like(data)
         time = STFT(data[span].shape[1], 2 * hop)
         gains = np.zeros((*self.gains.shape[:2], time.count), np.float32)
         gains[..., frames - first] = self.gains[..., frames]
         spectra = time.planar_spectra(data[span])
-        spectra *= self.patches.lateral[0].blend(gains)[:, None]
-        kept[span] = time.planar_traces(spectra)
-        return kept
+        spectra *= self.transform.blend(
+            gains.reshape(self.transform.strip_count, -1, *gains.shape[1:])
+        )[:, None]
+        signal = np.zeros_like(data)
+        signal[span] = time.planar_traces(spectra)
+        return signal
 
 
-def working_band(patches: LocalFK, local: Array, floor: Array) -> WorkingBand:
-    """From sums of three coefficients' power, and the noise's share of one at each wavenumber."""
-    across, wavenumbers, bins, frames = local.shape
-    ratios = local * (1 / (kernels.three_point_sum(floor, 2) + TINY))
-    peaks = ratios.max(axis=1)
-    weak = ratios.clip(0, _STANDS_OUT)
-    ratios -= weak
-    by_dip = kernels.sum(kernels.sum(weak, 0), 3)[0, ..., 0] / (across * frames)
-    chance = by_dip.mean(axis=0) * (1 + _LASTING_ERRORS / np.sqrt(across * frames))
-    lasting = kernels.maximum(by_dip - chance, 0).mean(axis=0)
-    snr = kernels.sum(ratios, 1)[:, 0].clip(0, 1e12) / wavenumbers + lasting[:, None]
-    noise = floor[:, 0]
+def find_working_band(
+    transform: LocalFK, power_sums: Iterable[Array], noise_powers: Array
+) -> WorkingBand:
+    """Find the working band.
+
+    Parameters
+    ----------
+    transform : The local f-k transform.
+    power_sums : For each strip, the coefficients' power summed over three frequencies, as (windows,
+        wavenumbers, frequencies, frames).
+    noise_powers : The noise's power in a coefficient, as (strips, windows, 1, frequencies, frames).
+    """
+    bins = transform.time.bins
+    peaks_by_strip = []
+    snr_by_strip = []
+    for sums, noise_power in zip(power_sums, noise_powers, strict=True):
+        ratios = sums * (1 / (kernels.three_point_sum(noise_power, 2) + TINY))
+        peaks_by_strip.append(ratios.max(axis=1))
+        snr_by_strip.append(_signal_to_noise(ratios))
+    peaks = np.concatenate(peaks_by_strip)
+    snr = np.concatenate(snr_by_strip)
     gains = snr / (1 + snr)
-    shares = noise / (kernels.sum(noise, 1) + TINY)
-    errors, spilt = (
-        (x * shares).mean(axis=0).mean(axis=1) for x in (gains - _BY_CHANCE, _SPILL * snr)
-    )
-    above = np.cumsum(np.maximum(errors, spilt)[::-1])[::-1]
-    signal = snr * shares
-    events = (peaks > _CLEAR[0]) & (peaks > _CLEAR[1] * (1 + snr)) & (gains < 0.9)
-    events &= signal > _LEAKAGE * kernels.three_point_sum(kernels.sum(signal, 1), 2)
-    wanted = (above > _TOLERATED * errors.sum()) | events.any(axis=(0, 2))
-    needed = int(np.flatnonzero(wanted).max(initial=1)) + 1
-    if needed + _MARGIN >= bins - 1:
+    noise = noise_powers.reshape(snr.shape)
+    noise_shares = noise / (kernels.sum(noise, 1) + TINY)
+    signal = snr * noise_shares
+
+    errors = ((gains - constants.BAND_CHANCE_GAIN) * noise_shares).mean(axis=0).mean(axis=1)
+    smeared = constants.BAND_EDGE_LEAKAGE * signal.mean(axis=0).mean(axis=1)
+    error_above = np.cumsum(np.maximum(errors, smeared)[::-1])[::-1]
+    events = (peaks > constants.EVENT_OVER_NOISE) & (peaks > constants.EVENT_OVER_MEAN * (1 + snr))
+    events &= gains < constants.EVENT_SAFE_GAIN
+    events &= signal > constants.WINDOW_LEAKAGE * kernels.three_point_sum(kernels.sum(signal, 1), 2)
+    wanted = (error_above > constants.BAND_ERROR_SHARE * errors.sum()) | events.any(axis=(0, 2))
+
+    last = int(np.flatnonzero(wanted).max(initial=1))
+    if last + constants.BAND_MARGIN >= bins - 2:
         return WorkingBand()
-    gains[:, :needed] = 0
-    return WorkingBand((needed - 1 + _MARGIN) / patches.time.size, patches, gains)
+    gains[:, : last + 1] = 0
+    return WorkingBand((last + constants.BAND_MARGIN) / transform.time.size, transform, gains)
+
+
+def _signal_to_noise(ratios: Array) -> Array:
+    """Estimate S / N by (windows, frequencies, frames). It overwrites `ratios`.
+
+    Strong signal shows in single coefficients. Weak signal shows in the mean of each dip.
+    """
+    windows, wavenumbers, _, frames = ratios.shape
+    weak = ratios.clip(0, constants.BAND_SIGNAL_RATIO)
+    ratios -= weak
+    strong = kernels.sum(ratios, 1)[:, 0].clip(0, LARGEST_RATIO) / wavenumbers
+    by_dip = kernels.sum(kernels.sum(weak, 0), 3)[0, ..., 0] / (windows * frames)
+    chance = by_dip.mean(axis=0) * (1 + constants.BAND_STANDARD_ERRORS / np.sqrt(windows * frames))
+    return strong + kernels.maximum(by_dip - chance, 0).mean(axis=0)[:, None]

@@ -1,180 +1,339 @@
-"""The noise estimator that the filters and the QC report share.
+"""Estimates the random noise of a gather or a cube from its local f-k spectra.
 
-In local f-k spectra the signal fills a few wavenumbers. What is left at the others, taken back to
-the traces, is the power that neighbours do not share, and the noise is the floor of that.
+In a small window the signal fills a few wavenumbers, and the noise fills all of them alike.
+
+1. The data are divided by their smooth envelope, and dead traces are filled in.
+2. The power of noise is exponentially distributed, so at each time and frequency the lower quartile
+   over the wavenumbers gives its mean. Coefficients well above that are coherent.
+3. The coherent part predicts each trace from its neighbours. In a gather, each trace's gain and
+   static are regressed on it and undone, and steps 1 and 2 are repeated.
+4. The other coefficients, less those on dips that weak events keep for long, are taken back to the
+   traces. Their power is the incoherent power, to whose floor `noise.floor` fits the model. First
+   arrivals, which are little shared, are left out.
 """
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 
-from seisproc.arrays import Array
+from seisproc.arrays import TINY, Array
 from seisproc.estimators.first_breaks import find_arrivals
 from seisproc.estimators.frequency import dominant_frequency
-from seisproc.estimators.noise.band import WorkingBand
-from seisproc.estimators.noise.floor import noise_floor
+from seisproc.estimators.gain import envelope
+from seisproc.estimators.noise import constants
+from seisproc.estimators.noise.band import WorkingBand, find_working_band
+from seisproc.estimators.noise.floor import fit_noise_floor
 from seisproc.estimators.noise.model import NoiseModel
-from seisproc.estimators.noise.unshared import Unshared
 from seisproc.estimators.statics import TraceCorrections, measure_corrections
 from seisproc.transforms import kernels
-from seisproc.transforms.localfk import LocalFK, extrapolate_traces, fitted_width
-from seisproc.transforms.smoothing import fill_gaps
-from seisproc.transforms.stft import STFT, even_fast_length
-
-FEWEST_TRACES = 6
-FEWEST_SAMPLES = 16
-_WORTH_CORRECTING = 0.08
-# Of a frame, where a whole one has a cover of ½, for it to show the noise.
-_MOST_PREDICTED = 0.15
-_MOST_ARRIVING = 0.03
-# The noise is held under this multiple of the power over the last periods of a few traces. Noise
-# alone reaches half of it.
-_CEILING = 2.0
-_CEILING_PERIODS = 2
-_CEILING_TRACES = 9
+from seisproc.transforms.localfk import (
+    LocalFK,
+    StripSum,
+    extrapolate_traces,
+    fitted_widths,
+    smooth_laterally,
+)
+from seisproc.transforms.stft import STFT, even_fast_length, planar_power
 
 
 @dataclass(frozen=True)
 class NoiseAnalysis:
+    """The noise, and what was measured on the way. Arrays are (traces, samples).
+
+    Attributes
+    ----------
+    noise : The fitted model.
+    corrections : Each trace's gain and static. All else is for the data with these undone.
+    local_power : The smooth power of signal and noise together.
+    coherent : A rough estimate of the signal, from the neighbours of each trace alone.
+    period : The signal's dominant period, in samples.
+    band : The frequencies at which a lateral filter has work to do.
+    """
+
     noise: NoiseModel
-    local_power: Array  # (traces, samples): the smooth power of signal and noise together
-    coherent: Array  # (traces, samples): a rough signal, from the neighbours of each trace alone
-    corrections: TraceCorrections  # all else is for the data with this undone
-    period: float  # of the signal, in samples
+    corrections: TraceCorrections
+    local_power: Array
+    coherent: Array
+    period: float
     band: WorkingBand
 
     def with_white_noise(self, sigma: float, live: Array) -> Self:
+        """Replace the estimate by white noise of a known level.
+
+        Parameters
+        ----------
+        sigma : The noise's RMS, in the unit of the data.
+        live : (traces, samples), false where there are no data.
+        """
         variance = (live * (sigma / self.corrections.gains) ** 2).astype(np.float32)
-        noise = replace(self.noise, variance=variance, colour=np.ones_like(self.noise.colour))
+        noise = replace(self.noise, variance=variance, spectrum=np.ones_like(self.noise.spectrum))
         return replace(self, noise=noise, band=WorkingBand())
 
-    def noise_rms(self, live: Array, rows: Array) -> Array:
-        """Of each live trace among `rows`."""
-        counts = np.full(len(live), live.shape[1]) if live.all() else live.sum(axis=1)
-        levels = np.sqrt(self.noise.variance.sum(axis=1) / np.maximum(counts, 1))
-        return (levels * np.abs(self.corrections.gains[:, 0]))[rows & (counts > 0)]
+    def noise_rms(self, live: Array) -> Array:
+        """Return the noise's RMS on each trace as it was recorded, or 0 on a dead one.
+
+        Parameters
+        ----------
+        live : (traces, samples), false where there are no data.
+        """
+        counts = live.shape[1] if live.all() else np.maximum(live.sum(axis=1), 1)
+        levels = np.sqrt(self.noise.variance.sum(axis=1) / counts)
+        return levels * np.abs(self.corrections.gains[:, 0])
 
 
 def can_analyse(live: Array) -> bool:
-    return live.any(axis=1).sum() >= FEWEST_TRACES and live.shape[1] >= FEWEST_SAMPLES
+    """Tell whether a gather is large enough for its noise to be estimated.
+
+    Parameters
+    ----------
+    live : (traces, samples), false where there are no data.
+    """
+    traces = live.any(axis=1).sum()
+    return traces >= constants.FEWEST_TRACES and live.shape[1] >= constants.FEWEST_SAMPLES
 
 
 def analyse_noise(
-    data: Array, live: Array, period: float | None = None, trust: Array | None = None
+    data: Array,
+    live: Array,
+    period: float | None = None,
+    trust: Array | None = None,
+    grid: tuple[int, ...] | None = None,
 ) -> NoiseAnalysis:
-    """`trust` is 0 for samples that are predictions, which say nothing of the noise."""
+    """Estimate the random noise, by the steps that the module describes.
+
+    Parameters
+    ----------
+    data : (traces, samples), in single precision and with an RMS near 1.
+    live : (traces, samples), false where there are no data.
+    period : The signal's dominant period, in samples. By default it is measured.
+    trust : (traces, samples), from 1 for recorded samples to 0 for predicted ones, which say
+        nothing of the noise. By default all are recorded.
+    grid : (inlines, crosslines), if the traces fill a cube.
+    """
+    grid = grid or (len(data),)
+    is_gather = len(grid) == 1
     period = period or 1 / dominant_frequency(data, live, coherent=True)
-    size = even_fast_length(min(max(4 * period, 48), data.shape[1]))
-    patches = LocalFK(data.shape, fitted_width(len(data), min(len(data), 32)), size)
+    samples = data.shape[1]
+    settings = constants.GATHER_ANALYSIS if is_gather else constants.CUBE_ANALYSIS
+    size = min(max(constants.ANALYSIS_PERIODS * period, settings.samples), samples)
+    most = min(settings.width, len(data))
+    transform = LocalFK((*grid, samples), fitted_widths(grid, most), even_fast_length(size))
+    time = transform.time
+
+    gaps = _gaps(live, grid)
+    filled = _with_dead_traces_filled(data, live, transform) if gaps.any() else data
     corrections = TraceCorrections.none(len(data))
-    filled = data
-    holes = _holes(live)
-    if holes.any():
-        filled = _bridged(data, live, patches.time)
-    for turn in range(3):
-        unshared = Unshared(filled, live, patches)
-        coherent = unshared.coherent()
-        local_power = patches.time.spread(unshared.local_power)
-        if turn == 2:
-            break
-        weights = 1 / local_power if live.all() else live / local_power
-        change = measure_corrections(
-            filled, coherent, weights if trust is None else weights * trust, patches.time, period
-        )
-        if change.size(period) > _WORTH_CORRECTING:
+    split = _CoherenceSplit(filled, live, transform, settings)
+    for index in range(constants.CORRECTION_PASSES):
+        change = split.trace_corrections(trust, period) if is_gather else None
+        if change is not None and change.size(period) > constants.LEAST_CORRECTION:
             corrections = corrections.then(change)
-        elif turn or not holes.any():
+        elif index > 0 or not gaps.any():
             break
         filled = corrections.undo(data)
-        if holes.any():
-            filled = np.where(holes, coherent, filled)
-    noise, band = _noise(unshared, filled, live, period, trust)
-    return NoiseAnalysis(noise, local_power, coherent, corrections, period, band)
+        if gaps.any():
+            filled = np.where(gaps, split.coherent, filled)
+        split = _CoherenceSplit(filled, live, transform, settings)
+
+    incoherent, measured = split.incoherent_power()
+    if is_gather:
+        _bridge_first_arrivals(incoherent, measured, find_arrivals(filled, period).zone, time)
+    if trust is not None:
+        measured &= time.cover(1 - trust, 1) < constants.MOST_PREDICTED_COVER
+    level, spectrum = fit_noise_floor(incoherent, measured, grid, time)
+    band = split.working_band(level, spectrum)
+    variance = time.spread(level)
+    if not live.all():
+        variance *= live
+    noise = NoiseModel(time, variance, spectrum)
+    return NoiseAnalysis(noise, corrections, split.local_power, split.coherent, period, band)
 
 
-def _bridged(data: Array, live: Array, time: STFT) -> Array:
-    """Each run of dead traces, as the dips on its two sides would carry on into it."""
-    filled = data.copy()
-    dead = ~live.any(axis=1)
-    starts, ends = np.flatnonzero(np.diff(dead, prepend=False, append=False)).reshape(-1, 2).T
-    if not starts.size:
-        return data
-    spectra = time.spectra(data)
-    for start, end in zip(starts, ends, strict=True):
-        left, right = np.zeros((2, end - start, *spectra.shape[1:]), np.complex64)
-        extrapolate_traces(spectra[:start][::-1], left)
-        extrapolate_traces(spectra[end:], right[::-1])
-        share = (np.arange(1, end - start + 1, dtype=np.float32) / (end - start + 1))[:, None, None]
-        spectra[start:end] = left + share * (right - left)
-    filled[dead] = time.traces(spectra[dead])
-    return filled
+class _Strip:
+    """One strip of local f-k coefficients, and which of them are incoherent."""
+
+    def __init__(self, coefficients: Array, cover: Array, coherent_ratio: float) -> None:
+        self.coefficients = coefficients
+        self.power = planar_power(coefficients)
+        self.power_sums = kernels.three_point_sum(self.power, 2)  # over three frequencies
+        self._cover = cover
+        self._coherent_ratio = coherent_ratio
+
+    @cached_property
+    def noise_power(self) -> Array:
+        """(windows, 1, frequencies, frames), from the quartiles of three frequencies and frames."""
+        step = 3 if self.power.shape[1] > constants.MOST_RANKED_WAVENUMBERS else 1
+        ranked = self.power[:, ::step].swapaxes(0, 1)
+        rank = len(ranked) // 4
+        # This is the expected value of that order statistic of exponentials with a mean of 1.
+        expected = np.sum(1 / (len(ranked) - np.arange(rank + 1)), dtype=np.float32)
+        quartiles = kernels.order_statistic(ranked, rank)[:, None]
+        sums = kernels.three_point_sum(kernels.three_point_sum(quartiles, 3), 2)
+        # A frame that lies partly beyond the data holds less noise than the ones beside it.
+        share = self._cover / (kernels.three_point_sum(self._cover, 1) + TINY)
+        return sums * (share / (3 * expected))[:, None, None]
+
+    @cached_property
+    def incoherent(self) -> Array:
+        """Whether each coefficient is weak enough to be noise alone."""
+        return self.power_sums <= 3 * self._coherent_ratio * self.noise_power
 
 
-def _holes(live: Array) -> Array:
-    """Dead traces and missing samples, but not mutes."""
+class _CoherenceSplit:
+    """Splits the data into what neighbouring traces share and what they do not."""
+
+    def __init__(
+        self, data: Array, live: Array, transform: LocalFK, settings: constants.AnalysisSettings
+    ) -> None:
+        time = transform.time
+        self._data = data
+        self._live = live
+        self._settings = settings
+        self._transform = transform
+        self._cover = time.cover(live, 1)
+        self._envelope, excess = envelope(data, live, time, transform.grid)
+        self._gain_power = self._envelope * excess
+        self._spectra = time.planar_spectra(data / time.spread(np.sqrt(self._gain_power)))
+        self.local_power = time.spread(self._envelope)
+
+    @cached_property
+    def coherent(self) -> Array:
+        """(traces, samples): the prediction of each trace from its neighbours."""
+        time = self._transform.time
+        residual, share = self._select((strip, strip.incoherent) for strip in self._strips())
+        # With this scale the residual holds all of a trace's own noise, so the rest holds none.
+        residual /= share[:, None]
+        return time.planar_traces(self._spectra - residual) * time.spread(np.sqrt(self._envelope))
+
+    def trace_corrections(self, trust: Array | None, period: float) -> TraceCorrections:
+        """Fit each trace's gain and static against its prediction."""
+        weights = self._live / self.local_power
+        if trust is not None:
+            weights *= trust
+        return measure_corrections(self._data, self.coherent, weights, self._transform.time, period)
+
+    def incoherent_power(self) -> tuple[Array, Array]:
+        """Return the power by (traces, frequencies, frames), and the (traces, frames) with data."""
+        if len(self._transform.grid) == 1:
+            masked = ((strip, strip.incoherent & _empty_dips(strip)) for strip in self._strips())
+        else:  # a cube's windows stack so many traces that weak events stand out by themselves
+            masked = ((strip, strip.incoherent) for strip in self._strips())
+        residual, share = self._select(masked)
+        density = planar_power(residual) / (self._settings.truncated_power * share)
+        density *= (self._gain_power / kernels.maximum(self._cover, constants.NEGLIGIBLE_SHARE))[
+            :, None
+        ]
+        return density, self._cover > constants.LEAST_COVER_SHARE * self._cover.max()
+
+    def working_band(self, variance: Array, spectrum: Array) -> WorkingBand:
+        """Find the band, for the noise that `fit_noise_floor` gives."""
+        transform = self._transform
+        levels = transform.cover(variance * self._cover / self._gain_power)
+        # What is extrapolated beyond the sides may be as strong as what lies within.
+        levels /= 2 ** len(transform.grid) * transform.cover(np.ones((len(variance), 1), bool))
+        noise_powers = levels[:, :, None, None] * np.ascontiguousarray(spectrum.T)
+        power_sums = (strip.power_sums for strip in self._strips())
+        return find_working_band(transform, power_sums, noise_powers)
+
+    def _strips(self) -> Iterable[_Strip]:
+        """Keep a gather's one strip for all its uses; make a cube's again, to save memory."""
+        return [self._only_strip] if self._transform.strip_count == 1 else self._make_strips()
+
+    @cached_property
+    def _only_strip(self) -> _Strip:
+        return next(self._make_strips())
+
+    def _make_strips(self) -> Iterator[_Strip]:
+        covers = self._transform.cover(self._cover)
+        for coefficients, cover in zip(self._transform.strips(self._spectra), covers, strict=True):
+            yield _Strip(coefficients, cover, self._settings.coherent_ratio)
+
+    def _select(self, masked: Iterator[tuple[_Strip, Array]]) -> tuple[Array, Array]:
+        """Return the traces' spectra under the masks, and the share of wavenumbers that passed."""
+        total = StripSum(self._transform)
+        shares = []
+        for strip, mask in masked:
+            mask = mask.astype(np.float32)
+            total.add(strip.coefficients * mask[:, None])
+            shares.append(kernels.maximum(kernels.sum(mask, 1)[:, 0], 1) / mask.shape[1])
+        return total.spectra(), self._transform.blend(np.array(shares))
+
+
+def _empty_dips(strip: _Strip) -> Array:
+    """Mark the wavenumbers at which no weak event persists.
+
+    Each frame is judged by the others, so that choosing the quiet dips does not bias their power.
+    """
+
+    def sum_of_others(values: Array) -> Array:
+        size = constants.DIP_FRAMES
+        wide = kernels.uniform_filter1d(values, size, 3, "constant") * size
+        near = kernels.uniform_filter1d(values, 3, 3, "constant") * 3
+        return wide - near
+
+    ratios = (strip.power / (strip.noise_power + TINY)).clip(0, constants.DIP_RATIO_CLIP)
+    counts = np.rint(sum_of_others(np.ones((1, 1, 1, ratios.shape[3]), np.float32)))
+    sums = kernels.three_point_sum(sum_of_others(ratios), 2)
+    sums = kernels.maximum(kernels.three_point_sum(sums, 1, wrap=True), 0)
+    rank = int(constants.EMPTY_DIP_QUANTILE * sums.shape[1])
+    empty_level = kernels.order_statistic(sums.swapaxes(0, 1), rank)[:, None]
+    limit = 1 + constants.OCCUPIED_DIP_EXCESS / np.sqrt(counts.clip(1))
+    return (sums <= limit * empty_level) | (counts < 1)
+
+
+def _gaps(live: Array, grid: tuple[int, ...]) -> Array:
+    """Mark the missing samples that are to be filled in, which those of a mute are not."""
     if live.all():
         return np.zeros((1, 1), bool)
+    if len(grid) > 1:
+        return np.logical_not(live.any(axis=1, keepdims=True))
     before = kernels.running(np.maximum, live, len(live), 0, 0)
     after = kernels.running(np.maximum, live, 0, len(live), 0)
     return ~live & before & after
 
 
-def _noise(
-    unshared: Unshared, data: Array, live: Array, period: float, trust: Array | None
-) -> tuple[NoiseModel, WorkingBand]:
-    time = unshared.patches.time
-    density, measured = unshared.power()
-    if (zone := find_arrivals(data, period).zone).any():
-        _hold_through(density.swapaxes(1, 2), measured, time.cover(zone, 1) > _MOST_ARRIVING)
-    if trust is not None:
-        measured &= time.cover(1 - trust, 1) < _MOST_PREDICTED
-    floor = noise_floor(density, measured)
-    total = kernels.along(time.multiplicity / time.size, floor.common, 1) + np.float32(1e-30)
-    colour = kernels.uniform_filter1d((floor.common / total).sum(axis=0).T, 5, 0)
-    total = total[:, 0]
-    colour = np.maximum(colour, 0) + 1e-9
-    colour /= (colour @ time.multiplicity / time.size)[:, None]
-    logs = kernels.three_point_sum(fill_gaps(np.log(total), total > 1e-28), 1) / 3
-    place = np.interp(np.arange(len(data)), floor.centres, np.arange(len(floor.centres)))
-    below = place.astype(int)
-    share = (place % 1)[:, None].astype(np.float32)
-    level = np.exp(logs[below] * (1 - share) + logs.take(below + 1, axis=0, mode="clip") * share)
-    factors = floor.factors[:, None]
-    band = unshared.band(level * factors, colour.T)
-    level = time.spread(level)
-    # Frames smear a step in the level, which would count a loud arrival as noise before it comes.
-    ceiling = _CEILING * _recent_power(data**2 / factors, live, period)
-    level = np.minimum(np.maximum(ceiling, 1e-4 * level), level) * factors
-    return NoiseModel(time, level if live.all() else level * live, colour), band
+def _with_dead_traces_filled(data: Array, live: Array, transform: LocalFK) -> Array:
+    """Guess the dead traces. Left at zero, they would spread signal over all wavenumbers.
+
+    In a gather the dips on the two sides of a gap are carried into it. A hole in a cube has
+    neighbours all round, whose mean will do.
+    """
+    dead = np.logical_not(live.any(axis=1))
+    if not dead.any():
+        return data
+    filled = data.copy()
+    grid = transform.grid
+    if len(grid) > 1:
+        sums = smooth_laterally(data, grid, constants.GAP_LINES)
+        weights = smooth_laterally(~dead[:, None], grid, constants.GAP_LINES)
+        filled[dead] = sums[dead] / np.maximum(weights[dead], constants.GAP_LEAST_WEIGHT)
+        return filled
+    spectra = transform.time.spectra(data)
+    for start, end in np.flatnonzero(np.diff(dead, prepend=False, append=False)).reshape(-1, 2):
+        from_left, from_right = np.zeros((2, end - start, *spectra.shape[1:]), np.complex64)
+        extrapolate_traces(spectra[:start][::-1], from_left)
+        extrapolate_traces(spectra[end:], from_right[::-1])
+        share = np.arange(1, end - start + 1, dtype=np.float32) / (end - start + 1)
+        spectra[start:end] = from_left + share[:, None, None] * (from_right - from_left)
+    filled[dead] = transform.time.traces(spectra[dead])
+    return filled
 
 
-def _hold_through(density: Array, measured: Array, arriving: Array) -> None:
-    """A first arrival is little shared, so its frames get the noise from before or after it."""
+def _bridge_first_arrivals(incoherent: Array, measured: Array, zone: Array, time: STFT) -> None:
+    """Give the frames of a first arrival the power of the nearest ones before and after it."""
+    if not zone.any():
+        return
+    arriving = time.cover(zone, 1) > constants.MOST_ARRIVAL_COVER
     usable = measured & ~arriving
-    index = np.arange(measured.shape[1])
+    index = np.arange(time.count)
     before = np.maximum.accumulate(np.where(usable, index, -1), axis=1)
-    after = np.minimum.accumulate(np.where(usable, index, len(index))[:, ::-1], axis=1)[:, ::-1]
+    after = np.minimum.accumulate(np.where(usable, index, time.count)[:, ::-1], axis=1)[:, ::-1]
     rows, frames = np.nonzero(arriving & usable.any(axis=1, keepdims=True))
-    earlier = before[rows, frames]
-    later = after[rows, frames]
-    earlier, later = (
-        np.where(earlier < 0, later, earlier),
-        np.where(later < len(index), later, earlier),
-    )
-    density[rows, frames] = (density[rows, earlier] + density[rows, later]) / 2
-
-
-def _recent_power(squares: Array, live: Array, period: float) -> Array:
-    length = int(_CEILING_PERIODS * period) | 1
-
-    def recent(values: Array) -> Array:
-        across = kernels.uniform_filter1d(values, _CEILING_TRACES, 0)
-        return uniform_filter1d(across, length, axis=1, origin=length // 2)
-
-    return (
-        recent(squares)
-        if live.all()
-        else recent(squares * live) / kernels.maximum(recent(live), 1e-3)
-    )
+    before = before[rows, frames]
+    after = after[rows, frames]
+    earlier = np.where(before >= 0, before, after)
+    later = np.where(after < time.count, after, before)
+    incoherent[rows, :, frames] = (incoherent[rows, :, earlier] + incoherent[rows, :, later]) / 2

@@ -1,108 +1,185 @@
-"""The noise in the power that neighbouring traces do not share.
+"""Fits the noise model to the floor of the incoherent power.
 
-That power is D(x, t, f) = a(x)·N(t, f) + U(x, t, f). The noise has a factor a for each trace, and
-is otherwise alike across many traces. U ≥ 0 is signal: statics, coupling, aliased dips, scattering.
-It comes and goes with the signal, so the noise is the floor of D: the mean of those cells that lie
-near the lowest. Where there is no U that is all cells, and the mean has no bias.
+On trace x, at time t and frequency f, the power that neighbouring traces do not share is
+
+    D(x, t, f) = a(x) · N(x, t, f) + U(x, t, f).
+
+The noise has a factor a for each trace, and is otherwise smooth across the traces (N). U ≥ 0 is
+signal that looks incoherent: statics, uneven coupling, aliased dips, scattering and faults. It
+comes and goes with the signal, so the noise is the floor of D, as in the minimum statistics of
+speech processing (Martin, 2001). The estimate is a trimmed mean, of those cells that lie near the
+quietest. Where there is no U that is all cells, and the mean has no bias.
+
+N is fitted with a = 1, then a is fitted, and then N again. The shape of N over frequency is
+averaged over all traces, and gives the model's spectrum.
 """
-
-from dataclasses import dataclass
 
 import numpy as np
 
-from seisproc.arrays import Array
+from seisproc.arrays import TINY, Array
+from seisproc.estimators.noise import constants
+from seisproc.estimators.noise.model import LARGEST_RATIO
+from seisproc.estimators.statics import shrink_towards_zero
 from seisproc.transforms import kernels
+from seisproc.transforms.smoothing import fill_gaps
+from seisproc.transforms.stft import STFT
 
-# Empirical, set by trial on the synthetic models and on field records with added noise.
-_GROUP_TRACES = 8
-_CELL = 5  # frames, and frequencies, over which a group's power is compared with the lowest
-_REACH = 17  # groups among which the lowest is sought
-_SMOOTHING_GROUPS = 2.0  # σ
-# Times the lowest: up to the first a cell counts in full, and beyond the second not at all.
-_NEAR_LOWEST_GROUP = (1.5, 2.2)
-_NEAR_LOWEST_PART = (1.6, 2.4)
-_BANDS = 3
-_SPANS = 4  # the parts of a trace, in frequency and time, that its factor is read from
-_UNMEASURED = np.float32(1e-30)  # the power of a cell with no data, which the caller looks for
+# The power that is given to a cell with no data. It lies far under any that is measured.
+_NO_POWER = np.float32(1e-30)
+_LEAST_POWER = 1e-28
 
 
-@dataclass(frozen=True)
-class Floor:
-    common: Array  # N, as (groups, frequencies, frames)
-    centres: Array  # each group's middle trace
-    factors: Array  # a, as (traces,)
+def fit_noise_floor(
+    incoherent: Array, measured: Array, grid: tuple[int, ...], frames: STFT
+) -> tuple[Array, Array]:
+    """Estimate the noise's variance and spectrum.
 
+    Parameters
+    ----------
+    incoherent : D as (traces, frequencies, frames), scaled so that white noise gives its variance.
+    measured : (traces, frames), true where D is known.
+    grid : The lateral shape of the traces.
+    frames : The windows in time.
 
-def noise_floor(unshared: Array, measured: Array) -> Floor:
-    """From D as (traces, frequencies, frames), and the (traces, frames) in which it is known."""
-    groups = max(round(len(unshared) / _GROUP_TRACES), 1)
-    edges = np.linspace(0, len(unshared), groups + 1).round().astype(int)
-    traces = np.arange(len(unshared))
-    centres = (edges[1:] + edges[:-1] - 1) / 2
-    members = ((traces >= edges[:-1, None]) & (traces < edges[1:, None])).astype(np.float32)
+    Returns
+    -------
+    The variance as (traces, frames), and the spectrum as (frames, frequencies).
+    """
+    groups = _TraceGroups(grid)
+    weights = measured.astype(np.float32)[:, None]
     if not measured.all():
-        unshared = unshared * measured[:, None].astype(np.float32)
-    counts = kernels.along(members, measured.astype(np.float32), 0)[:, None]
-    common = _across(kernels.along(members, unshared, 0), counts)
-    factors = _trace_factors(
-        unshared, common, np.abs(traces[:, None] - centres).argmin(1), measured
-    )
-    return Floor(_across(kernels.along(members / factors, unshared, 0), counts), centres, factors)
+        incoherent = incoherent * weights
+    counts = groups.sums(weights)
+    floor = _smooth_floor(groups.sums(incoherent), counts)
+    parts = constants.GATHER_PARTS if len(grid) == 1 else constants.CUBE_PARTS
+    factors = _trace_factors(incoherent, measured, groups.flat(floor), groups.nearest, parts)
+    factors = factors[:, None]
+    floor = groups.flat(_smooth_floor(groups.sums(incoherent / factors[:, None]), counts))
+
+    mean_over_frequency = frames.multiplicity / frames.size
+    variance = kernels.along(mean_over_frequency, floor, 1) + _NO_POWER
+    spectrum = (floor / variance).sum(axis=0).T
+    spectrum = kernels.uniform_filter1d(spectrum, constants.SPECTRUM_FRAMES, 0)
+    spectrum = np.maximum(spectrum, 0) + 1e-9
+    spectrum /= (spectrum @ mean_over_frequency)[:, None]
+    logs = fill_gaps(np.log(variance[:, 0]), variance[:, 0] > _LEAST_POWER)
+    logs = kernels.three_point_sum(logs, 1) / 3
+    return np.exp(groups.interpolate(logs)) * factors, spectrum
 
 
-def lower_quartile_rank(count: int) -> tuple[int, np.float32]:
-    """(its index among `count` sorted exponential powers, its expected share of their mean)."""
-    rank = count // 4
-    return rank, np.sum(1 / (count - np.arange(rank + 1)), dtype=np.float32)
+class _TraceGroups:
+    """Divides the traces into runs, or a cube's into squares, of about `GROUP_TRACES`."""
+
+    def __init__(self, grid: tuple[int, ...]) -> None:
+        side = constants.GROUP_TRACES ** (1 / len(grid))
+        self._grid = grid
+        self._shape = tuple(max(round(count / side), 1) for count in grid)
+        self._members = []  # for each axis, (groups, traces)
+        self._places = []  # for each axis, the traces' places among the groups' centres
+        for count, groups in zip(grid, self._shape, strict=True):
+            edges = np.linspace(0, count, groups + 1).round()
+            traces = np.arange(count)
+            members = (traces >= edges[:-1, None]) & (traces < edges[1:, None])
+            centres = (edges[1:] + edges[:-1] - 1) / 2
+            self._members.append(members.astype(np.float32))
+            self._places.append(np.interp(traces, centres, np.arange(groups)))
+        own = np.ix_(*(members.argmax(axis=0) for members in self._members))
+        self.nearest = np.ravel_multi_index(own, self._shape).ravel()  # each trace's group
+
+    def sums(self, values: Array) -> Array:
+        """Sum (traces, ...) to (groups along each lateral axis, ...)."""
+        values = values.reshape(*self._grid, *values.shape[1:])
+        for axis, members in enumerate(self._members):
+            values = kernels.along(members, values, axis)
+        return values
+
+    def flat(self, values: Array) -> Array:
+        """Reshape (groups along each lateral axis, ...) to (groups, ...)."""
+        return values.reshape(-1, *values.shape[len(self._shape) :])
+
+    def interpolate(self, values: Array) -> Array:
+        """Interpolate (groups, frames) linearly to (traces, frames)."""
+        values = values.reshape(*self._shape, -1)
+        for axis, places in enumerate(self._places):
+            distances = np.abs(places[:, None] - np.arange(self._shape[axis]))
+            values = kernels.along((1 - distances).clip(0).astype(np.float32), values, axis)
+        return self.flat(values)
 
 
-def falling(values: Array, start: float, end: float) -> Array:
-    """A weight: 1 up to `start`, and 0 from `end` on."""
+def _ramp_down(values: Array, start: float, end: float) -> Array:
     return ((end - values) / (end - start)).clip(0, 1)
 
 
-def _across(sums: Array, counts: Array) -> Array:
-    """N, from each group's sums over so many traces."""
-    means = sums / kernels.maximum(counts, 1) + _UNMEASURED
+def _smooth_floor(sums: Array, counts: Array) -> Array:
+    """Estimate N from each group's sums of D, which are (..., frequencies, frames)."""
+    *lateral, frequency, time = range(sums.ndim)
+    means = sums / kernels.maximum(counts, 1) + _NO_POWER
     counts = counts + np.float32(1e-6)
-    # Cells are smoothed relative to the whole gather's, since those differ by orders of magnitude.
-    banded = np.log(kernels.three_point_sum(means, 1) / 3)
-    typical = np.exp((banded * counts).sum(axis=0) / counts.sum(axis=0))
-    relative = (means / typical).clip(0, 1e4)
-    seen = kernels.maximum(kernels.uniform_filter1d(counts, _CELL, 2), 1e-6)
-    broad = kernels.uniform_filter1d(
-        kernels.uniform_filter1d(relative * counts, _CELL, 2), _CELL, 1
-    )
-    broad = kernels.maximum(broad / seen, 1e-9)
-    candidates = np.where(seen > 0.4 * counts.max(), broad, 1e9)
-    lowest = kernels.running(np.minimum, candidates, _REACH // 2, _REACH // 2, 0, np.inf)
-    weights = falling(broad / lowest, *_NEAR_LOWEST_GROUP) * counts
+    # Cells differ by orders of magnitude, so they are smoothed relative to the mean of all groups.
+    logs = np.log(kernels.three_point_sum(means, frequency) / 3)
+    typical = np.exp((logs * counts).sum(axis=tuple(lateral)) / counts.sum(axis=tuple(lateral)))
+    relative = (means / typical).clip(0, constants.RELATIVE_POWER_CLIP)
 
-    def pooled(values: Array) -> Array:
-        far = kernels.maximum(kernels.uniform_filter1d(values, _REACH, 0, "constant"), 0)
-        return kernels.gaussian_filter1d(values, _SMOOTHING_GROUPS, 0, "constant") + far / 100
+    cell_counts = kernels.uniform_filter1d(counts, constants.CELL_SIZE, time)
+    cell_counts = kernels.maximum(cell_counts, 1e-6)
+    cells = kernels.uniform_filter1d(relative * counts, constants.CELL_SIZE, time)
+    cells = kernels.uniform_filter1d(cells, constants.CELL_SIZE, frequency)
+    cells = kernels.maximum(cells / cell_counts, 1e-9)
 
-    return pooled(weights * relative) / (pooled(weights) + 1e-20) * typical
+    search = round(constants.SEARCH_GROUPS ** (1 / len(lateral))) | 1
+    full = cell_counts > constants.LEAST_CELL_SHARE * counts.max()
+    quietest = np.where(full, cells, np.inf)
+    for axis in lateral:
+        quietest = kernels.running(np.minimum, quietest, search // 2, search // 2, axis, np.inf)
+    weights = _ramp_down(cells / quietest, *constants.GROUP_RAMP) * counts
+
+    def smooth(values: Array) -> Array:
+        near = values
+        distant = values
+        for axis in lateral:
+            near = kernels.gaussian_filter1d(near, constants.SMOOTHING_GROUPS, axis, "constant")
+            distant = kernels.uniform_filter1d(distant, search, axis, "constant")
+        return near + constants.DISTANT_WEIGHT * kernels.maximum(distant, 0)
+
+    return smooth(weights * relative) / (smooth(weights) + TINY) * typical
 
 
-def _trace_factors(unshared: Array, common: Array, nearest: Array, measured: Array) -> Array:
-    frames = unshared.shape[2]
-    expected = kernels.three_point_sum(common, 1) / 3 + _UNMEASURED
+def _trace_factors(
+    incoherent: Array, measured: Array, floor: Array, nearest: Array, parts: constants.TraceParts
+) -> Array:
+    """Estimate a, as the mean of D / N over the quieter parts of each trace."""
+    traces, _, frames = incoherent.shape
+    expected = kernels.three_point_sum(floor, 1) / 3 + _NO_POWER
     spectrum = (expected / kernels.sum(expected, 1)).mean(axis=0).mean(axis=1)
-    below = np.cumsum(spectrum) - spectrum / 2
-    bands = np.minimum(below * _BANDS, _BANDS - 1).astype(int) == np.arange(_BANDS)[:, None]
-    # Frequencies with next to no noise say little of its level.
-    telling = spectrum / (spectrum + 0.3 * (spectrum @ spectrum))
-    weights = (telling * bands).astype(np.float32)
-    ratios = kernels.along(weights, (unshared / expected[nearest]).clip(0, 1e12), 1)
-    starts = np.linspace(0, frames, min(max(frames // 8, 1), _SPANS), endpoint=False).astype(int)
-    sums = np.add.reduceat(ratios, starts, axis=2).reshape(len(ratios), -1)
-    counts = np.add.reduceat(measured * 1.0, starts, axis=1)[:, None] * weights.sum(axis=1)[:, None]
-    counts = counts.reshape(sums.shape)
-    means = sums / (counts + 1e-20)
-    enough = counts >= 0.3 * counts.max(axis=1, keepdims=True)
-    ordered = np.sort(np.where(enough, means, np.inf), axis=1)
-    lowest = np.take_along_axis(ordered, enough.sum(axis=1, keepdims=True) // 8, 1) + 1e-20
-    near = falling(means / lowest, *_NEAR_LOWEST_PART)
-    factors = (near * sums).sum(axis=1) / ((near * counts).sum(axis=1) + 1e-20)
-    return np.where(measured.any(axis=1), np.maximum(factors, 1e-6), 1).astype(np.float32)
+    # The bands hold equal shares of the noise. Frequencies with little noise count for less.
+    bands = parts.bands
+    band_of = np.minimum((np.cumsum(spectrum) - spectrum / 2) * bands, bands - 1).astype(int)
+    relevance = spectrum / (spectrum + constants.WEAK_FREQUENCY * (spectrum @ spectrum))
+    band_weights = (relevance * (band_of == np.arange(bands)[:, None])).astype(np.float32)
+    ratios = kernels.along(band_weights, (incoherent / expected[nearest]).clip(0, LARGEST_RATIO), 1)
+
+    spans = np.clip(frames // parts.span_frames, 1, parts.spans)
+    starts = np.linspace(0, frames, spans, endpoint=False).astype(int)
+    sums = np.add.reduceat(ratios, starts, axis=2).reshape(traces, -1)
+    frame_counts = np.add.reduceat(measured.astype(float), starts, axis=1)
+    counts = (frame_counts[:, None] * band_weights.sum(axis=1)[:, None]).reshape(traces, -1)
+    means = sums / (counts + TINY)
+
+    full = counts >= constants.LEAST_PART_SHARE * counts.max(axis=1, keepdims=True)
+    ordered = np.sort(np.where(full, means, np.inf), axis=1)
+    rank = (full.sum(axis=1, keepdims=True) * parts.quiet_quantile).astype(int)
+    quiet = np.take_along_axis(ordered, rank, 1) + TINY
+    weights = _ramp_down(means / quiet, *constants.PART_RAMP)
+    used = (weights * counts).sum(axis=1) + TINY
+    logs = np.log(np.maximum((weights * sums).sum(axis=1) / used, 1e-6))
+
+    # On a short trace a factor is uncertain. Noise of this band gives so many independent powers.
+    per_frame = relevance.sum() ** 2 / (relevance @ relevance) / 2
+    independent = per_frame * used / relevance.sum()
+    known = measured.any(axis=1)
+    factors = np.ones(traces, np.float32)
+    if known.any():
+        centre = kernels.median(logs[known])
+        departures = shrink_towards_zero(logs[known] - centre, 1 / independent[known])
+        factors[known] = np.exp(centre + departures)
+    return factors

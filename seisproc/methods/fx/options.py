@@ -12,6 +12,8 @@ _HZ = Number(closed=True)
 
 @dataclass(frozen=True)
 class FxOptions(Options):
+    """The options of `fxdecon`, each with its help."""
+
     command = "fxdecon"
 
     length: int = option(Whole(1, 64), "The length of the prediction operator, in traces.", 5)
@@ -42,5 +44,5 @@ class FxOptions(Options):
             )
 
     def remedy_for_loss(self) -> str:
-        """No option helps much: on field records the loss lies in the method."""
+        """Advise another command, since on field records no option saves much signal."""
         return "surelet, which is gentler"

@@ -16,7 +16,19 @@ _FEWEST_SERIES = 64  # at once, however long the operator
 
 
 def predict(series: Array, width: int, length: int, damping: float) -> Array:
-    """Each column, predicted in windows of `width` that overlap by half and are blended."""
+    """Predict each trace from both sides, in windows that overlap by half and are blended.
+
+    Parameters
+    ----------
+    series : Complex, as (traces, series). A series is one frequency of one frame.
+    width : The traces in a design window.
+    length : The length of the operator, in traces.
+    damping : The share of the power that is added to the diagonal of the normal equations.
+
+    Returns
+    -------
+    The predictions, in the same shape.
+    """
     traces, count = series.shape
     starts = np.linspace(0, traces - width, -(-2 * (traces - width) // width) + 1).astype(int)
     windows = [slice(start, start + width) for start in starts]
@@ -28,7 +40,8 @@ def predict(series: Array, width: int, length: int, damping: float) -> Array:
     sides[length:-length] = 2
     step = max(_ENTRIES_AT_ONCE // max(width, length**2), _FEWEST_SERIES)
     total = np.zeros(series.shape, np.complex64)
-    for columns in map(slice, range(0, count, step), range(step, count + step, step)):
+    for first in range(0, count, step):
+        columns = slice(first, first + step)
         for window in windows:
             part = np.ascontiguousarray(series[window, columns], np.complex64)
             both = _from_both_sides(part, _operators(part, length, damping))
@@ -38,7 +51,7 @@ def predict(series: Array, width: int, length: int, damping: float) -> Array:
 
 
 def _operators(series: Array, length: int, damping: float) -> Array:
-    """(length, series): each operator a.
+    """Design each series' operator a, and return (length, series).
 
     It minimises Σ|yᵢ - Σ aₖ·yᵢ₋ₖ|² + Σ|yᵢ - Σ aₖ*·yᵢ₊ₖ|², with `damping` times the mean diagonal
     added to its normal equations. It is then shrunk by the share of its fit that noise alone would
@@ -53,7 +66,7 @@ def _operators(series: Array, length: int, damping: float) -> Array:
 
 
 def _normal_equations(series: Array, length: int) -> Array:
-    """The lower triangle. Each entry is a sum over traces of the products at one lag."""
+    """Form the lower triangle. Each entry is a sum over traces of the products at one lag."""
     normal = np.zeros((length + 1, length + 1, series.shape[1]), complex)
     conjugate = series.conj()
     products = np.empty_like(series)
@@ -68,7 +81,7 @@ def _normal_equations(series: Array, length: int) -> Array:
 
 @lru_cache(maxsize=8)
 def _times_counted(traces: int, length: int) -> list[Array]:
-    """By lag, (entries, pairs of traces): how many of the two directions use that product."""
+    """Count, for each lag and as (entries, pairs of traces), the directions that use a product."""
     counts = []
     for lag in range(length + 1):
         backward = np.arange(traces - lag) - np.arange(length + 1 - lag)[:, None]
@@ -78,7 +91,7 @@ def _times_counted(traces: int, length: int) -> list[Array]:
 
 
 def _solved(lower: Array, ridge: Array, wanted: Array) -> tuple[Array, Array]:
-    """(x, bᴴ·x) for (A + ridge·I)·x = b, by LDLᴴ factors, which overwrite A and b."""
+    """Solve (A + ridge·I)·x = b by LDLᴴ factors, which overwrite A and b. Return x and bᴴ·x."""
     explained = np.zeros(len(ridge))
     scaled = np.empty_like(lower)
     solution = np.empty_like(wanted)
@@ -97,7 +110,7 @@ def _solved(lower: Array, ridge: Array, wanted: Array) -> tuple[Array, Array]:
 
 
 def _from_both_sides(series: Array, operators: Array) -> Array:
-    """The sum of the forward and the backward prediction, where each has its traces."""
+    """Add the forward and the backward prediction, where each has its traces."""
     length = len(operators)
     count = len(series) - len(operators)
     total = np.zeros_like(series)

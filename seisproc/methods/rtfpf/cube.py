@@ -3,31 +3,42 @@
 The stages are those of `steered`, with the rough copy, the dips and the put-back in 3-D.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.estimators.cube.balance import SHORTEST_PERIOD, BalancedCube
-from seisproc.estimators.cube.shrink import shrunk
+from seisproc.estimators.noise.balance import BalancedTraces
+from seisproc.estimators.noise.shrinkage import shrink, shrinkage_transform
 from seisproc.methods.rtfpf.steered import along_paths, shrink_in_time, unit_of
 from seisproc.transforms import wigner
-from seisproc.transforms.blocks import Blocks
 from seisproc.transforms.steering import Paths, local_dips
 
 # Empirical, set by trial on the published cubes and field cubes with added noise.
 _WINDOW = 13
 _DIP_LINES = 5
-_PUT_BACK = 16, 3, 3.0  # lines, periods, threshold
+# Thresholds, as multiples of the noise's power.
+_PILOT = 4.0
+_PUT_BACK = 3.0
 
 
-def denoise(balanced: BalancedCube, window: int | None, iterations: int) -> tuple[Array, int]:
-    """The denoised traces, and the window in lines."""
-    data = balanced.data
+def denoise(balanced: BalancedTraces, window: int | None, iterations: int) -> tuple[Array, int]:
+    """Filter a tile of a cube along its dips.
+
+    Parameters
+    ----------
+    balanced : The tile, with its noise.
+    window : Its odd length in traces. By default it is 13.
+    iterations : The passes of the peak filter.
+
+    Returns
+    -------
+    The denoised traces at their true amplitudes, and the window that was used.
+    """
+    data = balanced.data.reshape(balanced.shape)
     noise = balanced.noise
     period = balanced.period
-    live = ~balanced.muted  # holes have been filled in
-    pilot = balanced.pilot()
+    live = ~balanced.recorded.muted.reshape(data.shape)  # holes have been filled in
+    transform = shrinkage_transform(balanced.shape, period, balanced.highest)
+    pilot = shrink(balanced.data, noise, transform, _PILOT).reshape(data.shape)
     filtered = data
     passed = 1.0
     for axis in 1, 0:
@@ -45,11 +56,8 @@ def denoise(balanced: BalancedCube, window: int | None, iterations: int) -> tupl
             response = np.convolve(response, wigner.kernel(lags))
         filtered = lines.swapaxes(axis, 1)
         passed = passed * float(response @ response)
-    by_trace = replace(noise, variance=noise.variance.reshape(-1, data.shape[2]))
     filtered = shrink_in_time(
-        filtered.reshape(-1, data.shape[2]), by_trace, period, passed
-    ).reshape(data.shape)
-    lines_across, periods, threshold = _PUT_BACK
-    blocks = Blocks(data.shape, lines_across, periods * max(period, SHORTEST_PERIOD))
-    filtered += shrunk(data - filtered, noise, blocks, threshold)
+        filtered.reshape(balanced.data.shape), noise, period, passed, balanced.highest
+    )
+    filtered += shrink(balanced.data - filtered, noise, transform, _PUT_BACK)
     return balanced.restore(filtered), window or _WINDOW

@@ -1,4 +1,4 @@
-"""`rtfpf`: chooses the lines along which each gather is peak filtered."""
+"""Chooses the lines along which each gather is peak filtered."""
 
 from dataclasses import replace
 
@@ -7,9 +7,8 @@ import numpy as np
 from seisproc.arrays import Array
 from seisproc.errors import DataError, UsageError
 from seisproc.estimators.cone import find_cone
-from seisproc.estimators.cube.balance import balance_cube
 from seisproc.estimators.frequency import dominant_frequency
-from seisproc.estimators.noise.balance import balance
+from seisproc.estimators.noise.balance import BalancedTraces
 from seisproc.estimators.noise.estimate import analyse_noise, can_analyse
 from seisproc.estimators.quantiles import QuantileSketch
 from seisproc.geometry.gather import Gather
@@ -18,19 +17,22 @@ from seisproc.methods.denoising import CUBE_OVERLAP, denoise
 from seisproc.methods.findings import DipFindings, noise_levels
 from seisproc.methods.limited import attenuation_limited
 from seisproc.methods.linewise import by_line_if_better
-from seisproc.methods.rtfpf import cube, steered
+from seisproc.methods.rtfpf import constants, cube, steered
 from seisproc.methods.rtfpf.options import PUBLISHED_ITERATIONS, PUBLISHED_WINDOW, RtfpfOptions
-from seisproc.methods.rtfpf.published import EXPONENTS, PeakFilter, along_parallels, along_rays
+from seisproc.methods.rtfpf.published import PeakFilter, along_parallels, along_rays
 from seisproc.methods.views import FilterView
 from seisproc.transforms.smoothing import fill_gaps
 from seisproc.transforms.steering import local_dips
 
-# The longest window that does not bias a trace, in dominant periods (Jiryaei Sharahi, 2013).
-_UNBIASED = 0.384
-_DIPS = 0.1, 100.0  # of parallel lines, in samples per trace
-
 
 def build(options: RtfpfOptions, context: Context) -> Method:
+    """Build the peak filter, or for `--ground-roll` the filter of ground roll.
+
+    Parameters
+    ----------
+    options : The user's options.
+    context : What is known of the file.
+    """
     if options.method == "published" or not options.ground_roll:
         return Rtfpf(options, context)
     from seisproc.methods.groundroll.method import RollFilter  # slow to import
@@ -39,6 +41,14 @@ def build(options: RtfpfOptions, context: Context) -> Method:
 
 
 class Rtfpf(Method):
+    """The `rtfpf` command, which the package's docstring describes.
+
+    Parameters
+    ----------
+    options : The user's options.
+    context : What is known of the file.
+    """
+
     options: RtfpfOptions
 
     def __init__(self, options: RtfpfOptions, context: Context) -> None:
@@ -56,7 +66,8 @@ class Rtfpf(Method):
             raise UsageError(
                 f"--window {options.window} exceeds the traces' {context.samples} samples."
             )
-        self.overlap = 0 if options.method == "plain" else max(64, 2 * (options.window or 0))
+        if options.method != "plain":
+            self.overlap = max(constants.OVERLAP_TRACES, 2 * (options.window or 0))
         if options.method == "steered":
             self.cube_overlap = max(CUBE_OVERLAP, options.window or 0)
         else:  # the thesis's windows are in samples
@@ -104,29 +115,24 @@ class Rtfpf(Method):
         window = None if options.method == "steered" else options.window
         if not window:
             period = 1 / dominant_frequency(gather.data, gather.live, coherent=True)
-            window = max(int(_UNBIASED * period - 1) | 1, 3)
+            window = max(int(constants.UNBIASED_WINDOW * period - 1) | 1, constants.SHORTEST_WINDOW)
         found.window = QuantileSketch.of([window])
         return PeakFilter(window, options.iterations, options.distribution == "smoothed")
 
     def _plain(self, gather: Gather, found: DipFindings) -> Array:
-        if gather.data.shape[1] < 3:
+        if gather.data.shape[1] < constants.SHORTEST_WINDOW:
             return gather.data
         return self._peak_filter(gather, found)(gather.data)
 
     def _steered(self, gather: Gather, period: float) -> Result:
         options = self.options
         found = DipFindings()
+        balanced = BalancedTraces(gather, period)
         if gather.areal:
-            box = balance_cube(gather, period)
-            output, window = cube.denoise(box, options.window, options.iterations)
-            levels = box.noise_rms()[gather.own]
+            output, window = cube.denoise(balanced, options.window, options.iterations)
         else:
-            analysis = analyse_noise(gather.data, gather.live, period, gather.trust)
-            balanced = balance(gather, analysis)
-            output, window = steered.denoise(
-                balanced, gather.live, options.window, options.iterations
-            )
-            levels = analysis.noise_rms(gather.live, gather.own)
+            output, window = steered.denoise(balanced, options.window, options.iterations)
+        levels = balanced.noise_rms[gather.own & gather.live.any(axis=1)]
         found.window = QuantileSketch.of([window])
         found.noise_rms = noise_levels(levels, gather)
         return Result({OUTPUT: output}, found)
@@ -140,19 +146,24 @@ class Rtfpf(Method):
         )
         apex = 0.0
         dip = 0.0
-        if (gather.offsets is None and not options.origin) or not (
-            options.velocity or options.method == "fan"
-        ):
+        needs_apex = gather.offsets is None and not options.origin
+        needs_dip = not options.velocity and options.method != "fan"
+        if needs_apex or needs_dip:
             row, dip = _apex_and_dip(gather, options.ground_roll)
             apex = 0.0 if gather.offsets is not None else positions[row]
         tfpf = self._peak_filter(gather, found)
         if options.method == "fan":
-            apex, start = options.origin or (apex, 0.0)
+            start = 0.0
+            if options.origin:
+                apex, start = options.origin
             times = np.median(gather.delays) + np.arange(data.shape[1]) * gather.dt - start
-            return along_rays(data, positions - apex, times, EXPONENTS[options.interpolation], tfpf)
+            exponent = constants.INTERPOLATION_EXPONENTS[options.interpolation]
+            return along_rays(data, positions - apex, times, exponent, tfpf)
         step = options.velocity * gather.dt if options.velocity else gather.spacing / dip
-        if not _DIPS[0] <= gather.spacing / step <= _DIPS[1]:
-            slowest, fastest = (gather.spacing / gather.dt / limit for limit in _DIPS[::-1])
+        gentlest, steepest = constants.ALLOWED_DIPS
+        if not gentlest <= gather.spacing / step <= steepest:
+            slowest = gather.spacing / gather.dt / steepest
+            fastest = gather.spacing / gather.dt / gentlest
             raise UsageError(
                 f"--velocity {options.velocity:g} is outside {slowest:.4g} to {fastest:.4g}, the "
                 "range that this trace spacing and sample interval allow."
@@ -162,7 +173,7 @@ class Rtfpf(Method):
 
 
 def _apex_and_dip(gather: Gather, ground_roll: bool) -> tuple[int, float]:
-    """The trace on which events are earliest, and their typical dip away from it in samples.
+    """Find the trace on which events are earliest, and their dip away from it in samples.
 
     With `ground_roll`, only the events outside its cone count, since the lines must cross it.
     """
@@ -171,9 +182,9 @@ def _apex_and_dip(gather: Gather, ground_roll: bool) -> tuple[int, float]:
     cone = find_cone(gather) if ground_roll else None
     if cone:
         signal = signal * (1 - cone.mask(gather, analysis.period * gather.dt))
-    dips = local_dips(signal, analysis.period, 9)
+    dips = local_dips(signal, analysis.period, constants.DIP_TRACES)
     weights = signal**2 + 1e-30
     # Along a line of dip q, an event of dip p has 1 - p/q of its frequency: this q minimises it.
     dip = np.average(dips**2, None, weights) / (np.average(np.abs(dips), None, weights) + 1e-9)
     apex = cone.distances.argmin() if cone else np.cumsum(np.average(dips, 1, weights)).argmin()
-    return int(apex), float(np.clip(dip, 0.5, 30))
+    return int(apex), float(np.clip(dip, *constants.ESTIMATED_DIPS))

@@ -21,6 +21,8 @@ _ADJUSTABLE = "steered", *_ALONG_LINES
 
 @dataclass(frozen=True)
 class RtfpfOptions(Options):
+    """The options of `rtfpf`, each with its help."""
+
     command = "rtfpf"
     gentler: ClassVar[Mapping[str, str]] = {
         "strength": "lower",

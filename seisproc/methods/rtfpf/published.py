@@ -6,23 +6,30 @@ from dataclasses import dataclass
 import numpy as np
 
 from seisproc.arrays import Array
+from seisproc.methods.rtfpf import constants
 from seisproc.transforms.radial import Fan, Parallel
 from seisproc.transforms.wigner import peak_filter
-
-EXPONENTS = {"linear": 1.0, "power": 4.0, "nearest": np.inf}
-_GRID_POINTS = 1 << 21
-_WIDEST_STEPS = 20
 
 
 @dataclass(frozen=True)
 class PeakFilter:
+    """The settings of the peak filter, which is applied by calling them on a grid.
+
+    Attributes
+    ----------
+    window : Its odd length, in points along a line.
+    iterations : The number of passes.
+    smoothed : Whether the distribution is averaged over half the window.
+    """
+
     window: int
     iterations: int = 1
     smoothed: bool = False
 
     @property
     def smoothing(self) -> int:
-        return max(self.window // 2 | 1, 3) if self.smoothed else 1
+        """The points over which the distribution is averaged."""
+        return max(self.window // 2 | 1, constants.SHORTEST_WINDOW) if self.smoothed else 1
 
     @property
     def reach(self) -> int:
@@ -47,7 +54,19 @@ def _in_pieces(data: Array, length: int, margin: int, function: Callable[[slice]
 
 
 def along_parallels(data: Array, positions: Array, step: float, tfpf: PeakFilter) -> Array:
-    """Filter along lines that move `step` away from position 0 for each sample, side by side."""
+    """Filter along parallel lines that move away from position 0, on each side of it.
+
+    Parameters
+    ----------
+    data : (traces, samples)
+    positions : (traces,), from the source, in any unit.
+    step : The distance that a line advances for each time sample.
+    tfpf : The peak filter.
+
+    Returns
+    -------
+    (traces, samples)
+    """
     output = np.empty_like(data)
     for side in positions < 0, positions >= 0:
         rows = np.flatnonzero(side)[np.argsort(np.abs(positions[side]), kind="stable")]
@@ -60,7 +79,7 @@ def _one_side(data: Array, distances: Array, step: float, tfpf: PeakFilter) -> A
     lines = Parallel(_within_reach(_distinct(distances)), step)
     return _in_pieces(
         data,
-        max(_GRID_POINTS // len(lines.lattice), tfpf.reach),
+        max(constants.LATTICE_POINTS // len(lines.lattice), tfpf.reach),
         tfpf.reach,
         lambda span: lines.inverse(tfpf(lines.forward(data[:, span]), lines.stride)),
     )
@@ -69,7 +88,20 @@ def _one_side(data: Array, distances: Array, step: float, tfpf: PeakFilter) -> A
 def along_rays(
     data: Array, positions: Array, times: Array, exponent: float, tfpf: PeakFilter
 ) -> Array:
-    """Filter along rays from position 0 and time 0. What comes before that time is left alone."""
+    """Filter along rays from position 0 and time 0. What comes before that time is left alone.
+
+    Parameters
+    ----------
+    data : (traces, samples)
+    positions : (traces,), from the origin, in any unit.
+    times : (samples,), from the origin, in seconds.
+    exponent : That of the interpolation, as for `transforms.radial.resample`.
+    tfpf : The peak filter.
+
+    Returns
+    -------
+    (traces, samples)
+    """
     order = np.argsort(positions, kind="stable")
     after = times > 0
     later = data[order][:, after]
@@ -81,20 +113,23 @@ def along_rays(
         return fan.inverse(tfpf(fan.forward(later[:, span])))
 
     output = data.copy()
-    output[np.ix_(order, after)] = _in_pieces(later, 512, tfpf.reach, piece)
+    output[np.ix_(order, after)] = _in_pieces(later, constants.FAN_SAMPLES, tfpf.reach, piece)
     return output
 
 
 def _distinct(positions: Array) -> Array:
-    """Rising positions, with any that coincide moved a little apart."""
+    """Move apart any of the rising positions that coincide."""
     gaps = np.diff(positions)
-    least = 0.05 * (np.median(gaps[gaps > 0]) if gaps.any() else 1.0)
+    least = constants.LEAST_TRACE_GAP * (np.median(gaps[gaps > 0]) if gaps.any() else 1.0)
     return positions + np.append(0, np.cumsum(np.where(gaps > 0, 0, least)))
 
 
 def _within_reach(positions: Array) -> Array:
-    """With vast gaps narrowed, where wild offsets would stretch the lattice without end."""
+    """Narrow vast gaps, since wild offsets would stretch the lattice without end."""
     gaps = np.diff(positions)
-    if not gaps.size or gaps.mean() <= (widest := _WIDEST_STEPS * np.median(gaps)):
+    if not gaps.size:
+        return positions
+    widest = constants.WIDEST_TRACE_GAP * np.median(gaps)
+    if gaps.mean() <= widest:
         return positions
     return positions[0] + np.append(0, np.cumsum(np.minimum(gaps, widest)))

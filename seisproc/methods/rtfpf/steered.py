@@ -14,9 +14,9 @@ from functools import reduce
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.estimators.noise.balance import Balanced
+from seisproc.estimators.noise.balance import BalancedTraces
 from seisproc.estimators.noise.model import NoiseModel
-from seisproc.estimators.noise.shrinkage import PatchShrinker, fourth_power
+from seisproc.estimators.noise.shrinkage import fourth_power, shrink, shrinkage_transform
 from seisproc.transforms import kernels, wigner
 from seisproc.transforms.resampling import decimated, interpolated
 from seisproc.transforms.steering import Paths, local_dips
@@ -27,6 +27,7 @@ _CHUNK = 1 << 15  # samples whose paths are followed at one time
 _DIP_TRACES = 15
 _SAMPLED_TRACES = 14  # at least, on which the window is chosen
 _SIDE_TRACES = 2
+_PUT_BACK_TRACES = 24
 _FULLEST = 0.45
 _FEWEST_POINTS = 6  # once decimated: the band in cycles a sample; samples a period
 # Thresholds, as multiples of the noise's power.
@@ -37,19 +38,30 @@ _AT_SIDES = 0.7  # the share of the noise that is assumed there, so that a weak 
 _CLEAR_EXCESS = 8  # of a frequency's mean power over the noise's; under it the threshold rises
 
 
-def denoise(
-    balanced: Balanced, live: Array, window: int | None, iterations: int
-) -> tuple[Array, int]:
-    """The denoised data at their true amplitudes, and the window in traces."""
+def denoise(balanced: BalancedTraces, window: int | None, iterations: int) -> tuple[Array, int]:
+    """Filter a gather along its dips.
+
+    Parameters
+    ----------
+    balanced : The gather, with its noise.
+    window : Its odd length in traces. By default SURE chooses it.
+    iterations : The passes of the peak filter.
+
+    Returns
+    -------
+    The denoised traces at their true amplitudes, and the window that was used.
+    """
     data = balanced.data
     noise = balanced.noise
     period = balanced.period
     highest = balanced.highest
-    live = live | ~live.any(axis=1, keepdims=True)  # `balance` has filled in the dead traces
+    live = balanced.recorded.live
+    live = live | ~live.any(axis=1, keepdims=True)  # the dead traces have been filled in
     filtered, lags = _peak_filtered(balanced, live, window, iterations)
     response = reduce(np.convolve, [wigner.kernel(lags)] * iterations)
     filtered = shrink_in_time(filtered, noise, period, float(response @ response), highest)
-    filtered += PatchShrinker(noise, period, highest, 24)(data - filtered, _PUT_BACK)
+    transform = shrinkage_transform(data.shape, period, highest, _PUT_BACK_TRACES)
+    filtered += shrink(data - filtered, noise, transform, _PUT_BACK)
     # At the sides the window is lopsided, which biases an amplitude that changes with offset.
     sides = sorted({row % len(data) for row in range(-_SIDE_TRACES, _SIDE_TRACES)})
     snr = float(np.vdot(filtered, filtered) / (noise.energy + 1e-15))
@@ -66,13 +78,14 @@ def denoise(
 
 
 def _peak_filtered(
-    balanced: Balanced, live: Array, window: int | None, iterations: int
+    balanced: BalancedTraces, live: Array, window: int | None, iterations: int
 ) -> tuple[Array, int]:
-    """With half the window. It works on as few of the samples as will hold the band."""
+    """Return the filtered data and half the window, working on as few samples as will do."""
     noise = balanced.noise
     samples = balanced.data.shape[1]
     step = max(int(min(_FULLEST / balanced.highest, balanced.period / _FEWEST_POINTS)), 1)
-    pilot = PatchShrinker(noise, balanced.period, balanced.highest)(balanced.data, _PILOT)
+    transform = shrinkage_transform(balanced.shape, balanced.period, balanced.highest)
+    pilot = shrink(balanced.data, noise, transform, _PILOT)
     data = decimated(balanced.data, step)
     live = live[:, ::step]
     period = balanced.period / step
@@ -101,14 +114,33 @@ def _sums(centre: Array, sides: Iterator[Array], sums: Array) -> Iterator[int]:
 
 
 def unit_of(data: Array, lags: int) -> float:
-    """That which scales the data to frequencies."""
+    """Return the amplitude that is to stand for one cycle per sample.
+
+    Parameters
+    ----------
+    data : (traces, samples)
+    lags : Half the window, in traces.
+    """
     # The longer the window, the smaller the swing that keeps the distribution to one ridge.
     swing = max(data.max(), -data.min(), 2 * np.sqrt(lags) * data.std())
     return float(swing / wigner.HALF_RANGE + 1e-30)
 
 
 def along_paths(data: Array, paths: Paths, table: Array, lags: int, unit: float) -> Array:
-    """The peak of the distribution of the series through each sample. `table` is of these data."""
+    """Peak filter the series that runs along the path through each sample.
+
+    Parameters
+    ----------
+    data : (traces, samples)
+    paths : The paths along the dips.
+    table : `paths.table` of these data.
+    lags : Half the window, in traces.
+    unit : From `unit_of`.
+
+    Returns
+    -------
+    (traces, samples)
+    """
     values = paths.in_runs(data)
     step = -(-len(data) // -(-data.size // _CHUNK))
     for start in range(0, len(data), step):
@@ -124,9 +156,18 @@ def along_paths(data: Array, paths: Paths, table: Array, lags: int, unit: float)
 def best_lags(
     data: Array, variance: Array, share: float, paths: Paths, table: Array, live: Array, reach: int
 ) -> int:
-    """Half the window at which SURE, ‖y - ŷ‖² + 2·k₀·Σσ², stops falling, on some traces.
+    """Find half the window at which SURE, ‖y - ŷ‖² + 2·k₀·Σσ², stops falling, on some traces.
 
-    The data hold this `share` of the noise. What a window would pass of the rest counts too.
+    Parameters
+    ----------
+    data : (traces, samples), which may have been decimated.
+    variance : (traces, samples), of the noise before that.
+    share : The part of that noise which the data hold. What a window would pass of the rest counts
+        too.
+    paths : The paths along the dips.
+    table : `paths.table` of these data.
+    live : (traces, samples), false where there are no data.
+    reach : The most that is allowed, in traces.
     """
     rows = slice(2, None, max(min(len(data) // _SAMPLED_TRACES, 16), 1, data.size >> 17))
     centre = paths.in_runs(data[rows])
@@ -158,14 +199,27 @@ def shrink_in_time(
     highest: float = 0.5,
     least_excess: float = 0.02,
 ) -> Array:
-    """Shrink each trace's short-time spectra, which hold the share `passed` of the noise.
+    """Shrink each trace's short-time spectra.
 
-    The less a frequency's mean power exceeds the noise's, down to `least_excess`, the more it goes.
+    The less a frequency's mean power exceeds the noise's, the more of it goes.
+
+    Parameters
+    ----------
+    data : (traces, samples)
+    noise : The noise before the peak filter.
+    period : The signal's dominant period, in samples.
+    passed : The share of that noise's power which the data still hold.
+    highest : The highest frequency that is kept, in cycles per sample.
+    least_excess : The least that a frequency's excess is taken to be, in the noise's power.
+
+    Returns
+    -------
+    (traces, samples)
     """
     size = even_fast_length(min(max(2.8 * period, 24), data.shape[1]))
     frames = STFT(data.shape[1], size, highest)
     spectra = frames.planar_spectra(data)
-    level, colour = noise.in_frames(frames)
+    level, colour = noise.factors(frames)
     local = kernels.three_point_sum(planar_power(spectra), 1)
     local /= level[:, None] * (colour * np.float32(3 * passed)) + np.float32(1e-20)
     mean = kernels.sum(local.clip(0, 100), 0)[0].mean(axis=1, keepdims=True) / len(local)

@@ -1,1 +1,42 @@
-"""SURE-LET, after Latifirad, Goudarzi and Sepahvand (2016) and Luisier, Blu and Unser (2007)."""
+"""`surelet`: attenuates random noise by SURE-LET.
+
+Model
+-----
+The data are y = x + n + e. The signal x is locally a few plane waves, and so is sparse in local f-k
+spectra. The random noise n is Gaussian and independent between traces, with a variance that depends
+on trace and time and a spectrum that depends on time. The erratic noise e (spikes, bursts, swell
+and bad channels) is strong, and confined to a few traces. Noise that neighbouring traces share,
+such as ground roll or migration smiles, counts as signal and is kept.
+
+Estimator
+---------
+The default, `--method multi`, is a linear expansion of thresholds (LET), x̂ = Σ aₖ·x̂ₖ(y). Each x̂ₖ
+shrinks the coefficients of one local transform. The weights, aₖ ≥ 0 with Σ aₖ = 1, minimise Stein's
+unbiased risk estimate (SURE) of the squared error, which needs no clean data. It uses no wavelet.
+Each gather, or tile of a cube, goes through these steps:
+
+1. e is detected as outliers in time and frequency, and replaced by what the neighbouring traces
+   predict (`estimators.erratic`).
+2. Where the offsets are irregular, the traces are shifted to an even spacing (`methods.spacing`).
+3. n is estimated from the wavenumbers that no event occupies (`estimators.noise.estimate`).
+4. The data are balanced: gains and statics are undone, and noisy traces count for less
+   (`estimators.noise.balance`).
+5. The denoisers are run, and SURE weighs them (`multi`).
+6. Signal that leaked at edges, mutes and a cube's faults is put back (`estimators.noise.leakage`),
+   and steps 4 and 2 are undone.
+7. The output is kept from being much louder than the input. On a raw record, n is turned down by at
+   most 12 dB (`methods.denoising`).
+
+`rtfpf` shares all but step 5. The numbers that were set by trial are in `constants`, here and in
+each of those packages. The other methods, `published` among them, shrink the orthonormal wavelet
+coefficients of each trace alone, for white noise (`wavelets`). They have none of these steps.
+
+References
+----------
+Stein (1981), Estimation of the mean of a multivariate normal distribution.
+Blu and Luisier (2007), The SURE-LET approach to image denoising.
+Luisier, Blu and Unser (2007), A new SURE approach to image denoising: interscale orthonormal
+wavelet thresholding.
+Latifirad, Goudarzi and Sepahvand (2016), One-dimensional SURE-LET method using various wavelets for
+random noise attenuation of seismic data.
+"""

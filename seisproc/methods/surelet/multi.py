@@ -1,195 +1,245 @@
-"""SURE-LET over denoisers that use neighbouring traces.
+"""The default of `surelet`: several denoisers that use neighbouring traces, weighted by SURE.
 
-Each denoiser takes h(q) = 1 / (1 + (q/θ)⁴) of every coefficient of a local transform, where q is
-the power near that coefficient over the noise's. Small f-k patches suit curved and broken events,
-large ones suit layers, and slant stacks suit long straight events. Power pooled over a long time
-finds the weak, dense signal of raw records. SURE weighs them.
+Each denoiser multiplies the coefficients of a local transform by about q⁴ / (q⁴ + θ⁴), where q is
+the power near a coefficient over the noise's, and θ is a threshold.
+
+- Local f-k spectra in three sizes of window (`estimators.noise.shrinkage`). Small windows suit
+  curved and broken events, and large ones suit layers.
+- In a gather, local f-k spectra whose power is averaged over a long time. That finds the weak,
+  dense signal of raw records, whose dips last.
+- In a wide gather, slant stacks (the linear Radon transform), which suit long straight events.
+
+With dₖ the divergence of estimate x̂ₖ, SURE of the mixture x̂ = Σ aₖ·x̂ₖ is, but for a constant,
+
+    ‖y - Σ aₖ·x̂ₖ‖² + 2·Σ aₖ·dₖ.
+
+It is minimised over aₖ ≥ 0 with Σ aₖ = 1. So whatever all the denoisers keep has its true
+amplitude, and an error in the noise's level sways the weights little.
 """
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import combinations_with_replacement
 
 import numpy as np
 from scipy import fft
 from scipy.ndimage import uniform_filter1d
 
-from seisproc.arrays import Array
-from seisproc.estimators.noise.balance import Balanced
+from seisproc.arrays import TINY, Array
+from seisproc.estimators.noise.balance import BalancedTraces
 from seisproc.estimators.noise.model import NoiseModel
-from seisproc.estimators.noise.shrinkage import fourth_power, weighted_by_prior
-from seisproc.methods.surelet.mixture import Removal, mix_by_name
+from seisproc.estimators.noise.shrinkage import (
+    SignalEstimate,
+    divergence,
+    fourth_power,
+    shrink_with_divergence,
+    smooth_threshold,
+)
+from seisproc.methods.surelet import constants
 from seisproc.transforms import kernels
-from seisproc.transforms.localfk import LocalFK, fitted_width
+from seisproc.transforms.localfk import LocalFK, fitted_widths
 from seisproc.transforms.slant import SlantStack
 from seisproc.transforms.stft import STFT, even_fast_length, planar_power, power
 
-# Empirical, set by trial on the models and on field records with added noise. A second threshold
-# gains next to nothing at the smallest and largest sizes.
-_PATCHES = {2.5: {12: [4.5]}, 3.0: {32: [2.5, 5.0], 80: [5.0]}}  # θ, by periods and most traces
-_REVERBERANT = (16, 6.0)
-_LASTING_FRAMES = 5
-_LASTING_THRESHOLD = 2.0
-_BRIEF_THRESHOLD = 6.0
-_SLANT_TRACES = 128
-_SLANT_THRESHOLD = 10.0
+_LEAST_RATIO = 1e-9  # of a power to the noise's, so that it can divide
+_LARGEST_LINEAR_TERM = (
+    1e6  # beside a Gram matrix near 1; more would only spoil the solver's precision
+)
 
 
-def denoise(balanced: Balanced) -> tuple[Array, dict[str, float]]:
-    """The denoised data at their true amplitudes, and the weight of each kind of denoiser."""
-    removals = removals_of(balanced.data, balanced.noise, balanced.period, balanced.highest)
-    removed, shares = mix_by_name(removals)
-    return balanced.restore(balanced.data - removed), shares
+def denoise(balanced: BalancedTraces) -> tuple[Array, dict[str, float]]:
+    """Run the denoisers, and mix them.
 
+    Parameters
+    ----------
+    balanced : A gather or a tile of a cube, with its noise.
 
-def removals_of(
-    data: Array, noise: NoiseModel, period: float, highest: float = 0.5
-) -> list[Removal]:
-    """What each denoiser takes out. That includes all above the `highest` frequency."""
-
-    def samples(periods: float) -> int:
-        return even_fast_length(min(periods * max(period, 12), 2 * data.shape[1]))
-
-    def patches(traces: int, periods: float) -> LocalFK:
-        return LocalFK(data.shape, fitted_width(len(data), traces), samples(periods), highest)
-
-    removals: list[Removal] = []
-    for periods, sizes in _PATCHES.items():
-        spectra = STFT(data.shape[1], samples(periods), highest).planar_spectra(data)
-        for traces, thresholds in sizes.items():
-            parts = patch_removals(data, spectra, noise, patches(traces, periods), thresholds)
-            removals += (replace(part, name=f"{traces} traces") for part in parts)
-    if len(data) >= _SLANT_TRACES // 2:
-        removals.append(slant_removal(data, noise, period))
-    return [*removals, reverberant_removal(data, noise, patches(*_REVERBERANT))]
-
-
-def _kept(ratio: Array, threshold: float) -> Array:
-    """1 - h, from q⁴."""
-    return ratio / (ratio + np.float32(threshold**4))
-
-
-def patch_removals(
-    data: Array,
-    spectra: Array,
-    noise: NoiseModel,
-    patches: LocalFK,
-    thresholds: list[float],
-    prior: bool = True,
-) -> Iterator[Removal]:
-    """Shrinkage of local f-k spectra, with q the mean over three frequencies.
-
-    `spectra` are the data's, in the patches' frames of time.
+    Returns
+    -------
+    The denoised traces at their true amplitudes, and the weight of each kind of denoiser by name.
     """
-    floor = noise.in_patches(patches)
-    coefficients = next(patches.strips(spectra))
-    whitened = coefficients * (1 / np.sqrt(floor))[:, None]
-    own = planar_power(whitened)
-    local = kernels.three_point_sum(own, 2)
-    local += np.float32(1e-20)
-    sensitivity = _sensitivity(whitened, own, local)
-    ratio = fourth_power(weighted_by_prior(local) if prior else local / 3)
-    for threshold in thresholds:
-        kept = _kept(ratio, threshold)
-        slope = np.subtract(1, kept, out=local)
-        slope *= sensitivity
-        slope += 1
-        slope *= kept
-        estimate = patches.inverse(np.multiply(coefficients, kept[:, None], out=whitened))
-        yield Removal("patches", data - estimate, _divergence(noise, patches, floor, slope))
+    names, estimates = zip(*_estimates(balanced), strict=True)
+    signal, weights = mix(balanced.data, estimates)
+    del estimates  # those of a cube are large
+    shares: Counter[str] = Counter()
+    for name, weight in zip(names, weights, strict=True):
+        shares[name] += weight
+    return balanced.restore(signal), dict(shares)
 
 
-def _sensitivity(whitened: Array, own: Array, local: Array) -> Array:
-    """How much of ln q⁴ moves with each coefficient's own noise. Overwrites `own`."""
-    # Noise in neighbouring bins of a sine window correlates by ½, and enters ∂q/∂y so.
-    planes = whitened.reshape(len(own), 2, -1)
-    step = own.shape[3]
-    shared = np.empty_like(own)
-    flat = shared.reshape(len(own), -1)[:, :-step]
-    np.einsum("apn,apn->an", planes[..., :-step], planes[..., step:], out=flat)
-    shared[:, :, -1] = 0
-    own[:, :, :: own.shape[2] - 1] *= 2
-    own *= 2
-    own += shared
-    own.reshape(-1)[step:] += shared.reshape(-1)[:-step]
-    own /= local
-    own *= 2
-    return own
+def _estimates(balanced: BalancedTraces) -> Iterator[tuple[str, SignalEstimate]]:
+    """Yield each denoiser's name in the report, and its estimate."""
+    data = balanced.data
+    noise = balanced.noise
+    *grid, samples = balanced.shape
+    is_gather = len(grid) == 1
+
+    def transform_of(width: int, periods: float) -> LocalFK:
+        length = min(periods * max(balanced.period, constants.SHORTEST_PERIOD), 2 * samples)
+        widths = fitted_widths(tuple(grid), width)
+        return LocalFK(balanced.shape, widths, even_fast_length(length), balanced.highest)
+
+    spectra = {}  # by the window's length, which some sizes share
+    for size in constants.GATHER_WINDOWS if is_gather else constants.CUBE_WINDOWS:
+        name = f"{size.width} traces" if is_gather else f"{size.width} by {size.width} lines"
+        transform = transform_of(size.width, size.periods)
+        length = transform.time.size
+        if length not in spectra:
+            spectra[length] = transform.time.planar_spectra(data)
+        for estimate in shrink_with_divergence(spectra[length], noise, transform, size.thresholds):
+            yield name, estimate
+    if is_gather:
+        if len(data) >= constants.SLANT_TRACES // 2:
+            yield "slant stack", shrink_slant_stacks(data, noise, balanced.period)
+        transform = transform_of(constants.LASTING_TRACES, constants.LASTING_PERIODS)
+        yield "lasting dips", shrink_lasting_dips(data, noise, transform)
 
 
-def _divergence(noise: NoiseModel, patches: LocalFK, floor: Array, slope: Array) -> float:
-    """Of what is removed, from the `slope` of what is kept of each coefficient."""
-    multiplicity = patches.time.multiplicity[: patches.time.bins, None]
-    return noise.energy - float((kernels.sum(slope, 1) * floor * multiplicity).sum())
+def mix(data: Array, estimates: Sequence[SignalEstimate]) -> tuple[Array, Array]:
+    """Find the mixture of estimates that has the least SURE.
 
+    Parameters
+    ----------
+    data : y as (traces, samples).
+    estimates : Each x̂ₖ, with its divergence.
 
-def reverberant_removal(data: Array, noise: NoiseModel, patches: LocalFK) -> Removal:
-    """h = 1 / (1 + (q₁/θ₁)⁴ + (q₂/θ₂)⁴): a coefficient stays if its dip lasts, or if it is strong.
-
-    q₁ is the mean over three places and several frames, and q₂ that over three frequencies.
+    Returns
+    -------
+    The mixture as (traces, samples), and the weights aₖ.
     """
-    floor = noise.in_patches(patches)
-    coefficients = patches.forward(data)
-    own = planar_power(coefficients)
-    own /= floor
-    lasting = kernels.maximum(
-        kernels.three_point_sum(kernels.uniform_filter1d(own, _LASTING_FRAMES, 3), 0), 1e-9
-    )
-    brief = kernels.three_point_sum(own, 2)
-    brief += np.float32(1e-9)
-    first = fourth_power(lasting / (3 * _LASTING_THRESHOLD))
-    second = fourth_power(brief / (3 * _BRIEF_THRESHOLD))
-    kept = first + second
-    taken = 1 / (1 + kept)
-    kept *= taken
-    # Overlapping windows share their noise, which makes q half again as sensitive to it.
-    slope = first / (_LASTING_FRAMES * lasting) + second / brief
-    for factor in own, taken, taken, 4 * 1.5:
-        slope *= factor
-    slope += kept
-    coefficients *= kept[:, None]
-    estimate = patches.inverse(coefficients)
-    return Removal("lasting dips", data - estimate, _divergence(noise, patches, floor, slope))
+    count = len(estimates)
+    first = estimates[0].signal
+    # The Gram matrix of the residuals y - x̂ₖ is built from the first and the others' differences
+    # from it, which rounding would otherwise swamp.
+    basis = [data - first, *(first - estimate.signal for estimate in estimates[1:])]
+    gram = np.zeros((count, count))
+    for row, column in combinations_with_replacement(range(count), 2):
+        gram[row, column] = gram[column, row] = np.vdot(basis[row], basis[column])
+    gram[1:] += gram[0]
+    gram[:, 1:] += gram[:, :1]
+    scale = np.trace(gram) / count
+    if not scale > 0:  # no denoiser removed anything
+        return data, np.zeros(count)
+    divergences = constants.NOISE_MARGIN * np.array([each.divergence for each in estimates])
+    gram = gram / scale + constants.RIDGE * np.eye(count)
+    weights = _minimum_on_simplex(gram, divergences / scale)
+    mixture = first.copy()
+    for weight, difference in zip(weights[1:], basis[1:], strict=True):
+        if weight:
+            mixture -= np.float32(weight) * difference
+    return mixture, weights
 
 
-def slant_removal(data: Array, noise: NoiseModel, period: float) -> Removal:
-    """Shrinkage of slant stacks by their envelope, which pools all frequencies of an event."""
+def _minimum_on_simplex(gram: Array, linear: Array) -> Array:
+    """Minimise aᵀ·gram·a + 2·aᵀ·linear over a ≥ 0 with Σ a = 1.
+
+    The denoisers are few, so the Lagrange equations are solved for every subset of them at once.
+    """
+    count = len(linear)
+    linear = (linear - linear.min()).clip(0, _LARGEST_LINEAR_TERM)  # Σ a = 1 allows any offset
+    used = (np.arange(1, 1 << count)[:, None] >> np.arange(count)) & 1
+    systems = np.zeros((len(used), count + 1, count + 1))
+    systems[:, :-1, :-1] = np.where(used[:, None] & used[..., None], gram, np.eye(count))
+    systems[:, -1, :-1] = used
+    systems[:, :-1, -1] = used
+    sides = np.ones((len(used), count + 1, 1))
+    sides[:, :-1, 0] = -linear * used
+    weights = np.linalg.solve(systems, sides)[:, :-1, 0].clip(0)
+    weights /= weights.sum(axis=1, keepdims=True)
+    risks = ((weights @ gram + 2 * linear) * weights).sum(axis=1)
+    return weights[risks.argmin()]
+
+
+def shrink_lasting_dips(data: Array, noise: NoiseModel, transform: LocalFK) -> SignalEstimate:
+    """Keep the local f-k coefficients whose dip lasts, and those that are strong by themselves.
+
+    The gain is s / (1 + s), with s = (q₁/θ₁)⁴ + (q₂/θ₂)⁴. q₁ is the power over the noise's in a
+    mean over three lateral windows and several frames, and q₂ in a mean over three frequencies.
+
+    Parameters
+    ----------
+    data : A gather as (traces, samples).
+    noise : The noise in the data.
+    transform : The windows in which to work.
+    """
+    noise_power = noise.expected_power(transform)[0]
+    coefficients = transform.forward(data)
+    ratios = planar_power(coefficients)
+    ratios /= noise_power
+    lasting = kernels.uniform_filter1d(ratios, constants.LASTING_FRAMES, 3)
+    lasting = kernels.maximum(kernels.three_point_sum(lasting, 0), _LEAST_RATIO)
+    brief = kernels.three_point_sum(ratios, 2)
+    brief += _LEAST_RATIO
+    lasting_term = fourth_power(lasting / (3 * constants.LASTING_THRESHOLD))
+    brief_term = fourth_power(brief / (3 * constants.BRIEF_THRESHOLD))
+    gains = lasting_term + brief_term
+    rejected = 1 / (1 + gains)
+    gains *= rejected
+
+    # The derivative is g + (1 - g)² · r·∂s/∂r, where r is the coefficient's own power ratio.
+    derivatives = lasting_term / (constants.LASTING_FRAMES * lasting) + brief_term / brief
+    for factor in ratios, rejected, rejected, 4 * constants.OVERLAP_SENSITIVITY:
+        derivatives *= factor
+    derivatives += gains
+    coefficients *= gains[:, None]
+    signal = transform.inverse(coefficients)
+    return SignalEstimate(signal, divergence(derivatives, noise_power, transform))
+
+
+def shrink_slant_stacks(data: Array, noise: NoiseModel, period: float) -> SignalEstimate:
+    """Shrink local slant stacks by their envelope, which pools all the frequencies of an event.
+
+    q is the squared envelope of the stack after a detection filter, over what noise would give.
+    That filter is the Wiener gain of the gather's spectrum, applied to whitened noise.
+
+    Parameters
+    ----------
+    data : A gather as (traces, samples).
+    noise : The noise in the data.
+    period : The signal's dominant period, in samples.
+    """
     traces, samples = data.shape
-    across = STFT(traces, fitted_width(traces, _SLANT_TRACES))
-    size = fft.next_fast_len(samples + int(2 * period) + 16, real=True)
-    spectra = fft.rfft(data, size)
-    bins = min(int(3 / period * size), size // 2)
+    windows = STFT(traces, *fitted_widths((traces,), constants.SLANT_TRACES))
+    padding = int(constants.SLANT_PADDING_PERIODS * period) + constants.SLANT_PADDING_SAMPLES
+    size = fft.next_fast_len(samples + padding, real=True)
+    bins = min(int(constants.SLANT_HIGHEST / period * size), size // 2)
     frequencies = np.arange(bins) / size
-    dips = np.linspace(-0.12 * period, 0.12 * period, int(0.72 * across.size) + 1)
-    stack = SlantStack(across, frequencies, dips)
+    spectra = fft.rfft(data, size)[:, :bins]
+    # At the highest frequency, the dips are one wavenumber of the window apart.
+    dip_count = int(2 * constants.SLANT_STEEPEST * constants.SLANT_HIGHEST * windows.size) + 1
+    steepest = constants.SLANT_STEEPEST * period
+    transform = SlantStack(windows, frequencies, np.linspace(-steepest, steepest, dip_count))
 
-    colour = noise.spectrum(frequencies)
-    expected = colour * noise.variance.sum(axis=1).mean() + 1e-20
-    seen = uniform_filter1d(power(spectra[:, :bins]).mean(axis=0), bins // 16 * 2 + 1)
-    snr = np.clip(seen / expected - 1, 1e-3, 1e6)
-    matched = snr / (1 + snr) / np.sqrt(colour)
-    matched /= np.sqrt((matched**2 * colour).sum())
-    band = 30 * snr / (1 + 30 * snr)
+    noise_spectrum = noise.mean_spectrum(frequencies)
+    expected = noise_spectrum * noise.variance.sum(axis=1).mean() + TINY
+    smoothing = int(constants.SLANT_SMOOTHING_SHARE * bins) | 1
+    observed = uniform_filter1d(power(spectra).mean(axis=0), smoothing)
+    snr = np.clip(observed / expected - 1, *constants.SLANT_SNR_RANGE)
+    detection = snr / (1 + snr) / np.sqrt(noise_spectrum)
+    detection /= np.sqrt((detection**2 * noise_spectrum).sum())
+    stacked_snr = constants.SLANT_STACK_GAIN * snr
+    band_pass = stacked_snr / (1 + stacked_snr)
 
-    steps = fft.next_fast_len(int(1.4 * bins))
-    stacks = stack.forward(spectra[:, :bins])
-    signal = fft.ifft(stacks, steps, axis=0, norm="forward")
-    detector = fft.ifft(
-        stacks * matched[:, None, None].astype(np.float32), steps, axis=0, norm="forward"
-    )
-    # The noise power of a stack of unit colour at each step in time, without the dip's moveout.
-    level = across.cover(noise.variance, 0) * across.size
-    level = level[:, np.minimum(np.arange(steps) * size // steps, samples - 1)].T[..., None]
-    floor = np.maximum(level, 0.2 * level.mean(axis=0)) * size + np.float32(1e-20)
-    strength = power(detector) + np.float32(1e-20)
-    ratio = fourth_power(strength / floor)
-    synthesis = stack.weight * band * colour * 2 / steps
-    sensitivity = (
-        (signal * detector.conj()).real
-        / strength
-        * np.float32((synthesis * matched).sum() / synthesis.sum())
-    )
-    kept = _kept(ratio, _SLANT_THRESHOLD)
-    slope = (kept * (1 + 4 * (1 - kept) * sensitivity) * level).sum() * synthesis.sum()
-    shrunk = fft.fft(signal * kept, axis=0, norm="forward")[:bins] * band[:, None, None]
-    estimate = fft.irfft(stack.inverse(shrunk), size)[:, :samples]
-    return Removal("slant stack", data - estimate, noise.energy - float(slope))
+    # These two are analytic signals, shaped (times, windows, dips).
+    times = fft.next_fast_len(int(constants.SLANT_TIME_OVERSAMPLING * bins))
+    stack_spectra = transform.forward(spectra)
+    stacks = fft.ifft(stack_spectra, times, axis=0, norm="forward")
+    stack_spectra *= detection[:, None, None].astype(np.float32)
+    detected = fft.ifft(stack_spectra, times, axis=0, norm="forward")
+
+    # The noise's level in a stack is taken at the stack's own time, without the dip's moveout.
+    level = windows.cover(noise.variance, 0) * windows.size
+    level = level[:, np.minimum(np.arange(times) * size // times, samples - 1)].T[..., None]
+    noise_power = np.maximum(level, constants.SLANT_LEAST_NOISE * level.mean(axis=0)) * size + TINY
+    envelope = power(detected) + TINY
+    gains = smooth_threshold(fourth_power(envelope / noise_power), constants.SLANT_THRESHOLD)
+
+    # This is each frequency's share in the covariance of a stack's noise with the output.
+    synthesis = transform.weight * band_pass * noise_spectrum * 2 / times
+    coupling = np.float32((synthesis * detection).sum() / synthesis.sum())
+    sensitivity = (stacks * detected.conj()).real / envelope * coupling
+    derivatives = gains * (1 + 4 * (1 - gains) * sensitivity)
+
+    shrunk = fft.fft(stacks * gains, axis=0, norm="forward")[:bins] * band_pass[:, None, None]
+    signal = fft.irfft(transform.inverse(shrunk), size)[:, :samples]
+    return SignalEstimate(signal, float((derivatives * level).sum() * synthesis.sum()))

@@ -15,6 +15,8 @@ _BY_TRACE = "trace", "visushrink", "sureshrink", "bayesshrink"
 
 @dataclass(frozen=True)
 class SureletOptions(Options):
+    """The options of `surelet`, each with its help."""
+
     command = "surelet"
     gentler: ClassVar[Mapping[str, str]] = {"strength": "lower"}
 

@@ -8,10 +8,10 @@ credit for taking a loud event.
 import numpy as np
 
 from seisproc.arrays import Array
+from seisproc.estimators.erratic.remove import find_erratic
 from seisproc.estimators.frequency import dominant_frequency
 from seisproc.estimators.noise.estimate import can_analyse
 from seisproc.geometry.gather import Gather
-from seisproc.methods.denoising import find_erratic
 from seisproc.qc.cells import CELL, cell_sums
 
 

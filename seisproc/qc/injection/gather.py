@@ -6,8 +6,8 @@ from functools import cached_property
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.estimators.cube.balance import balance_cube
 from seisproc.estimators.frequency import dominant_frequency
+from seisproc.estimators.noise.balance import GriddedTraces
 from seisproc.estimators.noise.estimate import NoiseAnalysis, analyse_noise, can_analyse
 from seisproc.geometry.gather import Gather
 from seisproc.methods.base import OUTPUT, Method, Target
@@ -63,9 +63,8 @@ class TestGather:
         if self.gather.areal and can_analyse(self.live):
             steady = replace(self.gather, data=self.data - self.erratic)
             period = 1 / dominant_frequency(steady.data, self.live, coherent=True)
-            cube = balance_cube(steady, period)
-            variance = cube.volume.rows(cube.recorded_noise.variance)
-            return replace(cube.recorded_noise, variance=variance).draw(self.rng)
+            cube = GriddedTraces(steady)
+            return cube.off_grid(cube.analyse_noise(period).noise.draw(self.rng))
         if (analysis := self.analysis) is None:
             return None
         return np.asarray(analysis.noise.draw(self.rng) * analysis.corrections.gains * self.live)

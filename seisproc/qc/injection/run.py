@@ -6,7 +6,7 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.errors import SeisprocError
-from seisproc.estimators.noise.estimate import FEWEST_SAMPLES
+from seisproc.estimators.noise.constants import FEWEST_SAMPLES
 from seisproc.geometry.gather import Gather
 from seisproc.methods.base import Method, Target
 from seisproc.qc.cells import cell_counts, cell_sums, levels_of

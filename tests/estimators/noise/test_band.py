@@ -1,0 +1,29 @@
+import numpy as np
+import pytest
+
+import seisproc
+from seisproc.estimators.noise.estimate import analyse_noise
+from seisproc.synth.models import make
+from seisproc.synth.parts import filtered, ricker
+from tests.helpers import noise
+
+LAYERS = make("folded", traces=48, samples=600, noise="white")
+TIMES = np.arange(600) * LAYERS.dt
+
+
+def test_the_band_ends_above_the_signal_and_takes_in_a_small_event_of_high_frequency():
+    def highest(data):
+        return analyse_noise((data / data.std()).astype("f4"), data != 0).band.highest / LAYERS.dt
+
+    event = 5 * LAYERS.clean.std() * ricker(TIMES - 0.3, 170) * (np.arange(48)[:, None] < 30)
+    assert 60 < highest(LAYERS.data) < 130 and highest(LAYERS.data + event) > 170
+
+
+@pytest.mark.parametrize("function", [seisproc.surelet, seisproc.rtfpf])
+def test_a_weak_clean_signal_above_the_band_is_kept(function):
+    """Beside strong noise of low frequency, it is a thousandth of the energy."""
+    strong = filtered(noise(48, 600), LAYERS.dt, [3, 8, 40, 50], [0, 1, 1, 0])
+    weak = 0.05 * np.sin(2 * np.pi * 200 * TIMES) * np.hanning(600) * np.ones((48, 1))
+    data = LAYERS.clean / LAYERS.clean.std() + strong / strong.std()
+    change = function(data + 2 * weak, LAYERS.dt) - function(data, LAYERS.dt)
+    assert np.vdot(change, weak) / np.vdot(weak, weak) == pytest.approx(2, rel=0.1)
