@@ -6,7 +6,7 @@ from seisproc.estimators.noise.estimate import analyse_noise
 from seisproc.synth.cube import Structure
 from seisproc.synth.models import make
 from seisproc.synth.parts import filtered
-from tests.helpers import noise
+from tests.helpers import noise, snr
 
 CLEAN = make("folded").clean
 
