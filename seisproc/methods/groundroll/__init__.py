@@ -1,1 +1,1 @@
-"""`rtfpf --ground-roll`. The entry is `attenuate.attenuate_ground_roll`."""
+"""`rtfpf --ground-roll`. `attenuate` gives the model, and says what each other module does."""

@@ -1,4 +1,7 @@
-"""Keeps the first arrivals, and all that comes before them, out of the filter's reach."""
+"""The zone in which the filter may act, which leaves out the first arrivals and all before them.
+
+Whether a trace begins with ground roll, and so has no first arrival to keep, is an empirical rule.
+"""
 
 from dataclasses import dataclass
 
@@ -11,8 +14,8 @@ from seisproc.methods.groundroll.moveout import Moveout
 from seisproc.methods.groundroll.shot import Shot
 from seisproc.transforms.smoothing import smoothstep
 
-_GUARD = 1.5
-_TAPER = 2.0  # periods after the first break: untouched, then faded in
+_GUARD = 1.5  # periods after the first break that are left untouched
+_TAPER = 2.0  # periods over which the filter then fades in
 _EMERGENT = 5.0  # periods more with no clear onset, as a vibrator's is picked on its side lobes
 # An onset's time over that of a P wave. On field records' far traces it is 0.6 to 1.6.
 _TOO_LATE = 1.7, 2.3
@@ -26,25 +29,31 @@ _LOW_SHARE = 0.4, 0.55  # of the energy; a Ricker wavelet of the reflections' fr
 
 
 @dataclass(frozen=True)
-class Zone:
+class FilterZone:
     """The part of a gather on which the filter may act."""
 
-    seen: Array  # (traces, samples): the taper on its input
-    taken: Array  # a shorter taper, on what it removes
+    input_taper: Array  # (traces, samples): the taper on its input
+    output_taper: Array  # a shorter taper, on what it removes
     begins_with_roll: Array  # by trace, from 0 to 1
     direct: float  # 1 if the far traces begin with a P wave, 0 if with something slower
 
 
-def open_zone(gather: Gather, shot: Shot, moveout: Moveout) -> Zone:
-    """All that follows the first arrivals, and the cone's edge if the user gave it.
+def filter_zone(gather: Gather, shot: Shot, moveout: Moveout) -> FilterZone:
+    """Find all that follows the first arrivals, and the cone's edge if the user gave it.
 
     Some traces have no P wave ahead of the ground roll. They are open from their start.
+
+    Parameters
+    ----------
+    gather : One spread.
+    shot : Its geometry and first arrivals.
+    moveout : Its reflections' hyperbolas, which give the velocity of a P wave.
     """
     p_time = moveout.shallow_crossing_time(shot)
     # Traces at much the same distance say nothing of velocity, so their onsets count as P waves.
-    telling = float(smoothstep(np.log(_far_over_near(shot.distances, shot)), *_SPAN))
-    direct = 1 - telling * float(smoothstep(shot.farthest_onset / p_time, *_TOO_LATE))
-    begins_with_roll = telling * _begins_with_roll(gather.data, shot, p_time, direct)
+    spans_distance = float(smoothstep(np.log(_far_over_near(shot.distances, shot)), *_SPAN))
+    direct = 1 - spans_distance * float(smoothstep(shot.farthest_onset / p_time, *_TOO_LATE))
+    begins_with_roll = spans_distance * _begins_with_roll(gather.data, shot, p_time, direct)
     if (
         shot.edge is not None
         and shot.farthest_onset > _INSIDE_EDGE * shot.edge * shot.distances.max()
@@ -55,16 +64,16 @@ def open_zone(gather: Gather, shot: Shot, moveout: Moveout) -> Zone:
     if shot.edge is not None:
         start = np.maximum(start, shot.origin + shot.edge * shot.distances - _TAPER * shot.period)
     lag = (np.arange(gather.data.shape[1]) - start[:, None]) / shot.period
-    return Zone(
-        seen=smoothstep(lag, 0, _TAPER) * gather.live,
-        taken=smoothstep(lag, 0, _TAPER / 4) * gather.live,
+    return FilterZone(
+        input_taper=smoothstep(lag, 0, _TAPER) * gather.live,
+        output_taper=smoothstep(lag, 0, _TAPER / 4) * gather.live,
         begins_with_roll=begins_with_roll,
         direct=direct,
     )
 
 
 def _begins_with_roll(data: Array, shot: Shot, p_time: float, direct: float) -> Array:
-    """By trace: 1 if its onset is late and low in frequency, and the record has no P wave there."""
+    """Return 1 for each trace whose onset is late and low in frequency, with no P wave ahead."""
     times = np.maximum(shot.first_arrivals - shot.origin, 1)
     reach = np.maximum(shot.reach - shot.gap / shot.distances.max(), 1e-3)
     order = np.argsort(reach, kind="stable")
@@ -89,6 +98,6 @@ def _begins_with_roll(data: Array, shot: Shot, p_time: float, direct: float) -> 
 
 
 def _far_over_near(values: Array, shot: Shot) -> float:
-    """The median on the farthest fifth of the traces, over that on the second nearest fifth."""
+    """Divide the median on the farthest fifth of the traces by that on the second fifth."""
     fifths = np.array_split(np.argsort(shot.distances, kind="stable"), 5)
     return float(np.median(values[fifths[-1]]) / np.median(values[fifths[1]]))

@@ -1,4 +1,8 @@
-"""A gather seen as a shot: where its source stood, and when the first arrivals came."""
+"""A gather seen as a shot: where its source stood, and when the first arrivals came.
+
+It also weighs the signs that the gather is a shot on land at all, and not a stack or a record from
+under deep water. Those are empirical rules.
+"""
 
 from dataclasses import dataclass
 
@@ -10,13 +14,12 @@ from seisproc.arrays import Array
 from seisproc.estimators.first_breaks import measure_onsets, pick_first_breaks
 from seisproc.estimators.frequency import dominant_frequency
 from seisproc.geometry.gather import Gather
-from seisproc.methods.groundroll import source
+from seisproc.methods.groundroll.prior import LinePrior
 from seisproc.methods.groundroll.traveltimes import (
     fit_travel_times,
     source_position,
     with_faint_wave,
 )
-from seisproc.methods.groundroll.typical import Typical
 from seisproc.transforms.smoothing import smoothstep
 
 _P_OVER_ROLL = 2.0  # a P wave is about twice as fast as a Rayleigh wave, or more
@@ -24,11 +27,22 @@ _CLEAR_ARRIVALS = 0.25, 0.45  # onset strength; raw field records have 0.5 to 1
 _LINE_BINS = 41  # of the spectrum, over which the background of a line is taken
 _LINE_HEIGHT = 4.0, 6.0  # over the geometric mean; noise exceeds the first in one bin of 8000
 _SPLIT_GAP = 3  # stations; a split spread seldom leaves more free beside the source
+SHORTEST_STEP = 0.25  # of the median step: the least distance to the source, or between traces
+
+# Signs of a shot on land. Each pair is a ramp; times are in periods from the shot.
+# The first arrivals' relative growth over the distances': 0.7 to 1 on shots, under 0.5 on stacks.
+_SPREADING = 0.35, 0.6
+_FADING_DB = 4.5, 9.0  # 15 to 70 on raw land shots, and under 4 on stacks
+_LATE_START = 6.5, 9.0  # periods: 10 on an ocean-bottom gather, and under 0 on land shots
+_SLOW_START = 3.0  # the slowness beside the source, over the mean to the farthest trace
 
 
 @dataclass(frozen=True)
 class Shot:
-    """Times are in samples from the first. Distances are in the file's unit, or else in traces."""
+    """The geometry of one spread.
+
+    Times are in samples from the first. Distances are in the file's unit, or else in traces.
+    """
 
     dt: float  # seconds
     period: float  # of the reflections
@@ -49,7 +63,7 @@ class Shot:
 
     @property
     def crossing_time(self) -> float:
-        """From the shot until a P wave reaches the farthest trace."""
+        """The time from the shot until a P wave reaches the farthest trace."""
         if self.edge is None:
             return self.farthest_onset
         return max(min(self.farthest_onset, self.edge * self.distances.max() / _P_OVER_ROLL), 1.0)
@@ -61,30 +75,43 @@ class Shot:
 
     @property
     def first_arrival_dip(self) -> float:
-        """In samples per trace."""
+        """The first arrivals' mean dip, in samples per trace."""
         return float(self.crossing_time * self.spacing / self.distances.max())
 
 
 def reflection_period(gather: Gather) -> float:
-    """In samples."""
+    """Estimate the reflections' dominant period, in samples.
+
+    Parameters
+    ----------
+    gather : A shot gather, with or without ground roll.
+    """
     return _period(_sharpened(gather))
 
 
 def _sharpened(gather: Gather) -> Gather:
-    """The time derivative, which favours reflections and first arrivals over ground roll."""
-    return gather.with_data(_without_lines(np.gradient(gather.data, axis=1)))
+    """Take the time derivative, which favours reflections and first arrivals over ground roll."""
+    return gather.with_data(_without_tones(np.gradient(gather.data, axis=1)))
 
 
 def _period(sharpened: Gather) -> float:
     return 1 / dominant_frequency(sharpened.data, sharpened.live, sharpened.dt)
 
 
-def locate(gather: Gather, apex: float | None, velocity: float | None, typical: Typical) -> Shot:
-    """The source is at `apex`, else at zero offset, else where the first arrivals point."""
+def locate(gather: Gather, apex: float | None, velocity: float | None, prior: LinePrior) -> Shot:
+    """Place the source at `apex`, else at zero offset, else where the first arrivals point.
+
+    Parameters
+    ----------
+    gather : One spread, in its order on the ground.
+    apex : The user's place for the source, in traces from 1.
+    velocity : The user's velocity of the fastest ground roll, in distance per second.
+    prior : What the file's other shots show.
+    """
     sharpened = _sharpened(gather)
-    period = typical.shared_period(_period(sharpened))
-    breaks = pick_first_breaks(sharpened.data * gather.live, period)
-    vouched = apex is not None or velocity is not None
+    period = prior.shrunk_period(_period(sharpened))
+    breaks = pick_first_breaks(sharpened.data, period)
+    user_says_shot = apex is not None or velocity is not None
     numbers = np.arange(1.0, len(gather.data) + 1)
     known = (x for x in (gather.positions, gather.offsets) if x is not None and np.ptp(x) > 0)
     positions = next(known, numbers).astype(float)
@@ -94,7 +121,7 @@ def locate(gather: Gather, apex: float | None, velocity: float | None, typical: 
 
     offsets = np.zeros(1) if apex is not None or gather.offsets is None else gather.offsets
     from_headers = np.ptp(offsets) > 0
-    told = from_headers or apex is not None
+    source_is_known = from_headers or apex is not None
     if from_headers:
         distances = np.abs(offsets).astype(float)
         apex = float(distances.argmin() + 1)
@@ -104,25 +131,25 @@ def locate(gather: Gather, apex: float | None, velocity: float | None, typical: 
         beyond = (apex - np.clip(apex, 1, len(numbers))) * spacing
         distances = np.abs(along - np.interp(apex, numbers, along) - beyond)
 
-    # A faint P wave can be lower in frequency than the noise, which the derivative raises.
-    unbiased = gather.data * gather.live
     picks = fit_travel_times(breaks, distances, period)
-    picks = with_faint_wave(picks, measure_onsets(unbiased, period), distances)
+    # A faint P wave can be lower in frequency than the noise, which the derivative raises.
+    picks = with_faint_wave(picks, measure_onsets(gather.data * gather.live, period), distances)
     origin = -float(gather.delays[0]) / gather.dt
     gap = 0.0 if from_headers else _gap(distances / spacing, picks.times - origin, apex) * spacing
     misfit = np.median((picks.times - picks.trend)[distances >= np.percentile(distances, 75)])
-    distances = np.maximum(distances + gap, 0.25 * spacing)
-    confidence = 1.0 if told else float(smoothstep(picks.strength, *_CLEAR_ARRIVALS))
-    spreading = prestack = 1.0
-    if not vouched:
+    distances = np.maximum(distances + gap, SHORTEST_STEP * spacing)
+    confidence = 1.0 if source_is_known else float(smoothstep(picks.strength, *_CLEAR_ARRIVALS))
+    spreading = 1.0
+    prestack = 1.0
+    if not user_says_shot:
         live = gather.live.any(axis=1)
         times = (picks.times[live] - origin) / period
         reach = distances[live] / distances.max()
         unrecorded = np.maximum(gather.live[live].argmax(axis=1) - origin, 0) / period
-        confidence *= source.starts_at_source(times - unrecorded, reach)
-        if typical.stacked or not from_headers:
-            spreading = source.spreads(times, reach)
-            prestack = spreading * source.fades(gather.data[live], reach)
+        confidence *= _starts_at_source(times - unrecorded, reach)
+        if prior.stacked or not from_headers:
+            spreading = _moves_out(times, reach)
+            prestack = spreading * _fades(gather.data[live], reach)
     return Shot(
         dt=gather.dt,
         period=period,
@@ -143,8 +170,8 @@ def locate(gather: Gather, apex: float | None, velocity: float | None, typical: 
     )
 
 
-def _without_lines(data: Array) -> Array:
-    """Traces without hum or other steady tones, which would pass for the reflections' frequency."""
+def _without_tones(data: Array) -> Array:
+    """Remove steady tones, which would pass for the reflections' frequency."""
     samples = data.shape[1]
     width = max(samples // 16, 3)
     local = uniform_filter1d(data.astype(float) ** 2, width, axis=1)
@@ -159,7 +186,7 @@ def _without_lines(data: Array) -> Array:
 
 
 def _gap(distances: Array, times: Array, apex: float) -> float:
-    """The stations left free beside the source, judging by the nearest traces' first arrivals."""
+    """Estimate the stations left free beside the source, from the nearest first arrivals."""
     order = np.argsort(distances, kind="stable")
     (r0, r1, r2), (t0, t1, t2) = (
         [np.median(x[rows]) for rows in (order[:3], order[3:8], order[-3:])]
@@ -170,3 +197,29 @@ def _gap(distances: Array, times: Array, apex: float) -> float:
     gap = 0.5 * (t0 / dip - r0)
     traces_beyond = min(apex - 1, len(distances) - apex)
     return float(np.clip(gap, 0, np.interp(traces_beyond, [2, 6], [0.5 * r2, _SPLIT_GAP])))
+
+
+def _moves_out(times: Array, reach: Array) -> float:
+    """Return 1 if the first arrivals get later with distance, and 0 if they lie level."""
+    early, late = _near_and_far(times, reach)
+    near, far = _near_and_far(reach, reach)
+    return float(smoothstep((1 - early / max(late, 1e-3)) / max(1 - near / far, 1e-3), *_SPREADING))
+
+
+def _fades(data: Array, reach: Array) -> float:
+    """Return 1 if the traces get much weaker with distance."""
+    near, far = _near_and_far(np.square(data, dtype=float).sum(axis=1), reach)
+    return float(smoothstep(10 * np.log10((near + 1e-30) / (far + 1e-30)), *_FADING_DB))
+
+
+def _starts_at_source(times: Array, reach: Array) -> float:
+    """Return 0 if the ground is long quiet even beside the source. `times` leave out a mute."""
+    nearest = np.argsort(reach, kind="stable")[:3]
+    delays = times[nearest] - _SLOW_START * reach[nearest] * times.max()
+    return 1 - float(smoothstep(delays.min(), *_LATE_START))
+
+
+def _near_and_far(values: Array, reach: Array) -> tuple[float, float]:
+    """Return the medians on the nearest and the farthest tenth of the traces."""
+    tenths = np.array_split(np.argsort(reach, kind="stable"), min(10, len(reach) // 2))
+    return float(np.median(values[tenths[0]])), float(np.median(values[tenths[-1]]))

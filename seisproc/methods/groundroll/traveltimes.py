@@ -1,8 +1,8 @@
 """A shot's first breaks as a function of distance: the source's place, and the travel-time curve.
 
-The picks are those of `estimators.first_breaks`. The source is where they best fit one rising
-function of distance (isotonic regression). The curve t = t₀ + (t₁ - t₀)·(r / r_max)^γ is fitted to
-them by least absolute deviations, and stands in for the picks that are weak.
+The picks are those of `estimators.first_breaks`. The curve t = t₀ + (t₁ - t₀)·(r / r_max)^γ is
+fitted to them by least absolute deviations, and stands in for the picks that are weak. The source
+is where that curve fits best, refined with any rising function of distance (isotonic regression).
 """
 
 from dataclasses import dataclass
@@ -19,8 +19,9 @@ from seisproc.transforms.smoothing import smoothstep
 _EXPONENTS = 1.0, 0.7  # γ: one refractor, and a velocity that rises with depth
 _TRUSTED_STRENGTH = 0.25, 0.75  # of an onset: its pick counts for nothing, and in full
 _LEAST_WEIGHT = 0.01  # of a pick with no onset, so that a record with none still has a curve
-_TIME_TOLERANCE = 0.2  # periods; a smaller misfit is the picks' own scatter
-_FIT_PASSES = 10  # of reweighted least squares
+_PICK_SCATTER = 0.2  # periods; a smaller misfit counts for little
+_TOLERANCE = 0.15  # of the travel time, and a period more, by which an arrival may miss the curve
+_FIT_PASSES = 6  # of reweighted least squares
 _MEDIAN_TRACES = 5  # in the running median of the picks' departures from the curve
 _SOURCE_TRIALS = 33  # places in each pass of the search
 _SOURCE_REACHES = 0.08, 0.03  # of the spread, on each side of the best place, in the later passes
@@ -29,7 +30,6 @@ _NEAR_TRACES = 8  # from the source, at which a pick's weight in that search has
 
 # Of a faint wave ahead of the picked one.
 _FASTER = np.arange(0.2, 0.72, 0.02)  # its travel time over that of the picked wave
-_SEPARATION = 0.15  # of the travel time, and a period more, by which it must lead
 _FEWEST_TRACES = 8  # on which it must show
 _LEAST_SHARE = 0.2  # of the traces, likewise
 _FAINT_STRENGTH = 0.45, 0.65  # its mean onset strength: from chance, to sure
@@ -42,7 +42,7 @@ class TravelTimes:
 
     times: Array  # (traces,)
     trend: Array  # (traces,): the smooth curve through them
-    strength: float  # 0 where the record shows no onset, 1 where every trace has a sharp one
+    strength: float  # 0 if no onset lies near that curve, and 1 if every trace has a sharp one
 
 
 def source_position(picks: FirstBreaks, positions: Array, period: float) -> float:
@@ -58,18 +58,14 @@ def source_position(picks: FirstBreaks, positions: Array, period: float) -> floa
     -------
     A place within the spread, in the unit of `positions`.
     """
-
-    def misfits(trials: Array) -> Array:
-        return np.array([_misfit(np.abs(positions - place), picks, period) for place in trials])
-
     low = positions.min()
     high = positions.max()
     trials = np.linspace(low, high, _SOURCE_TRIALS)
-    source = trials[misfits(trials).argmin()]
+    source = min(trials, key=lambda place: _curve(picks, np.abs(positions - place), period)[0])
     for reach in _SOURCE_REACHES:
         trials = source + reach * (high - low) * np.linspace(-1, 1, _SOURCE_TRIALS)
         trials = trials.clip(low, high)
-        found = misfits(trials)
+        found = np.array([_misfit(np.abs(positions - place), picks, period) for place in trials])
         source = trials[found <= _EQUAL_MISFIT * found.min()].mean()
     return float(source)
 
@@ -81,7 +77,7 @@ def _misfit(distances: Array, picks: FirstBreaks, period: float) -> float:
     weights = _weights(picks)[order]
     residuals = times - isotonic_regression(times, weights=weights).x
     weights = weights / (1 + np.arange(len(times)) / _NEAR_TRACES)
-    return float(weights @ np.log1p((residuals / (_TIME_TOLERANCE * period)) ** 2))
+    return float(weights @ np.log1p((residuals / (_PICK_SCATTER * period)) ** 2))
 
 
 def _weights(picks: FirstBreaks) -> Array:
@@ -97,25 +93,35 @@ def fit_travel_times(picks: FirstBreaks, distances: Array, period: float) -> Tra
     distances : (traces,), from the source, in any unit.
     period : The dominant period, in samples.
     """
-    weights = _weights(picks)
-    curves = [
-        _robust_line(_unit_range(distances) ** exponent, picks.times, weights, period)
-        for exponent in _EXPONENTS
-    ]
-    trend = min(curves, key=lambda curve: weights @ np.abs(picks.times - curve))
-    departures = median_filter(weights * (picks.times - trend), _MEDIAN_TRACES, mode="nearest")
-    strength = min(float(picks.strength.mean()), 1.0)
+    trend = _curve(picks, distances, period)[1]
+    departures = picks.times - trend
+    tolerance = period + _TOLERANCE * np.abs(trend)
+    strength = min(float(np.mean(picks.strength * (np.abs(departures) < tolerance))), 1.0)
+    # A pick far ahead of the curve is noise, unless it is sharp. One behind it can only protect.
+    departures *= _weights(picks) * ((departures > -tolerance) | (picks.strength >= 1))
+    departures = median_filter(departures, _MEDIAN_TRACES, mode="nearest")
     return TravelTimes(np.maximum(trend + departures, 0), trend, strength)
+
+
+def _curve(picks: FirstBreaks, distances: Array, period: float) -> tuple[float, Array]:
+    """Return the best curve's weighted absolute misfit, and its times."""
+    weights = _weights(picks)
+    reach = _unit_range(distances)
+    curves = [
+        _robust_line(reach**exponent, picks.times, weights, period) for exponent in _EXPONENTS
+    ]
+    misfits = [float(weights @ np.abs(picks.times - curve)) for curve in curves]
+    return min(misfits), curves[np.argmin(misfits)]
 
 
 def _robust_line(places: Array, times: Array, weights: Array, period: float) -> Array:
     """Fit a line that does not fall, by iteratively reweighted least squares."""
     robust = weights
     for _ in range(_FIT_PASSES):
-        centred = places - np.average(places, weights=robust)
+        centred = places - robust @ places / robust.sum()
         slope = max((robust * centred) @ times / (robust @ centred**2 + TINY), 0)
-        line = np.average(times, weights=robust) + slope * centred
-        robust = weights / np.maximum(np.abs(times - line), _TIME_TOLERANCE * period)
+        line = robust @ times / robust.sum() + slope * centred
+        robust = weights / np.maximum(np.abs(times - line), _PICK_SCATTER * period)
     return line
 
 
@@ -137,7 +143,7 @@ def with_faint_wave(picked: TravelTimes, onsets: Onsets, distances: Array) -> Tr
     shapes = np.concatenate([np.outer(_FASTER, reach**exponent) for exponent in _EXPONENTS])
     starts = times[0], times[0] - onsets.step  # which is as closely as the nearest pick is known
     curves = np.concatenate([start + shapes * (picked.trend.max() - start) for start in starts])
-    ahead = curves < (1 - _SEPARATION) * times - 2 * onsets.step
+    ahead = curves < (1 - _TOLERANCE) * times - 2 * onsets.step
     strength = onsets.strength[order]
     steps = (curves / onsets.step).astype(int).clip(0, strength.shape[1] - 1)
     totals = np.cumsum(strength[np.arange(len(order)), steps] * ahead, axis=1)

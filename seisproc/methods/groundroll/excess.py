@@ -1,0 +1,145 @@
+"""The incoherent part of the ground roll: what stands above the reflections, and is not predicted.
+
+In each frame and frequency the flattened traces are y = c + u + n. c is the part of the reflections
+that neighbours share, a first-order Markov process along the spread. u is the part that they do
+not share, and n is the excess; both are independent between traces. A two-filter Kalman smoother
+gives the mean m and the variance v of c from the other traces. With e = y - m:
+
+    N = max(⟨|e|²⟩ - U, 0)          the excess's power
+    g = (v + U) / (v + U + N)       the Wiener gain; U is the power of u, from the quieter traces
+    output = m + max(g, √(β·g))·e
+
+Where N is 0 the output is y. The floor √(β·g) leaves noise at the share β of the power that could
+not be recovered, so that no zone is blank or falsely smooth.
+"""
+
+import numpy as np
+from scipy.ndimage import gaussian_filter1d
+
+from seisproc.arrays import TINY, Array
+from seisproc.methods.groundroll.level import LEAST_COVER, NEGLIGIBLE_COVER, flat_zone, weak_traces
+from seisproc.methods.groundroll.shot import SHORTEST_STEP, Shot
+from seisproc.transforms.smoothing import binomial_smooth, quantile_where, smoothstep
+from seisproc.transforms.stft import power
+
+_FLOOR = 0.15  # β
+_FIRST_UNSHARED = 0.2  # U over the reflections' power, until it has been measured
+_UNSHARED_RANGE = 0.02, 0.4  # the same, from clean models to rough land records
+_QUIET_QUANTILE = 0.3  # over the traces, of smoothed power
+_QUIET_TO_MEAN = 1.5  # the mean of noise power over that quantile
+_TREND_SHARE = 1 / 6  # of the spread: σ of the smoothing of the reflections' power
+_TREND_TRACES = 8  # that σ, at most
+_EMPTY_COVER = 0.2  # the live share under which a cell counts as missing
+_MISSING_NOISE = 1e3  # of such a cell, over the reflections' power
+_SIGNIFICANT = 1.0, 2.5  # standard errors of a prediction's slope: from chance, to sure
+_STEEPEST_SLOPE = 1.2  # of the data on their prediction
+_REDUNDANCY = 7.0  # traces, in a flat zone; lines 200 to 700 m aside score alike from 4 to 9
+
+
+def estimate_excess(
+    flat: Array,
+    level: Array,
+    gains: Array,
+    cover: Array,
+    shot: Shot,
+    window: float,
+    strength: float,
+    passes: int,
+) -> tuple[Array, Array]:
+    """Split flattened spectra into predicted reflections and an excess.
+
+    Parameters
+    ----------
+    flat : (traces, frames, frequencies): the spectra y.
+    level : The same shape: the reflections' power on a live trace of unit gain.
+    gains : (traces, 1, 1): each trace's power over the median trace's.
+    cover : (traces, frames, 1): the live share of each frame.
+    shot : The gather's geometry.
+    window : The number of traces over which the correlation of c falls to 1/e.
+    strength : A factor on N.
+    passes : How often m, U and N are estimated in turn.
+
+    Returns
+    -------
+    predicted : m, in the shape of `flat`.
+    excess : y less the output, likewise.
+    """
+    correlations = np.exp(-np.maximum(shot.steps, SHORTEST_STEP) / window)
+    redundancy = _redundancy(shot)
+    live_share = np.maximum(cover, NEGLIGIBLE_COVER)
+    sigma = min(_TREND_SHARE * len(flat), _TREND_TRACES)
+    trend = np.exp(gaussian_filter1d(np.log(level), sigma, axis=0))
+    # Only a very weak trace scales its prediction: otherwise noise would shape the reflections.
+    shared = trend * weak_traces(gains) * live_share
+    level = level * gains * live_share
+    scale = np.sqrt(shared)
+    missing = np.float32(_MISSING_NOISE) * (cover < _EMPTY_COVER)
+    excess = np.maximum(binomial_smooth(power(flat), 0, 0) - level, 0)
+    unshared: Array | float = _FIRST_UNSHARED
+    for _ in range(passes):
+        noise = (unshared * level + redundancy * excess) / shared + missing
+        predicted, variance = leave_one_out(flat / scale, noise, correlations)
+        predicted *= scale
+        predicted *= _significant_slope(flat, predicted, 1 / (level + excess))
+        residual = flat - predicted
+        residual_power = binomial_smooth(power(residual), 0, 0)
+        unshared = _unshared(residual_power / level, cover)
+        excess = strength * np.maximum(residual_power - unshared * level, 0)
+    unpredicted = level * (unshared + variance)
+    gain = unpredicted / (unpredicted + excess)
+    return predicted, (1 - np.maximum(gain, np.sqrt(_FLOOR * gain))) * residual
+
+
+def leave_one_out(observed: Array, noise: Array, correlations: Array) -> tuple[Array, Array]:
+    """Predict each row of a noisy Markov process from all the other rows.
+
+    observed[i] = c[i] + n[i], where c has unit variance, and c[i + 1] = correlations[i]·c[i] plus
+    an innovation. A Kalman filter runs each way, and their predictions are combined.
+
+    Parameters
+    ----------
+    observed : (rows, ...), complex.
+    noise : (rows, ...): the variance of n, which is independent between rows.
+    correlations : (rows - 1,)
+
+    Returns
+    -------
+    mean, variance : (rows, ...), of c[i] given every observation but the i-th.
+    """
+    rows = len(noise)
+    precision = 1 / noise
+    weighted = observed * precision
+    information = np.zeros_like(observed)
+    total = np.full_like(precision, -1)  # both directions include the prior, which must count once
+    forward = range(rows), [*correlations.tolist(), 0.0]
+    backward = range(rows - 1, -1, -1), [0.0, *correlations.tolist()]
+    for order, steps in forward, backward:
+        mean = np.zeros_like(observed[0])
+        inverse = np.ones_like(precision[0])
+        for row in order:
+            prior = mean * inverse
+            information[row] += prior
+            total[row] += inverse
+            variance = 1 / (inverse + precision[row])
+            mean = (prior + weighted[row]) * (variance * steps[row])
+            inverse = 1 / (steps[row] ** 2 * variance + (1 - steps[row] ** 2))
+    return information / total, 1 / total
+
+
+def _unshared(ratio: Array, cover: Array) -> Array:
+    """Measure U over the reflections' power, on the traces that their neighbours predict best."""
+    quiet = _QUIET_TO_MEAN * quantile_where(ratio, cover > LEAST_COVER, _QUIET_QUANTILE)
+    return np.exp(binomial_smooth(np.log(np.clip(quiet, *_UNSHARED_RANGE)), 0, 0, 1, 1))
+
+
+def _significant_slope(flat: Array, predicted: Array, weights: Array) -> Array:
+    """Regress the data on their prediction. Where neighbours share nothing the slope is 0."""
+    product = binomial_smooth((weights * (flat * predicted.conj()).real).sum(axis=0), 1, 1)
+    square = binomial_smooth((weights * power(predicted)).sum(axis=0), 1, 1) + TINY
+    significance = smoothstep(product / np.sqrt(square), *_SIGNIFICANT)
+    return np.clip(product / square, 0, _STEEPEST_SLOPE) * significance
+
+
+def _redundancy(shot: Shot) -> Array:
+    """Return how many traces share their excess, so that a mean over them does not lower it."""
+    return 1 + (_REDUNDANCY - 1) * flat_zone(shot)

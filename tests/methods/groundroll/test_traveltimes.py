@@ -1,0 +1,50 @@
+"""The source and the first arrivals, as the ground-roll filter finds them."""
+
+import numpy as np
+import pytest
+
+from seisproc.estimators.first_breaks import pick_first_breaks
+from seisproc.methods.groundroll.traveltimes import fit_travel_times, source_position
+from seisproc.synth import shots
+from tests.helpers import noise, snr
+from tests.methods.groundroll.models import (
+    DISTANCES,
+    DT,
+    FIRST_BREAKS,
+    LATE,
+    SHOT,
+    TIMES,
+    attenuate,
+    attenuate_model,
+)
+
+
+def test_first_arrivals_are_picked_among_bad_traces():
+    data = SHOT.data.copy()
+    data[[5, 33, 60]] = 3 * noise(3, 700)
+    period = 1 / (30 * DT)
+    picks = pick_first_breaks(data, period)
+    assert abs(source_position(picks, np.arange(80.0), period) - 39.5) < 1
+    errors = fit_travel_times(picks, DISTANCES[:, 0], period).times * DT - FIRST_BREAKS[:, 0]
+    assert np.percentile(np.abs(errors), 90) < 1 / 30
+
+
+@pytest.mark.parametrize("hz", [50, 75])
+def test_a_steady_tone_does_not_move_the_source(hz):
+    tone = np.sin(2 * np.pi * (hz * TIMES + noise(80, 1)))
+    output, found = attenuate(SHOT.data + tone)
+    assert abs(found.apex_trace - 40.5) < 1
+    assert snr(SHOT.clean * LATE, (output - tone) * LATE) > 6
+
+
+def test_a_faint_p_wave_is_found_ahead_of_a_hammers_ground_roll():
+    made = shots.hammer(np.random.default_rng(0))
+    output, _ = attenuate_model(made)
+    assert snr((made.data - made.clean)[16:], (made.data - output)[16:]) > 10
+    early = np.arange(600) * made.dt < 0.03 + made.offsets[:, None] / 450
+    assert np.array_equal(output[early], made.data.astype("f4")[early])
+
+
+def test_a_near_surface_spread_that_begins_with_ground_roll_is_filtered_from_its_start():
+    made = shots.no_p_wave(np.random.default_rng(0))
+    assert snr(made.clean, attenuate_model(made)[0]) > 10
