@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 from scipy import signal
+from scipy.ndimage import gaussian_filter1d
 
 import seisproc
 from benchmarks.ablation.frame import Case
@@ -105,6 +106,36 @@ def _direct_wave_over_ringing():
     return Case("direct wave, ringing", partial(seisproc.gabor_decon, data, DT), score)
 
 
+def _unrelated_traces():
+    """No two traces share a reflector, and nothing is absorbed, so all could pass for noise."""
+    rng = np.random.default_rng(0)
+    traces = [section(rng, Earth(q=((0, np.inf),), hz=25), 1, snr=35) for _ in range(24)]
+    answer = np.vstack([trace.clean for trace in traces])
+    run = partial(_deconvolved, [np.vstack([trace.data for trace in traces])])
+    return Case("unrelated traces", run, partial(_correlation, [answer]))
+
+
+def _flat_layers():
+    """All traces show one reflectivity, so its own spectrum does not average out."""
+    rng = np.random.default_rng(0)
+    traces = [section(rng, Earth(q=((0, 40),)), 1, 600, snr=90) for _ in range(6)]
+    gathers = [x.data + 0.03 * x.data.std() * rng.standard_normal((24, 600)) for x in traces]
+    answers = [np.tile(trace.clean, (24, 1)) for trace in traces]
+    return Case("flat layers", partial(_deconvolved, gathers), partial(_correlation, answers))
+
+
+def _gained_record():
+    """An AGC has made up for the absorption, so the output should be as level as the input."""
+    data = section(np.random.default_rng(0), Earth(q=((0, 30),)), snr=40).data
+    data /= np.sqrt(gaussian_filter1d((data**2).mean(axis=0), 50))
+
+    def score(output):
+        levels = [part.std() for part in np.array_split(output, 8, axis=1)]
+        return {"Least level over greatest, dB": 20 * np.log10(min(levels) / max(levels))}
+
+    return Case("AGC", partial(seisproc.gabor_decon, data, DT), score)
+
+
 def cases():
     for name, earth in EARTHS.items():
         yield _earth(name, earth)
@@ -119,5 +150,9 @@ def cases():
     yield _earth("top mute", Earth(), _top_mute)
     yield _earth("one trace", Earth(), traces=1)
     yield _earth("spikes", Earth(), _spikes, {"noise": "spiky"}, traces=16)
+    yield _earth("a given Q that is too low", Earth(), options={"q": 20})
+    yield _unrelated_traces()
+    yield _flat_layers()
+    yield _gained_record()
     yield _direct_wave()
     yield _direct_wave_over_ringing()
