@@ -11,18 +11,16 @@ from seisproc.methods.gabor import smoothing
 from seisproc.methods.gabor.absorption import Absorption
 from seisproc.methods.gabor.design import Design, design_of
 from seisproc.methods.gabor.estimate import (
-    DEEPEST,
     Estimate,
-    absorbed_wavelets,
-    incoherent_in_band,
     source_spectrum,
 )
 from seisproc.methods.gabor.estimator import Estimator
+from seisproc.methods.gabor.interval.estimator import _estimate as interval_estimate
+from seisproc.methods.gabor.interval.fit import fit_interval_q
 from seisproc.methods.gabor.limiter import SpectralLimiter
 from seisproc.methods.gabor.options import GaborOptions
 from seisproc.methods.gabor.problem import Solution, solve
 from seisproc.methods.gabor.spectrogram import Spectrogram
-from seisproc.methods.gabor.whittle import ConstantQ, fit_constant_q
 from seisproc.transforms.gabor import minimum_phase
 
 
@@ -31,7 +29,7 @@ class ConstantQEstimator(Estimator):
         super().__init__(options)
         assert not isinstance(options.q, tuple)
         self._given_q = options.q
-        self._section_q: float | None = None
+        self._section_q: Absorption | None = None
         self.needs_first_pass = (
             not (options.q or options.per_trace) and options.estimate == "constant-q"
         )
@@ -41,19 +39,24 @@ class ConstantQEstimator(Estimator):
         absorptions = []
         for gather in sample[:: max(len(sample) // 6, 1)]:
             if found := self._with_q(design_of(gather.select(slice(128)), self.options), None):
-                absorptions.append(found.absorption.inverse_q[0])
+                absorptions.append(found.absorption)
         if absorptions:
-            self._section_q = 1 / max(float(np.median(absorptions)), 1e-9)
+            self._section_q = sorted(absorptions, key=lambda x: x.inverse_q[0])[
+                len(absorptions) // 2
+            ]
 
     def estimate(self, gather: Gather, design: Design) -> Estimate | None:
         return self._with_q(
-            design, self._given_q or (None if gather.own.all() else self._section_q)
+            design,
+            Absorption.given([(0, self._given_q)], design.end)
+            if self._given_q
+            else (None if gather.own.all() else self._section_q),
         )
 
-    def _with_q(self, design: Design, q: float | None) -> Estimate | None:
+    def _with_q(self, design: Design, q: Absorption | None) -> Estimate | None:
         kind = self.options.estimate
         phase = self.options.phase
-        return self._fitted(design, partial(_estimate, kind=kind, phase=phase, q=q))
+        return self._fitted(design, partial(_estimate, kind=kind, phase=phase, absorption=q))
 
     def solver_input(self, design: Design, known: Estimate) -> Design:
         """Spikes cannot be filtered afterwards, so the data are filtered before."""
@@ -74,44 +77,32 @@ class ConstantQEstimator(Estimator):
 
 
 def _estimate(
-    design: Design, observed: Spectrogram, kind: str, phase: str, q: float | None
+    design: Design, observed: Spectrogram, kind: str, phase: str, absorption: Absorption | None
 ) -> Estimate:
-    model = fit_constant_q(observed, design.start, 1 / design.period, q)
-    times = design.windows.centres
-    log_gain = None
-    if kind == "constant-q":
-        log_source = model.log_source(design.frequencies)
-        log_gain = model.log_gain(times)
-        log_source = np.maximum(log_source, log_source.max() + DEEPEST)
-        t_star = model.absorption * model.travel(times)
-        log_power, turns = absorbed_wavelets(
-            log_source, log_gain, t_star, observed, phase, design.dt
-        )
-    else:
-        log_power = _smoothed(design, kind, model)
-        log_source = log_power[0]
-        turns = minimum_phase(log_power / 2) * (phase != "zero")
-        turns = turns - turns[0] * (phase == "vibroseis")
-    return Estimate(
-        log_power,
-        turns,
-        model.white_noise(times),
-        incoherent_in_band(observed, times),
-        source_spectrum(log_source, phase),
-        Absorption.constant(model.absorption, model.standard_error, design.end),
-        (0, max(design.end, 1)),
-        log_gain,
-        observed,
+    model = fit_interval_q(observed, design, absorption, constant=True)
+    known = interval_estimate(design, observed, model, phase)
+    white = np.exp(np.median(model.log_noise(design.windows.centres, design.frequencies), axis=1))
+    known = replace(
+        known, white=white, incoherent=np.maximum(known.white + known.incoherent - white, 0)
     )
-
-
-def _smoothed(design: Design, kind: str, model: ConstantQ) -> Array:
+    if kind == "constant-q":
+        return known
     amplitudes, measured = smoothing.gabor_amplitudes(design.data, design.usable, design.windows)
     if kind == "boxcar":
         smooth = smoothing.boxcar(amplitudes)
     else:
-        times = design.windows.centres
-        heard = measured[:, None] & (amplitudes**2 > 3 * model.white_noise(times)[:, None])
+        heard = measured[:, None] & (amplitudes**2 > 3 * white[:, None])
         heard = heard if heard.sum() > 20 else np.broadcast_to(measured[:, None], heard.shape)
-        smooth = smoothing.hyperbolic(amplitudes, heard, model.travel(times))
-    return smoothing.log_power_at(design.frequencies, smooth)
+        smooth = smoothing.hyperbolic(
+            amplitudes, heard, np.maximum(design.windows.centres + design.start, 0)
+        )
+    log_power = smoothing.log_power_at(design.frequencies, smooth)
+    turns = minimum_phase(log_power / 2) * (phase != "zero")
+    turns = turns - turns[0] * (phase == "vibroseis")
+    return replace(
+        known,
+        log_power=log_power,
+        phase=turns,
+        log_gain=None,
+        source=source_spectrum(log_power[0], phase),
+    )

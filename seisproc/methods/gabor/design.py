@@ -7,18 +7,16 @@ from scipy.ndimage import uniform_filter1d
 
 from seisproc.arrays import Array
 from seisproc.errors import UsageError
-from seisproc.estimators.frequency import dominant_frequency, spectral_quantiles
+from seisproc.estimators.frequency import dominant_frequency
 from seisproc.estimators.gain import trace_levels
 from seisproc.geometry.gather import Gather
 from seisproc.methods.gabor.options import GaborOptions
 from seisproc.transforms.gabor import GaborWindows
-from seisproc.transforms.stft import STFT, even_fast_length, power
+from seisproc.transforms.stft import even_fast_length
 
 FEWEST_SAMPLES = 32
 _LONGEST_PERIOD = 128  # samples
-_FRAME = 6
-_NOTCH_FRAME = 8  # periods in which to measure a smooth spectrum, and a notched one
-_LONG_FRAME = 256  # samples: several periods of any signal
+_FRAME = 8  # periods in which to measure a notched spectrum
 # Of the noise before the first arrivals. Its power is exceeded this many times by what the traces
 # then share, and this many at most by its own peaks; they share at most this part of it.
 _LOUDER = 1.5
@@ -60,12 +58,10 @@ def design_of(gather: Gather, options: GaborOptions) -> Design:
     start = float(np.median(gather.delays / dt))
     some = gather.select(slice(None, None, max(len(data) // 16, 1)))
     frequency = dominant_frequency(some.data, some.live, dt)
-    if options.estimate == "interval-q":
-        frequency = max(frequency, _above_low_noise(some))
     period = min(1 / frequency, _LONGEST_PERIOD)
     scale, arrived = trace_levels(data, live, period)
     usable = live & arrived
-    if options.estimate == "interval-q":
+    if options.method != "published":
         usable[:, : _noise_before_arrivals(data / scale, usable, period)] = False
     silence = (
         int(np.percentile(usable.argmax(axis=1)[usable.any(axis=1)], 10)) if usable.any() else 0
@@ -83,26 +79,12 @@ def design_of(gather: Gather, options: GaborOptions) -> Design:
     length = options.window / dt if options.window else min(max(4 * period, 48), data.shape[1] / 2)
     windows = GaborWindows(data.shape[1], round(length))
     longest = max(int(usable.any(axis=0).sum()) / 3, 12)
-    periods = _NOTCH_FRAME if options.estimate == "interval-q" else _FRAME
-    frame_size = even_fast_length(min(max(periods * period, 64), longest))
+    frame_size = even_fast_length(min(max(_FRAME * period, 64), longest))
     places = gather.bins if gather.areal else np.arange(len(data))[:, None]
     assert places is not None
     return Design(
         data / scale, scale, live, usable, dt, start, onset, period, windows, frame_size, places
     )
-
-
-def _above_low_noise(gather: Gather) -> float:
-    """A least dominant frequency, from the amplitude spectrum, which loud swell sways less.
-
-    In clean data its median is about a third above that of the power.
-    """
-    samples = gather.data.shape[1]
-    frames = STFT(samples, even_fast_length(min(_LONG_FRAME, samples)))
-    spectra = power(frames.spectra(gather.data))
-    mean = (spectra / (spectra.sum(axis=2, keepdims=True) + 1e-30)).sum(axis=(0, 1))
-    amplitudes = np.sqrt(np.maximum(mean - 2 * np.median(mean), 0)) + 1e-30
-    return 0.7 * min(float(spectral_quantiles(np.fft.rfftfreq(frames.size), amplitudes, 0.5)), 0.25)
 
 
 def _noise_before_arrivals(data: Array, usable: Array, period: float) -> int:

@@ -94,7 +94,7 @@ def _estimate(design: Design, observed: Spectrogram, model: IntervalModel, phase
     # Far above the band, the source is a few cells' noise with all their absorption undone.
     peak = fitted[frequencies <= 2 / design.period].max()
     log_source = without_low_noise(fitted, peak, observed, design.period)
-    log_source = np.clip(log_source, peak + DEEPEST, peak + _HIGHEST)
+    log_source = np.maximum(log_source, peak + DEEPEST)
     t_star = model.absorption.t_star(times + design.start)
     log_power, turns = absorbed_wavelets(log_source, log_gain, t_star, observed, phase, design.dt)
     power = np.exp(log_power)

@@ -20,7 +20,7 @@ from seisproc.arrays import Array
 from seisproc.methods.gabor.absorption import Absorption
 from seisproc.methods.gabor.design import Design
 from seisproc.methods.gabor.interval.terms import Q_UNIT, Terms
-from seisproc.methods.gabor.spectrogram import COHERENT, FINE, Spectrogram, blur_matrix
+from seisproc.methods.gabor.spectrogram import FINE, Spectrogram, blur_matrix
 from seisproc.transforms import kernels
 
 _MOST_STEPS = 12  # more change the output by less than the estimate's own scatter
@@ -60,9 +60,10 @@ def fit_interval_q(
     design: Design,
     absorption: Absorption | None = None,
     log_source: Array | None = None,
+    constant: bool = False,
 ) -> IntervalModel:
     """A given `absorption` is kept. From a given `log_source`, the fit departs only on evidence."""
-    terms = Terms(observed, design, absorption is not None, log_source is not None)
+    terms = Terms(observed, design, absorption is not None, log_source is not None, constant)
     fit = _Fit(observed, design, terms, absorption, log_source)
     values, scatter = fit.descend(fit.first_guess())
     if absorption is None:
@@ -141,7 +142,7 @@ class _Fit:
         self._weights[:, [0, -1]] /= 2
 
         incoherent = self._seen * np.clip(1 - observed.coherence, 0.003, 1)
-        early_peak = self._seen * _EARLY_NOISE / _early_peak(self._seen, observed.coherence)
+        early_peak = self._seen * _EARLY_NOISE / _early_peak(self._seen)
         self._unshared = np.log(np.minimum(incoherent, early_peak))
         self._noise_bound = np.log(np.minimum(_NOISE_MARGIN * incoherent, early_peak))
 
@@ -176,6 +177,8 @@ class _Fit:
         terms = self._terms
         prior = penalty = terms.penalty(values)
         for part in terms.smooth_gain, terms.inverse_q:
+            if part.stop - part.start < 2:
+                continue
             held = penalty + terms.holding(part)
             simpler = values
             powers = self.powers(values)
@@ -351,14 +354,11 @@ class _Fit:
         return values
 
 
-def _early_peak(power: Array, coherence: Array) -> Array:
+def _early_peak(power: Array) -> Array:
     """1 at the loudest frequencies of the first frames, and towards 0 elsewhere.
 
     Where traces share nothing and nothing is absorbed, only this says that there is a signal.
     """
     shapes = uniform_filter(power / power.max(axis=1, keepdims=True), (5, 3))
     loud = np.clip(shapes / shapes.max(axis=1, keepdims=True) / 0.3, 1e-9, 1)
-    if np.average(coherence, weights=power) > COHERENT:  # then quiet frames may well be noise alone
-        levels = power.sum(axis=1, keepdims=True)
-        loud *= np.clip(levels / levels.mean(), 1e-9, 1)
     return loud * np.clip(2 - 4 * np.arange(len(power)) / len(power), 1e-9, 1)[:, None]

@@ -5,10 +5,9 @@ spectrum as a source would. Left in the source, they would be whitened, and woul
 """
 
 import numpy as np
-from scipy import fft
 
 from seisproc.arrays import Array
-from seisproc.methods.gabor.spectrogram import COHERENT, Spectrogram
+from seisproc.methods.gabor.spectrogram import Spectrogram
 
 _LOW = 0.45  # of the dominant frequency
 _GEOPHONE = 4  # under its resonance, power goes as frequency to this power
@@ -20,11 +19,6 @@ def without_low_noise(
     """At low frequencies the source must fall from its `peak`, and be shared by neighbours."""
     frequencies = np.linspace(0, 0.5, len(log_source))
     low = frequencies <= _LOW / period
-    coherence = np.average(observed.coherence, axis=0, weights=observed.weights)
-    coherence = np.interp(frequencies, fft.rfftfreq(len(observed.window)), coherence)
     lows = log_source[low]
-    if coherence[frequencies <= 1 / period].max() > COHERENT:
-        # Statics and dips spoil the coherence of high frequencies, but not of low ones.
-        lows = lows + 2 * np.log(np.clip(coherence[low] / max(coherence[low][-1], 0.1), 0.03, 1))
     fall = _GEOPHONE * np.log(frequencies[low].clip(frequencies[1] / 2) * period / _LOW)
     return np.concatenate([np.minimum(lows, peak + fall), log_source[~low]])

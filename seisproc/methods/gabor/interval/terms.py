@@ -48,7 +48,12 @@ class Terms:
     """
 
     def __init__(
-        self, observed: Spectrogram, design: Design, absorption_known: bool, source_known: bool
+        self,
+        observed: Spectrogram,
+        design: Design,
+        absorption_known: bool,
+        source_known: bool,
+        constant: bool,
     ) -> None:
         size = len(observed.window)
         centres = observed.centres
@@ -65,6 +70,8 @@ class Terms:
         spans = int(np.clip(np.ptp(centres) / (2 * size), 1, _MOST_TIME_SPANS))
         self._time = Spline(*self._ends, spans)
         self.edges = _edges(centres + design.start, design.onset, size)
+        if constant:
+            self.edges = self.edges[[0, -1]]
 
         self.source_basis = np.hstack(self.source_bases(self.fine))
         self.time_basis = self.time(centres)
@@ -102,7 +109,6 @@ class Terms:
 
     def penalty(self, values: Array) -> Array:
         """The quadratic form that touches the prior at these values."""
-        steady_noise = _STEADY_NOISE / np.hypot(np.ptp(values[self.noise_level][1:-1]), 0.3)
         notches = values[self.notches]
         notch_variances = _LEAST_NOTCH**2 + _RIPPLE * np.minimum(notches**2, 1).mean()
         notch_variances += np.where(notches < 0, _DIP, _PEAK) * notches**2
@@ -112,9 +118,6 @@ class Terms:
         diagonal = np.einsum("ii->i", penalty)
         diagonal[self.notches] = 1 / notch_variances
         diagonal[self._luck] = 1 / luck_variance
-        penalty[self.noise_level, self.noise_level] += steady_noise * _roughness(
-            self._time.count, 1
-        )
         for part, step in (self.noise_spectrum, _NOISE_STEP), (self.inverse_q, _Q_STEP):
             if part.stop > part.start:
                 penalty[part, part] = _few_steps(values[part], *step)
