@@ -3,20 +3,83 @@
 The figure is the correlation with the reflectivity, as in `benchmarks.gabor`.
 """
 
+import tempfile
 from functools import partial
+from pathlib import Path
 
 import numpy as np
+import segyio
 from scipy import signal
 from scipy.ndimage import gaussian_filter1d
 
 import seisproc
-from benchmarks.ablation.frame import Case
-from benchmarks.gabor import DT, by_window
+from benchmarks.ablation.frame import Case, Stage, Wrap
+from benchmarks.common import read, synthetic_file
+from benchmarks.gabor import DT, by_window, late_delay
+from seisproc.cli.group import seisproc as command
 from seisproc.synth.earths import EARTHS, Earth, section
 from seisproc.synth.parts import filtered
 
 GABOR = "seisproc.methods.gabor"
-STAGES = []
+
+
+def _constants(**values):
+    return {f"{GABOR}.constants:{name}": value for name, value in values.items()}
+
+
+def _first(value, *_):
+    return value
+
+
+def _no_echoes(self, spectra, *_):
+    return np.zeros_like(spectra)
+
+
+def _unbalanced(original, *arguments):
+    scale, arrived = original(*arguments)
+    return np.ones_like(scale), arrived
+
+
+def _unfiltered(self, prepared, estimate, solution):
+    return solution.reflectivity
+
+
+STAGES = [
+    Stage("Traces balanced", {f"{GABOR}.prepare:trace_levels": Wrap(_unbalanced)}),
+    Stage("Noise before the arrivals", {f"{GABOR}.prepare:_noise_before_arrivals": lambda *_: 0}),
+    Stage("Outlying spectra", _constants(FEWEST_TRACES_TO_WEIGHT=np.inf)),
+    Stage("Fit: Q by interval", _constants(INTERVAL_FRAMES=1000)),
+    Stage(
+        "Fit: source ripple",
+        _constants(RIPPLE_SIGMA=1e-3, RIPPLE_GROWTH=0, NOTCH_GROWTH=0, PEAK_GROWTH=0),
+    ),
+    Stage("Fit: notches freer than peaks", _constants(NOTCH_GROWTH=1, PEAK_GROWTH=1)),
+    Stage("Fit: gain of each frame", {f"{GABOR}.priors:_frame_gain_variance": lambda _: 1e-4}),
+    Stage("Fit: coloured noise", _constants(NOISE_STEP_PRIOR=(1e4, 0.1, 0))),
+    Stage("Fit: noise bounded by incoherence", _constants(NOISE_MARGIN=1e9)),
+    Stage(
+        "Fit: early peak is signal",
+        {f"{GABOR}.whittle:_early_peak": lambda power: np.full(power.shape, 1e-9)},
+    ),
+    Stage("Fit: floor", _constants(FLOOR_OVER_QUIET=0)),
+    Stage("Fit: absorption within a frame", _constants(MOST_WINDOW_CORRECTION=0)),
+    Stage(
+        "Fit: simpler models",
+        {f"{GABOR}.whittle:_Posterior.averaged_with_simpler_models": lambda _, values, __: values},
+    ),
+    Stage("Trend along the line", {f"{GABOR}.trend:choose_anchors": lambda _: []}),
+    Stage("Source's low cut", {f"{GABOR}.wavelets:_with_low_cut": _first}),
+    Stage("Wavelets' tails shrunk", _constants(WAVELET_ERROR=0)),
+    Stage("Despiking", _constants(DESPIKING_ROUNDS=0)),
+    Stage("Post-filters", {f"{GABOR}.estimators:IntervalQEstimator._post_filtered": _unfiltered}),
+    Stage("Post-filters: echoes", {f"{GABOR}.postfilters:_EchoFilter._log_ripple": _no_echoes}),
+    Stage("Post-filters: echoes matched", {f"{GABOR}.postfilters:_MATCH_DAMPING": 1e6}),
+    Stage(
+        "Post-filters: whitening",
+        {f"{GABOR}.postfilters:_residual_whitening_gain": lambda *_: np.float32(1)},
+    ),
+    Stage("Output gain limited", {f"{GABOR}.wavelets:_without_false_rise": _first}),
+]
 
 SEEDS = range(3)  # each case is this many gathers, and its figure their mean
 TIMES = np.arange(800) * DT
@@ -136,6 +199,27 @@ def _gained_record():
     return Case("AGC", partial(seisproc.gabor_decon, data, DT), score)
 
 
+def _line_of_shots():
+    """Shots that will be stacked, whose late events should keep in step."""
+    shots = [section(np.random.default_rng(seed), Earth(), 16, 700, snr=20) for seed in range(8)]
+
+    def run():
+        with tempfile.TemporaryDirectory() as folder:
+            source, _ = synthetic_file(Path(folder), "absorbed", 8, traces=16, samples=700)
+            with segyio.open(source, "r+", ignore_geometry=True) as file:
+                file.trace = np.vstack([shot.data for shot in shots]).astype(np.float32)
+            output = Path(folder, "out.sgy")
+            words = ["gabor-decon", str(source), str(output), "-q", "--jobs", "1"]
+            command(words, standalone_mode=False)
+            return read(output).reshape(8, 16, -1)
+
+    def score(outputs):
+        delays = [late_delay(shot.clean, x) for shot, x in zip(shots, outputs, strict=True)]
+        return {"Minus the scatter in time, ms": -np.std(delays)}
+
+    return Case("line of shots", run, score)
+
+
 def cases():
     for name, earth in EARTHS.items():
         yield _earth(name, earth)
@@ -154,5 +238,6 @@ def cases():
     yield _unrelated_traces()
     yield _flat_layers()
     yield _gained_record()
+    yield _line_of_shots()
     yield _direct_wave()
     yield _direct_wave_over_ringing()

@@ -22,11 +22,11 @@ from benchmarks.papers.drawing import save
 from seisproc.arrays import Array
 from seisproc.geometry.gather import Gather
 from seisproc.methods.base import Context
-from seisproc.methods.gabor.design import design_of
+from seisproc.methods.gabor.estimators import PublishedEstimator
+from seisproc.methods.gabor.inversion import InverseProblem
 from seisproc.methods.gabor.method import as_published
 from seisproc.methods.gabor.options import GaborOptions
-from seisproc.methods.gabor.problem import Problem
-from seisproc.methods.gabor.published import PublishedEstimator
+from seisproc.methods.gabor.prepare import prepare
 from seisproc.synth.models import make
 from seisproc.synth.parts import absorbed_wavelets, at_snr, filtered
 from seisproc.transforms.gabor import GaborWindows
@@ -102,17 +102,17 @@ def at_best_weight(case: Case, seed: int, form: str, true_wavelets: bool) -> Arr
         numbers=np.ones(1, int),
         own=np.ones(1, bool),
     )
-    design = design_of(gather, options)
-    estimate = PublishedEstimator(options).estimate(gather, design)
+    prepared = prepare(gather, options)
+    estimate = PublishedEstimator(options).estimate(gather, prepared)
     if estimate is None:  # spikes can make a trace look white, and it is then left as it is
         return trace
     if true_wavelets:
-        wavelets = absorbed_wavelets(design.windows.centres * DT, DT, HZ, case.q)
-        spectra = fft.rfft(wavelets, 2 * (len(design.frequencies) - 1))
+        wavelets = absorbed_wavelets(prepared.windows.centres * DT, DT, HZ, case.q)
+        spectra = fft.rfft(wavelets, 2 * (len(prepared.frequencies) - 1))
         log_power = np.log(np.abs(spectra) ** 2 + 1e-30)
         log_power += estimate.log_power.max() - log_power.max()
         estimate = replace(estimate, log_power=log_power, phase=np.angle(spectra))
-    problem = Problem(design, estimate, options)
+    problem = InverseProblem(prepared, estimate, options)
     solutions = (problem.solve(weight).reflectivity for weight in WEIGHTS)
     return max(solutions, key=partial(correlation, reflectivity))
 

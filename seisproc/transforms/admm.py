@@ -19,14 +19,25 @@ _CHECK_EVERY = 8
 
 @dataclass(frozen=True)
 class Objective:
+    """The two norms, and the weight between them."""
+
     spiky: bool  # p = 1
     sparse: bool  # q = 1
     weight: float  # λ
 
     def value(self, misfit: Array, model: Array) -> float:
-        terms = (misfit, self.spiky), (model, self.sparse)
-        first, second = (float(np.abs(x).sum() if one else np.vdot(x, x)) for x, one in terms)
-        return first + self.weight * second
+        """Evaluate the objective.
+
+        Parameters
+        ----------
+        misfit : y - G·r, of any shape.
+        model : r, of any shape.
+        """
+        return _norm(misfit, self.spiky) + self.weight * _norm(model, self.sparse)
+
+
+def _norm(values: Array, one_norm: bool) -> float:
+    return float(np.abs(values).sum() if one_norm else np.vdot(values, values))
 
 
 class _Copy:
@@ -41,7 +52,7 @@ class _Copy:
     def target(self) -> Array:
         return self.value - self._dual
 
-    def follow(self, argument: Array) -> None:
+    def update(self, argument: Array) -> None:
         """Soft-threshold the over-relaxed argument, which is overwritten."""
         argument -= self.value
         argument *= self._relaxation
@@ -52,9 +63,14 @@ class _Copy:
 
 
 class Solver:
-    """`misfit_scale` and `model_scale` are the sizes at which the two copies are thresholded.
+    """Factors the damped normal equations once, and solves for any data.
 
-    They set the speed of convergence, and not the minimum. The second may vary along the model.
+    Parameters
+    ----------
+    operator : G.
+    objective : The norms and λ.
+    misfit_scale, model_scale : The soft thresholds of the two copies. They set the speed of
+        convergence, and not the minimum. The second may vary along the model.
     """
 
     def __init__(
@@ -75,38 +91,46 @@ class Solver:
     def solve(
         self, data: Array, tolerance: float = 1e-3, most: int = 400
     ) -> tuple[Array, Array, bool]:
-        """(r, y - G·r, whether the objective settled to within `tolerance`)."""
+        """Return r, y - G·r, and whether the objective settled.
+
+        Parameters
+        ----------
+        data : y, in the operator's layout.
+        tolerance : The objective's relative change between checks, below which it has settled.
+        most : The greatest number of steps.
+        """
         operator = self._operator
         objective = self._objective
-        pull = operator.adjoint(data)
+        correlation = operator.adjoint(data)
         if not (objective.spiky or objective.sparse):
-            model = self._inverse(pull)
+            model = self._inverse(correlation)
             # One step of iterative refinement, since the normal equations lose four digits.
-            left = operator.adjoint(data - operator.forward(model))
-            left -= np.float32(self._damping) * model
-            model += self._inverse(left)
+            residual = operator.adjoint(data - operator.forward(model))
+            residual -= np.float32(self._damping) * model
+            model += self._inverse(residual)
             return model, data - operator.forward(model), True
         relaxation = _RELAXATION_IF_SPIKY if objective.spiky else _RELAXATION
         errors = _Copy(data, self._scales[0], relaxation) if objective.spiky else None
-        spikes = _Copy(pull, self._scales[1], relaxation) if objective.sparse else None
-        damping = np.full_like(pull, self._damping)
+        spikes = _Copy(correlation, self._scales[1], relaxation) if objective.sparse else None
+        damping = np.full_like(correlation, self._damping)
         previous = np.inf
         for _ in range(0, most, _CHECK_EVERY):
             for _ in range(_CHECK_EVERY):
                 if errors:
-                    pull = operator.adjoint(data - errors.target())
-                side = pull
+                    correlation = operator.adjoint(data - errors.target())
+                right_side = correlation
                 if spikes:
-                    side = spikes.target()
-                    side *= damping
-                    side += pull
-                model = self._inverse(side)
+                    right_side = spikes.target()
+                    right_side *= damping
+                    right_side += correlation
+                model = self._inverse(right_side)
                 if errors:
-                    errors.follow(data - operator.forward(model))
+                    errors.update(data - operator.forward(model))
                 if spikes:
-                    spikes.follow(model)
+                    spikes.update(model)
                     model = spikes.value
-            value = objective.value(misfit := data - operator.forward(model), model)
+            misfit = data - operator.forward(model)
+            value = objective.value(misfit, model)
             if abs(previous - value) <= tolerance * value:
                 return model, misfit, True
             previous = value

@@ -9,33 +9,58 @@ from scipy.linalg import LinAlgError, get_lapack_funcs
 
 from seisproc.arrays import Array
 
+BLOCK_MULTIPLE = 16  # samples; matrix products are quickest on multiples of this
 _WELL_DAMPED = 1e-3  # of the greatest column's energy: single precision can factor the matrix
 
 
 class Operator(Protocol):
-    def forward(self, model: Array) -> Array: ...
+    """A linear operator G. Each kind has its own layouts of the model and the data."""
 
-    def adjoint(self, data: Array) -> Array: ...
+    def forward(self, model: Array) -> Array:
+        """Return G·r.
+
+        Parameters
+        ----------
+        model : r.
+        """
+        ...
+
+    def adjoint(self, data: Array) -> Array:
+        """Return Gᵀ·y.
+
+        Parameters
+        ----------
+        data : y.
+        """
+        ...
 
     def inverse(self, damping: Array | float) -> Callable[[Array], Array]:
-        """The map v → (GᵀG + diag(damping))⁻¹·v, which may overwrite v.
+        """Return the map v → (GᵀG + diag(damping))⁻¹·v, which may overwrite v.
 
-        `damping` has a model's shape, for one trace.
+        Parameters
+        ----------
+        damping : A number, or an array with a model's shape for one trace.
         """
         ...
 
 
-class Nonstationary:
+class Nonstationary(Operator):
     """(G·r)(t) = weights(t) · Σ_τ wavelets(τ, t - τ + lead) · r(τ).
 
     G is held as a block-bidiagonal matrix, so that time and memory grow linearly with the trace and
     all the work is matrix products. Models are (blocks, size, traces), and data have a block more.
+
+    Parameters
+    ----------
+    wavelets : (samples, length), one for each time.
+    lead : How many of a wavelet's samples precede its time.
+    weights : (samples,)
     """
 
     def __init__(self, wavelets: Array, lead: int, weights: Array) -> None:
         self.samples, length = wavelets.shape
         self._lead = lead
-        self._size = -(-length // 16) * 16
+        self._size = -(-length // BLOCK_MULTIPLE) * BLOCK_MULTIPLE
         size = self._size
         self._count = -(-self.samples // size)
         # Rows one longer than the matrix's, laid end to end, shift each wavelet down by one.
@@ -47,20 +72,43 @@ class Nonstationary:
         self._next = np.ascontiguousarray(columns[..., size:].transpose(0, 2, 1)) * rows[1:]
 
     def as_data(self, traces: Array) -> Array:
+        """Arrange traces in the data's layout.
+
+        Parameters
+        ----------
+        traces : (traces, samples)
+        """
         blocks = np.zeros(((self._count + 1) * self._size, len(traces)), traces.dtype)
         blocks[self._lead : self._lead + self.samples] = traces.T
         return blocks.reshape(-1, self._size, len(traces))
 
     def as_model(self, values: Array) -> Array:
-        """One trace's values, of which the last is repeated to fill its block."""
+        """Arrange one trace in the model's layout, with its last value repeated to fill a block.
+
+        Parameters
+        ----------
+        values : (samples,)
+        """
         return values.take(np.arange(self._count * self._size), mode="clip").reshape(
             -1, self._size, 1
         )
 
     def data_traces(self, data: Array) -> Array:
+        """Return data as (traces, samples).
+
+        Parameters
+        ----------
+        data : (blocks + 1, size, traces)
+        """
         return data.reshape(-1, data.shape[2])[self._lead : self._lead + self.samples].T
 
     def model_traces(self, model: Array) -> Array:
+        """Return a model as (traces, samples).
+
+        Parameters
+        ----------
+        model : (blocks, size, traces)
+        """
         return model.reshape(-1, model.shape[2])[: self.samples].T
 
     def forward(self, model: Array) -> Array:
@@ -76,14 +124,15 @@ class Nonstationary:
         return model
 
     def _normal_blocks(self, precision: type) -> tuple[Array, Array]:
-        """Those of GᵀG on its diagonal, and those under them."""
-        same, following = (x.astype(precision, copy=False) for x in (self._same, self._next))
+        """Return the blocks of GᵀG on its diagonal, and those under them."""
+        same: Array = self._same.astype(precision, copy=False)
+        following: Array = self._next.astype(precision, copy=False)
         diagonal = same.transpose(0, 2, 1) @ same
         diagonal += following.transpose(0, 2, 1) @ following
         return diagonal, same[1:].transpose(0, 2, 1) @ following[:-1]
 
     def inverse(self, damping: Array | float) -> Callable[[Array], Array]:
-        """By the block LDLᵀ factors of the block-tridiagonal matrix."""
+        """Factor the block-tridiagonal matrix as LDLᵀ."""
         diagonal, below = self._normal_blocks(np.float32)
         energies = np.einsum("bii->bi", diagonal).copy()
         if np.min(damping) < _WELL_DAMPED * energies.max():
@@ -118,7 +167,7 @@ class Nonstationary:
 
 
 def _without_subnormals(factors: Array) -> Array:
-    """In single precision. Subnormal numbers make matrix products very slow."""
+    """Convert to single precision with no subnormal numbers, which make products very slow."""
     factors = factors.astype(np.float32, copy=False)
     tiny = np.float32(1e-12) * factors.max(initial=0)
     factors += tiny  # rounding then takes away all that is far smaller
@@ -126,8 +175,13 @@ def _without_subnormals(factors: Array) -> Array:
     return factors
 
 
-class Stationary:
-    """Circular convolution of (traces, windows, points) with each window's own spectrum."""
+class Stationary(Operator):
+    """Circular convolution of (traces, windows, points) with each window's own spectrum.
+
+    Parameters
+    ----------
+    spectra : (windows, points / 2 + 1)
+    """
 
     def __init__(self, spectra: Array) -> None:
         self._spectra = spectra.astype(np.complex64)

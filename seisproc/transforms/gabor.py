@@ -10,7 +10,20 @@ from seisproc.arrays import Array
 
 
 class GaborWindows:
-    """Gaussians whose `length` spans ±2σ, one σ apart, cut at ±3σ and scaled to sum to one."""
+    """Gaussian windows one σ apart, cut at ±3σ and scaled to sum to one.
+
+    Parameters
+    ----------
+    samples : The length of a trace.
+    length : The span of a window from -2σ to +2σ, in samples.
+
+    Attributes
+    ----------
+    hop : σ, in samples.
+    reach : 3σ. A window has twice this many points.
+    centres : (windows,), in samples from the first.
+    shapes : (windows, points)
+    """
 
     def __init__(self, samples: int, length: int) -> None:
         self.samples = samples
@@ -25,13 +38,24 @@ class GaborWindows:
         self.shapes = (shapes / total.take(self.times, mode="clip")).astype(np.float32)
 
     def split(self, traces: Array) -> Array:
-        """(traces, samples) to windowed (traces, windows, points)."""
+        """Cut traces into windowed frames, as (traces, windows, points).
+
+        Parameters
+        ----------
+        traces : (traces, samples)
+        """
         padded = np.pad(traces, ((0, 0), (self.reach, self.reach + self.hop)))
         frames = sliding_window_view(padded, 2 * self.reach, axis=1)[:, :: self.hop]
         return frames[:, : len(self.centres)] * self.shapes
 
     def join(self, frames: Array, early: int) -> Array:
-        """Sum frames of any length that each start `early` samples before their window."""
+        """Overlap and add frames, which gives (traces, samples).
+
+        Parameters
+        ----------
+        frames : (traces, windows, any length)
+        early : The samples by which each frame starts before its window.
+        """
         traces, count, points = frames.shape
         pieces = -(-points // self.hop)
         total = np.zeros((traces, count + pieces, self.hop), frames.dtype)
@@ -42,7 +66,12 @@ class GaborWindows:
         return total.reshape(traces, -1)[:, start : start + self.samples]
 
     def blend(self, rows: Array) -> Array:
-        """(windows, n) to (samples, n): each sample's mean of the rows, weighted by the windows."""
+        """Average rows at each sample, weighted by the windows, which gives (samples, n).
+
+        Parameters
+        ----------
+        rows : (windows, n)
+        """
         spans = len(self._span_weights)
         nearby = (np.arange(spans)[:, None] + np.arange(-2, 4)).clip(0, len(rows) - 1)
         blended = self._span_weights @ rows.astype(np.float32, copy=False)[nearby]
@@ -57,7 +86,12 @@ class GaborWindows:
 
 
 def minimum_phase(log_amplitude: Array) -> Array:
-    """The phase of the causal filter of least delay with this spectrum (Kolmogorov)."""
+    """Return the phase of the causal filter of least delay, in radians (Kolmogorov's method).
+
+    Parameters
+    ----------
+    log_amplitude : (..., frequencies), the natural logarithm, from 0 to Nyquist.
+    """
     cepstrum = fft.irfft(log_amplitude)
     half = cepstrum.shape[-1] // 2
     cepstrum[..., 1:half] *= 2

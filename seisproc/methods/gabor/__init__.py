@@ -1,1 +1,1 @@
-"""Projected Gabor deconvolution, after Seyed Aghamiry and Gholami (2016)."""
+"""Gabor deconvolution. Start at `method`, which gives the model, the estimator and the files."""

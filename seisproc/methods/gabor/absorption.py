@@ -10,7 +10,13 @@ from seisproc.arrays import Array
 
 
 def time_within(edges: Array, times: Array) -> Array:
-    """(times, intervals): how long a wave has spent in each interval. The last has no end."""
+    """Return how long a wave has spent in each interval, as (times, intervals).
+
+    Parameters
+    ----------
+    edges : (intervals + 1,), in samples. The last interval is taken to have no end.
+    times : (times,), true times in samples.
+    """
     lengths = np.append(np.diff(edges)[:-1], np.inf)
     return np.clip(np.asarray(times, float)[:, None] - edges[:-1], 0, lengths)
 
@@ -24,13 +30,14 @@ class Absorption:
     covariance: Array  # of `inverse_q`; zero where Q is given
 
     @classmethod
-    def constant(cls, inverse_q: float, standard_error: float, end: float) -> Self:
-        edges = np.array([0, max(end, 1.0)])
-        return cls(edges, np.array([inverse_q]), np.array([[standard_error**2]]))
-
-    @classmethod
     def given(cls, pairs: Sequence[tuple[float, float]], end: float) -> Self:
-        """From (time, Q) pairs. Each Q holds from its time on, and the first from time 0."""
+        """Build it from known values.
+
+        Parameters
+        ----------
+        pairs : (true time in samples, Q). Each Q holds from its time on, and the first from 0.
+        end : The true time at which the traces end, in samples.
+        """
         times, q = np.array(pairs, float).T
         times[0] = 0
         reached = times < max(end, 1.0)
@@ -38,22 +45,45 @@ class Absorption:
         return cls(edges, 1 / q[reached], np.zeros((len(edges) - 1,) * 2))
 
     def t_star(self, times: Array) -> Array:
+        """Return t*, in samples.
+
+        Parameters
+        ----------
+        times : (times,), true times in samples.
+        """
         return time_within(self.edges, times) @ self.inverse_q
 
     def t_star_errors(self, times: Array) -> Array:
+        """Return the standard errors of t*, in samples.
+
+        Parameters
+        ----------
+        times : (times,), true times in samples.
+        """
         within = time_within(self.edges, times)
         return np.sqrt(np.abs((within @ self.covariance * within).sum(axis=1)))
 
     def over(self, edges: Array) -> "Absorption":
-        """The mean of 1/Q in other intervals."""
+        """Average 1/Q over other intervals.
+
+        Parameters
+        ----------
+        edges : (intervals + 1,), true times in samples.
+        """
         shares = np.diff(time_within(self.edges, edges), axis=0) / np.diff(edges)[:, None]
         return Absorption(edges, shares @ self.inverse_q, shares @ self.covariance @ shares.T)
 
     @property
     def standard_errors(self) -> Array:
+        """(intervals,), those of `inverse_q`."""
         return np.sqrt(np.abs(np.diag(self.covariance)))
 
     def average(self, first: float, last: float) -> tuple[float, float]:
-        """(the mean of 1/Q between these times, its standard error)."""
+        """Return the mean of 1/Q between two times, and its standard error.
+
+        Parameters
+        ----------
+        first, last : True times, in samples.
+        """
         whole = self.over(np.array([first, last]))
         return float(whole.inverse_q[0]), float(whole.standard_errors[0])

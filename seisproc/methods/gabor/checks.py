@@ -1,22 +1,16 @@
-"""The checks that `gabor-decon` makes of its own result, on each gather."""
+"""Compares each deconvolved gather with its input: figures for the report, and faults."""
 
 from dataclasses import dataclass
 from enum import Enum
 
 import numpy as np
+from scipy import fft
 
-from seisproc.arrays import Array
+from seisproc.arrays import TINY, Array
 from seisproc.geometry.gather import Gather
+from seisproc.methods.gabor import constants
+from seisproc.transforms.spectra import effective_bandwidth, levelled_spectrum
 from seisproc.transforms.stft import STFT, even_fast_length
-
-_ZONES = 10  # equal parts of a trace's length, in which levels are compared
-_LEAST_LIVE = 0.5  # of a zone, for a trace to count in it
-_WILD_SWING_DB = 30.0  # sound results on 37 field records stay under 25
-_BLANK_DB = -60.0  # of gain; the output as a whole has the input's RMS
-_ARRIVAL = 0.01  # of a trace's greatest power (-20 dB), before which there is only noise
-_FRAME_PERIODS = 16
-_MOST_SCATTER = 0.5  # radians RMS, at which a stack has lost 12% of its amplitude
-_MOST_TRACES = 48  # that are measured
 
 
 class Fault(Enum):
@@ -35,12 +29,52 @@ class Fault(Enum):
 
 
 @dataclass(frozen=True)
-class Checked:
+class ResultCheck:
+    """What `check_result` found."""
+
     gain_swing_db: float  # the range, along the trace, of the output's level over the input's
     faults: dict[Fault, str]  # each with words that follow the gather's name
 
 
-def check_result(gather: Gather, output: Array, period: float, per_trace: bool) -> Checked:
+def measure_change(before: Array, after: Array, dt: float, period: float) -> dict[str, float]:
+    """Measure the bandwidth and the spectrum's centre in Hz, and how far events moved in ms.
+
+    Parameters
+    ----------
+    before, after : (traces, samples). The figures of a silent one are left out.
+    dt : The sample interval, in seconds.
+    period : The dominant period, in samples.
+    """
+    step = max(round(len(before) / constants.MEASURED_TRACES), 1)
+    figures = {}
+    for when, data in ("before", before[::step]), ("after", after[::step]):
+        frequencies, power = levelled_spectrum(data, dt)
+        if width := effective_bandwidth(frequencies, power):
+            figures[f"bandwidth_{when}"] = width
+        if width := effective_bandwidth(*levelled_spectrum(data[:, data.shape[1] // 2 :], dt)):
+            figures[f"late_bandwidth_{when}"] = width
+        if power.any():
+            figures[f"centre_{when}"] = float(np.average(frequencies, weights=power))
+    whole, late = _event_shifts(before[:: 2 * step], after[:: 2 * step], period)
+    return {**figures, "event_shift": 1e3 * dt * whole, "late_event_shift": 1e3 * dt * late}
+
+
+def _event_shifts(before: Array, after: Array, period: float) -> tuple[int, int]:
+    """Return by how many samples events are later, in the whole trace and in its second half.
+
+    It is the peak of the cross-correlation's envelope, in which every time counts alike.
+    """
+    samples = before.shape[1]
+    stft = STFT(samples, even_fast_length(min(constants.SHIFT_FRAME_PERIODS * period, samples)))
+    cross = stft.spectra(after) * stft.spectra(before).conj()
+    cross = (cross * (1 / (np.abs(cross).sum(axis=2, keepdims=True) + TINY))).sum(axis=0)
+    sums = cross.sum(axis=0), cross[stft.count // 2 :].sum(axis=0)
+    lags = fft.ifftshift(np.arange(-stft.hop, stft.hop))
+    whole, late = lags[np.abs(fft.ifft(sums, stft.size)).argmax(axis=1)]
+    return int(whole), int(late)
+
+
+def check_result(gather: Gather, output: Array, period: float, per_trace: bool) -> ResultCheck:
     """Compare a deconvolved gather with its input.
 
     Parameters
@@ -54,43 +88,44 @@ def check_result(gather: Gather, output: Array, period: float, per_trace: bool) 
     if gather.envelope:
         faults[Fault.ENVELOPE] = "is an envelope"
 
-    edges = np.linspace(0, output.shape[1], _ZONES + 1).astype(int)
+    edges = np.linspace(0, output.shape[1], constants.CHECK_ZONES + 1).astype(int)
     gains = _zone_gains(gather, output, edges)
     known = np.isfinite(gains)
-    blank = known & (gains < _BLANK_DB)
+    blank = known & (gains < constants.BLANK_DB)
     if blank.any():
         times = 1e3 * (np.median(gather.delays) + gather.dt * edges)
         first = int(blank.argmax())
         stop = first + int(np.append(blank, False)[first:].argmin())
         faults[Fault.BLANK] = f"was blanked from {times[first]:.4g} to {times[stop]:.4g} ms"
 
-    heard = gains[known & ~blank]
-    swing = float(np.ptp(heard)) if heard.size else 0.0
-    if swing > _WILD_SWING_DB:
+    levels = gains[known & ~blank]
+    swing = float(np.ptp(levels)) if levels.size else 0.0
+    if swing > constants.WILD_SWING_DB:
         faults[Fault.SWING] = f"had a gain that swings by {swing:.0f} dB along the trace"
 
     if per_trace:
         phase, frequency = phase_scatter(gather.data, output, period)
-        if phase > _MOST_SCATTER:
+        if phase > constants.MOST_PHASE_SCATTER:
             time = 1e3 * gather.dt * phase / (2 * np.pi * frequency)
             faults[Fault.SCATTER] = f"had its events' times scattered by {time:.2g} ms RMS"
-    return Checked(swing, faults)
+    return ResultCheck(swing, faults)
 
 
 def _zone_gains(gather: Gather, output: Array, edges: Array) -> Array:
-    """The median trace's gain in each zone, in dB; NaN where most traces hold no signal yet."""
+    """Return the median trace's gain in each zone, in dB; NaN where most hold no signal yet."""
     rows = np.flatnonzero(gather.live.any(axis=1))
-    rows = rows[:: -(-len(rows) // _MOST_TRACES)]
+    rows = rows[:: -(-len(rows) // constants.CHECKED_TRACES)]
     counts = np.add.reduceat(gather.live[rows], edges[:-1], axis=1, dtype=int)
     before = np.add.reduceat(np.square(gather.data[rows], dtype=float), edges[:-1], axis=1)
     after = np.add.reduceat(np.square(output[rows], dtype=float), edges[:-1], axis=1)
     # Between the events of a noise-free model there is no level to compare.
-    counted = (counts >= _LEAST_LIVE * np.diff(edges)) & (before > 1e-10 * before.max())
-    counted &= np.logical_or.accumulate(before > _ARRIVAL * before.max(axis=1, keepdims=True), 1)
+    counted = (counts >= 0.5 * np.diff(edges)) & (before > constants.SILENT_ZONE * before.max())
+    loud = before > constants.CHECK_ARRIVAL * before.max(axis=1, keepdims=True)
+    counted &= np.logical_or.accumulate(loud, axis=1)
     gains = np.full(len(edges) - 1, np.nan)
     for zone in np.flatnonzero(counted.mean(axis=0) >= 0.5):
         traces = counted[:, zone]
-        gains[zone] = 10 * np.log10(np.median(after[traces, zone] / before[traces, zone]) + 1e-30)
+        gains[zone] = 10 * np.log10(np.median(after[traces, zone] / before[traces, zone]) + TINY)
     return gains
 
 
@@ -110,15 +145,16 @@ def phase_scatter(before: Array, after: Array, period: float) -> tuple[float, fl
     (σ in radians, the mean frequency at which it was measured, in cycles per sample)
     """
     samples = before.shape[1]
-    frames = STFT(samples, even_fast_length(min(_FRAME_PERIODS * period, samples)))
-    first = max(len(before) - _MOST_TRACES, 0) // 2
-    rows = slice(first, first + _MOST_TRACES)
+    frames = STFT(samples, even_fast_length(min(constants.SHIFT_FRAME_PERIODS * period, samples)))
+    first = max(len(before) - constants.CHECKED_TRACES, 0) // 2
+    rows = slice(first, first + constants.CHECKED_TRACES)
     operators = frames.spectra(after[rows]) * frames.spectra(before[rows]).conj()
-    operators /= np.linalg.norm(operators, axis=2, keepdims=True) + 1e-30  # each time counts alike
+    operators /= np.linalg.norm(operators, axis=2, keepdims=True) + TINY  # each time counts alike
     products = operators[1:] * operators[:-1].conj()
     weights = np.abs(products).sum(axis=(0, 1), dtype=float)
     if not weights.any():
         return 0.0, 1 / period
     mean_cosine = products.real.sum(dtype=float) / weights.sum()
     frequency = np.average(np.fft.rfftfreq(frames.size), weights=weights)
-    return float(np.sqrt(-np.log(np.clip(mean_cosine, 0.01, 1)))), float(frequency)
+    variance = -np.log(np.clip(mean_cosine, constants.LEAST_MEAN_COSINE, 1))
+    return float(np.sqrt(variance)), float(frequency)

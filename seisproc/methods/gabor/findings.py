@@ -10,17 +10,27 @@ from seisproc.estimators.quantiles import QuantileSketch
 from seisproc.methods.base import Findings
 from seisproc.methods.gabor.absorption import Absorption
 from seisproc.methods.gabor.checks import Fault
+from seisproc.methods.gabor.inversion import Solution
 from seisproc.methods.gabor.options import GCV
+from seisproc.methods.gabor.prepare import PreparedGather
+from seisproc.methods.gabor.wavelets import WaveletEstimate
+from seisproc.transforms.spectra import band
 
+# These only shape the report, and are chosen, not fitted.
 HIGHEST_Q = 2000.0  # beyond this there is no absorption to speak of
 _MOST_INTERVALS = 12  # as many rows as the text report prints
 _ROUND_STEPS = 1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10
-_NARROWED = 0.8
-_LOWERED = 0.85  # of the band's width and of its centre, worth a warning
+_NARROWED = 0.8  # of the band's width, below which there is a warning
+_LOWERED = 0.85  # likewise, of its centre
 
 
 def interval_length(record: float) -> float:
-    """The round time in which the report gives Q: the record holds from 8 to 12 of them."""
+    """Choose the round time, in seconds, over which the report gives each Q.
+
+    Parameters
+    ----------
+    record : The traces' duration, in seconds. It holds from 8 to 12 such intervals.
+    """
     least = record / (_MOST_INTERVALS + 0.4)
     decade = 10 ** np.floor(np.log10(least))
     return float(min(step for step in _ROUND_STEPS if step * decade >= least) * decade)
@@ -36,13 +46,15 @@ def _sketches() -> dict[Any, QuantileSketch]:
 
 @dataclass
 class GaborFindings(Findings):
+    """The figures of the gathers so far, and the settings that the messages need."""
+
     values: dict[str, QuantileSketch] = field(default_factory=_sketches)
     inverse_q: dict[int, QuantileSketch] = field(default_factory=_sketches)  # by interval
     standard_errors: dict[int, QuantileSketch] = field(default_factory=_sketches)  # of those
     estimates: int = 0
     unabsorbed: int = 0
-    featureless: int = 0
-    unsettled: int = 0
+    white: int = 0
+    unconverged: int = 0
     spikes: int = 0
     faults: set[Fault] = field(default_factory=set)
     spiky: bool = False
@@ -54,14 +66,53 @@ class GaborFindings(Findings):
     interval: float = 1.0  # seconds
     published: bool = False  # whether the method is the paper's, which fits no Q and no noise
     lambda_rule: str = "noise"  # or "gcv", or "given"
-    gcv_doubt: str = ""  # why its λ should not be trusted
+    gcv_warning: str = ""  # why its λ should not be trusted
 
-    def note(self, **values: float) -> None:
-        for name, value in values.items():
+    def record(self, figures: dict[str, float]) -> None:
+        """Record some figures of one gather.
+
+        Parameters
+        ----------
+        figures : Their values by name, in the report's units.
+        """
+        for name, value in figures.items():
             self.values[name].merge(QuantileSketch.of([value]))
 
-    def note_intervals(self, absorption: Absorption, start: float, end: float, dt: float) -> None:
-        """Of a gather whose traces run between these true times, in samples."""
+    def record_estimate(
+        self, gather: PreparedGather, estimate: WaveletEstimate, solution: Solution, q_given: bool
+    ) -> None:
+        """Record the Q, the wavelet's band, λ and the misfit of one gather.
+
+        Parameters
+        ----------
+        gather : The input.
+        estimate : Its wavelets.
+        solution : Its inversion.
+        q_given : Whether the user gave Q. A fitted 1/Q counts only beyond two standard errors.
+        """
+        if not self.published:  # which fits no Q
+            inverse_q, error = estimate.absorption.average(*estimate.signal_times)
+            absorbed = q_given or inverse_q > max(2 * error, 1 / HIGHEST_Q)
+            self._record_intervals(estimate.absorption, gather.start, gather.end, gather.dt)
+            self.unabsorbed += not absorbed
+            self.record({"q": 1 / inverse_q if absorbed else HIGHEST_Q})
+        self.unconverged += not solution.converged
+        low, _, high = band(estimate.frequencies / gather.dt, np.abs(estimate.source) ** 2)
+        misfit = np.linalg.norm(solution.misfit * gather.live) / np.linalg.norm(gather.data)
+        self.record(
+            {
+                "low": low,
+                "high": high,
+                "damping": solution.damping,
+                "misfit": 100 * float(misfit) ** 2,
+                "window": 4e3 * gather.windows.hop * gather.dt,  # the hop is σ
+            }
+        )
+
+    def _record_intervals(
+        self, absorption: Absorption, start: float, end: float, dt: float
+    ) -> None:
+        """Record Q in the report's intervals, between these true times in samples."""
         length = self.interval / dt
         first = int(max(start, 0) / length + 1e-6)
         numbers = range(first, max(round(end / length), first + 1))
@@ -74,7 +125,7 @@ class GaborFindings(Findings):
         for group in "values", "inverse_q", "standard_errors":
             for key, sketch in getattr(other, group).items():
                 getattr(self, group)[key].merge(sketch)
-        for name in "estimates", "unabsorbed", "featureless", "unsettled", "spikes":
+        for name in "estimates", "unabsorbed", "white", "unconverged", "spikes":
             setattr(self, name, getattr(self, name) + getattr(other, name))
         self.faults |= other.faults
 
@@ -119,11 +170,11 @@ class GaborFindings(Findings):
             "centre_after_hz": median("centre_after"),
             "gain_swing_db": median("gain_swing"),
             "window_ms": median("window"),
-            "lambda": median("weight"),
+            "lambda": median("damping"),
             "lambda_rule": self.lambda_rule,
             "misfit_pct": median("misfit"),
             "spikes": self.spikes if self.spiky and not self.published else None,
-            "converged": not self.unsettled,
+            "converged": not self.unconverged,
         }
 
     def warnings(self) -> list[str]:
@@ -132,52 +183,54 @@ class GaborFindings(Findings):
 
         counts = {
             "The data are like white noise{}, or too short to show a wavelet, and were not "
-            "deconvolved.": self.featureless,
+            "deconvolved.": self.white,
             "The data show no absorption{}, so only the wavelet was removed; --q gives a known Q.":
                 self.unabsorbed,
-            "The solver did not converge{}; a larger --lambda helps.": self.unsettled,
+            "The solver did not converge{}; a larger --lambda helps.": self.unconverged,
         }  # fmt: skip
-        said = [text.format(among(count)) for text, count in counts.items() if count]
-        if self.gcv_doubt:
-            said.append(
-                f"Cross-validation {self.gcv_doubt}. That happens when the noise is not white, or "
-                "is taken for part of the wavelet; look at the result with --plot, and give "
+        messages = [text.format(among(count)) for text, count in counts.items() if count]
+        if self.gcv_warning:
+            messages.append(
+                f"Cross-validation {self.gcv_warning}. That happens when the noise is not white, "
+                "or is taken for part of the wavelet; look at the result with --plot, and give "
                 "--lambda a number."
             )
         if self.published:
-            return said + self._published_warnings()
+            return messages + self._published_warnings()
         if not (self.spiky or self.band_limited):  # either narrows the band on purpose
             if self._ratio("bandwidth") < _NARROWED:
-                said.append(
+                messages.append(
                     "The band narrowed: either the data are mostly noise, or --q does not fit them."
                 )
             elif self._ratio("centre") < _LOWERED:
-                said.append(
+                messages.append(
                     "The spectrum's centre fell, so low frequencies gained most; if they are "
                     "noise, --band keeps them out."
                 )
         if self.stacked and self.phase != "zero" and self._shift():
-            said.append(
+            messages.append(
                 f"The data are stacked, and {self._movement()}; --phase zero keeps their times."
             )
-        if self.phase_guessed and self.featureless < self.estimates:
-            said.append(
+        if self.phase_guessed and self.white < self.estimates:
+            messages.append(
                 f"The phase is a guess: with minimum phase, {self._movement()}. If the data are "
                 "stacked, give stacked=True, which keeps their times; if not, stacked=False."
             )
-        return said
+        return messages
 
     def _published_warnings(self) -> list[str]:
-        """The paper's recipe takes none of the options that the other warnings name."""
-        said = []
+        """Warn without naming options, since the paper's recipe does not take them."""
+        messages = []
         if not self.spiky and self._ratio("bandwidth") < _NARROWED:
-            said.append("The band narrowed: either the data are mostly noise, or λ is too large.")
+            messages.append(
+                "The band narrowed: either the data are mostly noise, or λ is too large."
+            )
         if self.stacked and self._shift():
-            said.append(
+            messages.append(
                 f"The data are stacked, and {self._movement()}; the default method keeps their "
                 "times."
             )
-        return said
+        return messages
 
     def advice(self) -> str:
         if self.published and self.faults and Fault.ENVELOPE not in self.faults:
@@ -211,7 +264,7 @@ class GaborFindings(Findings):
         clauses = [f"Bandwidth went from {before:g} to {after:g} Hz"]
         if not self.published:
             clauses.append(f"Q is {q:g}" if (q := self._q()) else "no absorption was found")
-        if self.lambda_rule == GCV and (weight := self.values["weight"].median(3)):
+        if self.lambda_rule == GCV and (weight := self.values["damping"].median(3)):
             clauses.append(f"GCV chose λ = {weight:g}")
         clauses.append(f"with {self.phase} phase, {self._movement()}")
         return "; ".join(clauses) + "."

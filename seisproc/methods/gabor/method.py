@@ -1,6 +1,48 @@
-"""`gabor-decon`: y = G·r + n, where column τ of G is the wavelet after τ seconds of absorption.
+"""`gabor-decon`: nonstationary deconvolution, with the wavelets from a parametric spectral fit.
 
-That wavelet has the amplitude spectrum |w(f)|·exp(-π·f·∫dτ/Q), with f in Hz and τ in true time.
+Model
+-----
+A trace is y = G·r + n. Column τ of G is the wavelet after τ seconds of travel, whose amplitude at
+frequency f, in Hz, is
+
+    |W(τ, f)| = √g(τ)·|w(f)|·exp(-π·f·t*(τ)),    t*(τ) = ∫ dτ/Q(τ)
+
+w is the source, and g any gain that depends on time alone. Q is constant within intervals of time,
+and does not depend on frequency; nothing is absorbed before the first arrivals. The reflectivity r
+is white and Gaussian. The noise n is Gaussian and may be coloured, but it is not absorbed, and
+neighbouring traces do not share it. The traces of a gather have the same wavelets at the same
+time, whatever their offsets. Q and w change slowly along the line. The phase is assumed and not
+measured: minimum for an impulsive source, zero for a stack, and for a correlated sweep a zero-phase
+source under minimum-phase absorption.
+
+Estimator
+---------
+Once for the file, `first_pass` runs steps 1 to 3 at a few positions, and `trend.py` draws a smooth
+trend of Q and w through them. Then each gather takes Q from the trend, and w as a prior.
+
+1. `prepare.py` balances the traces, and leaves out the time before the first arrivals.
+2. `spectrogram.py` averages their short-time power spectra.
+3. `whittle.py` fits g, w, Q and the noise to that, by Whittle's likelihood under the priors of
+   `priors.py`. `wavelets.py` then gives each Gaussian (Gabor) window a wavelet, with its phase.
+4. `inversion.py` blends those into G, and solves for the whole trace by damped least squares, with
+   the damping from the fitted noise. That is projected Gabor deconvolution.
+5. `postfilters.py` allows for the noise's colour, removes echoes and whitens what is left. These
+   three filters are empirical.
+6. The output gets back the gain g and the traces' levels, and is scaled to the input's RMS.
+   `checks.py` compares it with the input.
+
+`estimators.py` joins steps 2 to 5, for the default and for the other choices of `--estimate`. The
+fitted numbers are in `constants.py`. Within the package, times are in samples and frequencies in
+cycles per sample.
+
+References
+----------
+Whittle (1953), Estimation and information in stationary time series, Arkiv för Matematik.
+Kjartansson (1979), Constant Q-wave propagation and attenuation, Journal of Geophysical Research.
+Margrave, Lamoureux and Henley (2011), Gabor deconvolution: estimating reflectivity by nonstationary
+deconvolution of seismic data, Geophysics.
+Seyed Aghamiry and Gholami (2016), Non-stationary deconvolution in presence of Gaussian and
+spike-like noises using projected Gabor deconvolution.
 """
 
 from dataclasses import replace
@@ -8,7 +50,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import fft
 
-from seisproc.arrays import Array
+from seisproc.arrays import TINY, Array
 from seisproc.errors import DataError, UsageError
 from seisproc.geometry.gather import Gather
 from seisproc.methods.base import (
@@ -22,79 +64,205 @@ from seisproc.methods.base import (
     Product,
     Result,
 )
-from seisproc.methods.gabor import levels
-from seisproc.methods.gabor.checks import check_result
-from seisproc.methods.gabor.constant import ConstantQEstimator
-from seisproc.methods.gabor.design import FEWEST_SAMPLES, Design, design_of
-from seisproc.methods.gabor.estimate import Estimate
-from seisproc.methods.gabor.estimator import Estimator
-from seisproc.methods.gabor.findings import HIGHEST_Q, GaborFindings, interval_length
-from seisproc.methods.gabor.gcv import CrossValidated, cross_validate, sample_parts
-from seisproc.methods.gabor.interval.estimator import IntervalQEstimator
-from seisproc.methods.gabor.measures import measured
+from seisproc.methods.gabor import constants
+from seisproc.methods.gabor.checks import check_result, measure_change
+from seisproc.methods.gabor.estimators import (
+    ConstantQEstimator,
+    IntervalQEstimator,
+    PublishedEstimator,
+    WaveletEstimator,
+)
+from seisproc.methods.gabor.findings import GaborFindings, interval_length
+from seisproc.methods.gabor.gcv import CrossValidation, choose_parts, cross_validate
+from seisproc.methods.gabor.inversion import InverseProblem
 from seisproc.methods.gabor.options import GCV, PUBLISHED_WINDOWS, GaborOptions
-from seisproc.methods.gabor.problem import Problem, Solution
-from seisproc.methods.gabor.published import PublishedEstimator
+from seisproc.methods.gabor.prepare import prepare
+from seisproc.methods.gabor.wavelets import WaveletEstimate, output_gain
 from seisproc.methods.views import DeconView, Wavelets
 from seisproc.transforms.bandpass import Mirrored
-from seisproc.transforms.spectra import band
 
 WAVELETS = "wavelets"
-# Traces of a stack's tile, so that the estimate can follow the line, and of its overlap. Short
-# traces get more, or the fit would cost more than the deconvolution.
-_STACK_TILE = 320
-_STACK_OVERLAP = 40
-_LEAST_TILE_SAMPLES = 1 << 18
-_CUBE_OVERLAP = 10  # lines; taken one by one, each would have its own luck in the estimate
-_SHORTEST_WINDOW = 8  # samples
-_LOW_RAMP = (0.6, 1.4)
-_HIGH_RAMP = (0.85, 1.15)  # of --band, about each of its limits
+# How the engine cuts the file; chosen, for speed and memory.
+_TILE_SAMPLES = 1 << 20
+_PER_TRACE_TILE_SAMPLES = 1 << 16
+_OVERLAP_TRACES = 64
+# A stack has smaller tiles, so that the estimate can follow the line. Short traces get more than
+# this many, or the fit would cost more than the deconvolution.
+_STACK_TILE_TRACES = 320
+_LEAST_STACK_TILE_SAMPLES = 1 << 18
+_STACK_OVERLAP_TRACES = 40
+_CUBE_OVERLAP_LINES = 10  # line by line, each would have its own errors in the estimate
 
 
-def chosen_phase(given: str, context: Context) -> tuple[str, str]:
-    """(the phase, why)."""
-    if given != "auto":
-        return given, "it was given"
-    if context.stacked:
-        return "zero", "the data are stacked"
-    if context.correlated_sweep:
-        return "vibroseis", "the headers show a correlated sweep"
-    return "minimum", "nothing shows a stack or a correlated sweep"
+class GaborDecon(Method):
+    """Estimates the wavelets of each gather, and removes them.
 
+    Parameters
+    ----------
+    options : The command's options.
+    context : The traces' length and interval, and what the headers show.
+    """
 
-def _check_window(window: float, context: Context) -> None:
-    if not _SHORTEST_WINDOW <= window / context.dt <= context.samples / 2:
-        shortest = 1e3 * context.dt * _SHORTEST_WINDOW
-        longest = 1e3 * context.dt * context.samples / 2
-        raise UsageError(
-            f"--window of {window * 1e3:g} ms does not suit traces of {context.samples} samples: "
-            f"they allow from {shortest:g} ms, and are too short for more than {longest:g}."
+    options: GaborOptions
+    changes_spectrum = True
+
+    def __init__(self, options: GaborOptions, context: Context) -> None:
+        published = options.method == "published"
+        if published:
+            options = as_published(options, context)
+        self._phase_guessed = options.phase == "auto" and context.may_be_stacked
+        phase, self._phase_reason = _choose_phase(options, context)
+        options = replace(options, phase=phase)
+        super().__init__(options, context)
+        _check_options(options, context)
+
+        self._choose_tiles()
+        if published:  # its window is in samples
+            self.conditioning = AS_RECORDED
+        else:
+            self.conditioning = Conditioning(
+                longest_interval=_longest_interval(options), spiky=options.noise == "spiky"
+            )
+        self._estimator = _estimator_for(options)
+        self.needs_first_pass = self._estimator.needs_first_pass or options.lambda_ == GCV
+        self._validation: CrossValidation | None = None
+
+    def products(self) -> list[Product]:
+        products = [Product()]
+        if WAVELETS in self.context.wanted:
+            products.append(
+                Product(WAVELETS, WAVELETS, seismic=False, scaled=False, muted=False, timed=False)
+            )
+        return products
+
+    def findings(self) -> GaborFindings:
+        options = self.options
+        lambda_rule = "given" if isinstance(options.lambda_, float) else "noise"
+        return GaborFindings(
+            spiky=options.noise == "spiky",
+            phase=options.phase,
+            phase_reason=self._phase_reason,
+            phase_guessed=self._phase_guessed,
+            stacked=self.context.stacked,
+            band_limited=options.band is not None,
+            interval=interval_length(self.context.samples * self.context.dt),
+            published=options.method == "published",
+            lambda_rule=GCV if self._validation else lambda_rule,
+            gcv_warning=self._validation.warning if self._validation else "",
         )
 
+    def first_pass(self, sample: list[Gather]) -> None:
+        if self._estimator.needs_first_pass:
+            self._estimator.first_pass(sample)
+        if self.options.lambda_ == GCV:
+            self._cross_validate(sample)
 
-def _check_band(low: float, high: float, context: Context) -> None:
-    context.check_below_nyquist("band", low)
-    if high - low < (least := 2 / (context.samples * context.dt)):
-        raise UsageError(
-            f"--band {low:g},{high:g} is too narrow for traces of this length; they need at least "
-            f"{least:.3g} Hz."
-        )
+    def apply(self, gather: Gather) -> Result:
+        findings = self.findings()
+        parts = [gather]
+        if self.options.per_trace:
+            parts = [gather.select(slice(row, row + 1)) for row in range(len(gather.data))]
+        results = [self._deconvolve(part, findings) for part in parts]
+        outputs, wavelets, periods = zip(*results, strict=True)
+        output = np.concatenate(outputs)
+        period = float(np.median(periods))
 
+        findings.record(measure_change(gather.data, output, gather.dt, period))
+        checked = check_result(gather, output, period, self.options.per_trace)
+        findings.record({"gain_swing": checked.gain_swing_db})
+        findings.faults.update(checked.faults.keys())
+        sections = {OUTPUT: output}
+        if WAVELETS in self.context.wanted:
+            sections[WAVELETS] = np.concatenate(wavelets)
+        return Result(sections, findings, "; ".join(checked.faults.values()))
 
-def _longest_interval(options: GaborOptions) -> float:
-    """The longest working interval that suits the options; windows must hold enough samples."""
-    longest = LONGEST_INTERVAL
-    if options.reflectivity == "sparse":  # its spikes reach beyond the band
-        longest /= 2
-    if options.window:
-        longest = min(longest, options.window / _SHORTEST_WINDOW)
-    if options.design_window:
-        longest = min(longest, float(np.ptp(options.design_window)) / (2 * FEWEST_SAMPLES))
-    return longest
+    def view(self, gather: Gather | None, findings: Findings) -> DeconView:
+        """Show the estimate that the gather as a whole would be deconvolved with."""
+        wavelets = None
+        if gather:
+            prepared = prepare(gather, self.options)
+            if estimate := self._estimator.estimate(gather, prepared):
+                times = prepared.start * gather.dt, prepared.end * gather.dt
+                wavelets = Wavelets(
+                    estimate.source, estimate.log_power, estimate.phase, times, gather.dt
+                )
+        figures = findings.figures()
+        return DeconView(wavelets, figures["q"], figures["interval_q"])
+
+    def _choose_tiles(self) -> None:
+        if self.options.per_trace:
+            self.tile_samples = _PER_TRACE_TILE_SAMPLES
+        elif self.options.estimate == "interval-q" and self.context.stacked:
+            wanted = max(_STACK_TILE_TRACES * self.context.samples, _LEAST_STACK_TILE_SAMPLES)
+            self.tile_samples = min(wanted, _TILE_SAMPLES)
+            self.overlap = _STACK_OVERLAP_TRACES
+            self.cube_overlap = _CUBE_OVERLAP_LINES
+        else:
+            self.tile_samples = _TILE_SAMPLES
+            self.overlap = _OVERLAP_TRACES
+
+    def _cross_validate(self, sample: list[Gather]) -> None:
+        """Choose one λ for the file, so that tiles and gathers are damped alike."""
+        estimator = self._estimator
+        problems = []
+        for part in choose_parts(sample, self.options.per_trace):
+            prepared = prepare(part, self.options)
+            if estimate := estimator.estimate(part, prepared):
+                traces = estimator.solver_input(prepared, estimate)
+                problems.append(InverseProblem(traces, estimate, self.options))
+        if problems:
+            self._validation = cross_validate(problems)
+            estimator.options = replace(estimator.options, lambda_=self._validation.damping)
+
+    def _deconvolve(self, gather: Gather, findings: GaborFindings) -> tuple[Array, Array, float]:
+        """Return the reflectivity, the source wavelet on every trace, and the dominant period."""
+        prepared = prepare(gather, self.options)
+        estimate = self._estimator.estimate(gather, prepared)
+        wavelets_shape = len(gather.data), self.context.samples
+        findings.estimates += 1
+        if estimate is None:
+            findings.white += 1
+            output = self._band_limited(gather.data, gather.dt)
+            return output, np.zeros(wavelets_shape, np.float32), prepared.period
+
+        output, solution = self._estimator.reflectivity(prepared, estimate)
+        output = self._band_limited(output, gather.dt)
+        output = output * output_gain(prepared, estimate) * prepared.scale * gather.live
+        norm = np.linalg.norm(output.astype(float))
+        output *= np.float32(np.linalg.norm(gather.data) / (norm + TINY))
+        findings.record_estimate(prepared, estimate, solution, q_given=bool(self.options.q))
+        findings.spikes += int(solution.spikes[gather.own].sum())
+        source = self._source_trace(estimate, gather.decimation)
+        return output, np.broadcast_to(source, wavelets_shape), prepared.period
+
+    def _band_limited(self, traces: Array, dt: float) -> Array:
+        if self.options.band is None:
+            return traces
+        low, high = self.options.band
+        mirrored = Mirrored(traces)
+        hz = mirrored.frequencies / dt
+        rise = np.interp(hz, np.multiply(low, constants.LOW_RAMP), [0, 1]) if low else 1
+        fall = np.interp(hz, np.multiply(high, constants.HIGH_RAMP), [1, 0])
+        return mirrored.real(slice(None), np.sin(np.pi / 2 * np.minimum(rise, fall)) ** 2)
+
+    def _source_trace(self, estimate: WaveletEstimate, decimation: int) -> Array:
+        """Return the source wavelet at the file's sample interval, with a peak of 1."""
+        wavelet = fft.irfft(estimate.source, 2 * (len(estimate.source) - 1) * decimation)
+        lags = np.arange(self.context.samples)
+        if self.options.phase != "minimum":
+            lags -= len(lags) // 2
+        trace = np.where(np.abs(lags) < len(wavelet) // 2, wavelet.take(lags, mode="wrap"), 0)
+        return (trace / np.abs(trace).max()).astype(np.float32)
 
 
 def as_published(options: GaborOptions, context: Context) -> GaborOptions:
-    """The options with the settings of Seyed Aghamiry and Gholami (2016), sections 3 and 4."""
+    """Fill in the settings of Seyed Aghamiry and Gholami (2016), sections 3 and 4.
+
+    Parameters
+    ----------
+    options : Of these, the reflectivity, the noise and λ are kept.
+    context : The traces' length and interval.
+    """
     window = PUBLISHED_WINDOWS[options.reflectivity, options.noise]
     if context.samples < 2 * window:
         raise DataError(
@@ -111,189 +279,62 @@ def as_published(options: GaborOptions, context: Context) -> GaborOptions:
     )
 
 
-def _estimator_for(options: GaborOptions) -> Estimator:
+def _choose_phase(options: GaborOptions, context: Context) -> tuple[str, str]:
+    """Return the wavelets' phase, and the reason for it."""
+    if options.method == "published":
+        return options.phase, "the published method assumes it"
+    if options.phase != "auto":
+        return options.phase, "it was given"
+    if context.stacked:
+        return "zero", "the data are stacked"
+    if context.correlated_sweep:
+        return "vibroseis", "the headers show a correlated sweep"
+    return "minimum", "nothing shows a stack or a correlated sweep"
+
+
+def _check_options(options: GaborOptions, context: Context) -> None:
+    """Refuse traces that are too short, and a window or a band that does not suit them."""
+    samples = context.samples
+    if samples < constants.FEWEST_SAMPLES:
+        raise DataError(
+            f"Traces of {samples} samples are too short for any Gabor window; "
+            f"gabor-decon needs at least {constants.FEWEST_SAMPLES}."
+        )
+    window = options.window
+    if window and not constants.SHORTEST_WINDOW <= window / context.dt <= samples / 2:
+        shortest = 1e3 * context.dt * constants.SHORTEST_WINDOW
+        longest = 1e3 * context.dt * samples / 2
+        raise UsageError(
+            f"--window of {window * 1e3:g} ms does not suit traces of {samples} samples: "
+            f"they allow from {shortest:g} ms, and are too short for more than {longest:g}."
+        )
+    if options.band:
+        low, high = options.band
+        context.check_below_nyquist("band", low)
+        narrowest = 2 / (samples * context.dt)
+        if high - low < narrowest:
+            raise UsageError(
+                f"--band {low:g},{high:g} is too narrow for traces of this length; they need at "
+                f"least {narrowest:.3g} Hz."
+            )
+
+
+def _longest_interval(options: GaborOptions) -> float:
+    """Return the longest working interval at which the windows hold enough samples, in seconds."""
+    longest = LONGEST_INTERVAL
+    if options.reflectivity == "sparse":  # its spikes reach beyond the band
+        longest /= 2
+    if options.window:
+        longest = min(longest, options.window / constants.SHORTEST_WINDOW)
+    if options.design_window:
+        duration = float(np.ptp(options.design_window))
+        longest = min(longest, duration / (2 * constants.FEWEST_SAMPLES))
+    return longest
+
+
+def _estimator_for(options: GaborOptions) -> WaveletEstimator:
     if options.method == "published":
         return PublishedEstimator(options)
     if options.estimate == "interval-q":
         return IntervalQEstimator(options)
     return ConstantQEstimator(options)
-
-
-class GaborDecon(Method):
-    options: GaborOptions
-    changes_spectrum = True
-
-    def __init__(self, options: GaborOptions, context: Context) -> None:
-        published = options.method == "published"
-        if published:
-            options = as_published(options, context)
-        self._phase_guessed = options.phase == "auto" and context.may_be_stacked
-        phase, self._phase_reason = chosen_phase(options.phase, context)
-        if published:
-            self._phase_reason = "the published method assumes it"
-        super().__init__(options := replace(options, phase=phase), context)
-        if context.samples < FEWEST_SAMPLES:
-            raise DataError(
-                f"Traces of {context.samples} samples are too short for any Gabor window; "
-                f"gabor-decon needs at least {FEWEST_SAMPLES}."
-            )
-        if options.window:
-            _check_window(options.window, context)
-        if options.band:
-            _check_band(*options.band, context)
-        self.overlap = 0 if options.per_trace else 64
-        self.tile_samples = 1 << 16 if options.per_trace else 1 << 20
-        by_interval = options.estimate == "interval-q"
-        if by_interval and context.stacked and not options.per_trace:
-            wanted = max(_STACK_TILE * context.samples, _LEAST_TILE_SAMPLES)
-            self.tile_samples = min(self.tile_samples, wanted)
-            self.overlap = _STACK_OVERLAP
-            self.cube_overlap = _CUBE_OVERLAP
-        self._estimator = _estimator_for(options)
-        self.conditioning = Conditioning(
-            longest_interval=_longest_interval(options), spiky=options.noise == "spiky"
-        )
-        if published:  # its window is in samples
-            self.conditioning = AS_RECORDED
-        self.needs_first_pass = self._estimator.needs_first_pass or options.lambda_ == GCV
-        self._validated: CrossValidated | None = None
-
-    def products(self) -> list[Product]:
-        wavelets = Product(
-            WAVELETS, WAVELETS, seismic=False, scaled=False, muted=False, timed=False
-        )
-        return [Product(), *[wavelets] * (WAVELETS in self.context.wanted)]
-
-    def findings(self) -> GaborFindings:
-        options = self.options
-        context = self.context
-        return GaborFindings(
-            spiky=options.noise == "spiky",
-            phase=options.phase,
-            phase_reason=self._phase_reason,
-            phase_guessed=self._phase_guessed,
-            stacked=context.stacked,
-            band_limited=options.band is not None,
-            interval=interval_length(context.samples * context.dt),
-            published=options.method == "published",
-            lambda_rule=self._lambda_rule(),
-            gcv_doubt=self._validated.doubt if self._validated else "",
-        )
-
-    def first_pass(self, sample: list[Gather]) -> None:
-        if self._estimator.needs_first_pass:
-            self._estimator.first_pass(sample)
-        if self.options.lambda_ == GCV:
-            self._cross_validate(sample)
-
-    def _cross_validate(self, sample: list[Gather]) -> None:
-        """Choose one λ for the file, so that tiles and gathers are damped alike."""
-        estimator = self._estimator
-        problems = []
-        for part in sample_parts(sample, self.options.per_trace):
-            design = design_of(part, self.options)
-            if known := estimator.estimate(part, design):
-                problems.append(Problem(estimator.solver_input(design, known), known, self.options))
-        if problems:
-            self._validated = cross_validate(problems)
-            estimator.options = replace(estimator.options, lambda_=self._validated.weight)
-
-    def _lambda_rule(self) -> str:
-        if self._validated:
-            return GCV
-        return "given" if isinstance(self.options.lambda_, float) else "noise"
-
-    def apply(self, gather: Gather) -> Result:
-        found = self.findings()
-        parts = [gather]
-        if self.options.per_trace:
-            parts = [gather.select(slice(row, row + 1)) for row in range(len(gather.data))]
-        outputs, wavelets, periods = zip(*(self._deconvolve(x, found) for x in parts), strict=True)
-        output = np.concatenate(outputs)
-        period = float(np.median(periods))
-        found.note(**measured(gather.data, output, gather.dt, period))
-        checked = check_result(gather, output, period, self.options.per_trace)
-        found.note(gain_swing=checked.gain_swing_db)
-        found.faults.update(checked.faults.keys())
-        sections = {OUTPUT: output}
-        if WAVELETS in self.context.wanted:
-            sections[WAVELETS] = np.concatenate(wavelets)
-        return Result(sections, found, "; ".join(checked.faults.values()))
-
-    def view(self, gather: Gather | None, findings: Findings) -> DeconView:
-        """With the estimate that the gather as a whole would be deconvolved with."""
-        wavelets = None
-        figures = findings.figures()
-        if gather:
-            design = design_of(gather, self.options)
-            if known := self._estimator.estimate(gather, design):
-                times = design.start * gather.dt, design.end * gather.dt
-                wavelets = Wavelets(known.source, known.log_power, known.phase, times, gather.dt)
-        return DeconView(wavelets, figures["q"], figures["interval_q"])
-
-    def _deconvolve(self, gather: Gather, found: GaborFindings) -> tuple[Array, Array, float]:
-        """(the reflectivity at the gather's RMS, its source wavelet on every trace, its period)."""
-        design = design_of(gather, self.options)
-        found.estimates += 1
-        if (known := self._estimator.estimate(gather, design)) is None:
-            found.featureless += 1
-            silence = np.zeros((len(gather.data), self.context.samples), np.float32)
-            return self._within_band(gather.data, gather.dt), silence, design.period
-        output, solution = self._estimator.reflectivity(design, known)
-        output = (
-            self._within_band(output, gather.dt) * levels.output_gain(design, known) * design.scale
-        )
-        output = output * gather.live
-        output *= np.float32(
-            np.linalg.norm(gather.data) / (np.linalg.norm(output.astype(float)) + 1e-30)
-        )
-        self._record(found, gather, design, known, solution)
-        source = self._source_trace(known, gather.decimation)
-        return (
-            output,
-            np.broadcast_to(source, (len(output), self.context.samples)),
-            design.period,
-        )
-
-    def _within_band(self, traces: Array, dt: float) -> Array:
-        if self.options.band is None:
-            return traces
-        (low, high) = self.options.band
-        mirrored = Mirrored(traces)
-        hz = mirrored.frequencies / dt
-        rise = np.interp(hz, np.multiply(low, _LOW_RAMP), [0, 1]) if low else 1
-        fall = np.interp(hz, np.multiply(high, _HIGH_RAMP), [1, 0])
-        return mirrored.real(slice(None), np.sin(np.pi / 2 * np.minimum(rise, fall)) ** 2)
-
-    def _source_trace(self, known: Estimate, decimation: int) -> Array:
-        """The source wavelet at the file's sample interval."""
-        samples = self.context.samples
-        wavelet = fft.irfft(known.source, 2 * (len(known.source) - 1) * decimation)
-        lags = np.arange(samples) - samples // 2 * (self.options.phase != "minimum")
-        trace = np.where(np.abs(lags) < len(wavelet) // 2, wavelet.take(lags, mode="wrap"), 0)
-        return (trace / np.abs(trace).max()).astype(np.float32)
-
-    def _record(
-        self,
-        found: GaborFindings,
-        gather: Gather,
-        design: Design,
-        known: Estimate,
-        solution: Solution,
-    ) -> None:
-        inverse_q, error = known.absorption.average(*known.heard)
-        absorbed = self.options.q or inverse_q > max(2 * error, 1 / HIGHEST_Q)
-        if not found.published:  # which fits no Q
-            found.note_intervals(known.absorption, design.start, design.end, gather.dt)
-            found.unabsorbed += not absorbed
-            found.note(q=1 / inverse_q if absorbed else HIGHEST_Q)
-        found.unsettled += not solution.converged
-        found.spikes += int(solution.spikes[gather.own].sum())
-        low, _, high = band(known.frequencies / gather.dt, np.abs(known.source) ** 2)
-        left = np.linalg.norm(solution.misfit * design.live) / np.linalg.norm(design.data)
-        found.note(low=low, high=high)
-        found.note(
-            weight=solution.weight,
-            misfit=100 * float(left) ** 2,
-            window=4e3 * design.windows.hop * gather.dt,
-        )

@@ -32,6 +32,8 @@ _ADJUSTABLE = "projected", "classic"  # the methods whose settings no paper fixe
 
 @dataclass(frozen=True)
 class GaborOptions(Options):
+    """Each field is an option, with its help."""
+
     command = "gabor-decon"
     denoiser = False
     checks_itself = True

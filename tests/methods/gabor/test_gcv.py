@@ -4,19 +4,21 @@ import numpy as np
 import pytest
 
 import seisproc
-from seisproc.geometry.gather import Gather
-from seisproc.methods.gabor.constant import ConstantQEstimator
-from seisproc.methods.gabor.design import design_of
+from seisproc.methods.gabor.estimators import ConstantQEstimator
 from seisproc.methods.gabor.gcv import cross_validate, gcv_score, problem_score
+from seisproc.methods.gabor.inversion import InverseProblem
 from seisproc.methods.gabor.options import GaborOptions
-from seisproc.methods.gabor.problem import Problem
+from seisproc.methods.gabor.prepare import prepare
 from seisproc.synth.models import make
 from seisproc.synth.parts import absorbed_wavelets, filtered
 from seisproc.transforms.admm import Objective, Solver
 from seisproc.transforms.convolution import Nonstationary
 from tests import sgy
 from tests.helpers import noise, refusal, report, run
-from tests.methods.gabor.test_solver import dense, reweighted_least_squares
+from tests.methods.gabor.models import (
+    as_gather,
+)
+from tests.transforms.dense import dense, reweighted_least_squares
 
 MADE = make("absorbed", traces=16, samples=240)
 
@@ -28,18 +30,16 @@ def correlation(found):
 
 def problem_of(method):
     data = (MADE.data / MADE.data.std()).astype("f4")
-    traces = len(data)
-    live = np.ones(data.shape, bool)
-    gather = Gather(data, MADE.dt, live, np.zeros(traces), np.arange(traces) + 1, live[:, 0])
+    gather = as_gather(data)
     options = GaborOptions(method, estimate="constant-q", phase="minimum")
-    design = design_of(gather, options)
-    return Problem(design, ConstantQEstimator(options).estimate(gather, design), options)
+    prepared = prepare(gather, options)
+    return InverseProblem(prepared, ConstantQEstimator(options).estimate(gather, prepared), options)
 
 
 def linear_gcv(problem, residual_matrix):
     """V from the whole matrix I - A that takes a trace to its misfit."""
-    counted = problem.design.usable
-    misfits = (problem.design.data * problem.weights) @ residual_matrix.T
+    counted = problem.gather.usable
+    misfits = (problem.gather.data * problem.data_weights) @ residual_matrix.T
     freedom = np.broadcast_to(np.diag(residual_matrix), counted.shape)[counted].mean()
     return np.mean(misfits[counted] ** 2) / freedom**2
 
@@ -98,8 +98,8 @@ def test_the_chosen_weight_is_that_of_a_dense_search():
         for weight in weights
     ]
     chosen = cross_validate([problem])
-    assert abs(np.log10(chosen.weight / weights[np.argmin(scores)])) < 0.25
-    assert not chosen.doubt
+    assert abs(np.log10(chosen.damping / weights[np.argmin(scores)])) < 0.25
+    assert not chosen.warning
 
 
 def test_the_classic_forms_score_equals_that_of_its_whole_influence_matrix():

@@ -1,1 +1,0 @@
-"""The default estimate: interval Q, a source with notches, and coloured noise."""

@@ -1,0 +1,148 @@
+"""Prepares a gather: its traces balanced, the samples to estimate from, and the windows' sizes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import uniform_filter1d
+
+from seisproc.arrays import Array
+from seisproc.errors import UsageError
+from seisproc.estimators.frequency import dominant_frequency
+from seisproc.estimators.gain import trace_levels
+from seisproc.geometry.gather import Gather
+from seisproc.methods.gabor import constants
+from seisproc.methods.gabor.options import GaborOptions
+from seisproc.transforms.gabor import GaborWindows
+from seisproc.transforms.stft import even_fast_length
+
+
+@dataclass(frozen=True)
+class PreparedGather:
+    """Traces at even power and on one time axis. *True time* counts from the shot.
+
+    Attributes
+    ----------
+    data : (traces, samples)
+    scale : (traces, samples), the levels that were divided out of `data`.
+    live : (traces, samples), false in mutes.
+    usable : (traces, samples), true if live, after the first arrival and in the design window.
+    dt : The sample interval, in seconds.
+    start : The true time of the first sample, in samples.
+    onset : That of the first arrivals, or 0 if they precede the first sample.
+    period : The dominant period, in samples.
+    windows : The Gabor windows, each of which gets a wavelet.
+    frame_size : The length of the frames in which spectra are measured, in samples.
+    positions : (traces, dimensions), in traces along the line, or in lines of a cube.
+    """
+
+    data: Array
+    scale: Array
+    live: Array
+    usable: Array
+    dt: float
+    start: float
+    onset: float
+    period: float
+    windows: GaborWindows
+    frame_size: int
+    positions: Array
+
+    @property
+    def end(self) -> float:
+        """The true time at which the traces end, in samples."""
+        return self.start + self.data.shape[1]
+
+    @property
+    def frequencies(self) -> Array:
+        """Those of the wavelets' spectra, in cycles per sample."""
+        length = np.clip(constants.SPECTRUM_PERIODS * self.period, *constants.SPECTRUM_SAMPLES)
+        return np.fft.rfftfreq(even_fast_length(length))
+
+
+def prepare(gather: Gather, options: GaborOptions) -> PreparedGather:
+    """Balance the traces, and choose the samples and windows for the estimate.
+
+    Parameters
+    ----------
+    gather : The input.
+    options : Of these, the method, the window and the design window count.
+    """
+    traces, samples = gather.data.shape
+    start = float(np.median(gather.delays / gather.dt))
+    some = gather.select(slice(None, None, max(traces // constants.PERIOD_TRACES, 1)))
+    period = min(1 / dominant_frequency(some.data, some.live, gather.dt), constants.LONGEST_PERIOD)
+
+    scale, arrived = trace_levels(gather.data, gather.live, period)
+    data = gather.data / scale
+    usable = gather.live & arrived
+    if options.method != "published":
+        usable[:, : _noise_before_arrivals(data, usable, period)] = False
+    onset = _onset(usable, start)
+    if options.design_window:
+        usable &= _within(options.design_window, (start + np.arange(samples)) * gather.dt)
+
+    if options.window:
+        window = options.window / gather.dt
+    else:
+        window = min(max(constants.WINDOW_PERIODS * period, constants.WINDOW_SAMPLES), samples / 2)
+    usable_length = int(usable.any(axis=0).sum())
+    longest_frame = max(usable_length / constants.FEWEST_FRAME_LENGTHS, constants.SHORTEST_FRAME)
+    frame = min(max(constants.FRAME_PERIODS * period, constants.FRAME_SAMPLES), longest_frame)
+    positions = gather.bins if gather.areal else np.arange(traces)[:, None]
+    assert positions is not None
+    return PreparedGather(
+        data=data,
+        scale=scale,
+        live=gather.live,
+        usable=usable,
+        dt=gather.dt,
+        start=start,
+        onset=onset,
+        period=period,
+        windows=GaborWindows(samples, round(window)),
+        frame_size=even_fast_length(frame),
+        positions=positions,
+    )
+
+
+def _onset(usable: Array, start: float) -> float:
+    """Return the true time of the earliest first arrivals, or 0 if the traces start after them."""
+    firsts = usable.argmax(axis=1)[usable.any(axis=1)]
+    first = int(np.percentile(firsts, constants.ONSET_PERCENTILE)) if firsts.size else 0
+    return max(start + first, 0) if first else 0.0
+
+
+def _within(design_window: tuple[float, float], times: Array) -> Array:
+    inside = (times >= design_window[0]) & (times <= design_window[1])
+    if inside.sum() < constants.FEWEST_SAMPLES:
+        raise UsageError(
+            f"--design-window must hold at least {constants.FEWEST_SAMPLES} samples of the traces, "
+            f"which run from {times[0] * 1e3:g} to {times[-1] * 1e3:g} ms."
+        )
+    return inside
+
+
+def _noise_before_arrivals(data: Array, usable: Array, period: float) -> int:
+    """Count the first samples that hold only steady, incoherent noise, as in water.
+
+    Such noise can be too loud for a pick on each trace. Here the arrival is where the power that
+    neighbouring traces share first rises above the mean of all power so far.
+    """
+    pairs = usable[1:] & usable[:-1]
+    counts = pairs.sum(axis=0)
+    length = round(constants.ARRIVAL_PERIODS * period)
+
+    def local_mean(products: Array) -> Array:
+        return uniform_filter1d((products * pairs).sum(axis=0) / np.maximum(counts, 1), length)
+
+    total = local_mean(data[1:] ** 2)
+    coherent = local_mean(data[1:] * data[:-1])
+    mean_so_far = np.cumsum(total * counts) / np.maximum(np.cumsum(counts), 1)
+    arrival = int(np.argmax((coherent > constants.ARRIVAL_RISE * mean_so_far) & (counts > 0)))
+    end = max(arrival - length // 2, 0)
+    if counts[:end].sum() < constants.FEWEST_NOISE_PERIODS * period:
+        return 0
+    level = mean_so_far[end - 1]
+    if np.average(coherent[:end], weights=counts[:end]) >= constants.NOISE_COHERENCE * level:
+        return 0
+    return end if total[:end].max() < constants.STEADY_NOISE_PEAK * level else 0
