@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import ndimage
+from scipy.optimize import nnls
 
 from seisproc.qc.injection.reflection_model import ShotContext, _DipScan
 from seisproc.qc.leakage import correlations
@@ -94,3 +95,10 @@ def test_chance_is_the_correlation_with_the_reversed_trace():
     wanted = np.correlate(second[0], first[0], "full")[199 + lags]
     assert np.allclose(found[0] * np.linalg.norm(first[0]) * np.linalg.norm(second[0]), wanted)
     assert chance == pytest.approx(np.median(correlations(first, second[:, ::-1])[1].max(axis=1)))
+
+
+@given(st.integers(1, 24), st.integers(0, 999))
+def test_nonnegative_least_squares_equals_scipys(count, seed):
+    matrix = noise(count + 2, count, seed=seed)
+    target = noise(count + 2, seed=seed + 1)
+    assert np.allclose(kernels.nnls(matrix, target), nnls(matrix, target)[0])
