@@ -21,6 +21,7 @@ _PHASES = 120  # places within a bin that are tried for its edge
 _CONCENTRATION = 4  # of the von Mises kernel that smooths their counts; σ is 0.08 of a bin
 _MOST_BINS = 2_000_000
 _CROOKED = 0.05  # of the line's length, by which midpoints may lie beside it
+_BLANK_RUN = 5  # traces: one more than the components of any receiver
 _SPARSE = 0.4  # of the bins, which may be empty
 
 # A function that yields (sources, receivers) in blocks, anew at each call. Points are x + j·y.
@@ -33,6 +34,7 @@ class Bins:
     origin: complex  # on the line, at the edge where bin 1 begins
     direction: complex  # of length 1
     zero_is_blank: bool  # whether (0, 0) is far from the survey, and so stands for no coordinates
+    zeros_are_blank: bool  # whether a source and a receiver that are both there stand for none
     count: int = 0
     most_fold: int = 0
     warnings: tuple[str, ...] = ()
@@ -40,8 +42,7 @@ class Bins:
     @classmethod
     def of(cls, stations: Stations, size: float, name: str) -> Self:
         """Fit the bins to the seismic traces of the file with this `name`."""
-        zero_is_blank = _zero_is_blank(stations, name)
-        bins = cls(size, 0j, 1, zero_is_blank)
+        bins = cls(size, 0j, 1, _zero_is_blank(stations, name), _zeros_are_blank(stations))
         centre, direction = bins._fitted_line(stations, name)
         bins = replace(bins, origin=centre, direction=direction)
 
@@ -74,7 +75,11 @@ class Bins:
 
     def placed(self, sources: Array, receivers: Array) -> Array:
         """Return which traces have coordinates."""
-        return ((sources != 0) & (receivers != 0)) | (not self.zero_is_blank)
+        if self.zero_is_blank:
+            return (sources != 0) & (receivers != 0)
+        if self.zeros_are_blank:
+            return (sources != 0) | (receivers != 0)
+        return np.ones(len(sources), bool)
 
     def offsets(self, sources: Array, receivers: Array) -> Array:
         vectors = (receivers - sources) / self.direction
@@ -139,6 +144,15 @@ def _zero_is_blank(stations: Stations, name: str) -> bool:
     if not has_receivers:
         raise _no_coordinates(name, "no receiver positions")
     return bool(np.hypot(*np.clip(0, low, high)) > 2 * np.hypot(*(high - low)))
+
+
+def _zeros_are_blank(stations: Stations) -> bool:
+    """One receiver may stand at the origin with its source, but a run of channels cannot."""
+    for sources, receivers in stations():
+        at_origin = (sources == 0) & (receivers == 0)
+        if np.convolve(at_origin, np.ones(_BLANK_RUN)).max(initial=0) == _BLANK_RUN:
+            return True
+    return False
 
 
 def _no_coordinates(name: str, fault: str) -> DataError:

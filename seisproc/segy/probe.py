@@ -18,6 +18,7 @@ from seisproc.segy.headers import (
 from seisproc.segy.layout import Layout, Overrides
 from seisproc.segy.ranking import best_layout, best_of, sample_words
 from seisproc.segy.refusals import refuse_known_faults, refuse_unknown, refuse_wrong_overrides
+from seisproc.segy.seg2.blocks import is_seg2
 from seisproc.segy.suspicions import suspicions
 from seisproc.segy.wrapping import (
     TAPE_LABEL_BYTES,
@@ -78,11 +79,11 @@ def probe_stream(view: Bytes, name: str, overrides: Overrides) -> Layout:
     """The layout of an SU stream, from its first bytes. The trace count is left at 0."""
     if not view.size:
         raise DataError(f"{name} is empty.")
+    if is_seg2(view):
+        raise DataError(f"{name} is SEG-2, which is not read from a pipe; give the file's name.")
     best = best_of(view, list(su_candidates(view, overrides)))
     if best is None or best.contradicted or not best.traces:
-        raise DataError(
-            f"{name} is not an SU stream; SEG-Y and SEG-2 are read from files, by name."
-        )
+        raise DataError(f"{name} is not an SU stream; SEG-Y is read from a file, by its name.")
     return _with_interval(view, best.layout, name, overrides)
 
 

@@ -48,6 +48,12 @@ def test_traces_with_no_position_and_auxiliary_ones_stay():
     assert sgy.column("out.sgy", "cdp") == np.where(np.isin(range(60), [7, 9]), -9, CMPS).tolist()
 
 
+def test_a_shot_with_no_positions_is_not_taken_to_stand_at_the_origin():
+    known = SHOT != 2
+    assert "on 12 traces with no" in binned(SOURCES * known, (RECEIVERS + 5) * known)
+    assert sgy.column("out.sgy", "cdp") == (CMPS * known).tolist()
+
+
 def test_the_table_gives_the_positions_that_are_binned():
     sgy.write("in.sgy", noise(60, 4))
     rows = np.c_[1 + np.arange(60), SOURCES / 8, RECEIVERS / 8]

@@ -1,6 +1,7 @@
 """SEG-2 files, which are read as SEG-Y."""
 
 import gzip
+import io
 import json
 import struct
 from pathlib import Path
@@ -11,7 +12,7 @@ import pytest
 
 from seisproc.errors import DataError
 from seisproc.segy.layout import Overrides
-from seisproc.segy.reader import open_file
+from seisproc.segy.reader import StreamReader, open_file
 from tests import seg2, sgy
 from tests.helpers import listing, noise, refusal, run
 
@@ -195,5 +196,7 @@ def test_options_that_cannot_apply_are_refused_and_dt_overrules():
     seg2.write("in.dat", DATA)
     assert "leave out --format" in refusal("convert", "in.dat", "a.su", "--format", "ibm")[1]
     assert "SEG-2 is only read" in refusal("convert", "in.dat", "a.sg2")[1]
+    with pytest.raises(DataError, match="not read from a pipe"):
+        StreamReader(io.BytesIO(seg2.build(DATA)), "standard input", Overrides())
     run("convert", "in.dat", "a.su", "--dt", 0.5)
     assert sgy.column("a.su", "dt") == [500] * 4
