@@ -131,6 +131,14 @@ def _case(name, clean, data, dt=DT, parts=None, function=seisproc.surelet, **opt
     return Case(name, partial(function, data, dt, **options), score)
 
 
+def _beside_a_mute(clean, data, beside):
+    def score(output):
+        kept = (output * clean)[beside].sum() / (clean**2)[beside].sum()
+        return {"SNR, dB": snr(clean, output), "Amplitude kept beside a mute, %": 100 * kept}
+
+    return Case("mute", partial(seisproc.surelet, data, DT), score)
+
+
 def _sections():
     for name, made in (
         ("cmp", make("cmp")),
@@ -148,8 +156,7 @@ def _sections():
     alive = (np.abs(ROWS - 14) > 1) & (ROWS % 9 != 4)
     yield _case("dead traces", clean * alive, noisy * alive)
     live = TIMES > 0.025 * ROWS - 0.2
-    beside = live & (TIMES < 0.025 * ROWS - 0.15)
-    yield _case("mute", clean * live, noisy * live, parts={"beside a mute": beside})
+    yield _beside_a_mute(clean * live, noisy * live, live & (TIMES < 0.025 * ROWS - 0.15))
     gains = np.where(ROWS == 30, 6, 1)
     yield _case("loud good trace", clean * gains, noisy * gains)
     spiky = noisy + 25 * (np.random.default_rng(2).random(clean.shape) < 0.003)
@@ -176,7 +183,7 @@ def _raw_shot():
     lag = TIMES - 0.1 - 0.03 * away - 0.006 * _normal(3, 48, 1)
     ringing = np.where(lag > 0, np.sin(2 * np.pi * 20 * lag) * np.exp(-np.abs(lag) / 0.04), 0)
     first = 300 / away * np.exp(0.3 * _normal(4, 48, 1)) * ringing
-    # The scattered coda about the source is signal that no two traces share.
+    # The scattered coda about the source is signal that no two traces share, so much of it is lost.
     coda = 60 / away**2 * _in_band(1) * np.exp(-4 * TIMES) * (lag > 0)
     clean = first + coda + 3 * _layers(2e-5 * away**2) * (lag > 0.05) * np.exp(-4 * TIMES)
     data = clean + 0.1 * _in_band(0)
@@ -186,15 +193,24 @@ def _raw_shot():
     def score(output):
         kept = (output * clean * arriving).sum(axis=1) / (clean**2 * arriving).sum(axis=1)
         quieter = (data**2 * ahead).sum(axis=1) / (output**2 * ahead).sum(axis=1)
-        late = (output / np.sqrt(uniform_filter1d(output**2, 60)))[:, 400:]
         return {
             "SNR, dB": snr(clean, output),
             "Worst first arrival kept, %": 100 * kept.min(),
             "Least attenuation ahead of an arrival, dB": 10 * np.log10(quieter.min()),
-            "Incoherence of the late noise under an AGC": 1 - np.mean(late[1:] * late[:-1]),
         }
 
     return Case("raw shot", partial(seisproc.surelet, data, DT), score)
+
+
+def _noise_under_an_agc():
+    """A record whose signal dies out. What is left after that should not look like layers."""
+
+    def score(output):
+        late = (output / np.sqrt(uniform_filter1d(output**2, 60)))[:, 300:]
+        return {"1 - correlation of the late noise": 1 - np.mean(late[1:] * late[:-1])}
+
+    data = _in_band(0) + 30 * _layers(0 * ROWS) * np.exp(-8 * TIMES)
+    return Case("decaying record", partial(seisproc.surelet, data, DT), score)
 
 
 def _cubes():
@@ -210,7 +226,7 @@ def _cubes():
     channel = np.zeros_like(made.clean)
     channel[:, 14] = 12 * made.clean.std() * ricker(np.arange(96) - 50, 0.12)
     yield _case("cube with a channel", made.clean + channel, made.data + channel, made.dt)
-    lines = [make("folded", seed, traces=48, samples=128) for seed in range(6)]
+    lines = [make("folded", seed, traces=48, samples=128) for seed in range(16)]
     clean = np.stack([line.clean for line in lines])
     yield _case("unrelated lines", clean, np.stack([line.data for line in lines]), lines[0].dt)
 
@@ -218,4 +234,5 @@ def _cubes():
 def cases():
     yield from _sections()
     yield _raw_shot()
+    yield _noise_under_an_agc()
     yield from _cubes()

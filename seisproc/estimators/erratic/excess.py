@@ -6,7 +6,8 @@ The power P(x, t, b) is compared with the most that signal would explain, which 
   trace among them, all reach. It follows steps and slopes, and cuts only narrow peaks;
 - a low quantile of many traces, since by chance every run may hold a very quiet one;
 - a multiple of the power that three neighbours share as one dip, aliased or not;
-- in a first arrival, the power of the neighbours' arrivals, whatever their time;
+- in a first arrival that is steep or has a source, the power of the neighbours' arrivals, whatever
+  their time;
 - near a source, the level that never rises with distance from it, nor with time.
 """
 
@@ -50,6 +51,7 @@ class BandPower:
         samples = data.shape[1]
         size = min(extent.periods * max(period, constants.SHORTEST_PERIOD), samples)
         size = even_fast_length(size)
+        self._period = period
         self._dominant_bin = size / period
         self._run = min(extent.traces, len(data) // 2)
         highest_bin = round(min(extent.highest * self._dominant_bin, size), 1)
@@ -104,7 +106,7 @@ class BandPower:
         if (apex := arrivals.apex) is not None:
             onset = int(arrivals.zone[apex].argmax()) // self.frames.hop
             self._explain_near_traces(logs, explained, apex, onset)
-        if arrivals.zone.any():
+        if apex is not None or _is_steep(arrivals.zone, self._period):
             self._explain_arrivals(logs, explained, arrivals)
         return (logs - explained).clip(-_LARGEST_LOG, _LARGEST_LOG) * self.measured
 
@@ -186,6 +188,18 @@ class BandPower:
 
     def _where_measured(self, values: Array, otherwise: np.float32) -> Array:
         return values if self.measured.all() else np.where(self.measured, values, otherwise)
+
+
+def _is_steep(zone: Array, period: float) -> bool:
+    """Tell whether the first arrival comes at different times on neighbouring traces.
+
+    A gentle one with no source is a strong reflection or the sea bed. The neighbours explain that
+    like any other event, and to spare it would only leave noise around it.
+    """
+    ends = zone[zone.any(axis=1), ::-1].argmax(axis=1)
+    apart = constants.BURSTS.traces
+    moveouts = np.abs(ends[apart:] - ends[:-apart])
+    return bool(moveouts.size and kernels.median(moveouts) >= constants.STEEP_PERIODS * period)
 
 
 def _with_sides(values: Array) -> Array:

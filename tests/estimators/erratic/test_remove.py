@@ -1,8 +1,9 @@
 import numpy as np
 
 from seisproc.estimators.erratic.remove import remove_erratic
+from seisproc.synth.models import make
 from tests import sgy
-from tests.helpers import noise, report
+from tests.helpers import noise, report, snr
 from tests.records import DT, TIMES, in_band, layers
 
 
@@ -28,3 +29,9 @@ def test_the_report_counts_each_kind_and_names_the_bad_channels():
     ]
     assert [found[key] for key in ("bad_traces", "spikes")] == [3, 1]
     assert 1 <= found["bursts"] <= 3 <= found["swell_patches"] <= 4
+
+
+def test_a_strong_reflection_on_a_stack_shelters_no_noise():
+    """It rises as steeply as a first arrival does."""
+    made = make("folded", traces=256, noise="erratic", snr=-10)
+    assert snr(made.clean, seisproc.surelet(made.data, made.dt)) > 14
