@@ -44,6 +44,7 @@ _DISPLAY_HEADROOM = np.log(8)  # of log power over the smooth gain; a louder tra
 _OWN_SMOOTHING = 0.7  # σ, in frames, of that own gain
 _BEFORE_TAPER = 0.75  # of a trace; the rest may be tapered
 _NOISE_FREE_FALL = np.log(1e6)  # of the power within two frames (60 dB); chosen, not fitted
+_EVENT_FRAMES = 5  # those two frames on each side, and its own
 
 
 class LocalPower:
@@ -70,7 +71,7 @@ class LocalPower:
 def envelope(
     data: Array, live: Array, frames: STFT, grid: tuple[int, ...] | None = None
 ) -> tuple[Array, Array]:
-    """(the smooth power that neighbours share, how far each trace exceeds it) by trace and frame.
+    """Estimate the smooth power that neighbouring traces share, and each trace's excess over it.
 
     Parameters
     ----------
@@ -206,7 +207,7 @@ def _bridged_between_events(logs: Array, local: LocalPower) -> Array:
     blow up the wavelet's tails. Recorded noise never lets it fall so fast.
     """
     known = local.measured & (local.power > 0)
-    nearby = maximum_filter1d(np.where(known, logs, -np.inf), 5, axis=1)
+    nearby = maximum_filter1d(np.where(known, logs, -np.inf), _EVENT_FRAMES, axis=1)
     after_an_event = np.maximum.accumulate(np.where(known, logs, -np.inf), axis=1) >= nearby
     plunges = after_an_event & (logs < nearby - _NOISE_FREE_FALL) & known
     if plunges.any(axis=1).sum() <= known.any(axis=1).sum() / 2:

@@ -1,1 +1,1 @@
-"""Quality control: figures, the trial with known reflections, flags and gates."""
+"""Quality control: figures, the injection test, flags and gates."""

@@ -22,7 +22,7 @@ _RANGE = 1e-10  # of power, under the loudest cell, beyond which there is only r
 
 
 def cell_sums(first: Array, second: Array) -> Array:
-    """(traces, cells) of Σ first·second. The last cell takes the samples left over."""
+    """Return (traces, cells) of Σ first·second. The last cell takes the samples left over."""
     traces, samples = first.shape
     count = max(samples // CELL, 1)
     whole = count * min(CELL, samples)
@@ -33,7 +33,7 @@ def cell_sums(first: Array, second: Array) -> Array:
 
 
 def cell_counts(live: Array) -> Array:
-    """(traces, cells): the live samples in each."""
+    """Return (traces, cells): the live samples in each."""
     starts = np.arange(max(live.shape[1] // CELL, 1)) * CELL
     if live.all():
         return np.full((len(live), len(starts)), np.append(starts[1:], live.shape[1]) - starts)
@@ -41,7 +41,7 @@ def cell_counts(live: Array) -> Array:
 
 
 def by_sample(cells: Array, samples: int) -> Array:
-    """(rows, cells) as (rows, samples), linearly between the cells' centres."""
+    """Interpolate (rows, cells) to (rows, samples), linearly between the cells' centres."""
     return interpolate(cells.astype(np.float32), (np.arange(samples) + 0.5) / CELL - 0.5, 1)
 
 
@@ -69,13 +69,13 @@ class Levels:
         return np.maximum.accumulate(self.typical[::-1])[::-1] + _RANGE * self.own.max() + 1e-60
 
     def weights(self, signal: Self | None = None) -> Array:
-        """The square of the gain in each cell. It evens the `signal`, where that is known."""
+        """Return the squared gain in each cell. It evens the `signal`, where that is known."""
         signal = signal or self
         loudest = np.maximum(signal.own / _HEAVIEST, self.own / _HEAVIEST_NOISE)
         return 1 / np.maximum(np.maximum(signal.shared, loudest), self.floor)
 
-    def evened(self, data: Array) -> Array:
-        """The record with no trace louder than the median one, for measures of likeness."""
+    def balanced(self, data: Array) -> Array:
+        """Scale the record so that no part is louder than 1, for measures of correlation."""
         return data * by_sample(np.maximum(self.own, self.floor) ** -0.5, data.shape[1])
 
 

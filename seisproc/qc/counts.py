@@ -12,6 +12,8 @@ _BIASED_SHARE = 0.1  # of the live traces; every survey has a few bad channels
 
 @dataclass(frozen=True)
 class Counts:
+    """Traces and samples of each kind. The names are the report's keys."""
+
     traces: int = 0
     dead_traces: int = 0
     auxiliary_traces: int = 0
@@ -26,7 +28,7 @@ class Counts:
         )
 
     def changes(self) -> Iterator[str]:
-        """The warnings about values that were set aside, which a caller cannot foresee."""
+        """Yield the warnings about values that were set aside, which a caller cannot foresee."""
         if self.wild_samples:
             yield (
                 f"The data hold {counted(self.wild_samples, 'wild sample')}, over "

@@ -11,7 +11,7 @@ KEYS = "snr_in_db", "snr_out_db", "signal_preserved_pct", "noise_reduced_pct"
 
 
 def dot(first: Array, second: Array, weights: Array | float = 1.0) -> float:
-    """Σ first·second, with a weight for each cell."""
+    """Return Σ first·second, with a weight for each cell."""
     return float((cell_sums(first, second) * weights).sum())
 
 
@@ -21,6 +21,8 @@ def decibels(power: float, base: float) -> float | None:
 
 @dataclass(frozen=True)
 class Energies:
+    """The four sums from which the figures follow."""
+
     signal: float = 0.0  # Σx²
     noise: float = 0.0  # Σ(y - x)²
     error: float = 0.0  # Σ(x̂ - x)²; NaN if it cannot be known
@@ -42,17 +44,18 @@ class Energies:
         return type(self)(*(value * factor for value in vars(self).values()))
 
     def keeping(self, share: float) -> Self:
-        """With this share of the signal preserved, and no less error than that implies."""
+        """Set the share of the signal preserved, and raise the error to what that implies."""
         bias = (share - 1) * self.signal
         return type(self)(self.signal, self.noise, max(self.error, (share - 1) * bias), bias)
 
     def figures(self) -> dict[str, float | None]:
-        """The report's keys; None where one is infinite or undefined.
+        """Return the report's keys, with None where one is infinite or undefined.
 
         With s = Σx̂x / Σx², signal preserved is 100·s and noise reduced is
         100·(1 - √(Σ(x - x̂/s)² / Σ(y - x)²)) (Latifirad, Goudarzi and Sepahvand, 2016).
         """
-        preserved = reduced = None
+        preserved = None
+        reduced = None
         if self.signal > 0:
             kept = 1 + self.bias / self.signal
             preserved = round(100 * kept, 2)

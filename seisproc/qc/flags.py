@@ -13,7 +13,7 @@ NAMED = 3  # in a warning
 
 
 def flag_figures(tally: Tally) -> dict[str, Any]:
-    """The report's keys, as a denoiser has them, with the gathers in the file's order."""
+    """Return the report's keys, as a denoiser has them, with the gathers in the file's order."""
     rows = []
     for gather in sorted(tally.flags)[:LISTED]:
         key, flag = tally.flags[gather]
@@ -29,25 +29,30 @@ def flag_figures(tally: Tally) -> dict[str, Any]:
 
 
 def flag_warnings(tally: Tally, findings: Findings, gathers: int) -> list[str]:
-    """One warning that names the first few and gives the method's advice; or none."""
-    if not (count := len(tally.flags)):
+    """Return one warning that names the first few and gives the method's advice, or none."""
+    if not tally.flags:
         return []
     rows = flag_figures(tally)["flagged_gathers"]
     if gathers == 1:
         return [f"The gather {rows[0]['flag']}. {findings.advice()}"]
-    verb = "is" if count == 1 else "are"
-    return [f"{count} of {gathers} gathers {verb} flagged. {named(rows)} {findings.advice()}"]
+    return [f"{flag_summary(len(tally.flags), gathers, rows)} {findings.advice()}"]
 
 
-def named(rows: Sequence[Mapping[str, Any]]) -> str:
-    """A sentence for each of the first few flagged gathers."""
+def flag_summary(flagged: int, gathers: int, rows: Sequence[Mapping[str, Any]]) -> str:
+    """Say how many of the gathers are flagged, and why the first few of `rows` are."""
+    verb = "is" if flagged == 1 else "are"
+    return f"{flagged} of {gathers} gathers {verb} flagged. {flag_sentences(rows)}"
+
+
+def flag_sentences(rows: Sequence[Mapping[str, Any]]) -> str:
+    """Write a sentence for each of the first few flagged gathers."""
     return " ".join(
         f"{row['name'][0].upper()}{row['name'][1:]} {row['flag']}." for row in rows[:NAMED]
     )
 
 
 def too_many_flagged(figures: Mapping[str, Any], most: int) -> str | None:
-    """Why the gate `--max-bad-gathers` fails; None if it passes."""
+    """Say why the gate `--max-bad-gathers` fails, or return None if it passes."""
     count = figures["bad_gathers"]
     if count <= most:
         return None

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from seisproc.arrays import Array
+from seisproc.arrays import MAD_TO_SIGMA, Array
 from seisproc.qc.tally import Tally, energies
 
 COLUMNS = (
@@ -21,32 +21,37 @@ _WORDS = {
     "gy": "y",
 }  # fmt: skip
 # Empirical. On the field records no sound result of the default filters reaches them.
-_COHERENT = 0.25
-SMEARED = 0.15  # of a gather's balanced energy: removed, and added
-_MORE_LOSS_DB = 3.0
-_MORE_LOSS_SPREADS = 5.0  # than the median gather: both must be exceeded
+_COHERENT = 0.25  # of a gather's balanced energy, removed in coherent events
+SMEARED = 0.15  # of that energy, added
+_MORE_LOSS_DB = 3.0  # than the median gather
+_MORE_LOSS_SPREADS = 5.0  # the same, in standard deviations; both must be exceeded
 _WEAKER_DB = 1.5  # than the median output. A gather that was only noisy ends as strong as the rest
-_FEWEST_FELLOWS = 4
-_UNTRIED_MARGIN = 0.05  # a figure that is borrowed must be plainly under the limit
+_FEWEST_GATHERS = 4  # for one to stand out
+_UNTESTED_MARGIN = 0.05  # a figure that is borrowed must be plainly under the limit
 
 
 def key_words(key_name: str, values: Array) -> str:
-    """A gather as its users know it, such as FFID 1005 or inline 240; empty if it has no key."""
+    """Name a gather as users do, such as FFID 1005 or inline 240; or "" if it has no key."""
     names = (name.strip() for name in key_name.split(","))
     pairs = zip(names, values, strict=True) if values.any() else ()
     return ", ".join(f"{_WORDS.get(name, name)} {value:.15g}" for name, value in pairs)
 
 
 class GatherTable:
-    """The tiles of a tally, summed by gather. Its columns are arrays, with NaN for unknown."""
+    """The tiles of a tally, summed by gather. Its columns are arrays, with NaN for unknown.
+
+    Parameters
+    ----------
+    tally : The step's rows.
+    preserved : (tiles,): the share of the signal that each kept.
+    measured : (tiles,), true where that was measured on the tile, and not borrowed from others.
+    limit : The share under which a gather is flagged.
+    coherent_noise : Whether the filter is meant to remove coherent events.
+    """
 
     def __init__(
         self, tally: Tally, preserved: Array, measured: Array, limit: float, coherent_noise: bool
     ) -> None:
-        """`preserved` is each tile's share of signal, `measured` on it or borrowed from others.
-
-        Under `limit` a gather is flagged. With `coherent_noise`, such is meant to be removed.
-        """
         tiles = tally.rows()
         self._key_name = tally.key_name
         self._starts = np.flatnonzero(np.diff(tiles["gather"], prepend=0))
@@ -70,7 +75,7 @@ class GatherTable:
         self._usual_loss_db, self._stands_out = _outliers(
             self.loss_db, self._mean(tiles["level_db"], live) - self.loss_db
         )
-        self._harmed = self.preserved < limit - _UNTRIED_MARGIN * ~self.measured
+        self._harmed = self.preserved < limit - _UNTESTED_MARGIN * ~self.measured
         self._harmed &= self.removed > 0
         self._coherent = (self.coherent_removed > _COHERENT) & (not coherent_noise)
         self.flagged = self._harmed | self._coherent | self._stands_out | (self.added > SMEARED)
@@ -85,7 +90,7 @@ class GatherTable:
         return sums / np.where(totals > 0, totals, np.nan)
 
     def worst_first(self) -> Array:
-        """Flagged gathers, and then the others, by their signal preserved and then their loss."""
+        """Order the flagged gathers first, and each kind by signal preserved and then by loss."""
         by_loss = 10 ** (-np.nan_to_num(self.loss_db) / 20)
         return np.lexsort(
             [by_loss, np.where(np.isnan(self.preserved), by_loss, self.preserved), ~self.flagged]
@@ -95,7 +100,7 @@ class GatherTable:
         return key_words(self._key_name, self.key[index]) or f"gather {self.number[index]}"
 
     def flag(self, index: int) -> str:
-        """Why the gather is flagged; empty if it is not."""
+        """Say why the gather is flagged, or return "" if it is not."""
         reasons = []
         if self._harmed[index]:
             who = "kept" if self.measured[index] else "is like gathers that kept"
@@ -112,7 +117,7 @@ class GatherTable:
         return "; ".join(reasons)
 
     def rows(self, indices: Iterable[int] | None = None) -> Iterator[Row]:
-        """With the keys of COLUMNS, and None for what is unknown or was only borrowed."""
+        """Yield rows with the keys of COLUMNS, and None for what is unknown or only borrowed."""
         shares = self.removed, self.balanced_removed, self.coherent_removed, self.added
         for at in range(len(self)) if indices is None else indices:
             keys = [] if self._key_name == "none" else self.key[at]
@@ -135,11 +140,11 @@ def _rounded(value: float, digits: int) -> float | None:
 
 
 def _outliers(loss_db: Array, output_db: Array) -> tuple[float, Array]:
-    """(the median loss, the gathers that lost far more and were left weaker than the rest)."""
+    """Return the median loss, and the gathers that lost far more and ended weaker."""
     alive = np.isfinite(loss_db)
-    if alive.sum() < _FEWEST_FELLOWS:
+    if alive.sum() < _FEWEST_GATHERS:
         return 0.0, np.zeros(len(alive), bool)
     usual = float(np.median(loss_db[alive]))
-    spread = 1.48 * np.median(np.abs(loss_db[alive] - usual))  # σ, were they Gaussian
+    spread = MAD_TO_SIGMA * np.median(np.abs(loss_db[alive] - usual))
     far_more = loss_db - usual > max(_MORE_LOSS_DB, _MORE_LOSS_SPREADS * spread)
     return usual, far_more & (output_db < np.median(output_db[alive]) - _WEAKER_DB)

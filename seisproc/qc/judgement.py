@@ -11,8 +11,8 @@ from seisproc.qc import advice
 from seisproc.qc.figures import KEYS
 from seisproc.qc.flags import LISTED
 from seisproc.qc.gathers import GatherTable
-from seisproc.qc.injection.result import Unknown
-from seisproc.qc.pooling import pool_trials
+from seisproc.qc.injection.result import NullReason
+from seisproc.qc.pooling import pool_results
 from seisproc.qc.scores import Scores
 from seisproc.qc.tally import Tally, energies
 
@@ -30,16 +30,29 @@ class Exact:
 
 
 class Judgement:
-    """`figures` are the report's keys, and `gathers` the rows of the gather table."""
+    """A denoiser's figures and verdict.
+
+    Parameters
+    ----------
+    method : The denoiser.
+    tally : What was measured on its tiles.
+    exact : What a reference shows, if there is one.
+    gate : The least signal preserved that the user accepts, in percent.
+
+    Attributes
+    ----------
+    figures : The report's keys.
+    gathers : The rows of the gather table.
+    """
 
     def __init__(
         self, method: Method, tally: Tally, exact: Exact | None = None, gate: float | None = None
     ) -> None:
-        """`gate` is the least signal preserved that the user accepts, in percent."""
         self._method = method
         self._tiles = tally.rows()
         self._exact = exact
-        self._pooled = pooled = pool_trials(tally)
+        pooled = pool_results(tally)
+        self._pooled = pooled
         preserved = pooled.preserved
         measured = pooled.tried
         if exact:
@@ -49,12 +62,12 @@ class Judgement:
         limit = (advice.HARMFUL_PCT if gate is None else gate) / 100
         # With a reference the truth is known, and coherence adds nothing to it.
         coherent_noise = method.target in (Target.SLOW_WAVES, Target.HUM) or bool(exact)
-        coherent_noise |= pooled.unknown is Unknown.STEEP_WAVES
+        coherent_noise |= pooled.null_reason is NullReason.STEEP_WAVES
         self.gathers = GatherTable(tally, preserved, measured, limit, coherent_noise)
         self.figures = self._figures(exact.scores if exact else pooled.scores)
 
     def _mean(self, name: str, weights: Array) -> float | None:
-        """Of a column over the file, in percent."""
+        """Average a column of the tally over the file, in percent."""
         if not weights.any():
             return None
         return 100 * float(np.average(self._tiles[name].astype(float), weights=weights))
@@ -66,21 +79,14 @@ class Judgement:
         balanced["signal_preserved_pct"] = _percent(scores.preserved)
         if plain["signal_preserved_pct"] is None:
             plain["signal_preserved_pct"] = _percent(pooled.loud_preserved)
-        reason = None
-        if None in (*plain.values(), *balanced.values()):
-            unknown = None if self._exact else pooled.unknown
-            reason = _NO_HUM if self._method.target is Target.HUM and not self._exact else _ZERO
-            reason = f"{unknown.value}; --reference gives exact figures." if unknown else reason
+        reason = self._null_reason() if None in (*plain.values(), *balanced.values()) else None
         zones = {f"{zone}_pct": _percent(x) for zone, x in scores.preserved_by_zone().items()}
         arrivals = self._mean("arrivals_kept", self._tiles["arrivals"])
         zones["first_arrivals_pct"] = None if arrivals is None else round(arrivals, 2)
-        removed = (
-            self._mean("removed", energies(self._tiles)),
-            self._mean("balanced_removed", self._tiles["samples"]),
-        )
-        plain["energy_removed_pct"], balanced["energy_removed_pct"] = (
-            float(f"{x or 0:.4g}") for x in removed
-        )
+        removed = self._mean("removed", energies(self._tiles)) or 0
+        plain["energy_removed_pct"] = float(f"{removed:.4g}")
+        removed = self._mean("balanced_removed", self._tiles["samples"]) or 0
+        balanced["energy_removed_pct"] = float(f"{removed:.4g}")
         added = self._mean("added", self._tiles["samples"]) or 0.0
         windows = int(self._tiles["windows"].sum())
         flagged = int(self.gathers.flagged.sum())
@@ -103,6 +109,13 @@ class Judgement:
             ],
         }
 
+    def _null_reason(self) -> str:
+        if self._exact:
+            return _ZERO
+        if self._pooled.null_reason:
+            return f"{self._pooled.null_reason.value}; --reference gives exact figures."
+        return _NO_HUM if self._method.target is Target.HUM else _ZERO
+
     def _leakiest(self) -> list[dict[str, Any]]:
         tiles = self._tiles[self._tiles["windows"] > 0]
         means = np.round(tiles["similarity"].astype(float) / tiles["windows"], 3)
@@ -119,14 +132,16 @@ class Judgement:
         ]
 
     def report(self, headline: str) -> dict[str, Any]:
-        unstable = self._pooled.unknown is Unknown.UNSTABLE
-        case = advice.Case(
+        step = advice.StepFigures(
             self.figures, self._method, len(self.gathers), self._pooled.large_statics
         )
+        warnings = list(advice.warnings(step))
+        if self._pooled.null_reason is NullReason.UNSTABLE:
+            warnings.append(f"{NullReason.UNSTABLE.value}.")
         return {
             "verdict": f"{headline} {self._verdict()}".strip(),
-            "warnings": [*advice.warnings(case), *[f"{Unknown.UNSTABLE.value}."] * unstable],
-            "notes": list(advice.notes(case)),
+            "warnings": warnings,
+            "notes": list(advice.notes(step)),
             **self.figures,
         }
 
@@ -140,7 +155,7 @@ class Judgement:
         if advice.smeared(self.figures):
             verdict = f"The filter added {self.figures['energy_added_pct']:.0f}% to the energy"
         elif before is not None and after is not None:
-            moved = "fell" if advice.fall(balanced) else "went"
+            moved = "fell" if advice.snr_fall(balanced) else "went"
             verdict = f"SNR {moved} from {before:.1f} to {after:.1f} dB"
         if kept is not None:
             verdict += f", with {kept:.0f}% of the signal kept"
@@ -150,7 +165,7 @@ class Judgement:
         return verdict
 
     def too_little_signal(self, least: float) -> str | None:
-        """Why the gate `--min-signal-preserved` fails; None if it passes."""
+        """Say why the gate `--min-signal-preserved` fails, or return None if it passes."""
         kept = self.figures["balanced"]["signal_preserved_pct"]
         if not self.figures["energy_removed_pct"] or (kept is not None and kept >= least):
             return None

@@ -1,7 +1,7 @@
 """Two signs of signal in what a filter removed, which need no reference.
 
-Leakage is its local similarity to the output (Chen and Fomel, 2015). Coherence is the likeness of
-its neighbouring traces at whatever lag suits them best, so that dips and statics do not hide it.
+Leakage is its local similarity to the output (Chen and Fomel, 2015). Coherence is the correlation
+of its neighbouring traces at their best lag, so that dips and statics do not hide it.
 """
 
 import numpy as np
@@ -10,15 +10,23 @@ from scipy import fft
 from seisproc.arrays import Array
 from seisproc.transforms import kernels
 
-_TRACES = 8
-_CELLS = 2  # in a window of the leakage
+# These were chosen, not fitted.
+_WINDOW = 8, 2  # of the leakage, in traces and cells
 _LONGEST_LAG = 48  # samples
+_LONGEST_LAG_PARTS = 8  # of a short trace; the longest lag is one of them
+_LEAST_HEADROOM = 0.1  # of the correlation, between chance and 1
 
 
 def leakage(kept: Array, removed: Array, shared: Array) -> tuple[float, int]:
-    """(the sum over windows of the size of their correlation, the number that count).
+    """Measure the correlation of the output with the removed part, in small windows.
 
-    The arguments are the cell sums of output², removed² and output·removed.
+    Parameters
+    ----------
+    kept, removed, shared : (traces, cells): the sums of output², removed² and output·removed.
+
+    Returns
+    -------
+    The sum of the correlation's size over the windows, and the number of windows that count.
     """
     kept, removed, shared = map(_window_sums, (kept, removed, shared))
     counted = (kept > 1e-6 * removed) & (removed > 1e-6 * kept)
@@ -27,20 +35,30 @@ def leakage(kept: Array, removed: Array, shared: Array) -> tuple[float, int]:
 
 
 def _window_sums(cells: Array) -> Array:
-    for axis, size in enumerate((_TRACES, _CELLS)):
+    for axis, size in enumerate(_WINDOW):
         starts = np.arange(0, max(cells.shape[axis] - size // 2, 1), size)
         cells = np.add.reduceat(cells, starts, axis)
     return cells
 
 
 def correlations(first: Array, second: Array) -> tuple[Array, Array, float]:
-    """(lags, (pairs, lags) of correlation, the best that chance gives a pair).
+    """Cross-correlate pairs of traces, and measure what chance would give.
 
-    At a positive lag `second` is the later. Chance is measured on it reversed in time, so that
-    what rings, such as hum, does not pass for an event.
+    Chance is measured with `second` reversed in time, so that what rings, such as hum, does not
+    pass for an event.
+
+    Parameters
+    ----------
+    first, second : (pairs, samples)
+
+    Returns
+    -------
+    lags : In samples. At a positive one `second` is the later.
+    correlation : (pairs, lags)
+    chance : The greatest correlation that chance gives the median pair.
     """
     samples = first.shape[1]
-    reach = min(_LONGEST_LAG, samples // 8)
+    reach = min(_LONGEST_LAG, samples // _LONGEST_LAG_PARTS)
     lags = np.arange(-reach, reach + 1)
     size = fft.next_fast_len(samples + reach, real=True)
     energies = [np.einsum("ij,ij->i", x, x) for x in (first, second)]
@@ -60,6 +78,8 @@ def correlations(first: Array, second: Array) -> tuple[Array, Array, float]:
 
 
 def coherence(first: Array, second: Array) -> float:
-    """The share of their energy that pairs of traces have in common: 0 for noise, 1 for copies."""
+    """Return the share of energy that pairs of traces share: 0 for noise, 1 for copies."""
     _, found, chance = correlations(first, second)
-    return max(float(kernels.median(found.max(axis=1))) - chance, 0) / max(1 - chance, 0.1)
+    return max(float(kernels.median(found.max(axis=1))) - chance, 0) / max(
+        1 - chance, _LEAST_HEADROOM
+    )

@@ -14,6 +14,8 @@ _PAIRS = 9  # of neighbouring traces, spread over the tile, on which coherence i
 
 
 class Losses(NamedTuple):
+    """One row of the tally."""
+
     samples: int = 0  # live ones
     energy_db: float = -np.inf  # of the input
     removed: float = 0.0  # this and the next three are shares of the input's energy
@@ -29,7 +31,7 @@ class Losses(NamedTuple):
 
 
 def measure_losses(gather: Gather, output: Array) -> Losses:
-    """Of the traces that this tile counts."""
+    """Measure what was taken from a tile, without the traces that a neighbouring tile counts."""
     own = np.flatnonzero(gather.own)
     if not own.size:
         return Losses()
@@ -54,18 +56,21 @@ def measure_losses(gather: Gather, output: Array) -> Losses:
     share = (removed * weights).sum() / balanced
     onsets = 1 - (removed + shared)[arrivals] / before[arrivals]
     unit_db = 20 * np.log10(gather.unit)  # its square may be beyond a float
+    coherent = _coherence(taken, weights, np.flatnonzero(removed.any(axis=1)))
+    similarity, windows = leakage(after, removed, shared)
     return Losses(
-        samples,
-        10 * np.log10(before.sum()) + unit_db,
-        removed.sum() / before.sum(),
-        share,
-        (after * weights).sum() / balanced,
-        min(share, 1) * _coherence(taken, weights, np.flatnonzero(removed.any(axis=1))),
-        unit_db - 10 * (np.log10(weights) * levels.counts).sum() / samples,
-        *leakage(after, removed, shared),
-        onsets.size,
-        float(np.median(onsets)) if onsets.size else 0.0,
-        (np.maximum(after - before, 0) * weights).sum() / balanced,
+        samples=samples,
+        energy_db=10 * np.log10(before.sum()) + unit_db,
+        removed=removed.sum() / before.sum(),
+        balanced_removed=share,
+        balanced_output=(after * weights).sum() / balanced,
+        coherent_removed=min(share, 1) * coherent,
+        level_db=unit_db - 10 * (np.log10(weights) * levels.counts).sum() / samples,
+        similarity=similarity,
+        windows=windows,
+        arrivals=onsets.size,
+        arrivals_kept=float(np.median(onsets)) if onsets.size else 0.0,
+        added=(np.maximum(after - before, 0) * weights).sum() / balanced,
     )
 
 

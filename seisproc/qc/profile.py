@@ -10,15 +10,15 @@ from seisproc.geometry.gather import Gather
 from seisproc.methods.base import OUTPUT, Method, Product
 
 _MOST_SECTIONS = 6  # of one kind, such as the frequencies of ewt-slices
-_ROWS = 600
-_LONGEST_ROW = 64
-_STREAM_ROW = 16  # that are aimed at; and traces in one
+_ROWS = 600  # that are aimed at
+_LONGEST_ROW = 64  # traces
+_STREAM_ROW = 16  # traces, where the input's length is unknown
 _SPECTRA = 4  # traces of a row whose spectra are taken
 _BLOCK = 256  # tiles whose rows are packed together
 
 
 def shown_products(method: Method) -> list[Product]:
-    """Those that a page shows: all, but only a few, evenly spread, where one kind has many."""
+    """Choose the products that a page shows. Of a kind that has many, a few are spread evenly."""
     shown = []
     products = method.products()
     for destination in dict.fromkeys(product.destination for product in products):
@@ -33,14 +33,14 @@ def charted_labels(method: Method) -> list[str]:
 
 
 def row_traces(total: int) -> int:
-    """How many traces share a row, in an input of `total`, which is 0 if unknown."""
+    """Return how many traces share a row, in an input of `total`, which is 0 if unknown."""
     return int(np.clip(total // _ROWS, 1, _LONGEST_ROW)) if total else _STREAM_ROW
 
 
 def measure_rows(
     method: Method, gather: Gather, info: Array, results: dict[str, Array], traces: int
 ) -> Array:
-    """A row for each run of up to `traces` live traces of one gather that the tile counts.
+    """Measure a row for each run of up to `traces` live traces of one gather that the tile counts.
 
     `rms` is of the input, each output, and the input less the first output. `centroid` is
     Σ f P(f) / Σ P(f) in Hz, of the input and the first output, as the mean of a few traces.
@@ -85,7 +85,7 @@ def measure_rows(
 
 
 def _centroids(traces: Array, dt: float) -> Array:
-    """0 for a trace that has none."""
+    """Return each trace's spectral centroid in Hz, or 0 if it has none."""
     centred = traces - traces.mean(axis=1, keepdims=True)
     centred /= np.abs(centred).max(axis=1, keepdims=True) + 1e-30
     length = fft.next_fast_len(traces.shape[1], real=True)
@@ -115,7 +115,7 @@ class Profile:
             self._keys.append(found[1])
 
     def table(self) -> tuple[Array, Array] | None:
-        """(the rows in the file's order, their keys); None if no trace was live."""
+        """Return the rows in the file's order and their keys, or None if no trace was live."""
         if not sum(map(len, self._rows)):
             return None
         self._pack()

@@ -1,4 +1,4 @@
-"""The sums behind a denoiser's figures, whether they are exact or come from a trial."""
+"""The sums behind a denoiser's figures, whether they are exact or come from an injection test."""
 
 from dataclasses import dataclass, field
 from typing import Self
@@ -8,7 +8,7 @@ import numpy as np
 from seisproc.arrays import Array
 from seisproc.qc.cells import cell_sums, levels_of
 from seisproc.qc.figures import Energies
-from seisproc.qc.zones import ZONES, remoteness, zone_sums
+from seisproc.qc.zones import ZONES, distance_ranks, zone_sums
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,7 @@ class Scores:
 
     @property
     def kept(self) -> Array:
-        """Σx̂x and Σx² of the whole, which is the early and the late zone."""
+        """Σx̂x and Σx² of the whole gather, which is the early and the late zone together."""
         return self.zones[0] + self.zones[1]
 
     @property
@@ -43,8 +43,15 @@ def _share(sums: Array) -> float | None:
 def exact_scores(
     clean: Array, noisy: Array, output: Array, live: Array, offsets: Array | None
 ) -> Scores:
-    """Of one gather's traces, or a run of them, against their noise-free samples."""
-    x, y, estimate = (np.where(live, a, 0).astype(float) for a in (clean, noisy, output))
+    """Score one gather, or a run of its traces, against the noise-free samples.
+
+    Parameters
+    ----------
+    clean, noisy, output : (traces, samples): x, y and x̂.
+    live : (traces, samples), true for the samples that count.
+    offsets : (traces,), or None.
+    """
+    x, y, estimate = np.where(live, [clean, noisy, output], 0).astype(float)
     if not live.any():
         return Scores()
     plain = Energies.of(x, y, estimate)
@@ -55,5 +62,5 @@ def exact_scores(
     levels = levels_of(y, live)
     weights = levels.weights(levels_of(x, live))
     sums = np.stack([cell_sums(estimate, x), cell_sums(x, x)]) * weights
-    zones = zone_sums(sums, remoteness(offsets, cell_sums(y, y), levels.counts))
+    zones = zone_sums(sums, distance_ranks(offsets, cell_sums(y, y), levels.counts))
     return Scores(plain, Energies.of(x, y, estimate, weights), zones)

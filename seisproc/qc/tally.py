@@ -1,4 +1,4 @@
-"""What QC keeps of a step: a short row for each tile, and the trials of a few."""
+"""What QC keeps of a step: a short row for each tile, and the injection tests of a few."""
 
 from collections import Counter
 from dataclasses import dataclass, field
@@ -15,7 +15,7 @@ _KINDS = {"samples": "i4", "energy_db": "f8", "windows": "i4", "arrivals": "i4"}
 
 
 def energies(rows: Array) -> Array:
-    """Of each tile's input, with the greatest as 1."""
+    """Return the energy of each tile's input, with the greatest as 1."""
     return np.asarray(10 ** ((rows["energy_db"] - rows["energy_db"].max(initial=-1e4)) / 10))
 
 

@@ -1,8 +1,8 @@
-"""Known reflections for a gather: like its own, but at other times.
+"""What a filter F keeps of signal: F(y + s) - F(y), projected on injected reflections s.
 
-They are Ricker wavelets, few enough to leave a filter's view of the gather much as it was. Steep
-events cross them, as diffractions and converted waves do, with the share of the energy that the
-gather shows. The constants are empirical, as in `likeness`.
+These are like the gather's own, but at other times. They are Ricker wavelets, few enough to leave
+a filter's view of the gather much as it was. Steep events cross them, as diffractions and converted
+waves do, with the share of the energy that the gather shows.
 """
 
 from collections.abc import Callable
@@ -17,89 +17,139 @@ from scipy.ndimage import median_filter
 from seisproc.arrays import Array
 from seisproc.geometry.volume import Volume
 from seisproc.qc.cells import Levels, by_sample, cell_sums
-from seisproc.qc.injection.reflection_model import ReflectionModel, ShotContext, measure_likeness
+from seisproc.qc.figures import dot
+from seisproc.qc.injection.gather import TestGather
+from seisproc.qc.injection.reflection_model import ReflectionModel, fit_reflection_model
 from seisproc.qc.zones import first_arrivals
 
+# The injected events.
 _SPACING = 10  # periods from one reflection to the next
 _FEWEST = 8  # reflections; a shorter record gets a second set, between those of the first
+_PLACES_OF_ONE_SET = [(0.2, 0.8)]  # of the spacing, between which a reflection lies at random
+_PLACES_OF_TWO_SETS = [(0.15, 0.35), (0.65, 0.85)]
 _LEAST_PEAK = 3.0  # times the RMS in their band: an event that a processor would just pick
 _MOST_PEAK = 6.0
+_QUIETEST = 0.1  # of the power at later times; between a clean record's events there is no level
 _MOST_CROSSING = 0.19  # of the energy; what a gather has beyond that is taken for coherent noise
 _MOST_STEEP = 0.3  # the same among slow waves, where only the reflections' band is counted
 _CROSSING_DIPS = 0.15, 0.5  # periods a trace
+_RICKER_REACH = 1.2  # periods, beyond which the wavelet is negligible
 _ARRIVED = 0.25  # of a trace's usual power beside the median trace's
+
+# The projection.
+_HUBER_LIMIT = 1.0  # how far the share kept in one cell may lie from the mean, and count in full
+_HUBER_PASSES = 12
+_WEAKEST_SIGNAL = 0.1  # of the energy, as far as the bound on its loss goes
+
+
+class ReflectionResponse(NamedTuple):
+    sums: Array  # (2, traces, cells) of balanced Σx̂x and Σx²
+    large_statics: bool = False  # whether the gather has such
+    steep: float = 0.0  # the share of the gather's own events that have other dips
 
 
 @dataclass(frozen=True)
-class Reflections:
+class _Injection:
     sets: list[Array]  # each to be added to the gather by itself
     level: Array  # (1, samples): the median trace's RMS, which their amplitudes follow
-    large_statics: bool
-    steep: float  # the share of the gather's own events that have other dips
+    model: ReflectionModel
 
 
-def known_reflections(
-    data: Array,
-    live: Array,
-    levels: Levels,
-    rng: Generator,
-    setting: ShotContext,
-    cube: Volume | None = None,
-) -> Reflections:
-    """Slow waves are too loud and coherent for the level of the events to be measured."""
-    evened = levels.evened(data)
-    samples = data.shape[1]
-    directions = _directions(evened, live, setting, cube)
-    like = directions[0].like
-    crossing = min(like.crossing, _MOST_STEEP if setting.slow_waves else _MOST_CROSSING)
-    peaks = _LEAST_PEAK * np.sqrt(np.interp(np.arange(samples), like.times, like.in_band))
-    if not setting.slow_waves:
-        peaks = np.maximum(peaks, min(like.peak, _MOST_PEAK))
-    arrived = by_sample(_after_first_arrivals(data, levels), samples)
-    # Between the events of a clean record there is next to nothing to take a level from.
-    level = by_sample(np.sqrt(np.maximum(levels.typical, levels.floor / 10))[None], samples)
-    scale = peaks * level * arrived * live
-    sets = []
-    count = max(round(samples / (_SPACING * like.period)), 1)
-    for places in [(0.2, 0.8)] if count >= _FEWEST else [(0.15, 0.35), (0.65, 0.85)]:
-        starts = (np.arange(count) + rng.uniform(*places, count)) * samples / count
-        gentle = _wavelets(
-            _joined(directions, partial(_reflection_times, starts=starts)), like, data, rng
-        )
-        times = _joined(directions, partial(_crossing_times, starts=starts, rng=rng))
-        steep = _wavelets(times % samples, like, data, rng)
-        events = np.sqrt(1 - crossing) * gentle + np.sqrt(crossing) * steep
-        sets.append((events * scale).astype(np.float32))
-    return Reflections(sets, level, bool(like.shifts.any()), like.crossing)
-
-
-class _Direction(NamedTuple):
+class _Traverse(NamedTuple):
     """One line through the gather."""
 
-    like: ReflectionModel
+    model: ReflectionModel
     places: Array  # of each of the gather's traces, along the line
     crossing: int = 0  # where the first line crosses it
 
 
-def _directions(
-    evened: Array, live: Array, setting: ShotContext, cube: Volume | None
-) -> list[_Direction]:
-    """The gather itself; or in a cube, its fullest line each way, the longer first."""
-    if cube is None:
-        return [_Direction(measure_likeness(evened, live, setting), np.arange(len(evened)))]
-    data = cube.boxed(evened)
+def inject_reflections(test: TestGather) -> ReflectionResponse:
+    """Add reflections to the gather, and measure how much of them the filter lets through."""
+    if test.unchanged:
+        return ReflectionResponse(np.stack([test.levels.counts, test.levels.counts], dtype=float))
+    injection = _design(test)
+    level = injection.level
+    projections = [
+        _projection(each / level, test.response(each) / level) for each in injection.sets
+    ]
+    kept, added = np.sum(projections, axis=0)
+    # Added events may set off a filter that did next to nothing to the gather itself. But what it
+    # removed, r, can hold only so much of the signal: 1 - s ≤ √(Σr² / Σx²).
+    removed = test.data - test.output
+    lost = added - kept
+    share = dot(removed, removed, test.weights) / test.energy
+    most = np.sqrt(share / _WEAKEST_SIGNAL) * added.sum()
+    lost *= most / max(abs(lost.sum()), most, 1e-30)
+    model = injection.model
+    sums = np.stack([added - lost, added])
+    return ReflectionResponse(sums, bool(model.shifts.any()), model.crossing)
+
+
+def _projection(reflections: Array, response: Array) -> tuple[Array, Array]:
+    """Return Σ response·s and Σs² by cell, with the outlying cells limited.
+
+    Beside the source the data are thousands of times s, and the least change in a filter's
+    choices there would swamp the projection. So the mean is Huber's M-estimate.
+    """
+    kept = cell_sums(response, reflections)
+    added = cell_sums(reflections, reflections)
+    if not added.any():
+        return kept, added
+    shares = kept / np.maximum(added, 1e-30)
+    mean = 0.5
+    for _ in range(_HUBER_PASSES):
+        limited = np.clip(shares, mean - _HUBER_LIMIT, mean + _HUBER_LIMIT)
+        mean = np.average(limited, weights=added)
+    return limited * added, added
+
+
+def _design(test: TestGather) -> _Injection:
+    levels = test.levels
+    rng = test.rng
+    samples = test.data.shape[1]
+    traverses = _traverses(test)
+    model = traverses[0].model
+    peaks = _LEAST_PEAK * np.sqrt(np.interp(np.arange(samples), model.times, model.in_band))
+    if test.context.slow_waves:  # they are too loud for the events' level to be measured
+        crossing = min(model.crossing, _MOST_STEEP)
+    else:
+        crossing = min(model.crossing, _MOST_CROSSING)
+        peaks = np.maximum(peaks, min(model.peak, _MOST_PEAK))
+    arrived = by_sample(_after_first_arrivals(test.data, levels), samples)
+    level = by_sample(np.sqrt(np.maximum(levels.typical, _QUIETEST * levels.floor))[None], samples)
+    scale = peaks * level * arrived * test.live
+
+    sets = []
+    count = max(round(samples / (_SPACING * model.period)), 1)
+    for places in _PLACES_OF_ONE_SET if count >= _FEWEST else _PLACES_OF_TWO_SETS:
+        starts = (np.arange(count) + rng.uniform(*places, count)) * samples / count
+        times = _times(traverses, partial(_reflection_times, starts=starts))
+        gentle = _wavelets(times, model, samples, rng)
+        times = _times(traverses, partial(_crossing_times, starts=starts, rng=rng))
+        steep = _wavelets(times % samples, model, samples, rng)
+        events = np.sqrt(1 - crossing) * gentle + np.sqrt(crossing) * steep
+        sets.append((events * scale).astype(np.float32))
+    return _Injection(sets, level, model)
+
+
+def _traverses(test: TestGather) -> list[_Traverse]:
+    """Model the gather itself; or in a cube, its fullest line each way, the longer first."""
+    balanced = test.levels.balanced(test.data)
+    if not test.gather.areal:
+        model = fit_reflection_model(balanced, test.live, test.context)
+        return [_Traverse(model, np.arange(len(balanced)))]
+    cube = Volume(test.gather)
+    data = cube.boxed(balanced)
     filled = np.any(cube.live, axis=2)
     places = cube.rows(np.moveaxis(np.indices(cube.shape), 0, 2))
     chosen = [_fullest(filled.sum(axis=1 - axis)) for axis in (0, 1)]
-    directions = []
+    traverses = []
     for axis in sorted((0, 1), key=lambda axis: cube.shape[axis]):
-        line, known = (np.ascontiguousarray(x.take(chosen[axis], axis)) for x in (data, cube.live))
-        directions.append(
-            _Direction(
-                measure_likeness(line, known, setting), places[:, 1 - axis], chosen[1 - axis]
-            )
-        )
-    return directions
+        line = np.ascontiguousarray(data.take(chosen[axis], axis))
+        live = np.ascontiguousarray(cube.live.take(chosen[axis], axis))
+        model = fit_reflection_model(line, live, test.context)
+        traverses.append(_Traverse(model, places[:, 1 - axis], chosen[1 - axis]))
+    return traverses
 
 
 def _fullest(counts: Array) -> int:
@@ -107,11 +157,11 @@ def _fullest(counts: Array) -> int:
     return int(fullest[len(fullest) // 2])
 
 
-def _joined(directions: list[_Direction], along: Callable[[ReflectionModel], Array]) -> Array:
-    """(traces, events): the first line's times, carried sideways as the second's are."""
-    times = along(directions[0].like)[directions[0].places]
-    for like, places, crossing in directions[1:]:
-        sideways = along(like)
+def _times(traverses: list[_Traverse], along: Callable[[ReflectionModel], Array]) -> Array:
+    """Return (traces, events): the first line's times, carried sideways as the second's are."""
+    times = along(traverses[0].model)[traverses[0].places]
+    for model, places, crossing in traverses[1:]:
+        sideways = along(model)
         times = times + sideways[places] - sideways[crossing]
     return times
 
@@ -131,38 +181,34 @@ def _after_first_arrivals(data: Array, levels: Levels) -> Array:
     )
 
 
-def _reflection_times(like: ReflectionModel, starts: Array) -> Array:
-    """(traces, events): the dips, followed both ways from where the events are earliest."""
-    apex = int(np.cumsum(like.dips.mean(axis=1)).argmin())
-    times = np.tile(starts, (len(like.dips), 1))
+def _reflection_times(model: ReflectionModel, starts: Array) -> Array:
+    """Return (traces, events): the dips, followed both ways from where the events are earliest."""
+    apex = int(np.cumsum(model.dips.mean(axis=1)).argmin())
+    times = np.tile(starts, (len(model.dips), 1))
     for step, stop in (1, len(times)), (-1, -1):
         for row in range(apex + step, stop, step):
             last = times[row - step]
-            times[row] = last + step * np.interp(last, like.times, like.dips[row])
-    return times + like.shifts[:, None]
+            times[row] = last + step * np.interp(last, model.times, model.dips[row])
+    return times + model.shifts[:, None]
 
 
-def _crossing_times(like: ReflectionModel, starts: Array, rng: Generator) -> Array:
-    """Straight events of both dips, which start between the reflections."""
+def _crossing_times(model: ReflectionModel, starts: Array, rng: Generator) -> Array:
+    """Return (traces, events): straight events of both dips, from between the reflections."""
     order = np.arange(len(starts))
     sizes = np.interp((rng.permutation(order) + 0.5) / len(order), (0, 1), _CROSSING_DIPS)
-    dips = like.period * sizes * (-1) ** order
-    return (
-        _SPACING * like.period / 2
-        + starts
-        + np.outer(np.arange(len(like.dips)), dips)
-        + like.shifts[:, None]
-    )
+    dips = model.period * sizes * (-1) ** order
+    between = _SPACING * model.period / 2 + starts
+    return between + np.outer(np.arange(len(model.dips)), dips) + model.shifts[:, None]
 
 
-def _wavelets(times: Array, like: ReflectionModel, data: Array, rng: Generator) -> Array:
-    """A section of the data's shape, with a wavelet of height ±1 at each time."""
-    traces, samples = data.shape
-    periods = np.interp(times, like.times, like.periods)[..., None]
-    reach = int(np.ceil(1.2 * periods.max()))
+def _wavelets(times: Array, model: ReflectionModel, samples: int, rng: Generator) -> Array:
+    """Return (traces, samples), with a Ricker wavelet of height ±1 at each time."""
+    traces = len(times)
+    periods = np.interp(times, model.times, model.periods)[..., None]
+    reach = int(np.ceil(_RICKER_REACH * periods.max()))
     columns = np.rint(times).astype(int)[..., None] + np.arange(-reach, reach + 1)
     squares = (np.pi * (columns - times[..., None]) / periods) ** 2
     values = (1 - 2 * squares) * np.exp(-squares) * rng.choice([-1, 1], (times.shape[1], 1))
     inside = (columns >= 0) & (columns < samples)
     places = columns + samples * np.arange(traces)[:, None, None]
-    return np.bincount(places[inside], values[inside], data.size).reshape(data.shape)
+    return np.bincount(places[inside], values[inside], traces * samples).reshape(traces, samples)

@@ -1,4 +1,4 @@
-"""What a trial found."""
+"""What an injection test found."""
 
 from dataclasses import dataclass, field
 from enum import Enum
@@ -6,8 +6,8 @@ from enum import Enum
 from seisproc.qc.scores import Scores
 
 
-class Unknown(Enum):
-    """Why a trial gives no SNR, in the report's words."""
+class NullReason(Enum):
+    """Why the test gives no SNR, in the report's words."""
 
     FEW = "The gathers tried have too few live traces or samples to tell signal from noise"
     UNRELATED = "Neighbouring traces share too little to tell signal from noise"
@@ -21,15 +21,18 @@ class Unknown(Enum):
     )
     STATICS = "Large statics make signal pass for noise, so no SNR is given"
     LOUD = "A few loud samples decide the SNR at true amplitudes, and they may be signal or noise"
-    UNSTABLE = "The filter gave no stable result in its trial"
+    UNSTABLE = "The filter gave no stable result in its injection test"
 
 
 @dataclass(frozen=True)
 class InjectionResult:
-    """Each sum of `scores` is a share: of the input's energy, or for zones of the signal's."""
+    """The figures of one tile.
 
-    traces: int
+    Each sum of `scores` is a share: of the input's energy, or for zones of the signal's.
+    """
+
+    traces: int  # that were tested
     scores: Scores = field(default_factory=Scores)
     loud_preserved: float | None = None  # at true amplitudes, for when `scores.plain` is empty
-    unknown: Unknown | None = None
+    null_reason: NullReason | None = None
     large_statics: bool = False

@@ -31,12 +31,12 @@ def preserved_pct(before: Array, after: Array, live: Array, reflections_only: bo
     after = (after / peak).astype(np.float32)
     analysis = analyse_noise(before, live)
     levels = levels_of(before, live)
-    before = levels.evened(before)
-    after = levels.evened(after)
+    before = levels.balanced(before)
+    after = levels.balanced(after)
     if reflections_only:
         shared = along_reflections(before, live, ShotContext())
     else:
-        shared = levels.evened(analysis.corrections.redo(analysis.coherent))
+        shared = levels.balanced(analysis.corrections.redo(analysis.coherent))
     kept, there, *energies = (
         gaussian_filter(x, (_TRACES, _PERIODS * analysis.period), truncate=2.5)
         for x in (after * shared, before * shared, before**2, shared**2)
