@@ -1,5 +1,6 @@
 import numpy as np
 
+import seisproc
 from seisproc.estimators.erratic.remove import remove_erratic
 from seisproc.synth.models import make
 from tests import sgy
