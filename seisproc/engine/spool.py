@@ -2,15 +2,15 @@
 
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
 from itertools import pairwise
 
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.errors import DataError, os_reason
+from seisproc.files.scratch import temporary_space
 
 _IN_MEMORY = 1 << 26  # bytes
+_CONTENT = "The lines of a cube that wait for their neighbours"
 _BLOCK = 256  # rows that take and free their room together
 
 
@@ -39,7 +39,7 @@ class Spool:
         self._type = _record_type(columns)
         for part, place in self._runs(rows):
             records = packed({name: values[part] for name, values in columns.items()})
-            with _on_disk():
+            with temporary_space(_CONTENT):
                 self._file.seek(place)
                 self._file.write(records.view(np.uint8).data)
 
@@ -47,7 +47,7 @@ class Spool:
         """A structured array with the columns that were put."""
         records = np.empty(len(rows), self._type)
         for part, place in self._runs(rows):
-            with _on_disk():
+            with temporary_space(_CONTENT):
                 self._file.seek(place)
                 self._file.readinto(records[part].view(np.uint8).data)
         return records
@@ -67,14 +67,3 @@ class Spool:
             if block not in self._slots:
                 self._slots[block] = self._free.pop() if self._free else len(self._slots)
             yield slice(start, stop), (self._slots[block] * _BLOCK + within) * self._type.itemsize
-
-
-@contextmanager
-def _on_disk() -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise DataError(
-            f"The lines of a cube that wait for their neighbours cannot be kept in "
-            f"{tempfile.gettempdir()}: {os_reason(error)}; set TMPDIR to a folder with room."
-        ) from error

@@ -29,7 +29,7 @@ class ScratchRows:
         self._file.close()
 
     def append(self, rows: Array) -> None:
-        with _on_disk():
+        with temporary_space("Header values"):
             self._file.seek(8 * self._columns * self._count)
             self._file.write(np.asarray(rows, float).tobytes())
         self._count += len(rows)
@@ -45,17 +45,19 @@ class ScratchRows:
         return np.concatenate(parts)[places]
 
     def _read(self, start: int, stop: int) -> Array:
-        with _on_disk():
+        with temporary_space("Header values"):
             self._file.seek(8 * self._columns * start)
             data = self._file.read(8 * self._columns * (stop - start))
         return np.frombuffer(data).reshape(-1, self._columns)
 
 
 @contextmanager
-def _on_disk() -> Iterator[None]:
+def temporary_space(what: str) -> Iterator[None]:
+    """Turn a failure of a temporary file into an error that says `what` it was to hold."""
     try:
         yield
     except OSError as error:
         raise DataError(
-            f"A temporary file failed: {os_reason(error)}; set TMPDIR to a folder with room."
+            f"{what} cannot be kept in {tempfile.gettempdir()}: {os_reason(error)}; set TMPDIR to "
+            "a folder with room."
         ) from error

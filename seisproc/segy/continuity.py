@@ -26,7 +26,7 @@ class Model(NamedTuple):
 
 
 def _intervals(headers: Array, layout: Layout) -> tuple[Array, Array]:
-    """(each trace's interval, the rows whose interval the next trace bears out)."""
+    """Return each trace's interval, and the rows whose interval the next trace bears out."""
     micros = np.where(flagged(headers, layout.order), 0, Trace.INTERVAL.read(headers, layout.order))
     return micros, np.flatnonzero((micros[1:] == micros[:-1]) & (micros[1:] > 0))
 

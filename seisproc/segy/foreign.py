@@ -18,7 +18,7 @@ _PASSCAL_SAMPLES = Field(229, "i4")
 
 
 def refuse_foreign(view: Bytes, name: str) -> None:
-    """For a file that fits no layout of ours."""
+    """Name the format of a file that fits no SEG-Y or SU layout, if it can be told."""
     start = view.at(0, 8)
     if has_seg2_mark(view) and 0 in start:
         Seg2File(view, name, salvage=False)  # no pointer leads to a trace, and this says why

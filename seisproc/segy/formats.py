@@ -73,7 +73,7 @@ def named_format(text: str, flag: str) -> SampleFormat:
 
 
 def decode(payload: Array, form: SampleFormat, order: str) -> Array:
-    """(traces, bytes) to (traces, samples): float32 where that is exact, else float64."""
+    """Turn (traces, bytes) into (traces, samples): float32 where that is exact, else float64."""
     if form.kind == "ibm":
         return _from_ibm(payload.view(order + "u4"))
     if form.width == 3:
@@ -86,7 +86,7 @@ def decode(payload: Array, form: SampleFormat, order: str) -> Array:
 
 
 def encode(samples: Array, form: SampleFormat, order: str) -> Array:
-    """(traces, samples) to (traces, bytes). Values must lie within the format's limits."""
+    """Turn (traces, samples) into (traces, bytes). Values must lie within the format's limits."""
     if form.kind == "ibm":
         words = _to_ibm(samples).astype(order + "u4")
     elif form.width == 3:

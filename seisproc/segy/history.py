@@ -34,7 +34,7 @@ def _wrapped(line: str) -> list[str]:
 
 
 def _places(cards: list[str], count: int) -> list[int] | None:
-    """Below any earlier history, else in the longest gap: a lone blank card is there for looks."""
+    """Choose cards below any earlier history, or in the longest gap; lone blanks are spacing."""
     free = [place for place, card in enumerate(cards) if _FREE.fullmatch(card)]
     if len(free) < count:
         return None

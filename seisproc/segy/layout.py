@@ -74,7 +74,7 @@ class Layout:
 
     @property
     def of_a_record(self) -> Self:
-        """Without where each record lies, and so small enough to send with every task."""
+        """The layout without each record's place, and so small enough to send with every task."""
         return replace(self, boundaries=None)
 
     @property

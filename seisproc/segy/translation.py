@@ -47,7 +47,7 @@ class Translation:
         return swap_trace_headers(headers[:, :TRACE_HEADER_BYTES], source.su and target.su)
 
     def _scaled(self, headers: Array) -> tuple[Array, Array]:
-        """(the time scalars, which of them change anything)."""
+        """Return the time scalars, and which of them change anything."""
         scalars = Trace.TIME_SCALAR.read(headers, self._source.order)
         return scalars, apply_scalar(np.ones(len(headers)), scalars) != 1
 

@@ -18,7 +18,7 @@ _USUAL = (
 
 class HeaderListing:
     def __init__(self, name: str, reading: Reading, keys: Sequence[str], raw: bool) -> None:
-        """With no `keys`, those of the usual headers that the first traces set."""
+        """With no `keys`, it lists those of the usual headers that the first traces set."""
         named = [Column.named(key, "--keys") for key in keys]
         self._selection = Selection(reading)
         self._raw = raw
@@ -30,7 +30,7 @@ class HeaderListing:
         )
 
     def lines(self) -> Iterator[str]:
-        """Many at a time. Names are checked and values are numbers, so no cell needs quotes."""
+        """Yield many lines at a time. Cells are checked names or numbers, and need no quotes."""
         yield ",".join(column.name for column in self._columns) + "\n"
         done = 0
         for records in self._reader.chunks():

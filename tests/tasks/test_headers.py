@@ -3,7 +3,6 @@
 import subprocess
 
 import numpy as np
-import pytest
 import segyio
 
 from tests import sgy
@@ -32,13 +31,6 @@ def test_headers_ends_quietly_when_its_reader_has_seen_enough():
         assert (process.stderr.read(), process.wait(60)) == (b"", 0)
 
 
-@pytest.mark.parametrize(
-    ("words", "message"),
-    [
-        ("headers in.sgy --keys fldr,ofset", "did you mean offset"),
-    ],
-)
-def test_refusals(words, message):
-    sgy.write("in.sgy", DATA)
-    status, said = refusal(*words.split())
-    assert status == 2 and message in said
+def test_a_misspelt_header_gets_a_hint():
+    status, said = refusal("headers", sgy.write("in.sgy", DATA), "--keys", "fldr,ofset")
+    assert status == 2 and "did you mean offset" in said

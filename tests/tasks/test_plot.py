@@ -4,7 +4,6 @@ import re
 from pathlib import Path
 
 import numpy as np
-import pytest
 
 from tests import sgy
 from tests.helpers import noise, refusal, run
@@ -20,13 +19,6 @@ def test_an_axis_is_labelled_by_a_header():
     assert texts.count("-250 -150 -50 50 150 250 offset") == 2
 
 
-@pytest.mark.parametrize(
-    ("words", "message"),
-    [
-        ("plot in.sgy --plot-axis ofset", "did you mean offset"),
-    ],
-)
-def test_refusals(words, message):
-    sgy.write("in.sgy", DATA)
-    status, said = refusal(*words.split())
-    assert status == 2 and message in said
+def test_a_misspelt_header_gets_a_hint():
+    status, said = refusal("plot", sgy.write("in.sgy", DATA), "--plot-axis", "ofset")
+    assert status == 2 and "did you mean offset" in said

@@ -22,7 +22,7 @@ _MARK = {"color": canvas.AFTER, "lw": 0.7, "ls": (0, (4, 4))}
 
 
 def draw_plain(figure: Figure, scene: Scene, **style: Any) -> None:
-    """For `plot`."""
+    """Draw an inline, a crossline and a time slice of the input alone, as `plot` does."""
     assert scene.cuts
     grid = figure.add_gridspec(2, 2, width_ratios=[1.2, 1])
     upper, lower, plan = map(figure.add_subfigure, (grid[0, 0], grid[1, 0], grid[:, 1]))
