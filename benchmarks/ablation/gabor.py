@@ -107,6 +107,12 @@ def _uneven_coupling(rng, data):
     return data * rng.lognormal(0, 1.5, (len(data), 1))
 
 
+def _loud_near_traces(rng, data):
+    """The nearest quarter of the traces is 40 dB louder, and has lost its high frequencies."""
+    near = len(data) // 4
+    return np.vstack([100 * filtered(data[:near], DT, [20, 80], [1, 0.2]), data[near:]])
+
+
 def _top_mute(rng, data):
     return data * (np.linspace(0.05, 0.5, len(data))[:, None] < TIMES)
 
@@ -231,6 +237,7 @@ def cases():
     yield _earth("noisy channels", Earth(), _noisy_channels)
     yield _earth("spreading", Earth(), _spreading)
     yield _earth("uneven coupling", Earth(), _uneven_coupling)
+    yield _earth("loud near traces", Earth(), _loud_near_traces)
     yield _earth("top mute", Earth(), _top_mute)
     yield _earth("one trace", Earth(), traces=1)
     yield _earth("spikes", Earth(), _spikes, {"noise": "spiky"}, traces=16)

@@ -15,7 +15,13 @@ _SIFTS = 10
 
 
 def spline_through(values: Array, knots: Array) -> Array:
-    """The natural cubic spline through each row's `values` at its `knots`, which hold both ends."""
+    """Evaluate the natural cubic spline through each row at its knots.
+
+    Parameters
+    ----------
+    values : (rows, samples)
+    knots : (rows, samples), true at the knots, which include both ends.
+    """
     samples = knots.shape[1]
     places = np.flatnonzero(knots)
     heights = values.reshape(-1)[places]
@@ -40,19 +46,18 @@ def spline_through(values: Array, knots: Array) -> Array:
 
 
 def _mean_envelope(rows: Array) -> tuple[Array, Array]:
-    """(the mean of the upper and lower envelopes, whether each row oscillates at all)."""
+    """Return the mean of the upper and lower envelopes, and whether each row oscillates."""
     both = np.concatenate([rows, -rows])
     peaks = np.zeros(both.shape, bool)
     peaks[:, 1:-1] = (both[:, 1:-1] > both[:, :-2]) & (both[:, 1:-1] >= both[:, 2:])
     counts = np.count_nonzero(peaks, axis=1)
     index = np.arange(len(both))
     # An envelope runs level from the outermost peak, unless the end itself is higher.
-    outermost = both[index, peaks.argmax(axis=1)], both[index, -1 - peaks[:, ::-1].argmax(axis=1)]
-    both[:, 0], both[:, -1] = (
-        np.maximum(both[:, 0], outermost[0]),
-        np.maximum(both[:, -1], outermost[1]),
-    )
-    peaks[:, 0] = peaks[:, -1] = True
+    first_peak = both[index, peaks.argmax(axis=1)]
+    last_peak = both[index, -1 - peaks[:, ::-1].argmax(axis=1)]
+    both[:, 0] = np.maximum(both[:, 0], first_peak)
+    both[:, -1] = np.maximum(both[:, -1], last_peak)
+    peaks[:, [0, -1]] = True
     upper, lower = np.split(spline_through(both, peaks), 2)
     upper -= lower
     upper *= 0.5
@@ -60,7 +65,12 @@ def _mean_envelope(rows: Array) -> tuple[Array, Array]:
 
 
 def first_mode(rows: Array) -> Array:
-    """Each row's fastest oscillation; zero for a row that has none."""
+    """Sift out each row's fastest oscillation, which is zero for a row that has none.
+
+    Parameters
+    ----------
+    rows : (rows, samples)
+    """
     modes = rows.astype(np.float32)
     if rows.shape[1] < 5:
         return np.zeros_like(modes)
@@ -77,7 +87,13 @@ def first_mode(rows: Array) -> Array:
 
 
 def emd(rows: Array, count: int) -> Array:
-    """(count, rows, samples), from fast to slow; the last is all that remains."""
+    """Return (count, rows, samples) modes from fast to slow. The last is all that remains.
+
+    Parameters
+    ----------
+    rows : (rows, samples)
+    count : The number of modes.
+    """
     modes = np.empty((count, *rows.shape), np.float32)
     modes[-1] = rows
     for mode in modes[:-1]:
@@ -87,13 +103,28 @@ def emd(rows: Array, count: int) -> Array:
 
 
 def paired_noise(trials: int, samples: int, seed: int) -> Array:
-    """White noise in pairs of opposite sign, which cancel in the mean."""
+    """Return white noise in pairs of opposite sign, which cancel in the mean.
+
+    Parameters
+    ----------
+    trials : The number of rows, which is rounded up to an even one.
+    samples : The length of each.
+    seed : Of the random numbers.
+    """
     half = np.random.default_rng(seed).standard_normal((-(-trials // 2), samples), np.float32)
     return np.concatenate([half, -half])
 
 
 def eemd(traces: Array, count: int, noise: Array, level: float) -> Array:
-    """The mean decomposition of noisy copies (Wu and Huang, 2009); `level` is of each RMS."""
+    """Average the decompositions of noisy copies (Wu and Huang, 2009).
+
+    Parameters
+    ----------
+    traces : (traces, samples)
+    count : The number of modes.
+    noise : (trials, samples), of unit variance.
+    level : The noise's RMS over each trace's.
+    """
     each = (
         emd(trace + np.float32(level * trace.std()) * noise, count).mean(axis=1) for trace in traces
     )
@@ -101,10 +132,17 @@ def eemd(traces: Array, count: int, noise: Array, level: float) -> Array:
 
 
 def ceemd(traces: Array, count: int, noise: Array, level: float) -> Array:
-    """The complete form (Torres and others, 2011), whose modes sum to the trace.
+    """Decompose by the complete form (Torres and others, 2011), whose modes sum to the trace.
 
     Mode k is the mean first mode of what remains plus mode k - 1 of the noise; the first takes the
     noise itself.
+
+    Parameters
+    ----------
+    traces : (traces, samples)
+    count : The number of modes.
+    noise : (trials, samples), of unit variance.
+    level : The noise's RMS over that of what remains.
     """
     modes = np.empty((count, *traces.shape), np.float32)
     modes[-1] = traces

@@ -10,13 +10,18 @@ import numpy as np
 from seisproc.arrays import Array
 
 _WIDEST = 0.25  # γ; any wider and neighbouring components leak into each other's modes
+_CLEARANCE = 0.999  # γ must lie strictly below its bound, or two transitions would overlap
 
 
 class MeyerBank:
-    """`boundaries` is (traces or 1, count), rising; one at ½ or above stands for none.
+    """Meyer filters between given boundaries.
 
-    With `one_gamma`, as published, the closest pair of boundaries sets γ for all. Otherwise each
-    transition is as wide as its own neighbours allow, and rings less.
+    Parameters
+    ----------
+    boundaries : (traces or 1, count), rising. One at ½ or above stands for none.
+    frequencies : (frequencies,), rising, at which the filters are evaluated.
+    one_gamma : Whether the closest pair of boundaries sets γ for all, as published. Otherwise each
+        transition is as wide as its own neighbours allow, and rings less.
     """
 
     def __init__(self, boundaries: Array, frequencies: Array, one_gamma: bool = False) -> None:
@@ -31,11 +36,16 @@ class MeyerBank:
             if one_gamma
             else np.minimum(gammas, _WIDEST)
         )
-        self._widths = np.pad(0.999 * gammas * self.edges[:, 1:-1] + 1e-9, ((0, 0), (1, 1)))
+        self._widths = np.pad(_CLEARANCE * gammas * self.edges[:, 1:-1] + 1e-9, ((0, 0), (1, 1)))
         self.count = self.edges.shape[1] - 1
 
     def support(self, band: int) -> slice:
-        """The frequencies at which the band is not zero on every trace."""
+        """Return the frequencies at which a band is not zero on every trace.
+
+        Parameters
+        ----------
+        band : Its index, from 0 for the lowest.
+        """
         low = (self.edges[:, band] - self._widths[:, band]).min()
         high = (self.edges[:, band + 1] + self._widths[:, band + 1]).max()
         return slice(
@@ -44,18 +54,30 @@ class MeyerBank:
         )
 
     def squared(self, band: int) -> Array:
-        """The band's filter, squared, over its support."""
+        """Return a band's squared filter over its support, as (traces or 1, frequencies).
+
+        Parameters
+        ----------
+        band : Its index, from 0 for the lowest.
+        """
         return self.squared_at(band, self._frequencies[self.support(band)])
 
     def squared_at(self, band: int, frequencies: Array) -> Array:
-        """The same at any frequencies, as (traces or 1, frequencies)."""
+        """Return a band's squared filter, as (traces or 1, frequencies).
+
+        Parameters
+        ----------
+        band : Its index, from 0 for the lowest.
+        frequencies : (frequencies,)
+        """
         return self._above(band, frequencies) - self._above(band + 1, frequencies)
 
     def _above(self, edge: int, frequencies: Array) -> Array:
-        """sin²(πβ/2): the sum of the squared filters above this edge."""
+        """Return sin²(πβ/2), the sum of the squared filters above this edge."""
         if edge in (0, self.count):
             return np.full((1, len(frequencies)), edge == 0, np.float32)
-        centre, width = (x[:, edge, None].astype(np.float32) for x in (self.edges, self._widths))
+        centre = self.edges[:, edge, None].astype(np.float32)
+        width = self._widths[:, edge, None].astype(np.float32)
         x = np.clip((frequencies - centre) / (2 * width) + 0.5, 0, 1) * (centre < 0.5)
         square = x * x
         beta = square * square * (35 + x * (-84 + x * (70 - 20 * x)))
@@ -63,9 +85,15 @@ class MeyerBank:
 
 
 def centred_filter(frequencies: Array, centre: float, reach: float) -> Array:
-    """The squared Meyer filter, with β(x) = x, whose two transitions meet at `centre`.
+    """Return the squared Meyer filter, with β(x) = x, whose two transitions meet at `centre`.
 
     It is cos²(π/2 · ln(ν/centre) / reach), and zero beyond. With no flat top it hardly rings.
+
+    Parameters
+    ----------
+    frequencies : (frequencies,), ν.
+    centre : In the same unit.
+    reach : The half-width, in ln ν.
     """
     across = np.log(np.maximum(frequencies / centre, 1e-9)) / reach
     return np.where(np.abs(across) < 1, np.cos(np.pi / 2 * across) ** 2, 0)

@@ -19,9 +19,15 @@ _CHECK_EVERY = 5
 def vmd(
     traces: Array, starts: Array, alpha: float, tolerance: float = 1e-5, most: int = 300
 ) -> tuple[Array, Array]:
-    """(modes, traces, samples) and their (traces, modes) centres, from low to high.
+    """Return (modes, traces, samples) and their (traces, modes) centres, from low to high.
 
-    `tolerance` bounds the change in one pass, as a share of the trace's energy.
+    Parameters
+    ----------
+    traces : (traces, samples)
+    starts : (modes,), first guesses at the centres.
+    alpha : α, the penalty on bandwidth.
+    tolerance : The change in one pass, as a fraction of the trace's energy, at which it stops.
+    most : The greatest number of passes.
     """
     spectra = fft.dct(traces.astype(np.float32), norm="ortho")
     modes = np.zeros((len(starts), *spectra.shape), np.float32)
@@ -44,20 +50,20 @@ def _iterate(
     root = np.float32(np.sqrt(2 * alpha))
     active = np.arange(len(spectra))
     scaled = frequencies * root
-    left = spectra.copy()
+    residual = spectra.copy()
     parts = modes.copy()
     at = centres.copy()
     allowed = tolerance * (spectra**2).sum(axis=1)
-    for turn in range(1, most + 1):
-        checking = turn % _CHECK_EVERY == 0 or turn == most
+    for step in range(1, most + 1):
+        checking = step % _CHECK_EVERY == 0 or step == most
         before = parts.copy() if checking else parts
         for part, centre in zip(parts, at, strict=True):
-            left += part
+            residual += part
             work = scaled - (centre * root)[:, None]
             work *= work
             work += 1
-            np.divide(left, work, out=part)
-            left -= part
+            np.divide(residual, work, out=part)
+            residual -= part
             total, first = (np.multiply(part, part, out=work) @ moments).T
             np.divide(first, total, out=centre, where=total > 0)
         if checking:
@@ -68,6 +74,6 @@ def _iterate(
             if not moving.any():
                 return
             active = active[moving]
-            left = left[moving]
+            residual = residual[moving]
             parts = parts.compress(moving, 1)
             at = at[:, moving]

@@ -1,1 +1,1 @@
-"""Single-frequency sections, after Shirazi (2018)."""
+"""Spectral decomposition. Start at `method`, which gives the model, the estimator and the files."""

@@ -28,21 +28,13 @@ from math import ceil
 import numpy as np
 
 from seisproc.arrays import Array
+from seisproc.methods.slices import constants
 from seisproc.methods.slices.banks import Banks
 from seisproc.transforms import kernels
 from seisproc.transforms.bandpass import Mirrored, Zoom
 from seisproc.transforms.ewt import MeyerBank
 from seisproc.transforms.extrapolation import extended
 
-_MARGIN_PERIODS = 6  # predicted beyond each end of a trace, by when the filters have died away
-_LEAST_GAIN = 0.002  # at f, of the modes that are computed; the others cannot come near f
-# Modes are computed between these multiples of f, with a taper at each end. Only the lowest band,
-# and some of the first bank's, reach further. Under `Banks.lowest`, the upper two are of that.
-_LOW_CORNERS = 1 / 8, 1 / 4
-_HIGH_CORNERS = 2.2, 3.0
-_SMOOTHING_PASSES = 2  # of a three-point sum; in all, σ is 2.6 points, and a period has three
-_LEAST_WIDTH = 1e-4  # cycles per point, so that no weight underflows
-_USUAL_BANDWIDTH = 0.55  # of f: that of the staggered banks at the spectrum's peak
 _AT_ONCE = 1 << 17  # points of all the modes, so that they stay in the cache
 
 
@@ -59,11 +51,17 @@ class AveragedEwt:
     def __init__(self, traces: Array, banks: Banks, period: float) -> None:
         self._banks = banks
         self._samples = traces.shape[1]
-        self._margin = min(ceil(_MARGIN_PERIODS * period), 2 * self._samples)
+        self._margin = min(ceil(constants.MARGIN_PERIODS * period), 2 * self._samples)
         self._mirrored = Mirrored(extended(traces, self._margin, period))
 
     def section(self, frequency: float, width: float) -> Array:
-        """(traces, samples). At a `width` from the frequency, a mode's weight is a quarter."""
+        """Return the amplitude at one frequency, as (traces, samples).
+
+        Parameters
+        ----------
+        frequency : In cycles per sample.
+        width : The distance from it at which a mode's weight is a quarter, in the same unit.
+        """
         traces = len(self._mirrored.spectra)
         filters = _filters_at(self._banks, frequency, self._mirrored.length)
         points = len(filters.gains) * filters.rate * self._mirrored.length
@@ -83,7 +81,7 @@ class _Filters:
     """The squared filters, of all the banks, that pass a frequency."""
 
     def __init__(self, banks: Banks, frequency: float, length: int) -> None:
-        corners = np.array([*_LOW_CORNERS, *_HIGH_CORNERS]) * frequency
+        corners = np.array(constants.MODE_CORNERS) * frequency
         corners[2:] *= max(banks.lowest / frequency, 1)
         self.rate = float(corners[-1])
         self.span = slice(0, min(ceil(2 * length * self.rate), length))
@@ -96,46 +94,53 @@ class _Filters:
             bank = MeyerBank(np.array([boundaries]), frequencies, banks.one_gamma)
             for band in range(bank.count):
                 gain = bank.squared_at(band, np.array([frequency]))[0, 0]
-                if gain >= _LEAST_GAIN:
+                if gain >= constants.LEAST_MODE_GAIN:
                     gains.append(taper * bank.squared_at(band, frequencies)[0])
                     at_frequency.append(gain)
                     owners.append(number)
         self.gains = np.array(gains, np.float32)  # (modes, bins)
         bandwidths = np.maximum(self.gains.sum(axis=1), 1) / (2 * length)
-        ratios = bandwidths / (_USUAL_BANDWIDTH * frequency)
-        fitness = np.array(at_frequency) * (2 / (ratios + 1 / ratios)) ** 2
-        self.fitness = (fitness / fitness.max()).astype(np.float32)  # H(f)·q, on any scale
+        ratios = bandwidths / (constants.BEST_BANDWIDTH * frequency)
+        suitability = np.array(at_frequency) * _bandwidth_factor(ratios)
+        self.suitability = (suitability / suitability.max()).astype(
+            np.float32
+        )  # H(f)·q, on any scale
         self.same_bank = np.equal.outer(owners, owners)
+
+
+def _bandwidth_factor(ratios: Array) -> Array:
+    """Return q, from each band's width over the best one."""
+    return (2 / (ratios + 1 / ratios)) ** 2
 
 
 _filters_at = lru_cache(maxsize=16)(_Filters)  # every gather of a file needs the same ones
 
 
 def _nearness(signals: Array, frequency: float, width: float) -> Array:
-    """The weights w of (modes, traces, points), at every second point, since they vary slowly.
+    """Return the weights w of (modes, traces, points), at every second point.
 
-    Here frequencies are in cycles per point.
+    They vary slowly. Here frequencies are in cycles per point.
     """
     points = signals.shape[2]
     steps = np.zeros((*signals.shape[:2], points + 2), np.complex64)
     np.conjugate(signals[..., :-1], out=steps[..., 1:points])
     steps[..., 1:points] *= signals[..., 1:]
     steps = kernels.three_point_sum(steps, 2)
-    turns = steps[..., :-1:2] + steps[..., 1::2]  # the steps to and from each even point
-    for _ in range(_SMOOTHING_PASSES):
-        turns = kernels.three_point_sum(turns, 2)
-    turns *= np.complex64(np.exp(-2j * np.pi * frequency))
+    phasors = steps[..., :-1:2] + steps[..., 1::2]  # the steps to and from each even point
+    for _ in range(constants.FREQUENCY_SMOOTHING_PASSES):
+        phasors = kernels.three_point_sum(phasors, 2)
+    phasors *= np.complex64(np.exp(-2j * np.pi * frequency))
     # NumPy's quick arctangent needs contiguous arrays.
-    angles = np.arctan2(turns.imag.copy(), turns.real.copy())
-    distances = angles / np.float32(2 * np.pi * max(width, _LEAST_WIDTH))
+    angles = np.arctan2(phasors.imag.copy(), phasors.real.copy())
+    distances = angles / np.float32(2 * np.pi * max(width, constants.LEAST_WIDTH))
     return 1 / (1 + distances**2) ** 2
 
 
 def _weighted_mean(signals: Array, weights: Array, filters: _Filters) -> Array:
-    """Σ c·y / Σ c, as (traces, points)."""
+    """Return Σ c·y / Σ c, as (traces, points)."""
     flat = weights.reshape(len(weights), -1)
-    bank_weights = (filters.same_bank * filters.fitness) @ flat
-    coarse = (flat * bank_weights / (filters.fitness @ flat)).reshape(weights.shape)
+    bank_weights = (filters.same_bank * filters.suitability) @ flat
+    coarse = (flat * bank_weights / (filters.suitability @ flat)).reshape(weights.shape)
     points = signals.shape[2]
     factors = np.empty(signals.shape, np.float32)
     factors[..., ::2] = coarse[..., : (points + 1) // 2]

@@ -23,6 +23,8 @@ _NEEDS = {
 
 
 class _File(Kind):
+    """Each field is an option, with its help."""
+
     def parse(self, value: Any) -> str:
         if not (isinstance(value, str | os.PathLike) and os.fspath(value)):
             raise ValueError("it takes the name of a file")
@@ -31,6 +33,8 @@ class _File(Kind):
 
 @dataclass(frozen=True)
 class BlendOptions(Options):
+    """Each field is an option, with its help."""
+
     command = "ewt-slices"
 
     rgb: str | None = option(

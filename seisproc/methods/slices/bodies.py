@@ -8,14 +8,11 @@ from scipy import ndimage
 
 from seisproc.arrays import Array
 from seisproc.geometry.grid import AXES, Lines
+from seisproc.methods.slices import constants
 from seisproc.methods.slices.shadow import Shadows, attribute
 
 MOST_LISTED = 10
 _MOST_HELD = 100
-_STANDS_OUT = 3.0  # standard deviations, at the peak of a body that is listed
-_ABOVE = 4
-_WITHIN = 0.5  # periods about a body's top, in which the reflector over it is sought
-_BRIGHT_DB = 9.0  # over the median envelope; the strongest of a few ordinary beds is about 5
 _COLUMN = np.dtype(
     [
         ("number", "i8"),
@@ -28,11 +25,19 @@ _COLUMN = np.dtype(
 
 @dataclass(frozen=True)
 class Body:
+    """One connected body of shadow."""
+
     columns: Array  # a `_COLUMN` for each of its traces
     strength: float
     cut: bool  # whether it goes on into another tile
 
     def touches(self, other: "Body") -> bool:
+        """Tell whether two bodies meet, on neighbouring traces.
+
+        Parameters
+        ----------
+        other : The second body.
+        """
         ours = self.columns
         theirs = other.columns
         if ours["top"].min() > theirs["bottom"].max() or theirs["top"].min() > ours["bottom"].max():
@@ -40,13 +45,19 @@ class Body:
         keys = [columns["place"] @ (1 << 32, 1) for columns in (ours, theirs)]
         for step in 1, -1, 1 << 32, -(1 << 32):
             _, a, b = np.intersect1d(keys[0] + step, keys[1], return_indices=True)
-            tops, bottoms = ([ours[end][a], theirs[end][b]] for end in ("top", "bottom"))
-            if (np.maximum(*tops) <= np.minimum(*bottoms)).any():
+            tops = np.maximum(ours["top"][a], theirs["top"][b])
+            bottoms = np.minimum(ours["bottom"][a], theirs["bottom"][b])
+            if (tops <= bottoms).any():
                 return True
         return False
 
     def figures(self, lines: Lines | None) -> dict[str, Any]:
-        """It is placed at the trace nearest to its centre of mass. Traces count from 1."""
+        """Describe it for the report, at the trace nearest to its centre of mass.
+
+        Parameters
+        ----------
+        lines : A cube's line numbers, or None for a line.
+        """
         columns = self.columns[np.lexsort(self.columns["place"].T)]
         weights = columns["weight"].astype(float)
         centre = np.average(columns["place"], 0, weights)
@@ -68,12 +79,18 @@ class Body:
             "loss_db": round(float(columns["loss_db"].max()), 1),
             "above_ms": _ms(middle["above"]),
             "above_db": round(float(above_db), 1),
-            "bright_above": bool(above_db >= _BRIGHT_DB),
+            "bright_above": bool(above_db >= constants.BRIGHT_DB),
         }
 
 
 def find_bodies(shadows: Shadows, times: tuple[float, float] | None) -> list[Body]:
-    """The strongest in the traces that the tile counts, of those that reach into `times`."""
+    """Find the strongest bodies, in the traces that belong to this tile.
+
+    Parameters
+    ----------
+    shadows : The tile's.
+    times : The first and last times of interest, in seconds; or None for all.
+    """
     cells = shadows.cells
     gather = shadows.cells.gather
     values = attribute(shadows.z)
@@ -90,7 +107,7 @@ def find_bodies(shadows: Shadows, times: tuple[float, float] | None) -> list[Bod
         box = boxes[index]
         is_cut = index + 1 in cut
         mine = labels[box] == index + 1
-        if is_cut or shadows.z[box][mine].max() >= _STANDS_OUT:
+        if is_cut or shadows.z[box][mine].max() >= constants.LISTED_Z:
             columns = _columns(shadows, box, weights[box] * mine)
             start, end = times or (-np.inf, np.inf)
             if columns["top"].min() <= end and columns["bottom"].max() >= start:
@@ -99,7 +116,13 @@ def find_bodies(shadows: Shadows, times: tuple[float, float] | None) -> list[Bod
 
 
 def merged(held: list[Body], new: list[Body]) -> list[Body]:
-    """The strongest first, with the parts of one body joined."""
+    """Join the parts of each body, and sort the bodies from the strongest.
+
+    Parameters
+    ----------
+    held : The bodies so far.
+    new : Those of the next tile.
+    """
     for body in new:
         joins = [body.cut and other.cut and body.touches(other) for other in held]
         parts = [body, *(other for other, join in zip(held, joins, strict=True) if join)]
@@ -110,12 +133,19 @@ def merged(held: list[Body], new: list[Body]) -> list[Body]:
 
 
 def listed(bodies: list[Body], lines: Lines | None) -> list[dict[str, Any]]:
-    clear = [body for body in bodies if body.columns["z"].max() >= _STANDS_OUT]
+    """Describe the strongest bodies for the report.
+
+    Parameters
+    ----------
+    bodies : Sorted from the strongest.
+    lines : A cube's line numbers, or None for a line.
+    """
+    clear = [body for body in bodies if body.columns["z"].max() >= constants.LISTED_Z]
     return [body.figures(lines) for body in clear[:MOST_LISTED]]
 
 
 def _columns(shadows: Shadows, box: tuple[slice, slice], weights: Array) -> Array:
-    """Of the body that has these `weights` within the box."""
+    """Describe each trace of the body that has these `weights` within the box."""
     cells = shadows.cells
     gather = shadows.cells.gather
     held = np.flatnonzero(weights.any(axis=1))
@@ -136,7 +166,8 @@ def _columns(shadows: Shadows, box: tuple[slice, slice], weights: Array) -> Arra
     columns["bottom"] = times.max(axis=1, where=mine, initial=-np.inf)
     for name, values in ("z", shadows.z), ("loss_db", shadows.loss_db):
         columns[name] = (values[rows, span] * mine).max(axis=1)
-    reach = np.arange(-round(_ABOVE * shadows.period), round(_WITHIN * shadows.period) + 1)
+    above, below = constants.REFLECTOR_PERIODS
+    reach = np.arange(-round(above * shadows.period), round(below * shadows.period) + 1)
     sought = np.clip(span.start + mine.argmax(axis=1)[:, None] + reach, 0, cells.count - 1)
     brightness = shadows.brightness_db[rows[:, None], sought]
     columns["above"] = cells.times[rows, sought[np.arange(len(rows)), brightness.argmax(axis=1)]]

@@ -8,16 +8,20 @@ from scipy import ndimage
 from seisproc.arrays import Array
 from seisproc.geometry.gather import Gather
 from seisproc.geometry.volume import Volume
+from seisproc.methods.slices import constants
 
-_SIGMA_ON_A_LINE = 4.0
-_SIGMA_IN_A_CUBE = 2.5  # traces, of the lateral smoothing
-_TRUNCATE = 2.5  # σ
 LINE_OVERLAP = 32
 CUBE_OVERLAP = 16  # of tiles: the smoothing's reach on each side, and more
 
 
 class Cells:
-    """Values are (traces, cells). `step` is in samples; a trace's own cells start at -½."""
+    """A grid whose values are (traces, cells). A trace's own cells start at sample -½.
+
+    Parameters
+    ----------
+    gather : The traces.
+    step : The length of a cell, in samples.
+    """
 
     def __init__(self, gather: Gather, step: float) -> None:
         self.gather = gather
@@ -34,31 +38,47 @@ class Cells:
         self.times = starts + (np.arange(self.count) - shifts) * self.seconds
         samples = np.rint(np.arange(self._own) * step).astype(int)
         self.live = self.aligned(gather.live.take(samples, axis=1, mode="clip"))
-        self._sigma = _SIGMA_IN_A_CUBE if gather.areal else _SIGMA_ON_A_LINE
+        self._sigma = constants.CUBE_SIGMA if gather.areal else constants.LINE_SIGMA
         bare = replace(gather, data=gather.data[:, :0], live=gather.live[:, :0])
         self.volume = Volume(replace(bare, bins=self._places()))
 
     def aligned(self, own: Array) -> Array:
-        """From cells that count from each trace's start."""
+        """Put values on the common grid of true times.
+
+        Parameters
+        ----------
+        own : (traces, cells), with cells that count from each trace's start.
+        """
         wide = np.zeros((len(own), self.count), own.dtype)
         np.put_along_axis(wide, self._columns, own[:, : self._own], 1)
         return wide
 
     def at_samples(self, values: Array) -> Array:
-        own = np.take_along_axis(values, self._columns, 1)
-        return between(own, (np.arange(self.gather.data.shape[1]) + 0.5) / self._step)
+        """Interpolate values to (traces, samples).
 
-    def across(self, values: Array) -> Array:
-        """A Gaussian mean of the neighbouring traces, in which missing ones count as zero."""
+        Parameters
+        ----------
+        values : (traces, cells)
+        """
+        own = np.take_along_axis(values, self._columns, 1)
+        return interpolate_rows(own, (np.arange(self.gather.data.shape[1]) + 0.5) / self._step)
+
+    def smooth_laterally(self, values: Array) -> Array:
+        """Take a Gaussian mean of the neighbouring traces, in which missing ones count as zero.
+
+        Parameters
+        ----------
+        values : (traces, cells)
+        """
         box = self.volume.boxed(values.astype(np.float32))
         for axis in (0, 1) if self.gather.areal else (1,):
             box = ndimage.gaussian_filter1d(
-                box, self._sigma, axis, mode="constant", truncate=_TRUNCATE
+                box, self._sigma, axis, mode="constant", truncate=constants.LATERAL_TRUNCATE
             )
         return self.volume.rows(box)
 
     def _places(self) -> Array:
-        """With wide gaps closed up, so that a sample of a large cube makes a small box."""
+        """Return the traces' bins, with wide gaps closed so that a sample makes a small box."""
         count = len(self.gather.data)
         if not self.gather.areal:
             return np.column_stack([np.zeros(count, int), np.arange(count)])
@@ -66,13 +86,22 @@ class Cells:
         places = []
         for lines in self.gather.bins.T:
             present, which = np.unique(lines, return_inverse=True)
-            gaps = np.minimum(np.diff(present, prepend=0), int(_TRUNCATE * self._sigma) + 2)
+            gaps = np.minimum(
+                np.diff(present, prepend=0), int(constants.LATERAL_TRUNCATE * self._sigma) + 2
+            )
             places.append(np.cumsum(gaps)[which])
         return np.column_stack(places)
 
 
-def between(values: Array, places: Array) -> Array:
-    """Each row at these fractional columns, by linear interpolation."""
+def interpolate_rows(values: Array, places: Array) -> Array:
+    """Interpolate each row linearly.
+
+    Parameters
+    ----------
+    values : (rows, columns)
+    places : Fractional columns, not negative.
+    """
     below = places.astype(int)
-    first, second = (values.take(below + n, axis=1, mode="clip") for n in (0, 1))
+    first = values.take(below, axis=1, mode="clip")
+    second = values.take(below + 1, axis=1, mode="clip")
     return first + (places - below).astype(np.float32) * (second - first)

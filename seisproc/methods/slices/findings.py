@@ -25,7 +25,13 @@ _RECIPE = "detect", "trend", "regularise"  # whose defaults are the thesis's cho
 
 
 def decomposition(options: SliceOptions, banks: int) -> str:
-    """The words for what made the sections, which used so many `banks` for all the traces."""
+    """Return the words for what made the sections.
+
+    Parameters
+    ----------
+    options : The command's options.
+    banks : How many banks all the traces shared.
+    """
     if options.method == "published":
         text = "the published EWT (Shirazi, 2018), with one bank for each trace"
         changed = [f"{flag(name)} {x}" for name, x in options.changed().items() if name in _RECIPE]
@@ -39,6 +45,8 @@ def decomposition(options: SliceOptions, banks: int) -> str:
 
 @dataclass
 class SliceFindings(Findings):
+    """The frequencies, the bands and the shadows of the tiles so far."""
+
     frequencies: tuple[float, ...] = ()
     data_band: tuple[float, float] | None = None
     outside: tuple[float, ...] = ()  # the frequencies at which the data hold next to nothing
@@ -62,6 +70,7 @@ class SliceFindings(Findings):
 
     @property
     def anomalies(self) -> list[dict[str, Any]] | None:
+        """The strongest shadows, or None if none were sought."""
         return None if self.bodies is None else listed(self.bodies, self.lines)
 
     def figures(self) -> dict[str, Any]:

@@ -1,4 +1,39 @@
-"""`ewt-slices`: settles its estimates for the whole file, and makes every section in one pass."""
+"""`ewt-slices`: spectral decomposition by the empirical wavelet transform (EWT).
+
+Model
+-----
+A trace is a sum of a few *modes*, each an oscillation of slowly changing amplitude and frequency:
+
+    x(t) = Σ_k a_k(t)·cos φ_k(t),    f_k(t) = φ_k′(t) / 2π
+
+with t in seconds and f in Hz. Each mode lies in its own band of the spectrum, and all the traces of
+a file have the same bands. The section at f is the amplitude of the modes whose instantaneous
+frequency is near f, which is a slice of the Hilbert spectrum. A unit sinusoid at f reads 1.
+
+Estimator
+---------
+Once for the file, in `first_pass`:
+
+1. `spectrum.py` measures the spectrum of a sample of the traces, and chooses default frequencies.
+2. `bands.py` finds boundaries in it by scale-space detection. `banks.py` makes them a bank of Meyer
+   filters, and adds eight staggered banks, as in cycle spinning.
+
+Then on each trace alone, in `apply`:
+
+3. `average.py` takes the Hilbert spectrum of each bank's modes, and a weighted mean over the banks.
+   That mean is this project's own, and is not linear in the data.
+
+`slicer.py` chooses between this and the other methods (`centred.py`, `sections.py`). `balance.py`,
+`peak.py` and `shadow.py` serve options. The fitted numbers are in `constants.py`.
+
+References
+----------
+Gilles (2013), Empirical wavelet transform, IEEE Transactions on Signal Processing.
+Gilles and Heal (2014), A parameterless scale-space approach to find meaningful modes in histograms.
+Coifman and Donoho (1995), Translation-invariant de-noising, in Wavelets and Statistics.
+Shirazi (2018), Application of empirical wavelet transform in reflection seismic data
+interpretation, MSc thesis, Shahrood University of Technology.
+"""
 
 from dataclasses import replace
 
@@ -18,7 +53,8 @@ from seisproc.methods.base import (
     Product,
     Result,
 )
-from seisproc.methods.slices.balance import Balance
+from seisproc.methods.slices import constants
+from seisproc.methods.slices.balance import SpectralBalance
 from seisproc.methods.slices.bodies import Body, find_bodies
 from seisproc.methods.slices.cells import CUBE_OVERLAP, LINE_OVERLAP
 from seisproc.methods.slices.findings import SliceFindings, decomposition
@@ -26,40 +62,64 @@ from seisproc.methods.slices.options import EWT, MODAL, MODES, NOISY, PEAKS, SHA
 from seisproc.methods.slices.peak import Peaks
 from seisproc.methods.slices.sample import check_times, levelled, pooled
 from seisproc.methods.slices.shadow import Background, Tilts
-from seisproc.methods.slices.slicer import Design, Slicer
+from seisproc.methods.slices.slicer import SliceDesign, Slicer
 from seisproc.methods.slices.spectrum import Spectrum
 from seisproc.methods.views import SlicesView, TimeFrequency
 from seisproc.parameters.options import shell_text
 from seisproc.transforms.bandpass import Mirrored
 from seisproc.transforms.spectra import band
 
-_OUTSIDE_DB = 25
-_SAMPLED = 1 << 19  # samples, whose sections give the levels for balancing
-_SAMPLED_IF_SLOW = 24  # traces, for the same
+# These bound time and memory, or shape the report and the picture. They are chosen, not fitted.
+_SAMPLED = 1 << 19  # samples, whose sections give the levels for balancing, from at least
+_FEWEST_SAMPLED = 16  # this many traces, or
+_SAMPLED_IF_SLOW = 24  # this many traces for a slow method
 _OF_A_GATHER = 48  # traces, for its own spectrum
-_HIGHEST_SECTION = 0.35  # cycles per sample, at the working rate
-_WINDOW_PERIODS = 4.2
-# α·f² of VMD, which makes a mode's gain fall to ½ at 0.7 typical frequencies from its centre.
-# A narrower mode holds its frequency whatever the trace does, and so takes a flank for its own.
-_VMD_PENALTY = 1
+_CHECKED = 16  # traces, whose modes are described, or
+_CHECKED_IF_SLOW = 4
+_CHECKED_IN_A_TILE = 4
+_TILE_SAMPLES = 1 << 19
+_SLOW_TILE_SAMPLES = 1 << 15
+_HELD_SAMPLES = 1 << 22  # of all a tile's sections together
+_CUBE_TILE_SAMPLES = 1 << 22
+_HELD_CUBE_SAMPLES = 1 << 24
+_SECTIONS_FOR_MODES = 16  # the memory that modes take, in sections
+_MODE_BAND = 0.05, 0.95  # the fractions of a mode's energy at which its band ends
+_PICTURE_FREQUENCIES = 100
+_PICTURE_HEADROOM = 1.25  # over the highest frequency of interest, up to
+_PICTURE_HIGHEST = 0.49  # this many cycles per sample
 
 
 def label(hz: float) -> str:
+    """Return a section's name, such as 15Hz.
+
+    Parameters
+    ----------
+    hz : The frequency, in Hz.
+    """
     return f"{shell_text(hz)}Hz"
 
 
 def _conditioning(options: SliceOptions) -> Conditioning:
-    """The other methods and forms are for comparison, and take the traces as they are."""
+    """Condition only for the default. The other methods take the traces as they are."""
     if options.method != "ewt" or options.per_trace:
         return AS_RECORDED
     highest = max((options.freq or ()) + (options.boundaries or ()), default=1.0)
-    longest = min(LONGEST_INTERVAL, _HIGHEST_SECTION / highest)
+    longest = min(LONGEST_INTERVAL, constants.HIGHEST_SECTION / highest)
     return Conditioning(orient=False, longest_interval=longest)
 
 
 class Slices(Method):
+    """Settles its estimates for the whole file, and makes every section in one pass.
+
+    Parameters
+    ----------
+    options : The command's options.
+    context : The traces' length and interval, and the side files that are wanted.
+    """
+
     options: SliceOptions
-    needs_first_pass = sampled_in_squares = True
+    needs_first_pass = True
+    sampled_in_squares = True
 
     def __init__(self, options: SliceOptions, context: Context) -> None:
         super().__init__(options, context)
@@ -82,12 +142,16 @@ class Slices(Method):
         elif self._adapts:
             self.overlap = 2  # only so that a tile can be told from a whole gather
         held = len(options.freq or ()) + 1  # a tile's sections are all held at once
-        self.tile_samples = 1 << 15 if options.method in NOISY else min(1 << 19, (1 << 22) // held)
-        self.cube_samples = min(1 << 22, (1 << 24) // (held + 16 * self._has_modes))
+        self.tile_samples = min(_TILE_SAMPLES, _HELD_SAMPLES // held)
+        if options.method in NOISY:
+            self.tile_samples = _SLOW_TILE_SAMPLES
+        if self._has_modes:
+            held += _SECTIONS_FOR_MODES
+        self.cube_samples = min(_CUBE_TILE_SAMPLES, _HELD_CUBE_SAMPLES // held)
         self._found = SliceFindings(lines=context.cube)
-        self._design = Design.of(options, context.dt, Spectrum.flat(context.dt))
+        self._design = SliceDesign.of(options, context.dt, Spectrum.flat(context.dt))
         self._peaks = Peaks.across(self._design.spectrum)
-        self._balance: Balance | None = None
+        self._balance: SpectralBalance | None = None
         self._background: Background | None = None
         self._modes = options.mode_count or 2
 
@@ -100,7 +164,7 @@ class Slices(Method):
             self._settle(None)
             return
         whole = pooled(sample)
-        few = levelled(whole, max(_SAMPLED // whole.data.shape[1], 16))
+        few = levelled(whole, max(_SAMPLED // whole.data.shape[1], _FEWEST_SAMPLED))
         if self.options.times:
             check_times(few, self.options.times)
         self._settle(Spectrum.of(whole, self.options.times))
@@ -109,7 +173,7 @@ class Slices(Method):
         if options.balance:
             self._measure_levels(few)
         if options.method in MODAL and not self._checks_each_tile:
-            some = levelled(few, 4 if options.method in NOISY else 16)
+            some = levelled(few, _CHECKED_IF_SLOW if options.method in NOISY else _CHECKED)
             self._check_modes(Slicer(some.data, self._design), some, self._found)
         if MODES in self.context.wanted and options.method in EWT:
             counts = (self.slicer(g).bank.count for g in ([few] if whole.areal else sample))
@@ -121,34 +185,36 @@ class Slices(Method):
             )
 
     def _settle(self, spectrum: Spectrum | None) -> None:
-        """The options that the data decide."""
+        """Fill in the options that the data decide."""
         options = self.options
         dt = self._working_dt
         if spectrum:
-            low, _, high = band(spectrum.frequencies, spectrum.power, _OUTSIDE_DB)
+            low, _, high = band(spectrum.frequencies, spectrum.power, constants.OUTSIDE_DB)
             self._found.data_band = low, high
             self._found.outside = tuple(hz for hz in options.freq or () if not low <= hz <= high)
         spectrum = spectrum or self._design.spectrum
+        window = constants.WINDOW_PERIODS / spectrum.median_hz
+        alpha = constants.VMD_PENALTY / (spectrum.median_hz * dt) ** 2
         self.options = replace(
             options,
             freq=options.freq or spectrum.three_frequencies(),
             bands=None if options.averaged else options.mode_count,
-            window=options.window or float(f"{_WINDOW_PERIODS / spectrum.typical:.2g}"),
-            alpha=options.alpha or float(f"{_VMD_PENALTY / (spectrum.typical * dt) ** 2:.2g}"),
+            window=options.window or float(f"{window:.2g}"),
+            alpha=options.alpha or float(f"{alpha:.2g}"),
         )
-        self._design = Design.of(self.options, dt, spectrum)
+        self._design = SliceDesign.of(self.options, dt, spectrum)
         self._peaks = Peaks.across(spectrum)
         if banks := self._design.banks:
             self._found.banks = [[edge / dt for edge in bank] for bank in banks.boundaries]
         self._found.decomposition = decomposition(self.options, len(self._found.banks))
 
     def _measure_levels(self, few: Gather) -> None:
-        """For balancing. The typical frequency gives the level, even if no section is near it."""
-        typical = self._design.spectrum.typical
+        """Measure the gains for balancing. The median frequency counts even with no section."""
+        median_hz = self._design.spectrum.median_hz
         some = levelled(few, _SAMPLED_IF_SLOW) if self.options.method in NOISY else few
         slicer = Slicer(some.data, self._design)
-        sections = ((hz, slicer.section(hz)) for hz in (*self.frequencies, typical))
-        self._balance = Balance.of(some, sections, 1 / typical)
+        sections = ((hz, slicer.section(hz)) for hz in (*self.frequencies, median_hz))
+        self._balance = SpectralBalance.of(some, sections, 1 / median_hz)
         if self.context.wanted & set(PEAKS):
             self._peaks = Peaks.balanced(self._design.spectrum, few)
 
@@ -158,11 +224,12 @@ class Slices(Method):
 
     @property
     def frequencies(self) -> tuple[float, ...]:
+        """Those of the sections, in Hz."""
         return self.options.freq or ()  # until the first pass settles them
 
     @property
     def _checks_each_tile(self) -> bool:
-        """A cube's report comes from the first pass, since its gathers depend on the sort."""
+        """Whether tiles report their modes. A cube's do not, since they depend on the sort."""
         return self._has_modes and not self.context.cube
 
     def products(self) -> list[Product]:
@@ -188,7 +255,13 @@ class Slices(Method):
         return replace(self._found, frequencies=self.frequencies, bodies=bodies)
 
     def slicer(self, gather: Gather, row: int | None = None) -> Slicer:
-        """For the gather, or for one `row` of it."""
+        """Return the sections and modes of a gather.
+
+        Parameters
+        ----------
+        gather : The traces.
+        row : One of them, if only that is wanted.
+        """
         design = self._design
         if self._adapts and not self.context.cube and gather.own.all():
             own = Spectrum.of(levelled(pooled([gather]), _OF_A_GATHER), self.options.times)
@@ -222,7 +295,7 @@ class Slices(Method):
     def view(self, gather: Gather | None, findings: Findings) -> SlicesView:
         figures = findings.figures()
         top = max((figures["data_band_hz"] or [0])[-1], self.frequencies[-1])
-        highest = min(1.25 * top, 0.49 / self._working_dt)
+        highest = min(_PICTURE_HEADROOM * top, _PICTURE_HIGHEST / self._working_dt)
         return SlicesView(
             {hz: label(hz) for hz in self.frequencies},
             SHADOW if SHADOW in self.context.wanted else None,
@@ -233,11 +306,11 @@ class Slices(Method):
         )
 
     def _time_frequency(self, gather: Gather, highest: float) -> TimeFrequency:
-        """Of the middle live trace."""
+        """Return the time-frequency plane of the middle live trace."""
         alive = np.flatnonzero(gather.live.any(axis=1))
         row = alive[len(alive) // 2]
         slicer = self.slicer(gather, row)
-        frequencies = (np.arange(100) + 0.5) * highest / 100
+        frequencies = (np.arange(_PICTURE_FREQUENCIES) + 0.5) * highest / _PICTURE_FREQUENCIES
         plane = np.stack([slicer.section(hz)[0] for hz in frequencies])
         title = f"Trace {gather.numbers[row]} by {self.options.method}"
         plane = plane * gather.live[row] * gather.unit
@@ -245,7 +318,7 @@ class Slices(Method):
 
     def _check_modes(self, slicer: Slicer, gather: Gather, found: SliceFindings) -> None:
         """Describe the modes of a few traces, and see how well they rebuild those traces."""
-        rows = slice(None, None, max(len(gather.data) // 4, 1))
+        rows = slice(None, None, max(len(gather.data) // _CHECKED_IN_A_TILE, 1))
         data = gather.data[rows]
         modes = slicer.modes(rows)
         energy = float(np.vdot(data, data)) + 1e-30
@@ -261,14 +334,14 @@ class Slices(Method):
 def _described(
     modes: Array, energy: float, dt: float, edges: Array | None
 ) -> list[dict[str, float]]:
-    """Each mode's band: between its boundaries, or else where nine tenths of its energy lie."""
+    """Describe each mode's band: its boundaries, or else where nine tenths of its energy lie."""
     frequencies = np.fft.rfftfreq(modes.shape[2], dt)
     running = np.cumsum((np.abs(np.fft.rfft(modes)) ** 2).sum(axis=1), axis=1)
     bands = []
     for index, (mode, sums) in enumerate(zip(modes, running, strict=True)):
         if sums[-1] > 0:
             limits = (
-                np.interp([0.05, 0.95], sums / sums[-1], frequencies)
+                np.interp(_MODE_BAND, sums / sums[-1], frequencies)
                 if edges is None
                 else edges[index : index + 2]
             )

@@ -20,6 +20,8 @@ _DETECTIONS = "scalespace", "otsu", "locmax", "locmaxmin", "locmaxminf", "adapti
 
 @dataclass(frozen=True)
 class SliceOptions(Options):
+    """Each field is an option, with its help."""
+
     command = "ewt-slices"
     denoiser = False
     filter = False

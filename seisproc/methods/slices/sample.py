@@ -8,9 +8,16 @@ from seisproc.arrays import Array
 from seisproc.errors import UsageError
 from seisproc.geometry.gather import Gather
 
+_SLIVER_SAMPLES = 4  # a shorter span of --times was probably given in seconds; chosen
+
 
 def pooled(sample: list[Gather]) -> Gather:
-    """The live traces, each once. A cube's go inline after inline, however the file is sorted."""
+    """Join the live traces, each once. A cube's go by inline, however the file is sorted.
+
+    Parameters
+    ----------
+    sample : Gathers from across the file.
+    """
     parts = [gather.select(gather.own & gather.live.any(axis=1)) for gather in sample]
 
     def joined(name: str) -> Array:
@@ -28,9 +35,14 @@ def pooled(sample: list[Gather]) -> Gather:
 
 
 def levelled(gather: Gather, most: int) -> Gather:
-    """About so many traces, evenly picked, with no bias, and at an RMS of 1 or less.
+    """Pick traces evenly, take out their bias, and scale them to an RMS of 1 or less.
 
     None is left louder than the median. The same traces are picked from a reversed gather.
+
+    Parameters
+    ----------
+    gather : The traces.
+    most : About how many to pick.
     """
     last = len(gather.data) - 1
     rows = np.linspace(0, last, most).round().astype(int)
@@ -44,22 +56,27 @@ def levelled(gather: Gather, most: int) -> Gather:
 
 
 def true_times(gather: Gather) -> Array:
-    """In seconds: (traces, samples), or one row if all traces start together."""
+    """Return times in seconds, as (traces, samples); one row if all traces start together.
+
+    Parameters
+    ----------
+    gather : The traces.
+    """
     delays = gather.delays[:1] if np.ptp(gather.delays) == 0 else gather.delays
     return delays[:, None] + np.arange(gather.data.shape[1]) * gather.dt
 
 
-def within(gather: Gather, times: tuple[float, float] | None) -> Array:
-    start, end = times or (-np.inf, np.inf)
-    at = true_times(gather)
-    return (at >= start) & (at <= end)
-
-
 def check_times(gather: Gather, times: tuple[float, float]) -> None:
-    (start, end) = times
+    """Refuse times of interest that miss the data.
+
+    Parameters
+    ----------
+    gather : The traces.
+    times : The first and last, in seconds.
+    """
+    start, end = times
     held = np.broadcast_to(true_times(gather), gather.live.shape)[gather.live]
-    # Seconds taken for ms are a sliver of the first few samples.
-    in_seconds = start >= 0 and 1e3 * end < held.max() and end - start < 4 * gather.dt
+    in_seconds = start >= 0 and 1e3 * end < held.max() and end - start < _SLIVER_SAMPLES * gather.dt
     if end < held.min() or start > held.max() or in_seconds:
         raise UsageError(
             f"--times, {1e3 * start:g} to {1e3 * end:g} ms, misses the data, which run from "

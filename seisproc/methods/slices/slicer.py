@@ -7,25 +7,20 @@ from typing import Self
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.methods.slices import bands, sections
+from seisproc.methods.slices import bands, constants, sections
 from seisproc.methods.slices.average import AveragedEwt
 from seisproc.methods.slices.banks import Banks
+from seisproc.methods.slices.centred import CentredFilters
 from seisproc.methods.slices.options import EWT, SliceOptions
 from seisproc.methods.slices.spectrum import Spectrum
-from seisproc.methods.slices.wavelets import REACH, Wavelets
 from seisproc.transforms import emd
 from seisproc.transforms.bandpass import Mirrored
 from seisproc.transforms.ewt import MeyerBank
 from seisproc.transforms.vmd import vmd
 
-# The wavelet's ω₀, in radians over one σ. Synchrosqueezing takes each wavelet to hold only one
-# component, so it needs a longer one; ssqueezepy's default is as long as an ω₀ of 13.
-_MORLET = {"cwt": 6.0, "stransform": 2 * np.pi, "sswt": 10.0}
-_LONGEST_REACH = 2.0  # in ln f: a wavelet that wide holds the whole band
-
 
 @dataclass(frozen=True)
-class Design:
+class SliceDesign:
     """What the first pass settles for the whole file, so that no line or tile stands out."""
 
     options: SliceOptions  # with the window and α
@@ -35,17 +30,35 @@ class Design:
 
     @classmethod
     def of(cls, options: SliceOptions, dt: float, spectrum: Spectrum) -> Self:
+        """Design the banks, if the method shares any.
+
+        Parameters
+        ----------
+        options : The command's, with the window and α settled.
+        dt : The sample interval, in seconds.
+        spectrum : The file's.
+        """
         shared = options.method in EWT and not options.own_boundaries
         return cls(options, dt, spectrum, Banks.of(spectrum, options, dt) if shared else None)
 
     @property
-    def wavelets(self) -> Wavelets:
+    def centred_filters(self) -> CentredFilters:
+        """Those of `--method centred`."""
         wider = self.options.width / SliceOptions.width
-        return Wavelets(self.spectrum, self.dt, min(REACH * wider, _LONGEST_REACH))
+        reach = min(constants.CENTRED_REACH * wider, constants.LONGEST_CENTRED_REACH)
+        return CentredFilters(self.spectrum, self.dt, reach)
 
 
 class Slicer:
-    def __init__(self, data: Array, design: Design) -> None:
+    """The sections and modes of some traces.
+
+    Parameters
+    ----------
+    data : (traces, samples)
+    design : What the file shares.
+    """
+
+    def __init__(self, data: Array, design: SliceDesign) -> None:
         self._data = data
         self._design = design
         self._dt = design.dt
@@ -53,23 +66,30 @@ class Slicer:
 
     @cached_property
     def mirrored(self) -> Mirrored:
+        """The traces' spectra."""
         return Mirrored(self._data)
 
     def section(self, hz: float) -> Array:
+        """Return the amplitude at one frequency, as (traces, samples).
+
+        Parameters
+        ----------
+        hz : The frequency, in Hz.
+        """
         method = self._options.method
         frequency = hz * self._dt
         width = frequency * self._options.width / 100
         if self._options.averaged:
             return self._averaged.section(frequency, width)
         if method == "centred":
-            return self._design.wavelets.amplitude(self.mirrored, hz)
+            return self._design.centred_filters.amplitude(self.mirrored, hz)
         if method in EWT:
             return sections.from_bank(self.mirrored, self.bank, frequency, width)
         if method in ("stft", "fsst"):
             assert self._options.window
             sigma = 2 * self._dt / (np.pi * self._options.window)
-        elif method in _MORLET:
-            sigma = frequency / _MORLET[method]
+        elif method in constants.MORLET_OMEGA:
+            sigma = frequency / constants.MORLET_OMEGA[method]
         else:
             return sections.from_modes(self._mirrored_modes, frequency, width)
         if method in ("fsst", "sswt"):
@@ -79,12 +99,12 @@ class Slicer:
     @cached_property
     def _averaged(self) -> AveragedEwt:
         assert self._design.banks
-        period = 1 / (self._design.spectrum.typical * self._dt)
+        period = 1 / (self._design.spectrum.median_hz * self._dt)
         return AveragedEwt(self._data, self._design.banks, period)
 
     @cached_property
     def bank(self) -> MeyerBank:
-        """The one that gives the modes."""
+        """The bank that gives the modes."""
         if banks := self._design.banks:
             return self._bank_at(np.array(banks.boundaries[:1]))
         return self._bank_at(bands.own_boundaries(self.mirrored, self._options, self._dt))
@@ -93,7 +113,12 @@ class Slicer:
         return MeyerBank(boundaries, self.mirrored.frequencies, self._options.one_gamma)
 
     def modes(self, rows: slice = slice(None)) -> Array:
-        """(modes, traces, samples)."""
+        """Return the modes, as (modes, traces, samples).
+
+        Parameters
+        ----------
+        rows : The traces that are wanted.
+        """
         if self._options.method not in EWT:
             return self._decomposed[:, rows]
         mirrored = self.mirrored[rows]
