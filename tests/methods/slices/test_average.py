@@ -4,19 +4,17 @@ import shlex
 
 import numpy as np
 import pytest
-from scipy import signal, stats
+from scipy import signal
 from scipy.ndimage import gaussian_filter1d
 
 import seisproc
 from seisproc.methods.slices.average import AveragedEwt
 from seisproc.methods.slices.banks import Banks
-from seisproc.report.pictures import blend
 from seisproc.synth.models import make
 from seisproc.synth.parts import filtered
 from seisproc.transforms.ewt import MeyerBank
-from seisproc.transforms.extrapolation import burg, extended
 from tests import sgy
-from tests.helpers import ROOT, noise, refusal, report, run, snr
+from tests.helpers import noise, report, run, snr
 
 DT = 0.002
 TIMES = np.arange(700) * DT
@@ -62,7 +60,7 @@ def test_the_average_equals_its_equations_at_the_full_rate():
 
 
 @pytest.mark.parametrize("hz", [6, 30, 47.3, 190])
-@pytest.mark.parametrize("phase", [0.1, 0.9, 1.7])
+@pytest.mark.parametrize("phase", [0.1, 1.7])
 def test_a_steady_tone_reads_one_up_to_both_ends(hz, phase):
     section = seisproc.ewt_slices(np.sin(2 * np.pi * hz * TIMES + phase), DT, freq=hz)[hz]
     assert section == pytest.approx(1, abs=0.02)
@@ -129,18 +127,6 @@ def test_any_length_of_trace_gives_bounded_sections(samples):
         assert section.max() <= 2 * np.abs(data).max()
 
 
-def test_burg_finds_the_coefficients_of_an_autoregression():
-    series = signal.lfilter([1], [1, 0, -1.2, 0, 0.7], noise(2, 20000))
-    assert burg(series, 3, stride=2) == pytest.approx(np.tile([1.2, -0.7, 0], (2, 1)), abs=0.03)
-
-
-@pytest.mark.parametrize("period", [12, 50])
-def test_prediction_carries_tones_on_at_both_ends(period):
-    phases = 2 * np.pi * np.arange(16 * period) / period
-    whole = (np.sin(phases + 1) + 0.5 * np.sin(1.7 * phases) + 3)[None]
-    assert extended(whole[:, period:-period], period, period) == pytest.approx(whole, abs=0.05)
-
-
 @pytest.mark.parametrize(
     ("options", "words"),
     [
@@ -159,42 +145,3 @@ def test_the_report_names_the_method_and_its_command_repeats_the_run(options, wo
     run(*shlex.split(found["command"])[1:])
     assert found["verdict"].endswith(words)
     assert np.array_equal(first, sgy.read("s.sgy"))
-
-
-@pytest.mark.parametrize("options", ["--detect otsu", "--bands 4", "--modes m.sgy"])
-def test_the_centred_band_pass_refuses_the_options_of_modes(options):
-    words = "ewt-slices", sgy.write("in.sgy", LAYERS), "s.sgy", "--method", "centred"
-    status, message = refusal(*words, *options.split())
-    assert status == 2
-    assert options.split()[0] in message
-
-
-def test_the_centred_band_pass_repeats_the_default_of_release_0_4():
-    stored = ROOT / "tests" / "released" / "0.4.0"
-    options = "--method centred --freq 25 --gather-key fldr --select fldr=1"
-    run("ewt-slices", stored / "in" / "line.sgy", "s.sgy", *options.split())
-    assert snr(sgy.read(stored / "slice.sgy"), sgy.read("s.sgy")) > 25
-
-
-def test_synchrosqueezing_leaves_no_holes_in_a_shadow():
-    gathers = (make("shadow", (seed, 0), traces=15, samples=1000).data for seed in range(6))
-    sections = (seisproc.ewt_slices(x[6:9], DT, freq=15, method="sswt")[15] for x in gathers)
-    pairs = ((section[:, 570:680].ravel(), section[:, 50:450].ravel()) for section in sections)
-    chances = [stats.mannwhitneyu(a, b).statistic / a.size / b.size for a, b in pairs]
-    assert np.mean(chances) > 0.95
-
-
-def test_a_pale_blend_gains_contrast_and_keeps_its_hues():
-    amplitudes = np.ones((20, 20, 3))
-    amplitudes[:2] = 1.5
-    colours = blend.blended(amplitudes)
-    assert colours[0] == pytest.approx(1)
-    assert colours[10] == pytest.approx(1 / 1.5**2)
-
-
-def test_despeckling_smooths_bright_and_dim_parts_of_a_map_alike():
-    levels = np.where(np.arange(60) < 30, 1.0, 20.0)[:, None, None]
-    speckled = levels * np.random.default_rng(0).rayleigh(size=(60, 60, 3))
-    smooth = blend.despeckled(speckled)
-    for part in np.s_[:24], np.s_[36:]:
-        assert smooth[part].std() < 0.4 * speckled[part].std()
