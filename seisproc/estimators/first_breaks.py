@@ -45,7 +45,7 @@ _DELAY_PENALTY = 0.05  # in strength, for each factor of e in time; of equal ons
 _MEDIAN_TRACES = 5  # in the running median of the picks
 
 # What makes picks an arrival that can be trusted; set in the same way.
-_CLEAR_STRENGTH = 0.68  # an STA/LTA of 10
+CLEAR_STRENGTH = 0.68  # an STA/LTA of 10
 _FEWEST_CLEAR = 16  # traces with a clear onset, or half of a smaller gather
 _NEIGHBOURS = 7  # traces; a longer gap between clear onsets ends an arrival
 _GAIN_STEP_SHARE = 0.8  # of the traces, which have an onset at once at a step in the gain
@@ -190,10 +190,10 @@ def find_arrivals(data: Array, period: float) -> Arrivals:
     none = Arrivals(np.zeros(data.shape, bool), None)
     fewest = max(min(_FEWEST_CLEAR, len(data) / 2), 2)
     onsets = _without_gain_steps(measure_onsets(data, period))
-    if np.count_nonzero(onsets.strength.max(axis=1) > _CLEAR_STRENGTH) < fewest:
+    if np.count_nonzero(onsets.strength.max(axis=1) > CLEAR_STRENGTH) < fewest:
         return none
     picks = _track(onsets)
-    clear = picks.strength > _CLEAR_STRENGTH
+    clear = picks.strength > CLEAR_STRENGTH
     runs, count = ndimage.label(ndimage.maximum_filter1d(clear, _NEIGHBOURS))
     reached = (np.bincount(runs, clear, count + 1) >= fewest)[runs]
     if not reached.any():
@@ -214,7 +214,7 @@ def _without_gain_steps(onsets: Onsets) -> Onsets:
 
     On a short spread the first arrivals may be as nearly simultaneous, but their power is unequal.
     """
-    power = onsets.power * (onsets.strength > _CLEAR_STRENGTH)
+    power = onsets.power * (onsets.strength > CLEAR_STRENGTH)
     strongest = kernels.median_filter(power, 3)
     strongest = kernels.running(np.maximum, strongest, _GAIN_STEP_TRACES, _GAIN_STEP_TRACES, 0)
     flat = (power > strongest / _GAIN_STEP_RANGE).mean(axis=0) > _GAIN_STEP_SHARE

@@ -11,11 +11,15 @@ from typing import Self
 import numpy as np
 
 from seisproc.arrays import Array
+from seisproc.estimators.gain import LocalPower
 from seisproc.transforms import kernels
-from seisproc.transforms.smoothing import interpolate
+from seisproc.transforms.smoothing import interpolate, quantile_where
+from seisproc.transforms.stft import STFT
 
+# These were chosen, not fitted.
 CELL = 32  # samples
-_NEIGHBOURS = 9
+_LEVEL_CELLS = 9  # in the Hann window of a level, whose square is about 100 samples wide
+_NEIGHBOURS = 9  # traces
 _HEAVIEST = 16.0  # in power: the most that a cell counts for, beside its neighbours
 _HEAVIEST_NOISE = 100.0  # the same for the input, where the gain follows a reference
 _RANGE = 1e-10  # of power, under the loudest cell, beyond which there is only rounding error
@@ -54,15 +58,6 @@ class Levels:
     typical: Array  # (cells,): the median live trace's
     counts: Array  # (traces, cells): live samples
 
-    @classmethod
-    def of(cls, energy: Array, counts: Array) -> Self:
-        own = _smoothed(energy) / np.maximum(_smoothed(counts), 1e-9)
-        shared = kernels.median_filter(own, min(_NEIGHBOURS, len(own) - 1 | 1))
-        ordered = np.sort(np.where(counts > 0, own, np.inf), axis=0)
-        middle = np.count_nonzero(counts, axis=0) // 2
-        typical = np.where(counts.any(axis=0), ordered[middle, np.arange(own.shape[1])], 0)
-        return cls(own, shared, typical, counts)
-
     @property
     def floor(self) -> Array:
         """The median trace's power at each time, or at a later one where that is greater."""
@@ -80,14 +75,11 @@ class Levels:
 
 
 def levels_of(data: Array, live: Array) -> Levels:
-    """`data` is zero where it is not live."""
-    return Levels.of(cell_sums(data, data), cell_counts(live))
-
-
-def _smoothed(cells: Array) -> Array:
-    """Triangular sums over five cells."""
-    padded = np.zeros((cells.shape[1] + 4, len(cells)))
-    padded[2:-2] = cells.T
-    for _ in range(2):
-        padded = padded[2:] + padded[1:-1] + padded[:-2]
-    return np.ascontiguousarray(padded.T)
+    """Measure a record's levels. `data` is (traces, samples), and zero where it is not `live`."""
+    counts = cell_counts(live)
+    frames = STFT(data.shape[1], _LEVEL_CELLS * CELL, overlap=_LEVEL_CELLS)
+    first = _LEVEL_CELLS // 2  # the frame that is centred on the first cell
+    own = LocalPower(data, live, frames).power[:, first : first + counts.shape[1]].astype(float)
+    shared = kernels.median_filter(own, min(_NEIGHBOURS, len(own) - 1 | 1))
+    typical = np.where(counts.any(axis=0), quantile_where(own, counts > 0, 0.5), 0)
+    return Levels(own, shared, typical, counts)

@@ -14,7 +14,6 @@ from seisproc.segy.reader import FileReader, Reader
 
 # These were chosen, not fitted, and tried on the hammer records of docs/recorders.md.
 _PICKING_PERIOD = 0.5  # of the dominant period: an onset is sharper than the waves behind it
-_CLEAR_STRENGTH = 0.68  # an STA/LTA of 10
 _NEAREST_SHARE = 1 / 3  # of the traces, whose picks are extended to the source
 _FEWEST_PICKS = 3
 _AT_THE_SHOT = 0.5  # of the delay, by which the shot may seem to miss a pre-trigger time
@@ -60,7 +59,7 @@ def _shot_in_record(data: Array, dt: float, distances: Array) -> tuple[float, fl
     They are in seconds from the first sample.
     """
     # These import much of SciPy, which most conversions do not need.
-    from seisproc.estimators.first_breaks import pick_first_breaks
+    from seisproc.estimators.first_breaks import CLEAR_STRENGTH, pick_first_breaks
     from seisproc.estimators.frequency import dominant_frequency
 
     if len(data) < _FEWEST_PICKS or data.shape[1] < 64:
@@ -69,7 +68,7 @@ def _shot_in_record(data: Array, dt: float, distances: Array) -> tuple[float, fl
     data = (data / np.abs(data).max(axis=1, keepdims=True)).astype(np.float32)
     period = _PICKING_PERIOD / dominant_frequency(data, np.ones(data.shape, bool), dt)
     picks = pick_first_breaks(data, period)
-    clear = picks.strength > _CLEAR_STRENGTH
+    clear = picks.strength > CLEAR_STRENGTH
     if clear.sum() < max(_FEWEST_PICKS, _NEAREST_SHARE * len(data)):
         return None
     times = dt * picks.times[clear]

@@ -6,7 +6,7 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.geometry.gather import Gather
-from seisproc.qc.cells import Levels, by_sample, cell_counts, cell_sums
+from seisproc.qc.cells import by_sample, cell_sums, levels_of
 from seisproc.qc.leakage import coherence, leakage
 from seisproc.qc.zones import first_arrivals
 
@@ -48,7 +48,7 @@ def measure_losses(gather: Gather, output: Array) -> Losses:
     if not before.any():
         return Losses()
     after = np.maximum(before - removed - 2 * shared, 0)
-    levels = Levels.of(before, cell_counts(live))
+    levels = levels_of(data, live)
     weights = levels.weights()
     arrivals = first_arrivals(before, levels.counts)
     balanced = (before * weights).sum()

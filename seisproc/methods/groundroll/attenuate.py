@@ -52,7 +52,7 @@ from seisproc.transforms.stft import STFT, hann_stft, power
 
 FEWEST_TRACES = 6
 FEWEST_SAMPLES = 32
-DEFAULT_WINDOW = 31  # traces; on the elastic shots, within 0.1 dB of a length measured on each
+DEFAULT_WINDOW = 21  # traces; the elastic shots score within 0.2 dB from 15 to 31
 _FRAME_PERIODS = 7  # the elastic shots score alike from 5 to 9
 _HIGHEST = 8.0  # times the reflections' frequency; noise at the source reaches far above them
 _FREQUENCY_TAPER = 0.8  # of `max_frequency`, from which less and less is taken; chosen

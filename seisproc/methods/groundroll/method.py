@@ -16,7 +16,7 @@ from seisproc.methods.groundroll.prior import LinePrior
 from seisproc.methods.rtfpf.options import RtfpfOptions
 from seisproc.methods.views import FilterView
 
-_TILE_OVERLAP = 64  # traces; twice the default window
+_TILE_OVERLAP = 64  # traces, at least; chosen
 
 
 @dataclass

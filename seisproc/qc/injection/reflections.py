@@ -12,15 +12,15 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
-from scipy.ndimage import median_filter
 
 from seisproc.arrays import Array
+from seisproc.estimators.first_breaks import CLEAR_STRENGTH, pick_first_breaks
 from seisproc.geometry.volume import Volume
-from seisproc.qc.cells import Levels, by_sample, cell_sums
+from seisproc.qc.cells import by_sample, cell_sums
 from seisproc.qc.figures import dot
 from seisproc.qc.injection.gather import TestGather
 from seisproc.qc.injection.reflection_model import ReflectionModel, fit_reflection_model
-from seisproc.qc.zones import first_arrivals
+from seisproc.transforms.smoothing import smoothstep
 
 # The injected events.
 _SPACING = 10  # periods from one reflection to the next
@@ -34,7 +34,7 @@ _MOST_CROSSING = 0.19  # of the energy; what a gather has beyond that is taken f
 _MOST_STEEP = 0.3  # the same among slow waves, where only the reflections' band is counted
 _CROSSING_DIPS = 0.15, 0.5  # periods a trace
 _RICKER_REACH = 1.2  # periods, beyond which the wavelet is negligible
-_ARRIVED = 0.25  # of a trace's usual power beside the median trace's
+_GUARD_PERIODS = 5  # after the first break, or half of the record at most, that get no event
 
 # The projection.
 _HUBER_LIMIT = 1.0  # how far the share kept in one cell may lie from the mean, and count in full
@@ -115,7 +115,7 @@ def _design(test: TestGather) -> _Injection:
     else:
         crossing = min(model.crossing, _MOST_CROSSING)
         peaks = np.maximum(peaks, min(model.peak, _MOST_PEAK))
-    arrived = by_sample(_after_first_arrivals(test.data, levels), samples)
+    arrived = _after_first_breaks(test.data, model.period)
     level = by_sample(np.sqrt(np.maximum(levels.typical, _QUIETEST * levels.floor))[None], samples)
     scale = peaks * level * arrived * test.live
 
@@ -166,19 +166,17 @@ def _times(traverses: list[_Traverse], along: Callable[[ReflectionModel], Array]
     return times
 
 
-def _after_first_arrivals(data: Array, levels: Levels) -> Array:
-    """By cell. An event before them could not be real, and would upset a filter that picks them."""
-    relative = levels.shared / levels.floor
-    usual = np.median(relative, axis=1, keepdims=True)
-    onsets = (relative >= _ARRIVED * usual).argmax(axis=1)
-    onsets = onsets + 2 * (onsets > 0)  # the levels are smoothed over that many cells
-    traces, cells = first_arrivals(cell_sums(data, data), levels.counts)
-    if traces.size:
-        picks = np.interp(np.arange(len(data)), traces, median_filter(cells, 5, mode="nearest"))
-        onsets = np.maximum(onsets, picks + 2)
-    return np.asarray(
-        np.arange(relative.shape[1]) >= np.minimum(onsets, relative.shape[1] // 2)[:, None]
-    )
+def _after_first_breaks(data: Array, period: float) -> Array:
+    """Return (traces, samples): 0 up to a clear first break, and rising to 1 after it.
+
+    An event before it could not be real, and would upset a filter that picks it.
+    """
+    samples = data.shape[1]
+    picks = pick_first_breaks(data, period)
+    if np.median(picks.strength) < CLEAR_STRENGTH:
+        return np.ones(data.shape, np.float32)
+    starts = np.minimum(picks.times + _GUARD_PERIODS * period, samples / 2)[:, None]
+    return smoothstep(np.arange(samples) - starts, -period, period)
 
 
 def _reflection_times(model: ReflectionModel, starts: Array) -> Array:
