@@ -5,7 +5,9 @@ import re
 import subprocess
 import sys
 import tomllib
+from collections import defaultdict
 from fnmatch import fnmatch
+from functools import cache
 from graphlib import TopologicalSorter
 
 import pytest
@@ -121,3 +123,66 @@ def test_public_functions_describe_their_parameters(layer):
         if (missing := undocumented_parameters(function, docstring))
     ]
     assert not faults, "\n".join(faults)
+
+
+@cache
+def nodes():
+    """Every node of the package's source, with its place."""
+    return [
+        (f"{path.relative_to(PACKAGE)}:{node.lineno}", node)
+        for path in sorted(PACKAGE.rglob("*.py"))
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        if isinstance(node, ast.stmt | ast.expr)
+    ]
+
+
+def test_no_class_name_is_used_twice():
+    places = defaultdict(list)
+    for place, node in nodes():
+        if isinstance(node, ast.ClassDef):
+            places[node.name.lstrip("_")].append(place)
+    assert not {name: found for name, found in places.items() if len(found) > 1}
+
+
+def packs_assignments(node):
+    """`a, b = x, y`, unless it only exchanges its targets."""
+    if not (isinstance(node, ast.Assign) and isinstance(node.value, ast.Tuple)):
+        return False
+    if any(isinstance(each, ast.Starred) for each in node.value.elts):
+        return False
+    values = sorted(map(ast.unparse, node.value.elts))
+    targets = [each for each in node.targets if isinstance(each, ast.Tuple)]
+    return any(sorted(map(ast.unparse, each.elts)) != values for each in targets)
+
+
+def repeats_by_condition(node):
+    """A literal string, list or tuple times a condition. A boolean's bare name cannot be told."""
+    if not (isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult)):
+        return False
+    for sequence, factor in (node.left, node.right), (node.right, node.left):
+        is_text = isinstance(sequence, ast.Constant) and isinstance(sequence.value, str | bytes)
+        if is_text or isinstance(sequence, ast.JoinedStr | ast.List | ast.Tuple | ast.ListComp):
+            return is_condition(factor)
+    return False
+
+
+def is_condition(node):
+    if isinstance(node, ast.Call):
+        name = ast.unparse(node.func).rpartition(".")[2]
+        return name in ("bool", "any", "all", "isinstance") or name.startswith(("is", "has_"))
+    is_not = isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.Not)
+    return is_not or isinstance(node, ast.Compare | ast.BoolOp)
+
+
+@pytest.mark.parametrize(
+    ("is_packed", "packed", "plain"),
+    [
+        (packs_assignments, "a, b = b, a + 1", "a, b = b, a"),
+        (repeats_by_condition, "[text] * (count > 1)", "[text] * count"),
+    ],
+    ids=["one assignment a line", "no sequence times a boolean"],
+)
+def test_code_is_not_packed(is_packed, packed, plain):
+    assert any(map(is_packed, ast.walk(ast.parse(packed))))
+    assert not any(map(is_packed, ast.walk(ast.parse(plain))))
+    assert not [place for place, node in nodes() if is_packed(node)]

@@ -1,4 +1,9 @@
-"""The DC bias of each trace: a constant that the recorder has added to it."""
+"""The DC bias of each trace: a constant that the recorder has added to it.
+
+Model: the trace is that constant plus zero-mean noise whose variance changes with time. The
+estimator is the inverse-variance weighted mean of the means in windows, which is the least-squares
+one for that model. The constants were chosen, and tried on the field records of docs/terms.md.
+"""
 
 from functools import lru_cache
 from typing import NamedTuple
@@ -21,12 +26,14 @@ _ROUNDING = 1e-12  # of the RMS: what an interpolator leaves in a mute
 
 
 class Bias(NamedTuple):
+    """The estimate for each trace, and its significance."""
+
     values: Array  # (traces, 1), in the unit of the data
     chance: Array  # (traces, 1): near 1 where that may be the mean of the noise, else near 0
 
 
 def is_envelope(data: Array, live: Array) -> bool:
-    """Whether most traces come close to zero, and yet none goes below it, as a bias would let them.
+    """Tell an envelope from biased traces: most come close to zero, and yet none goes below it.
 
     Parameters
     ----------
@@ -140,13 +147,13 @@ def dc_bias(data: Array, live: Array) -> Bias:
 
 
 def _window_sums(values: Array) -> Array:
-    """(traces, blocks) to (traces, windows): the long ones, and then the blocks themselves."""
+    """Sum (traces, blocks) to (traces, windows): the long ones, and then the blocks themselves."""
     return np.concatenate([values @ _long_windows(values.shape[1]), values], axis=1)
 
 
 @lru_cache(maxsize=8)
 def _long_windows(blocks: int) -> Array:
-    """(blocks, windows): Hann windows that overlap by half, and sum to one."""
+    """Return (blocks, windows): Hann windows that overlap by half, and sum to one."""
     hop = max(blocks / _LONG_WINDOWS, _SHORTEST_LONG_WINDOW / _BLOCK) / 2
     centres = np.linspace(0, blocks, max(round(blocks / hop), 1) + 1)
     away = (np.arange(blocks)[:, None] + 0.5 - centres) / centres[1]

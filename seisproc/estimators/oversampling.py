@@ -22,6 +22,7 @@ from seisproc.estimators.frequency import spectral_quantiles
 from seisproc.transforms import kernels
 from seisproc.transforms.stft import power, sine_window
 
+# Those with no other source were chosen, not fitted.
 _FEWEST_SAMPLES = 128  # that a trace keeps
 _TRACES = 12  # whose spectra are taken; more change little
 _FRAMES = 4  # a window is at most this part of a trace
@@ -31,9 +32,12 @@ _NOT_IMAGES = 0.4  # of the top octave's power: over 0.75 as recorded, mostly un
 _MOST_SIGNAL_ABOVE = 0.03  # of the signal's power, above the new Nyquist frequency
 _LONGEST_PERIOD = 64  # samples: the most that the lateral filters' windows are made for
 _OVER_FLOOR = 1.5  # times its median, which the mean spectrum of white noise stays under
+_MUTED = 0.01  # of the median window's power
 
 
 class Oversampling(NamedTuple):
+    """By how much a gather is oversampled."""
+
     factor: int = 1  # by which the gather can be decimated
     stride: int = 1  # the part of that factor which needs no anti-alias filter
 
@@ -59,9 +63,10 @@ def oversampling(data: Array, live: Array, most: float) -> Oversampling:
 
 
 def _top_octave_is_redundant(spectra: Array, spectrum: Array) -> bool:
-    """An image at the Nyquist frequency less f is a multiple of the spectrum's conjugate at f.
+    """Tell whether the top octave is empty, or holds only images of the band.
 
-    Their squared coherence is taken between different windows, since one window alone gives 1.
+    An image at the Nyquist frequency less f is a multiple of the spectrum's conjugate at f. Their
+    squared coherence is taken between different windows, since one window alone gives 1.
     """
     middle = len(spectrum) // 2
     products = spectra[:, :middle:-1] * spectra[:, :middle]
@@ -75,7 +80,7 @@ def _top_octave_is_redundant(spectra: Array, spectrum: Array) -> bool:
 
 
 def _filtered_factor(spectrum: Array, most: float) -> int:
-    """The least factor that makes the dominant period short enough for the methods.
+    """Find the least factor that makes the dominant period short enough for the methods.
 
     It stops early if that would cut into the signal: what stands above the white noise.
     """
@@ -86,14 +91,14 @@ def _filtered_factor(spectrum: Array, most: float) -> int:
     period = 1 / float(spectral_quantiles(frequencies + frequencies[1] / 2, signal, 0.5))
     factor = 1
     while 2 * factor <= most and period / factor > _LONGEST_PERIOD:
-        if signal[frequencies > 0.25 / factor].sum() > _MOST_SIGNAL_ABOVE * signal.sum():
+        if signal[frequencies > 0.5 / (2 * factor)].sum() > _MOST_SIGNAL_ABOVE * signal.sum():
             break
         factor *= 2
     return factor
 
 
 def _balanced_spectra(data: Array, live: Array) -> Array:
-    """(windows, frequencies): of Hann windows that no mute cuts, each less its mean, at power 1."""
+    """Return (windows, frequencies) of Hann windows that no mute cuts, at mean 0 and power 1."""
     size = 1 << int(np.log2(data.shape[1] / _FRAMES))
     half = (2 * np.arange(_TRACES // 2) + 1) * len(data) // (2 * _TRACES)
     rows = np.union1d(half, len(data) - 1 - half)  # the same traces from either end
@@ -105,6 +110,6 @@ def _balanced_spectra(data: Array, live: Array) -> Array:
     frames *= window
     totals = np.einsum("ij,ij->i", frames, frames).astype(float)
     # A window far under the median one, or at rounding error, is in a mute and counts for little.
-    least = 0.01 * kernels.median(totals) + 1e-10 * totals.max() if totals.size else 0
+    least = _MUTED * kernels.median(totals) + 1e-10 * totals.max() if totals.size else 0
     frames *= ((totals + least + 1e-60) ** -0.5).astype(np.float32)[:, None]
     return fft.rfft(frames)

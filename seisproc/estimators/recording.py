@@ -1,4 +1,9 @@
-"""Faults of the recording that mislead every method: a DC bias, clipping, a stuck channel."""
+"""Faults of the recording that mislead every method: a DC bias, clipping, a stuck channel.
+
+A bias is found by a sign test. Clipping is found by a binomial test of the count of samples at a
+trace's extreme, against what rounding a parabolic peak would put there. The constants that give no
+other source were chosen, not fitted.
+"""
 
 import numpy as np
 from scipy import special
@@ -9,7 +14,9 @@ from seisproc.arrays import Array
 # at a bias of half their standard deviation; the sound field records that were tried stay under it.
 _ONE_SIDED = 0.4
 _LEAST_MEAN = 0.02  # of the RMS, since the long tails of a sparse wavelet are one-sided too
-_PILE_UP = 3  # times as many samples at a trace's extreme as at the next level
+_SIGNIFICANT = 3  # standard deviations of that excess
+_LEVELS_BELOW = 3  # with whose counts that at the extreme is compared
+_PILE_UP = 3  # times as many samples at a trace's extreme as at any of those
 _BY_CHANCE = 1e-5  # that rounding alone gives a trace so many samples at its extreme
 # Steps of the quantiser. A parabola that rounds to a flat top falls four at most over a further
 # half-width; twice that allows for peaks that are not quite parabolas.
@@ -19,19 +26,38 @@ _FEWEST_STUCK = 16  # equal samples; fewer may be a spike, or a weak event in co
 
 
 def biased(data: Array, counts: Array) -> Array:
-    """Which traces have a DC bias. All but `counts` samples of each are zero."""
+    """Find the traces that have a DC bias.
+
+    Parameters
+    ----------
+    data : (traces, samples), zero where it is not live.
+    counts : (traces,): the live samples of each.
+
+    Returns
+    -------
+    (traces,), true for those.
+    """
     with np.errstate(over="ignore", invalid="ignore"):  # samples beyond 1e19 are warned of anyway
         energies = np.einsum("ij,ij->i", data, data)
         found = np.einsum("ij->i", data) ** 2 > _LEAST_MEAN**2 * counts * energies
     if found.any():
         excess = np.abs(np.sign(data[found]).sum(axis=1))
         counts = counts[found]
-        found[found] = excess > np.maximum(_ONE_SIDED * counts, 3 * np.sqrt(counts))
+        found[found] = excess > np.maximum(_ONE_SIDED * counts, _SIGNIFICANT * np.sqrt(counts))
     return found
 
 
 def clipped(data: Array) -> Array:
-    """Which traces are flatter at their greatest or least value than rounding explains."""
+    """Find the traces that are flatter at their greatest or least value than rounding explains.
+
+    Parameters
+    ----------
+    data : (traces, samples), finite.
+
+    Returns
+    -------
+    (traces,), true for those.
+    """
     found = np.zeros(len(data), bool)
     for sign, extreme in (1, data.max(axis=1)), (-1, data.min(axis=1)):
         hits = data == extreme[:, None]
@@ -52,17 +78,19 @@ def clipped(data: Array) -> Array:
 
 
 def _levels(values: Array) -> tuple[Array, Array]:
-    """(the positive values that occur, in rising order; how often each does)."""
+    """Return the positive values that occur, in rising order, and how often each does."""
     return np.unique(values[values > 0].astype(float), return_counts=True)
 
 
 def _piles_up(counts: Array) -> bool:
-    """Coarse integers repeat their greatest value too, but mostly repeat the ones under it more."""
-    return len(counts) > 3 and counts[-1] >= _PILE_UP * counts[-4:-1].max()
+    """Tell whether the greatest value is far commoner than the next, unlike in coarse integers."""
+    return (
+        len(counts) > _LEVELS_BELOW and counts[-1] >= _PILE_UP * counts[:-1][-_LEVELS_BELOW:].max()
+    )
 
 
 def _shared_limit(data: Array, extremes: Array, sign: int) -> float | None:
-    """The value at which many traces stop, if their samples together pile up there."""
+    """Find the value at which many traces stop, if their samples together pile up there."""
     limit = sign * (sign * extremes).max()
     reaching = np.count_nonzero(extremes == limit)
     if reaching < _FEWEST_AT_LIMIT or sign * limit <= 0:
@@ -74,7 +102,7 @@ def _shared_limit(data: Array, extremes: Array, sign: int) -> float | None:
 
 
 def _is_cut_off(trace: Array) -> bool:
-    """Whether the samples at the greatest value are more than rounded peaks would put there."""
+    """Tell whether more samples are at the greatest value than rounded peaks would put there."""
     levels, counts = _levels(trace)
     quantum = np.diff(levels).min()
     # A parabolic peak spends √(q / d) of the time that it is within d of its top within q of it.
@@ -87,7 +115,7 @@ def _is_cut_off(trace: Array) -> bool:
 
 
 def _steepest_shoulders(trace: Array) -> float:
-    """How far the trace falls, on both sides, within a half-width of a flat top.
+    """Measure how far the trace falls, on both sides, within a half-width of a flat top.
 
     Two equal samples may straddle any peak, so it takes three to make a top flat.
     """
@@ -99,7 +127,17 @@ def _steepest_shoulders(trace: Array) -> float:
 
 
 def stuck(samples: Array, live: Array) -> Array:
-    """Which traces hold one value on all their live samples, as a failed channel does."""
+    """Find the traces that hold one value on all their live samples, as a failed channel does.
+
+    Parameters
+    ----------
+    samples : (traces, samples)
+    live : (traces, samples), true for the samples that count.
+
+    Returns
+    -------
+    (traces,), true for those.
+    """
     rows = np.arange(len(samples))
     first = live.argmax(axis=1)
     value = samples[rows, first]

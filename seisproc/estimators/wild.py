@@ -1,4 +1,7 @@
-"""Wild samples: values so large that they can only be a fault of the recorder or of the file."""
+"""Wild samples: values so large that they can only be a fault of the recorder or of the file.
+
+They are outliers by a fixed ratio to a high quantile of the magnitudes.
+"""
 
 import numpy as np
 
@@ -9,6 +12,7 @@ _QUANTILE = 0.99
 WILD_RATIO = 1e3
 _WAVEFORM = 0.01  # of a peak: both its neighbours are larger if it belongs to a wavelet
 _SAMPLED = 1 << 9  # values from which the quantile is first taken
+_SAMPLED_QUANTILE = 0.9  # low enough for so few values to stay under the true one
 
 
 def wild_samples(samples: Array, live: Array) -> Array | None:
@@ -30,7 +34,7 @@ def wild_samples(samples: Array, live: Array) -> Array | None:
         return None
     peak = max(float(values.max()), -float(values.min()))
     # Nearly every gather is cleared by a lower quantile of a few values, which is far cheaper.
-    if peak <= WILD_RATIO * _magnitude(values[:: values.size // _SAMPLED | 1], 0.9):
+    if peak <= WILD_RATIO * _magnitude(values[:: values.size // _SAMPLED | 1], _SAMPLED_QUANTILE):
         return None
     limit = WILD_RATIO * _magnitude(values, _QUANTILE)
     if peak <= limit or np.ptp(values[np.abs(values) <= limit]) == 0:
@@ -41,7 +45,7 @@ def wild_samples(samples: Array, live: Array) -> Array | None:
 
 
 def _peaks_in_wavelet(magnitudes: Array) -> Array:
-    """Whether each trace's largest sample has a neighbour of like size on both sides."""
+    """Tell whether each trace's largest sample has a neighbour of like size on both sides."""
     padded = np.pad(magnitudes, ((0, 0), (1, 1)), "reflect")
     rows = np.arange(len(magnitudes))
     at = magnitudes.argmax(axis=1)

@@ -34,7 +34,7 @@ class Column:
         return type(self)(self.name, likely_pair(reader, line_bytes)[LINE_KEYS[self.name]])
 
     def values(self, reader: Reader, start: int, records: Array, raw: bool = False) -> Array:
-        """Of the reader's records from `start` on. Scalars are applied, unless `raw`."""
+        """Read the header in the records from `start` on. Scalars are applied, unless `raw`."""
         if self.field is None:
             return reader.numbers(start, start + len(records))
         is_float = self.field.kind == "f4"

@@ -3,11 +3,11 @@
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.geometry.likeness import SURE, advantage, neighbour_likeness
 from seisproc.geometry.paths import FEWEST_TRACES
+from seisproc.geometry.similarity import SURE, advantage, neighbour_similarity
 
 _MOST_COMPONENTS = 4  # that are told apart with no trace codes
-_CLEARLY = 1.5
+_CLEARLY = 1.5  # times as similar within a component as between them; chosen
 
 
 def component_rows(info: Array, samples: Array) -> list[Array]:
@@ -63,5 +63,5 @@ def _uncoded(offsets: Array, samples: Array, rows: Array) -> int:
         return 1
     if np.ptp(offsets.reshape(-1, count), axis=1).any():
         return 1
-    apart, together = (neighbour_likeness(samples, rows[::step]).mean() for step in (count, 1))
+    apart, together = (neighbour_similarity(samples, rows[::step]).mean() for step in (count, 1))
     return count if apart > _CLEARLY * together else 1

@@ -10,8 +10,8 @@ from seisproc.arrays import Array
 from seisproc.errors import DataError
 from seisproc.geometry.grid import AbsurdLinesError, Grid, NoGridError, RepeatedLinesError
 from seisproc.geometry.keys import STACKED, GatherKey
-from seisproc.geometry.likeness import SURE, signs_of
 from seisproc.geometry.places import trace_info
+from seisproc.geometry.similarity import SURE, signs_of
 from seisproc.segy.extensions import field_values
 from seisproc.segy.headers import Field, Trace, flagged
 from seisproc.segy.layout import Layout

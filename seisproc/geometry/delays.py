@@ -5,7 +5,7 @@ from itertools import pairwise
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.geometry.likeness import SURE, signs_of
+from seisproc.geometry.similarity import SURE, signs_of
 
 _MOST_KINKS = 64  # more would only make the answer surer
 

@@ -6,13 +6,20 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.geometry.codes import component_of
-from seisproc.geometry.likeness import breaks_at
+from seisproc.geometry.similarity import breaks_at
 from seisproc.segy.extensions import field_values
 from seisproc.segy.headers import Field, Trace, flagged
 from seisproc.segy.layout import Layout
 from seisproc.segy.names import parse_field
 
-_LEAST_RUN = 8  # traces of one value that make a header a likely key; empirical
+# Runs of one value, in traces. All are empirical.
+_LEAST_RUN = 8  # that make a header a likely key
+_SHORTEST_GATHER = 1.9  # on average, so that pairs count though the last is cut
+_SHORT_RUN = 6  # under which `cdp` or `fldr` gives no gathers, with no offsets to confirm them
+_STACKED_CDP_RUN = 3  # under which a stack's `cdp` counts its traces
+_LONG_RUN = 20  # from which `fldr` may be a line or a record, and not what a stack inherited
+_RESTART_STEPS = 1.5  # by which a header jumps back when it starts again
+_RESTART_SHARE = 0.6  # of a key's changes, at which it must
 STACKED = 4  # the binary header's sorting code for a stack
 
 
@@ -131,7 +138,7 @@ class _Columns:
             return False
         median = np.median(steps[~edges])
         back = -steps[edges] * np.sign(median)
-        return bool((back > 1.5 * abs(median)).mean() > 0.6)
+        return bool((back > _RESTART_STEPS * abs(median)).mean() > _RESTART_SHARE)
 
     def covers_the_same_ground(self, field: Field, key: GatherKey) -> bool:
         """Whether each of the key's runs mostly spans the same values of `field` as the last."""
@@ -167,7 +174,7 @@ def choose_key(records: Array, layout: Layout, sorting: int) -> GatherKey:
 
 
 def _offsets_step_by_one(columns: _Columns) -> bool:
-    """As a distance does that was rounded to whole units, from traces that are closer than that."""
+    """Whether offsets step by one unit, as rounded distances of more closely spaced traces do."""
     steps = np.abs(np.diff(columns.column(Trace.OFFSET)))
     return bool(np.median(steps[steps > 0]) == 1)
 
@@ -193,7 +200,11 @@ def _is_profile(columns: _Columns) -> bool:
 
 def _prestack_key(columns: _Columns) -> GatherKey:
     offsets = columns.column(Trace.OFFSET)
-    keys = [key for key in _PRESTACK if columns.is_set(key) and columns.run_length(key) >= 1.9]
+    keys = [
+        key
+        for key in _PRESTACK
+        if columns.is_set(key) and columns.run_length(key) >= _SHORTEST_GATHER
+    ]
     for key in keys:
         if columns.restarts(offsets, key) or columns.restarts(np.abs(offsets), key):
             return key
@@ -222,7 +233,7 @@ def _key_without_offsets(columns: _Columns) -> GatherKey:
     record_run = columns.run_length(_RECORD)
     if columns.changes(_RECORD).any() and record_run >= 2:
         return _RECORD
-    if columns.changes(_CDP).any() and columns.run_length(_CDP) >= 6:
+    if columns.changes(_CDP).any() and columns.run_length(_CDP) >= _SHORT_RUN:
         return _CDP
     for key in _SOURCE_POINT, _SOURCE:
         if columns.run_length(key) >= _LEAST_RUN and columns.restarts(
@@ -242,14 +253,16 @@ def _is_stack(columns: _Columns, sorting: int) -> bool:
     cdps = columns.column(Trace.CDP)
     steps = np.diff(cdps)
     advancing = bool(steps.any() and ((steps >= 0).all() or (steps <= 0).all()))
-    if advancing and sorting == STACKED and columns.run_length(_CDP) < 3:
+    if advancing and sorting == STACKED and columns.run_length(_CDP) < _STACKED_CDP_RUN:
         # Unless it is a cube, with its inlines in `fldr` and its crosslines in `tracf`.
-        return not (columns.run_length(_RECORD) >= 20 and columns.restarts(channels, _RECORD))
+        return not (
+            columns.run_length(_RECORD) >= _LONG_RUN and columns.restarts(channels, _RECORD)
+        )
     if any(columns.restarts(v, _RECORD) for v in (channels, cdps, columns.column(Trace.OFFSET))):
         return False
     if not advancing:
-        return columns.run_length(_RECORD) < 6
-    return columns.run_length(_RECORD) < 20 or not np.diff(channels).any()
+        return columns.run_length(_RECORD) < _SHORT_RUN
+    return columns.run_length(_RECORD) < _LONG_RUN or not np.diff(channels).any()
 
 
 def is_stacked(records: Array, layout: Layout, sorting: int) -> bool:

@@ -7,6 +7,8 @@ from seisproc.geometry.paths import is_monotonic, median_step, with_signs
 
 COARSE_STEP = 10  # units, from which rounding to whole ones moves a trace by 5% of a step or less
 _ROUNDED_STEP = 4  # under which a straight line is a better guess than the rounded values
+_ROUNDING = 0.6  # units by which a rounded offset may miss that line: a half, and the fit's error
+_FIXED = 0.25  # of the offset's step; an end that moves less stands still
 
 
 def fixed_end(info: Array) -> str | None:
@@ -21,7 +23,7 @@ def fixed_end(info: Array) -> str | None:
         return "nothing" if np.median(np.abs(np.diff(source))) else None
 
     def stays(points: Array) -> bool:
-        return bool(np.median(np.abs(np.diff(points))) < move / 4)
+        return bool(np.median(np.abs(np.diff(points))) < _FIXED * move)
 
     if stays(source) or stays(receiver):
         return "end"
@@ -61,7 +63,7 @@ def unrounded(offsets: Array) -> Array:
     signed = with_signs(offsets)
     index = np.arange(len(offsets))
     line = np.polyval(np.polyfit(index, signed, 1), index)
-    if 1e-6 < np.abs(line - signed).max() < 0.6:
+    if 1e-6 < np.abs(line - signed).max() < _ROUNDING:
         return line
     steps = np.diff(signed)
     if is_monotonic(signed) and np.abs(steps).max() == 1 and 2 <= abs(steps.sum()) < len(steps) / 2:

@@ -12,12 +12,13 @@ FEWEST_TRACES = 6  # in a spread
 _LOOK = 3  # steps over which a direction is taken
 _FORWARD = 0.7  # the cosine of 45°
 _WINDING = 1.5  # the length of an orderly path over its extent; a shuffled one has 3 and more
-_STRAY_STEPS = 2
-_STRAY_END_STEPS = 10
+_STRAY_STEPS = 2  # by which a stray point lies off the path
+_STRAY_END_STEPS = 10  # the same for its first or last point
+_LINE_GAP = 0.75  # steps, by which parallel lines lie apart at least
 
 
 def median_step(points: Array) -> float:
-    """Of those that are not zero; 0 if all are."""
+    """Return the median of the steps that are not zero, or 0 if all are."""
     steps = np.sort(np.abs(np.diff(points)))
     moving = steps[steps > 0]
     return float(moving[len(moving) // 2]) if moving.size else 0.0
@@ -44,7 +45,7 @@ def is_orderly(runs: list[Array]) -> bool:
 
 
 def without_strays(points: Array) -> Array:
-    """With each single point that lies far off the path put where its neighbours expect it."""
+    """Move each single point that lies far off the path to where its neighbours expect it."""
     step = median_step(points)
     expected = points.copy()
     if len(points) < FEWEST_TRACES or not step:
@@ -65,7 +66,7 @@ def without_strays(points: Array) -> Array:
 
 
 def without_blanks(points: Array) -> Array:
-    """With the zeros filled in, where the path goes on past them as if they lay on it."""
+    """Fill in the zeros, where the path goes on past them as if they lay on it."""
     blank = points == 0
     index = np.arange(len(points))
     known = index[~blank]
@@ -129,7 +130,7 @@ def parallel_lines(points: Array) -> list[Array] | None:
         return None
     turned = points * np.exp(-0.5j * np.angle((hops**2 / (np.abs(hops) ** 2 + 1e-300)).sum()))
     across = np.argsort(turned.imag, kind="stable")
-    lines = np.split(across, np.flatnonzero(np.diff(turned.imag[across]) > 0.75 * step) + 1)
+    lines = np.split(across, np.flatnonzero(np.diff(turned.imag[across]) > _LINE_GAP * step) + 1)
     lines = [rows[np.argsort(turned.real[rows], kind="stable")] for rows in lines]
     if min(map(len, lines)) < FEWEST_TRACES or not is_orderly([points[rows] for rows in lines]):
         return None

@@ -3,16 +3,25 @@
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.geometry.paths import is_monotonic, median_step, with_signs, without_strays
+from seisproc.geometry.paths import (
+    FEWEST_TRACES,
+    is_monotonic,
+    median_step,
+    with_signs,
+    without_strays,
+)
 
-_OBLIQUE = 0.8
-_OBLIQUE_SHARE = 0.15  # of its step that the offset grows, and of the steps that do
+# These were chosen, not fitted.
+_OBLIQUE = 0.8  # of a step along the line; if the offset grows by less, the step is oblique
+_OBLIQUE_SHARE = 0.15  # of the steps, which are so on a line beside the source
+_TOLERANCE = 0.02  # of an offset, by which the coordinates may disagree with it
+_WINDING = 1.5  # the length of a straight enough line over its extent
 _UNEVEN = 0.3  # of the median step, by which a step differs from it
 _UNEVEN_SHARE = 0.1  # of the steps
 
 
 def positions_of(info: Array, alive: Array, dx: float | None) -> tuple[Array | None, Array | None]:
-    """(signed offsets, positions along the line) from --dx, else offsets, else coordinates."""
+    """Return signed offsets and positions on the line, from --dx, offsets or coordinates."""
     index = np.arange(len(info))
     if dx:
         return None, index * dx
@@ -37,11 +46,11 @@ def _beside_the_source(offsets: Array, vectors: Array) -> Array | None:
     distances = np.abs(offsets)
     if len(offsets) < 3 or not vectors.any():
         return None
-    if np.median(np.abs(np.abs(vectors) - distances) - 0.02 * distances) > 1:
+    if np.median(np.abs(np.abs(vectors) - distances) - _TOLERANCE * distances) > 1:
         return None
     vectors = without_strays(vectors)
     steps = np.abs(np.diff(vectors))
-    along_a_line = steps.sum() < 1.5 * abs(vectors[-1] - vectors[0])
+    along_a_line = steps.sum() < _WINDING * abs(vectors[-1] - vectors[0])
     oblique = np.abs(np.diff(np.abs(vectors))) < _OBLIQUE * steps
     if not along_a_line or oblique.mean() < _OBLIQUE_SHARE:
         return None
@@ -51,7 +60,7 @@ def _beside_the_source(offsets: Array, vectors: Array) -> Array | None:
 
 def is_irregular(positions: Array | None) -> bool:
     """Whether the steps of a spread that is in order differ enough to break up dipping events."""
-    if positions is None or len(positions) < 6 or not is_monotonic(positions):
+    if positions is None or len(positions) < FEWEST_TRACES or not is_monotonic(positions):
         return False
     steps = np.abs(np.diff(positions))
     median = median_step(positions)

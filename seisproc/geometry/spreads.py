@@ -10,11 +10,15 @@ from seisproc.geometry import paths
 from seisproc.geometry.components import component_rows
 from seisproc.geometry.delays import already_applied, sharing_times
 from seisproc.geometry.findings import Trait
-from seisproc.geometry.likeness import BROKEN, SURE, advantage, neighbour_likeness
 from seisproc.geometry.offsets import COARSE_STEP, fixed_end, from_coordinates, unrounded
 from seisproc.geometry.positions import is_irregular, positions_of
+from seisproc.geometry.similarity import BROKEN, SURE, advantage, neighbour_similarity
 
+# These were chosen, not fitted.
 _REPEATED = 0.25  # the share of offsets that may equal the one before
+_JOINED_LENGTH = 0.9  # of the runs' total length, which they cover if they are sides of one line
+_SAME_STATION = 0.6  # steps, within which two traces stand at one place
+_BEYOND_END = 1.5  # steps, by which a misplaced trace may lie outside its spread
 
 
 @dataclass(frozen=True)
@@ -43,7 +47,8 @@ def find_spreads(info: Array, samples: Array, rules: Rules) -> Iterator[Spread]:
     for rows in components:
         for spread in _Component(info, samples, rows, rules).spreads():
             for part in _on_one_time_axis(spread, info, samples, rules):
-                part.traits |= {Trait.COMPONENTS} if len(components) > 1 else set()
+                if len(components) > 1:
+                    part.traits.add(Trait.COMPONENTS)
                 yield part
 
 
@@ -81,8 +86,10 @@ class _Component:
         for name in "offset", "source", "receiver":
             filled = paths.without_blanks(self._own[name])
             if (filled != self._own[name]).any():
-                self._own[name] = info[name][self._known] = filled
-                self._traits |= {Trait.WILD_OFFSET} if name == "offset" else set()
+                self._own[name] = filled
+                info[name][self._known] = filled
+                if name == "offset":
+                    self._traits.add(Trait.WILD_OFFSET)
 
     def spreads(self) -> list[Spread]:
         own = self._own
@@ -105,7 +112,8 @@ class _Component:
         if len(runs) > 1 and not rules.split:
             runs = [np.arange(len(own))]
         else:
-            self._traits |= {Trait.SPLIT} if len(runs) > 1 else set()
+            if len(runs) > 1:
+                self._traits.add(Trait.SPLIT)
             orders = [self._order(run) for run in runs]
             if any(orders):
                 return self._sorted(runs, orders)
@@ -126,7 +134,7 @@ class _Component:
             return [everything]
         # The two sides of a split spread may each be recorded from the source outwards.
         joined = points[np.argsort(paths.along_axis(points), kind="stable")]
-        if paths.is_orderly([joined]) and paths.length(joined) > 0.9 * sum(
+        if paths.is_orderly([joined]) and paths.length(joined) > _JOINED_LENGTH * sum(
             map(paths.length, lines)
         ):
             return [everything]
@@ -147,8 +155,8 @@ class _Component:
 
     def _if_borne_out(self, runs: list[Array]) -> list[Array]:
         if self._doubtful:
-            likeness = neighbour_likeness(self._samples, self._known)
-            if likeness[[run[0] - 1 for run in runs[1:]]].mean() >= BROKEN * likeness.mean():
+            similarity = neighbour_similarity(self._samples, self._known)
+            if similarity[[run[0] - 1 for run in runs[1:]]].mean() >= BROKEN * similarity.mean():
                 return [np.concatenate(runs)]
         return runs
 
@@ -190,7 +198,8 @@ class _Component:
         for run, lines in zip(runs, orders, strict=True):
             for line in lines or [run]:
                 spreads.append(self._finished(self._known[line], line))
-                spreads[-1].traits |= {Trait.REORDERED} if lines else set()
+                if lines:
+                    spreads[-1].traits.add(Trait.REORDERED)
         if len(spreads) > 1:
             for spread in spreads:
                 spread.traits.add(Trait.SPLIT)
@@ -210,7 +219,9 @@ class _Component:
         if (mended != offsets).any() and paths.is_orderly([paths.with_signs(mended)]):
             offsets = mended
             traits.add(Trait.WILD_OFFSET)
-        own["offset"] = self._info["offset"][self._known[line]] = offsets = unrounded(offsets)
+        offsets = unrounded(offsets)
+        own["offset"] = offsets
+        self._info["offset"][self._known[line]] = offsets
         repeats = np.count_nonzero(np.diff(offsets) == 0) > _REPEATED * len(line)
         if repeats and not (self._cmp or self._doubtful or paths.median_step(offsets) <= 1):
             traits.add(Trait.REPEATED_OFFSETS)
@@ -235,9 +246,14 @@ def _with_wild_points_replaced(points: Array) -> Array:
     stated, between = np.split(along, 2)
     for row in strays:
         others = np.delete(stated, row)
-        taken = np.abs(others - between[row]).min() < 0.6 * step or row in (0, len(points) - 1)
-        fits = np.abs(others - stated[row]).min() > 0.6 * step
-        inside = between.min() - 1.5 * step < stated[row] < between.max() + 1.5 * step
+        taken = np.abs(others - between[row]).min() < _SAME_STATION * step or row in (
+            0,
+            len(points) - 1,
+        )
+        fits = np.abs(others - stated[row]).min() > _SAME_STATION * step
+        inside = (
+            between.min() - _BEYOND_END * step < stated[row] < between.max() + _BEYOND_END * step
+        )
         if not (taken and fits and inside):
             points[row] = expected[row]
     return points

@@ -17,10 +17,11 @@ class Volume:
         self._places = tuple((gather.bins - self.corner).T)
         self.shape = tuple(int(x.max()) + 1 for x in self._places)
         self._full = prod(self.shape) == len(gather.data)
-        self.data, self.live = self.boxed(gather.data), self.boxed(gather.live)
+        self.data = self.boxed(gather.data)
+        self.live = self.boxed(gather.live)
 
     def boxed(self, rows: Array) -> Array:
-        """From one row for each of the gather's traces, with zeros in the holes."""
+        """Put one row for each of the gather's traces into the box, with zeros in the holes."""
         if self._full:
             return rows.reshape(*self.shape, *rows.shape[1:])
         box = np.zeros((*self.shape, *rows.shape[1:]), rows.dtype)

@@ -19,6 +19,8 @@ _COUNTED_CHANNELS = 1 << 14  # so that the findings do not grow with the file
 
 @dataclass
 class ErraticFindings(Findings):
+    """The spikes, bursts, swell and bad channels that were taken out."""
+
     counts: Counter[str] = field(default_factory=Counter)
     bad: Counter[int] = field(default_factory=Counter)  # traces, by channel
     first: dict[int, int] = field(default_factory=dict)  # the first of those in the file
@@ -26,6 +28,13 @@ class ErraticFindings(Findings):
 
     @classmethod
     def of(cls, found: Erratic, gather: Gather) -> Self:
+        """Count what was found on the traces that a tile owns.
+
+        Parameters
+        ----------
+        found : The erratic noise of the tile.
+        gather : The tile.
+        """
         kinds = found.spikes, found.bursts, found.swell, found.bad
         names = "spikes", "bursts", "swell_patches", "bad_traces"
         counts = {name: int(x[gather.own].sum()) for name, x in zip(names, kinds, strict=True)}
@@ -57,7 +66,13 @@ class ErraticFindings(Findings):
 
 
 def noise_levels(rms: Array, gather: Gather) -> QuantileSketch:
-    """Each trace's noise RMS in the input's unit, with the noise above the working band."""
+    """Convert each trace's noise RMS to the input's unit, with the noise above the working band.
+
+    Parameters
+    ----------
+    rms : (traces,), in the unit of `gather.data`.
+    gather : The tile.
+    """
     power = np.square(rms, dtype=float) + gather.power_above
     return QuantileSketch.of(np.sqrt(power) * gather.unit)
 
@@ -66,9 +81,7 @@ def noise_levels(rms: Array, gather: Gather) -> QuantileSketch:
 class NoiseFindings(Findings):
     """What a filter of random noise found."""
 
-    noise_rms: QuantileSketch = field(
-        default_factory=QuantileSketch
-    )  # by trace, in the samples' unit
+    noise_rms: QuantileSketch = field(default_factory=QuantileSketch)  # in the samples' unit
     shares: Counter[str] = field(default_factory=Counter)  # each denoiser's weight, times traces
     few_traces: int = 0  # in gathers too small for the method
     by_line: int = 0  # traces of a cube that were not filtered in 3-D
@@ -101,12 +114,14 @@ class NoiseFindings(Findings):
         return figures | self.erratic.figures()
 
     def warnings(self) -> list[str]:
+        if not self.few_traces:
+            return []
         few = (
             f"Gathers with too few traces or samples to compare neighbours "
             f"({counted(self.few_traces, 'trace')} in all) were {self.fallback}; "
             "if they are not real gathers, give --gather-key."
         )
-        return [few] * bool(self.few_traces)
+        return [few]
 
     def headline(self) -> str:
         return self.statement
@@ -122,6 +137,13 @@ class DipFindings(NoiseFindings):
     no_cone: int = 0  # gathers; a long one is counted by its first tile
 
     def note_slowness(self, gather: Gather, slowness: float) -> None:
+        """Record one gather's dip, and its velocity if it has positions.
+
+        Parameters
+        ----------
+        gather : The tile.
+        slowness : In seconds per unit of distance, or else per trace.
+        """
         self.dip = QuantileSketch.of([1e3 * slowness * gather.spacing])
         if gather.positions is not None:
             self.velocity = QuantileSketch.of([1 / slowness])
@@ -141,16 +163,18 @@ class DipFindings(NoiseFindings):
         return super().figures() | {key: value for key, value in chosen.items() if value}
 
     def warnings(self) -> list[str]:
+        if not self.no_cone:
+            return super().warnings()
         missed = (
             f"No cone of ground roll was found in {counted(self.no_cone, 'gather')}, "
             "left unchanged; --velocity gives its edge."
         )
-        return super().warnings() + [missed] * bool(self.no_cone)
+        return [*super().warnings(), missed]
 
 
 @dataclass
 class Statement(Findings):
-    """Of a method that measures nothing, and only says what it was told to do."""
+    """The findings of a method that measures nothing, and only says what it was told to do."""
 
     sentence: str
 

@@ -22,6 +22,8 @@ class GainView:
 
 @dataclass(frozen=True)
 class Wavelets:
+    """The source wavelet, and what absorption has made of it with time."""
+
     source: Array  # (frequencies,): its complex spectrum, from 0 to Nyquist
     log_power: Array  # (times, frequencies)
     phase: Array
@@ -31,6 +33,8 @@ class Wavelets:
 
 @dataclass(frozen=True)
 class DeconView:
+    """A deconvolution's wavelet and Q."""
+
     wavelets: Wavelets | None
     q: float | None
     intervals: list[dict[str, Any]] = field(default_factory=list)  # `interval_q`, as in the report
@@ -38,6 +42,8 @@ class DeconView:
 
 @dataclass(frozen=True)
 class TimeFrequency:
+    """One trace's time-frequency map."""
+
     title: str
     amplitudes: Array  # (frequencies, samples), from 0 to the view's highest frequency
     start: float  # seconds
@@ -46,6 +52,8 @@ class TimeFrequency:
 
 @dataclass(frozen=True)
 class SlicesView:
+    """The frequency sections, and how their bands were chosen."""
+
     labels: dict[float, str]  # of the section at each frequency
     shadow: str | None  # its label, if there is one
     anomalies: list[dict[str, Any]]  # as in the report

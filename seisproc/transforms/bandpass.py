@@ -14,6 +14,10 @@ class Mirrored:
     """Traces with their mirror image after them, so that their ends make no jump.
 
     That spectrum is the cosine transform, with a shift of half a sample.
+
+    Parameters
+    ----------
+    traces : (traces, samples)
     """
 
     def __init__(self, traces: Array) -> None:
@@ -29,17 +33,43 @@ class Mirrored:
         return part
 
     def bins(self, low: float, high: float) -> slice:
+        """Select the bins of a band, and at least one.
+
+        Parameters
+        ----------
+        low, high : Its ends, in cycles per sample.
+        """
         start = min(int(np.searchsorted(self.frequencies, low)), self.length - 1)
         return slice(start, max(int(np.searchsorted(self.frequencies, high)), start + 1))
 
     def real(self, span: slice, gains: Array) -> Array:
-        """The traces under a zero-phase filter that is zero outside `span`."""
+        """Apply a zero-phase filter.
+
+        Parameters
+        ----------
+        span : The bins outside which the filter is zero.
+        gains : (bins in `span`,): its response.
+
+        Returns
+        -------
+        (traces, samples)
+        """
         spectra = np.zeros_like(self.spectra)
         spectra[:, span] = self.spectra[:, span] * gains
         return fft.idct(spectra * np.float32(self.length))[:, : self.samples]
 
     def amplitude(self, span: slice, gains: Array) -> Array:
-        """Their envelope. The sine transform of the same spectrum is their Hilbert transform."""
+        """Compute the filtered traces' envelope. The sine transform gives their Hilbert transform.
+
+        Parameters
+        ----------
+        span : The bins outside which the filter is zero.
+        gains : (bins in `span`,): its response.
+
+        Returns
+        -------
+        (traces, samples)
+        """
         spectra = np.zeros((len(self.spectra), self.length + 1), np.float32)
         spectra[:, :-1][:, span] = self.spectra[:, span] * (gains / 2).astype(np.float32)
         analytic = np.empty(self.spectra.shape, np.complex64)
@@ -49,10 +79,13 @@ class Mirrored:
 
 
 class Zoom:
-    """A coarse grid of times, fine enough for the analytic signal of anything within `span`.
+    """A coarse grid of times, fine enough for the analytic signal of anything within one band.
 
-    The grid's `rate`, in points per sample, is twice the span's width unless it is given. It must
-    be at least that width.
+    Parameters
+    ----------
+    mirrored : The traces.
+    span : The band's bins.
+    rate : Points per sample, and at least the band's width. By default it is twice that.
     """
 
     def __init__(self, mirrored: Mirrored, span: slice, rate: float | None = None) -> None:
@@ -65,9 +98,16 @@ class Zoom:
         self.step = 2 * mirrored.length / self._size  # in samples
 
     def signal(self, span: slice, gains: Array) -> Array:
-        """The filtered analytic signal, less the zoom's lowest frequency, from time -½ on.
+        """Compute the filtered analytic signal, shifted down by the zoom's lowest frequency.
 
-        Gains of (filters, 1, bins) give a signal for each filter.
+        Parameters
+        ----------
+        span : The bins outside which the filter is zero.
+        gains : (bins in `span`,), or (filters, 1, bins) for a signal from each of several filters.
+
+        Returns
+        -------
+        (..., traces, points), from half a sample before the first.
         """
         within = self._mirrored.spectra[:, span] * gains
         spectra = np.zeros((*within.shape[:-1], self._size), np.float32)
@@ -77,7 +117,12 @@ class Zoom:
         return fft.ihfft(spectra, norm="forward")
 
     def frequency(self, turns: Array) -> Array:
-        """Cycles per sample, from z(n+1)·z*(n) of a `signal`, on a grid at the usual rate."""
+        """Convert phase advances to instantaneous frequencies, in cycles per sample.
+
+        Parameters
+        ----------
+        turns : z(n + 1)·z*(n) of a `signal`, on a grid at the default rate.
+        """
         # A signal turns by 0 to π a step, so the cut of the angle is moved well away from there.
         angle = np.arctan2(-turns.real, turns.imag) + np.float32(np.pi / 2)
         return angle / np.float32(2 * np.pi * self.step) + np.float32(
@@ -85,7 +130,16 @@ class Zoom:
         )
 
     def amplitude(self, signal: Array) -> Array:
-        """The size of a `signal` at every sample."""
+        """Interpolate a `signal` to every sample, and take its magnitude.
+
+        Parameters
+        ----------
+        signal : (traces, points)
+
+        Returns
+        -------
+        (traces, samples)
+        """
         mirrored = self._mirrored
         spectra = fft.hfft(signal, self._size, norm="forward")
         length = 2 * mirrored.length

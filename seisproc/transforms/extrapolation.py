@@ -9,6 +9,7 @@ import numpy as np
 
 from seisproc.arrays import Array
 
+# These were chosen, not fitted.
 _ORDER = 10  # two terms for each of a few tones, and some to spare for noise
 _STEPS_IN_A_PERIOD = 6  # so that the model spans the same time at any sample interval
 _FITTED_PERIODS = 10
@@ -16,9 +17,13 @@ _DAMPING = 1e-9  # of the power: once that much is left to predict, further term
 
 
 def extended(traces: Array, margin: int, period: float) -> Array:
-    """Add `margin` predicted samples at each end of (traces, samples).
+    """Add predicted samples at each end of the traces.
 
-    `period` is the data's dominant period, in samples.
+    Parameters
+    ----------
+    traces : (traces, samples)
+    margin : How many to add at each end.
+    period : The data's dominant period, in samples.
     """
     stride = max(round(period / _STEPS_IN_A_PERIOD), 1)
     fitted = max(round(_FITTED_PERIODS * period), 1)
@@ -31,7 +36,17 @@ def burg(series: Array, order: int, stride: int = 1) -> Array:
     """Fit x[n] ≈ Σ aₖ·x[n - k·stride] to each row, by Burg's (1975) method.
 
     Each step minimises the sum of the forward and backward prediction errors, and the model is
-    always stable. Returns (rows, order): a₁ and so on.
+    always stable.
+
+    Parameters
+    ----------
+    series : (rows, samples)
+    order : The number of terms.
+    stride : The lag between them, in samples.
+
+    Returns
+    -------
+    (rows, order): a₁ and so on.
     """
     forward = series
     backward = series
@@ -42,14 +57,16 @@ def burg(series: Array, order: int, stride: int = 1) -> Array:
         backward = backward[:, :-stride]
         power = np.vecdot(forward, forward) + np.vecdot(backward, backward)
         reflection = (2 * np.vecdot(forward, backward) / (power + floor))[:, None]
-        forward, backward = forward - reflection * backward, backward - reflection * forward
+        updated = forward - reflection * backward
+        backward = backward - reflection * forward
+        forward = updated
         coefficients[:, :step] -= reflection * coefficients[:, :step][:, ::-1]
         coefficients[:, step] = reflection[:, 0]
     return coefficients
 
 
 def _continued(series: Array, count: int, stride: int) -> Array:
-    """The next `count` values of each row. They come `stride` at a time."""
+    """Predict the next `count` values of each row. They come `stride` at a time."""
     rows, length = series.shape
     order = min(_ORDER, length // (2 * stride))
     mean = series.mean(axis=1, keepdims=True)

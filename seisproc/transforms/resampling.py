@@ -73,7 +73,7 @@ def _mirrored(data: Array, before: int, size: int) -> Array:
 
 
 def _scaling_filter(size: int) -> Array:
-    """The gains from 0 to twice the Nyquist frequency of `size` coarse samples."""
+    """Return the gains from 0 to twice the Nyquist frequency of `size` coarse samples."""
     relative = np.arange(size + 1) / (size // 2)
     across = np.clip((relative - 1) / (2 * _TRANSITION) + 0.5, 0, 1)
     return np.cos(np.pi / 2 * across**2 * (3 - 2 * across)).astype(np.float32)

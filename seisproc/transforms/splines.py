@@ -1,4 +1,7 @@
-"""Bases of cubic B-splines, with their roughness penalties, and of linear ones."""
+"""Bases of cubic B-splines, with their roughness penalties, and of linear ones.
+
+The penalties are those of P-splines (Eilers and Marx, 1996).
+"""
 
 import numpy as np
 
@@ -6,7 +9,13 @@ from seisproc.arrays import Array
 
 
 class Spline:
-    """Cubic B-splines over [low, high], continued as straight lines beyond."""
+    """Cubic B-splines on even knots, continued as straight lines beyond them.
+
+    Parameters
+    ----------
+    low, high : The first and the last knot.
+    spans : The number of intervals between them. There are three more splines.
+    """
 
     def __init__(self, low: float, high: float, spans: int) -> None:
         self._low = low
@@ -14,6 +23,16 @@ class Spline:
         self.count = spans + 3
 
     def basis(self, places: Array) -> Array:
+        """Evaluate each spline.
+
+        Parameters
+        ----------
+        places : (places,), in the unit of the knots.
+
+        Returns
+        -------
+        (places, splines)
+        """
         at = (places - self._low) / self._step
         inside = np.clip(at, 0, self.count - 3)
         away = np.abs(inside[:, None] + 1 - np.arange(self.count))
@@ -25,11 +44,27 @@ class Spline:
         return values
 
     def roughness(self, order: int) -> Array:
+        """Return the (splines, splines) matrix DᵀD, where D takes differences of the coefficients.
+
+        Parameters
+        ----------
+        order : That of the differences.
+        """
         differences = np.diff(np.eye(self.count), order, axis=0)
         return differences.T @ differences
 
 
 def hats(knots: Array, places: Array) -> Array:
-    """(places, knots): the basis of linear interpolation, which is constant beyond the ends."""
+    """Evaluate the basis of linear interpolation, which is constant beyond the ends.
+
+    Parameters
+    ----------
+    knots : (knots,), rising.
+    places : (places,)
+
+    Returns
+    -------
+    (places, knots)
+    """
     index = np.arange(len(knots))
     return (1 - np.abs(np.interp(places, knots, index)[:, None] - index)).clip(0, 1)

@@ -1,4 +1,4 @@
-"""Weighted smoothing of many complex series, each as stiff as its own data allow."""
+"""Whittaker's (1923) smoother for many complex series, each as stiff as its own data allow."""
 
 from functools import lru_cache
 
@@ -10,7 +10,7 @@ from seisproc.arrays import Array
 
 @lru_cache(maxsize=16)
 def _roughness(count: int) -> tuple[Array, float]:
-    """The lower bands of P = D₂ᵀD₂ + D₁ᵀD₁/count², and the log of its first minor."""
+    """Return the lower bands of P = D₂ᵀD₂ + D₁ᵀD₁/count², and the log of its first minor."""
     bands = np.zeros((3, count))
     for stencil, scale in ((1.0, -2.0, 1.0), 1.0), ((1.0, -1.0), count**-2.0):
         places = count - len(stencil) + 1
@@ -21,11 +21,18 @@ def _roughness(count: int) -> tuple[Array, float]:
 
 
 def smooth(series: Array, weights: Array, cutoffs: Array) -> tuple[Array, Array]:
-    """Whittaker's smoother a = (W + λP)⁻¹·W·z on each row, with λ by restricted likelihood.
+    """Solve a = (W + λP)⁻¹·W·z on each row, with λ chosen by restricted maximum likelihood.
 
-    `weights` are inverse noise variances, and `cutoffs` the half-power frequencies to choose
-    from, in cycles per sample. Returns the curves, and the log-likelihood that each gains over a
-    constant.
+    Parameters
+    ----------
+    series : (rows, points): z.
+    weights : (rows, points): the diagonal of W, which holds inverse noise variances.
+    cutoffs : The half-power frequencies to choose from, in cycles per point.
+
+    Returns
+    -------
+    curves : (rows, points)
+    gains : (rows,): the log-likelihood that each gains over a constant.
     """
     rows, count = series.shape
     weights = weights.astype(float)

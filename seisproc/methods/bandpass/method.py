@@ -14,6 +14,7 @@ from seisproc.methods.base import AS_RECORDED, OUTPUT, Context, Method, Result
 from seisproc.methods.findings import Statement
 
 _DESIGN_LENGTHS = 16  # trace lengths; the response falls as 1/t², so next to nothing folds back
+_LEAST_DESIGN_LENGTH = 1 << 14  # samples, so that a short trace gets sharp corners too
 
 
 class Bandpass(Method):
@@ -55,10 +56,10 @@ class Bandpass(Method):
 
 @lru_cache(maxsize=4)
 def _response(corners: tuple[float, ...], samples: int, dt: float) -> tuple[int, Array]:
-    """(an FFT length, the filter at that length) with only the lags that a trace can hold."""
-    fine = fft.next_fast_len(max(_DESIGN_LENGTHS * samples, 1 << 14), real=True)
+    """Return an FFT length and the filter at it, with only the lags that a trace can hold."""
+    fine = fft.next_fast_len(max(_DESIGN_LENGTHS * samples, _LEAST_DESIGN_LENGTH), real=True)
     hz = fft.rfftfreq(fine, dt)
-    (f1, f2, f3, f4) = corners
+    f1, f2, f3, f4 = corners
     rising = (hz - f1) / (f2 - f1) if f2 > f1 else hz >= f2
     falling = (f4 - hz) / (f4 - f3) if f4 > f3 else hz <= f3
     impulse = fft.irfft(np.clip(np.minimum(rising, falling, dtype=float), 0, 1), fine)

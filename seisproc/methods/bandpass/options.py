@@ -9,6 +9,8 @@ from seisproc.parameters.options import Options, option
 
 @dataclass(frozen=True)
 class BandpassOptions(Options):
+    """The options of `bandpass`."""
+
     command = "bandpass"
     denoiser = False
 

@@ -1,4 +1,8 @@
-"""`fkfilter`: a fan in the f-k plane, with a raised-cosine edge."""
+"""`fkfilter`: a fan in the f-k plane, with a raised-cosine edge.
+
+Model: the noise is slower along the spread than any reflection, and is not aliased. The filter is
+the pie slice of Embree, Burg and Backus (1963, Geophysics 28), on the whole gather.
+"""
 
 import numpy as np
 from scipy import fft
@@ -17,9 +21,14 @@ from seisproc.transforms.smoothing import fill_gaps
 
 _FEWEST_TRACES = 4
 _EVEN_ENOUGH = 0.2  # of a step, which turns the phase of an unaliased event by 36° at most
+_CONE_MARGIN = 2  # the default velocity over that of the ground roll's edge; chosen
+_MOST_GRID = 3  # times the traces, on the even grid of an irregular spread
+_TIME_PADDING = 0.25, 2  # trace lengths, at least and at most, against wrap-around
 
 
 class Fkfilter(Method):
+    """Subtracts all that is slower than one apparent velocity."""
+
     options: FkOptions
     overlap = 128
     target = Target.SLOW_WAVES
@@ -44,7 +53,7 @@ class Fkfilter(Method):
         if options.velocity:
             slowness = 1 / options.velocity
         elif cone := find_cone(gather):
-            slowness = cone.slowness / 2
+            slowness = cone.slowness / _CONE_MARGIN
         else:
             return Result({OUTPUT: gather.data}, DipFindings(no_cone=int(gather.counts_spread)))
         found.note_slowness(gather, slowness)
@@ -60,22 +69,29 @@ class Fkfilter(Method):
 
 
 def _on_even_grid(data: Array, gather: Gather, slowness: float, taper: float) -> Array:
-    """The rejected part. Unevenly spaced traces are interpolated for it, and it for them."""
+    """Compute the rejected part, on an even grid if the traces are unevenly spaced."""
     pitch = gather.spacing
     positions = gather.positions
     if positions is None or np.abs(np.abs(np.diff(positions)) - pitch).max() < _EVEN_ENOUGH * pitch:
         return slow_part(data, slowness * pitch / gather.dt, taper)
     order = np.argsort(positions, kind="stable")
-    count = min(round(np.ptp(positions) / pitch) + 1, 3 * len(data))
+    count = min(round(np.ptp(positions) / pitch) + 1, _MOST_GRID * len(data))
     grid, pitch = np.linspace(positions.min(), positions.max(), max(count, 2), retstep=True)
     even = resample(data[order], positions[order], grid)
     return resample(slow_part(even, slowness * pitch / gather.dt, taper), grid, positions)
 
 
 def slow_part(data: Array, dip: float, taper: float) -> Array:
-    """All of what dips more than `dip` samples a trace, and none under dip / (1 + taper)."""
+    """Extract the events that dip more than a limit.
+
+    Parameters
+    ----------
+    data : (traces, samples), evenly spaced.
+    dip : The limit, in samples a trace.
+    taper : Nothing under dip / (1 + taper) is extracted.
+    """
     traces, samples = data.shape
-    padded = samples + int(min(max(traces * dip, samples / 4), 2 * samples))  # against wrap-around
+    padded = samples + int(np.clip(traces * dip, *np.multiply(_TIME_PADDING, samples)))
     shape = fft.next_fast_len(2 * traces), fft.next_fast_len(padded, real=True)
     wavenumbers = np.abs(fft.fftfreq(shape[0]))
     frequencies = fft.rfftfreq(shape[1])

@@ -11,6 +11,8 @@ from seisproc.parameters.options import Options, option
 
 @dataclass(frozen=True)
 class FkOptions(Options):
+    """The options of `fkfilter`."""
+
     command = "fkfilter"
     gentler: ClassVar[Mapping[str, str]] = {"velocity": "lower"}
 

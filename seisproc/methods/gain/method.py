@@ -14,6 +14,13 @@ from seisproc.transforms import kernels
 
 
 def build(options: GainOptions, context: Context) -> Method:
+    """Choose the gain that the options ask for.
+
+    Parameters
+    ----------
+    options : The command's options.
+    context : The file's trace length and sample interval.
+    """
     if options.agc is not None:
         return Agc(options, context, options.agc)
     return TimePower(options, context, options.t_power or 0.0)

@@ -9,6 +9,8 @@ from seisproc.parameters.options import Options, option
 
 @dataclass(frozen=True)
 class GainOptions(Options):
+    """The options of `gain`."""
+
     command = "gain"
     denoiser = False
     length_limited = False  # it stays under 500 MB on the longest traces that can be read
