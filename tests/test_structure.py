@@ -148,15 +148,13 @@ def packs_assignments(node):
     """`a, b = x, y`, unless it only exchanges its targets."""
     if not (isinstance(node, ast.Assign) and isinstance(node.value, ast.Tuple)):
         return False
-    if any(isinstance(each, ast.Starred) for each in node.value.elts):
-        return False
     values = sorted(map(ast.unparse, node.value.elts))
     targets = [each for each in node.targets if isinstance(each, ast.Tuple)]
     return any(sorted(map(ast.unparse, each.elts)) != values for each in targets)
 
 
 def repeats_by_condition(node):
-    """A literal string, list or tuple times a condition. A boolean's bare name cannot be told."""
+    """A literal string, list or tuple times a condition."""
     if not (isinstance(node, ast.BinOp) and isinstance(node.op, ast.Mult)):
         return False
     for sequence, factor in (node.left, node.right), (node.right, node.left):
@@ -167,11 +165,23 @@ def repeats_by_condition(node):
 
 
 def is_condition(node):
-    if isinstance(node, ast.Call):
-        name = ast.unparse(node.func).rpartition(".")[2]
-        return name in ("bool", "any", "all", "isinstance") or name.startswith(("is", "has_"))
+    """A bare name counts if the package anywhere annotates it as a boolean."""
+    if isinstance(node, ast.Call | ast.Name | ast.Attribute):
+        name = ast.unparse(getattr(node, "func", node)).rpartition(".")[2]
+        return name in {"bool", "any", "all", *boolean_names()} or name.startswith("is")
     is_not = isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.Not)
     return is_not or isinstance(node, ast.Compare | ast.BoolOp)
+
+
+@cache
+def boolean_names():
+    names = set()
+    for _, node in nodes():
+        if isinstance(node, ast.AnnAssign) and ast.unparse(node.annotation) == "bool":
+            names.add(ast.unparse(node.target).rpartition(".")[2])
+        elif isinstance(node, ast.FunctionDef) and ast.unparse(node.returns) == "bool":
+            names.add(node.name)
+    return names
 
 
 @pytest.mark.parametrize(

@@ -115,7 +115,7 @@ def _step(table: dict[str, Any], layout: dict[str, Any]) -> Step:
             f"a step takes {', '.join(COMMANDS)}."
         )
     shared = [*Reading.specs(), *kind.gates()]
-    offered = [*[REMOVED] * kind.filter, *kind.side_files]
+    offered = [REMOVED, *kind.side_files] if kind.filter else list(kind.side_files)
     known = [flag(name)[2:] for name in (*kind.specs(), *shared, *offered)]
     for name in (name for name in given if name not in known):
         if name in _FILE_OPTIONS:

@@ -136,15 +136,25 @@ class Batch:
     @cached_property
     def _recipes(self) -> list[str]:
         """Without and with the command in the textual header. An idle run asks for every file."""
-        steps = [
-            [s.options.command, s.options.parameters(), s.gate, *_step_reading(s.reading)]
-            + [["max_bad_gathers", s.max_bad_gathers]] * (s.max_bad_gathers is not None)
-            + [["sides", s.sides]] * bool(s.sides)
-            for s in self.flow.steps
-        ]
+        steps = []
+        for step in self.flow.steps:
+            options = step.options
+            recipe = [
+                options.command,
+                options.parameters(),
+                step.gate,
+                *_step_reading(step.reading),
+            ]
+            if step.max_bad_gathers is not None:
+                recipe.append(["max_bad_gathers", step.max_bad_gathers])
+            if step.sides:
+                recipe.append(["sides", step.sides])
+            steps.append(recipe)
         words = self.reading.arguments(defaults=False) + list(filter(None, [self.out_endian]))
-        words += ["--gather-table"] * self.gather_table
-        words += ["--html"] * self.html
+        if self.gather_table:
+            words.append("--gather-table")
+        if self.html:
+            words.append("--html")
         return [json.dumps([steps, words + more, self.plot]) for more in ([], ["--record-command"])]
 
     def _records(self, file: Input) -> bool:
@@ -206,8 +216,9 @@ class Batch:
 
     def _wanted(self, state: InputState) -> Wanted:
         stem = f"{state.target}.qc"
+        kinds = ("txt", "json", "html") if self.html else ("txt", "json")
         return Wanted(
-            (f"{stem}.txt", f"{stem}.json", *[f"{stem}.html"] * self.html),
+            tuple(f"{stem}.{kind}" for kind in kinds),
             self.plot and f"{stem}.{self.plot}",
             gather_table=f"{stem}.csv" if self.gather_table else None,
         )
@@ -251,7 +262,7 @@ class Batch:
         if state.signature() != before:
             raise DataError(f"{file.path} changed while it was being read, and will be done again.")
         state.mark_done(before, report["outputs"], reports)
-        unrecorded = [_NO_TEXT] * (self.record_command and not job.record_command)
+        unrecorded = [_NO_TEXT] if self.record_command and not job.record_command else []
         return Outcome(
             file,
             Status.DONE,

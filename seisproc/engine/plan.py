@@ -128,8 +128,13 @@ def _change_of_key(feed: Feed, row: int, limit: int) -> int:
     while key(other) == first:
         if other == limit - 1:
             return limit
-        same, other = other, min(other + 4 * (other - same), limit - 1)
+        stride = 4 * (other - same)
+        same = other
+        other = min(other + stride, limit - 1)
     while other - same > 1:
         middle = (same + other) // 2
-        same, other = (middle, other) if key(middle) == first else (same, middle)
+        if key(middle) == first:
+            same = middle
+        else:
+            other = middle
     return other

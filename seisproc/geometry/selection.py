@@ -116,7 +116,9 @@ class Selection:
         return {"traces_in_input": subset and subset.total, "every_header_read": not self.searched}
 
     def warnings(self) -> list[str]:
-        hint = " where the file's sort puts it; --unsorted looks everywhere" * self.searched
+        hint = ""
+        if self.searched:
+            hint = " where the file's sort puts it; --unsorted looks everywhere"
         found = []
         for each in self._conditions.values():
             found += [
@@ -182,7 +184,7 @@ class Selection:
         conditions = list(self._conditions.values())
         unmet = [each for each in conditions if not each.found]
         asked = " and ".join(self._reading.select or ())
-        hint = "; if it is not sorted, add --unsorted" * self.searched
+        hint = "; if it is not sorted, add --unsorted" if self.searched else ""
         if any(x.ranges[0].key in LINE_KEYS and x.seen == (0, 0) for x in unmet):
             hint = "; name the bytes of its line numbers with --iline and --xline"
         extents = ", and ".join(each.extent() for each in unmet or conditions)

@@ -102,9 +102,12 @@ class Number(Kind):
         number = _number(value)
         above = number > self.low or (self.closed and number == self.low)
         if not (math.isfinite(number) and above and number <= self.high):
-            lower = f" {'from' if self.closed else 'above'} {self.low:g}" * (self.low > -math.inf)
-            upper = f" up to {self.high:g}" * (self.high < math.inf)
-            raise ValueError(f"it takes a number{lower}{upper}")
+            wanted = "it takes a number"
+            if self.low > -math.inf:
+                wanted += f" {'from' if self.closed else 'above'} {self.low:g}"
+            if self.high < math.inf:
+                wanted += f" up to {self.high:g}"
+            raise ValueError(wanted)
         return number
 
 
@@ -184,9 +187,8 @@ class Pair(Kind):
             pair = self.first.parse(parts[0]), self.second.parse(parts[1])
             if pair[0] < pair[1] or not self.rising:
                 return pair
-        raise ValueError(
-            f"it takes two values, {self.metavar}" + ", the lesser first" * self.rising
-        )
+        order = ", the lesser first" if self.rising else ""
+        raise ValueError(f"it takes two values, {self.metavar}{order}")
 
     def from_shell(self, value: tuple[Any, Any]) -> tuple[Any, Any]:
         return self.first.from_shell(value[0]), self.second.from_shell(value[1])

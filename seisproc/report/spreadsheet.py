@@ -28,4 +28,6 @@ def csv_chunks(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> Ite
 def _cell(value: Any) -> Any:
     if not isinstance(value, str):
         return value
-    return "'" * bool(_FORMULA.match(value) and not _NUMBER.fullmatch(value)) + printable(value)
+    if _FORMULA.match(value) and not _NUMBER.fullmatch(value):
+        return f"'{printable(value)}"
+    return printable(value)

@@ -99,7 +99,7 @@ def basis_of(step: Mapping[str, Any]) -> str:
     if step["basis"] == "reference":
         return "exact against the reference"
     tried = step["traces_assessed"]
-    return "estimated" + f" by trials on {counted(tried, 'trace')}" * bool(tried)
+    return f"estimated by trials on {counted(tried, 'trace')}" if tried else "estimated"
 
 
 def figure_rows(step: Mapping[str, Any]) -> tuple[list[str], list[tuple[str, str, list[str]]]]:
@@ -181,7 +181,7 @@ def entries(values: Mapping[str, Any]) -> Iterator[str]:
         elif isinstance(value, list) and value and isinstance(value[0], dict):
             yield from (f"  {label}", *table(value, "    "))
         else:
-            yield from _wrap(value_text(value, key) + f" {unit}" * bool(unit and value != []), lead)
+            yield from _wrap(value_with_unit(value, key, unit), lead)
 
 
 def table(rows: list[dict[str, Any]], indent: str = "") -> Iterator[str]:
@@ -209,6 +209,11 @@ def label_of(key: str) -> tuple[str, str]:
     words = key.split("_")
     unit = _UNITS[words.pop()] if words[-1] in _UNITS else ""
     return " ".join(_WORDS.get(word, word) for word in words), unit
+
+
+def value_with_unit(value: Any, key: str, unit: str) -> str:
+    text = value_text(value, key)
+    return f"{text} {unit}" if unit and value != [] else text
 
 
 def value_text(value: Any, key: str = "") -> str:

@@ -339,7 +339,7 @@ def open_file(name: str, overrides: Overrides) -> FileReader:
     with _reading(name):
         status = path.stat()
         if not stat.S_ISREG(status.st_mode):
-            raise DataError(f"{name} is {'a folder, ' * path.is_dir()}not a regular file.")
+            raise DataError(f"{name} is {'a folder, ' if path.is_dir() else ''}not a regular file.")
         content = unzipped(path, name, overrides)
         with _content(path, content) as file:
             if is_seg2(view := Bytes(file)):

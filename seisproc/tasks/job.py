@@ -61,7 +61,8 @@ class Job:
             gates = {"min_signal_preserved": step.gate, "max_bad_gathers": step.max_bad_gathers}
             more |= {name: shell_text(x) for name, x in gates.items() if x is not None}
         words += reading.arguments(defaults=False)
-        words += ["--record-command"] * self.record_command
+        if self.record_command:
+            words.append("--record-command")
         words += [word for name, value in more.items() if value for word in (flag(name), value)]
         return command_line(["seisproc", *words])
 

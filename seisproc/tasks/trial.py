@@ -21,7 +21,7 @@ from seisproc.qc.profile import Profile, row_traces, shown_products
 from seisproc.quoting import command_line
 from seisproc.report.collectors.gallery import TraceBlock
 from seisproc.report.content import is_page, strict
-from seisproc.report.pages.choice import FEWEST_SHOWN, Choice, shown_runs
+from seisproc.report.pages.choice import FEWEST_SHOWN, ShownRun, shown_runs
 from seisproc.report.pages.exhibits import block_view, gallery_for, line_of, room_in_traces
 from seisproc.report.pages.layers import Layers, section_key
 from seisproc.report.pages.render import render_page
@@ -48,14 +48,14 @@ class Request:
 
 
 @dataclass
-class Summary:
+class TrialSummary:
     """For the terminal."""
 
     lines: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
 
-def run_trial(request: Request, workers: Workers, progress: Progress | None = None) -> Summary:
+def run_trial(request: Request, workers: Workers, progress: Progress | None = None) -> TrialSummary:
     """A setting that fails has its error in its panel; if all fail, the first error is raised."""
     if not (is_page(request.page) or is_device(request.page)):
         raise UsageError(f"trial writes a page and no traces, so {request.page} must end in .html.")
@@ -75,7 +75,7 @@ def run_trial(request: Request, workers: Workers, progress: Progress | None = No
         outputs.commit()
     lines = [f"{x['title']}: {x['error'] or x['step']['verdict']}" for x in panels]
     last = f"{request.page}: {counted(len(panels), 'setting')} on {bench.extent}."
-    return Summary([*filter(None, [bench.taken]), *lines, last], bench.warnings)
+    return TrialSummary([*filter(None, [bench.taken]), *lines, last], bench.warnings)
 
 
 class _Bench:
@@ -91,7 +91,7 @@ class _Bench:
             raise UsageError("--reference needs --select with a stream of this length.")
         self._layers = Layers()
         self._command = ""
-        self._blocks: dict[Choice, TraceBlock] | None = None
+        self._blocks: dict[ShownRun, TraceBlock] | None = None
         self._traces = 0
         self.extent = ""
         self.errors: list[SeisprocError] = []
@@ -141,7 +141,8 @@ class _Bench:
             gathers = counted(stage.geometry.gathers, "gather")
             self.extent = f"{counted(self._traces, 'trace')} in {gathers}"
             names = dict.fromkeys(choice.name for choice in choices if choice.name)
-            self.extent += f" ({'; '.join(names)})" * (len(names) == stage.geometry.gathers)
+            if len(names) == stage.geometry.gathers:
+                self.extent += f" ({'; '.join(names)})"
             self.warnings = [*reporting.warnings(stages), *stage.tally.counts.warnings()]
         for choice, block in self._blocks.items():
             made = gallery.block(choice.traces)

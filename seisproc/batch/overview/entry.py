@@ -49,8 +49,10 @@ class Entry:
     def standing(self) -> Standing:
         """The worst that is true of it."""
         true = [self.status]
-        true += [Standing.FLAGGED] * bool(self.digest.flagged_gathers)
-        true += [Standing.WARNED] * bool(self.digest.warnings)
+        if self.digest.flagged_gathers:
+            true.append(Standing.FLAGGED)
+        if self.digest.warnings:
+            true.append(Standing.WARNED)
         return min(true, key=_RANKS.__getitem__)
 
     @property

@@ -95,7 +95,7 @@ class PostFilters:
         raw = phase != "zero"
         samples = data.shape[1]
         windows = gather.windows
-        groups = TraceGroups(gather.positions)
+        groups = TraceBlocks(gather.positions)
         stft = STFT(samples, even_fast_length(min(_FRAME_PERIODS * gather.period, 2 * samples)))
 
         # The model's powers in each cell of the STFT, over the wavelet's peak.
@@ -164,7 +164,7 @@ class PostFilters:
         return self._echoes.remove(filtered / self._level) * self._level
 
 
-class TraceGroups:
+class TraceBlocks:
     """Blocks of neighbouring traces: a row of them along a line, or a grid of them in a cube.
 
     Parameters
@@ -269,7 +269,7 @@ def _residual_whitening_gain(
     expected: Array,
     signal_share: Array,
     cover: Array,
-    groups: TraceGroups,
+    groups: TraceBlocks,
     widths: tuple[float, float],
     threshold: float,
 ) -> Array:
@@ -313,7 +313,7 @@ class _EchoFilter:
         self,
         reflectivity: Array,
         gather: PreparedGather,
-        groups: TraceGroups,
+        groups: TraceBlocks,
         expected: Array,
         signal_share: Array,
         causal: bool,

@@ -16,7 +16,7 @@ _TYPICAL = 0.3  # the furthest from the median, as a share of the ranking
 
 
 @dataclass(frozen=True)
-class Choice:
+class ShownRun:
     traces: range  # of their numbers in the file
     name: str  # of their gather
     whole: bool  # whether they are all its live traces
@@ -26,7 +26,7 @@ class Choice:
 
 def shown_runs(
     lines: list[tuple[str, Line]], room: int, kept: Array | None = None, fewest: int = FEWEST_SHOWN
-) -> list[Choice]:
+) -> list[ShownRun]:
     """The worst first. `lines` are the steps' with their names, and `room` is in traces.
 
     `kept` holds the only runs that can be had, if some cannot. To show the `fewest`, gathers are
@@ -73,7 +73,7 @@ def shown_runs(
         ]
         whole = traces[0] <= first and end <= traces[-1]
         choices.append(
-            Choice(
+            ShownRun(
                 traces, last.name(first), whole, role(at, at in chosen.unusual), "; ".join(flags)
             )
         )

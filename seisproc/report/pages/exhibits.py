@@ -11,7 +11,7 @@ from seisproc.engine.traces import finite
 from seisproc.geometry.grid import AXES, Lines
 from seisproc.qc.gathers import GatherTable
 from seisproc.report.collectors.gallery import Gallery, TraceBlock
-from seisproc.report.pages.choice import FEWEST_SHOWN, LEAST_WIDTH, MOST_WIDTH, Choice
+from seisproc.report.pages.choice import FEWEST_SHOWN, LEAST_WIDTH, MOST_WIDTH, ShownRun
 from seisproc.report.pages.line import Line, run_name
 from seisproc.report.pages.views import View, less_spectra, trace_bytes
 from seisproc.report.scene import INPUT, Cuts
@@ -39,7 +39,7 @@ def place_of(source: Source, number: int) -> int:
     return int(source.reader.numbers(number - 1, number)[0])
 
 
-def block_view(block: TraceBlock, choice: Choice, source: Source) -> View:
+def block_view(block: TraceBlock, choice: ShownRun, source: Source) -> View:
     info = block.traces.info
     step = 1e3 * source.layout.dt
     first = int(info["number"].min())
@@ -97,5 +97,7 @@ def cut_views(cuts: Cuts, lines: Lines) -> list[View]:
         "Inline",
     )
     skipped = (len(cuts.inlines), len(cuts.crosslines)) != lines.shape
-    notes = ("This cube has too many lines to show, so only every few are here.",) * skipped
+    notes = (
+        ("This cube has too many lines to show, so only every few are here.",) if skipped else ()
+    )
     return [replace(view, notes=notes) for view in (across, level)]

@@ -92,7 +92,7 @@ class Line:
     def name(self, first: int) -> str:
         """Of the gather that holds this trace; empty if the file is all one gather with no key."""
         row = self._rows_of(np.array([[first, first]]))[0, 0]
-        unnamed = f"gather {self.rows['gather'][row]}" * (len(self._starts) > 1)
+        unnamed = f"gather {self.rows['gather'][row]}" if len(self._starts) > 1 else ""
         return key_words(self._key_name, self._keys[row]) or unnamed
 
     def flagged(self, runs: Array) -> Array:

@@ -16,7 +16,7 @@ from seisproc.qc.profile import charted_labels
 from seisproc.report.collectors.cuts import picker_for
 from seisproc.report.collectors.gallery import TraceBlock
 from seisproc.report.content import Report, passed, strict
-from seisproc.report.pages.choice import Choice, shown_runs
+from seisproc.report.pages.choice import ShownRun, shown_runs
 from seisproc.report.pages.exhibits import (
     block_view,
     cut_views,
@@ -57,7 +57,7 @@ class Page:
         self.gallery = gallery_for(stages, source, self._traces)
         self._cube = picker_for(source, Wanted()) if source.grid else None
         self.gallery.tap = self._cube.add if self._cube else None
-        self._choices: list[Choice] | None = None
+        self._choices: list[ShownRun] | None = None
 
     def choose_ahead(self, tables: list[GatherTable | None]) -> None:
         """For a file that is read back: the gallery then hears only what will be shown."""
@@ -71,7 +71,7 @@ class Page:
         commands = [stage.method.options.command for stage in self._stages]
         return [f"{n} {x}" if len(commands) > 1 else x for n, x in enumerate(commands, 1)]
 
-    def _choose(self, lines: list[Line | None]) -> list[Choice]:
+    def _choose(self, lines: list[Line | None]) -> list[ShownRun]:
         named = [(f"step {n}", x) for n, x in zip(self._names(), lines, strict=True) if x]
         return shown_runs(named, self._traces, self.gallery.kept_runs()) if named else []
 

@@ -59,9 +59,7 @@ def listing(values: Mapping[str, Any]) -> dict[str, list[Any]]:
                 }
             )
         else:
-            rows.append(
-                (label, text.value_text(value, key) + f" {unit}" * bool(unit and value != []))
-            )
+            rows.append((label, text.value_with_unit(value, key, unit)))
     return {"rows": rows, "tables": tables}
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import seisproc
-from seisproc.methods.gabor.postfilters import TraceGroups
+from seisproc.methods.gabor.postfilters import TraceBlocks
 from seisproc.synth.earths import DT, EARTHS, Earth
 from tests.methods.gabor.models import (
     frequencies,
@@ -35,7 +35,7 @@ def test_a_direct_wave_that_does_not_ring_is_given_no_echo():
 
 def test_groups_sum_each_trace_once_and_interpolate_a_plane():
     places = np.indices((24, 32)).reshape(2, -1).T + np.array([5, 9])
-    groups, plane = TraceGroups(places), (places @ [1.0, 2.0]).astype(np.float32)
+    groups, plane = TraceBlocks(places), (places @ [1.0, 2.0]).astype(np.float32)
     assert groups.sums(np.ones(len(places))).tolist() == [64] * 12
     spread = groups.interpolate(groups.sums(plane) / 64)
     assert spread.reshape(24, 32)[4:-4, 4:-4] == pytest.approx(plane.reshape(24, 32)[4:-4, 4:-4])
