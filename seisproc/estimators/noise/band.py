@@ -93,8 +93,7 @@ def find_working_band(
     signal = snr * noise_shares
 
     errors = ((gains - constants.BAND_CHANCE_GAIN) * noise_shares).mean(axis=0).mean(axis=1)
-    smeared = constants.BAND_EDGE_LEAKAGE * signal.mean(axis=0).mean(axis=1)
-    error_above = np.cumsum(np.maximum(errors, smeared)[::-1])[::-1]
+    error_above = np.cumsum(kernels.maximum(errors, 0)[::-1])[::-1]
     events = (peaks > constants.EVENT_OVER_NOISE) & (peaks > constants.EVENT_OVER_MEAN * (1 + snr))
     events &= gains < constants.EVENT_SAFE_GAIN
     events &= signal > constants.WINDOW_LEAKAGE * kernels.three_point_sum(kernels.sum(signal, 1), 2)

@@ -86,8 +86,7 @@ EVENT_OVER_NOISE = 16  # in power: an event is clear if its dip stands so far ov
 EVENT_OVER_MEAN = 8  # and so far over the mean of all dips
 EVENT_SAFE_GAIN = 0.9  # the Wiener gain from which a clear event needs no lateral filter
 WINDOW_LEAKAGE = 0.01  # of the signal at all frequencies, under which an event is a side lobe
-BAND_EDGE_LEAKAGE = 0.01  # of the signal's power, which the cut may smear
-BAND_MARGIN = 1  # frequency bins over which it does so
+BAND_MARGIN = 1  # frequency bins that are added to the band, since a window smears its edge
 LEAST_KEPT_GAIN = 0.2  # Wiener gain above the band, under which a frame holds only noise
 
 # shrinkage
@@ -125,7 +124,4 @@ LEAK_LINES = 1.0  # σ of the mean over neighbouring traces
 LEAK_CHANCE_RATIO = 1.15  # removed power over the noise's, under which nothing is put back
 LEAK_SPECTRUM_FLOOR = 0.1  # added to the noise's spectrum, or the least leak could count as large
 LEAK_SNR_CLIP = 1e4  # in power, of one coefficient in a mean
-LEAK_HALF_SNR = 0.3  # of the highest SNR of any frequency: where half is put back
-LEAK_HIGHEST_SNR = 10  # in power, at most, in that rule
-LEAK_BAND_GAIN = 1.2  # so that all is put back near the signal's peak frequency
 LEAK_SAMPLED_TRACES = 100  # at least, on which the signal's band is measured; chosen for speed

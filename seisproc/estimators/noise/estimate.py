@@ -7,9 +7,9 @@ In a small window the signal fills a few wavenumbers, and the noise fills all of
    over the wavenumbers gives its mean. Coefficients well above that are coherent.
 3. The coherent part predicts each trace from its neighbours. In a gather, each trace's gain and
    static are regressed on it and undone, and steps 1 and 2 are repeated.
-4. The other coefficients, less those on dips that weak events keep for long, are taken back to the
-   traces. Their power is the incoherent power, to whose floor `noise.floor` fits the model. First
-   arrivals, which are little shared, are left out.
+4. The other coefficients are taken back to the traces. Their power is the incoherent power, to
+   whose floor `noise.floor` fits the model. In a gather two things are left out of it: the dips
+   that weak events keep for long, and the first arrivals, which neighbours share little.
 """
 
 from collections.abc import Iterable, Iterator
@@ -223,9 +223,8 @@ class _CoherenceSplit:
             masked = ((strip, strip.incoherent) for strip in self._strips())
         residual, share = self._select(masked)
         density = planar_power(residual) / (self._settings.truncated_power * share)
-        density *= (self._gain_power / kernels.maximum(self._cover, constants.NEGLIGIBLE_SHARE))[
-            :, None
-        ]
+        cover = kernels.maximum(self._cover, constants.NEGLIGIBLE_SHARE)
+        density *= (self._gain_power / cover)[:, None]
         return density, self._cover > constants.LEAST_COVER_SHARE * self._cover.max()
 
     def working_band(self, variance: Array, spectrum: Array) -> WorkingBand:

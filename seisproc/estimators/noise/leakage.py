@@ -124,8 +124,7 @@ def put_back_leaks(
     noise_power = level[some, None] * spectrum
     snr = signal / (noise_power + 1e-6 * noise_power.mean() + TINY)
     snr = np.minimum(snr, constants.LEAK_SNR_CLIP).mean(axis=(0, 2))[:, None]
-    half_snr = constants.LEAK_HALF_SNR * min(snr.max(), constants.LEAK_HIGHEST_SNR)
-    band = snr / (snr + half_snr + TINY)
+    band = snr / (1 + snr)
 
     removed = frames.planar_spectra((data - output) * live)
     removed_power = np.einsum("nft,ft->nt", planar_power(removed), band / spectrum)
@@ -136,8 +135,7 @@ def put_back_leaks(
     sums = smooth_laterally(ratios, grid, constants.LEAK_LINES)
     weights = smooth_laterally(present, grid, constants.LEAK_LINES)
     share = np.maximum(1 - constants.LEAK_CHANCE_RATIO * weights / (sums + TINY), 0) * present
-    in_band = np.minimum(constants.LEAK_BAND_GAIN * band / (band.max() + TINY), 1)
-    removed *= share[:, None, None] * in_band
+    removed *= share[:, None, None] * (band / (band.max() + TINY))
     return output + frames.planar_traces(removed)
 
 

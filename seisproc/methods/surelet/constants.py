@@ -48,8 +48,6 @@ SLANT_PADDING_SAMPLES = 16  # and this many samples more
 SLANT_TIME_OVERSAMPLING = 1.4  # points in time of a stack's envelope, per frequency
 SLANT_SMOOTHING_SHARE = 0.125  # of the band, over which the data's spectrum is averaged
 SLANT_SNR_RANGE = 1e-3, 1e6  # in power, of one frequency
-SLANT_STACK_GAIN = 30  # in signal-to-noise ratio, that the band-pass expects of stacking
-SLANT_LEAST_NOISE = 0.2  # of its mean over time: the least noise that a stack is taken to have
 
 # The mixture
 # In very noisy data, noise taken 2% too low costs decibels, and 4% too high costs almost nothing.

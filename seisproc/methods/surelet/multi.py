@@ -217,8 +217,6 @@ def shrink_slant_stacks(data: Array, noise: NoiseModel, period: float) -> Signal
     snr = np.clip(observed / expected - 1, *constants.SLANT_SNR_RANGE)
     detection = snr / (1 + snr) / np.sqrt(noise_spectrum)
     detection /= np.sqrt((detection**2 * noise_spectrum).sum())
-    stacked_snr = constants.SLANT_STACK_GAIN * snr
-    band_pass = stacked_snr / (1 + stacked_snr)
 
     # These two are analytic signals, shaped (times, windows, dips).
     times = fft.next_fast_len(int(constants.SLANT_TIME_OVERSAMPLING * bins))
@@ -230,16 +228,16 @@ def shrink_slant_stacks(data: Array, noise: NoiseModel, period: float) -> Signal
     # The noise's level in a stack is taken at the stack's own time, without the dip's moveout.
     level = windows.cover(noise.variance, 0) * windows.size
     level = level[:, np.minimum(np.arange(times) * size // times, samples - 1)].T[..., None]
-    noise_power = np.maximum(level, constants.SLANT_LEAST_NOISE * level.mean(axis=0)) * size + TINY
+    noise_power = level * size + TINY
     envelope = power(detected) + TINY
     gains = smooth_threshold(fourth_power(envelope / noise_power), constants.SLANT_THRESHOLD)
 
     # This is each frequency's share in the covariance of a stack's noise with the output.
-    synthesis = transform.weight * band_pass * noise_spectrum * 2 / times
+    synthesis = transform.weight * noise_spectrum * 2 / times
     coupling = np.float32((synthesis * detection).sum() / synthesis.sum())
     sensitivity = (stacks * detected.conj()).real / envelope * coupling
     derivatives = gains * (1 + 4 * (1 - gains) * sensitivity)
 
-    shrunk = fft.fft(stacks * gains, axis=0, norm="forward")[:bins] * band_pass[:, None, None]
+    shrunk = fft.fft(stacks * gains, axis=0, norm="forward")[:bins]
     signal = fft.irfft(transform.inverse(shrunk), size)[:, :samples]
     return SignalEstimate(signal, float((derivatives * level).sum() * synthesis.sum()))
