@@ -52,7 +52,8 @@ _GAIN_STEP_SHARE = 0.8  # of the traces, which have an onset at once at a step i
 _GAIN_STEP_RANGE = 100.0  # in power, within which those onsets lie of the strongest nearby
 _GAIN_STEP_TRACES = 15  # on each side, that count as nearby
 _GAIN_STEP_REACH = 3  # steps on each side, which are not picked either
-_ZONE_STEPS = 2.5, 8.5  # before and after the pick
+_FAR_STRONGER = 10.0  # in power than the first arrival, for a later onset to take its place
+_ZONE_STEPS = 1.5, 8.5  # before and after the pick
 _CLEAR_MOVEOUT = 3  # steps from the earliest pick to the median one
 # The least power at the source over that of the median pick: with clear moveout, and without.
 _SPREADING_WITH_MOVEOUT = 2.0
@@ -182,31 +183,49 @@ def best_path(scores: Array, slope_penalty: float, steepest: int) -> Array:
 def find_arrivals(data: Array, period: float) -> Arrivals:
     """Find where a gather has clear first arrivals, and their source.
 
+    A later onset is taken instead if it is far stronger still, as a hard sea bed's is.
+
     Parameters
     ----------
     data : (traces, samples), in order along the line, and zero where muted.
     period : The dominant period, in samples.
     """
-    none = Arrivals(np.zeros(data.shape, bool), None)
-    fewest = max(min(_FEWEST_CLEAR, len(data) / 2), 2)
     onsets = _without_gain_steps(measure_onsets(data, period))
-    if np.count_nonzero(onsets.strength.max(axis=1) > CLEAR_STRENGTH) < fewest:
-        return none
-    picks = _track(onsets)
+    clear = onsets.strength > CLEAR_STRENGTH
+    if np.count_nonzero(clear.any(axis=1)) < _fewest(len(data)):
+        return Arrivals(np.zeros(data.shape, bool), None)
+    strongest = ndimage.median_filter(
+        (onsets.power * clear).max(axis=1), _NEIGHBOURS, mode="mirror"
+    )
+    loud = _FAR_STRONGER * onsets.power > strongest[:, None]
+    picks = _track(replace(onsets, strength=onsets.strength * loud))
+    return _arrival(picks, onsets.step, data.shape[1])
+
+
+def _fewest(traces: int) -> float:
+    return max(min(_FEWEST_CLEAR, traces / 2), 2)
+
+
+def _arrival(picks: FirstBreaks, step: int, samples: int) -> Arrivals:
+    """Keep the runs of clear picks. With no moveout and no source they are only a flat layer."""
+    traces = len(picks.times)
+    none = Arrivals(np.zeros((traces, samples), bool), None)
     clear = picks.strength > CLEAR_STRENGTH
     runs, count = ndimage.label(ndimage.maximum_filter1d(clear, _NEIGHBOURS))
-    reached = (np.bincount(runs, clear, count + 1) >= fewest)[runs]
-    if not reached.any():
+    reached = (np.bincount(runs, clear, count + 1) >= _fewest(traces))[runs]
+    rows = np.flatnonzero(reached & clear)
+    if not rows.size:
+        return none
+    source = _source(picks.times[rows] / step, picks.power[rows])
+    if source is None and np.ptp(picks.times[rows]) < _CLEAR_MOVEOUT * step:
         return none
     # The running median cuts the corner at the source, so the zone starts earlier on a slope.
     slopes = ndimage.maximum_filter1d(np.abs(np.gradient(picks.times)), _NEIGHBOURS)
-    first = picks.times - _ZONE_STEPS[0] * onsets.step - _MEDIAN_TRACES // 2 * slopes
-    stop = (picks.times + _ZONE_STEPS[1] * onsets.step) * reached
-    samples = np.arange(data.shape[1], dtype=np.int32)
-    zone = (samples >= first.astype(np.int32)[:, None]) & (samples < stop.astype(np.int32)[:, None])
-    rows = np.flatnonzero(reached & clear)
-    apex = _source(picks.times[rows] / onsets.step, picks.power[rows])
-    return Arrivals(zone, None if apex is None else int(rows[apex]))
+    first = picks.times - _ZONE_STEPS[0] * step - _MEDIAN_TRACES // 2 * slopes
+    stop = (picks.times + _ZONE_STEPS[1] * step) * reached
+    times = np.arange(samples, dtype=np.int32)
+    zone = (times >= first.astype(np.int32)[:, None]) & (times < stop.astype(np.int32)[:, None])
+    return Arrivals(zone, None if source is None else int(rows[source]))
 
 
 def _without_gain_steps(onsets: Onsets) -> Onsets:
