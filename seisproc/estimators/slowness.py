@@ -11,6 +11,7 @@ from scipy.ndimage import gaussian_filter, gaussian_filter1d
 from seisproc.arrays import Array
 from seisproc.estimators.gain import envelope
 from seisproc.transforms.slant import phasors
+from seisproc.transforms.smoothing import interpolate
 from seisproc.transforms.stft import STFT, even_fast_length, power
 
 # Set by trial on modelled gathers with random offsets. A period is the signal's dominant one.
@@ -60,13 +61,7 @@ def local_slowness(data: Array, live: Array, positions: Array, period: float) ->
     picks = np.interp(picks, np.arange(_SLOWNESSES), slownesses)
     times = np.arange(samples) * picks.shape[1] / size
     places = np.interp(np.arange(traces), centres, np.arange(len(centres)))
-    return _interpolate_rows(_interpolate_rows(picks.T, times).T, places)
-
-
-def _interpolate_rows(rows: Array, places: Array) -> Array:
-    below = places.astype(int).clip(max=len(rows) - 1)
-    share = (places - below)[:, None]
-    return rows[below] * (1 - share) + rows.take(below + 1, axis=0, mode="clip") * share
+    return interpolate(interpolate(picks, times, 1), places)
 
 
 def _stack_powers(

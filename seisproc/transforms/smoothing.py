@@ -28,9 +28,9 @@ def interpolate(values: Array, places: Array, axis: int = 0) -> Array:
     below = places.astype(int)
     share = (places - below).astype(np.float32)
     share = share.reshape(places.shape + (1,) * (values.ndim - 1 - axis))
-    return (
-        values.take(below, axis) * (1 - share) + values.take(below + 1, axis, mode="clip") * share
-    )
+    lower = values.take(below, axis)
+    upper = values.take(below + 1, axis, mode="clip")
+    return lower * (1 - share) + upper * share
 
 
 def smoothstep(values: Array | float, start: Array | float, end: Array | float) -> Array:

@@ -7,6 +7,7 @@ from scipy import fft
 
 from seisproc.arrays import Array
 from seisproc.transforms import kernels
+from seisproc.transforms.smoothing import interpolate
 
 _FINE = 40  # points a period, at which the nearest point will do for a sample
 _DIP_POINTS = 2  # in a period, at least, at which dips are found
@@ -99,10 +100,7 @@ def local_dips(data: Array, period: float, traces: int, damping: float = 1e-6) -
     sums[::2] += np.float32(damping) * np.sqrt(sums[2] ** 2 + sums[3] ** 2).mean()
     across, down = angles(sums[1::2], sums[::2])
     dips = -across / down.clip(2 / period, np.inf)
-    place = np.clip((np.arange(samples) - (step - 1) / 2) / step, 0, points - 1)
-    below = place.astype(int)
-    share = (place % 1).astype(np.float32)
-    return dips.take(below, -1) * (1 - share) + dips.take(below + 1, -1, mode="clip") * share
+    return interpolate(dips, (np.arange(samples) - (step - 1) / 2) / step, -1)
 
 
 class Paths:

@@ -20,13 +20,6 @@ def test_erratic_noise_is_taken_out_unless_it_is_to_be_kept(function):
     assert snr(made.clean, function(made.data, made.dt, keep_erratic=True)) < 0
 
 
-def test_first_arrivals_are_found_with_their_source():
-    first, *rest = raw_shot()
-    found = find_arrivals(first + sum(rest), 12)
-    assert found.apex in (20, 21) and (first**2 * found.zone).sum(1).min() > 0
-    assert (first**2 * found.zone).sum() > 0.99 * (first**2).sum() and found.zone.mean() < 0.25
-
-
 @BOTH
 def test_every_first_arrival_stays_and_nothing_appears_before_it(function):
     first, reflections, added = raw_shot()

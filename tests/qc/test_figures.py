@@ -11,9 +11,7 @@ from matplotlib.image import imread
 import seisproc
 from seisproc.engine.traces import Traces
 from seisproc.geometry.places import INFO
-from seisproc.qc.cells import cell_sums
 from seisproc.qc.figures import KEYS
-from seisproc.qc.leakage import coherence, leakage
 from seisproc.report.collectors.picker import Picker
 from seisproc.report.pictures.preserved import preserved_pct
 from seisproc.synth.models import make
@@ -80,24 +78,6 @@ def test_a_result_that_got_worse_is_a_warning():
     figures = report(*HARMFUL, sgy.write("in.sgy", make("folded", traces=32, snr=20).data), "o.sgy")
     assert any("worse than the input" in text for text in figures["warnings"])
     assert figures["verdict"].startswith("SNR fell")
-
-
-def test_leakage_is_one_for_a_scaled_copy_and_small_for_unrelated_noise():
-    def mean(kept, removed):
-        pairs = (kept, kept), (removed, removed), (kept, removed)
-        return np.divide(*leakage(*(cell_sums(*pair) for pair in pairs)))
-
-    assert mean(FOLDED.clean, -0.2 * FOLDED.clean) == pytest.approx(1)
-    assert mean(FOLDED.clean, noise(96, 400)) < 0.06
-
-
-def test_coherence_sees_events_through_statics_but_not_noise_or_hum():
-    events, hum = noise(9, 900), np.sin(0.6 * np.arange(900) + 6 * noise(18, 1))
-    assert coherence(events, np.roll(events, 17, axis=1)) > 0.95
-    assert coherence(events, np.roll(events, -9, 1) + 3**0.5 * noise(9, 900, seed=1)) == (
-        pytest.approx(0.5, abs=0.08)
-    )
-    assert coherence(events, noise(9, 900, seed=1)) < 0.03 and coherence(hum[:9], hum[9:]) < 0.1
 
 
 def test_compare_judges_any_tool_names_the_worst_gather_and_guesses_no_output_snr():

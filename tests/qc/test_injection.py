@@ -11,7 +11,7 @@ from seisproc.geometry.gather import Gather
 from seisproc.methods.base import OUTPUT, Context, Method, Result, Target
 from seisproc.methods.fx.options import FxOptions
 from seisproc.qc.cells import levels_of
-from seisproc.qc.injection.reflection_model import ShotContext, fit_reflection_model
+from seisproc.qc.injection.reflection_model import ShotContext, _DipScan, fit_reflection_model
 from seisproc.qc.injection.result import NullReason
 from seisproc.qc.injection.run import run_injection_test
 from seisproc.qc.losses import measure_losses
@@ -160,3 +160,10 @@ def test_scaling_is_measured_exactly_on_any_shape_and_mute(traces, samples, mute
     )
     preserved = injected(lambda x: factor * x, data).scores.preserved
     assert preserved == pytest.approx(factor, abs=1e-3)
+
+
+def test_the_scan_of_all_dips_equals_one_dip_at_a_time():
+    scan = _DipScan(noise(40, 300).astype("f4"), 12, ShotContext())
+    dips, weights = np.linspace(-5, 5, 7), scan.mean
+    each = [(scan._along(np.full((1, 1, 1), dip)) * weights).sum(axis=2) for dip in dips]
+    assert np.allclose(scan._summed_along(dips, weights), each, rtol=1e-4)
