@@ -29,6 +29,7 @@ test-oldest: .venv/installed
 
 bench: .venv/installed-bench
 	$(BIN)/python -m benchmarks.peers
+	$(BIN)/python -m benchmarks.kernels
 
 bench-ablation: .venv/installed
 	$(BIN)/python -m benchmarks.ablation.fitted

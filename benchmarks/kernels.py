@@ -1,7 +1,7 @@
-"""What each of `transforms.kernels` saves over the library's function: `python -m benchmarks.kernels`.
+"""What each kernel saves over the library's function: `python -m benchmarks.kernels`.
 
 The calls are those that the defaults make on a model shot. They are recorded, and then replayed on
-each version in turn. The last rows do the same for the short-time Fourier transform, and for imports.
+each version in turn. The last rows do the same for the STFT, and for imports.
 """
 
 import subprocess
@@ -40,7 +40,6 @@ def _by_keyword(apply):
 
 
 LIBRARY = {
-    "maximum": np.maximum,
     "sum": partial(np.sum, keepdims=True),
     "uniform_filter1d": _by_keyword(ndimage.uniform_filter1d),
     "gaussian_filter1d": _by_keyword(ndimage.gaussian_filter1d),
@@ -62,6 +61,8 @@ def workload(made):
     seisproc.surelet(made.data, made.dt)
     seisproc.rtfpf(made.data, made.dt)
     seisproc.gabor_decon(made.data, made.dt)
+    hum = np.sin(2 * np.pi * 50 * made.dt * np.arange(made.data.shape[1]))
+    seisproc.humfilter(made.data + hum, made.dt)
 
 
 def recorded_calls(made):
@@ -125,4 +126,4 @@ if __name__ == "__main__":
     shot = make("land")
     with threadpool_limits(1):
         table("CPU time", ["Kernel", "Calls", "Ours, ms", "The library's, ms"], rows(shot))
-        print(f"\nThe three defaults together take {least_ms(partial(workload, shot))[0]:.0f} ms.")
+        print(f"\nThe four defaults together take {least_ms(partial(workload, shot))[0]:.0f} ms.")

@@ -112,7 +112,7 @@ def measure_onsets(data: Array, period: float) -> Onsets:
     short = kernels.running(np.add, energy, 0, _SHORT_WINDOW - 1, 1) / _SHORT_WINDOW
     long = _long_term_average(energy, short)
     long += _DYNAMIC_RANGE * short.max(axis=1, keepdims=True) + np.finfo(float).tiny
-    rise = np.log(kernels.maximum(short / long, 1)) / np.log(_SHARP_RATIO)
+    rise = np.log(np.maximum(short / long, 1)) / np.log(_SHARP_RATIO)
     return Onsets(step, short, np.minimum(rise, 1 + _EXCESS_WEIGHT * (rise - 1)))
 
 

@@ -82,7 +82,7 @@ def _coherent_spectrum(data: Array, live: Array) -> tuple[Array, Array]:
     def by_frequency(values: Array) -> Array:
         return kernels.sum(values.reshape(-1, *floor.shape), 0)[0].sum(axis=0)
 
-    coherent = by_frequency(kernels.maximum(spectra - _COHERENT * floor, 0))
+    coherent = by_frequency(np.maximum(spectra - _COHERENT * floor, 0))
     spectrum = coherent + _INCOHERENT_WEIGHT * by_frequency(spectra)
     return fft.rfftfreq(size)[2:], spectrum[2:] + 1e-30  # a DC bias fills the first two bins
 

@@ -78,6 +78,6 @@ def at_most(data: Array, output: Array, decibels: float, period: float) -> Array
     removed_power /= input_power
     cross_power /= input_power
     allowed_loss = 1 - 10 ** (-float(decibels) / 10)
-    root = np.sqrt(kernels.maximum(cross_power**2 - removed_power * allowed_loss, 0))
-    removed *= (allowed_loss / kernels.maximum(cross_power + root, TINY)).clip(0, 1)[:, None]
+    root = np.sqrt(np.maximum(cross_power**2 - removed_power * allowed_loss, 0))
+    removed *= (allowed_loss / np.maximum(cross_power + root, TINY)).clip(0, 1)[:, None]
     return data - frames.planar_traces(removed)

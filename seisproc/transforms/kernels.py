@@ -25,17 +25,6 @@ _NNLS_TOLERANCE = 1e-10  # of the largest gradient at zero; well above rounding 
 _FilterSize = float | tuple[float, ...]  # a length, a standard deviation, or weights
 
 
-def maximum(values: Array, least: float) -> Array:
-    """Compute `np.maximum` with a scalar.
-
-    Parameters
-    ----------
-    values : An array of any shape.
-    least : The lower bound.
-    """
-    return values.clip(least, np.inf)
-
-
 def matmul(first: Array, second: Array) -> Array:
     """Compute `first @ second`, without OpenBLAS's false alarm.
 

@@ -68,11 +68,11 @@ class BandPower:
         cover = self.frames.cover(live, 1)[:, None]
         least = constants.NEGLIGIBLE_WEIGHT
         self.measured = cover > constants.LEAST_COVER
-        self._cover_sums = kernels.maximum(kernels.three_point_sum(cover, 2), least)
-        logs = np.log(self.total / kernels.maximum(cover, least) + TINY)
+        self._cover_sums = np.maximum(kernels.three_point_sum(cover, 2), least)
+        logs = np.log(self.total / np.maximum(cover, least) + TINY)
         sums = kernels.uniform_filter1d(logs * self.measured, constants.GAIN_TRACES, 0)
         counts = kernels.uniform_filter1d(self.measured, constants.GAIN_TRACES, 0)
-        self._level = np.exp(sums / kernels.maximum(counts, least))
+        self._level = np.exp(sums / np.maximum(counts, least))
         self._log_power = self._smooth_logs(self.power)
 
     def may_exceed(self, factor: float, where: Array) -> bool:
@@ -149,7 +149,7 @@ class BandPower:
         shared = self._smooth_over_level(_with_sides(kernels.along(self.bands.T, shared, 1)))
         shared = kernels.three_point_sum(kernels.three_point_sum(shared, 0), 2)
         shared *= self._level * (constants.COHERENT_MARGIN / 9)
-        return np.log(kernels.maximum(shared, TINY))
+        return np.log(np.maximum(shared, TINY))
 
     def _wide_level(self, logs: Array) -> Array:
         logs = self._where_measured(logs, -_UNKNOWN)

@@ -93,7 +93,7 @@ def find_working_band(
     signal = snr * noise_shares
 
     errors = ((gains - constants.BAND_CHANCE_GAIN) * noise_shares).mean(axis=0).mean(axis=1)
-    error_above = np.cumsum(kernels.maximum(errors, 0)[::-1])[::-1]
+    error_above = np.cumsum(np.maximum(errors, 0)[::-1])[::-1]
     events = (peaks > constants.EVENT_OVER_NOISE) & (peaks > constants.EVENT_OVER_MEAN * (1 + snr))
     events &= gains < constants.EVENT_SAFE_GAIN
     events &= signal > constants.WINDOW_LEAKAGE * kernels.three_point_sum(kernels.sum(signal, 1), 2)
@@ -117,4 +117,4 @@ def _signal_to_noise(ratios: Array) -> Array:
     strong = kernels.sum(ratios, 1)[:, 0].clip(0, LARGEST_RATIO) / wavenumbers
     by_dip = kernels.sum(kernels.sum(weak, 0), 3)[0, ..., 0] / (windows * frames)
     chance = by_dip.mean(axis=0) * (1 + constants.BAND_STANDARD_ERRORS / np.sqrt(windows * frames))
-    return strong + kernels.maximum(by_dip - chance, 0).mean(axis=0)[:, None]
+    return strong + np.maximum(by_dip - chance, 0).mean(axis=0)[:, None]

@@ -223,7 +223,7 @@ class _CoherenceSplit:
             masked = ((strip, strip.incoherent) for strip in self._strips())
         residual, share = self._select(masked)
         density = planar_power(residual) / (self._settings.truncated_power * share)
-        cover = kernels.maximum(self._cover, constants.NEGLIGIBLE_SHARE)
+        cover = np.maximum(self._cover, constants.NEGLIGIBLE_SHARE)
         density *= (self._gain_power / cover)[:, None]
         return density, self._cover > constants.LEAST_COVER_SHARE * self._cover.max()
 
@@ -257,7 +257,7 @@ class _CoherenceSplit:
         for strip, mask in masked:
             mask = mask.astype(np.float32)
             total.add(strip.coefficients * mask[:, None])
-            shares.append(kernels.maximum(kernels.sum(mask, 1)[:, 0], 1) / mask.shape[1])
+            shares.append(np.maximum(kernels.sum(mask, 1)[:, 0], 1) / mask.shape[1])
         return total.spectra(), self._transform.blend(np.array(shares))
 
 
@@ -276,7 +276,7 @@ def _empty_dips(strip: _Strip) -> Array:
     ratios = (strip.power / (strip.noise_power + TINY)).clip(0, constants.DIP_RATIO_CLIP)
     counts = np.rint(sum_of_others(np.ones((1, 1, 1, ratios.shape[3]), np.float32)))
     sums = kernels.three_point_sum(sum_of_others(ratios), 2)
-    sums = kernels.maximum(kernels.three_point_sum(sums, 1, wrap=True), 0)
+    sums = np.maximum(kernels.three_point_sum(sums, 1, wrap=True), 0)
     rank = int(constants.EMPTY_DIP_QUANTILE * sums.shape[1])
     empty_level = kernels.order_statistic(sums.swapaxes(0, 1), rank)[:, None]
     limit = 1 + constants.OCCUPIED_DIP_EXCESS / np.sqrt(counts.clip(1))

@@ -113,7 +113,7 @@ def _ramp_down(values: Array, start: float, end: float) -> Array:
 def _smooth_floor(sums: Array, counts: Array) -> Array:
     """Estimate N from each group's sums of D, which are (..., frequencies, frames)."""
     *lateral, frequency, time = range(sums.ndim)
-    means = sums / kernels.maximum(counts, 1) + _NO_POWER
+    means = sums / np.maximum(counts, 1) + _NO_POWER
     counts = counts + np.float32(1e-6)
     # Cells differ by orders of magnitude, so they are smoothed relative to the mean of all groups.
     logs = np.log(kernels.three_point_sum(means, frequency) / 3)
@@ -121,10 +121,10 @@ def _smooth_floor(sums: Array, counts: Array) -> Array:
     relative = (means / typical).clip(0, constants.RELATIVE_POWER_CLIP)
 
     cell_counts = kernels.uniform_filter1d(counts, constants.CELL_SIZE, time)
-    cell_counts = kernels.maximum(cell_counts, 1e-6)
+    cell_counts = np.maximum(cell_counts, 1e-6)
     cells = kernels.uniform_filter1d(relative * counts, constants.CELL_SIZE, time)
     cells = kernels.uniform_filter1d(cells, constants.CELL_SIZE, frequency)
-    cells = kernels.maximum(cells / cell_counts, 1e-9)
+    cells = np.maximum(cells / cell_counts, 1e-9)
 
     search = round(constants.SEARCH_GROUPS ** (1 / len(lateral))) | 1
     full = cell_counts > constants.LEAST_CELL_SHARE * counts.max()
@@ -139,7 +139,7 @@ def _smooth_floor(sums: Array, counts: Array) -> Array:
         for axis in lateral:
             near = kernels.gaussian_filter1d(near, constants.SMOOTHING_GROUPS, axis, "constant")
             distant = kernels.uniform_filter1d(distant, search, axis, "constant")
-        return near + constants.DISTANT_WEIGHT * kernels.maximum(distant, 0)
+        return near + constants.DISTANT_WEIGHT * np.maximum(distant, 0)
 
     return smooth(weights * relative) / (smooth(weights) + TINY) * typical
 

@@ -10,7 +10,6 @@ from scipy.ndimage import uniform_filter1d
 from seisproc.arrays import TINY, Array
 from seisproc.estimators.noise import constants
 from seisproc.estimators.noise.model import NoiseModel
-from seisproc.transforms import kernels
 from seisproc.transforms.localfk import smooth_laterally
 from seisproc.transforms.stft import STFT, even_fast_length, planar_power
 
@@ -141,7 +140,7 @@ def put_back_leaks(
 
 def _signal_power(output: Array, period: float) -> Array:
     length = int(constants.SIGNAL_POWER_PERIODS * period) | 1
-    return kernels.maximum(uniform_filter1d(output**2, length, axis=1), 0)
+    return np.maximum(uniform_filter1d(output**2, length, axis=1), 0)
 
 
 def _distances_from_edges(live: Array, reach: int) -> Array:

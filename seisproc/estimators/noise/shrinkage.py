@@ -209,12 +209,12 @@ def _weighted_ratio(sums: Array, cover: Array, dip_ratios: Array | None) -> Arra
     clipped = sums.clip(0, 3 * constants.PRIOR_RATIO_CLIP)
     if dip_ratios is None:
         dip_ratios = _dip_totals(clipped, cover) / (3 * cover.sum() + TINY)
-    dip_snr = kernels.maximum(dip_ratios - 1, constants.LEAST_DIP_SNR)
+    dip_snr = np.maximum(dip_ratios - 1, constants.LEAST_DIP_SNR)
     clipped = clipped.reshape(windows, -1, frames)
     # A window is judged at the dips that hold signal elsewhere.
     weights = (dip_snr / (1 + dip_snr)) ** 2
     window_snr = kernels.matmul(weights / (3 * weights.sum()), clipped) - 1
-    window_snr = kernels.maximum(window_snr, constants.LEAST_WINDOW_SNR)
+    window_snr = np.maximum(window_snr, constants.LEAST_WINDOW_SNR)
     by_dip = np.sqrt(np.sqrt(dip_snr / (dip_snr + constants.HALF_DIP_SNR)))
     by_window = np.sqrt(np.sqrt(window_snr / (window_snr + constants.HALF_WINDOW_SNR)))
     # Repeated factors give NumPy longer inner loops than broadcast ones would.

@@ -23,7 +23,6 @@ from scipy.ndimage import maximum_filter1d, uniform_filter1d
 from seisproc.arrays import TINY, Array
 from seisproc.methods.hum import constants
 from seisproc.methods.hum.line import HumLine
-from seisproc.transforms import kernels
 from seisproc.transforms.baseband import Knots
 from seisproc.transforms.stft import power, sine_window
 
@@ -304,7 +303,7 @@ def _background(powers: Array, guard: int, width: int) -> Array:
     geometric_mean = np.exp(np.maximum(*_side_means(np.log(coarse), guard, width)))
     censored = np.minimum(coarse, constants.CENSORING * geometric_mean)
     below, above = _side_means(censored, guard, width)
-    level = kernels.maximum((below + above) / 2, TINY)
+    level = np.maximum((below + above) / 2, TINY)
     return level.take(np.arange(powers.shape[1]) // step, axis=1)
 
 

@@ -9,6 +9,7 @@ from seisproc.arrays import Array
 from seisproc.geometry.gather import Gather
 from seisproc.geometry.volume import Volume
 from seisproc.methods.slices import constants
+from seisproc.transforms.smoothing import interpolate
 
 LINE_OVERLAP = 32
 CUBE_OVERLAP = 16  # of tiles: the smoothing's reach on each side, and more
@@ -61,7 +62,7 @@ class Cells:
         values : (traces, cells)
         """
         own = np.take_along_axis(values, self._columns, 1)
-        return interpolate_rows(own, (np.arange(self.gather.data.shape[1]) + 0.5) / self._step)
+        return interpolate(own, (np.arange(self.gather.data.shape[1]) + 0.5) / self._step, 1)
 
     def smooth_laterally(self, values: Array) -> Array:
         """Take a Gaussian mean of the neighbouring traces, in which missing ones count as zero.
@@ -91,17 +92,3 @@ class Cells:
             )
             places.append(np.cumsum(gaps)[which])
         return np.column_stack(places)
-
-
-def interpolate_rows(values: Array, places: Array) -> Array:
-    """Interpolate each row linearly.
-
-    Parameters
-    ----------
-    values : (rows, columns)
-    places : Fractional columns, not negative.
-    """
-    below = places.astype(int)
-    first = values.take(below, axis=1, mode="clip")
-    second = values.take(below + 1, axis=1, mode="clip")
-    return first + (places - below).astype(np.float32) * (second - first)

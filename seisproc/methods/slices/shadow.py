@@ -21,9 +21,10 @@ from scipy.ndimage import gaussian_filter1d, maximum_filter1d, median_filter, un
 from seisproc.arrays import MAD_TO_SIGMA, Array
 from seisproc.geometry.gather import Gather
 from seisproc.methods.slices import constants
-from seisproc.methods.slices.cells import Cells, interpolate_rows
+from seisproc.methods.slices.cells import Cells
 from seisproc.methods.slices.spectrum import Spectrum
 from seisproc.transforms.bandpass import Mirrored, Zoom
+from seisproc.transforms.smoothing import interpolate
 
 _TRACES_AT_ONCE = 256  # the sorted windows are large
 
@@ -207,7 +208,7 @@ def _column_tilt(excess: Array, period: float) -> Array:
             windows, (constants.COLUMN_QUANTILE * (counts - 1)).astype(int), 2
         )
         found[rows] = np.where(counts >= near, picked, np.nan)[..., 0]
-    return interpolate_rows(found, np.arange(excess.shape[1]) / stride)
+    return interpolate(found, np.arange(excess.shape[1]) / stride, 1)
 
 
 def _quantiles_by(groups: Array, values: Array, share: float) -> Array:

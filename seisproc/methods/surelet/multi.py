@@ -167,7 +167,7 @@ def shrink_lasting_dips(data: Array, noise: NoiseModel, transform: LocalFK) -> S
     ratios = planar_power(coefficients)
     ratios /= noise_power
     lasting = kernels.uniform_filter1d(ratios, constants.LASTING_FRAMES, 3)
-    lasting = kernels.maximum(kernels.three_point_sum(lasting, 0), _LEAST_RATIO)
+    lasting = np.maximum(kernels.three_point_sum(lasting, 0), _LEAST_RATIO)
     brief = kernels.three_point_sum(ratios, 2)
     brief += _LEAST_RATIO
     lasting_term = fourth_power(lasting / (3 * constants.LASTING_THRESHOLD))
