@@ -49,6 +49,16 @@ class Case:
     score: Callable[[Any], Mapping[str, float]]
 
 
+def constants_of(package: str, **values: Any) -> dict[str, Any]:
+    """Return the patches that set these values in a package's `constants` module."""
+    return {f"{package}.constants:{name}": value for name, value in values.items()}
+
+
+def unchanged(value: Any, *_: Any) -> Any:
+    """Stand in for a stage that would have altered its first argument."""
+    return value
+
+
 class MissingTargetError(Exception):
     """A patch names something that the package no longer has."""
 

@@ -13,7 +13,7 @@ from scipy import signal
 from scipy.ndimage import gaussian_filter1d
 
 import seisproc
-from benchmarks.ablation.frame import Case, Stage, Wrap
+from benchmarks.ablation.frame import Case, Stage, Wrap, constants_of, unchanged
 from benchmarks.common import read, synthetic_file
 from benchmarks.gabor import DT, by_window, late_delay
 from seisproc.cli.group import seisproc as command
@@ -21,14 +21,7 @@ from seisproc.synth.earths import EARTHS, Earth, section
 from seisproc.synth.parts import filtered
 
 GABOR = "seisproc.methods.gabor"
-
-
-def _constants(**values):
-    return {f"{GABOR}.constants:{name}": value for name, value in values.items()}
-
-
-def _first(value, *_):
-    return value
+_constants = partial(constants_of, GABOR)
 
 
 def _no_echoes(self, spectra, *_):
@@ -68,7 +61,7 @@ STAGES = [
         {f"{GABOR}.whittle:_Posterior.averaged_with_simpler_models": lambda _, values, __: values},
     ),
     Stage("Trend along the line", {f"{GABOR}.trend:choose_anchors": lambda _: []}),
-    Stage("Source's low cut", {f"{GABOR}.wavelets:_with_low_cut": _first}),
+    Stage("Source's low cut", {f"{GABOR}.wavelets:_with_low_cut": unchanged}),
     Stage("Wavelets' tails shrunk", _constants(WAVELET_ERROR=0)),
     Stage("Despiking", _constants(DESPIKING_ROUNDS=0)),
     Stage("Post-filters", {f"{GABOR}.estimators:IntervalQEstimator._post_filtered": _unfiltered}),
@@ -78,7 +71,7 @@ STAGES = [
         "Post-filters: whitening",
         {f"{GABOR}.postfilters:_residual_whitening_gain": lambda *_: np.float32(1)},
     ),
-    Stage("Output gain limited", {f"{GABOR}.wavelets:_without_false_rise": _first}),
+    Stage("Output gain limited", {f"{GABOR}.wavelets:_without_false_rise": unchanged}),
 ]
 
 SEEDS = range(3)  # each case is this many gathers, and its figure their mean
@@ -122,7 +115,7 @@ def _spikes(rng, data):
     return data + 0.5 * np.abs(data).max() * places * rng.choice([-1, 1], data.shape)
 
 
-def _unchanged(rng, data):
+def _as_modelled(rng, data):
     return data
 
 
@@ -136,7 +129,7 @@ def _correlation(answers, outputs):
     return {"Correlation": np.mean(scores)}
 
 
-def _earth(name, earth, spoil=_unchanged, options=None, **model):
+def _earth(name, earth, spoil=_as_modelled, options=None, **model):
     generators = [np.random.default_rng(seed) for seed in SEEDS]
     sections = [section(rng, earth, **model) for rng in generators]
     gathers = [spoil(rng, made.data) for rng, made in zip(generators, sections, strict=True)]

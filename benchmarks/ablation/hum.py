@@ -9,25 +9,24 @@ import numpy as np
 from scipy import signal
 
 import seisproc
-from benchmarks.ablation.frame import Case, Stage
+from benchmarks.ablation.frame import Case, Stage, constants_of, unchanged
 from benchmarks.hum import LINES, under
+from seisproc.methods.hum import constants
 from seisproc.synth.models import make
 from seisproc.synth.parts import at_snr, filtered
 
 HUM = "seisproc.methods.hum"
 NEVER = np.inf
+_constants = partial(constants_of, HUM)
 
 
-def _constants(**values):
-    return {f"{HUM}.constants:{name}": value for name, value in values.items()}
-
-
-def _first(value, *_):
-    return value
+def _all_peaks(detector, frequencies, given):
+    heights = detector._heights[:, detector._bins_around(frequencies)]
+    return heights.max(axis=2).T > constants.PEAK_HEIGHT
 
 
 STAGES = [
-    Stage("Detection: AGC", {f"{HUM}.detect:_gained": _first}),
+    Stage("Detection: AGC", {f"{HUM}.detect:_gained": unchanged}),
     Stage("Detection: other lines clipped", _constants(CENSORING=1e12)),
     Stage(
         "Detection: effective number of traces",
@@ -47,10 +46,11 @@ STAGES = [
         "Detection: tests after the fit",
         {f"{HUM}.detect:LineDetector.passes_after_fit": lambda *_: True},
     ),
-    Stage("Backfitting", {f"{HUM}.hybrid:_backfitting_order": _first}),
+    Stage("Detection: chance peaks left out", {f"{HUM}.detect:LineDetector.peaks": _all_peaks}),
+    Stage("Backfitting", {f"{HUM}.hybrid:_backfitting_order": unchanged}),
     Stage("Chirp: grid search", {f"{HUM}.fit:_search_chirp": lambda *_: np.zeros(2)}),
     Stage("Chirp: Gauss-Newton", _constants(NEWTON_STEPS=0)),
-    Stage("Chirp: capped precision", {f"{HUM}.fit:_capped": _first}),
+    Stage("Chirp: capped precision", {f"{HUM}.fit:_capped": unchanged}),
     Stage("Floor on the misfit", _constants(MISFIT_FLOOR=0)),
     Stage("Traces: higher threshold with no peak", _constants(SCORE_WITHOUT_PEAK=14)),
     Stage("Traces: clear on nearly all", _constants(NEARLY_ALL_CLEAR=NEVER)),
@@ -59,16 +59,16 @@ STAGES = [
     Stage("Envelope: shared", _constants(FEWEST_SHARING=NEVER)),
     Stage("Envelope: shared and own", {f"{HUM}.envelopes:fit_varying": lambda _, x, *__: x < 0}),
     Stage("Envelope: spectral interpolation", {f"{HUM}.envelopes:spectral_excess": lambda *_: 0}),
-    Stage("Reweighted refit", {f"{HUM}.fit:_refit_between_reflections": _first}),
+    Stage("Reweighted refit", {f"{HUM}.fit:_refit_between_reflections": unchanged}),
     Stage("Switches", {f"{HUM}.switches:find_switches": lambda *_: {}}),
     Stage("Switches: against a polynomial", {f"{HUM}.switches:_polynomial_scores": lambda *_: 0}),
     Stage("Switches: whitening", {f"{HUM}.switches:_inverse_covariance": lambda _, n: np.eye(n)}),
-    Stage("Switches: pooled", {f"{HUM}.switches:_pooled": _first}),
+    Stage("Switches: pooled", {f"{HUM}.switches:_pooled": unchanged}),
     Stage("Switches: common burst", {f"{HUM}.switches:is_common_burst": lambda _: False}),
-    Stage("Reverberation", {f"{HUM}.ringing:without_reverberation": _first}),
-    Stage("Reverberation: majority", {f"{HUM}.ringing:_by_majority": _first}),
+    Stage("Reverberation", {f"{HUM}.ringing:without_reverberation": unchanged}),
+    Stage("Reverberation: majority", {f"{HUM}.ringing:_by_majority": unchanged}),
     Stage("Reverberation: hum beneath it", _constants(STEADY_MISFIT=0)),
-    Stage("Resonance", {f"{HUM}.ringing:without_resonance": _first}),
+    Stage("Resonance", {f"{HUM}.ringing:without_resonance": unchanged}),
     Stage("Quiet ends", {f"{HUM}.hybrid:_restore_quiet_start": lambda *_: None}),
 ]
 

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 import seisproc
-from benchmarks.ablation.frame import Case, Stage, Wrap
+from benchmarks.ablation.frame import Case, Stage, Wrap, constants_of
 from seisproc.synth import wedge
 from seisproc.synth.models import make
 from seisproc.synth.parts import filtered
@@ -14,10 +14,7 @@ from seisproc.synth.parts import filtered
 SLICES = "seisproc.methods.slices"
 DT = 0.002
 TIMES = np.arange(700) * DT
-
-
-def _constants(**values):
-    return {f"{SLICES}.constants:{name}": value for name, value in values.items()}
+_constants = partial(constants_of, SLICES)
 
 
 def _plain_mean(signals, weights, filters):

@@ -2,6 +2,15 @@
 
 import numpy as np
 
+from seisproc.transforms.admm import Objective
+
+OBJECTIVES = [
+    Objective(spiky=False, sparse=False, weight=0.01),
+    Objective(spiky=False, sparse=True, weight=0.1),
+    Objective(spiky=True, sparse=False, weight=0.5),
+    Objective(spiky=True, sparse=True, weight=0.8),
+]
+
 
 def dense(wavelets, lead, weights):
     samples, length = wavelets.shape

@@ -4,23 +4,14 @@ import numpy as np
 import pytest
 
 from seisproc.synth.parts import absorbed_wavelets
-from seisproc.transforms.admm import Objective, Solver
+from seisproc.transforms.admm import Solver
 from seisproc.transforms.convolution import Nonstationary, Stationary
 from tests.helpers import noise
-from tests.transforms.dense import dense, reweighted_least_squares
+from tests.transforms.dense import OBJECTIVES, dense, reweighted_least_squares
 
 
 @pytest.mark.parametrize("form", ["projected", "classic"])
-@pytest.mark.parametrize(
-    "objective",
-    [
-        Objective(False, False, 0.01),
-        Objective(False, True, 0.1),
-        Objective(True, False, 0.05),
-        Objective(True, True, 0.8),
-    ],
-    ids=str,
-)
+@pytest.mark.parametrize("objective", OBJECTIVES, ids=str)
 def test_the_solver_reaches_the_minimum_of_reweighted_least_squares(objective, form):
     samples = 96
     wavelets = absorbed_wavelets(np.arange(samples) * 0.002, 0.002, 40, 40)[:, :32]

@@ -238,7 +238,8 @@ class GaborFindings(Findings):
         return " ".join(fault.value for fault in Fault if fault in self.faults)
 
     def _ratio(self, name: str) -> float:
-        before, after = (self.values[f"{name}_{when}"].median() for when in ("before", "after"))
+        before = self.values[f"{name}_before"].median()
+        after = self.values[f"{name}_after"].median()
         return after / before if before and after else 1.0
 
     def _shift(self) -> float:
@@ -256,7 +257,8 @@ class GaborFindings(Findings):
         return self._outcome()
 
     def _outcome(self) -> str:
-        before, after = (self.values[f"bandwidth_{when}"].median(3) for when in ("before", "after"))
+        before = self.values["bandwidth_before"].median(3)
+        after = self.values["bandwidth_after"].median(3)
         if before is None:
             return "Nothing was deconvolved."
         if after is None:

@@ -15,9 +15,10 @@ it minimises Whittle's (1953) negative log likelihood
     Σ [log P̄ + I/P̄] / φ
 
 P̄ is P after the window's leakage, as in the debiased form of Sykulski and others (2019). φ is the
-dispersion, as in a gamma regression: the variance of a cell over that of one periodogram. It is
-small where many unrelated traces are averaged, and near 1 where all show the same reflectors. The
-steps are Fisher scoring, with 1/Q kept at zero or more.
+dispersion parameter of a gamma regression, and has nothing to do with velocity dispersion. It is a
+cell's variance over that of one periodogram, scaled up for the overlap of cells. It is small where
+many unrelated traces are averaged, and large where all show the same reflectors. The steps are
+Fisher scoring, with 1/Q kept at zero or more.
 """
 
 from dataclasses import dataclass

@@ -11,14 +11,14 @@ from seisproc.methods.gabor.options import GaborOptions
 from seisproc.methods.gabor.prepare import prepare
 from seisproc.synth.models import make
 from seisproc.synth.parts import absorbed_wavelets, filtered
-from seisproc.transforms.admm import Objective, Solver
+from seisproc.transforms.admm import Solver
 from seisproc.transforms.convolution import Nonstationary
 from tests import sgy
 from tests.helpers import noise, refusal, report, run
 from tests.methods.gabor.models import (
     as_gather,
 )
-from tests.transforms.dense import dense, reweighted_least_squares
+from tests.transforms.dense import OBJECTIVES, dense, reweighted_least_squares
 
 MADE = make("absorbed", traces=16, samples=240)
 
@@ -44,16 +44,7 @@ def linear_gcv(problem, residual_matrix):
     return np.mean(misfits[counted] ** 2) / freedom**2
 
 
-@pytest.mark.parametrize(
-    "objective",
-    [
-        Objective(False, False, 0.01),
-        Objective(False, True, 0.1),
-        Objective(True, False, 0.5),
-        Objective(True, True, 0.8),
-    ],
-    ids=str,
-)
+@pytest.mark.parametrize("objective", OBJECTIVES, ids=str)
 def test_the_score_equals_that_of_a_dense_solution_with_its_exact_degrees_of_freedom(objective):
     samples = 96
     wavelets = absorbed_wavelets(np.arange(samples) * 0.002, 0.002, 40, 40)[:, :32]
