@@ -16,7 +16,7 @@ from tests.helpers import noise, run
 SAMPLES = 48
 AS_IF_LARGE = {
     "seisproc.engine.scheduler._CHEAPLY_KEPT_BYTES": 0,
-    "seisproc.tasks.writing.LARGE_SAMPLES": 0,
+    "seisproc.tasks.process.writing.LARGE_SAMPLES": 0,
     "seisproc.engine.plan._MOST_SAMPLES": 50 * SAMPLES,
     "seisproc.engine.plan._BLENDED_SAMPLES": 170 * SAMPLES,
     "seisproc.engine.checkpoint.workspace._LEAST_SECONDS": 0,

@@ -17,6 +17,7 @@ FIELDS = {
     "sy": (77, "i"), "gy": (85, "i"), "point_scalar": (201, "h"), "unit": (203, "h"),
     "byte221": (221, "i"), "byte225": (225, "i"), "sp": (197, "i"), "corr": (125, "h"),
     "sfe": (129, "h"), "stype": (217, "h"), "counit": (89, "h"),
+    "sstat": (99, "h"), "gstat": (101, "h"), "tstat": (103, "h"),
 }  # fmt: skip
 
 

@@ -19,6 +19,7 @@ from tests.helpers import ROOT, noise, report, run, shell, snr
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 EXAMPLES, DATA = ROOT / "examples", ROOT / "data" / "synthetic"
+SHORT_LINE = "--gathers 6 --traces 16 --samples 200 --snr 10"
 ON_PATH = os.environ | {"PATH": str(Path(sys.executable).parent) + os.pathsep + os.environ["PATH"]}
 
 
@@ -61,6 +62,7 @@ def test_a_page_runs_and_its_links_lead_somewhere(page):
             for line in block.splitlines():
                 if page.name == "walk.md":  # benchmarks.walk follows it at full size
                     line = line.replace("--gathers 4", "--gathers 2 --traces 16 --samples 200")
+                line = line.replace("synth line line.sgy", f"synth line line.sgy {SHORT_LINE}")
                 outside("sh", "-c", line) if "|" in line else run(*shlex.split(line)[1:])
     for target, _, anchor in (link.partition("#") for link in re.findall(r"\]\(([^)]+)\)", text)):
         assert (page.parent / target).exists()
@@ -86,10 +88,14 @@ def keys_in(value):
 
 
 def test_the_demo_works_and_every_key_of_its_reports_is_documented():
-    assert len(run("demo", "tour").stdout.splitlines()) == 6
-    assert len(list(Path("tour").glob("*.png"))) == 5
+    assert len(run("demo", "tour").stdout.splitlines()) == 7
+    assert len(list(Path("tour").glob("*.png"))) == 7
     reports = [json.loads(path.read_text()) for path in Path("tour").glob("*.json")]
     assert sum(r["snr_out_db"] > r["snr_in_db"] + 10 for r in reports if "basis" in r) == 3
+    before, after = (
+        json.loads(Path(f"tour/stack_{x}.qc.json").read_text()) for x in ("before", "after")
+    )
+    assert after["stack"]["coherence_in"] > before["stack"]["coherence_in"] + 0.05
     reports.append(json.loads(run("info", "tour/humfilter_in.sgy", "--json").stdout))
     reports.append(report("fxdecon", "stack.sgy", "out.sgy", "--min-signal-preserved", 1))
     assert keys_in(reports) <= set(re.findall(r"`(\w+)`", text_of(ROOT / "docs" / "report.md")))

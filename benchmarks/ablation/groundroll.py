@@ -48,7 +48,7 @@ STAGES = [
     Stage("Trace gains", {f"{ROLL}.level:trace_gains": _unit_gains}),
     Stage("Slow waves", {f"{ROLL}.slow:slow_waves": lambda data, *_: np.zeros_like(data)}),
     Stage("Bound on the low band", {f"{ROLL}.level:_limit_low_band": _first}),
-    Stage("Statics and local dips", {f"{ROLL}.moveout:Moveout.refined": _first}),
+    Stage("Statics and local dips", {f"{ROLL}.dips:ReflectionDips.refined": _first}),
     Stage("Bright reflections", {f"{ROLL}.level:brightness": lambda *_: 1}),
     Stage("Excess", {f"{ROLL}.excess:estimate_excess": Wrap(_no_excess)}),
     Stage("Test of the prediction", {f"{ROLL}.excess:_significant_slope": lambda *_: 1}),

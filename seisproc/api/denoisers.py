@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Literal
 from seisproc.api.calls import checked_keywords, sections_of
 
 if TYPE_CHECKING:
+    from os import PathLike
+
     from numpy.typing import ArrayLike
 
     from seisproc.arrays import Array
@@ -66,6 +68,7 @@ def surelet(
     pool: int = 1,
     keep_erratic: bool = False,
     max_attenuation: float | None = None,
+    moveout: str | PathLike[str] = "auto",
     offsets: ArrayLike | None = None,
     dx: float | None = None,
     delay: ArrayLike = 0.0,
@@ -89,6 +92,8 @@ def surelet(
         keep_erratic: For "multi": leave in spikes, bursts, swell and bad traces. Default: False.
         max_attenuation: Turn no part of the data down by more, in dB. Default: 12 for the random
             noise of raw records with "multi", else no limit.
+        moveout: The name of a velocity file, along whose moveout to filter; it needs `offsets`.
+            Default: "auto", which estimates none, since an array has no CMP numbers.
         offsets: One for each trace, in any unit; they set the order of the traces. Default: none.
         dx: The trace spacing, in place of `offsets`. Default: none.
         delay: Time of the first sample in seconds, or one for each trace. Default: 0.
@@ -107,6 +112,7 @@ def fxdecon(
     window_traces: int | None = None,
     window_time: float | None = None,
     max_attenuation: float | None = None,
+    moveout: str | PathLike[str] = "none",
     offsets: ArrayLike | None = None,
     dx: float | None = None,
     delay: ArrayLike = 0.0,
@@ -124,6 +130,8 @@ def fxdecon(
             operator lengths if more.
         window_time: Length of a design window, in seconds. Default: six periods of the signal.
         max_attenuation: Turn no part of the data down by more, in dB. Default: no limit.
+        moveout: The name of a velocity file, along whose moveout to filter; it needs `offsets`.
+            Default: "none".
         offsets: One for each trace, in any unit; they set the order of the traces. Default: none.
         dx: The trace spacing, in place of `offsets`. Default: none.
         delay: Time of the first sample in seconds, or one for each trace. Default: 0.
@@ -149,6 +157,7 @@ def rtfpf(
     origin: tuple[float, float] | None = None,
     interpolation: Literal["linear", "nearest", "power"] = "linear",
     distribution: Literal["pseudo", "smoothed"] = "pseudo",
+    moveout: str | PathLike[str] = "auto",
     offsets: ArrayLike | None = None,
     dx: float | None = None,
     delay: ArrayLike = 0.0,
@@ -186,6 +195,8 @@ def rtfpf(
         interpolation: For "fan": between traces and rays. Default: "linear".
         distribution: Not for "steered": the form of the Wigner-Ville distribution. Default:
             "pseudo".
+        moveout: The name of a velocity file, along whose moveout to filter; it needs `offsets`.
+            Default: "auto", which estimates none, since an array has no CMP numbers.
         offsets: One for each trace, in any unit; they set the order of the traces. Default: none.
         dx: The trace spacing, in place of `offsets`. Default: none.
         delay: Time of the first sample in seconds, or one for each trace. Default: 0.

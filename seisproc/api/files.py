@@ -24,6 +24,7 @@ def process_file(
     min_signal_preserved: float | None = None,
     max_bad_gathers: int | None = None,
     gather_table: Name | None = None,
+    save_moveout: Name | None = None,
     out_endian: Literal["big", "little", "native"] | None = None,
     record_command: bool = False,
     jobs: int = 1,
@@ -32,7 +33,7 @@ def process_file(
     """Run a command or a flow on a SEG-Y, SU or SEG-2 file as the shell does; return its report.
 
     Args:
-        command: A method's command, such as "gabor-decon", or the name of a flow file.
+        command: A method's command, such as "gabor-decon"; "stack"; or the name of a flow file.
         source: The input.
         target: The output.
         report: Also write the report here: as JSON or a page if the name ends in .json or .html.
@@ -45,6 +46,8 @@ def process_file(
         max_bad_gathers: For a denoiser or gabor-decon: likewise if more gathers are flagged.
             Default: none.
         gather_table: Write a row for each gather of each denoiser here, as CSV. Default: none.
+        save_moveout: For a command that takes `moveout`: write the velocities here, as CSV.
+            Default: none.
         out_endian: The output's byte order. Default: the input's, but big for SEG-Y made from SU.
         record_command: Note the steps on free lines of the textual header. Default: no.
         jobs: Worker processes. Default: 1, for none.
@@ -54,12 +57,12 @@ def process_file(
     from seisproc.batch.flow import read_flow
     from seisproc.engine.step import Step
     from seisproc.engine.workers import Workers
-    from seisproc.methods.registry import COMMANDS
+    from seisproc.methods.registry import STEPS
     from seisproc.methods.slices.blend_options import BlendOptions
     from seisproc.report.content import strict
     from seisproc.report.wanted import Wanted
-    from seisproc.tasks.job import Job
-    from seisproc.tasks.process import run_job
+    from seisproc.tasks.process.job import Job
+    from seisproc.tasks.process.run import run_job
 
     name = os.fspath(command)
     flow = None
@@ -69,7 +72,7 @@ def process_file(
         reading = Reading.parse({k: options.pop(k) for k in Reading.specs() if k in options})
         blends = BlendOptions.specs() if name.replace("_", "-") == BlendOptions.command else {}
         blend = BlendOptions.parse({k: options.pop(k) for k in blends if k in options})
-        if kind := COMMANDS.get(name.replace("_", "-")):
+        if kind := STEPS.get(name.replace("_", "-")):
             sides = {k: os.fspath(options.pop(k)) for k in kind.side_files if k in options}
             gate = min_signal_preserved
             gate = None if gate is None else parse_value("min_signal_preserved", GATE, gate)
@@ -77,9 +80,7 @@ def process_file(
             bad = None if bad is None else parse_value("max_bad_gathers", BAD_GATHERS, bad)
             steps: tuple[Step, ...] = (Step(kind.parse(options), gate, {}, bad),)
         elif not os.path.lexists(name):
-            raise UsageError(
-                f"{name} is neither a command{nearest(name, COMMANDS)} nor a flow file."
-            )
+            raise UsageError(f"{name} is neither a command{nearest(name, STEPS)} nor a flow file.")
         else:
             flow = read_flow(name)
             steps = flow.steps
@@ -93,12 +94,17 @@ def process_file(
             "min_signal_preserved": min_signal_preserved is not None and not denoiser,
             "max_bad_gathers": max_bad_gathers is not None and "max_bad_gathers" not in gates,
             "gather_table": gather_table and not any(step.options.denoiser for step in steps),
+            "save_moveout": save_moveout and not (kind and "moveout" in kind.specs()),
         }
         for key in (key for key, wrong in unfit.items() if wrong):
             raise UsageError(f"{name} has no option {key}.")
         report, plot, removed, reference = map(_text, (report, plot, removed, reference))
         wanted = Wanted(
-            (report,) if report else (), plot, reference=reference, gather_table=_text(gather_table)
+            (report,) if report else (),
+            plot,
+            reference=reference,
+            gather_table=_text(gather_table),
+            velocities=_text(save_moveout),
         )
         endian = out_endian and parse_value("out_endian", OUT_ENDIAN, out_endian)
         names = os.fspath(source), os.fspath(target)

@@ -1,6 +1,8 @@
 """Flow files: `[[step]]` tables of TOML, read as people save them and checked before any work."""
 
 import codecs
+import json
+import re
 import tomllib
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -9,14 +11,15 @@ from typing import Any
 from seisproc.engine.source import check_reading
 from seisproc.engine.step import Step
 from seisproc.errors import UsageError, os_reason
-from seisproc.methods.registry import COMMANDS
-from seisproc.parameters.kinds import BAD_GATHERS, GATE, Switch, nearest
+from seisproc.methods.registry import STEPS
+from seisproc.parameters.kinds import BAD_GATHERS, GATE, MoveoutSource, Switch, nearest
 from seisproc.parameters.options import REMOVED, flag, parse_value
 from seisproc.parameters.reading import LAYOUT, Reading
 from seisproc.parameters.selection import Range
 
 _LONGEST = 1 << 20
-_FILE_OPTIONS = {"report", "no-report", "plot", "plot-gather", "reference", "rgb"}
+_VELOCITY_FILE = re.compile(r"""(moveout["']?[ \t]*=[ \t]*)("[^"\n]*"|'[^'\n]*')""", re.I)
+_FILE_OPTIONS = {"report", "no-report", "plot", "plot-gather", "reference", "rgb", "save-moveout"}
 _RUN_OPTIONS = (
     "jobs",
     "scheduler",
@@ -74,7 +77,7 @@ def read_flow(name: str) -> Flow:
         try:
             if steps and not steps[-1].options.filter:
                 raise UsageError(f"No step can follow {steps[-1].options.command}.")
-            steps.append(_step(table, layout))
+            steps.append(_step(table, layout, Path(name).parent))
         except UsageError as error:
             words = str(error).replace(" --", " ").replace("(--", "(").removeprefix("--")
             raise UsageError(f"{name}, step {number}: {words}") from None
@@ -82,7 +85,7 @@ def read_flow(name: str) -> Flow:
 
 
 def _text(content: bytes) -> str:
-    """Every name and value in a flow is ASCII of any case, so comments may be in any code."""
+    """Every key and nearly every value is ASCII of any case, so comments may be in any code."""
     if content.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
         codec = "utf-32"
     elif content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
@@ -95,27 +98,43 @@ def _text(content: bytes) -> str:
         text = content.decode(codec)
     except UnicodeDecodeError:
         text = content.decode("cp1252" if codec == "utf-8" else codec, "replace")
-    return text.replace("\r\n", "\n").replace("\r", "\n").translate(_TYPOGRAPHY).lower()
+    text = text.replace("\r\n", "\n").replace("\r", "\n").translate(_TYPOGRAPHY)
+    # A velocity file's name keeps its case, and any backslashes that a Windows path has.
+    parts = _VELOCITY_FILE.split(text)
+    parts[::3] = map(str.lower, parts[::3])
+    parts[1::3] = map(str.lower, parts[1::3])
+    parts[2::3] = (
+        json.dumps(name[1:-1].replace("\\\\", "\\"), ensure_ascii=False) for name in parts[2::3]
+    )
+    return "".join(parts)
 
 
-def _step(table: dict[str, Any], layout: dict[str, Any]) -> Step:
-    """Also adds the step's options for reading the input to `layout`."""
+def _velocity_file(value: Any, folder: Path) -> Any:
+    """A relative name is taken from the flow's own folder, so that cron can start anywhere."""
+    if not isinstance(value, str) or value.strip().lower() in ("", *MoveoutSource.WORDS):
+        return value
+    return str(folder / value.strip())
+
+
+def _step(table: dict[str, Any], layout: dict[str, Any], folder: Path) -> Step:
+    """Also adds the step's options for reading the input to `layout`. `folder` is the flow's."""
     given: dict[str, Any] = {}
     for key, value in table.items():
         if (name := flag(key.strip().lstrip("-"))[2:]) in given:
             raise UsageError(f"{name} is given twice.")
-        given[name] = value
+        given[name] = _velocity_file(value, folder) if name == "moveout" else value
     if "command" not in given:
         slip = next((f", not {key}" for key in given if nearest(key, ["command"])), "")
         raise UsageError(f'It needs a line such as command = "humfilter"{slip}.')
     command = str(given.pop("command")).strip().replace("_", "-")
-    if (kind := COMMANDS.get(command)) is None:
+    if (kind := STEPS.get(command)) is None:
         raise UsageError(
-            f"{command or 'Nothing'} is not a command{nearest(command, COMMANDS)}; "
-            f"a step takes {', '.join(COMMANDS)}."
+            f"{command or 'Nothing'} is not a command{nearest(command, STEPS)}; "
+            f"a step takes {', '.join(STEPS)}."
         )
     shared = [*Reading.specs(), *kind.gates()]
-    offered = [REMOVED, *kind.side_files] if kind.filter else list(kind.side_files)
+    offered = [REMOVED] if kind.filter and not kind.reshapes else []
+    offered += kind.side_files
     known = [flag(name)[2:] for name in (*kind.specs(), *shared, *offered)]
     for name in (name for name in given if name not in known):
         if name in _FILE_OPTIONS:

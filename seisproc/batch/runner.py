@@ -1,5 +1,6 @@
 """`run`: one flow over many files, each done once, and one failure stopping no other."""
 
+import hashlib
 import json
 import threading
 import time
@@ -17,6 +18,7 @@ from seisproc.batch.outcome import Outcome, Status, failure
 from seisproc.batch.overview.census import Known
 from seisproc.batch.overview.keeper import Overview
 from seisproc.batch.state import STATE_FOLDER, InputState, clear_abandoned
+from seisproc.engine.step import Step
 from seisproc.engine.stream import Progress
 from seisproc.engine.workers import Workers
 from seisproc.errors import DataError, StoppedError, UsageError
@@ -26,9 +28,9 @@ from seisproc.files.temporaries import Leftovers, remove
 from seisproc.parameters.reading import Reading
 from seisproc.report.wanted import Wanted
 from seisproc.segy.writer import is_su
-from seisproc.tasks.job import Job
-from seisproc.tasks.process import run_job
-from seisproc.tasks.writing import Resuming
+from seisproc.tasks.process.job import Job
+from seisproc.tasks.process.run import run_job
+from seisproc.tasks.process.segment import Resuming
 
 _SMALL_BYTES = 1 << 24  # a file of fewer tiles than would keep several workers busy
 _MOST_AT_ONCE = 32
@@ -136,20 +138,7 @@ class Batch:
     @cached_property
     def _recipes(self) -> list[str]:
         """Without and with the command in the textual header. An idle run asks for every file."""
-        steps = []
-        for step in self.flow.steps:
-            options = step.options
-            recipe = [
-                options.command,
-                options.parameters(),
-                step.gate,
-                *_step_reading(step.reading),
-            ]
-            if step.max_bad_gathers is not None:
-                recipe.append(["max_bad_gathers", step.max_bad_gathers])
-            if step.sides:
-                recipe.append(["sides", step.sides])
-            steps.append(recipe)
+        steps = list(map(_step_recipe, self.flow.steps))
         words = self.reading.arguments(defaults=False) + list(filter(None, [self.out_endian]))
         if self.gather_table:
             words.append("--gather-table")
@@ -280,6 +269,19 @@ def _forget_failure(state: InputState) -> None:
                 state.forget_failure()
             finally:
                 lock.release()
+
+
+def _step_recipe(step: Step) -> list[Any]:
+    options = step.options
+    recipe = [options.command, options.parameters(), step.gate, *_step_reading(step.reading)]
+    if step.max_bad_gathers is not None:
+        recipe.append(["max_bad_gathers", step.max_bad_gathers])
+    if step.sides:
+        recipe.append(["sides", step.sides])
+    if options.velocity_file:
+        with suppress(OSError):  # which each input then reports
+            recipe.append(hashlib.sha256(Path(options.velocity_file).read_bytes()).hexdigest())
+    return recipe
 
 
 def _step_reading(given: Mapping[str, Any]) -> list[Any]:

@@ -8,7 +8,7 @@ from seisproc.cli.console import show_notices
 from seisproc.version import __version__
 
 _COMMANDS = """
-humfilter surelet rtfpf gabor_decon ewt_slices fxdecon fkfilter bandpass gain
+humfilter surelet rtfpf gabor_decon ewt_slices fxdecon fkfilter bandpass gain stack
 info headers convert merge compare trial plot synth demo run
 """
 

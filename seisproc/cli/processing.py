@@ -12,6 +12,7 @@ from seisproc.methods.slices.blend_options import BlendOptions
 from seisproc.parameters.kinds import BAD_GATHERS, GATE
 from seisproc.parameters.options import Options
 
+_FILES = "IN and OUT are SEG-Y or SU files, and IN may be SEG-2; - is an SU stream."
 _report_options = shared.together(
     shared.file_option(
         "report",
@@ -20,7 +21,10 @@ _report_options = shared.together(
         multiple=True,
     ),
     click.option("--no-report", is_flag=True, help="Write no report."),
-    shared.plot_options,
+)
+_save_moveout_option = shared.file_option(
+    "save_moveout",
+    "Write the velocities here, as a CSV table of cdp, time_ms and velocity for --moveout.",
 )
 _bad_gathers_option = click.option(
     "--max-bad-gathers",
@@ -51,13 +55,15 @@ def processing_command(kind: type[Options], help: str, blends: bool = False) -> 
             kind.command,
             Careful,
             help=help,
-            epilog="IN and OUT are SEG-Y or SU files, and IN may be SEG-2; - is an SU stream.",
+            epilog=_FILES,
         ),
         shared.in_and_out,
         shared.declared_options(kind),
         *(shared.file_option(name, text) for name, text in sides.items()),
         *([shared.declared_options(BlendOptions)] if blends else []),
+        *([_save_moveout_option] if "moveout" in kind.specs() else []),
         _report_options,
+        shared.plot_options,
         *([_denoiser_options] if kind.denoiser else []),
         *([_bad_gathers_option] if kind.checks_itself else []),
         *([_removed_option] if kind.filter else []),
@@ -76,11 +82,34 @@ def processing_command(kind: type[Options], help: str, blends: bool = False) -> 
     return declare(process)
 
 
+def reshaping_command(kind: type[Options], help: str) -> click.Command:
+    """A command whose result has other traces than its input, and which needs no workers."""
+    declare = shared.together(
+        click.command(kind.command, Careful, help=help, epilog=_FILES),
+        shared.in_and_out,
+        shared.declared_options(kind),
+        _save_moveout_option,
+        _report_options,
+        shared.file_option("plot", "Draw the stack, and the velocities on their semblance."),
+        shared.out_endian_option,
+        shared.record_option,
+        shared.reading_options,
+        shared.verbosity_options,
+    )
+
+    def process(**given: Any) -> None:
+        options = shared.options_from(kind, given)
+        with quiet_on_closed_pipe():
+            _process(options, {}, given | {"jobs": 1, "scheduler": None})
+
+    return declare(process)
+
+
 def _process(options: Options, side_files: dict[str, str], given: dict[str, Any]) -> None:
     from seisproc.engine.step import Step
     from seisproc.report.text import as_text
-    from seisproc.tasks.job import Job
-    from seisproc.tasks.process import run_job
+    from seisproc.tasks.process.job import Job
+    from seisproc.tasks.process.run import run_job
 
     step = Step(options, given.get("min_signal_preserved"), {}, given.get("max_bad_gathers"))
     wanted = shared.wanted_from(given, _report_names(given))

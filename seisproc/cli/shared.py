@@ -184,13 +184,19 @@ def wanted_from(given: dict[str, Any], reports: tuple[str, ...]) -> "Wanted":
     from seisproc.report.wanted import Wanted
 
     for name in "plot_gather", "plot_times", "plot_axis":
-        if given[name] and not given["plot"]:
+        if given.get(name) and not given["plot"]:
             raise UsageError(f"{flag(name)} has no effect without --plot.")
-    times = given["plot_times"] and TIME_SPAN.from_shell(given["plot_times"])
-    plot = given["plot"], given["plot_gather"], times
-    shown = not given["quiet"]
+    times = given.get("plot_times")
     return Wanted(
-        reports, *plot, given.get("reference"), shown, given.get("gather_table"), given["plot_axis"]
+        reports,
+        given["plot"],
+        given.get("plot_gather"),
+        TIME_SPAN.from_shell(times) if times else None,
+        given.get("reference"),
+        not given["quiet"],
+        given.get("gather_table"),
+        given.get("plot_axis"),
+        given.get("save_moveout"),
     )
 
 

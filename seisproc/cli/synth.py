@@ -61,7 +61,8 @@ Example:
 @click.option(
     "--gathers",
     type=shared.Checked(Whole()),
-    help="How many gathers, each with its own noise. Default: 1; for cube, 64 inlines.",
+    help="How many gathers, each with its own noise. Default: 1; for cube, 64 inlines; "
+    "for line, 24 shots.",
 )
 @shared.record_option
 @shared.quiet_option

@@ -62,6 +62,13 @@ def condition(
     return found
 
 
+def without_gain_or_bias(samples: Array, live: Array) -> Conditioned:
+    """Scale any traces to an RMS of 1, and subtract each one's DC bias."""
+    found = _scaled(samples, live)
+    _remove_bias(found, Conditioning())
+    return found
+
+
 def _scaled(samples: Array, live: Array) -> Conditioned:
     """Scale by a power of two, which is exact, and set to zero what is not live."""
     if not live.all():

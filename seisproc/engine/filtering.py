@@ -1,15 +1,19 @@
 """What a worker does with one tile: prepare it, apply the method, measure and restore it."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from seisproc.arrays import Array
+from seisproc.engine.flattening import Flattening
 from seisproc.engine.prepare import Prepared, prepare
 from seisproc.engine.stage import Check, Stage
 from seisproc.engine.tiles import Tile
 from seisproc.engine.traces import Sections
 from seisproc.errors import DataError
+from seisproc.geometry.gather import Gather
 from seisproc.methods.base import OUTPUT, Method, Result
 from seisproc.qc.injection.result import InjectionResult
 from seisproc.qc.losses import Losses, measure_losses
@@ -30,7 +34,8 @@ def filter_tile(stage: Stage, tile: Tile, tested: bool = False) -> Sections:
         _audit(stage, prepared, None, None)
         return {x.label: prepared.restore(None, x) for x in method.products()}
 
-    result = method.apply(prepared.gather)
+    flattening = _flattening(method, prepared.gather)
+    result = method.apply(flattening.gather if flattening else prepared.gather)
     _check_finite(method, result, prepared.aligned.numbers)
     stage.findings.merge(result.findings)
     stage.tally.decimations[prepared.gather.decimation] += 1
@@ -39,15 +44,24 @@ def filter_tile(stage: Stage, tile: Tile, tested: bool = False) -> Sections:
             stage.tally.flags.setdefault(gather, (key, result.flag))
 
     sections = result.sections
-    to_test = sections.get(OUTPUT) if tested or _in_the_sample(stage, tile) else None
+    test = None
+    if OUTPUT in sections and (tested or _in_the_sample(stage, tile)):
+        test = partial(_injection_test, method, prepared, flattening, sections[OUTPUT])
+    if flattening:
+        sections[OUTPUT] = flattening.back(sections[OUTPUT])
+        stage.tally.flattened += 1
     for product in method.products():
         sections[product.label] = prepared.at_recorded_rate(sections[product.label], product)
-    _audit(stage, prepared, sections.get(OUTPUT), to_test)
+    _audit(stage, prepared, sections.get(OUTPUT), test)
     if stage.profile:
         info = tile.traces.info[prepared.rows]
         rows = measure_rows(method, prepared.aligned, info, sections, stage.profile.traces)
         stage.profile.add(rows, stage.key_of(tile))
     return {x.label: prepared.restore(sections.pop(x.label), x) for x in method.products()}
+
+
+def _flattening(method: Method, gather: Gather) -> Flattening | None:
+    return Flattening.of(gather, method.moveout) if method.moveout and method.flattened else None
 
 
 def _check_finite(method: Method, result: Result, numbers: Array) -> None:
@@ -71,11 +85,16 @@ def _tested_samples(method: Method, tile: Tile) -> int:
     return samples * tried_traces(method, len(offsets), samples, offsets=offsets)
 
 
-def _audit(stage: Stage, prepared: Prepared, output: Array | None, to_test: Array | None) -> None:
+def _audit(
+    stage: Stage,
+    prepared: Prepared,
+    output: Array | None,
+    test: Callable[[], InjectionResult] | None,
+) -> None:
     """Give the tally a row for each gather in the tile, which for a cube is each line.
 
     The row that lost the median share stands for the tile, and takes its injection test.
-    `output` is at the recorded rate and `to_test` at the working rate; None stands for none.
+    `output` is at the recorded rate, or None for a dead tile. `test` runs that test, if it is due.
     """
     if stage.check is Check.NOTHING:
         return
@@ -87,8 +106,8 @@ def _audit(stage: Stage, prepared: Prepared, output: Array | None, to_test: Arra
     for index, (gather, key, numbers) in enumerate(parts):
         cost = _tested_samples(stage.method, prepared.tile) if index == typical else 0
         row = stage.tally.add(gather, key, numbers, losses[index], cost)
-        if index == typical and to_test is not None:
-            stage.tally.trials[row] = _injection_test(stage.method, prepared, to_test)
+        if index == typical and test:
+            stage.tally.trials[row] = test()
 
 
 def _losses(prepared: Prepared, output: Array | None, gather: int) -> Losses:
@@ -100,14 +119,20 @@ def _losses(prepared: Prepared, output: Array | None, gather: int) -> Losses:
     return measure_losses(prepared.aligned.select(line), output[line])
 
 
-def _injection_test(method: Method, prepared: Prepared, output: Array) -> InjectionResult:
-    """At the working rate, so that the figures do not depend on the sample interval either."""
+def _injection_test(
+    method: Method, prepared: Prepared, flattening: Flattening | None, output: Array
+) -> InjectionResult:
+    """On the gather as the method saw it, so the figures do not depend on the sample interval."""
     from seisproc.qc.injection.run import run_injection_test, with_noise_above  # slow to import
 
-    working = prepared.gather
+    working = flattening.gather if flattening else prepared.gather
     assert working is not None
     result = run_injection_test(method, working, output)
     if prepared.rate is None:
         return result
-    above = prepared.rate.amplitude_above()
-    return with_noise_above(result, working, above, above * prepared.rate.gain_above(output))
+    before = prepared.rate.amplitude_above()
+    after = before * prepared.rate.gain_above(flattening.back(output) if flattening else output)
+    if flattening:
+        before = flattening.forward(before)
+        after = flattening.forward(after)
+    return with_noise_above(result, working, before, after)

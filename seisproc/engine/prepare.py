@@ -191,6 +191,7 @@ def _described(
         bins=_bins(info) if method.context.cube else None,
         areal=tile.areal,
         envelope=conditioned.envelope,
+        info=info,
     )
 
 

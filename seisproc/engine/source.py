@@ -36,11 +36,14 @@ def check_reading(reading: Reading) -> None:
 
 
 class Source:
-    def __init__(self, name: str, reading: Reading) -> None:
+    def __init__(self, name: str, reading: Reading, known_as: str | None = None) -> None:
+        """`known_as` stands for a hidden file's name in messages."""
         self._given_key = parse_key(reading.gather_key)
         self.line_bytes = reading.iline, reading.xline
         self.selection = Selection(reading)
         self.reader = self.selection.open(name)
+        if known_as and isinstance(self.reader, FileReader):
+            self.reader = replace(self.reader, name=known_as)
         self.name = self.reader.name
         opening = self.reader.opening()
         order = self.layout.order

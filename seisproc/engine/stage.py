@@ -1,6 +1,7 @@
 """One step as the engine runs it: its method, how it cuts tiles, and what it has found so far."""
 
 import copy
+import zlib
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
@@ -13,12 +14,13 @@ from seisproc.engine.cubes import CubeTiling
 from seisproc.engine.grouping import KeyReader
 from seisproc.engine.prepare import prepare
 from seisproc.engine.tiles import SpreadTiling, Tile, Tiling, tile_shape
-from seisproc.engine.traces import Traces
+from seisproc.engine.traces import Piece, Traces
 from seisproc.geometry.findings import GeometryFindings
 from seisproc.geometry.gather import Gather
 from seisproc.geometry.grid import Grid
 from seisproc.geometry.spreads import Rules
-from seisproc.methods.base import Findings, Method
+from seisproc.methods.base import OUTPUT, Findings, Method
+from seisproc.qc.counts import Counts
 from seisproc.qc.profile import Profile
 from seisproc.qc.sampling import Reserve
 from seisproc.qc.tally import Tally
@@ -45,6 +47,7 @@ class Found:
     # A unit has no reserve, since it cannot tell which of its tiles stand out.
     reserve: Reserve[Tile | None] | None = None
     geometry: GeometryFindings = field(default_factory=GeometryFindings)
+    witnessed: list[tuple[Array, Array]] = field(default_factory=list)  # (numbers, their results)
 
     def extend(self, later: "Found") -> None:
         """Take in the next unit's, which numbers its gathers from after those counted here."""
@@ -53,6 +56,7 @@ class Found:
         if self.profile and later.profile:
             self.profile.extend(later.profile, self.geometry.gathers)
         self.geometry.extend(later.geometry)
+        self.witnessed += later.witnessed
 
 
 class Stage:
@@ -85,6 +89,7 @@ class Stage:
         self.check = check if method.options.denoiser else Check.NOTHING
         self.total = total
         self.samples = method.context.samples
+        self.witnessed: Array | None = None  # the rising numbers of the traces that QC will stack
         self._slow_axis = grid.slow if grid else 0
         key_name = key.key.name if key else "iline" if grid else "none"
         reserve = Reserve[Tile | None]() if self.check is Check.TRIAL else None
@@ -112,6 +117,7 @@ class Stage:
         made.regroup = iter
         made.grid = None
         made.check = self.check if with_qc else Check.NOTHING
+        made.witnessed = self.witnessed if with_qc else None
         profile = Profile(self.profile.traces) if self.profile and with_qc else None
         made.found = Found(self.method.findings(), Tally(self.tally.key_name), profile)
         return made
@@ -143,6 +149,38 @@ class Stage:
         if self.found.reserve and found.tally.tiles:
             self.found.reserve.offer(found.tally, lambda number: _holding(number, tiles or []))
         self.found.extend(found)
+
+    def witness(self, numbers: Array) -> None:
+        """Have the results of these traces kept."""
+        self.witnessed = np.sort(numbers).astype(np.min_scalar_type(numbers.max()))
+
+    def note(self, piece: Piece, unplaced: Counts) -> None:
+        """Take in finished traces, and the counts of those among them that were in no tile."""
+        self.tally.counts += unplaced
+        if self.witnessed is None:
+            return
+        numbers = piece.traces.info["number"]
+        first, stop = np.searchsorted(self.witnessed, [numbers[0], numbers[-1] + 1])
+        if stop > first:
+            wanted = self.witnessed[first:stop]
+            self.found.witnessed.append((wanted, piece.sections[OUTPUT][wanted - numbers[0]]))
+
+    def witnessed_samples(self, numbers: Array) -> Array | None:
+        """The results of the witnessed traces, in this order; None if some never came."""
+        kept = self.found.witnessed
+        if sum(len(part) for part, _ in kept) < len(numbers):
+            return None
+        have, samples = map(np.concatenate, zip(*kept, strict=True))
+        self.found.witnessed = [(have, samples)]
+        return samples[np.searchsorted(have, numbers)]
+
+    def line_checksum(self) -> int:
+        """The CRC-32 of the moveout that is followed, and of which traces are kept."""
+        arrays = [self.witnessed]
+        if moveout := self.method.moveout:
+            arrays += [*vars(moveout.velocities).values(), np.array(moveout.header_sign)]
+            arrays.append(moveout.residuals)
+        return zlib.crc32(b"".join(x.tobytes() for x in arrays if x is not None))
 
     def key_of(self, tile: Tile) -> Array:
         """The values of the gather's key. A cube's tile, which holds many gathers, has none."""

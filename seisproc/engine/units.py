@@ -77,7 +77,7 @@ def _run_overlaps(unit: Overlaps, stage: Stage, work: Work, summary: Summary) ->
     assert work.feed and work.sink
     traces = Traces.join(list(work.feed.traces(unit.rows.start, unit.rows.stop)))
     piece, counts = blend(traces, unit.rows, unit.patches, stage.method.products())
-    stage.tally.counts += counts
+    stage.note(piece, counts)
     with work.sink.writers(unit.rows, summary.warnings, summary.checksums) as writers:
         deliver([piece], writers[0])
 
@@ -146,7 +146,7 @@ def in_order(
                     first = int(traces.info["sequence"][0])
                     rows = range(first, first + len(traces))
                     piece, counts = blend(traces, rows, patches.take(rows), products)
-                    stage.tally.counts += counts
+                    stage.note(piece, counts)
                     yield piece
         stage.found.geometry = tiling.found
 

@@ -220,12 +220,15 @@ class Outputs:
         inputs: Iterable[str] = (),
         rule: Replacing | None = None,
         clear_leftovers: bool = True,
+        main: str | None = None,
     ) -> None:
         """With no `rule` anything is replaced, which is only for seisproc's own bookkeeping.
 
         Clearing what killed runs left takes a listing of the folder for each output, so a caller
         that writes many in one folder turns `clear_leftovers` off, and sees to them itself.
+        `main` names the main output, if that will not be the first to be opened.
         """
+        self._main = main
         self._clear_leftovers = clear_leftovers
         self._inputs = ["/dev/stdin" if name == STREAM else name for name in inputs]
         self._rule = rule
@@ -247,12 +250,14 @@ class Outputs:
         shareable = is_device(name) and name != STREAM
         if not shareable and any(same_file(name, other.name) for other in self._opened):
             raise UsageError(f"{name} is given for two outputs; give each its own name.")
-        self._opened.append(output := Output(name, not self._opened, self._rule, lasting))
+        is_main = name == self._main if self._main else not self._opened
+        output = Output(name, is_main, self._rule, lasting)
+        self._opened.insert(0 if is_main else len(self._opened), output)
         output.open(self._clear_leftovers)
         return output
 
     def commit(self, only: list[Output] | None = None, keep_if_refused: bool = True) -> None:
-        """Put the files in place once all are on disk; the first opened comes last, for Make.
+        """Put the files in place once all are on disk; the main one comes last, for Make.
 
         A file whose name is in use is kept under another, and WriteError says so. Bookkeeping,
         which is cheap to write again, turns `keep_if_refused` off.

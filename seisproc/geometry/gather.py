@@ -36,6 +36,7 @@ class Gather:
     bins: Array | None = None  # in a cube, (traces, 2): places among inlines and crosslines, from 0
     areal: bool = False  # whether it is a tile of a cube, inline after inline, with holes left out
     envelope: bool = False  # whether the input was one, before its mean was subtracted
+    info: Array | None = None  # what the headers say of each trace, as `geometry.places.INFO`
     decimation: int = 1  # `dt` over the file's sample interval
     power_above: float = 0.0  # the median trace's mean square above the band that `data` holds
 

@@ -8,6 +8,7 @@ from seisproc.segy.extensions import field_values
 from seisproc.segy.headers import Field, Trace, apply_scalar, flagged
 from seisproc.segy.layout import Layout
 
+_STATICS = Trace.SOURCE_STATIC, Trace.GROUP_STATIC, Trace.APPLIED_STATIC
 MENDED = {"delay": "f8", "offset": "f8", "source": "c16", "receiver": "c16"}  # by `find_spreads`
 # Points are complex, x + j·y, in the file's unit; 0 stands for none.
 INFO = np.dtype(
@@ -18,7 +19,9 @@ INFO = np.dtype(
         ("auxiliary", "?"),
         ("component", "i2"),  # its trace code, or 0
         ("channel", "i4"),
+        ("record", "i4"),  # the field record number
         ("cdp", "f8"),
+        ("static", "f4"),  # seconds: the source's and the receiver's, less what is already applied
         ("delay", "f8"),  # seconds
         ("offset", "f8"),
         ("source", "c16"),
@@ -44,10 +47,19 @@ def trace_info(records: Array, layout: Layout, believe_flags: bool = True) -> Ar
         info["auxiliary"] = flagged(records, order) & ~info["dead"]
     info["component"] = component_of(codes)
     info["channel"] = Trace.CHANNEL.read(records, order)
-    delays = Trace.DELAY.read(records, order)
-    if layout.revision:
-        delays = apply_scalar(delays, Trace.TIME_SCALAR.read(records, order))
-    info["delay"] = delays / 1e3
+    info["record"] = Trace.RECORD.read(records, order)
+
+    def seconds(stored: Array) -> Array:
+        if layout.revision:
+            stored = apply_scalar(stored, Trace.TIME_SCALAR.read(records, order))
+        return stored / 1e3
+
+    info["delay"] = seconds(Trace.DELAY.read(records, order))
+    source, group, applied = (field.read(records, order).astype(float) for field in _STATICS)
+    if source.any() or group.any():  # with neither, what was applied is not to be undone
+        info["static"] = seconds(
+            np.where((source != 0) | (group != 0), source + group - applied, 0)
+        )
     for name, field in ("offset", Trace.OFFSET), ("cdp", Trace.CDP):
         info[name] = field_values(field, records, layout)
     lengths = Trace.COORDINATE_UNITS.read(records, order) <= 1  # not degrees or seconds of arc

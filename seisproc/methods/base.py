@@ -6,6 +6,7 @@ from typing import Any, Self
 
 from seisproc.arrays import Array
 from seisproc.errors import UsageError
+from seisproc.estimators.moveout.model import Moveout
 from seisproc.geometry.gather import Gather
 from seisproc.geometry.grid import Lines
 from seisproc.methods.views import FilterView, View
@@ -126,6 +127,8 @@ class Method:
     changes_spectrum = False  # whether it reshapes the wavelet, so that nothing is "removed"
     conditioning = Conditioning()
     decimation: int | None = None  # of the whole file, if the method has a first pass
+    moveout: Moveout | None = None  # the line's, if the options ask to follow it and it is known
+    flattened = True  # whether the engine then gives it flattened gathers
 
     def __init__(self, options: Options, context: Context) -> None:
         self.options = options

@@ -4,6 +4,7 @@ from pkgutil import resolve_name
 from typing import TYPE_CHECKING
 
 from seisproc.methods.bandpass.options import BandpassOptions
+from seisproc.methods.convert.options import ConvertOptions
 from seisproc.methods.fk.options import FkOptions
 from seisproc.methods.fx.options import FxOptions
 from seisproc.methods.gabor.options import GaborOptions
@@ -11,6 +12,7 @@ from seisproc.methods.gain.options import GainOptions
 from seisproc.methods.hum.options import HumOptions
 from seisproc.methods.rtfpf.options import RtfpfOptions
 from seisproc.methods.slices.options import SliceOptions
+from seisproc.methods.stack.options import StackOptions
 from seisproc.methods.surelet.options import SureletOptions
 from seisproc.parameters.options import Options
 
@@ -30,6 +32,8 @@ METHODS: dict[type[Options], str] = {
     GainOptions: "seisproc.methods.gain.method:build",
 }
 COMMANDS = {kind.command: kind for kind in METHODS}
+# What a flow can hold: those, and the commands that reshape the data and so are no `Method`.
+STEPS = COMMANDS | {kind.command: kind for kind in (ConvertOptions, StackOptions)}
 
 
 def build_method(options: Options, context: "Context") -> "Method":

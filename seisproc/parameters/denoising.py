@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from seisproc.parameters.kinds import Number, Switch
+from seisproc.parameters.kinds import MoveoutSource, Number, Switch
 from seisproc.parameters.options import option
 
 
@@ -17,3 +17,15 @@ def max_attenuation_option(default: str = "no limit") -> Any:
 def keep_erratic_option(**only: tuple[Any, ...]) -> Any:
     help = "Leave spikes, bursts, swell and bad channels in, and filter only steady noise."
     return option(Switch(), help, False, **only)
+
+
+def moveout_option(default: str, **only: tuple[Any, ...]) -> Any:
+    return option(
+        MoveoutSource(),
+        "Filter along the reflections' moveout, where that makes neighbouring traces more alike. "
+        "auto estimates it, if the file has CMP numbers, offsets and fold. FILE gives stacking "
+        "velocities: a table of cdp, time_ms and velocity, or the cdp=, tnmo= and vnmo= of Seismic "
+        "Unix. none affects the filter, and not the QC.",
+        default,
+        **only,
+    )

@@ -2,6 +2,7 @@
 
 import difflib
 import math
+import os
 import re
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
@@ -51,6 +52,20 @@ class Choice(Kind):
         if name not in self.names:
             raise ValueError(f"it takes {', '.join(self.names)}{nearest(name, self.names)}")
         return name
+
+
+class MoveoutSource(Kind):
+    """One of two words, or the name of a velocity file, whose case counts."""
+
+    WORDS = "auto", "none"
+
+    def __init__(self, metavar: str = "auto|none|FILE") -> None:
+        super().__init__(metavar)
+
+    def parse(self, value: Any) -> str:
+        if not isinstance(value, str | os.PathLike) or not (name := os.fspath(value).strip()):
+            raise ValueError("it takes auto, none, or the name of a velocity file")
+        return name.lower() if name.lower() in self.WORDS else name
 
 
 class Switch(Kind):

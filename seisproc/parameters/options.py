@@ -40,6 +40,7 @@ class Options:
     denoiser: ClassVar[bool] = True
     checks_itself: ClassVar[bool] = False  # whether it is no denoiser, and flags its own results
     filter: ClassVar[bool] = True  # whether it gives seismic traces again, and not an attribute
+    reshapes: ClassVar[bool] = False  # whether it changes the number of traces or of samples
     length_limited: ClassVar[bool] = True  # whether very long traces are refused, to bound memory
     side_files: ClassVar[Mapping[str, str]] = {}  # the help of each further file it can write
     # The way in which each option makes a denoiser gentler, such as "lower"; the best comes first.
@@ -82,6 +83,16 @@ class Options:
             name.rstrip("_"): None if value is None else self.specs()[name].kind.to_shell(value)
             for name, value in values.items()
         }
+
+    @property
+    def followed_moveout(self) -> str | None:
+        """Which moveout the method follows: "auto" or a file's name. None if it follows none."""
+        source = self.parameters().get("moveout")
+        return None if source == "none" else source
+
+    @property
+    def velocity_file(self) -> str | None:
+        return None if self.followed_moveout == "auto" else self.followed_moveout
 
     def remedy_for_loss(self) -> str | None:
         """What a user should try if too much signal is lost, such as "a lower --strength"."""

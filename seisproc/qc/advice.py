@@ -36,6 +36,7 @@ class StepFigures:
     method: Method
     gathers: int
     large_statics: bool
+    by_stack_pct: float | None = None  # the signal preserved that the stack shows, if it decides
 
     @property
     def balanced(self) -> Mapping[str, Any]:
@@ -95,7 +96,11 @@ def _lost_signal(step: StepFigures) -> Iterator[str]:
     zones = step.figures["signal_preserved_by_zone"]
     known = [key for key in _ZONES if zones[key] is not None]
     worst = min(known, key=zones.get, default=None)
-    if kept is not None and kept < HARMFUL_PCT:
+    if step.by_stack_pct is not None:
+        if step.by_stack_pct < HARMFUL_PCT:
+            left = f"the stack shows that only {max(step.by_stack_pct, 0):.0f}% of it is left"
+            yield f"The filter removes signal: {left}. {_remedy(step)}"
+    elif kept is not None and kept < HARMFUL_PCT:
         where = ""
         if worst and zones[worst] < kept - _DIFFERENT_PCT:
             where = f", and {max(zones[worst], 0):.0f}% {_ZONES[worst]}"

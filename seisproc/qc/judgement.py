@@ -38,6 +38,7 @@ class Judgement:
     tally : What was measured on its tiles.
     exact : What a reference shows, if there is one.
     gate : The least signal preserved that the user accepts, in percent.
+    witnessed : The share of the signal that the stack shows. It decides, unless there is `exact`.
 
     Attributes
     ----------
@@ -46,8 +47,14 @@ class Judgement:
     """
 
     def __init__(
-        self, method: Method, tally: Tally, exact: Exact | None = None, gate: float | None = None
+        self,
+        method: Method,
+        tally: Tally,
+        exact: Exact | None = None,
+        gate: float | None = None,
+        witnessed: float | None = None,
     ) -> None:
+        self._by_stack_pct = None if exact else _percent(witnessed)
         self._method = method
         self._tiles = tally.rows()
         self._exact = exact
@@ -133,7 +140,11 @@ class Judgement:
 
     def report(self, headline: str) -> dict[str, Any]:
         step = advice.StepFigures(
-            self.figures, self._method, len(self.gathers), self._pooled.large_statics
+            self.figures,
+            self._method,
+            len(self.gathers),
+            self._pooled.large_statics,
+            self._by_stack_pct,
         )
         warnings = list(advice.warnings(step))
         if self._pooled.null_reason is NullReason.UNSTABLE:
@@ -157,9 +168,15 @@ class Judgement:
         elif before is not None and after is not None:
             moved = "fell" if advice.snr_fall(balanced) else "went"
             verdict = f"SNR {moved} from {before:.1f} to {after:.1f} dB"
-        if kept is not None:
-            verdict += f", with {kept:.0f}% of the signal kept"
-        verdict += " (balanced)." if self._exact or kept is None else " (balanced, estimated)."
+        if self._by_stack_pct is not None:
+            verdict += (
+                f" (balanced). By the stack, {self._by_stack_pct:.0f}% of the signal is kept."
+            )
+        elif kept is None:
+            verdict += " (balanced)."
+        else:
+            basis = "balanced" if self._exact else "balanced, estimated"
+            verdict += f", with {kept:.0f}% of the signal kept ({basis})."
         if flagged and len(self.gathers) > 1:
             verdict += f" Flagged: {flagged} of {len(self.gathers)} gathers."
         return verdict
@@ -167,9 +184,13 @@ class Judgement:
     def too_little_signal(self, least: float) -> str | None:
         """Say why the gate `--min-signal-preserved` fails, or return None if it passes."""
         kept = self.figures["balanced"]["signal_preserved_pct"]
+        basis = "balanced"
+        if self._by_stack_pct is not None:
+            kept = self._by_stack_pct
+            basis = "by the stack"
         if not self.figures["energy_removed_pct"] or (kept is not None and kept >= least):
             return None
-        found = "cannot be estimated" if kept is None else f"is {kept:g}% (balanced)"
+        found = "cannot be estimated" if kept is None else f"is {kept:g}% ({basis})"
         return f"signal preserved {found}, and the least allowed is {least:g}%"
 
 

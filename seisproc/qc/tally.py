@@ -28,6 +28,7 @@ class Tally:
     trials: dict[int, InjectionResult] = field(default_factory=dict)  # by row
     flags: dict[int, tuple[Array, str]] = field(default_factory=dict)  # (key, why), by gather
     decimations: Counter[int] = field(default_factory=Counter)  # live tiles, by their factor
+    flattened: int = 0  # live tiles that were filtered along the moveout
     tiles: int = 0
     _blocks: list[Array] = field(default_factory=list)
     _loose: list[tuple[object, ...]] = field(default_factory=list)
@@ -50,6 +51,7 @@ class Tally:
         for gather, flag in later.flags.items():
             self.flags.setdefault(gathers + gather, flag)
         self.decimations += later.decimations
+        self.flattened += later.flattened
         self.trials |= {self.tiles + row: trial for row, trial in later.trials.items()}
         if later.tiles:
             rows = later.rows().copy()

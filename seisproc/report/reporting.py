@@ -1,22 +1,24 @@
-"""The QC that a user asked of a run: what must listen for it, and its report and picture."""
+"""The QC that a user asked of some filters: what must listen for it, and what it shows."""
 
-import time
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from seisproc.engine.companion import Companion
+from seisproc.engine.line import LineAnalysis
 from seisproc.engine.source import Source
 from seisproc.engine.stage import Check, Stage
 from seisproc.engine.step import Step
 from seisproc.engine.stream import Listener, Progress, ProgressReport
-from seisproc.files.outputs import Output, Outputs
 from seisproc.parameters.reading import Reading
-from seisproc.qc.gathers import COLUMNS, GatherTable
+from seisproc.qc.gathers import GatherTable
 from seisproc.qc.judgement import Judgement
 from seisproc.qc.profile import Profile, row_traces
 from seisproc.report.collectors.cuts import picker_for
 from seisproc.report.collectors.reference import Reference
-from seisproc.report.content import Report, is_page, render, step_report
-from seisproc.report.spreadsheet import csv_chunks
+from seisproc.report.collectors.stacks import Stacks
+from seisproc.report.content import Report, is_page, step_report
+from seisproc.report.scene import StackScene
 from seisproc.report.wanted import Wanted
 
 if TYPE_CHECKING:
@@ -32,17 +34,16 @@ class Reporting:
     def __init__(self, wanted: Wanted, source: Source, reading: Reading) -> None:
         self._wanted = wanted
         self._source = source
-        self._started = time.perf_counter()
         self._reference = self._picker = None
         if wanted.reference:
             self._reference = Reference(Companion(wanted.reference, source, reading))
         if wanted.plot:
             self._picker = picker_for(source, wanted)
         self.paged = any(map(is_page, wanted.reports))
+        self.line = LineAnalysis()
         self._page: Page | None = None
+        self._stacks: Stacks | None = None
         self._tables: dict[Stage, GatherTable] = {}
-        self.files: list[Output] = []
-        self.judgements: list[tuple[str, Judgement]] = []  # of each denoiser, with its command
 
     def check(self, step: Step) -> Check:
         """How much QC a step needs: none if nobody will see it, and no trial with a reference."""
@@ -50,9 +51,26 @@ class Reporting:
             return Check.NOTHING
         return Check.LOSSES if self._reference else Check.TRIAL
 
+    def wants_stack(self, step: Step) -> bool:
+        """Whether the step is to be judged by the stack, if the input has fold."""
+        return step.options.filter and self.check(step) is not Check.NOTHING
+
+    def witness(self, line: LineAnalysis, stages: list[Stage], steps: Sequence[Step]) -> None:
+        """Have the stages keep their results for the line's sample of CMPs."""
+        self.line = line
+        if line.sample and not line.obstacle and any(map(self.wants_stack, steps)):
+            for stage in stages:
+                if stage.method.options.filter:
+                    stage.witness(line.sample.traces.info["number"])
+
     def profile(self) -> Profile | None:
         """What gathers a step's figures along the line, if a page is wanted."""
         return Profile(row_traces(self._source.layout.traces)) if self.paged else None
+
+    def listeners(self, progress: Progress | None) -> list[Listener]:
+        """What must hear the last step's sections."""
+        bar = ProgressReport(progress, self._source.layout.traces) if progress else None
+        return [listener for listener in (self._reference, self._picker, bar) if listener]
 
     def step_listeners(self, stages: list[Stage]) -> list[list[Listener]]:
         """What must hear each step's own input and sections."""
@@ -63,35 +81,22 @@ class Reporting:
         self._page = Page(self._source, stages)
         return [[listener] for listener in self._page.gallery.listeners()]
 
+    def step_reports(self, stages: list[Stage], steps: Sequence[Step]) -> list[Report]:
+        if stages[0].witnessed is not None:
+            self._stacks = Stacks(self.line, stages)
+        return list(map(self._step_report, stages, steps))
+
     def choose_shown(self, stages: list[Stage]) -> None:
-        """Settle which traces the steps' listeners want, once each step has its `step_report`."""
+        """Settle which traces the steps' listeners want, once the steps have their reports."""
         if self._page:
             self._page.choose_ahead(self.tables(stages))
 
     def tables(self, stages: list[Stage]) -> list[GatherTable | None]:
-        """Of each step that `step_report` has judged."""
+        """Of each step that `step_reports` has judged."""
         return [self._tables.get(stage) for stage in stages]
 
-    def open(self, outputs: Outputs, progress: Progress | None) -> list[Listener]:
-        """Open the files before the work, so that a wrong name costs none; return the listeners."""
-        self.files = [outputs.open(name) for name in self._wanted.files()]
-        bar = ProgressReport(progress, self._source.layout.traces) if progress else None
-        return [listener for listener in (self._reference, self._picker, bar) if listener]
-
-    def step_report(self, stage: Stage, step: Step) -> Report:
-        options = stage.method.options
-        judgement = None
-        if stage.check is not Check.NOTHING:
-            exact = self._reference.exact() if self._reference else None
-            judgement = Judgement(stage.method, stage.tally, exact, step.gate)
-            self.judgements.append((options.command, judgement))
-            self._tables[stage] = judgement.gathers
-        found = stage.method, stage.findings, stage.tally, stage.geometry.gathers
-        report = step_report(*found, judgement, step.gate, step.max_bad_gathers)
-        is_pipe = not self._source.layout.traces
-        if is_pipe and judgement and stage.check is Check.TRIAL and stage.tally.tiles > 1:
-            report["notes"].append(_PIPE_NOTE)
-        return report
+    def named_tables(self) -> list[tuple[str, GatherTable]]:
+        return [(stage.method.options.command, table) for stage, table in self._tables.items()]
 
     def warnings(self, stages: list[Stage]) -> list[str]:
         geometry = dict.fromkeys(text for stage in stages for text in stage.geometry.warnings())
@@ -100,42 +105,61 @@ class Reporting:
         by_line = []
         if cube and cube.obstacle and any(stage.method.cube_overlap for stage in stages):
             by_line = [f"This cube was filtered line by line, and not in 3-D: {cube.obstacle}."]
-        return [*self._source.warnings(), *by_line, *geometry, *picture]
+        return [*self._source.warnings(), *by_line, *geometry, *self.line.warnings(), *picture]
 
-    def about(self, command: str, name: str, outputs: list[str], last: Stage) -> Report:
-        """The report's keys that describe the run."""
-        return {
-            "command": command,
-            "input": name,
-            "outputs": outputs,
-            "reference": self._wanted.reference,
-            "samples": self._source.layout.samples,
-            "dt_ms": round(self._source.layout.dt * 1e3, 9),
-            **last.geometry.figures(),
-            "gather_key": self._source.key.name,
-            "cube": self._source.cube.figures() if self._source.cube else None,
-            "selection": self._source.selection.figures(self._source.reader),
-            "seconds": round(time.perf_counter() - self._started, 2),
-        }
+    def about(self, last: Stage) -> Report:
+        """The report's keys that describe the input."""
+        return about_the_input(self._source) | last.geometry.figures()
 
-    def write(self, report: Report, stages: list[Stage], title: str) -> None:
-        last = stages[-1]
-        page = self._page.render(report, self.tables(stages)) if self._page else b""
-        for output in self.files[: len(self._wanted.reports)]:
-            output.write(page if is_page(output.name) else render(report, output.name))
-        if self._wanted.gather_table:
-            rows = (
-                row | {"step": command}
-                for command, judgement in self.judgements
-                for row in judgement.gathers.rows()
-            )
-            for chunk in csv_chunks([*COLUMNS, "step"], rows):
-                self.files[len(self._wanted.reports)].write(chunk)
-        if self._picker:
-            from seisproc.report.pictures.choose import picture
+    def page(
+        self, stages: list[Stage], first: int, report: Report, pictures: dict[int, bytes]
+    ) -> bytes:
+        """These stages are the report's steps from index `first`. Others may have `pictures`."""
+        assert self._page
+        return self._page.render(report, self.tables(stages), self._stacks, first, pictures)
 
-            verdict = report.get("steps", [report])[-1]["verdict"]
-            scene = self._picker.scene(title, verdict, last.key)
-            gather = next(iter(last.gathers([self._picker.opening()])), None)
-            view = last.method.view(gather, last.findings)
-            self.files[-1].write(picture(scene, view, self.files[-1].name))
+    def picture(self, last: Stage, title: str, verdict: str, name: str) -> bytes:
+        from seisproc.report.pictures.choose import picture  # matplotlib is slow to import
+
+        assert self._picker
+        scene = self._picker.scene(title, verdict, last.key)
+        if self._stacks and (step := self._stacks.of_steps.get(last)):
+            subtracts = last.method.options.denoiser
+            axes = self._stacks.cdps, self._stacks.times
+            scene = replace(scene, stacks=StackScene(*axes, step.before, step.after, subtracts))
+        gather = next(iter(last.gathers([self._picker.opening()])), None)
+        return picture(scene, last.method.view(gather, last.findings), name)
+
+    def _step_report(self, stage: Stage, step: Step) -> Report:
+        options = stage.method.options
+        stacks = self._stacks.of_steps.get(stage) if self._stacks else None
+        stack = stacks.figures if stacks else None
+        judgement = None
+        if stage.check is not Check.NOTHING:
+            exact = self._reference.exact() if self._reference else None
+            witnessed = stack.signal_preserved if stack else None
+            judgement = Judgement(stage.method, stage.tally, exact, step.gate, witnessed)
+            self._tables[stage] = judgement.gathers
+        found = stage.method, stage.findings, stage.tally, stage.geometry.gathers
+        report = step_report(*found, judgement, step.gate, step.max_bad_gathers)
+        if options.filter:
+            report["stack"] = stack.figures() if stack else None
+            report["no_witness_reason"] = self.line.obstacle or None
+        if options.followed_moveout and (moveout := self.line.figures()):
+            share = stage.tally.flattened / max(stage.tally.decimations.total(), 1)
+            flattened = round(100 * share, 1) if stage.method.flattened else None
+            report["moveout"] = moveout | {"flattened_pct": flattened}
+        is_pipe = not self._source.layout.traces
+        if is_pipe and judgement and stage.check is Check.TRIAL and stage.tally.tiles > 1:
+            report["notes"].append(_PIPE_NOTE)
+        return report
+
+
+def about_the_input(source: Source) -> Report:
+    return {
+        "samples": source.layout.samples,
+        "dt_ms": round(source.layout.dt * 1e3, 9),
+        "gather_key": source.key.name,
+        "cube": source.cube.figures() if source.cube else None,
+        "selection": source.selection.figures(source.reader),
+    }

@@ -25,6 +25,7 @@ class Scene:
     axis: tuple[str, Array] | None = None  # a name, and each trace's value, to label them with
     header: tuple[str, Array] | None = None  # likewise, and before `axis`: the user asked for it
     cuts: "Cuts | None" = None  # if the gather is a line of a cube
+    stacks: "StackScene | None" = None  # if the input has fold
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,17 @@ class Cuts:
     crossing: tuple[int, int]  # the numbers of the inline and the crossline that are drawn
     lattice: Lattice | None = None  # of the cube's bins, if they have coordinates
     strides: tuple[int, int] = 1, 1  # in those bins, between the slices' rows and columns
+
+
+@dataclass(frozen=True)
+class StackScene:
+    """Stacks of some CMPs before and after a step, under an AGC and in the reflections' band."""
+
+    cdps: Array
+    times: Array  # in seconds
+    before: Array
+    after: Array
+    subtracts: bool  # whether the two have one gain, so that their difference is what was removed
 
 
 def picture_format(name: str) -> str:

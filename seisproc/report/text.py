@@ -15,7 +15,14 @@ WIDTH = 80
 _LABEL = 26
 _MOST_ROWS = 12
 _UNITS = {"db": "dB", "hz": "Hz", "ms": "ms", "pct": "%"}
-_WORDS = {"snr": "SNR", "q": "Q", "dt": "sample interval", "rms": "RMS"}
+_WORDS = {
+    "snr": "SNR",
+    "q": "Q",
+    "dt": "sample interval",
+    "rms": "RMS",
+    "cmps": "CMPs",
+    "cdp": "CDP",
+}
 _RUN_KEYS = (
     "traces", "samples", "dt_ms", *GEOMETRY_KEYS, "gather_key", "cube", "selection",
     "dead_traces", "auxiliary_traces", "missing_samples", "wild_samples",
@@ -26,7 +33,7 @@ _RUN_KEYS = (
 _PATHS = "input", "outputs", "kept_files", "reference", "rgb_file"
 _PLACED = {
     "step", "steps", "verdict", "warnings", "notes", "basis", "null_reason", "parameters",
-    "command",
+    "command", "stack", "no_witness_reason", "moveout",
 }  # fmt: skip
 _JUDGED = {
     *KEYS, "energy_removed_pct", "energy_added_pct", "balanced", "signal_preserved_by_zone",
@@ -72,6 +79,9 @@ def facts(described: Mapping[str, Any], with_header: bool) -> str:
 def _step(step: Mapping[str, Any], gathers: int) -> Iterator[str]:
     if "basis" in step:
         yield from _figures(step)
+    for title, values in line_figures(step).items():
+        if found := list(entries(values)):
+            yield from ("", title, *found)
     yield from _flagged(step, gathers)
     if "basis" in step:
         yield from _leakiest(step)
@@ -83,6 +93,16 @@ def _step(step: Mapping[str, Any], gathers: int) -> Iterator[str]:
 
 def about_the_run(report: Mapping[str, Any]) -> dict[str, Any]:
     return {key: report[key] for key in _RUN_KEYS if report.get(key)}
+
+
+def line_figures(step: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
+    """What the stack shows of the step, and the moveout that it followed, by their titles."""
+    stack = dict(step.get("stack") or {})
+    if mixed := stack.pop("halves_mixed", False):
+        stack["note"] = "A filter has mixed the two halves, which raises their coherence."
+    if "basis" in step and not mixed and (reason := step.get("no_witness_reason")):
+        stack["no_witness"] = f"{reason[0].upper()}{reason[1:]}."
+    return {"The stack as witness": stack, "Moveout": step.get("moveout") or {}}
 
 
 def findings_of(step: Mapping[str, Any]) -> dict[str, Any]:

@@ -18,6 +18,7 @@ class Wanted:
     shown: bool = True  # whether the figures are printed, and so worth estimating with no report
     gather_table: str | None = None
     plot_axis: str | None = None  # the header that labels the traces
+    velocities: str | None = None  # the file that the moveout is saved in
 
     def __post_init__(self) -> None:
         if self.plot:
@@ -26,4 +27,4 @@ class Wanted:
             notices.warning(f"--report takes a name, such as qc.{name}; {name} will hold text.")
 
     def files(self) -> list[str]:
-        return [*self.reports, *filter(None, [self.gather_table, self.plot])]
+        return [*self.reports, *filter(None, [self.gather_table, self.velocities, self.plot])]

@@ -256,6 +256,7 @@ class StreamReader:
         )
         self._opening = self._records(self._ahead)[: _opening_traces(self.layout)]
         self._numbers: array[int] | None = None
+        self.opening_is_all = len(self._ahead) < wanted
 
     def keep(self, wanted: Callable[[Array, Array], Array]) -> None:
         """Pass on only the records for which `wanted(records, their numbers)` holds."""

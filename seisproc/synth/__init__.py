@@ -8,6 +8,7 @@ MODELS = {
     "cmp": "the CMP gather of Jiryaei Sharahi (2013): three hyperbolas in white noise",
     "shot": "a split-spread shot under dispersive ground roll",
     "land": "a harder shot: statics, first arrivals, bright reflections, scattered ground roll",
+    "line": "a line of land shots with statics and ground roll; its stack goes to OUT_stack",
     "absorbed": "sparse reflectivity (the answer) through a 40 Hz wavelet and Q = 40",
     "spiky": "the same, with spikes on 1% of the samples",
     "tones": "30, 60 and 100 Hz tones, one after another: a test signal of Shirazi (2018)",

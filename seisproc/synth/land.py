@@ -39,8 +39,8 @@ def land(rng: Generator, traces: int = 120, samples: int = 1000, snr: float = -1
     coupling = rng.lognormal(0, _COUPLING, (traces, 1))
 
     reflections = coupling * _reflections(rng, offsets[:, None], times, samples * _DT)
-    clean = reflections + coupling * _first_arrivals(np.abs(offsets)[:, None], times)
-    roll = at_snr(reflections, coupling * _ground_roll(rng, offsets, statics, samples), snr)
+    clean = reflections + coupling * first_arrivals(np.abs(offsets)[:, None], times)
+    roll = at_snr(reflections, coupling * ground_roll(rng, offsets, statics, samples), snr)
     ambient = random_noise(rng, reflections, _DT, _AMBIENT_DB, "uneven")
     return Synthetic(clean + roll + ambient, clean, _DT, offsets)
 
@@ -59,14 +59,14 @@ def _reflections(rng: Generator, offsets: Array, times: Array, duration: float) 
     return total
 
 
-def _first_arrivals(distances: Array, times: Array) -> Array:
+def first_arrivals(distances: Array, times: Array) -> Array:
     """The direct wave, then the head wave: a causal wavelet that rings for two cycles."""
     breaks = np.min([start + distances / velocity for start, velocity in _REFRACTORS], axis=0)
     cycles = np.maximum(times - breaks, 0) * _REFLECTION_HZ
     return 40 * cycles * np.exp(-2.5 * cycles) * np.sin(2 * np.pi * cycles) / (1 + distances / 150)
 
 
-def _ground_roll(rng: Generator, offsets: Array, statics: Array, samples: int) -> Array:
+def ground_roll(rng: Generator, offsets: Array, statics: Array, samples: int) -> Array:
     half = np.abs(offsets).max()
     size = fft.next_fast_len(samples + int(4 * half / 180 / _DT), real=True)
     hz = fft.rfftfreq(size, _DT)

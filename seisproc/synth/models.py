@@ -9,6 +9,7 @@ import numpy as np
 from seisproc.errors import UsageError
 from seisproc.synth.cube import cube
 from seisproc.synth.land import land
+from seisproc.synth.line import ShotLine
 from seisproc.synth.noisy import cmp, folded, hum, shot, straight
 from seisproc.synth.parts import Synthetic
 from seisproc.synth.spectral import absorbed, mixture, shadow, spiky, tones
@@ -22,6 +23,18 @@ _BUILDERS = {builder.__name__: builder for builder in _ALL}
 
 
 def make(model: str, seed: int | tuple[int, ...] = 1, **settings: Any) -> Synthetic:
-    if extra := set(settings) - set(signature(_BUILDERS[model]).parameters):
-        raise UsageError(f"--{extra.pop()} has no effect on the model {model}.")
+    _check(model, _BUILDERS[model], settings)
     return _BUILDERS[model](np.random.default_rng(seed), **settings)
+
+
+def make_line(seed: int = 1, gathers: int | None = None, **settings: Any) -> ShotLine:
+    """The one model whose gathers differ by more than their noise."""
+    _check("line", ShotLine, settings)
+    if gathers:
+        settings["gathers"] = gathers
+    return ShotLine(np.random.default_rng(seed), **settings)
+
+
+def _check(model: str, builder: Callable[..., object], settings: dict[str, Any]) -> None:
+    if extra := set(settings) - set(signature(builder).parameters):
+        raise UsageError(f"--{extra.pop()} has no effect on the model {model}.")

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from seisproc.arrays import Array
+from seisproc.engine.line import given_moveout
 from seisproc.engine.ordered import first_pass, run_stage
 from seisproc.engine.sample import sampled_runs
 from seisproc.engine.stage import Check, Stage
@@ -66,6 +67,8 @@ def process_array(
     )
     rules = Rules(kind="section" if grid or stacked else "spread", dx=dx)
     method = build_method(options, context)
+    if options.velocity_file:
+        method.moveout = given_moveout(options.velocity_file, traces.info, context.samples, dt)
     sample = [traces]
     if grid:
         runs = sampled_runs(len(traces), shape[-1], grid, method.sampled_in_squares)

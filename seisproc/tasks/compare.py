@@ -1,12 +1,15 @@
 """`compare`: the report and picture of a result that already exists."""
 
+import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from seisproc.engine.companion import Companion
 from seisproc.engine.limits import check_trace_length
+from seisproc.engine.line import analyse_line
 from seisproc.engine.ordered import run_stage
 from seisproc.engine.source import Source
 from seisproc.engine.stage import Stage
@@ -22,9 +25,10 @@ from seisproc.parameters.options import Options
 from seisproc.parameters.reading import Reading
 from seisproc.quoting import command_line
 from seisproc.report.content import Report, build_report
+from seisproc.report.files import ReportFiles
 from seisproc.report.reporting import Reporting
 from seisproc.report.wanted import Wanted
-from seisproc.tasks.job import as_argument
+from seisproc.tasks.process.job import as_argument
 
 
 @dataclass(frozen=True)
@@ -76,6 +80,7 @@ class _Paired:
 def compare(
     before: str, after: str, reading: Reading, wanted: Wanted, progress: Progress | None
 ) -> Report:
+    started = time.perf_counter()
     rule = EarlierResults("compare", before)
     with Outputs(filter(None, [before, after, wanted.reference]), rule) as outputs:
         source = Source(before, reading)
@@ -97,7 +102,12 @@ def compare(
             profile=reporting.profile(),
         )
 
-        listeners = reporting.open(outputs, progress) + reporting.step_listeners([stage])[0]
+        line = analyse_line(source, None)
+        reporting.witness(line, [stage], [step])
+        method.listened_to = method.listened_to or stage.witnessed is not None
+        files = ReportFiles(wanted, outputs)
+        files.open()
+        listeners = reporting.listeners(progress) + reporting.step_listeners([stage])[0]
         deliver(run_stage(stage, paired, Workers(1)), listeners)
 
         words = ["seisproc", "compare", as_argument(before), as_argument(after)]
@@ -106,9 +116,21 @@ def compare(
         warnings = reporting.warnings([stage])
         if paired.newly_missing:
             warnings.append(f"{after} has {paired.newly_missing} new NaN or infinite samples.")
-        steps = [reporting.step_report(stage, step)]
-        about = reporting.about(command_line(words), before, [after], stage)
+        steps = reporting.step_reports([stage], [step])
+        about = {
+            "command": command_line(words),
+            "input": before,
+            "outputs": [after],
+            "reference": wanted.reference,
+            **reporting.about(stage),
+            "seconds": round(time.perf_counter() - started, 2),
+        }
         report = build_report(about, stage.tally.counts, steps, warnings)
-        reporting.write(report, [stage], f"{before} and {after}")
+        files.write(
+            report,
+            partial(reporting.page, [stage], 0, report, {}),
+            partial(reporting.picture, stage, f"{before} and {after}", report["verdict"]),
+            reporting.named_tables(),
+        )
         outputs.commit()
     return report

@@ -8,10 +8,11 @@ from seisproc.engine.step import Step
 from seisproc.engine.workers import Workers
 from seisproc.files.outputs import make_folder
 from seisproc.methods.registry import COMMANDS
+from seisproc.methods.stack.options import StackOptions
 from seisproc.report.content import Report
 from seisproc.report.wanted import Wanted
-from seisproc.tasks.job import Job
-from seisproc.tasks.process import run_job
+from seisproc.tasks.process.job import Job
+from seisproc.tasks.process.run import run_job
 from seisproc.tasks.synth import write_synthetic
 
 _TOUR: list[tuple[str, str, dict[str, Any]]] = [
@@ -21,6 +22,8 @@ _TOUR: list[tuple[str, str, dict[str, Any]]] = [
     ("gabor-decon", "absorbed", {}),
     ("ewt-slices", "shadow", {"freq": (15, 55)}),
 ]
+_SHOTS = 16
+_LINE = {"traces": 48, "samples": 500, "snr": -3}
 
 
 def tour(folder: Path) -> Iterator[Report]:
@@ -39,3 +42,20 @@ def tour(folder: Path) -> Iterator[Report]:
             Job(source, f"{stem}_out.sgy", (Step(options),), wanted=wanted, side_files=sides),
             Workers(1),
         )
+
+
+def stacked_line(folder: Path) -> list[Report]:
+    """Stack a line of shots as it is, and again after its ground roll and noise are removed."""
+    source, *_ = write_synthetic("line", str(folder / "line.sgy"), None, 1, _SHOTS, _LINE)
+    cleaning = (
+        Step(COMMANDS["rtfpf"].parse({"ground_roll": True})),
+        Step(COMMANDS["surelet"].parse({})),
+    )
+    cleaned = str(folder / "line_out.sgy")
+    run_job(Job(source, cleaned, cleaning, wanted=Wanted(shown=False)), Workers(1))
+    reports = []
+    for name, stem in (source, folder / "stack_before"), (cleaned, folder / "stack_after"):
+        wanted = Wanted((f"{stem}.qc.txt", f"{stem}.qc.json"), f"{stem}.png")
+        job = Job(name, f"{stem}.sgy", (Step(StackOptions()),), wanted=wanted)
+        reports.append(run_job(job, Workers(1)))
+    return reports

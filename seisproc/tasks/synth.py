@@ -15,15 +15,20 @@ from seisproc.files.names import labelled
 from seisproc.files.outputs import Outputs, is_device
 from seisproc.parameters.options import flag, shell_text
 from seisproc.segy.formats import IEEE
-from seisproc.segy.headers import TRACE_HEADER_BYTES, Trace
+from seisproc.segy.headers import TRACE_HEADER_BYTES, Field, Trace
 from seisproc.segy.layout import Layout
 from seisproc.segy.writer import Writer, new_file_header, output_layout
 from seisproc.synth.cube import Structure
 from seisproc.synth.horizon import horizon_text
-from seisproc.synth.models import make
+from seisproc.synth.line import DT, STATION_INTERVAL, ShotLine
+from seisproc.synth.models import make, make_line
 from seisproc.synth.parts import Synthetic
 
+HeaderValues = dict[Field, Array | int]
+
 _CUBE = "cube"
+_LINE = "line"
+_STACKED_AT_ONCE = 1024  # CMPs
 _FIRST_INLINE = 101
 _FIRST_CROSSLINE = 301
 _BIN = 25  # metres
@@ -52,19 +57,30 @@ def write_synthetic(
         given = {"seed": seed, **({"gathers": gathers} if gathers else {}), **settings}
         words = [word for name in sorted(given) for word in (flag(name), shell_text(given[name]))]
         history = [history_line("synth", None, [model, *words])]
+    line = make_line(seed, gathers, **settings) if model == _LINE else None
     writers: list[Writer] = []
     with Outputs(rule=EarlierResults("synth", os.devnull)) as outputs:
-        for gather, made in enumerate(_gathers(model, seed, gathers, settings)):
-            if not writers:
-                layout = Layout(False, ">", IEEE, made.data.shape[1])
-                layout = replace(layout, revision=1, dt=made.dt)
-                for name in names:
-                    write = outputs.open(name).write
-                    writers.append(Writer(write, name, layout, output_layout(layout, name)))
-                    writers[-1].begin(head, history)
-            headers = _headers(made, gather, model == _CUBE)
+
+        def begun(name: str, like: Synthetic) -> Writer:
+            layout = Layout(False, ">", IEEE, like.data.shape[1])
+            layout = replace(layout, revision=1, dt=like.dt)
+            writer = Writer(outputs.open(name).write, name, layout, output_layout(layout, name))
+            writer.begin(head, history)
+            return writer
+
+        models = _shots(line, seed) if line else _gathers(model, seed, gathers, settings)
+        for gather, made in enumerate(models):
+            writers = writers or [begun(name, made) for name in names]
+            values = _header_values(made, gather)
+            if model == _CUBE:
+                values |= _cube_values(values, gather)
+            if line:
+                values |= _shot_values(line, gather)
             for writer, samples in zip(writers, (made.data, made.clean), strict=False):
-                writer.write(headers, samples.astype(np.float32))
+                writer.write(_headers(values), samples.astype(np.float32))
+        if line and not is_device(target):
+            names.append(labelled(target, "stack"))
+            _write_stack(line, begun(names[-1], made))
         if horizon:
             text = horizon_text(
                 Structure(gather + 1, *made.data.shape), _FIRST_INLINE, _FIRST_CROSSLINE
@@ -83,10 +99,23 @@ def _gathers(
     return (Synthetic(*inline, made.dt) for inline in zip(made.data, made.clean, strict=True))
 
 
-def _headers(made: Synthetic, gather: int, in_cube: bool) -> Array:
+def _shots(line: ShotLine, seed: int) -> Iterator[Synthetic]:
+    return (line.shot(shot, np.random.default_rng((seed, shot))) for shot in range(line.shots))
+
+
+def _write_stack(line: ShotLine, writer: Writer) -> None:
+    last = int(line.cdps(line.shots - 1)[-1])
+    for first in range(1, last + 1, _STACKED_AT_ONCE):
+        cdps = np.arange(first, min(first + _STACKED_AT_ONCE, last + 1))
+        stack = line.stack(cdps)
+        values = _header_values(Synthetic(stack, stack, DT), 0)
+        values |= {Trace.SEQUENCE: cdps, Trace.CDP: cdps, Trace.RECORD: 0, Trace.CHANNEL: 0}
+        writer.write(_headers(values), stack.astype(np.float32))
+
+
+def _header_values(made: Synthetic, gather: int) -> HeaderValues:
     traces, samples = made.data.shape
-    headers = np.zeros((traces, TRACE_HEADER_BYTES), np.uint8)
-    values = {
+    return {
         Trace.SEQUENCE: gather * traces + np.arange(1, traces + 1),
         Trace.RECORD: gather + 1,
         Trace.CHANNEL: np.arange(1, traces + 1),
@@ -95,17 +124,32 @@ def _headers(made: Synthetic, gather: int, in_cube: bool) -> Array:
         Trace.SAMPLES: samples,
         Trace.INTERVAL: round(made.dt * 1e6),
     }
-    if in_cube:
-        along = np.arange(traces)
-        values |= {
-            Trace.RECORD: 0,
-            Trace.CHANNEL: 0,
-            Trace.CDP: values[Trace.SEQUENCE],
-            Trace.INLINE: _FIRST_INLINE + gather,
-            Trace.CROSSLINE: _FIRST_CROSSLINE + along,
-            Trace.CDP_X: _BIN * (_FIRST_CROSSLINE + along),
-            Trace.CDP_Y: _BIN * (_FIRST_INLINE + gather),
-        }
+
+
+def _cube_values(values: HeaderValues, inline: int) -> HeaderValues:
+    along = np.arange(np.size(values[Trace.SEQUENCE]))
+    return {
+        Trace.RECORD: 0,
+        Trace.CHANNEL: 0,
+        Trace.CDP: values[Trace.SEQUENCE],
+        Trace.INLINE: _FIRST_INLINE + inline,
+        Trace.CROSSLINE: _FIRST_CROSSLINE + along,
+        Trace.CDP_X: _BIN * (_FIRST_CROSSLINE + along),
+        Trace.CDP_Y: _BIN * (_FIRST_INLINE + inline),
+    }
+
+
+def _shot_values(line: ShotLine, shot: int) -> HeaderValues:
+    return {
+        Trace.CDP: line.cdps(shot),
+        Trace.COORDINATE_SCALAR: 1,
+        Trace.SOURCE_X: round(line.source(shot)),
+        Trace.GROUP_X: STATION_INTERVAL * line.receivers(shot),
+    }
+
+
+def _headers(values: HeaderValues) -> Array:
+    headers = np.zeros((np.size(values[Trace.SEQUENCE]), TRACE_HEADER_BYTES), np.uint8)
     for field, value in values.items():
         field.read(headers, ">")[:] = value
     return headers

@@ -1,6 +1,5 @@
 """`trial`: several settings of one command on the same traces, side by side in a page."""
 
-import os
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -30,8 +29,8 @@ from seisproc.report.pages.views import packed
 from seisproc.report.reporting import Reporting
 from seisproc.report.wanted import Wanted
 from seisproc.segy.reader import STREAM
-from seisproc.tasks.job import Job, as_argument
-from seisproc.tasks.process import prepared_stages
+from seisproc.tasks.process.filters import prepared_stages
+from seisproc.tasks.process.job import as_argument
 from seisproc.wording import counted
 
 _ROOM = 17_000_000  # bytes of samples and spectra, which keeps the page under 25 MB
@@ -112,21 +111,22 @@ class _Bench:
         source = self.source
         step = Step(options)
         wanted = Wanted(reference=self._request.reference)
-        job = Job(self._request.input, os.devnull, (step,), self._reading, wanted)
         reporting = Reporting(wanted, source, self._reading)
         with naming(source):
-            (stage,) = stages = prepared_stages(job, source, self._workers, reporting)
+            (stage,) = stages = prepared_stages(
+                [step], source, self._reading, self._workers, reporting
+            )
         stage.found.profile = Profile(row_traces(source.layout.traces))
         each = len(Layers().add_step(0, stage.method)) - 1
         room = room_in_traces(source, 1 + each * len(self._request.settings), _ROOM)
         gallery = gallery_for(stages, source, room)
         gallery.only = None if self._blocks is None else [choice.traces for choice in self._blocks]
-        listeners = reporting.open(Outputs(), None) + gallery.listeners()
+        listeners = reporting.listeners(None) + gallery.listeners()
         try:
             deliver(through(stages, source, self._workers), listeners)
         finally:
             gallery.close()
-        report = reporting.step_report(stage, step)
+        (report,) = reporting.step_reports(stages, [step])
         if self._blocks is None:
             line = line_of(stage, *reporting.tables(stages))
             fewest = min(stage.geometry.gathers, FEWEST_SHOWN)  # of one, one wide part is best

@@ -32,13 +32,15 @@ def delayed(data: Array, shifts: Array) -> Array:
     return fft.irfft(turned, size)[:, :samples]
 
 
-def resampled(data: Array, times: Array) -> Array:
+def resampled(data: Array, times: Array, oversampling: int = _FINE) -> Array:
     """Read each trace at its own times, by band-limited interpolation.
 
     Parameters
     ----------
     data : (traces, samples)
     times : (traces, count), in samples from the first. Those beyond a trace take its end.
+    oversampling : Points a sample, between which it is linear. At 4 the error is 2% at half the
+        Nyquist frequency, and it falls with the square.
 
     Returns
     -------
@@ -48,11 +50,13 @@ def resampled(data: Array, times: Array) -> Array:
     result = np.empty(times.shape, np.float32)
     for start in range(0, len(data), _TRACES_AT_ONCE):
         rows = slice(start, start + _TRACES_AT_ONCE)
-        fine = fft.irfft(fft.rfft(_wrapping_smoothly(data[rows], size)), _FINE * size) * _FINE
-        places = times[rows].clip(0, data.shape[1] - 1) * _FINE
-        below = places.astype(int)
-        first, second = (np.take_along_axis(fine, below + n, 1) for n in (0, 1))
-        result[rows] = first + (places - below) * (second - first)
+        spectra = fft.rfft(_wrapping_smoothly(data[rows], size), norm="forward")
+        fine = fft.irfft(spectra, oversampling * size, norm="forward")
+        places = times[rows].clip(0, data.shape[1] - 1) * oversampling
+        below = np.floor(places)
+        index = below.astype(np.intp) + fine.shape[1] * np.arange(len(fine))[:, None]
+        first = fine.take(index)
+        result[rows] = first + (places - below) * (fine.reshape(-1)[1:].take(index) - first)
     return result
 
 

@@ -135,7 +135,10 @@ SPOILERS = {
         DIFFERS,
     ),
     "version": (lambda _, patch: patch.setattr("seisproc.batch.state.__version__", "9"), DIFFERS),
-    "library": (lambda _, patch: patch.setattr("seisproc.tasks.writing.version", str), DIFFERS),
+    "library": (
+        lambda _, patch: patch.setattr("seisproc.tasks.process.writing.version", str),
+        DIFFERS,
+    ),
     "lost output": (lambda folder, _: output_in(folder).unlink(), DAMAGED),
     "cut output": (lambda folder, _: os.truncate(output_in(folder), 9000), DAMAGED),
     "zeroed output": (lambda folder, _: overwrite(output_in(folder), 9000, bytes(99)), DAMAGED),

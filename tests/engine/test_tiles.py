@@ -22,8 +22,8 @@ from seisproc.methods.registry import METHODS
 from seisproc.parameters.options import Options
 from seisproc.parameters.reading import Reading
 from seisproc.synth.models import make
-from seisproc.tasks.job import Job
-from seisproc.tasks.process import run_job
+from seisproc.tasks.process.job import Job
+from seisproc.tasks.process.run import run_job
 from tests import sgy
 from tests.helpers import noise, report, run
 

@@ -26,8 +26,8 @@ from seisproc.errors import DataError, StoppedError
 from seisproc.methods.hum.options import HumOptions
 from seisproc.segy.layout import Overrides
 from seisproc.segy.reader import open_file
-from seisproc.tasks.job import Job
-from seisproc.tasks.process import run_job
+from seisproc.tasks.process.job import Job
+from seisproc.tasks.process.run import run_job
 from tests import large, sgy
 from tests.helpers import COMMAND, noise, refusal, run, shell
 

@@ -12,6 +12,7 @@ class ConvertOptions(Options):
 
     command = "convert"
     denoiser = False
+    reshapes = True
     length_limited = False
 
     times: tuple[float, float] | None = option(

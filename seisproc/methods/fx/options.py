@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from seisproc.errors import UsageError
-from seisproc.parameters.denoising import max_attenuation_option
+from seisproc.parameters.denoising import max_attenuation_option, moveout_option
 from seisproc.parameters.kinds import Number, Pair, Time, Whole
 from seisproc.parameters.options import Options, option
 
@@ -35,6 +35,7 @@ class FxOptions(Options):
         Time(), "The length in time of a design window. Default: six periods of the signal."
     )
     max_attenuation: float | None = max_attenuation_option()
+    moveout: str = moveout_option("none")
 
     def __post_init__(self) -> None:
         if self.window_traces and self.window_traces < 3 * self.length:

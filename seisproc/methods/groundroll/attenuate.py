@@ -37,11 +37,12 @@ import numpy as np
 from seisproc.arrays import TINY, Array
 from seisproc.estimators.frequency import spectral_quantiles
 from seisproc.estimators.limits import at_most
+from seisproc.estimators.moveout.model import VelocityField
 from seisproc.geometry.gather import Gather
 from seisproc.methods.groundroll import level
 from seisproc.methods.groundroll.detection import CellPowers, Detection, ambient_power, detect
+from seisproc.methods.groundroll.dips import flattening, from_velocities, scan_velocities
 from seisproc.methods.groundroll.excess import estimate_excess
-from seisproc.methods.groundroll.moveout import flattening, scan_velocities
 from seisproc.methods.groundroll.prior import DetectionStatistic, LinePrior
 from seisproc.methods.groundroll.protect import FilterZone, filter_zone
 from seisproc.methods.groundroll.shot import Shot, locate, reflection_period
@@ -71,6 +72,7 @@ class Controls:
     max_attenuation: float | None = None  # dB
     window: int | None = None  # traces over which the reflections' correlation falls to 1/e
     iterations: int = 1  # times that the prediction of the reflections is refined
+    velocities: VelocityField | None = None  # the line's, in place of a scan of this shot
 
 
 @dataclass(frozen=True)
@@ -190,7 +192,11 @@ def _estimate(gather: Gather, controls: Controls, prior: LinePrior) -> _RollEsti
     relative = frames.frequencies * shot.period
     arrived = frames.centres > shot.first_arrivals[:, None]
     arrived &= frames.mean(gather.live) > level.LEAST_COVER
-    moveout = scan_velocities(frames.spectra(data), arrived, frames, shot)
+    if controls.velocities and shot.has_offsets and gather.info is not None:
+        cdp = float(np.median(gather.info["cdp"]))
+        moveout = from_velocities(controls.velocities, cdp, frames, shot)
+    else:
+        moveout = scan_velocities(frames.spectra(data), arrived, frames, shot)
 
     # From here on, only what follows the first arrivals is seen.
     zone = filter_zone(gather, shot, moveout)

@@ -13,7 +13,7 @@ import numpy as np
 from scipy.ndimage import percentile_filter, uniform_filter1d
 
 from seisproc.arrays import TINY, Array
-from seisproc.methods.groundroll.moveout import Moveout
+from seisproc.methods.groundroll.dips import ReflectionDips
 from seisproc.methods.groundroll.shot import Shot
 from seisproc.transforms.smoothing import (
     binomial_smooth,
@@ -112,7 +112,7 @@ def weak_traces(gains: Array) -> Array:
 
 
 def reflection_level(
-    local: Array, measured: Array, frames: STFT, shot: Shot, moveout: Moveout
+    local: Array, measured: Array, frames: STFT, shot: Shot, moveout: ReflectionDips
 ) -> Array:
     """Estimate the most power that the reflections may well have, from the quieter traces.
 
@@ -151,7 +151,7 @@ def reflection_level(
 
 
 def _lower_envelope(
-    medians: Array, reach: Array, along: Array, frames: STFT, shot: Shot, moveout: Moveout
+    medians: Array, reach: Array, along: Array, frames: STFT, shot: Shot, moveout: ReflectionDips
 ) -> Array:
     """Bound each group's log power by every other group's, on the same hyperbola."""
     times = np.maximum(frames.centres - shot.origin, 0)

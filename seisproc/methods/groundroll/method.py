@@ -59,6 +59,7 @@ class RollFilter(Method):
     options: RtfpfOptions
     needs_first_pass = True
     target = Target.SLOW_WAVES
+    flattened = False  # the slow waves are straight only as they were recorded
     # It takes the drifting part of a bias, so a constant part that came back would draw a stripe.
     conditioning = Conditioning(bias_is_noise=True)
 
@@ -98,7 +99,9 @@ class RollFilter(Method):
         return FilterView(fk_spectra=True, attenuation=True)
 
     def _controls(self, gather: Gather) -> Controls:
-        given = {each.name: getattr(self.options, each.name) for each in fields(Controls)}
+        names = (each.name for each in fields(Controls) if each.name != "velocities")
+        given = {name: getattr(self.options, name) for name in names}
+        given["velocities"] = self.moveout.velocities if self.moveout else None
         if (apex := self.options.apex) is not None:
             given["apex"] = _translated(apex, gather.places, np.arange(len(gather.data)) + 1)
         return Controls(**given)

@@ -10,7 +10,7 @@ from scipy.ndimage import gaussian_filter1d, maximum_filter1d, median_filter
 
 from seisproc.arrays import Array
 from seisproc.geometry.gather import Gather
-from seisproc.methods.groundroll.moveout import Moveout
+from seisproc.methods.groundroll.dips import ReflectionDips
 from seisproc.methods.groundroll.shot import Shot
 from seisproc.transforms.smoothing import smoothstep
 
@@ -38,7 +38,7 @@ class FilterZone:
     direct: float  # 1 if the far traces begin with a P wave, 0 if with something slower
 
 
-def filter_zone(gather: Gather, shot: Shot, moveout: Moveout) -> FilterZone:
+def filter_zone(gather: Gather, shot: Shot, moveout: ReflectionDips) -> FilterZone:
     """Find all that follows the first arrivals, and the cone's edge if the user gave it.
 
     Some traces have no P wave ahead of the ground roll. They are open from their start.

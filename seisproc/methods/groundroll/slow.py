@@ -9,7 +9,7 @@ import numpy as np
 from scipy import fft
 
 from seisproc.arrays import TINY, Array
-from seisproc.methods.groundroll.moveout import Moveout, flattening
+from seisproc.methods.groundroll.dips import ReflectionDips, flattening
 from seisproc.methods.groundroll.shot import Shot
 from seisproc.transforms.smoothing import binomial_smooth, smoothstep
 from seisproc.transforms.stft import STFT, hann_stft, power
@@ -27,7 +27,9 @@ _FAN_TAPER = 0.6, 1.4  # of that half-width, over which the gain rises
 _CHUNK = 1 << 17  # coefficients transformed at one time
 
 
-def slow_waves(data: Array, shot: Shot, moveout: Moveout, highest: float, strength: float) -> Array:
+def slow_waves(
+    data: Array, shot: Shot, moveout: ReflectionDips, highest: float, strength: float
+) -> Array:
     """Estimate the coherent waves that are slower than any reflection.
 
     Parameters

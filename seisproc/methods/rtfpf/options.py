@@ -6,7 +6,11 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from seisproc.errors import UsageError
-from seisproc.parameters.denoising import keep_erratic_option, max_attenuation_option
+from seisproc.parameters.denoising import (
+    keep_erratic_option,
+    max_attenuation_option,
+    moveout_option,
+)
 from seisproc.parameters.kinds import Choice, Number, Pair, Switch, Time, Whole
 from seisproc.parameters.options import Options, option
 
@@ -111,6 +115,7 @@ class RtfpfOptions(Options):
         "pseudo",
         method=_ALONG_LINES,
     )
+    moveout: str = moveout_option("auto", method=("steered",))
 
     def __post_init__(self) -> None:
         if self.velocity and self.method not in ("published", "radial") and not self.ground_roll:

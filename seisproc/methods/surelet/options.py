@@ -4,7 +4,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import ClassVar
 
-from seisproc.parameters.denoising import keep_erratic_option, max_attenuation_option
+from seisproc.parameters.denoising import (
+    keep_erratic_option,
+    max_attenuation_option,
+    moveout_option,
+)
 from seisproc.parameters.kinds import Choice, Kind, Number, Whole
 from seisproc.parameters.options import Options, option
 
@@ -60,3 +64,4 @@ class SureletOptions(Options):
     max_attenuation: float | None = max_attenuation_option(
         "12 dB for the steady noise of raw records with --method multi; else no limit"
     )
+    moveout: str = moveout_option("auto", method=("multi",))

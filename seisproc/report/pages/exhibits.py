@@ -9,9 +9,12 @@ from seisproc.engine.source import Source
 from seisproc.engine.stage import Stage
 from seisproc.engine.traces import finite
 from seisproc.geometry.grid import AXES, Lines
+from seisproc.methods.base import OUTPUT
 from seisproc.qc.gathers import GatherTable
 from seisproc.report.collectors.gallery import Gallery, TraceBlock
+from seisproc.report.collectors.stacks import Stacks
 from seisproc.report.pages.choice import FEWEST_SHOWN, LEAST_WIDTH, MOST_WIDTH, ShownRun
+from seisproc.report.pages.layers import Layers, section_key
 from seisproc.report.pages.line import Line, run_name
 from seisproc.report.pages.views import View, less_spectra, trace_bytes
 from seisproc.report.scene import INPUT, Cuts
@@ -80,6 +83,18 @@ def _axes(info: Array, source: Source) -> dict[str, Array]:
 def _turns(values: Array) -> int:
     steps = np.sign(np.diff(values))
     return int(np.count_nonzero(np.diff(steps[steps != 0])))
+
+
+def stack_view(stacks: Stacks, layers: Layers) -> View:
+    """The stack of the input and of each step's output. A step's other sections are blank."""
+    steps = list(stacks.of_steps.values())
+    sections = {layer.section: np.zeros_like(steps[0].before) for layer in layers.all}
+    sections[INPUT] = steps[0].before
+    sections |= {section_key(index, OUTPUT): step.after for index, step in enumerate(steps)}
+    starts = np.full(len(stacks.cdps), 1e3 * stacks.times[0])
+    step = 1e3 * float(stacks.times[1] - stacks.times[0])
+    note = "A brute stack of the CMPs that QC read, under an AGC and in the reflections' band."
+    return View("Stack", sections, {"CDP": stacks.cdps}, starts, step, notes=(note,))
 
 
 def cut_views(cuts: Cuts, lines: Lines) -> list[View]:

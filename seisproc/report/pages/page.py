@@ -15,6 +15,7 @@ from seisproc.qc.gathers import GatherTable
 from seisproc.qc.profile import charted_labels
 from seisproc.report.collectors.cuts import picker_for
 from seisproc.report.collectors.gallery import TraceBlock
+from seisproc.report.collectors.stacks import Stacks
 from seisproc.report.content import Report, passed, strict
 from seisproc.report.pages.choice import ShownRun, shown_runs
 from seisproc.report.pages.exhibits import (
@@ -24,6 +25,7 @@ from seisproc.report.pages.exhibits import (
     line_of,
     place_of,
     room_in_traces,
+    stack_view,
 )
 from seisproc.report.pages.layers import Layers, subtracts
 from seisproc.report.pages.line import Line
@@ -75,8 +77,22 @@ class Page:
         named = [(f"step {n}", x) for n, x in zip(self._names(), lines, strict=True) if x]
         return shown_runs(named, self._traces, self.gallery.kept_runs()) if named else []
 
-    def render(self, report: Report, tables: list[GatherTable | None]) -> bytes:
-        """`tables` are those of the denoisers among the steps."""
+    def render(
+        self,
+        report: Report,
+        tables: list[GatherTable | None],
+        stacks: Stacks | None = None,
+        first: int = 0,
+        others: dict[int, bytes] | None = None,
+    ) -> bytes:
+        """Make the page.
+
+        Parameters
+        ----------
+        tables : Those of the denoisers among the stages.
+        first : The index among the report's steps of the first stage.
+        others : Pictures of the report's other steps, by their index.
+        """
         self.gallery.close()
         lines = self._lines(tables)
         choices = self._choose(lines) if self._choices is None else self._choices
@@ -87,25 +103,20 @@ class Page:
         grid = self._source.grid
         if views and grid and self._cube and (cuts := self._cube.scene("").cuts):
             views += cut_views(cuts, grid.lines)
+        if views and stacks and len(stacks.of_steps) == len(self._stages):
+            views.append(stack_view(stacks, self._layers))
         data = {
             "layers": self._layers.described(),
             "views": packed(views, self._layers.all, _ROOM),
             "steps": self._steps(lines),
         }
-        steps = [step_tables(step) for step in report.get("steps", [report])]
-        pictures = self._pictures(blocks[-1][0], views[len(blocks) - 1].title) if blocks else {}
+        pictures = dict(others or {})
+        if blocks:
+            own = self._pictures(blocks[-1][0], views[len(blocks) - 1].title)
+            pictures |= {first + step: picture for step, picture in own.items()}
         text = self._source.reader.head()[:TEXT_BYTES]
-        return render_page(
-            "report.html",
-            report=report,
-            name=self._source.name,
-            passed=passed(report),
-            steps=[step | {"picture": pictures.get(n)} for n, step in enumerate(steps)],
-            run=listing(about_the_run(report)),
-            text="\n".join(text_lines(text)).rstrip() if text else "",
-            thinned=self.gallery.kept_runs() is not None,
-            data=strict(data),
-        )
+        thinned = self.gallery.kept_runs() is not None
+        return _rendered(report, self._source.name, pictures, data, text, thinned)
 
     def _steps(self, lines: list[Line | None]) -> list[dict[str, Any]]:
         """What can be flipped, and its chart. A flow has itself as a whole first."""
@@ -124,13 +135,13 @@ class Page:
         removed = [x[2] for x in self._flips] if all(map(subtracts, methods)) else None
         return [{"name": "Whole flow", "layers": [0, *results], "sum": removed}, *steps]
 
-    def _pictures(self, block: TraceBlock, title: str) -> dict[int, str]:
-        """By step, in base64: the curves of the methods that have their own."""
+    def _pictures(self, block: TraceBlock, title: str) -> dict[int, bytes]:
+        """By step: the curves of the methods that have their own."""
         views = (stage.method.view(None, stage.findings) for stage in self._stages)
         own = [n for n, view in enumerate(views) if isinstance(view, DeconView | SlicesView)]
         return {step: self._picture(step, block, title) for step in own[:_MOST_PICTURES]}
 
-    def _picture(self, step: int, block: TraceBlock, title: str) -> str:
+    def _picture(self, step: int, block: TraceBlock, title: str) -> bytes:
         from seisproc.report.pictures.choose import curves  # matplotlib is slow to import
 
         stage = self._stages[step]
@@ -142,4 +153,33 @@ class Page:
         live = traces.live()
         pair = {INPUT: finite(before) * live, OUTPUT: after * live}
         scene = Scene(title, self._source.layout.dt, info["number"], info["delay"], live, pair)
-        return base64.b64encode(curves(scene, stage.method.view(gather, stage.findings))).decode()
+        return curves(scene, stage.method.view(gather, stage.findings))
+
+
+def page_of_pictures(report: Report, name: str, pictures: dict[int, bytes]) -> bytes:
+    """The page of a run that has no filter, and so no sections to flip between."""
+    return _rendered(report, name, pictures, {"views": []}, b"", thinned=False)
+
+
+def _rendered(
+    report: Report,
+    name: str,
+    pictures: dict[int, bytes],
+    data: dict[str, Any],
+    text: bytes,
+    thinned: bool,
+) -> bytes:
+    steps = [step_tables(step) | {"picture": None} for step in report.get("steps", [report])]
+    for index, picture in pictures.items():
+        steps[index]["picture"] = base64.b64encode(picture).decode()
+    return render_page(
+        "report.html",
+        report=report,
+        name=name,
+        passed=passed(report),
+        steps=steps,
+        run=listing(about_the_run(report)),
+        text="\n".join(text_lines(text)).rstrip() if text else "",
+        thinned=thinned,
+        data=strict(data),
+    )

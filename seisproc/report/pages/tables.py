@@ -15,6 +15,7 @@ def step_tables(step: Mapping[str, Any]) -> dict[str, Any]:
         "verdict": step["verdict"],
         "warnings": step["warnings"],
         "passed": step.get("gate_passed"),
+        "line": {title: listing(x) for title, x in text.line_figures(step).items()},
         "findings": listing(text.findings_of(step)),
         "parameters": listing(text.parameters_of(step)),
         "figures": None,

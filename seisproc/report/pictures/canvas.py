@@ -89,7 +89,7 @@ def label_section(axes: Axes, scene: Scene, title: str, time_axis: bool = True) 
             if values.min() <= x <= values.max()
         ]
         axes.set_xticks(np.interp(ticks, values[order], places[order]), [f"{x:.0f}" for x in ticks])
-        axes.set_xlabel(name.capitalize())
+        axes.set_xlabel(name[0].upper() + name[1:])
     axes.tick_params(labelleft=time_axis)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from seisproc.methods.views import DeconView, FilterView, GainView, SlicesView, View
-from seisproc.report.pictures import canvas, cube, decon, denoise, gain, slices
+from seisproc.report.pictures import canvas, cube, decon, denoise, gain, slices, stacks
 from seisproc.report.scene import Scene, picture_format
 
 _DRAWINGS: dict[type, Callable[..., None]] = {
@@ -25,6 +25,8 @@ def picture(scene: Scene, view: View, name: str) -> bytes:
     """The bytes of the file `name`."""
     draw = partial(_DRAWINGS[type(view)], view=view)
     form = picture_format(name)
+    if scene.stacks:
+        return canvas.rendered(scene, partial(stacks.draw_beneath, above=draw), form, stacks.HEIGHT)
     if not scene.cuts:
         return canvas.rendered(scene, draw, form)
     whole = partial(cube.draw_beneath, above=draw, denoiser=isinstance(view, FilterView))

@@ -7,7 +7,7 @@ table can give the coordinates that are binned, and the delays by which traces a
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import PurePath
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from seisproc.arrays import Array
 from seisproc.errors import UsageError
 from seisproc.files.earlier import EarlierResults
 from seisproc.files.history import check_has_text, history_line
-from seisproc.files.outputs import Outputs
+from seisproc.files.outputs import Output, Outputs
 from seisproc.geometry.places import trace_info
 from seisproc.geometry.selection import Selection
 from seisproc.methods.convert.axis import TimeAxisChange
@@ -73,23 +73,39 @@ def convert(job: Conversion, progress: "Progress | None" = None) -> tuple[str, l
         outputs.check(job.target)
         selection = Selection(job.reading)
         reader = selection.open(job.source)
-        changes = _Changes(job, reader)
-        old = changes.axis.new if changes.axis else reader.layout
-        new = copy_layout(old, job.target, job.out_format, job.out_endian)
-        writer = Writer(outputs.open(job.target).write, job.target, old, new)
-        writer.begin(reader.head(), history)
-        copier = Copier(writer, old, new)
-        done = 0
-        for records in changes.chunks():
-            copier.copy(records)
-            done += len(records)
-            if progress:
-                progress(done, old.traces)
-        writer.finish(reader.trailer())
+        copied = write_converted(job, reader, outputs.open(job.target), history, progress)
         reader.check_unchanged()
-        warnings = [*reader.layout.warnings, *selection.warnings(), *changes.finish()]
         outputs.commit()
-    return changes.summary(done), warnings + copier.warnings()
+    return copied.summary, [*reader.layout.warnings, *selection.warnings(), *copied.warnings]
+
+
+class Converted(NamedTuple):
+    traces: int
+    summary: str  # words for what was written
+    warnings: list[str]
+
+
+def write_converted(
+    job: Conversion,
+    reader: Reader,
+    output: Output,
+    history: list[str],
+    progress: "Progress | None",
+) -> Converted:
+    changes = _Changes(job, reader)
+    old = changes.axis.new if changes.axis else reader.layout
+    new = copy_layout(old, job.target, job.out_format, job.out_endian)
+    writer = Writer(output.write, job.target, old, new)
+    writer.begin(reader.head(), history)
+    copier = Copier(writer, old, new)
+    done = 0
+    for records in changes.chunks():
+        copier.copy(records)
+        done += len(records)
+        if progress:
+            progress(done, old.traces)
+    writer.finish(reader.trailer())
+    return Converted(done, changes.summary(done), changes.finish() + copier.warnings())
 
 
 class _Changes:

@@ -19,8 +19,8 @@ from seisproc.methods.slices.method import Slices, label
 from seisproc.methods.slices.options import SliceOptions
 from seisproc.report.collectors.picker import Picker
 from seisproc.report.scene import FORMATS, Scene
-from seisproc.tasks.job import Job
 from seisproc.tasks.maps import SurfaceMap, needs_cube
+from seisproc.tasks.process.job import Job
 
 _ABOUT_A_MAP = 0.1  # seconds above and below it, whose spectrum picks the frequencies
 

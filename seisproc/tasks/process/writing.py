@@ -1,74 +1,54 @@
 """A job's files of traces, and the sink that writes them: at their places, or else in order."""
 
 from collections.abc import Sequence
-from contextlib import ExitStack
-from dataclasses import dataclass
 from importlib.metadata import version
 from itertools import chain
-from pathlib import Path
 from typing import Any
 
 from seisproc.engine.checkpoint.workspace import Resumable, Workspace
 from seisproc.engine.feed import Feed
 from seisproc.engine.ordered import through
 from seisproc.engine.scheduler import Schedule
-from seisproc.engine.source import Source
 from seisproc.engine.stage import Stage
-from seisproc.engine.stream import Listener, Progress, ProgressReport, deliver, naming
+from seisproc.engine.stream import Listener, ProgressReport, deliver, naming
 from seisproc.engine.tracefile import Content, TraceFile
-from seisproc.engine.workers import NUMERICAL_LIBRARIES, Workers
+from seisproc.engine.workers import NUMERICAL_LIBRARIES
 from seisproc.files.names import product_names
 from seisproc.files.outputs import Outputs
 from seisproc.methods.base import OUTPUT
 from seisproc.parameters.options import REMOVED
 from seisproc.report.content import is_page
-from seisproc.tasks.job import Job
+from seisproc.tasks.process.segment import Resuming, Segment
 
 LARGE_SAMPLES = 1 << 22  # a smaller file is done in seconds, so it is not worth a checkpoint
 
 
-@dataclass(frozen=True)
-class Resuming:
-    """Where a large file's unfinished work is kept, and what it must have been made from."""
-
-    folder: Path
-    signature: Any
-
-
 class Writing:
-    def __init__(
-        self,
-        job: Job,
-        stages: list[Stage],
-        source: Source,
-        outputs: Outputs,
-        stack: ExitStack,
-        resuming: Resuming | None,
-        progress: Progress | None,
-    ) -> None:
-        """Opens the files. `stack` must stay open until they are committed."""
-        self._job = job
+    def __init__(self, segment: Segment, stages: list[Stage]) -> None:
+        """Open the files."""
+        job = segment.job
+        self._segment = segment
         self._stages = stages
-        self._source = source
-        self._outputs = outputs
+        self._source = source = segment.source
         self._schedule = None
-        self._workspace = Workspace(job.output)
+        self._workspace = Workspace(segment.target)
         if feed := Feed.of(source):
             paged = any(map(is_page, job.wanted.reports))
             self._schedule = Schedule(stages, source, feed, paged, bool(job.wanted.plot))
-            if resuming and feed.total * source.layout.samples > LARGE_SAMPLES:
-                self._workspace = self._resumable(self._schedule, resuming, progress)
-            stack.enter_context(self._workspace)
-        self._result = self._opened(
-            len(stages), {OUTPUT: job.output, **job.side_files}, job.removed
-        )
-        asked = {step: job.step_files(step) for step in range(1, len(stages) + 1)}
-        self._of_steps = [self._opened(n, x, x.get(REMOVED), True) for n, x in asked.items()]
+            if segment.resuming and feed.total * source.layout.samples > LARGE_SAMPLES:
+                self._workspace = self._resumable(self._schedule, segment.resuming)
+            segment.stack.enter_context(self._workspace)
+        destinations = {OUTPUT: segment.target}
+        if segment.is_last:
+            destinations |= {**job.side_files, **({REMOVED: job.removed} if job.removed else {})}
+        self._result = self._opened(len(stages) - 1, destinations, segment.results)
+        self._of_steps = [
+            self._opened(index, job.step_files(number + 1), segment.outputs, of_step=True)
+            for index, number in enumerate(segment.indices)
+        ]
         self.files = list(chain(self._result, *self._of_steps))
 
-    def _resumable(
-        self, schedule: Schedule, resuming: Resuming, progress: Progress | None
-    ) -> Resumable:
+    def _resumable(self, schedule: Schedule, resuming: Resuming) -> Resumable:
         source = self._source
         assert source.file
         methods = [stage.method for stage in self._stages]
@@ -78,23 +58,21 @@ class Writing:
             [version(name) for name in NUMERICAL_LIBRARIES],
             schedule.signature(),
             source.design_checksum(methods[0].sampled_in_squares, sampled),
+            [stage.line_checksum() for stage in self._stages],
         )
+        progress = self._segment.progress
 
         def beat() -> None:
             if progress:
                 progress(0, source.layout.traces)
 
-        return Resumable(self._job.output, resuming.folder, signature, source.file, beat)
+        return Resumable(self._segment.target, resuming.folder, signature, source.file, beat)
 
-    def run(
-        self,
-        workers: Workers,
-        listeners: Sequence[Listener],
-        of_steps: Sequence[Sequence[Listener]],
-        progress: Progress | None,
-    ) -> None:
+    def run(self, listeners: Sequence[Listener], of_steps: Sequence[Sequence[Listener]]) -> None:
         """Those `of_steps` hear the traces if they come in order, and else wait for `show`."""
         source = self._source
+        workers = self._segment.workers
+        progress = self._segment.progress
         schedule = self._schedule
         if schedule and schedule.is_possible(self.files, workers, self._workspace):
             files = [*self._of_steps[:-1], [*self._result, *self._of_steps[-1]]]
@@ -129,16 +107,25 @@ class Writing:
         return list(dict.fromkeys(own + (self._schedule.warnings if self._schedule else [])))
 
     def _opened(
-        self, step: int, destinations: dict[str, str], removed: str | None, of_step: bool = False
+        self, index: int, destinations: dict[str, str], outputs: Outputs, of_step: bool = False
     ) -> list[TraceFile]:
-        job = self._job
-        method = self._stages[step - 1].method
+        """The files that these `destinations` take of the stage with this index."""
+        segment = self._segment
+        job = segment.job
+        products = [
+            x for x in self._stages[index].method.products() if x.destination in destinations
+        ]
+        names = product_names(products, destinations)
+        if REMOVED in destinations:
+            names[REMOVED] = destinations[REMOVED]
         files = []
-        products = [product for product in method.products() if product.destination in destinations]
-        names = product_names(products, destinations) | ({REMOVED: removed} if removed else {})
         for label, name in names.items():
-            history = job.history(step, None if label == OUTPUT else label)
-            where = name, self._outputs, self._source, job.out_endian
+            history = []
+            if of_step or segment.is_last:
+                history = job.history(
+                    segment.indices[index] + 1, None if label == OUTPUT else label
+                )
+            where = name, outputs, self._source, job.out_endian
             lasting = self._workspace.claim_file(name)
             files.append(TraceFile(Content(label, of_step), *where, history, lasting))
         return files

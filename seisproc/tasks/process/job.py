@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from seisproc.engine.step import Step
+from seisproc.errors import UsageError
 from seisproc.files.history import check_has_text, history_line
 from seisproc.files.names import step_file
 from seisproc.methods.slices.blend_options import BlendOptions
@@ -31,6 +32,14 @@ class Job:
     def __post_init__(self) -> None:
         if self.record_command:
             check_has_text(self.output)
+        if self.removed and any(step.options.reshapes for step in self.steps):
+            raise UsageError("Nothing can be subtracted from a stack or across a new time axis.")
+
+    def inputs(self) -> list[str]:
+        """Every file that the job reads, and so may not overwrite."""
+        velocities = (step.options.velocity_file for step in self.steps)
+        names = self.input, self.flow, self.wanted.reference, self.blend.horizon, *velocities
+        return list(filter(None, names))
 
     def step_files(self, number: int) -> dict[str, str]:
         """The name of each side file that the flow asks of this step, counting from 1."""
@@ -58,6 +67,7 @@ class Job:
             words = [options.command, *map(as_argument, [self.input, self.output])]
             words += options.arguments() + self.blend.arguments()
             more |= {**self.side_files, "removed": self.removed, "reference": self.wanted.reference}
+            more["save_moveout"] = self.wanted.velocities
             gates = {"min_signal_preserved": step.gate, "max_bad_gathers": step.max_bad_gathers}
             more |= {name: shell_text(x) for name, x in gates.items() if x is not None}
         words += reading.arguments(defaults=False)

@@ -1,7 +1,8 @@
 """The reflections' dip between neighbouring traces, in each time frame.
 
-A velocity scan gives one hyperbola t² = t₀² + (T·r / r_max)² for each frame, T being the time to
-cross the spread at the stacking velocity. It maximises the phase coherence of adjacent traces.
+Each frame has one hyperbola t² = t₀² + (T·r / r_max)², T being the time to cross the spread at the
+stacking velocity. On a line with fold that is the line's velocity (`estimators.moveout`). A lone
+record, which may have no offsets, is scanned for the most phase coherence of adjacent traces.
 Where the data are clean, the phase of their cross-spectrum then corrects it for statics and
 structure. Under ground roll the hyperbola stands, so noise cannot steer the filter.
 """
@@ -13,6 +14,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter, gaussian_filter1d, median_filter
 
 from seisproc.arrays import TINY, Array
+from seisproc.estimators.moveout.model import VelocityField
 from seisproc.methods.groundroll.shot import Shot
 from seisproc.transforms.slant import phasors
 from seisproc.transforms.smoothing import binomial_smooth, interpolate, quantile_where
@@ -39,7 +41,7 @@ _DIP_SMOOTHING = 5.0, 1.0  # σ in traces and in frames
 
 
 @dataclass(frozen=True)
-class Moveout:
+class ReflectionDips:
     """The reflections' hyperbolas and dips, by frame."""
 
     centres: Array  # of the frames, in samples
@@ -110,7 +112,33 @@ def flattening(dips: Array, frames: STFT) -> Array:
     return phasors(2 * np.pi * delays[..., None] * frames.frequencies)
 
 
-def scan_velocities(spectra: Array, arrived: Array, frames: STFT, shot: Shot) -> Moveout:
+def from_velocities(
+    velocities: VelocityField, cdp: float, frames: STFT, shot: Shot
+) -> ReflectionDips:
+    """Take the hyperbolas from the line's stacking velocities.
+
+    Parameters
+    ----------
+    velocities : In the unit of the shot's distances.
+    cdp : The CMP number at the middle of the spread.
+    frames : The transform.
+    shot : The gather's geometry.
+    """
+    times = np.maximum(frames.centres - shot.origin, shot.period)
+    zero_offset = np.arange(times[-1] + 1)
+    crossing = velocities.slowness_at(np.array([cdp]), zero_offset * shot.dt)[0]
+    crossing = crossing * shot.distances.max() / shot.dt
+    middles = (shot.reach[1:] + shot.reach[:-1]) / 2
+    # At each time and distance, the crossing time of the reflection that is passing there.
+    arrivals = np.hypot(zero_offset, np.outer(middles, crossing))
+    arrivals = np.minimum.accumulate(arrivals[:, ::-1], axis=1)[:, ::-1]
+    passing = np.array([np.interp(times, each, crossing) for each in arrivals])
+    slopes = middles[:, None] * passing**2 / np.maximum(times, middles[:, None] * passing)
+    dips = slopes * np.diff(shot.reach)[:, None]
+    return ReflectionDips(frames.centres, np.median(passing, axis=0), dips)
+
+
+def scan_velocities(spectra: Array, arrived: Array, frames: STFT, shot: Shot) -> ReflectionDips:
     """Find the hyperbolas along which neighbouring traces are most alike.
 
     Parameters
@@ -141,7 +169,7 @@ def scan_velocities(spectra: Array, arrived: Array, frames: STFT, shot: Shot) ->
     best = trials[gaussian_filter1d(scores, _SCAN_SMOOTHING, axis=0).argmax(axis=1)]
     best = gaussian_filter1d(median_filter(best, _PICK_FRAMES, mode="nearest"), 1, mode="nearest")
     dips = np.outer(middles * steps, best**2) / np.maximum(times, np.outer(middles, best))
-    return Moveout(frames.centres, best, dips)
+    return ReflectionDips(frames.centres, best, dips)
 
 
 def _phases(spectra: Array, level: Array) -> Array:

@@ -1,0 +1,148 @@
+"""Reads whole CMP gathers from a file in any order: all of a small one, or groups along it."""
+
+from dataclasses import dataclass, replace
+from enum import Enum
+
+import numpy as np
+
+from seisproc.arrays import Array
+from seisproc.engine.conditioning import without_gain_or_bias
+from seisproc.engine.grouping import described
+from seisproc.engine.source import Source
+from seisproc.engine.traces import Traces
+from seisproc.estimators.moveout.gathers import CmpGathers
+from seisproc.estimators.wild import wild_samples
+from seisproc.qc.choice import evenly
+from seisproc.segy.extensions import field_values
+from seisproc.segy.headers import Trace
+from seisproc.segy.reader import FileReader, StreamReader
+
+WHOLE_SAMPLES = 1 << 21  # a file of up to this size is read whole
+_SHARE = 1 / 40  # of a larger one, within these bounds
+_SAMPLES = 1 << 20, 1 << 23
+_LOCATION_TRACES = 250
+_LOCATIONS = 3, 16
+_PROBED_HEADERS = 64  # spread over the file, which show whether it has offsets and CMP numbers
+_FIRST_REACH = 1024  # traces on each side of a location, whose headers are read first
+_WIDEST_REACH = 1 << 17
+
+
+class Coverage(Enum):
+    """Which of the input's CMPs were read."""
+
+    ALL = "all"
+    SAMPLE = "sample"
+    OPENING = "opening"  # of a pipe, which cannot be read ahead
+
+
+@dataclass(frozen=True)
+class CmpSample:
+    traces: Traces  # live seismic ones, by CMP number and then by distance from the source
+    coverage: Coverage
+
+
+def lacking_header(source: Source) -> str | None:
+    """The header without which there are no CMP gathers, in words; None if it has both."""
+    records = source.reader.opening()[:, : source.layout.header_bytes]
+    if (file := source.file) and file.layout.traces > len(records):
+        spread = file.headers(evenly(file.layout.traces, _PROBED_HEADERS))
+        records = np.concatenate([records, spread])
+    if not field_values(Trace.CDP, records, source.layout).any():
+        return "CMP numbers (cdp, bytes 21-24)"
+    if not field_values(Trace.OFFSET, records, source.layout).any():
+        return "offsets (offset, bytes 37-40)"
+    return None
+
+
+def cmp_sample(source: Source, least_samples: int = 0) -> CmpSample:
+    """`least_samples` raises the size of a large file's sample."""
+    file = source.file
+    if file is None:
+        assert isinstance(source.reader, StreamReader)
+        coverage = Coverage.ALL if source.reader.opening_is_all else Coverage.OPENING
+        return CmpSample(in_cmp_order(Traces.join(list(source.sample()))), coverage)
+    total = file.layout.traces
+    samples = file.layout.samples
+    if total * samples <= max(WHOLE_SAMPLES, least_samples):
+        return CmpSample(in_cmp_order(read_rows(source, np.arange(total))), Coverage.ALL)
+    traces = int(max(np.clip(_SHARE * total * samples, *_SAMPLES), least_samples)) // samples
+    count = int(np.clip(traces // _LOCATION_TRACES, *_LOCATIONS))
+    groups = [_around(source, file, row, traces // count) for row in evenly(total, count).tolist()]
+    rows = np.unique(np.concatenate(groups))
+    return CmpSample(in_cmp_order(read_rows(source, rows)), Coverage.SAMPLE)
+
+
+def read_rows(source: Source, rows: Array) -> Traces:
+    """These rising rows of a file."""
+    file = source.file
+    assert file
+    part = file.whole().only(file.subset.rows[rows] if file.subset else rows)
+    traces = described(part.block(0, len(rows)), 0, file.layout, source.believes_flags, None)
+    traces.info["number"] = rows + 1
+    return replace(traces, records=traces.records[:, : file.layout.header_bytes].copy())
+
+
+def has_cmp_number(cdps: Array) -> Array:
+    """A header of 0 stands for none, unless the line's numbers pass through it."""
+    return (cdps != 0) | (np.abs(cdps) == 1).any()
+
+
+def in_cmp_order(traces: Traces) -> Traces:
+    """The live seismic traces of the commonest component. No tie depends on the file's order."""
+    info = traces.info
+    usable = np.any(traces.live(), axis=1) & has_cmp_number(info["cdp"])
+    if usable.any():
+        components, counts = np.unique(info["component"][usable], return_counts=True)
+        usable &= info["component"] == components[counts.argmax()]
+    order = np.lexsort([info["record"], info["offset"], np.abs(info["offset"]), info["cdp"]])
+    return traces[order[usable[order]]]
+
+
+def as_gathers(traces: Traces, dt: float) -> tuple[CmpGathers, float]:
+    """(traces that are `in_cmp_order`, with no bias or wild samples; the unit of their samples)."""
+    live = traces.live()
+    if (wild := wild_samples(traces.samples, live)) is not None:
+        live &= ~wild
+    if not live.any():
+        return CmpGathers(np.zeros(live.shape, np.float32), live, dt, traces.info), 1.0
+    found = without_gain_or_bias(traces.samples, live)
+    return CmpGathers(found.data, found.live, dt, traces.info), found.unit
+
+
+def _around(source: Source, file: FileReader, row: int, traces: int) -> Array:
+    """The rows of the CMPs nearest to that of `row`: whole ones, with about so many traces.
+
+    Ever more headers are read about that row, until they bring no more of those CMPs' traces.
+    """
+    total = file.layout.traces
+    model = source.continuity_model()
+
+    def cdps_of(start: int, stop: int) -> list[Array]:
+        chunks = file.chunks(start, stop, model)
+        return [field_values(Trace.CDP, records, file.layout).astype(float) for records in chunks]
+
+    reach = max(_FIRST_REACH, traces)
+    start = max(row - reach, 0)
+    stop = min(row + reach, total)
+    cdps = np.concatenate(cdps_of(start, stop))
+    near = cdps[max(row - start - 8, 0) : row - start + 8]  # one trace may be dead, with none
+    centre = near[np.abs(near - np.median(near)).argmin()]
+    chosen = _nearest_cmps(cdps, centre, traces)
+    while reach < _WIDEST_REACH and stop - start < total:
+        earlier = range(start, stop)
+        reach *= 2
+        start = max(row - reach, 0)
+        stop = min(row + reach, total)
+        cdps = np.concatenate([*cdps_of(start, earlier.start), cdps, *cdps_of(earlier.stop, stop)])
+        chosen = _nearest_cmps(cdps, centre, traces)
+        inside = earlier.start <= start + chosen.min() and start + chosen.max() < earlier.stop
+        if inside and len(np.unique(cdps[chosen])) < len(chosen):
+            break
+    return start + chosen
+
+
+def _nearest_cmps(cdps: Array, centre: float, traces: int) -> Array:
+    distances = np.abs(cdps - centre)
+    nearest = np.argsort(distances, kind="stable")
+    whole = np.flatnonzero(distances < distances[nearest[min(traces, len(cdps) - 1)]])
+    return whole if whole.size else nearest[:traces]

@@ -1,0 +1,128 @@
+"""Estimates a line's moveout: velocities, then statics, and then each once more."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from seisproc.arrays import Array
+from seisproc.estimators.moveout import constants
+from seisproc.estimators.moveout.arrivals import FirstBreakCurve
+from seisproc.estimators.moveout.gathers import CmpGathers, dominant_period, whitened
+from seisproc.estimators.moveout.model import FirstArrivals, Moveout, VelocityField
+from seisproc.estimators.moveout.residuals import (
+    station_shifts,
+    trace_statics,
+    without_long_wavelengths,
+)
+from seisproc.estimators.moveout.velocities import (
+    Picks,
+    Semblance,
+    pick,
+    refine,
+    scan,
+)
+from seisproc.geometry.stations import station_numbers
+
+_LOCATION_TRACES = 200  # the fewest that give one velocity function
+_MOST_LOCATIONS = 16
+_SHORTEST_RECORD = 4  # periods, for it to be scanned
+
+
+@dataclass(frozen=True)
+class MoveoutEstimate:
+    """A moveout, and the evidence for it."""
+
+    moveout: Moveout  # with no residuals
+    residuals: Array  # (traces,), how late each of the gathers' traces is, in seconds
+    period: float  # the dominant one, in seconds
+    semblance: Semblance
+    picks: Picks  # our own, even if the user gave velocities
+
+    @property
+    def has_reflections(self) -> bool:
+        return self.picks.score >= constants.LEAST_SCORE
+
+
+def estimate_moveout(
+    gathers: CmpGathers, given: VelocityField | None = None
+) -> MoveoutEstimate | None:
+    """Estimate velocities and residual statics.
+
+    Parameters
+    ----------
+    gathers : Groups of neighbouring CMPs along a line, or all of it.
+    given : The user's velocities, which are kept as they are.
+
+    Returns
+    -------
+    None if the record is too short after the shot.
+    """
+    period = dominant_period(gathers)
+    first, last = gathers.span
+    if last - first < _SHORTEST_RECORD * period:
+        return None
+    gathers = replace(gathers, info=gathers.info.copy())
+    gathers.info["number"] = np.arange(len(gathers.info)) + 1
+    locations = _locations(gathers)
+    breaks = FirstBreakCurve.of(gathers, period)
+    best = max(_scans(gathers, locations, period, breaks), key=lambda each: each.picks.score)
+    white = best.whitened
+    period = best.period
+    moveout = Moveout(given or best.picks.velocities, best.header_sign, None, best.arrivals)
+
+    stations = station_numbers(white.info)
+    statics = [np.zeros(index.max() + 1) for index in stations]
+    late = np.zeros(len(white.info))
+    for _ in range(2 if best.picks.score >= constants.LEAST_SCORE or given else 0):
+        if stations:
+            statics = station_shifts(white, moveout, period, best.picks, stations, statics)
+            statics = list(map(without_long_wavelengths, statics, stations))
+            late = trace_statics(statics, stations)
+        if not (given or moveout.velocities.is_flat):
+            refined = refine(white, locations, period, replace(moveout, residuals=late))
+            moveout = replace(moveout, velocities=refined)
+    return MoveoutEstimate(moveout, late, period, best.semblance, best.picks)
+
+
+class _Scan(NamedTuple):
+    period: float
+    header_sign: int
+    arrivals: FirstArrivals | None
+    whitened: CmpGathers
+    semblance: Semblance
+    picks: Picks
+
+
+def _scans(
+    gathers: CmpGathers, locations: list[slice], period: float, breaks: FirstBreakCurve | None
+) -> Iterator[_Scan]:
+    """One for each band that may hold the reflections, and each sign of the headers' statics.
+
+    Processing systems differ over that sign, so the data decide it.
+    """
+    in_headers = gathers.info["static"].astype(float)
+    first, last = gathers.span
+    while True:
+        arrivals = replace(breaks, period=period).first_arrivals() if breaks else None
+        white = whitened(gathers.muted(arrivals), period)
+        for sign in (1, -1) if np.ptp(in_headers) else (1,):
+            semblance = scan(white, locations, period, -sign * in_headers)
+            slowest = breaks.slowest_reflections(semblance.times) if breaks else None
+            yield _Scan(period, sign, arrivals, white, semblance, pick(semblance, slowest))
+        if last - first >= constants.FEWEST_PERIODS * period or period < 10 * gathers.dt:
+            return
+        period /= 2
+
+
+def _locations(gathers: CmpGathers) -> list[slice]:
+    """Cut the CMPs into groups: at the wide gaps of a sample, or else into equal parts."""
+    count = int(np.clip(len(gathers.info) // _LOCATION_TRACES, 1, _MOST_LOCATIONS))
+    steps = np.diff(gathers.info["cdp"][gathers.starts])
+    gaps = gathers.starts[1:][steps > 8 * steps.min(initial=np.inf)]
+    if not 0 < len(gaps) < _MOST_LOCATIONS:
+        wanted = len(gathers.info) * np.arange(1, count) // count
+        gaps = gathers.starts[gathers.cmp_of[wanted]]
+    edges = np.unique([0, *gaps, len(gathers.info)]).tolist()
+    return list(map(slice, edges[:-1], edges[1:]))

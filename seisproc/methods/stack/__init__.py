@@ -1,0 +1,1 @@
+"""`stack`, whose arithmetic is in `estimators.moveout`."""

@@ -1,0 +1,1 @@
+"""`stack`: a brute stack of a line, from traces in any order."""

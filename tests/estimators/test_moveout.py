@@ -1,0 +1,104 @@
+"""Velocities and statics are found blind, on gathers whose own are known."""
+
+import numpy as np
+import pytest
+
+from seisproc.engine.line import analyse_line
+from seisproc.engine.source import Source
+from seisproc.estimators.moveout.gathers import CmpGathers
+from seisproc.estimators.moveout.velocities import scan
+from seisproc.geometry.places import INFO
+from seisproc.geometry.stations import station_numbers
+from seisproc.parameters.reading import Reading
+from seisproc.synth.parts import ricker
+from tests import lines, sgy
+from tests.helpers import noise
+
+TIMES = np.linspace(0.2, 0.7, 6)
+
+
+def analysed(name):
+    return analyse_line(Source(name, Reading()), None)
+
+
+def velocities(line, cdp, times):
+    return 1 / line.moveout.velocities.slowness_at(np.array([cdp]), times)[0]
+
+
+def by_cmp_removed(values):
+    """What is common to a CMP cannot be told from structure."""
+    cdps = lines.headers()["cdp"]
+    return values - (np.bincount(cdps, values) / np.maximum(np.bincount(cdps), 1))[cdps]
+
+
+@pytest.mark.parametrize(("unit", "coordinates"), [(1, 1), (100, 0)])
+def test_velocities_and_statics_in_any_unit_and_with_no_coordinates(unit, coordinates):
+    given = lines.headers()
+    places = {key: coordinates * given[key] for key in ("sx", "gx")}
+    line = analysed(lines.write(offset=unit * given["offset"], **places))
+    true = lines.LINE.velocity(lines.LINE.midpoints(np.array(45)), TIMES)
+    assert np.median(np.abs(velocities(line, 45, TIMES) / (unit * true) - 1)) < 0.04
+    error = by_cmp_removed(line.moveout.residuals - lines.statics())
+    assert error.std() < 0.35 * by_cmp_removed(lines.statics()).std()
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_statics_in_the_headers_are_honoured_with_either_sign_less_what_is_applied(sign):
+    shifts = np.random.default_rng(0).integers(-15, 16, len(lines.noisy()))  # no station's
+    data = np.array([np.roll(x, n) for x, n in zip(lines.noisy(), shifts, strict=True)])
+    line = analysed(lines.write(data=data, sstat=-2 * sign * shifts + 4, gstat=99, tstat=103))
+    assert line.moveout.header_sign == sign
+    info = next(Source("in.sgy", Reading()).traces()).info
+    error = by_cmp_removed(line.moveout.statics(info) - lines.statics() - 0.002 * shifts)
+    assert error.std() < 0.002
+
+
+def cmp_gather(events, offsets):
+    times = 0.004 * np.arange(600)
+    arrivals = (np.hypot(apex, offsets / speed)[:, None] for apex, speed, _ in events)
+    data = sum(
+        size * ricker(times - at, 25) for at, (*_, size) in zip(arrivals, events, strict=True)
+    )
+    return sgy.write("in.sgy", data + 0.05 * noise(*data.shape), 0.004, cdp=7, offset=offsets)
+
+
+def test_primaries_are_picked_beside_stronger_multiples():
+    apexes = np.arange(0.5, 2.3, 0.13)
+    primaries = [(apex, 1300 + 500 * apex, 0.2) for apex in apexes]
+    multiples = [(0.4 * n, 1500, (-0.8) ** n) for n in range(1, 6)]
+    line = analysed(cmp_gather(primaries + multiples, 100 + 50 * np.arange(48)))
+    assert velocities(line, 7, apexes[3:]) == pytest.approx(1300 + 500 * apexes[3:], rel=0.03)
+
+
+def test_flat_gathers_are_seen_to_be_so_though_their_multiples_curve():
+    events = [(apex, np.inf, 0.5) for apex in np.arange(0.5, 2.3, 0.2)] + [(1.8, 3000, 1)]
+    line = analysed(cmp_gather(events, 100 + 50 * np.arange(48)))
+    assert line.moveout.velocities.is_flat and line.figures()["velocities"] == "already flat"
+
+
+def test_noise_has_no_moveout():
+    line = analysed(lines.write(data=noise(*lines.noisy().shape)))
+    assert line.moveout is None and "no reflections" in line.obstacle
+
+
+def test_the_score_is_the_sum_over_pairs_of_traces():
+    info = np.zeros(7, INFO)
+    info["cdp"], info["offset"] = [1, 1, 1, 2, 2, 2, 2], [10, 50, 90, 20, 40, 70, 100]
+    data = noise(7, 120).astype("f4")
+    found = scan(CmpGathers(data, data != 0, 1.0, info), [slice(0, 7)], 12.0, np.zeros(7))
+    trial, row = 2, 6
+    total = pairs = 0
+    for time in found.times[row] + 3 * np.arange(-4, 4):
+        arrivals = np.hypot(time, info["offset"] * found.slowness[trial])
+        values = data[np.arange(7), np.rint(arrivals).astype(int)]
+        same = (info["cdp"][:, None] == info["cdp"]) & ~np.eye(7, dtype=bool)
+        total += (np.outer(values, values) * same).sum()
+        pairs += same.sum()
+    assert found.scores[0, row, trial] == pytest.approx(total / np.sqrt(2 * pairs), abs=1e-4)
+
+
+def test_receivers_follow_from_cmp_numbers_and_offsets():
+    info = next(Source(lines.write(sx=0, gx=0), Reading()).traces()).info
+    sources, receivers = station_numbers(info)
+    assert np.array_equal(sources + 1, lines.headers()["fldr"])
+    assert np.array_equal(30 * receivers, lines.headers()["gx"])
