@@ -39,6 +39,7 @@ bench-scaling: .venv/installed
 	$(BIN)/python -m benchmarks.scaling
 	$(BIN)/python -m benchmarks.conversion
 	$(BIN)/python -m benchmarks.cubes growth memory
+	$(BIN)/python -m benchmarks.moveout cost growth
 
 papers: .venv/installed
 	$(BIN)/python -m benchmarks.papers
@@ -46,6 +47,7 @@ papers: .venv/installed
 bench-papers: .venv/installed-bench papers
 	for name in headlines hum surelet rtfpf roll gabor slices estimates; do $(BIN)/python -m benchmarks.$$name || exit; done
 	$(BIN)/python -m benchmarks.cubes quality
+	$(BIN)/python -m benchmarks.moveout quality
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

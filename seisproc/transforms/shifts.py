@@ -7,6 +7,7 @@ from seisproc.arrays import Array
 from seisproc.transforms.slant import phasors
 
 _FINE = 8  # points a sample, between which a straight line errs by 0.5% at half Nyquist
+_TRANSITION = 0.06  # to each side of the Nyquist frequency, as a share of it
 _TRACES_AT_ONCE = 64  # to bound the memory
 _PADDING = 32  # samples, at least, between the end of a trace and its start in the FFT
 
@@ -47,11 +48,16 @@ def resampled(data: Array, times: Array, oversampling: int = _FINE) -> Array:
     (traces, count)
     """
     size = fft.next_fast_len(data.shape[1] + _PADDING, real=True)
+    # A sharp cut at the Nyquist frequency would ring through a raw trace from its loudest arrival.
+    relative = 2 * np.arange(int(size * (1 + _TRANSITION) / 2) + 1) / size
+    across = np.clip((relative - 1) / (2 * _TRANSITION) + 0.5, 0, 1)
+    gains = (np.cos(np.pi / 2 * across) ** 2).astype(np.float32)
     result = np.empty(times.shape, np.float32)
     for start in range(0, len(data), _TRACES_AT_ONCE):
         rows = slice(start, start + _TRACES_AT_ONCE)
         spectra = fft.rfft(_wrapping_smoothly(data[rows], size), norm="forward")
-        fine = fft.irfft(spectra, oversampling * size, norm="forward")
+        images = spectra[:, ::-1][:, 1 - size % 2 :][:, : len(gains) - spectra.shape[1]].conj()
+        fine = fft.irfft(np.hstack([spectra, images]) * gains, oversampling * size, norm="forward")
         places = times[rows].clip(0, data.shape[1] - 1) * oversampling
         below = np.floor(places)
         index = below.astype(np.intp) + fine.shape[1] * np.arange(len(fine))[:, None]

@@ -11,6 +11,7 @@ from seisproc.estimators.moveout.model import Moveout, VelocityField
 from seisproc.geometry.gather import Gather
 from seisproc.geometry.places import INFO
 from seisproc.synth.parts import ricker
+from seisproc.transforms.shifts import resampled
 from tests import lines, sgy
 from tests.helpers import noise, report, snr
 
@@ -82,3 +83,10 @@ def test_cmp_gathers_keep_their_reflections_and_first_arrivals_and_the_qc_is_the
     )
     assert found["auto"]["moveout"]["flattened_pct"] == 100 and "moveout" not in found["none"]
     assert found["auto"]["stack"]["coherence_in"] == found["none"]["stack"]["coherence_in"]
+
+
+def test_a_loud_spike_does_not_ring_through_its_trace():
+    spike = np.zeros((1, 800), "f4")
+    spike[0, 100] = 1
+    assert np.allclose(resampled(spike, np.arange(800.0)[None]), spike, atol=1e-5)
+    assert np.abs(resampled(spike, np.arange(200, 700)[None] + 0.5)).max() < 1e-4
