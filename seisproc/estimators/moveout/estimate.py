@@ -17,8 +17,8 @@ from seisproc.estimators.moveout.residuals import (
     without_long_wavelengths,
 )
 from seisproc.estimators.moveout.velocities import (
-    Picks,
     Semblance,
+    VelocityPicks,
     pick,
     refine,
     scan,
@@ -38,7 +38,7 @@ class MoveoutEstimate:
     residuals: Array  # (traces,), how late each of the gathers' traces is, in seconds
     period: float  # the dominant one, in seconds
     semblance: Semblance
-    picks: Picks  # our own, even if the user gave velocities
+    picks: VelocityPicks  # our own, even if the user gave velocities
 
     @property
     def has_reflections(self) -> bool:
@@ -92,7 +92,7 @@ class _Scan(NamedTuple):
     arrivals: FirstArrivals | None
     whitened: CmpGathers
     semblance: Semblance
-    picks: Picks
+    picks: VelocityPicks
 
 
 def _scans(

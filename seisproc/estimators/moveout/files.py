@@ -10,7 +10,7 @@ import numpy as np
 from seisproc.arrays import Array
 from seisproc.errors import DataError
 from seisproc.estimators.moveout.model import VelocityField
-from seisproc.estimators.moveout.velocities import Picks
+from seisproc.estimators.moveout.velocities import VelocityPicks
 from seisproc.tables import Row, TextTable, open_table, parse_number
 
 COLUMNS = "cdp", "time_ms", "velocity"
@@ -71,7 +71,7 @@ class VelocityFile:
                 "Give velocities in the offsets' unit per second."
             )
 
-    def check_unit(self, picks: Picks) -> None:
+    def check_unit(self, picks: VelocityPicks) -> None:
         """Raise DataError if the velocities are far from those that the data show.
 
         Parameters

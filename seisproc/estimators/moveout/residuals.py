@@ -14,7 +14,7 @@ from seisproc.arrays import TINY, Array
 from seisproc.estimators.moveout import constants
 from seisproc.estimators.moveout.gathers import CmpGathers, nearest, zero_offset_times
 from seisproc.estimators.moveout.model import Moveout
-from seisproc.estimators.moveout.velocities import Picks
+from seisproc.estimators.moveout.velocities import VelocityPicks
 from seisproc.transforms.slant import phasors
 
 _LAGS_PER_PERIOD = 32
@@ -25,7 +25,7 @@ def station_shifts(
     gathers: CmpGathers,
     moveout: Moveout,
     period: float,
-    picks: Picks,
+    picks: VelocityPicks,
     stations: list[Array],
     before: list[Array],
 ) -> list[Array]:

@@ -35,7 +35,7 @@ class Semblance:
     scores: Array  # (locations, times, trials)
 
 
-class Picks(NamedTuple):
+class VelocityPicks(NamedTuple):
     """A velocity field, and how far it stands above chance."""
 
     velocities: VelocityField
@@ -71,7 +71,7 @@ def scan(gathers: CmpGathers, locations: list[slice], period: float, statics: Ar
     return Semblance(cdps, _coarse(times), slowness, np.array(scores))
 
 
-def pick(semblance: Semblance, slowest: Array | None) -> Picks:
+def pick(semblance: Semblance, slowest: Array | None) -> VelocityPicks:
     """Pick the most probable path at each location, or no moveout if the gathers are flat.
 
     Parameters
@@ -95,9 +95,9 @@ def pick(semblance: Semblance, slowest: Array | None) -> Picks:
     flat = whole[:, 0].clip(0)
     if flat.sum() >= constants.FLAT_SHARE * whole.max(axis=1)[along_path > 0].sum():
         picked = np.zeros((len(scores), len(times)))
-        return Picks(VelocityField(semblance.cdps, times, picked), flat)
+        return VelocityPicks(VelocityField(semblance.cdps, times, picked), flat)
     picked = np.array([slowness[best_path(panel)] for panel in _with_neighbours(scores)])
-    return Picks(VelocityField(semblance.cdps, times, _smoothed(picked)), along_path)
+    return VelocityPicks(VelocityField(semblance.cdps, times, _smoothed(picked)), along_path)
 
 
 def refine(
