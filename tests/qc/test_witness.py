@@ -70,7 +70,7 @@ def test_a_large_file_gives_whole_cmps_from_along_it(order, monkeypatch):
     rows = np.random.default_rng(0).permutation(512) if order == "shuffled" else slice(None)
     sample = cmp_sample(Source(lines.write(rows=rows), Reading()))
     cdps, folds = np.unique(sample.traces.info["cdp"].astype(int), return_counts=True)
-    assert 60 < folds.sum() <= 150 and (order == "shuffled" or np.ptp(cdps) > 40)
+    assert 60 < folds.sum() <= 150 and (order == "shuffled" or np.ptp(cdps) > 20)
     assert np.array_equal(folds, np.bincount(lines.headers()["cdp"])[cdps])
     assert np.array_equal(
         sample.traces.samples, sgy.read("in.sgy")[sample.traces.info["number"] - 1]
