@@ -18,7 +18,7 @@ from seisproc.transforms.stft import STFT
 
 # These were chosen, not fitted.
 CELL = 32  # samples
-_LEVEL_CELLS = 9  # in the Hann window of a level, whose square is about 100 samples wide
+_LEVEL_CELLS = 8  # in the Hann window of a level, whose square is about 100 samples wide
 _NEIGHBOURS = 9  # traces
 _HEAVIEST = 16.0  # in power: the most that a cell counts for, beside its neighbours
 _HEAVIEST_NOISE = 100.0  # the same for the input, where the gain follows a reference
@@ -78,8 +78,9 @@ def levels_of(data: Array, live: Array) -> Levels:
     """Measure a record's levels. `data` is (traces, samples), and zero where it is not `live`."""
     counts = cell_counts(live)
     frames = STFT(data.shape[1], _LEVEL_CELLS * CELL, overlap=_LEVEL_CELLS)
-    first = _LEVEL_CELLS // 2  # the frame that is centred on the first cell
-    own = LocalPower(data, live, frames).power[:, first : first + counts.shape[1]].astype(float)
+    first = _LEVEL_CELLS // 2 - 1  # the frame that is centred on the first cell's start
+    at_edges = LocalPower(data, live, frames).power[:, first : first + counts.shape[1] + 1]
+    own = np.add(at_edges[:, :-1], at_edges[:, 1:], dtype=float) / 2
     shared = kernels.median_filter(own, min(_NEIGHBOURS, len(own) - 1 | 1))
     typical = np.where(counts.any(axis=0), quantile_where(own, counts > 0, 0.5), 0)
     return Levels(own, shared, typical, counts)
