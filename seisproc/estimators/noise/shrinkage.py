@@ -14,8 +14,9 @@ with noise covariance C is given in closed form. The prior rests on so many coef
 counts as fixed there.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
@@ -80,15 +81,8 @@ def shrink(data: Array, noise: NoiseModel, transform: LocalFK, threshold: float)
     """
     spectra = transform.time.planar_spectra(data)
     total = StripSum(transform)
-    dip_ratios = _dip_ratios_of_cube(spectra, noise, transform)
-    strips = zip(
-        transform.strips(spectra),
-        noise.expected_power(transform),
-        noise.cover(transform),
-        strict=True,
-    )
-    for coefficients, noise_power, cover in strips:
-        statistic = _weighted_ratio(_ratio_sums(coefficients, noise_power), cover, dip_ratios)
+    for coefficients, noise_power, with_prior in _strips(spectra, noise, transform):
+        statistic = with_prior(_ratio_sums(coefficients, noise_power))
         coefficients *= smooth_threshold(statistic, threshold)[:, None]
         total.add(coefficients)
     return transform.time.planar_traces(total.spectra())
@@ -108,20 +102,13 @@ def shrink_with_divergence(
     """
     totals = [StripSum(transform) for _ in thresholds]
     divergences = [0.0] * len(thresholds)
-    dip_ratios = _dip_ratios_of_cube(spectra, noise, transform)
-    strips = zip(
-        transform.strips(spectra),
-        noise.expected_power(transform),
-        noise.cover(transform),
-        strict=True,
-    )
-    for coefficients, noise_power, cover in strips:
+    for coefficients, noise_power, with_prior in _strips(spectra, noise, transform):
         whitened = coefficients * (1 / np.sqrt(noise_power))[:, None]
         ratios = planar_power(whitened)
         sums = kernels.three_point_sum(ratios, 2)
         sums += TINY
         sensitivity = _sensitivity(whitened, ratios, sums)
-        statistic = _weighted_ratio(sums, cover, dip_ratios)
+        statistic = with_prior(sums)
         for index, threshold in enumerate(thresholds):
             gains = smooth_threshold(statistic, threshold)
             # The derivative is g·(1 + (1 - g)·sensitivity). Arrays that are done with are reused.
@@ -174,6 +161,17 @@ def divergence(derivatives: Array, noise_power: Array, transform: LocalFK) -> fl
     return float((kernels.sum(derivatives, 1) * noise_power * multiplicity).sum())
 
 
+def _strips(
+    spectra: Array, noise: NoiseModel, transform: LocalFK
+) -> Iterator[tuple[Array, Array, Callable[[Array], Array]]]:
+    """Yield each strip's coefficients, their noise's power, and the function from 3·q to w·q⁴."""
+    dip_ratios = _dip_ratios_of_cube(spectra, noise, transform)
+    strips = transform.strips(spectra)
+    noise_powers = noise.expected_power(transform)
+    for strip, noise_power, cover in zip(strips, noise_powers, noise.cover(transform), strict=True):
+        yield strip, noise_power, partial(_weighted_ratio, cover=cover, dip_ratios=dip_ratios)
+
+
 def _dip_totals(clipped: Array, cover: Array) -> Array:
     """Sum 3·q by (wavenumbers · frequencies), with each window and frame weighted by its cover."""
     windows, frames = cover.shape
@@ -204,11 +202,14 @@ def _ratio_sums(coefficients: Array, noise_power: Array) -> Array:
 
 
 def _weighted_ratio(sums: Array, cover: Array, dip_ratios: Array | None) -> Array:
-    """Compute w·q⁴ from 3·q. Without `dip_ratios`, they are measured on these sums."""
+    """Compute w·q⁴ from 3·q. A cube gives its `dip_ratios`, and a gather's are measured here."""
     windows, wavenumbers, bins, frames = sums.shape
     clipped = sums.clip(0, 3 * constants.PRIOR_RATIO_CLIP)
     if dip_ratios is None:
-        dip_ratios = _dip_totals(clipped, cover) / (3 * cover.sum() + TINY)
+        # A gather has few windows, so three neighbouring wavenumbers are averaged too.
+        totals = _dip_totals(clipped, cover).reshape(wavenumbers, bins)
+        totals = kernels.three_point_sum(totals, 0, wrap=True).ravel()
+        dip_ratios = totals / (9 * cover.sum() + TINY)
     dip_snr = np.maximum(dip_ratios - 1, constants.LEAST_DIP_SNR)
     clipped = clipped.reshape(windows, -1, frames)
     # A window is judged at the dips that hold signal elsewhere.
