@@ -61,7 +61,8 @@ def test_noise_keeps_its_look_on_a_raw_record_but_not_on_a_gained_one(function):
         return np.mean(late[1:] * late[:-1]), done.report.get("max_attenuation_db")
 
     raw = in_band() + 30 * layers() * np.exp(-8 * TIMES)
-    (natural, limit), (wormy, _) = neighbours(raw), neighbours(raw, max_attenuation=200)
+    (natural, limit) = neighbours(raw)
+    (wormy, _) = neighbours(raw, max_attenuation=200)
     assert limit == 12 and natural < 0.4 and natural < 0.6 * wormy
     assert neighbours(in_band() + layers())[1] is None
 

@@ -25,7 +25,8 @@ def by_inline(function, data):
 
 @ALL
 def test_both_directions_beat_one_and_faults_stay_sharp(function):
-    output, lines = function(MODEL.data, DT), by_inline(function, MODEL.data[::3])
+    output = function(MODEL.data, DT)
+    lines = by_inline(function, MODEL.data[::3])
     assert snr(MODEL.clean[::3], output[::3]) > snr(MODEL.clean[::3], lines) + 2.5
     fault = np.abs(Structure(*SHAPE).fault_distances()).min(axis=0) < 1.2
     least = 4.5 if function is seisproc.fxdecon else 7  # from about 3
@@ -48,7 +49,8 @@ def test_holes_spikes_and_bad_traces_cost_little():
     kept = (np.hypot(i - 11, x - 15) < 14) & (white(*SHAPE[:2]) < 1.6)
     data = MODEL.data * kept[..., None]
     data[12, 14] += 30 * white(96)
-    data[8, 9, 40], data[15, 20, 50] = 300, np.nan
+    data[8, 9, 40] = 300
+    data[15, 20, 50] = np.nan
     done = seisproc.with_report(seisproc.surelet, data, DT)
     assert not done.output[~kept].any()
     assert done.report["first_bad_traces"] == [12 * 28 + 14 + 1] and done.report["spikes"] == 1
@@ -58,7 +60,8 @@ def test_holes_spikes_and_bad_traces_cost_little():
 
 @ALL
 def test_a_thin_cube_does_no_worse_than_its_lines(function):
-    clean, data = MODEL.clean[:3], MODEL.data[:3]
+    clean = MODEL.clean[:3]
+    data = MODEL.data[:3]
     assert snr(clean, function(data, DT)) > snr(clean, by_inline(function, data)) - 0.01
 
 

@@ -10,7 +10,8 @@ from tests.helpers import noise, snr
 
 @given(st.integers(2, 30), st.sampled_from([1, 2, 5, 0.5, 0.25]))
 def test_parallel_lines_round_trip_exactly_on_their_lattice(traces, ratio):
-    data, lines = noise(traces, 9), Parallel(4.0 * np.arange(traces) + 20, 4 / ratio)
+    data = noise(traces, 9)
+    lines = Parallel(4.0 * np.arange(traces) + 20, 4 / ratio)
     assert np.array_equal(lines.inverse(lines.forward(data)), data)
 
 
@@ -22,6 +23,7 @@ def test_the_fan_round_trips_smooth_data(exponent):
 
 
 def test_the_three_interpolations():
-    values, known = np.array([[0.0], [1.0]]), np.array([0.0, 1.0])
+    values = np.array([[0.0], [1.0]])
+    known = np.array([0.0, 1.0])
     found = [resample(values, known, np.array([0.25]), e)[0, 0] for e in (1, 4, np.inf)]
     assert found == pytest.approx([0.25, 1 / 82, 0])

@@ -8,7 +8,9 @@ from tests.helpers import snr
 
 def test_the_slant_stack_equals_its_sum_and_inverts_within_its_fan():
     event = ricker(np.arange(200) - 100 - 0.5 * (np.arange(64)[:, None] - 32), 0.06)
-    spectra, frequencies, dips = np.fft.rfft(event), np.fft.rfftfreq(200), np.linspace(-3, 3, 61)
+    spectra = np.fft.rfft(event)
+    frequencies = np.fft.rfftfreq(200)
+    dips = np.linspace(-3, 3, 61)
     stack = SlantStack(STFT(64, 32), frequencies, dips)
     stacks = stack.forward(spectra.astype("c8"))
     turns = np.exp(2j * np.pi * frequencies[12] * np.outer(dips, np.arange(32) - 15.5))

@@ -14,10 +14,12 @@ from tests.helpers import noise
 
 def brute_force(series, window, smoothing):
     """The peak of the distribution of z itself, by a long FFT; the ends are left out."""
-    low, high = series.min(), series.max()
+    low = series.min()
+    high = series.max()
     scaled = 0.1 + 0.3 * (series - low) / (high - low)
     z = np.exp(2j * np.pi * np.append(0, np.cumsum((scaled[1:] + scaled[:-1]) / 2)))
-    lags, reach = np.arange(window) - window // 2, window // 2 + smoothing // 2
+    lags = np.arange(window) - window // 2
+    reach = window // 2 + smoothing // 2
     peaks = []
     for n in range(reach, len(series) - reach):
         kernel = np.zeros(1 << 15, complex)

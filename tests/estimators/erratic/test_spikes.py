@@ -19,6 +19,7 @@ def test_spikes_are_found_with_their_heights_and_a_spiky_event_is_not():
 
 @pytest.mark.parametrize("samples", [5, 32, 101])
 def test_the_banded_product_is_a_convolution(samples):
-    data, kernel = noise(3, samples), np.hanning(17)
+    data = noise(3, samples)
+    kernel = np.hanning(17)
     wanted = ndimage.convolve1d(data, kernel, mode="constant")
     assert np.allclose(_convolve(data, kernel), wanted, atol=1e-5)

@@ -25,7 +25,8 @@ def test_prediction_equals_damped_least_squares(traces, length):
     explained = np.vdot(rows[:, 0], fit).real
     fit *= 1 - 2 * length * (normal[0, 0].real / explained - 1) / len(rows)
     expected = np.full((2, traces), np.nan, complex)
-    expected[0, length:], expected[1, :-length] = fit[: len(lagged)], fit[len(lagged) :].conj()
+    expected[0, length:] = fit[: len(lagged)]
+    expected[1, :-length] = fit[len(lagged) :].conj()
     found = predict(y[:, None], traces, length, 0.01)[:, 0]
     assert np.allclose(found, np.nanmean(expected, axis=0), atol=1e-4)
 

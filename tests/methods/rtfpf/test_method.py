@@ -10,7 +10,8 @@ from seisproc.transforms.steering import Paths
 from tests import sgy
 from tests.helpers import noise, refusal, report, snr
 
-CMP, SHOT = make("cmp"), make("shot")
+CMP = make("cmp")
+SHOT = make("shot")
 
 
 @pytest.mark.parametrize(
@@ -32,7 +33,8 @@ def test_steered_lifts_the_thesis_gather_with_no_options():
 
 @pytest.mark.parametrize("model", ["straight", "folded"])
 def test_faults_crossings_and_dead_traces_do_no_harm(model):
-    made, alive = make(model), np.arange(128)[:, None] % 11 != 4
+    made = make(model)
+    alive = np.arange(128)[:, None] % 11 != 4
     assert snr(made.clean * alive, seisproc.rtfpf(made.clean * alive, made.dt)) > 25
     assert snr(made.clean * alive, seisproc.rtfpf(made.data * alive, made.dt)) > 10
 
@@ -104,14 +106,18 @@ def test_usage_errors(words, cause):
 
 def test_steered_finds_the_peak_of_the_distribution_and_not_a_weighted_mean():
     """On flat paths each sample's series is its column, whose distribution is searched in full."""
-    lags, column = 10, np.sign(np.sin(np.arange(60) / 2.2))
+    lags = 10
+    column = np.sign(np.sin(np.arange(60) / 2.2))
     data = np.tile(column[:, None], 8).astype("f4")
     unit = unit_of(data, lags)
     phase = 2 * np.pi * np.append(0, np.cumsum(column[1:] + column[:-1]) / 2) / unit
-    rows, m, grid = np.arange(lags, 60 - lags), np.arange(1, lags + 1), np.linspace(-1, 1, 20001)
+    rows = np.arange(lags, 60 - lags)
+    m = np.arange(1, lags + 1)
+    grid = np.linspace(-1, 1, 20001)
     turns = phase[rows[:, None] + m] - phase[rows[:, None] - m]
     heights = np.cos(turns[..., None] - 4 * np.pi * m[:, None] * grid / unit).sum(axis=1)
-    peaks, linear = grid[heights.argmax(axis=1)], np.convolve(column, wigner.kernel(lags), "valid")
+    peaks = grid[heights.argmax(axis=1)]
+    linear = np.convolve(column, wigner.kernel(lags), "valid")
     paths = Paths(0 * data, 40, lags)
     found = along_paths(data, paths, paths.table(data, np.ones(data.shape, bool)), lags, unit)[
         rows, 4

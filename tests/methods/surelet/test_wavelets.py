@@ -11,14 +11,16 @@ from tests.helpers import noise, snr
 
 
 def test_one_trace_derivatives_agree_with_finite_differences():
-    detail, parent = 3 * noise(2, 50), 3 * np.abs(noise(2, 50, seed=1))
+    detail = 3 * noise(2, 50)
+    parent = 3 * np.abs(noise(2, 50, seed=1))
     above, below = (wavelets.let_basis(detail + step, parent)[0] for step in (1e-6, -1e-6))
     assert np.allclose((above - below) / 2e-6, wavelets.let_basis(detail, parent)[1], atol=1e-6)
 
 
 def test_one_trace_sure_tracks_the_true_error():
     clean = 5 * noise(1, 256) * (np.arange(256) % 8 == 0)
-    noisy, parent = clean + noise(400, 256, seed=1), np.abs(clean) + np.zeros((400, 1))
+    noisy = clean + noise(400, 256, seed=1)
+    parent = np.abs(clean) + np.zeros((400, 1))
     basis, slopes = (
         np.einsum("k,ikn->in", [0.8, -0.8, 1, -0.4], x) for x in wavelets.let_basis(noisy, parent)
     )
@@ -29,7 +31,8 @@ def test_one_trace_sure_tracks_the_true_error():
 
 @pytest.mark.parametrize("name", ["haar", "db4", "db8", "sym8", "coif3"])
 def test_compensation_gives_the_low_pass_band_the_group_delay_of_the_details(name):
-    bank, omega = pywt.Wavelet(name), np.linspace(0.8, 2.3, 9)
+    bank = pywt.Wavelet(name)
+    omega = np.linspace(0.8, 2.3, 9)
     taps = np.zeros(1024)
     taps[::2] = np.roll(np.fft.irfft(wavelets.delay_compensation(name, 512)), 256)
     low, extra, high = (group_delay((x, 1), omega)[1] for x in (bank.dec_lo, taps, bank.dec_hi))
