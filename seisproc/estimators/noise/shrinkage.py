@@ -208,8 +208,8 @@ def _weighted_ratio(sums: Array, cover: Array, dip_ratios: Array | None) -> Arra
     if dip_ratios is None:
         # A gather has few windows, so three neighbouring wavenumbers are averaged too.
         totals = _dip_totals(clipped, cover).reshape(wavenumbers, bins)
-        totals = kernels.three_point_sum(totals, 0, wrap=True).ravel()
-        dip_ratios = totals / (9 * cover.sum() + TINY)
+        totals = kernels.three_point_sum(totals, 0, wrap=True)
+        dip_ratios = totals.ravel() / (9 * cover.sum() + TINY)
     dip_snr = np.maximum(dip_ratios - 1, constants.LEAST_DIP_SNR)
     clipped = clipped.reshape(windows, -1, frames)
     # A window is judged at the dips that hold signal elsewhere.
