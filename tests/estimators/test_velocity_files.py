@@ -11,7 +11,7 @@ from tests import lines
 from tests.helpers import refusal
 
 FORMS = {
-    "ours": "cdp,time_ms,velocity\n10,0,1500\n10,1000,2500.5\n50,500,2000\n",
+    "ours": "cdp,time_ms,velocity\n-,ms,-\n10,0,1500\n10,1000,2500.5\n50,500,2000\n",
     "no header": "10 0 1500\n10 1000 2500.5\n50 500 2000\n",
     "spreadsheet": "Line 7\nVrms (m/s);CMP No.;TWT (s);Note\n2500,5;10;1;a\n1500;;0\n2000;50;0,5\n",
     "su": "cdp=10,50 \\\ntnmo=0,1.0 vnmo=1500,2500.5 \\ # first\ntnmo=.5\nvnmo=2000 smute=2\n",
@@ -39,6 +39,7 @@ def test_each_form_gives_the_same_field(form):
         ("cdp,time_ms,velocity\n1,0,1500\n1,500,fast\n", "line 3: no number for velocity"),
         ("cdp,time_ms,velocity\n1,0,1500\n1,0,1600\n", "two velocities at 0 ms"),
         ("cdp,time_ms,velocity\n1,0,-1500\n", "must be above 0"),
+        ("cdp,time_ms\n1,500\n", "no column is named velocity"),
         ("1,2,0,1500\n", "4 columns with no names"),
         ("cdp=1,2 tnmo=0,1 vnmo=1500,2000", "2 different cdp values, 1 tnmo="),
         ("tnmo=0,1 vnmo=1500", "2 times and 1 velocities"),

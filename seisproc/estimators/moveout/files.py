@@ -147,7 +147,11 @@ def _tabled(table: TextTable) -> Functions:
     cdp = None
     for row in rows:
         numbers = [table.number(cell) for cell in row.cells]
-        if row.is_comment or (not functions and numbers.count(None) >= len(numbers) / 2):
+        is_title = not functions and numbers.count(None) >= len(numbers) / 2
+        if is_title and not (header or row.is_comment) and len(found := _columns_in(row)) > 1:
+            lacking = next(key for key in COLUMNS if key not in found)
+            raise DataError(f"{table.name}, line {row.line}: no column is named {lacking}.")
+        if row.is_comment or is_title or not any(map(str.isdigit, row.text)):
             continue  # a title, or a row of units
         if not (header or functions):
             if len(numbers) > len(COLUMNS):
@@ -170,6 +174,11 @@ def _tabled(table: TextTable) -> Functions:
 
 
 def _named_columns(row: Row) -> dict[str, int] | None:
+    columns = _columns_in(row)
+    return columns if {"time_ms", "velocity"} <= set(columns) else None
+
+
+def _columns_in(row: Row) -> dict[str, int]:
     names = [cell.lower().strip() for cell in row.cells]
     columns = {}
     for key, pattern in _NAMES.items():
@@ -177,7 +186,7 @@ def _named_columns(row: Row) -> dict[str, int] | None:
         exact = [at for at in found if re.fullmatch(rf"{key}|cmp", names[at])]
         if found:
             columns[key] = (exact or found)[0]
-    return columns if {"time_ms", "velocity"} <= set(columns) else None
+    return columns
 
 
 def _seismic_unix(name: str, rows: Iterable[Row]) -> Functions:
