@@ -43,6 +43,13 @@ class Context:
         return 0.5 / self.dt
 
     def check_below_nyquist(self, name: str, hz: float) -> None:
+        """Raise UsageError for a frequency that the data cannot hold.
+
+        Parameters
+        ----------
+        name : The option that gave it.
+        hz : The frequency.
+        """
         if hz >= self.nyquist:
             raise UsageError(
                 f"{flag(name)} {hz:g} is not below the Nyquist frequency of {self.nyquist:g} Hz."
@@ -88,33 +95,46 @@ class Findings:
     """What a method learnt from its tiles. Its size must not grow with the file."""
 
     def merge(self, other: Self) -> None:
-        """Take in the findings of the next tile, or of the next several."""
+        """Take in the findings of the next tile, or of the next several.
+
+        Parameters
+        ----------
+        other : They are left as they are.
+        """
 
     def figures(self) -> dict[str, Any]:
-        """Keys for the report, in the shell's units."""
+        """Return the keys for the report, in the shell's units."""
         return {}
 
     def warnings(self) -> list[str]:
         return []
 
     def advice(self) -> str:
-        """What to do about the results that the method flagged."""
+        """Say what to do about the results that the method flagged."""
         return ""
 
     def headline(self) -> str:
-        """One sentence for the top of the report."""
+        """Return one sentence for the top of the report."""
         return ""
 
 
 @dataclass
 class Result:
+    """What a method made of one tile."""
+
     sections: dict[str, Array]
     findings: Findings = field(default_factory=Findings)
     flag: str = ""  # why the method distrusts this result, to follow the gather's name
 
 
 class Method:
-    """One method with its options, for traces of one length and interval."""
+    """One method with its options, for traces of one length and interval.
+
+    Parameters
+    ----------
+    options : The user's.
+    context : What is known of the input.
+    """
 
     overlap = 0  # traces that neighbouring tiles share
     tile_samples = 1 << 20  # a gather of more than one and a half times this is cut into tiles
@@ -150,22 +170,48 @@ class Method:
         return self.options.denoiser
 
     def first_pass(self, sample: list[Gather]) -> None:
-        """Settle, from a sample of the file, what must be the same for all of it."""
+        """Settle what must be the same for the whole file.
+
+        Parameters
+        ----------
+        sample : Gathers from along it, as the earlier steps leave them.
+        """
 
     def products(self) -> list[Product]:
         return [Product()]
 
     def findings(self) -> Findings:
-        """The findings of no tile at all."""
+        """Return the findings of no tile at all."""
         return Findings()
 
     def apply(self, gather: Gather) -> Result:
+        """Process one tile. It runs in any worker and in any order, so it must keep no state.
+
+        Parameters
+        ----------
+        gather : Its data are (traces, samples), and must be left as they are.
+
+        Returns
+        -------
+        A finite section of that shape for each of the `products`.
+        """
         raise NotImplementedError
 
     def known_answer_trial(self, gather: Gather) -> tuple[Array, Array, Array] | None:
-        """(signal, input, output) with noise like the gather's, if only the method can make it."""
+        """Return a known signal, it with noise, and the output; if only the method can make that.
+
+        Parameters
+        ----------
+        gather : The noise is to be like its own.
+        """
         return None
 
     def view(self, gather: Gather | None, findings: Findings) -> View:
-        """What the QC picture shows beside the sections of this gather, which None is if dead."""
+        """Say what the QC picture shows beside the sections.
+
+        Parameters
+        ----------
+        gather : The one that is drawn, or None if it is dead.
+        findings : Those of the whole file.
+        """
         return FilterView()

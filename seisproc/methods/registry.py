@@ -37,5 +37,11 @@ STEPS = COMMANDS | {kind.command: kind for kind in (ConvertOptions, StackOptions
 
 
 def build_method(options: Options, context: "Context") -> "Method":
-    """The method with these options, for traces of this length and interval."""
+    """Set up the method that some options belong to.
+
+    Parameters
+    ----------
+    options : The user's.
+    context : What is known of the input.
+    """
     return resolve_name(METHODS[type(options)])(options, context)
