@@ -118,6 +118,8 @@ def shrink_with_divergence(
             derivatives *= gains
             divergences[index] += divergence(derivatives, noise_power, transform)
             totals[index].add(np.multiply(coefficients, gains[:, None], out=whitened))
+        # A cube's strips are large, so these go before the next is made.
+        del coefficients, whitened, ratios, sums, sensitivity, statistic, gains, derivatives
     return [
         SignalEstimate(transform.time.planar_traces(total.spectra()), found)
         for total, found in zip(totals, divergences, strict=True)

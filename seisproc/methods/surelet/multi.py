@@ -79,14 +79,14 @@ def _estimates(balanced: BalancedTraces) -> Iterator[tuple[str, SignalEstimate]]
         widths = fitted_widths(tuple(grid), width)
         return LocalFK(balanced.shape, widths, even_fast_length(length), balanced.highest)
 
-    spectra = {}  # by the window's length, which some sizes share
+    length = 0
     for size in constants.GATHER_WINDOWS if is_gather else constants.CUBE_WINDOWS:
         name = f"{size.width} traces" if is_gather else f"{size.width} by {size.width} lines"
         transform = transform_of(size.width, size.periods)
-        length = transform.time.size
-        if length not in spectra:
-            spectra[length] = transform.time.planar_spectra(data)
-        for estimate in shrink_with_divergence(spectra[length], noise, transform, size.thresholds):
+        if transform.time.size != length:  # otherwise the last size's spectra serve again
+            length = transform.time.size
+            spectra = transform.time.planar_spectra(data)
+        for estimate in shrink_with_divergence(spectra, noise, transform, size.thresholds):
             yield name, estimate
     if is_gather:
         if len(data) >= constants.SLANT_TRACES // 2:
