@@ -40,7 +40,7 @@ class WorkingRate:
         )
 
     def interpolated(self, section: Array) -> Array:
-        """A section at the recorded rate, with nothing above the working band."""
+        """A section at the recorded rate, with nothing above the working rate's band."""
         return interpolated(section, self._factor, self._samples)
 
     def linear(self, attribute: Array) -> Array:
@@ -54,7 +54,8 @@ class WorkingRate:
         """A filter's output at the recorded rate.
 
         Only what it removed is interpolated, so a trace that it left alone stays exact. What lies
-        above the working band is attenuated as much as the top octave was, at that trace and time.
+        above the working rate's band is attenuated as much as the top octave was, at that trace
+        and time.
         """
         removed = self.interpolated(self.gather.data - output * self.gather.live)
         taken = np.repeat(1 - self.gain_above(output), self._factor, axis=1)

@@ -69,7 +69,7 @@ class Product:
     # For parts that must sum to the input, though the method did not see all of it:
     waveform: bool = False  # whether it is band-limited like a trace, though not `seismic`
     holds_bias: bool = False  # whether it takes the DC bias
-    holds_above: bool = False  # whether it takes what lay above the working band
+    holds_above: bool = False  # whether it takes what lay above the working rate's band
 
 
 @dataclass(frozen=True)

@@ -66,7 +66,7 @@ class ErraticFindings(Findings):
 
 
 def noise_levels(rms: Array, gather: Gather) -> QuantileSketch:
-    """Convert each trace's noise RMS to the input's unit, with the noise above the working band.
+    """Convert each trace's noise RMS to the input's unit, with the noise that decimation cut.
 
     Parameters
     ----------

@@ -43,7 +43,7 @@ WIDE_QUANTILE = 0.35  # of the power of so many traces
 COHERENT_MARGIN = 1.5  # times the power that three neighbours share as one dip
 ARRIVAL_COVER = 0.05  # by a first arrival, for a frame to hold one
 ARRIVAL_MARGIN = 1.5  # times the power of the neighbours' arrivals, for uneven coupling
-STEEP_PERIODS = 1  # of moveout over the width of a burst; it parts those records from stacks
+STEEP_PERIODS = 1  # of moveout over the width of a burst, for a first arrival to be steep
 
 # excess: traces that are loud but good
 SIGNAL_BAND = 0.5, 1.6  # times the dominant frequency

@@ -1,7 +1,8 @@
-"""Gives a lateral filter data of even power and even noise, and takes its result back.
+"""Gives a lateral filter data of even noise, and takes its result back.
 
-Each trace's gain and static are undone, and a smooth envelope is divided out. Then the traces are
-weighted inversely as their noise's variance: a trace y enters as
+Each trace's gain and static are undone. The data are divided by the noise's smoothed RMS, in which
+a few percent of the local power count as noise, since no filter predicts strong signal exactly.
+Then the traces are weighted inversely as that variance: a trace y enters as
 
     x̂ + w·(y - x̂),
 
@@ -170,7 +171,8 @@ def _scale_and_weights(
 ) -> tuple[Array, Array]:
     """Return the envelope as (traces, samples), and the weights w as (traces, frames).
 
-    The envelope is the RMS of the noise, in a harmonic mean over neighbouring traces.
+    The envelope is the RMS of the noise and of `UNPREDICTABLE_SHARE` of the local power, in a
+    harmonic mean over neighbouring traces.
     """
     frames = noise.frames
     whole = frames.cover(np.ones_like(recorded.live[:1]), 1)

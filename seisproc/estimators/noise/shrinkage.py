@@ -95,7 +95,8 @@ def shrink_with_divergence(
 
     Parameters
     ----------
-    spectra : The data's planar spectra in `transform.time`, which several transforms may share.
+    spectra : The data's spectra in `transform.time`, as (traces, real and imaginary part,
+        frequencies, frames). Several transforms may share them.
     noise : The noise in the data.
     transform : The windows in which to work.
     thresholds : Each θ, as a multiple of the noise's power.

@@ -1,8 +1,9 @@
-"""The fitted numbers of `gabor-decon`, each with its unit.
+"""The tuned numbers of `gabor-decon`, each with its unit.
 
 Unless its comment gives another source, a number was set by trial on the earths of `synth.earths`
 and on field shots, and was not optimised. benchmarks/ablation/gabor.py has a case for each stage.
-The post-filters keep their own numbers, in `postfilters.py`.
+"Chosen" means set by judgement, with no trials. The post-filters keep their own numbers, in
+`postfilters.py`.
 
 A *period* is the data's dominant period. A *frame* is a window of the measured spectrogram, and a
 *cell* is one frequency of one frame. Logarithms are natural, and of power. A prior's *weight* is an

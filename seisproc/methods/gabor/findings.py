@@ -184,8 +184,8 @@ class GaborFindings(Findings):
         counts = {
             "The data are like white noise{}, or too short to show a wavelet, and were not "
             "deconvolved.": self.white,
-            "The data show no absorption{}, so only the wavelet was removed; --q gives a known Q.":
-                self.unabsorbed,
+            "The data show no absorption beyond the error of the fit{}. The little that was "
+            "fitted was removed with the wavelet; --q gives a known Q.": self.unabsorbed,
             "The solver did not converge{}; a larger --lambda helps.": self.unconverged,
         }  # fmt: skip
         messages = [text.format(among(count)) for text, count in counts.items() if count]

@@ -7,13 +7,15 @@ frequency f, in Hz, is
 
     |W(τ, f)| = √g(τ)·|w(f)|·exp(-π·f·t*(τ)),    t*(τ) = ∫ dτ/Q(τ)
 
-w is the source, and g any gain that depends on time alone. Q is constant within intervals of time,
-and does not depend on frequency; nothing is absorbed before the first arrivals. The reflectivity r
-is white and Gaussian. The noise n is Gaussian and may be coloured, but it is not absorbed, and
-neighbouring traces do not share it. The traces of a gather have the same wavelets at the same
-time, whatever their offsets. Q and w change slowly along the line. The phase is assumed and not
-measured: minimum for an impulsive source, zero for a stack, and for a correlated sweep a zero-phase
-source under minimum-phase absorption.
+w is the source, and g any gain in power that depends on time alone. Q is constant within intervals
+of time, and does not depend on frequency. A fitted Q acts from the gather's earliest first arrivals
+on. A given Q acts from time 0, so the user must give a layer of water its own.
+
+The reflectivity r is white and Gaussian. The noise n is Gaussian and may be coloured, but it is not
+absorbed, and neighbouring traces do not share it. The traces of a gather have the same wavelets at
+the same time, whatever their offsets. Q and w change slowly along the line. The phase is assumed
+and not measured: minimum for an impulsive source, zero for a stack, and for a correlated sweep a
+zero-phase source under minimum-phase absorption.
 
 Estimator
 ---------
@@ -24,15 +26,18 @@ trend of Q and w through them. Then each gather takes Q from the trend, and w as
 2. `spectrogram.py` averages their short-time power spectra.
 3. `whittle.py` fits g, w, Q and the noise to that, by Whittle's likelihood under the priors of
    `priors.py`. `wavelets.py` then gives each Gaussian (Gabor) window a wavelet, with its phase.
+   Far below the dominant frequency the source is made to fall as a geophone's response does,
+   whatever the sensor.
 4. `inversion.py` blends those into G, and solves for the whole trace by damped least squares, with
-   the damping from the fitted noise. That is projected Gabor deconvolution.
+   the damping from the fitted noise, or from a water level if that is higher. That is projected
+   Gabor deconvolution. Where the record decays, the wavelets' tails are shrunk.
 5. `postfilters.py` allows for the noise's colour, removes echoes and whitens what is left. These
    three filters are empirical.
-6. The output gets back the gain g and the traces' levels, and is scaled to the input's RMS.
-   `checks.py` compares it with the input.
+6. The output gets back √g, smoothed and rising no faster than the modelled input. It gets back the
+   traces' levels too, and is scaled to the input's RMS. `checks.py` compares it with the input.
 
 `estimators.py` joins steps 2 to 5, for the default and for the other choices of `--estimate`. The
-fitted numbers are in `constants.py`. Within the package, times are in samples and frequencies in
+tuned numbers are in `constants.py`. Within the package, times are in samples and frequencies in
 cycles per sample.
 
 References
@@ -41,6 +46,7 @@ Whittle (1953), Estimation and information in stationary time series, Arkiv för
 Kjartansson (1979), Constant Q-wave propagation and attenuation, Journal of Geophysical Research.
 Margrave, Lamoureux and Henley (2011), Gabor deconvolution: estimating reflectivity by nonstationary
 deconvolution of seismic data, Geophysics.
+Sykulski and others (2019), The debiased Whittle likelihood, Biometrika.
 Seyed Aghamiry and Gholami (2016), Non-stationary deconvolution in presence of Gaussian and
 spike-like noises using projected Gabor deconvolution.
 """

@@ -52,8 +52,8 @@ class GaborOptions(Options):
     )
     reflectivity: str = option(
         Choice("smooth", "sparse"),
-        "smooth suits dense layers; sparse gives a few sharp spikes, with frequencies beyond "
-        "the data's band.",
+        "smooth is damped least squares, and suits dense layers; sparse gives a few sharp "
+        "spikes, with frequencies beyond the data's band.",
         "smooth",
     )
     noise: str = option(

@@ -1,9 +1,11 @@
 """The absorption and the source as smooth functions of position. They are estimated once a file.
 
 The absorption's phase and the source's both move events. Gathers that will be stacked, and tiles
-that fade into each other, must therefore not each have their own errors in them. So both are
-estimated at a few *anchors*, and every gather takes them from a robust local linear regression
-through those (LOWESS; Cleveland, 1979). A position is a trace number, or a cube's two line numbers.
+that fade into each other, should therefore not each have their own errors in them. So both are
+estimated at a few *anchors*, and a robust local linear regression is drawn through those (LOWESS;
+Cleveland, 1979). A gather takes Q from it as it is. It fits its own source, since shots differ,
+with the regression's as the mean of the prior. A position is a trace number, or a cube's two line
+numbers.
 """
 
 from dataclasses import dataclass

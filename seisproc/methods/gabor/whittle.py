@@ -9,16 +9,20 @@ interval of time, and constant Q is the case of one interval. The noise, h·N, i
 signal in that it is not absorbed, and that neighbouring traces do not share it. Frequencies are in
 cycles per sample, and times in samples.
 
-The estimate is the maximum a posteriori under the priors of `priors.py`. For the measured power I,
-it minimises Whittle's (1953) negative log likelihood
+For the measured power I, the fit minimises the penalties of `priors.py` plus Whittle's (1953)
+negative log likelihood, with a penalty on noise above its bound B:
 
-    Σ [log P̄ + I/P̄] / φ
+    Σ w·[log P̄ + I/P̄ + ½·max(log(h·N/B), 0)²] / φ
 
-P̄ is P after the window's leakage, as in the debiased form of Sykulski and others (2019). φ is the
-dispersion parameter of a gamma regression, and has nothing to do with velocity dispersion. It is a
-cell's variance over that of one periodogram, scaled up for the overlap of cells. It is small where
-many unrelated traces are averaged, and large where all show the same reflectors. The steps are
-Fisher scoring, with 1/Q kept at zero or more.
+w weighs the cells. P̄ is P with the signal after the window's leakage, as in the debiased form of
+Sykulski and others (2019). A small floor is added to both I and P̄. φ is the dispersion parameter of
+a gamma regression, and has nothing to do with velocity dispersion. It is a cell's variance over
+that of one periodogram, scaled up for the overlap of cells. It is small where many unrelated traces
+are averaged, and large where all show the same reflectors. The steps are Fisher scoring, with 1/Q
+kept at zero or more.
+
+That gives the maximum a posteriori. Where Q is fitted, it is then averaged with the fits of two
+simpler models, of constant gain and of constant Q, by how well each explains the data.
 """
 
 from dataclasses import dataclass

@@ -1,7 +1,8 @@
-"""The fitted numbers of `humfilter`, each with its unit.
+"""The tuned numbers of `humfilter`, each with its unit.
 
 Unless its comment gives another source, a number was set by trial on synthetic hum and on field
 records, and was not optimised. benchmarks/ablation/hum.py has a case for each stage.
+"Chosen" means set by judgement, with no trials.
 
 A *height* is a periodogram's power over the background beside it. A *score* is the squared
 amplitude of a fitted line over its variance. Both are near 1, and near exponential, with no line.

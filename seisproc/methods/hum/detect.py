@@ -68,6 +68,7 @@ class LineDetector:
         self._heights = powers / _background(powers, guard, width)
         self._log_height = np.log1p(self._heights.mean(axis=0))
 
+        # There are two sides, but under a Hann window only about half their cells are independent.
         reference_cells = width * self._bin_hz / self._resolution_hz
         self._trace_threshold, log_counts, log_thresholds = _f_thresholds(
             len(data), reference_cells
@@ -258,8 +259,9 @@ def _harmonic_combs(
 def _f_thresholds(traces: int, cells: float) -> tuple[float, Array, Array]:
     """Return the threshold of one trace's height, and a table of that of the mean of n traces.
 
-    With a background of `cells` independent values, the mean height follows F(2n, 2n·cells). The
-    table is log n and the log threshold. One trace's threshold has Bonferroni's correction.
+    With a background of `cells` independent values, one height follows F(2, 2·cells). The mean of
+    n is approximated by F(2n, 2n·cells), the law of a ratio of means. The table is log n and the
+    log threshold. One trace's threshold has Bonferroni's correction.
     """
     of_one_trace = special.fdtri(2, 2 * cells, 1 - constants.FALSE_ALARM / traces)
     counts = np.geomspace(1, traces + 1, _TABLE_POINTS)

@@ -57,7 +57,7 @@ def estimate_hum(
     live : (traces, samples), false in mutes.
     dt : The sample interval, in seconds.
     given : The user's fundamentals, in Hz. With none, the mains band is searched.
-    harmonics : The highest order to fit. By default, all below the Nyquist frequency.
+    harmonics : The highest order to fit. By default, `MOST_HARMONICS`. None passes Nyquist.
     steady : Whether the amplitudes are held constant in time.
 
     Returns

@@ -13,24 +13,34 @@ Nothing is assumed of the hum's amplitude or phase from trace to trace.
 
 Estimator
 ---------
-The default, `hybrid`, works on each gather alone. `hybrid.py` runs these steps.
+The default, `hybrid`, works on each gather alone, or on each tile of a large one. `hybrid.py` runs
+these steps.
 
 1. `detect.py` finds up to three fundamentals, by an F-test on the periodograms and a vote among
    the harmonics.
 2. `fit.py` demodulates each harmonic, and fits the frequency, the drift and the amplitudes by
    weighted least squares. A likelihood-ratio test decides which harmonics of which traces hold hum.
-3. `envelopes.py` lets an amplitude vary where the data demand it, and interpolates the spectrum
-   across what such an envelope leaves. The name `hybrid` is for this joining of the two.
+   Steady hum under sparse signal is fitted again, by iteratively reweighted least squares.
+3. `envelopes.py` lets an amplitude vary where the data demand it. Where a trace needs an envelope
+   of its own, the peaks that are left beside the line are cut to the noise's level, which is a
+   spectral interpolation. The name `hybrid` is for this joining of the two.
 4. `switches.py` finds change points, and fits the segments between them.
 5. `ringing.py` leaves out tones that are signal: reverberation, and a geophone's resonance.
-6. The fitted hum is subtracted. No band is cut, and a trace with no significant hum is unchanged.
+6. Several fundamentals are backfitted, each on the residual of the others. Each must then pass the
+   detection test again, at its fitted frequency.
+7. The fitted hum is subtracted, except in a taper that this would make louder. No band is cut, and
+   a trace with no significant hum is unchanged.
 
 `subtract` ends with a steady fit in place of steps 3 and 4. `published`, `interp` and `notch` use
 the steps only to choose the frequencies and traces, and then filter those (`published.py`). The
-fitted numbers are in `constants.py`.
+tuned numbers are in `constants.py`.
 
 References
 ----------
+Finn and Johnson (1968), Adaptive detection mode with threshold control as a function of spatially
+sampled clutter-level estimates, RCA Review.
+Schroeder (1968), Period histogram and product spectrum, Journal of the Acoustical Society of
+America.
 Nyman and Gaiser (1983), Adaptive rejection of high-line contamination, SEG Expanded Abstracts.
 Butler and Russell (1993), Subtraction of powerline harmonics from geophysical records, Geophysics.
 Hosseinzadegan, Roshandel Kahoo and Radad (2021), Power line noise attenuation in seismic data using

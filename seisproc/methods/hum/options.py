@@ -20,8 +20,8 @@ class HumOptions(Options):
 
     method: str = option(
         Choice("hybrid", "published", "interp", "subtract", "notch"),
-        "hybrid fits and subtracts hum whose strength may vary, then interpolates the "
-        "spectrum across what is left; published is the spectral interpolation of Hosseinzadegan "
+        "hybrid fits and subtracts hum whose strength may vary, and where it does, cuts the peaks "
+        "that are left beside it; published is the spectral interpolation of Hosseinzadegan "
         "and others (2021), with their half-width of 1 Hz; interp is the same with any "
         "--half-width; subtract fits steady sinusoids; notch is a recursive notch filter.",
         "hybrid",
@@ -33,7 +33,8 @@ class HumOptions(Options):
     )
     harmonics: int | None = option(
         Whole(1, 1000),
-        "The highest harmonic to remove; 1 is the fundamental alone. Default: all up to Nyquist.",
+        "The highest harmonic to remove; 1 is the fundamental alone. Default: all below Nyquist, "
+        "up to the 200th.",
     )
     half_width: float = option(
         Number("HZ", high=20),

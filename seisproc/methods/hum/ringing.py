@@ -2,7 +2,10 @@
 
 *Reverberation*, as in a water layer, is told by causality. It is absent before the first arrival,
 and dies away after it. Hum can do either, after a soft mute or when it is switched off, so the test
-needs both. It compares mean powers against a fixed ratio, and has no false-alarm probability.
+needs both. Fading is enough only where a mute hides the first, and the frequency is not that of a
+power line. A harmonic that rings on most traces is taken to ring on all. The test runs only where
+the hum seems intermittent. It compares mean powers against a fixed ratio, and has no false-alarm
+probability.
 
 *Resonance* of a geophone beside an impulsive source leaves no time before the first arrival. It is
 told by a generalised likelihood-ratio test between two families of envelopes. One is a damped

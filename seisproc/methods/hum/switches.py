@@ -2,8 +2,8 @@
 
 A smooth envelope cannot follow a step. So the envelope is divided into segments of steady hum by
 binary segmentation (Scott and Knott, 1974). The steps are kept if they fit better than a
-polynomial with as many unknowns. Each is then timed to the sample, by generalised least squares on
-the trace itself, and each segment is fitted as a trace of its own.
+polynomial with two terms for each segment. Each is then timed to the sample, by generalised least
+squares on the trace itself, and each segment is fitted as a trace of its own.
 """
 
 from dataclasses import replace

@@ -36,7 +36,7 @@ LASTING_PERIODS = 6.0  # in a window
 LASTING_FRAMES = 5  # over which the power is averaged
 LASTING_THRESHOLD = 2.0  # for that mean
 BRIEF_THRESHOLD = 6.0  # for the mean over three frequencies of one frame
-OVERLAP_SENSITIVITY = 1.5  # on the divergence, since overlapping windows share their noise
+OVERLAP_SENSITIVITY = 1.5  # on a gain's slope, since overlapping windows share their noise
 
 # The denoiser of slant stacks
 SLANT_TRACES = 128  # at most, in a window. A gather of under half as many gets no slant stack.

@@ -11,10 +11,12 @@ the power near a coefficient over the noise's, and θ is a threshold.
 
 With dₖ the divergence of estimate x̂ₖ, SURE of the mixture x̂ = Σ aₖ·x̂ₖ is, but for a constant,
 
-    ‖y - Σ aₖ·x̂ₖ‖² + 2·Σ aₖ·dₖ.
+    ‖y - Σ aₖ·x̂ₖ‖² + 2·Σ aₖ·dₖ,    dₖ = trace(C·∂x̂ₖ/∂y),
 
-It is minimised over aₖ ≥ 0 with Σ aₖ = 1. So whatever all the denoisers keep has its true
-amplitude, and an error in the noise's level sways the weights little.
+where C is the noise's covariance. It is minimised over aₖ ≥ 0 with Σ aₖ = 1. So whatever all the
+denoisers keep has its true amplitude, and an error in the noise's level sways the weights little.
+Two small biases are deliberate: `NOISE_MARGIN` multiplies each dₖ, and a ridge, `RIDGE`·‖a‖², is
+added.
 """
 
 from collections import Counter
@@ -176,7 +178,8 @@ def shrink_lasting_dips(data: Array, noise: NoiseModel, transform: LocalFK) -> S
     rejected = 1 / (1 + gains)
     gains *= rejected
 
-    # The derivative is g + (1 - g)² · r·∂s/∂r, where r is the coefficient's own power ratio.
+    # With g = s / (1 + s), the derivative is g + (1 - g)² · r·∂s/∂r, where r is the coefficient's
+    # own power ratio. The second term is scaled by the empirical `OVERLAP_SENSITIVITY`.
     derivatives = lasting_term / (constants.LASTING_FRAMES * lasting) + brief_term / brief
     for factor in ratios, rejected, rejected, 4 * constants.OVERLAP_SENSITIVITY:
         derivatives *= factor

@@ -200,6 +200,10 @@ def _gaussian(values: Array) -> Array:
 def surelet_rule(band: Subband, pool: int = 1) -> Array:
     """Weigh the elementary functions Φ by SURE, which is to solve ΦΦᵀ·a = Φy - σ²·div Φ.
 
+    A ridge of σ², the energy of one noisy coefficient, pulls towards the weights that leave y as it
+    is. The ridge is our own. It matters where a function is nearly idle, and the equations nearly
+    singular.
+
     Parameters
     ----------
     band : One level of the transform.
