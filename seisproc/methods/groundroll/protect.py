@@ -14,7 +14,7 @@ from seisproc.methods.groundroll.dips import ReflectionDips
 from seisproc.methods.groundroll.shot import Shot
 from seisproc.transforms.smoothing import smoothstep
 
-_GUARD = 1.5  # periods after the first break that are left untouched
+_GUARD = 1.4  # periods after the first break that are left untouched
 _TAPER = 2.0  # periods over which the filter then fades in
 _EMERGENT = 5.0  # periods more with no clear onset, as a vibrator's is picked on its side lobes
 # An onset's time over that of a P wave. On field records' far traces it is 0.6 to 1.6.
