@@ -4,9 +4,7 @@ import inspect
 import re
 import subprocess
 import sys
-import tomllib
 from collections import defaultdict
-from fnmatch import fnmatch
 from functools import cache
 from graphlib import TopologicalSorter
 
@@ -81,12 +79,6 @@ print(sorted({"numpy", "scipy", "segyio", "matplotlib", "rich", "pywt"} & set(sy
     assert subprocess.check_output([sys.executable, "-c", program], text=True).strip() == "[]"
 
 
-def is_exempt(path):
-    settings = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))
-    patterns = settings["tool"]["ruff"]["lint"]["per-file-ignores"]
-    return any(fnmatch(path.relative_to(ROOT).as_posix(), pattern) for pattern in patterns)
-
-
 def public_definitions(path):
     """Yield (name, function, docstring) of all that is public and overrides nothing."""
     module = importlib.import_module(".".join(path.relative_to(ROOT).with_suffix("").parts))
@@ -118,7 +110,6 @@ def test_public_functions_describe_their_parameters(layer):
     faults = [
         f"{path.relative_to(PACKAGE)}: {name} lacks {', '.join(missing)}"
         for path in sorted((PACKAGE / layer).rglob("*.py"))
-        if not is_exempt(path)
         for name, function, docstring in public_definitions(path)
         if (missing := undocumented_parameters(function, docstring))
     ]

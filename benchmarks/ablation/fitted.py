@@ -33,6 +33,7 @@ DEFAULTS = {
     "`gabor-decon`": ["methods/gabor/**/*.py"],
     "`humfilter`": ["methods/hum/**/*.py"],
     "`ewt-slices`": ["methods/slices/**/*.py"],
+    "The QC's injection test": ["qc/injection/**/*.py", "qc/trial/**/*.py"],
 }
 _NOT_NUMERICAL = "options.py", "blend_options.py", "findings.py"
 _TRIVIAL = 0.0, 0.5, 1.0, 2.0

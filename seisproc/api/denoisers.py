@@ -178,7 +178,7 @@ def rtfpf(
         ground_roll: Remove ground roll from a shot gather. "steered" estimates and subtracts it,
             with no peak filter; "published" filters along the reflections. Default: False.
         window: Odd length of the window: traces for "steered", else samples. Default: from the
-            data; in a cube, 13.
+            data; in a cube, 13; with `ground_roll`, 21.
         iterations: Passes of the peak filter, or of the prediction for `ground_roll`. Default: 1;
             "published" always makes 4.
         velocity: In distance per second: of the lines of "published" and "radial", or else of the

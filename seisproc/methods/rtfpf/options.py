@@ -54,7 +54,7 @@ class RtfpfOptions(Options):
     window: int | None = option(
         Whole(3, 101, odd=True),
         "The filter's length, an odd number: in traces for steered, else in samples. Default: "
-        "from the data; in a cube, 13.",
+        "from the data; in a cube, 13; with --ground-roll, 21.",
         method=_ADJUSTABLE,
     )
     iterations: int = option(
