@@ -25,6 +25,7 @@ _LOCATIONS = 3, 16
 _PROBED_HEADERS = 64  # spread over the file, which show whether it has offsets and CMP numbers
 _FIRST_REACH = 1024  # traces on each side of a location, whose headers are read first
 _WIDEST_REACH = 1 << 17
+_WILD_OFFSET = 5  # times the upper quartile of the distances; chosen, not fitted
 
 
 class Coverage(Enum):
@@ -60,16 +61,27 @@ def cmp_sample(source: Source, least_samples: int = 0) -> CmpSample:
     if file is None:
         assert isinstance(source.reader, StreamReader)
         coverage = Coverage.ALL if source.reader.opening_is_all else Coverage.OPENING
-        return CmpSample(in_cmp_order(Traces.join(list(source.sample()))), coverage)
+        return _sample_of(Traces.join(list(source.sample())), coverage)
     total = file.layout.traces
     samples = file.layout.samples
     if total * samples <= max(WHOLE_SAMPLES, least_samples):
-        return CmpSample(in_cmp_order(read_rows(source, np.arange(total))), Coverage.ALL)
+        return _sample_of(read_rows(source, np.arange(total)), Coverage.ALL)
     traces = int(max(np.clip(_SHARE * total * samples, *_SAMPLES), least_samples)) // samples
     count = int(np.clip(traces // _LOCATION_TRACES, *_LOCATIONS))
-    groups = [_around(source, file, row, traces // count) for row in evenly(total, count).tolist()]
+    each = max(traces // count, 1)
+    groups = [_around(source, file, row, each) for row in evenly(total, count).tolist()]
     rows = np.unique(np.concatenate(groups))
-    return CmpSample(in_cmp_order(read_rows(source, rows)), Coverage.SAMPLE)
+    return _sample_of(read_rows(source, rows), Coverage.SAMPLE)
+
+
+def _sample_of(traces: Traces, coverage: Coverage) -> CmpSample:
+    """Without the traces whose offsets are wild, since the farthest sets every scale."""
+    traces = in_cmp_order(traces)
+    distances = np.abs(traces.info["offset"])
+    if distances.any():
+        wild = distances > _WILD_OFFSET * np.quantile(distances[distances > 0], 0.75)
+        traces = traces[~wild] if wild.any() else traces
+    return CmpSample(traces, coverage)
 
 
 def read_rows(source: Source, rows: Array) -> Traces:

@@ -84,6 +84,8 @@ def analyse_line(
         if has_fold(info, 0 if any_fold else _UNLIKE_OFFSETS):
             return _estimated(source, sample, given)
         obstacle = "the CMPs have a fold of one, or traces of like offset only"
+        if not len(info):
+            obstacle = "the traces that have CMP numbers are dead"
     if file is None:
         return LineAnalysis(obstacle)
     layout = source.layout
@@ -121,7 +123,7 @@ def _estimated(source: Source, sample: CmpSample, given: VelocityFile | None) ->
     if estimate is None:
         moveout = Moveout(given.velocities) if given else None
         return LineAnalysis("the record is too short", moveout, file=file)
-    if given and estimate.has_reflections:
+    if given and estimate.has_reflections and not estimate.bears_out(given.velocities):
         given.check_unit(estimate.picks)
     moveout = estimate.moveout
     if sample.coverage is Coverage.ALL and estimate.residuals.any():

@@ -1,12 +1,14 @@
 """Velocities and statics are found blind, on gathers whose own are known."""
 
+from pathlib import Path
+
 import numpy as np
 import pytest
 
 from seisproc.engine.line import analyse_line
 from seisproc.engine.source import Source
 from seisproc.estimators.moveout.gathers import CmpGathers
-from seisproc.estimators.moveout.velocities import scan
+from seisproc.estimators.moveout.velocities import _evidence_of_primaries, scan
 from seisproc.geometry.places import INFO
 from seisproc.geometry.stations import station_numbers
 from seisproc.parameters.reading import Reading
@@ -76,9 +78,55 @@ def test_flat_gathers_are_seen_to_be_so_though_their_multiples_curve():
     assert line.moveout.velocities.is_flat and line.figures()["velocities"] == "already flat"
 
 
+def test_a_short_spread_is_not_flat_though_its_deep_reflections_are():
+    events = [(apex, 2000, 0.5) for apex in np.arange(0.3, 2.3, 0.13)]
+    line = analysed(cmp_gather(events, 10 + 5 * np.arange(48)))
+    assert velocities(line, 7, np.array([0.3])) == pytest.approx(2000, rel=0.1)
+
+
+def test_true_velocities_are_taken_where_the_spread_is_too_short_to_show_them():
+    events = [(apex, 2000, 0.5) for apex in np.arange(0.8, 2.3, 0.13)]
+    name = cmp_gather(events, 5 + 2 * np.arange(48))
+    assert analysed(name).moveout.velocities.is_flat
+    Path("v.csv").write_text("time_ms,velocity\n0,2000\n2000,2000\n")
+    line = analyse_line(Source(name, Reading()), "v.csv")
+    assert velocities(line, 7, TIMES) == pytest.approx(2000)
+
+
+def test_a_ripple_on_a_broad_peak_does_not_draw_the_picks_to_infinity():
+    slowness = np.arange(40) / 20_000
+    panel = np.where(slowness < 8e-4, 80 + 20 * np.exp(-(((slowness - 5e-4) / 2e-4) ** 2)), 1.0)
+    panel[0] += 1
+    evidence = _evidence_of_primaries(panel[None])[0]
+    assert slowness[evidence.argmax()] == 5e-4
+
+
+def test_a_shot_with_wild_offsets_does_not_spoil_the_rest():
+    given = lines.headers()
+    line = analysed(lines.write(offset=given["offset"] + 500_000 * (given["fldr"] == 2)))
+    true = lines.LINE.velocity(lines.LINE.midpoints(np.array(45)), TIMES)
+    assert np.median(np.abs(velocities(line, 45, TIMES) / true - 1)) < 0.04
+
+
+def test_only_the_start_of_a_very_long_record_is_scanned(monkeypatch):
+    monkeypatch.setattr("seisproc.estimators.moveout.estimate._LONGEST_RECORD", 15)
+    estimate = analysed(lines.write()).estimate
+    assert estimate.semblance.times[-1] == pytest.approx(15 * estimate.period, rel=0.1)
+
+
+def test_traces_longer_than_a_location_of_the_sample_are_still_read(monkeypatch):
+    monkeypatch.setattr("seisproc.engine.cmps.WHOLE_SAMPLES", 0)
+    monkeypatch.setattr("seisproc.engine.cmps._SAMPLES", (lines.SAMPLES,) * 2)
+    assert "fold of one" in analysed(lines.write()).obstacle
+
+
 def test_noise_has_no_moveout():
     line = analysed(lines.write(data=noise(*lines.noisy().shape)))
     assert line.moveout is None and "no reflections" in line.obstacle
+
+
+def test_dead_traces_are_not_said_to_lack_fold():
+    assert "are dead" in analysed(lines.write(data=0 * lines.noisy())).obstacle
 
 
 def test_the_score_is_the_sum_over_pairs_of_traces():

@@ -41,6 +41,7 @@ def test_traces_in_any_order_give_the_known_stack_with_its_headers():
         assert file.bin[segyio.su.tsort] == 4
     run("stack", lines.write(rows=np.random.default_rng(0).permutation(512)), "shuffled.sgy")
     assert snr(stack, sgy.read("shuffled.sgy")) > 60
+    assert "is already stacked" in refusal("stack", "stack.sgy", "twice.sgy")[1]
     run("stack", "in.sgy", "given.sgy", "--moveout", "v.csv")
     assert likeness(sgy.read("given.sgy")) > 0.9
 

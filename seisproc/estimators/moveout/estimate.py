@@ -27,7 +27,9 @@ from seisproc.geometry.stations import station_numbers
 
 _LOCATION_TRACES = 200  # the fewest that give one velocity function
 _MOST_LOCATIONS = 16
+_NEARLY_AS_WELL = 0.8  # of the score of our own picks; chosen, not fitted
 _SHORTEST_RECORD = 4  # periods, for it to be scanned
+_LONGEST_RECORD = 2000  # periods that are scanned, which bounds the memory; a minute at 33 Hz
 
 
 @dataclass(frozen=True)
@@ -43,6 +45,16 @@ class MoveoutEstimate:
     @property
     def has_reflections(self) -> bool:
         return self.picks.score >= constants.LEAST_SCORE
+
+    def bears_out(self, velocities: VelocityField) -> bool:
+        """Whether these stack nearly as well as our own, which on a short spread many do.
+
+        Parameters
+        ----------
+        velocities : The user's.
+        """
+        own = self.semblance.along(self.picks.velocities)
+        return self.semblance.along(velocities) >= _NEARLY_AS_WELL * own
 
 
 def estimate_moveout(
@@ -63,7 +75,11 @@ def estimate_moveout(
     first, last = gathers.span
     if last - first < _SHORTEST_RECORD * period:
         return None
-    gathers = replace(gathers, info=gathers.info.copy())
+    before_the_shot = max(-float(np.median(gathers.info["delay"])), 0)
+    scanned = np.s_[:, : round((before_the_shot + _LONGEST_RECORD * period) / gathers.dt)]
+    gathers = CmpGathers(
+        gathers.data[scanned], gathers.live[scanned], gathers.dt, gathers.info.copy()
+    )
     gathers.info["number"] = np.arange(len(gathers.info)) + 1
     locations = _locations(gathers)
     breaks = FirstBreakCurve.of(gathers, period)

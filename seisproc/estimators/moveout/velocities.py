@@ -34,6 +34,18 @@ class Semblance:
     slowness: Array  # (trials,), rising from 0
     scores: Array  # (locations, times, trials)
 
+    def along(self, velocities: VelocityField) -> float:
+        """Sum z, above chance, at the trials nearest to some velocities.
+
+        Parameters
+        ----------
+        velocities : Ours or the user's.
+        """
+        slowness = velocities.slowness_at(self.cdps, self.times)
+        trials = np.rint(np.interp(slowness, self.slowness, np.arange(len(self.slowness))))
+        scores = np.take_along_axis(_above_chance(self.scores), trials.astype(int)[..., None], 2)
+        return float(scores.sum())
+
 
 class VelocityPicks(NamedTuple):
     """A velocity field, and how far it stands above chance."""
@@ -93,7 +105,7 @@ def pick(semblance: Semblance, slowest: Array | None) -> VelocityPicks:
     whole = scores.sum(axis=0) / np.sqrt(len(scores))
     along_path = whole[np.arange(len(times)), best_path(whole)].clip(0)
     flat = whole[:, 0].clip(0)
-    if flat.sum() >= constants.FLAT_SHARE * whole.max(axis=1)[along_path > 0].sum():
+    if _are_flat(flat, along_path, whole.max(axis=1)):
         picked = np.zeros((len(scores), len(times)))
         return VelocityPicks(VelocityField(semblance.cdps, times, picked), flat)
     picked = np.array([slowness[best_path(panel)] for panel in _with_neighbours(scores)])
@@ -124,6 +136,18 @@ def refine(
     evidence = np.sign(panels) * np.log1p(panels**2)
     paths = [_best_path(x, -np.log(factors), old.times, 0, spread) for x in evidence]
     return VelocityField(old.cdps, old.times, old.slowness * _smoothed(factors[np.array(paths)]))
+
+
+def _are_flat(flat: Array, along_path: Array, best: Array) -> bool:
+    """Whether no moveout at all scores well enough, over all times and at the first reflection.
+
+    On a short spread the deep reflections are nearly flat anyway, and only the shallow ones tell.
+    """
+    first = np.flatnonzero(along_path >= along_path.max() / 2)[: constants.FIRST_REFLECTION_PERIODS]
+    return bool(
+        flat.sum() >= constants.FLAT_SHARE * best[along_path > 0].sum()
+        and flat[first].sum() >= constants.FLAT_SHARE * along_path[first].sum()
+    )
 
 
 def _trial_slowness(farthest: float, last_time: float, period: float) -> Array:
@@ -210,6 +234,9 @@ def _evidence_of_primaries(scores: Array) -> Array:
     for row, (z, sure) in enumerate(zip(scores, sureness, strict=True)):
         # Between two valleys there is one peak. Trials run from fast to slow.
         valleys = np.flatnonzero((z[1:-1] <= z[:-2]) & (z[1:-1] < z[2:])) + 1
+        # A ripple on one broad peak, as a short spread gives, must not make two of it.
+        rims = np.minimum(np.maximum.accumulate(z), np.maximum.accumulate(z[::-1])[::-1])
+        valleys = valleys[z[valleys] <= constants.VALLEY * rims[valleys]]
         starts = np.append(0, valleys)
         peak_of = np.searchsorted(valleys, np.arange(len(z)), "right")
         heights = np.maximum.reduceat(z, starts)

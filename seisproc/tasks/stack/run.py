@@ -51,6 +51,8 @@ def stack(
 ) -> Stacked:
     """`source` must be a file."""
     if lacking := lacking_header(source):
+        if source.stacked:
+            raise DataError(f"{source.name} is already stacked: its headers give no {lacking}.")
         raise DataError(
             f"{source.name} cannot be stacked: its headers give no {lacking}. seisproc convert "
             "--bin-size sets offsets and CMP numbers from coordinates, and --headers from a table."
