@@ -1,7 +1,9 @@
 """Reads whole CMP gathers from a file in any order: all of a small one, or groups along it."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import Enum
+from functools import cache
 
 import numpy as np
 
@@ -25,6 +27,7 @@ _LOCATIONS = 3, 16
 _PROBED_HEADERS = 64  # spread over the file, which show whether it has offsets and CMP numbers
 _FIRST_REACH = 1024  # traces on each side of a location, whose headers are read first
 _WIDEST_REACH = 1 << 17
+_PAGE = 512  # traces whose CMP numbers are read together
 _WILD_OFFSET = 5  # times the upper quartile of the distances; chosen, not fitted
 
 
@@ -69,7 +72,8 @@ def cmp_sample(source: Source, least_samples: int = 0) -> CmpSample:
     traces = int(max(np.clip(_SHARE * total * samples, *_SAMPLES), least_samples)) // samples
     count = int(np.clip(traces // _LOCATION_TRACES, *_LOCATIONS))
     each = max(traces // count, 1)
-    groups = [_around(source, file, row, each) for row in evenly(total, count).tolist()]
+    cdps_of = _cdp_reader(source, file)
+    groups = [_around(cdps_of, total, row, each) for row in evenly(total, count).tolist()]
     rows = np.unique(np.concatenate(groups))
     return _sample_of(read_rows(source, rows), Coverage.SAMPLE)
 
@@ -121,22 +125,31 @@ def as_gathers(traces: Traces, dt: float) -> tuple[CmpGathers, float]:
     return CmpGathers(found.data, found.live, dt, traces.info), found.unit
 
 
-def _around(source: Source, file: FileReader, row: int, traces: int) -> Array:
+def _cdp_reader(source: Source, file: FileReader) -> Callable[[int, int], Array]:
+    """A function that gives the CMP numbers of a range of rows, and reads no trace twice."""
+    model = source.continuity_model()
+
+    @cache
+    def page(index: int) -> Array:
+        chunks = file.chunks(index * _PAGE, min((index + 1) * _PAGE, file.layout.traces), model)
+        return np.concatenate([field_values(Trace.CDP, x, file.layout).copy() for x in chunks])
+
+    def cdps_of(start: int, stop: int) -> Array:
+        pages = [page(index) for index in range(start // _PAGE, -(-stop // _PAGE))]
+        return np.concatenate(pages)[start % _PAGE :][: stop - start].astype(float)
+
+    return cdps_of
+
+
+def _around(cdps_of: Callable[[int, int], Array], total: int, row: int, traces: int) -> Array:
     """The rows of the CMPs nearest to that of `row`: whole ones, with about so many traces.
 
     Ever more headers are read about that row, until they bring no more of those CMPs' traces.
     """
-    total = file.layout.traces
-    model = source.continuity_model()
-
-    def cdps_of(start: int, stop: int) -> list[Array]:
-        chunks = file.chunks(start, stop, model)
-        return [field_values(Trace.CDP, records, file.layout).astype(float) for records in chunks]
-
     reach = max(_FIRST_REACH, traces)
     start = max(row - reach, 0)
     stop = min(row + reach, total)
-    cdps = np.concatenate(cdps_of(start, stop))
+    cdps = cdps_of(start, stop)
     near = cdps[max(row - start - 8, 0) : row - start + 8]  # one trace may be dead, with none
     centre = near[np.abs(near - np.median(near)).argmin()]
     chosen = _nearest_cmps(cdps, centre, traces)
@@ -145,7 +158,7 @@ def _around(source: Source, file: FileReader, row: int, traces: int) -> Array:
         reach *= 2
         start = max(row - reach, 0)
         stop = min(row + reach, total)
-        cdps = np.concatenate([*cdps_of(start, earlier.start), cdps, *cdps_of(earlier.stop, stop)])
+        cdps = cdps_of(start, stop)
         chosen = _nearest_cmps(cdps, centre, traces)
         inside = earlier.start <= start + chosen.min() and start + chosen.max() < earlier.stop
         if inside and len(np.unique(cdps[chosen])) < len(chosen):

@@ -16,7 +16,7 @@ import pytest
 from seisproc.engine.checkpoint.workspace import Resumable
 from seisproc.engine.filtering import filter_tile
 from seisproc.errors import StoppedError
-from tests import large
+from tests import large, lines
 from tests.helpers import ROOT, run
 
 WORDS = "run", "flow.toml", "in.sgy", "--out-dir", "done", "--jobs", 1
@@ -245,7 +245,7 @@ TERMINATED = """
 import os, signal, pytest
 from seisproc.cli import main
 from seisproc.engine.checkpoint.workspace import Resumable
-from tests import large
+from tests import large, lines
 large.as_if_large(pytest.MonkeyPatch())
 def checkpoint(self, memory, files, share, now=False, real=Resumable.checkpoint):
     real(self, memory, files, share, now)
@@ -270,3 +270,16 @@ def test_a_signal_keeps_what_two_workers_finished_and_says_so(monkeypatch):
     found, report = large.run_flow("done")
     assert found == wanted
     assert report["resumed_at_pct"] > 50
+
+
+def test_a_resumed_line_with_fold_has_the_same_traces_and_witness(monkeypatch):
+    lines.write()
+    Path("flow.toml").write_text('[[step]]\ncommand = "fxdecon"\nmoveout = "auto"\nremoved = true')
+    large.in_small_tiles(monkeypatch)
+    large.as_if_large(monkeypatch)
+    wanted, unbroken = large.run_flow("unbroken")
+    stop_at(0.5, monkeypatch)
+    found, resumed = large.run_flow("done")
+    assert found == wanted and resumed["resumed_at_pct"] >= 50
+    assert large.findings(resumed) == large.findings(unbroken)
+    assert resumed["steps"][0]["stack"]["signal_preserved_pct"] > 70

@@ -5,6 +5,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from seisproc.engine.cmps import cmp_sample
 from seisproc.engine.line import analyse_line
 from seisproc.engine.source import Source
 from seisproc.estimators.moveout.gathers import CmpGathers
@@ -12,6 +13,7 @@ from seisproc.estimators.moveout.velocities import _evidence_of_primaries, scan
 from seisproc.geometry.places import INFO
 from seisproc.geometry.stations import station_numbers
 from seisproc.parameters.reading import Reading
+from seisproc.segy.reader import FileReader
 from seisproc.synth.parts import ricker
 from tests import lines, sgy
 from tests.helpers import noise
@@ -118,6 +120,19 @@ def test_traces_longer_than_a_location_of_the_sample_are_still_read(monkeypatch)
     monkeypatch.setattr("seisproc.engine.cmps.WHOLE_SAMPLES", 0)
     monkeypatch.setattr("seisproc.engine.cmps._SAMPLES", (lines.SAMPLES,) * 2)
     assert "fold of one" in analysed(lines.write()).obstacle
+
+
+def test_the_search_for_fold_reads_no_trace_twice(monkeypatch):
+    monkeypatch.setattr("seisproc.engine.cmps.WHOLE_SAMPLES", 0)
+    monkeypatch.setattr("seisproc.engine.cmps._SAMPLES", (90 * lines.SAMPLES,) * 2)
+    monkeypatch.setattr("seisproc.engine.cmps._PAGE", 100)
+    source = Source(lines.write(cdp=np.arange(512) + 1), Reading())
+    chunks = FileReader.chunks
+    read = []
+    monkeypatch.setattr(FileReader, "chunks", lambda *x: read.extend(range(*x[1:3])) or chunks(*x))
+    info = cmp_sample(source).traces.info
+    assert sorted(read) == list(range(512))
+    assert np.array_equal(info["cdp"], info["number"]) and 80 < len(info) <= 90
 
 
 def test_noise_has_no_moveout():
