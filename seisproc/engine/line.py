@@ -37,6 +37,8 @@ class LineAnalysis:
         velocities = self.moveout.velocities
         slowness = velocities.slowness[velocities.slowness > 0]
         residuals = self.moveout.residuals
+        if residuals is not None and residuals.any():
+            residuals = residuals[residuals != 0]  # dead traces and other components have none
         in_headers = self.sample is not None and self.sample.traces.info["static"].any()
         sign = "added" if self.moveout.header_sign > 0 else "subtracted"
         return {

@@ -135,6 +135,25 @@ def test_the_search_for_fold_reads_no_trace_twice(monkeypatch):
     assert np.array_equal(info["cdp"], info["number"]) and 80 < len(info) <= 90
 
 
+def test_a_short_record_whose_spectrum_is_all_ground_roll_is_still_scanned():
+    offsets = 4 + 2 * np.arange(24)
+    times = 0.00025 * np.arange(520)
+    apexes = np.array([0.05, 0.07, 0.09, 0.11])
+    data = sum(ricker(times - np.hypot(apex, offsets / 1400)[:, None], 130) for apex in apexes)
+    data += 30 * ricker(times - 0.04 - offsets[:, None] / 400, 18) + 0.1 * noise(24, 520)
+    line = analysed(sgy.write("in.sgy", data, 0.00025, cdp=7, offset=offsets))
+    assert velocities(line, 7, apexes[1:]) == pytest.approx(1400, rel=0.1)
+
+
+def test_dead_traces_do_not_lower_the_reported_statics():
+    alone = analysed(lines.write()).figures()["residual_statics_rms_ms"]
+    rows = np.repeat(np.arange(512), 2)
+    fields = {key: values[rows] for key, values in lines.headers().items()}
+    data = lines.noisy()[rows] * (np.arange(1024) % 2)[:, None]
+    line = analysed(sgy.write("in.sgy", data, **fields))
+    assert line.figures()["residual_statics_rms_ms"] == alone
+
+
 def test_noise_has_no_moveout():
     line = analysed(lines.write(data=noise(*lines.noisy().shape)))
     assert line.moveout is None and "no reflections" in line.obstacle

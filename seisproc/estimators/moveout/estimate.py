@@ -29,6 +29,7 @@ _LOCATION_TRACES = 200  # the fewest that give one velocity function
 _MOST_LOCATIONS = 16
 _NEARLY_AS_WELL = 0.8  # of the score of our own picks; chosen, not fitted
 _SHORTEST_RECORD = 4  # periods, for it to be scanned
+_SHORTEST_HALVED = 10  # samples in a period, for the octave above it to be tried
 _LONGEST_RECORD = 2000  # periods that are scanned, which bounds the memory; a minute at 33 Hz
 
 
@@ -73,6 +74,11 @@ def estimate_moveout(
     """
     period = dominant_period(gathers)
     first, last = gathers.span
+    if last - first < _SHORTEST_RECORD * period:
+        # So long a period is that of ground roll, which owns the next octaves too.
+        longest = 2 * (last - first) / constants.FEWEST_PERIODS
+        while period > longest and period >= _SHORTEST_HALVED * gathers.dt:
+            period /= 2
     if last - first < _SHORTEST_RECORD * period:
         return None
     before_the_shot = max(-float(np.median(gathers.info["delay"])), 0)
@@ -127,7 +133,10 @@ def _scans(
             semblance = scan(white, locations, period, -sign * in_headers)
             slowest = breaks.slowest_reflections(semblance.times) if breaks else None
             yield _Scan(period, sign, arrivals, white, semblance, pick(semblance, slowest))
-        if last - first >= constants.FEWEST_PERIODS * period or period < 10 * gathers.dt:
+        if (
+            last - first >= constants.FEWEST_PERIODS * period
+            or period < _SHORTEST_HALVED * gathers.dt
+        ):
             return
         period /= 2
 
