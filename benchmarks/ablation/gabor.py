@@ -49,6 +49,7 @@ STAGES = [
     Stage("Fit: notches freer than peaks", _constants(NOTCH_GROWTH=1, PEAK_GROWTH=1)),
     Stage("Fit: gain of each frame", {f"{GABOR}.priors:_frame_gain_variance": lambda _: 1e-4}),
     Stage("Fit: coloured noise", _constants(NOISE_STEP_PRIOR=(1e4, 0.1, 0))),
+    Stage("Fit: stationary noise", _constants(STATIONARY_NOISE_PRIOR=(0, 1))),
     Stage("Fit: noise bounded by incoherence", _constants(NOISE_MARGIN=1e9)),
     Stage(
         "Fit: early peak is signal",

@@ -75,6 +75,9 @@ FRAME_GAIN_SIGMA = 0.18  # of the reflectivity's power in each frame, until the 
 # of ½ is total variation; more lets a large step through unshrunk.
 NOISE_STEP_PRIOR = 1.0, 0.1, 0.5
 Q_STEP_PRIOR = 3.0, 0.15, 0.8
+# Of the noise's level in time: (weight, the range below which it counts as constant). It improves
+# the stack of a line of raw land shots; the modelled earths do not need it.
+STATIONARY_NOISE_PRIOR = 5.0, 0.3
 UNSEEN_Q_STEP = 0.4  # σ of a step in 1/Q that the fit has missed, over the greatest 1/Q
 CONSTANT_WEIGHT = 1e4  # on every step of what is held constant; chosen, as large
 MODEL_LOG_LIKELIHOOD = 10.0  # at which a freer model and a simpler one count alike

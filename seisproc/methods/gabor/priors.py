@@ -140,6 +140,8 @@ class Unknowns:
         diagonal = np.einsum("ii->i", precision)
         diagonal[self.ripple] = 1 / _ripple_variances(values[self.ripple])
         diagonal[self.frame_gain] = 1 / _frame_gain_variance(values[self.frame_gain])
+        level = self.noise_level
+        precision[level, level] += _stationarity_precision(values[level])
         noise = self.noise_spectrum
         precision[noise, noise] = _step_precision(values[noise], *constants.NOISE_STEP_PRIOR)
         inverse_q = self.inverse_q
@@ -222,6 +224,12 @@ def _ripple_variances(ripple: Array) -> Array:
 def _frame_gain_variance(gains: Array) -> float:
     """Estimate it from the gains themselves, since sparse reflectors make it larger."""
     return float(constants.FRAME_GAIN_SIGMA**2 + np.sum(np.diff(gains) ** 2) / len(gains))
+
+
+def _stationarity_precision(levels: Array) -> Array:
+    """Hold the noise's level constant in time, and less so the more it is found to vary."""
+    weight, small_range = constants.STATIONARY_NOISE_PRIOR
+    return weight / np.hypot(np.ptp(levels[1:-1]), small_range) * _roughness(len(levels), 1)
 
 
 def _step_precision(values: Array, weight: float, small_step: float, exponent: float) -> Array:
