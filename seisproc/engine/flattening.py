@@ -55,7 +55,7 @@ class Flattening:
         live = ~padding if recorded.live.all() else nearest(recorded.live, origins) & ~padding
         flattened = replace(
             recorded,
-            data=resampled(recorded.data, origins, _OVERSAMPLING) * live,
+            data=resampled(recorded.data, origins, _OVERSAMPLING, unbiased=True) * live,
             live=live,
             padding=padding,
             delays=recorded.delays + first * recorded.dt,
@@ -69,7 +69,7 @@ class Flattening:
         wanted = np.arange(self.recorded.data.shape[1])
         flattened = np.arange(self.origins.shape[1])
         places = np.array([np.interp(wanted, row, flattened) for row in self.origins], np.float32)
-        removed = resampled(removed, places, _OVERSAMPLING) * self.recorded.live
+        removed = resampled(removed, places, _OVERSAMPLING, unbiased=True) * self.recorded.live
         self._spare_first_arrivals(removed)
         return self.recorded.data - removed
 

@@ -73,10 +73,11 @@ def analyse_line(
     ----------
     file : The user's velocities, which are checked against the data and then used as they are.
     least_samples : As for `cmp_sample`.
-    any_fold : Whether to go on even if each CMP's traces have nearly one offset.
+    any_fold : Whether to go on even if each CMP's traces have nearly one offset, or the sorting
+        code, which may be stale, says that they are stacked.
     """
     given = read_velocities(file) if file else None
-    if source.stacked:
+    if source.stacked and not any_fold:
         obstacle = "the input is already stacked"
     elif lacking := lacking_header(source):
         obstacle = f"the headers give no {lacking}"

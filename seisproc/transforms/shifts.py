@@ -33,7 +33,9 @@ def delayed(data: Array, shifts: Array) -> Array:
     return fft.irfft(turned, size)[:, :samples]
 
 
-def resampled(data: Array, times: Array, oversampling: int = _FINE) -> Array:
+def resampled(
+    data: Array, times: Array, oversampling: int = _FINE, unbiased: bool = False
+) -> Array:
     """Read each trace at its own times, by band-limited interpolation.
 
     Parameters
@@ -42,6 +44,8 @@ def resampled(data: Array, times: Array, oversampling: int = _FINE) -> Array:
     times : (traces, count), in samples from the first. Those beyond a trace take its end.
     oversampling : Points a sample, between which it is linear. At 4 the error is 2% at half the
         Nyquist frequency, and it falls with the square.
+    unbiased : Whether to make up for the amplitude that the straight lines lose on average. The
+        error is then under half, but a time that falls on a sample is no longer exact.
 
     Returns
     -------
@@ -52,6 +56,8 @@ def resampled(data: Array, times: Array, oversampling: int = _FINE) -> Array:
     relative = 2 * np.arange(int(size * (1 + _TRANSITION) / 2) + 1) / size
     across = np.clip((relative - 1) / (2 * _TRANSITION) + 0.5, 0, 1)
     gains = (np.cos(np.pi / 2 * across) ** 2).astype(np.float32)
+    if unbiased:
+        gains /= np.sinc(relative / (2 * oversampling)) ** 2
     result = np.empty(times.shape, np.float32)
     for start in range(0, len(data), _TRACES_AT_ONCE):
         rows = slice(start, start + _TRACES_AT_ONCE)

@@ -90,3 +90,15 @@ def test_a_loud_spike_does_not_ring_through_its_trace():
     spike[0, 100] = 1
     assert np.allclose(resampled(spike, np.arange(800.0)[None]), spike, atol=1e-5)
     assert np.abs(resampled(spike, np.arange(200, 700)[None] + 0.5)).max() < 1e-4
+
+
+def test_unbiased_interpolation_keeps_a_tones_amplitude():
+    times = np.random.default_rng(0).uniform(100, 700, (1, 5000))
+    tone = np.cos(np.pi / 2 * np.arange(800, dtype="f4"))[None]
+    true = np.cos(np.pi / 2 * times)
+    plain, unbiased = (
+        np.vdot(resampled(tone, times, 4, flag), true) / np.vdot(true, true)
+        for flag in (False, True)
+    )
+    assert plain == pytest.approx(np.sinc(1 / 16) ** 2, abs=1e-3)
+    assert unbiased == pytest.approx(1, abs=1e-3)

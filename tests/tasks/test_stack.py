@@ -46,6 +46,13 @@ def test_traces_in_any_order_give_the_known_stack_with_its_headers():
     assert likeness(sgy.read("given.sgy")) > 0.9
 
 
+def test_shots_with_the_sorting_code_of_a_stack_are_stacked():
+    with segyio.open(lines.write(), "r+", ignore_geometry=True) as file:
+        file.bin[segyio.su.tsort] = 4
+    run("stack", "in.sgy", "stack.sgy")
+    assert likeness(sgy.read("stack.sgy")) > 0.9
+
+
 def test_a_large_file_gets_its_statics_block_by_block(monkeypatch):
     monkeypatch.setattr("seisproc.engine.cmps.WHOLE_SAMPLES", 0)
     monkeypatch.setattr("seisproc.engine.cmps._SAMPLES", (300 * lines.SAMPLES,) * 2)
