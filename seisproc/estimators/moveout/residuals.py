@@ -7,7 +7,8 @@ stays where it is.
 """
 
 import numpy as np
-from scipy import fft, sparse
+import scipy  # which loads `sparse` only when it is used, and so spares the start of every command
+from scipy import fft
 from scipy.ndimage import gaussian_filter1d
 
 from seisproc.arrays import TINY, Array
@@ -101,17 +102,19 @@ def trace_statics(statics: list[Array], stations: list[Array]) -> Array:
     return late - late.mean()
 
 
-def _pilot_matrix(gathers: CmpGathers) -> sparse.csr_array:
+def _pilot_matrix(gathers: CmpGathers) -> "scipy.sparse.csr_array":
     """(CMPs, traces): it stacks each CMP, with some of the CMPs on each side."""
     cdps = gathers.info["cdp"][gathers.starts]
     steps = np.diff(cdps)
     beside = constants.NEIGHBOUR_PILOT * (steps <= steps.min(initial=np.inf))
-    mixing = sparse.diags([beside, np.ones(len(cdps)), beside], [-1, 0, 1], (len(cdps),) * 2)
-    return sparse.csr_array(mixing @ _summing(gathers.cmp_of), dtype=np.float32)
+    mixing = scipy.sparse.diags([beside, np.ones(len(cdps)), beside], [-1, 0, 1], (len(cdps),) * 2)
+    return scipy.sparse.csr_array(mixing @ _summing(gathers.cmp_of), dtype=np.float32)
 
 
-def _summing(groups: Array) -> sparse.csr_array:
-    return sparse.csr_array((np.ones(len(groups), np.float32), (groups, np.arange(len(groups)))))
+def _summing(groups: Array) -> "scipy.sparse.csr_array":
+    return scipy.sparse.csr_array(
+        (np.ones(len(groups), np.float32), (groups, np.arange(len(groups))))
+    )
 
 
 def _best_lags(products: Array, members: Array, advances: Array, allowed: Array) -> Array:
