@@ -89,18 +89,17 @@ def analyse_line(
         obstacle = "the CMPs have a fold of one, or traces of like offset only"
         if not len(info):
             obstacle = "the traces that have CMP numbers are dead"
-    if file is None:
+    if given is None:
         return LineAnalysis(obstacle)
     layout = source.layout
     info = Traces.join(list(source.sample())).info
-    return LineAnalysis(obstacle, given_moveout(file, info, layout.samples, layout.dt), file=file)
+    return LineAnalysis(obstacle, given_moveout(given, info, layout.samples, layout.dt), file=file)
 
 
-def given_moveout(file: str, info: Array, samples: int, dt: float) -> Moveout:
+def given_moveout(given: VelocityFile, info: Array, samples: int, dt: float) -> Moveout:
     """The user's velocities for traces that have no fold, and so cannot bear them out."""
     if not info["offset"].any():
-        raise UsageError(f"--moveout {file} needs offsets, and the traces have none.")
-    given = read_velocities(file)
+        raise UsageError(f"--moveout {given.name} needs offsets, and the traces have none.")
     given.check(info, samples, dt, all_cmps=False)
     return Moveout(given.velocities)
 

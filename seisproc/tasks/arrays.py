@@ -13,6 +13,7 @@ from seisproc.engine.stage import Check, Stage
 from seisproc.engine.traces import Traces
 from seisproc.engine.workers import Workers
 from seisproc.errors import UsageError
+from seisproc.estimators.moveout.files import read_velocities
 from seisproc.geometry.grid import Grid
 from seisproc.geometry.places import INFO
 from seisproc.geometry.spreads import Rules
@@ -68,7 +69,8 @@ def process_array(
     rules = Rules(kind="section" if grid or stacked else "spread", dx=dx)
     method = build_method(options, context)
     if options.velocity_file:
-        method.moveout = given_moveout(options.velocity_file, traces.info, context.samples, dt)
+        velocities = read_velocities(options.velocity_file)
+        method.moveout = given_moveout(velocities, traces.info, context.samples, dt)
     sample = [traces]
     if grid:
         runs = sampled_runs(len(traces), shape[-1], grid, method.sampled_in_squares)
