@@ -1,7 +1,8 @@
-"""The array type of every signature, and two constants. Seismic arrays are (traces, samples)."""
+"""The array type, and a few things that all layers share. Seismic arrays are (traces, samples)."""
 
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
@@ -10,3 +11,8 @@ Array = NDArray[Any]
 # true power, and in single precision its reciprocal leaves 18 decades before overflow.
 TINY = 1e-20
 MAD_TO_SIGMA = 1.4826  # σ of a normal distribution, over its median absolute deviation
+
+
+def evenly(length: int, count: int) -> Array:
+    """The middles of `count` equal parts of `range(length)`."""
+    return (2 * np.arange(count) + 1) * length // (2 * count)

@@ -7,14 +7,13 @@ from functools import cache
 
 import numpy as np
 
-from seisproc.arrays import Array
+from seisproc.arrays import Array, evenly
 from seisproc.engine.conditioning import without_gain_or_bias
 from seisproc.engine.grouping import described
 from seisproc.engine.source import Source
 from seisproc.engine.traces import Traces
 from seisproc.estimators.moveout.gathers import CmpGathers
 from seisproc.estimators.wild import wild_samples
-from seisproc.qc.choice import evenly
 from seisproc.segy.extensions import field_values
 from seisproc.segy.headers import Trace
 from seisproc.segy.reader import FileReader, StreamReader

@@ -5,13 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from seisproc.arrays import Array
+from seisproc.arrays import Array, evenly
 from seisproc.engine.source import Source
 from seisproc.engine.traces import Traces
 from seisproc.errors import UsageError
 from seisproc.parameters.reading import Reading
 from seisproc.parameters.selection import Ranges
-from seisproc.qc.choice import evenly
 from seisproc.segy.reader import FileReader
 from seisproc.wording import counted
 

@@ -13,11 +13,10 @@ from typing import Self
 import numpy as np
 from scipy.ndimage import uniform_filter1d
 
-from seisproc.arrays import MAD_TO_SIGMA, TINY, Array
+from seisproc.arrays import MAD_TO_SIGMA, TINY, Array, evenly
 from seisproc.estimators.moveout.gathers import agc_gain, nearest
 from seisproc.estimators.moveout.model import Moveout
 from seisproc.geometry.gather import Gather
-from seisproc.qc.choice import evenly
 from seisproc.transforms import kernels
 from seisproc.transforms.shifts import resampled
 

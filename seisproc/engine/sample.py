@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from seisproc.arrays import evenly
 from seisproc.geometry.grid import Grid
-from seisproc.qc.choice import evenly
 
 _SAMPLES = 1 << 22
 _WINDOWS = 16

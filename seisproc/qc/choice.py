@@ -12,11 +12,6 @@ import numpy as np
 from seisproc.arrays import Array
 
 
-def evenly(length: int, count: int) -> Array:
-    """The middles of `count` equal parts of `range(length)`."""
-    return (2 * np.arange(count) + 1) * length // (2 * count)
-
-
 def ranks(badness: Array, among: Array | None = None) -> Array:
     """For each row, how many of all rows are worse. Those are `among`, if these are only some."""
     ordered = np.sort(-(badness if among is None else among))

@@ -6,9 +6,9 @@ from typing import Generic, TypeVar
 
 import numpy as np
 
-from seisproc.arrays import Array
+from seisproc.arrays import Array, evenly
 from seisproc.methods.base import Method, Target
-from seisproc.qc.choice import choose_unlike, evenly
+from seisproc.qc.choice import choose_unlike
 from seisproc.qc.tally import Tally
 
 Held = TypeVar("Held")

@@ -23,7 +23,7 @@ from functools import cache
 
 import numpy as np
 
-from seisproc.arrays import Array
+from seisproc.arrays import Array, evenly
 from seisproc.geometry.gather import Gather
 from seisproc.methods.gabor import constants
 from seisproc.methods.gabor.inversion import InverseProblem
@@ -48,16 +48,12 @@ def choose_parts(sample: Sequence[Gather], per_trace: bool) -> list[Gather]:
     per_trace : Whether each trace has its own wavelet, so that single traces are chosen.
     """
     if not per_trace:
-        return [sample[index] for index in _evenly(len(sample), constants.GCV_GATHERS)]
+        count = min(len(sample), constants.GCV_GATHERS)
+        return [sample[index] for index in evenly(len(sample), count)]
     traces = [(gather, row) for gather in sample for row in range(len(gather.data))]
-    chosen = (traces[index] for index in _evenly(len(traces), constants.GCV_TRACES))
+    count = min(len(traces), constants.GCV_TRACES)
+    chosen = (traces[index] for index in evenly(len(traces), count))
     return [gather.select(slice(row, row + 1)) for gather, row in chosen]
-
-
-def _evenly(count: int, most: int) -> list[int]:
-    """Return the middle index of each of at most `most` equal parts of `count` things."""
-    parts = min(count, most)
-    return [(2 * part + 1) * count // (2 * parts) for part in range(parts)]
 
 
 def gcv_score(
