@@ -4,9 +4,10 @@ import click
 
 from seisproc.cli import shared
 from seisproc.cli.console import quiet_on_closed_pipe, say
-from seisproc.parameters.kinds import Choice, Number, Whole
+from seisproc.parameters.kinds import Choice, Number, Pair, Whole
 from seisproc.synth import MODELS
 
+_PERIOD = Number("LINES", low=2, high=1000, closed=True)
 _HELP = """Write test data with a known answer.
 
 OUT holds the data, and the answer goes beside it: hum.sgy and hum_clean.sgy. The same seed gives
@@ -43,10 +44,16 @@ Example:
 )
 @click.option(
     "--noise",
-    type=shared.Checked(Choice("white", "band", "uneven", "erratic")),
+    type=shared.Checked(Choice("white", "band", "uneven", "erratic", "migrated")),
     help="The kind of noise: white; band, which lies in the signal's band; uneven, which also "
-    "varies by trace; or erratic, which adds swell, bursts, spikes and bad channels. "
-    "Default: the model's.",
+    "varies by trace; erratic, which adds swell, bursts, spikes and bad channels; or migrated, "
+    "which has the signal's spectrum and is shared by neighbouring traces. Default: the model's.",
+)
+@click.option(
+    "--footprint",
+    type=shared.Checked(Pair(_PERIOD, _PERIOD, "INLINES,CROSSLINES", rising=False)),
+    help="For cube: also add stripes of gain and of noise that repeat with these periods, in "
+    "lines. Default: none.",
 )
 @click.option(
     "--traces",

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from seisproc.arrays import Array
+from seisproc.synth.migrated import footprint_stripes
 from seisproc.synth.parts import Synthetic, filtered, random_noise, ricker
 
 DT = 0.004
@@ -70,8 +71,9 @@ def cube(
     samples: int = 200,
     snr: float = 0,
     noise: str = "band",
+    footprint: tuple[float, float] | None = None,
 ) -> Synthetic:
-    """Of `gathers` inlines and `traces` crosslines."""
+    """Of `gathers` inlines and `traces` crosslines. `snr` leaves the footprint out of account."""
     structure = Structure(gathers, traces, samples)
     flat = structure.flat_times()
     top = structure.channel_top
@@ -86,7 +88,7 @@ def cube(
     base = top + structure.channel_thickness()[..., None]
     clean += 2 * ricker(flat - base, _HZ) - 1.5 * ricker(flat - top, _HZ)
     clean = filtered(clean, DT, _BAND_LIMIT, [1, 0])  # a fault leaves no step within a real trace
-    rows = clean.reshape(-1, samples)
-    return Synthetic(
-        clean + random_noise(rng, rows, DT, snr, noise).reshape(clean.shape), clean, DT
-    )
+    data = clean + random_noise(rng, clean, DT, snr, noise)
+    if footprint:
+        data += footprint_stripes(rng, clean, DT, footprint)
+    return Synthetic(data, clean, DT)

@@ -7,6 +7,7 @@ from numpy.random import Generator
 from scipy import fft
 
 from seisproc.arrays import Array
+from seisproc.synth.migrated import migrated_noise
 from seisproc.transforms.gabor import minimum_phase
 
 
@@ -49,15 +50,18 @@ def random_noise(rng: Generator, clean: Array, dt: float, snr: float, kind: str)
     """Gaussian noise: `white`, in the signal's `band`, or in the band and `uneven` by trace.
 
     `erratic` is noise in the band, with swell, bursts, spikes and bad channels far above it.
+    `migrated` noise is shared by neighbouring traces. `clean` is a section or a cube.
     """
-    noise = rng.standard_normal(clean.shape)
+    if kind == "migrated":
+        return at_snr(clean, migrated_noise(rng, clean, dt), snr)
+    noise = rng.standard_normal((clean.size // clean.shape[-1], clean.shape[-1]))
     if kind != "white":
         noise = filtered(noise, dt, [4, 9, 65, 85], [0, 1, 1, 0])
     if kind == "uneven":
-        noise *= rng.lognormal(0, 0.6, (len(clean), 1))
+        noise *= rng.lognormal(0, 0.6, (len(noise), 1))
     if kind == "erratic":
         noise = noise / noise.std() + _erratic(rng, noise.shape, dt)
-    return at_snr(clean, noise, snr)
+    return at_snr(clean, noise.reshape(clean.shape), snr)
 
 
 def _erratic(rng: Generator, shape: tuple[int, ...], dt: float) -> Array:
