@@ -1,16 +1,21 @@
 """Simple filters that a processor could write in a few lines. Each yields its output for every
 setting worth trying, so that the best can be chosen against the answer."""
 
+from functools import cache
 from itertools import product
 
 import numpy as np
 from scipy import fft, linalg, ndimage, signal
 
 import seisproc
+from seisproc.estimators.frequency import dominant_frequency
 from seisproc.estimators.gain import running_rms
 from seisproc.synth.parts import filtered
 from seisproc.transforms.gabor import minimum_phase
+from seisproc.transforms.steering import local_dips
 from seisproc.transforms.stft import STFT
+
+_OVERSAMPLING = 4  # so that linear interpolation in time loses no high frequencies
 
 
 def notches(made, hz):
@@ -63,6 +68,56 @@ def predictions(made):
             made.data, made.dt, length=length, window_traces=width, window_time=time
         )
         yield from (output, *_band_passes(output, made.dt))
+
+
+def steered_medians(made):
+    """A dip-steered median: over a run of traces in a section, and over a disc in a cube.
+
+    The dips are measured on the data, and then again on the output of a first short pass.
+    """
+    data = made.data.astype(np.float32)
+    rows = data.reshape(-1, data.shape[-1])
+    period = 1 / dominant_frequency(rows, np.ones(rows.shape, bool), coherent=True)
+    radii = (1.5, 2.3, 3.2, 4.3, 5.4) if data.ndim == 3 else (1, 2, 3, 4, 6, 8, 11, 15, 20)
+    for width in 7, 15:
+        (guide,) = medians_along_dips(data, data, period, width, [radii[1]])
+        yield from medians_along_dips(data, guide, period, width, radii)
+
+
+def medians_along_dips(data, guide, period, width, radii):
+    """Yield the median within each radius, along the dips of `guide` over `width` traces."""
+    lateral = range(data.ndim - 1)
+    dips = [local_dips(guide.swapaxes(a, -2), period, width).swapaxes(a, -2) for a in lateral]
+    fine = signal.resample_poly(data, _OVERSAMPLING, 1, axis=-1)
+    start = np.indices(data.shape, np.float32)
+
+    @cache
+    def neighbours(offset):
+        places = _along_dips(start, offset, dips)
+        places[-1] = _OVERSAMPLING * places[-1].clip(0, data.shape[-1] - 1)
+        return ndimage.map_coordinates(fine, places, order=1, cval=np.nan)
+
+    for radius in radii:
+        square = product(range(-int(radius), int(radius) + 1), repeat=len(lateral))
+        values = [neighbours(offset) for offset in square if np.linalg.norm(offset) <= radius]
+        values = np.sort(values, axis=0)  # NaN, from beyond the edges, goes last
+        count = np.isfinite(values).sum(axis=0, keepdims=True)
+        middle = np.concatenate([(count - 1) // 2, count // 2])
+        yield np.take_along_axis(values, middle, 0).mean(axis=0)
+
+
+def _along_dips(start, offset, dips):
+    """Follow the layers to the trace at `offset`, by the midpoint rule, a trace at a time."""
+    places = start.copy()
+    count = max(map(abs, offset))
+    for _ in range(count):
+        half = np.reshape(offset, (-1, *[1] * len(start))) / (2 * count)
+        places[:-1] += half
+        midway = [ndimage.map_coordinates(dip, places, order=1, mode="nearest") for dip in dips]
+        places[:-1] += half
+        places[-1] += np.sum(2 * half * midway, axis=0)
+    places[:-1] = places[:-1].round()
+    return places
 
 
 def fk_thresholds(made):

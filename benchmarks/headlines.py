@@ -41,6 +41,7 @@ def denoiser(function, made):
         shrinks = (bayes_shrink(w, n, 16) for w in ("sym4", "sym8", "coif3") for n in (3, 4, 5))
         yield "Cycle-spun BayesShrink", best(made, (shrink(made.data) for shrink in shrinks))
     yield "Local f-k threshold", best(made, baselines.fk_thresholds(made))
+    yield "Dip-steered median", best(made, baselines.steered_medians(made))
 
 
 def ground_roll():
@@ -75,6 +76,10 @@ CASES = {
     "humfilter": humfilter,
     "surelet": lambda: denoiser(seisproc.surelet, make("folded", traces=256, noise="white")),
     "cube": lambda: denoiser(seisproc.surelet, make("cube")),
+    "migrated": lambda: denoiser(
+        seisproc.surelet, make("folded", traces=256, snr=5, noise="migrated")
+    ),
+    "migrated-cube": lambda: denoiser(seisproc.surelet, make("cube", snr=5, noise="migrated")),
     "rtfpf": lambda: denoiser(seisproc.rtfpf, make("cmp")),
     "ground-roll": ground_roll,
     "gabor-decon": gabor_decon,
