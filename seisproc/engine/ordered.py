@@ -38,12 +38,12 @@ def through(
         yield from pieces
 
 
-def first_pass(stages: list[Stage], sample: Iterable[Traces]) -> None:
-    """Each method that needs a first pass sees the sample as the steps before leave it."""
+def design_stages(stages: list[Stage], sample: Iterable[Traces]) -> None:
+    """Each method that has a design sees the sample as the steps before leave it."""
     for stage in stages:
-        if stage.method.needs_first_pass:
+        if stage.method.design_type:
             sample = list(sample)
             with one_thread():
-                stage.first_pass(sample)
+                stage.design(sample)
         by_line = Stage(stage.method, stage.rules, regroup=stage.regroup)
         sample = map(Piece.output, run_stage(by_line, sample, Workers(1)))

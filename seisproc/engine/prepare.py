@@ -175,6 +175,11 @@ def _described(
         with np.errstate(over="ignore"):
             companion = np.ldexp(tile.traces.companion[rows], 1 - np.frexp(conditioned.unit)[1])
         companion = companion.clip(-1e15, 1e15, out=companion).astype(np.float32, copy=False)
+    bins = None
+    lines = None
+    if cube := method.context.cube:
+        bins = _bins(info)
+        lines = cube.numbers_at(bins)
     return Gather(
         data=conditioned.data,
         dt=method.context.dt,
@@ -188,7 +193,8 @@ def _described(
         companion=companion,
         in_spread=info["place"] + 1,
         channels=info["channel"],
-        bins=_bins(info) if method.context.cube else None,
+        bins=bins,
+        lines=lines,
         areal=tile.areal,
         envelope=conditioned.envelope,
         info=info,

@@ -1,4 +1,4 @@
-"""Which traces of a file a first pass sees."""
+"""Which traces of a file a design is made from."""
 
 import numpy as np
 

@@ -131,17 +131,17 @@ class Stage:
         prepared = (prepare(tile, self.method, self.rules.dx) for tile in tiles)
         return [each.gather for each in prepared if each.gather is not None]
 
-    def first_pass(self, sample: list[Traces]) -> None:
-        """Let the method settle what must be the same for the whole file."""
+    def design(self, sample: list[Traces]) -> None:
+        """Let the method settle what must be the same for the whole file, and take that up."""
         method = self.method
         gathers = self.gathers(sample)
-        # One factor for the file, since what a first pass learns is in samples of one rate.
+        # One factor for the file, since a design is made at one rate.
         factors = [gather.decimation for gather in gathers]
         method.decimation = median_low(factors) if factors else 1
         if set(factors) - {1}:
             del gathers
             gathers = self.gathers(sample)
-        method.first_pass(gathers)
+        method.adopt(method.design(gathers).rounded())
         self.found.findings = method.findings()
 
     def record(self, found: Found, tiles: list[Tile] | None = None) -> None:

@@ -34,6 +34,7 @@ class Gather:
     channels: Array | None = None  # from the headers; 0 where they give none
     padding: Array | None = None  # by sample: true before and after a trace's own times
     bins: Array | None = None  # in a cube, (traces, 2): places among inlines and crosslines, from 0
+    lines: Array | None = None  # the inline and crossline numbers of those
     areal: bool = False  # whether it is a tile of a cube, inline after inline, with holes left out
     envelope: bool = False  # whether the input was one, before its mean was subtracted
     info: Array | None = None  # what the headers say of each trace, as `geometry.places.INFO`

@@ -40,6 +40,11 @@ class Lines:
     def along(self, axis: int) -> range:
         return self.crosslines if axis else self.inlines
 
+    def numbers_at(self, bins: Array) -> Array:
+        """The (traces, 2) line numbers of some places among the lines."""
+        starts = self.inlines.start, self.crosslines.start
+        return bins * np.array([self.inlines.step, self.crosslines.step]) + starts
+
 
 @dataclass(frozen=True)
 class Grid:

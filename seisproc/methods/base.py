@@ -9,6 +9,7 @@ from seisproc.errors import UsageError
 from seisproc.estimators.moveout.model import Moveout
 from seisproc.geometry.gather import Gather
 from seisproc.geometry.grid import Lines
+from seisproc.methods.design import Design
 from seisproc.methods.views import FilterView, View
 from seisproc.parameters.options import Options, flag
 
@@ -140,13 +141,13 @@ class Method:
     tile_samples = 1 << 20  # a gather of more than one and a half times this is cut into tiles
     cube_overlap = 0  # lines that the tiles of a cube share; with none, it comes line by line
     cube_samples = 1 << 22  # in such a tile
-    needs_first_pass = False
-    sampled_in_squares = False  # whether that sees the same traces of a cube, however it is sorted
+    design_type: type[Design] | None = None  # what `design` returns, if the method has that step
+    sampled_in_squares = False  # whether it sees the same traces of a cube, however that is sorted
     target = Target.RANDOM_NOISE
     changes_gain = False  # whether its output must be drawn on a scale of its own
     changes_spectrum = False  # whether it reshapes the wavelet, so that nothing is "removed"
     conditioning = Conditioning()
-    decimation: int | None = None  # of the whole file, if the method has a first pass
+    decimation: int | None = None  # of the whole file, if the method has a design
     moveout: Moveout | None = None  # the line's, if the options ask to follow it and it is known
     flattened = True  # whether the engine then gives it flattened gathers
 
@@ -169,12 +170,22 @@ class Method:
         """Whether its output is its input less something, and so keeps what it was not shown."""
         return self.options.denoiser
 
-    def first_pass(self, sample: list[Gather]) -> None:
-        """Settle what must be the same for the whole file.
+    def design(self, sample: list[Gather]) -> Design:
+        """Estimate what the gathers of a survey share. `methods/design.py` has the rules.
 
         Parameters
         ----------
-        sample : Gathers from along it, as the earlier steps leave them.
+        sample : Tiles from along it, as `apply` would get them, but never flattened. They may come
+            from several files, and differ in length. With no live trace there are none.
+        """
+        raise NotImplementedError
+
+    def adopt(self, design: Any) -> None:
+        """Take up a design, before any gather is processed. Raise UsageError if it cannot serve.
+
+        Parameters
+        ----------
+        design : A `design_type`, from `design` or from a file.
         """
 
     def products(self) -> list[Product]:

@@ -45,6 +45,8 @@ class Options:
     side_files: ClassVar[Mapping[str, str]] = {}  # the help of each further file it can write
     # The way in which each option makes a denoiser gentler, such as "lower"; the best comes first.
     gentler: ClassVar[Mapping[str, str]] = {}
+    # The options that shape the method's design. They are saved with it, and `--design` sets them.
+    designed: ClassVar[tuple[str, ...]] = ()
 
     @classmethod
     def specs(cls) -> dict[str, Spec]:

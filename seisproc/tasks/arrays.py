@@ -7,7 +7,7 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.engine.line import given_moveout
-from seisproc.engine.ordered import first_pass, run_stage
+from seisproc.engine.ordered import design_stages, run_stage
 from seisproc.engine.sample import sampled_runs
 from seisproc.engine.stage import Check, Stage
 from seisproc.engine.traces import Traces
@@ -77,7 +77,7 @@ def process_array(
         sample = [traces[run.start : run.stop] for run in runs]
     check = Check.TRIAL if reported else Check.NOTHING
     stage = Stage(method, rules, grid=grid, check=check, total=len(traces))
-    first_pass([stage], sample)
+    design_stages([stage], sample)
     pieces = list(run_stage(stage, [traces], Workers(1)))
     sections = {
         label: np.concatenate([piece.sections[label] for piece in pieces]).reshape(shape)

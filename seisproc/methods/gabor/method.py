@@ -19,7 +19,7 @@ zero-phase source under minimum-phase absorption.
 
 Estimator
 ---------
-Once for the file, `first_pass` runs steps 1 to 3 at a few positions, and `trend.py` draws a smooth
+Once for the file, `design` runs steps 1 to 3 at a few positions, and `trend.py` draws a smooth
 trend of Q and w through them. Then each gather takes Q from the trend, and w as a prior.
 
 1. `prepare.py` balances the traces, and leaves out the time before the first arrivals.
@@ -70,6 +70,7 @@ from seisproc.methods.base import (
     Product,
     Result,
 )
+from seisproc.methods.design import Design
 from seisproc.methods.gabor import constants
 from seisproc.methods.gabor.checks import check_result, measure_change
 from seisproc.methods.gabor.estimators import (
@@ -130,7 +131,8 @@ class GaborDecon(Method):
                 longest_interval=_longest_interval(options), spiky=options.noise == "spiky"
             )
         self._estimator = _estimator_for(options)
-        self.needs_first_pass = self._estimator.needs_first_pass or options.lambda_ == GCV
+        if self._estimator.needs_first_pass or options.lambda_ == GCV:
+            self.design_type = Design
         self._validation: CrossValidation | None = None
 
     def products(self) -> list[Product]:
@@ -157,11 +159,12 @@ class GaborDecon(Method):
             gcv_warning=self._validation.warning if self._validation else "",
         )
 
-    def first_pass(self, sample: list[Gather]) -> None:
+    def design(self, sample: list[Gather]) -> Design:
         if self._estimator.needs_first_pass:
             self._estimator.first_pass(sample)
         if self.options.lambda_ == GCV:
             self._cross_validate(sample)
+        return Design()
 
     def apply(self, gather: Gather) -> Result:
         findings = self.findings()

@@ -10,6 +10,7 @@ from seisproc.estimators.noise.estimate import can_analyse
 from seisproc.estimators.quantiles import QuantileSketch
 from seisproc.geometry.gather import Gather
 from seisproc.methods.base import OUTPUT, Conditioning, Context, Findings, Method, Result, Target
+from seisproc.methods.design import Design
 from seisproc.methods.findings import DipFindings
 from seisproc.methods.groundroll.attenuate import Controls, attenuate_ground_roll, line_prior
 from seisproc.methods.groundroll.prior import LinePrior
@@ -57,7 +58,7 @@ class RollFilter(Method):
     """Attenuates the ground roll of each shot, as `attenuate` describes."""
 
     options: RtfpfOptions
-    needs_first_pass = True
+    design_type = Design
     target = Target.SLOW_WAVES
     flattened = False  # the slow waves are straight only as they were recorded
     # It takes the drifting part of a bias, so a constant part that came back would draw a stripe.
@@ -70,9 +71,10 @@ class RollFilter(Method):
         self.overlap = max(_TILE_OVERLAP, 2 * (options.window or 0))
         self._prior = LinePrior(context.stacked)
 
-    def first_pass(self, sample: list[Gather]) -> None:
+    def design(self, sample: list[Gather]) -> Design:
         gathers = [gather for gather in sample if can_analyse(gather.live)]
         self._prior = line_prior(gathers, self._controls, self.context.stacked)
+        return Design()
 
     def findings(self) -> RollFindings:
         return RollFindings(fallback="left unchanged", stacked=self.context.stacked)

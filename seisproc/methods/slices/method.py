@@ -12,7 +12,7 @@ frequency is near f, which is a slice of the Hilbert spectrum. A unit sinusoid a
 
 Estimator
 ---------
-Once for the file, in `first_pass`:
+Once for the file, in `design`:
 
 1. `spectrum.py` measures the spectrum of a sample of the traces, and chooses default frequencies.
 2. `bands.py` finds boundaries in it by scale-space detection. `banks.py` makes them a bank of Meyer
@@ -53,6 +53,7 @@ from seisproc.methods.base import (
     Product,
     Result,
 )
+from seisproc.methods.design import Design
 from seisproc.methods.slices import constants
 from seisproc.methods.slices.balance import SpectralBalance
 from seisproc.methods.slices.bodies import Body, find_bodies
@@ -118,7 +119,7 @@ class Slices(Method):
     """
 
     options: SliceOptions
-    needs_first_pass = True
+    design_type = Design
     sampled_in_squares = True
 
     def __init__(self, options: SliceOptions, context: Context) -> None:
@@ -159,10 +160,10 @@ class Slices(Method):
     def one_time_axis(self) -> bool:
         return False  # neighbours share only their spectra, and the shadow works in true time
 
-    def first_pass(self, sample: list[Gather]) -> None:
+    def design(self, sample: list[Gather]) -> Design:
         if not sample:
             self._settle(None)
-            return
+            return Design()
         whole = pooled(sample)
         few = levelled(whole, max(_SAMPLED // whole.data.shape[1], _FEWEST_SAMPLED))
         if self.options.times:
@@ -183,6 +184,7 @@ class Slices(Method):
             self._background = Background.of(
                 [Tilts.of(g, Mirrored(g.data), spectrum) for g in parts]
             )
+        return Design()
 
     def _settle(self, spectrum: Spectrum | None) -> None:
         """Fill in the options that the data decide."""

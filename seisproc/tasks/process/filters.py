@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 from seisproc.engine.limits import check_trace_length
 from seisproc.engine.line import LineAnalysis, analyse_line
-from seisproc.engine.ordered import first_pass
+from seisproc.engine.ordered import design_stages
 from seisproc.engine.source import Source
 from seisproc.engine.stage import Stage
 from seisproc.engine.step import Step
@@ -86,7 +86,7 @@ def prepared_stages(
     reporting: Reporting,
     last_sides: Iterable[str] = (),
 ) -> list[Stage]:
-    """The steps after their first pass, with the workers ready for them."""
+    """The steps with their designs, with the workers ready for them."""
     check_trace_length(source, [x.options.command for x in steps if x.options.length_limited])
     layout = source.layout
     context = Context(
@@ -117,7 +117,7 @@ def prepared_stages(
     for stage in stages:
         if stage.method.options.followed_moveout:
             stage.method.moveout = line.moveout
-    first_pass(stages, source.sample(stages[0].method.sampled_in_squares))
+    design_stages(stages, source.sample(stages[0].method.sampled_in_squares))
     reporting.witness(line, stages, steps)
     workers.admit(source.shared_file)
     return stages

@@ -52,7 +52,7 @@ class Writing:
         source = self._source
         assert source.file
         methods = [stage.method for stage in self._stages]
-        sampled = any(method.needs_first_pass for method in methods)
+        sampled = any(method.design_type for method in methods)
         signature = (
             resuming.signature,
             [version(name) for name in NUMERICAL_LIBRARIES],
