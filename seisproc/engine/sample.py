@@ -1,25 +1,81 @@
 """Which traces of a file a design is made from."""
 
+from bisect import bisect_left
+from collections.abc import Callable, Hashable
+
 import numpy as np
 
 from seisproc.arrays import evenly
 from seisproc.geometry.grid import Grid
 
+# These bound time and memory. They were chosen, not fitted.
 _SAMPLES = 1 << 22
 _WINDOWS = 16
+_LARGEST_GATHER = 3 << 19  # samples, which are taken whole
 _SAMPLED_RUN = 48  # traces of a cube's line; enough to tell what neighbours share
 _SAMPLED_SIDE = 8  # lines of a square
 
+GatherAt = Callable[[int], Hashable]  # what tells a row's gather from its neighbours
 
-def sampled_runs(total: int, samples: int, grid: Grid | None, squares: bool = False) -> list[range]:
-    """Runs of rows spread over the file, or the whole of a small one."""
+
+def sampled_runs(
+    total: int,
+    samples: int,
+    grid: Grid | None,
+    squares: bool = False,
+    gather_at: GatherAt | None = None,
+) -> list[range]:
+    """Runs of rows from one end of the file to the other, or the whole of a small one.
+
+    With `gather_at` they hold whole gathers, unless those are very large.
+    """
     count = max(_SAMPLES // _WINDOWS // samples, 1)
     if total <= count * _WINDOWS:
         return [range(total)]
     if grid:
         return (_in_squares if squares else _on_a_lattice)(grid, count * _WINDOWS)
-    starts = evenly(total, _WINDOWS) - count // 2
-    return [range(start, start + count) for start in starts.tolist()]
+    runs = end_to_end(total, _WINDOWS, count)
+    if gather_at is None:
+        return runs
+    largest = _LARGEST_GATHER // samples
+    runs = [_whole_gathers(run, total, largest, gather_at) for run in runs]
+    kept = min(2 * _WINDOWS * count * len(runs) // sum(map(len, runs)), len(runs))
+    return _joined([runs[each.start] for each in end_to_end(len(runs), max(kept, 1), 1)])
+
+
+def end_to_end(total: int, runs: int, length: int) -> list[range]:
+    """Evenly spaced runs of this length. The first starts at 0, and the last stops at `total`."""
+    starts = np.linspace(0, total - length, runs).round().astype(int)
+    return [range(start, start + length) for start in starts.tolist()]
+
+
+def _whole_gathers(run: range, total: int, largest: int, gather_at: GatherAt) -> range:
+    """The gathers that a run touches; or if those are much longer, one of them."""
+
+    def gather_of(row: int) -> range:
+        key = gather_at(row)
+        before = range(max(row - largest, 0), row)
+        after = range(row, min(row + largest + 1, total))
+        start = before.start + bisect_left(before, True, key=lambda x: gather_at(x) == key)
+        return range(start, row + bisect_left(after, True, key=lambda x: gather_at(x) != key))
+
+    touched = range(gather_of(run[0]).start, gather_of(run[-1]).stop)
+    if len(touched) <= 2 * len(run):
+        return touched
+    # From the start of the first run to the end of the last.
+    one = gather_of(run[(len(run) - 1) * run.start // (total - len(run))])
+    return one if len(run) // 4 <= len(one) <= largest else run
+
+
+def _joined(runs: list[range]) -> list[range]:
+    """Rising runs that neither overlap nor touch."""
+    joined: list[range] = []
+    for run in sorted(runs, key=lambda run: run.start):
+        if joined and run.start <= joined[-1].stop:
+            joined[-1] = range(joined[-1].start, max(run.stop, joined[-1].stop))
+        else:
+            joined.append(run)
+    return joined
 
 
 def _on_a_lattice(grid: Grid, traces: int) -> list[range]:

@@ -147,7 +147,13 @@ class Source:
             yield from self._described([self.file.block(run.start, run.stop)], run.start)
 
     def _sampled_runs(self, squares: bool) -> list[range]:
-        return sampled_runs(self.layout.traces, self.layout.samples, self.grid, squares)
+        gather_at = None if self.stacked else self.gather_at
+        return sampled_runs(self.layout.traces, self.layout.samples, self.grid, squares, gather_at)
+
+    def gather_at(self, row: int) -> bytes:
+        """The values of the gather key in one row of a file."""
+        assert self.file
+        return self.key.values(self.file.headers(np.array([row])), self.layout).tobytes()
 
     def design_checksum(self, squares: bool, sampled: bool) -> int:
         """The CRC-32 of what was settled for the whole file: the grid, and the `sampled` traces."""

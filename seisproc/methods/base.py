@@ -175,8 +175,9 @@ class Method:
 
         Parameters
         ----------
-        sample : Tiles from along it, as `apply` would get them, but never flattened. They may come
-            from several files, and differ in length. With no live trace there are none.
+        sample : Tiles as `apply` would get them, but never flattened: all of a small survey, or
+            else up to 16 runs of whole gathers, or of a section's traces, from end to end. They
+            may come from several files. With no live trace there are none.
         """
         raise NotImplementedError
 
