@@ -67,6 +67,7 @@ def surelet(
     levels: int | None = None,
     pool: int = 1,
     keep_erratic: bool = False,
+    footprint: bool = False,
     max_attenuation: float | None = None,
     moveout: str | PathLike[str] = "auto",
     offsets: ArrayLike | None = None,
@@ -90,6 +91,7 @@ def surelet(
             allows.
         pool: For "trace": an odd number of traces that share their weights. Default: 1.
         keep_erratic: For "multi": leave in spikes, bursts, swell and bad traces. Default: False.
+        footprint: For "multi" on a cube: also remove acquisition footprint. Default: False.
         max_attenuation: Turn no part of the data down by more, in dB. Default: 12 for the random
             noise of raw records with "multi", else no limit.
         moveout: The name of a velocity file, along whose moveout to filter; it needs `offsets`.
@@ -154,6 +156,7 @@ def rtfpf(
     strength: float = 1.0,
     max_attenuation: float | None = None,
     keep_erratic: bool = False,
+    footprint: bool = False,
     origin: tuple[float, float] | None = None,
     interpolation: Literal["linear", "nearest", "power"] = "linear",
     distribution: Literal["pseudo", "smoothed"] = "pseudo",
@@ -190,6 +193,7 @@ def rtfpf(
         max_attenuation: Turn no part of the data down by more, in dB. Default: 12 for the random
             noise of raw records with "steered", else no limit.
         keep_erratic: For "steered": leave in spikes, bursts, swell and bad traces. Default: False.
+        footprint: For "steered" on a cube: also remove acquisition footprint. Default: False.
         origin: For "fan": the position, and the time in seconds, from which the rays spread.
             Default: the apex, at time 0.
         interpolation: For "fan": between traces and rays. Default: "linear".

@@ -14,7 +14,7 @@ from seisproc.engine.tiles import Tile
 from seisproc.engine.traces import Sections
 from seisproc.errors import DataError
 from seisproc.geometry.gather import Gather
-from seisproc.methods.base import OUTPUT, Method, Result
+from seisproc.methods.base import OUTPUT, Method, Product, Result
 from seisproc.qc.injection.result import InjectionResult
 from seisproc.qc.losses import Losses, measure_losses
 from seisproc.qc.profile import measure_rows
@@ -46,13 +46,18 @@ def filter_tile(stage: Stage, tile: Tile, tested: bool = False) -> Sections:
     sections = result.sections
     test = None
     if OUTPUT in sections and (tested or _in_the_sample(stage, tile)):
-        test = partial(_injection_test, method, prepared, flattening, sections[OUTPUT])
+        test = partial(
+            _injection_test, method, prepared, flattening, sections[OUTPUT], result.footprint
+        )
     if flattening:
         sections[OUTPUT] = flattening.back(sections[OUTPUT])
         stage.tally.flattened += 1
+    striped = None
+    if result.footprint is not None and stage.check is not Check.NOTHING:
+        striped = prepared.at_recorded_rate(sections[OUTPUT] + result.footprint, Product())
     for product in method.products():
         sections[product.label] = prepared.at_recorded_rate(sections[product.label], product)
-    _audit(stage, prepared, sections.get(OUTPUT), test)
+    _audit(stage, prepared, sections.get(OUTPUT), test, striped)
     if stage.profile:
         info = tile.traces.info[prepared.rows]
         rows = measure_rows(method, prepared.aligned, info, sections, stage.profile.traces)
@@ -90,16 +95,23 @@ def _audit(
     prepared: Prepared,
     output: Array | None,
     test: Callable[[], InjectionResult] | None,
+    striped: Array | None = None,
 ) -> None:
     """Give the tally a row for each gather in the tile, which for a cube is each line.
 
     The row that lost the median share stands for the tile, and takes its injection test.
     `output` is at the recorded rate, or None for a dead tile. `test` runs that test, if it is due.
+    `striped` is the output with its footprint put back, if any was removed.
     """
     if stage.check is Check.NOTHING:
         return
     parts = stage.gathers_of(prepared.tile)
     losses = [_losses(prepared, output, gather) for gather, _, _ in parts]
+    if striped is not None:
+        losses = [
+            each.with_harm_of(_losses(prepared, striped, gather))
+            for each, (gather, _, _) in zip(losses, parts, strict=True)
+        ]
     live = [index for index, each in enumerate(losses) if each.samples]
     live.sort(key=lambda index: losses[index].balanced_removed)
     typical = live[len(live) // 2] if live else None
@@ -120,14 +132,22 @@ def _losses(prepared: Prepared, output: Array | None, gather: int) -> Losses:
 
 
 def _injection_test(
-    method: Method, prepared: Prepared, flattening: Flattening | None, output: Array
+    method: Method,
+    prepared: Prepared,
+    flattening: Flattening | None,
+    output: Array,
+    footprint: Array | None,
 ) -> InjectionResult:
     """On the gather as the method saw it, so the figures do not depend on the sample interval."""
     from seisproc.qc.injection.run import run_injection_test, with_noise_above  # slow to import
 
     working = flattening.gather if flattening else prepared.gather
     assert working is not None
+    if footprint is not None:  # it is coherent, so the test would take it for signal
+        working = replace(working, data=working.data - footprint)
     result = run_injection_test(method, working, output)
+    if footprint is not None:
+        result = with_noise_above(result, working, footprint, np.zeros_like(footprint))
     if prepared.rate is None:
         return result
     before = prepared.rate.amplitude_above()

@@ -11,6 +11,7 @@ from seisproc.estimators.erratic.remove import Erratic
 from seisproc.estimators.quantiles import QuantileSketch
 from seisproc.geometry.gather import Gather
 from seisproc.methods.base import Findings
+from seisproc.methods.footprint import FootprintFindings
 from seisproc.wording import counted
 
 _LISTED_CHANNELS = 50
@@ -89,6 +90,7 @@ class NoiseFindings(Findings):
     erratic: ErraticFindings = field(default_factory=ErraticFindings)
     limit: QuantileSketch = field(default_factory=QuantileSketch)  # in dB, chosen for raw records
     statement: str = ""  # of which method ran, if the verdict must say so
+    footprint: FootprintFindings = field(default_factory=FootprintFindings)  # from the design
 
     def merge(self, other: Self) -> None:
         self.noise_rms.merge(other.noise_rms)
@@ -111,20 +113,20 @@ class NoiseFindings(Findings):
             figures["traces_filtered_by_line"] = self.by_line
         if self.limit.count:
             figures["max_attenuation_db"] = self.limit.median(3)
-        return figures | self.erratic.figures()
+        return figures | self.erratic.figures() | self.footprint.figures()
 
     def warnings(self) -> list[str]:
         if not self.few_traces:
-            return []
+            return self.footprint.warnings()
         few = (
             f"Gathers with too few traces or samples to compare neighbours "
             f"({counted(self.few_traces, 'trace')} in all) were {self.fallback}; "
             "if they are not real gathers, give --gather-key."
         )
-        return [few]
+        return [few, *self.footprint.warnings()]
 
     def headline(self) -> str:
-        return self.statement
+        return self.statement or self.footprint.headline()
 
 
 @dataclass

@@ -19,6 +19,14 @@ def keep_erratic_option(**only: tuple[Any, ...]) -> Any:
     return option(Switch(), help, False, **only)
 
 
+def footprint_option(**only: tuple[Any, ...]) -> Any:
+    help = (
+        "For a cube: also remove acquisition footprint, the stripes that repeat with the inlines "
+        "or crosslines. Without it, they are only reported."
+    )
+    return option(Switch(), help, False, **only)
+
+
 def moveout_option(default: str, **only: tuple[Any, ...]) -> Any:
     return option(
         MoveoutSource(),

@@ -29,6 +29,10 @@ class Losses(NamedTuple):
     arrivals_kept: float = 0.0  # the median share of its amplitude
     added: float = 0.0  # by which cells grew louder, as a share of the input's balanced energy
 
+    def with_harm_of(self, other: "Losses") -> "Losses":
+        """Keep the energy removed, and take the signs of harm from another output's row."""
+        return other._replace(removed=self.removed, balanced_removed=self.balanced_removed)
+
 
 def measure_losses(gather: Gather, output: Array) -> Losses:
     """Measure what was taken from a tile, without the traces that a neighbouring tile counts."""

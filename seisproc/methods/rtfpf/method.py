@@ -15,6 +15,7 @@ from seisproc.geometry.gather import Gather
 from seisproc.methods.base import AS_RECORDED, OUTPUT, Context, Findings, Method, Result, Target
 from seisproc.methods.denoising import CUBE_OVERLAP, denoise
 from seisproc.methods.findings import DipFindings, noise_levels
+from seisproc.methods.footprint import FootprintAware, footprint_removed
 from seisproc.methods.limited import attenuation_limited
 from seisproc.methods.linewise import by_line_if_better
 from seisproc.methods.rtfpf import constants, cube, steered
@@ -40,7 +41,7 @@ def build(options: RtfpfOptions, context: Context) -> Method:
     return RollFilter(options, context)
 
 
-class Rtfpf(Method):
+class Rtfpf(FootprintAware):
     """The `rtfpf` command, which the package's docstring describes.
 
     Parameters
@@ -70,11 +71,12 @@ class Rtfpf(Method):
             self.overlap = max(constants.OVERLAP_TRACES, 2 * (options.window or 0))
         if options.method == "steered":
             self.cube_overlap = max(CUBE_OVERLAP, options.window or 0)
+            self.look_for_footprint(options.footprint)
         else:  # the thesis's windows are in samples
             self.conditioning = AS_RECORDED
 
     def findings(self) -> DipFindings:
-        found = DipFindings(fallback="filtered trace by trace")
+        found = DipFindings(fallback="filtered trace by trace", footprint=self.footprint)
         if self.options.ground_roll:
             found.fallback = "left unchanged"
         if self.options.method == "published":
@@ -88,6 +90,7 @@ class Rtfpf(Method):
         return FilterView(fk_spectra=self.options.ground_roll)
 
     @attenuation_limited
+    @footprint_removed
     def apply(self, gather: Gather) -> Result:
         return by_line_if_better(self._filter, gather)
 

@@ -7,6 +7,7 @@ from typing import ClassVar
 
 from seisproc.errors import UsageError
 from seisproc.parameters.denoising import (
+    footprint_option,
     keep_erratic_option,
     max_attenuation_option,
     moveout_option,
@@ -96,6 +97,7 @@ class RtfpfOptions(Options):
         "12 dB for the steady noise of raw records with --method steered; else no limit"
     )
     keep_erratic: bool = keep_erratic_option(method=("steered",), ground_roll=(False,))
+    footprint: bool = footprint_option(method=("steered",), ground_roll=(False,))
     origin: tuple[float, float] | None = option(
         Pair(Number(low=-math.inf), Time(low=-math.inf), "X,MS", rising=False),
         "The position and time from which the rays spread. Default: the apex, at time 0.",

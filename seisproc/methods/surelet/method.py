@@ -11,9 +11,10 @@ from seisproc.errors import UsageError
 from seisproc.estimators.noise.balance import BalancedTraces
 from seisproc.estimators.noise.estimate import can_analyse
 from seisproc.geometry.gather import Gather
-from seisproc.methods.base import AS_RECORDED, OUTPUT, Context, Method, Result
+from seisproc.methods.base import AS_RECORDED, OUTPUT, Context, Result
 from seisproc.methods.denoising import CUBE_OVERLAP, denoise
 from seisproc.methods.findings import NoiseFindings, noise_levels
+from seisproc.methods.footprint import FootprintAware, footprint_removed
 from seisproc.methods.limited import attenuation_limited
 from seisproc.methods.linewise import by_line_if_better
 from seisproc.methods.surelet import constants, multi, wavelets
@@ -28,7 +29,7 @@ _THRESHOLD_RULES: dict[str, Callable[[wavelets.Subband], Array]] = {
 _SIGMA_RANGE = 1e-8, 1e4  # of the data's RMS, within which the noise's powers stay finite
 
 
-class Surelet(Method):
+class Surelet(FootprintAware):
     """The `surelet` command, which the package's docstring describes.
 
     Parameters
@@ -53,6 +54,7 @@ class Surelet(Method):
             self.overlap = constants.OVERLAP_TRACES
             self.cube_overlap = CUBE_OVERLAP
             self.tile_samples = constants.TILE_SAMPLES
+            self.look_for_footprint(options.footprint)
         else:
             self.overlap = 2 * (options.pool - 1)
             self.tile_samples = constants.WAVELET_TILE_SAMPLES
@@ -61,13 +63,14 @@ class Surelet(Method):
             self.conditioning = AS_RECORDED
 
     def findings(self) -> NoiseFindings:
-        found = NoiseFindings(fallback="filtered trace by trace")
+        found = NoiseFindings(fallback="filtered trace by trace", footprint=self.footprint)
         if self.options.method == "published":
             levels = counted(self._levels, "level")
             found.statement = f"Published method, SURE-LET on {levels} of {self._wavelet}."
         return found
 
     @attenuation_limited
+    @footprint_removed
     def apply(self, gather: Gather) -> Result:
         if self.options.method == "multi":
             return by_line_if_better(self._filter_laterally, gather)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import ClassVar
 
 from seisproc.parameters.denoising import (
+    footprint_option,
     keep_erratic_option,
     max_attenuation_option,
     moveout_option,
@@ -61,6 +62,7 @@ class SureletOptions(Options):
         method=("trace",),
     )
     keep_erratic: bool = keep_erratic_option(method=("multi",))
+    footprint: bool = footprint_option(method=("multi",))
     max_attenuation: float | None = max_attenuation_option(
         "12 dB for the steady noise of raw records with --method multi; else no limit"
     )
