@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING
 from seisproc.api.calls import checked_keywords, sections_of
 
 if TYPE_CHECKING:
+    from os import PathLike
+
     from numpy.typing import ArrayLike
 
     from seisproc.arrays import Array
@@ -22,6 +24,8 @@ def bandpass(
     offsets: ArrayLike | None = None,
     dx: float | None = None,
     delay: ArrayLike = 0.0,
+    design: str | PathLike[str] | None = None,
+    save_design: str | PathLike[str] | None = None,
 ) -> Array:
     """Keep a band of frequencies, by a zero-phase trapezoid.
 
@@ -34,6 +38,8 @@ def bandpass(
         offsets: Accepted as by every method, and of no effect here. Default: none.
         dx: Likewise. Default: none.
         delay: Likewise. Default: 0.
+        design: The name of a saved design, which is used and not estimated again. Default: none.
+        save_design: Write the design to this file, as JSON. Default: none.
     """
     return sections_of("bandpass", locals())["output"]
 
@@ -48,6 +54,8 @@ def gain(
     offsets: ArrayLike | None = None,
     dx: float | None = None,
     delay: ArrayLike = 0.0,
+    design: str | PathLike[str] | None = None,
+    save_design: str | PathLike[str] | None = None,
 ) -> Array:
     """Even out amplitudes. Give one of `t_power` and `agc`.
 
@@ -60,5 +68,7 @@ def gain(
         offsets: Accepted as by every method, and of no effect here. Default: none.
         dx: Likewise. Default: none.
         delay: Time of the first sample in seconds, or one for each trace. Default: 0.
+        design: The name of a saved design, which is used and not estimated again. Default: none.
+        save_design: Write the design to this file, as JSON. Default: none.
     """
     return sections_of("gain", locals())["output"]

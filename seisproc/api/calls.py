@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 import warnings
 from collections.abc import Callable, Iterator
@@ -79,6 +80,14 @@ def errors_in_python_words() -> Iterator[None]:
         raise type(error)(in_python_words(str(error))) from None
 
 
+def file_name(keyword: str, value: Any) -> str | None:
+    if value is None:
+        return None
+    if not (isinstance(value, str | os.PathLike) and os.fspath(value)):
+        raise UsageError(f"{keyword} takes the name of a file.")
+    return os.fsdecode(value)
+
+
 def sections_of(command: str, arguments: dict[str, Any], *wanted: str) -> dict[str, Array]:
     """A method's sections by label, from all the `arguments` of its function."""
     from seisproc.api.containers import unpacked
@@ -96,8 +105,9 @@ def sections_of(command: str, arguments: dict[str, Any], *wanted: str) -> dict[s
     }
     container = unpacked(given["traces"], given["dt"])
     given = container.arguments(given)
+    designs = [file_name(key, given.pop(key, None)) for key in ("design", "save_design")]
     with errors_in_python_words():
-        done = process_array(kind, given, set(wanted), reported=collected is not None)
+        done = process_array(kind, given, set(wanted), collected is not None, *designs)
     done = replace(
         done,
         sections={label: container.repack(x) for label, x in done.sections.items()},

@@ -29,6 +29,8 @@ def humfilter(
     offsets: ArrayLike | None = None,
     dx: float | None = None,
     delay: ArrayLike = 0.0,
+    design: str | PathLike[str] | None = None,
+    save_design: str | PathLike[str] | None = None,
 ) -> Array:
     """Remove power-line hum. Traces without hum come back unchanged.
 
@@ -49,6 +51,8 @@ def humfilter(
         offsets: One for each trace, in any unit; they set the order of the traces. Default: none.
         dx: The trace spacing, in place of `offsets`. Default: none.
         delay: Time of the first sample in seconds, or one for each trace. Default: 0.
+        design: The name of a saved design, which is used and not estimated again. Default: none.
+        save_design: Write the design to this file, as JSON. Default: none.
     """
     return sections_of("humfilter", locals())["output"]
 
@@ -73,6 +77,8 @@ def surelet(
     offsets: ArrayLike | None = None,
     dx: float | None = None,
     delay: ArrayLike = 0.0,
+    design: str | PathLike[str] | None = None,
+    save_design: str | PathLike[str] | None = None,
 ) -> Array:
     """Attenuate random noise by SURE-LET, by default on local f-k patches and with no wavelet.
 
@@ -99,6 +105,8 @@ def surelet(
         offsets: One for each trace, in any unit; they set the order of the traces. Default: none.
         dx: The trace spacing, in place of `offsets`. Default: none.
         delay: Time of the first sample in seconds, or one for each trace. Default: 0.
+        design: The name of a saved design, which is used and not estimated again. Default: none.
+        save_design: Write the design to this file, as JSON. Default: none.
     """
     return sections_of("surelet", locals())["output"]
 
@@ -118,6 +126,8 @@ def fxdecon(
     offsets: ArrayLike | None = None,
     dx: float | None = None,
     delay: ArrayLike = 0.0,
+    design: str | PathLike[str] | None = None,
+    save_design: str | PathLike[str] | None = None,
 ) -> Array:
     """Attenuate random noise by f-x prediction.
 
@@ -137,6 +147,8 @@ def fxdecon(
         offsets: One for each trace, in any unit; they set the order of the traces. Default: none.
         dx: The trace spacing, in place of `offsets`. Default: none.
         delay: Time of the first sample in seconds, or one for each trace. Default: 0.
+        design: The name of a saved design, which is used and not estimated again. Default: none.
+        save_design: Write the design to this file, as JSON. Default: none.
     """
     return sections_of("fxdecon", locals())["output"]
 
@@ -164,6 +176,8 @@ def rtfpf(
     offsets: ArrayLike | None = None,
     dx: float | None = None,
     delay: ArrayLike = 0.0,
+    design: str | PathLike[str] | None = None,
+    save_design: str | PathLike[str] | None = None,
 ) -> Array:
     """Attenuate random noise along dips, or ground roll.
 
@@ -204,6 +218,8 @@ def rtfpf(
         offsets: One for each trace, in any unit; they set the order of the traces. Default: none.
         dx: The trace spacing, in place of `offsets`. Default: none.
         delay: Time of the first sample in seconds, or one for each trace. Default: 0.
+        design: The name of a saved design, which is used and not estimated again. Default: none.
+        save_design: Write the design to this file, as JSON. Default: none.
     """
     return sections_of("rtfpf", locals())["output"]
 
@@ -220,6 +236,8 @@ def fkfilter(
     offsets: ArrayLike | None = None,
     dx: float | None = None,
     delay: ArrayLike = 0.0,
+    design: str | PathLike[str] | None = None,
+    save_design: str | PathLike[str] | None = None,
 ) -> Array:
     """Reject what is slower than a velocity, by a tapered fan in the f-k plane.
 
@@ -235,5 +253,7 @@ def fkfilter(
         offsets: One for each trace, in any unit; they set the order of the traces. Default: none.
         dx: The trace spacing, in place of `offsets`. Default: none.
         delay: Time of the first sample in seconds, or one for each trace. Default: 0.
+        design: The name of a saved design, which is used and not estimated again. Default: none.
+        save_design: Write the design to this file, as JSON. Default: none.
     """
     return sections_of("fkfilter", locals())["output"]

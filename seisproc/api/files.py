@@ -3,7 +3,7 @@
 import os
 from typing import Any, Literal
 
-from seisproc.api.calls import errors_in_python_words
+from seisproc.api.calls import errors_in_python_words, file_name
 from seisproc.errors import UsageError
 from seisproc.parameters.kinds import BAD_GATHERS, GATE, JOBS, OUT_ENDIAN, nearest
 from seisproc.parameters.options import parse_value
@@ -25,6 +25,8 @@ def process_file(
     max_bad_gathers: int | None = None,
     gather_table: Name | None = None,
     save_moveout: Name | None = None,
+    design: Name | None = None,
+    save_design: Name | None = None,
     out_endian: Literal["big", "little", "native"] | None = None,
     record_command: bool = False,
     jobs: int = 1,
@@ -48,6 +50,8 @@ def process_file(
         gather_table: Write a row for each gather of each denoiser here, as CSV. Default: none.
         save_moveout: For a command that takes `moveout`: write the velocities here, as CSV.
             Default: none.
+        design: For a command: use this design, and estimate none of it again. Default: none.
+        save_design: For a command: write its design here, as JSON. Default: none.
         out_endian: The output's byte order. Default: the input's, but big for SEG-Y made from SU.
         record_command: Note the steps on free lines of the textual header. Default: no.
         jobs: Worker processes. Default: 1, for none.
@@ -55,7 +59,7 @@ def process_file(
             its further files such as `shadow`, and those for reading, such as `gather_key`.
     """
     from seisproc.batch.flow import read_flow
-    from seisproc.engine.step import Step
+    from seisproc.engine.step import Step, parse_options
     from seisproc.engine.workers import Workers
     from seisproc.methods.registry import STEPS
     from seisproc.methods.slices.blend_options import BlendOptions
@@ -78,7 +82,9 @@ def process_file(
             gate = None if gate is None else parse_value("min_signal_preserved", GATE, gate)
             bad = max_bad_gathers
             bad = None if bad is None else parse_value("max_bad_gathers", BAD_GATHERS, bad)
-            steps: tuple[Step, ...] = (Step(kind.parse(options), gate, {}, bad),)
+            parsed, used = parse_options(kind, options, file_name("design", design))
+            saved = file_name("save_design", save_design)
+            steps: tuple[Step, ...] = (Step(parsed, gate, {}, bad, (), used, saved),)
         elif not os.path.lexists(name):
             raise UsageError(f"{name} is neither a command{nearest(name, STEPS)} nor a flow file.")
         else:
@@ -95,6 +101,8 @@ def process_file(
             "max_bad_gathers": max_bad_gathers is not None and "max_bad_gathers" not in gates,
             "gather_table": gather_table and not any(step.options.denoiser for step in steps),
             "save_moveout": save_moveout and not (kind and "moveout" in kind.specs()),
+            "design": design and flow,
+            "save_design": save_design and (flow or name == "convert"),
         }
         for key in (key for key, wrong in unfit.items() if wrong):
             raise UsageError(f"{name} has no option {key}.")

@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Literal
 from seisproc.api.calls import checked_keywords, sections_of
 
 if TYPE_CHECKING:
+    from os import PathLike
+
     from numpy.typing import ArrayLike
 
     from seisproc.arrays import Array
@@ -54,6 +56,8 @@ def gabor_decon(
     offsets: ArrayLike | None = None,
     dx: float | None = None,
     delay: ArrayLike = 0.0,
+    design: str | PathLike[str] | None = None,
+    save_design: str | PathLike[str] | None = None,
 ) -> Array:
     """Remove the wavelet and its absorption, and return the reflectivity at the input's RMS.
 
@@ -85,6 +89,8 @@ def gabor_decon(
         offsets: One for each trace, in any unit; they set the order of the traces. Default: none.
         dx: The trace spacing, in place of `offsets`. Default: none.
         delay: Time of the first sample in seconds, or one for each trace. Default: 0.
+        design: The name of a saved design, which is used and not estimated again. Default: none.
+        save_design: Write the design to this file, as JSON. Default: none.
     """
     return sections_of("gabor-decon", locals())["output"]
 
@@ -114,6 +120,8 @@ def ewt_slices(
     offsets: ArrayLike | None = None,
     dx: float | None = None,
     delay: ArrayLike = 0.0,
+    design: str | PathLike[str] | None = None,
+    save_design: str | PathLike[str] | None = None,
 ) -> dict[float, Array]:
     """Single-frequency sections by their frequency in Hz. A unit sinusoid reads 1.
 
@@ -147,6 +155,8 @@ def ewt_slices(
         offsets: One for each trace, in any unit; they set the order of the traces. Default: none.
         dx: The trace spacing, in place of `offsets`. Default: none.
         delay: Time of the first sample in seconds, or one for each trace. Default: 0.
+        design: The name of a saved design, which is used and not estimated again. Default: none.
+        save_design: Write the design to this file, as JSON. Default: none.
     """
     sections = sections_of("ewt-slices", locals())
     return {float(label.removesuffix("Hz")): section for label, section in sections.items()}
@@ -175,6 +185,8 @@ def ewt_modes(
     offsets: ArrayLike | None = None,
     dx: float | None = None,
     delay: ArrayLike = 0.0,
+    design: str | PathLike[str] | None = None,
+    save_design: str | PathLike[str] | None = None,
 ) -> list[Array]:
     """The modes of "ewt" or "vmd", from low to high, or of the EMD methods, from high to low.
 
@@ -202,6 +214,8 @@ def ewt_modes(
         offsets: One for each trace, in any unit; they set the order of the traces. Default: none.
         dx: The trace spacing, in place of `offsets`. Default: none.
         delay: Time of the first sample in seconds, or one for each trace. Default: 0.
+        design: The name of a saved design, which is used and not estimated again. Default: none.
+        save_design: Write the design to this file, as JSON. Default: none.
     """
     sections = sections_of("ewt-slices", locals(), "modes")
     return [section for label, section in sections.items() if label.startswith("mode")]

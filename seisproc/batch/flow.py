@@ -4,21 +4,23 @@ import codecs
 import json
 import re
 import tomllib
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from seisproc.engine.source import check_reading
-from seisproc.engine.step import Step
+from seisproc.engine.step import Step, parse_options
 from seisproc.errors import UsageError, os_reason
+from seisproc.methods.convert.options import ConvertOptions
 from seisproc.methods.registry import STEPS
 from seisproc.parameters.kinds import BAD_GATHERS, GATE, MoveoutSource, Switch, nearest
-from seisproc.parameters.options import REMOVED, flag, parse_value
+from seisproc.parameters.options import DESIGN, REMOVED, flag, parse_value
 from seisproc.parameters.reading import LAYOUT, Reading
 from seisproc.parameters.selection import Range
 
 _LONGEST = 1 << 20
-_VELOCITY_FILE = re.compile(r"""(moveout["']?[ \t]*=[ \t]*)("[^"\n]*"|'[^'\n]*')""", re.I)
+_FILE_NAME = re.compile(r"""((?:moveout|design)["']?[ \t]*=[ \t]*)("[^"\n]*"|'[^'\n]*')""", re.I)
 _FILE_OPTIONS = {"report", "no-report", "plot", "plot-gather", "reference", "rgb", "save-moveout"}
 _RUN_OPTIONS = (
     "jobs",
@@ -33,6 +35,7 @@ _RUN_OPTIONS = (
     "gather-table",
     "record-command",
     "html",
+    "shared-design",
 )
 # What word processors and web pages put in place of quotes, spaces and hyphens.
 _TYPOGRAPHY = str.maketrans("“”„‘’\u00a0\u202f–−", '"""\'\'  --', "\ufeff\u200b\x1a")
@@ -99,8 +102,8 @@ def _text(content: bytes) -> str:
     except UnicodeDecodeError:
         text = content.decode("cp1252" if codec == "utf-8" else codec, "replace")
     text = text.replace("\r\n", "\n").replace("\r", "\n").translate(_TYPOGRAPHY)
-    # A velocity file's name keeps its case, and any backslashes that a Windows path has.
-    parts = _VELOCITY_FILE.split(text)
+    # A file's name keeps its case, and any backslashes that a Windows path has.
+    parts = _FILE_NAME.split(text)
     parts[::3] = map(str.lower, parts[::3])
     parts[1::3] = map(str.lower, parts[1::3])
     parts[2::3] = (
@@ -135,7 +138,8 @@ def _step(table: dict[str, Any], layout: dict[str, Any], folder: Path) -> Step:
     shared = [*Reading.specs(), *kind.gates()]
     offered = [REMOVED] if kind.filter and not kind.reshapes else []
     offered += kind.side_files
-    known = [flag(name)[2:] for name in (*kind.specs(), *shared, *offered)]
+    designs = [] if kind is ConvertOptions else [DESIGN, "save_design"]
+    known = [flag(name)[2:] for name in (*kind.specs(), *shared, *offered, *designs)]
     for name in (name for name in given if name not in known):
         if name in _FILE_OPTIONS:
             raise UsageError(f"{name} belongs to one file, so a flow cannot hold it.")
@@ -151,13 +155,35 @@ def _step(table: dict[str, Any], layout: dict[str, Any], folder: Path) -> Step:
     for name in (name for name in LAYOUT if name in taken):
         if layout.setdefault(name, getattr(reading, name)) != getattr(reading, name):
             raise UsageError(f"{name} differs from an earlier step's, but the input is read once.")
+    save_design = _design_output(given.pop("save-design", False), folder)
+    design_name = _design_input(given.pop(DESIGN, None), folder)
+    options, design = parse_options(kind, given, design_name, shell=True)
     return Step(
-        kind.parse(given, shell=True),
+        options,
         None if gate is None else parse_value("min-signal-preserved", GATE, gate),
         {name: value for name, value in reading.changed().items() if name not in LAYOUT},
         None if most_bad is None else parse_value("max-bad-gathers", BAD_GATHERS, most_bad),
-        sides,
+        (*sides, DESIGN) if save_design is True else sides,
+        design,
+        save_design if isinstance(save_design, str) else None,
     )
+
+
+def _design_input(value: Any, folder: Path) -> str | None:
+    if value is None:
+        return None
+    if not (isinstance(value, str) and value.strip()):
+        raise UsageError('design takes the name of a file, such as "decon.json".')
+    return str(folder / value.strip())
+
+
+def _design_output(value: Any, folder: Path) -> str | bool:
+    """A file's name; or whether it is a side file, whose name comes from each input's."""
+    with suppress(ValueError):
+        return Switch().parse(value)
+    if not (isinstance(value, str) and value.strip()):
+        raise UsageError('save-design takes true, or the name of a file, such as "decon.json".')
+    return str(folder / value.strip())
 
 
 def _is_asked(side: str, value: Any) -> bool:

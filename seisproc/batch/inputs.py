@@ -96,14 +96,20 @@ def _refuse_collisions(files: list[Input], folder: Path) -> None:
 
 
 def refuse_side_collisions(files: list[Input], sides: list[tuple[int, str]], folder: Path) -> None:
-    """`sides` are (step, side file). Only an input that is itself named like one can meet one."""
+    """`sides` are (step, side file). An output meets one only if it is itself named like one."""
     named_alike = {
         re.sub(r"(?<=_modes)_mode\d+(?=(\.[^.]*)?$)", "", file.name.casefold()): file
         for file in files
     }
+    owners: dict[str, Input] = {}
     for file in files:
         for number, side in sides:
             name = step_file(f"./{file.name}", number, side)
+            if (first := owners.setdefault(name.casefold(), file)) is not file:  # a.sgy and a.su
+                raise UsageError(
+                    f"{folder / name} would be a side file of both {first.path} and {file.path}; "
+                    "rename one, or run them into different folders."
+                )
             if other := named_alike.get(Path(name).as_posix().casefold()):
                 raise UsageError(
                     f"{folder / other.name} would be both the output of {other.path} and a side "

@@ -23,7 +23,7 @@ _SECOND_LOOK_SECONDS = 0.5
 class Lock:
     """The system frees the lock of a killed run. Its file's time shows the holder's progress."""
 
-    def __init__(self, path: Path, source: Path) -> None:
+    def __init__(self, path: Path, source: Path | str) -> None:
         self._path = path
         self._owner = path.with_suffix(".owner")
         self._source = source

@@ -51,6 +51,8 @@ class Batch:
     gather_table: bool = False
     record_command: bool = False
     html: bool = False  # whether each file gets a report page
+    shared_design: bool = False  # whether the flow's designs are those that the folder keeps
+    obstacle: Callable[[Input], Outcome] | None = None  # what becomes of the files, with no design
     _stopping: threading.Event = field(default_factory=threading.Event)
     _leftovers: Leftovers = field(default_factory=Leftovers)
 
@@ -62,19 +64,34 @@ class Batch:
         """Refuse, before any work, what the inputs' names show cannot be done."""
         sides = [(n, side) for n, step in enumerate(self.flow.steps, 1) for side in step.sides]
         refuse_side_collisions(files, sides, self.folder)
+        for name in self._named_designs():
+            if len(files) > 1:
+                raise UsageError(
+                    f"save-design names one file, {name}, and there are {len(files)} inputs. Write "
+                    "save-design = true for a design of each, or give --shared-design for one of "
+                    "them all."
+                )
         unrecorded = [file for file in files if self.record_command and is_su(file.name)]
         if unrecorded and len(unrecorded) == len(files):
             check_has_text(str(self.folder / unrecorded[0].name))
 
     def why_not(self, file: Input) -> Status | None:
         """Why the file is not due; None if it is."""
-        if not self.force and self._state(file).is_done():
+        is_lost = not all(Path(name).exists() for name in self._named_designs())
+        lacks_design = self.shared_design and any(x.needs_design for x in self.flow.steps)
+        if not (self.force or is_lost or lacks_design) and self._state(file).is_done():
             return Status.SKIPPED
+        return Status.TOO_NEW if self.is_too_new(file) else None
+
+    def is_too_new(self, file: Input) -> bool:
         with suppress(OSError):
             # A time far ahead is a wrong clock's, and waiting for it would take for ever.
-            if abs(time.time() - file.path.stat().st_mtime) < self.min_age:
-                return Status.TOO_NEW
-        return None
+            return abs(time.time() - file.path.stat().st_mtime) < self.min_age
+        return False
+
+    def _named_designs(self) -> list[str]:
+        """Those that the flow saves under names of its own, which may be outside the folder."""
+        return [step.save_design for step in self.flow.steps if step.save_design]
 
     def run(self, files: list[Input], workers: Workers, advance: Advance) -> Iterator[Outcome]:
         """`advance` takes the share of a file that has just been done."""
@@ -168,6 +185,9 @@ class Batch:
         try:
             if status := self.why_not(file):
                 return Outcome(file, status)
+            if self.obstacle:
+                outcome = self.obstacle(file)
+                return replace(outcome, unrecorded=outcome.status is Status.FAILED)
             if not lock.acquire():
                 return Outcome(file, Status.BUSY)
             try:
@@ -232,6 +252,7 @@ class Batch:
             out_endian=self.out_endian,
             flow=self.flow.name,
             record_command=self._records(file),
+            shared_design=str(self.folder) if self.shared_design else None,
         )
         reports = wanted.files()
         sides = [n for step in range(len(job.steps)) for n in job.step_files(step + 1).values()]
@@ -247,10 +268,11 @@ class Batch:
         resuming = Resuming(state.unfinished, before)
         report = run_job(job, workers, progress, state, resuming, clear_leftovers=False)
         remove(state.unfinished)  # of an earlier input of this name, if this one is small
-        outdated = state.clear_outdated([*report["outputs"], *reports])
+        outputs = [name for name in report["outputs"] if name not in self._named_designs()]
+        outdated = state.clear_outdated([*outputs, *reports])
         if state.signature() != before:
             raise DataError(f"{file.path} changed while it was being read, and will be done again.")
-        state.mark_done(before, report["outputs"], reports)
+        state.mark_done(before, outputs, reports)
         unrecorded = [_NO_TEXT] if self.record_command and not job.record_command else []
         return Outcome(
             file,
@@ -281,6 +303,10 @@ def _step_recipe(step: Step) -> list[Any]:
     if options.velocity_file:
         with suppress(OSError):  # which each input then reports
             recipe.append(hashlib.sha256(Path(options.velocity_file).read_bytes()).hexdigest())
+    if step.design:
+        recipe.append(["design", step.design.digest])
+    if step.save_design:
+        recipe.append(["save_design", Path(step.save_design).name])
     return recipe
 
 

@@ -32,7 +32,7 @@ from seisproc.segy.reader import file_stamp
 from seisproc.version import __version__
 
 STATE_FOLDER = ".seisproc"
-_UNFINISHED = ".unfinished"
+UNFINISHED = ".unfinished"
 _ABANDONED_SECONDS = 14 * 24 * 3600
 _ANOTHER = "the result of another input of that name"
 
@@ -57,7 +57,7 @@ def entry_of(folder: Path, name: str) -> Path:
 
 def clear_abandoned(folder: Path) -> None:
     """Remove the unfinished work that no run has taken up for two weeks, as it can be large."""
-    for path in (folder / STATE_FOLDER).glob(f"*{_UNFINISHED}"):
+    for path in (folder / STATE_FOLDER).glob(f"*{UNFINISHED}"):
         with suppress(OSError, DataError):
             lock = Lock(path.with_suffix(".lock"), path)
             if time.time() - path.stat().st_mtime > _ABANDONED_SECONDS and lock.acquire():
@@ -82,7 +82,7 @@ class InputState:
         entry = entry_of(folder, file.name)
         self._record = entry.with_suffix(".json")
         self._lock = entry.with_suffix(".lock")
-        self.unfinished = entry.with_suffix(_UNFINISHED)  # the folder of a large file under way
+        self.unfinished = entry.with_suffix(UNFINISHED)  # the folder of a large file under way
         self._nothing_new_kept = False
 
     @cached_property

@@ -26,6 +26,16 @@ _save_moveout_option = shared.file_option(
     "save_moveout",
     "Write the velocities here, as a CSV table of cdp, time_ms and velocity for --moveout.",
 )
+_design_options = shared.together(
+    shared.file_option(
+        "save_design", "Write what was settled for the whole file here, as JSON for --design."
+    ),
+    shared.file_option(
+        "design",
+        "Use this design, and the options that shaped it, and estimate none of it again. So "
+        "another file gets the same treatment.",
+    ),
+)
 _bad_gathers_option = click.option(
     "--max-bad-gathers",
     type=shared.Checked(BAD_GATHERS),
@@ -62,6 +72,7 @@ def processing_command(kind: type[Options], help: str, blends: bool = False) -> 
         *(shared.file_option(name, text) for name, text in sides.items()),
         *([shared.declared_options(BlendOptions)] if blends else []),
         *([_save_moveout_option] if "moveout" in kind.specs() else []),
+        _design_options,
         _report_options,
         shared.plot_options,
         *([_denoiser_options] if kind.denoiser else []),
@@ -75,9 +86,8 @@ def processing_command(kind: type[Options], help: str, blends: bool = False) -> 
     )
 
     def process(**given: Any) -> None:
-        options = shared.options_from(kind, given)
         with quiet_on_closed_pipe():
-            _process(options, {name: given[name] for name in sides if given[name]}, given)
+            _process(kind, {name: given[name] for name in sides if given[name]}, given)
 
     return declare(process)
 
@@ -89,6 +99,7 @@ def reshaping_command(kind: type[Options], help: str) -> click.Command:
         shared.in_and_out,
         shared.declared_options(kind),
         _save_moveout_option,
+        _design_options,
         _report_options,
         shared.file_option("plot", "Draw the stack, and the velocities on their semblance."),
         shared.out_endian_option,
@@ -98,20 +109,28 @@ def reshaping_command(kind: type[Options], help: str) -> click.Command:
     )
 
     def process(**given: Any) -> None:
-        options = shared.options_from(kind, given)
         with quiet_on_closed_pipe():
-            _process(options, {}, given | {"jobs": 1, "scheduler": None})
+            _process(kind, {}, given | {"jobs": 1, "scheduler": None})
 
     return declare(process)
 
 
-def _process(options: Options, side_files: dict[str, str], given: dict[str, Any]) -> None:
-    from seisproc.engine.step import Step
+def _process(kind: type[Options], side_files: dict[str, str], given: dict[str, Any]) -> None:
+    from seisproc.engine.step import Step, parse_options
     from seisproc.report.text import as_text
     from seisproc.tasks.process.job import Job
     from seisproc.tasks.process.run import run_job
 
-    step = Step(options, given.get("min_signal_preserved"), {}, given.get("max_bad_gathers"))
+    # A switch that was not given is False.
+    values = {name: given[name] for name in kind.specs() if given[name] is not False}
+    options, design = parse_options(kind, values, given["design"], shell=True)
+    step = Step(
+        options,
+        given.get("min_signal_preserved"),
+        max_bad_gathers=given.get("max_bad_gathers"),
+        design=design,
+        save_design=given["save_design"],
+    )
     wanted = shared.wanted_from(given, _report_names(given))
     job = Job(
         given["source"],

@@ -32,7 +32,15 @@ from seisproc.wording import counted
     help="Leave for a later run the files that changed less than this long ago, and so may "
     "still be arriving. Default: 0.",
 )
-@click.option("--force", is_flag=True, help="Redo the files that are up to date too.")
+@click.option(
+    "--shared-design",
+    is_flag=True,
+    help="Design each step once, on a sample of all the inputs, so that they are treated as one "
+    "line. The designs are kept in DIR, and later runs use them.",
+)
+@click.option(
+    "--force", is_flag=True, help="Redo the files that are up to date too, and any shared design."
+)
 @click.option("--dry-run", is_flag=True, help="List the files that would be done, and stop.")
 @click.option(
     "--plot",
@@ -81,6 +89,7 @@ def command(flow_name: str, names: tuple[str, ...], out_dir: str, **given: Any) 
     from seisproc.batch.inputs import find_inputs
     from seisproc.batch.outcome import Status
     from seisproc.batch.runner import Batch
+    from seisproc.batch.shared_design import SharedDesign
 
     flow = read_flow(flow_name)
     quiet = given["quiet"]
@@ -99,11 +108,13 @@ def command(flow_name: str, names: tuple[str, ...], out_dir: str, **given: Any) 
     batch = Batch(flow, Path(out_dir), flow.reading(shared.reading_from(given)), **settings)
     inputs = find_inputs(list(names), batch.folder, given["recursive"])
     batch.check(inputs.files)
+    design = SharedDesign(batch) if given["shared_design"] else None
     if inputs.passed_over and not (quiet and inputs.files):
         first, *others = inputs.passed_over
         more = f" and {counted(len(others), 'other subfolder')}" if others else ""
         say(f"Warning: Passed over the subfolder {first}{more}; --recursive goes into them.")
     if given["dry_run"]:
+        batch = design.as_kept() if design else batch
         with quiet_on_closed_pipe():
             for file in (file for file in inputs.files if not batch.why_not(file)):
                 click.echo(click.format_filename(file.path))
@@ -117,6 +128,11 @@ def command(flow_name: str, names: tuple[str, ...], out_dir: str, **given: Any) 
             if progress:
                 progress(round(shares[0], 2), len(inputs.files))
 
+        if design:
+            batch = design.settled(inputs.files, workers)
+            if design.made and not quiet:
+                warn(out_dir, design.warnings)
+                say(f"Designed on {design.designed_on}: {', '.join(design.made)}.")
         for outcome in batch.run(inputs.files, workers, advance):
             statuses[outcome.status] += 1
             if outcome.status in (Status.FAILED, Status.REJECTED):

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import Enum
 from functools import cache
+from typing import Protocol
 
 import numpy as np
 
@@ -16,7 +17,7 @@ from seisproc.estimators.moveout.gathers import CmpGathers
 from seisproc.estimators.wild import wild_samples
 from seisproc.segy.extensions import field_values
 from seisproc.segy.headers import Trace
-from seisproc.segy.reader import FileReader, StreamReader
+from seisproc.segy.reader import StreamReader
 
 WHOLE_SAMPLES = 1 << 21  # a file of up to this size is read whole
 _SHARE = 1 / 40  # of a larger one, within these bounds
@@ -28,6 +29,8 @@ _FIRST_REACH = 1024  # traces on each side of a location, whose headers are read
 _WIDEST_REACH = 1 << 17
 _PAGE = 512  # traces whose CMP numbers are read together
 _WILD_OFFSET = 5  # times the upper quartile of the distances; chosen, not fitted
+
+CdpReader = Callable[[int, int], Array]  # gives the CMP numbers of the rows from one up to another
 
 
 class Coverage(Enum):
@@ -44,6 +47,47 @@ class CmpSample:
     coverage: Coverage
 
 
+class CmpReader(Protocol):
+    """What a moveout is estimated from: one input, or a survey of many."""
+
+    dt: float
+    stacked: bool
+
+    def lacking_header(self) -> str | None:
+        """The header without which there are no CMP gathers, in words; None if it has both."""
+
+    def cmp_sample(self, least_samples: int) -> CmpSample:
+        """`least_samples` is as for `choose_cmps`."""
+
+    def some_traces(self) -> Traces:
+        """Traces from along the line, whatever their fold."""
+
+
+class InputCmps:
+    """The `CmpReader` of one input."""
+
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        self.dt = source.layout.dt
+        self.stacked = source.stacked
+
+    def lacking_header(self) -> str | None:
+        return lacking_header(self._source)
+
+    def cmp_sample(self, least_samples: int) -> CmpSample:
+        source = self._source
+        if source.file is None:
+            assert isinstance(source.reader, StreamReader)
+            coverage = Coverage.ALL if source.reader.opening_is_all else Coverage.OPENING
+            return sample_of(self.some_traces(), coverage)
+        size = source.layout.traces, source.layout.samples
+        rows, coverage = choose_cmps(*size, cdp_reader(source), least_samples)
+        return sample_of(read_rows(source, rows), coverage)
+
+    def some_traces(self) -> Traces:
+        return Traces.join(list(self._source.sample()))
+
+
 def lacking_header(source: Source) -> str | None:
     """The header without which there are no CMP gathers, in words; None if it has both."""
     records = source.reader.opening()[:, : source.layout.header_bytes]
@@ -57,27 +101,20 @@ def lacking_header(source: Source) -> str | None:
     return None
 
 
-def cmp_sample(source: Source, least_samples: int = 0) -> CmpSample:
-    """`least_samples` raises the size of a large file's sample."""
-    file = source.file
-    if file is None:
-        assert isinstance(source.reader, StreamReader)
-        coverage = Coverage.ALL if source.reader.opening_is_all else Coverage.OPENING
-        return _sample_of(Traces.join(list(source.sample())), coverage)
-    total = file.layout.traces
-    samples = file.layout.samples
+def choose_cmps(
+    total: int, samples: int, cdps_of: CdpReader, least_samples: int
+) -> tuple[Array, Coverage]:
+    """The rows to read of so many traces. `least_samples` raises the size of a large sample."""
     if total * samples <= max(WHOLE_SAMPLES, least_samples):
-        return _sample_of(read_rows(source, np.arange(total)), Coverage.ALL)
+        return np.arange(total), Coverage.ALL
     traces = int(max(np.clip(_SHARE * total * samples, *_SAMPLES), least_samples)) // samples
     count = int(np.clip(traces // _LOCATION_TRACES, *_LOCATIONS))
     each = max(traces // count, 1)
-    cdps_of = _cdp_reader(source, file)
     groups = [_around(cdps_of, total, row, each) for row in evenly(total, count).tolist()]
-    rows = np.unique(np.concatenate(groups))
-    return _sample_of(read_rows(source, rows), Coverage.SAMPLE)
+    return np.unique(np.concatenate(groups)), Coverage.SAMPLE
 
 
-def _sample_of(traces: Traces, coverage: Coverage) -> CmpSample:
+def sample_of(traces: Traces, coverage: Coverage) -> CmpSample:
     """Without the traces whose offsets are wild, since the farthest sets every scale."""
     traces = in_cmp_order(traces)
     distances = np.abs(traces.info["offset"])
@@ -124,8 +161,10 @@ def as_gathers(traces: Traces, dt: float) -> tuple[CmpGathers, float]:
     return CmpGathers(found.data, found.live, dt, traces.info), found.unit
 
 
-def _cdp_reader(source: Source, file: FileReader) -> Callable[[int, int], Array]:
-    """A function that gives the CMP numbers of a range of rows, and reads no trace twice."""
+def cdp_reader(source: Source) -> CdpReader:
+    """That of a file. It reads no trace twice."""
+    file = source.file
+    assert file
     model = source.continuity_model()
 
     @cache
@@ -140,7 +179,7 @@ def _cdp_reader(source: Source, file: FileReader) -> Callable[[int, int], Array]
     return cdps_of
 
 
-def _around(cdps_of: Callable[[int, int], Array], total: int, row: int, traces: int) -> Array:
+def _around(cdps_of: CdpReader, total: int, row: int, traces: int) -> Array:
     """The rows of the CMPs nearest to that of `row`: whole ones, with about so many traces.
 
     Ever more headers are read about that row, until they bring no more of those CMPs' traces.

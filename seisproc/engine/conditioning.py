@@ -17,7 +17,6 @@ from seisproc.methods.base import Conditioning, Method
 _LONGEST_BRIDGE = 4  # missing samples in a row that are interpolated for the method
 _LEVEL_BLOCK = 16  # samples
 _SILENCE = 1e-8  # of the mean power, under which a block's level says nothing
-_TOLERANCE = 1.001  # for the rounding of sample intervals
 
 
 @dataclass
@@ -52,7 +51,7 @@ def condition(
         _bridge(found.data[row], live[row])
 
     # All that follows is measured on the samples that are needed, so the others cannot sway it.
-    most = method.decimation or _TOLERANCE * wanted.longest_interval / method.context.dt
+    most = method.decimation or method.decimations()[-1]
     found.decimation, found.stride = oversampling(found.data, live, most)
     found.decimation = method.decimation or found.decimation
     if wanted.debias:

@@ -14,6 +14,7 @@ from seisproc.engine.tiles import Tile
 from seisproc.engine.traces import Sections
 from seisproc.errors import DataError
 from seisproc.geometry.gather import Gather
+from seisproc.geometry.line_positions import trace_positions
 from seisproc.methods.base import OUTPUT, Method, Product, Result
 from seisproc.qc.injection.result import InjectionResult
 from seisproc.qc.losses import Losses, measure_losses
@@ -34,6 +35,7 @@ def filter_tile(stage: Stage, tile: Tile, tested: bool = False) -> Sections:
         _audit(stage, prepared, None, None)
         return {x.label: prepared.restore(None, x) for x in method.products()}
 
+    _count_uncovered(stage, prepared.gather)
     flattening = _flattening(method, prepared.gather)
     result = method.apply(flattening.gather if flattening else prepared.gather)
     _check_finite(method, result, prepared.aligned.numbers)
@@ -63,6 +65,18 @@ def filter_tile(stage: Stage, tile: Tile, tested: bool = False) -> Sections:
         rows = measure_rows(method, prepared.aligned, info, sections, stage.profile.traces)
         stage.profile.add(rows, stage.key_of(tile))
     return {x.label: prepared.restore(sections.pop(x.label), x) for x in method.products()}
+
+
+def _count_uncovered(stage: Stage, gather: Gather) -> None:
+    if stage.covered is None or gather.info is None:
+        return
+    rows = gather.own & gather.live.any(axis=1)
+    stage.found.uncovered.add(
+        stage.covered,
+        stage.method.moveout,
+        gather.info[rows],
+        lambda headers: trace_positions(headers, gather)[rows],
+    )
 
 
 def _flattening(method: Method, gather: Gather) -> Flattening | None:

@@ -6,16 +6,17 @@ from typing import Any
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.engine.cmps import CmpSample, Coverage, as_gathers, cmp_sample, lacking_header
-from seisproc.engine.source import Source
-from seisproc.engine.traces import Traces
+from seisproc.engine.cmps import CmpReader, CmpSample, Coverage, as_gathers
 from seisproc.errors import UsageError
 from seisproc.estimators.moveout.estimate import MoveoutEstimate, estimate_moveout
 from seisproc.estimators.moveout.files import VelocityFile, read_velocities
 from seisproc.estimators.moveout.model import Moveout, VelocityField
+from seisproc.methods.moveout_design import as_saved
 
 _UNLIKE_OFFSETS = 0.25  # of the farthest: the least range of offsets in a CMP that has fold
 _WITH_FOLD = 0.25  # of the traces must lie in such CMPs
+_TOO_SHORT = "the record is too short"
+_NO_REFLECTIONS = "no reflections line up across the CMP gathers"
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,8 @@ class LineAnalysis:
     moveout: Moveout | None = None  # that the filters may follow
     sample: CmpSample | None = None
     estimate: MoveoutEstimate | None = None
-    file: str | None = None  # of the user's velocities
+    file: str | None = None  # of the user's velocities, or of the design
+    designed: bool = False  # whether the moveout is a design's
 
     @property
     def velocities(self) -> VelocityField | None:
@@ -36,9 +38,7 @@ class LineAnalysis:
             return None
         velocities = self.moveout.velocities
         slowness = velocities.slowness[velocities.slowness > 0]
-        residuals = self.moveout.residuals
-        if residuals is not None and residuals.any():
-            residuals = residuals[residuals != 0]  # dead traces and other components have none
+        variances = [np.mean(each.late**2) for each in self.moveout.residuals]
         in_headers = self.sample is not None and self.sample.traces.info["static"].any()
         sign = "added" if self.moveout.header_sign > 0 else "subtracted"
         return {
@@ -48,14 +48,16 @@ class LineAnalysis:
             else None,
             "cmps_read": self.sample and self.sample.coverage.value,
             "header_statics": sign if in_headers else None,
-            "residual_statics_rms_ms": None
-            if residuals is None
-            else round(1e3 * float(np.sqrt(np.mean(residuals**2))), 2),
+            "residual_statics_rms_ms": round(1e3 * float(sum(variances)) ** 0.5, 2)
+            if variances
+            else None,
         }
 
     def warnings(self) -> list[str]:
         if self.sample and self.moveout and self.sample.coverage is Coverage.OPENING:
             traces = int(self.sample.traces.info["number"].max())
+            if self.designed:
+                return [f"The stack's figures are those of the pipe's first {traces} traces."]
             what = "The stack's figures" if self.file else "The moveout and the stack's figures"
             return [
                 f"A pipe cannot be read ahead. {what} are those of its first {traces} traces, and "
@@ -65,35 +67,55 @@ class LineAnalysis:
 
 
 def analyse_line(
-    source: Source, file: str | None, least_samples: int = 0, any_fold: bool = False
+    source: CmpReader, file: str | None, least_samples: int = 0, any_fold: bool = False
 ) -> LineAnalysis:
     """Estimate the moveout from a sample of CMP gathers.
 
     Parameters
     ----------
     file : The user's velocities, which are checked against the data and then used as they are.
-    least_samples : As for `cmp_sample`.
+    least_samples : As for `choose_cmps`.
     any_fold : Whether to go on even if each CMP's traces have nearly one offset, or the sorting
         code, which may be stale, says that they are stacked.
     """
     given = read_velocities(file) if file else None
-    if source.stacked and not any_fold:
-        obstacle = "the input is already stacked"
-    elif lacking := lacking_header(source):
-        obstacle = f"the headers give no {lacking}"
-    else:
-        sample = cmp_sample(source, least_samples)
-        info = sample.traces.info
-        if has_fold(info, 0 if any_fold else _UNLIKE_OFFSETS):
-            return _estimated(source, sample, given)
-        obstacle = "the CMPs have a fold of one, or traces of like offset only"
-        if not len(info):
-            obstacle = "the traces that have CMP numbers are dead"
+    sample = _sample_with_fold(source, least_samples, any_fold)
+    if isinstance(sample, CmpSample):
+        return _estimated(sample, source.dt, given)
     if given is None:
-        return LineAnalysis(obstacle)
-    layout = source.layout
-    info = Traces.join(list(source.sample())).info
-    return LineAnalysis(obstacle, given_moveout(given, info, layout.samples, layout.dt), file=file)
+        return LineAnalysis(sample)
+    traces = source.some_traces()
+    moveout = given_moveout(given, traces.info, traces.samples.shape[1], source.dt)
+    return LineAnalysis(sample, moveout, file=file)
+
+
+def designed_line(
+    source: CmpReader, name: str, moveout: Moveout, least_samples: int = 0, any_fold: bool = False
+) -> LineAnalysis:
+    """Find what the QC needs to stack the traces with the moveout of the design of this name."""
+    line = LineAnalysis("", moveout, file=name, designed=True)
+    sample = _sample_with_fold(source, least_samples, any_fold)
+    if not isinstance(sample, CmpSample):
+        return replace(line, obstacle=sample)
+    estimate = estimate_moveout(as_gathers(sample.traces, source.dt)[0], moveout)
+    if estimate is None:
+        return replace(line, obstacle=_TOO_SHORT)
+    obstacle = "" if estimate.has_reflections else _NO_REFLECTIONS
+    return replace(line, obstacle=obstacle, sample=sample, estimate=estimate)
+
+
+def _sample_with_fold(source: CmpReader, least_samples: int, any_fold: bool) -> CmpSample | str:
+    """Whole CMP gathers; or else why there are none, as the end of a sentence."""
+    if source.stacked and not any_fold:
+        return "the input is already stacked"
+    if lacking := source.lacking_header():
+        return f"the headers give no {lacking}"
+    sample = source.cmp_sample(least_samples)
+    if not len(sample.traces):
+        return "the traces that have CMP numbers are dead"
+    if has_fold(sample.traces.info, 0 if any_fold else _UNLIKE_OFFSETS):
+        return sample
+    return "the CMPs have a fold of one, or traces of like offset only"
 
 
 def given_moveout(given: VelocityFile, info: Array, samples: int, dt: float) -> Moveout:
@@ -101,13 +123,11 @@ def given_moveout(given: VelocityFile, info: Array, samples: int, dt: float) -> 
     if not info["offset"].any():
         raise UsageError(f"--moveout {given.name} needs offsets, and the traces have none.")
     given.check(info, samples, dt, all_cmps=False)
-    return Moveout(given.velocities)
+    return as_saved(Moveout(given.velocities))
 
 
 def has_fold(info: Array, least_range: float) -> bool:
     """Whether traces that are `in_cmp_order` share CMPs over this share of the farthest offset."""
-    if not len(info):
-        return False
     distances = np.abs(info["offset"])
     starts = np.flatnonzero(np.diff(info["cdp"], prepend=-np.inf))
     folds = np.diff(starts, append=len(info))
@@ -115,24 +135,19 @@ def has_fold(info: Array, least_range: float) -> bool:
     return bool(folds[ranges > least_range * distances.max()].sum() >= _WITH_FOLD * len(info))
 
 
-def _estimated(source: Source, sample: CmpSample, given: VelocityFile | None) -> LineAnalysis:
-    layout = source.layout
-    gathers, _ = as_gathers(sample.traces, layout.dt)
+def _estimated(sample: CmpSample, dt: float, given: VelocityFile | None) -> LineAnalysis:
+    gathers, _ = as_gathers(sample.traces, dt)
+    is_whole = sample.coverage is Coverage.ALL
     if given:
-        given.check(gathers.info, layout.samples, layout.dt, sample.coverage is Coverage.ALL)
+        given.check(gathers.info, gathers.data.shape[1], dt, is_whole)
     estimate = estimate_moveout(gathers, given.velocities if given else None)
     file = given.name if given else None
     if estimate is None:
-        moveout = Moveout(given.velocities) if given else None
-        return LineAnalysis("the record is too short", moveout, file=file)
+        moveout = as_saved(Moveout(given.velocities)) if given else None
+        return LineAnalysis(_TOO_SHORT, moveout, file=file)
     if given and estimate.has_reflections and not estimate.bears_out(given.velocities):
         given.check_unit(estimate.picks)
-    moveout = estimate.moveout
-    if sample.coverage is Coverage.ALL and estimate.residuals.any():
-        residuals = np.zeros(max(layout.traces, len(source.reader.opening())))
-        residuals[gathers.info["number"] - 1] = estimate.residuals
-        moveout = replace(moveout, residuals=residuals)
+    moveout = as_saved(estimate.moveout if is_whole else replace(estimate.moveout, residuals=()))
     if not estimate.has_reflections:
-        obstacle = "no reflections line up across the CMP gathers"
-        return LineAnalysis(obstacle, moveout if given else None, sample, estimate, file)
+        return LineAnalysis(_NO_REFLECTIONS, moveout if given else None, sample, estimate, file)
     return LineAnalysis("", moveout, sample, estimate, file)

@@ -8,7 +8,6 @@ from seisproc.engine.source import Source
 from seisproc.engine.stage import Stage
 from seisproc.engine.stream import Listener, heard, naming
 from seisproc.engine.traces import Piece, Traces
-from seisproc.engine.tuning import one_thread
 from seisproc.engine.units import finish_stage, in_order
 from seisproc.engine.workers import Workers
 
@@ -36,14 +35,3 @@ def through(
         feed = None
     with naming(source):
         yield from pieces
-
-
-def design_stages(stages: list[Stage], sample: Iterable[Traces]) -> None:
-    """Each method that has a design sees the sample as the steps before leave it."""
-    for stage in stages:
-        if stage.method.design_type:
-            sample = list(sample)
-            with one_thread():
-                stage.design(sample)
-        by_line = Stage(stage.method, stage.rules, regroup=stage.regroup)
-        sample = map(Piece.output, run_stage(by_line, sample, Workers(1)))

@@ -10,7 +10,7 @@ from seisproc.geometry.grid import Grid
 
 # These bound time and memory. They were chosen, not fitted.
 _SAMPLES = 1 << 22
-_WINDOWS = 16
+WINDOWS = 16
 _LARGEST_GATHER = 3 << 19  # samples, which are taken whole
 _SAMPLED_RUN = 48  # traces of a cube's line; enough to tell what neighbours share
 _SAMPLED_SIDE = 8  # lines of a square
@@ -29,17 +29,17 @@ def sampled_runs(
 
     With `gather_at` they hold whole gathers, unless those are very large.
     """
-    count = max(_SAMPLES // _WINDOWS // samples, 1)
-    if total <= count * _WINDOWS:
+    count = max(_SAMPLES // WINDOWS // samples, 1)
+    if total <= count * WINDOWS:
         return [range(total)]
     if grid:
-        return (_in_squares if squares else _on_a_lattice)(grid, count * _WINDOWS)
-    runs = end_to_end(total, _WINDOWS, count)
+        return (_in_squares if squares else _on_a_lattice)(grid, count * WINDOWS)
+    runs = end_to_end(total, WINDOWS, count)
     if gather_at is None:
         return runs
     largest = _LARGEST_GATHER // samples
     runs = [_whole_gathers(run, total, largest, gather_at) for run in runs]
-    kept = min(2 * _WINDOWS * count * len(runs) // sum(map(len, runs)), len(runs))
+    kept = min(2 * WINDOWS * count * len(runs) // sum(map(len, runs)), len(runs))
     return _joined([runs[each.start] for each in end_to_end(len(runs), max(kept, 1), 1)])
 
 

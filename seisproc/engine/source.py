@@ -130,16 +130,16 @@ class Source:
     def traces(self) -> Iterator[Traces]:
         return self.regrouping(self.key)(self._described(self.reader.blocks()))
 
-    def sample(self, squares: bool = False) -> Iterator[Traces]:
+    def sample(self, squares: bool = False, runs: list[range] | None = None) -> Iterator[Traces]:
         """Runs of traces spread over a file, or the whole of a small one, or a stream's start."""
-        return self.regrouping(self.key)(self._sample(squares))
+        return self.regrouping(self.key)(self._sample(squares, runs))
 
-    def _sample(self, squares: bool) -> Iterator[Traces]:
+    def _sample(self, squares: bool, runs: list[range] | None) -> Iterator[Traces]:
         if self.file is None:
             opening = self.reader.opening()
             yield from self._described([Block(opening, self.layout.decode(opening))])
             return
-        runs = self._sampled_runs(squares)
+        runs = runs or self._sampled_runs(squares)
         if len(runs[0]) == self.layout.traces:
             yield from self._described(self.file.blocks())
             return
@@ -155,15 +155,13 @@ class Source:
         assert self.file
         return self.key.values(self.file.headers(np.array([row])), self.layout).tobytes()
 
-    def design_checksum(self, squares: bool, sampled: bool) -> int:
-        """The CRC-32 of what was settled for the whole file: the grid, and the `sampled` traces."""
+    def geometry_checksum(self) -> int:
+        """The CRC-32 of what was settled from the headers: the gather key and the grid."""
         assert self.file
         crc = zlib.crc32(self.file.head() + self.key.name.encode())
         crc = zlib.crc32(self.file.opening().data, crc)
         if self.grid:
             crc = zlib.crc32(np.ascontiguousarray(self.grid.bins).data, crc)
-        for run in self._sampled_runs(squares) if sampled else ():
-            crc = zlib.crc32(self.file.read(run.start, run.stop).data, crc)
         return crc
 
     def key_for(self, reading: Reading) -> GatherKey:

@@ -1,16 +1,17 @@
 """One step as the engine runs it: its method, how it cuts tiles, and what it has found so far."""
 
 import copy
+import json
 import zlib
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
-from statistics import median_low
 
 import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.engine.cubes import CubeTiling
+from seisproc.engine.extent import Uncovered
 from seisproc.engine.grouping import KeyReader
 from seisproc.engine.prepare import prepare
 from seisproc.engine.tiles import SpreadTiling, Tile, Tiling, tile_shape
@@ -18,8 +19,11 @@ from seisproc.engine.traces import Piece, Traces
 from seisproc.geometry.findings import GeometryFindings
 from seisproc.geometry.gather import Gather
 from seisproc.geometry.grid import Grid
+from seisproc.geometry.line_positions import LinePositions
 from seisproc.geometry.spreads import Rules
 from seisproc.methods.base import OUTPUT, Findings, Method
+from seisproc.methods.design import Design
+from seisproc.methods.moveout_design import MoveoutDesign
 from seisproc.qc.counts import Counts
 from seisproc.qc.profile import Profile
 from seisproc.qc.sampling import Reserve
@@ -48,6 +52,7 @@ class Found:
     reserve: Reserve[Tile | None] | None = None
     geometry: GeometryFindings = field(default_factory=GeometryFindings)
     witnessed: list[tuple[Array, Array]] = field(default_factory=list)  # (numbers, their results)
+    uncovered: Uncovered = field(default_factory=Uncovered)
 
     def extend(self, later: "Found") -> None:
         """Take in the next unit's, which numbers its gathers from after those counted here."""
@@ -57,6 +62,7 @@ class Found:
             self.profile.extend(later.profile, self.geometry.gathers)
         self.geometry.extend(later.geometry)
         self.witnessed += later.witnessed
+        self.uncovered.merge(later.uncovered)
 
 
 class Stage:
@@ -90,6 +96,8 @@ class Stage:
         self.total = total
         self.samples = method.context.samples
         self.witnessed: Array | None = None  # the rising numbers of the traces that QC will stack
+        self.design: Design | None = None  # the method's own
+        self.covered: tuple[LinePositions, ...] | None = None  # by a design that was read
         self._slow_axis = grid.slow if grid else 0
         key_name = key.key.name if key else "iline" if grid else "none"
         reserve = Reserve[Tile | None]() if self.check is Check.TRIAL else None
@@ -131,18 +139,12 @@ class Stage:
         prepared = (prepare(tile, self.method, self.rules.dx) for tile in tiles)
         return [each.gather for each in prepared if each.gather is not None]
 
-    def design(self, sample: list[Traces]) -> None:
-        """Let the method settle what must be the same for the whole file, and take that up."""
-        method = self.method
-        gathers = self.gathers(sample)
-        # One factor for the file, since a design is made at one rate.
-        factors = [gather.decimation for gather in gathers]
-        method.decimation = median_low(factors) if factors else 1
-        if set(factors) - {1}:
-            del gathers
-            gathers = self.gathers(sample)
-        method.adopt(method.design(gathers).rounded())
-        self.found.findings = method.findings()
+    def adopt(self, design: Design, decimation: int) -> None:
+        """Have the method take up a design, which was made at this working rate."""
+        self.design = design
+        self.method.decimation = decimation
+        self.method.adopt(design)
+        self.found.findings = self.method.findings()
 
     def record(self, found: Found, tiles: list[Tile] | None = None) -> None:
         """Take in what the next unit found: in these `tiles`, or else in its whole gathers."""
@@ -174,13 +176,13 @@ class Stage:
         self.found.witnessed = [(have, samples)]
         return samples[np.searchsorted(have, numbers)]
 
-    def line_checksum(self) -> int:
-        """The CRC-32 of the moveout that is followed, and of which traces are kept."""
-        arrays = [self.witnessed]
-        if moveout := self.method.moveout:
-            arrays += [*vars(moveout.velocities).values(), np.array(moveout.header_sign)]
-            arrays.append(moveout.residuals)
-        return zlib.crc32(b"".join(x.tobytes() for x in arrays if x is not None))
+    def design_checksum(self) -> int:
+        """The CRC-32 of the design, the moveout that is followed, and which traces are kept."""
+        moveout = self.method.moveout
+        designs = self.design, moveout and MoveoutDesign.of(moveout)
+        settled = [self.method.decimation, *(x.to_json() for x in designs if x)]
+        kept = b"" if self.witnessed is None else self.witnessed.tobytes()
+        return zlib.crc32(json.dumps(settled).encode() + kept)
 
     def key_of(self, tile: Tile) -> Array:
         """The values of the gather's key. A cube's tile, which holds many gathers, has none."""

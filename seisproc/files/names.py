@@ -7,6 +7,7 @@ from pathlib import Path
 from seisproc.errors import UsageError
 from seisproc.files.outputs import is_device
 from seisproc.methods.base import Product
+from seisproc.parameters.options import DESIGN
 from seisproc.segy.reader import STREAM
 
 
@@ -17,10 +18,11 @@ def labelled(name: str, label: str) -> str:
 
 
 def step_file(output: str, number: int, side: str) -> str:
-    """shot.sgy, 2 and removed give shot_step2_removed.sgy."""
+    """shot.sgy, 2 and removed give shot_step2_removed.sgy. A design ends in .json."""
     if is_device(output):
         raise UsageError(f"Step {number}'s {side} is named after the output, so give that a file.")
-    return labelled(output, f"step{number}_{side}")
+    name = labelled(output, f"step{number}_{side}")
+    return f"{name.removesuffix(Path(output).suffix)}.json" if side == DESIGN else name
 
 
 def product_names(products: list[Product], destinations: Mapping[str, str]) -> dict[str, str]:

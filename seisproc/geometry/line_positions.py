@@ -28,7 +28,7 @@ CMP = ("cdp",)
 RECORD = ("fldr",)
 LINES = "iline", "xline"
 PLACE_IN_FILE = ("trace",)
-_INFO_FIELDS: dict[Headers, str] = {
+INFO_FIELDS: dict[Headers, str] = {
     SOURCE: "source",
     RECEIVER: "receiver",
     MIDPOINT: "midpoint",
@@ -36,7 +36,7 @@ _INFO_FIELDS: dict[Headers, str] = {
     RECORD: "record",
     PLACE_IN_FILE: "number",
 }
-POSITION_HEADERS = (*_INFO_FIELDS, LINES)
+POSITION_HEADERS = (*INFO_FIELDS, LINES)
 _OF_GATHERS = SOURCE, CMP, MIDPOINT, RECEIVER, RECORD
 _OF_SECTIONS = CMP, MIDPOINT, SOURCE, RECEIVER, RECORD
 
@@ -48,8 +48,10 @@ _NEIGHBOURS = 6  # positions that share in a value on a map
 
 
 def header_values(headers: Headers, info: Array) -> Array:
-    """Return (traces, headers): any but `LINES`, from `geometry.places.INFO`."""
-    values = info[_INFO_FIELDS[headers]]
+    """Return (traces, headers): from `geometry.places.INFO`, which has no line numbers."""
+    if headers == LINES:
+        return np.zeros((len(info), len(headers)))
+    values = info[INFO_FIELDS[headers]]
     return np.stack([values.real, values.imag][: len(headers)], axis=1).astype(float)
 
 
@@ -59,7 +61,7 @@ def trace_positions(headers: Headers, gather: Gather) -> Array:
         return gather.numbers[:, None].astype(float)
     if headers == LINES and gather.lines is not None:
         return gather.lines.astype(float)
-    if headers == LINES or gather.info is None:
+    if gather.info is None:
         return np.zeros((len(gather.data), len(headers)))
     values = header_values(headers, gather.info)
     alive = np.flatnonzero(gather.live.any(axis=1))

@@ -16,6 +16,7 @@ from seisproc.parameters.options import Options, flag
 OUTPUT = "output"
 # Seconds. It holds the band of conventional reflection data, and most constants were set at it.
 LONGEST_INTERVAL = 4e-3
+_INTERVAL_TOLERANCE = 1.001  # for the rounding of sample intervals
 
 
 class Target(Enum):
@@ -33,7 +34,7 @@ class Context:
 
     samples: int
     dt: float  # seconds
-    wanted: frozenset[str] = frozenset()  # the side files that the user asked for
+    wanted: frozenset[str] = frozenset()  # the side files that the user asked for, and DESIGN
     stacked: bool = False  # whether the headers show a stacked line or cube
     may_be_stacked: bool = False  # whether nothing shows that either way, as of a bare array
     correlated_sweep: bool = False  # whether they show correlated vibroseis data
@@ -176,6 +177,11 @@ class Method:
         """Whether its output is its input less something, and so keeps what it was not shown."""
         return self.options.denoiser
 
+    def decimations(self) -> list[int]:
+        """Return the factors by which its conditioning may decimate the traces."""
+        most = _INTERVAL_TOLERANCE * self.conditioning.longest_interval / self.context.dt
+        return [1 << power for power in range(max(int(most), 1).bit_length())]
+
     def design(self, sample: list[Gather]) -> Design:
         """Estimate what the gathers of a survey share. `methods/design.py` has the rules.
 
@@ -188,7 +194,7 @@ class Method:
         raise NotImplementedError
 
     def adopt(self, design: Any) -> None:
-        """Take up a design, before any gather is processed. Raise UsageError if it cannot serve.
+        """Take up a design, before any gather is processed. Raise DesignError if it cannot serve.
 
         Parameters
         ----------

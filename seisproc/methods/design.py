@@ -112,7 +112,7 @@ class Design:
         path : The keys that lead to it, for messages.
         """
         entries = cls._entries()
-        check_keys(stored, list(entries), path)
+        _check_keys(stored, list(entries), path)
         hints = get_type_hints(cls)
         values = {}
         lengths: dict[str | int, int] = {}
@@ -144,15 +144,7 @@ class Design:
         return {each.name: each.metadata.get("entry", FieldRules()) for each in fields(cls)}
 
 
-def check_keys(stored: Any, names: list[str], path: str) -> None:
-    """Raise DesignError unless a JSON value is an object with just these keys.
-
-    Parameters
-    ----------
-    stored : The value.
-    names : The keys.
-    path : The keys that lead to it.
-    """
+def _check_keys(stored: Any, names: list[str], path: str) -> None:
     if not isinstance(stored, Mapping):
         raise _wrong(path or "it", "an object with keys", stored)
     for name in stored:
@@ -195,6 +187,10 @@ def _read(stored: Any, kind: Any, declared: FieldRules, key: str) -> Any:
         items = tuple(_read(x, kind, declared, f"{key}[{n}]") for n, x in enumerate(stored))
         _check_order(np.array(items if declared.rising else ()), declared, key)
         return items
+    if origin is dict:  # which its reader checks
+        if not isinstance(stored, dict):
+            raise _wrong(key, "an object with keys", stored)
+        return stored
     if kind == Array:
         return _array(stored, declared, key)
     if kind is LinePositions:

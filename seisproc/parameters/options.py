@@ -9,6 +9,7 @@ from seisproc.parameters.kinds import Kind, nearest
 from seisproc.wording import notices
 
 REMOVED = "removed"  # the side file that every filter can write: its input less its output
+DESIGN = "design"  # as a side file
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,7 @@ class Options:
     filter: ClassVar[bool] = True  # whether it gives seismic traces again, and not an attribute
     reshapes: ClassVar[bool] = False  # whether it changes the number of traces or of samples
     length_limited: ClassVar[bool] = True  # whether very long traces are refused, to bound memory
+    estimates: ClassVar[bool] = True  # whether it takes anything from the data that a design holds
     side_files: ClassVar[Mapping[str, str]] = {}  # the help of each further file it can write
     # The way in which each option makes a denoiser gentler, such as "lower"; the best comes first.
     gentler: ClassVar[Mapping[str, str]] = {}
@@ -60,8 +62,21 @@ class Options:
         return ("max_bad_gathers",) if cls.checks_itself else ()
 
     @classmethod
-    def parse(cls, given: Mapping[str, Any], shell: bool = False) -> Self:
-        """Check what a user gave. With `shell`, times are in ms and not in seconds."""
+    def shaping_options(cls) -> list[str]:
+        """Those that a design sets: the `designed` ones, and those that decide if they act."""
+        specs = cls.specs()
+        names = {"method", "moveout", *cls.designed} & specs.keys()
+        names |= {other for name in names for other in specs[name].only}
+        return [name for name in specs if name in names]
+
+    @classmethod
+    def parse(
+        cls, given: Mapping[str, Any], shell: bool = False, design: tuple[str, Self] | None = None
+    ) -> Self:
+        """Check what a user gave. With `shell`, times are in ms and not in seconds.
+
+        `design` is the name of a design, and the options that it was made with.
+        """
         specs = cls.specs()
         values = {}
         names = {flag(name): name for name in specs}
@@ -72,7 +87,7 @@ class Options:
             if value is not None:
                 parsed = parse_value(flag(name), specs[name].kind, value)
                 values[name] = specs[name].kind.from_shell(parsed) if shell else parsed
-        options = cls(**values)
+        options = cls(**values | (design[1]._imposed_on(values, design[0]) if design else {}))
         for name, value in values.items():
             if value is not False and (other := options._overruled_by(name)):
                 raise UsageError(options._ignored(name, other))
@@ -85,6 +100,12 @@ class Options:
             name.rstrip("_"): None if value is None else self.specs()[name].kind.to_shell(value)
             for name, value in values.items()
         }
+
+    def shaping_parameters(self) -> dict[str, Any]:
+        """Those `parameters` that a design stores. It holds a velocity file's values itself."""
+        acting = self.parameters() | ({"moveout": "auto"} if self.velocity_file else {})
+        names = (name.rstrip("_") for name in self.shaping_options())
+        return {name: acting[name] for name in names if name in acting}
 
     @property
     def followed_moveout(self) -> str | None:
@@ -108,11 +129,17 @@ class Options:
         """What a user should try if loud events are smeared into quiet parts."""
         return self.remedy_for_loss()
 
-    def arguments(self, defaults: bool = True) -> list[str]:
-        """The words that give these options at the shell, with or without those at a default."""
-        words = []
+    def arguments(self, defaults: bool = True, design: str | None = None) -> list[str]:
+        """The words that give these options at the shell, with or without those at a default.
+
+        The name of a `design` stands in for the options that it sets.
+        """
+        words = [flag(DESIGN), design] if design else []
+        by_design = set(map(flag, self.shaping_options() if design else ()))
         changed = set(map(flag, self.changed()))
         for name, value in self.parameters().items():
+            if flag(name) in by_design:
+                continue
             if value is not None and value is not False and (defaults or flag(name) in changed):
                 words += [flag(name)] if value is True else [flag(name), shell_text(value)]
         return words
@@ -125,6 +152,27 @@ class Options:
         """The options that differ from their defaults."""
         values = {name: getattr(self, name) for name in self.specs()}
         return {name: v for name, v in values.items() if v != self.specs()[name].default}
+
+    def _imposed_on(self, given: Mapping[str, Any], design: str) -> dict[str, Any]:
+        """The values that the design of this name sets. Any that were `given` must be the same."""
+        values = {name: getattr(self, name) for name in self.shaping_options()}
+        for name in (name for name in values if name in given):
+            kind = self.specs()[name].kind
+            value = values[name]
+            stored = None if value is None else shell_text(kind.to_shell(value))
+            if shell_text(kind.to_shell(given[name])) == stored:
+                continue
+            if value is None or value is False:
+                made = "without it"
+            elif name == "moveout" and value != "none":
+                made = "with a moveout of its own"
+            else:
+                made = "with it" if value is True else f"with {flag(name)} {stored}"
+            raise UsageError(
+                f"{flag(name)} is set by the design, and {design} was made {made}; leave the "
+                "option out, or save a new design."
+            )
+        return values
 
     def _overruled_by(self, name: str) -> str | None:
         only = self.specs()[name].only

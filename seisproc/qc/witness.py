@@ -69,9 +69,8 @@ class Witness:
     def __init__(self, gathers: CmpGathers, estimate: MoveoutEstimate) -> None:
         self._gathers = gathers
         self._period = estimate.period
-        self._info = gathers.info.copy()
-        self._info["number"] = np.arange(len(self._info)) + 1
-        self._moveout = replace(estimate.moveout, residuals=estimate.residuals)
+        self._info = gathers.info
+        self._moveout = estimate.moveout
         self.times = np.arange(*gathers.span, estimate.period / _STEPS_PER_PERIOD)
         picks = estimate.picks
         self._weights = np.interp(self.times, picks.velocities.times, picks.sureness)

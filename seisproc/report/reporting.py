@@ -145,7 +145,10 @@ class Reporting:
         if options.filter:
             report["stack"] = stack.figures() if stack else None
             report["no_witness_reason"] = self.line.obstacle or None
-        if options.followed_moveout and (moveout := self.line.figures()):
+        line = self.line
+        if step.design:
+            line = replace(line, moveout=stage.method.moveout, file=step.design.name)
+        if options.followed_moveout and (moveout := line.figures()):
             share = stage.tally.flattened / max(stage.tally.decimations.total(), 1)
             flattened = round(100 * share, 1) if stage.method.flattened else None
             report["moveout"] = moveout | {"flattened_pct": flattened}

@@ -30,10 +30,10 @@ _RUN_KEYS = (
     "reference", "written_by_workers", "resumed_at_pct", "seconds",
     "seisproc_version", "format_version",
 )  # fmt: skip
-_PATHS = "input", "outputs", "kept_files", "reference", "rgb_file"
+_PATHS = "input", "outputs", "kept_files", "reference", "rgb_file", "file", "saved_as"
 _PLACED = {
     "step", "steps", "verdict", "warnings", "notes", "basis", "null_reason", "parameters",
-    "command", "stack", "no_witness_reason", "moveout",
+    "command", "stack", "no_witness_reason", "moveout", "design",
 }  # fmt: skip
 _JUDGED = {
     *KEYS, "energy_removed_pct", "energy_added_pct", "balanced", "signal_preserved_by_zone",
@@ -96,13 +96,14 @@ def about_the_run(report: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def line_figures(step: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
-    """What the stack shows of the step, and the moveout that it followed, by their titles."""
+    """What the stack shows of the step, and its moveout and design, by their titles."""
     stack = dict(step.get("stack") or {})
     if mixed := stack.pop("halves_mixed", False):
         stack["note"] = "A filter has mixed the two halves, which raises their coherence."
     if "basis" in step and not mixed and (reason := step.get("no_witness_reason")):
         stack["no_witness"] = f"{reason[0].upper()}{reason[1:]}."
-    return {"The stack as witness": stack, "Moveout": step.get("moveout") or {}}
+    design = {k: v for k, v in (step.get("design") or {}).items() if v and k != "sha256"}
+    return {"The stack as witness": stack, "Moveout": step.get("moveout") or {}, "Design": design}
 
 
 def findings_of(step: Mapping[str, Any]) -> dict[str, Any]:

@@ -6,21 +6,31 @@ from typing import Any
 import numpy as np
 
 from seisproc.arrays import Array
+from seisproc.engine.designing import (
+    SampledInput,
+    design_report,
+    design_stages,
+    stage_design_file,
+)
+from seisproc.engine.extent import SurveyExtent
 from seisproc.engine.line import given_moveout
-from seisproc.engine.ordered import design_stages, run_stage
+from seisproc.engine.ordered import run_stage
 from seisproc.engine.sample import sampled_runs
 from seisproc.engine.stage import Check, Stage
+from seisproc.engine.step import parse_options
 from seisproc.engine.traces import Traces
 from seisproc.engine.workers import Workers
 from seisproc.errors import UsageError
 from seisproc.estimators.moveout.files import read_velocities
+from seisproc.files.earlier import EarlierResults
+from seisproc.files.outputs import Outputs
 from seisproc.geometry.grid import Grid
 from seisproc.geometry.places import INFO
 from seisproc.geometry.spreads import Rules
 from seisproc.methods.base import Context
 from seisproc.methods.registry import build_method
 from seisproc.parameters.kinds import Number, Switch
-from seisproc.parameters.options import Options, parse_value
+from seisproc.parameters.options import DESIGN, Options, parse_value
 from seisproc.parameters.reading import SPACING
 from seisproc.qc.flags import flag_warnings
 from seisproc.qc.judgement import Judgement
@@ -38,7 +48,12 @@ class Processed:
 
 
 def process_array(
-    kind: type[Options], given: dict[str, Any], wanted: set[str], reported: bool
+    kind: type[Options],
+    given: dict[str, Any],
+    wanted: set[str],
+    reported: bool,
+    design: str | None = None,
+    save_design: str | None = None,
 ) -> Processed:
     """`given` holds `traces`, `dt`, `offsets`, `dx`, `delay` and the method's options."""
     traces, shape = _as_traces(given.pop("traces"), given.pop("offsets"), given.pop("delay"))
@@ -49,7 +64,9 @@ def process_array(
     stacked = given.pop("stacked", None)
     if stacked is not None:
         stacked = parse_value("stacked", Switch(), stacked)
-    options = kind.parse(given)
+    options, used = parse_options(kind, given, design)
+    if used:
+        used.check_interval(dt)
     extras = options.reported_sections() if reported else set()
     grid = None
     if len(shape) == 3 and min(shape[:2]) > 1:
@@ -61,38 +78,49 @@ def process_array(
     context = Context(
         shape[-1],
         dt,
-        frozenset(wanted | extras),
+        frozenset(wanted | extras | ({DESIGN} if save_design else set())),
         stacked=grid is not None if stacked is None else stacked,
         may_be_stacked=stacked is None and grid is None and not traces.info["offset"].any(),
         cube=grid.lines if grid else None,
     )
     rules = Rules(kind="section" if grid or stacked else "spread", dx=dx)
     method = build_method(options, context)
+    moveout = None
     if options.velocity_file:
         velocities = read_velocities(options.velocity_file)
-        method.moveout = given_moveout(velocities, traces.info, context.samples, dt)
+        moveout = given_moveout(velocities, traces.info, context.samples, dt)
     sample = [traces]
     if grid:
         runs = sampled_runs(len(traces), shape[-1], grid, method.sampled_in_squares)
         sample = [traces[run.start : run.stop] for run in runs]
     check = Check.TRIAL if reported else Check.NOTHING
     stage = Stage(method, rules, grid=grid, check=check, total=len(traces))
-    design_stages([stage], sample)
+    design_stages([SampledInput([stage], sample)], [used], moveout)
     pieces = list(run_stage(stage, [traces], Workers(1)))
     sections = {
         label: np.concatenate([piece.sections[label] for piece in pieces]).reshape(shape)
         for label in pieces[0].sections
     }
+    saved = None
+    if save_design:
+        extent = SurveyExtent.of_traces(traces.info, context.cube)
+        saved = used.content if used else stage_design_file(stage, options, "an array", extent)
+        inputs = filter(None, [design, options.velocity_file])
+        with Outputs(inputs, EarlierResults(options.command, "-")) as outputs:
+            outputs.open(save_design).write(saved.as_bytes())
+            outputs.commit()
+    figures, of_design = design_report(options, used, stage.found.uncovered, saved, save_design)
     # What follows a geometry warning's semicolon is advice about files.
     geometry = [text.partition(";")[0].rstrip(".") + "." for text in stage.geometry.warnings()]
     report = {}
     if reported:
         judgement = Judgement(method, stage.tally) if options.denoiser else None
         step = step_report(method, stage.findings, stage.tally, stage.geometry.gathers, judgement)
+        step |= {"design": figures, "warnings": step["warnings"] + of_design}
         about = {"samples": shape[-1], "dt_ms": round(dt * 1e3, 9), **stage.geometry.figures()}
         report = strict(build_report(about, stage.tally.counts, [step], geometry))
     side_sections = {label: sections.pop(label) for label in extras}
-    warnings = [*geometry, *stage.tally.counts.changes(), *stage.findings.warnings()]
+    warnings = [*geometry, *stage.tally.counts.changes(), *stage.findings.warnings(), *of_design]
     warnings += flag_warnings(stage.tally, stage.findings, stage.geometry.gathers)
     return Processed(sections, side_sections, warnings, report)
 

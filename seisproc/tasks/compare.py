@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from seisproc.engine.cmps import InputCmps
 from seisproc.engine.companion import Companion
 from seisproc.engine.limits import check_trace_length
 from seisproc.engine.line import analyse_line
@@ -102,7 +103,7 @@ def compare(
             profile=reporting.profile(),
         )
 
-        line = analyse_line(source, None)
+        line = analyse_line(InputCmps(source), None)
         reporting.witness(line, [stage], [step])
         method.listened_to = method.listened_to or stage.witnessed is not None
         files = ReportFiles(wanted, outputs)

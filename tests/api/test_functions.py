@@ -24,7 +24,8 @@ FOLDED = make("folded", traces=24, samples=200).data.astype("f4")
 def test_a_function_has_its_commands_options_with_their_defaults_and_documents_each(command):
     function, specs = getattr(seisproc, command.replace("-", "_")), COMMANDS[command].specs()
     keywords = inspect.signature(function).parameters
-    assert set(keywords) - {"stacked"} == {"traces", "dt", *specs, "offsets", "dx", "delay"}
+    shared = {"traces", "dt", "offsets", "dx", "delay", "design", "save_design"}
+    assert set(keywords) - {"stacked"} == {*specs, *shared}
     documented = dict(re.findall(r"(?m)^ +(\w+): (.*(?:\n {8}.*)*)", inspect.getdoc(function)))
     for name, spec in specs.items():
         assert keywords[name].default == spec.default and "default" in documented[name].lower()

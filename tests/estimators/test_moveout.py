@@ -5,13 +5,13 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from seisproc.engine.cmps import cmp_sample
+from seisproc.engine.cmps import InputCmps
 from seisproc.engine.line import analyse_line
 from seisproc.engine.source import Source
 from seisproc.estimators.moveout.gathers import CmpGathers
 from seisproc.estimators.moveout.velocities import _evidence_of_primaries, scan
 from seisproc.geometry.places import INFO
-from seisproc.geometry.stations import station_numbers
+from seisproc.geometry.stations import find_stations
 from seisproc.parameters.reading import Reading
 from seisproc.segy.reader import FileReader
 from seisproc.synth.parts import ricker
@@ -22,7 +22,7 @@ TIMES = np.linspace(0.2, 0.7, 6)
 
 
 def analysed(name):
-    return analyse_line(Source(name, Reading()), None)
+    return analyse_line(InputCmps(Source(name, Reading())), None)
 
 
 def velocities(line, cdp, times):
@@ -42,7 +42,8 @@ def test_velocities_and_statics_in_any_unit_and_with_no_coordinates(unit, coordi
     line = analysed(lines.write(offset=unit * given["offset"], **places))
     true = lines.LINE.velocity(lines.LINE.midpoints(np.array(45)), TIMES)
     assert np.median(np.abs(velocities(line, 45, TIMES) / (unit * true) - 1)) < 0.04
-    error = by_cmp_removed(line.moveout.residuals - lines.statics())
+    info = next(Source("in.sgy", Reading()).traces()).info
+    error = by_cmp_removed(line.moveout.statics(info) - lines.statics())
     assert error.std() < 0.35 * by_cmp_removed(lines.statics()).std()
 
 
@@ -91,7 +92,7 @@ def test_true_velocities_are_taken_where_the_spread_is_too_short_to_show_them():
     name = cmp_gather(events, 5 + 2 * np.arange(48))
     assert analysed(name).moveout.velocities.is_flat
     Path("v.csv").write_text("time_ms,velocity\n0,2000\n2000,2000\n")
-    line = analyse_line(Source(name, Reading()), "v.csv")
+    line = analyse_line(InputCmps(Source(name, Reading())), "v.csv")
     assert velocities(line, 7, TIMES) == pytest.approx(2000)
 
 
@@ -130,7 +131,7 @@ def test_the_search_for_fold_reads_no_trace_twice(monkeypatch):
     chunks = FileReader.chunks
     read = []
     monkeypatch.setattr(FileReader, "chunks", lambda *x: read.extend(range(*x[1:3])) or chunks(*x))
-    info = cmp_sample(source).traces.info
+    info = InputCmps(source).cmp_sample(0).traces.info
     assert sorted(read) == list(range(512))
     assert np.array_equal(info["cdp"], info["number"]) and 80 < len(info) <= 90
 
@@ -181,6 +182,6 @@ def test_the_score_is_the_sum_over_pairs_of_traces():
 
 def test_receivers_follow_from_cmp_numbers_and_offsets():
     info = next(Source(lines.write(sx=0, gx=0), Reading()).traces()).info
-    sources, receivers = station_numbers(info)
+    sources, receivers = (each.numbers for each in find_stations(info))
     assert np.array_equal(sources + 1, lines.headers()["fldr"])
     assert np.array_equal(30 * receivers, lines.headers()["gx"])

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from seisproc.engine.cmps import cmp_sample
+from seisproc.engine.cmps import InputCmps
 from seisproc.engine.source import Source
 from seisproc.parameters.reading import Reading
 from tests import lines, sgy
@@ -68,7 +68,7 @@ def test_a_large_file_gives_whole_cmps_from_along_it(order, monkeypatch):
     for name, value in sizes.items():
         monkeypatch.setattr(f"seisproc.engine.cmps.{name}", value)
     rows = np.random.default_rng(0).permutation(512) if order == "shuffled" else slice(None)
-    sample = cmp_sample(Source(lines.write(rows=rows), Reading()))
+    sample = InputCmps(Source(lines.write(rows=rows), Reading())).cmp_sample(0)
     cdps, folds = np.unique(sample.traces.info["cdp"].astype(int), return_counts=True)
     assert 60 < folds.sum() <= 150 and (order == "shuffled" or np.ptp(cdps) > 20)
     assert np.array_equal(folds, np.bincount(lines.headers()["cdp"])[cdps])

@@ -56,7 +56,7 @@ def test_shots_with_the_sorting_code_of_a_stack_are_stacked():
 def test_a_large_file_gets_its_statics_block_by_block(monkeypatch):
     monkeypatch.setattr("seisproc.engine.cmps.WHOLE_SAMPLES", 0)
     monkeypatch.setattr("seisproc.engine.cmps._SAMPLES", (300 * lines.SAMPLES,) * 2)
-    monkeypatch.setattr("seisproc.tasks.stack.run._SCANNED_SAMPLES", 0)
+    monkeypatch.setattr("seisproc.tasks.stack.run.SCANNED_SAMPLES", 0)
     monkeypatch.setattr("seisproc.tasks.stack.index._BLOCK_SAMPLES", 180 * lines.SAMPLES)
     run("stack", lines.write(), "stack.sgy", "--report", "qc.json")
     assert json.loads(Path("qc.json").read_text())["moveout"]["cmps_read"] == "sample"

@@ -6,14 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seisproc.arrays import Array
 from seisproc.estimators.moveout import constants
 from seisproc.estimators.moveout.arrivals import FirstBreakCurve
 from seisproc.estimators.moveout.gathers import CmpGathers, dominant_period, whitened
 from seisproc.estimators.moveout.model import FirstArrivals, Moveout, VelocityField
 from seisproc.estimators.moveout.residuals import (
+    by_station,
     station_shifts,
-    trace_statics,
     without_long_wavelengths,
 )
 from seisproc.estimators.moveout.velocities import (
@@ -23,7 +22,7 @@ from seisproc.estimators.moveout.velocities import (
     refine,
     scan,
 )
-from seisproc.geometry.stations import station_numbers
+from seisproc.geometry.stations import find_stations
 
 _LOCATION_TRACES = 200  # the fewest that give one velocity function
 _MOST_LOCATIONS = 16
@@ -37,8 +36,7 @@ _LONGEST_RECORD = 2000  # periods that are scanned, which bounds the memory; a m
 class MoveoutEstimate:
     """A moveout, and the evidence for it."""
 
-    moveout: Moveout  # with no residuals
-    residuals: Array  # (traces,), how late each of the gathers' traces is, in seconds
+    moveout: Moveout  # with the residual statics of the gathers' stations
     period: float  # the dominant one, in seconds
     semblance: Semblance
     picks: VelocityPicks  # our own, even if the user gave velocities
@@ -59,14 +57,14 @@ class MoveoutEstimate:
 
 
 def estimate_moveout(
-    gathers: CmpGathers, given: VelocityField | None = None
+    gathers: CmpGathers, given: VelocityField | Moveout | None = None
 ) -> MoveoutEstimate | None:
     """Estimate velocities and residual statics.
 
     Parameters
     ----------
     gathers : Groups of neighbouring CMPs along a line, or all of it.
-    given : The user's velocities, which are kept as they are.
+    given : The user's velocities, or a design's whole moveout, which are kept as they are.
 
     Returns
     -------
@@ -83,29 +81,27 @@ def estimate_moveout(
         return None
     before_the_shot = max(-float(np.median(gathers.info["delay"])), 0)
     scanned = np.s_[:, : round((before_the_shot + _LONGEST_RECORD * period) / gathers.dt)]
-    gathers = CmpGathers(
-        gathers.data[scanned], gathers.live[scanned], gathers.dt, gathers.info.copy()
-    )
-    gathers.info["number"] = np.arange(len(gathers.info)) + 1
+    gathers = replace(gathers, data=gathers.data[scanned], live=gathers.live[scanned])
     locations = _locations(gathers)
     breaks = FirstBreakCurve.of(gathers, period)
     best = max(_scans(gathers, locations, period, breaks), key=lambda each: each.picks.score)
     white = best.whitened
     period = best.period
-    moveout = Moveout(given or best.picks.velocities, best.header_sign, None, best.arrivals)
+    if isinstance(given, Moveout):
+        return MoveoutEstimate(given, period, best.semblance, best.picks)
+    moveout = Moveout(given or best.picks.velocities, best.header_sign, (), best.arrivals, period)
 
-    stations = station_numbers(white.info)
-    statics = [np.zeros(index.max() + 1) for index in stations]
-    late = np.zeros(len(white.info))
+    stations = find_stations(white.info)
+    numbers = [each.numbers for each in stations]
+    statics = [np.zeros(len(each.labels)) for each in stations]
     for _ in range(2 if best.picks.score >= constants.LEAST_SCORE or given else 0):
         if stations:
-            statics = station_shifts(white, moveout, period, best.picks, stations, statics)
-            statics = list(map(without_long_wavelengths, statics, stations))
-            late = trace_statics(statics, stations)
+            statics = station_shifts(white, moveout, period, best.picks, numbers, statics)
+            statics = list(map(without_long_wavelengths, statics, numbers))
+            moveout = replace(moveout, residuals=by_station(statics, stations))
         if not (given or moveout.velocities.is_flat):
-            refined = refine(white, locations, period, replace(moveout, residuals=late))
-            moveout = replace(moveout, velocities=refined)
-    return MoveoutEstimate(moveout, late, period, best.semblance, best.picks)
+            moveout = replace(moveout, velocities=refine(white, locations, period, moveout))
+    return MoveoutEstimate(moveout, period, best.semblance, best.picks)
 
 
 class _Scan(NamedTuple):

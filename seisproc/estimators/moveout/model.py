@@ -1,11 +1,12 @@
 """Stacking velocities along a line, and the statics that go with them."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from seisproc.arrays import Array
+from seisproc.geometry.stations import StationKey
 
 
 @dataclass(frozen=True)
@@ -68,13 +69,59 @@ class FirstArrivals(NamedTuple):
 
 
 @dataclass(frozen=True)
+class StationStatics:
+    """The residual statics of the sources, or of the receivers. Any other station's is zero."""
+
+    key: StationKey
+    labels: Array  # (stations,), sorted
+    late: Array  # (stations,), in seconds
+
+    @classmethod
+    def of(cls, key: StationKey, labels: Array, late: Array) -> Self:
+        """Sort the stations.
+
+        Parameters
+        ----------
+        key : What tells them apart.
+        labels, late : (stations,), in any order.
+        """
+        order = np.argsort(labels, kind="stable")
+        return cls(key, labels[order], late[order])
+
+    def knows(self, info: Array) -> Array:
+        """Tell which traces have one of these stations.
+
+        Parameters
+        ----------
+        info : (traces,), as `geometry.places.INFO`.
+        """
+        return self._look_up(info)[1]
+
+    def of_traces(self, info: Array) -> Array:
+        """Return how late each trace's station is, in seconds.
+
+        Parameters
+        ----------
+        info : (traces,), as `geometry.places.INFO`.
+        """
+        rows, known = self._look_up(info)
+        return self.late[rows] * known
+
+    def _look_up(self, info: Array) -> tuple[Array, Array]:
+        labels = self.key.labels(info)
+        rows = np.searchsorted(self.labels, labels).clip(max=len(self.labels) - 1)
+        return rows, self.labels[rows] == labels
+
+
+@dataclass(frozen=True)
 class Moveout:
     """When each trace has the reflection of each zero-offset time."""
 
     velocities: VelocityField
     header_sign: int = 1  # 1 if the headers' statics are added to the times; -1 if subtracted
-    residuals: Array | None = None  # seconds by which each trace of the file is late
+    residuals: tuple[StationStatics, ...] = ()
     first_arrivals: FirstArrivals | None = None  # if they are clear, and no reflection
+    period: float | None = None  # the dominant one in seconds, if it was measured
 
     def statics(self, info: Array) -> Array:
         """Return how late each trace's events are, in seconds.
@@ -84,7 +131,7 @@ class Moveout:
         info : (traces,), as `geometry.places.INFO`.
         """
         late = -self.header_sign * info["static"].astype(float)
-        return late if self.residuals is None else late + self.residuals[info["number"] - 1]
+        return sum((each.of_traces(info) for each in self.residuals), late)
 
     def hyperbolas(self, info: Array, times: Array) -> Array:
         """Return √(τ² + x²p²) for each trace, without its statics.

@@ -6,6 +6,8 @@ frequencies, so that a large static does not skip a cycle. A station whose peak 
 stays where it is.
 """
 
+from dataclasses import replace
+
 import numpy as np
 import scipy  # which loads `sparse` only when it is used, and so spares the start of every command
 from scipy import fft
@@ -14,8 +16,9 @@ from scipy.ndimage import gaussian_filter1d
 from seisproc.arrays import TINY, Array
 from seisproc.estimators.moveout import constants
 from seisproc.estimators.moveout.gathers import CmpGathers, nearest, zero_offset_times
-from seisproc.estimators.moveout.model import Moveout
+from seisproc.estimators.moveout.model import Moveout, StationStatics
 from seisproc.estimators.moveout.velocities import VelocityPicks
+from seisproc.geometry.stations import Stations
 from seisproc.transforms.slant import phasors
 
 _LAGS_PER_PERIOD = 32
@@ -35,7 +38,7 @@ def station_shifts(
     Parameters
     ----------
     gathers : `whitened` ones.
-    moveout : The velocities and the headers' statics, with no residuals.
+    moveout : The velocities and the headers' statics. Its residual statics are ignored.
     period : The dominant period, in seconds.
     picks : They show at which times there are reflections.
     stations : For sources and for receivers: (traces,), each one's station, counted from 0.
@@ -46,7 +49,7 @@ def station_shifts(
     The new statics, in the shape of `before`.
     """
     times = zero_offset_times(gathers, period)
-    places, live = gathers.positions(moveout, times)
+    places, live = gathers.positions(replace(moveout, residuals=()), times)
     late = sum(statics[index] for statics, index in zip(before, stations, strict=True))
     places += (np.asarray(late) / gathers.dt).astype(np.float32)[:, None]
     size = fft.next_fast_len(len(times) + 4 * constants.STEPS_PER_PERIOD, real=True)
@@ -90,16 +93,19 @@ def without_long_wavelengths(statics: Array, stations: Array) -> Array:
     return statics - gaussian_filter1d(statics, constants.TREND_SPREADS * spread)
 
 
-def trace_statics(statics: list[Array], stations: list[Array]) -> Array:
-    """Add up each trace's statics, with a mean of zero, which the stack cannot tell.
+def by_station(statics: list[Array], stations: list[Stations]) -> tuple[StationStatics, ...]:
+    """Label the statics, and give them a mean of zero over the traces, which no stack can tell.
 
     Parameters
     ----------
     statics : For sources and for receivers: (stations,), in seconds.
-    stations : For each of those: (traces,), each one's station.
+    stations : Those stations.
     """
-    late = np.sum([each[index] for each, index in zip(statics, stations, strict=True)], axis=0)
-    return late - late.mean()
+    return tuple(
+        StationStatics.of(each.key, each.labels, late - late[each.numbers].mean())
+        for late, each in zip(statics, stations, strict=True)
+        if late.any()
+    )
 
 
 def _pilot_matrix(gathers: CmpGathers) -> "scipy.sparse.csr_array":

@@ -13,6 +13,8 @@ class BandpassOptions(Options):
 
     command = "bandpass"
     denoiser = False
+    estimates = False
+    designed = ("corners",)
 
     corners: tuple[float, float, float, float] | None = option(
         Corners("F1,F2,F3,F4"),

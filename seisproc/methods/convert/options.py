@@ -12,6 +12,7 @@ class ConvertOptions(Options):
 
     command = "convert"
     denoiser = False
+    estimates = False
     reshapes = True
     length_limited = False
 

@@ -13,6 +13,8 @@ class GainOptions(Options):
 
     command = "gain"
     denoiser = False
+    estimates = False
+    designed = ("t_power", "agc")
     length_limited = False  # it stays under 500 MB on the longest traces that can be read
 
     t_power: float | None = option(

@@ -12,7 +12,7 @@ frequency is near f, which is a slice of the Hilbert spectrum. A unit sinusoid a
 
 Estimator
 ---------
-Once for the file, in `design`:
+Once for the survey, in `design`; `design.py` has the form in which it is saved:
 
 1. `spectrum.py` measures the spectrum of a sample of the traces, and chooses default frequencies.
 2. `bands.py` finds boundaries in it by scale-space detection. `banks.py` makes them a bank of Meyer
@@ -35,7 +35,7 @@ Shirazi (2018), Application of empirical wavelet transform in reflection seismic
 interpretation, MSc thesis, Shahrood University of Technology.
 """
 
-from dataclasses import replace
+from dataclasses import asdict, replace
 
 import numpy as np
 
@@ -53,20 +53,28 @@ from seisproc.methods.base import (
     Product,
     Result,
 )
-from seisproc.methods.design import Design
+from seisproc.methods.design import DesignError
 from seisproc.methods.slices import constants
 from seisproc.methods.slices.balance import SpectralBalance
 from seisproc.methods.slices.bodies import Body, find_bodies
 from seisproc.methods.slices.cells import CUBE_OVERLAP, LINE_OVERLAP
+from seisproc.methods.slices.design import (
+    BackgroundTable,
+    BalanceTable,
+    BanksTable,
+    ModeBand,
+    SliceDesign,
+    SpectrumTable,
+)
 from seisproc.methods.slices.findings import SliceFindings, decomposition
 from seisproc.methods.slices.options import EWT, MODAL, MODES, NOISY, PEAKS, SHADOW, SliceOptions
 from seisproc.methods.slices.peak import Peaks
 from seisproc.methods.slices.sample import check_times, levelled, pooled
 from seisproc.methods.slices.shadow import Background, Tilts
-from seisproc.methods.slices.slicer import SliceDesign, Slicer
+from seisproc.methods.slices.slicer import Slicer, SliceSetup
 from seisproc.methods.slices.spectrum import Spectrum
 from seisproc.methods.views import SlicesView, TimeFrequency
-from seisproc.parameters.options import shell_text
+from seisproc.parameters.options import DESIGN, shell_text
 from seisproc.transforms.bandpass import Mirrored
 from seisproc.transforms.spectra import band
 
@@ -119,7 +127,7 @@ class Slices(Method):
     """
 
     options: SliceOptions
-    design_type = Design
+    design_type = SliceDesign
     sampled_in_squares = True
 
     def __init__(self, options: SliceOptions, context: Context) -> None:
@@ -150,75 +158,133 @@ class Slices(Method):
             held += _SECTIONS_FOR_MODES
         self.cube_samples = min(_CUBE_TILE_SAMPLES, _HELD_CUBE_SAMPLES // held)
         self._found = SliceFindings(lines=context.cube)
-        self._design = SliceDesign.of(options, context.dt, Spectrum.flat(context.dt))
-        self._peaks = Peaks.across(self._design.spectrum)
+        self._setup = SliceSetup.of(options, context.dt, Spectrum.flat(context.dt))
+        self._peaks = Peaks.across(self._setup.spectrum)
         self._balance: SpectralBalance | None = None
         self._background: Background | None = None
         self._modes = options.mode_count or 2
+        self._given = options.freq or ()
 
     @property
     def one_time_axis(self) -> bool:
         return False  # neighbours share only their spectra, and the shadow works in true time
 
-    def design(self, sample: list[Gather]) -> Design:
+    def design(self, sample: list[Gather]) -> SliceDesign:
+        dt = self._working_dt
         if not sample:
-            self._settle(None)
-            return Design()
+            return self._bare_design(self._setup_for(Spectrum.flat(dt)))
         whole = pooled(sample)
         few = levelled(whole, max(_SAMPLED // whole.data.shape[1], _FEWEST_SAMPLED))
         if self.options.times:
             check_times(few, self.options.times)
-        self._settle(Spectrum.of(whole, self.options.times))
-        spectrum = self._design.spectrum
-        options = self.options
-        if options.balance:
-            self._measure_levels(few)
-        if options.method in MODAL and not self._checks_each_tile:
-            some = levelled(few, _CHECKED_IF_SLOW if options.method in NOISY else _CHECKED)
-            self._check_modes(Slicer(some.data, self._design), some, self._found)
-        if MODES in self.context.wanted and options.method in EWT:
-            counts = (self.slicer(g).bank.count for g in ([few] if whole.areal else sample))
-            self._modes = max(self._modes, *counts)
-        if SHADOW in self.context.wanted:
-            parts = [whole] if whole.areal else sample
-            self._background = Background.of(
-                [Tilts.of(g, Mirrored(g.data), spectrum) for g in parts]
-            )
-        return Design()
-
-    def _settle(self, spectrum: Spectrum | None) -> None:
-        """Fill in the options that the data decide."""
-        options = self.options
-        dt = self._working_dt
+        spectrum = Spectrum.of(whole, self.options.times)
+        setup = self._setup_for(spectrum or Spectrum.flat(dt))
+        design = self._bare_design(setup)
         if spectrum:
             low, _, high = band(spectrum.frequencies, spectrum.power, constants.OUTSIDE_DB)
-            self._found.data_band = low, high
-            self._found.outside = tuple(hz for hz in options.freq or () if not low <= hz <= high)
-        spectrum = spectrum or self._design.spectrum
+            design = replace(design, data_band_hz=np.array([low, high]))
+
+        # A design that is saved must serve any side file.
+        options = setup.options
+        wanted = self.context.wanted
+        saved = DESIGN in wanted
+        if options.balance:
+            design = replace(design, balance=_measured_balance(few, setup))
+        if options.balance and (saved or wanted & set(PEAKS)):
+            peaks = Peaks.balanced(setup.spectrum, few)
+            assert peaks.balance
+            design = replace(design, peak_balance=BalanceTable.of(peaks.balance, peaks.frequencies))
+        if options.method in MODAL and (saved or not self._checks_each_tile):
+            design = self._with_sample_modes(design, few, setup)
+        if options.method in EWT and (saved or MODES in wanted):
+            counts = (Slicer(g.data, setup).bank.count for g in ([few] if whole.areal else sample))
+            design = replace(design, modes=max(design.modes, *counts))
+        if saved or SHADOW in wanted:
+            parts = [whole] if whole.areal else sample
+            tilts = [Tilts.of(g, Mirrored(g.data), setup.spectrum) for g in parts]
+            design = replace(design, shadow=BackgroundTable.of(Background.of(tilts)))
+        return design
+
+    def adopt(self, design: SliceDesign) -> None:
+        dt = self._working_dt
+        if design.frequencies_hz[-1] >= 0.5 / dt:
+            raise DesignError(f"each of frequencies_hz must be below {0.5 / dt:g} Hz")
+        options = self._settled(design.frequencies_hz, design.window_ms / 1e3, design.alpha)
+        if (design.ewt is not None) != options.shares_banks:
+            raise DesignError(f"ewt must {'not ' if options.shares_banks else ''}be null")
+        spectrum = design.spectrum.spectrum()
+        banks = design.ewt.at_interval(dt, options.one_gamma) if design.ewt else None
+        self.options = options
+        self._setup = SliceSetup(options, dt, spectrum, banks)
+        self._modes = design.modes
+        self._balance = design.balance.balance() if design.balance else None
+        self._background = design.shadow.background() if design.shadow else None
+        self._peaks = Peaks.across(spectrum)
+        if gains := design.peak_balance:
+            self._peaks = Peaks(spectrum, tuple(gains.frequency_hz.tolist()), gains.balance())
+
+        found = self._found = SliceFindings(lines=self.context.cube)
+        if banks:
+            found.banks = [[edge / dt for edge in bank] for bank in banks.boundaries]
+        found.decomposition = decomposition(options, len(found.banks))
+        if design.data_band_hz is not None:
+            low, high = found.data_band = tuple(design.data_band_hz.tolist())
+            found.outside = tuple(hz for hz in self._given if not low <= hz <= high)
+        error = design.sample_reconstruction_error_pct
+        if error is not None and not self._checks_each_tile:
+            found.bands = list(map(asdict, design.sample_modes))
+            found.energy = 1.0
+            found.error = (error / 100) ** 2
+
+    def _settled(self, frequencies: tuple[float, ...], window: float, alpha: float) -> SliceOptions:
+        """Return the options with those that the data decide filled in."""
+        options = self.options
+        bands = None if options.averaged else options.mode_count
+        return replace(options, freq=frequencies, bands=bands, window=window, alpha=alpha)
+
+    def _setup_for(self, spectrum: Spectrum) -> SliceSetup:
+        options = self.options
+        dt = self._working_dt
         window = constants.WINDOW_PERIODS / spectrum.median_hz
         alpha = constants.VMD_PENALTY / (spectrum.median_hz * dt) ** 2
-        self.options = replace(
-            options,
-            freq=options.freq or spectrum.three_frequencies(),
-            bands=None if options.averaged else options.mode_count,
-            window=options.window or float(f"{window:.2g}"),
-            alpha=options.alpha or float(f"{alpha:.2g}"),
+        settled = self._settled(
+            options.freq or spectrum.three_frequencies(),
+            options.window or float(f"{window:.2g}"),
+            options.alpha or float(f"{alpha:.2g}"),
         )
-        self._design = SliceDesign.of(self.options, dt, spectrum)
-        self._peaks = Peaks.across(spectrum)
-        if banks := self._design.banks:
-            self._found.banks = [[edge / dt for edge in bank] for bank in banks.boundaries]
-        self._found.decomposition = decomposition(self.options, len(self._found.banks))
+        return SliceSetup.of(settled, dt, spectrum)
 
-    def _measure_levels(self, few: Gather) -> None:
-        """Measure the gains for balancing. The median frequency counts even with no section."""
-        median_hz = self._design.spectrum.median_hz
-        some = levelled(few, _SAMPLED_IF_SLOW) if self.options.method in NOISY else few
-        slicer = Slicer(some.data, self._design)
-        sections = ((hz, slicer.section(hz)) for hz in (*self.frequencies, median_hz))
-        self._balance = SpectralBalance.of(some, sections, 1 / median_hz)
-        if self.context.wanted & set(PEAKS):
-            self._peaks = Peaks.balanced(self._design.spectrum, few)
+    def _bare_design(self, setup: SliceSetup) -> SliceDesign:
+        """Return the parts that follow from the spectrum alone."""
+        options = setup.options
+        assert options.freq and options.window and options.alpha
+        return SliceDesign(
+            frequencies_hz=options.freq,
+            window_ms=1e3 * options.window,
+            alpha=options.alpha,
+            data_band_hz=None,
+            ewt=BanksTable.of(setup.banks, setup.dt) if setup.banks else None,
+            modes=self._modes,
+            sample_modes=(),
+            sample_reconstruction_error_pct=None,
+            balance=None,
+            peak_balance=None,
+            shadow=None,
+            spectrum=SpectrumTable.of(setup.spectrum),
+        )
+
+    def _with_sample_modes(
+        self, design: SliceDesign, few: Gather, setup: SliceSetup
+    ) -> SliceDesign:
+        some = levelled(few, _CHECKED_IF_SLOW if self.options.method in NOISY else _CHECKED)
+        found = SliceFindings()
+        self._check_modes(Slicer(some.data, setup), some, found)
+        bands = (
+            ModeBand(int(x["mode"]), x["low_hz"], x["high_hz"], x["energy_pct"])
+            for x in found.bands
+        )
+        error = 100 * found.error**0.5
+        return replace(design, sample_modes=tuple(bands), sample_reconstruction_error_pct=error)
 
     @property
     def _working_dt(self) -> float:
@@ -227,7 +293,7 @@ class Slices(Method):
     @property
     def frequencies(self) -> tuple[float, ...]:
         """Those of the sections, in Hz."""
-        return self.options.freq or ()  # until the first pass settles them
+        return self.options.freq or ()  # until the design settles them
 
     @property
     def _checks_each_tile(self) -> bool:
@@ -264,11 +330,11 @@ class Slices(Method):
         gather : The traces.
         row : One of them, if only that is wanted.
         """
-        design = self._design
+        setup = self._setup
         if self._adapts and not self.context.cube and gather.own.all():
             own = Spectrum.of(levelled(pooled([gather]), _OF_A_GATHER), self.options.times)
-            design = replace(design, spectrum=own or design.spectrum)
-        return Slicer(gather.data if row is None else gather.data[row : row + 1], design)
+            setup = replace(setup, spectrum=own or setup.spectrum)
+        return Slicer(gather.data if row is None else gather.data[row : row + 1], setup)
 
     def apply(self, gather: Gather) -> Result:
         slicer = self.slicer(gather)
@@ -279,7 +345,7 @@ class Slices(Method):
             for hz in self.frequencies:
                 sections[label(hz)] *= self._balance.gain(gather, hz)
         if SHADOW in wanted:
-            tilts = Tilts.of(gather, slicer.mirrored, self._design.spectrum)
+            tilts = Tilts.of(gather, slicer.mirrored, self._setup.spectrum)
             shadows = (self._background or Background.of([tilts])).shadows(tilts)
             sections[SHADOW] = shadows.section()
             found.bodies = find_bodies(shadows, self.options.times)
@@ -331,6 +397,16 @@ class Slices(Method):
             np.median(slicer.bank.edges, axis=0) / gather.dt if self.options.method in EWT else None
         )
         found.bands = _described(modes, energy, gather.dt, edges)
+
+
+def _measured_balance(few: Gather, setup: SliceSetup) -> BalanceTable:
+    """Measure the gains for balancing. The median frequency counts even with no section."""
+    frequencies = setup.options.freq or ()
+    median_hz = setup.spectrum.median_hz
+    some = levelled(few, _SAMPLED_IF_SLOW) if setup.options.method in NOISY else few
+    slicer = Slicer(some.data, setup)
+    sections = ((hz, slicer.section(hz)) for hz in (*frequencies, median_hz))
+    return BalanceTable.of(SpectralBalance.of(some, sections, 1 / median_hz), frequencies)
 
 
 def _described(

@@ -25,6 +25,10 @@ class SliceOptions(Options):
     command = "ewt-slices"
     denoiser = False
     filter = False
+    designed = (
+        "freq", "times", "balance", "width", "bands", "detect", "boundaries", "trend", "regularise",
+        "transitions", "per_trace", "alpha", "window",
+    )  # fmt: skip
     side_files: ClassVar[Mapping[str, str]] = {
         SHADOW: "Write the shadow attribute, which runs from 0 to 1 and is high where a loss of "
         "high frequencies begins. The report lists those places. It uses five fixed band-passes, "
@@ -152,8 +156,9 @@ class SliceOptions(Options):
         return "published" in (self.method, self.transitions)
 
     @property
-    def own_boundaries(self) -> bool:
-        return self.per_trace or self.method == "published"
+    def shares_banks(self) -> bool:
+        """Whether all traces have the same banks."""
+        return self.method == "ewt" and not self.per_trace
 
     @property
     def mode_count(self) -> int | None:

@@ -1,4 +1,4 @@
-"""The traces of the first pass as one gather, from which the whole file's estimates come."""
+"""The traces of the sample as one gather, from which the whole file's estimates come."""
 
 from dataclasses import replace
 

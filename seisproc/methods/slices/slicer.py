@@ -20,8 +20,8 @@ from seisproc.transforms.vmd import vmd
 
 
 @dataclass(frozen=True)
-class SliceDesign:
-    """What the first pass settles for the whole file, so that no line or tile stands out."""
+class SliceSetup:
+    """The part of the design that makes sections, in the form in which it is applied."""
 
     options: SliceOptions  # with the window and α
     dt: float
@@ -38,8 +38,8 @@ class SliceDesign:
         dt : The sample interval, in seconds.
         spectrum : The file's.
         """
-        shared = options.method in EWT and not options.own_boundaries
-        return cls(options, dt, spectrum, Banks.of(spectrum, options, dt) if shared else None)
+        banks = Banks.of(spectrum, options, dt) if options.shares_banks else None
+        return cls(options, dt, spectrum, banks)
 
     @property
     def centred_filters(self) -> CentredFilters:
@@ -55,14 +55,14 @@ class Slicer:
     Parameters
     ----------
     data : (traces, samples)
-    design : What the file shares.
+    setup : What the file shares.
     """
 
-    def __init__(self, data: Array, design: SliceDesign) -> None:
+    def __init__(self, data: Array, setup: SliceSetup) -> None:
         self._data = data
-        self._design = design
-        self._dt = design.dt
-        self._options = design.options
+        self._setup = setup
+        self._dt = setup.dt
+        self._options = setup.options
 
     @cached_property
     def mirrored(self) -> Mirrored:
@@ -82,7 +82,7 @@ class Slicer:
         if self._options.averaged:
             return self._averaged.section(frequency, width)
         if method == "centred":
-            return self._design.centred_filters.amplitude(self.mirrored, hz)
+            return self._setup.centred_filters.amplitude(self.mirrored, hz)
         if method in EWT:
             return sections.from_bank(self.mirrored, self.bank, frequency, width)
         if method in ("stft", "fsst"):
@@ -98,14 +98,14 @@ class Slicer:
 
     @cached_property
     def _averaged(self) -> AveragedEwt:
-        assert self._design.banks
-        period = 1 / (self._design.spectrum.median_hz * self._dt)
-        return AveragedEwt(self._data, self._design.banks, period)
+        assert self._setup.banks
+        period = 1 / (self._setup.spectrum.median_hz * self._dt)
+        return AveragedEwt(self._data, self._setup.banks, period)
 
     @cached_property
     def bank(self) -> MeyerBank:
         """The bank that gives the modes."""
-        if banks := self._design.banks:
+        if banks := self._setup.banks:
             return self._bank_at(np.array(banks.boundaries[:1]))
         return self._bank_at(bands.own_boundaries(self.mirrored, self._options, self._dt))
 
@@ -140,7 +140,7 @@ class Slicer:
         assert count
         if options.method == "vmd":
             assert options.alpha
-            starts = self._design.spectrum.quantiles(*(np.arange(count) + 0.5) / count)
+            starts = self._setup.spectrum.quantiles(*(np.arange(count) + 0.5) / count)
             return vmd(data, starts * self._dt, options.alpha)[0]
         if options.method == "emd":
             return emd.emd(data, count)

@@ -26,7 +26,7 @@ _ABOUT_A_MAP = 0.1  # seconds above and below it, whose spectrum picks the frequ
 
 
 class Blend(Listener):
-    """Made before the first pass, so that a wrong option or horizon costs no work."""
+    """Made before the design, so that a wrong option or horizon costs no work."""
 
     def __init__(self, wanted: BlendOptions, source: Source) -> None:
         self._wanted = wanted
@@ -49,7 +49,7 @@ class Blend(Listener):
         assert isinstance(options, SliceOptions)
         if self._wanted.rgb and options.freq and len(options.freq) < 3:
             raise UsageError("--rgb blends three frequencies; give three with --freq, or none.")
-        if self._map is None or options.times:
+        if self._map is None or options.times or job.steps[-1].design:
             return job
         reach = _ABOUT_A_MAP + (self._wanted.map_window or 0) / 2
         start, end = np.nanquantile(self._map.times, [0.02, 0.98]).tolist()
@@ -61,6 +61,8 @@ class Blend(Listener):
         wanted = self._wanted
         every = method.frequencies
         if wanted.rgb:
+            if len(every) < 3:
+                raise UsageError("--rgb blends three frequencies, and the design has fewer.")
             self._labels = {hz: label(hz) for hz in (every[0], every[len(every) // 2], every[-1])}
             self._picker = Picker(None, method.options.times, self._source.layout.dt)
             self._picture = outputs.open(wanted.rgb)

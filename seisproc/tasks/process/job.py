@@ -9,7 +9,7 @@ from seisproc.errors import UsageError
 from seisproc.files.history import check_has_text, history_line
 from seisproc.files.names import step_file
 from seisproc.methods.slices.blend_options import BlendOptions
-from seisproc.parameters.options import Options, flag, shell_text
+from seisproc.parameters.options import DESIGN, Options, flag, shell_text
 from seisproc.parameters.reading import Reading
 from seisproc.quoting import command_line
 from seisproc.report.wanted import Wanted
@@ -28,6 +28,7 @@ class Job:
     flow: str | None = None  # the file that the steps came from
     blend: BlendOptions = field(default_factory=BlendOptions)  # of `ewt-slices`
     record_command: bool = False
+    shared_design: str | None = None  # the folder that keeps the flow's, under --shared-design
 
     def __post_init__(self) -> None:
         if self.record_command:
@@ -39,18 +40,24 @@ class Job:
         """Every file that the job reads, and so may not overwrite."""
         velocities = (step.options.velocity_file for step in self.steps)
         names = self.input, self.flow, self.wanted.reference, self.blend.horizon, *velocities
-        return list(filter(None, names))
+        designs = [step.design.name for step in self.steps if step.design]
+        return [*filter(None, names), *designs]
 
     def step_files(self, number: int) -> dict[str, str]:
         """The name of each side file that the flow asks of this step, counting from 1."""
         return {side: step_file(self.output, number, side) for side in self.steps[number - 1].sides}
+
+    def design_output(self, number: int) -> str | None:
+        """The name under which this step's design is saved, if it is."""
+        return self.steps[number - 1].save_design or self.step_files(number).get(DESIGN)
 
     def history(self, steps: int, section: str | None = None) -> list[str]:
         """For the textual header of the result of so many steps, or of another `section`."""
         lines: list[str] = []
         for step in self.steps[:steps] if self.record_command else ():
             reading = replace(self.reading, **step.reading)
-            words = step.options.arguments(defaults=False) + reading.arguments(defaults=False)
+            design = Path(step.design.name).name if step.design else None
+            words = step.options.arguments(False, design) + reading.arguments(defaults=False)
             lines.append(history_line(step.options.command, None if lines else self.input, words))
         if lines and section:
             lines[-1] += f" (this file: {section})"
@@ -60,14 +67,20 @@ class Job:
         """A command line that repeats the run, given what it settled for itself."""
         more: dict[str, str | None] = {"out_endian": self.out_endian}
         if self.flow:
-            folder = str(Path(self.output).parent)
+            folder = self.shared_design or str(Path(self.output).parent)
             words = ["run", as_argument(self.flow), as_argument(self.input), "--out-dir", folder]
+            if self.shared_design:
+                words.append("--shared-design")
         else:
             step = self.steps[0]
             words = [options.command, *map(as_argument, [self.input, self.output])]
-            words += options.arguments() + self.blend.arguments()
+            words += (
+                options.arguments(design=step.design.name if step.design else None)
+                + self.blend.arguments()
+            )
             more |= {**self.side_files, "removed": self.removed, "reference": self.wanted.reference}
             more["save_moveout"] = self.wanted.velocities
+            more["save_design"] = step.save_design
             gates = {"min_signal_preserved": step.gate, "max_bad_gathers": step.max_bad_gathers}
             more |= {name: shell_text(x) for name, x in gates.items() if x is not None}
         words += reading.arguments(defaults=False)

@@ -6,7 +6,10 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+from seisproc.engine.designing import design_file
+from seisproc.engine.extent import SurveyExtent
 from seisproc.engine.limits import check_trace_length
+from seisproc.engine.saved_design import DesignFile
 from seisproc.engine.source import Source
 from seisproc.files.outputs import Output, Outputs
 from seisproc.geometry.findings import GeometryFindings
@@ -17,7 +20,7 @@ from seisproc.report.content import Report
 from seisproc.report.reporting import about_the_input
 from seisproc.report.scene import picture_format
 from seisproc.tasks.convert.run import Conversion, write_converted
-from seisproc.tasks.process.segment import Segment, SegmentResult
+from seisproc.tasks.process.segment import Segment, SegmentResult, add_design
 from seisproc.tasks.stack.run import Stacked, stack
 
 
@@ -59,12 +62,24 @@ def _stacked(segment: Segment, output: Output, history: list[str]) -> SegmentRes
     check_trace_length(source, ["stack"])
     if source.file is None:
         source = _saved(segment)
-    file = segment.steps[0].options.velocity_file
-    stacked = stack(source, file, output, segment.job.out_endian, history, segment.progress)
-    step = {"verdict": stacked.verdict, "warnings": stacked.warnings, **stacked.figures}
+    (step,) = segment.steps
+    moveout_from = step.options.velocity_file, step.design
+    stacked = stack(
+        source, *moveout_from, output, segment.job.out_endian, history, segment.progress
+    )
+
+    def made() -> DesignFile:
+        about = source.layout.dt, Path(source.name).name, SurveyExtent.of(source)
+        return design_file(step.options, *about, stacked.line.moveout)
+
+    saved = segment.save_design(0, made)
+    report = {"verdict": stacked.verdict, "warnings": stacked.warnings, **stacked.figures}
+    add_design(report, step, stacked.uncovered, saved)
     picture = partial(_stack_picture, stacked)
-    result = _result(segment, step, stacked.counts, stacked.figures["cmps"], output, picture)
+    result = _result(segment, report, stacked.counts, stacked.figures["cmps"], output, picture)
     result.velocities = stacked.line.velocities
+    if saved:
+        result.files.append(saved.output)
     return result
 
 

@@ -89,12 +89,14 @@ def _run_segments(whole: Segment) -> Iterator[SegmentResult]:
         if not segment.is_last:
             hidden = result.files.pop(0)
             hidden.seal()
-            reading = _for_a_result(reading, job.steps[indices.start].options.command == "stack")
+            reading = reading_of_result(
+                reading, job.steps[indices.start].options.command == "stack"
+            )
             source = Source(str(hidden.hidden), reading, f"{job.input} after step {indices.stop}")
         yield result
 
 
-def _for_a_result(reading: Reading, stacked: bool) -> Reading:
+def reading_of_result(reading: Reading, stacked: bool) -> Reading:
     """Its headers are true and its traces chosen. A stack has none of the input's gathers."""
     if stacked:
         return Reading()

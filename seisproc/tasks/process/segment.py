@@ -10,6 +10,9 @@ from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+from seisproc.engine.designing import design_report
+from seisproc.engine.extent import Uncovered
+from seisproc.engine.saved_design import DesignFile
 from seisproc.engine.source import Source
 from seisproc.engine.step import Step
 from seisproc.engine.stream import Progress
@@ -56,6 +59,32 @@ class Segment:
     def is_last(self) -> bool:
         return self.indices.stop == len(self.job.steps)
 
+    def save_design(self, index: int, made: Callable[[], DesignFile]) -> "DesignOutput | None":
+        """Write the design of its step with this index, if that is wanted."""
+        name = self.job.design_output(self.indices[index] + 1)
+        if name is None:
+            return None
+        given = self.steps[index].design
+        content = given.content if given else made()
+        output = self.outputs.open(name)
+        output.write(content.as_bytes())
+        return DesignOutput(content, output)
+
+
+@dataclass(frozen=True)
+class DesignOutput:
+    content: DesignFile
+    output: Output
+
+
+def add_design(
+    report: Report, step: Step, uncovered: Uncovered, saved: DesignOutput | None
+) -> None:
+    """Say in a step's report which design it used, and which it saved."""
+    written = (saved.content, saved.output.name) if saved else ()
+    report["design"], warnings = design_report(step.options, step.design, uncovered, *written)
+    report["warnings"] = [*report["warnings"], *warnings]
+
 
 @dataclass
 class SegmentResult:
@@ -63,7 +92,7 @@ class SegmentResult:
     about: Report  # the report's keys that describe the run
     counts: Counts
     warnings: list[str]
-    files: list[Output]  # of traces, with its result first
+    files: list[Output]  # of traces, with its result first; and then of designs
     options: Options  # of its last step, with what that settled for itself
     reading: Reading  # likewise
     picture: Callable[[str, str, str], bytes]  # from a title, a verdict and a file's name

@@ -51,14 +51,12 @@ class Writing:
     def _resumable(self, schedule: Schedule, resuming: Resuming) -> Resumable:
         source = self._source
         assert source.file
-        methods = [stage.method for stage in self._stages]
-        sampled = any(method.design_type for method in methods)
         signature = (
             resuming.signature,
             [version(name) for name in NUMERICAL_LIBRARIES],
             schedule.signature(),
-            source.design_checksum(methods[0].sampled_in_squares, sampled),
-            [stage.line_checksum() for stage in self._stages],
+            source.geometry_checksum(),
+            [stage.design_checksum() for stage in self._stages],
         )
         progress = self._segment.progress
 

@@ -1,22 +1,21 @@
 """Where each CMP's traces lie in a file, and the residual statics of a file too large to hold."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
 
 import numpy as np
 
-from seisproc.arrays import Array
 from seisproc.engine.cmps import as_gathers, has_cmp_number, in_cmp_order, read_rows
 from seisproc.engine.source import Source
 from seisproc.estimators.moveout.estimate import MoveoutEstimate
 from seisproc.estimators.moveout.gathers import whitened
+from seisproc.estimators.moveout.model import StationStatics
 from seisproc.estimators.moveout.residuals import (
+    by_station,
     station_shifts,
-    trace_statics,
     without_long_wavelengths,
 )
 from seisproc.geometry.places import INFO, trace_info
-from seisproc.geometry.stations import station_numbers
+from seisproc.geometry.stations import find_stations
 
 _BLOCK_SAMPLES = 1 << 22  # of whole CMPs, that are held at a time
 _KEPT = "cdp", "offset", "delay", "record", "source", "receiver"  # of each trace's `INFO`
@@ -61,19 +60,21 @@ class CmpIndex:
             yield slice(start, stop)
             start = stop
 
-    def residual_statics(self, estimate: MoveoutEstimate, beat: Callable[[int], None]) -> Array:
-        """How late each of the file's traces is, in seconds. `beat` gets the traces done.
+    def residual_statics(
+        self, estimate: MoveoutEstimate, beat: Callable[[int], None]
+    ) -> tuple[StationStatics, ...]:
+        """Those of all the file's stations. `beat` gets the traces done.
 
         Each block starts from what earlier ones found for its stations, which ties them together.
         A station's static is then the mean over the blocks, weighted by its traces in each.
         """
-        stations = station_numbers(self.table)
-        late = np.zeros(self.traces)
+        stations = find_stations(self.table)
         if not (stations and estimate.has_reflections):
-            return late
+            return ()
+        numbers = [each.numbers for each in stations]
         place_of = np.zeros(self.traces, np.int32)
         place_of[self.table["row"]] = np.arange(len(self.table))
-        statics = [np.zeros(index.max() + 1) for index in stations]
+        statics = [np.zeros(len(each.labels)) for each in stations]
         weights = [np.zeros_like(each) for each in statics]
         for block in self.blocks():
             traces = in_cmp_order(read_rows(self._source, np.sort(self.table["row"][block])))
@@ -82,13 +83,11 @@ class CmpIndex:
                 continue
             gathers, _ = as_gathers(traces, self._source.layout.dt)
             white = whitened(gathers.muted(estimate.moveout.first_arrivals), estimate.period)
-            own = [index[place_of[traces.info["number"] - 1]] for index in stations]
-            moveout = replace(estimate.moveout, residuals=None)
+            own = [index[place_of[traces.info["number"] - 1]] for index in numbers]
+            moveout = estimate.moveout
             found = station_shifts(white, moveout, estimate.period, estimate.picks, own, statics)
             for mean, weight, index, new in zip(statics, weights, own, found, strict=True):
                 counts = np.bincount(index, minlength=len(mean))
                 weight += counts
                 mean += (new - mean) * counts / np.maximum(weight, 1)
-        statics = list(map(without_long_wavelengths, statics, stations))
-        late[self.table["row"]] = trace_statics(statics, stations)
-        return late
+        return by_station(list(map(without_long_wavelengths, statics, numbers)), stations)

@@ -2,20 +2,32 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.engine.cmps import Coverage, as_gathers, in_cmp_order, lacking_header, read_rows
-from seisproc.engine.line import LineAnalysis, analyse_line
+from seisproc.engine.cmps import (
+    Coverage,
+    InputCmps,
+    as_gathers,
+    in_cmp_order,
+    lacking_header,
+    read_rows,
+)
+from seisproc.engine.extent import Uncovered
+from seisproc.engine.line import LineAnalysis, analyse_line, designed_line
+from seisproc.engine.saved_design import SavedDesign
 from seisproc.engine.source import Source
-from seisproc.engine.stream import Progress
-from seisproc.errors import DataError
+from seisproc.engine.stream import Progress, naming
+from seisproc.errors import DataError, UsageError
 from seisproc.estimators.moveout.estimate import MoveoutEstimate
 from seisproc.estimators.moveout.model import Moveout
 from seisproc.estimators.moveout.stacking import brute_stack
 from seisproc.files.outputs import Output
+from seisproc.geometry.line_positions import header_values
+from seisproc.methods.moveout_design import as_saved
 from seisproc.qc.counts import Counts
 from seisproc.qc.witness import Witness
 from seisproc.segy.writer import Writer, output_layout
@@ -23,7 +35,7 @@ from seisproc.tasks.stack.headers import stack_file_header, stack_trace_headers
 from seisproc.tasks.stack.index import CmpIndex
 from seisproc.wording import counted
 
-_SCANNED_SAMPLES = 1 << 22  # the fewest from which the velocities are picked, if there are so many
+SCANNED_SAMPLES = 1 << 22  # the fewest from which the velocities are picked, if there are so many
 _MOST_SHOWN = 1500  # CMPs that are kept for the picture
 
 
@@ -39,11 +51,13 @@ class Stacked:
     cdps: Array  # of the CMPs that are kept, evenly spread
     times: Array
     section: Array
+    uncovered: Uncovered
 
 
 def stack(
     source: Source,
     velocity_file: str | None,
+    design: SavedDesign | None,
     output: Output,
     endian: str | None,
     history: Sequence[str],
@@ -62,25 +76,36 @@ def stack(
         raise DataError(
             f"{source.name} cannot be stacked: no two traces share a CMP number (cdp, bytes 21-24)."
         )
-    line = analyse_line(source, velocity_file, _SCANNED_SAMPLES, any_fold=True)
+    line = _line(source, velocity_file, design)
     if not (line.estimate and line.sample):
         raise DataError(f"{source.name} cannot be stacked: {line.obstacle}.")
     estimate = line.estimate
-    moveout = line.moveout or estimate.moveout
-    passes = 1 if line.sample.coverage is Coverage.ALL else 2
+    moveout = line.moveout or as_saved(estimate.moveout)
+    passes = 1 if design or line.sample.coverage is Coverage.ALL else 2
 
     def tell(done: int) -> None:
         if progress:
             progress(done // passes, len(index.table))
 
     if passes == 2:
-        moveout = replace(moveout, residuals=index.residual_statics(estimate, tell))
+        moveout = as_saved(replace(moveout, residuals=index.residual_statics(estimate, tell)))
     line = replace(line, moveout=moveout)
-    writing = _StackWriter(source, index, output, endian, history)
+    writing = _StackWriter(source, index, output, endian, history, design)
     for block in index.blocks():
-        writing.add(block, moveout, estimate.period)
+        writing.add(block, moveout, moveout.period or estimate.period)
         tell(block.stop + (passes - 1) * len(index.table))
     return _summary(source, index, line, estimate, writing)
+
+
+def _line(source: Source, velocity_file: str | None, design: SavedDesign | None) -> LineAnalysis:
+    cmps = InputCmps(source)
+    if design is None:
+        return analyse_line(cmps, velocity_file, SCANNED_SAMPLES, any_fold=True)
+    with naming(source):
+        design.check_interval(cmps.dt)
+    if (moveout := design.moveout) is None:
+        raise UsageError(f"{design.name} holds no moveout, which stack needs.")
+    return designed_line(cmps, design.name, moveout, SCANNED_SAMPLES, any_fold=True)
 
 
 class _StackWriter:
@@ -91,7 +116,9 @@ class _StackWriter:
         output: Output,
         endian: str | None,
         history: Sequence[str],
+        design: SavedDesign | None,
     ) -> None:
+        self._design = design
         self._source = source
         self._index = index
         layout = source.layout.of_a_record
@@ -109,6 +136,7 @@ class _StackWriter:
         self.shown: list[Array] = []
         self.folds: list[Array] = []
         self.counts = Counts()
+        self.uncovered = Uncovered()
 
     def add(self, block: slice, moveout: Moveout, period: float) -> None:
         read = read_rows(self._source, np.sort(self._index.table["row"][block]))
@@ -123,6 +151,9 @@ class _StackWriter:
             section[live] = brute_stack(gathers, moveout, period, self.times)
             section *= unit
             folds[live] = np.bincount(gathers.cmp_of)
+            if self._design:
+                positions_by = partial(header_values, info=traces.info)
+                self.uncovered.add(self._design.content.range, moveout, traces.info, positions_by)
         before = sum(map(len, self.folds))
         records = read.records[by_cmp]
         headers = stack_trace_headers(
@@ -173,6 +204,5 @@ def _summary(
         warnings.append(f"Left out: {others} of other components; --select trid=N chooses one.")
     counts = replace(writing.counts, traces=index.traces)
     section = np.concatenate(writing.shown)
-    return Stacked(
-        line, figures, verdict, warnings, counts, cdps[:: writing.stride], writing.times, section
-    )
+    shown = cdps[:: writing.stride], writing.times, section
+    return Stacked(line, figures, verdict, warnings, counts, *shown, writing.uncovered)
