@@ -74,6 +74,7 @@ def surelet(
     footprint: bool = False,
     max_attenuation: float | None = None,
     moveout: str | PathLike[str] = "auto",
+    stacked: bool | None = None,
     offsets: ArrayLike | None = None,
     dx: float | None = None,
     delay: ArrayLike = 0.0,
@@ -102,6 +103,8 @@ def surelet(
             noise of raw records with "multi", else no limit.
         moveout: The name of a velocity file, along whose moveout to filter; it needs `offsets`.
             Default: "auto", which estimates none, since an array has no CMP numbers.
+        stacked: Whether the traces are a stack, which a file's headers would show. Only then is
+            migrated noise removed. Default: True for a cube, and else False.
         offsets: One for each trace, in any unit; they set the order of the traces. Default: none.
         dx: The trace spacing, in place of `offsets`. Default: none.
         delay: Time of the first sample in seconds, or one for each trace. Default: 0.
@@ -173,6 +176,7 @@ def rtfpf(
     interpolation: Literal["linear", "nearest", "power"] = "linear",
     distribution: Literal["pseudo", "smoothed"] = "pseudo",
     moveout: str | PathLike[str] = "auto",
+    stacked: bool | None = None,
     offsets: ArrayLike | None = None,
     dx: float | None = None,
     delay: ArrayLike = 0.0,
@@ -215,6 +219,8 @@ def rtfpf(
             "pseudo".
         moveout: The name of a velocity file, along whose moveout to filter; it needs `offsets`.
             Default: "auto", which estimates none, since an array has no CMP numbers.
+        stacked: Whether the traces are a stack, which a file's headers would show. Only then is
+            migrated noise removed. Default: True for a cube, and else False.
         offsets: One for each trace, in any unit; they set the order of the traces. Default: none.
         dx: The trace spacing, in place of `offsets`. Default: none.
         delay: Time of the first sample in seconds, or one for each trace. Default: 0.

@@ -196,6 +196,7 @@ def _described(
         bins=bins,
         lines=lines,
         areal=tile.areal,
+        stacked=method.context.stacked,
         envelope=conditioned.envelope,
         info=info,
     )

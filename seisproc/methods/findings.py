@@ -2,7 +2,7 @@
 
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import Any, Self
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -13,6 +13,9 @@ from seisproc.geometry.gather import Gather
 from seisproc.methods.base import Findings
 from seisproc.methods.footprint import FootprintFindings
 from seisproc.wording import counted
+
+if TYPE_CHECKING:
+    from seisproc.estimators.noise.balance import BalancedTraces
 
 _LISTED_CHANNELS = 50
 _COUNTED_CHANNELS = 1 << 14  # so that the findings do not grow with the file
@@ -83,6 +86,7 @@ class NoiseFindings(Findings):
     """What a filter of random noise found."""
 
     noise_rms: QuantileSketch = field(default_factory=QuantileSketch)  # in the samples' unit
+    migrated: QuantileSketch = field(default_factory=QuantileSketch)  # its share, in stacked data
     shares: Counter[str] = field(default_factory=Counter)  # each denoiser's weight, times traces
     few_traces: int = 0  # in gathers too small for the method
     by_line: int = 0  # traces of a cube that were not filtered in 3-D
@@ -92,8 +96,22 @@ class NoiseFindings(Findings):
     statement: str = ""  # of which method ran, if the verdict must say so
     footprint: FootprintFindings = field(default_factory=FootprintFindings)  # from the design
 
+    @classmethod
+    def of(cls, balanced: "BalancedTraces", gather: Gather) -> Self:
+        """Record the noise that was measured on the traces that a tile owns.
+
+        Parameters
+        ----------
+        balanced : The tile, with its noise.
+        gather : The tile.
+        """
+        reported = gather.own & gather.live.any(axis=1)
+        migrated = QuantileSketch.of([100 * balanced.migrated_share] if gather.stacked else [])
+        return cls(noise_levels(balanced.noise_rms[reported], gather), migrated)
+
     def merge(self, other: Self) -> None:
         self.noise_rms.merge(other.noise_rms)
+        self.migrated.merge(other.migrated)
         self.shares.update(other.shares)
         self.few_traces += other.few_traces
         self.by_line += other.by_line
@@ -104,6 +122,8 @@ class NoiseFindings(Findings):
         figures: dict[str, Any] = {}
         if self.noise_rms.count:
             figures["noise_rms"] = self.noise_rms.median(3)
+        if self.migrated.count:
+            figures["migrated_noise_pct"] = self.migrated.median(2)
         if total := self.shares.total():
             figures["weights"] = [
                 {"denoiser": name, "weight": round(float(share / total), 2)}

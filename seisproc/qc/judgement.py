@@ -17,6 +17,7 @@ from seisproc.qc.scores import Scores
 from seisproc.qc.tally import Tally, energies
 
 _WORST = 5  # tiles of most leakage in a report
+_NEXT_TO_NOTHING_PCT = 0.5  # of the energy; chosen, as a change that hardly shows in a picture
 _ZERO = "An SNR has no value where the signal, the noise or the error is zero."
 _NO_HUM = "The noise here is the hum, and the gathers tried had none, so there is no SNR."
 
@@ -163,6 +164,10 @@ class Judgement:
         flagged = self.figures["bad_gathers"]
         before, after, kept, _ = (balanced[key] for key in KEYS)
         verdict = f"{balanced['energy_removed_pct']:.3g}% of the energy was removed"
+        removed = max(balanced["energy_removed_pct"], self.figures["energy_removed_pct"])
+        if removed < _NEXT_TO_NOTHING_PCT and not flagged:
+            share = f"{removed:.2f}%" if removed >= 0.01 else "under 0.01%"
+            return f"Next to nothing was changed: {share} of the energy was removed."
         if advice.smeared(self.figures):
             verdict = f"The filter added {self.figures['energy_added_pct']:.0f}% to the energy"
         elif before is not None and after is not None:

@@ -2,9 +2,11 @@
 
 | Module | Job |
 |---|---|
-| `model` | Gaussian noise, independent between traces, with a variance and a spectrum that vary |
+| `model` | Gaussian noise, with a variance and a spectrum over frequency and wavenumber |
 | `estimate` | Measures the incoherent power in local f-k spectra, and gains and statics |
 | `floor` | Fits the model to the lower envelope of that power |
+| `migrated` | Measures the noise that neighbouring traces of a stack share |
+| `ceilings` | Keeps faults and chaotic geology from counting as such noise |
 | `band` | Finds the frequencies at which a lateral filter has work to do |
 | `shrinkage` | Shrinks local f-k coefficients against the model |
 | `balance` | Gives a lateral filter data of even power and even noise, and takes its result back |

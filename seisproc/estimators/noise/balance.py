@@ -36,12 +36,14 @@ class GriddedTraces:
     Attributes
     ----------
     grid : (traces,) or (inlines, crosslines).
+    stacked : As in `Gather`.
     data, live, muted, trust : As in `Gather`, with a row for each place of the grid.
     """
 
     def __init__(self, gather: Gather) -> None:
         self._volume = Volume(gather) if gather.areal else None
         self.grid = (len(gather.data),) if self._volume is None else self._volume.shape
+        self.stacked = gather.stacked
         self.data = self._on_grid(gather.data)
         self.live = self._on_grid(gather.live)
         self.muted = self._on_grid(gather.muted)
@@ -54,7 +56,7 @@ class GriddedTraces:
         ----------
         period : The signal's dominant period, in samples. By default it is measured.
         """
-        return analyse_noise(self.data, self.live, period, self.trust, self.grid)
+        return analyse_noise(self.data, self.live, period, self.trust, self.grid, self.stacked)
 
     def off_grid(self, rows: Array) -> Array:
         """Select the gather's own traces.
@@ -89,6 +91,7 @@ class BalancedTraces:
     highest : The highest frequency that the filter need keep, in cycles per sample.
     recorded : The traces as they were given.
     noise_rms : For each of the gather's traces, as measured and without `strength`.
+    migrated_share : The share of the noise's power that is migrated noise.
     """
 
     def __init__(
@@ -101,6 +104,7 @@ class BalancedTraces:
         if sigma:
             analysis = analysis.with_white_noise(sigma, recorded.live)
         self.noise_rms = recorded.off_grid(analysis.noise_rms(recorded.live))
+        self.migrated_share = analysis.migrated_share
         # The band was found for the whole noise. With less, there is signal at more frequencies.
         band = analysis.band if strength >= 1 else WorkingBand()
         self.highest = band.highest
@@ -142,6 +146,8 @@ class BalancedTraces:
                 data, filtered, self._coherent, variance, recorded.live, self.period
             )
         filtered = leakage.fade_beside_mutes(data, filtered, variance, recorded.muted, self.period)
+        if is_gather and self.noise.lateral:
+            filtered = leakage.restore_faults(data, filtered, self.noise, self.period)
         filtered = filtered * self._scale
         if not is_gather:
             filtered = leakage.put_back_leaks(

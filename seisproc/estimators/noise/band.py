@@ -67,7 +67,7 @@ class WorkingBand:
 
 
 def find_working_band(
-    transform: LocalFK, power_sums: Iterable[Array], noise_powers: Array
+    transform: LocalFK, power_sums: Iterable[Array], noise_powers: Array, least: float = 0.0
 ) -> WorkingBand:
     """Find the working band.
 
@@ -77,6 +77,7 @@ def find_working_band(
     power_sums : For each strip, the coefficients' power summed over three frequencies, as (windows,
         wavenumbers, frequencies, frames).
     noise_powers : The noise's power in a coefficient, as (strips, windows, 1, frequencies, frames).
+    least : A frequency that the band must hold, in cycles per sample.
     """
     bins = transform.time.bins
     peaks_by_strip = []
@@ -99,6 +100,7 @@ def find_working_band(
     events &= signal > constants.WINDOW_LEAKAGE * kernels.three_point_sum(kernels.sum(signal, 1), 2)
     wanted = (error_above > constants.BAND_ERROR_SHARE * errors.sum()) | events.any(axis=(0, 2))
 
+    wanted |= transform.time.frequencies <= least
     last = int(np.flatnonzero(wanted).max(initial=1))
     if last + constants.BAND_MARGIN >= bins - 2:
         return WorkingBand()

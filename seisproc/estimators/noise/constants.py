@@ -66,6 +66,7 @@ LEAST_CELL_SHARE = 0.4  # of a full cell's traces, for a cell to stand as the qu
 GROUP_RAMP = 1.5, 2.2  # a cell's power over that of the quietest
 SMOOTHING_GROUPS = 2.0  # σ
 DISTANT_WEIGHT = 0.01  # of a mean over all those groups, which serves where no near cell counts
+QUIETEST_WEIGHT = 1e-4  # of the quietest cell, in traces, which serves where none counts; chosen
 RELATIVE_POWER_CLIP = 1e4  # a cell's power over that of all groups; chosen to keep sums precise
 SPECTRUM_FRAMES = 5  # over which the noise's spectrum is averaged
 
@@ -76,6 +77,38 @@ CUBE_PARTS = TraceParts(bands=1, spans=8, span_frames=1, quiet_quantile=1 / 3)
 WEAK_FREQUENCY = 0.3  # the noise's power, over its typical power, at which a frequency counts half
 LEAST_PART_SHARE = 0.3  # of the fullest part's data, for a part to stand as the quietest
 PART_RAMP = 1.6, 2.4  # a part's power over that of the quiet one
+
+# migrated: set on the models and stacks of benchmarks/migrated.py, with noise of several apertures
+MIGRATED_TRACES = 48  # at most, in a window of a section
+MIGRATED_LINES = 32  # at most, each way in a cube
+MIGRATED_LEAST_WIDTH = 16  # traces; a narrower window cannot tell a ridge from a hump
+MIGRATED_LEAST_COVER = 0.7  # of the greatest cover, for a window to count
+MIGRATED_LEAST_WINDOWS = 4
+MIGRATED_BLOCK_FRAMES = 12  # at least, in a block of time that has a spectrum of its own
+MIGRATED_BLOCK_WINDOWS = 48  # at least, in such a block
+MIGRATED_QUANTILE = 0.2  # of the windows, which is taken to hold only noise at any one dip
+MIGRATED_WEAK_POWER = 0.1  # over the noise's typical power, at which a coefficient counts half
+# The median across wavenumber, in cycles per trace. It takes out a ridge of half its width.
+RIDGE_WIDTH = 0.09  # at a frequency of zero
+RIDGE_GROWTH = 0.19  # for each dominant frequency
+RIDGE_GREATEST_WIDTH = 0.4
+RIDGE_LEAST_BINS = 7  # over twice the main lobe of a sine window
+LEVEL_WINDOWS = 1.0  # σ, over which the level is smoothed
+LEVEL_FRAMES = 2.0  # σ
+LEAST_HUMP = 1.2  # over the flat part, with this much more over √(powers that were pooled):
+HUMP_CHANCE = 15.0
+LEAST_MIGRATED_SHARE = 0.1  # of the noise's power; with less, the noise counts as independent
+MIGRATED_ABOVE_BAND = 2e-3  # of the shared noise, that may lie above the working band
+
+# ceilings: set likewise, and on small faulted cubes in white noise
+ROUGHNESS_LAG = 2  # h, in traces
+ROUGHNESS_TRACES = 11  # over which the layers' phase is averaged
+ROUGHNESS_LEAST_TRACES = 10  # along an axis that is judged
+ROUGHNESS_LINES = 16  # of a cube, at least, that are judged each way; chosen for speed
+OVER_SMOOTHEST = 1.8  # the mean power of noise in the differences, over its lower quartile
+TREND_FRAMES = 12.0  # σ, over which the data's power is smoothed
+MODEST_SHARE = 0.15
+OVER_LEAST_SHARE = 1.1  # times the lower quartile of the noise's share
 
 # band
 BAND_ERROR_SHARE = 5e-3  # of the Wiener error at all frequencies, that may lie above the band
@@ -118,6 +151,8 @@ MUTE_FADE_PERIODS = 2  # on each side of a mute's end
 MUTE_SIGNAL_WEIGHT = 8.0  # of the signal's power against the noise's, beside a mute
 
 # leakage: faults and channel edges
+FAULT_TRACES = 2.5  # σ, over which a filter spreads a fault's step
+FAULT_LOSS = 8.0  # the power that was lost about a fault, over that of the step that is left
 LEAK_PERIODS = 2.0  # in a frame
 LEAK_SAMPLES = 16  # at least
 LEAK_LINES = 1.0  # σ of the mean over neighbouring traces

@@ -10,6 +10,8 @@ In a small window the signal fills a few wavenumbers, and the noise fills all of
 4. The other coefficients are taken back to the traces. Their power is the incoherent power, to
    whose floor `noise.floor` fits the model. In a gather two things are left out of it: the dips
    that weak events keep for long, and the first arrivals, which neighbours share little.
+5. In stacked data, the noise that neighbouring traces do share is added (`noise.migrated`). In a
+   shot or a CMP gather that would be ground roll, multiples and scattering, and is not sought.
 """
 
 from collections.abc import Iterable, Iterator
@@ -26,7 +28,8 @@ from seisproc.estimators.gain import envelope
 from seisproc.estimators.noise import constants
 from seisproc.estimators.noise.band import WorkingBand, find_working_band
 from seisproc.estimators.noise.floor import fit_noise_floor
-from seisproc.estimators.noise.model import NoiseModel
+from seisproc.estimators.noise.migrated import measure_migrated_noise
+from seisproc.estimators.noise.model import NoiseModel, exponential_order_statistic
 from seisproc.estimators.statics import TraceCorrections, measure_corrections
 from seisproc.transforms import kernels
 from seisproc.transforms.localfk import (
@@ -51,6 +54,7 @@ class NoiseAnalysis:
     coherent : A rough estimate of the signal, from the neighbours of each trace alone.
     period : The signal's dominant period, in samples.
     band : The frequencies at which a lateral filter has work to do.
+    migrated_share : The share of the noise's power that is migrated noise, from 0 to 1.
     """
 
     noise: NoiseModel
@@ -59,6 +63,7 @@ class NoiseAnalysis:
     coherent: Array
     period: float
     band: WorkingBand
+    migrated_share: float = 0.0
 
     def with_white_noise(self, sigma: float, live: Array) -> Self:
         """Replace the estimate by white noise of a known level.
@@ -69,8 +74,8 @@ class NoiseAnalysis:
         live : (traces, samples), false where there are no data.
         """
         variance = (live * (sigma / self.corrections.gains) ** 2).astype(np.float32)
-        noise = replace(self.noise, variance=variance, spectrum=np.ones_like(self.noise.spectrum))
-        return replace(self, noise=noise, band=WorkingBand())
+        noise = NoiseModel(self.noise.frames, variance, np.ones_like(self.noise.spectrum))
+        return replace(self, noise=noise, band=WorkingBand(), migrated_share=0.0)
 
     def noise_rms(self, live: Array) -> Array:
         """Return the noise's RMS on each trace as it was recorded, or 0 on a dead one.
@@ -101,6 +106,7 @@ def analyse_noise(
     period: float | None = None,
     trust: Array | None = None,
     grid: tuple[int, ...] | None = None,
+    stacked: bool = False,
 ) -> NoiseAnalysis:
     """Estimate the random noise, by the steps that the module describes.
 
@@ -112,6 +118,7 @@ def analyse_noise(
     trust : (traces, samples), from 1 for recorded samples to 0 for predicted ones, which say
         nothing of the noise. By default all are recorded.
     grid : (inlines, crosslines), if the traces fill a cube.
+    stacked : Whether the data are stacked, so that they may hold migrated noise.
     """
     grid = grid or (len(data),)
     is_gather = len(grid) == 1
@@ -144,12 +151,23 @@ def analyse_noise(
     if trust is not None:
         measured &= time.cover(1 - trust, 1) < constants.MOST_PREDICTED_COVER
     level, spectrum = fit_noise_floor(incoherent, measured, grid, time)
-    band = split.working_band(level, spectrum)
     variance = time.spread(level)
     if not live.all():
         variance *= live
     noise = NoiseModel(time, variance, spectrum)
-    return NoiseAnalysis(noise, corrections, split.local_power, split.coherent, period, band)
+    share = 0.0
+    least_band = 0.0
+    if stacked and (migrated := split.migrated_noise(period)):
+        share = float(
+            np.average(migrated.shares_beside(noise), weights=measured.sum(axis=0) + TINY)
+        )
+        if share > constants.LEAST_MIGRATED_SHARE:
+            noise = migrated.plus_independent(noise)
+            least_band = migrated.frequency_over(constants.MIGRATED_ABOVE_BAND)
+        else:
+            share = 0.0
+    band = split.working_band(level, spectrum, least_band)
+    return NoiseAnalysis(noise, corrections, split.local_power, split.coherent, period, band, share)
 
 
 class _Strip:
@@ -168,8 +186,7 @@ class _Strip:
         step = 3 if self.power.shape[1] > constants.MOST_RANKED_WAVENUMBERS else 1
         ranked = self.power[:, ::step].swapaxes(0, 1)
         rank = len(ranked) // 4
-        # This is the expected value of that order statistic of exponentials with a mean of 1.
-        expected = np.sum(1 / (len(ranked) - np.arange(rank + 1)), dtype=np.float32)
+        expected = exponential_order_statistic(rank, len(ranked))
         quartiles = kernels.order_statistic(ranked, rank)[:, None]
         sums = kernels.three_point_sum(kernels.three_point_sum(quartiles, 3), 2)
         # A frame that lies partly beyond the data holds less noise than the ones beside it.
@@ -227,15 +244,23 @@ class _CoherenceSplit:
         density *= (self._gain_power / cover)[:, None]
         return density, self._cover > constants.LEAST_COVER_SHARE * self._cover.max()
 
-    def working_band(self, variance: Array, spectrum: Array) -> WorkingBand:
-        """Find the band, for the noise that `fit_noise_floor` gives."""
+    def migrated_noise(self, period: float) -> NoiseModel | None:
+        """Estimate the noise that neighbouring traces share, if there is any."""
+        transform = self._transform
+        found = measure_migrated_noise(
+            self._spectra, self._gain_power, self._cover, transform.grid, transform.time, period
+        )
+        return found and replace(found, variance=found.variance * self._live)
+
+    def working_band(self, variance: Array, spectrum: Array, least: float) -> WorkingBand:
+        """Find the band for the noise that `fit_noise_floor` gives, up to `least` at least."""
         transform = self._transform
         levels = transform.cover(variance * self._cover / self._gain_power)
         # What is extrapolated beyond the sides may be as strong as what lies within.
         levels /= 2 ** len(transform.grid) * transform.cover(np.ones((len(variance), 1), bool))
         noise_powers = levels[:, :, None, None] * np.ascontiguousarray(spectrum.T)
         power_sums = (strip.power_sums for strip in self._strips())
-        return find_working_band(transform, power_sums, noise_powers)
+        return find_working_band(transform, power_sums, noise_powers, least)
 
     def _strips(self) -> Iterable[_Strip]:
         """Keep a gather's one strip for all its uses; make a cube's again, to save memory."""

@@ -141,7 +141,10 @@ def _smooth_floor(sums: Array, counts: Array) -> Array:
             distant = kernels.uniform_filter1d(distant, search, axis, "constant")
         return near + constants.DISTANT_WEIGHT * np.maximum(distant, 0)
 
-    return smooth(weights * relative) / (smooth(weights) + TINY) * typical
+    # On a long, steady slope no cell is near the quietest, which then stands for the floor.
+    fallback = constants.QUIETEST_WEIGHT * np.minimum(quietest, cells)
+    total = smooth(weights * relative) + fallback
+    return total / (smooth(weights) + np.float32(constants.QUIETEST_WEIGHT)) * typical
 
 
 def _trace_factors(

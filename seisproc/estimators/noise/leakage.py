@@ -8,8 +8,10 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 
 from seisproc.arrays import TINY, Array
+from seisproc.estimators.faults import find_faults
 from seisproc.estimators.noise import constants
 from seisproc.estimators.noise.model import NoiseModel
+from seisproc.transforms import kernels
 from seisproc.transforms.localfk import smooth_laterally
 from seisproc.transforms.stft import STFT, even_fast_length, planar_power
 
@@ -89,6 +91,36 @@ def fade_beside_mutes(
     nearness = (2 - 2 * live_share).clip(0, 1)
     at_risk = constants.MUTE_SIGNAL_WEIGHT * _signal_power(output, period)
     return output + (data - output) * (nearness * at_risk / (at_risk + variance + TINY))
+
+
+def restore_faults(data: Array, output: Array, noise: NoiseModel, period: float) -> Array:
+    """Put back the signal that was taken beside the faults that a section's output still shows.
+
+    Migrated noise hides much of a fault's step, and the filter takes that part and spreads it over
+    a few traces. Such noise varies too much from place to place for `put_back_leaks` to see the
+    loss. So the lost power is taken to be a multiple of the step that is left, and the removed part
+    is put back with the Wiener gain of that.
+
+    Parameters
+    ----------
+    data, output : (traces, samples), before and after the filter.
+    noise : The noise in the data.
+    period : The signal's dominant period, in samples.
+
+    Returns
+    -------
+    (traces, samples)
+    """
+    faults = find_faults(output, (len(output),), period)
+    (steps,) = faults.steps
+    ratios = np.minimum(
+        steps / (faults.frames.mean(noise.variance) + TINY), constants.LEAK_SNR_CLIP
+    )
+    on_both_traces = (ratios + np.roll(ratios, 1, 0)) / 2
+    lost = constants.FAULT_LOSS * kernels.gaussian_filter1d(
+        on_both_traces, constants.FAULT_TRACES, 0
+    )
+    return output + (data - output) * faults.frames.spread(lost / (1 + lost))
 
 
 def put_back_leaks(

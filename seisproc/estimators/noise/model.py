@@ -1,17 +1,20 @@
 """The model of random noise that the denoisers and the QC share.
 
-The noise is Gaussian, independent from trace to trace, and locally stationary in time. Its power
-spectral density on trace x, at time t and frequency f, is
+The noise is Gaussian and locally stationary. Its power spectral density on trace x, at time t,
+frequency f and wavenumber k, is
 
-    σ²(x, t) · S(t, f),
+    σ²(x, t) · S(t, f) · A(t, f, k).
 
-where the variance σ² is free to differ between traces, and the spectrum S has a mean of 1 over
-frequency. Independence makes the density flat over wavenumber. The filters see the model through
-`NoiseModel.expected_power`, whose result has an axis for wavenumber, with a single entry.
+The variance σ² is free to differ between traces. The spectrum S has a mean of 1 over frequency, and
+A has a mean of 1 over wavenumber, which in a cube has two components. Noise that is independent
+from trace to trace is the flat case, A = 1. Stacking and migration make neighbouring traces share
+their noise, and A is then a hump about the lowest wavenumbers.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
+from typing import Self
 
 import numpy as np
 from numpy.random import Generator
@@ -24,6 +27,40 @@ from seisproc.transforms.stft import STFT, sine_window
 
 LARGEST_RATIO = 1e12  # of a power to the noise's, so that sums of such ratios stay finite
 _LEAST_SPECTRUM = 1e-7  # of its mean: the precision of a single-precision sum
+_LEAST_DENSITY = 1e-4  # of its mean over wavenumber; a window's side lobes spread more than this
+
+
+@dataclass(frozen=True)
+class WavenumberSpectrum:
+    """The factor A of the model.
+
+    Attributes
+    ----------
+    grid : The lateral shape of the traces.
+    density : (wavenumbers along each axis ..., frequencies, frames), in the order of an FFT. It is
+        as a local f-k transform sees it, whose windows have as many traces as it has wavenumbers.
+    """
+
+    grid: tuple[int, ...]
+    density: Array
+
+    def correlation(self, axis: int, lags: Array) -> Array:
+        """Compute the correlation between traces, which is complex if the mean dip is not 0.
+
+        Parameters
+        ----------
+        axis : The lateral axis along which the traces lie.
+        lags : Their distances, in traces. From half the number of wavenumbers on, it is taken as 0.
+
+        Returns
+        -------
+        (lags, frequencies, frames)
+        """
+        others = tuple(other for other in range(len(self.grid)) if other != axis)
+        marginal = self.density.mean(axis=others)
+        turns = np.exp(2j * np.pi * np.outer(lags, fft.fftfreq(len(marginal))))
+        turns[2 * lags >= len(marginal)] = 0
+        return np.tensordot(turns.astype(np.complex64), marginal, 1) / len(marginal)
 
 
 @dataclass(frozen=True)
@@ -35,30 +72,67 @@ class NoiseModel:
     frames : The windows in which the spectrum is given.
     variance : σ² as (traces, samples). It is zero where there are no data.
     spectrum : S as (frames, frequencies). It is 1 throughout for white noise.
+    lateral : A, or None for noise that is independent between traces.
     """
 
     frames: STFT
     variance: Array
     spectrum: Array
+    lateral: WavenumberSpectrum | None = None
 
     @cached_property
     def energy(self) -> float:
         """The expected sum of the noise's squares."""
         return float(self.variance.sum())
 
-    def expected_power(self, transform: LocalFK) -> Array:
-        """Compute the noise's mean power in each local f-k coefficient.
+    def shares_beside(self, other: Self) -> Array:
+        """Return this noise's share of its sum with another, in each frame.
+
+        It is a mean over the traces that have data, in which a loud one counts like the rest.
+
+        Parameters
+        ----------
+        other : The other noise, in the same frames.
+        """
+        own = self.frames.cover(self.variance, 1)
+        total = own + self.frames.cover(other.variance, 1)
+        return (own / (total + TINY)).sum(axis=0) / np.maximum((total > 0).sum(axis=0), 1)
+
+    def plus_independent(self, other: Self) -> Self:
+        """Add noise that is independent between traces.
+
+        Parameters
+        ----------
+        other : That noise, in the same frames.
+        """
+        assert self.lateral
+        shares = self.shares_beside(other).astype(np.float32)[:, None]
+        spectrum = shares * self.spectrum + (1 - shares) * other.spectrum
+        shared = (shares * self.spectrum / (spectrum + TINY)).T
+        lateral = WavenumberSpectrum(self.lateral.grid, shared * self.lateral.density + 1 - shared)
+        return type(self)(self.frames, self.variance + other.variance, spectrum, lateral)
+
+    def expected_power(self, transform: LocalFK, chosen: slice = slice(None)) -> Iterator[Array]:
+        """Compute the noise's mean power in each local f-k coefficient, one strip at a time.
 
         Parameters
         ----------
         transform : A transform of data with the shape of this noise.
+        chosen : Which of a cube's strips are wanted.
 
-        Returns
-        -------
-        (strips, windows, 1, frequencies, frames), never zero.
+        Yields
+        ------
+        (windows, wavenumbers, frequencies, frames), never zero. For independent noise, the axis of
+        wavenumbers has a single entry.
         """
-        level, spectrum = self.factors(transform.time)
-        return transform.cover(level)[:, :, None, None] * spectrum + TINY
+        level, density = self.factors(transform.time)
+        if self.lateral:
+            density = self._density(transform.time, [axis.size for axis in transform.lateral])
+        density = density.reshape(-1, *density.shape[-2:])
+        for levels in transform.cover(level)[chosen]:
+            power = levels[:, None, None] * density
+            power += TINY
+            yield power
 
     def cover(self, transform: LocalFK) -> Array:
         """Compute how much of each local f-k window lies on data.
@@ -86,8 +160,7 @@ class NoiseModel:
         """
         if frames.size not in self._factors_by_size:
             level = frames.cover(self.variance, 1)
-            nearest = np.rint(np.arange(frames.count) * frames.hop / self.frames.hop).astype(int)
-            spectrum = self.spectrum.take(nearest, axis=0, mode="clip")
+            spectrum = self.spectrum.take(self._nearest_frames(frames), axis=0, mode="clip")
             spectrum = spectrum @ _window_change(self.frames.size, frames.size)
             spectrum = np.ascontiguousarray(np.maximum(spectrum, _LEAST_SPECTRUM).T)
             self._factors_by_size[frames.size] = level, spectrum
@@ -117,6 +190,16 @@ class NoiseModel:
         inside = (frequency * self.frames.size + 0.5 - np.arange(len(powers))).clip(0, 1)
         return float(powers @ inside / powers.sum())
 
+    def frequency_over(self, share: float) -> float:
+        """Return the frequency over which so much of the noise's power lies, in cycles per sample.
+
+        Parameters
+        ----------
+        share : From 0 to 1.
+        """
+        under = np.cumsum(self._mean_spectrum * self.frames.multiplicity)
+        return float(np.searchsorted(under, (1 - share) * under[-1]) / self.frames.size)
+
     def draw(self, rng: Generator) -> Array:
         """Draw one realisation of the noise, as (traces, samples).
 
@@ -125,7 +208,31 @@ class NoiseModel:
         rng : The source of random numbers.
         """
         white = self.frames.spectra(rng.standard_normal(self.variance.shape, np.float32))
+        if self.lateral:
+            grid = self.lateral.grid
+            axes = range(len(grid))
+            density = self.lateral.density
+            for axis, count in enumerate(grid):
+                density = kernels.along(_resampling(density.shape[axis], count).T, density, axis)
+            by_wavenumber = fft.fftn(white.reshape(*grid, *white.shape[1:]), axes=axes)
+            by_wavenumber *= np.sqrt(density).swapaxes(-1, -2)
+            white = fft.ifftn(by_wavenumber, axes=axes).reshape(white.shape)
         return self.frames.traces(white * np.sqrt(self.spectrum)) * np.sqrt(self.variance)
+
+    def _nearest_frames(self, frames: STFT) -> Array:
+        return np.rint(np.arange(frames.count) * frames.hop / self.frames.hop).astype(int)
+
+    def _density(self, frames: STFT, widths: list[int]) -> Array:
+        """Return S · A as windows of these sizes see it, with the axes of `WavenumberSpectrum`."""
+        assert self.lateral
+        density = self.lateral.density * self.spectrum.T
+        change = _window_change(self.frames.size, frames.size)[:, : frames.bins]
+        density = kernels.along(change.T, density, len(widths))
+        for axis, width in enumerate(widths):
+            density = kernels.along(_width_change(density.shape[axis], width).T, density, axis)
+        density = np.maximum(density, _LEAST_SPECTRUM)
+        density = np.maximum(density, _LEAST_DENSITY * density.mean(axis=tuple(range(len(widths)))))
+        return density.take(self._nearest_frames(frames), axis=-1, mode="clip")
 
     @cached_property
     def _present(self) -> Array:
@@ -141,6 +248,19 @@ class NoiseModel:
         return kernels.matmul(weights / weights.sum(), self.spectrum)
 
 
+def exponential_order_statistic(rank: int, count: int) -> np.float32:
+    """Return the expected value of one of several sorted powers of noise, over their mean.
+
+    The power of a complex Gaussian coefficient is exponentially distributed.
+
+    Parameters
+    ----------
+    rank : From 0 for the least.
+    count : The number of powers.
+    """
+    return np.sum(1 / (count - np.arange(rank + 1)), dtype=np.float32)
+
+
 @lru_cache(maxsize=32)
 def _window_change(measured: int, wanted: int) -> Array:
     """Return the matrix from a power spectrum in one window to what another size would show."""
@@ -154,6 +274,27 @@ def _window_change(measured: int, wanted: int) -> Array:
     taper = _window_autocorrelation(wanted)[lags] / _window_autocorrelation(measured)[lags]
     tapered = fft.irfft(identity, measured)[:, lags] * taper * np.where(lags, 2, 1)
     return (tapered @ np.cos(2 * np.pi * np.outer(lags, frequencies))).astype(np.float32)
+
+
+@lru_cache(maxsize=32)
+def _width_change(measured: int, wanted: int) -> Array:
+    """Return the same for a spectrum over wavenumber, whose two sides may differ."""
+    if wanted >= measured:
+        return _resampling(measured, wanted)
+    reach = min(wanted, measured // 2)
+    lags = np.arange(1 - reach, reach)
+    taper = (
+        _window_autocorrelation(wanted)[abs(lags)] / _window_autocorrelation(measured)[abs(lags)]
+    )
+    differences = fft.fftfreq(measured)[:, None] - fft.fftfreq(wanted)
+    return (np.cos(2 * np.pi * differences[..., None] * lags) @ taper / measured).astype(np.float32)
+
+
+def _resampling(measured: int, wanted: int) -> Array:
+    """Return the matrix that interpolates linearly between two sets of wavenumbers."""
+    known = fft.fftfreq(measured)
+    rows = [np.interp(fft.fftfreq(wanted), known, row, period=1) for row in np.eye(measured)]
+    return np.array(rows, np.float32)
 
 
 def _window_autocorrelation(size: int) -> Array:

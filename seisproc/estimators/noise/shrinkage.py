@@ -157,11 +157,15 @@ def divergence(derivatives: Array, noise_power: Array, transform: LocalFK) -> fl
     Parameters
     ----------
     derivatives : (windows, wavenumbers, frequencies, frames)
-    noise_power : (windows, 1, frequencies, frames)
+    noise_power : In that shape, or with a single wavenumber.
     transform : The transform that gave the coefficients.
     """
     multiplicity = transform.time.multiplicity[: transform.time.bins, None]
-    return float((kernels.sum(derivatives, 1) * noise_power * multiplicity).sum())
+    if noise_power.shape[1] == 1:
+        weighted = kernels.sum(derivatives, 1) * noise_power
+    else:
+        weighted = np.einsum("wkft,wkft->wft", derivatives, noise_power)
+    return float((weighted * multiplicity).sum())
 
 
 def _strips(
@@ -186,7 +190,7 @@ def _dip_ratios_of_cube(spectra: Array, noise: NoiseModel, transform: LocalFK) -
     if transform.strip_count == 1:
         return None
     chosen = slice(1, None, 2)  # these do not overlap, and yet cover the cube
-    noise_powers = noise.expected_power(transform)[chosen]
+    noise_powers = noise.expected_power(transform, chosen)
     covers = noise.cover(transform)[chosen]
     totals = []
     for strip, noise_power, cover in zip(

@@ -85,8 +85,7 @@ class Surelet(FootprintAware):
     def _mix_denoisers(self, gather: Gather, period: float) -> Result:
         balanced = BalancedTraces(gather, period, self.options.strength, self._given_sigma(gather))
         output, weights = multi.denoise(balanced)
-        reported = gather.own & gather.live.any(axis=1)
-        found = NoiseFindings(noise_levels(balanced.noise_rms[reported], gather))
+        found = NoiseFindings.of(balanced, gather)
         # The report averages the weights over the file's traces.
         found.shares.update({name: weight * gather.own.sum() for name, weight in weights.items()})
         return Result({OUTPUT: output}, found)

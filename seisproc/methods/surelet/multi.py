@@ -91,7 +91,8 @@ def _estimates(balanced: BalancedTraces) -> Iterator[tuple[str, SignalEstimate]]
         for estimate in shrink_with_divergence(spectra, noise, transform, size.thresholds):
             yield name, estimate
     if is_gather:
-        if len(data) >= constants.SLANT_TRACES // 2:
+        # A slant stack's detector knows only noise that is independent between traces.
+        if len(data) >= constants.SLANT_TRACES // 2 and not noise.lateral:
             yield "slant stack", shrink_slant_stacks(data, noise, balanced.period)
         transform = transform_of(constants.LASTING_TRACES, constants.LASTING_PERIODS)
         yield "lasting dips", shrink_lasting_dips(data, noise, transform)
@@ -164,7 +165,7 @@ def shrink_lasting_dips(data: Array, noise: NoiseModel, transform: LocalFK) -> S
     noise : The noise in the data.
     transform : The windows in which to work.
     """
-    noise_power = noise.expected_power(transform)[0]
+    (noise_power,) = noise.expected_power(transform)
     coefficients = transform.forward(data)
     ratios = planar_power(coefficients)
     ratios /= noise_power

@@ -75,7 +75,7 @@ class TestGather:
         """The random noise's level and spectrum, or None if the gather is too small for that."""
         if not can_analyse(self.live):
             return None
-        return analyse_noise(self.data - self.erratic, self.live)
+        return analyse_noise(self.data - self.erratic, self.live, stacked=self.gather.stacked)
 
     def draw_noise(self) -> Array | None:
         """Draw noise like the gather's random noise, or return None if that is not known."""
