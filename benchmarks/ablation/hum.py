@@ -47,6 +47,7 @@ STAGES = [
         {f"{HUM}.detect:LineDetector.passes_after_fit": lambda *_: True},
     ),
     Stage("Detection: chance peaks left out", {f"{HUM}.detect:LineDetector.peaks": _all_peaks}),
+    Stage("Design: vote of other gathers", _constants(FEWEST_GATHERS=NEVER)),
     Stage("Backfitting", {f"{HUM}.hybrid:_backfitting_order": unchanged}),
     Stage("Chirp: grid search", {f"{HUM}.fit:_search_chirp": lambda *_: np.zeros(2)}),
     Stage("Chirp: Gauss-Newton", _constants(NEWTON_STEPS=0)),
@@ -303,6 +304,13 @@ def _close_lines(rng):
     return clean, noisy + at_snr(clean, _series(rng, 17.9, (1,), clean.shape, dt), -10), dt
 
 
+def _generator(rng):
+    """A spread of several tiles, along which a generator's hum fades."""
+    clean = _reflections(rng, 1048, 1000, DT)
+    amplitudes = np.where(np.arange(len(clean)) < 524, 1, 0.25)[:, None]
+    return clean, clean + amplitudes * _series(rng, 53.4, (1,), clean.shape, DT), DT
+
+
 def _filtered(gathers, **options):
     return np.stack([seisproc.humfilter(noisy, dt, **options) for _, noisy, dt in gathers])
 
@@ -319,6 +327,8 @@ def cases():
         models[name] = [model(np.random.default_rng(seed)) for seed in SEEDS]
     for name, gathers in models.items():
         yield Case(name, partial(_filtered, gathers), partial(_score, gathers))
+    gathers = [_generator(np.random.default_rng(0))]
+    yield Case("fading generator", partial(_filtered, gathers), partial(_score, gathers))
     gathers = [_close_lines(np.random.default_rng(seed)) for seed in SEEDS]
     run = partial(_filtered, gathers, line_freq=[16.7, 17.9])
     yield Case("two given lines", run, partial(_score, gathers))

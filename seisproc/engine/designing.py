@@ -31,9 +31,15 @@ class SampledInput:
 
 
 def design_stages(
-    inputs: Sequence[SampledInput], saved: Sequence[SavedDesign | None], moveout: Moveout | None
+    inputs: Sequence[SampledInput],
+    total: int,
+    saved: Sequence[SavedDesign | None],
+    moveout: Moveout | None,
 ) -> None:
-    """Give all the inputs the same designs. Steps with none `saved` follow this `moveout`."""
+    """Give all the inputs the same designs. Steps with none `saved` follow this `moveout`.
+
+    `total` is the number of traces in the survey, or 0 if it is not known.
+    """
     for index, given in enumerate(saved):
         stages = [each.stages[index] for each in inputs]
         for stage in stages:
@@ -44,6 +50,8 @@ def design_stages(
         if stages[0].method.design_type and not given:
             for each in inputs:
                 each.traces = list(each.traces)
+            sampled = sum(len(traces) for each in inputs for traces in each.traces)
+            stages[0].method.sample_is_whole = sampled == total
             _estimate(stages, [each.traces for each in inputs])
         for each, stage in zip(inputs, stages, strict=True):
             by_line = Stage(stage.method, stage.rules, regroup=stage.regroup)

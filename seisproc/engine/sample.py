@@ -50,21 +50,25 @@ def end_to_end(total: int, runs: int, length: int) -> list[range]:
 
 
 def _whole_gathers(run: range, total: int, largest: int, gather_at: GatherAt) -> range:
-    """The gathers that a run touches; or if those are much longer, one of them."""
+    """One gather, if it is longer than the run; or else the gathers that the run touches."""
 
-    def gather_of(row: int) -> range:
+    def start_of(row: int) -> int:
         key = gather_at(row)
         before = range(max(row - largest, 0), row)
-        after = range(row, min(row + largest + 1, total))
-        start = before.start + bisect_left(before, True, key=lambda x: gather_at(x) == key)
-        return range(start, row + bisect_left(after, True, key=lambda x: gather_at(x) != key))
+        return before.start + bisect_left(before, True, key=lambda x: gather_at(x) == key)
 
-    touched = range(gather_of(run[0]).start, gather_of(run[-1]).stop)
-    if len(touched) <= 2 * len(run):
-        return touched
-    # From the start of the first run to the end of the last.
-    one = gather_of(run[(len(run) - 1) * run.start // (total - len(run))])
-    return one if len(run) // 4 <= len(one) <= largest else run
+    def stop_of(row: int) -> int:
+        key = gather_at(row)
+        after = range(row, min(row + largest + 1, total))
+        return row + bisect_left(after, True, key=lambda x: gather_at(x) != key)
+
+    # The first run gives its first row, the last its last, and the others a row between.
+    row = run[(len(run) - 1) * run.start // (total - len(run))]
+    one = range(start_of(row), stop_of(row))
+    if len(one) > len(run):
+        return one if len(one) <= largest else run
+    touched = range(start_of(run[0]), stop_of(run[-1]))
+    return touched if len(touched) <= 3 * len(run) else run
 
 
 def _joined(runs: list[range]) -> list[range]:

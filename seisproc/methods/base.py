@@ -155,6 +155,7 @@ class Method:
     changes_spectrum = False  # whether it reshapes the wavelet, so that nothing is "removed"
     conditioning = Conditioning()
     decimation: int | None = None  # of the whole file, if the method has a design
+    sample_is_whole = False  # whether `design` is given every trace of the survey
     moveout: Moveout | None = None  # the line's, if the options ask to follow it and it is known
     flattened = True  # whether the engine then gives it flattened gathers
 

@@ -95,7 +95,7 @@ def process_array(
         sample = [traces[run.start : run.stop] for run in runs]
     check = Check.TRIAL if reported else Check.NOTHING
     stage = Stage(method, rules, grid=grid, check=check, total=len(traces))
-    design_stages([SampledInput([stage], sample)], [used], moveout)
+    design_stages([SampledInput([stage], sample)], len(traces), [used], moveout)
     pieces = list(run_stage(stage, [traces], Workers(1)))
     sections = {
         label: np.concatenate([piece.sections[label] for piece in pieces]).reshape(shape)

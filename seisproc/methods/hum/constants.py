@@ -18,6 +18,12 @@ FEWEST_CYCLES = 10  # of the fundamental, in a trace
 MOST_HARMONICS = 200
 MOST_LINES = 3  # fundamentals in one gather
 
+# The design; chosen
+EXAMINED_GATHERS = 12  # of a sample that is not the whole input
+SAME_LINE_HZ = 0.5  # or half the resolution: detections nearer than this are of one steady line
+CONFIRMING_GATHERS = 4  # that are fitted, before a tone is taken for signal
+FEWEST_GATHERS = 2  # that must show a line, for it to have a vote in the others
+
 # The periodogram and its background. The resolution is 1 / the trace's duration.
 AGC_KNOT_SECONDS = 0.12  # the spacing of the gain's B-splines
 AGC_FEWEST_KNOTS = 4  # in a trace
@@ -43,7 +49,7 @@ COHERENCE_MARGIN = 1.5  # the factor on their squared coherence
 TRIALS_PER_BIN = 8  # trial fundamentals; this puts a trial on the bin of each low harmonic
 STRONG = 2  # times the F-test's threshold, from which a harmonic has a second vote
 VOTES_NEEDED = 2
-COARSE_RESOLUTION_HZ = 2.0  # from which a nominal frequency may be chance, and has no vote
+COARSE_RESOLUTION_HZ = 2.0  # from which an expected frequency may be chance, and has no vote
 LOW_HARMONICS = 7  # mains hum has most of its power up to this order
 FEWEST_WITHOUT_FUNDAMENTAL = 4  # significant harmonics, at a frequency that is not nominal
 FEWEST_OUTSIDE_RIVAL = 2  # harmonics that a rival fundamental must leave unexplained

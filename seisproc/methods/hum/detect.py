@@ -5,8 +5,8 @@
    Gaussian data with a locally flat spectrum it is F-distributed. It is tested on each trace, and
    on the mean of the traces. There, traces that show the same layers count as one.
 2. An M-of-N test (binary integration) of each trial fundamental. Each significant harmonic has a
-   vote, a strong one has two, and a frequency of 50 or 60 Hz has one. Two votes are needed, since
-   layering alone can give one faint peak.
+   vote, a strong one has two, and a frequency of 50 or 60 Hz has one, as has a line that other
+   gathers of the survey show. Two votes are needed, since layering alone can give one faint peak.
 3. If the fundamental itself is missing, as after a notch filter in the field, a test for a rival
    fundamental that explains the same peaks. This is the octave error of pitch detection.
 
@@ -14,6 +14,7 @@ Of the trials that pass, the one with the greatest sum of log heights is taken (
 Schroeder, 1968). Its peaks are masked, and the search is repeated for further lines.
 """
 
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -30,15 +31,16 @@ _FAST_FACTORS = 16, 18, 20, 24, 25, 27, 30, 32  # times a power of two, for the 
 _TABLE_POINTS = 6  # at which the F distribution is evaluated; it is interpolated between them
 
 
-def is_nominal(hz: Array | float) -> Array:
+def is_nominal(hz: Array | float, nominal: Sequence[float] = constants.NOMINAL_HZ) -> Array:
     """Tell whether a power grid could run at each frequency.
 
     Parameters
     ----------
     hz : Frequencies of any shape, in Hz.
+    nominal : Those of the grids, in Hz.
     """
-    errors = np.abs(np.subtract.outer(hz, constants.NOMINAL_HZ))
-    return errors.min(axis=-1) < constants.NOMINAL_TOLERANCE_HZ
+    errors = np.abs(np.subtract.outer(hz, nominal))
+    return errors.min(axis=-1, initial=np.inf) < constants.NOMINAL_TOLERANCE_HZ
 
 
 class LineDetector:
@@ -49,13 +51,17 @@ class LineDetector:
     data : (traces, samples), each with a mean of zero.
     live : (traces, samples), false in mutes.
     dt : The sample interval, in seconds.
+    established : The fundamentals that other gathers show, in Hz.
 
     Attributes
     ----------
     significance : (frequencies,), the height over its threshold. Above 1 it is significant.
     """
 
-    def __init__(self, data: Array, live: Array, dt: float) -> None:
+    def __init__(
+        self, data: Array, live: Array, dt: float, established: Sequence[float] = ()
+    ) -> None:
+        self._established = established
         samples = data.shape[1]
         size = _transform_length(samples)
         self._bin_hz = 1 / (size * dt)
@@ -187,7 +193,8 @@ class LineDetector:
         significant = significance > 1
         votes = significant.astype(np.int8) + (significance > constants.STRONG)
         nominal = is_nominal(trials)
-        prior_vote = nominal & (self._resolution_hz < constants.COARSE_RESOLUTION_HZ)
+        expected = nominal | is_nominal(trials, self._established)
+        prior_vote = expected & (self._resolution_hz < constants.COARSE_RESOLUTION_HZ)
         all_votes = votes.sum(axis=0) + prior_vote
         with_fundamental = significant[0] & (all_votes >= constants.VOTES_NEEDED)
 

@@ -1,5 +1,6 @@
 """The lines that `humfilter` found, and their heights before and after."""
 
+from collections import Counter
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, Self
@@ -38,7 +39,7 @@ def line_heights(line: HumLine, output: Array, dt: float) -> tuple[Array, Array]
     before, after : (harmonics, traces), in dB.
     """
     knots = line.band.knots
-    error_hz = line.frequency - line.band.frequencies[0] / line.orders[0] / dt
+    error_hz = line.frequency - line.first_guess / dt
     times, offsets_hz, windows = _probes(knots.count, knots.hop * dt)
     frequencies = line.orders[:, None, None] * error_hz + offsets_hz
     transform = windows * phasors(-2 * np.pi * times[:, None] * frequencies)
@@ -83,6 +84,7 @@ class HumFindings(Findings):
     too_short: bool = False
     given: tuple[float, ...] = ()
     published: bool = False  # whether the method is the paper's
+    unlisted: Counter[int] = field(default_factory=Counter)  # traces, by the line's nearest Hz
 
     def add(self, line: HumLine, before: Array, after: Array) -> None:
         """Record a line of one gather.
@@ -104,6 +106,7 @@ class HumFindings(Findings):
 
     def merge(self, other: Self) -> None:
         self.traces_affected += other.traces_affected
+        self.unlisted += other.unlisted
         for key, harmonic in other.lines.items():
             mine = self.lines.setdefault(key, Harmonic())
             for name, sketch in vars(harmonic).items():
@@ -133,9 +136,16 @@ class HumFindings(Findings):
             if line["height_after_db"] > _STILL_STANDING_DB
             and line["height_after_db"] > line["height_before_db"] - _ENOUGH_FALL_DB
         ]
-        return [f"A line still stands at {', '.join(standing)} Hz."] if standing else []
+        left = [
+            f"A line near {hz} Hz was left on {counted(count, 'trace')}, as the design does not "
+            "list it; make a new design, or set its remove_other_lines to true."
+            for hz, count in sorted(self.unlisted.items())
+        ]
+        return [f"A line still stands at {', '.join(standing)} Hz.", *left] if standing else left
 
     def headline(self) -> str:
+        if self.unlisted and not self.lines:
+            return "None of the design's lines was found."
         if not self.lines:
             return "No hum found for the published method." if self.published else "No hum found."
         (_, order), most = max(self.lines.items(), key=lambda item: item[1].before.count)

@@ -48,6 +48,7 @@ def estimate_hum(
     given: Sequence[float] = (),
     harmonics: int | None = None,
     steady: bool = False,
+    established: Sequence[float] = (),
 ) -> list[HumLine]:
     """Detect and fit the lines of a gather.
 
@@ -59,6 +60,7 @@ def estimate_hum(
     given : The user's fundamentals, in Hz. With none, the mains band is searched.
     harmonics : The highest order to fit. By default, `MOST_HARMONICS`. None passes Nyquist.
     steady : Whether the amplitudes are held constant in time.
+    established : The fundamentals that other gathers show, in Hz.
 
     Returns
     -------
@@ -68,7 +70,7 @@ def estimate_hum(
         return []
     harmonics = harmonics or constants.MOST_HARMONICS
     residual = without_mean(data, live)
-    detector = LineDetector(residual, live, dt)
+    detector = LineDetector(residual, live, dt, established)
     if given:
         fundamentals = [detector.refine(hz, harmonics) for hz in given]
     else:

@@ -39,6 +39,11 @@ class HumLine:
     carrier: Array
     varying: Array
 
+    @property
+    def first_guess(self) -> float:
+        """The fundamental as it was detected, in cycles per sample."""
+        return float(self.band.frequencies[0] / self.orders[0])
+
     def dechirped(self) -> Array:
         """Return the data's envelopes without the carrier, so that steady hum is a constant."""
         return self.recorded * self.carrier.conj()

@@ -13,8 +13,8 @@ Nothing is assumed of the hum's amplitude or phase from trace to trace.
 
 Estimator
 ---------
-The default, `hybrid`, works on each gather alone, or on each tile of a large one. `hybrid.py` runs
-these steps.
+`design.py` lists the fundamentals of the survey. The default, `hybrid`, then works on each gather,
+or on each tile of a large one. `hybrid.py` runs these steps.
 
 1. `detect.py` finds up to three fundamentals, by an F-test on the periodograms and a vote among
    the harmonics.
@@ -52,7 +52,9 @@ import numpy as np
 from seisproc.arrays import Array
 from seisproc.geometry.gather import Gather
 from seisproc.methods.base import AS_RECORDED, OUTPUT, Context, Findings, Method, Result, Target
+from seisproc.methods.design import DesignError
 from seisproc.methods.hum import constants
+from seisproc.methods.hum.design import HumDesign, design_lines
 from seisproc.methods.hum.findings import HumFindings, line_heights
 from seisproc.methods.hum.fit import fit_line
 from seisproc.methods.hum.hybrid import can_show_lines, estimate_hum, subtract, without_mean
@@ -61,6 +63,7 @@ from seisproc.methods.hum.options import HumOptions
 from seisproc.methods.hum.published import interpolate_spectrum, notch
 from seisproc.methods.limited import attenuation_limited
 from seisproc.methods.views import FilterView
+from seisproc.parameters.options import DESIGN
 from seisproc.transforms.baseband import Baseband
 
 
@@ -75,6 +78,7 @@ class Humfilter(Method):
 
     options: HumOptions
     tile_samples = 1 << 18
+    design_type = HumDesign
     target = Target.HUM
     conditioning = AS_RECORDED  # the fit is in Hz, and takes out each trace's mean itself
 
@@ -83,6 +87,26 @@ class Humfilter(Method):
         self._given = options.line_freq or ()
         for hz in self._given:
             context.check_below_nyquist("line_freq", hz)
+        self._design = HumDesign()
+
+    def design(self, sample: list[Gather]) -> HumDesign:
+        # One gather gives no line a vote, and lists all its own. So that design changes nothing.
+        is_idle = len(sample) < constants.FEWEST_GATHERS and DESIGN not in self.context.wanted
+        if self._given or is_idle:
+            return HumDesign()
+        return design_lines(sample, self.sample_is_whole, self.options.harmonics)
+
+    def adopt(self, design: HumDesign) -> None:
+        if self._given and (design.lines or not design.remove_other_lines):
+            raise DesignError("with line_freq, lines must be empty and remove_other_lines true")
+        low, high = constants.MAINS_BAND_HZ
+        for line in design.lines:
+            beyond = np.abs(line.frequency_hz - line.frequency_hz.clip(low, high))
+            if beyond.max() > line.tolerance_hz:
+                raise DesignError(
+                    f"each frequency_hz must be from {low:g} to {high:g}; --line-freq takes others"
+                )
+        self._design = design
 
     def findings(self) -> HumFindings:
         return HumFindings(
@@ -93,12 +117,12 @@ class Humfilter(Method):
 
     @attenuation_limited
     def apply(self, gather: Gather) -> Result:
-        lines = self._estimate(gather, steady=self.options.method == "subtract")
+        findings = HumFindings()
+        lines = self._estimate(gather, self.options.method == "subtract", findings)
         output = gather.data.copy()
         for line in lines:
             self._remove(line, output, gather.live)
 
-        findings = HumFindings()
         affected = np.zeros(len(output), bool)
         for line in lines:
             findings.add(line, *line_heights(line, output, gather.dt))
@@ -108,7 +132,7 @@ class Humfilter(Method):
 
     def known_answer_trial(self, gather: Gather) -> tuple[Array, Array, Array]:
         """Filter the fitted hum again, at a lower frequency where the fit has left no gaps."""
-        lines = self._estimate(gather, steady=False)
+        lines = self._estimate(gather, False, HumFindings())
         clean = gather.data - sum(line.hum for line in lines)
         if not lines:
             return clean, clean, clean
@@ -134,9 +158,16 @@ class Humfilter(Method):
     def view(self, gather: Gather | None, findings: Findings) -> FilterView:
         return FilterView(lines=findings.figures()["lines"])
 
-    def _estimate(self, gather: Gather, steady: bool) -> list[HumLine]:
-        harmonics = self.options.harmonics
-        return estimate_hum(gather.data, gather.live, gather.dt, self._given, harmonics, steady)
+    def _estimate(self, gather: Gather, steady: bool, findings: HumFindings) -> list[HumLine]:
+        """Return the lines that are to be removed, and note any others in the `findings`."""
+        settings = self._given, self.options.harmonics, steady, self._design.established(gather)
+        lines = []
+        for line in estimate_hum(gather.data, gather.live, gather.dt, *settings):
+            if self._design.covers(line, gather):
+                lines.append(line)
+            else:
+                findings.unlisted[round(line.frequency)] += int(line.treated.any(axis=0).sum())
+        return lines
 
     def _remove(self, line: HumLine, traces: Array, live: Array) -> None:
         """Take one line out of `traces`, in place, by the chosen method."""

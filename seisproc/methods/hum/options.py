@@ -16,6 +16,7 @@ class HumOptions(Options):
     """Each field is an option, with its help."""
 
     command = "humfilter"
+    designed = ("line_freq", "harmonics")
     gentler: ClassVar[Mapping[str, str]] = {"half_width": "smaller", "radius": "larger"}
 
     method: str = option(

@@ -115,7 +115,7 @@ def prepared_stages(
     stages = blank_stages(steps, source, reading, reporting, last_sides)
     line = _line(steps, source, reporting)
     sample = SampledInput(stages, source.sample(stages[0].method.sampled_in_squares))
-    design_stages([sample], [step.design for step in steps], line.moveout)
+    design_stages([sample], layout.traces, [step.design for step in steps], line.moveout)
     reporting.witness(line, stages, steps)
     workers.admit(source.shared_file)
     return stages

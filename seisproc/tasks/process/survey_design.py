@@ -111,7 +111,9 @@ class SurveyDesigner:
             inputs = self._sample(own, sampled)
         except MemberError as failure:
             raise (failure.error if earlier else failure) from None
-        design_stages(inputs, [step.design for step in own], moveout)
+        design_stages(
+            inputs, 0 if earlier else survey.traces, [step.design for step in own], moveout
+        )
         extent = SurveyExtent()
         for each in survey, sampled:
             extent.merge(each.extent)
