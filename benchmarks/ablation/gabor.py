@@ -17,6 +17,8 @@ from benchmarks.ablation.frame import Case, Stage, Wrap, constants_of, unchanged
 from benchmarks.common import read, synthetic_file
 from benchmarks.gabor import DT, by_window, late_delay
 from seisproc.cli.group import seisproc as command
+from seisproc.methods.gabor import constants
+from seisproc.methods.gabor.low_cut import LowCut
 from seisproc.synth.earths import EARTHS, Earth, section
 from seisproc.synth.parts import filtered
 
@@ -24,17 +26,33 @@ GABOR = "seisproc.methods.gabor"
 _constants = partial(constants_of, GABOR)
 
 
-def _no_echoes(self, spectra, *_):
-    return np.zeros_like(spectra)
-
-
 def _unbalanced(original, *arguments):
     scale, arrived = original(*arguments)
     return np.ones_like(scale), arrived
 
 
-def _unfiltered(self, prepared, estimate, solution):
-    return solution.reflectivity
+def _no_echoes(traces, *_, **__):
+    return traces
+
+
+def _flat_shaping(original, *arguments):
+    return np.zeros_like(original(*arguments))
+
+
+def _modelled_power(traces, usable, stft, expected):
+    return expected + constants.SHAPING_FLOOR
+
+
+def _no_continuity(original, *arguments):
+    return np.zeros_like(original(*arguments))
+
+
+def _no_low_cut(*_):
+    return LowCut(0.0, 0.0, 1.0)
+
+
+def _the_mean(positions, values, error):
+    return np.full((1, len(values)), 1 / len(values))
 
 
 STAGES = [
@@ -61,18 +79,19 @@ STAGES = [
         "Fit: simpler models",
         {f"{GABOR}.whittle:_Posterior.averaged_with_simpler_models": lambda _, values, __: values},
     ),
-    Stage("Trend along the line", {f"{GABOR}.trend:choose_anchors": lambda _: []}),
+    Stage("Trend along the line", {f"{GABOR}.designer:trend_weights": _the_mean}),
     Stage("Source's low cut", {f"{GABOR}.wavelets:_with_low_cut": unchanged}),
     Stage("Wavelets' tails shrunk", _constants(WAVELET_ERROR=0)),
     Stage("Despiking", _constants(DESPIKING_ROUNDS=0)),
-    Stage("Post-filters", {f"{GABOR}.estimators:IntervalQEstimator._post_filtered": _unfiltered}),
-    Stage("Post-filters: echoes", {f"{GABOR}.postfilters:_EchoFilter._log_ripple": _no_echoes}),
-    Stage("Post-filters: echoes matched", {f"{GABOR}.postfilters:_MATCH_DAMPING": 1e6}),
     Stage(
-        "Post-filters: whitening",
-        {f"{GABOR}.postfilters:_residual_whitening_gain": lambda *_: np.float32(1)},
+        "Echoes",
+        {f"{GABOR}.{name}:without_echoes": _no_echoes for name in ("designer", "deconvolution")},
     ),
-    Stage("Output gain limited", {f"{GABOR}.wavelets:_without_false_rise": unchanged}),
+    Stage("Shaping", {f"{GABOR}.designer:shaping_gain": Wrap(_flat_shaping)}),
+    Stage("Shaping: measured spectrum", {f"{GABOR}.shaping:_measured_power": _modelled_power}),
+    Stage("Shaping: continuity", {f"{GABOR}.shaping:_continuous_share": Wrap(_no_continuity)}),
+    Stage("Sources and receivers", _constants(FEWEST_STATIONS=np.inf)),
+    Stage("Low cut", {f"{GABOR}.designer:design_low_cut": _no_low_cut}),
 ]
 
 SEEDS = range(3)  # each case is this many gathers, and its figure their mean
@@ -154,21 +173,6 @@ def _direct_wave():
     return Case("direct wave", partial(seisproc.gabor_decon, data, 0.001, stacked=False), score)
 
 
-def _direct_wave_over_ringing():
-    """The reflections ring, and a loud direct wave does not."""
-    ringing = section(np.random.default_rng(0), Earth(q=((0, 200),), ringing=(0.12, 0.4))).data
-    direct = np.fft.irfft(Earth().source(np.fft.rfftfreq(len(TIMES), DT)))
-    data = ringing + 30 * ringing.std() * np.roll(direct / direct.max(), 200)
-
-    def score(output):
-        levels = np.abs(output.mean(axis=0))
-        return {
-            "Direct wave over its echo, dB": 20 * np.log10(levels.max() / levels[255:270].max())
-        }
-
-    return Case("direct wave, ringing", partial(seisproc.gabor_decon, data, DT), score)
-
-
 def _unrelated_traces():
     """No two traces share a reflector, and nothing is absorbed, so all could pass for noise."""
     rng = np.random.default_rng(0)
@@ -241,4 +245,3 @@ def cases():
     yield _gained_record()
     yield _line_of_shots()
     yield _direct_wave()
-    yield _direct_wave_over_ringing()

@@ -22,7 +22,7 @@ from benchmarks.papers.drawing import save
 from seisproc.arrays import Array
 from seisproc.geometry.gather import Gather
 from seisproc.methods.base import Context
-from seisproc.methods.gabor.estimators import PublishedEstimator
+from seisproc.methods.gabor.estimators import estimate_wavelets
 from seisproc.methods.gabor.inversion import InverseProblem
 from seisproc.methods.gabor.method import as_published
 from seisproc.methods.gabor.options import GaborOptions
@@ -103,7 +103,7 @@ def at_best_weight(case: Case, seed: int, form: str, true_wavelets: bool) -> Arr
         own=np.ones(1, bool),
     )
     prepared = prepare(gather, options)
-    estimate = PublishedEstimator(options).estimate(gather, prepared)
+    estimate = estimate_wavelets(prepared, options)[0]
     if estimate is None:  # spikes can make a trace look white, and it is then left as it is
         return trace
     if true_wavelets:

@@ -51,6 +51,8 @@ def gabor_decon(
     design_window: tuple[float, float] | None = None,
     per_gather: bool = False,
     per_trace: bool = False,
+    adaptive: bool = False,
+    slope: float = 0.0,
     lambda_: float | Literal["gcv"] | None = None,
     stacked: bool | None = None,
     offsets: ArrayLike | None = None,
@@ -79,9 +81,12 @@ def gabor_decon(
         band: Limit the output to these frequencies, in Hz. Default: as far as the noise allows.
         window: The Gaussian window's ±2σ, in seconds. Default: four periods, or 48 samples.
         design_window: Estimate only from these true times, in seconds. Default: all.
-        per_gather: For "interval-q": give each spread and tile its own Q and source. Default:
-            False, so that they vary smoothly.
+        per_gather: Design on each spread and tile alone, which includes `adaptive`. Default:
+            False, so that one design varies smoothly along the line.
         per_trace: Estimate each trace's wavelet from that trace alone. Default: False.
+        adaptive: Before stack, also remove each trace's own ringing and colouring, which is not
+            linear. Default: False.
+        slope: The rise of a smooth output's spectrum, in dB an octave. Default: 0.
         lambda_: The weight of the reflectivity's norm, on the report's scale; or "gcv", for
             generalised cross-validation. Default: from the noise, or "gcv" for "published".
         stacked: Whether the traces are a stack, which a file's headers would show. Default: True

@@ -9,6 +9,7 @@ from scipy import fft
 from seisproc.arrays import TINY, Array
 from seisproc.geometry.gather import Gather
 from seisproc.methods.gabor import constants
+from seisproc.methods.gabor.continuity import LayerPaths, levelled
 from seisproc.transforms.spectra import effective_bandwidth, levelled_spectrum
 from seisproc.transforms.stft import STFT, even_fast_length
 
@@ -57,6 +58,36 @@ def measure_change(before: Array, after: Array, dt: float, period: float) -> dic
             figures[f"centre_{when}"] = float(np.average(frequencies, weights=power))
     whole, late = _event_shifts(before[:: 2 * step], after[:: 2 * step], period)
     return {**figures, "event_shift": 1e3 * dt * whole, "late_event_shift": 1e3 * dt * late}
+
+
+def measure_coherence(
+    gather: Gather, output: Array, period: float, stacked: bool
+) -> dict[str, float]:
+    """Measure how well some traces agree with others along the input's layers, before and after.
+
+    It is their correlation under an AGC: on a stack with the mean of the traces five to nine places
+    away, and else with that of the two adjacent ones. With too few traces there is no figure.
+
+    Parameters
+    ----------
+    gather : The input.
+    output : (traces, samples)
+    period : The dominant period, in samples.
+    stacked : Whether near traces share their noise.
+    """
+    count = constants.COHERENCE_TRACES[stacked]
+    rows = slice(max(len(output) - count, 0) // 2, None)
+    live = gather.live[rows][:count]
+    before, after = (levelled(x[rows][:count], live, period) for x in (gather.data, output))
+    positions = np.arange(len(live))[:, None] if gather.bins is None else gather.bins[rows][:count]
+    distances = constants.LAYER_DISTANCES if stacked else (1, 1)
+    layers = LayerPaths(before, live, positions, period, distances)
+    figures = {}
+    for when, traces in ("before", before), ("after", after):
+        others, known = layers.neighbours(traces)
+        if norms := np.linalg.norm(traces * known) * np.linalg.norm(others):
+            figures[f"coherence_{when}"] = float(np.vdot(traces, others) / norms)
+    return figures
 
 
 def _event_shifts(before: Array, after: Array, period: float) -> tuple[int, int]:

@@ -2,8 +2,7 @@
 
 Unless its comment gives another source, a number was set by trial on the earths of `synth.earths`
 and on field shots, and was not optimised. benchmarks/ablation/gabor.py has a case for each stage.
-"Chosen" means set by judgement, with no trials. The post-filters keep their own numbers, in
-`postfilters.py`.
+"Chosen" means set by judgement, with no trials.
 
 A *period* is the data's dominant period. A *frame* is a window of the measured spectrogram, and a
 *cell* is one frequency of one frame. Logarithms are natural, and of power. A prior's *weight* is an
@@ -11,6 +10,7 @@ inverse variance, in those logarithms.
 """
 
 from math import log
+from typing import NamedTuple
 
 # Preparing a gather
 FEWEST_SAMPLES = 32  # in a trace; chosen
@@ -128,15 +128,69 @@ WAVELET_HEADROOM = 4  # in log power, over the loudest cell of the data
 LOWEST_WAVELET = -60  # its least peak in log power; chosen, for single precision
 REFERENCE_INTERVAL = 2e-3  # seconds; the commonest at which reflection data are recorded
 
-# Sharing an estimate along a line or over a cube; chosen, for speed and memory
-MOST_ANCHORS = {1: 12, 2: 16}  # by the number of dimensions
-ANCHOR_TRACES = 160  # at most, on a line
-CUBE_ANCHOR_TRACES = 32
-SMALLEST_ANCHOR = 1 / 3  # of the largest gather's traces
-TREND_FREQUENCIES = 513
-TREND_INTERVALS = 96  # at most; each anchor has at most a quarter as many
-SECTION_GATHERS = 6  # about this many give a long section's constant Q, each from
-SECTION_TRACES = 128  # at most this many traces
+# The anchors; chosen, for speed and memory
+MOST_ANCHORS = 12  # on a line, each with
+ANCHOR_TRACES = 160  # about this many traces
+MOST_PATCHES = 3  # along each side of a cube, each with
+PATCH_LINES = 24  # about the square of this many traces
+SMALLEST_ANCHOR = 1 / 3  # of the largest one's traces
+MOST_INTERVALS = 48  # of Q in a design; each anchor has at most half as many
+
+# Continuity along the layers; chosen
+LAYER_DISTANCES = 5, 9  # traces: the nearest and the farthest that a stacked trace is compared with
+DIP_TRACES = 13  # over which dips are averaged
+AGC_PERIODS = 12  # the length of the AGC under which spectra are averaged
+
+
+class EchoRule(NamedTuple):
+    """Which peaks of a cepstrum are echoes."""
+
+    shortest: tuple[float, float]  # periods: the ramp over which lags begin to count
+    single: float  # times the cepstrum's variance, for one echo
+    train: float  # likewise, for a train of them
+    fewest_lengths: int  # of the longest echo, that a trace must hold
+
+
+# Echoes
+LONGEST_ECHO = 16  # periods, but
+ECHOES_IN_TRACE = 5  # a trace holds at least this many
+SHARED_ECHOES = EchoRule(shortest=(0.2, 0.4), single=5.0, train=1.7, fewest_lengths=0)
+# A stack has had its echoes removed once, and cyclic layers look like them.
+STACK_ECHOES = EchoRule(shortest=(0.2, 0.4), single=10.0, train=3.0, fewest_lengths=0)
+OWN_ECHOES = EchoRule(shortest=(0.0, 0.5), single=3.0, train=1.3, fewest_lengths=4)
+ECHO_PREWHITENING = 0.08  # of the peak, added to both spectra: no ripple is sought far below this
+ECHO_FILTER_LENGTHS = 3  # of the cepstrum, in the filter that removes them
+CEPSTRUM_DECIMALS = 4  # that a design keeps; chosen
+ECHO_ERROR = 0.05  # the standard error of an anchor's cepstrum; chosen
+
+# Surface-consistent terms; chosen
+STATION_PERIODS = 4  # their length in the cepstrum
+LEAST_FOLD = 4  # traces of a station, for it to have a term
+FEWEST_STATIONS = 3  # that have as many
+STATION_SWEEPS = 3
+
+# The shaping filter. Set on the modelled stacks, and on parts of three field stacks (NPRA, Teapot
+# Dome and Penobscot). A step in time is half a frame.
+SHAPING_PERIODS = 8  # in a frame
+POWER_SMOOTHING = 1.3, 1.2  # σ in steps and bins; less ties two Poseidon wells better, more a model
+SHARE_SMOOTHING = 2.0, 1.0  # likewise, for the continuity
+SHAPING_FLOOR = 0.02  # of the solution's flat spectrum; it limits the boost of what lies lower
+STOP_BAND = 1e-3  # of the input's peak power; the usual prewhitening of 0.1%
+CLEAR_CONTINUITY = 0.4  # from which the model's share of signal is not used
+NOISE_WEIGHT = 1 / 3  # μ; at 1, a stack gains a tenth less band and keeps 0.03 more coherence
+LEAST_GAIN = 0.5  # in power, over that at the wavelet's peak, but
+MOST_RESTORED = 4.0  # at most this much is given back of what the solver has turned down
+CORNER_ROUNDING = 0.2  # σ over which the band's corners are rounded, in dominant frequencies
+LEVEL_SMOOTHING = 3.0  # σ in steps; chosen
+SHAPING_ERROR = 0.5  # the standard error of an anchor's gains, in log power; chosen
+
+# The low cut; chosen
+LOW_CUT_DEPTH = 0.01  # of the spectrum's peak power (-20 dB)
+LOW_CUT_STEEPNESS = 18.0  # dB an octave, the gentlest that is usual in processing
+MOST_DRIFT = 0.1  # of the peak, below the spectrum's deepest point; more is part of the band
+NEGLIGIBLE_POWER = 1e-4  # of the peak; what stays below this has not been raised
+LOW_CUT_RESOLUTION = 32  # bands of the spectrum below the dominant frequency, at most
+LEAST_ORDER = 4.0  # of the high-pass filter
 
 # The inversion. λ is for data at an RMS of 1, with noise of RMS σ.
 SPARSE_LAMBDA = 1.2  # times σ
@@ -185,21 +239,10 @@ DEEPEST_EXTRAPOLATION = -60  # in log amplitude, of the absorption below the noi
 ABOVE_NOISE = 3  # times the white noise, from which a cell counts, if more than
 FEWEST_CELLS = 20  # this many cells do
 
-# The spectral limiter, which follows every estimate but interval-q
-LIMITER_FRAME_PERIODS = 8
-LIMITER_TRACES = 8  # in a group
-LIMITER_SMOOTHING = 3, 5, 3  # groups, frames and frequencies
-LIMITER_HEADROOM = 1.8  # in power, over the level of the signal's own band
-LIMITER_LOW_BOOST = 30.0  # in power, the most that frequencies below the peak may gain on it
-LIMITER_NOISE_SHARE = 0.3  # of the noise, in the Wiener gain above the peak
-LIMITER_COHERENCE = 0.5  # from which the traces share their signal
-LIMITER_LEAST_IN_BAND = 0.1  # squared coherence
-LIMITER_LEAST_RATIO = 0.03  # of the squared coherence to that in the band, which is raised to
-LIMITER_EXPONENT = 1.5  # this power
-
 # The report's figures and the checks of the result; chosen, except as said
 MEASURED_TRACES = 32
 CHECKED_TRACES = 48
+COHERENCE_TRACES = {True: 48, False: 16}  # by whether they are stacked
 SHIFT_FRAME_PERIODS = 16  # in which shifts and phases are measured
 CHECK_ZONES = 10  # equal parts of a trace's length, in which levels are compared
 WILD_SWING_DB = 30.0  # sound results on 37 field records stay below 25

@@ -2,14 +2,16 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any, Self
 
 import numpy as np
 
+from seisproc.arrays import TINY, Array
 from seisproc.estimators.quantiles import QuantileSketch
 from seisproc.methods.base import Findings
-from seisproc.methods.gabor.absorption import Absorption
 from seisproc.methods.gabor.checks import Fault
+from seisproc.methods.gabor.design import QTable
 from seisproc.methods.gabor.inversion import Solution
 from seisproc.methods.gabor.options import GCV
 from seisproc.methods.gabor.prepare import PreparedGather
@@ -23,17 +25,21 @@ _ROUND_STEPS = 1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10
 _NARROWED = 0.8  # of the band's width, below which there is a warning
 _LOWERED = 0.85  # likewise, of its centre
 
+_Span = tuple[float, float]  # of true time, in ms
 
-def interval_length(record: float) -> float:
-    """Choose the round time, in seconds, over which the report gives each Q.
+
+def report_edges(start: float, end: float) -> Array:
+    """Choose the round times between which the report gives each Q. There are 8 to 12 intervals.
 
     Parameters
     ----------
-    record : The traces' duration, in seconds. It holds from 8 to 12 such intervals.
+    start, end : The true times of the traces, in seconds.
     """
-    least = record / (_MOST_INTERVALS + 0.4)
+    least = (end - start) / (_MOST_INTERVALS + 0.4)
     decade = 10 ** np.floor(np.log10(least))
-    return float(min(step for step in _ROUND_STEPS if step * decade >= least) * decade)
+    length = min(step for step in _ROUND_STEPS if step * decade >= least) * decade
+    first = int(max(start, 0) / length + 1e-6)
+    return length * np.arange(first, max(round(end / length), first + 1) + 1)
 
 
 def _as_q(inverse: float) -> float | None:
@@ -49,8 +55,8 @@ class GaborFindings(Findings):
     """The figures of the gathers so far, and the settings that the messages need."""
 
     values: dict[str, QuantileSketch] = field(default_factory=_sketches)
-    inverse_q: dict[int, QuantileSketch] = field(default_factory=_sketches)  # by interval
-    standard_errors: dict[int, QuantileSketch] = field(default_factory=_sketches)  # of those
+    inverse_q: dict[_Span, QuantileSketch] = field(default_factory=_sketches)
+    standard_errors: dict[_Span, QuantileSketch] = field(default_factory=_sketches)  # of those
     estimates: int = 0
     unabsorbed: int = 0
     white: int = 0
@@ -63,7 +69,6 @@ class GaborFindings(Findings):
     phase_guessed: bool = False
     stacked: bool = False
     band_limited: bool = False
-    interval: float = 1.0  # seconds
     published: bool = False  # whether the method is the paper's, which fits no Q and no noise
     lambda_rule: str = "noise"  # or "gcv", or "given"
     gcv_warning: str = ""  # why its λ should not be trusted
@@ -78,27 +83,47 @@ class GaborFindings(Findings):
         for name, value in figures.items():
             self.values[name].merge(QuantileSketch.of([value]))
 
-    def record_estimate(
-        self, gather: PreparedGather, estimate: WaveletEstimate, solution: Solution, q_given: bool
+    def record_q(self, table: QTable, weights: Array, given: bool) -> None:
+        """Record the Q of one gather.
+
+        Parameters
+        ----------
+        table : Q by position.
+        weights : (positions,), of its rows at the gather.
+        given : Whether the user gave Q. A fitted 1/Q counts only beyond two standard errors.
+        """
+        inverse_q = weights @ table.mean_inverse_q
+        absorbed = (
+            inverse_q > 0
+            if given
+            else inverse_q > max(2 * weights @ table.mean_error, 1 / HIGHEST_Q)
+        )
+        self.unabsorbed += not absorbed
+        self.record({"q": 1 / inverse_q if absorbed else HIGHEST_Q})
+        spans = pairwise(table.edge_ms.round(6).tolist())
+        for span, value, error in zip(
+            spans, weights @ table.inverse_q, weights @ table.error, strict=True
+        ):
+            self.inverse_q[span].merge(QuantileSketch.of([value]))
+            self.standard_errors[span].merge(QuantileSketch.of([error]))
+
+    def record_solution(
+        self, gather: PreparedGather, estimate: WaveletEstimate, solution: Solution
     ) -> None:
-        """Record the Q, the wavelet's band, λ and the misfit of one gather.
+        """Record the wavelet's band, λ and the misfit of one gather.
 
         Parameters
         ----------
         gather : The input.
         estimate : Its wavelets.
         solution : Its inversion.
-        q_given : Whether the user gave Q. A fitted 1/Q counts only beyond two standard errors.
         """
-        if not self.published:  # which fits no Q
-            inverse_q, error = estimate.absorption.average(*estimate.signal_times)
-            absorbed = q_given or inverse_q > max(2 * error, 1 / HIGHEST_Q)
-            self._record_intervals(estimate.absorption, gather.start, gather.end, gather.dt)
-            self.unabsorbed += not absorbed
-            self.record({"q": 1 / inverse_q if absorbed else HIGHEST_Q})
         self.unconverged += not solution.converged
-        low, _, high = band(estimate.frequencies / gather.dt, np.abs(estimate.source) ** 2)
-        misfit = np.linalg.norm(solution.misfit * gather.live) / np.linalg.norm(gather.data)
+        source = np.exp(estimate.log_source - estimate.log_source.max())
+        low, _, high = band(estimate.frequencies / gather.dt, source)
+        misfit = np.linalg.norm(solution.misfit * gather.live) / (
+            np.linalg.norm(gather.data) + TINY
+        )
         self.record(
             {
                 "low": low,
@@ -108,18 +133,6 @@ class GaborFindings(Findings):
                 "window": 4e3 * gather.windows.hop * gather.dt,  # the hop is σ
             }
         )
-
-    def _record_intervals(
-        self, absorption: Absorption, start: float, end: float, dt: float
-    ) -> None:
-        """Record Q in the report's intervals, between these true times in samples."""
-        length = self.interval / dt
-        first = int(max(start, 0) / length + 1e-6)
-        numbers = range(first, max(round(end / length), first + 1))
-        mean = absorption.over(length * np.arange(first, numbers.stop + 1))
-        for number, value, error in zip(numbers, mean.inverse_q, mean.standard_errors, strict=True):
-            self.inverse_q[number].merge(QuantileSketch.of([value]))
-            self.standard_errors[number].merge(QuantileSketch.of([error]))
 
     def merge(self, other: Self) -> None:
         for group in "values", "inverse_q", "standard_errors":
@@ -133,15 +146,19 @@ class GaborFindings(Findings):
         q = self.values["q"].percentile(percent, 3)
         return q if q and q < HIGHEST_Q else None
 
+    def _coherence(self, when: str) -> float | None:
+        value = self.values[f"coherence_{when}"].median(3)
+        return None if value is None else round(value, 2)
+
     def _intervals(self) -> list[dict[str, float | None]]:
         rows = []
-        for number in sorted(self.inverse_q):
-            value = self.inverse_q[number].median(6) or 0.0
-            margin = 2 * (self.standard_errors[number].median(6) or 0.0)
+        for span in sorted(self.inverse_q):
+            value = self.inverse_q[span].median(6) or 0.0
+            margin = 2 * (self.standard_errors[span].median(6) or 0.0)
             rows.append(
                 {
-                    "start_ms": round(1e3 * self.interval * number, 9),
-                    "end_ms": round(1e3 * self.interval * (number + 1), 9),
+                    "start_ms": float(span[0]),
+                    "end_ms": float(span[1]),
                     "q": _as_q(value),
                     "q_low": _as_q(value + margin),
                     "q_high": _as_q(value - margin),
@@ -168,6 +185,9 @@ class GaborFindings(Findings):
             **{f"{name}_hz": median(name) for name in widths},
             "centre_before_hz": median("centre_before"),
             "centre_after_hz": median("centre_after"),
+            "coherence_before": self._coherence("before"),
+            "coherence_after": self._coherence("after"),
+            "low_cut_hz": median("low_cut"),
             "gain_swing_db": median("gain_swing"),
             "window_ms": median("window"),
             "lambda": median("damping"),
@@ -264,6 +284,11 @@ class GaborFindings(Findings):
         if after is None:
             return "No reflector stood above the noise, so the output is silent."
         clauses = [f"Bandwidth went from {before:g} to {after:g} Hz"]
+        coherences = self._coherence("before"), self._coherence("after")
+        if None not in coherences:
+            clauses[0] += ", and coherence along the layers from {:.2f} to {:.2f}".format(
+                *coherences
+            )
         if not self.published:
             clauses.append(f"Q is {q:g}" if (q := self._q()) else "no absorption was found")
         if self.lambda_rule == GCV and (weight := self.values["damping"].median(3)):

@@ -18,7 +18,6 @@ estimated wavelet can explain, and then damps too little.
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
@@ -26,17 +25,10 @@ import numpy as np
 from seisproc.arrays import Array, evenly
 from seisproc.geometry.gather import Gather
 from seisproc.methods.gabor import constants
+from seisproc.methods.gabor.design import CrossValidation
 from seisproc.methods.gabor.inversion import InverseProblem
 
 _LOWEST, _HIGHEST = np.multiply(constants.GCV_DECADES, constants.GCV_STEPS_PER_DECADE).tolist()
-
-
-@dataclass(frozen=True)
-class CrossValidation:
-    """The λ that was chosen."""
-
-    damping: float  # λ, to two significant digits
-    warning: str  # why it should not be trusted, if there is a reason
 
 
 def choose_parts(sample: Sequence[Gather], per_trace: bool) -> list[Gather]:

@@ -8,7 +8,7 @@ The problem has no units. Data are divided by the noise's level at each time, an
 The reflectivity is scaled to a variance of 1 (smooth), or its wavelets to a norm of 1 (sparse).
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import fft
@@ -66,6 +66,21 @@ def solve(
     if isinstance(options.lambda_, float):
         return problem.solve(options.lambda_, quick)
     return problem.solve(problem.damping_from_noise(), quick)
+
+
+def solve_smooth(
+    gather: PreparedGather, estimate: WaveletEstimate, options: GaborOptions
+) -> Solution:
+    """Solve quickly for a smooth reflectivity, to find the spikes or to design filters on it.
+
+    Parameters
+    ----------
+    gather : The traces.
+    estimate : Their wavelets.
+    options : These choose the phase and the noise's norm.
+    """
+    options = replace(options, method="projected", reflectivity="smooth", lambda_=None)
+    return solve(gather, estimate, options, quick=True)
 
 
 class InverseProblem:

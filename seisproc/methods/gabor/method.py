@@ -19,8 +19,8 @@ zero-phase source under minimum-phase absorption.
 
 Estimator
 ---------
-Once for the file, `design` runs steps 1 to 3 at a few positions, and `trend.py` draws a smooth
-trend of Q and w through them. Then each gather takes Q from the trend, and w as a prior.
+`design` runs these steps at a few anchors (`anchors.py`), and `designer.py` smooths their results
+along the survey into the tables of `design.py`.
 
 1. `prepare.py` balances the traces, and leaves out the time before the first arrivals.
 2. `spectrogram.py` averages their short-time power spectra.
@@ -31,14 +31,16 @@ trend of Q and w through them. Then each gather takes Q from the trend, and w as
 4. `inversion.py` blends those into G, and solves for the whole trace by damped least squares, with
    the damping from the fitted noise, or from a water level if that is higher. That is projected
    Gabor deconvolution. Where the record decays, the wavelets' tails are shrunk.
-5. `postfilters.py` allows for the noise's colour, removes echoes and whitens what is left. These
-   three filters are empirical.
-6. The output gets back √g, smoothed and rising no faster than the modelled input. It gets back the
-   traces' levels too, and is scaled to the input's RMS. `checks.py` compares it with the input.
+5. `echoes.py` finds the echoes that are too long for those wavelets.
+6. `shaping.py` designs the Wiener filter for the signal and noise that are measured in the result.
+7. `stations.py` finds, before stack, how each source and receiver colours its traces.
+8. `level.py` gives the output the input's level, plus what was absorbed. `low_cut.py` keeps down
+   what lies below the input's low cut.
 
-`estimators.py` joins steps 2 to 5, for the default and for the other choices of `--estimate`. The
-tuned numbers are in `constants.py`. Within the package, times are in samples and frequencies in
-cycles per sample.
+`deconvolution.py` then applies steps 4 to 8 with those tables, as one linear operator, and
+`checks.py` compares the output with the input. `operators.py` runs that under the survey's design,
+or under each gather's own. The tuned numbers are in `constants.py`. Within the package, times are
+in samples and frequencies in cycles per sample; only a design has ms and Hz.
 
 References
 ----------
@@ -52,11 +54,12 @@ spike-like noises using projected Gabor deconvolution.
 """
 
 from dataclasses import replace
+from typing import Any, cast
 
 import numpy as np
 from scipy import fft
 
-from seisproc.arrays import TINY, Array
+from seisproc.arrays import Array
 from seisproc.errors import DataError, UsageError
 from seisproc.geometry.gather import Gather
 from seisproc.methods.base import (
@@ -70,23 +73,18 @@ from seisproc.methods.base import (
     Product,
     Result,
 )
-from seisproc.methods.design import Design
 from seisproc.methods.gabor import constants
-from seisproc.methods.gabor.checks import check_result, measure_change
-from seisproc.methods.gabor.estimators import (
-    ConstantQEstimator,
-    IntervalQEstimator,
-    PublishedEstimator,
-    WaveletEstimator,
-)
-from seisproc.methods.gabor.findings import GaborFindings, interval_length
-from seisproc.methods.gabor.gcv import CrossValidation, choose_parts, cross_validate
+from seisproc.methods.gabor.anchors import choose_anchors
+from seisproc.methods.gabor.checks import check_result, measure_change, measure_coherence
+from seisproc.methods.gabor.design import CrossValidation, GaborDesign, LineOperator
+from seisproc.methods.gabor.designer import design_line
+from seisproc.methods.gabor.findings import GaborFindings
+from seisproc.methods.gabor.gcv import choose_parts, cross_validate
 from seisproc.methods.gabor.inversion import InverseProblem
+from seisproc.methods.gabor.operators import Deconvolver, GatherDeconvolver, LineDeconvolver
 from seisproc.methods.gabor.options import GCV, PUBLISHED_WINDOWS, GaborOptions
-from seisproc.methods.gabor.prepare import prepare
-from seisproc.methods.gabor.wavelets import WaveletEstimate, output_gain
+from seisproc.methods.gabor.wavelets import WaveletEstimate, source_spectrum
 from seisproc.methods.views import DeconView, Wavelets
-from seisproc.transforms.bandpass import Mirrored
 
 WAVELETS = "wavelets"
 # How the engine cuts the file; chosen, for speed and memory.
@@ -130,10 +128,20 @@ class GaborDecon(Method):
             self.conditioning = Conditioning(
                 longest_interval=_longest_interval(options), spiky=options.noise == "spiky"
             )
-        self._estimator = _estimator_for(options)
-        if self._estimator.needs_first_pass or options.lambda_ == GCV:
-            self.design_type = Design
+        if options.designed_for_line or options.lambda_ == GCV:
+            self.design_type = GaborDesign
         self._validation: CrossValidation | None = None
+        self._deconvolver = self._deconvolver_for(None, options)
+
+    @property
+    def lateral(self) -> bool:
+        """Whether the estimate uses neighbouring traces. The operator never does."""
+        return not self.options.per_trace
+
+    @property
+    def _processed(self) -> bool:
+        """Whether the traces are a stack. Zero phase means one too, since headers may not."""
+        return self.context.stacked or self.options.phase == "zero"
 
     def products(self) -> list[Product]:
         products = [Product()]
@@ -153,54 +161,86 @@ class GaborDecon(Method):
             phase_guessed=self._phase_guessed,
             stacked=self.context.stacked,
             band_limited=options.band is not None,
-            interval=interval_length(self.context.samples * self.context.dt),
             published=options.method == "published",
             lambda_rule=GCV if self._validation else lambda_rule,
             gcv_warning=self._validation.warning if self._validation else "",
         )
 
-    def design(self, sample: list[Gather]) -> Design:
-        if self._estimator.needs_first_pass:
-            self._estimator.first_pass(sample)
-        if self.options.lambda_ == GCV:
-            self._cross_validate(sample)
-        return Design()
+    def design(self, sample: list[Gather]) -> GaborDesign:
+        options = self.options
+        anchors = choose_anchors(sample, self._processed) if options.designed_for_line else []
+        operator = design_line(anchors, options, self._processed)
+        if operator and not self._processed:
+            terms = LineDeconvolver(options, operator, stacked=False).trace_terms(sample)
+            operator = replace(operator, traces=terms)
+
+        validation = None
+        if options.lambda_ == GCV:
+            deconvolver = self._deconvolver_for(operator, options)
+            found = (deconvolver.wavelets(part) for part in choose_parts(sample, options.per_trace))
+            problems = [InverseProblem(gather, each, options) for gather, each in found if each]
+            validation = cross_validate(problems) if problems else None
+        if validation:
+            options = replace(options, lambda_=validation.damping)
+
+        # The filters were designed on the default solver, whose output has another level.
+        if operator and options.least_squares and (options.lambda_ or options.method == "classic"):
+            operator = LineDeconvolver(options, operator, self._processed).rescaled(anchors)
+        return GaborDesign(cast(Any, options.phase), self._phase_reason, validation, operator)
+
+    def adopt(self, design: GaborDesign) -> None:
+        self.options = replace(self.options, phase=design.phase)
+        self._phase_reason = design.phase_reason
+        self._validation = design.cross_validation
+        options = self.options
+        if self._validation:
+            options = replace(options, lambda_=self._validation.damping)
+        self._deconvolver = self._deconvolver_for(design.operator, options)
 
     def apply(self, gather: Gather) -> Result:
         findings = self.findings()
         parts = [gather]
         if self.options.per_trace:
             parts = [gather.select(slice(row, row + 1)) for row in range(len(gather.data))]
-        results = [self._deconvolve(part, findings) for part in parts]
-        outputs, wavelets, periods = zip(*results, strict=True)
-        output = np.concatenate(outputs)
-        period = float(np.median(periods))
+        results = [self._deconvolver.apply(part, findings) for part in parts]
+        output = np.concatenate([each.output for each in results])
+        period = float(np.median([each.period for each in results]))
 
         findings.record(measure_change(gather.data, output, gather.dt, period))
+        findings.record(measure_coherence(gather, output, period, self._processed))
         checked = check_result(gather, output, period, self.options.per_trace)
         findings.record({"gain_swing": checked.gain_swing_db})
         findings.faults.update(checked.faults.keys())
         sections = {OUTPUT: output}
         if WAVELETS in self.context.wanted:
-            sections[WAVELETS] = np.concatenate(wavelets)
+            sources = [self._source_trace(each.estimate, gather.decimation) for each in results]
+            sections[WAVELETS] = np.repeat(sources, len(output) // len(results), axis=0)
         return Result(sections, findings, "; ".join(checked.faults.values()))
 
     def view(self, gather: Gather | None, findings: Findings) -> DeconView:
-        """Show the estimate that the gather as a whole would be deconvolved with."""
+        """Show the wavelets that the gather as a whole would be deconvolved with."""
         wavelets = None
         if gather:
-            prepared = prepare(gather, self.options)
-            if estimate := self._estimator.estimate(gather, prepared):
+            prepared, estimate = self._deconvolver.wavelets(gather)
+            if estimate:
+                source = source_spectrum(estimate.log_source, self.options.phase)
                 times = prepared.start * gather.dt, prepared.end * gather.dt
-                wavelets = Wavelets(
-                    estimate.source, estimate.log_power, estimate.phase, times, gather.dt
-                )
+                wavelets = Wavelets(source, estimate.log_power, estimate.phase, times, gather.dt)
         figures = findings.figures()
         return DeconView(wavelets, figures["q"], figures["interval_q"])
 
+    def _deconvolver_for(self, operator: LineOperator | None, options: GaborOptions) -> Deconvolver:
+        if options.designed_for_line:
+            return LineDeconvolver(options, operator, self._processed)
+        return GatherDeconvolver(options, self._processed)
+
     def _choose_tiles(self) -> None:
+        """Let tiles overlap only where each has its own design."""
         if self.options.per_trace:
             self.tile_samples = _PER_TRACE_TILE_SAMPLES
+        elif self.options.designed_for_line:
+            self.tile_samples = _TILE_SAMPLES
+            self.cube_overlap = 1  # the least that gives tiles, which are quicker than short lines
         elif self.options.estimate == "interval-q" and self.context.stacked:
             wanted = max(_STACK_TILE_TRACES * self.context.samples, _LEAST_STACK_TILE_SAMPLES)
             self.tile_samples = min(wanted, _TILE_SAMPLES)
@@ -210,53 +250,12 @@ class GaborDecon(Method):
             self.tile_samples = _TILE_SAMPLES
             self.overlap = _OVERLAP_TRACES
 
-    def _cross_validate(self, sample: list[Gather]) -> None:
-        """Choose one λ for the file, so that tiles and gathers are damped alike."""
-        estimator = self._estimator
-        problems = []
-        for part in choose_parts(sample, self.options.per_trace):
-            prepared = prepare(part, self.options)
-            if estimate := estimator.estimate(part, prepared):
-                traces = estimator.solver_input(prepared, estimate)
-                problems.append(InverseProblem(traces, estimate, self.options))
-        if problems:
-            self._validation = cross_validate(problems)
-            estimator.options = replace(estimator.options, lambda_=self._validation.damping)
-
-    def _deconvolve(self, gather: Gather, findings: GaborFindings) -> tuple[Array, Array, float]:
-        """Return the reflectivity, the source wavelet on every trace, and the dominant period."""
-        prepared = prepare(gather, self.options)
-        estimate = self._estimator.estimate(gather, prepared)
-        wavelets_shape = len(gather.data), self.context.samples
-        findings.estimates += 1
-        if estimate is None:
-            findings.white += 1
-            output = self._band_limited(gather.data, gather.dt)
-            return output, np.zeros(wavelets_shape, np.float32), prepared.period
-
-        output, solution = self._estimator.reflectivity(prepared, estimate)
-        output = self._band_limited(output, gather.dt)
-        output = output * output_gain(prepared, estimate) * prepared.scale * gather.live
-        norm = np.linalg.norm(output.astype(float))
-        output *= np.float32(np.linalg.norm(gather.data) / (norm + TINY))
-        findings.record_estimate(prepared, estimate, solution, q_given=bool(self.options.q))
-        findings.spikes += int(solution.spikes[gather.own].sum())
-        source = self._source_trace(estimate, gather.decimation)
-        return output, np.broadcast_to(source, wavelets_shape), prepared.period
-
-    def _band_limited(self, traces: Array, dt: float) -> Array:
-        if self.options.band is None:
-            return traces
-        low, high = self.options.band
-        mirrored = Mirrored(traces)
-        hz = mirrored.frequencies / dt
-        rise = np.interp(hz, np.multiply(low, constants.LOW_RAMP), [0, 1]) if low else 1
-        fall = np.interp(hz, np.multiply(high, constants.HIGH_RAMP), [1, 0])
-        return mirrored.real(slice(None), np.sin(np.pi / 2 * np.minimum(rise, fall)) ** 2)
-
-    def _source_trace(self, estimate: WaveletEstimate, decimation: int) -> Array:
+    def _source_trace(self, estimate: WaveletEstimate | None, decimation: int) -> Array:
         """Return the source wavelet at the file's sample interval, with a peak of 1."""
-        wavelet = fft.irfft(estimate.source, 2 * (len(estimate.source) - 1) * decimation)
+        if estimate is None:
+            return np.zeros(self.context.samples, np.float32)
+        source = source_spectrum(estimate.log_source, self.options.phase)
+        wavelet = fft.irfft(source, 2 * (len(source) - 1) * decimation)
         lags = np.arange(self.context.samples)
         if self.options.phase != "minimum":
             lags -= len(lags) // 2
@@ -339,11 +338,3 @@ def _longest_interval(options: GaborOptions) -> float:
         duration = float(np.ptp(options.design_window))
         longest = min(longest, duration / (2 * constants.FEWEST_SAMPLES))
     return longest
-
-
-def _estimator_for(options: GaborOptions) -> WaveletEstimator:
-    if options.method == "published":
-        return PublishedEstimator(options)
-    if options.estimate == "interval-q":
-        return IntervalQEstimator(options)
-    return ConstantQEstimator(options)

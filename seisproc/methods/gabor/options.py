@@ -28,6 +28,7 @@ PUBLISHED_WINDOWS = {
 
 _HZ = Number("HZ", closed=True)
 _ADJUSTABLE = "projected", "classic"  # the methods whose settings no paper fixes
+_FITTED = "interval-q", "constant-q"  # the estimates that a design can hold
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,20 @@ class GaborOptions(Options):
     command = "gabor-decon"
     denoiser = False
     checks_itself = True
+    designed = (
+        "reflectivity",
+        "noise",
+        "estimate",
+        "q",
+        "phase",
+        "band",
+        "window",
+        "design_window",
+        "per_gather",
+        "per_trace",
+        "slope",
+        "lambda_",
+    )
     side_files: ClassVar[Mapping[str, str]] = {
         "wavelets": "Write each trace's source wavelet, with a peak of 1 (centred if zero phase)."
     }
@@ -64,7 +79,7 @@ class GaborOptions(Options):
     estimate: str = option(
         Choice("interval-q", "constant-q", "hyperbolic", "boxcar"),
         "How the wavelet and its absorption are found. interval-q lets Q change with time, "
-        "and removes ringing; constant-q fits one Q to each gather; hyperbolic and boxcar "
+        "and removes ringing; constant-q fits one Q for all times; hyperbolic and boxcar "
         "smooth the gather's time-frequency spectrum, after Margrave and others.",
         "interval-q",
         method=_ADJUSTABLE,
@@ -74,7 +89,7 @@ class GaborOptions(Options):
         "A known Q; or MS:Q pairs, so that 0:30,400:150 is a Q of 30 down to 400 ms and 150 "
         "below. Default: estimated.",
         method=_ADJUSTABLE,
-        estimate=("interval-q", "constant-q"),
+        estimate=_FITTED,
     )
     phase: str = option(
         Choice("auto", "minimum", "zero", "vibroseis"),
@@ -103,11 +118,11 @@ class GaborOptions(Options):
     )
     per_gather: bool = option(
         Switch(),
-        "[--method projected, classic] Estimate Q and the source from each gather alone, and not "
-        "smoothly along the line. For unrelated records; shots will stack less well.",
+        "[--method projected, classic] Design on each gather alone, and not for the line; it "
+        "includes --adaptive. For unrelated records; shots will stack less well.",
         False,
         method=_ADJUSTABLE,
-        estimate=("interval-q",),
+        estimate=_FITTED,
         per_trace=(False,),
     )
     per_trace: bool = option(
@@ -117,12 +132,42 @@ class GaborOptions(Options):
         False,
         method=_ADJUSTABLE,
     )
+    adaptive: bool = option(
+        Switch(),
+        "[--method projected, classic] Before stack, also remove the ringing and colouring that "
+        "set each trace apart, as measured on that trace. Raw shots stack better, but the result "
+        "is not linear, and so not for AVO or 4-D.",
+        False,
+        method=_ADJUSTABLE,
+        estimate=_FITTED,
+        per_gather=(False,),
+        per_trace=(False,),
+    )
+    slope: float = option(
+        Number("DB", low=-12, high=12, closed=True),
+        "The rise of the output's spectrum within its band, in dB an octave. 0 is white; to match "
+        "a well's blue reflectivity, give the slope of its spectrum.",
+        0.0,
+        method=_ADJUSTABLE,
+        reflectivity=("smooth",),
+    )
     lambda_: float | str | None = option(
         NumberOrName(Number(low=1e-6, high=1e6, closed=True), GCV),
         "The damping λ: more gives a smoother or sparser result. Start from the value in the "
         "report. gcv chooses one for the file, by generalised cross-validation. Default: from "
         "the noise; gcv with --method published.",
     )
+
+    @property
+    def designed_for_line(self) -> bool:
+        """Whether one design serves the survey. If not, each gather or trace gets its own."""
+        fitted = self.estimate in _FITTED and self.method != "published"
+        return fitted and not (self.per_gather or self.per_trace)
+
+    @property
+    def least_squares(self) -> bool:
+        """Whether the solver is linear."""
+        return self.reflectivity == "smooth" and self.noise == "gaussian"
 
     def __post_init__(self) -> None:
         if isinstance(self.q, tuple) and self.estimate == "constant-q":

@@ -1,6 +1,6 @@
 """Prepares a gather: its traces balanced, the samples to estimate from, and the windows' sizes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
@@ -31,7 +31,6 @@ class PreparedGather:
     onset : That of the first arrivals, or 0 if they precede the first sample.
     period : The dominant period, in samples.
     windows : The Gabor windows, each of which gets a wavelet.
-    frame_size : The length of the frames in which spectra are measured, in samples.
     positions : (traces, dimensions), in traces along the line, or in lines of a cube.
     """
 
@@ -44,7 +43,6 @@ class PreparedGather:
     onset: float
     period: float
     windows: GaborWindows
-    frame_size: int
     positions: Array
 
     @property
@@ -53,56 +51,109 @@ class PreparedGather:
         return self.start + self.data.shape[1]
 
     @property
+    def frame_size(self) -> int:
+        """The length of the frames whose spectra are fitted, in samples."""
+        length = int(self.usable.any(axis=0).sum())
+        longest = max(length / constants.FEWEST_FRAME_LENGTHS, constants.SHORTEST_FRAME)
+        wanted = max(constants.FRAME_PERIODS * self.period, constants.FRAME_SAMPLES)
+        return even_fast_length(min(wanted, longest))
+
+    def true_ms(self, times: Array) -> Array:
+        """Convert times to true times in ms.
+
+        Parameters
+        ----------
+        times : In samples from the first.
+        """
+        return 1e3 * self.dt * (self.start + times)
+
+    @property
     def frequencies(self) -> Array:
         """Those of the wavelets' spectra, in cycles per sample."""
         length = np.clip(constants.SPECTRUM_PERIODS * self.period, *constants.SPECTRUM_SAMPLES)
         return np.fft.rfftfreq(even_fast_length(length))
 
 
-def prepare(gather: Gather, options: GaborOptions) -> PreparedGather:
+def dominant_period(gather: Gather) -> float:
+    """Measure it, in samples.
+
+    Parameters
+    ----------
+    gather : The input.
+    """
+    some = gather.select(slice(None, None, max(len(gather.data) // constants.PERIOD_TRACES, 1)))
+    return min(1 / dominant_frequency(some.data, some.live, gather.dt), constants.LONGEST_PERIOD)
+
+
+def window_length(gather: Gather, options: GaborOptions, period: float) -> float:
+    """Choose the Gabor window's length, in samples.
+
+    Parameters
+    ----------
+    gather : The input.
+    options : These may give it.
+    period : The dominant period, in samples.
+    """
+    if options.window:
+        return options.window / gather.dt
+    wanted = max(constants.WINDOW_PERIODS * period, constants.WINDOW_SAMPLES)
+    return min(wanted, gather.data.shape[1] / 2)
+
+
+def unbalanced(gather: Gather, period: float, window: float) -> PreparedGather:
+    """Lay out the windows, and measure nothing. That is all that a fixed operator needs.
+
+    Parameters
+    ----------
+    gather : The input.
+    period, window : The dominant period and the Gabor window's length, in samples.
+    """
+    traces, samples = gather.data.shape
+    positions = gather.bins if gather.areal else np.arange(traces)[:, None]
+    assert positions is not None
+    return PreparedGather(
+        data=gather.data,
+        scale=np.ones((1, 1), np.float32),
+        live=gather.live,
+        usable=gather.live,
+        dt=gather.dt,
+        start=float(np.median(gather.delays / gather.dt)),
+        onset=0.0,
+        period=period,
+        windows=GaborWindows(samples, round(window)),
+        positions=positions,
+    )
+
+
+def balanced(gather: PreparedGather) -> PreparedGather:
+    """Divide out each trace's departure from the others' level, and find the first arrivals.
+
+    Parameters
+    ----------
+    gather : From `unbalanced`.
+    """
+    scale, arrived = trace_levels(gather.data, gather.live, gather.period)
+    return replace(gather, data=gather.data / scale, scale=scale, usable=gather.live & arrived)
+
+
+def prepare(gather: Gather, options: GaborOptions, period: float | None = None) -> PreparedGather:
     """Balance the traces, and choose the samples and windows for the estimate.
 
     Parameters
     ----------
     gather : The input.
     options : Of these, the method, the window and the design window count.
+    period : The dominant period in samples, if it is not to be the gather's own.
     """
-    traces, samples = gather.data.shape
-    start = float(np.median(gather.delays / gather.dt))
-    some = gather.select(slice(None, None, max(traces // constants.PERIOD_TRACES, 1)))
-    period = min(1 / dominant_frequency(some.data, some.live, gather.dt), constants.LONGEST_PERIOD)
-
-    scale, arrived = trace_levels(gather.data, gather.live, period)
-    data = gather.data / scale
-    usable = gather.live & arrived
+    period = period or dominant_period(gather)
+    found = balanced(unbalanced(gather, period, window_length(gather, options, period)))
+    usable = found.usable
     if options.method != "published":
-        usable[:, : _noise_before_arrivals(data, usable, period)] = False
-    onset = _onset(usable, start)
+        usable[:, : _noise_before_arrivals(found.data, usable, period)] = False
+    onset = _onset(usable, found.start)
     if options.design_window:
-        usable &= _within(options.design_window, (start + np.arange(samples)) * gather.dt)
-
-    if options.window:
-        window = options.window / gather.dt
-    else:
-        window = min(max(constants.WINDOW_PERIODS * period, constants.WINDOW_SAMPLES), samples / 2)
-    usable_length = int(usable.any(axis=0).sum())
-    longest_frame = max(usable_length / constants.FEWEST_FRAME_LENGTHS, constants.SHORTEST_FRAME)
-    frame = min(max(constants.FRAME_PERIODS * period, constants.FRAME_SAMPLES), longest_frame)
-    positions = gather.bins if gather.areal else np.arange(traces)[:, None]
-    assert positions is not None
-    return PreparedGather(
-        data=data,
-        scale=scale,
-        live=gather.live,
-        usable=usable,
-        dt=gather.dt,
-        start=start,
-        onset=onset,
-        period=period,
-        windows=GaborWindows(samples, round(window)),
-        frame_size=even_fast_length(frame),
-        positions=positions,
-    )
+        usable &= _within(options.design_window, found.true_ms(np.arange(usable.shape[1])) / 1e3)
+    return replace(found, usable=usable, onset=onset)
 
 
 def _onset(usable: Array, start: float) -> float:

@@ -7,12 +7,11 @@ import numpy as np
 from seisproc.arrays import Array
 from seisproc.methods.gabor import constants
 from seisproc.methods.gabor.absorption import Absorption
+from seisproc.methods.gabor.design import DB, WaveletTable
 from seisproc.methods.gabor.prepare import PreparedGather
 from seisproc.methods.gabor.spectrogram import Spectrogram
 from seisproc.methods.gabor.whittle import SpectralModel
 from seisproc.transforms.gabor import minimum_phase
-
-_PARABOLA = 3  # coefficients
 
 
 @dataclass(frozen=True)
@@ -25,12 +24,11 @@ class WaveletEstimate:
     phase : (windows, frequencies), in radians.
     white_noise : (windows,), the power of the white noise that stands for all the noise.
     coloured_noise : (windows,), the power by which the noise in the signal's band exceeds that.
-    source : (frequencies,), the source's complex spectrum, with a peak of 1.
+    log_source : (frequencies,), of the source's power.
     absorption : Q against true time.
-    signal_times : The first and last true times, in samples, over which Q is reported.
-    observed : The spectrogram that was fitted.
     log_gain : (windows,). None for the smoothings, which do not tell gain from absorption.
-    log_noise : (windows, frequencies), of all the noise, if that was fitted.
+    signal_times : The first and last true times, in samples, over which Q is reported.
+    log_noise : (windows, frequencies), of all the noise, if that was fitted to this gather.
     unweighted : Whether the 1-norm is to ignore the wavelets' decay, as published.
     """
 
@@ -38,18 +36,30 @@ class WaveletEstimate:
     phase: Array
     white_noise: Array
     coloured_noise: Array
-    source: Array
+    log_source: Array
     absorption: Absorption
-    signal_times: tuple[float, float]
-    observed: Spectrogram
     log_gain: Array | None = None
+    signal_times: tuple[float, float] = 0.0, 1.0
     log_noise: Array | None = None
     unweighted: bool = False
 
     @property
     def frequencies(self) -> Array:
         """(frequencies,), in cycles per sample."""
-        return np.linspace(0, 0.5, len(self.source))
+        return np.linspace(0, 0.5, len(self.log_source))
+
+    @property
+    def record_power(self) -> Array:
+        """(windows,), the mean square of signal and noise together."""
+        return np.exp(self.log_power).mean(axis=1) + self.noise_power(in_band=False)
+
+    @property
+    def signal_share(self) -> Array:
+        """(windows, frequencies), of the power by the fit, with the noise over the water level."""
+        assert self.log_noise is not None
+        signal = np.exp(self.log_power)
+        floor = constants.WATER_LEVEL * signal.max(axis=1, keepdims=True)
+        return signal / (signal + np.exp(self.log_noise) + floor)
 
     def noise_power(self, in_band: bool) -> Array:
         """Return the noise's power by window, raised to the water level.
@@ -65,36 +75,27 @@ class WaveletEstimate:
 def modelled_wavelets(
     model: SpectralModel, gather: PreparedGather, observed: Spectrogram, phase: str
 ) -> WaveletEstimate:
-    """Evaluate the model at the Gabor windows, and give its wavelets their phase.
+    """Evaluate a fit at the Gabor windows.
 
     Parameters
     ----------
     model : The fit.
     gather, observed : What it was fitted to.
-    phase : "minimum" makes both the source and the absorption minimum phase. "vibroseis" makes
-        only the absorption so, and "zero" neither.
+    phase : As for `absorbed_wavelets`.
     """
     times = gather.windows.centres
     frequencies = gather.frequencies
     fitted_source = model.log_source(frequencies)
     # Far above the band, the source is a few cells' noise with all their absorption undone.
     peak = fitted_source[frequencies <= constants.SOURCE_PEAK_BAND / gather.period].max()
-    log_source = _with_low_cut(fitted_source, peak, gather.period)
-    log_source = np.maximum(log_source, peak + constants.DEEPEST_NOTCH)
-
-    log_gain = model.log_gain(times)
-    losses = -2 * np.pi * model.absorption.t_star(times + gather.start)[:, None]
-    log_power = log_gain[:, None] + log_source + losses * frequencies
+    fitted_source = fitted_source - peak
+    log_source = np.maximum(_with_low_cut(fitted_source, gather.period), constants.DEEPEST_NOTCH)
     # A given Q may not fit the data, but no wavelet is much louder than they are.
-    loudest = log_power.max(axis=1, keepdims=True)
-    limit = np.log(observed.power.max()) + constants.WAVELET_HEADROOM
-    log_power -= loudest - np.clip(loudest, constants.LOWEST_WAVELET, limit)
-
-    angles = np.zeros_like(log_power)
-    if phase == "minimum":
-        angles += minimum_phase(log_source / 2)
-    if phase != "zero":
-        angles += losses * _absorption_phase(frequencies, gather.dt)
+    loudest = np.log(observed.power.max()) + constants.WAVELET_HEADROOM
+    log_gain = model.log_gain(times) + peak
+    log_power, angles, log_gain = absorbed_wavelets(
+        gather, log_source, model.absorption, log_gain, phase, loudest
+    )
 
     noise = np.exp(model.log_noise(times, frequencies))
     power = np.exp(log_power)
@@ -108,13 +109,83 @@ def modelled_wavelets(
         phase=angles,
         white_noise=white_noise,
         coloured_noise=np.maximum(noise_in_band - white_noise, 0),
-        source=source_spectrum(log_source, phase),
+        log_source=log_source,
         absorption=model.absorption,
-        signal_times=(gather.onset, max(model.last_signal_time, gather.onset + 1)),
-        observed=observed,
         log_gain=log_gain,
+        signal_times=(gather.onset, max(model.last_signal_time, gather.onset + 1)),
         log_noise=log_noise,
     )
+
+
+def tabulated_wavelets(
+    table: WaveletTable, weights: Array, gather: PreparedGather, phase: str
+) -> WaveletEstimate:
+    """Evaluate a design at one place, and at the Gabor windows.
+
+    Parameters
+    ----------
+    table : The design's wavelets.
+    weights : (positions,), of the table's rows at that place.
+    gather : It gives the windows.
+    phase : As for `absorbed_wavelets`.
+    """
+    times = gather.true_ms(gather.windows.centres)
+
+    def by_window(decibels: Array) -> Array:
+        logs = np.interp(times, table.time_ms, weights @ decibels) / DB
+        return logs.clip(*constants.LOG_POWER_RANGE)
+
+    hz = gather.frequencies / gather.dt
+    log_source = np.interp(hz, table.frequency_hz, weights @ table.source_db) / DB
+    inverse_q = weights @ table.inverse_q
+    no_errors = np.zeros((len(inverse_q),) * 2)
+    absorption = Absorption(table.edge_ms / 1e3 / gather.dt, inverse_q, no_errors)
+    log_gain = np.interp(times, table.time_ms, weights @ table.level_db) / DB
+    log_power, angles, log_gain = absorbed_wavelets(
+        gather, log_source, absorption, log_gain, phase, constants.LOG_POWER_RANGE[1]
+    )
+    white_noise = np.exp(by_window(table.noise_db))
+    coloured_noise = np.maximum(np.exp(by_window(table.noise_in_band_db)) - white_noise, 0)
+    return WaveletEstimate(
+        log_power, angles, white_noise, coloured_noise, log_source, absorption, log_gain
+    )
+
+
+def absorbed_wavelets(
+    gather: PreparedGather,
+    log_source: Array,
+    absorption: Absorption,
+    log_gain: Array,
+    phase: str,
+    loudest: float,
+) -> tuple[Array, Array, Array]:
+    """Compute the wavelet at each Gabor window.
+
+    Parameters
+    ----------
+    gather : It gives the windows and the frequencies.
+    log_source : (frequencies,), of the source's power.
+    absorption : Q against true time.
+    log_gain : (windows,)
+    phase : "minimum" makes both the source and the absorption minimum phase. "vibroseis" makes
+        only the absorption so, and "zero" neither.
+    loudest : The greatest log power that a wavelet may have.
+
+    Returns
+    -------
+    (the log power, the phase, the log gain as it was limited)
+    """
+    frequencies = gather.frequencies
+    losses = -2 * np.pi * absorption.t_star(gather.windows.centres + gather.start)[:, None]
+    log_power = log_source + losses * frequencies
+    peaks = log_power.max(axis=1)
+    log_gain = np.clip(log_gain + peaks, constants.LOWEST_WAVELET, loudest) - peaks
+    angles = np.zeros_like(log_power)
+    if phase == "minimum":
+        angles += minimum_phase(log_source / 2)
+    if phase != "zero":
+        angles += losses * _absorption_phase(frequencies, gather.dt)
+    return log_power + log_gain[:, None], angles, log_gain
 
 
 def source_spectrum(log_source: Array, phase: str) -> Array:
@@ -129,36 +200,7 @@ def source_spectrum(log_source: Array, phase: str) -> Array:
     return np.exp((log_source - log_source.max()) / 2 + 1j * angles)
 
 
-def output_gain(gather: PreparedGather, estimate: WaveletEstimate) -> Array:
-    """Return the gain by sample that makes a reflectivity of unit variance a usable trace again.
-
-    It is the fitted gain, so that a raw shot still decays. But an earlier gain has often made up
-    for the absorption already, so its trend rises with time only as far as the input's does.
-
-    Parameters
-    ----------
-    gather : The input.
-    estimate : Its wavelets.
-    """
-    samples = gather.data.shape[1]
-    if estimate.log_gain is None:
-        return np.ones(samples, np.float32)
-    times = gather.windows.centres
-    log_input = np.log(np.exp(estimate.log_power).mean(axis=1) + 1e-300)
-    logs = _without_false_rise(estimate.log_gain, log_input)
-    return np.exp(np.interp(np.arange(samples), times, logs - logs.max()) / 2).astype(np.float32)
-
-
-def _without_false_rise(log_gain: Array, log_input: Array) -> Array:
-    """Let the gain's trend, a parabola, rise only as fast as that of the input's power does."""
-    basis = np.vander(np.linspace(-1, 1, len(log_gain)), _PARABOLA)
-    trends = basis @ np.linalg.lstsq(basis, np.stack([log_gain, log_input], axis=1))[0]
-    gain_steps, input_steps = np.diff(trends.T)
-    excess = np.maximum(gain_steps - np.maximum(input_steps, 0), 0)
-    return log_gain - np.append(0, np.cumsum(excess))
-
-
-def _with_low_cut(log_source: Array, peak: float, period: float) -> Array:
+def _with_low_cut(log_source: Array, period: float) -> Array:
     """Make the source fall at low frequencies at least as a geophone's response does.
 
     The fit cannot tell noise from the source there. Rocks absorb almost nothing, so swell, wind
@@ -167,7 +209,7 @@ def _with_low_cut(log_source: Array, peak: float, period: float) -> Array:
     """
     frequencies = np.linspace(0, 0.5, len(log_source))
     relative = frequencies.clip(frequencies[1] / 2) * period / constants.LOW_CUT
-    bound = peak + constants.LOW_CUT_EXPONENT * np.log(relative)
+    bound = constants.LOW_CUT_EXPONENT * np.log(relative)
     low = frequencies <= constants.LOW_CUT / period
     return np.where(low, np.minimum(log_source, bound), log_source)
 

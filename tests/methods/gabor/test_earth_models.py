@@ -64,7 +64,7 @@ def test_the_headers_choose_the_phase_and_the_report_says_how_far_events_moved()
     # The group delay of the true wavelet, in the middle of the second half and of the band.
     earth, hz = Earth(), np.fft.rfftfreq(2048, DT)
     turns = np.unwrap(np.angle(earth.source(hz))) + earth.dispersion(np.array([1.05]), hz)[0]
-    delay = -1e3 * np.interp(25, hz, np.gradient(turns, 2 * np.pi * hz))
+    delay = -1e3 * np.interp(figures["centre_before_hz"], hz, np.gradient(turns, 2 * np.pi * hz))
     assert figures["late_event_shift_ms"] == pytest.approx(-delay, abs=4)
 
 

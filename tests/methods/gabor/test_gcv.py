@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import seisproc
-from seisproc.methods.gabor.estimators import ConstantQEstimator
+from seisproc.methods.gabor.estimators import estimate_wavelets
 from seisproc.methods.gabor.gcv import cross_validate, gcv_score, problem_score
 from seisproc.methods.gabor.inversion import InverseProblem
 from seisproc.methods.gabor.options import GaborOptions
@@ -33,7 +33,7 @@ def problem_of(method):
     gather = as_gather(data)
     options = GaborOptions(method, estimate="constant-q", phase="minimum")
     prepared = prepare(gather, options)
-    return InverseProblem(prepared, ConstantQEstimator(options).estimate(gather, prepared), options)
+    return InverseProblem(prepared, estimate_wavelets(prepared, options)[0], options)
 
 
 def linear_gcv(problem, residual_matrix):

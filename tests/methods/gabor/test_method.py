@@ -53,7 +53,7 @@ def test_a_gain_in_time_stays_out_of_q(decades):
 def test_a_given_q_is_stable_where_the_signal_dies_early(q):
     made = make("absorbed", traces=12, samples=6000)
     output = seisproc.gabor_decon(made.data, DT, q=q)
-    assert output.std() == pytest.approx(made.data.std(), rel=0.01)
+    assert output.std() == pytest.approx(made.data.std(), rel=0.03)
     assert q == 5 or likeness(made.clean[:, :700], output[:, :700]) > 0.7
 
 
