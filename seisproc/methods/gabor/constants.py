@@ -168,6 +168,7 @@ STATION_PERIODS = 4  # their length in the cepstrum
 LEAST_FOLD = 4  # traces of a station, for it to have a term
 FEWEST_STATIONS = 3  # that have as many
 STATION_SWEEPS = 3
+SPECTRUM_ANCHOR_STEP = 4  # without them, every such anchor gives the mean spectrum; for speed
 
 # The shaping filter. Set on the modelled stacks, and on parts of three field stacks (NPRA, Teapot
 # Dome and Penobscot). A step in time is half a frame.

@@ -171,7 +171,10 @@ class GaborDecon(Method):
         anchors = choose_anchors(sample, self._processed) if options.designed_for_line else []
         operator = design_line(anchors, options, self._processed)
         if operator and not self._processed:
-            terms = LineDeconvolver(options, operator, stacked=False).trace_terms(sample)
+            # Terms for only the sampled stations would treat neighbouring shots differently.
+            whole = self.sample_is_whole and len(sample) > 1
+            gathers = sample if whole else anchors[:: constants.SPECTRUM_ANCHOR_STEP]
+            terms = LineDeconvolver(options, operator, stacked=False).trace_terms(gathers, whole)
             operator = replace(operator, traces=terms)
 
         validation = None

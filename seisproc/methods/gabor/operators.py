@@ -9,7 +9,6 @@ import numpy as np
 from seisproc.arrays import TINY, Array
 from seisproc.geometry.gather import Gather
 from seisproc.geometry.line_positions import LinePositions
-from seisproc.methods.gabor import constants
 from seisproc.methods.gabor.deconvolution import (
     TermsOf,
     band_limited,
@@ -18,7 +17,7 @@ from seisproc.methods.gabor.deconvolution import (
     own_echoes,
     whitened,
 )
-from seisproc.methods.gabor.design import DB, LineOperator, TraceTerms
+from seisproc.methods.gabor.design import DB, LineOperator, StationTable, TraceTerms
 from seisproc.methods.gabor.designer import Anchor, design_filters, q_table, rms_ratio
 from seisproc.methods.gabor.echoes import EchoAnalysis, longest_echo
 from seisproc.methods.gabor.estimators import estimate_wavelets
@@ -131,12 +130,13 @@ class LineDeconvolver(Deconvolver):
             output = _at_rms_of(gather, output)
         return Deconvolved(output, estimate, prepared.period)
 
-    def trace_terms(self, sample: list[Gather]) -> TraceTerms:
+    def trace_terms(self, sample: list[Gather], by_station: bool) -> TraceTerms:
         """Estimate what sets the traces apart, on what the rest of the operator leaves.
 
         Parameters
         ----------
         sample : Gathers from across the survey.
+        by_station : Whether the sources and receivers are to have terms.
         """
         operator = self._operator
         assert operator is not None
@@ -156,11 +156,14 @@ class LineDeconvolver(Deconvolver):
             lengths.append(usable.sum(axis=1))
         every = np.concatenate(spectra)
         mean = every.sum(axis=0, dtype=float) + TINY
-        counted = np.concatenate(lengths) >= constants.OWN_ECHOES.fewest_lengths * longest / 2
+        tables: tuple[StationTable, ...] = ()
+        if by_station:
+            counted = np.concatenate(lengths) >= 2 * longest  # which is the cepstra's length
+            tables = station_tables(sample, analysis.cepstra(every, mean), counted, period)
         return TraceTerms(
             longest_echo_ms=1e3 * sample[0].dt * longest,
             mean_db=(DB * np.log(mean / mean.max())).clip(-100).round(2),
-            tables=station_tables(sample, analysis.cepstra(every, mean), counted, period),
+            tables=tables,
         )
 
     def rescaled(self, gathers: list[Gather]) -> LineOperator:

@@ -6,8 +6,8 @@ reflectivity (Taner and Coburn, 1980). Both terms are of minimum phase, and are 
 cepstrum. They are means over each station's traces, found in turn (Gauss-Seidel). Each lag is then
 shrunk by how far it varies more among the stations than the long lags do, which hold only scatter.
 
-No term depends on offset, so amplitudes against offset are kept. A station has a term only if the
-design's sample holds several of its traces.
+No term depends on offset, so amplitudes against offset are kept. A station needs several traces to
+have a term.
 
 References
 ----------
