@@ -85,6 +85,7 @@ class Flattening:
         period = arrivals.period / recorded.dt
         starts = recorded.delays - self.moveout.statics(recorded.info)
         onsets = -period * arrivals.since(recorded.info["offset"], starts[:, None])
+        period = min(period, removed.shape[1])  # a design's may be that of far longer traces
         steps = np.arange(*np.rint(period * np.array(_ARRIVAL_PERIODS)).astype(int))
         columns = (np.rint(onsets).astype(int) + steps).clip(0, removed.shape[1] - 1)
         zone = np.take_along_axis(removed, columns, 1)

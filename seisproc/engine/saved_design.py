@@ -77,8 +77,9 @@ class SavedDesign:
             )
         with design_errors(name):
             parsed = DesignFile.from_json(stored)
-        if parsed.command != command:
-            raise UsageError(f"{name} is a design for {parsed.command}, and not for {command}.")
+        if (made_for := parsed.command.strip().lower()) != command:
+            other = made_for or "no command"
+            raise UsageError(f"{name} is a design for {other}, and not for {command}.")
         return cls(name, hashlib.sha256(content).hexdigest(), parsed)
 
     @property
@@ -151,7 +152,7 @@ def _decoded(content: bytes, name: str) -> Any:
         with design_errors(name):
             return json.loads(content, object_pairs_hook=_with_unique_keys)
     except json.JSONDecodeError as error:
-        if not error.doc.lstrip().startswith("{"):
+        if not (error.doc.lstrip().startswith("{") or '"designed_on"' in error.doc):
             raise _no_design(name) from None
         place = f"line {error.lineno}, column {error.colno}"
         raise UsageError(f"{name} is not valid JSON at {place}: {error.msg}.") from None

@@ -23,7 +23,7 @@ from seisproc.engine.extent import SurveyExtent
 from seisproc.engine.sample import WINDOWS, end_to_end, sampled_runs
 from seisproc.engine.source import Source
 from seisproc.engine.traces import Traces
-from seisproc.errors import SeisprocError
+from seisproc.errors import DataError, SeisprocError
 from seisproc.geometry.places import trace_info
 from seisproc.parameters.reading import Reading
 
@@ -92,7 +92,7 @@ class Survey:
         """One member. What goes wrong in reading it becomes a MemberError."""
         try:
             yield self._opened(index)[0]
-        except SeisprocError as error:
+        except DataError as error:
             raise MemberError(self.members[index].name, error) from None
 
     def sampled_runs(self, squares: bool = False) -> dict[int, list[range]]:
@@ -138,7 +138,7 @@ class Survey:
     def _open(self, index: int) -> tuple[Source, CdpReader]:
         source = Source(self.members[index].name, self.reading)
         if source.layout.traces != self.members[index].traces:
-            raise SeisprocError(f"{source.name} changed while it was being read.")
+            raise DataError(f"{source.name} changed while it was being read.")
         return source, cdp_reader(source)
 
     def _member_at(self, row: int) -> int:

@@ -138,7 +138,8 @@ def test_a_pipe_saves_and_takes_a_design():
         ('"frequencies_hz": [20]', '"frequencies_hz": [900]', "frequencies_hz must be below"),
         ('"width": 15', '"width": -1', "among its options, --width cannot be -1"),
         ('"width"', '"seed"', "options.seed is no option that a design holds"),
-        ("{", "", "d.json is not a design; --save-design writes one."),
+        ("{", "// mine\n{", "d.json is not valid JSON at line 1, column 1"),
+        ('"step_hz": ', '"step_hz": 9', "spectrum.power must run from 0 to"),
     ],
 )
 def test_a_wrong_design_is_refused_by_name_and_nothing_is_written(old, new, message):

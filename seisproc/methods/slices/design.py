@@ -9,7 +9,7 @@ from typing import Self
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.methods.design import Design, entry
+from seisproc.methods.design import Design, DesignError, entry
 from seisproc.methods.slices.balance import SpectralBalance
 from seisproc.methods.slices.banks import Banks
 from seisproc.methods.slices.shadow import Background
@@ -172,7 +172,7 @@ class SliceDesign(Design):
 
     frequencies_hz: tuple[float, ...] = entry(low=_LOWEST_HZ, rising=True, digits=12)
     window_ms: float = entry(low=1 / _LARGEST, high=_LARGEST, digits=12)  # of stft and fsst
-    alpha: float = entry(low=0, high=1e30, digits=12)  # of vmd
+    alpha: float = entry(low=1e-300, high=1e30, digits=12)  # of vmd
     data_band_hz: Array | None = entry(2, low=0)
     ewt: BanksTable | None = entry()
     modes: int = entry(low=1, high=_MOST_MODES)  # how many files they fill
@@ -190,3 +190,18 @@ class SliceDesign(Design):
             raise ValueError("balance.frequency_hz must be the same as frequencies_hz")
         if self.peak_balance and len(self.peak_balance.frequency_hz) < 2:
             raise ValueError("peak_balance.frequency_hz must hold two frequencies or more")
+
+    def check_band(self, nyquist: float) -> None:
+        """Raise DesignError unless its frequencies suit the working rate.
+
+        Parameters
+        ----------
+        nyquist : That of the working rate, in Hz.
+        """
+        if self.frequencies_hz[-1] >= nyquist:
+            raise DesignError(f"each of frequencies_hz must be below {nyquist:g} Hz")
+        if self.ewt and self.ewt.staggered_from_hz > 2 * nyquist:
+            raise DesignError(f"ewt.staggered_from_hz must be below {2 * nyquist:g} Hz")
+        step = self.spectrum.step_hz
+        if abs(step * (len(self.spectrum.power) - 1) - nyquist) > min(step, nyquist / 2):
+            raise DesignError(f"spectrum.power must run from 0 to {nyquist:g} Hz")

@@ -207,8 +207,7 @@ class Slices(Method):
 
     def adopt(self, design: SliceDesign) -> None:
         dt = self._working_dt
-        if design.frequencies_hz[-1] >= 0.5 / dt:
-            raise DesignError(f"each of frequencies_hz must be below {0.5 / dt:g} Hz")
+        design.check_band(0.5 / dt)
         options = self._settled(design.frequencies_hz, design.window_ms / 1e3, design.alpha)
         if (design.ewt is not None) != options.shares_banks:
             raise DesignError(f"ewt must {'not ' if options.shares_banks else ''}be null")

@@ -1,6 +1,6 @@
 """Designs the steps of a flow on a sample of many inputs, as if they were one line."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -136,29 +136,40 @@ class SurveyDesigner:
 
     def _after(self, steps: list[Step], survey: Survey) -> Survey:
         """Parts of the survey as some steps leave them, of which the last reshapes the traces."""
-        length = max(_STACKED_SAMPLES // survey.samples, 1)
-        if not _stacks(steps):
-            parts = survey.sampled_runs()
-        elif survey.traces <= _STACKED_PARTS * length:
-            parts = survey.by_member([range(survey.traces)])
-        else:
-            parts = survey.by_member(end_to_end(survey.traces, _STACKED_PARTS, length))
         make_folder(self.scratch)
-        names: list[str] = []
-        for index, runs in parts.items():
-            with survey.source(index) as source:
-                # A cube's sample is many short runs, which keep their grid only as one selection.
-                for chosen in [runs] if source.grid else [[run] for run in runs]:
-                    names.append(str(self.scratch / f"{len(steps)}_{len(names)}.sgy"))
-                    reading = _selecting(chosen, source, survey.reading)
-                    wanted = Wanted(shown=False)
-                    job = Job(survey.members[index].name, names[-1], tuple(steps), reading, wanted)
-                    run_job(job, self.workers, lambda *_: self.beat())
+        names = []
+        errors: list[SeisprocError] = []
+        for number, (name, reading) in enumerate(_excerpts(survey, _stacks(steps))):
+            result = str(self.scratch / f"{len(steps)}_{number}.sgy")
+            job = Job(name, result, tuple(steps), reading, Wanted(shown=False))
+            try:
+                run_job(job, self.workers, lambda *_: self.beat())
+            except DataError as error:  # such as a part with no fold; the others may serve
+                errors.append(error)
+            else:
+                names.append(result)
         reading = reading_of_result(survey.reading, _stacks(steps))
         members, failures = read_members(names, reading, self.beat)
-        for error in failures.values():
-            raise error
+        if not members:
+            raise [*errors, *failures.values()][0]
         return Survey(members, reading)
+
+
+def _excerpts(survey: Survey, with_fold: bool) -> Iterator[tuple[str, Reading]]:
+    """The name of each input that is sampled, with the reading that takes a part of it."""
+    length = max(_STACKED_SAMPLES // survey.samples, 1)
+    if not with_fold:
+        parts = survey.sampled_runs()
+    elif survey.traces <= _STACKED_PARTS * length:
+        parts = survey.by_member([range(survey.traces)])
+    else:
+        parts = survey.by_member(end_to_end(survey.traces, _STACKED_PARTS, length))
+    for index, runs in parts.items():
+        with survey.source(index) as source:
+            # A cube's sample is many short runs, which keep their grid only as one selection.
+            groups = [runs] if source.grid else [[run] for run in runs]
+            readings = [_selecting(group, source, survey.reading) for group in groups]
+        yield from ((survey.members[index].name, reading) for reading in readings)
 
 
 def _stacks(steps: Sequence[Step]) -> bool:

@@ -91,8 +91,9 @@ def stack(
         moveout = as_saved(replace(moveout, residuals=index.residual_statics(estimate, tell)))
     line = replace(line, moveout=moveout)
     writing = _StackWriter(source, index, output, endian, history, design)
+    period = min(moveout.period or estimate.period, source.layout.samples * source.layout.dt)
     for block in index.blocks():
-        writing.add(block, moveout, moveout.period or estimate.period)
+        writing.add(block, moveout, period)
         tell(block.stop + (passes - 1) * len(index.table))
     return _summary(source, index, line, estimate, writing)
 
