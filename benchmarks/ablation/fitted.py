@@ -16,7 +16,11 @@ from benchmarks.common import table
 # Patterns under seisproc/. They cover the layouts of earlier versions too, and each file counts
 # for the first default that matches it.
 DEFAULTS = {
-    "`--ground-roll`": ["methods/groundroll/**/*.py", "methods/rtfpf/roll/**/*.py"],
+    "`--ground-roll`": [
+        "methods/groundroll/**/*.py",
+        "methods/rtfpf/roll/**/*.py",
+        "estimators/dispersion.py",
+    ],
     "Cubes": ["estimators/cube/**/*.py", "methods/*/cube.py"],
     "Front end of `surelet` and `rtfpf`": [
         "estimators/noise/**/*.py",

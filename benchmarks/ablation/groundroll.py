@@ -7,8 +7,7 @@ import numpy as np
 
 from benchmarks.ablation.frame import Case, Stage, Wrap
 from benchmarks.common import snr
-from seisproc.methods.groundroll import attenuate
-from seisproc.methods.groundroll.prior import LinePrior
+from seisproc.methods.groundroll import attenuate, survey
 from seisproc.synth import shots
 from seisproc.synth.land import land
 from seisproc.synth.parts import ricker
@@ -16,53 +15,62 @@ from seisproc.synth.shots import as_gather
 
 ROLL = "seisproc.methods.groundroll"
 MOST_DB = 60.0  # the score of a gather that comes back unchanged, as it should
-WEAK_SHARES = np.array([0.05, 0.058, 0.066, 0.08])  # of the ground roll: about the threshold
+WEAK_SHARES = np.array([0.01, 0.015, 0.02, 0.03])  # of the ground roll: about the threshold
 
 
 def _first(value, *_):
     return value
 
 
-def _no_excess(estimate, *arguments):
-    return estimate(*arguments)[0], 0
-
-
 def _unit_gains(local, *_):
-    return np.ones((2, len(local), 1, 1), np.float32)
+    return np.ones((len(local), 1, 1), np.float32)
 
 
-def _no_trace(data, *_):
-    return np.zeros(len(data))
+def _no_ridge(image, *arguments):
+    found = image(*arguments)
+    return replace(found, products=0 * found.products)
 
 
-def _no_prior(gathers, controls, stacked):
-    return LinePrior(stacked)
+def _no_rays(image, *arguments):
+    return 0 * image(*arguments)
+
+
+def _no_statics(flat, *_):
+    return np.zeros((len(flat) - 1, 1))
 
 
 STAGES = [
     Stage("Hum set aside", {f"{ROLL}.attenuate:without_hum": _first}),
-    Stage("Other tones set aside", {f"{ROLL}.shot:_without_tones": _first}),
     Stage("Faint P wave", {f"{ROLL}.traveltimes:with_faint_wave": _first}),
     Stage("Gap beside the source", {f"{ROLL}.shot:_gap": lambda *_: 0}),
-    Stage("Traces with no P wave", {f"{ROLL}.protect:_begins_with_roll": _no_trace}),
+    Stage("Shots with no P wave", {f"{ROLL}.protect:_begins_with_roll": lambda *_: False}),
+    Stage("Unplugged channels", {f"{ROLL}.protect:responsive": lambda *_: True}),
     Stage("Trace gains", {f"{ROLL}.level:trace_gains": _unit_gains}),
-    Stage("Slow waves", {f"{ROLL}.slow:slow_waves": lambda data, *_: np.zeros_like(data)}),
+    Stage("Phase image", {f"{ROLL}.images:phase_image": Wrap(_no_ridge)}),
+    Stage("Group image", {f"{ROLL}.images:group_image": Wrap(_no_rays)}),
+    Stage("Slow waves", {f"{ROLL}.slow:slow_waves": lambda *_: 0}),
     Stage("Bound on the low band", {f"{ROLL}.level:_limit_low_band": _first}),
-    Stage("Statics and local dips", {f"{ROLL}.dips:ReflectionDips.refined": _first}),
+    Stage("Statics", {f"{ROLL}.dips:statics": _no_statics}),
     Stage("Bright reflections", {f"{ROLL}.level:brightness": lambda *_: 1}),
-    Stage("Excess", {f"{ROLL}.excess:estimate_excess": Wrap(_no_excess)}),
+    Stage("Excess", {f"{ROLL}.excess:estimate_excess": lambda *_: 0}),
     Stage("Test of the prediction", {f"{ROLL}.excess:_significant_slope": lambda *_: 1}),
-    Stage("Line beside the source", {f"{ROLL}.level:flat_zone": lambda *_: 0}),
-    Stage("Ambient noise", {f"{ROLL}.detection:ambient_power": lambda *_: 0}),
-    Stage("Shallow water", {f"{ROLL}.detection:_water_wave": lambda *_: 0}),
-    Stage("Deep water", {f"{ROLL}.shot:_starts_at_source": lambda *_: 1}),
-    Stage("Stacks", {f"{ROLL}.shot:_moves_out": lambda *_: 1, f"{ROLL}.shot:_fades": lambda *_: 1}),
-    Stage("The other shots", {f"{ROLL}.attenuate:line_prior": _no_prior}),
+    Stage("Line beside the source", {f"{ROLL}.excess:_redundancy": lambda *_: 1}),
+    Stage("Leakage of the fan", {f"{ROLL}.attenuate:_without_false_events": _first}),
+    Stage("Ambient noise", {f"{ROLL}.images:_ambient_power": lambda *_: 0}),
+    Stage("Shallow water", {f"{ROLL}.decision:_has_water_wave": lambda *_: False}),
+    Stage("Deep water", {f"{ROLL}.shot:_starts_late": lambda *_: False}),
+    Stage("The other shots", {f"{ROLL}.survey:_summed": lambda shots: shots[0]}),
 ]
 
 
-def _filtered(made, positions=None, prior=None):
-    return attenuate.attenuate_ground_roll(as_gather(made, positions), prior=prior)[0]
+def _filtered_line(gathers):
+    controls = attenuate.Controls()
+    design = survey.design_for(gathers, lambda _: controls)
+    return [attenuate.attenuate_ground_roll(gather, design, controls)[0] for gather in gathers]
+
+
+def _filtered(made, positions=None):
+    return _filtered_line([as_gather(made, positions)])[0]
 
 
 def _score(clean, output):
@@ -123,6 +131,18 @@ def _invented_layers(rng):
     return Case("Scattered noise", partial(_filtered, shots.scattered_noise(rng)), score)
 
 
+def _false_events(rng):
+    """With no reflection, whatever is left should still look like the input."""
+    made = shots.surface_waves_only(rng)
+
+    def score(output):
+        before, after = (x[:, 120:250] for x in (made.data, output))
+        before, after = (x / np.linalg.norm(x, axis=1, keepdims=True) for x in (before, after))
+        return {"Like the input, %": 100 * np.median((before * after).sum(axis=1))}
+
+    return Case("No reflections", partial(_filtered, made), score)
+
+
 def _line(shot, rng):
     """Weak ground roll, of nearly the same strength in four shots, should be taken alike."""
     roll = shot.data - shot.clean
@@ -130,10 +150,10 @@ def _line(shot, rng):
     line = [replace(shot, data=shot.clean + share * roll + noise) for share in WEAK_SHARES]
 
     def run():
-        prior = attenuate.line_prior(
-            list(map(as_gather, line)), lambda _: attenuate.Controls(), False
-        )
-        return np.array([made.data - _filtered(made, prior=prior) for made in line])
+        gathers = [
+            replace(as_gather(x), numbers=np.arange(1, 41) + 40 * n) for n, x in enumerate(line)
+        ]
+        return np.array([made.data for made in line]) - _filtered_line(gathers)
 
     def score(removed):
         taken = (removed * roll).sum(axis=(1, 2)) / (roll**2).sum() / WEAK_SHARES
@@ -156,6 +176,10 @@ def cases():
     yield _with_tone("Tone", shot, 75, 1, rng)
     yield _line(_rows(shot, np.s_[40:]), rng)
     yield _invented_layers(rng)
+    yield _false_events(rng)
+    yield _case("Cross-talk", shots.cross_talk(rng))
+    made = shots.unplugged(rng)
+    yield Case("Unplugged", lambda x=made: _filtered(x)[:16], partial(_score, made.clean[:16]))
     yield _far_traces("Hammer", shots.hammer(rng), 16)
     yield _case("No P wave", shots.no_p_wave(rng))
     made, along = shots.broadside(rng)

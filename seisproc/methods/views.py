@@ -7,11 +7,28 @@ from seisproc.arrays import Array
 
 
 @dataclass(frozen=True)
+class DispersionView:
+    """The surface waves' two images, and the curves that were taken from them."""
+
+    frequencies: Array  # Hz
+    velocities: Array  # distance per second
+    in_traces: bool  # whether that distance is a count of traces
+    shots: int  # that were summed
+    coherence: Array  # (frequencies, velocities)
+    excess_db: Array  # likewise
+    phase_velocity: Array  # (frequencies,); 0 where no ridge was found
+    uncertainty: Array  # over that velocity
+    cone_velocity: Array
+    weight: Array  # from 0 to 1
+
+
+@dataclass(frozen=True)
 class FilterView:
     """Input, output and removed, over their spectra."""
 
     fk_spectra: bool = False  # for a filter of slow waves
     attenuation: bool = False  # a map of where and how much was taken
+    dispersion: DispersionView | None = None
     lines: list[dict[str, float]] = field(default_factory=list)  # of hum, as in the report
 
 

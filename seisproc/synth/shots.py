@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 from numpy.random import Generator
+from scipy import fft
 
 from seisproc.arrays import Array
 from seisproc.geometry.gather import Gather
@@ -47,6 +48,41 @@ def hammer(rng: Generator) -> Synthetic:
     clean += 0.05 * hyperbolas(offsets, times, 70, 500, np.arange(0.2, 0.6, 0.04))
     roll = 10 * ricker(times - 0.03 - distances / 120, 40) / np.sqrt(1 + distances)
     return Synthetic(clean + roll + 0.01 * rng.standard_normal(clean.shape), clean, 0.001, offsets)
+
+
+def surface_waves_only(rng: Generator) -> Synthetic:
+    """A hammer shot with no reflection: two dispersive modes fill all that follows the P wave."""
+    offsets = np.arange(60) - 22.0
+    distances = np.abs(offsets)[:, None]
+    hz = fft.rfftfreq(2048, 0.001)
+
+    def mode(slow: float, fast: float, peak: float) -> Array:
+        delays = distances / (slow + (fast - slow) / (1 + (hz / peak) ** 4))
+        phases = 2j * np.pi * hz * (0.02 + delays) + np.pi * hz * delays / 12
+        return (hz / peak) ** 2 * np.exp(-((hz / peak) ** 2) - phases) / np.sqrt(1 + distances)
+
+    roll = fft.irfft(mode(130, 460, 32) + 0.3 * mode(300, 600, 40))[:, :300]
+    clean = (
+        0.6 * ricker(np.arange(300) * 0.001 - 0.015 - distances / 1200, 55) / (1 + distances / 5)
+    )
+    noise = 0.003 * rng.standard_normal(clean.shape)
+    return Synthetic(clean + roll / roll.std() + noise, clean, 0.001, offsets)
+
+
+def cross_talk(rng: Generator) -> Synthetic:
+    """No offsets, and a spike from the time break ahead of the first arrival on every trace."""
+    shot = land(rng, traces=80, samples=700)
+    spike = 3 * ricker(np.arange(700) * shot.dt - 0.02, 60)
+    return Synthetic(shot.data + spike, shot.clean + spike, shot.dt)
+
+
+def unplugged(rng: Generator) -> Synthetic:
+    """The 16 channels to one side of the source hold only faint noise."""
+    shot = land(rng, traces=96, samples=700)
+    assert shot.offsets is not None
+    noise = 0.003 * rng.standard_normal((16, 700))
+    data, clean = (np.vstack([noise, x[48:]]) for x in (shot.data, shot.clean))
+    return Synthetic(data, clean, shot.dt, shot.offsets[32:])
 
 
 def no_p_wave(rng: Generator) -> Synthetic:
@@ -115,14 +151,14 @@ def shallow_water(rng: Generator, water_wave: bool = True) -> Synthetic:
 
 def deep_water(rng: Generator) -> Synthetic:
     """No ground roll, but the strong, slow water-borne arrivals of an ocean-bottom gather."""
-    offsets = 30.0 * (np.arange(80) - 39.5)
-    times = np.arange(700) * 0.002
+    offsets = 80.0 * (np.arange(80) - 39.5)
+    times = np.arange(700) * 0.004
     distances = np.abs(offsets)
-    data = 30 * hyperbolas(distances, times, 14, 1500, np.array([0.65, 1.3]))
-    data /= 1 + distances[:, None] / 200
-    data += hyperbolas(distances, times, 30, 4000, np.arange(0.7, 1.4, 0.09))
+    data = 30 * hyperbolas(distances, times, 10, 1200, np.array([0.65, 0.8]))
+    data /= 1 + distances[:, None] / 1000
+    data += hyperbolas(distances, times, 30, 5000, np.arange(0.7, 2.8, 0.09))
     data += 0.02 * rng.standard_normal(data.shape)
-    return Synthetic(data, data, 0.002, offsets)
+    return Synthetic(data, data, 0.004, offsets)
 
 
 def dipping_stack(rng: Generator, slope: float = 0.0) -> Synthetic:

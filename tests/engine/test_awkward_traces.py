@@ -67,6 +67,8 @@ def test_mutes_dead_auxiliary_and_missing_samples(words):
 def test_gathers_do_not_mix_and_scale_does_not_matter(words):
     # ewt-slices designs its banks on the file's spectrum, which a reversed gather does not change.
     other = DATA[::-1, ::-1] if words[0] == "ewt-slices" else noise(24, 300)
+    if "--ground-roll" in words:  # whose design is from all the shots
+        other = DATA
     data = np.vstack([DATA * 1e-12, other, DATA * 1e13])
     together, alone = process(words, data, fldr=np.repeat([1, 2, 3], 24)), process(words, DATA)
     assert min(snr(alone, together[:24] * 1e12), snr(alone, together[48:] / 1e13)) > 40

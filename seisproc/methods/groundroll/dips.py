@@ -1,99 +1,120 @@
 """The reflections' dip between neighbouring traces, in each time frame.
 
-Each frame has one hyperbola t² = t₀² + (T·r / r_max)², T being the time to cross the spread at the
-stacking velocity. On a line with fold that is the line's velocity (`estimators.moveout`). A lone
-record, which may have no offsets, is scanned for the most phase coherence of adjacent traces.
-Where the data are clean, the phase of their cross-spectrum then corrects it for statics and
-structure. Under ground roll the hyperbola stands, so noise cannot steer the filter.
+Each frame has one hyperbola t² = t₀² + (s·r)², s being the stacking slowness. On a line with fold
+that is the line's (`estimators.moveout`). Otherwise it is scanned for the most phase coherence of
+adjacent traces, as in Taner and Koehler (1969). The phase of their cross-spectrum, over all the
+quiet times of a trace, then gives its static.
 """
 
-from dataclasses import dataclass, replace
-from typing import Self
-
 import numpy as np
-from scipy.ndimage import gaussian_filter, gaussian_filter1d, median_filter
+from scipy.ndimage import gaussian_filter1d
 
 from seisproc.arrays import TINY, Array
 from seisproc.estimators.moveout.model import VelocityField
+from seisproc.methods.groundroll.level import local_power
 from seisproc.methods.groundroll.shot import Shot
 from seisproc.transforms.slant import phasors
-from seisproc.transforms.smoothing import binomial_smooth, interpolate, quantile_where
-from seisproc.transforms.stft import STFT, power
+from seisproc.transforms.smoothing import binomial_smooth, quantile_where
+from seisproc.transforms.stft import STFT
 
-# The velocity scan.
-_VELOCITIES = 40
-_SLOWEST = 1.8  # T over the first arrival's time: a fast refractor outruns the layers above it
-_LATEST_MOVEOUT = 0.9  # T·r / r_max over t; a hyperbola beyond that would be stretched too far
-_DIPS = np.linspace(-1.5, 1.5, 193)  # periods per trace
-_WIDE_BAND = 0.6  # σ in log frequency, to resolve aliases
-_QUIET_QUANTILE = 0.4  # over the traces; a cell with over twice that power counts for less
-_SCAN_SMOOTHING = 1.5  # σ in frames; more blurs the quick rise of velocity at shallow depth
-_PICK_FRAMES = 3  # in the running median of the picks
-_SHALLOW_TIMES = np.array([1, 1.5, 2])  # over that of the farthest first arrival
-
-# The corrections.
-_NARROW_BAND = 0.4  # σ in log frequency, to read a phase
-_LOWEST = 1e-3  # of the reflections' frequency, which stands in for 0 in that logarithm
-_DIP_DAMPING = 0.07  # the coherence at which a measured dip counts as much as the hyperbola
-_STATIC_DAMPING = 0.1  # the same for a static, whose coherence is a mean over the whole trace
-_DIP_LAG = 3  # traces; at a lag of 1, aliased ground roll steers the dips
-_DIP_SMOOTHING = 5.0, 1.0  # σ in traces and in frames
+# Trial slownesses, over the first arrivals'. A fast refractor outruns the layers above it.
+_TRIALS = np.linspace(0.02, 1.8, 40)
+_DIPS = np.linspace(-2, 2, 257)  # periods per trace
+_BANDWIDTH = 0.5  # σ in log frequency, about the reflections'
+_STATIC_DAMPING = 0.1  # the coherence at which a measured static counts half
 
 
-@dataclass(frozen=True)
-class ReflectionDips:
-    """The reflections' hyperbolas and dips, by frame."""
+def scan_slowness(spectra: Array, measured: Array, frames: STFT, shot: Shot) -> Array:
+    """Score each trial hyperbola by how alike neighbouring traces are along it.
 
-    centres: Array  # of the frames, in samples
-    crossing_times: Array  # T in each frame, in samples
-    dips: Array  # (traces - 1, frames), in samples per trace
+    Parameters
+    ----------
+    spectra : (traces, frames, frequencies)
+    measured : (traces, frames), true for the live cells after the first arrivals.
+    frames : The transform that gave them.
+    shot : The gather's geometry.
 
-    def dips_in(self, frames: STFT) -> Array:
-        """Interpolate the dips to other frames.
+    Returns
+    -------
+    (frames,): the best stacking slowness, in samples per distance.
+    """
+    relative = frames.frequencies * shot.period
+    level = quantile_where(local_power(spectra), measured[..., None], 0.5)
+    unit = _phases(spectra, np.where(np.isfinite(level), level, 0)) * measured[..., None]
+    products = unit[1:] * unit[:-1].conj() * _band(relative)
+    kernel = phasors(2 * np.pi * np.outer(relative, _DIPS))
 
-        Parameters
-        ----------
-        frames : Any framing of the same traces.
-        """
-        places = np.interp(frames.centres, self.centres, np.arange(len(self.centres)))
-        return interpolate(self.dips, places, 1)
+    trials = _TRIALS * shot.slowness
+    middles = (shot.distances[1:] + shot.distances[:-1]) / 2
+    growth = np.outer(middles * np.diff(shot.distances), trials**2) / shot.period
+    scores = np.zeros((frames.count, len(trials)))
+    for frame, time in enumerate(_times(frames, shot)):
+        by_dip = (products[:, frame] @ kernel).real
+        nearest = np.rint((growth / time - _DIPS[0]) / (_DIPS[1] - _DIPS[0]))
+        found = np.take_along_axis(by_dip, nearest.clip(0, len(_DIPS) - 1).astype(int), 1)
+        scores[frame] = (found * (np.outer(middles, trials) < time)).sum(axis=0)
+    best = trials[gaussian_filter1d(scores, 2, axis=0).argmax(axis=1)]
+    return binomial_smooth(best, 0)
 
-    def shallow_crossing_time(self, shot: Shot) -> float:
-        """Return T, in samples, of the reflections that follow the farthest first arrival.
 
-        Parameters
-        ----------
-        shot : The gather's geometry.
-        """
-        times = shot.origin + shot.crossing_time * _SHALLOW_TIMES
-        return max(float(np.interp(times, self.centres, self.crossing_times).max()), 1.0)
+def line_slowness(
+    velocities: VelocityField, cdp: float, dt: float, frames: STFT, shot: Shot
+) -> Array:
+    """Take the hyperbolas from the line's stacking velocities.
 
-    def refined(self, spectra: Array, level: Array, frames: STFT, period: float) -> Self:
-        """Add statics and local dips, from the cells that are not far above the reflections' power.
+    Parameters
+    ----------
+    velocities : In the unit of the shot's distances.
+    cdp : The CMP number at the middle of the spread.
+    dt : The sample interval, in seconds.
+    frames : The transform.
+    shot : The gather's geometry.
 
-        Parameters
-        ----------
-        spectra : (traces, frames, frequencies)
-        level : That power, in the same shape.
-        frames : The transform that gave them.
-        period : The reflections' period, in samples.
-        """
-        unit = _phases(spectra, level)
-        band = _band(frames.frequencies * period, _NARROW_BAND)
-        radians_per_sample = 2 * np.pi * float(band @ frames.frequencies)
+    Returns
+    -------
+    (traces, frames): the stacking slowness of the reflection that passes, in samples per distance.
+    """
+    times = _times(frames, shot)
+    zero_offset = np.linspace(0, times[-1], 2 * frames.count)
+    slowness = velocities.slowness_at(np.array([cdp]), zero_offset * dt)[0] / dt
+    arrivals = np.hypot(zero_offset, np.outer(shot.distances, slowness))
+    arrivals = np.minimum.accumulate(arrivals[:, ::-1], axis=1)[:, ::-1]
+    return np.array([np.interp(times, each, slowness) for each in arrivals])
 
-        def coherence(dips: Array, lag: int) -> Array:
-            flat = unit * flattening(dips, frames)
-            products = (flat[lag:] * flat[:-lag].conj()) @ band
-            return np.pad(products, ((lag // 2, lag // 2), (0, 0)))
 
-        def delay(products: Array, damping: float) -> Array:
-            angle = np.arctan2(products.imag, np.maximum(products.real, 0) + damping)
-            return -angle / radians_per_sample
+def hyperbola_dips(slowness: Array, frames: STFT, shot: Shot) -> Array:
+    """Return (traces - 1, frames): the dips of hyperbolas, in samples per trace.
 
-        dips = self.dips + delay(coherence(self.dips, 1).mean(axis=1), _STATIC_DAMPING)[:, None]
-        local = gaussian_filter(coherence(dips, _DIP_LAG), _DIP_SMOOTHING)
-        return replace(self, dips=dips + delay(local, _DIP_DAMPING) / _DIP_LAG)
+    Parameters
+    ----------
+    slowness : (traces or 1, frames): their stacking slowness.
+    frames : The transform.
+    shot : The gather's geometry.
+    """
+    moveout = shot.distances[:, None] * slowness
+    slopes = slowness * moveout / np.maximum(_times(frames, shot), moveout)
+    return (slopes[1:] + slopes[:-1]) / 2 * np.diff(shot.distances)[:, None]
+
+
+def statics(flat: Array, level: Array, frames: STFT, period: float) -> Array:
+    """Measure each trace's delay after the one before it, on cells that hold no ground roll.
+
+    Parameters
+    ----------
+    flat : (traces, frames, frequencies): spectra with the hyperbolas made flat.
+    level : The reflections' power, in the same shape.
+    frames : The transform that gave them.
+    period : The reflections' period, in samples.
+
+    Returns
+    -------
+    (traces - 1, 1), in samples.
+    """
+    unit = _phases(flat, level)
+    band = _band(frames.frequencies * period)
+    products = ((unit[1:] * unit[:-1].conj()) @ band).mean(axis=1, keepdims=True)
+    angle = np.arctan2(products.imag, np.maximum(products.real, 0) + _STATIC_DAMPING)
+    return -angle / (2 * np.pi * float(band @ frames.frequencies))
 
 
 def flattening(dips: Array, frames: STFT) -> Array:
@@ -112,73 +133,17 @@ def flattening(dips: Array, frames: STFT) -> Array:
     return phasors(2 * np.pi * delays[..., None] * frames.frequencies)
 
 
-def from_velocities(
-    velocities: VelocityField, cdp: float, frames: STFT, shot: Shot
-) -> ReflectionDips:
-    """Take the hyperbolas from the line's stacking velocities.
-
-    Parameters
-    ----------
-    velocities : In the unit of the shot's distances.
-    cdp : The CMP number at the middle of the spread.
-    frames : The transform.
-    shot : The gather's geometry.
-    """
-    times = np.maximum(frames.centres - shot.origin, shot.period)
-    zero_offset = np.arange(times[-1] + 1)
-    crossing = velocities.slowness_at(np.array([cdp]), zero_offset * shot.dt)[0]
-    crossing = crossing * shot.distances.max() / shot.dt
-    middles = (shot.reach[1:] + shot.reach[:-1]) / 2
-    # At each time and distance, the crossing time of the reflection that is passing there.
-    arrivals = np.hypot(zero_offset, np.outer(middles, crossing))
-    arrivals = np.minimum.accumulate(arrivals[:, ::-1], axis=1)[:, ::-1]
-    passing = np.array([np.interp(times, each, crossing) for each in arrivals])
-    slopes = middles[:, None] * passing**2 / np.maximum(times, middles[:, None] * passing)
-    dips = slopes * np.diff(shot.reach)[:, None]
-    return ReflectionDips(frames.centres, np.median(passing, axis=0), dips)
-
-
-def scan_velocities(spectra: Array, arrived: Array, frames: STFT, shot: Shot) -> ReflectionDips:
-    """Find the hyperbolas along which neighbouring traces are most alike.
-
-    Parameters
-    ----------
-    spectra : (traces, frames, frequencies)
-    arrived : (traces, frames), true for the live cells after the first arrivals.
-    frames : The transform that gave them.
-    shot : The gather's geometry.
-    """
-    local = binomial_smooth(power(spectra), 0, 2)
-    level = quantile_where(local, arrived[..., None], _QUIET_QUANTILE)
-    unit = _phases(spectra, 2 * np.where(np.isfinite(level), level, 0)) * arrived[..., None]
-    relative = frames.frequencies * shot.period
-    products = unit[1:] * unit[:-1].conj() * _band(relative, _WIDE_BAND)
-    kernel = phasors(2 * np.pi * np.outer(relative, _DIPS))
-
-    times = np.maximum(frames.centres - shot.origin, shot.period)
-    middles = (shot.reach[1:] + shot.reach[:-1]) / 2
-    steps = np.diff(shot.reach)
-    trials = np.linspace(0, _SLOWEST * shot.crossing_time, _VELOCITIES)
-    scores = np.zeros((frames.count, _VELOCITIES))
-    for frame, time in enumerate(times):
-        by_dip = (products[:, frame] @ kernel).real
-        dips = np.outer(middles * steps, trials**2) / (time * shot.period)
-        nearest = np.rint((dips - _DIPS[0]) / (_DIPS[1] - _DIPS[0])).clip(0, len(_DIPS) - 1)
-        exists = np.outer(middles, trials) < _LATEST_MOVEOUT * time
-        scores[frame] = (np.take_along_axis(by_dip, nearest.astype(int), 1) * exists).sum(axis=0)
-    best = trials[gaussian_filter1d(scores, _SCAN_SMOOTHING, axis=0).argmax(axis=1)]
-    best = gaussian_filter1d(median_filter(best, _PICK_FRAMES, mode="nearest"), 1, mode="nearest")
-    dips = np.outer(middles * steps, best**2) / np.maximum(times, np.outer(middles, best))
-    return ReflectionDips(frames.centres, best, dips)
+def _times(frames: STFT, shot: Shot) -> Array:
+    return np.maximum(frames.centres - shot.origin, shot.period)
 
 
 def _phases(spectra: Array, level: Array) -> Array:
     """Scale spectra to unit power up to `level`, and the weaker the more they exceed it."""
-    local = binomial_smooth(power(spectra), 0, 2) + TINY
+    local = local_power(spectra) + TINY
     return spectra * (np.sqrt(np.minimum(level, local)) / local)
 
 
-def _band(relative: Array, width: float) -> Array:
+def _band(relative: Array) -> Array:
     """Return weights that sum to one, Gaussian in the log of frequency over the reflections'."""
-    weights = np.exp(-0.5 * (np.log(np.maximum(relative, _LOWEST)) / width) ** 2) + TINY
+    weights = np.exp(-0.5 * (np.log(relative + TINY) / _BANDWIDTH) ** 2) + TINY
     return (weights / weights.sum()).astype(np.float32)

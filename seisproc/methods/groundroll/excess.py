@@ -14,68 +14,60 @@ not be recovered, so that no zone is blank or falsely smooth.
 """
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
+from scipy.ndimage import maximum_filter1d
 
 from seisproc.arrays import TINY, Array
-from seisproc.methods.groundroll.level import LEAST_COVER, NEGLIGIBLE_COVER, flat_zone, weak_traces
+from seisproc.methods.groundroll.cells import ShotCells
+from seisproc.methods.groundroll.level import QUIET
 from seisproc.methods.groundroll.shot import SHORTEST_STEP, Shot
+from seisproc.transforms import kernels
 from seisproc.transforms.smoothing import binomial_smooth, quantile_where, smoothstep
 from seisproc.transforms.stft import power
 
 _FLOOR = 0.15  # β
-_FIRST_UNSHARED = 0.2  # U over the reflections' power, until it has been measured
-_UNSHARED_RANGE = 0.02, 0.4  # the same, from clean models to rough land records
-_QUIET_QUANTILE = 0.3  # over the traces, of smoothed power
-_QUIET_TO_MEAN = 1.5  # the mean of noise power over that quantile
-_TREND_SHARE = 1 / 6  # of the spread: σ of the smoothing of the reflections' power
-_TREND_TRACES = 8  # that σ, at most
-_EMPTY_COVER = 0.2  # the live share under which a cell counts as missing
-_MISSING_NOISE = 1e3  # of such a cell, over the reflections' power
+_UNSHARED_RANGE = 0.02, 0.4  # U over the reflections' power, on models and on rough land records
+_QUIET_TO_MEAN = 1.5  # the mean of smoothed noise power over its QUIET quantile
+_TREND_TRACES = 8  # σ of the smoothing of the reflections' power
+_MISSING_NOISE = 1e3  # of a cell that is not measured, over the reflections' power
 _SIGNIFICANT = 1.0, 2.5  # standard errors of a prediction's slope: from chance, to sure
 _STEEPEST_SLOPE = 1.2  # of the data on their prediction
-_REDUNDANCY = 7.0  # traces, in a flat zone; lines 200 to 700 m aside score alike from 4 to 9
+_MOST_REDUNDANCY = 7.0  # traces; lines 200 to 700 m beside the source score alike from 4 to 9
 
 
 def estimate_excess(
     flat: Array,
     level: Array,
-    gains: Array,
-    cover: Array,
-    shot: Shot,
+    cells: ShotCells,
     window: float,
     strength: float,
     passes: int,
-) -> tuple[Array, Array]:
+) -> Array:
     """Split flattened spectra into predicted reflections and an excess.
 
     Parameters
     ----------
     flat : (traces, frames, frequencies): the spectra y.
     level : The same shape: the reflections' power on a live trace of unit gain.
-    gains : (traces, 1, 1): each trace's power over the median trace's.
-    cover : (traces, frames, 1): the live share of each frame.
-    shot : The gather's geometry.
+    cells : The gather's, for its geometry, gains and mutes.
     window : The number of traces over which the correlation of c falls to 1/e.
     strength : A factor on N.
     passes : How often m, U and N are estimated in turn.
 
     Returns
     -------
-    predicted : m, in the shape of `flat`.
-    excess : y less the output, likewise.
+    y less the output, in the shape of `flat`.
     """
-    correlations = np.exp(-np.maximum(shot.steps, SHORTEST_STEP) / window)
-    redundancy = _redundancy(shot)
-    live_share = np.maximum(cover, NEGLIGIBLE_COVER)
-    sigma = min(_TREND_SHARE * len(flat), _TREND_TRACES)
-    trend = np.exp(gaussian_filter1d(np.log(level), sigma, axis=0))
+    correlations = np.exp(-np.maximum(cells.shot.steps, SHORTEST_STEP) / window)
+    redundancy = _redundancy(cells.shot)
+    measured = cells.measured[..., None]
+    trend = np.exp(kernels.gaussian_filter1d(np.log(level), _TREND_TRACES, 0))
     # Only a very weak trace scales its prediction: otherwise noise would shape the reflections.
-    shared = trend * weak_traces(gains) * live_share
-    level = level * gains * live_share
+    shared = trend * (cells.weakness * cells.cover)
+    level = level * (cells.gains * cells.cover)
     scale = np.sqrt(shared)
-    missing = np.float32(_MISSING_NOISE) * (cover < _EMPTY_COVER)
+    missing = np.float32(_MISSING_NOISE) * ~measured
     excess = np.maximum(binomial_smooth(power(flat), 0, 0) - level, 0)
-    unshared: Array | float = _FIRST_UNSHARED
+    unshared: Array | float = _UNSHARED_RANGE[1] / 2
     for _ in range(passes):
         noise = (unshared * level + redundancy * excess) / shared + missing
         predicted, variance = leave_one_out(flat / scale, noise, correlations)
@@ -83,11 +75,11 @@ def estimate_excess(
         predicted *= _significant_slope(flat, predicted, 1 / (level + excess))
         residual = flat - predicted
         residual_power = binomial_smooth(power(residual), 0, 0)
-        unshared = _unshared(residual_power / level, cover)
+        unshared = _unshared(residual_power / level, measured)
         excess = strength * np.maximum(residual_power - unshared * level, 0)
     unpredicted = level * (unshared + variance)
     gain = unpredicted / (unpredicted + excess)
-    return predicted, (1 - np.maximum(gain, np.sqrt(_FLOOR * gain))) * residual
+    return (1 - np.maximum(gain, np.sqrt(_FLOOR * gain))) * residual
 
 
 def leave_one_out(observed: Array, noise: Array, correlations: Array) -> tuple[Array, Array]:
@@ -126,9 +118,9 @@ def leave_one_out(observed: Array, noise: Array, correlations: Array) -> tuple[A
     return information / total, 1 / total
 
 
-def _unshared(ratio: Array, cover: Array) -> Array:
+def _unshared(ratio: Array, measured: Array) -> Array:
     """Measure U over the reflections' power, on the traces that their neighbours predict best."""
-    quiet = _QUIET_TO_MEAN * quantile_where(ratio, cover > LEAST_COVER, _QUIET_QUANTILE)
+    quiet = _QUIET_TO_MEAN * quantile_where(ratio, measured, QUIET)
     return np.exp(binomial_smooth(np.log(np.clip(quiet, *_UNSHARED_RANGE)), 0, 0, 1, 1))
 
 
@@ -141,5 +133,10 @@ def _significant_slope(flat: Array, predicted: Array, weights: Array) -> Array:
 
 
 def _redundancy(shot: Shot) -> Array:
-    """Return how many traces share their excess, so that a mean over them does not lower it."""
-    return 1 + (_REDUNDANCY - 1) * flat_zone(shot)
+    """Return (traces, 1, 1): how many traces share their excess, so that a mean does not lower it.
+
+    On a line beside the source, the distance changes little from trace to trace, and ground roll is
+    as flat as a reflection.
+    """
+    slopes = maximum_filter1d(np.abs(np.gradient(shot.distances)) / shot.spacing, 3)
+    return np.clip(1 / (slopes**2 + TINY), 1, _MOST_REDUNDANCY).astype(np.float32)[:, None, None]

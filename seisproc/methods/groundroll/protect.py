@@ -1,103 +1,95 @@
-"""The zone in which the filter may act, which leaves out the first arrivals and all before them.
+"""The zone in which the filter may act. It leaves out the first arrivals and all before them.
 
-Whether a trace begins with ground roll, and so has no first arrival to keep, is an empirical rule.
+Each trace is kept as it is until a guard time after its own first break. That does not depend on
+the ground roll's velocity, or on any estimate of it.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
-from scipy.ndimage import gaussian_filter1d, maximum_filter1d, median_filter
+from scipy.ndimage import gaussian_filter1d
 
-from seisproc.arrays import Array
-from seisproc.geometry.gather import Gather
-from seisproc.methods.groundroll.dips import ReflectionDips
+from seisproc.arrays import TINY, Array
+from seisproc.methods.groundroll.level import QUIET
 from seisproc.methods.groundroll.shot import Shot
-from seisproc.transforms.smoothing import smoothstep
+from seisproc.methods.groundroll.source import near_middle_far
+from seisproc.transforms.smoothing import quantile_where, smoothstep
 
 _GUARD = 1.4  # periods after the first break that are left untouched
-_TAPER = 2.0  # periods over which the filter then fades in
 _EMERGENT = 5.0  # periods more with no clear onset, as a vibrator's is picked on its side lobes
-# An onset's time over that of a P wave. On field records' far traces it is 0.6 to 1.6.
-_TOO_LATE = 1.7, 2.3
-_TOO_SLOW = 2.4, 3.2  # the same for the onsets' dip beside the source, which is up to 2.2
-_STEEP = 0.25, 0.4  # d log t / d log r: 0.5 to 1 for a direct wave, and near 0 for a reflection
-_INSIDE_EDGE = 1.2  # onsets this much slower than the user's velocity are the ground roll itself
-_CONVINCING = 0.3, 0.9  # so that faint signs do not eat into a first arrival
-_SPAN = 0.15, 0.35  # log of the far traces' distance over the near ones'
+TAPER = 2.0  # periods over which the filter then fades in
 _LOW_PASS = 0.2  # σ in periods of a Gaussian that halves the power at ⅔ of the frequency
-_LOW_SHARE = 0.4, 0.55  # of the energy; a Ricker wavelet of the reflections' frequency has 0.25
+_LOW_SHARE = 0.45  # of an onset's energy; a Ricker wavelet of the reflections' frequency has 0.25
+_INSIDE_EDGE = 1.2  # onsets this much slower than the user's velocity are the ground roll itself
+_FAULTY = 0.05  # of the distant traces' power at their quiet times
 
 
-@dataclass(frozen=True)
-class FilterZone:
-    """The part of a gather on which the filter may act."""
+def filter_starts(data: Array, shot: Shot, edge: float | None) -> Array:
+    """Return the time, in samples, from which each trace may be filtered.
 
-    input_taper: Array  # (traces, samples): the taper on its input
-    output_taper: Array  # a shorter taper, on what it removes
-    begins_with_roll: Array  # by trace, from 0 to 1
-    direct: float  # 1 if the far traces begin with a P wave, 0 if with something slower
-
-
-def filter_zone(gather: Gather, shot: Shot, moveout: ReflectionDips) -> FilterZone:
-    """Find all that follows the first arrivals, and the cone's edge if the user gave it.
-
-    Some traces have no P wave ahead of the ground roll. They are open from their start.
+    A shot with no P wave ahead of its ground roll has no first arrival to keep.
 
     Parameters
     ----------
-    gather : One spread.
-    shot : Its geometry and first arrivals.
-    moveout : Its reflections' hyperbolas, which give the velocity of a P wave.
+    data : (traces, samples)
+    shot : The gather's geometry and first arrivals.
+    edge : The user's slowness of the fastest ground roll, in samples per distance.
     """
-    p_time = moveout.shallow_crossing_time(shot)
-    # Traces at much the same distance say nothing of velocity, so their onsets count as P waves.
-    spans_distance = float(smoothstep(np.log(_far_over_near(shot.distances, shot)), *_SPAN))
-    direct = 1 - spans_distance * float(smoothstep(shot.farthest_onset / p_time, *_TOO_LATE))
-    begins_with_roll = spans_distance * _begins_with_roll(gather.data, shot, p_time, direct)
-    if (
-        shot.edge is not None
-        and shot.farthest_onset > _INSIDE_EDGE * shot.edge * shot.distances.max()
-    ):
-        begins_with_roll[:] = 1
-    start = shot.first_arrivals + (_GUARD + _EMERGENT * (1 - shot.onset_strength)) * shot.period
-    start -= begins_with_roll * (start + _TAPER * shot.period)
-    if shot.edge is not None:
-        start = np.maximum(start, shot.origin + shot.edge * shot.distances - _TAPER * shot.period)
-    lag = (np.arange(gather.data.shape[1]) - start[:, None]) / shot.period
-    return FilterZone(
-        input_taper=smoothstep(lag, 0, _TAPER) * gather.live,
-        output_taper=smoothstep(lag, 0, _TAPER / 4) * gather.live,
-        begins_with_roll=begins_with_roll,
-        direct=direct,
-    )
+    slowness = near_middle_far((shot.first_arrivals - shot.origin) / shot.distances, shot.distances)
+    if (edge and slowness[2] > _INSIDE_EDGE * edge) or _begins_with_roll(data, shot):
+        return np.full(len(data), -TAPER * shot.period)
+    return shot.first_arrivals + (_GUARD + _EMERGENT * (1 - shot.onset_strength)) * shot.period
 
 
-def _begins_with_roll(data: Array, shot: Shot, p_time: float, direct: float) -> Array:
-    """Return 1 for each trace whose onset is late and low in frequency, with no P wave ahead."""
-    times = np.maximum(shot.first_arrivals - shot.origin, 1)
-    reach = np.maximum(shot.reach - shot.gap / shot.distances.max(), 1e-3)
-    order = np.argsort(reach, kind="stable")
-    steepness = np.log(_far_over_near(times, shot)) / max(np.log(_far_over_near(reach, shot)), 1e-3)
-    groups = [rows for rows in np.split(order, [3, 7, 11, 15])[:4] if len(rows)]
-    t, r = (np.array([np.median(x[rows]) for rows in groups]) for x in (times, reach))
-    dip = np.max((t[1:] - t[0]) / np.maximum(r[1:] - r[0], 1e-3))
-    slow_at_source = smoothstep(dip / p_time, *_TOO_SLOW)
-    no_p_wave = max(1 - direct * smoothstep(steepness, *_STEEP), slow_at_source)
+def _begins_with_roll(data: Array, shot: Shot) -> bool:
+    """Return whether the onsets beside the source are far lower in frequency than distant ones.
 
-    protected = (
-        np.arange(data.shape[1]) < shot.first_arrivals[:, None] + (_GUARD + _TAPER) * shot.period
-    )
-    low_passed = gaussian_filter1d(data, _LOW_PASS * shot.period, axis=1)
-    low, whole = ((x**2 * protected).sum(axis=1, dtype=float) for x in (low_passed, data))
-    signs = smoothstep(low / (whole + 1e-300), *_LOW_SHARE) * smoothstep(
-        times / (reach * p_time), *_TOO_LATE
-    )
-    # What holds of a trace holds of those nearer the source; one trace alone proves nothing.
-    signs[order] = np.maximum.accumulate(median_filter(signs[order], 3)[::-1])[::-1]
-    return smoothstep(no_p_wave * maximum_filter1d(signs, 5), *_CONVINCING)
+    Absorption only lowers an arrival's frequency as it travels, so they are then another wave's.
+    """
+    ends = shot.first_arrivals + TAPER * shot.period
+    early = data[:, : int(ends.max() + shot.period) + 1]
+    within = np.arange(early.shape[1]) < ends[:, None]
+    low_passed = gaussian_filter1d(early, _LOW_PASS * shot.period, axis=1)
+    low, whole = ((x**2 * within).sum(axis=1, dtype=float) for x in (low_passed, early))
+    near, _, far = near_middle_far(low / (whole + TINY), shot.distances)
+    return near > max(_LOW_SHARE, 2 * far)
 
 
-def _far_over_near(values: Array, shot: Shot) -> float:
-    """Divide the median on the farthest fifth of the traces by that on the second fifth."""
-    fifths = np.array_split(np.argsort(shot.distances, kind="stable"), 5)
-    return float(np.median(values[fifths[-1]]) / np.median(values[fifths[1]]))
+def responsive(data: Array, shot: Shot) -> Array:
+    """Find the traces that recorded the shot. Near ones far weaker than the distant ones did not.
+
+    They would lower the reflections' level, and be given their neighbours' reflections.
+
+    Parameters
+    ----------
+    data : (traces, samples)
+    shot : The gather's geometry and first arrivals.
+
+    Returns
+    -------
+    (traces, 1), boolean.
+    """
+    squares = np.square(data)
+    total = squares.sum(axis=1)
+    distant = shot.distances >= np.median(shot.distances)
+    faulty = ~distant & (total < np.median(total[distant]) / 2)
+    if faulty.any():  # the distant traces may be the stronger only by their ground roll
+        arrived = (np.arange(data.shape[1]) > shot.first_arrivals[:, None]) & (data != 0)
+        quiet = quantile_where(squares.T, arrived.T, QUIET)
+        faulty &= quiet < _FAULTY * np.median(quiet[distant])
+    # A lone weak trace is only badly planted, and does no harm.
+    return ~(faulty & (np.roll(faulty, 1) | np.roll(faulty, -1)))[:, None]
+
+
+def taper_from(starts: Array, length: float, live: Array) -> Array:
+    """Return (traces, samples): 0 up to each trace's start and where it is not live, then up to 1.
+
+    Parameters
+    ----------
+    starts : (traces,), in samples.
+    length : That of the rise, in samples.
+    live : (traces, samples)
+    """
+    taper = live.astype(np.float32)
+    rising = min(max(int(starts.max() + length) + 1, 0), live.shape[1])
+    lags = np.arange(rising, dtype=np.float32) - starts[:, None].astype(np.float32)
+    taper[:, :rising] *= smoothstep(lags, 0, length)
+    return taper

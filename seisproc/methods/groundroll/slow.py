@@ -9,61 +9,52 @@ import numpy as np
 from scipy import fft
 
 from seisproc.arrays import TINY, Array
-from seisproc.methods.groundroll.dips import ReflectionDips, flattening
-from seisproc.methods.groundroll.shot import Shot
+from seisproc.methods.groundroll.cells import ShotCells
+from seisproc.methods.groundroll.level import local_power
 from seisproc.transforms.smoothing import binomial_smooth, smoothstep
-from seisproc.transforms.stft import STFT, hann_stft, power
+from seisproc.transforms.stft import STFT, power
 
-_FRAME_PERIODS = 14  # long enough for a slow event to stay in one frame over several traces
-_APERTURES = 48, 24, 12  # traces: long for finely sampled ground roll, short for quick changes
-_WHITENING = 0.35  # the exponent of the local power by which the spectra are divided
+_APERTURES = 40, 12  # traces: long for finely sampled ground roll, short for quick changes
+_WHITENING = 0.3  # the exponent of the local power by which the spectra are divided
 _BACKGROUND = 2.0  # b
-_LEAKAGE = 1.2  # wavenumber bins over which the window spreads a flat event
 # The fan's half-width: these shares of the reflections' dip, and of the first arrivals'.
 _MOVEOUT_SHARE = 0.6
 _STRUCTURE_SHARE = 0.2
-_NARROWEST_FAN = 0.04  # periods per trace
-_FAN_TAPER = 0.6, 1.4  # of that half-width, over which the gain rises
-_CHUNK = 1 << 17  # coefficients transformed at one time
+_FAN_TAPER = 0.4  # of that half-width, to each side of it, over which the gain rises
 
 
-def slow_waves(
-    data: Array, shot: Shot, moveout: ReflectionDips, highest: float, strength: float
-) -> Array:
+def slow_waves(flat: Array, dips: Array, cells: ShotCells, strength: float) -> Array:
     """Estimate the coherent waves that are slower than any reflection.
 
     Parameters
     ----------
-    data : (traces, samples), tapered to zero at the first arrivals.
-    shot : The gather's geometry.
-    moveout : The reflections' dips.
-    highest : The highest frequency to treat, in cycles per sample.
+    flat : (traces, frames, frequencies): spectra in which the reflections are flat. They may end
+        below the highest frequency of the cells.
+    dips : (traces - 1, frames): the dips that were taken out, in samples per trace.
+    cells : The gather's.
     strength : A divisor of b, which stays at least 1.
 
     Returns
     -------
-    (traces, samples)
+    Their spectra, in the shape of `flat`.
     """
-    frames = hann_stft(data.shape[1], min(_FRAME_PERIODS * shot.period, data.shape[1]), highest)
-    dips = moveout.dips_in(frames)
-    flatten = flattening(dips, frames)
-    structure = max(_STRUCTURE_SHARE * shot.first_arrival_dip, _NARROWEST_FAN * shot.period)
+    traces = len(flat)
+    frequencies = cells.frames.frequencies[: flat.shape[2]]
+    structure = _STRUCTURE_SHARE * cells.shot.slowness * cells.shot.spacing
     fan = _MOVEOUT_SHARE * np.abs(np.pad(dips, ((0, 1), (0, 0)), "edge")) + structure
-    remainder = data
+    # A weak trace is raised, or it would be given its neighbours' waves.
+    weakness = np.sqrt(cells.weakness)
+    remainder = flat / weakness
     for aperture in _APERTURES:
-        across = hann_stft(len(data), min(aperture, 2 * len(data)))
-        spectra = frames.spectra(remainder) * flatten
-        local = binomial_smooth(power(spectra), 0, 2)
+        across = STFT(traces, min(aperture, 2 * traces))
+        local = local_power(remainder)
         scale = (local + np.float32(1e-12 * local.mean() + TINY)) ** _WHITENING
-        whitened = (spectra / scale).transpose(1, 2, 0)
-        fans = across.mean(fan.T) / across.mean(np.ones(len(data)))
-        step = max(_CHUNK // whitened[0].size, 1)
-        for start in range(0, frames.count, step):
-            part = slice(start, start + step)
-            edge = fans[part, None, :] * frames.frequencies[:, None] + _LEAKAGE / across.size
-            whitened[part] = _outside_fan(whitened[part], across, edge, strength)
-        remainder = remainder - frames.traces(whitened.transpose(2, 0, 1) * scale * flatten.conj())
-    return data - remainder
+        fans = across.mean(fan.T) / across.mean(np.ones(traces))
+        # The window spreads even a flat event over about one wavenumber to each side.
+        edge = fans[:, None, :] * frequencies[:, None] + 1 / across.size
+        whitened = (remainder / scale).transpose(1, 2, 0)
+        remainder -= _outside_fan(whitened, across, edge, strength).transpose(2, 0, 1) * scale
+    return flat - remainder * weakness
 
 
 def _outside_fan(spectra: Array, across: STFT, edge: Array, strength: float) -> Array:
@@ -72,6 +63,7 @@ def _outside_fan(spectra: Array, across: STFT, edge: Array, strength: float) -> 
     local = binomial_smooth(power(coefficients), 1, 1) + TINY
     background = np.sort(local)[..., across.size // 2, None]
     wavenumbers = np.abs(fft.fftfreq(across.size)).astype(np.float32)
-    coefficients *= np.maximum(1 - max(_BACKGROUND / strength, 1) * background / local, 0)
-    coefficients *= smoothstep(wavenumbers / edge[..., None], *_FAN_TAPER)
+    gain = np.maximum(1 - max(_BACKGROUND / strength, 1) * background / local, 0)
+    gain *= smoothstep(wavenumbers / edge[..., None] - 1, -_FAN_TAPER, _FAN_TAPER)
+    coefficients *= gain
     return across.join(fft.ifft(coefficients, overwrite_x=True) * across.window, 2)

@@ -29,6 +29,7 @@ class RtfpfOptions(Options):
     """The options of `rtfpf`, each with its help."""
 
     command = "rtfpf"
+    designed = ("ground_roll", "velocity")
     gentler: ClassVar[Mapping[str, str]] = {
         "strength": "lower",
         "window": "shorter",

@@ -12,6 +12,7 @@ from seisproc.methods.base import OUTPUT
 from seisproc.methods.views import FilterView
 from seisproc.report.pictures import canvas
 from seisproc.report.pictures.attenuation import draw_attenuation
+from seisproc.report.pictures.dispersion import draw_dispersion
 from seisproc.report.pictures.preserved import draw_preserved
 from seisproc.report.scene import INPUT, Scene
 
@@ -55,7 +56,9 @@ def draw(figure: Figure, scene: Scene, view: FilterView) -> None:
     )
     if lines:
         _lines(panels[0], panels[1], lines, curves, scene.dt)
-    if dips:
+    if view.dispersion:
+        draw_dispersion(panels[1], panels[2], view.dispersion)
+    elif dips:
         _fk_spectra(panels[1:], scene, before, after)
 
 

@@ -35,3 +35,13 @@ def test_noise_is_turned_down_but_not_into_layers_or_a_blank():
 def test_the_flat_apex_of_ground_roll_on_a_line_beside_the_source_is_no_reflection():
     made, along = shots.broadside(np.random.default_rng(0))
     assert snr(made.clean[24:40], attenuate_model(made, along)[0][24:40]) > 8
+
+
+def test_slow_waves_that_fill_the_spread_are_turned_down_and_not_into_hyperbolas():
+    made = shots.surface_waves_only(np.random.default_rng(0))
+    before = made.data[:, 120:250]
+    after = attenuate_model(made)[0][:, 120:250]
+    likeness = (before * after).sum(axis=1) / np.sqrt(
+        (before**2).sum(axis=1) * (after**2).sum(axis=1)
+    )
+    assert (after**2).sum() < 0.1 * (before**2).sum() and np.median(likeness) > 0.7

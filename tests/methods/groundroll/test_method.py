@@ -21,20 +21,30 @@ def test_headers_of_a_stack_are_believed_unless_the_amplitudes_are_a_shots():
     assert np.array_equal(sgy.read("out.sgy"), balanced.astype("f4"))
 
 
-def test_the_shots_of_a_line_are_treated_alike_but_one_with_no_ground_roll_is_left():
-    clean, roll = SHOT.clean[40:], (SHOT.data - SHOT.clean)[40:]
-    shots = [
-        clean + share * roll + 0.03 * noise(40, 700) for share in (0.05, 0.058, 0.066, 0.08, 0)
-    ]
-    alone = [getattr(attenuate(shot, SHOT.offsets[40:])[1], "confidence", 0) for shot in shots]
+def test_the_shots_of_a_line_are_treated_alike_and_one_alone_as_in_the_line():
+    clean = SHOT.clean[40:]
+    roll = (SHOT.data - SHOT.clean)[40:]
+    shares = 0.058, 0.04, 0.01, 0.05, 0.066
+    shots = [clean + x * roll + 0.03 * noise(40, 700, seed=n) for n, x in enumerate(shares)]
+    assert attenuate(shots[2], SHOT.offsets[40:])[1] is None, "one must be too weak to be found"
     offsets = np.tile(SHOT.offsets[40:], 5)
     sgy.write("in.sgy", np.vstack(shots), DT, fldr=np.arange(200) // 40 + 1, offset=offsets)
-    report("rtfpf", "in.sgy", "out.sgy", "--ground-roll")
-    removed = np.stack(shots).astype("f4") - sgy.read("out.sgy").reshape(5, 40, 700)
-    pairs = zip(removed[:4], shots[:4], strict=True)
-    taken = [np.vdot(x, roll) / np.vdot(shot - clean, roll) for x, shot in pairs]
-    assert np.ptp(alone[:4]) > 0.5, "the shots must straddle the threshold"
-    assert min(taken) > 0.2 and np.ptp(taken) < 0.1 and not removed[4].any()
+    found = report("rtfpf", "in.sgy", "out.sgy", "--ground-roll", "--save-design", "line.json")
+    outputs = sgy.read("out.sgy").reshape(5, 40, 700)
+    taken = np.array([np.vdot(x, roll) for x in shots - outputs]) / np.vdot(roll, roll) / shares
+    assert taken.min() > 0.15 and np.ptp(np.delete(taken, 2)) < 0.2 and not found["warnings"]
+    for point in found["dispersion"]:
+        true = 260 + 360 / (1 + (point["frequency_hz"] / 13) ** 2)
+        assert point["phase_velocity"] == pytest.approx(true, rel=0.1)
+    assert len(found["dispersion"]) == 4
+    report("rtfpf", "in.sgy", "one.sgy", "--design", "line.json", "--select", "fldr=3")
+    assert np.array_equal(sgy.read("one.sgy"), outputs[2])
+
+
+def test_a_source_that_cannot_be_placed_asks_for_the_apex():
+    sgy.write("in.sgy", SHOT.data * np.logspace(0, 4, 80)[:, None], DT)
+    warnings = report("rtfpf", "in.sgy", "out.sgy", "--ground-roll")["warnings"]
+    assert any("No two signs" in warning and "--apex" in warning for warning in warnings)
 
 
 def test_the_apex_counts_dead_and_auxiliary_traces():

@@ -4,7 +4,9 @@ import numpy as np
 import pytest
 
 from seisproc.estimators.first_breaks import pick_first_breaks
-from seisproc.methods.groundroll.traveltimes import fit_travel_times, source_position
+from seisproc.methods.groundroll.shot import Doubt
+from seisproc.methods.groundroll.source import by_first_breaks
+from seisproc.methods.groundroll.traveltimes import fit_travel_times
 from seisproc.synth import shots
 from tests.helpers import noise, snr
 from tests.methods.groundroll.models import (
@@ -24,7 +26,7 @@ def test_first_arrivals_are_picked_among_bad_traces():
     data[[5, 33, 60]] = 3 * noise(3, 700)
     period = 1 / (30 * DT)
     picks = pick_first_breaks(data, period)
-    assert abs(source_position(picks, np.arange(80.0), period) - 39.5) < 1
+    assert abs(by_first_breaks(picks, np.arange(80.0), period) - 39.5) < 1
     errors = fit_travel_times(picks, DISTANCES[:, 0], period).times * DT - FIRST_BREAKS[:, 0]
     assert np.percentile(np.abs(errors), 90) < 1 / 30
 
@@ -48,3 +50,32 @@ def test_a_faint_p_wave_is_found_ahead_of_a_hammers_ground_roll():
 def test_a_near_surface_spread_that_begins_with_ground_roll_is_filtered_from_its_start():
     made = shots.no_p_wave(np.random.default_rng(0))
     assert snr(made.clean, attenuate_model(made)[0]) > 10
+
+
+def test_cross_talk_from_the_time_break_is_no_first_arrival():
+    made = shots.cross_talk(np.random.default_rng(0))
+    output, found = attenuate_model(made)
+    early = TIMES < FIRST_BREAKS + 0.02
+    assert abs(found.apex_trace - 40.5) < 2 and snr(made.clean * LATE, output * LATE) > 8
+    assert np.array_equal(output[early], made.data.astype("f4")[early])
+
+
+def test_unplugged_channels_are_given_no_reflections_and_cost_the_others_none():
+    made = shots.unplugged(np.random.default_rng(0))
+    output = attenuate_model(made)[0]
+    assert np.array_equal(output[:16], made.data[:16].astype("f4"))
+    assert snr(made.clean[16:, 150:], output[16:, 150:]) > 8
+
+
+def test_where_the_signs_of_the_source_disagree_nothing_is_taken():
+    data = SHOT.data * np.logspace(0, 4, 80)[:, None]
+    output, found = attenuate(data)
+    assert found is Doubt.DISAGREEMENT and np.array_equal(output, data.astype("f4"))
+    assert attenuate(data, SHOT.offsets)[1].apex_trace in (40, 41)
+
+
+@pytest.mark.parametrize("apex", [1, 20, 80])
+def test_first_arrivals_are_kept_even_with_the_source_misplaced(apex):
+    output = attenuate(SHOT.data, apex=apex)[0]
+    early = TIMES < FIRST_BREAKS + 0.02
+    assert np.array_equal(output[early], SHOT.data.astype("f4")[early])

@@ -1,0 +1,118 @@
+"""From the images of neighbouring shots to the band and the cone in which ground roll is taken.
+
+There is ground roll if the phase image has a ridge that is slower than the first arrivals, or the
+group image a slow ray that is strong at low frequencies. At each frequency the cone then begins at
+the ridge's phase velocity, which no energy of that wave outruns, or at the fastest strong ray.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.ndimage import label, median_filter
+
+from seisproc.arrays import Array
+from seisproc.estimators.dispersion import DispersionCurve, DispersionImage, pick_curve
+from seisproc.methods.groundroll.images import SLOW
+from seisproc.transforms.smoothing import smoothstep
+
+# Each pair is a ramp from no to yes, set on the field records of docs/terms.md.
+_COHERENCE = 0.1, 0.25  # of the ridge: under 0.1 on records with no ground roll
+_STRONG_DB = 4.0, 6.0  # of the strongest ray: under 4.5 on those, and 5 to 18 on the others
+_HIGH_BAND_DB = 3.0
+_FEWEST_BANDS = 5  # in a running median, so that a ridge must span half an octave
+_OVERTONES = 2.2  # times the ridge's highest frequency; above its band a wave is aliased, not gone
+
+# A water wave, which leads the guided waves of shallow water.
+_WATER_BAND = 2.5  # times the reflections' frequency, and above
+_SLOWEST_WATER = 4.0  # times the first arrivals' slowness, for the hardest sea floor
+_SHORTEST_CROSSING = 0.5  # seconds; an air wave looks the same, but only on a short spread
+
+
+@dataclass(frozen=True)
+class Axes:
+    """The frequencies and slownesses of the images."""
+
+    relative: Array  # over the reflections' dominant frequency
+    slownesses: Array  # in seconds per distance, rising
+
+
+@dataclass(frozen=True)
+class Decision:
+    """The ground roll at one position, by frequency."""
+
+    curve: DispersionCurve
+    on_ridge: Array  # whether the curve is a measurement
+    cone_slowness: Array
+    weight: Array  # from 0 to 1; its greatest value is the confidence
+
+
+def decide(
+    phase: DispersionImage,
+    excess_db: Array,
+    axes: Axes,
+    first_arrival: float,
+    distance: float,
+    edge: float | None,
+) -> Decision:
+    """Decide where there is ground roll.
+
+    Parameters
+    ----------
+    phase : The phase image.
+    excess_db : (frequencies, slownesses): the group image.
+    axes : Those of both.
+    first_arrival : The first arrivals' slowness, in seconds per distance.
+    distance : From the source to the farthest trace.
+    edge : The user's slowness of the fastest ground roll, who thereby says that there is some.
+    """
+    slownesses = axes.slownesses
+    fastest = edge or SLOW * first_arrival
+    slow = slownesses >= fastest
+    curve = pick_curve(phase, slownesses, fastest)
+    lasting = median_filter(curve.coherence, _FEWEST_BANDS, mode="constant")
+    coherent = np.minimum(curve.coherence, lasting) > _COHERENCE[0]
+    # Beyond a gap the path may be on another mode, so only its strongest run is the curve.
+    runs = label(coherent)[0]
+    on_ridge = coherent & (runs == np.bincount(runs, curve.coherence * coherent).argmax())
+
+    # The first arrivals' energy spreads some way into the slower rays.
+    clear = np.where(slownesses >= (edge or 2 * first_arrival), excess_db, -np.inf)
+    strongest = clear.max(axis=1)
+    low = axes.relative <= 1
+    by_phase = float(smoothstep(lasting.max(), *_COHERENCE))
+    confidence = max(by_phase, float(smoothstep(strongest[low].max(), *_STRONG_DB)))
+
+    # More is asked at the reflections' frequencies and above.
+    margin = np.where(low, 0, _HIGH_BAND_DB)
+    weight = smoothstep(strongest - margin, 0, _STRONG_DB[0])
+    raised = slow & (excess_db > margin[:, None])
+    raised[:, 1:] &= np.diff(excess_db) > 0  # not the tail of the first arrivals
+    cone = np.where(raised.any(axis=1), slownesses[raised.argmax(axis=1)], slownesses[-1])
+    if coherent.any():
+        top = axes.relative[coherent].max()
+        in_band = 1 - smoothstep(axes.relative, top, _OVERTONES * top)
+        ridge = np.interp(axes.relative, axes.relative[coherent], curve.slowness[coherent])
+        cone = np.where(in_band > 0, np.minimum(cone, ridge), cone)
+        weight = np.maximum(weight, in_band)
+    if edge:
+        return Decision(curve, on_ridge, np.full(len(cone), edge), np.maximum(weight, low))
+    if by_phase and _has_water_wave(clear, axes, first_arrival, distance):
+        confidence = 0.0
+    return Decision(curve, on_ridge, np.maximum(cone, fastest), confidence * weight)
+
+
+def _has_water_wave(excess_db: Array, axes: Axes, first_arrival: float, distance: float) -> bool:
+    """Return whether a ray of high frequencies runs just ahead of the low ones.
+
+    A wave that is guided in shallow water is slow, strong and dispersive, like ground roll. But it
+    is led by its highest frequencies, whereas those of ground roll come last.
+    """
+    high = axes.relative >= _WATER_BAND
+    if not high.any():
+        return False
+    level = np.median(excess_db[high], axis=0)
+    level[axes.slownesses > _SLOWEST_WATER * first_arrival] = -np.inf
+    water = axes.slownesses[level.argmax()]
+    guided = axes.slownesses[excess_db[axes.relative <= 0.5].max(axis=0).argmax()]
+    leads = water <= guided <= SLOW * water
+    return bool(leads and level.max() > _STRONG_DB[0] and water * distance > _SHORTEST_CROSSING)
