@@ -24,10 +24,9 @@ KEPT = Path("done/design_step1_ewt-slices.json")
 WORDS = "run", "flow.toml", "in", "--out-dir", "done", "--shared-design", "-j", "1"
 
 
-def shots():
+def shots(numbers=range(1, lines.SHOTS + 1)):
     """One a file, with names that do not sort in their order."""
     Path("in").mkdir()
-    numbers = range(1, lines.SHOTS + 1)
     return [lines.write(f"in/{n}.sgy", rows=lines.headers()["fldr"] == n) for n in numbers]
 
 
@@ -49,15 +48,17 @@ def night(*words):
 
 
 def test_one_shot_a_file_gives_what_the_line_in_one_file_gives():
-    names = shots()
+    names = shots(range(5, 13))
     flow = '[[step]]\ncommand = "fxdecon"\nmoveout = "auto"\n'
     Path("flow.toml").write_text(flow + SLICES)
-    assert "Designed on 16 inputs" in night()
-    run("run", "flow.toml", lines.write(), "--out-dir", "line", "-j", 1)
+    assert "Designed on 8 inputs" in night()
+    whole = lines.write(rows=np.isin(lines.headers()["fldr"], range(5, 13)))
+    run("run", "flow.toml", whole, "--out-dir", "line", "-j", 1)
     shared = np.vstack([sgy.read(Path("done", Path(name).name)) for name in names])
     assert np.array_equal(shared, sgy.read("line/in.sgy"))
     found = json.loads(Path("done/7.sgy.qc.json").read_text())
     assert found["steps"][0]["design"]["file"] == str(Path("done/design_step1_fxdecon.json"))
+    assert found["steps"][0]["moveout"]["residual_statics_rms_ms"] > 1
     assert "--shared-design" in found["command"]
     assert not [text for text in found["warnings"] if "design" in text]
 

@@ -9,8 +9,8 @@ import pytest
 
 import seisproc
 from seisproc.synth.models import make
-from tests import lines, sgy
-from tests.helpers import listing, refusal, report, run, shell
+from tests import lines, sgy, stored_designs
+from tests.helpers import listing, refusal, report, run, shell, snr
 
 SECTION = make("shadow", traces=32, samples=300)
 CDPS = 101 + np.arange(32)
@@ -201,3 +201,36 @@ def test_a_flow_saves_designs_and_redoes_its_outputs_when_one_changes():
     edited('"frequencies_hz": [20]', '"frequencies_hz": [30]', "flows/Far.json")
     assert ran("b.sgy") == "1 file: 1 done."
     assert json.loads(Path("done/b.sgy.qc.json").read_text())["steps"][1]["frequencies_hz"] == [30]
+
+
+def test_one_design_keeps_a_far_stacks_ratio_and_a_monitors_overburden():
+    near = make("absorbed", traces=24, samples=500).data
+    gain = np.interp(np.arange(500), [130, 180, 340, 390], [0.5, 0.85, 0.85, 0.5])
+    monitor = near.copy()
+    monitor[8:16, 300:380] *= 1.5
+    target = np.s_[:, 220:280]
+
+    def harm(design):
+        def sharp(data, **more):
+            return seisproc.gabor_decon(data, 0.002, stacked=True, **more)
+
+        base = sharp(near, save_design=design)
+        far, later = (sharp(data, design=design) for data in (gain * near, monitor))
+        ratio = np.linalg.norm(far[target]) / np.linalg.norm(base[target])
+        return abs(ratio - 0.85), np.linalg.norm((later - base)[:, :150]) / np.linalg.norm(
+            base[:, :150]
+        )
+
+    assert max(harm("d.json")) < 0.003 and min(harm(None)) > 0.01
+
+
+@pytest.mark.parametrize(
+    "path",
+    sorted(stored_designs.FOLDER.glob("*/*.json")),
+    ids=lambda x: f"{x.parent.name}/{x.stem}",
+)
+def test_a_stored_design_still_gives_nearly_what_a_new_one_gives(path):
+    stored_designs.save(path.stem, "new.json")
+    command = stored_designs.KINDS[path.stem][0]
+    run(command, "in.sgy", "old.sgy", "--design", path, "--no-report", "-q")
+    assert snr(sgy.read("out.sgy"), sgy.read("old.sgy")) > 15
