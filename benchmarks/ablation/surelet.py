@@ -12,6 +12,7 @@ from scipy.ndimage import uniform_filter1d
 import seisproc
 from benchmarks.ablation.frame import Case, Stage, Wrap
 from benchmarks.common import snr
+from seisproc.estimators.erratic.remove import remove_erratic
 from seisproc.estimators.noise.band import WorkingBand
 from seisproc.synth.cube import Structure
 from seisproc.synth.models import make
@@ -69,8 +70,12 @@ STAGES = [
     Stage("Bursts", {f"{ERRATIC}.remove:_find_outliers": Wrap(partial(_no_outliers, False))}),
     Stage("Erratic: loud good traces", {f"{ERRATIC}.constants:COHERENCE_ERRORS": np.inf}),
     Stage("Erratic: coherent power", {f"{ERRATIC}.constants:COHERENT_MARGIN": 0}),
-    Stage("Erratic: first arrivals", {f"{ERRATIC}.excess:BandPower._explain_arrivals": _nothing}),
-    Stage("Erratic: near traces", {f"{ERRATIC}.excess:BandPower._explain_near_traces": _nothing}),
+    Stage("Erratic: weak traces in a run", {f"{ERRATIC}.constants:GAP_SHARE": 0}),
+    Stage("Erratic: first arrivals", {f"{ERRATIC}.shot:ShotWaves._explain_arrivals": _nothing}),
+    Stage("Erratic: near traces", {f"{ERRATIC}.shot:_explain_near_traces": _nothing}),
+    Stage("Erratic: rays from the source", {f"{ERRATIC}.shot:_explain_rays": _nothing}),
+    Stage("Erratic: wave trains", {f"{ERRATIC}.constants:TRAIN_RISE": np.inf}),
+    Stage("Erratic: floor", {f"{ERRATIC}.constants:FLOOR": 0}),
     Stage(
         "Erratic: prediction", {f"{ERRATIC}.remove:_predict_from_neighbours": lambda y, *_: 0 * y}
     ),
@@ -202,6 +207,36 @@ def _raw_shot():
     return Case("raw shot", partial(seisproc.surelet, data, DT), score)
 
 
+def _narrow_ground_roll():
+    """What the search for erratic noise leaves of a shot's slow waves, and of its bad channels."""
+    times = np.arange(1000) * DT
+    away = np.abs(ROWS - 12.5)
+    lag = times - 0.1 - 0.03 * away
+    first = 300 / away * np.sin(2 * np.pi * 20 * lag) * np.exp(-np.abs(lag) / 0.04) * (lag > 0)
+    steady = 0.3 * filtered(_normal(0, 48, 1000), DT, [3, 8, 60, 90], [0, 1, 1, 0])
+    slow = filtered(_normal(1, 48, 1000), DT, [3, 5, 10, 14], [0, 1, 1, 0])
+    waves = {
+        "band": 200 / np.sqrt(away) * slow * np.exp(-(((times - 0.1 - 0.12 * away) / 0.2) ** 2)),
+        "train": 25 * slow * (np.abs(ROWS - 40) < 5) * (times > 1.5),
+        "wide zone": 25 * slow * (ROWS > 10) * (ROWS % 9 > 0) * (np.abs(times - 3) < 0.4),
+    }
+
+    def left(added):
+        data = (first + steady + added).astype(np.float32)
+        return remove_erratic(data, np.ones(data.shape, bool), 11).cleaned
+
+    def kept(wave, output):
+        return {"Ground roll kept, %": 100 * np.vdot(wave, output) / np.vdot(wave, wave)}
+
+    def level(output):
+        return {"Level left, dB": 20 * np.log10(output[30:34, 500:].std() / steady.std())}
+
+    for name, wave in waves.items():
+        yield Case(f"ground roll in a {name}", partial(left, wave), partial(kept, wave))
+    bad = 100 * steady * (np.abs(ROWS - 31.5) < 2)
+    yield Case("four bad channels", partial(left, bad), level)
+
+
 def _noise_under_an_agc():
     """A record whose signal dies out. What is left after that should not look like layers."""
 
@@ -234,5 +269,6 @@ def _cubes():
 def cases():
     yield from _sections()
     yield _raw_shot()
+    yield from _narrow_ground_roll()
     yield _noise_under_an_agc()
     yield from _cubes()

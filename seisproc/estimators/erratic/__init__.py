@@ -8,6 +8,8 @@ there. It is then replaced by what the neighbouring traces predict.
 |---|---|
 | `spikes` | Finds single samples by their interpolation error |
 | `excess` | Measures each cell's power over what signal would explain |
-| `remove` | Runs both, on a gather or along the lines of a cube, and replaces the outliers |
+| `openings` | The filters across the traces that give that level |
+| `shot` | Adds to it the waves that spread from a source: first arrivals and ground roll |
+| `remove` | Searches a gather, or the lines of a cube, and replaces the outliers |
 | `constants` | Every number that was set by trial |
 """

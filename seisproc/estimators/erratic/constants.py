@@ -38,12 +38,11 @@ NEGLIGIBLE_WEIGHT = 1e-3  # the least cover or weight by which a sum is divided;
 GAIN_TRACES = 9  # in the mean level under which the power is smoothed in time
 
 # excess: what signal would explain
+UNKNOWN = 99  # a log power above all others, so that a cell with no data never sets a level
+GAP_SHARE = 0.25  # of a run's length: the weak traces that may lie among its own
 WIDE_TRACES = 41
 WIDE_QUANTILE = 0.35  # of the power of so many traces
 COHERENT_MARGIN = 1.5  # times the power that three neighbours share as one dip
-ARRIVAL_COVER = 0.05  # by a first arrival, for a frame to hold one
-ARRIVAL_MARGIN = 1.5  # times the power of the neighbours' arrivals, for uneven coupling
-STEEP_PERIODS = 1  # of moveout over the width of a burst, for a first arrival to be steep
 
 # excess: traces that are loud but good
 SIGNAL_BAND = 0.5, 1.6  # times the dominant frequency
@@ -51,6 +50,19 @@ COHERENCE_TRACES = 15
 LEAST_COHERENCE_SHARE = 0.4  # of the median coherence of so many traces
 COHERENCE_ERRORS = 3  # standard errors by which a trace's coherence must exceed zero
 STEADY_PERCENTILE = 30  # over time, of a trace's excess: the part that is a gain
+
+# shot
+ARRIVAL_COVER = 0.05  # by a first arrival, for a frame to hold one
+ARRIVAL_MARGIN = 1.5  # times the power of the neighbours' arrivals, for uneven coupling
+CLEAR_PERIODS = 4  # on each side of the start of its zone, over which
+CLEAR_RISE = 10  # the power of a clear first arrival rises so many times; chosen
+STEEP_PERIODS = 1  # of moveout over the width of a burst, for a first arrival to be steep
+SOURCE_REACH = 2  # trace spacings, within which a trace is at the source; chosen
+RAY_TRACES = 3  # beside the source, where too few cells lie on a ray for it to count
+TRAIN_TRACES = 7, 1  # that a train of ground roll covers at least, and the weak ones among them
+TRAIN_FRAMES = 7  # of swell's, for which it lasts
+TRAIN_MARGIN = 3  # times the least power of such a train, which fluctuates
+TRAIN_RISE = 10  # in power, over the quietest time since the first arrival
 
 # remove. The first three are multiples of the power that signal would explain.
 NONE_REMOVED = 3.5
@@ -62,6 +74,9 @@ BAD_TRACE_LOSS = 4  # a bad channel loses this factor of its power in most frame
 PREDICTION_TRACES = 16  # in a local f-k window
 PREDICTION_PERIODS = 4
 PREDICTION_THRESHOLD = 1.5  # times the mean power over the wavenumbers, at which half is kept
+PREDICTION_HIGHEST = 3  # frequency, as a multiple of the dominant one
+FLOOR = 0.4  # the least power that is left, over the median of what is left on
+FLOOR_TRACES = 15  # so many traces
 
 # remove: cubes; chosen, not fitted
 CONTEXT_TRACES = 10  # on each side of a trace that is looked at again in the other direction

@@ -2,13 +2,10 @@
 
 The power P(x, t, b) is compared with the most that signal would explain, which is the greatest of:
 
-- its morphological opening across the traces. That is the level which some run of neighbours, this
-  trace among them, all reach. It follows steps and slopes, and cuts only narrow peaks;
-- a low quantile of many traces, since by chance every run may hold a very quiet one;
+- its opening across the traces: the level that most of some run of neighbours reach;
+- a low quantile of many traces, since by chance every run may hold very quiet ones;
 - a multiple of the power that three neighbours share as one dip, aliased or not;
-- in a first arrival that is steep or has a source, the power of the neighbours' arrivals, whatever
-  their time;
-- near a source, the level that never rises with distance from it, nor with time.
+- in a shot record, the power of the shot's own waves, which `shot` follows from the source.
 """
 
 from functools import cached_property, lru_cache
@@ -17,12 +14,13 @@ import numpy as np
 
 from seisproc.arrays import TINY, Array
 from seisproc.estimators.erratic import constants
-from seisproc.estimators.first_breaks import Arrivals
+from seisproc.estimators.erratic.openings import opening
+from seisproc.estimators.erratic.shot import ShotWaves
 from seisproc.transforms import kernels
 from seisproc.transforms.smoothing import lateral_quantile
 from seisproc.transforms.stft import STFT, even_fast_length, planar_power
 
-_UNKNOWN = np.float32(99)  # a log power above all others, so that a dead cell never sets a level
+_UNKNOWN = np.float32(constants.UNKNOWN)
 _LARGEST_LOG = 40  # of an excess, so that it stays finite
 
 
@@ -51,7 +49,7 @@ class BandPower:
         samples = data.shape[1]
         size = min(extent.periods * max(period, constants.SHORTEST_PERIOD), samples)
         size = even_fast_length(size)
-        self._period = period
+        self._extent = extent
         self._dominant_bin = size / period
         self._run = min(extent.traces, len(data) // 2)
         highest_bin = round(min(extent.highest * self._dominant_bin, size), 1)
@@ -84,16 +82,16 @@ class BandPower:
         where : (traces, bands, frames), true for the cells that matter.
         """
         logs = self._log_power - np.float32(np.log(factor))
-        where = where & self.measured & (logs > _opening(self._log_power, self._run))
+        where = where & self.measured & (logs > opening(self._log_power, self._run))
         return bool(where.any() and (where & (logs > self._wide_level(self._log_power))).any())
 
-    def log_excess(self, gains: Array, arrivals: Arrivals) -> Array:
+    def log_excess(self, gains: Array, shot: ShotWaves | None) -> Array:
         """Compute the natural log of the power over what signal would explain.
 
         Parameters
         ----------
         gains : (traces,), in power, which are divided out first.
-        arrivals : The gather's first arrivals.
+        shot : Where the gather's waves start, if it is a shot record.
 
         Returns
         -------
@@ -101,13 +99,14 @@ class BandPower:
         """
         gains = gains[:, None, None]
         logs = self._log_power - np.log(gains) * self.measured
-        explained = np.maximum(_opening(logs, self._run), self._coherent_level(gains))
+        explained = opening(logs, self._run, int(constants.GAP_SHARE * self._run))
+        np.maximum(explained, self._coherent_level(gains), out=explained)
         np.maximum(explained, self._wide_level(logs), out=explained)
-        if (apex := arrivals.apex) is not None:
-            onset = int(arrivals.zone[apex].argmax()) // self.frames.hop
-            self._explain_near_traces(logs, explained, apex, onset)
-        if apex is not None or _is_steep(arrivals.zone, self._period):
-            self._explain_arrivals(logs, explained, arrivals)
+        if shot:
+            is_signal = self.bands.argmax(axis=0) >= constants.SIGNAL_BAND[0] * self._dominant_bin
+            shot.explain(logs, explained, self.frames, self._run, is_signal)
+            if self._extent is constants.SWELL:
+                np.maximum(explained, shot.wave_trains(logs, self.frames), out=explained)
         return (logs - explained).clip(-_LARGEST_LOG, _LARGEST_LOG) * self.measured
 
     def signal_band(self) -> Array:
@@ -120,7 +119,7 @@ class BandPower:
     def trace_gains(self) -> Array:
         """(traces,): the power by which a trace is steadily louder, if its signal is too."""
         low, high = (int(edge * self._dominant_bin) + 1 for edge in constants.SIGNAL_BAND)
-        alignment = self._phase_alignment[:, low:high]
+        alignment = self._phase_alignment(slice(low, high))
         if not alignment.size:
             return np.ones(len(self.power), np.float32)
         coherence = _with_sides(alignment.mean(axis=(1, 2)))
@@ -128,16 +127,15 @@ class BandPower:
         by_chance = constants.COHERENCE_ERRORS / np.sqrt(alignment[0].size)
         coherent = coherence > np.maximum(constants.LEAST_COHERENCE_SHARE * typical, by_chance)
         logs = self._smooth_logs(self._bin_power[:, low:high].sum(axis=1, keepdims=True))
-        excess = (logs - _opening(logs, self._run)) * self.measured
+        excess = (logs - opening(logs, self._run)) * self.measured
         steady = np.percentile(excess[:, 0], constants.STEADY_PERCENTILE, axis=1)
         return np.exp(np.where(coherent, steady, 0)).astype(np.float32)
 
-    @cached_property
-    def _phase_alignment(self) -> Array:
-        """The cosine of the second difference of phase across the traces: 1 for any one dip."""
-        scale = 1 / np.sqrt(self._bin_power + TINY)
-        real = self._spectra[:, 0] * scale
-        imaginary = self._spectra[:, 1] * scale
+    def _phase_alignment(self, bins: slice) -> Array:
+        """Return the cosine of the second difference of phase across the traces: 1 for one dip."""
+        scale = 1 / np.sqrt(self._bin_power[:, bins] + TINY)
+        real = self._spectra[:, 0, bins] * scale
+        imaginary = self._spectra[:, 1, bins] * scale
         cosines = real[1:] * real[:-1] + imaginary[1:] * imaginary[:-1]
         sines = imaginary[1:] * real[:-1] - real[1:] * imaginary[:-1]
         return cosines[1:] * cosines[:-1] + sines[1:] * sines[:-1]
@@ -145,7 +143,8 @@ class BandPower:
     def _coherent_level(self, gains: Array) -> Array:
         """Return the log of the power that three neighbours share as one dip, with its margin."""
         own = self._bin_power / gains
-        shared = self._phase_alignment * np.minimum(np.minimum(own[2:], own[:-2]), own[1:-1])
+        shared = np.minimum(np.minimum(own[2:], own[:-2]), own[1:-1])
+        shared *= self._phase_alignment(slice(None))
         shared = self._smooth_over_level(_with_sides(kernels.along(self.bands.T, shared, 1)))
         shared = kernels.three_point_sum(kernels.three_point_sum(shared, 0), 2)
         shared *= self._level * (constants.COHERENT_MARGIN / 9)
@@ -154,29 +153,6 @@ class BandPower:
     def _wide_level(self, logs: Array) -> Array:
         logs = self._where_measured(logs, -_UNKNOWN)
         return lateral_quantile(logs, constants.WIDE_TRACES, constants.WIDE_QUANTILE)
-
-    def _explain_arrivals(self, logs: Array, explained: Array, arrivals: Arrivals) -> None:
-        """Raise `explained` in each first arrival to the peak power of the neighbours' arrivals."""
-        arriving = self.frames.cover(arrivals.zone, 1) > constants.ARRIVAL_COVER
-        traces, frames = np.nonzero(arriving & self.measured[:, 0])
-        if not traces.size:
-            return
-        rows, starts, row_of = np.unique(traces, return_index=True, return_inverse=True)
-        peaks = np.maximum.reduceat(logs[traces, :, frames], starts)
-        expected = kernels.median_filter(peaks, self._run | 1)
-        if arrivals.apex is not None:
-            apex = int(np.abs(rows - arrivals.apex).argmin())
-            np.maximum(expected, _falling_from(peaks, apex), out=expected)
-        expected = expected[row_of] + np.log(constants.ARRIVAL_MARGIN)
-        explained[traces, :, frames] = np.maximum(explained[traces, :, frames], expected)
-
-    def _explain_near_traces(self, logs: Array, explained: Array, apex: int, onset: int) -> None:
-        """Raise `explained` to a peak at the source that only falls with offset and with time."""
-        excess = np.where(self.measured[apex], logs[apex] - explained[apex], _UNKNOWN).clip(0)
-        excess = kernels.running(np.maximum, excess, 1, 1, 1)
-        excess[:, onset + 1 :] = np.minimum.accumulate(excess[:, onset + 1 :], axis=1)
-        peak = np.minimum(_falling_from(logs, apex), explained[apex] + excess)
-        np.maximum(explained, peak, out=explained)
 
     def _smooth_over_level(self, values: Array) -> Array:
         """Average three frames under a gain, so that a loud frame does not hide a quiet one."""
@@ -190,36 +166,9 @@ class BandPower:
         return values if self.measured.all() else np.where(self.measured, values, otherwise)
 
 
-def _is_steep(zone: Array, period: float) -> bool:
-    """Tell whether the first arrival comes at different times on neighbouring traces.
-
-    A gentle one with no source is a strong reflection or the sea bed. The neighbours explain that
-    like any other event, and to spare it would only leave noise around it.
-    """
-    ends = zone[zone.any(axis=1), ::-1].argmax(axis=1)
-    apart = constants.BURSTS.traces
-    moveouts = np.abs(ends[apart:] - ends[:-apart])
-    return bool(moveouts.size and kernels.median(moveouts) >= constants.STEEP_PERIODS * period)
-
-
 def _with_sides(values: Array) -> Array:
     """Repeat the first and the last row, which a three-trace measure lacks."""
     return np.concatenate([values[:1], values, values[-1:]])
-
-
-def _falling_from(values: Array, apex: int) -> Array:
-    """Return the least value between the apex and each row, after a closing over single rows."""
-    dilated = kernels.running(np.maximum, values, 1, 1, 0, -np.inf)
-    closed = kernels.running(np.minimum, dilated, 1, 1, 0, np.inf)
-    for side in np.s_[apex:], np.s_[apex::-1]:
-        closed[side] = np.minimum.accumulate(closed[side])
-    return closed
-
-
-def _opening(values: Array, run: int) -> Array:
-    """Return the greatest, over the runs of rows that hold a row, of the run's least value."""
-    eroded = kernels.running(np.minimum, values, 0, run - 1, 0, -np.inf)
-    return kernels.running(np.maximum, eroded, run - 1, 0, 0, -np.inf)
 
 
 @lru_cache(maxsize=64)

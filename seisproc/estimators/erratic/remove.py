@@ -3,6 +3,7 @@
 Spikes go first. Swell is then sought in long frames at low frequencies, and bursts and bad
 channels in short frames at all frequencies. With M the mask of outliers in the short-time spectra,
 and ŝ the prediction, the result is y - M·(y - ŝ). A trace with no outlier is not changed at all.
+Where the neighbours predict little, enough of y is put back that no zone is left blank.
 
 A cube is searched along its lines in one direction, and what is found must stand out in the other
 too. A narrow channel or a fault's edge may look erratic across itself, but it goes on the other
@@ -19,14 +20,15 @@ from scipy import ndimage
 from seisproc.arrays import TINY, Array
 from seisproc.estimators.erratic import constants
 from seisproc.estimators.erratic.excess import BandPower
+from seisproc.estimators.erratic.shot import find_shot_waves
 from seisproc.estimators.erratic.spikes import find_spikes
-from seisproc.estimators.first_breaks import find_arrivals
 from seisproc.estimators.gain import envelope
 from seisproc.estimators.noise.estimate import can_analyse
 from seisproc.geometry.gather import Gather
 from seisproc.geometry.volume import Volume
 from seisproc.transforms import kernels
 from seisproc.transforms.localfk import LocalFK
+from seisproc.transforms.smoothing import lateral_quantile
 from seisproc.transforms.stft import STFT, even_fast_length, planar_power
 
 # Cells of (traces, bands, frames) belong to one patch if they touch on the same trace.
@@ -63,10 +65,12 @@ def find_erratic(gather: Gather, period: float) -> Erratic:
     """
     if gather.areal:
         return _remove_in_cube(Volume(gather), period)
-    return remove_erratic(gather.data, gather.live, period)
+    return remove_erratic(gather.data, gather.live, period, gather.offsets)
 
 
-def remove_erratic(data: Array, live: Array, period: float) -> Erratic:
+def remove_erratic(
+    data: Array, live: Array, period: float, offsets: Array | None = None
+) -> Erratic:
     """Take the erratic noise out of one line of traces.
 
     Parameters
@@ -74,6 +78,7 @@ def remove_erratic(data: Array, live: Array, period: float) -> Erratic:
     data : (traces, samples), in single precision.
     live : (traces, samples), false where there are no data.
     period : The signal's dominant period, in samples.
+    offsets : (traces,), if they are known.
     """
     despiked = data.copy()
     rows, columns, heights = find_spikes(data, live, period)
@@ -81,10 +86,10 @@ def remove_erratic(data: Array, live: Array, period: float) -> Erratic:
     spikes = np.bincount(rows, minlength=len(data))
 
     short_frames = BandPower(despiked, live, period, constants.BURSTS)
-    arrivals = cache(partial(find_arrivals, despiked, period))  # most gathers never need them
+    shot = cache(partial(find_shot_waves, despiked, period, offsets))  # most gathers never need it
 
     def log_excess(bands: BandPower) -> Array:
-        return bands.log_excess(short_frames.trace_gains, arrivals())
+        return bands.log_excess(short_frames.trace_gains, shot())
 
     cleaned = despiked.copy()
     swell = _find_outliers(BandPower(despiked, live, period, constants.SWELL), log_excess)
@@ -101,12 +106,18 @@ def remove_erratic(data: Array, live: Array, period: float) -> Erratic:
         unmasked = residual.copy()
         swell.subtract_from(unmasked)
         bursts.subtract_from(unmasked)
-        cleaned[changed] = (despiked[changed] - (residual - unmasked)[changed]) * live[changed]
-        trust[bursts.rows] = bands.frames.spread(1 - bands.signal_band() @ bursts.shares).clip(0, 1)
-        before = bands.frames.cover(despiked[changed] ** 2, 1)
-        after = bands.frames.cover(cleaned[changed] ** 2, 1)
-        mostly_noise = after < before / constants.BAD_TRACE_LOSS
-        bad[changed] = mostly_noise.sum(axis=1) > (before > 0).sum(axis=1) / 2
+        removed = (residual[changed] - unmasked[changed]) * live[changed]
+        frames = bands.frames
+        before = frames.cover(despiked**2, 1)
+        after = before.copy()
+        after[changed] = frames.cover((despiked[changed] - removed) ** 2, 1)
+        around = lateral_quantile(after, constants.FLOOR_TRACES, 0.5)
+        shortfall = constants.FLOOR * np.minimum(around, before) - after
+        removed *= _share_above_floor(removed, shortfall[changed], frames)
+        cleaned[changed] = (despiked[changed] - removed) * live[changed]
+        trust[bursts.rows] = frames.spread(1 - bands.signal_band() @ bursts.shares).clip(0, 1)
+        mostly_noise = after[changed] < before[changed] / constants.BAD_TRACE_LOSS
+        bad[changed] = mostly_noise.sum(axis=1) > (before[changed] > 0).sum(axis=1) / 2
     burst_counts = np.where(bad, 0, bursts.patches)
     swell_counts = np.where(bad, 0, swell.patches)
     return Erratic(cleaned, trust, spikes, burst_counts, swell_counts, bad)
@@ -150,6 +161,15 @@ def _find_outliers(bands: BandPower, log_excess: Callable[[BandPower], Array]) -
     return _OutlierMask(bands.frames, rows, kernels.along(bands.bands, shares, 1), patches)
 
 
+def _share_above_floor(removed: Array, shortfall: Array, frames: STFT) -> Array:
+    """Return the share of each removed sample that may go, given the energy that frames lack."""
+    lacking = kernels.three_point_sum(shortfall, 1).clip(0)
+    taken = kernels.three_point_sum(frames.cover(removed**2, 1), 1)
+    put_back = np.sqrt(lacking / (taken + TINY)).clip(0, 1)
+    # The least of three frames, or the edge of a loud burst would come back too.
+    return 1 - frames.spread(kernels.running(np.minimum, put_back, 1, 1, 1, 1))
+
+
 def _predict_from_neighbours(data: Array, live: Array, period: float) -> Array:
     """Keep the strongest dips of each local f-k window, which run on through what was taken out.
 
@@ -158,7 +178,7 @@ def _predict_from_neighbours(data: Array, live: Array, period: float) -> Array:
     traces, samples = data.shape
     width = even_fast_length(min(traces, constants.PREDICTION_TRACES))
     length = even_fast_length(min(samples, constants.PREDICTION_PERIODS * period))
-    transform = LocalFK(data.shape, width, length)
+    transform = LocalFK(data.shape, width, length, constants.PREDICTION_HIGHEST / period)
     shared, excess = envelope(data, live, transform.time)
     coefficients = transform.forward(data / transform.time.spread(np.sqrt(shared * excess)))
     sums = kernels.three_point_sum(kernels.three_point_sum(planar_power(coefficients), 2), 3)

@@ -36,3 +36,10 @@ def test_a_strong_reflection_on_a_stack_shelters_no_noise():
     """It rises as steeply as a first arrival does."""
     made = make("folded", traces=256, noise="erratic", snr=-10)
     assert snr(made.clean, seisproc.surelet(made.data, made.dt)) > 14
+
+
+def test_where_nothing_can_be_predicted_no_trace_is_left_blank():
+    data = in_band().astype("f4")
+    data[20:24] *= 100
+    levels = remove_erratic(data, np.ones(data.shape, bool), 11).cleaned.std(axis=1)
+    assert np.abs(20 * np.log10(levels[20:24] / levels[:20].mean())).max() < 6
