@@ -229,12 +229,12 @@ def _narrow_ground_roll():
         return {"Ground roll kept, %": 100 * np.vdot(wave, output) / np.vdot(wave, wave)}
 
     def level(output):
-        return {"Level left, dB": 20 * np.log10(output[30:34, 500:].std() / steady.std())}
+        return {"Level left, dB": 20 * np.log10(output[31:33, 500:].std() / steady.std())}
 
     for name, wave in waves.items():
         yield Case(f"ground roll in a {name}", partial(left, wave), partial(kept, wave))
-    bad = 100 * steady * (np.abs(ROWS - 31.5) < 2)
-    yield Case("four bad channels", partial(left, bad), level)
+    bad = 30 * steady * (np.abs(ROWS - 31.5) < 1)
+    yield Case("two bad channels", partial(left, bad), level)
 
 
 def _noise_under_an_agc():

@@ -118,17 +118,17 @@ def find_shot_waves(data: Array, period: float, offsets: Array | None) -> ShotWa
 
 
 def _is_clear(data: Array, zone: Array, period: float) -> Array:
-    """Compare the power in each trace's zone with that of the periods before it."""
-    reach = np.arange(int(constants.CLEAR_PERIODS * period))
-    starts = zone.argmax(axis=1)[:, None]
-    before = np.take_along_axis(data, (starts - 1 - reach) % np.maximum(starts, 1), 1)
-    after = np.take_along_axis(data, (starts + reach).clip(max=data.shape[1] - 1), 1)
-    noise = (before**2).sum(axis=1)
-    return np.asarray(
-        (starts[:, 0] > period)
-        & (noise > 0)
-        & ((after**2).sum(axis=1) > constants.CLEAR_RISE * noise)
-    )
+    """Compare the power at the start of each trace's zone with that just before it.
+
+    Both are upper quartiles, so that a spike is no arrival.
+    """
+    starts = zone.argmax(axis=1)
+    reach = int(constants.CLEAR_PERIODS * period)
+    times = starts[:, None] + np.arange(-reach, reach)
+    # Before the first sample, the trace is mirrored.
+    around = np.take_along_axis(data, np.abs(times).clip(max=data.shape[1] - 1), 1)
+    before, after = np.quantile(around.reshape(len(data), 2, reach) ** 2, 0.75, axis=2).T
+    return np.asarray((before > 0) & (after > constants.CLEAR_RISE * before))
 
 
 def _spacing(offsets: Array) -> float:

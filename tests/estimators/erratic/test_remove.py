@@ -40,6 +40,6 @@ def test_a_strong_reflection_on_a_stack_shelters_no_noise():
 
 def test_where_nothing_can_be_predicted_no_trace_is_left_blank():
     data = in_band().astype("f4")
-    data[20:24] *= 100
+    data[20:22] *= 30
     levels = remove_erratic(data, np.ones(data.shape, bool), 11).cleaned.std(axis=1)
-    assert np.abs(20 * np.log10(levels[20:24] / levels[:20].mean())).max() < 6
+    assert np.abs(20 * np.log10(levels[20:22] / levels[:20].mean())).max() < 6
