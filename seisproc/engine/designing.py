@@ -28,6 +28,7 @@ class SampledInput:
 
     stages: Sequence[Stage]
     traces: Iterable[Traces]
+    wide: Iterable[Traces] = ()  # squares of a cube, which no earlier step changes
 
 
 def design_stages(
@@ -47,7 +48,12 @@ def design_stages(
                 _follow(stage, given)
             elif stage.method.options.followed_moveout:
                 stage.method.moveout = moveout
-        if stages[0].method.design_type and not given:
+        estimates = stages[0].method.design_type and not given
+        if estimates and stages[0].method.sampled_widely:
+            for each in inputs:
+                each.wide = list(each.wide)
+            _estimate(stages, [each.wide for each in inputs])
+        elif estimates:
             for each in inputs:
                 each.traces = list(each.traces)
             sampled = sum(len(traces) for each in inputs for traces in each.traces)

@@ -2,10 +2,11 @@
 
 from bisect import bisect_left
 from collections.abc import Callable, Hashable
+from itertools import product
 
 import numpy as np
 
-from seisproc.arrays import evenly
+from seisproc.arrays import Array, evenly
 from seisproc.geometry.grid import Grid
 
 # These bound time and memory. They were chosen, not fitted.
@@ -14,6 +15,11 @@ WINDOWS = 16
 _LARGEST_GATHER = 3 << 19  # samples, which are taken whole
 _SAMPLED_RUN = 48  # traces of a cube's line; enough to tell what neighbours share
 _SAMPLED_SIDE = 8  # lines of a square
+_WIDE_SAMPLES = 6 << 20  # in a wide square, if its side allows
+_WIDE_SIDES = 48, 96  # lines
+_WIDE_SQUARES = 3
+_WIDE_SHARE = 0.25  # of the cube, at most, if there is more than one
+_WIDE_GAP = 16  # lines between them, at least
 
 GatherAt = Callable[[int], Hashable]  # what tells a row's gather from its neighbours
 
@@ -113,5 +119,30 @@ def _in_squares(grid: Grid, traces: int) -> list[range]:
     numbers = np.unique(grid.numbers[np.ix_(*picked)])
     if not (rows := numbers[numbers > 0] - 1).size:  # the squares all fell in holes
         return _on_a_lattice(grid, traces)
+    return _runs_of(rows)
+
+
+def wide_runs(grid: Grid, samples: int) -> list[range]:
+    """The rows of a few wide squares of a cube, apart and as full as can be, whatever its sort."""
+    side = int(np.clip((_WIDE_SAMPLES / samples) ** 0.5, *_WIDE_SIDES))
+    shape = grid.lines.shape
+
+    def numbers_around(middle: tuple[int, ...]) -> Array:
+        starts = np.clip(np.subtract(middle, side // 2), 0, np.maximum(np.subtract(shape, side), 0))
+        return grid.numbers[starts[0] : starts[0] + side, starts[1] : starts[1] + side]
+
+    middles = product(*(evenly(lines, max(lines // (side + _WIDE_GAP), 1)) for lines in shape))
+    squares = list(map(numbers_around, middles))
+    central = numbers_around(grid.middle())
+    least = np.count_nonzero(central) * 3 // 4 + 1
+    squares = [square for square in squares if np.count_nonzero(square) >= least] or [central]
+    count = int(
+        np.clip(_WIDE_SHARE * len(grid.bins) / side**2, 1, min(_WIDE_SQUARES, len(squares)))
+    )
+    numbers = np.unique([squares[index] for index in evenly(len(squares), count)])
+    return _runs_of(numbers[numbers > 0] - 1)
+
+
+def _runs_of(rows: Array) -> list[range]:
     runs = np.split(rows, np.flatnonzero(np.diff(rows) > 1) + 1)
     return [range(int(run[0]), int(run[-1]) + 1) for run in runs]

@@ -123,6 +123,8 @@ class SavedDesign:
             return None
         with design_errors(self.name):
             design = method.design_type.from_json(content.estimates, "estimates")
+            if method.sampled_widely:  # which sets no working rate
+                return design, 1
             allowed = method.decimations()
             for factor in allowed:
                 working = factor * content.dt_ms

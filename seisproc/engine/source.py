@@ -9,7 +9,7 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.engine.grouping import Grouping, KeyReader, described
-from seisproc.engine.sample import sampled_runs
+from seisproc.engine.sample import sampled_runs, wide_runs
 from seisproc.engine.traces import Traces
 from seisproc.geometry.codes import domain_warnings
 from seisproc.geometry.cubes import CubeHeaders, find_cube
@@ -133,6 +133,11 @@ class Source:
     def sample(self, squares: bool = False, runs: list[range] | None = None) -> Iterator[Traces]:
         """Runs of traces spread over a file, or the whole of a small one, or a stream's start."""
         return self.regrouping(self.key)(self._sample(squares, runs))
+
+    def wide_sample(self) -> Iterator[Traces]:
+        """A few wide squares of a cube; nothing if this is none."""
+        if self.grid:
+            yield from self.sample(runs=wide_runs(self.grid, self.layout.samples))
 
     def _sample(self, squares: bool, runs: list[range] | None) -> Iterator[Traces]:
         if self.file is None:

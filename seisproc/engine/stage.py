@@ -142,7 +142,8 @@ class Stage:
     def adopt(self, design: Design, decimation: int) -> None:
         """Have the method take up a design, which was made at this working rate."""
         self.design = design
-        self.method.decimation = decimation
+        # A few squares of the input cannot speak for the band of every tile that this step gets.
+        self.method.decimation = None if self.method.sampled_widely else decimation
         self.method.adopt(design)
         self.found.findings = self.method.findings()
 

@@ -127,9 +127,7 @@ class Result:
     sections: dict[str, Array]
     findings: Findings = field(default_factory=Findings)
     flag: str = ""  # why the method distrusts this result, to follow the gather's name
-    footprint: Array | None = (
-        None  # the stripes that were taken from a cube, which QC counts as noise
-    )
+    footprint: Array | None = None  # the stripes taken from a cube, which QC counts as noise
 
 
 class Method:
@@ -147,9 +145,7 @@ class Method:
     cube_samples = 1 << 22  # in such a tile
     design_type: type[Design] | None = None  # what `design` returns, if the method has that step
     sampled_in_squares = False  # whether it sees the same traces of a cube, however that is sorted
-    sampled_widely = (
-        False  # whether it sees a few wide squares of a cube instead, as they were read
-    )
+    sampled_widely = False  # whether it sees wide squares of the input cube instead
     target = Target.RANDOM_NOISE
     changes_gain = False  # whether its output must be drawn on a scale of its own
     changes_spectrum = False  # whether it reshapes the wavelet, so that nothing is "removed"

@@ -97,7 +97,9 @@ class FootprintFindings(Findings):
 
     def warnings(self) -> list[str]:
         if self.peaks and not self.removed:
-            return [f"The cube has acquisition footprint: {self._words()}; --footprint removes it."]
+            return [
+                f"The input has acquisition footprint: {self._words()}; --footprint removes it."
+            ]
         if self.removed and not (self.searched or self.peaks):
             return [f"A cube of under {FEWEST_LINES} lines each way is too small for --footprint."]
         return []

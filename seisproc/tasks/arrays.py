@@ -15,7 +15,7 @@ from seisproc.engine.designing import (
 from seisproc.engine.extent import SurveyExtent
 from seisproc.engine.line import given_moveout
 from seisproc.engine.ordered import run_stage
-from seisproc.engine.sample import sampled_runs
+from seisproc.engine.sample import sampled_runs, wide_runs
 from seisproc.engine.stage import Check, Stage
 from seisproc.engine.step import parse_options
 from seisproc.engine.traces import Traces
@@ -90,12 +90,14 @@ def process_array(
         velocities = read_velocities(options.velocity_file)
         moveout = given_moveout(velocities, traces.info, context.samples, dt)
     sample = [traces]
+    wide = []
     if grid:
         runs = sampled_runs(len(traces), shape[-1], grid, method.sampled_in_squares)
         sample = [traces[run.start : run.stop] for run in runs]
+        wide = [traces[run.start : run.stop] for run in wide_runs(grid, shape[-1])]
     check = Check.TRIAL if reported else Check.NOTHING
     stage = Stage(method, rules, grid=grid, check=check, total=len(traces))
-    design_stages([SampledInput([stage], sample)], len(traces), [used], moveout)
+    design_stages([SampledInput([stage], sample, wide)], len(traces), [used], moveout)
     pieces = list(run_stage(stage, [traces], Workers(1)))
     sections = {
         label: np.concatenate([piece.sections[label] for piece in pieces]).reshape(shape)

@@ -125,13 +125,17 @@ class SurveyDesigner:
     def _sample(self, steps: list[Step], survey: Survey) -> list[SampledInput]:
         with survey.source(0) as source:
             first = blank_stages(steps, source, survey.reading, samples=survey.samples)[0]
-        inputs = []
+        inputs: list[SampledInput] = []
         for index, runs in survey.sampled_runs(first.method.sampled_in_squares).items():
             self.beat()
             with survey.source(index) as source:
                 stages = blank_stages(steps, source, survey.reading, samples=survey.samples)
                 traces = list(map(survey.at_common_length, source.sample(runs=runs)))
-            inputs.append(SampledInput(stages, traces))
+                wide = []
+                # Each cube has a grid of its own, so the squares are those of the first.
+                if not inputs and any(stage.method.sampled_widely for stage in stages):
+                    wide = list(map(survey.at_common_length, source.wide_sample()))
+            inputs.append(SampledInput(stages, traces, wide))
         return inputs
 
     def _after(self, steps: list[Step], survey: Survey) -> Survey:
