@@ -1,0 +1,126 @@
+"""Footprint: how much is removed, how often it is found where there is none, and what it costs.
+
+Arguments choose the parts by name.
+"""
+
+import sys
+import time
+import warnings
+from collections import Counter
+from unittest.mock import patch
+
+import numpy as np
+
+import seisproc
+from benchmarks.common import table
+from seisproc.engine import designing
+from seisproc.estimators.footprint.detect import find_peaks
+from seisproc.estimators.footprint.fit import without_footprint
+from seisproc.methods import footprint
+from seisproc.synth.cube import DT
+from seisproc.synth.migrated import footprint_stripes
+from seisproc.synth.models import make
+from seisproc.synth.parts import random_noise, ricker
+
+SEEDS = 3
+TRIALS = 40  # of each model with no footprint
+TIMES = np.arange(200) * DT
+
+
+def peaks_of(data, live):
+    return find_peaks([((data * live / data.std()).astype(np.float32), live)], DT)
+
+
+def removal():
+    def left(seed, periods, snr, holes=0.0):
+        made = make("cube", seed, snr=snr, noise="migrated")
+        rng = np.random.default_rng(seed)
+        live = np.broadcast_to(rng.random((*made.data.shape[:2], 1)) >= holes, made.data.shape)
+        stripes = footprint_stripes(rng, made.clean, DT, periods) * live
+        data = (made.data * live + stripes).astype(np.float32)
+        output = without_footprint(data, live, DT, peaks_of(data, live))
+        return 100 * np.linalg.norm(output - made.data * live) / np.linalg.norm(stripes)
+
+    settings = (20,), (10,), (0,), (10, 0.1)
+    table(
+        "What is left, in % of the stripes' RMS, by the SNR of the migrated noise",
+        ["Periods", "20 dB", "10 dB", "0 dB", "10 dB, 10% holes"],
+        (
+            (
+                "{:g} and {:g}".format(*periods),
+                *(round(np.mean([left(s, periods, *x) for s in range(SEEDS)])) for x in settings),
+            )
+            for periods in ((2, 3), (4, 6), (4.7, 7.3), (8, 12))
+        ),
+    )
+
+
+def _models(rng):
+    """Yield cubes of one random size that have no footprint."""
+    inlines, crosslines = rng.integers(14, 72, 2)
+    i, x = np.indices((inlines, crosslines, 1))[:2]
+    across = i - inlines / 2
+
+    def layers(delays):
+        fine = np.arange(-2, 3, DT / 8)
+        spikes = rng.laplace(size=len(fine)) * (rng.random(len(fine)) < 0.025)
+        wavelet = ricker(np.arange(-160, 161) * DT / 8, rng.uniform(20, 40))
+        return np.interp(TIMES - delays + 0 * i, fine, np.convolve(spikes, wavelet, "same"))
+
+    dip = rng.uniform(0, 0.005)
+    flat = layers(0)
+    faults = (rng.uniform(-0.02, 0.02) * (x > rng.uniform(0, crosslines)) for _ in range(3))
+    channel = (np.abs(across) < rng.uniform(1, 8)) * ricker(TIMES - 0.4, 30)
+    yield "Flat layers", flat
+    yield "One dip", layers(dip * i + rng.uniform(-0.002, 0.002) * x)
+    yield "A chevron fold", layers(dip * np.abs(across))
+    yield "Crossing dips", layers(dip * i) + layers(-dip * i)
+    yield "Three parallel faults", layers(sum(faults))
+    yield "A straight channel", flat + 4 * flat.std() * channel
+    yield "A straight ridge", layers(0.02 * np.exp(-((across / rng.uniform(1, 5)) ** 2)))
+    yield "A random gain on each line", flat * rng.lognormal(0, 0.15, (inlines, 1, 1))
+    yield "A random gain on each trace", flat * rng.lognormal(0, 0.3, i.shape)
+    yield "A random shift on each line", layers(rng.normal(0, 0.002, (inlines, 1, 1)))
+    yield "`cube`", make("cube", int(rng.integers(999)), gathers=inlines, traces=crosslines).clean
+
+
+def false_alarms():
+    alarms = Counter()
+    for seed in range(TRIALS):
+        rng = np.random.default_rng(seed)
+        for name, clean in _models(rng):
+            kind = rng.choice(["white", "band", "uneven", "erratic", "migrated"])
+            data = clean + random_noise(rng, clean, DT, rng.choice([-5, 0, 5, 15, 60]), kind)
+            present = rng.random((*data.shape[:2], 1)) >= rng.choice([0, 0, 0.1])
+            alarms[name] += bool(peaks_of(data, np.broadcast_to(present, data.shape)))
+    table(f"False alarms in {TRIALS} cubes", ["Model", "Alarms"], alarms.items())
+
+
+def cost():
+    seconds = Counter()
+
+    def timed(module, name):
+        original = getattr(module, name)
+
+        def wrapper(*arguments):
+            started = time.process_time()
+            result = original(*arguments)
+            seconds[name] += time.process_time() - started
+            return result
+
+        return patch.object(module, name, wrapper)
+
+    made = make("cube", gathers=64, traces=64, samples=1000, snr=10, footprint=(4, 6))
+    with timed(designing, "_estimate"), timed(footprint, "without_footprint"):
+        started = time.process_time()
+        seisproc.surelet(made.data, DT, footprint=True)
+        total = time.process_time() - started
+    shares = [100 * each / total for each in seconds.values()]
+    table("% of the CPU time of `surelet` on 64 by 64 traces", ["Finding", "Removing"], [shares])
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    for part in removal, false_alarms, cost:
+        if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
+            part()
