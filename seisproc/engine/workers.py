@@ -64,7 +64,7 @@ class Workers:
         return True
 
     def warm_up(self, setup: Callable[[], object]) -> None:
-        """Have the workers import what `setup` does, while this process makes its first pass."""
+        """Have the workers import what `setup` does, while this process makes the design."""
         if self.jobs > 1 and not (self._warm or self.always):
             self._warm = True
             self._warming = [

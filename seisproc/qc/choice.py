@@ -1,4 +1,4 @@
-"""How traces are chosen, for a first pass, the injection test, a trial or a page.
+"""How traces are chosen, for the injection test, a trial or a page.
 
 Before anything is known of the gathers, they are taken `evenly`. Once a table has figures for each,
 `choose` takes the most unusual rows and some typical ones. Neither depends on the workers.

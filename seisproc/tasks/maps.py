@@ -29,7 +29,7 @@ def needs_cube(source: Source, option: str) -> UsageError:
 
 
 class SurfaceMap:
-    """Made before the first pass, so that a wrong horizon costs no work."""
+    """Made before the design, so that a wrong horizon costs no work."""
 
     def __init__(self, wanted: BlendOptions, source: Source) -> None:
         self._wanted = wanted
