@@ -39,6 +39,11 @@ KINDS = {
     "humfilter": ("humfilter", lambda: gathers("hum", 2, traces=8, samples=500), {}),
     "moveout": ("fxdecon", short_line, {"moveout": "auto"}),
     "stack": ("stack", short_line, {}),
+    "ground-roll": (
+        "rtfpf",
+        lambda: gathers("shot", 2, traces=48, samples=400),
+        {"ground_roll": True},
+    ),
     "gabor-decon": ("gabor-decon", section, {}),
     "gabor-decon-shots": ("gabor-decon", short_line, {}),
     "ewt-slices": ("ewt-slices", section, {"freq": 25, "balance": True}),

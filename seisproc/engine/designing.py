@@ -152,10 +152,16 @@ def design_report(
         "traces_outside": uncovered.traces if used else None,
         "saved_as": saved_as,
     }
-    warnings = list(uncovered.warnings(used.name, content.range)) if used else []
-    if options.estimates and content.estimates is None and content.moveout is None:
-        warnings.append(
-            f"The design {used.name if used else saved_as} holds no estimates: with these options "
-            f"and data, {options.command} treats each gather on its own."
-        )
-    return figures, warnings
+    if used:
+        return figures, list(uncovered.warnings(used.name, content.range))
+    return figures, emptiness_warnings(options, content)
+
+
+def emptiness_warnings(options: Options, design: DesignFile) -> list[str]:
+    """For whoever makes a design that will not make two files any more alike."""
+    if design.estimates or design.moveout or not options.estimates:
+        return []
+    return [
+        f"The design holds no estimates: with these options and data, {options.command} treats "
+        "each gather on its own."
+    ]

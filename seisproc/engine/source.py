@@ -24,7 +24,7 @@ from seisproc.qc.delay import delay_warnings
 from seisproc.segy.continuity import Model
 from seisproc.segy.headers import Trace, flagged
 from seisproc.segy.layout import Layout, Overrides
-from seisproc.segy.reader import Block, FileReader, sorting_code
+from seisproc.segy.reader import Block, FileReader, StreamReader, sorting_code
 from seisproc.segy.sweep import has_correlated_sweep
 
 
@@ -98,6 +98,13 @@ class Source:
     def file(self) -> FileReader | None:
         """The reader, if it can read any traces at any time."""
         return self.reader if isinstance(self.reader, FileReader) else None
+
+    @property
+    def known_traces(self) -> int:
+        """How many there are; 0 for a pipe that is too long to read ahead."""
+        if isinstance(self.reader, StreamReader) and self.reader.opening_is_all:
+            return len(self.reader.opening())
+        return self.layout.traces
 
     @property
     def shared_file(self) -> FileReader | None:

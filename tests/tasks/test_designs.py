@@ -166,7 +166,7 @@ def test_a_wrong_design_is_refused_by_name_and_nothing_is_written(old, new, mess
 )
 def test_options_that_a_design_would_overrule_are_refused(words, message):
     saved = report("surelet", section(rows=slice(8)), "a.sgy", "--save-design", "d.json")
-    assert "The design d.json holds no estimates" in saved["warnings"][-1]
+    assert "The design holds no estimates" in saved["warnings"][-1]
     status, said = refusal("surelet", "in.sgy", "out.sgy", "--design", "d.json", *words)
     assert status == 2 and message in said
 

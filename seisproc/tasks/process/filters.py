@@ -114,10 +114,9 @@ def prepared_stages(
         workers.warm_up(partial(build_method, steps[0].options, _context(source)))
     stages = blank_stages(steps, source, reading, reporting, last_sides)
     line = _line(steps, source, reporting)
-    sample = SampledInput(
-        stages, source.sample(stages[0].method.sampled_in_squares), source.wide_sample()
-    )
-    design_stages([sample], layout.traces, [step.design for step in steps], line.moveout)
+    squares = stages[0].method.sampled_in_squares
+    sample = SampledInput(stages, source.sample(squares), source.wide_sample())
+    design_stages([sample], source.known_traces, [step.design for step in steps], line.moveout)
     reporting.witness(line, stages, steps)
     workers.admit(source.shared_file)
     return stages

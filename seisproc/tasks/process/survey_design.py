@@ -4,7 +4,13 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from seisproc.engine.designing import SampledInput, design_file, design_stages, stage_design_file
+from seisproc.engine.designing import (
+    SampledInput,
+    design_file,
+    design_stages,
+    emptiness_warnings,
+    stage_design_file,
+)
 from seisproc.engine.extent import SurveyExtent
 from seisproc.engine.line import analyse_line
 from seisproc.engine.sample import end_to_end
@@ -66,6 +72,8 @@ class SurveyDesigner:
                     f"as {survey.others[0].name}, whose sample interval or kind (gathers, stack or "
                     "cube) is not the commonest."
                 )
+            for index, design in designs.items():
+                self.warnings += emptiness_warnings(self.steps[index].options, design)
             return designs
         raise DataError("No input can be sampled.")
 
@@ -111,9 +119,8 @@ class SurveyDesigner:
             inputs = self._sample(own, sampled)
         except MemberError as failure:
             raise (failure.error if earlier else failure) from None
-        design_stages(
-            inputs, 0 if earlier else survey.traces, [step.design for step in own], moveout
-        )
+        total = survey.traces if sampled.traces == survey.traces else 0
+        design_stages(inputs, total, [step.design for step in own], moveout)
         extent = SurveyExtent()
         for each in survey, sampled:
             extent.merge(each.extent)
