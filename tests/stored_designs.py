@@ -14,6 +14,7 @@ import seisproc
 from seisproc.engine.saved_design import FORMAT_VERSION
 from seisproc.synth.models import make
 from tests import lines, sgy
+from tests.helpers import run
 
 FOLDER = Path(__file__).parent / "designs"
 
@@ -29,6 +30,12 @@ def section():
     return sgy.write("in.sgy", made.data, made.dt, cdp=np.arange(16) + 1, fldr=0, tracf=0)
 
 
+def striped_cube():
+    shape = "--gathers", 24, "--traces", 24, "--samples", 80
+    run("synth", "cube", "in.sgy", *shape, "--footprint", "4,6", "-q")
+    return "in.sgy"
+
+
 def short_line():
     return lines.write(rows=lines.headers()["fldr"] <= 8)
 
@@ -38,6 +45,7 @@ KINDS = {
     "bandpass": ("bandpass", section, {"corners": (5, 10, 60, 80)}),
     "humfilter": ("humfilter", lambda: gathers("hum", 2, traces=8, samples=500), {}),
     "moveout": ("fxdecon", short_line, {"moveout": "auto"}),
+    "footprint": ("surelet", striped_cube, {}),
     "stack": ("stack", short_line, {}),
     "ground-roll": (
         "rtfpf",
