@@ -24,6 +24,7 @@ from seisproc.synth.parts import random_noise, ricker
 
 SEEDS = 3
 TRIALS = 40  # of each model with no footprint
+FIRST_TRIAL = 100  # the detector was developed on lower seeds
 TIMES = np.arange(200) * DT
 
 
@@ -86,7 +87,7 @@ def _models(rng):
 
 def false_alarms():
     alarms = Counter()
-    for seed in range(TRIALS):
+    for seed in range(FIRST_TRIAL, FIRST_TRIAL + TRIALS):
         rng = np.random.default_rng(seed)
         for name, clean in _models(rng):
             kind = rng.choice(["white", "band", "uneven", "erratic", "migrated"])

@@ -26,6 +26,8 @@ REFERENCES = np.array([2.0, 3.5, 5.0])  # bins from the cell
 _RING = 2.5  # bins
 _DIRECTIONS = 8
 _REFERENCE_CELLS = 4  # two medians of three are both small only if four cells are
+# A weak lasting pattern can hide in the reference cells. Set on benchmarks/footprint.py.
+_MOST_INDEPENDENT = 10  # slices
 _TINY = 1e-30
 
 
@@ -118,7 +120,8 @@ class SliceSpectra:
         values = self._spectra[:, rows, columns]
         values /= np.linalg.norm(values, axis=0) + _TINY
         products = np.einsum("sik,sjk->ijk", values[:, 0], values[:, 1].conj())
-        return np.asarray(1 / np.clip(power(products).mean(axis=(0, 1)), 1 / len(values), 1))
+        coherence = power(products).mean(axis=(0, 1))
+        return np.asarray(1 / np.clip(coherence, 1 / min(len(values), _MOST_INDEPENDENT), 1))
 
     def _reference_cells(self, wavenumbers: Array, rays: Array) -> Array:
         """Return their wavenumbers, as (2, inside and outside, cells, ...)."""
