@@ -31,8 +31,8 @@ def section():
 
 
 def striped_cube():
-    shape = "--gathers", 24, "--traces", 24, "--samples", 80
-    run("synth", "cube", "in.sgy", *shape, "--footprint", "4,6", "-q")
+    shape = "--gathers", 32, "--traces", 32, "--samples", 100, "--snr", 15
+    run("synth", "cube", "in.sgy", *shape, "--footprint", "3,4.5", "-q")
     return "in.sgy"
 
 
@@ -45,7 +45,7 @@ KINDS = {
     "bandpass": ("bandpass", section, {"corners": (5, 10, 60, 80)}),
     "humfilter": ("humfilter", lambda: gathers("hum", 2, traces=8, samples=500), {}),
     "moveout": ("fxdecon", short_line, {"moveout": "auto"}),
-    "footprint": ("surelet", striped_cube, {}),
+    "footprint": ("surelet", striped_cube, {"footprint": True}),
     "stack": ("stack", short_line, {}),
     "ground-roll": (
         "rtfpf",

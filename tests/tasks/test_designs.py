@@ -231,6 +231,6 @@ def test_one_design_keeps_a_far_stacks_ratio_and_a_monitors_overburden():
 )
 def test_a_stored_design_still_gives_nearly_what_a_new_one_gives(path):
     stored_designs.save(path.stem, "new.json")
-    command = stored_designs.KINDS[path.stem][0]
-    run(command, "in.sgy", "old.sgy", "--design", path, "--no-report", "-q")
+    command, _, options = stored_designs.KINDS[path.stem]
+    seisproc.process_file(command, "in.sgy", "old.sgy", design=path, **options)
     assert snr(sgy.read("out.sgy"), sgy.read("old.sgy")) > 15
