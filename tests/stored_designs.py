@@ -6,11 +6,11 @@ format, its files are never written again.
 
 import contextlib
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 
-import seisproc
 from seisproc.engine.saved_design import FORMAT_VERSION
 from seisproc.synth.models import make
 from tests import lines, sgy
@@ -40,28 +40,28 @@ def short_line():
     return lines.write(rows=lines.headers()["fldr"] <= 8)
 
 
-# By the file's name: the command, what writes its input, and its options.
+# By the file's name: what writes the input, and the command with its options.
 KINDS = {
-    "bandpass": ("bandpass", section, {"corners": (5, 10, 60, 80)}),
-    "humfilter": ("humfilter", lambda: gathers("hum", 2, traces=8, samples=500), {}),
-    "moveout": ("fxdecon", short_line, {"moveout": "auto"}),
-    "footprint": ("surelet", striped_cube, {"footprint": True}),
-    "stack": ("stack", short_line, {}),
+    "bandpass": (section, "bandpass --corners 5,10,60,80 -j 1"),
+    "humfilter": (partial(gathers, "hum", 2, traces=8, samples=500), "humfilter -j 1"),
+    "moveout": (short_line, "fxdecon --moveout auto -j 1"),
+    "footprint": (striped_cube, "surelet --footprint -j 1"),
+    "stack": (short_line, "stack"),
     "ground-roll": (
-        "rtfpf",
-        lambda: gathers("shot", 2, traces=48, samples=400),
-        {"ground_roll": True},
+        partial(gathers, "shot", 2, traces=48, samples=400),
+        "rtfpf --ground-roll -j 1",
     ),
-    "gabor-decon": ("gabor-decon", section, {}),
-    "gabor-decon-shots": ("gabor-decon", short_line, {}),
-    "ewt-slices": ("ewt-slices", section, {"freq": 25, "balance": True}),
+    "gabor-decon": (section, "gabor-decon -j 1"),
+    "gabor-decon-shots": (short_line, "gabor-decon -j 1"),
+    "ewt-slices": (section, "ewt-slices --freq 25 --balance -j 1"),
 }
 
 
-def save(kind, name):
-    """Write in.sgy, out.sgy and the design."""
-    command, written, options = KINDS[kind]
-    seisproc.process_file(command, written(), "out.sgy", save_design=name, **options)
+def result(kind, option, design):
+    """The output of one kind, with --design or --save-design."""
+    written, words = KINDS[kind]
+    run(*words.split(), written(), "out.sgy", option, design, "--no-report", "-q")
+    return sgy.read("out.sgy")
 
 
 if __name__ == "__main__":
@@ -69,4 +69,4 @@ if __name__ == "__main__":
     folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
         for each in KINDS:
-            save(each, folder / f"{each}.json")
+            result(each, "--save-design", folder / f"{each}.json")

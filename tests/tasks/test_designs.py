@@ -230,7 +230,5 @@ def test_one_design_keeps_a_far_stacks_ratio_and_a_monitors_overburden():
     ids=lambda x: f"{x.parent.name}/{x.stem}",
 )
 def test_a_stored_design_still_gives_nearly_what_a_new_one_gives(path):
-    stored_designs.save(path.stem, "new.json")
-    command, _, options = stored_designs.KINDS[path.stem]
-    seisproc.process_file(command, "in.sgy", "old.sgy", design=path, **options)
-    assert snr(sgy.read("out.sgy"), sgy.read("old.sgy")) > 15
+    new = stored_designs.result(path.stem, "--save-design", "new.json")
+    assert snr(new, stored_designs.result(path.stem, "--design", path)) > 15
