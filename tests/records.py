@@ -1,10 +1,12 @@
 """Small modelled records and noise models that the tests of the denoisers share."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import seisproc
-from seisproc.estimators.noise.model import NoiseModel
+from seisproc.estimators.noise.model import NoiseModel, WavenumberSpectrum
 from seisproc.synth.parts import filtered, ricker
 from seisproc.transforms.stft import STFT
 from tests.helpers import noise
@@ -41,3 +43,11 @@ def raw_shot():
 def white_noise_model(traces, samples):
     frames = STFT(samples, 64)
     return NoiseModel(frames, np.ones((traces, samples), "f4"), np.ones((frames.count, 33), "f4"))
+
+
+def shared_noise_model(traces, samples):
+    """White in time, with a hump over wavenumber that lies to one side of zero."""
+    model = white_noise_model(traces, samples)
+    hump = np.exp(-(((np.fft.fftfreq(48) - 0.04) / 0.12) ** 2)) + 0.02
+    density = np.tile((hump / hump.mean())[:, None, None], (1, 33, model.frames.count))
+    return replace(model, lateral=WavenumberSpectrum((traces,), density.astype("f4")))

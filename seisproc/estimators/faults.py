@@ -23,7 +23,7 @@ _FRAME_SAMPLES = 8  # at least
 _HIGHEST = 3.0  # times the dominant frequency
 _PHASE_TRACES = 21  # over which u is averaged
 _MEDIAN_TRACES = 31
-_OVER_MEDIAN = 2.0  # E counts from this multiple of its median
+_OVER_MEDIAN = 2.5  # E counts from this multiple of its median
 
 
 @dataclass(frozen=True)

@@ -126,9 +126,7 @@ class Paths:
         self._width = (self.runs + 2) * self._margin
         # Each path takes the dip midway between two traces, or it would cut the curves.
         between = (dips[1:] + dips[:-1]).clip(-2 * period, 2 * period) * np.float32(self._fine / 2)
-        self._steps, inside = self._framed(0)
-        for phase in range(self._fine):
-            inside[:-1, phase :: self._fine] = between
+        self._steps = self._between_traces(between)
 
     def _framed(self, outside: float) -> tuple[Array, Array]:
         """Return a table, and the view of it that the gather fills."""
@@ -136,21 +134,22 @@ class Paths:
         inside = table[self._reach :, self._margin :][: self._traces, : self._samples * self._fine]
         return table.reshape(-1), inside
 
-    def table(self, data: Array, live: Array) -> Array:
-        """Sample the data finely for `follow`, with NaN where they are not live.
+    def table(self, data: Array, live: Array | None = None) -> Array:
+        """Sample the data finely for `follow`.
 
         Parameters
         ----------
         data : (traces, samples)
-        live : (traces, samples), false where there are no data.
+        live : (traces, samples), false where there are no data. If it is given, the table holds NaN
+            there and beyond the data. Otherwise it holds 0 beyond them.
         """
-        table, inside = self._framed(np.nan)
+        table, inside = self._framed(0 if live is None else np.nan)
         if self._fine > 1:
             size = fft.next_fast_len(self._samples + 16, real=True)
             spectra = fft.rfft(data, size, norm="forward")
             data = fft.irfft(spectra, size * self._fine, norm="forward")[:, : inside.shape[1]]
         inside[...] = data
-        if not live.all():
+        if live is not None and not live.all():
             for phase in range(self._fine):
                 np.copyto(inside[:, phase :: self._fine], np.nan, where=~live)
         return table
@@ -187,6 +186,46 @@ class Paths:
         rows : The traces from which the paths start.
         reach : The greatest distance, in traces.
         """
+        return (values for values, _ in self._walk(table, rows, reach))
+
+    def follow_gated(
+        self, table: Array, gates: Array, rows: slice, reach: int
+    ) -> Iterator[tuple[Array, Array]]:
+        """Yield those values, and the product of the gates that each path has passed so far.
+
+        Parameters
+        ----------
+        table : The data, from `table`.
+        gates : From `gate_table`.
+        rows : The traces from which the paths start.
+        reach : The greatest distance, in traces.
+
+        Yields
+        ------
+        (2, samples in a run, traces, runs) and (2, traces, runs), each in one reused buffer.
+        """
+        passed = np.ones((2, len(range(self._traces)[rows]), self.runs), np.float32)
+        for values, crossings in self._walk(table, rows, reach):
+            passed *= gates[self._margin // 2 :].take(crossings, mode="clip")
+            yield values, passed
+
+    def gate_table(self, gates: Array) -> Array:
+        """Lay out a weight for the step from each trace to the next. It is 0 beyond the data.
+
+        Parameters
+        ----------
+        gates : (traces, samples), from 0 to 1. The last trace's count as 0.
+        """
+        return self._between_traces(gates[:-1])
+
+    def _between_traces(self, values: Array) -> Array:
+        table, inside = self._framed(0)
+        for phase in range(self._fine):
+            inside[:-1, phase :: self._fine] = values
+        return table
+
+    def _walk(self, table: Array, rows: slice, reach: int) -> Iterator[tuple[Array, Array]]:
+        """Yield the values, and where in a table of steps the paths crossed to them."""
         bases = (np.arange(self._traces)[rows, None] + self._reach) * self._width
         start = (np.arange(self.runs) + 1) * self._margin
         bases = np.broadcast_to(bases, (2, len(bases), self.runs)).copy()
@@ -196,13 +235,14 @@ class Paths:
         steps = np.empty_like(times)
         middle = self._steps[self._margin // 2 :]
         for _ in range(reach):
-            places[1] -= self._width
-            middle.take(places, out=steps, mode="clip")
+            crossings = places
+            crossings[1] -= self._width
+            middle.take(crossings, out=steps, mode="clip")
             times[0] += steps[0]
             times[1] -= steps[1]
             bases[0] += self._width
             bases[1] -= self._width
-            np.add(times.clip(0, self._width - self._margin).astype(np.int32), bases, out=places)
+            places = times.clip(0, self._width - self._margin).astype(np.int32) + bases
             for place, part in enumerate(values):
                 table[place * self._fine :].take(places, out=part, mode="clip")
-            yield values.swapaxes(0, 1)
+            yield values.swapaxes(0, 1), crossings

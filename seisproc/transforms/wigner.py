@@ -20,6 +20,7 @@ HALF_RANGE = 0.15  # series are scaled to ¼ ± this; all frequencies here are t
 _CHUNK = 1 << 17  # phases held at one time, so that they stay in the cache
 _TOLERANCE = 1e-4  # of the last lag's phase, squared
 _NEAR_A_LINE = 0.7  # Σ (phase error)⁴, up to which the series of the sine will do
+_SMALL_STEP = 0.01  # radians of phase at the typical lag, after which no more steps are needed
 _ONE_RIDGE = 0.8  # of the greatest possible height; the tests hold it to a brute-force search
 
 
@@ -102,6 +103,39 @@ def peak(phases: Array, amplitudes: Array | None = None) -> Array:
     found -= kernels.matmul(lags / np.float32(24 * np.pi), errors) / (lags @ lags - flattening / 2)
     if far.size:
         found[far] = _search(phases.take(far, 1), None, starts)
+    return found
+
+
+def tapered_peak(phases: Array, amplitudes: Array) -> Array:
+    """Find the peak when each series has a lag window of its own, and most are nearly linear.
+
+    One step is taken from the weighted least-squares line. Those series that it moves much get the
+    full search.
+
+    Parameters
+    ----------
+    phases : φ_m as (M, copies, count), in radians.
+    amplitudes : a_m as (M, count), which the copies share. They must not all be 0.
+
+    Returns
+    -------
+    (copies, count), in cycles per sample from ¼.
+    """
+    lags = np.arange(1, len(phases) + 1, dtype=np.float32)[:, None]
+    weights = amplitudes * lags
+    weights /= kernels.sum(weights * lags, 0)
+    slopes = np.einsum("mn,mcn->cn", weights, phases)
+    sines = np.empty_like(phases)
+    for lag, phase, sine in zip(lags, phases, sines, strict=True):
+        np.sin(phase - lag * slopes, out=sine)
+    steps = np.einsum("mn,mcn->cn", weights, sines)
+    found = (slopes + steps) / np.float32(4 * np.pi)
+    copies, columns = np.nonzero(np.abs(steps) > _SMALL_STEP * kernels.sum(weights, 0))
+    if copies.size:
+        far = amplitudes[:, columns]
+        found[copies, columns] = _search(
+            phases[:, copies, columns], far / far.mean(axis=0), found[copies, columns]
+        )
     return found
 
 

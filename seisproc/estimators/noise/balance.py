@@ -123,12 +123,13 @@ class BalancedTraces:
         if not _are_even(weights):
             self._apply_weights(weights)
 
-    def restore(self, filtered: Array) -> Array:
+    def restore(self, filtered: Array, fault_loss: float = constants.FAULT_LOSS) -> Array:
         """Put back what leaked from the signal, and undo the balancing.
 
         Parameters
         ----------
         filtered : The filter's output for `data`.
+        fault_loss : As for `leakage.restore_faults`. With 0, nothing is put back at faults.
 
         Returns
         -------
@@ -146,10 +147,13 @@ class BalancedTraces:
                 data, filtered, self._coherent, variance, recorded.live, self.period
             )
         filtered = leakage.fade_beside_mutes(data, filtered, variance, recorded.muted, self.period)
-        if is_gather and self.noise.lateral:
-            filtered = leakage.restore_faults(data, filtered, self.noise, self.period)
+        if self.noise.lateral and fault_loss:
+            loss = fault_loss * (1 if is_gather else constants.CUBE_FAULT_SHARE)
+            filtered = leakage.restore_faults(
+                data, filtered, self.noise, self.period, recorded.grid, loss
+            )
         filtered = filtered * self._scale
-        if not is_gather:
+        if not is_gather and not self.noise.lateral and fault_loss:
             filtered = leakage.put_back_leaks(
                 self._corrected, filtered, self._recorded_noise, self.period, recorded.grid
             )

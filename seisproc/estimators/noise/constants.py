@@ -153,6 +153,7 @@ MUTE_SIGNAL_WEIGHT = 8.0  # of the signal's power against the noise's, beside a 
 # leakage: faults and channel edges
 FAULT_TRACES = 2.5  # σ, over which a filter spreads a fault's step
 FAULT_LOSS = 8.0  # the power that was lost about a fault, over that of the step that is left
+CUBE_FAULT_SHARE = 0.03  # of that in a cube, where a step keeps to few wavenumbers and stands out
 LEAK_PERIODS = 2.0  # in a frame
 LEAK_SAMPLES = 16  # at least
 LEAK_LINES = 1.0  # σ of the mean over neighbouring traces

@@ -93,8 +93,10 @@ def fade_beside_mutes(
     return output + (data - output) * (nearness * at_risk / (at_risk + variance + TINY))
 
 
-def restore_faults(data: Array, output: Array, noise: NoiseModel, period: float) -> Array:
-    """Put back the signal that was taken beside the faults that a section's output still shows.
+def restore_faults(
+    data: Array, output: Array, noise: NoiseModel, period: float, grid: tuple[int, ...], loss: float
+) -> Array:
+    """Put back the signal that was taken beside the faults that the output still shows.
 
     Migrated noise hides much of a fault's step, and the filter takes that part and spreads it over
     a few traces. Such noise varies too much from place to place for `put_back_leaks` to see the
@@ -106,21 +108,22 @@ def restore_faults(data: Array, output: Array, noise: NoiseModel, period: float)
     data, output : (traces, samples), before and after the filter.
     noise : The noise in the data.
     period : The signal's dominant period, in samples.
+    grid : The lateral shape of the traces.
+    loss : That multiple.
 
     Returns
     -------
     (traces, samples)
     """
-    faults = find_faults(output, (len(output),), period)
-    (steps,) = faults.steps
-    ratios = np.minimum(
-        steps / (faults.frames.mean(noise.variance) + TINY), constants.LEAK_SNR_CLIP
-    )
-    on_both_traces = (ratios + np.roll(ratios, 1, 0)) / 2
-    lost = constants.FAULT_LOSS * kernels.gaussian_filter1d(
-        on_both_traces, constants.FAULT_TRACES, 0
-    )
-    return output + (data - output) * faults.frames.spread(lost / (1 + lost))
+    faults = find_faults(output, grid, period)
+    noise_power = faults.frames.mean(noise.variance) + TINY
+    lost = np.zeros((*grid, faults.frames.count), np.float32)
+    for axis, steps in enumerate(faults.steps):
+        ratios = np.minimum(steps / noise_power, constants.LEAK_SNR_CLIP).reshape(lost.shape)
+        on_both_traces = (ratios + np.roll(ratios, 1, axis)) / 2
+        lost += loss * kernels.gaussian_filter1d(on_both_traces, constants.FAULT_TRACES, axis)
+    shares = (lost / (1 + lost)).reshape(noise_power.shape)
+    return output + (data - output) * faults.frames.spread(shares)
 
 
 def put_back_leaks(

@@ -167,6 +167,26 @@ class NoiseModel:
         level, spectrum = self._factors_by_size[frames.size]
         return level, spectrum[: frames.bins]
 
+    def lateral_correlation(self, frames: STFT, axis: int, lags: Array) -> Array:
+        """Compute the correlation of the noise at equal times on two traces.
+
+        Parameters
+        ----------
+        frames : Any windows in time.
+        axis : The lateral axis along which the traces lie.
+        lags : Their distances, in traces.
+
+        Returns
+        -------
+        (lags, frequencies, frames)
+        """
+        if self.lateral is None:
+            same_trace = (lags == 0).astype(np.float32)[:, None, None]
+            return np.broadcast_to(same_trace, (len(lags), frames.bins, frames.count))
+        density = self._density(frames, list(self.lateral.density.shape[:-2]))
+        density /= density.mean(axis=tuple(range(density.ndim - 2)))
+        return WavenumberSpectrum(self.lateral.grid, density).correlation(axis, lags).real
+
     def mean_spectrum(self, frequencies: Array) -> Array:
         """Average the spectrum over time, with the variance as weight.
 

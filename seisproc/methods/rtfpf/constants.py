@@ -1,7 +1,16 @@
-"""The numbers of `rtfpf` that the data do not decide.
+"""The numbers of `rtfpf` that the data do not decide. The thesis's settings are in `options`."""
 
-Those of the steered filter head `steered` and `cube`, and the thesis's settings are in `options`.
-"""
+from typing import NamedTuple
+
+
+class SteeringSettings(NamedTuple):
+    """What differs between a gather, a stacked line and a cube, for the default method."""
+
+    half_windows: tuple[int, ...]  # in traces, among which to choose
+    dip_traces: int  # over which the dips are averaged, both ways in a cube
+    risk_traces: float  # σ, over which the windows' risks are averaged
+    noise_weight: float  # in a risk, of the noise that passes beside the signal that is bent
+
 
 UNBIASED_WINDOW = 0.384  # dominant periods: the longest such window (Jiryaei Sharahi, 2013)
 INTERPOLATION_EXPONENTS = {"linear": 1.0, "power": 4.0, "nearest": float("inf")}  # as --help says
@@ -18,3 +27,35 @@ WIDEST_TRACE_GAP = 20  # median spacings, to which a vast gap is narrowed
 # These bound the memory, by cutting the traces into spans of time.
 LATTICE_POINTS = 1 << 21
 FAN_SAMPLES = 512
+
+# The default method. These were set by trial on the models of `seisproc.synth`, and on stacks,
+# cubes and raw records with added noise. A threshold is a multiple of the noise's power, and a
+# period is the signal's dominant one.
+GATHER = SteeringSettings((0, 1, 2, 3, 5, 7, 10, 14, 20), 11, risk_traces=7.0, noise_weight=0.7)
+STACK = GATHER._replace(noise_weight=2.5)
+CUBE = SteeringSettings((2, 3, 5, 7), 5, risk_traces=3.0, noise_weight=2.5)
+PILOT_THRESHOLD = 4.0
+FULLEST_BAND = 0.45  # cycles per sample, that the working band may fill once it is decimated
+FEWEST_POINTS = 6  # in a period, once decimated
+FRAME_PERIODS = 2.8
+FRAME_SAMPLES = 24  # at least
+
+# The power of a step between two traces at which a path has an even chance to cross it.
+GATE_OVER_NOISE = 0.7  # times the noise's variance,
+GATE_OVER_SIGNAL = 0.02  # plus this times the signal's power
+
+RISK_STRIDE = 2  # the risks are measured on every second trace; chosen for speed
+RISK_FRAMES = 1.2  # σ, over which they are averaged
+TEMPERATURE = (
+    0.015  # of the noise's variance: the excess risk that costs a window 1/e of its weight
+)
+
+TIME_THRESHOLD = 2.4
+MEAN_RATIO_CLIP = 100  # power over the noise's, at which a coefficient is clipped in a mean
+CHANCE_RATIO = 1.3  # that a frequency's mean may reach with no signal
+LEAST_EXCESS = 0.02  # over that; it bounds how far an empty frequency raises the threshold
+CLEAR_EXCESS = 8  # under which the threshold rises
+
+PUT_BACK_TRACES = 20  # at most, in a window
+PUT_BACK_THRESHOLD = 2.6
+FAULT_LOSS = 2.0  # as in `estimators.noise.constants`; it is less, since the windows stop at faults

@@ -14,11 +14,11 @@ from seisproc.estimators.quantiles import QuantileSketch
 from seisproc.geometry.gather import Gather
 from seisproc.methods.base import AS_RECORDED, OUTPUT, Context, Findings, Method, Result, Target
 from seisproc.methods.denoising import CUBE_OVERLAP, denoise
-from seisproc.methods.findings import DipFindings, noise_levels
+from seisproc.methods.findings import DipFindings
 from seisproc.methods.footprint import FootprintAware, footprint_removed
 from seisproc.methods.limited import attenuation_limited
 from seisproc.methods.linewise import by_line_if_better
-from seisproc.methods.rtfpf import constants, cube, steered
+from seisproc.methods.rtfpf import constants, steered
 from seisproc.methods.rtfpf.options import PUBLISHED_ITERATIONS, PUBLISHED_WINDOW, RtfpfOptions
 from seisproc.methods.rtfpf.published import PeakFilter, along_parallels, along_rays
 from seisproc.methods.views import FilterView
@@ -129,15 +129,10 @@ class Rtfpf(FootprintAware):
 
     def _steered(self, gather: Gather, period: float) -> Result:
         options = self.options
-        found = DipFindings()
-        balanced = BalancedTraces(gather, period)
-        if gather.areal:
-            output, window = cube.denoise(balanced, options.window, options.iterations)
-        else:
-            output, window = steered.denoise(balanced, options.window, options.iterations)
-        levels = balanced.noise_rms[gather.own & gather.live.any(axis=1)]
+        balanced = BalancedTraces(gather, period, options.strength)
+        output, window = steered.denoise(balanced, options.window, options.iterations)
+        found = DipFindings.of(balanced, gather)
         found.window = QuantileSketch.of([window])
-        found.noise_rms = noise_levels(levels, gather)
         return Result({OUTPUT: output}, found)
 
     def _radial(self, gather: Gather, found: DipFindings) -> Array:

@@ -56,7 +56,7 @@ class RtfpfOptions(Options):
     window: int | None = option(
         Whole(3, 101, odd=True),
         "The filter's length, an odd number: in traces for steered, else in samples. Default: "
-        "from the data; in a cube, 13; with --ground-roll, 21.",
+        "from the data, and for steered at each place; with --ground-roll, 21.",
         method=_ADJUSTABLE,
     )
     iterations: int = option(
@@ -88,10 +88,9 @@ class RtfpfOptions(Options):
     )
     strength: float = option(
         Number(high=10),
-        "With --ground-roll: multiplies the estimated power of the ground roll; 0.5 is "
-        "gentler, 2 is stronger.",
+        "Multiplies the measured power of the noise, or with --ground-roll that of the ground "
+        "roll; 0.5 is gentler, 2 is stronger.",
         1.0,
-        ground_roll=(True,),
         method=("steered",),
     )
     max_attenuation: float | None = max_attenuation_option(

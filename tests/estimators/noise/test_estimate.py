@@ -55,3 +55,12 @@ def test_a_cubes_trace_factors_follow_real_differences_and_not_chance():
     rms = analyse_noise(data, data != 0, 9, grid=(20, 20)).noise_rms(data != 0)
     assert rms[[50, 210, 333]] == pytest.approx(3, rel=0.2)
     assert rms[levels[:, 0] == 1].std() < 0.03  # half of what their own samples scatter by
+
+
+def test_the_floor_does_not_collapse_on_a_long_steady_slope():
+    sigma = 10 ** (-np.arange(240)[:, None] / 100)
+    data = (sigma * noise(240, 300)).astype("f4")
+    model = analyse_noise(data, np.ones(data.shape, bool)).noise
+    errors = 10 * np.log10(model.variance[:, 30:-30] / sigma**2)
+    # The quietest traces within reach stand for the floor, and they are 13 dB quieter.
+    assert errors.min() > -16 and errors.max() < 2 and errors[-40:].min() > -2

@@ -5,7 +5,7 @@ from seisproc.estimators.noise.shrinkage import shrink, shrink_with_divergence
 from seisproc.synth.models import make
 from seisproc.transforms.localfk import LocalFK
 from tests.helpers import noise
-from tests.records import white_noise_model
+from tests.records import shared_noise_model, white_noise_model
 
 GATHER = 3 * make("straight", traces=256, samples=512).clean
 CUBE = make("cube", gathers=24, traces=28, samples=96).clean
@@ -30,3 +30,12 @@ def test_plain_shrinkage_is_the_one_that_sure_weighs():
     model = white_noise_model(*data.shape)
     (found,) = shrink_with_divergence(transform.time.planar_spectra(data), model, transform, [3])
     assert np.allclose(shrink(data, model, transform, 3), found.signal, atol=1e-4)
+
+
+def test_the_divergence_allows_for_noise_that_neighbours_share():
+    model = shared_noise_model(*GATHER.shape)
+    added = model.draw(np.random.default_rng(0))
+    transform = LocalFK(GATHER.shape, 16, 32)
+    spectra = transform.time.planar_spectra(GATHER + added)
+    for found in shrink_with_divergence(spectra, model, transform, [1, 4]):
+        assert found.divergence == pytest.approx(np.vdot(found.signal - GATHER, added), rel=0.15)

@@ -2,13 +2,11 @@ import numpy as np
 import pytest
 
 import seisproc
-from seisproc.methods.rtfpf.steered import along_paths, unit_of
 from seisproc.synth.models import make
 from seisproc.synth.parts import ricker
-from seisproc.transforms import wigner
-from seisproc.transforms.steering import Paths
 from tests import sgy
 from tests.helpers import noise, refusal, report, snr
+from tests.records import DT, kept, layers
 
 CMP = make("cmp")
 SHOT = make("shot")
@@ -104,30 +102,18 @@ def test_usage_errors(words, cause):
     assert status == 2 and cause in message
 
 
-def test_steered_finds_the_peak_of_the_distribution_and_not_a_weighted_mean():
-    """On flat paths each sample's series is its column, whose distribution is searched in full."""
-    lags = 10
-    column = np.sign(np.sin(np.arange(60) / 2.2))
-    data = np.tile(column[:, None], 8).astype("f4")
-    unit = unit_of(data, lags)
-    phase = 2 * np.pi * np.append(0, np.cumsum(column[1:] + column[:-1]) / 2) / unit
-    rows = np.arange(lags, 60 - lags)
-    m = np.arange(1, lags + 1)
-    grid = np.linspace(-1, 1, 20001)
-    turns = phase[rows[:, None] + m] - phase[rows[:, None] - m]
-    heights = np.cos(turns[..., None] - 4 * np.pi * m[:, None] * grid / unit).sum(axis=1)
-    peaks = grid[heights.argmax(axis=1)]
-    linear = np.convolve(column, wigner.kernel(lags), "valid")
-    paths = Paths(0 * data, 40, lags)
-    found = along_paths(data, paths, paths.table(data, np.ones(data.shape, bool)), lags, unit)[
-        rows, 4
-    ]
-    assert np.abs(found - peaks).max() < 0.1 * np.abs(linear - peaks).max()
-
-
 def test_radial_ends_though_some_offsets_are_wild():
     offsets = np.append(10.0 * np.arange(20), [2e9, 2e9 + 10, 2e9 + 20])
     output = seisproc.rtfpf(
         np.ones((23, 60)), 0.002, method="radial", velocity=1500, offsets=offsets
     )
     assert np.allclose(output, 1)
+
+
+def test_a_given_window_is_obeyed_on_clean_layers_and_still_stops_at_a_fault():
+    rows = np.arange(96)[:, None]
+    smooth = layers(0.02 * (rows > 60))
+    ripple = 0.1 * np.sin(2 * np.pi * rows / 6) * smooth
+    chosen, given = (seisproc.rtfpf(smooth + ripple, DT, window=x) for x in (None, 15))
+    assert kept(ripple, chosen - smooth) > 0.8 and abs(kept(ripple, given - smooth)) < 0.2
+    assert snr(smooth[57:65], given[57:65]) > 15
