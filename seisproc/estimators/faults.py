@@ -15,6 +15,7 @@ import numpy as np
 
 from seisproc.arrays import TINY, Array
 from seisproc.transforms import kernels
+from seisproc.transforms.smoothing import lateral_median
 from seisproc.transforms.stft import STFT, even_fast_length, planar_power
 
 # Set on the faulted models of `seisproc.synth`, in migrated and in white noise.
@@ -62,17 +63,24 @@ def find_faults(signal: Array, grid: tuple[int, ...], period: float) -> Faults:
         by_line = np.moveaxis(spectra.reshape(*grid, *spectra.shape[1:]), axis, 0)
         excess = np.zeros((*by_line.shape[: len(grid)], frames.count), np.float32)
         if len(by_line) > 1:
-            errors = kernels.along(to_mean_square, _prediction_errors(by_line), len(grid))[
-                ..., 0, :
-            ]
-            usual = kernels.median_filter(errors, _MEDIAN_TRACES)
+            errors = kernels.along(to_mean_square, prediction_errors(by_line), len(grid))[..., 0, :]
+            usual = lateral_median(errors, _MEDIAN_TRACES)
             excess[:-1] = np.maximum(errors - _OVER_MEDIAN * usual, 0)
         steps.append(np.moveaxis(excess, 0, axis).reshape(len(signal), -1))
     return Faults(frames, tuple(steps), kernels.along(to_mean_square, power, 1)[:, 0])
 
 
-def _prediction_errors(spectra: Array) -> Array:
-    """Compute |z(x + 1) - u·z(x)|², from planar spectra whose first axis is x."""
+def prediction_errors(spectra: Array) -> Array:
+    """Compute |z(x + 1) - u·z(x)|².
+
+    Parameters
+    ----------
+    spectra : (x, ..., 2, frequencies, frames), planar.
+
+    Returns
+    -------
+    (one fewer than x, ..., frequencies, frames)
+    """
     real = spectra[..., 0, :, :]
     imaginary = spectra[..., 1, :, :]
     along = real[1:] * real[:-1] + imaginary[1:] * imaginary[:-1]

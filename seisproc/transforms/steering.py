@@ -12,6 +12,7 @@ from seisproc.transforms.smoothing import interpolate
 _FINE = 40  # points a period, at which the nearest point will do for a sample
 _DIP_POINTS = 2  # in a period, at least, at which dips are found
 _FINEST = 5  # points a sample
+_CHUNK = 1 << 15  # samples that are interpolated at one time, so that they stay in the cache
 _RUNS = 3.5
 _LONGEST_RUN = 8  # in a period, of samples that share one path; and samples in a run
 # The terms in x, x³ ... of arctan x for |x| ≤ 1: Abramowitz and Stegun (1964), 4.4.47.
@@ -61,7 +62,9 @@ def _blurred(values: Array, traces: int, samples: int) -> Array:
     return values
 
 
-def local_dips(data: Array, period: float, traces: int, damping: float = 1e-6) -> Array:
+def local_dips(
+    data: Array, period: float, traces: int, damping: float = 1e-6, gates: Array | None = None
+) -> Array:
     """Estimate the dominant dip about each sample, as p = -k/ω of the analytic signal.
 
     Parameters
@@ -70,6 +73,8 @@ def local_dips(data: Array, period: float, traces: int, damping: float = 1e-6) -
     period : The signal's dominant period, in samples.
     traces : The width over which the dips are averaged, both ways in a cube.
     damping : The share of the mean power under which the dip tends to 0.
+    gates : In the shape of the data, the weight of the step from each trace to the next. A step
+        across a fault says nothing of the dip. By default all count.
 
     Returns
     -------
@@ -93,6 +98,8 @@ def local_dips(data: Array, period: float, traces: int, damping: float = 1e-6) -
 
     sums = np.zeros((4, *data.shape[:-1], points), np.float32)
     between = coarse(signal[..., 1:, :] * conjugate[..., :-1, :])
+    if gates is not None:
+        between *= gates[..., :-1, ::step]
     sums[:2, ..., 1:, :] = between
     sums[2:] = coarse(in_time)
     sums[:2, ..., :-1, :] += between
@@ -122,17 +129,21 @@ class Paths:
         self._reach = reach
         self.run = int(np.clip(period / _RUNS, 1, _LONGEST_RUN))
         self.runs = -(-self._samples // self.run)
-        self._margin = self.run * self._fine
-        self._width = (self.runs + 2) * self._margin
+        self._width = (self.runs + 2) * self.run  # samples in a row of a table, with its margins
         # Each path takes the dip midway between two traces, or it would cut the curves.
-        between = (dips[1:] + dips[:-1]).clip(-2 * period, 2 * period) * np.float32(self._fine / 2)
-        self._steps = self._between_traces(between)
+        self._steps = self._between_traces((dips[1:] + dips[:-1]).clip(-2 * period, 2 * period) / 2)
 
-    def _framed(self, outside: float) -> tuple[Array, Array]:
-        """Return a table, and the view of it that the gather fills."""
-        table = np.full((self._traces + 2 * self._reach + 1, self._width), outside, np.float32)
-        inside = table[self._reach :, self._margin :][: self._traces, : self._samples * self._fine]
-        return table.reshape(-1), inside
+    def _framed(self, outside: float, fine: int) -> tuple[Array, Array]:
+        """Return a table with so many points a sample, and the view of it that the gather fills."""
+        shape = self._traces + 2 * self._reach + 1, self._width * fine
+        table = np.empty(shape, np.float32)
+        rows = slice(self._reach, self._reach + self._traces)
+        columns = slice(self.run * fine, (self.run + self._samples) * fine)
+        table[: rows.start] = outside
+        table[rows.stop :] = outside
+        table[:, : columns.start] = outside
+        table[:, columns.stop :] = outside
+        return table.reshape(-1), table[rows, columns]
 
     def table(self, data: Array, live: Array | None = None) -> Array:
         """Sample the data finely for `follow`.
@@ -143,12 +154,15 @@ class Paths:
         live : (traces, samples), false where there are no data. If it is given, the table holds NaN
             there and beyond the data. Otherwise it holds 0 beyond them.
         """
-        table, inside = self._framed(0 if live is None else np.nan)
-        if self._fine > 1:
-            size = fft.next_fast_len(self._samples + 16, real=True)
-            spectra = fft.rfft(data, size, norm="forward")
-            data = fft.irfft(spectra, size * self._fine, norm="forward")[:, : inside.shape[1]]
-        inside[...] = data
+        table, inside = self._framed(0 if live is None else np.nan, self._fine)
+        size = fft.next_fast_len(self._samples + 16, real=True)
+        step = max(_CHUNK // size, 1)
+        for start in range(0, len(data), step):
+            fine = data[start : start + step]
+            if self._fine > 1:
+                spectra = fft.rfft(fine, size, norm="forward")
+                fine = fft.irfft(spectra, size * self._fine, norm="forward")
+            inside[start : start + step] = fine[:, : inside.shape[1]]
         if live is not None and not live.all():
             for phase in range(self._fine):
                 np.copyto(inside[:, phase :: self._fine], np.nan, where=~live)
@@ -206,7 +220,7 @@ class Paths:
         """
         passed = np.ones((2, len(range(self._traces)[rows]), self.runs), np.float32)
         for values, crossings in self._walk(table, rows, reach):
-            passed *= gates[self._margin // 2 :].take(crossings, mode="clip")
+            passed *= gates.take(crossings, mode="clip")
             yield values, passed
 
     def gate_table(self, gates: Array) -> Array:
@@ -219,30 +233,29 @@ class Paths:
         return self._between_traces(gates[:-1])
 
     def _between_traces(self, values: Array) -> Array:
-        table, inside = self._framed(0)
-        for phase in range(self._fine):
-            inside[:-1, phase :: self._fine] = values
+        table, inside = self._framed(0, 1)
+        inside[:-1] = values
+        inside[-1] = 0
         return table
 
     def _walk(self, table: Array, rows: slice, reach: int) -> Iterator[tuple[Array, Array]]:
         """Yield the values, and where in a table of steps the paths crossed to them."""
+        fine = self._fine
+        directions = np.array([1, -1])[:, None, None]
+        signs = directions.astype(np.float32)
         bases = (np.arange(self._traces)[rows, None] + self._reach) * self._width
-        start = (np.arange(self.runs) + 1) * self._margin
-        bases = np.broadcast_to(bases, (2, len(bases), self.runs)).copy()
-        places = bases + start
-        times = np.full(bases.shape, start + 0.5, np.float32)
-        values = np.empty((self.run, *bases.shape), np.float32)
-        steps = np.empty_like(times)
-        middle = self._steps[self._margin // 2 :]
-        for _ in range(reach):
-            crossings = places
-            crossings[1] -= self._width
-            middle.take(crossings, out=steps, mode="clip")
-            times[0] += steps[0]
-            times[1] -= steps[1]
-            bases[0] += self._width
-            bases[1] -= self._width
-            places = times.clip(0, self._width - self._margin).astype(np.int32) + bases
+        # A step backwards is stored with the trace that it leads to.
+        bases_of_steps = bases + np.minimum(directions, 0) * self._width + self.run // 2
+        starts = (np.arange(self.runs) + 1) * self.run + 0.5 / fine
+        times = np.full((2, len(bases), self.runs), starts, np.float32)
+        values = np.empty((self.run, *times.shape), np.float32)
+        for distance in range(reach):
+            crossings = times.astype(np.intp)
+            crossings += bases_of_steps + distance * directions * self._width
+            times += signs * self._steps.take(crossings, mode="clip")
+            times.clip(0, self._width - self.run, out=times)
+            places = (times * fine).astype(np.intp)
+            places += (bases + (distance + 1) * directions * self._width) * fine
             for place, part in enumerate(values):
-                table[place * self._fine :].take(places, out=part, mode="clip")
+                table[place * fine :].take(places, out=part, mode="clip")
             yield values.swapaxes(0, 1), crossings

@@ -57,6 +57,7 @@ CORRECTION_PASSES = 2
 LEAST_CORRECTION = 0.08  # RMS change of the signal, as a share of it, that is worth another pass
 GAP_LINES = 1.0  # σ of the mean that first fills a hole in a cube
 GAP_LEAST_WEIGHT = 0.3  # the share of live traces in that mean, under which it fades to zero
+BORNE_OUT_RATIO = 4.0  # a difference between traces over their noise, at which it is clipped
 
 # floor: the smooth level
 GROUP_TRACES = 8  # traces that are averaged before anything is compared
@@ -97,7 +98,7 @@ LEVEL_WINDOWS = 1.0  # σ, over which the level is smoothed
 LEVEL_FRAMES = 2.0  # σ
 LEAST_HUMP = 1.2  # over the flat part, with this much more over √(powers that were pooled):
 HUMP_CHANCE = 15.0
-LEAST_MIGRATED_SHARE = 0.1  # of the noise's power; with less, the noise counts as independent
+LEAST_MIGRATED_SHARE = 0.25  # of the noise's power; tight folds in white noise can show less
 MIGRATED_ABOVE_BAND = 2e-3  # of the shared noise, that may lie above the working band
 
 # ceilings: set likewise, and on small faulted cubes in white noise

@@ -22,6 +22,7 @@ from typing import Self
 import numpy as np
 
 from seisproc.arrays import TINY, Array
+from seisproc.estimators.faults import prediction_errors
 from seisproc.estimators.first_breaks import find_arrivals
 from seisproc.estimators.frequency import dominant_frequency
 from seisproc.estimators.gain import envelope
@@ -151,6 +152,8 @@ def analyse_noise(
     if trust is not None:
         measured &= time.cover(1 - trust, 1) < constants.MOST_PREDICTED_COVER
     level, spectrum = fit_noise_floor(incoherent, measured, grid, time)
+    if is_gather:
+        level = level * split.share_on_both_sides(level, measured)
     variance = time.spread(level)
     if not live.all():
         variance *= live
@@ -220,10 +223,14 @@ class _CoherenceSplit:
     def coherent(self) -> Array:
         """(traces, samples): the prediction of each trace from its neighbours."""
         time = self._transform.time
-        residual, share = self._select((strip, strip.incoherent) for strip in self._strips())
+        residual, share = self._incoherent
         # With this scale the residual holds all of a trace's own noise, so the rest holds none.
-        residual /= share[:, None]
-        return time.planar_traces(self._spectra - residual) * time.spread(np.sqrt(self._envelope))
+        spectra = self._spectra - residual / share[:, None]
+        return time.planar_traces(spectra) * time.spread(np.sqrt(self._envelope))
+
+    @cached_property
+    def _incoherent(self) -> tuple[Array, Array]:
+        return self._select((strip, strip.incoherent) for strip in self._strips())
 
     def trace_corrections(self, trust: Array | None, period: float) -> TraceCorrections:
         """Fit each trace's gain and static against its prediction."""
@@ -236,13 +243,30 @@ class _CoherenceSplit:
         """Return the power by (traces, frequencies, frames), and the (traces, frames) with data."""
         if len(self._transform.grid) == 1:
             masked = ((strip, strip.incoherent & _empty_dips(strip)) for strip in self._strips())
+            residual, share = self._select(masked)
         else:  # a cube's windows stack so many traces that weak events stand out by themselves
-            masked = ((strip, strip.incoherent) for strip in self._strips())
-        residual, share = self._select(masked)
+            residual, share = self._incoherent
         density = planar_power(residual) / (self._settings.truncated_power * share)
         cover = np.maximum(self._cover, constants.NEGLIGIBLE_SHARE)
         density *= (self._gain_power / cover)[:, None]
         return density, self._cover > constants.LEAST_COVER_SHARE * self._cover.max()
+
+    def share_on_both_sides(self, level: Array, measured: Array) -> Array:
+        """Return (traces, 1): how much of each trace's noise level its two neighbours bear out.
+
+        A trace's noise is in its difference from each of them. Beside an upright fault, a trace
+        looks incoherent all the way down, and yet matches its neighbour on one side.
+        """
+        time = self._transform.time
+        errors = kernels.along(time.multiplicity / time.size, prediction_errors(self._spectra), 1)
+        scales = self._gain_power / (level * np.maximum(self._cover, constants.NEGLIGIBLE_SHARE))
+        both = measured[1:] & measured[:-1]
+        shares = np.ones(len(level), np.float32)
+        for side in np.s_[1:], np.s_[:-1]:
+            ratios = np.minimum(errors[:, 0] * scales[side], constants.BORNE_OUT_RATIO)
+            means = (ratios * both).sum(axis=1) / np.maximum(both.sum(axis=1), 1)
+            shares[side] = np.minimum(shares[side], np.where(both.any(axis=1), means + TINY, 1))
+        return shares[:, None]
 
     def migrated_noise(self, period: float) -> NoiseModel | None:
         """Estimate the noise that neighbouring traces share, if there is any."""

@@ -67,17 +67,18 @@ def measure_migrated_noise(
     if max(widths) < constants.MIGRATED_LEAST_WIDTH:
         return None
     transform = LocalFK((*grid, time.length), widths, time.size)
-    windows = _Windows.of(transform, spectra, cover)
+    windows = _PowerSpectra.of(transform, spectra, cover)
     if len(windows.frames) < constants.MIGRATED_LEAST_WINDOWS:
         return None
     ridge_widths = _ridge_widths(time.frequencies * period)
     # The balancing has multiplied the power of steady noise by this in each window.
     gains = (transform.cover(cover / gain_power) / (transform.cover(cover) + TINY))[windows.full]
-    levels = _levels(windows, _spectra_by_block(windows, ridge_widths), gains)
+    first = _spectra_by_block(windows, ridge_widths)
+    if not _humps_and_floors(first, windows)[0].any():
+        return None
+    levels = _levels(windows, first, gains)
     windows.power[...] /= (levels[windows.full] * gains).reshape(-1, *[1] * (len(grid) + 1))
     humps, floors = _humps_and_floors(_spectra_by_block(windows, ridge_widths), windows)
-    if not humps.any():
-        return None
 
     density = windows.by_frame(humps) + _LEAST_POWER
     spectrum = density.mean(axis=tuple(range(len(grid))))
@@ -98,7 +99,7 @@ def measure_migrated_noise(
 
 
 @dataclass(frozen=True)
-class _Windows:
+class _PowerSpectra:
     """The power spectra of those local f-k windows that lie nearly whole on the data.
 
     They are pooled in blocks of time that overlap by half.
@@ -109,7 +110,7 @@ class _Windows:
     frames: Array  # (count,), the frame of each
 
     @classmethod
-    def of(cls, transform: LocalFK, spectra: Array, cover: Array) -> "_Windows":
+    def of(cls, transform: LocalFK, spectra: Array, cover: Array) -> "_PowerSpectra":
         covers = transform.cover(cover)
         full = covers > constants.MIGRATED_LEAST_COVER * covers.max()
         frames = np.nonzero(full)[2]
@@ -153,7 +154,7 @@ def _ridge_widths(frequencies: Array) -> Array:
     return np.minimum(widths, constants.RIDGE_GREATEST_WIDTH)
 
 
-def _spectra_by_block(windows: _Windows, ridge_widths: Array) -> Array:
+def _spectra_by_block(windows: _PowerSpectra, ridge_widths: Array) -> Array:
     """Estimate B, as (blocks, wavenumbers along each axis ..., frequencies)."""
     quantiles = []
     for block in windows.blocks:
@@ -170,7 +171,7 @@ def _spectra_by_block(windows: _Windows, ridge_widths: Array) -> Array:
     return spectra
 
 
-def _levels(windows: _Windows, spectra: Array, gains: Array) -> Array:
+def _levels(windows: _PowerSpectra, spectra: Array, gains: Array) -> Array:
     """Estimate L before the balancing and but for a factor, as (strips, windows, frames)."""
     spectra = spectra.reshape(len(spectra), -1)
     typical = (spectra**2).sum(axis=1, keepdims=True) / spectra.sum(axis=1, keepdims=True)
@@ -191,7 +192,7 @@ def _levels(windows: _Windows, spectra: Array, gains: Array) -> Array:
     return np.exp(smooth).astype(np.float32).reshape(logs.shape)
 
 
-def _humps_and_floors(spectra: Array, windows: _Windows) -> tuple[Array, Array]:
+def _humps_and_floors(spectra: Array, windows: _PowerSpectra) -> tuple[Array, Array]:
     """Split B into its lower quartile over wavenumber, and what clearly exceeds that."""
     lateral = tuple(range(1, spectra.ndim - 1))
     floor = np.quantile(spectra, 0.25, axis=lateral, keepdims=True).astype(np.float32)

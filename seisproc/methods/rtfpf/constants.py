@@ -9,6 +9,7 @@ class SteeringSettings(NamedTuple):
     half_windows: tuple[int, ...]  # in traces, among which to choose
     dip_traces: int  # over which the dips are averaged, both ways in a cube
     risk_traces: float  # σ, over which the windows' risks are averaged
+    risk_stride: int  # between the traces on which they are measured; chosen for speed
     noise_weight: float  # in a risk, of the noise that passes beside the signal that is bent
 
 
@@ -31,9 +32,11 @@ FAN_SAMPLES = 512
 # The default method. These were set by trial on the models of `seisproc.synth`, and on stacks,
 # cubes and raw records with added noise. A threshold is a multiple of the noise's power, and a
 # period is the signal's dominant one.
-GATHER = SteeringSettings((0, 1, 2, 3, 5, 7, 10, 14, 20), 11, risk_traces=7.0, noise_weight=0.7)
+GATHER = SteeringSettings(
+    (0, 1, 2, 3, 5, 7, 10, 14, 20), dip_traces=11, risk_traces=7.0, risk_stride=2, noise_weight=0.7
+)
 STACK = GATHER._replace(noise_weight=2.5)
-CUBE = SteeringSettings((2, 3, 5, 7), 5, risk_traces=3.0, noise_weight=2.5)
+CUBE = SteeringSettings((2, 4, 6), dip_traces=5, risk_traces=3.0, risk_stride=3, noise_weight=2.5)
 PILOT_THRESHOLD = 4.0
 FULLEST_BAND = 0.45  # cycles per sample, that the working band may fill once it is decimated
 FEWEST_POINTS = 6  # in a period, once decimated
@@ -44,13 +47,12 @@ FRAME_SAMPLES = 24  # at least
 GATE_OVER_NOISE = 0.7  # times the noise's variance,
 GATE_OVER_SIGNAL = 0.02  # plus this times the signal's power
 
-RISK_STRIDE = 2  # the risks are measured on every second trace; chosen for speed
-RISK_FRAMES = 1.2  # σ, over which they are averaged
+RISK_FRAMES = 1.2  # σ, over which the risks are averaged
 TEMPERATURE = (
     0.015  # of the noise's variance: the excess risk that costs a window 1/e of its weight
 )
 
-TIME_THRESHOLD = 2.4
+TIME_THRESHOLD = 2.0
 MEAN_RATIO_CLIP = 100  # power over the noise's, at which a coefficient is clipped in a mean
 CHANCE_RATIO = 1.3  # that a frequency's mean may reach with no signal
 LEAST_EXCESS = 0.02  # over that; it bounds how far an empty frequency raises the threshold

@@ -38,7 +38,7 @@ def along_last(values: Array, grid: tuple[int, ...], axis: int) -> Array:
     return np.moveaxis(values.reshape(*grid, -1), axis, -2)
 
 
-class Layers:
+class LayerFilter:
     """The paths along the layers, and where they stop.
 
     Arrays have a row for each trace. The lines of a cube lie end to end, as `along_last` orders

@@ -25,7 +25,7 @@ from seisproc.estimators.noise.shrinkage import (
     smooth_threshold,
 )
 from seisproc.methods.rtfpf import constants
-from seisproc.methods.rtfpf.layers import Layers, along_last
+from seisproc.methods.rtfpf.layers import LayerFilter, along_last
 from seisproc.methods.rtfpf.windows import Windows
 from seisproc.transforms import kernels
 from seisproc.transforms.resampling import decimated, interpolated
@@ -126,9 +126,7 @@ class _Steering:
         self.passed = self.passed * passed
         return 2 * float(np.median(reaching.sum(axis=0))) + 1
 
-    def _layers(self, axis: int, reach: int) -> Layers:
-        pilot = np.ascontiguousarray(along_last(self._pilot, self._grid, axis))
-        dips = local_dips(pilot, self._period, self._settings.dip_traces)
+    def _layers(self, axis: int, reach: int) -> LayerFilter:
         faults = self._faults
         least_step = constants.GATE_OVER_NOISE * faults.frames.mean(self._noise.variance)
         least_step += constants.GATE_OVER_SIGNAL * faults.power + TINY
@@ -137,9 +135,11 @@ class _Steering:
         gates = np.ascontiguousarray(along_last(gates, self._grid, axis))
         gates[..., :-1, :] *= along_last(self._live, self._grid, axis)[..., 1:, :]
         gates[..., -1, :] = 0
+        pilot = np.ascontiguousarray(along_last(self._pilot, self._grid, axis))
+        dips = local_dips(pilot, self._period, self._settings.dip_traces, gates=gates)
         shape = self._data.shape
         hop = self.frames.hop / self._step
-        return Layers(dips.reshape(shape), gates.reshape(shape), self._period, reach, hop)
+        return LayerFilter(dips.reshape(shape), gates.reshape(shape), self._period, reach, hop)
 
     def _variance_left(self) -> Array:
         """Return the variance of the noise that is left so far, at the samples that are kept."""

@@ -21,7 +21,7 @@ from scipy import fft
 from seisproc.arrays import TINY, Array
 from seisproc.estimators.noise.model import NoiseModel
 from seisproc.methods.rtfpf import constants
-from seisproc.methods.rtfpf.layers import Layers
+from seisproc.methods.rtfpf.layers import LayerFilter
 from seisproc.transforms import kernels, wigner
 from seisproc.transforms.localfk import smooth_laterally
 from seisproc.transforms.stft import STFT
@@ -57,7 +57,7 @@ class Windows:
 
     def choose(
         self,
-        layers: Layers,
+        layers: LayerFilter,
         data: Array,
         table: Array,
         variance: Array,
@@ -91,7 +91,7 @@ class Windows:
         costs = np.einsum("wft,ft,f->wt", costs, self._noise.factors(self._frames)[1], shares)
 
         one_sided[:, 0] /= 2
-        stride = constants.RISK_STRIDE
+        stride = settings.risk_stride
         removed = layers.removed_energy(data, table, one_sided, stride)
         noise = layers.frame_sums(variance[::stride])
         known = noise.shape[1]

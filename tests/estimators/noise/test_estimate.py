@@ -7,6 +7,7 @@ from seisproc.synth.cube import Structure
 from seisproc.synth.models import make
 from seisproc.synth.parts import filtered
 from tests.helpers import noise, snr
+from tests.records import DT, ROWS, layers
 
 CLEAN = make("folded").clean
 
@@ -64,3 +65,8 @@ def test_the_floor_does_not_collapse_on_a_long_steady_slope():
     errors = 10 * np.log10(model.variance[:, 30:-30] / sigma**2)
     # The quietest traces within reach stand for the floor, and they are 13 dB quieter.
     assert errors.min() > -16 and errors.max() < 2 and errors[-40:].min() > -2
+
+
+def test_the_traces_beside_an_upright_fault_are_not_taken_for_noisy_ones():
+    clean = layers(0.02 * (ROWS > 20) + 0.0005 * ROWS)
+    assert snr(clean[20:22], seisproc.surelet(clean, DT)[20:22]) > 25

@@ -21,7 +21,7 @@ def test_what_stands_above_the_noise_is_put_back_and_the_noise_is_not():
 
 @BOTH
 def test_the_put_back_sharpens_a_cubes_faults(function, monkeypatch):
-    made = make("cube", gathers=24, traces=28, samples=96, snr=10)
+    made = make("cube", gathers=24, traces=28, samples=96, snr=5)
     fault = np.abs(Structure(24, 28, 96).fault_distances()).min(axis=0) < 1.2
     with_it = snr(made.clean[fault], function(made.data, made.dt)[fault])
     monkeypatch.setattr(leakage, "put_back_leaks", lambda data, output, *_: output)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from seisproc.methods.rtfpf.layers import Layers, amplitude_unit
+from seisproc.methods.rtfpf.layers import LayerFilter, amplitude_unit
 from seisproc.transforms import wigner
 from tests.helpers import noise
 
@@ -10,7 +10,7 @@ def filtered(column, lags, gates=None, reaching=None):
     """On flat paths, each sample's series is its column."""
     data = np.tile(column[:, None], 8).astype("f4")
     gates = np.ones(len(column)) if gates is None else gates
-    layers = Layers(0 * data, np.tile(gates[:, None], 8).astype("f4"), 40, lags, 100)
+    layers = LayerFilter(0 * data, np.tile(gates[:, None], 8).astype("f4"), 40, lags, 100)
     reaching = np.ones(lags) if reaching is None else reaching
     reaching = np.tile(reaching[:, None, None], (1, len(column), 1)).astype("f4")
     return layers.peak_filtered(data, layers.table(data), reaching)[:, 4]

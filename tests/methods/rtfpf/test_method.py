@@ -113,7 +113,7 @@ def test_radial_ends_though_some_offsets_are_wild():
 def test_a_given_window_is_obeyed_on_clean_layers_and_still_stops_at_a_fault():
     rows = np.arange(96)[:, None]
     smooth = layers(0.02 * (rows > 60))
-    ripple = 0.1 * np.sin(2 * np.pi * rows / 6) * smooth
+    ripple = 0.05 * np.sin(2 * np.pi * rows / 6) * smooth
     chosen, given = (seisproc.rtfpf(smooth + ripple, DT, window=x) for x in (None, 15))
     assert kept(ripple, chosen - smooth) > 0.8 and abs(kept(ripple, given - smooth)) < 0.2
     assert snr(smooth[57:65], given[57:65]) > 15

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from seisproc.methods.rtfpf import constants
-from seisproc.methods.rtfpf.layers import Layers
+from seisproc.methods.rtfpf.layers import LayerFilter
 from seisproc.methods.rtfpf.windows import Windows
 from seisproc.transforms import wigner
 from seisproc.transforms.stft import STFT
@@ -19,7 +19,7 @@ def test_the_window_is_long_on_even_layers_and_short_on_rough_ones():
     )
     frames = STFT(256, 32)
     windows = Windows(HALVES, white_noise_model(200, 256), frames, 0)
-    layers = Layers(0 * data, np.ones_like(data), 12, 20, frames.hop)
+    layers = LayerFilter(0 * data, np.ones_like(data), 12, 20, frames.hop)
     weights = windows.choose(
         layers, data, layers.table(data), np.ones_like(data), 0.5, (200,), constants.GATHER
     )
