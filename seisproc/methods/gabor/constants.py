@@ -28,8 +28,7 @@ SPECTRUM_SAMPLES = 512, 2048  # these limits
 ONSET_PERCENTILE = 10  # of the traces' first arrivals, from which absorption counts
 
 # Noise before the first arrivals, as in water
-ARRIVAL_PERIODS = 2  # over which power is averaged
-ARRIVAL_RISE = 1.5  # of the coherent power, over the mean of all power so far
+ARRIVAL_PERIODS = 4  # over which power is averaged
 STEADY_NOISE_PEAK = 3.0  # the noise's greatest power, over its mean
 NOISE_COHERENCE = 0.2  # the most of its power that neighbouring traces may share
 FEWEST_NOISE_PERIODS = 100  # of it in all the traces together, to tell that from chance

@@ -69,7 +69,13 @@ def _fitted_wavelets(
     if options.q:
         pairs = options.q if isinstance(options.q, tuple) else ((0.0, options.q),)
         given = Absorption.given([(time / gather.dt, q) for time, q in pairs], gather.end)
-    model = fit_spectral_model(observed, gather, given, constant_q=options.estimate != "interval-q")
+    model = fit_spectral_model(
+        observed,
+        gather,
+        given,
+        constant_q=options.estimate != "interval-q",
+        band_only=options.phase == "zero",
+    )
     return modelled_wavelets(model, gather, observed, options.phase)
 
 

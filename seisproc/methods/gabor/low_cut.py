@@ -65,13 +65,12 @@ def design_low_cut(before: Array, after: Array, frequencies: Array, filtered: bo
     before = before + constants.NEGLIGIBLE_POWER * before.max() + TINY
     envelope = _rising_envelope(before)
     below = envelope < constants.LOW_CUT_DEPTH * envelope[-1]
-    order = constants.LEAST_ORDER
+    decibels = 10 * np.log10(envelope)
+    lower, upper = (np.interp(frequencies * 2**x, frequencies, decibels) for x in (-0.25, 0.25))
+    steepness = 2 * (upper - lower)  # in dB an octave
     if filtered:
-        decibels = 10 * np.log10(envelope)
-        lower, upper = (np.interp(frequencies * 2**x, frequencies, decibels) for x in (-0.25, 0.25))
-        steepness = 2 * (upper - lower)  # in dB an octave
         below |= steepness > constants.LOW_CUT_STEEPNESS
-        order = max(order, steepness.max() / _DB_AN_ORDER)
+    order = max(steepness[below].max(initial=0) / _DB_AN_ORDER, constants.LEAST_ORDER)
     low_cut = frequencies[below].max(initial=0)
     excess = np.maximum(after / before - 1, 0)
     corners = frequencies.clip(frequencies[1] / 2) * excess ** (0.5 / order)

@@ -7,6 +7,7 @@ from scipy.ndimage import uniform_filter1d
 
 from seisproc.arrays import Array
 from seisproc.errors import UsageError
+from seisproc.estimators.first_breaks import pick_first_breaks
 from seisproc.estimators.frequency import dominant_frequency
 from seisproc.estimators.gain import trace_levels
 from seisproc.geometry.gather import Gather
@@ -176,24 +177,27 @@ def _within(design_window: tuple[float, float], times: Array) -> Array:
 def _noise_before_arrivals(data: Array, usable: Array, period: float) -> int:
     """Count the first samples that hold only steady, incoherent noise, as in water.
 
-    Such noise can be too loud for a pick on each trace. Here the arrival is where the power that
-    neighbouring traces share first rises above the mean of all power so far.
+    Such noise can be too loud for a pick on each trace. So the arrival is picked on the power that
+    neighbouring traces share, which is far less noisy.
     """
     pairs = usable[1:] & usable[:-1]
     counts = pairs.sum(axis=0)
+    if not counts.any():
+        return 0
     length = round(constants.ARRIVAL_PERIODS * period)
-
-    def local_mean(products: Array) -> Array:
-        return uniform_filter1d((products * pairs).sum(axis=0) / np.maximum(counts, 1), length)
-
-    total = local_mean(data[1:] ** 2)
-    coherent = local_mean(data[1:] * data[:-1])
-    mean_so_far = np.cumsum(total * counts) / np.maximum(np.cumsum(counts), 1)
-    arrival = int(np.argmax((coherent > constants.ARRIVAL_RISE * mean_so_far) & (counts > 0)))
-    end = max(arrival - length // 2, 0)
+    total, shared = (
+        (data[1:] * other * pairs).sum(axis=0) / np.maximum(counts, 1)
+        for other in (data[1:], data[:-1])
+    )
+    arrival = pick_first_breaks(np.sqrt(np.abs(shared))[None], period).times[0]
+    end = max(int(arrival) - length // 2, 0)
     if counts[:end].sum() < constants.FEWEST_NOISE_PERIODS * period:
         return 0
-    level = mean_so_far[end - 1]
-    if np.average(coherent[:end], weights=counts[:end]) >= constants.NOISE_COHERENCE * level:
+    level = np.average(total[:end], weights=counts[:end])
+    if np.average(shared[:end], weights=counts[:end]) >= constants.NOISE_COHERENCE * level:
         return 0
-    return end if total[:end].max() < constants.STEADY_NOISE_PEAK * level else 0
+    return (
+        end
+        if uniform_filter1d(total[:end], length).max() < constants.STEADY_NOISE_PEAK * level
+        else 0
+    )

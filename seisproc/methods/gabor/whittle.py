@@ -98,6 +98,7 @@ def fit_spectral_model(
     absorption: Absorption | None = None,
     log_source: Array | None = None,
     constant_q: bool = False,
+    band_only: bool = False,
 ) -> SpectralModel:
     """Fit the model to a spectrogram.
 
@@ -108,6 +109,8 @@ def fit_spectral_model(
     absorption : If this is given, it is kept.
     log_source : log S from 0 to Nyquist. If this is given, it is the mean of the source's prior.
     constant_q : Whether Q is fitted in one interval only.
+    band_only : Whether to ignore all that lies far below each frame's peak. Earlier filters shape
+        that, and would move Q; but a minimum phase needs it.
     """
     unknowns = Unknowns(
         observed,
@@ -116,7 +119,7 @@ def fit_spectral_model(
         source_known=log_source is not None,
         constant_q=constant_q,
     )
-    posterior = _Posterior(observed, gather.start, unknowns, absorption, log_source)
+    posterior = _Posterior(observed, gather.start, unknowns, absorption, log_source, band_only)
     values, dispersion = posterior.maximise(posterior.first_guess())
     if absorption is None:
         covariance = posterior.q_covariance(values, dispersion) / constants.Q_UNIT**2
@@ -152,6 +155,7 @@ class _Posterior:
         unknowns: Unknowns,
         absorption: Absorption | None,
         log_source: Array | None,
+        band_only: bool,
     ) -> None:
         self._unknowns = unknowns
         frequencies = unknowns.fine_frequencies
@@ -173,6 +177,8 @@ class _Posterior:
         peaks = observed.power.max(axis=1, keepdims=True)
         least, most = constants.FLOOR_RANGE
         self._floor = np.minimum(constants.FLOOR_OVER_QUIET * self._quietest, most * peaks)
+        if band_only:
+            self._floor = most * peaks
         self._floor = self._floor + least * peaks + 1e-30
         self._measured = observed.power + self._floor
         frame_weights = observed.weights / observed.weights.mean()
