@@ -108,6 +108,9 @@ class InverseProblem:
         self._spiky = options.noise == "spiky"
         only_sparse = self._sparse and not self._spiky
         windows = gather.windows
+        self._tolerance, self._misfit_threshold = constants.SOLVER_SETTINGS[
+            options.reflectivity, options.noise
+        ]
 
         noise = estimate.noise_power(in_band=self._sparse)
         signal_to_noise = np.sqrt(np.exp(estimate.log_power).mean(axis=1) / noise) + 1e-15
@@ -122,7 +125,7 @@ class InverseProblem:
 
         amplitudes = np.exp(estimate.log_power / 2) / model_weights[:, None]
         spectra = phasors(estimate.phase) * amplitudes.astype(np.float32)
-        lost = constants.LOST_TAIL_IF_SPARSE if only_sparse else constants.LOST_TAIL
+        lost = constants.LOST_TAIL if options.least_squares else constants.LOST_TAIL_IF_ITERATIVE
         wavelets, lead = _truncated_wavelets(spectra, gather, options.phase != "minimum", lost)
         if estimate.log_gain is not None:  # the published estimates stay as published
             record_power = noise * (1 + signal_to_noise**2)
@@ -198,14 +201,13 @@ class InverseProblem:
 
     def _solver(self, damping: float) -> Solver:
         objective = Objective(self._spiky, self._sparse, damping)
-        misfit_threshold = constants.MISFIT_THRESHOLD * self.sigma
+        misfit_threshold = self._misfit_threshold * self.sigma
         return Solver(self._form.operator, objective, misfit_threshold, self._model_threshold)
 
     def _solve_together(
         self, solver: Solver, traces: Array, most_steps: int
     ) -> tuple[Array, Array, bool]:
-        tolerance = constants.TOLERANCE[self.options.noise]
-        model, misfit, settled = solver.solve(self._form.split(traces), tolerance, most_steps)
+        model, misfit, settled = solver.solve(self._form.split(traces), self._tolerance, most_steps)
         return *self._form.join(model, misfit), settled
 
     def _spike_threshold(self) -> Array:
