@@ -82,7 +82,7 @@ STAGES = [
     Stage("Trend along the line", {f"{GABOR}.designer:trend_weights": _the_mean}),
     Stage("Source's low cut", {f"{GABOR}.wavelets:_with_low_cut": unchanged}),
     Stage("Wavelets' tails shrunk", _constants(WAVELET_ERROR=0)),
-    Stage("Despiking", _constants(SPIKE_SIGMAS=np.inf)),
+    Stage("Despiking", _constants(DESPIKING_ROUNDS=0)),
     Stage(
         "Echoes",
         {f"{GABOR}.{name}:without_echoes": _no_echoes for name in ("designer", "deconvolution")},

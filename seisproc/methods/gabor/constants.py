@@ -196,18 +196,19 @@ LEAST_ORDER = 4.0  # of the high-pass filter
 SPARSE_LAMBDA = 1.2  # times σ
 SMOOTH_SPIKY_LAMBDA = 0.4  # times σ
 SPARSE_SPIKY_LAMBDA = 0.8
-# ADMM's settings by (reflectivity, noise), which set the speed and not the minimum. Each is (the
-# objective's change between checks at which it ends, the misfit's soft threshold over σ).
-SOLVER_SETTINGS = {
-    ("smooth", "gaussian"): (0.0, 1.0),  # which is solved directly
-    ("sparse", "gaussian"): (0.03, 1.0),
-    ("smooth", "spiky"): (0.01, 1.0),
-    ("sparse", "spiky"): (0.002, 2.0),
+# By (reflectivity, noise): the objective's change between checks, at which the solver has settled.
+TOLERANCE = {
+    ("smooth", "gaussian"): 0.0,  # which is solved directly
+    ("sparse", "gaussian"): 0.03,
+    ("smooth", "spiky"): 0.01,
+    ("sparse", "spiky"): 0.002,
 }
 MOST_SOLVER_STEPS = 400
 QUICK_SOLVER_STEPS = 16  # enough to show where the spikes are
-MODEL_THRESHOLD = 1.5  # ADMM's soft threshold of the reflectivity, over the local RMS
+MISFIT_THRESHOLD = 2  # ADMM's soft threshold of the misfit, over σ, and
+MODEL_THRESHOLD = 1.5  # of the reflectivity, over the local RMS; both only set the speed
 SPIKE_SIGMAS = 7.0  # which Gaussian noise never reaches
+DESPIKING_ROUNDS = 2
 # The fraction of a wavelet's energy that may be cut off its end. An iterative solver pays for the
 # length at every step, and on the modelled earths is no worse for losing more.
 LOST_TAIL = 3e-5
@@ -215,6 +216,7 @@ LOST_TAIL_IF_ITERATIVE = 1e-3
 LENGTH_MARGIN = 1.2  # the factor on that length, which leaves room for the taper
 TAPER_SHARE = 0.25  # of the wavelet's length
 LONGEST_WAVELET_PERIODS = 12
+MUTE_FADE_PERIODS = 2  # over which a stacked trace is continued into a mute; chosen
 # The variance of a wavelet's error, over its power. Set by eye on a radar profile; from 0.01 to 1,
 # the modelled earths' correlations move by 0.01 at most.
 WAVELET_ERROR = 0.1

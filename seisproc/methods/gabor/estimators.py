@@ -33,13 +33,18 @@ def estimate_wavelets(
     despiked : The gather that it was estimated from.
     """
     estimate = _estimate_unless_white(gather, options)
-    if estimate is None or options.noise != "spiky" or options.method == "published":
-        return estimate, gather
-    solution = solve_smooth(gather, estimate, options)
-    if not solution.spikes.any():
-        return estimate, gather
-    despiked = replace(gather, data=gather.data - solution.misfit * solution.spikes)
-    return _estimate_unless_white(despiked, options), despiked
+    despiked = gather
+    if options.noise != "spiky" or options.method == "published":
+        return estimate, despiked
+    for _ in range(constants.DESPIKING_ROUNDS):
+        if estimate is None:
+            break
+        solution = solve_smooth(gather, estimate, options)
+        if not solution.spikes.any():
+            break
+        despiked = replace(gather, data=gather.data - solution.misfit * solution.spikes)
+        estimate = _estimate_unless_white(despiked, options)
+    return estimate, despiked
 
 
 def _estimate_unless_white(gather: PreparedGather, options: GaborOptions) -> WaveletEstimate | None:

@@ -23,6 +23,8 @@ HIGHEST_Q = 2000.0  # beyond this there is no absorption to speak of
 _MOST_INTERVALS = 12  # as many rows as the text report prints
 _ROUND_STEPS = 1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10
 _NARROWED = 0.8  # of the band's width, below which there is a warning
+_COHERENT = 0.2  # a coherence above this is more than chance gives
+_HALVED = 0.5
 _LOWERED = 0.85  # likewise, of its centre
 
 _Span = tuple[float, float]  # of true time, in ms
@@ -227,6 +229,11 @@ class GaborFindings(Findings):
                     "The spectrum's centre fell, so low frequencies gained most; if they are "
                     "noise, --band keeps them out."
                 )
+        if (self._coherence("before") or 0) > _COHERENT and self._ratio("coherence") < _HALVED:
+            messages.append(
+                "Over half of the coherence was lost. If ground roll or other noise was taken for "
+                "the wavelet, remove that first, or give --q or --design-window."
+            )
         if self.stacked and self.phase != "zero" and self._shift():
             messages.append(
                 f"The data are stacked, and {self._movement()}; --phase zero keeps their times."
@@ -260,7 +267,7 @@ class GaborFindings(Findings):
     def _ratio(self, name: str) -> float:
         before = self.values[f"{name}_before"].median()
         after = self.values[f"{name}_after"].median()
-        return after / before if before and after else 1.0
+        return after / before if before and after is not None else 1.0
 
     def _shift(self) -> float:
         shifts = (self.values[f"{part}event_shift"].median(3) or 0.0 for part in ("", "late_"))

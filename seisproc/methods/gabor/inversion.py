@@ -108,9 +108,6 @@ class InverseProblem:
         self._spiky = options.noise == "spiky"
         only_sparse = self._sparse and not self._spiky
         windows = gather.windows
-        self._tolerance, self._misfit_threshold = constants.SOLVER_SETTINGS[
-            options.reflectivity, options.noise
-        ]
 
         noise = estimate.noise_power(in_band=self._sparse)
         signal_to_noise = np.sqrt(np.exp(estimate.log_power).mean(axis=1) / noise) + 1e-15
@@ -162,6 +159,8 @@ class InverseProblem:
         quick : Whether to stop after the few steps that show where the spikes are.
         """
         data = self.gather.data
+        if self.options.phase == "zero":
+            data = _mirrored_into_mutes(data, self.gather.live, self.gather.period)
         solver = self._solver(damping)
         steps = constants.QUICK_SOLVER_STEPS if quick else constants.MOST_SOLVER_STEPS
         reflectivity = np.empty_like(data)
@@ -201,13 +200,14 @@ class InverseProblem:
 
     def _solver(self, damping: float) -> Solver:
         objective = Objective(self._spiky, self._sparse, damping)
-        misfit_threshold = self._misfit_threshold * self.sigma
+        misfit_threshold = constants.MISFIT_THRESHOLD * self.sigma
         return Solver(self._form.operator, objective, misfit_threshold, self._model_threshold)
 
     def _solve_together(
         self, solver: Solver, traces: Array, most_steps: int
     ) -> tuple[Array, Array, bool]:
-        model, misfit, settled = solver.solve(self._form.split(traces), self._tolerance, most_steps)
+        tolerance = constants.TOLERANCE[self.options.reflectivity, self.options.noise]
+        model, misfit, settled = solver.solve(self._form.split(traces), tolerance, most_steps)
         return *self._form.join(model, misfit), settled
 
     def _spike_threshold(self) -> Array:
@@ -217,6 +217,20 @@ class InverseProblem:
         excess = np.sqrt(all_noise / self._estimate.noise_power(in_band=self._sparse))
         by_sample = np.interp(np.arange(windows.samples), windows.centres, excess)
         return constants.SPIKE_SIGMAS * self.sigma * by_sample
+
+
+def _mirrored_into_mutes(data: Array, live: Array, period: float) -> Array:
+    """Continue each trace into its top and bottom mutes, or their edges would be sharpened too."""
+    samples = data.shape[1]
+    reach = np.arange(1, max(round(constants.MUTE_FADE_PERIODS * period), 2))
+    fade = np.cos(np.pi / 2 * reach / (len(reach) + 1)) ** 2
+    data = data.copy()
+    for traces, recorded in (data, live), (data[:, ::-1], live[:, ::-1]):
+        edges = recorded.argmax(axis=1)
+        rows, steps = np.nonzero(edges[:, None] >= reach)
+        inside = np.minimum(edges[rows] + reach[steps], samples - 1)
+        traces[rows, edges[rows] - reach[steps]] = traces[rows, inside] * fade[steps]
+    return data
 
 
 def _truncated_wavelets(
@@ -265,17 +279,29 @@ def _tail_shrinkage(record_power: Array, windows: GaborWindows, length: int, lea
 
 
 class _ProjectedForm:
-    """One problem for the trace, whose operator is the windows' blend of their wavelets."""
+    """One problem for the trace, whose operator is the windows' blend of their wavelets.
+
+    A wavelet that starts before its time reaches into the trace from reflectors beyond its ends. So
+    the model has a margin there, with no data. Without it the last samples would be far too loud.
+    """
 
     traces_at_once = _TRACES_AT_ONCE
 
     def __init__(self, wavelets: Array, lead: int, weights: Array, windows: GaborWindows) -> None:
-        self.operator = Nonstationary(windows.blend(wavelets), lead, weights)
-        self.split = self.operator.as_data
-        self.by_time = self.operator.as_model
+        self._margins = (0, 0), (lead, lead)
+        self._inside = np.s_[:, lead : lead + windows.samples]
+        by_sample = np.pad(windows.blend(wavelets), self._margins[::-1], mode="edge")
+        self.operator = Nonstationary(by_sample, lead, np.pad(weights, lead))
+
+    def by_time(self, values: Array) -> Array:
+        return self.operator.as_model(np.pad(values, self._margins[1], mode="edge"))
+
+    def split(self, traces: Array) -> Array:
+        return self.operator.as_data(np.pad(traces, self._margins))
 
     def join(self, model: Array, misfit: Array) -> tuple[Array, Array]:
-        return self.operator.model_traces(model), self.operator.data_traces(misfit)
+        reflectivity = self.operator.model_traces(model)
+        return reflectivity[self._inside], self.operator.data_traces(misfit)[self._inside]
 
 
 class _ClassicForm:

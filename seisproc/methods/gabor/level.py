@@ -11,7 +11,6 @@ from seisproc.methods.gabor import constants
 from seisproc.methods.gabor.prepare import PreparedGather
 from seisproc.methods.gabor.shaping import FrameGrid, local_mean
 from seisproc.methods.gabor.wavelets import WaveletEstimate
-from seisproc.transforms.splines import hats
 from seisproc.transforms.stft import STFT
 
 _PARABOLA = 3  # coefficients
@@ -42,16 +41,13 @@ def level_gains(
         logs = np.log(powers + 1e-12 * powers.mean() + TINY)
         return (logs * cover**2).sum(axis=0)[:, None] / (weights + 1e-9)
 
-    before = mean_log_power(gather.data)
-    to_input = local_mean(before - mean_log_power(output), weights, (constants.LEVEL_SMOOTHING, 0))
-    to_grid = hats(gather.true_ms(stft.centres), grid.time_ms)
-    log_input = to_grid @ local_mean(before, weights, (1, 0))[:, 0]
-    return np.stack([to_grid @ to_input[:, 0], _absorption_gain(log_input, gather, estimate, grid)])
+    ratio = mean_log_power(gather.data) - mean_log_power(output)
+    to_input = local_mean(ratio, weights, (constants.LEVEL_SMOOTHING, 0))[:, 0]
+    to_input = np.interp(grid.time_ms, gather.true_ms(stft.centres), to_input)
+    return np.stack([to_input, _absorption_gain(gather, estimate, grid)])
 
 
-def _absorption_gain(
-    log_input: Array, gather: PreparedGather, estimate: WaveletEstimate, grid: FrameGrid
-) -> Array:
+def _absorption_gain(gather: PreparedGather, estimate: WaveletEstimate, grid: FrameGrid) -> Array:
     """Return the gain that makes up for the absorbed energy, as (times,).
 
     An earlier gain has often done that already, and noise is not absorbed. So it makes up only for
@@ -63,6 +59,8 @@ def _absorption_gain(
     first = estimate.log_power[0] - estimate.log_power[0].max()
     log_energy = np.log(np.exp(first + losses).sum(axis=1) + TINY)
 
+    record = np.log(estimate.record_power + estimate.coloured_noise)
+    log_input = np.interp(grid.time_ms, gather.true_ms(gather.windows.centres), record)
     recorded = (times >= gather.onset) & (times <= gather.end)
     basis = np.vander(np.linspace(-1, 1, len(times)), _PARABOLA)
     curves = np.stack([log_input, log_energy], axis=1)
