@@ -47,6 +47,7 @@ papers: .venv/installed
 bench-papers: .venv/installed-bench papers
 	for name in headlines hum surelet rtfpf roll gabor slices designs estimates; do $(BIN)/python -m benchmarks.$$name || exit; done
 	$(BIN)/python -m benchmarks.cubes quality
+	$(BIN)/python -m benchmarks.footprint
 	$(BIN)/python -m benchmarks.moveout quality
 
 .venv/installed: pyproject.toml

@@ -32,7 +32,7 @@ PINNED = {
 OUTPUTS = [
     ("0.1.0", "line.su", "line.su.qc.json", 10),
     ("0.1.0", "done/line.sgy", "done/line.sgy.qc.json", 10),
-    ("0.4.0", "line.su", "line.su.qc.json", 4),  # aliased ground roll, of which more now goes
+    ("0.4.0", "line.su", "line.su.qc.json", 5),  # its aliased ground roll is now steady noise
     ("0.4.0", "done/line.sgy", "done/line.sgy.qc.json", 4),
     ("0.4.0", "decon.sgy", "decon.sgy.qc.json", 6),
     ("0.4.0", "slice.sgy", "slice.qc.json", 5),  # a band-pass then, and now the EWT

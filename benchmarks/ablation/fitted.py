@@ -21,6 +21,7 @@ DEFAULTS = {
         "methods/rtfpf/roll/**/*.py",
         "estimators/dispersion.py",
     ],
+    "Footprint": ["estimators/footprint/**/*.py", "methods/footprint.py"],
     "Cubes": ["estimators/cube/**/*.py", "methods/*/cube.py"],
     "Front end of `surelet` and `rtfpf`": [
         "estimators/noise/**/*.py",

@@ -4,7 +4,7 @@ Model
 -----
 At the bin x and the time t, with s the geology and its random noise,
 
-    d(x, t) = s(x, t)·exp(Σ Re g_k(x, t)·e^(2πi k·x)) + Σ Re a_k(x, t)·e^(2πi k·x)
+    d(x, t) = s(x, t)·(1 + Σ Re g_k(x, t)·e^(2πi k·x)) + Σ Re a_k(x, t)·e^(2πi k·x)
 
 The sums are over a few wavenumbers k, in cycles per line, which the survey's layout sets. The gains
 g and the added traces a change slowly with x. In time g changes slowly too, and a is any waveform.
@@ -14,7 +14,7 @@ none. Flat layers lie at k = 0, a straight fault or channel is a ridge that runs
 a dipping layer moves along such a ridge with frequency. Both steps therefore compare a wavenumber
 with those just inside and outside it, on its ray from the origin.
 
-- `detect` finds the wavenumbers, once for the survey.
+- `detect` finds the wavenumbers, once for the survey, with the test of `spectra`.
 - `fit` estimates g and a in one tile.
 - `gain_slices` measures the gain for both.
 

@@ -7,7 +7,7 @@ For each wavenumber k, strongest first, this is complex demodulation with Wiener
    high-pass comes first, or the far stronger geology would leak in from the edges and the holes.
 2. The same fit, just inside and outside k on its ray, gives the power B that geology and noise have
    there.
-3. Each coefficient, of local power P, is kept in the share 1 - B/P. So nothing is taken where the
+3. Each coefficient, of local power P, is kept in the share 1 - B/P, or a little less. So nothing is taken where the
    stripes have faded, or where the power at k is that of a straight fault.
 
 The gain is fitted in `gain_slices` and divided out. Then the added stripes are fitted in the time
@@ -40,6 +40,7 @@ _FRAME_SECONDS = 0.2
 _POWER_SMOOTHING = 2.0, 1.5  # standard deviations, in frames and in frequencies
 _GAIN_SMOOTHING = 1.5  # likewise, in the frames of the gain slices
 _OVERSUBTRACTION = 1.5  # of B, which is uncertain (Berouti, Schwartz and Makhoul, 1979)
+_MOST_GAIN = 2.0  # the factor by which a trace may be raised or lowered
 _MOST_LOPSIDED = 4.0  # the power of stripes at k, over that at -k
 
 # From the coefficients at k, inside it and outside it, (3, drifts, 2, slices), to the stripes' own.
@@ -67,12 +68,12 @@ def without_footprint(data: Array, live: Array, dt: float, peaks: Sequence[Peak]
         return data
     gains, frames = gain_slices(data, present, dt)
     gains = gains.reshape(present.size, -1)
-    logarithms = np.zeros_like(gains)
+    factors = np.ones_like(gains)
     for fit in fits:
         stripes = fit.stripes(gains, _slow_in_time)
         gains -= stripes
-        logarithms += stripes / gain_response(fit.wavenumber)
-    rows = data.reshape(present.size, -1) / frames.spread((1 + logarithms).clip(0.25, 4))
+        factors += stripes / gain_response(fit.wavenumber)
+    rows = data.reshape(present.size, -1) / frames.spread(factors.clip(1 / _MOST_GAIN, _MOST_GAIN))
 
     frames = STFT(frames.length, even_fast_length(min(_FRAME_SECONDS / dt, frames.length)))
     for fit in fits:
