@@ -109,12 +109,6 @@ class BandPower:
                 np.maximum(explained, shot.wave_trains(logs, self.frames), out=explained)
         return (logs - explained).clip(-_LARGEST_LOG, _LARGEST_LOG) * self.measured
 
-    def signal_band(self) -> Array:
-        """Return a Ricker wavelet's amplitude spectrum, as (frequencies,) weights that sum to 1."""
-        relative = np.arange(len(self.bands), dtype=np.float32) / self._dominant_bin
-        weights = relative**2 * np.exp(-(relative**2))
-        return weights / weights.sum()
-
     @cached_property
     def trace_gains(self) -> Array:
         """(traces,): the power by which a trace is steadily louder, if its signal is too."""

@@ -42,7 +42,7 @@ class Erratic:
     Attributes
     ----------
     cleaned : (traces, samples)
-    trust : (traces, samples), from 1 where the signal's band is as recorded to 0 where predicted.
+    trust : (traces, samples), the share of the local power that was left, from 0 to 1.
     spikes, bursts, swell : (traces,): how many of each were taken out.
     bad : (traces,): whether most of the trace was noise, most of the time.
     """
@@ -115,8 +115,9 @@ def remove_erratic(
         shortfall = constants.FLOOR * np.minimum(around, before) - after
         removed *= _share_above_floor(removed, shortfall[changed], frames)
         cleaned[changed] = (despiked[changed] - removed) * live[changed]
-        trust[bursts.rows] = frames.spread(1 - bands.signal_band() @ bursts.shares).clip(0, 1)
-        mostly_noise = after[changed] < before[changed] / constants.BAD_TRACE_LOSS
+        left = (after[changed] + TINY) / (before[changed] + TINY)
+        trust[changed] = frames.spread(left).clip(0, 1)
+        mostly_noise = left < 1 / constants.BAD_TRACE_LOSS
         bad[changed] = mostly_noise.sum(axis=1) > (before[changed] > 0).sum(axis=1) / 2
     burst_counts = np.where(bad, 0, bursts.patches)
     swell_counts = np.where(bad, 0, swell.patches)
