@@ -79,7 +79,8 @@ WEAK_FREQUENCY = 0.3  # the noise's power, over its typical power, at which a fr
 LEAST_PART_SHARE = 0.3  # of the fullest part's data, for a part to stand as the quietest
 PART_RAMP = 1.6, 2.4  # a part's power over that of the quiet one
 
-# migrated: set on the models and stacks of benchmarks/migrated.py, with noise of several apertures
+# migrated: set on those models and on three stacks and a cube, with noise of several apertures
+# added
 MIGRATED_TRACES = 48  # at most, in a window of a section
 MIGRATED_LINES = 32  # at most, each way in a cube
 MIGRATED_LEAST_WIDTH = 16  # traces; a narrower window cannot tell a ridge from a hump

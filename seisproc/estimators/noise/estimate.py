@@ -135,6 +135,8 @@ def analyse_noise(
     filled = _with_dead_traces_filled(data, live, transform) if gaps.any() else data
     corrections = TraceCorrections.none(len(data))
     split = _CoherenceSplit(filled, live, transform, settings)
+    # This is measured first, since a static correction would take half of an upright fault's throw.
+    differences = split.differences() if is_gather else None
     for index in range(constants.CORRECTION_PASSES):
         change = split.trace_corrections(trust, period) if is_gather else None
         if change is not None and change.size(period) > constants.LEAST_CORRECTION:
@@ -152,8 +154,8 @@ def analyse_noise(
     if trust is not None:
         measured &= time.cover(1 - trust, 1) < constants.MOST_PREDICTED_COVER
     level, spectrum = fit_noise_floor(incoherent, measured, grid, time)
-    if is_gather:
-        level = level * split.share_on_both_sides(level, measured)
+    if differences is not None:
+        level = level * _share_on_both_sides(differences, level * corrections.gains**2, measured)
     variance = time.spread(level)
     if not live.all():
         variance *= live
@@ -251,22 +253,12 @@ class _CoherenceSplit:
         density *= (self._gain_power / cover)[:, None]
         return density, self._cover > constants.LEAST_COVER_SHARE * self._cover.max()
 
-    def share_on_both_sides(self, level: Array, measured: Array) -> Array:
-        """Return (traces, 1): how much of each trace's noise level its two neighbours bear out.
-
-        A trace's noise is in its difference from each of them. Beside an upright fault, a trace
-        looks incoherent all the way down, and yet matches its neighbour on one side.
-        """
+    def differences(self) -> Array:
+        """Return (traces - 1, frames): the power of each trace less its f-x prediction."""
         time = self._transform.time
         errors = kernels.along(time.multiplicity / time.size, prediction_errors(self._spectra), 1)
-        scales = self._gain_power / (level * np.maximum(self._cover, constants.NEGLIGIBLE_SHARE))
-        both = measured[1:] & measured[:-1]
-        shares = np.ones(len(level), np.float32)
-        for side in np.s_[1:], np.s_[:-1]:
-            ratios = np.minimum(errors[:, 0] * scales[side], constants.BORNE_OUT_RATIO)
-            means = (ratios * both).sum(axis=1) / np.maximum(both.sum(axis=1), 1)
-            shares[side] = np.minimum(shares[side], np.where(both.any(axis=1), means + TINY, 1))
-        return shares[:, None]
+        scales = self._gain_power / np.maximum(self._cover, constants.NEGLIGIBLE_SHARE)
+        return errors[:, 0] * np.maximum(scales[1:], scales[:-1])
 
     def migrated_noise(self, period: float) -> NoiseModel | None:
         """Estimate the noise that neighbouring traces share, if there is any."""
@@ -308,6 +300,22 @@ class _CoherenceSplit:
             total.add(strip.coefficients * mask[:, None])
             shares.append(np.maximum(kernels.sum(mask, 1)[:, 0], 1) / mask.shape[1])
         return total.spectra(), self._transform.blend(np.array(shares))
+
+
+def _share_on_both_sides(differences: Array, level: Array, measured: Array) -> Array:
+    """Return (traces, 1): how much of each trace's noise level its two neighbours bear out.
+
+    A trace's noise is in its difference from each of them. Beside an upright fault, a trace looks
+    incoherent all the way down, and yet matches its neighbour on one side.
+    """
+    both = measured[1:] & measured[:-1]
+    counts = both.sum(axis=1)
+    shares = np.ones(len(level), np.float32)
+    for side in np.s_[1:], np.s_[:-1]:
+        ratios = np.minimum(differences / (level[side] + TINY), constants.BORNE_OUT_RATIO)
+        means = (ratios * both).sum(axis=1) / np.maximum(counts, 1)
+        shares[side] = np.minimum(shares[side], np.where(counts, means + TINY, 1))
+    return shares[:, None]
 
 
 def _empty_dips(strip: _Strip) -> Array:
