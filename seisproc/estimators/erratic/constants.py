@@ -51,7 +51,7 @@ LEAST_COHERENCE_SHARE = 0.4  # of the median coherence of so many traces
 COHERENCE_ERRORS = 3  # standard errors by which a trace's coherence must exceed zero
 STEADY_PERCENTILE = 30  # over time, of a trace's excess: the part that is a gain
 
-# shot
+# shot; set on those, and on the ground roll and first arrivals of the records as they are
 ARRIVAL_COVER = 0.05  # by a first arrival, for a frame to hold one
 ARRIVAL_MARGIN = 1.5  # times the power of the neighbours' arrivals, for uneven coupling
 CLEAR_PERIODS = 4  # on each side of the start of its zone, over which
@@ -59,6 +59,7 @@ CLEAR_RISE = 10  # the power of a clear first arrival rises so many times; chose
 STEEP_PERIODS = 1  # of moveout over the width of a burst, for a first arrival to be steep
 SOURCE_REACH = 2  # trace spacings, within which a trace is at the source; chosen
 RAY_TRACES = 3  # beside the source, where too few cells lie on a ray for it to count
+LONGEST_RAY = 500  # traces; chosen to bound the memory
 TRAIN_TRACES = 7, 1  # that a train of ground roll covers at least, and the weak ones among them
 TRAIN_FRAMES = 7  # of swell's, for which it lasts
 TRAIN_MARGIN = 3  # times the least power of such a train, which fluctuates

@@ -165,7 +165,8 @@ def _explain_rays(logs: Array, explained: Array, source: int, onset: int) -> Non
     passable = np.where(logs < constants.UNKNOWN, logs, -constants.UNKNOWN)
     passable[(logs[:, 0] >= constants.UNKNOWN).all(axis=1)] = constants.UNKNOWN  # dead traces
     outward = np.arange(source + 1, len(logs)), np.arange(source - 1, -1, -1)
-    for rows in outward:
+    for side in outward:
+        rows = side[: constants.LONGEST_RAY]
         if len(rows) > constants.RAY_TRACES and onset < logs.shape[2] - 1:
             least = _least_along_rays(passable[rows, :, onset:])[constants.RAY_TRACES :]
             cells = np.s_[rows[constants.RAY_TRACES :], :, onset:]

@@ -7,8 +7,8 @@ For each wavenumber k, strongest first, this is complex demodulation with Wiener
    high-pass comes first, or the far stronger geology would leak in from the edges and the holes.
 2. The same fit, just inside and outside k on its ray, gives the power B that geology and noise have
    there.
-3. Each coefficient, of local power P, is kept in the share 1 - B/P, or a little less. So nothing is taken where the
-   stripes have faded, or where the power at k is that of a straight fault.
+3. Each coefficient, of local power P, is kept in the share 1 - B/P, or a little less. So nothing is
+   taken where the stripes have faded, or where the power at k is that of a straight fault.
 
 The gain is fitted in `gain_slices` and divided out. Then the added stripes are fitted in the time
 slices, with weights by time and frequency.
