@@ -59,7 +59,7 @@ STAGES = [
     Stage("Ambient noise", {f"{ROLL}.images:_ambient_power": lambda *_: 0}),
     Stage("Shallow water", {f"{ROLL}.decision:_has_water_wave": lambda *_: False}),
     Stage("Deep water", {f"{ROLL}.shot:_starts_late": lambda *_: False}),
-    Stage("The other shots", {f"{ROLL}.survey:_summed": lambda shots: shots[0]}),
+    Stage("The other shots", {f"{ROLL}.survey:_NEIGHBOURS": 1}),
 ]
 
 

@@ -204,8 +204,8 @@ def rtfpf(
             "published" always makes 4.
         velocity: In distance per second: of the lines of "published" and "radial", or else of the
             fastest ground roll. Default: from the data.
-        apex: For `ground_roll`: the source's place in traces, from 1. Default: zero offset, else
-            where the first arrivals point.
+        apex: For `ground_roll`: the source's place in traces, from 1. Default: where two of the
+            offsets, the first arrivals, the amplitudes and the dips agree.
         max_frequency: For `ground_roll`: take nothing above it, in Hz. Default: from the data.
         strength: For `ground_roll`: the share of its power to assume. Default: 1.
         max_attenuation: Turn no part of the data down by more, in dB. Default: 12 for the random

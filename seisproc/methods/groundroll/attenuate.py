@@ -45,15 +45,16 @@ from seisproc.methods.groundroll.design import LocalWaves, RollDesign
 from seisproc.methods.groundroll.excess import estimate_excess
 from seisproc.methods.groundroll.level import local_power
 from seisproc.methods.groundroll.protect import TAPER, filter_starts, responsive, taper_from
-from seisproc.methods.groundroll.shot import Doubt, Shot, locate, reflection_frequency
+from seisproc.methods.groundroll.shot import Shot, locate, reflection_frequency
 from seisproc.methods.groundroll.slow import slow_waves
+from seisproc.methods.groundroll.source import Doubt
 from seisproc.methods.hum.hybrid import without_hum
 from seisproc.transforms.smoothing import binomial_smooth, quantile_where, smoothstep
 from seisproc.transforms.stft import power
 
 FEWEST_TRACES = 6
 FEWEST_SAMPLES = 32
-DEFAULT_WINDOW = 21  # traces; the elastic shots score within 0.2 dB from 15 to 31
+DEFAULT_WINDOW = 21  # traces
 _FREQUENCY_TAPER = 0.8  # of `max_frequency`, from which less and less is taken; chosen
 _REPORTED_BAND = 0.95  # of the energy taken
 _OUTLIER = 2.0, 10.0  # a cell's power over the reflections', by which it counts at any frequency
@@ -119,6 +120,7 @@ def attenuate_ground_roll(
     cells = ShotCells.of(scaled.data, taper, shot, max(waves.highest, 2 / shot.period))
     frames = cells.frames
     spectra = _estimate(cells, _stacking_slowness(gather, cells, waves, controls), waves, controls)
+    spectra *= 1 - smoothstep(frames.centres - shot.origin, waves.end, 2 * waves.end)[:, None]
     if controls.max_frequency:
         highest = controls.max_frequency * gather.dt
         spectra *= 1 - smoothstep(frames.frequencies, _FREQUENCY_TAPER * highest, highest)

@@ -10,7 +10,7 @@ from seisproc.methods.groundroll import level
 from seisproc.methods.groundroll.shot import Shot
 from seisproc.transforms.stft import STFT, hann_stft, power
 
-_FRAME_PERIODS = 7  # the elastic shots score alike from 5 to 9
+_FRAME_PERIODS = 7  # at 5.5 the elastic shots lose up to 0.5 dB
 _LEAST_COVER = 0.3  # the live share at which a frame's power is worth measuring
 _NEGLIGIBLE_COVER = 1e-3  # the least share by which a frame's power is divided
 

@@ -29,6 +29,7 @@ class LocalWaves:
     frequencies: Array  # in cycles per sample
     weight: Array  # (frequencies,)
     cone_slowness: Array  # (frequencies,)
+    end: float  # in samples from the shot
     first_arrival_slowness: float
     times: Array  # in samples from the shot
     stacking_slowness: Array  # (times,)
@@ -55,6 +56,7 @@ class SurfaceWaves(Design):
     uncertainty_pct: Array = entry(*_BY_BAND, low=0, digits=2)
     cone_velocity: Array = entry(*_BY_BAND, low=_LEAST, digits=4)  # nothing faster is taken
     weight: Array = entry(*_BY_BAND, low=0, high=1, digits=2)  # the share of the estimate taken
+    end_ms: Array = entry("positions", low=_LEAST, digits=3)  # from then on, less and less is taken
     first_arrival_velocity: Array = entry("positions", low=_LEAST, digits=4)
     time_ms: Array = entry(rising=True)
     reflection_velocity: Array = entry("positions", "time_ms", low=_LEAST, digits=4)
@@ -79,6 +81,7 @@ class SurfaceWaves(Design):
         gather : One spread.
         spacing : That of its traces, or None if its distances are in traces.
         """
+        per_sample = 1e3 * gather.dt  # ms
         scale = 1 / gather.dt
         if spacing is None or self.trace_spacing is None:
             scale *= (self.trace_spacing or 1) / (spacing or 1)
@@ -90,8 +93,9 @@ class SurfaceWaves(Design):
             frequencies=self.frequency_hz * gather.dt,
             weight=self.positions.interpolate(self.weight, gather),
             cone_slowness=slowness(self.cone_velocity),
+            end=float(self.positions.interpolate(self.end_ms, gather)) / per_sample,
             first_arrival_slowness=float(slowness(self.first_arrival_velocity)),
-            times=self.time_ms / 1e3 / gather.dt,
+            times=self.time_ms / per_sample,
             stacking_slowness=slowness(self.reflection_velocity),
         )
 

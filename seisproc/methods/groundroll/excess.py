@@ -24,14 +24,14 @@ from seisproc.transforms import kernels
 from seisproc.transforms.smoothing import binomial_smooth, quantile_where, smoothstep
 from seisproc.transforms.stft import power
 
-_FLOOR = 0.15  # β
+_FLOOR = 0.1  # β
 _UNSHARED_RANGE = 0.02, 0.4  # U over the reflections' power, on models and on rough land records
 _QUIET_TO_MEAN = 1.5  # the mean of smoothed noise power over its QUIET quantile
 _TREND_TRACES = 8  # σ of the smoothing of the reflections' power
 _MISSING_NOISE = 1e3  # of a cell that is not measured, over the reflections' power
-_SIGNIFICANT = 1.0, 2.5  # standard errors of a prediction's slope: from chance, to sure
+_SIGNIFICANT = 0.5, 2.0  # standard errors of a prediction's slope: from chance, to sure
 _STEEPEST_SLOPE = 1.2  # of the data on their prediction
-_MOST_REDUNDANCY = 7.0  # traces; lines 200 to 700 m beside the source score alike from 4 to 9
+_MOST_REDUNDANCY = 7.0  # traces that share their excess, on a line beside the source
 
 
 def estimate_excess(

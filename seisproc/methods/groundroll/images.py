@@ -16,8 +16,8 @@ from seisproc.arrays import TINY, Array
 from seisproc.estimators.dispersion import DispersionImage, phase_shift_image
 from seisproc.geometry.gather import Gather
 from seisproc.methods.groundroll.cells import ShotCells
-from seisproc.methods.groundroll.level import local_power
-from seisproc.methods.groundroll.protect import TAPER, taper_from
+from seisproc.methods.groundroll.level import QUIET, local_power
+from seisproc.methods.groundroll.protect import SIDE_LOBES, TAPER, taper_from
 from seisproc.methods.groundroll.shot import Shot
 from seisproc.transforms.smoothing import binomial_smooth, interpolate, quantile_where, smoothstep
 from seisproc.transforms.stft import power
@@ -25,9 +25,8 @@ from seisproc.transforms.stft import power
 SLOW = 1.5  # times the first arrivals' slowness; guided waves and wide-angle reflections are faster
 _APERTURE = 16  # traces in a sub-spread; with 48 the ridge of a hammer line breaks up
 _CLIP_DB = -6.0, 20.0  # so that no single cell decides a ray
-_SIDE_LOBES = 5  # periods ahead of its first break, that a vibrator's wavelet reaches
 _RAY_WIDTH = 0.15  # σ in log slowness
-_FEWEST_CELLS = 0.5  # on each ray, at which it counts half
+_FEWEST_CELLS = 0.5  # a ray, for it to count half
 
 
 def phase_image(
@@ -94,12 +93,13 @@ def group_image(
 
 def _ambient_power(data: Array, local: Array, cells: ShotCells) -> Array:
     """Return (traces, 1, frequencies): the noise from before the first arrival, if it lasts."""
-    frames = cells.frames
-    ahead = cells.shot.first_arrivals[:, None] - _SIDE_LOBES * cells.shot.period > np.arange(
-        data.shape[1]
-    )
-    ahead &= data != 0
-    count = frames.mean(ahead).sum(axis=1, keepdims=True)
-    before = power(frames.spectra(data * ahead)).sum(axis=1) / (count + TINY)
-    lasting = quantile_where(local.swapaxes(0, 1), cells.measured.T[..., None], 0.5)
+    shot = cells.shot
+    # Steady noise has about twice the power of its quietest times.
+    lasting = 2 * quantile_where(local.swapaxes(0, 1), cells.measured.T[..., None], QUIET / 2)
+    if shot.end_on:  # swell is strongest on a streamer's first traces, which have no time before
+        return lasting[:, None]
+    ends = shot.first_arrivals - SIDE_LOBES * shot.period
+    ahead = (np.arange(data.shape[1]) < ends[:, None]) & (data != 0)
+    count = cells.frames.mean(ahead).sum(axis=1, keepdims=True)
+    before = power(cells.frames.spectra(data * ahead)).sum(axis=1) / (count + TINY)
     return np.minimum(before, lasting)[:, None]

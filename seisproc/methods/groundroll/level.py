@@ -36,7 +36,6 @@ _AWAY_DB = 20.0
 
 # The low band.
 _SHAPE_FRAMES = 15  # over which the spectrum's shape is taken
-_REDDER_DB = 2.0  # how far the low band may exceed what the clear band predicts
 _LOW_CORNER = 0.42  # relative; below it, power falls by 12 dB an octave
 
 # Bright reflections.
@@ -141,7 +140,7 @@ def _limit_low_band(logs: Array, known: Array, relative: Array) -> Array:
     shape = fill_gaps(shape, np.isfinite(shape)).T
     size = min(_SHAPE_FRAMES, len(shape)), 1
     shape = percentile_filter(shape, 100 * QUIET, size, mode="mirror")
-    bound = clear + shape + np.float32(_REDDER_DB * _DB)
+    bound = clear + shape + np.float32(np.log(_HEADROOM))
     return np.where(relative < 1, np.minimum(logs, bound), logs)
 
 

@@ -14,7 +14,7 @@ from seisproc.methods.base import OUTPUT, Conditioning, Context, Findings, Metho
 from seisproc.methods.findings import DipFindings
 from seisproc.methods.groundroll.attenuate import DEFAULT_WINDOW, Controls, attenuate_ground_roll
 from seisproc.methods.groundroll.design import RollDesign, SurfaceWaves
-from seisproc.methods.groundroll.shot import Doubt
+from seisproc.methods.groundroll.source import Doubt
 from seisproc.methods.groundroll.survey import design_for
 from seisproc.methods.rtfpf.options import RtfpfOptions
 from seisproc.methods.views import DispersionView, FilterView

@@ -14,8 +14,8 @@ from seisproc.methods.groundroll.source import near_middle_far
 from seisproc.transforms.smoothing import quantile_where, smoothstep
 
 _GUARD = 1.4  # periods after the first break that are left untouched
-_EMERGENT = 5.0  # periods more with no clear onset, as a vibrator's is picked on its side lobes
-TAPER = 2.0  # periods over which the filter then fades in
+SIDE_LOBES = 5.0  # periods, that a vibrator's wavelet reaches; a weak onset may be picked on them
+TAPER = 1.5  # periods over which the filter then fades in
 _LOW_PASS = 0.2  # σ in periods of a Gaussian that halves the power at ⅔ of the frequency
 _LOW_SHARE = 0.45  # of an onset's energy; a Ricker wavelet of the reflections' frequency has 0.25
 _INSIDE_EDGE = 1.2  # onsets this much slower than the user's velocity are the ground roll itself
@@ -36,7 +36,7 @@ def filter_starts(data: Array, shot: Shot, edge: float | None) -> Array:
     slowness = near_middle_far((shot.first_arrivals - shot.origin) / shot.distances, shot.distances)
     if (edge and slowness[2] > _INSIDE_EDGE * edge) or _begins_with_roll(data, shot):
         return np.full(len(data), -TAPER * shot.period)
-    return shot.first_arrivals + (_GUARD + _EMERGENT * (1 - shot.onset_strength)) * shot.period
+    return shot.first_arrivals + (_GUARD + SIDE_LOBES * (1 - shot.onset_strength)) * shot.period
 
 
 def _begins_with_roll(data: Array, shot: Shot) -> bool:
@@ -44,7 +44,7 @@ def _begins_with_roll(data: Array, shot: Shot) -> bool:
 
     Absorption only lowers an arrival's frequency as it travels, so they are then another wave's.
     """
-    ends = shot.first_arrivals + TAPER * shot.period
+    ends = shot.first_arrivals + 2 * shot.period
     early = data[:, : int(ends.max() + shot.period) + 1]
     within = np.arange(early.shape[1]) < ends[:, None]
     low_passed = gaussian_filter1d(early, _LOW_PASS * shot.period, axis=1)

@@ -5,32 +5,23 @@ stays quiet even there, the shot carries a `Doubt` and is not filtered.
 """
 
 from dataclasses import dataclass
-from enum import Enum, auto
 
 import numpy as np
 from scipy import fft
 from scipy.ndimage import uniform_filter1d
 
 from seisproc.arrays import TINY, Array
-from seisproc.estimators.first_breaks import FirstBreaks, measure_onsets, pick_first_breaks
+from seisproc.estimators.first_breaks import measure_onsets
 from seisproc.estimators.frequency import dominant_frequency
 from seisproc.geometry.gather import Gather
 from seisproc.methods.groundroll import source
+from seisproc.methods.groundroll.source import Doubt
 from seisproc.methods.groundroll.traveltimes import fit_travel_times, with_faint_wave
 
 SHORTEST_STEP = 0.25  # of the median step: the least distance to the source, or between traces
-_AGREEMENT = 0.25  # of the spread; on the field records, sound signs differ by up to 0.2
-_SPLIT_GAP = 3  # stations; a split spread seldom leaves more free beside the source
+_NEAR_SURFACE = 0.7  # seconds; an onset that takes longer to cross is never taken for ground roll
 _LINE_BINS = 41  # of the spectrum, over which the background of a line is taken
-_LATE_START = 8.0  # periods: 10 and more under deep water, and under 0 on land
-
-
-class Doubt(Enum):
-    """Why a gather is not taken for a shot on land."""
-
-    NO_SOURCE = auto()  # no sign shows one, as on a stack
-    DISAGREEMENT = auto()  # no two signs agree
-    DEEP_WATER = auto()
+_LATE_START = 8.0  # periods of quiet beside the source, beyond which there is water under it
 
 
 @dataclass(frozen=True)
@@ -60,6 +51,11 @@ class Shot:
         return float(self.slowness * self.distances.max())
 
     @property
+    def end_on(self) -> bool:
+        """Whether the source is at an end of the spread, as it is of every streamer."""
+        return bool(min(self.distances[[0, -1]]) <= self.distances.min() + self.spacing)
+
+    @property
     def reach(self) -> Array:
         """Each trace's distance over the greatest."""
         return self.distances / self.distances.max()
@@ -74,17 +70,12 @@ def reflection_frequency(gather: Gather) -> float:
     """
     samples = gather.data.shape[1]
     size = fft.next_fast_len(samples, real=True)
-    spectra = fft.rfft(_sharpened(gather), size)
+    spectra = fft.rfft(source.sharpened(gather), size)
     # A steady tone would pass for it, so spectral lines are cut down to e times their background.
     logs = np.log(np.abs(spectra) + TINY)
     spectra *= np.exp(np.minimum(uniform_filter1d(logs, _LINE_BINS) + 1 - logs, 0))
     data = fft.irfft(spectra, size)[:, :samples] * gather.live
     return dominant_frequency(data, gather.live, gather.dt) / gather.dt
-
-
-def _sharpened(gather: Gather) -> Array:
-    """Take the time derivative, which favours reflections and first arrivals over ground roll."""
-    return np.gradient(gather.data, axis=1) * gather.live
 
 
 def locate(gather: Gather, period: float, apex: float | None, stacked: bool) -> Shot:
@@ -108,20 +99,20 @@ def locate(gather: Gather, period: float, apex: float | None, stacked: bool) -> 
 
     offsets = np.zeros(1) if gather.offsets is None else np.abs(gather.offsets).astype(float)
     by_headers = float(along[offsets.argmin()]) if np.ptp(offsets) > 0 else None
+    signs = source.SourceSigns(gather, along, period, stacked)
     if apex is None:
-        energies = _early_energy(gather, origin, period, stacked)
-        stated = by_headers
-        by_amplitude = source.by_amplitude(energies[live], along[live])
+        picks, place, doubt = signs.agreed(by_headers)
     else:
-        stated = np.interp(apex, numbers, along) + (apex - np.clip(apex, 1, len(along))) * spacing
-        by_amplitude = stated
-    picks, place, doubt = _agreed_source(gather, period, along, stated, by_amplitude)
+        place = np.interp(apex, numbers, along) + (apex - np.clip(apex, 1, len(along))) * spacing
+        picks = signs.agreed(place)[0]
+        doubt = None
 
     has_offsets = apex is None and place == by_headers
     distances = offsets if has_offsets else np.abs(along - place)
     arrivals = fit_travel_times(picks, distances, period)
-    # A faint P wave can be lower in frequency than the noise, which the derivative raises.
-    arrivals = with_faint_wave(arrivals, measure_onsets(gather.data, period), distances)
+    if (arrivals.times.max() - origin) * gather.dt < _NEAR_SURFACE:
+        # A faint P wave can be lower in frequency than the noise, which the derivative raises.
+        arrivals = with_faint_wave(arrivals, measure_onsets(gather.data, period), distances)
     times = arrivals.times - origin
     gap = 0.0 if has_offsets else _gap(distances, picks.times - origin, along, place, spacing)
     distances = np.maximum(distances + gap, SHORTEST_STEP * spacing)
@@ -149,55 +140,6 @@ def locate(gather: Gather, period: float, apex: float | None, stacked: bool) -> 
     )
 
 
-def _early_energy(gather: Gather, origin: float, period: float, stacked: bool) -> Array:
-    """Sum each trace's low-frequency power over time², to show a source even on balanced traces.
-
-    It would also show the high end of a stack's sloping top, so there time does not count.
-    """
-    block = int(np.clip(round(period / 2), 1, gather.data.shape[1]))
-    starts = np.arange(0, gather.data.shape[1], block)
-    low_passed = np.add.reduceat(gather.data, starts, axis=1)
-    times = np.maximum(starts - origin, 0) + 2 * period
-    return np.square(low_passed) @ (np.ones_like(times) if stacked else times**-2)
-
-
-def _agreed_source(
-    gather: Gather, period: float, along: Array, stated: float | None, by_amplitude: float | None
-) -> tuple[FirstBreaks, float, Doubt | None]:
-    """Return the first breaks, and the place on which two signs agree.
-
-    `stated` is the headers' or the user's place, which is preferred.
-    """
-
-    def agree(first: float | None, second: float | None) -> bool:
-        if first is None or second is None:
-            return False
-        places = np.clip([first, second], along[0], along[-1])
-        return bool(np.ptp(places) <= _AGREEMENT * along[-1])
-
-    sharpened = _sharpened(gather)
-    picks = pick_first_breaks(sharpened, period)
-    place = source.by_first_breaks(picks, along, period)
-    moves_out = source.moves_out(picks.times, np.abs(along - place), period)
-    if not moves_out:
-        # Onsets that come at once may be cross-talk from the time break, so look beneath them.
-        sharpened[:, : round(np.median(picks.times) + 2 * period)] = 0
-        later = pick_first_breaks(sharpened, period)
-        other = source.by_first_breaks(later, along, period)
-        confirmed = agree(other, stated) or agree(other, by_amplitude)
-        if confirmed and source.moves_out(later.times, np.abs(along - other), period):
-            picks = later
-            place = other
-            moves_out = True
-
-    if stated is not None and (agree(stated, place) or agree(stated, by_amplitude)):
-        return picks, stated, None
-    if moves_out and agree(place, by_amplitude):
-        return picks, place, None
-    shows_source = stated is not None or by_amplitude is not None or moves_out
-    return picks, place, Doubt.DISAGREEMENT if shows_source else Doubt.NO_SOURCE
-
-
 def _gap(distances: Array, times: Array, along: Array, place: float, spacing: float) -> float:
     """Estimate the distance left free beside the source, from the nearest first arrivals."""
     middle_time = source.near_middle_far(times, distances)[1]
@@ -205,8 +147,8 @@ def _gap(distances: Array, times: Array, along: Array, place: float, spacing: fl
     slowness = max(middle_time - times.min(), 1) / (middle - distances.min() + TINY)
     # Their delay is part gap and part weathering; it is split evenly.
     gap = (times.min() / slowness - distances.min()) / 2
-    is_split = min(place - along[0], along[-1] - place) > _SPLIT_GAP * spacing
-    return float(np.clip(gap, 0, _SPLIT_GAP * spacing if is_split else far / 2))
+    most = source.SPLIT_GAP * spacing if source.is_split(along, place) else far / 2
+    return float(np.clip(gap, 0, most))
 
 
 def _starts_late(times: Array, distances: Array, period: float) -> bool:

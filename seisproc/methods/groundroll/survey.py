@@ -1,17 +1,15 @@
 """Designs the ground roll's filter from a sample of a survey's shots."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
 from seisproc.arrays import Array, evenly
-from seisproc.estimators.dispersion import DispersionImage
 from seisproc.geometry.gather import Gather
 from seisproc.geometry.line_positions import LinePositions
 from seisproc.methods.groundroll.attenuate import Controls, is_usable, locate_shot, prepared
 from seisproc.methods.groundroll.cells import ShotCells
-from seisproc.methods.groundroll.decision import Axes, decide
+from seisproc.methods.groundroll.decision import Axes, Evidence, decide
 from seisproc.methods.groundroll.design import RollDesign, SurfaceWaves, WaveImages
 from seisproc.methods.groundroll.dips import scan_slowness
 from seisproc.methods.groundroll.images import group_image, phase_image
@@ -19,23 +17,12 @@ from seisproc.methods.groundroll.protect import TAPER, filter_starts, responsive
 from seisproc.methods.groundroll.shot import Shot, reflection_frequency
 
 # These were chosen, not fitted.
-_MOST_SHOTS = 16
+_MOST_SHOTS = 12
 _NEIGHBOURS = 7  # of those, whose images are summed for each position
 _RELATIVE = np.geomspace(0.095, 3.5, 27)  # frequencies, over the reflections'
 _SLOWER = np.geomspace(1, 32, 81)  # slownesses, over the first arrivals'
-_HUM_SHARE = 0.1  # of any trace's power
+_HUM_SHARE = 0.1  # of the power, on that share of the traces
 _TIMES = 24  # at which the reflections' velocity is kept
-
-
-@dataclass(frozen=True)
-class _Measured:
-    """What one shot shows. Slownesses are in seconds per distance."""
-
-    phase: DispersionImage
-    excess_db: Array  # the group image
-    first_arrival: float
-    stacking: Array  # (times,)
-    distance: float  # to its farthest trace
 
 
 def design_for(sample: list[Gather], controls: Callable[[Gather], Controls]) -> RollDesign:
@@ -47,7 +34,7 @@ def design_for(sample: list[Gather], controls: Callable[[Gather], Controls]) -> 
     controls : Gives the processor's settings for a gather.
     """
     usable = [gather for gather in sample if is_usable(gather)]
-    # A sample may cut through gathers, and a piece of one says less than the whole.
+    # A piece of a gather, or a short one, says less than the others.
     widest = max((len(gather.data) for gather in usable), default=0)
     usable = [gather for gather in usable if 2 * len(gather.data) > widest]
     if not usable:
@@ -71,7 +58,7 @@ def _without_hum(gathers: list[Gather]) -> tuple[list[Gather], bool]:
     cleaned = prepared(middle, True)[0]
     # Medians leave out the loud times, when hum does not show.
     hum, whole = (np.median(x**2, axis=1) for x in (plain - cleaned.data, plain))
-    if not (hum > _HUM_SHARE * whole).any():
+    if np.mean(hum > _HUM_SHARE * whole) < _HUM_SHARE:
         return [prepared(gather, False)[0] for gather in gathers], False
     return [cleaned if x is middle else prepared(x, True)[0] for x in gathers], True
 
@@ -90,13 +77,9 @@ def _surface_waves(
 
     positions = LinePositions.of(list(gathers))
     apart = np.linalg.norm(positions.points[:, None] - positions.points, axis=2)
-    groups = [
-        [measured[index] for index in row[:_NEIGHBOURS]] for row in apart.argsort(kind="stable")
-    ]
-    summed = [_summed(group) for group in groups]
-    decisions = [
-        decide(x.phase, x.excess_db, axes, x.first_arrival, x.distance, edge) for x in summed
-    ]
+    neighbours = apart.argsort(kind="stable")[:, :_NEIGHBOURS]
+    summed = [Evidence.summed([measured[index] for index in row]) for row in neighbours]
+    decisions = [decide(each, axes, edge) for each in summed]
 
     # The picture shows the surest position, and of several the middle one.
     confidence = np.array([each.weight.max() for each in decisions])
@@ -109,13 +92,14 @@ def _surface_waves(
         phase_velocity=np.array([x.on_ridge / x.curve.slowness for x in decisions]),
         uncertainty_pct=np.array([100 * x.on_ridge * x.curve.uncertainty for x in decisions]),
         cone_velocity=np.array([1 / x.cone_slowness for x in decisions]),
+        end_ms=np.array([1e3 * x.end for x in decisions]),
         weight=np.array([x.weight for x in decisions]).round(2),
         first_arrival_velocity=np.array([1 / x.first_arrival for x in summed]),
         time_ms=1e3 * times,
         reflection_velocity=np.array([1 / x.stacking for x in summed]),
         images=WaveImages(
             position=shown,
-            shots=len(groups[shown]),
+            shots=neighbours.shape[1],
             velocity=1 / axes.slownesses,
             coherence_pct=np.rint(100 * summed[shown].phase.coherence).astype(int),
             excess_db=summed[shown].excess_db.round(1),
@@ -123,32 +107,19 @@ def _surface_waves(
     )
 
 
-def _measure(gather: Gather, shot: Shot, axes: Axes, times: Array, edge: float | None) -> _Measured:
+def _measure(gather: Gather, shot: Shot, axes: Axes, times: Array, edge: float | None) -> Evidence:
     frequencies = axes.relative / shot.period
     slownesses = axes.slownesses / gather.dt
     starts = filter_starts(gather.data, shot, edge and edge / gather.dt)
     taper = taper_from(starts, TAPER * shot.period, gather.live & responsive(gather.data, shot))
     cells = ShotCells.of(gather.data, taper, shot, frequencies[-1])
     stacking = scan_slowness(cells.spectra, cells.measured, cells.frames, shot)
-    return _Measured(
+    frame_times = (cells.frames.centres - shot.origin) * gather.dt
+    return Evidence(
         phase=phase_image(gather, shot, frequencies, slownesses),
         excess_db=group_image(gather.data, cells, stacking, frequencies, slownesses),
         first_arrival=shot.slowness * gather.dt,
-        stacking=np.interp(times / gather.dt, cells.frames.centres - shot.origin, stacking)
-        * gather.dt,
+        stacking=np.interp(times, frame_times, stacking) * gather.dt,
         distance=float(shot.distances.max()),
-    )
-
-
-def _summed(shots: list[_Measured]) -> _Measured:
-    """Add the images of neighbouring shots, and take the medians of the rest."""
-    return _Measured(
-        phase=DispersionImage(
-            np.sum([x.phase.products for x in shots], axis=0),
-            np.sum([x.phase.pairs for x in shots], axis=0),
-        ),
-        excess_db=np.mean([x.excess_db for x in shots], axis=0),
-        first_arrival=float(np.median([x.first_arrival for x in shots])),
-        stacking=np.median([x.stacking for x in shots], axis=0),
-        distance=float(np.median([x.distance for x in shots])),
+        end_on=shot.end_on,
     )

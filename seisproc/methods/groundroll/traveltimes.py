@@ -15,14 +15,13 @@ from seisproc.estimators.first_breaks import FirstBreaks, Onsets
 # All were set by eye, on the field records of docs/terms.md.
 PICK_SCATTER = 0.2  # periods; a smaller misfit counts for little
 _EXPONENTS = 1.0, 0.7  # γ: one refractor, and a velocity that rises with depth
-_LEAST_WEIGHT = 0.01  # of a pick with no onset, so that a record with none still has a curve
 _TOLERANCE = 0.15  # of the travel time, and a period more, by which an arrival may miss the curve
 _FIT_PASSES = 6  # of reweighted least squares
 _MEDIAN_TRACES = 5  # in the running median of the picks' departures from the curve
 
 # Of a faint wave ahead of the picked one.
 _FASTER = np.linspace(0.2, 0.7, 26)  # its travel time over that of the picked wave
-_LEAST_SHARE = 1 / 3  # of the traces, on which it must show
+_LEAST_SHARE = 0.33  # of the traces, on which it must show
 _FAINT_STRENGTH = 0.5  # its mean onset strength there; chance gives up to 0.4
 
 
@@ -41,7 +40,7 @@ def pick_weights(picks: FirstBreaks) -> Array:
     ----------
     picks : The first breaks.
     """
-    return np.clip(picks.strength**2, _LEAST_WEIGHT, 1)
+    return np.clip(picks.strength**2, 1e-6, 1)  # a record with no onset still has a curve
 
 
 def fit_travel_times(picks: FirstBreaks, distances: Array, period: float) -> TravelTimes:
@@ -97,7 +96,9 @@ def with_faint_wave(picked: TravelTimes, onsets: Onsets, distances: Array) -> Tr
     curves = np.concatenate([start + shapes * (times[-1] - start) for start in starts])
     ahead = curves < (1 - _TOLERANCE) * times - 2 * onsets.step
     steps = (curves / onsets.step).astype(int).clip(0, onsets.strength.shape[1] - 1)
-    totals = np.cumsum(onsets.strength[order, steps] * ahead, axis=1)
+    # What most traces have at one time is cross-talk.
+    strength = np.maximum(onsets.strength - np.median(onsets.strength, axis=0), 0)
+    totals = np.cumsum(strength[order, steps] * ahead, axis=1)
     # The mean out to each distance.
     means = totals / np.maximum(np.cumsum(ahead, axis=1), _LEAST_SHARE * len(order))
     best = (means.max(axis=1) + means[:, -1]).argmax()

@@ -75,8 +75,8 @@ class RtfpfOptions(Options):
     apex: float | None = option(
         Number("TRACE", low=-1e6, high=1e6),
         "With --ground-roll: where the source is, as a trace number from 1 within each "
-        "spread; 24.5 lies between two traces, and 0 before the first. Default: at zero "
-        "offset, else where the first arrivals point.",
+        "spread; 24.5 lies between two traces, and 0 before the first. Default: where two of "
+        "the offsets, the first arrivals, the amplitudes and the dips agree.",
         ground_roll=(True,),
         method=("steered",),
     )

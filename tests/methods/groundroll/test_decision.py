@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from seisproc.methods.groundroll.shot import Doubt
+from seisproc.methods.groundroll.source import Doubt
 from seisproc.synth import shots
 from seisproc.synth.parts import ricker
 from seisproc.synth.shots import as_gather
@@ -73,6 +73,6 @@ def test_scattered_ground_roll_has_no_curve_but_is_found_by_its_power():
 def test_no_unit_of_distance_makes_a_hammer_shot_marine():
     made = shots.hammer(np.random.default_rng(0))
     distances = made.offsets[:, None]
-    air_wave = ricker(np.arange(600) * made.dt - 0.02 - distances / 170, 200) / (1 + distances / 9)
+    air_wave = ricker(np.arange(600) * made.dt - 0.02 - distances / 340, 200) / (1 + distances / 9)
     outputs = [attenuate(made.data + air_wave, made.offsets * x, made.dt) for x in (1, 100)]
     assert outputs[1][1].confidence > 0.9 and snr(outputs[0][0], outputs[1][0]) > 40

@@ -35,14 +35,16 @@ def test_the_shots_of_a_line_are_treated_alike_and_one_alone_as_in_the_line():
     assert taken.min() > 0.15 and np.ptp(np.delete(taken, 2)) < 0.2 and not found["warnings"]
     for point in found["dispersion"]:
         true = 260 + 360 / (1 + (point["frequency_hz"] / 13) ** 2)
-        assert point["phase_velocity"] == pytest.approx(true, rel=0.1)
+        assert point["phase_velocity"] == pytest.approx(
+            true, rel=2 * point["uncertainty_pct"] / 100
+        )
     assert len(found["dispersion"]) == 4
     report("rtfpf", "in.sgy", "one.sgy", "--design", "line.json", "--select", "fldr=3")
     assert np.array_equal(sgy.read("one.sgy"), outputs[2])
 
 
 def test_a_source_that_cannot_be_placed_asks_for_the_apex():
-    sgy.write("in.sgy", SHOT.data * np.logspace(0, 4, 80)[:, None], DT)
+    sgy.write("in.sgy", SHOT.data[40:] * np.logspace(0, 3, 40)[:, None], DT)
     warnings = report("rtfpf", "in.sgy", "out.sgy", "--ground-roll")["warnings"]
     assert any("No two signs" in warning and "--apex" in warning for warning in warnings)
 

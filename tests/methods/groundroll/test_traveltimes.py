@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
+from scipy.ndimage import uniform_filter1d
 
 from seisproc.estimators.first_breaks import pick_first_breaks
-from seisproc.methods.groundroll.shot import Doubt
-from seisproc.methods.groundroll.source import by_first_breaks
+from seisproc.methods.groundroll.source import Doubt, by_first_breaks
 from seisproc.methods.groundroll.traveltimes import fit_travel_times
 from seisproc.synth import shots
 from tests.helpers import noise, snr
@@ -68,10 +68,15 @@ def test_unplugged_channels_are_given_no_reflections_and_cost_the_others_none():
 
 
 def test_where_the_signs_of_the_source_disagree_nothing_is_taken():
-    data = SHOT.data * np.logspace(0, 4, 80)[:, None]
+    data = SHOT.data[40:] * np.logspace(0, 3, 40)[:, None]
     output, found = attenuate(data)
     assert found is Doubt.DISAGREEMENT and np.array_equal(output, data.astype("f4"))
-    assert attenuate(data, SHOT.offsets)[1].apex_trace in (40, 41)
+    assert attenuate(data, SHOT.offsets[40:])[1].apex_trace == 1
+
+
+def test_under_a_gain_control_the_dips_are_the_second_sign():
+    data = SHOT.data / np.sqrt(uniform_filter1d(SHOT.data**2, 251))
+    assert abs(attenuate(data)[1].apex_trace - 40.5) < 1
 
 
 @pytest.mark.parametrize("apex", [1, 20, 80])
