@@ -25,14 +25,13 @@ from seisproc.transforms.stft import STFT, power
 
 QUIET = 0.3  # the quantile that stands for the traces, or the times, that hold no ground roll
 _HEADROOM = 1.8  # in power, over the least of several medians, which is under the mean
-_DB = np.log(10) / 10  # in log power
 _CLEAR_BAND = 0.7, 1.8  # relative: the reflections', above most ground roll
 _GROUPS = 12  # that just cover the spread; twice as many overlap by half
 _FEWEST_IN_GROUP = 5  # traces
 
-# How much stronger reflections may be than elsewhere, in dB over the whole spread.
-_TOWARDS_SOURCE_DB = 6.0
-_AWAY_DB = 20.0
+# How much stronger reflections may be than elsewhere, in power over the whole spread.
+_TOWARDS_SOURCE = 4.0
+_AWAY = 100.0
 
 # The low band.
 _SHAPE_FRAMES = 15  # over which the spectrum's shape is taken
@@ -124,10 +123,10 @@ def _lower_envelope(
     envelope = medians.copy()
     for there, bounds in enumerate(medians):
         farther = (reach[there] - reach)[:, None]
-        allowed_db = np.maximum(_TOWARDS_SOURCE_DB * farther / reached, -_AWAY_DB * farther)
+        allowed = np.maximum(np.log(_TOWARDS_SOURCE) * farther / reached, -np.log(_AWAY) * farther)
         squares = times**2 + crossing_times**2 * (reach[there] ** 2 - reach[:, None] ** 2)
         places = np.arange(frames.count) + (np.sqrt(np.maximum(squares, 0)) - times) / frames.hop
-        allowed = np.where(places <= frames.count - 2, allowed_db * _DB, np.inf)
+        allowed = np.where(places <= frames.count - 2, allowed, np.inf)
         bound = interpolate(bounds, places) + allowed[..., None].astype(np.float32)
         np.minimum(envelope, bound, out=envelope)
     return envelope
