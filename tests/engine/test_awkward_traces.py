@@ -67,7 +67,7 @@ def test_mutes_dead_auxiliary_and_missing_samples(words):
 def test_gathers_do_not_mix_and_scale_does_not_matter(words):
     # ewt-slices designs its banks on the file's spectrum, which a reversed gather does not change.
     other = DATA[::-1, ::-1] if words[0] == "ewt-slices" else noise(24, 300)
-    if "--ground-roll" in words:  # whose design is from all the shots
+    if "--ground-roll" in words or "gabor-decon" in words:  # whose design is from all the shots
         other = DATA
     data = np.vstack([DATA * 1e-12, other, DATA * 1e13])
     together, alone = process(words, data, fldr=np.repeat([1, 2, 3], 24)), process(words, DATA)
