@@ -45,7 +45,7 @@ papers: .venv/installed
 	$(BIN)/python -m benchmarks.papers
 
 bench-papers: .venv/installed-bench papers
-	for name in headlines hum surelet rtfpf roll gabor slices designs estimates; do $(BIN)/python -m benchmarks.$$name || exit; done
+	for name in headlines hum surelet rtfpf migrated roll gabor slices designs estimates; do $(BIN)/python -m benchmarks.$$name || exit; done
 	$(BIN)/python -m benchmarks.cubes quality
 	$(BIN)/python -m benchmarks.footprint
 	$(BIN)/python -m benchmarks.moveout quality

@@ -33,8 +33,8 @@ def humfilter():
     yield "The same, whole, weighted against the decay", best(made, weighted)
 
 
-def denoiser(function, made):
-    yield "Ours", snr(made.clean, function(made.data, made.dt))
+def denoiser(function, made, **options):
+    yield "Ours", snr(made.clean, function(made.data, made.dt, **options))
     yield "Band-pass and trace mix", best(made, baselines.trace_mixes(made))
     yield "Prediction and band-pass", best(made, baselines.predictions(made))
     if made.data.ndim == 2:
@@ -77,9 +77,8 @@ CASES = {
     "surelet": lambda: denoiser(seisproc.surelet, make("folded", traces=256, noise="white")),
     "cube": lambda: denoiser(seisproc.surelet, make("cube")),
     "migrated": lambda: denoiser(
-        seisproc.surelet, make("folded", traces=256, snr=5, noise="migrated")
+        seisproc.rtfpf, make("folded", traces=256, snr=5, noise="migrated"), stacked=True
     ),
-    "migrated-cube": lambda: denoiser(seisproc.surelet, make("cube", snr=5, noise="migrated")),
     "rtfpf": lambda: denoiser(seisproc.rtfpf, make("cmp")),
     "ground-roll": ground_roll,
     "gabor-decon": gabor_decon,

@@ -3,34 +3,56 @@
 from contextlib import ExitStack
 from unittest.mock import patch
 
+import numpy as np
+
 import seisproc
 from benchmarks.common import snr, table
-from seisproc.methods.rtfpf import steered
+from seisproc.methods.rtfpf import constants, steered
 from seisproc.synth.models import make
 from seisproc.transforms import wigner
 
 
+def _weighted_mean(phases, amplitudes):
+    lags = np.arange(1, len(phases) + 1)[:, None]
+    weights = amplitudes * lags / (4 * np.pi * (amplitudes * lags**2).sum(axis=0))
+    return np.einsum("mn,mcn->cn", weights, phases)
+
+
 def by_stage():
-    models = [make("cmp"), make("folded"), make("folded", noise="erratic", snr=-10)]
-    mean = patch.object(wigner, "peak", wigner.first_estimate)
-    no_shrinkage = patch.object(steered, "shrink_in_time", lambda data, *_: data)
-    no_put_back = patch.object(steered, "_PUT_BACK", 1e9)
-    stages = [
-        ("A weighted mean along the dips", [mean, no_shrinkage, no_put_back], True),
-        ("The Wigner-Ville peak in its place", [no_shrinkage, no_put_back], True),
-        ("Then shrinkage of each trace", [no_put_back], True),
-        ("Then putting back", [], True),
-        ("Erratic noise taken out first: the default", [], False),
-        ("The default, with the mean for the peak", [mean], False),
+    models = [
+        (make("cmp"), False),
+        (make("straight", snr=10), False),
+        (make("folded", snr=10), True),
+        (make("folded", snr=10, noise="migrated"), True),
     ]
-    yield "Input", *(snr(made.clean, made.data) for made in models)
-    for name, patches, keep_erratic in stages:
+    mean = patch.object(wigner, "tapered_peak", _weighted_mean)
+    settings = {name: getattr(constants, name) for name in ("GATHER", "STACK")}
+    one_window = patch.multiple(
+        constants, **{name: x._replace(half_windows=(7,)) for name, x in settings.items()}
+    )
+    no_gates = patch.object(constants, "GATE_OVER_NOISE", 1e12)
+    no_shrinkage = patch.object(steered, "shrink_in_time", lambda data, *_: data)
+    no_put_back = patch.multiple(constants, PUT_BACK_THRESHOLD=1e9, FAULT_LOSS=0)
+    stages = [
+        ("A weighted mean of 15 traces along the dips", [mean, one_window, no_gates]),
+        ("The Wigner-Ville peak in its place", [one_window, no_gates]),
+        ("Stopping at faults", [one_window]),
+        ("A window chosen at each place", []),
+    ]
+    stages = [(name, [*patches, no_shrinkage, no_put_back]) for name, patches in stages]
+    stages += [("Then shrinkage in time", [no_put_back]), ("Then putting back: the default", [])]
+    yield "Input", *(snr(made.clean, made.data) for made, _ in models)
+    for name, patches in stages:
         with ExitStack() as stack:
             for each in patches:
                 stack.enter_context(each)
-            outputs = [seisproc.rtfpf(m.data, m.dt, keep_erratic=keep_erratic) for m in models]
-        yield name, *(snr(m.clean, output) for m, output in zip(models, outputs, strict=True))
+            scores = [snr(m.clean, seisproc.rtfpf(m.data, m.dt, stacked=x)) for m, x in models]
+        yield name, *scores
 
 
 if __name__ == "__main__":
-    table("Output SNR in dB", ["Stage", "`cmp`", "`folded`", "`folded`, erratic"], by_stage())
+    table(
+        "Output SNR in dB",
+        ["Stage", "`cmp`", "`straight`", "`folded`", "`folded`, migrated noise"],
+        by_stage(),
+    )

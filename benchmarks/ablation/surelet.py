@@ -15,6 +15,7 @@ from benchmarks.common import snr
 from seisproc.estimators.erratic.remove import remove_erratic
 from seisproc.estimators.noise.band import WorkingBand
 from seisproc.synth.cube import Structure
+from seisproc.synth.migrated import migrated_noise
 from seisproc.synth.models import make
 from seisproc.synth.parts import at_snr, filtered, ricker
 
@@ -93,6 +94,11 @@ STAGES = [
         "Noise: trace factors",
         {f"{NOISE}.floor:_trace_factors": lambda x, *_: np.ones(len(x), "f4")},
     ),
+    Stage("Noise: both neighbours", {f"{NOISE}.estimate:_share_on_both_sides": lambda *_: 1}),
+    Stage("Migrated noise", {f"{NOISE}.constants:LEAST_MIGRATED_SHARE": 1}),
+    Stage("Migrated: ceiling by roughness", {f"{NOISE}.ceilings:pervasive_share": lambda *_: 1}),
+    Stage("Migrated: ceiling by share", {f"{NOISE}.constants:MODEST_SHARE": np.inf}),
+    Stage("Leakage: faults in migrated noise", {f"{NOISE}.leakage:restore_faults": _second}),
     WORKING_BAND,
     Stage("Trace weights", {f"{NOISE}.balance:_are_even": lambda _: True}),
     Stage("Extrapolated sides", {"seisproc.transforms.localfk:_FEWEST_PREDICTOR_TRACES": np.inf}),
@@ -182,6 +188,19 @@ def _sections():
     yield _case("irregular offsets", clean, noisy, offsets=offsets)
 
 
+def _stacks():
+    rows = np.arange(128)[:, None]
+    clean = _layers(0.03 * np.sin(rows / 30) + 0.02 * (rows >= 70))
+    smiles = at_snr(clean, migrated_noise(np.random.default_rng(0), clean, DT), 8)
+    beside = {"at faults": np.s_[65:75]}
+    yield _case("migrated noise", clean, clean + smiles, parts=beside, stacked=True)
+    yield _case("upright fault", clean, clean, parts=beside, stacked=True)
+    chaotic = clean * (TIMES < 1.2) + 2.5 * smiles[::-1] * (TIMES > 1.2)
+    yield _case("chaotic interval", chaotic, chaotic + smiles, stacked=True)
+    made = make("cube", gathers=24, traces=28, samples=96, snr=25)
+    yield _case("small clean cube", made.clean, made.data, made.dt)
+
+
 def _raw_shot():
     """Steep first arrivals with statics, 30 dB louder at the source, over decaying reflections."""
     away = np.abs(ROWS - 20.5)
@@ -268,6 +287,7 @@ def _cubes():
 
 def cases():
     yield from _sections()
+    yield from _stacks()
     yield _raw_shot()
     yield from _narrow_ground_roll()
     yield _noise_under_an_agc()
