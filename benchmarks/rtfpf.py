@@ -1,6 +1,7 @@
 """What each stage of `rtfpf`'s default, `steered`, adds to the SNR."""
 
 from contextlib import ExitStack
+from dataclasses import replace
 from unittest.mock import patch
 
 import numpy as np
@@ -18,10 +19,17 @@ def _weighted_mean(phases, amplitudes):
     return np.einsum("mn,mcn->cn", weights, phases)
 
 
+def crossing_layers():
+    """`folded`, with a second set of layers that dips across it."""
+    made = make("folded", snr=10)
+    second = np.array([np.roll(trace, 2 * row) for row, trace in enumerate(made.clean[:, ::-1])])
+    return replace(made, data=made.data + second / 2, clean=made.clean + second / 2)
+
+
 def by_stage():
     models = [
         (make("cmp"), False),
-        (make("straight", snr=10), False),
+        (crossing_layers(), False),
         (make("folded", snr=10), True),
         (make("folded", snr=10, noise="migrated"), True),
     ]
@@ -53,6 +61,6 @@ def by_stage():
 if __name__ == "__main__":
     table(
         "Output SNR in dB",
-        ["Stage", "`cmp`", "`straight`", "`folded`", "`folded`, migrated noise"],
+        ["Stage", "`cmp`", "Crossing layers", "`folded`", "`folded`, migrated noise"],
         by_stage(),
     )

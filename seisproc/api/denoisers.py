@@ -185,8 +185,8 @@ def rtfpf(
 ) -> Array:
     """Attenuate random noise along dips, or ground roll.
 
-    The default smooths along local dips, and then shrinks what noise is left; its time-frequency
-    peak filter does no better there than a weighted mean.
+    The default smooths along the layers and stops at faults, and then shrinks what noise is left;
+    its time-frequency peak filter does no better there than a weighted mean.
 
     Args:
         traces: (traces, samples), one trace, or (inlines, crosslines, samples); or an xarray
@@ -199,7 +199,7 @@ def rtfpf(
         ground_roll: Remove ground roll from a shot gather. "steered" estimates and subtracts it,
             with no peak filter; "published" filters along the reflections. Default: False.
         window: Odd length of the window: traces for "steered", else samples. Default: from the
-            data; in a cube, 13; with `ground_roll`, 21.
+            data, and for "steered" at each place; with `ground_roll`, 21.
         iterations: Passes of the peak filter, or of the prediction for `ground_roll`. Default: 1;
             "published" always makes 4.
         velocity: In distance per second: of the lines of "published" and "radial", or else of the
@@ -207,8 +207,9 @@ def rtfpf(
         apex: For `ground_roll`: the source's place in traces, from 1. Default: where two of the
             offsets, the first arrivals, the amplitudes and the dips agree.
         max_frequency: For `ground_roll`: take nothing above it, in Hz. Default: from the data.
-        strength: For `ground_roll`: the share of its power to assume. Default: 1.
-        max_attenuation: Turn no part of the data down by more, in dB. Default: 12 for the random
+        strength: For "steered": the share of the noise's or the ground roll's power to assume.
+        Default: 1. max_attenuation: Turn no part of the data down by more, in dB. Default: 12 for
+        the random
             noise of raw records with "steered", else no limit.
         keep_erratic: For "steered": leave in spikes, bursts, swell and bad traces. Default: False.
         footprint: For "steered" on a cube: also remove acquisition footprint. Default: False.

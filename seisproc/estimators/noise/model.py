@@ -197,19 +197,6 @@ class NoiseModel:
         known = fft.rfftfreq(self.frames.size)
         return np.interp(frequencies, known, self._mean_spectrum).astype(np.float32)
 
-    def share_under(self, frequency: float) -> float:
-        """Return the share of the noise's power that lies under a frequency.
-
-        Parameters
-        ----------
-        frequency : In cycles per sample.
-        """
-        if frequency >= 0.5:
-            return 1.0
-        powers = self._mean_spectrum * self.frames.multiplicity
-        inside = (frequency * self.frames.size + 0.5 - np.arange(len(powers))).clip(0, 1)
-        return float(powers @ inside / powers.sum())
-
     def frequency_over(self, share: float) -> float:
         """Return the frequency over which so much of the noise's power lies, in cycles per sample.
 

@@ -5,8 +5,9 @@ Model
 The data are y = x + n + e. The signal x is locally a few plane waves, and so is sparse in local f-k
 spectra. The random noise n is Gaussian and independent between traces, with a variance that depends
 on trace and time and a spectrum that depends on time. The erratic noise e (spikes, bursts, swell
-and bad channels) is strong, and confined to a few traces. Noise that neighbouring traces share,
-such as ground roll or migration smiles, counts as signal and is kept.
+and bad channels) is strong, and confined to a few traces. In stacked data n may also be shared by
+near traces, as migration leaves it, and then has a spectrum over wavenumber. In a gather, noise
+that is shared, such as ground roll, counts as signal and is kept.
 
 Estimator
 ---------
@@ -21,11 +22,12 @@ or tile of a cube, then goes through these steps:
 1. e is detected as outliers in time and frequency (`estimators.erratic`). Spikes are interpolated
    along the trace. Bursts and swell are replaced by what the neighbouring traces predict.
 2. Where the offsets are irregular, the traces are shifted to an even spacing (`methods.spacing`).
-3. n is estimated from the wavenumbers that no event occupies (`estimators.noise.estimate`).
+3. n is estimated from the wavenumbers that no event occupies (`estimators.noise.estimate`), and its
+   shared part from the quietest windows (`estimators.noise.migrated`).
 4. The data are balanced: gains and statics are undone, and noisy traces count for less
    (`estimators.noise.balance`).
 5. The denoisers are run, and SURE weighs them (`multi`).
-6. Signal that leaked at edges, mutes and a cube's faults is put back (`estimators.noise.leakage`),
+6. Signal that leaked at edges, mutes and faults is put back (`estimators.noise.leakage`),
    and steps 4 and 2 are undone.
 7. The output is kept from being much louder than the input. Where the level of a gather or section
    falls by 12 dB or more with time, as on a raw record, n is turned down by at most 12 dB. That

@@ -7,7 +7,8 @@ the power near a coefficient over the noise's, and θ is a threshold.
   curved and broken events, and large ones suit layers.
 - In a gather, local f-k spectra whose power is averaged over a long time. That finds the weak,
   dense signal of raw records, whose dips last.
-- In a wide gather, slant stacks (the linear Radon transform), which suit long straight events.
+- In a wide gather with independent noise, slant stacks (the linear Radon transform), which suit
+  long straight events.
 
 With dₖ the divergence of estimate x̂ₖ, SURE of the mixture x̂ = Σ aₖ·x̂ₖ is, but for a constant,
 
