@@ -97,17 +97,12 @@ def decide(evidence: Evidence, axes: Axes, edge: float | None) -> Decision:
     fastest = edge or SLOW * first_arrival
     slow = slownesses >= fastest
     curve = pick_curve(evidence.phase, slownesses, fastest)
-    lasting = median_filter(curve.coherence, _FEWEST_BANDS, mode="constant")
-    coherent = np.minimum(curve.coherence, lasting) > _COHERENCE[0]
-    # Beyond a gap the path may be on another mode, so only its strongest run is the curve.
-    runs = label(coherent)[0]
-    on_ridge = coherent & (runs == np.bincount(runs, curve.coherence * coherent).argmax())
+    coherent, on_ridge, by_phase = _ridge(curve, axes)
 
     # The first arrivals' energy spreads some way into the slower rays.
     clear = np.where(slownesses >= (edge or 2 * first_arrival), excess_db, -np.inf)
     strongest = clear.max(axis=1)
     low = axes.relative <= 1
-    by_phase = float(smoothstep(lasting.max(), *_COHERENCE))
     # An end-on spread may be a streamer, whose multiples and swell raise the slow rays too.
     peak_db = strongest[low].max() - (_END_ON_DB if evidence.end_on else 0)
     confidence = max(by_phase, float(smoothstep(peak_db, *_STRONG_DB)))
@@ -133,6 +128,20 @@ def decide(evidence: Evidence, axes: Axes, edge: float | None) -> Decision:
     if by_phase and evidence.end_on and _has_water_wave(clear, axes, evidence):
         confidence = 0.0
     return Decision(curve, on_ridge, np.maximum(cone, fastest), end, confidence * weight)
+
+
+def _ridge(curve: DispersionCurve, axes: Axes) -> tuple[Array, Array, float]:
+    """Return the coherent frequencies, those of the strongest run of them, and a confidence."""
+    lasting = median_filter(curve.coherence, _FEWEST_BANDS, mode="constant")
+    coherent = np.minimum(curve.coherence, lasting) > _COHERENCE[0]
+    # Beyond a gap the path may be on another mode, so only its strongest run is the curve.
+    runs = label(coherent)[0]
+    strongest = coherent & (runs == np.bincount(runs, curve.coherence * coherent).argmax())
+    # A surface wave gets slower with frequency. A pattern in the traces keeps its wavenumber.
+    slopes = np.gradient(np.log(curve.slowness), np.log(axes.relative))
+    if not strongest.any() or np.median(slopes[strongest]) < -0.5:
+        return np.zeros_like(coherent), np.zeros_like(coherent), 0.0
+    return coherent, strongest, float(smoothstep(lasting.max(), *_COHERENCE))
 
 
 def _has_water_wave(excess_db: Array, axes: Axes, evidence: Evidence) -> bool:

@@ -25,7 +25,7 @@ from seisproc.transforms.smoothing import binomial_smooth, quantile_where, smoot
 from seisproc.transforms.stft import power
 
 _FLOOR = 0.1  # β
-_UNSHARED_RANGE = 0.02, 0.4  # U over the reflections' power, on models and on rough land records
+_UNSHARED_RANGE = 0.02, 0.7  # U over the reflections' power, on models and on rough land records
 _QUIET_TO_MEAN = 1.5  # the mean of smoothed noise power over its QUIET quantile
 _TREND_TRACES = 8  # σ of the smoothing of the reflections' power
 _MISSING_NOISE = 1e3  # of a cell that is not measured, over the reflections' power
@@ -67,7 +67,7 @@ def estimate_excess(
     scale = np.sqrt(shared)
     missing = np.float32(_MISSING_NOISE) * ~measured
     excess = np.maximum(binomial_smooth(power(flat), 0, 0) - level, 0)
-    unshared: Array | float = _UNSHARED_RANGE[1] / 2
+    unshared: Array | float = float(np.sqrt(np.prod(_UNSHARED_RANGE)))
     for _ in range(passes):
         noise = (unshared * level + redundancy * excess) / shared + missing
         predicted, variance = leave_one_out(flat / scale, noise, correlations)
