@@ -203,6 +203,7 @@ def drawn(monkeypatch):
     ("model", "words", "titles"),
     [
         ("hum", ["humfilter"], ["Removed", "About the line at 50."]),
+        ("shot", ["rtfpf", "--ground-roll"], ["Phase velocity, 1 shot", "Group velocity"]),
         ("shot", ["fkfilter", "--velocity", 1500], ["Reflections kept", "Output f-k spectrum"]),
         (
             "absorbed",
