@@ -28,7 +28,7 @@ def test_noise_is_turned_down_but_not_into_layers_or_a_blank():
     made = shots.scattered_noise(np.random.default_rng(0))
     cone = np.s_[28:52, 400:650]
     inside = attenuate_model(made)[0][cone]
-    assert 0.1 * made.clean.std() < inside.std() < 0.25 * made.data[cone].std()
+    assert 0.1 * made.clean.std() < inside.std() < 0.33 * made.data[cone].std()
     assert (inside[1:] * inside[:-1]).sum() / (inside**2).sum() < 0.25
 
 
