@@ -112,10 +112,12 @@ def test_the_example_makefile():
 
 def test_the_example_cron_job_runs_the_land_flow_in_silence():
     Path("survey/incoming").mkdir(parents=True)
-    shutil.copy("shot.sgy", "survey/incoming")
+    shutil.copy("shot.sgy", "survey/incoming/arriving.sgy")
+    os.utime(shutil.copy("shot.sgy", "survey/incoming"), (1e9, 1e9))
     *_, script, _ = text_of(EXAMPLES / "crontab").split()
     done = outside("sh", EXAMPLES / Path(script).name, "survey")
     assert done.stdout + done.stderr == "" and Path("survey/done/shot.sgy").exists()
+    assert not Path("survey/done/arriving.sgy").exists()
 
 
 def test_the_example_stack_flow_and_script():

@@ -1,5 +1,6 @@
 """Rows as CSV that is safe to open in a spreadsheet."""
 
+import codecs
 import csv
 import io
 import re
@@ -12,6 +13,16 @@ from seisproc.wording import printable
 _ROWS_AT_ONCE = 4096
 _FORMULA = re.compile(r"\s*[=+@-]")
 _NUMBER = re.compile(r"-\d+(\.\d+)?")
+
+
+def csv_with_text(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> bytes:
+    """Return a whole file whose cells may hold any letters, such as those of a file's name.
+
+    Excel reads UTF-8 rightly only after a byte-order mark. Scripts trip on one, so a file that is
+    all ASCII has none.
+    """
+    content = b"".join(csv_chunks(columns, rows))
+    return content if content.isascii() else codecs.BOM_UTF8 + content
 
 
 def csv_chunks(columns: Sequence[str], rows: Iterable[Mapping[str, Any]]) -> Iterator[bytes]:

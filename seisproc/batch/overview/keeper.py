@@ -20,7 +20,7 @@ from seisproc.batch.state import STATE_FOLDER, read_json, write_json
 from seisproc.errors import DataError, SeisprocError
 from seisproc.files.marks import Origin, fingerprint, read_mark
 from seisproc.files.outputs import Outputs
-from seisproc.report.spreadsheet import csv_chunks
+from seisproc.report.spreadsheet import csv_with_text
 from seisproc.version import __version__
 from seisproc.wording import notices
 
@@ -86,7 +86,7 @@ class Overview:
                 return
             table, page = OVERVIEW
             errors = [
-                self._write(table, lambda: b"".join(csv_chunks(COLUMNS, map(Entry.row, entries)))),
+                self._write(table, lambda: csv_with_text(COLUMNS, map(Entry.row, entries))),
                 self._write(page, lambda: _page(title, entries)),
             ]
             for error in filter(None, errors):
