@@ -4,7 +4,7 @@ A record is JSON in the folder's `.seisproc`. `signature` is what the outputs we
 null while they are due, and `outputs` has each one's size and time. `source`, `reports` and
 `contents` were added in 0.2.0; without them, the stored report tells which input it was. `last` is
 how the latest attempt went, for the overview. `gate_reports` has the size and time of the reports
-that failed gates have left since the last result.
+that failed gates have left since the last result, and `gate_origins` their contents and inputs.
 """
 
 import hashlib
@@ -101,10 +101,17 @@ class InputState:
             raise DataError(f"{path} cannot be read: {os_reason(error)}.") from error
         return {"input": identity, "recipe": self._recipe, "version": __version__}
 
+    def _size_and_digest(self) -> list[Any]:
+        """Return what the input is known by when it has been moved or copied."""
+        size, _, digest = self.signature()["input"]
+        return [size, digest]
+
     def is_done(self) -> bool:
         record = read_json(self._record)
         with suppress(OSError, KeyError, TypeError, DataError):
             stamps = _stamps(self.target.parent / name for name in record["outputs"])
+            if not all((self.target.parent / name).exists() for name in record.get("reports", ())):
+                return False
             return bool(record["signature"] == self.signature() and stamps == record["outputs"])
         return False
 
@@ -134,9 +141,12 @@ class InputState:
         if record.get("signature") and "before_failure" not in record:
             record["before_failure"] = record.get("last")
         if gate_reports:
-            with suppress(OSError, TypeError):
-                stamps = _stamps(map(Path, gate_reports))
-                record["gate_reports"] = record.get("gate_reports", {}) | stamps
+            with suppress(OSError, TypeError, DataError):
+                paths = list(map(Path, gate_reports))
+                record["gate_reports"] = record.get("gate_reports", {}) | _stamps(paths)
+                made_from = {"source": self.origin.source, "input": self._size_and_digest()}
+                origins = {path.name: made_from | {"content": fingerprint(path)} for path in paths}
+                record["gate_origins"] = record.get("gate_origins", {}) | origins
         write_json(self._record, record | {"name": self._file.name, "last": last})
 
     def has_outlived_failure(self) -> bool:
@@ -173,6 +183,11 @@ class InputState:
         made_by = mark.origin if mark and mark.intact else None
         if made_by == self.origin:
             return None
+        with suppress(KeyError, TypeError):  # a copied folder has no marks
+            gated = record["gate_origins"][old.name]
+            if gated["content"] == fingerprint(old):
+                same_path = gated["source"] == self.origin.source
+                return None if same_path or gated["input"] == self._size_and_digest() else _ANOTHER
         report = read_json(Path(f"{self.target}.qc.json"))
         if (report.get("step"), report.get("seisproc_version")) != ("run", UNMARKED_VERSION):
             report = {}
@@ -184,7 +199,7 @@ class InputState:
             recorded = recorded or stamps.get(old.name) == _stamps([old])[old.name]
             recorded = recorded or record.get("contents", {}).get(old.name) == fingerprint(old)
             size, _, digest = (record["signature"] or record["was"])["input"]
-            same_input |= [size, digest] == self.signature()["input"][::2]  # moved, or copied
+            same_input |= [size, digest] == self._size_and_digest()  # moved, or copied
         if recorded and same_input:
             return None
         if recorded or (made_by and made_by.command == "run"):
