@@ -83,10 +83,12 @@ class Lock:
         return "another run"
 
 
-def is_held(lock: Path) -> bool:
+def is_held(lock: Path, by_another: bool = False) -> bool:
     """As far as the files show. To try the lock itself might turn another run away."""
     with suppress(OSError, ValueError, TypeError):
         host, pid = json.loads(lock.with_suffix(".owner").read_bytes())
+        if by_another and (host, pid) == (platform.node(), os.getpid()):
+            return False
         return not (
             has_ended(str(pid)) if host == platform.node() else _age(lock) > _SILENT_SECONDS
         )

@@ -26,9 +26,10 @@ from seisproc.files.history import check_has_text
 from seisproc.files.outputs import make_folder
 from seisproc.files.temporaries import Leftovers, remove
 from seisproc.parameters.reading import Reading
+from seisproc.quoting import command_line
 from seisproc.report.wanted import Wanted
 from seisproc.segy.writer import is_su
-from seisproc.tasks.process.job import Job
+from seisproc.tasks.process.job import Job, as_argument
 from seisproc.tasks.process.run import run_job
 from seisproc.tasks.process.segment import Resuming
 
@@ -101,11 +102,11 @@ class Batch:
         clear_abandoned(self.folder)
         paths = {file.name: file.path.absolute() for file in files}
         overview = Overview(self.folder, Known(self.flow.name, time.time(), paths))
-        try:
+        with overview.kept_true():
             due = []
             for file in files:
                 if (status := self.why_not(file)) is not Status.SKIPPED:
-                    overview.known.due.add(file.name)
+                    overview.expect_work(file.name)
                     due.append(file)
                 else:
                     _forget_failure(self._state(file))
@@ -117,8 +118,6 @@ class Batch:
                 elif outcome.unrecorded:
                     overview.known.unrecorded[outcome.file.name] = outcome.message
                 yield outcome
-        finally:
-            overview.finish()
 
     def _work(
         self, files: list[Input], workers: Workers, advance: Advance, overview: Overview
@@ -165,6 +164,26 @@ class Batch:
 
     def _records(self, file: Input) -> bool:
         return self.record_command and not is_su(file.name)
+
+    def _command(self, file: Input) -> str:
+        """Return the command that makes this file's outputs and reports, with the same recipe."""
+        subfolders = file.name.count("/")  # which only a walk from the same folder gives again
+        source = file.path.parents[subfolders] if subfolders else file.path
+        words = ["seisproc", "run", as_argument(self.flow.name), as_argument(str(source))]
+        words += ["--out-dir", str(self.folder), *self.reading.arguments(defaults=False)]
+        switches = {
+            "--recursive": subfolders > 0,
+            "--shared-design": self.shared_design,
+            "--record-command": self._records(file),
+            "--gather-table": self.gather_table,
+            "--html": self.html,
+        }
+        words += [flag for flag, given in switches.items() if given]
+        if self.plot:
+            words += ["--plot", self.plot]
+        if self.out_endian:
+            words += ["--out-endian", self.out_endian]
+        return command_line(words)
 
     def _attempt(
         self, file: Input, workers: Workers, advance: Advance, overview: Overview
@@ -252,7 +271,7 @@ class Batch:
             out_endian=self.out_endian,
             flow=self.flow.name,
             record_command=self._records(file),
-            shared_design=str(self.folder) if self.shared_design else None,
+            batch_command=self._command(file),
         )
         reports = wanted.files()
         sides = [n for step in range(len(job.steps)) for n in job.step_files(step + 1).values()]

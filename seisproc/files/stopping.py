@@ -23,10 +23,12 @@ _SIGNAL_NAMES = "SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"  # the last is Windows
 SIGNALS = [getattr(signal, name) for name in _SIGNAL_NAMES if hasattr(signal, name)]
 _BUFFERED = io.BufferedReader, io.BufferedWriter, io.BufferedRandom
 _PATIENCE_SECONDS = 2  # with another thread's uninterrupted step, as on a stalled file server
+_REPORTING_SECONDS = 5  # for what is recorded after a stop; chosen, not fitted
 
 _lock = threading.RLock()
 _ending = threading.Lock()
 _undoings: dict[Callable[[], object], bool] = {}  # and whether each comes first
+_reporters: list[Callable[[], object]] = []
 
 
 class _Thread(threading.local):
@@ -48,6 +50,19 @@ def on_stop(undo: Callable[[], object], first: bool = False) -> None:
 
 def forget(undo: Callable[[], object]) -> None:
     _undoings.pop(undo, None)
+
+
+@contextmanager
+def reported_on_stop(report: Callable[[], object]) -> Iterator[None]:
+    """Have `report` called after a stop has undone everything, to record how things were left.
+
+    Other threads may hold any lock by then, so it is given a few seconds and no more.
+    """
+    _reporters.append(report)
+    try:
+        yield
+    finally:
+        _reporters.remove(report)
 
 
 def release_handle(file: IO[bytes]) -> None:
@@ -103,6 +118,10 @@ def _stop(number: int, _: FrameType | None) -> None:
     try:
         _lock.acquire(timeout=_PATIENCE_SECONDS)  # and kept, so that no thread makes anything new
         write_error_stream(f"Stopped; {_undo_all()}.\n".encode(errors="backslashreplace"))
+        for report in list(_reporters):
+            deadline = threading.Timer(_REPORTING_SECONDS, os._exit, [128 + number])
+            deadline.start()
+            report()
     finally:
         os._exit(128 + number)
 

@@ -4,6 +4,9 @@ import csv
 import json
 import os
 import shutil
+import signal
+import subprocess
+import sys
 from html.parser import HTMLParser
 from itertools import pairwise
 from pathlib import Path
@@ -39,7 +42,7 @@ def night(*more, inputs="in", folder="out"):
 
 
 def rows(folder="out"):
-    with Path(folder, "summary.csv").open(encoding="utf-8", newline="") as file:
+    with Path(folder, "summary.csv").open(encoding="utf-8-sig", newline="") as file:
         return {row["file"]: row for row in csv.DictReader(file)}
 
 
@@ -181,3 +184,46 @@ def test_a_released_folder_is_listed_even_with_a_damaged_record(record):
     old = rows()["line.sgy"]
     assert (old["status"], old["signal_preserved_pct"], old["warnings"]) == ("done", "48.0", "2")
     assert old["report"] == "line.sgy.qc.txt" and len(rows()) == 2
+
+
+def test_the_table_has_a_byte_order_mark_only_if_it_goes_beyond_ascii():
+    night()
+    assert Path("out/summary.csv").read_bytes().startswith(b"file,")
+    sgy.write("in/Ærø.sgy", DATA)
+    night()
+    assert Path("out/summary.csv").read_bytes().startswith(b"\xef\xbb\xbffile,")
+    assert "Ærø.sgy" in rows() and night().output == ""
+
+
+@pytest.mark.skipif(os.name != "posix", reason="sends a signal")
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_a_stopped_run_leaves_a_true_overview(number):
+    sgy.write("in/c.sgy", DATA)
+    sgy.write("in/d.sgy", DATA)
+    script = f"""
+import os, sys, time
+from dataclasses import replace
+from seisproc.batch import runner
+from seisproc.cli import main
+
+def run_job(job, *rest, real=runner.run_job, **named):
+    if job.input.endswith("b.sgy"):
+        job = replace(job, steps=(replace(job.steps[0], gate=100),))
+    if job.input.endswith("c.sgy"):
+        os.kill(os.getpid(), {int(number)})
+        time.sleep(60)
+    return real(job, *rest, **named)
+
+runner.run_job = run_job
+main()
+"""
+    words = "run", "flow.toml", "in", "--out-dir", "out", "-j", "1", "-q"
+    done = subprocess.run([sys.executable, "-c", script, *words], capture_output=True, timeout=60)
+    assert done.returncode == 128 + number
+    assert dict(statuses()) == {
+        "a.sgy": "done",
+        "b.sgy": "failed a QC gate",
+        "c.sgy": "interrupted",
+        "d.sgy": "waiting",
+    }
+    assert "interrupted: 1" in Page().text and "running: " not in Page().text

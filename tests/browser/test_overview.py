@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from tests.browser.conftest import NARROW
-from tests.browser.looking import drawn, fits
+from tests.browser.looking import drawn, fits, settled
 from tests.helpers import shell
 from tests.pages import line
 
@@ -45,3 +45,13 @@ def test_an_odd_name_leads_to_its_page_on_a_phone(visit, overview):
     page.get_by_role("link", name=ODD).click()
     page.wait_for_selector(".plot canvas")
     assert ODD in page.inner_text("h1") and drawn(page).std() > 0.05 and fits(page)
+
+
+def test_the_rows_agree_with_the_search_box_after_back(visit, overview):
+    page = visit(overview)
+    page.get_by_role("searchbox").fill("good")
+    page.get_by_role("link", name="good.sgy").click()
+    page.wait_for_selector(".plot canvas")
+    page.go_back()
+    assert settled(page).get_by_role("searchbox").input_value() == "good"
+    assert names(page) == ["good.sgy"]

@@ -32,6 +32,7 @@ class Known:
     inputs: dict[str, Path]
     due: set[str] = field(default_factory=set)
     unrecorded: dict[str, str] = field(default_factory=dict)  # the messages of such failures
+    stopped: bool = False  # by a signal, so that the locks which it still holds mean nothing
 
 
 class Census:
@@ -165,7 +166,7 @@ class Census:
 
     def _unfinished(self, entry: Entry) -> Entry:
         lock = entry_of(self._folder, entry.name).with_suffix(".lock")
-        if entry.status is Standing.RUNNING and not is_held(lock):
+        if entry.status is Standing.RUNNING and not is_held(lock, self._known.stopped):
             entry = _noted(entry, "The run ended before it was done.", Standing.INTERRUPTED)
         return _noted(entry, _EARLIER) if entry.outputs else entry
 

@@ -28,7 +28,7 @@ class Job:
     flow: str | None = None  # the file that the steps came from
     blend: BlendOptions = field(default_factory=BlendOptions)  # of `ewt-slices`
     record_command: bool = False
-    shared_design: str | None = None  # the folder that keeps the flow's, under --shared-design
+    batch_command: str | None = None  # the `run` that this job is a part of, for its input
 
     def __post_init__(self) -> None:
         if self.record_command:
@@ -65,24 +65,20 @@ class Job:
 
     def command(self, options: Options, reading: Reading) -> str:
         """A command line that repeats the run, given what it settled for itself."""
+        if self.batch_command:
+            return self.batch_command
         more: dict[str, str | None] = {"out_endian": self.out_endian}
-        if self.flow:
-            folder = self.shared_design or str(Path(self.output).parent)
-            words = ["run", as_argument(self.flow), as_argument(self.input), "--out-dir", folder]
-            if self.shared_design:
-                words.append("--shared-design")
-        else:
-            step = self.steps[0]
-            words = [options.command, *map(as_argument, [self.input, self.output])]
-            words += (
-                options.arguments(design=step.design.name if step.design else None)
-                + self.blend.arguments()
-            )
-            more |= {**self.side_files, "removed": self.removed, "reference": self.wanted.reference}
-            more["save_moveout"] = self.wanted.velocities
-            more["save_design"] = step.save_design
-            gates = {"min_signal_preserved": step.gate, "max_bad_gathers": step.max_bad_gathers}
-            more |= {name: shell_text(x) for name, x in gates.items() if x is not None}
+        step = self.steps[0]
+        words = [options.command, *map(as_argument, [self.input, self.output])]
+        words += (
+            options.arguments(design=step.design.name if step.design else None)
+            + self.blend.arguments()
+        )
+        more |= {**self.side_files, "removed": self.removed, "reference": self.wanted.reference}
+        more["save_moveout"] = self.wanted.velocities
+        more["save_design"] = step.save_design
+        gates = {"min_signal_preserved": step.gate, "max_bad_gathers": step.max_bad_gathers}
+        more |= {name: shell_text(x) for name, x in gates.items() if x is not None}
         words += reading.arguments(defaults=False)
         if self.record_command:
             words.append("--record-command")

@@ -44,6 +44,8 @@ for (const button of filters) {
   });
 }
 search?.addEventListener("input", filter);
+// After Back, a browser fills the box in again with no event, at about the time of this one.
+if (search) addEventListener("pageshow", () => setTimeout(filter));
 for (const button of document.querySelectorAll("thead button")) {
   button.addEventListener("click", () => sort(button.parentElement));
 }
