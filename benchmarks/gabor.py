@@ -1,6 +1,7 @@
 """Deconvolution on several earths and along a line, and its cost.
 
-Given files of one shot each, it measures their ringing and coherence instead.
+Given files of one shot each, it measures their ringing and coherence instead. Given `--stacks` and
+files, it reports the band and coherence of each, and its Q before and after a denoiser.
 """
 
 import sys
@@ -89,7 +90,7 @@ def line_rows():
         source, _ = synthetic_file(Path(folder), "absorbed", 30, traces=24, samples=700)
         with segyio.open(source, "r+", ignore_geometry=True) as file:
             file.trace = np.vstack([shot.data for shot in shots]).astype(np.float32)
-        for index, words in enumerate(([], ["--per-gather"], ["--estimate", "constant-q"])):
+        for index, words in enumerate(([], ["--per-gather"])):
             run("gabor-decon", source, output := Path(folder, f"{index}.sgy"), "-q", *words)
             found = read(output).reshape(30, 24, -1)
             delays = [late_delay(shot.clean, x) for shot, x in zip(shots, found, strict=True)]
@@ -152,7 +153,7 @@ def field_rows(paths):
             "Input": data,
             "Spiking Wiener filter": spiked,
             "The same, filtered to the default's spectrum": with_spectrum_of(ours, spiked, dt),
-            "`constant-q`": seisproc.gabor_decon(data, dt, estimate="constant-q"),
+            "`--adaptive`": seisproc.gabor_decon(data, dt, adaptive=True),
             "Default": ours,
         }
         for name, output in outputs.items():
@@ -162,12 +163,31 @@ def field_rows(paths):
         yield name, *np.median(rows, axis=0), int(beaten)
 
 
+def stack_rows(paths):
+    for path in paths:
+        data = read(path)
+        dt = open_file(path, Overrides()).layout.dt
+        first, *denoised = (
+            seisproc.with_report(seisproc.gabor_decon, x, dt, stacked=True).report
+            for x in (
+                data,
+                *(f(data, dt, stacked=True) for f in (seisproc.surelet, seisproc.rtfpf)),
+            )
+        )
+        yield (
+            Path(path).stem,
+            "{bandwidth_before_hz:.0f} to {bandwidth_after_hz:.0f}".format(**first),
+            "{coherence_before:.2f} to {coherence_after:.2f}".format(**first),
+            ", ".join(f"{report['q'] or np.inf:.0f}" for report in (first, *denoised)),
+        )
+
+
 def lengths():
     for samples in 1000, 4000, 16000:
         data = make("absorbed", samples=samples, q=samples / 15).data
         costs = [
             min(cpu_seconds(data, **options) for _ in range(3))
-            for options in ({"estimate": "constant-q"}, {}, {"reflectivity": "sparse"})
+            for options in ({}, {"reflectivity": "sparse"})
         ]
         tracemalloc.start()
         seisproc.gabor_decon(data, DT)
@@ -191,7 +211,7 @@ def models():
     table("Scatter in time from shot to shot", ["Setting", "ms"], line_rows())
     table(
         f"CPU ms a trace, on 48 traces; {hardware()}",
-        ["Samples", "`constant-q`", "Default", "`sparse`", "Default's MB"],
+        ["Samples", "Default", "`sparse`", "Default's MB"],
         lengths(),
     )
 
@@ -199,7 +219,10 @@ def models():
 if __name__ == "__main__":
     warnings.filterwarnings("ignore", "The data show no absorption")
     warnings.filterwarnings("ignore", "The phase is a guess")  # all these are shots
-    if records := sys.argv[1:]:
+    if sys.argv[1:2] == ["--stacks"]:
+        header = ["Stack", "Bandwidth (Hz)", "Coherence", "Q; after `surelet`; after `rtfpf`"]
+        table("Field stacks", header, stack_rows(sys.argv[2:]))
+    elif records := sys.argv[1:]:
         header = ["Output", "Ringing", "Coherence", "Bandwidth (Hz)", "Records less coherent"]
         table(f"Medians of {len(records)} records", header, field_rows(records))
     else:

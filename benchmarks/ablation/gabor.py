@@ -203,25 +203,68 @@ def _gained_record():
     return Case("AGC", partial(seisproc.gabor_decon, data, DT), score)
 
 
+def _as_a_line(shots):
+    """Deconvolve eight shots of 16 traces in one file."""
+    with tempfile.TemporaryDirectory() as folder:
+        source, _ = synthetic_file(Path(folder), "absorbed", 8, traces=16, samples=700)
+        with segyio.open(source, "r+", ignore_geometry=True) as file:
+            file.trace = np.vstack([shot.data for shot in shots]).astype(np.float32)
+        output = Path(folder, "out.sgy")
+        words = ["gabor-decon", str(source), str(output), "-q", "--jobs", "1"]
+        command(words, standalone_mode=False)
+        return read(output).reshape(8, 16, -1)
+
+
 def _line_of_shots():
     """Shots that will be stacked, whose late events should keep in step."""
     shots = [section(np.random.default_rng(seed), Earth(), 16, 700, snr=20) for seed in range(8)]
-
-    def run():
-        with tempfile.TemporaryDirectory() as folder:
-            source, _ = synthetic_file(Path(folder), "absorbed", 8, traces=16, samples=700)
-            with segyio.open(source, "r+", ignore_geometry=True) as file:
-                file.trace = np.vstack([shot.data for shot in shots]).astype(np.float32)
-            output = Path(folder, "out.sgy")
-            words = ["gabor-decon", str(source), str(output), "-q", "--jobs", "1"]
-            command(words, standalone_mode=False)
-            return read(output).reshape(8, 16, -1)
 
     def score(outputs):
         delays = [late_delay(shot.clean, x) for shot, x in zip(shots, outputs, strict=True)]
         return {"Minus the scatter in time, ms": -np.std(delays)}
 
-    return Case("line of shots", run, score)
+    return Case("line of shots", partial(_as_a_line, shots), score)
+
+
+def _migrated_stack():
+    """Its noise fills a wider band than the layers do, and is shared by near traces."""
+    made = section(np.random.default_rng(0), Earth(q=((0, 50),), stacked=True), 96, snr=60)
+    noise = _band_noise(np.random.default_rng(1), made.data.shape, [3, 9, 80, 110])
+    noise = gaussian_filter1d(noise, 1.2, axis=0)
+    level = np.sqrt(gaussian_filter1d((made.data**2).mean(axis=0), 50))
+    data = made.data / level + 0.2 * noise / noise.std()
+    run = partial(_deconvolved, [data], phase="zero")
+    return Case("migrated noise", run, partial(_correlation, [made.clean]))
+
+
+def _stack_with_a_low_cut():
+    """What is left below 6 Hz should stay as weak as it is."""
+    data = section(np.random.default_rng(0), EARTHS["Stack"], snr=50).data
+    data = filtered(data, DT, [0, 6, 12], [0.3, 0.3, 1])
+
+    def lows(traces):
+        spectra = np.fft.rfft(traces * np.hanning(len(TIMES)))
+        return np.sum(np.abs(spectra[:, np.fft.rfftfreq(len(TIMES), DT) < 6]) ** 2)
+
+    def score(output):
+        return {"Minus the rise below it, dB": -10 * np.log10(lows(output) / lows(data))}
+
+    return Case("low cut", partial(seisproc.gabor_decon, data, DT, phase="zero"), score)
+
+
+def _unlike_sources():
+    """Each shot has a ghost of its own, as from another depth of charge."""
+    earths = [Earth(echoes=((0.004 * (2 + n % 5), 0.5 * (-1) ** n),)) for n in range(8)]
+    shots = [section(np.random.default_rng(n), x, 16, 700) for n, x in enumerate(earths)]
+    score = partial(_correlation, [shot.clean for shot in shots])
+    return Case("unlike sources", partial(_as_a_line, shots), score)
+
+
+def _q_along_the_line():
+    earths = [Earth(q=((0, 1 / x),)) for x in np.linspace(1 / 30, 1 / 150, 8)]
+    shots = [section(np.random.default_rng(n), x, 16, 700) for n, x in enumerate(earths)]
+    score = partial(_correlation, [shot.clean for shot in shots])
+    return Case("Q along the line", partial(_as_a_line, shots), score)
 
 
 def cases():
@@ -244,4 +287,8 @@ def cases():
     yield _flat_layers()
     yield _gained_record()
     yield _line_of_shots()
+    yield _unlike_sources()
+    yield _q_along_the_line()
+    yield _migrated_stack()
+    yield _stack_with_a_low_cut()
     yield _direct_wave()

@@ -187,6 +187,7 @@ SHAPING_ERROR = 0.5  # the standard error of an anchor's gains, in log power; ch
 # The low cut; chosen
 LOW_CUT_DEPTH = 0.01  # of the spectrum's peak power (-20 dB)
 LOW_CUT_STEEPNESS = 18.0  # dB an octave, the gentlest that is usual in processing
+LEAST_RAW_LOW_CUT = 0.25  # dominant frequencies; before stack, what lies lower is swell or wind
 MOST_DRIFT = 0.1  # of the peak, below the spectrum's deepest point; more is part of the band
 NEGLIGIBLE_POWER = 1e-4  # of the peak; what stays below this has not been raised
 LOW_CUT_RESOLUTION = 32  # bands of the spectrum below the dominant frequency, at most
@@ -216,7 +217,7 @@ LOST_TAIL_IF_ITERATIVE = 1e-3
 LENGTH_MARGIN = 1.2  # the factor on that length, which leaves room for the taper
 TAPER_SHARE = 0.25  # of the wavelet's length
 LONGEST_WAVELET_PERIODS = 12
-MUTE_FADE_PERIODS = 2  # over which a stacked trace is continued into a mute; chosen
+MUTE_FADE_PERIODS = 2  # over which a trace is continued into a mute; chosen
 # The variance of a wavelet's error, over its power. Set by eye on a radar profile; from 0.01 to 1,
 # the modelled earths' correlations move by 0.01 at most.
 WAVELET_ERROR = 0.1

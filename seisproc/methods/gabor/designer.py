@@ -213,7 +213,8 @@ def _low_cut(
     before = np.sum([trace_spectrum(traces, frequencies) for traces in inputs], axis=0)
     after = np.sum([trace_spectrum(traces, frequencies) for traces in outputs], axis=0)
     after *= rms_ratio(inputs, outputs) ** 2
-    return design_low_cut(before, after, frequencies / gather.dt, filtered=stacked)
+    least = 0.0 if stacked else constants.LEAST_RAW_LOW_CUT / gather.period / gather.dt
+    return design_low_cut(before, after, frequencies / gather.dt, least, filtered=stacked)
 
 
 def rms_ratio(inputs: list[Array], outputs: list[Array]) -> float:

@@ -159,12 +159,15 @@ class InverseProblem:
         quick : Whether to stop after the few steps that show where the spikes are.
         """
         data = self.gather.data
-        if self.options.phase == "zero":
-            data = _mirrored_into_mutes(data, self.gather.live, self.gather.period)
+        live = self.gather.live
+        if self.options.method != "published" and not live.all():
+            data = _continued_into_mute(data[:, ::-1], live[:, ::-1], self.gather.period)[:, ::-1]
+            if self.options.phase == "zero":  # else the top mute may hide only a quiet start
+                data = _continued_into_mute(data, live, self.gather.period)
         solver = self._solver(damping)
         steps = constants.QUICK_SOLVER_STEPS if quick else constants.MOST_SOLVER_STEPS
-        reflectivity = np.empty_like(data)
-        misfit = np.empty_like(data)
+        reflectivity = np.empty(data.shape, data.dtype)
+        misfit = np.empty(data.shape, data.dtype)
         converged = True
         for start in range(0, len(data), self._form.traces_at_once):
             rows = slice(start, start + self._form.traces_at_once)
@@ -219,18 +222,16 @@ class InverseProblem:
         return constants.SPIKE_SIGMAS * self.sigma * by_sample
 
 
-def _mirrored_into_mutes(data: Array, live: Array, period: float) -> Array:
-    """Continue each trace into its top and bottom mutes, or their edges would be sharpened too."""
-    samples = data.shape[1]
+def _continued_into_mute(data: Array, live: Array, period: float) -> Array:
+    """Mirror each trace into the mute at its start, or the mute's edge would be sharpened too."""
     reach = np.arange(1, max(round(constants.MUTE_FADE_PERIODS * period), 2))
     fade = np.cos(np.pi / 2 * reach / (len(reach) + 1)) ** 2
-    data = data.copy()
-    for traces, recorded in (data, live), (data[:, ::-1], live[:, ::-1]):
-        edges = recorded.argmax(axis=1)
-        rows, steps = np.nonzero(edges[:, None] >= reach)
-        inside = np.minimum(edges[rows] + reach[steps], samples - 1)
-        traces[rows, edges[rows] - reach[steps]] = traces[rows, inside] * fade[steps]
-    return data
+    edges = live.argmax(axis=1)
+    rows, steps = np.nonzero(edges[:, None] >= reach)
+    inside = np.minimum(edges[rows] + reach[steps], data.shape[1] - 1)
+    continued = data.copy()
+    continued[rows, edges[rows] - reach[steps]] = data[rows, inside] * fade[steps]
+    return continued
 
 
 def _truncated_wavelets(

@@ -52,13 +52,16 @@ class LowCut:
     order: float
 
 
-def design_low_cut(before: Array, after: Array, frequencies: Array, filtered: bool) -> LowCut:
+def design_low_cut(
+    before: Array, after: Array, frequencies: Array, least: float, filtered: bool
+) -> LowCut:
     """Find the highest frequency below the peak at which the input is very low, and the filter.
 
     Parameters
     ----------
     before, after : (frequencies,), the power spectra of the input and the output, at one RMS.
     frequencies : Even from 0, in any unit.
+    least : The lowest that the low cut may be, in that unit.
     filtered : Whether the data have been through processing. Then a steep rise is a low cut too. On
         a raw record it may be the flank of a resonance.
     """
@@ -71,7 +74,7 @@ def design_low_cut(before: Array, after: Array, frequencies: Array, filtered: bo
     if filtered:
         below |= steepness > constants.LOW_CUT_STEEPNESS
     order = max(steepness[below].max(initial=0) / _DB_AN_ORDER, constants.LEAST_ORDER)
-    low_cut = frequencies[below].max(initial=frequencies[1])  # the trace resolves nothing lower
+    low_cut = frequencies[below].max(initial=max(least, frequencies[1]))
     excess = np.maximum(after / before - 1, 0)
     corners = frequencies.clip(frequencies[1] / 2) * excess ** (0.5 / order)
     return LowCut(float(low_cut), float(corners[frequencies <= low_cut].max()), float(order))
