@@ -47,7 +47,7 @@ def _no_continuity(original, *arguments):
     return np.zeros_like(original(*arguments))
 
 
-def _no_low_cut(*_):
+def _no_low_cut(*_, **__):
     return LowCut(0.0, 0.0, 1.0)
 
 
@@ -67,7 +67,6 @@ STAGES = [
     Stage("Fit: notches freer than peaks", _constants(NOTCH_GROWTH=1, PEAK_GROWTH=1)),
     Stage("Fit: gain of each frame", {f"{GABOR}.priors:_frame_gain_variance": lambda _: 1e-4}),
     Stage("Fit: coloured noise", _constants(NOISE_STEP_PRIOR=(1e4, 0.1, 0))),
-    Stage("Fit: stationary noise", _constants(STATIONARY_NOISE_PRIOR=(0, 1))),
     Stage("Fit: noise bounded by incoherence", _constants(NOISE_MARGIN=1e9)),
     Stage(
         "Fit: early peak is signal",

@@ -93,7 +93,8 @@ def at_best_weight(case: Case, seed: int, form: str, true_wavelets: bool) -> Arr
     """Deconvolve as the paper's synthetic tests do, with λ chosen against the answer."""
     reflectivity, trace = synthetic(case, seed)
     options = GaborOptions("published", case.reflectivity, case.noise)
-    options = replace(as_published(options, Context(SAMPLES, DT)), method=form)
+    published = as_published(options, Context(SAMPLES, DT))
+    options = replace(published, method=form)
     gather = Gather(
         data=trace,
         dt=DT,
@@ -103,7 +104,7 @@ def at_best_weight(case: Case, seed: int, form: str, true_wavelets: bool) -> Arr
         own=np.ones(1, bool),
     )
     prepared = prepare(gather, options)
-    estimate = estimate_wavelets(prepared, options)[0]
+    estimate = estimate_wavelets(prepared, published)[0]
     if estimate is None:  # spikes can make a trace look white, and it is then left as it is
         return trace
     if true_wavelets:

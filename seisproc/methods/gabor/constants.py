@@ -60,7 +60,6 @@ SHORTEST_INTERVAL = 0.25  # frame lengths, for the first
 
 # Its priors
 SOURCE_WEIGHT = 10.0  # on the second differences of the source's spline
-DEPARTURE_WEIGHT = 10.0  # on the first differences of a gather's departure from a known source
 TIME_WEIGHT = 2.0  # on the second differences of the gain and of the noise's level
 LEVEL_WEIGHT = 0.01  # on their values, so that the source and the noise's spectrum carry the level
 RIPPLE_SIGMA = 0.08  # of the source's ripple in each bin, until the data show more
@@ -74,9 +73,6 @@ FRAME_GAIN_SIGMA = 0.18  # of the reflectivity's power in each frame, until the 
 # of ½ is total variation; more lets a large step through unshrunk.
 NOISE_STEP_PRIOR = 1.0, 0.1, 0.5
 Q_STEP_PRIOR = 3.0, 0.15, 0.8
-# Of the noise's level in time: (weight, the range below which it counts as constant). It improves
-# the stack of a line of raw land shots; the modelled earths do not need it.
-STATIONARY_NOISE_PRIOR = 5.0, 0.3
 UNSEEN_Q_STEP = 0.4  # σ of a step in 1/Q that the fit has missed, over the greatest 1/Q
 CONSTANT_WEIGHT = 1e4  # on every step of what is held constant; chosen, as large
 MODEL_LOG_LIKELIHOOD = 10.0  # at which a freer model and a simpler one count alike
@@ -159,7 +155,6 @@ STACK_ECHOES = EchoRule(shortest=(0.2, 0.4), single=10.0, train=3.0, fewest_leng
 OWN_ECHOES = EchoRule(shortest=(0.0, 0.5), single=3.0, train=1.3, fewest_lengths=4)
 ECHO_PREWHITENING = 0.08  # of the peak, added to both spectra: no ripple is sought far below this
 ECHO_FILTER_LENGTHS = 3  # of the cepstrum, in the filter that removes them
-CEPSTRUM_DECIMALS = 4  # that a design keeps; chosen
 ECHO_ERROR = 0.05  # the standard error of an anchor's cepstrum; chosen
 
 # Surface-consistent terms; chosen
@@ -180,7 +175,6 @@ CLEAR_CONTINUITY = 0.4  # from which the model's share of signal is not used
 NOISE_WEIGHT = 1 / 3  # μ; at 1, a stack gains a tenth less band and keeps 0.03 more coherence
 LEAST_GAIN = 0.5  # in power, over that at the wavelet's peak, but
 MOST_RESTORED = 4.0  # at most this much is given back of what the solver has turned down
-CORNER_ROUNDING = 0.2  # σ over which the band's corners are rounded, in dominant frequencies
 LEVEL_SMOOTHING = 3.0  # σ in steps; chosen
 SHAPING_ERROR = 0.5  # the standard error of an anchor's gains, in log power; chosen
 

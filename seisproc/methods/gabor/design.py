@@ -11,12 +11,17 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.geometry.line_positions import LinePositions
-from seisproc.methods.design import Design, entry
+from seisproc.methods.design import Design, DesignError, entry
 
 DB = 10 / np.log(10)  # in one unit of the natural logarithm of a power
 _FEWEST_BINS = 3
-_LEVEL = {"low": -400, "high": 400, "digits": 4}  # in dB; the range of single precision
-_GAIN = {"low": -150, "high": 150, "digits": 4}
+_LENGTHS = {"period_ms": (2, 256), "window_ms": (2, 1 << 18)}  # samples
+# The limits only keep an edited design finite in single precision.
+_LEVEL = {"low": -400, "high": 400, "digits": 4}  # dB
+_MOST_GAIN = 150  # dB
+_GAIN = {"low": -_MOST_GAIN, "high": _MOST_GAIN, "digits": 4}
+_MOST_ECHO = 5
+_CEPSTRUM = {"low": -_MOST_ECHO, "high": _MOST_ECHO, "digits": 3}
 _TIME = {"low": -1e9, "high": 1e9, "rising": True, "digits": 9}
 
 
@@ -67,7 +72,7 @@ class FilterTable(Design):
     """
 
     positions: LinePositions
-    echo_cepstrum: Array = entry("positions", "lags", low=-5, high=5, digits=3)
+    echo_cepstrum: Array = entry("positions", "lags", **_CEPSTRUM)
     time_ms: Array = entry(**_TIME)
     frequency_hz: Array = entry(low=0, rising=True)
     shaping_db: Array = entry("positions", "time_ms", "frequency_hz", **_GAIN)
@@ -97,7 +102,7 @@ class StationTable(Design):
 
     stations: LinePositions
     reach: float = entry(low=0)
-    cepstrum: Array = entry("stations", "lags", low=-5, high=5, digits=3)
+    cepstrum: Array = entry("stations", "lags", **_CEPSTRUM)
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,6 +165,19 @@ class LineOperator(Design):
     filters: FilterTable = entry()
     traces: TraceTerms | None = entry()
 
+    def check_lengths(self, interval_ms: float) -> None:
+        """Raise DesignError for a period or a window that no estimate would give.
+
+        Parameters
+        ----------
+        interval_ms : The working sample interval.
+        """
+        for name, (least, most) in _LENGTHS.items():
+            if not least <= getattr(self, name) / interval_ms <= most:
+                raise DesignError(
+                    f"{name} must be from {least * interval_ms:g} to {most * interval_ms:g}"
+                )
+
 
 @dataclass(frozen=True, eq=False)
 class CrossValidation(Design):
@@ -190,6 +208,26 @@ class GaborDesign(Design):
     phase_reason: str
     cross_validation: CrossValidation | None
     operator: LineOperator | None
+
+
+def gain_in_db(log_power: Array) -> Array:
+    """Convert a gain to what a design holds: dB, to a hundredth.
+
+    Parameters
+    ----------
+    log_power : Its natural logarithm, of power.
+    """
+    return (DB * log_power).clip(-_MOST_GAIN, _MOST_GAIN).round(2)
+
+
+def stored_cepstrum(cepstrum: Array) -> Array:
+    """Round a cepstrum to what a design holds, so that most of it reads 0.
+
+    Parameters
+    ----------
+    cepstrum : (..., lags)
+    """
+    return cepstrum.clip(-_MOST_ECHO, _MOST_ECHO).round(4)
 
 
 def _check_filled(table: Design, *names: str) -> None:

@@ -10,7 +10,15 @@ from seisproc.geometry.line_positions import LinePositions
 from seisproc.methods.gabor import constants
 from seisproc.methods.gabor.anchors import trend_weights
 from seisproc.methods.gabor.deconvolution import band_limited, median_amplitude, model_level
-from seisproc.methods.gabor.design import DB, FilterTable, LineOperator, QTable, WaveletTable
+from seisproc.methods.gabor.design import (
+    DB,
+    FilterTable,
+    LineOperator,
+    QTable,
+    WaveletTable,
+    gain_in_db,
+    stored_cepstrum,
+)
 from seisproc.methods.gabor.echoes import EchoAnalysis, longest_echo, without_echoes
 from seisproc.methods.gabor.estimators import estimate_wavelets
 from seisproc.methods.gabor.findings import report_edges
@@ -165,11 +173,11 @@ def design_filters(
         for output, gather in zip(outputs, gathers, strict=True)
     ]
 
-    tables = [
-        cepstra.clip(-5, 5).round(constants.CEPSTRUM_DECIMALS),
-        (DB * (shaping + levels[:, 0, :, None])).clip(-150, 150).round(2),
-        (DB * levels[:, 1]).clip(-150, 150).round(2),
-    ]
+    tables = (
+        stored_cepstrum(cepstra),
+        gain_in_db(shaping + levels[:, 0, :, None]),
+        gain_in_db(levels[:, 1]),
+    )
     count = len(anchors) if any(np.ptp(table, axis=0).any() for table in tables) else 1
     return FilterTable(
         positions=positions[:count],

@@ -194,6 +194,13 @@ class GaborDecon(Method):
     def adopt(self, design: GaborDesign) -> None:
         self.options = replace(self.options, phase=design.phase)
         self._phase_reason = design.phase_reason
+        if self.options.adaptive and self._processed:
+            raise UsageError(
+                "--adaptive is for traces before stack, and these are a stack or have zero phase. "
+                "What sets a stacked trace apart is geology."
+            )
+        if design.operator:
+            design.operator.check_lengths(1e3 * self.context.dt * (self.decimation or 1))
         self._validation = design.cross_validation
         options = self.options
         if self._validation:

@@ -17,7 +17,7 @@ from seisproc.methods.gabor.deconvolution import (
     own_echoes,
     whitened,
 )
-from seisproc.methods.gabor.design import DB, LineOperator, StationTable, TraceTerms
+from seisproc.methods.gabor.design import LineOperator, StationTable, TraceTerms, gain_in_db
 from seisproc.methods.gabor.designer import Anchor, design_filters, q_table, rms_ratio
 from seisproc.methods.gabor.echoes import EchoAnalysis, longest_echo
 from seisproc.methods.gabor.estimators import estimate_wavelets
@@ -162,7 +162,7 @@ class LineDeconvolver(Deconvolver):
             tables = station_tables(sample, analysis.cepstra(every, mean), counted, period)
         return TraceTerms(
             longest_echo_ms=1e3 * sample[0].dt * longest,
-            mean_db=(DB * np.log(mean / mean.max())).clip(-100).round(2),
+            mean_db=gain_in_db(np.log(mean / mean.max())),
             tables=tables,
         )
 

@@ -27,7 +27,6 @@ class Unknowns:
     observed : The spectrogram that is fitted.
     gather : Its gather.
     absorption_known : Whether Q is given, and so has no unknowns.
-    source_known : Whether the source's unknowns are only a departure from a given one.
     constant_q : Whether there is only one interval.
 
     Attributes
@@ -49,14 +48,12 @@ class Unknowns:
         observed: Spectrogram,
         gather: PreparedGather,
         absorption_known: bool,
-        source_known: bool,
         constant_q: bool,
     ) -> None:
         size = len(observed.window)
         centres = observed.centres
         self._frame_size = size
         self._period = gather.period
-        self._source_known = source_known
         self.bins = fft.rfftfreq(size)
         self.fine_frequencies = fft.rfftfreq(constants.OVERSAMPLING * size)
         self._ripple_knots = _ripple_knots(self.bins)
@@ -140,8 +137,6 @@ class Unknowns:
         diagonal = np.einsum("ii->i", precision)
         diagonal[self.ripple] = 1 / _ripple_variances(values[self.ripple])
         diagonal[self.frame_gain] = 1 / _frame_gain_variance(values[self.frame_gain])
-        level = self.noise_level
-        precision[level, level] += _stationarity_precision(values[level])
         noise = self.noise_spectrum
         precision[noise, noise] = _step_precision(values[noise], *constants.NOISE_STEP_PRIOR)
         inverse_q = self.inverse_q
@@ -180,8 +175,6 @@ class Unknowns:
         precision = np.zeros((self.count, self.count))
         count = self._source_spline.count
         source = constants.SOURCE_WEIGHT * _roughness(count, 2)
-        if self._source_known:
-            source = source + constants.DEPARTURE_WEIGHT * _roughness(count, 1)
         precision[self.smooth_source, self.smooth_source] = source
         in_time = constants.TIME_WEIGHT * _roughness(self._time_spline.count, 2)
         for part in self.smooth_gain, self.noise_level:
@@ -224,12 +217,6 @@ def _ripple_variances(ripple: Array) -> Array:
 def _frame_gain_variance(gains: Array) -> float:
     """Estimate it from the gains themselves, since sparse reflectors make it larger."""
     return float(constants.FRAME_GAIN_SIGMA**2 + np.sum(np.diff(gains) ** 2) / len(gains))
-
-
-def _stationarity_precision(levels: Array) -> Array:
-    """Hold the noise's level constant in time, and less so the more it is found to vary."""
-    weight, small_range = constants.STATIONARY_NOISE_PRIOR
-    return weight / np.hypot(np.ptp(levels[1:-1]), small_range) * _roughness(len(levels), 1)
 
 
 def _step_precision(values: Array, weight: float, small_step: float, exponent: float) -> Array:

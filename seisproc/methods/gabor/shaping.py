@@ -106,12 +106,8 @@ def shaping_gain(
     at_peak = np.average(gain * solver_gain, axis=1, weights=in_cells(wavelet) ** 2, keepdims=True)
     most = 1 / np.maximum(total, 1 / constants.MOST_RESTORED)
     gain = np.maximum(gain, np.minimum(constants.LEAST_GAIN * at_peak / solver_gain, most))
-    # A band with sharp corners rings.
-    amplitudes = np.sqrt(gain * total)
-    width = constants.CORNER_ROUNDING * grid.size / gather.period
-    amplitudes = np.minimum(amplitudes, gaussian_filter1d(amplitudes, width, mode="mirror"))
     to_grid = hats(gather.true_ms(stft.centres), grid.time_ms)
-    return to_grid @ np.log(amplitudes**2 / total + 1e-8)
+    return to_grid @ np.log(gain + 1e-8)
 
 
 def slope_gain(grid: FrameGrid, period: float, slope: float) -> Array:

@@ -29,7 +29,7 @@ from seisproc.geometry.line_positions import (
     trace_positions,
 )
 from seisproc.methods.gabor import constants
-from seisproc.methods.gabor.design import StationTable
+from seisproc.methods.gabor.design import StationTable, stored_cepstrum
 
 
 def station_tables(
@@ -44,6 +44,8 @@ def station_tables(
     counted : (traces,), false for those that are dead or too short.
     period : The dominant period, in samples.
     """
+    if not counted.any():
+        return ()
     lags = min(round(constants.STATION_PERIODS * period), cepstra.shape[1] // 2)
     residuals = cepstra[counted].astype(float)
     groups = {}
@@ -66,7 +68,7 @@ def station_tables(
 
     tables = []
     for headers, (points, _, _) in groups.items():
-        kept = terms[headers].round(constants.CEPSTRUM_DECIMALS)
+        kept = stored_cepstrum(terms[headers])
         if (rows := kept.any(axis=1)).any():
             stations = LinePositions(headers, points[rows])
             tables.append(StationTable(stations, _reach(headers, gathers), kept[rows]))

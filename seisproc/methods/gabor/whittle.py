@@ -56,7 +56,6 @@ class SpectralModel:
     last_signal_time: float
     _unknowns: Unknowns
     _values: Array
-    _known_source: Array | None
 
     def log_source(self, frequencies: Array) -> Array:
         """Return log S, as (frequencies,).
@@ -65,8 +64,7 @@ class SpectralModel:
         ----------
         frequencies : In cycles per sample.
         """
-        fitted = self._unknowns.source_basis_at(frequencies) @ self._values[self._unknowns.source]
-        return fitted + _resampled(self._known_source, frequencies)
+        return self._unknowns.source_basis_at(frequencies) @ self._values[self._unknowns.source]
 
     def log_gain(self, times: Array) -> Array:
         """Return the smooth part of log g, as (times,).
@@ -96,7 +94,6 @@ def fit_spectral_model(
     observed: Spectrogram,
     gather: PreparedGather,
     absorption: Absorption | None = None,
-    log_source: Array | None = None,
     constant_q: bool = False,
     band_only: bool = False,
 ) -> SpectralModel:
@@ -107,7 +104,6 @@ def fit_spectral_model(
     observed : The spectrogram.
     gather : Its gather.
     absorption : If this is given, it is kept.
-    log_source : log S from 0 to Nyquist. If this is given, it is the mean of the source's prior.
     constant_q : Whether Q is fitted in one interval only.
     band_only : Whether to ignore all that lies far below each frame's peak. Earlier filters shape
         that, and would move Q; but a minimum phase needs it.
@@ -116,10 +112,9 @@ def fit_spectral_model(
         observed,
         gather,
         absorption_known=absorption is not None,
-        source_known=log_source is not None,
         constant_q=constant_q,
     )
-    posterior = _Posterior(observed, gather.start, unknowns, absorption, log_source, band_only)
+    posterior = _Posterior(observed, gather.start, unknowns, absorption, band_only)
     values, dispersion = posterior.maximise(posterior.first_guess())
     if absorption is None:
         covariance = posterior.q_covariance(values, dispersion) / constants.Q_UNIT**2
@@ -130,7 +125,7 @@ def fit_spectral_model(
     mostly_signal = predicted.measured_signal.sum(axis=1) > predicted.noise.sum(axis=1)
     last_centre = observed.centres[mostly_signal].max(initial=observed.centres[0])
     last_signal_time = gather.start + last_centre + len(observed.window) / 2
-    return SpectralModel(absorption, last_signal_time, unknowns, values, log_source)
+    return SpectralModel(absorption, last_signal_time, unknowns, values)
 
 
 @dataclass(frozen=True)
@@ -154,7 +149,6 @@ class _Posterior:
         start: float,
         unknowns: Unknowns,
         absorption: Absorption | None,
-        log_source: Array | None,
         band_only: bool,
     ) -> None:
         self._unknowns = unknowns
@@ -166,7 +160,6 @@ class _Posterior:
         if absorption is not None:
             self._known_t_star = absorption.t_star(self._times)
         self._known_logs = np.outer(self._known_t_star, self._loss)
-        self._known_logs += _resampled(log_source, frequencies)
         lags = np.arange(len(observed.window)) - (len(observed.window) - 1) / 2
         self._window_variance = float(observed.window**2 @ lags**2)
 
@@ -436,12 +429,6 @@ def _early_peak(power: Array) -> Array:
     loud = np.clip(shapes / shapes.max(axis=1, keepdims=True) / constants.EARLY_PEAK, 1e-9, 1)
     early = np.clip(2 - np.arange(len(power)) / constants.EARLY_SHARE / len(power), 1e-9, 1)
     return loud * early[:, None]
-
-
-def _resampled(log_source: Array | None, frequencies: Array) -> Array | float:
-    if log_source is None:
-        return 0.0
-    return np.interp(frequencies, np.linspace(0, 0.5, len(log_source)), log_source)
 
 
 def _bounded_newton_step(hessian: Array, score: Array, values: Array, last: slice) -> Array:

@@ -86,6 +86,7 @@ def test_a_section_under_its_design_does_not_depend_on_where_it_is_cut():
     [
         (["--per-gather"], {}, "--per-gather"),
         (["--estimate", "hyperbolic"], {}, "--estimate"),
+        (["--slope", 3], {}, "--slope"),
         ([], {"edge_ms": [0]}, "edge_ms must have one value more"),
     ],
 )
@@ -95,3 +96,8 @@ def test_what_a_design_cannot_serve_is_refused_by_name(options, edit, words):
     design["estimates"]["operator"]["wavelets"] |= edit
     Path("d.json").write_text(json.dumps(design))
     assert words in refusal("gabor-decon", "in.sgy", "x.sgy", "--design", "d.json", *options)[1]
+
+
+def test_adaptive_is_refused_on_a_stack():
+    source = sgy.write("in.sgy", made(Earth(), samples=200).data, **STACK)
+    assert "before stack" in refusal("gabor-decon", source, "x.sgy", "--adaptive")[1]

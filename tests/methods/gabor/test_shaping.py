@@ -12,6 +12,8 @@ from seisproc.transforms.shifts import delayed
 from tests.helpers import noise, snr
 from tests.methods.gabor.models import made, share_of_power
 
+pytestmark = pytest.mark.filterwarnings("ignore:The data show no absorption")
+
 
 def dipping_layers(corners, traces=64, samples=600):
     trace = filtered(noise(1, samples), DT, corners, [0, 1, 1, 0])
@@ -83,3 +85,10 @@ def test_a_time_variant_filter_is_evened_out():
 
     data = made(EARTHS["Stack, time-variant filter"], snr=40).data
     assert tilt(data) > 10 and abs(tilt(seisproc.gabor_decon(data, DT, phase="zero"))) < 2.5
+
+
+def test_the_edges_of_a_mute_and_of_the_trace_are_not_sharpened():
+    data = filtered(noise(48, 400), DT, [5, 10, 60, 80], [0, 1, 1, 0])[:, 100:300]
+    data[:, :40] = 0
+    output = seisproc.gabor_decon(data, DT, stacked=True)
+    assert output.std(axis=0)[40:].max() < 1.6 * output[:, 60:180].std()
