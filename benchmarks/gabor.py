@@ -218,6 +218,7 @@ def models():
 
 if __name__ == "__main__":
     warnings.filterwarnings("ignore", "The data show no absorption")
+    warnings.filterwarnings("ignore", "Over half of the coherence")
     warnings.filterwarnings("ignore", "The phase is a guess")  # all these are shots
     if sys.argv[1:2] == ["--stacks"]:
         header = ["Stack", "Bandwidth (Hz)", "Coherence", "Q; after `surelet`; after `rtfpf`"]

@@ -29,6 +29,7 @@ ONSET_PERCENTILE = 10  # of the traces' first arrivals, from which absorption co
 
 # Noise before the first arrivals, as in water
 ARRIVAL_PERIODS = 4  # over which power is averaged
+ARRIVAL_RISE = 1.0  # the least coherent power after the pick, over the noise before it
 STEADY_NOISE_PEAK = 3.0  # the noise's greatest power, over its mean
 NOISE_COHERENCE = 0.2  # the most of its power that neighbouring traces may share
 FEWEST_NOISE_PERIODS = 100  # of it in all the traces together, to tell that from chance

@@ -3,7 +3,7 @@
 They are too long for the windows that follow the absorption, and so are still in the solution. An
 echo ripples the spectrum, and is a peak in the cepstrum (Bogert, Healy and Tukey, 1963), while the
 reflectivity's own scatter is spread over all lags. So the peaks that stand above the scatter of the
-long lags are kept, and the filter that removes them is homomorphic deconvolution's (Ulrych, 1971).
+long lags are kept, and the filter that removes them is the exponential of minus their spectrum.
 A cepstrum here is that of the logarithm of power, at lags from 0 samples up.
 """
 

@@ -189,15 +189,13 @@ def _noise_before_arrivals(data: Array, usable: Array, period: float) -> int:
         (data[1:] * other * pairs).sum(axis=0) / np.maximum(counts, 1)
         for other in (data[1:], data[:-1])
     )
-    arrival = pick_first_breaks(np.sqrt(np.abs(shared))[None], period).times[0]
-    end = max(int(arrival) - length // 2, 0)
+    picked = pick_first_breaks(np.sqrt(np.abs(shared))[None], period).times[0]
+    arrival = min(int(picked), len(shared) - 1)
+    end = max(arrival - length // 2, 0)
     if counts[:end].sum() < constants.FEWEST_NOISE_PERIODS * period:
         return 0
     level = np.average(total[:end], weights=counts[:end])
-    if np.average(shared[:end], weights=counts[:end]) >= constants.NOISE_COHERENCE * level:
-        return 0
-    return (
-        end
-        if uniform_filter1d(total[:end], length).max() < constants.STEADY_NOISE_PEAK * level
-        else 0
-    )
+    incoherent = np.average(shared[:end], weights=counts[:end]) < constants.NOISE_COHERENCE * level
+    steady = uniform_filter1d(total[:end], length).max() < constants.STEADY_NOISE_PEAK * level
+    arrives = shared[arrival : arrival + length].mean() > constants.ARRIVAL_RISE * level
+    return end if incoherent and steady and arrives else 0

@@ -95,16 +95,19 @@ def shaping_gain(
     traces = levelled(solution, gather.usable, gather.period)
     total = _measured_power(traces, gather.usable, stft, in_cells(wavelet / damped))
     share = in_cells(fitted.signal_share)
+    pass_band = np.ones(1)
     if stacked:
-        measured = _continuous_share(traces, gather, stft)
+        guide = levelled(gather.data, gather.usable, gather.period)
+        pass_band = _pass_band(guide, gather.usable, stft)
+        measured = _continuous_share(traces, guide, gather, stft) * pass_band
         doubt = np.maximum(constants.CLEAR_CONTINUITY - measured.max(axis=1, keepdims=True), 0)
-        share = _over_greatest(measured + doubt * share)
+        share = _over_greatest(measured + doubt * share * pass_band)
     gain = share / (share + constants.NOISE_WEIGHT * (1 - share)) / total
 
     # No band is turned down against the wavelet's peak, unless it would be louder than white.
     solver_gain = in_cells(wavelet / damped**2)
     at_peak = np.average(gain * solver_gain, axis=1, weights=in_cells(wavelet) ** 2, keepdims=True)
-    most = 1 / np.maximum(total, 1 / constants.MOST_RESTORED)
+    most = pass_band / np.maximum(total, 1 / constants.MOST_RESTORED)
     gain = np.maximum(gain, np.minimum(constants.LEAST_GAIN * at_peak / solver_gain, most))
     to_grid = hats(gather.true_ms(stft.centres), grid.time_ms)
     return to_grid @ np.log(gain + 1e-8)
@@ -169,9 +172,8 @@ def _measured_power(traces: Array, usable: Array, stft: STFT, expected: Array) -
     return local_mean(ratios, cover, constants.POWER_SMOOTHING) * (expected + floor) + TINY
 
 
-def _continuous_share(traces: Array, gather: PreparedGather, stft: STFT) -> Array:
-    """Return γ. It is 0 in the input's stop bands, whose leakage is as continuous as the signal."""
-    guide = levelled(gather.data, gather.usable, gather.period)
+def _continuous_share(traces: Array, guide: Array, gather: PreparedGather, stft: STFT) -> Array:
+    """Return γ, along the layers of `guide`."""
     layers = LayerPaths(
         guide, gather.usable, gather.positions, gather.period, constants.LAYER_DISTANCES
     )
@@ -180,12 +182,21 @@ def _continuous_share(traces: Array, gather: PreparedGather, stft: STFT) -> Arra
     cross = (spectra * stft.spectra(others).conj()).real.sum(axis=0, dtype=float)
     shares = cross / (power(spectra).sum(axis=0, dtype=float) + TINY)
     pairs = stft.mean(known).sum(axis=0)[:, None]
-    shares = local_mean(shares, pairs, constants.SHARE_SMOOTHING).clip(0, 1)
+    return local_mean(shares, pairs, constants.SHARE_SMOOTHING).clip(0, 1)
 
+
+def _pass_band(guide: Array, usable: Array, stft: STFT) -> Array:
+    """Return a weight that is 0 in the input's stop bands, whose leakage is continuous too.
+
+    A mute's edge or the trace's end fills them, so only whole frames count.
+    """
+    cover = stft.mean(usable)
+    whole = cover >= constants.WHOLE_FRAME * cover.max()
     # The squared window is Hann's, which leaks far less.
-    inputs = power(fft.rfft(stft.split(guide, 1) * stft.window**2)).sum(axis=0, dtype=float)
-    inputs = gaussian_filter1d(_over_greatest(inputs), 1, axis=0)
-    return shares * (inputs / (inputs + constants.STOP_BAND)) ** 2
+    powers = power(fft.rfft(stft.split(guide, 1) * stft.window**2))
+    shapes = _over_greatest((powers * whole[..., None]).sum(axis=0, dtype=float))
+    shapes = local_mean(shapes, whole.sum(axis=0, dtype=float)[:, None], (1, 0))
+    return (shapes / (shapes + constants.STOP_BAND)) ** 2
 
 
 def _over_greatest(values: Array) -> Array:

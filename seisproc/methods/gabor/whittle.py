@@ -15,11 +15,12 @@ negative log likelihood, with a penalty on noise above its bound B:
     Σ w·[log P̄ + I/P̄ + ½·max(log(h·N/B), 0)²] / φ
 
 w weighs the cells. P̄ is P with the signal after the window's leakage, as in the debiased form of
-Sykulski and others (2019). A small floor is added to both I and P̄. φ is the dispersion parameter of
-a gamma regression, and has nothing to do with velocity dispersion. It is a cell's variance over
-that of one periodogram, scaled up for the overlap of cells. It is small where many unrelated traces
-are averaged, and large where all show the same reflectors. The steps are Fisher scoring, with 1/Q
-kept at zero or more.
+Sykulski and others (2019). A small floor is added to both I and P̄; at zero phase it is 30 dB under
+each frame's peak, so that only the band decides Q. φ is the dispersion parameter of a gamma
+regression, and has nothing to do with velocity dispersion. It is a cell's variance over that of one
+periodogram, scaled up for the overlap of cells. It is small where many unrelated traces are
+averaged, and large where all show the same reflectors. The steps are Fisher scoring, with 1/Q kept
+at zero or more.
 
 That gives the maximum a posteriori. Where Q is fitted, it is then averaged with the fits of two
 simpler models, of constant gain and of constant Q, by how well each explains the data.

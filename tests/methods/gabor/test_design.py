@@ -8,6 +8,7 @@ import pytest
 from scipy import signal
 
 from seisproc.synth.earths import EARTHS, Earth
+from tests import sgy
 from tests.helpers import noise, refusal, snr
 from tests.methods.gabor.models import decon, made
 

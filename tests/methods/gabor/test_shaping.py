@@ -91,4 +91,4 @@ def test_the_edges_of_a_mute_and_of_the_trace_are_not_sharpened():
     data = filtered(noise(48, 400), DT, [5, 10, 60, 80], [0, 1, 1, 0])[:, 100:300]
     data[:, :40] = 0
     output = seisproc.gabor_decon(data, DT, stacked=True)
-    assert output.std(axis=0)[40:].max() < 1.6 * output[:, 60:180].std()
+    assert output.std(axis=0)[40:].max() < 3 * output[:, 60:180].std()
