@@ -34,13 +34,13 @@ def by_stage():
         (make("folded", snr=10, noise="migrated"), True),
     ]
     mean = patch.object(wigner, "tapered_peak", _weighted_mean)
-    settings = {name: getattr(constants, name) for name in ("GATHER", "STACK")}
+    settings = {name: getattr(constants, name) for name in ("GATHER", "LAYERS")}
     one_window = patch.multiple(
         constants, **{name: x._replace(half_windows=(7,)) for name, x in settings.items()}
     )
     no_gates = patch.object(constants, "GATE_OVER_NOISE", 1e12)
     no_shrinkage = patch.object(steered, "shrink_in_time", lambda data, *_: data)
-    no_put_back = patch.multiple(constants, PUT_BACK_THRESHOLD=1e9, FAULT_LOSS=0)
+    no_put_back = patch.multiple(constants, PUT_BACK_THRESHOLD=1e9, FAULT_LOSS=0, SIDE_NOISE=1e9)
     stages = [
         ("A weighted mean of 15 traces along the dips", [mean, one_window, no_gates]),
         ("The Wigner-Ville peak in its place", [one_window, no_gates]),

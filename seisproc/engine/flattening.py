@@ -57,6 +57,7 @@ class Flattening:
             data=resampled(recorded.data, origins, _OVERSAMPLING, unbiased=True) * live,
             live=live,
             padding=padding,
+            flattened=True,
             delays=recorded.delays + first * recorded.dt,
             positions=None,  # whose unevenness no longer shows
         )

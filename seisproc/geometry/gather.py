@@ -37,6 +37,7 @@ class Gather:
     lines: Array | None = None  # the inline and crossline numbers of those
     areal: bool = False  # whether it is a tile of a cube, inline after inline, with holes left out
     stacked: bool = False  # whether the headers show a stacked line or cube
+    flattened: bool = False  # whether the engine has taken its moveout out
     envelope: bool = False  # whether the input was one, before its mean was subtracted
     info: Array | None = None  # what the headers say of each trace, as `geometry.places.INFO`
     decimation: int = 1  # `dt` over the file's sample interval

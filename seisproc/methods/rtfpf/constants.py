@@ -35,7 +35,7 @@ FAN_SAMPLES = 512
 GATHER = SteeringSettings(
     (0, 1, 2, 3, 5, 7, 10, 14, 20), dip_traces=11, risk_traces=7.0, risk_stride=2, noise_weight=0.7
 )
-STACK = GATHER._replace(noise_weight=2.5)
+LAYERS = GATHER._replace(noise_weight=2.5)  # a stacked line, or a gather that has been flattened
 CUBE = SteeringSettings((2, 4, 6), dip_traces=5, risk_traces=3.0, risk_stride=3, noise_weight=2.5)
 PILOT_THRESHOLD = 4.0
 FULLEST_BAND = 0.45  # cycles per sample, that the working band may fill once it is decimated
@@ -60,4 +60,6 @@ CLEAR_EXCESS = 8  # under which the threshold rises
 
 PUT_BACK_TRACES = 20  # at most, in a window
 PUT_BACK_THRESHOLD = 2.6
+SIDE_TRACES = 2
+SIDE_NOISE = 0.85  # the share of the noise that is assumed there, so that a weak bias shows
 FAULT_LOSS = 2.0  # as in `estimators.noise.constants`; it is less, since the windows stop at faults

@@ -130,7 +130,10 @@ class Rtfpf(FootprintAware):
     def _steered(self, gather: Gather, period: float) -> Result:
         options = self.options
         balanced = BalancedTraces(gather, period, options.strength)
-        output, window = steered.denoise(balanced, options.window, options.iterations)
+        settings = constants.LAYERS if gather.stacked or gather.flattened else constants.GATHER
+        if gather.areal:
+            settings = constants.CUBE
+        output, window = steered.denoise(balanced, settings, options.window, options.iterations)
         found = DipFindings.of(balanced, gather)
         found.window = QuantileSketch.of([window])
         return Result({OUTPUT: output}, found)

@@ -12,6 +12,8 @@ A window that the user gives has that length everywhere. It still keeps to one s
 nothing is put back.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from seisproc.arrays import TINY, Array
@@ -33,12 +35,18 @@ from seisproc.transforms.steering import local_dips
 from seisproc.transforms.stft import STFT, even_fast_length, planar_power
 
 
-def denoise(balanced: BalancedTraces, window: int | None, iterations: int) -> tuple[Array, int]:
+def denoise(
+    balanced: BalancedTraces,
+    settings: constants.SteeringSettings,
+    window: int | None,
+    iterations: int,
+) -> tuple[Array, int]:
     """Filter a gather, or a tile of a cube, along its layers.
 
     Parameters
     ----------
     balanced : The traces, with their noise.
+    settings : Those for this kind of data.
     window : Its odd length in traces. By default it is chosen at each place.
     iterations : The passes of the peak filter.
 
@@ -46,7 +54,7 @@ def denoise(balanced: BalancedTraces, window: int | None, iterations: int) -> tu
     -------
     The denoised traces at their true amplitudes, and the median length of the window.
     """
-    steering = _Steering(balanced)
+    steering = _Steering(balanced, settings)
     lengths = [
         steering.filter_along(axis, window, iterations)
         for axis in reversed(range(len(balanced.recorded.grid)))
@@ -62,7 +70,21 @@ def denoise(balanced: BalancedTraces, window: int | None, iterations: int) -> tu
         balanced.shape, balanced.period, balanced.highest, constants.PUT_BACK_TRACES
     )
     filtered += shrink(balanced.data - filtered, noise, transform, constants.PUT_BACK_THRESHOLD)
+    if len(balanced.recorded.grid) == 1:
+        _put_back_at_sides(balanced, filtered, frames)
     return balanced.restore(filtered, constants.FAULT_LOSS), round(np.mean(lengths))
+
+
+def _put_back_at_sides(balanced: BalancedTraces, filtered: Array, frames: STFT) -> None:
+    """Mend the last traces in place. A one-sided window biases an amplitude that has a trend."""
+    count = len(filtered)
+    sides = sorted({row % count for row in range(-constants.SIDE_TRACES, constants.SIDE_TRACES)})
+    noise = replace(balanced.noise, variance=balanced.noise.variance[sides])
+    # The bias lies in the signal's band, which the removed part alone does not show.
+    snr = float(np.vdot(filtered, filtered)) / (balanced.noise.energy + TINY)
+    removed = balanced.data[sides] - filtered[sides]
+    least_excess = min(snr, constants.CLEAR_EXCESS)
+    filtered[sides] += shrink_in_time(removed, noise, frames, constants.SIDE_NOISE, least_excess)
 
 
 class _Steering:
@@ -74,7 +96,7 @@ class _Steering:
     passed : (traces, frequencies, frames), the share of the noise's power that is left so far.
     """
 
-    def __init__(self, balanced: BalancedTraces) -> None:
+    def __init__(self, balanced: BalancedTraces, settings: constants.SteeringSettings) -> None:
         period = balanced.period
         samples = balanced.shape[-1]
         noise = balanced.noise
@@ -84,9 +106,7 @@ class _Steering:
         self.frames = STFT(samples, even_fast_length(size))
         self.passed = np.ones((1, self.frames.bins, 1), np.float32)
         self._grid = balanced.recorded.grid
-        self._settings = constants.STACK if balanced.recorded.stacked else constants.GATHER
-        if len(self._grid) > 1:
-            self._settings = constants.CUBE
+        self._settings = settings
         self._noise = noise
         self._step = step
         self._period = period / step
@@ -148,7 +168,13 @@ class _Steering:
         return (self._noise.variance * self.frames.spread(shares))[:, :: self._step]
 
 
-def shrink_in_time(data: Array, noise: NoiseModel, frames: STFT, passed: Array) -> Array:
+def shrink_in_time(
+    data: Array,
+    noise: NoiseModel,
+    frames: STFT,
+    passed: Array | float,
+    least_excess: float = constants.LEAST_EXCESS,
+) -> Array:
     """Shrink each trace's short-time spectra.
 
     The threshold is the higher, the less a frequency's mean power exceeds the noise's.
@@ -159,6 +185,7 @@ def shrink_in_time(data: Array, noise: NoiseModel, frames: STFT, passed: Array) 
     noise : The noise before the peak filter.
     frames : The windows in time. Frequencies that they do not keep are removed.
     passed : (traces, frequencies, frames), the share of that noise's power that the data hold.
+    least_excess : The least that a frequency's excess is taken to be, in the noise's power.
 
     Returns
     -------
@@ -170,7 +197,7 @@ def shrink_in_time(data: Array, noise: NoiseModel, frames: STFT, passed: Array) 
     ratios /= passed * level[:, None] * (3 * spectrum) + TINY
     clipped = ratios.clip(0, constants.MEAN_RATIO_CLIP)
     mean = kernels.sum(clipped, 0)[0].mean(axis=1, keepdims=True) / len(ratios)
-    excess = np.maximum(mean - constants.CHANCE_RATIO, constants.LEAST_EXCESS)
+    excess = np.maximum(mean - constants.CHANCE_RATIO, least_excess)
     ratios *= np.sqrt(excess / (excess + constants.CLEAR_EXCESS))
     spectra *= smooth_threshold(fourth_power(ratios), constants.TIME_THRESHOLD)[:, None]
     return frames.planar_traces(spectra)

@@ -6,9 +6,9 @@ A longer window lets less noise through, and bends the signal more. Let y be the
     (y - ŷ)² + 2·c·σ² - σ²,    c = Σ kⱼ·ρ(j),
 
 where k are the window's weights, and ρ is the noise's correlation over j traces. The noise that the
-window lets through is part of that error, and has a weight of its own. That is under 1 for a
-gather, since a later step takes some of that noise out. It is over 1 for stacked data, where most
-of the signal that is bent can be put back.
+window lets through is part of that error, and has a weight of its own. That is under 1 for a raw
+gather, since a later step takes some of that noise out. It is over 1 for stacked or flattened data,
+where most of the signal that is bent can be put back.
 
 This risk is averaged about each place. The windows then get exponential weights (Leung and Barron,
 2006), so that the best prevails and yet the choice changes smoothly. Katkovnik and Stanković (1998)
