@@ -227,6 +227,43 @@ def test_every_control_is_reached_by_the_keyboard_and_has_a_name(tones):
     assert not re.search(nameless, tones.locator("body").aria_snapshot(), re.M)
 
 
+@pytest.mark.parametrize("warnings", [1, 4])
+def test_warnings_leave_the_readout_on_a_laptops_screen(visit, monkeypatch, warnings):
+    texts = [f"Warning {n} runs over two lines. " * 8 for n in range(warnings)]
+    monkeypatch.setattr("seisproc.report.reporting.Reporting.warnings", lambda *_: texts)
+    line("in.sgy", 1)
+    page = visit(report(*BANDPASS, "in.sgy", "out.sgy"), {"width": 1280, "height": 800})
+    assert "Output ≈" in read_out(page, 0.5, 0.1)
+    readout, section = page.locator("#readout").bounding_box(), plots(page).bounding_box()
+    assert readout["y"] + readout["height"] <= 800
+    assert warnings > 1 or section["y"] + section["height"] <= readout["y"]
+
+
+def test_the_keyboard_moves_a_cursor_that_is_read_out(tones):
+    tones.locator("#beside").focus()
+    assert "Trace 21 · 200 ms · Output ≈" in press(tones, "Tab").inner_text("#readout")
+    press(tones, "Shift+ArrowRight", "Shift+ArrowDown", "Shift+ArrowDown", "Shift+ArrowDown")
+    said, box = tones.inner_text("#readout"), tones.locator(".cursor").bounding_box()
+    assert "Trace 22 · 212 ms" in said
+    assert "212 ms · Removed" in press(tones, "r").inner_text("#readout")
+    assert "ms" not in press(tones, "o", "Tab").inner_text("#readout")
+    assert not tones.locator(".cursor").is_visible()
+    tones.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
+    assert tones.inner_text("#readout") == said.rpartition(" · ")[0]
+
+
+def test_the_keyboard_reads_the_charts_and_goes_to_a_gather(visit):
+    line("in.sgy", 20, odd=119)
+    page = press(visit(report(*BANDPASS, "in.sgy", "out.sgy")), "n")
+    page.locator("#views button").last.focus()
+    assert press(page, "Tab", "Home").inner_text("#spectra p").startswith("0 Hz: Input")
+    assert press(page, "End", "ArrowRight").inner_text("#spectra p").startswith("250 Hz: Input")
+    press(page, "Tab", "Tab", "End", "ArrowLeft")
+    assert page.locator("#line figure p").first.inner_text() == "FFID 119"
+    assert "FFID 119" not in chosen(page, "views")
+    assert "FFID 119" in chosen(press(page, "Enter"), "views")
+
+
 @pytest.mark.parametrize("shape", [(9000, 1500), (150, 40_000), (60_000, 40)], ids=str)
 def test_a_large_input_gives_a_page_under_ten_megabytes(visit, shape):
     sgy.write("in.sgy", noise(*shape), fldr=1 + np.arange(shape[0]) // 3000)

@@ -1,13 +1,14 @@
-// A line chart, whose legend reads out the values under the pointer.
+// A line chart, whose legend reads out the values at the pointer, or where the arrow keys lead.
 
 // Okabe and Ito's, which stay apart for the colour-blind.
 const CURVE_COLOURS = ["#555555", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"];
 const CHART_MARGIN = { left: 44, right: 10, top: 6, bottom: 34 };
 const MOST_DOTS = 80;
+const LONG_STEP = 10; // points, with Shift
 
 class Chart {
   constructor(holder) {
-    this.canvas = element("canvas");
+    this.canvas = element("canvas", { tabIndex: 0 });
     this.canvas.setAttribute("role", "img");
     this.legend = element("figcaption");
     this.note = element("p", { className: "muted" });
@@ -27,8 +28,41 @@ class Chart {
     this.draw();
   }
 
+  /** `read` hears of the point that the pointer or the keys are at, or null; `choose` of a click or Enter. */
+  follow(read, choose = () => {}) {
+    const { canvas } = this;
+    let point = 0;
+    const moveTo = (place) => read((point = clamp(place, 0, this.content.x.length - 1)));
+    canvas.addEventListener("pointermove", (event) => moveTo(this.#pointAt(event)));
+    canvas.addEventListener("pointerleave", () => read(null));
+    canvas.addEventListener("click", (event) => choose(this.#pointAt(event)));
+    canvas.addEventListener("focus", () => {
+      for (const text of [this.legend, this.note]) text.setAttribute("aria-live", "polite");
+      if (canvas.matches(":focus-visible")) moveTo(point);
+    });
+    canvas.addEventListener("blur", () => {
+      for (const text of [this.legend, this.note]) text.removeAttribute("aria-live");
+      read(null);
+    });
+    canvas.addEventListener("keydown", (event) => {
+      if (event.altKey || event.ctrlKey || event.metaKey) return;
+      const { x } = this.content, step = event.shiftKey ? LONG_STEP : 1;
+      const right = x.at(-1) < x[0] ? -step : step;
+      const action = {
+        ArrowLeft: () => moveTo(point - right),
+        ArrowRight: () => moveTo(point + right),
+        Home: () => moveTo(0),
+        End: () => moveTo(x.length - 1),
+        Enter: () => choose(point),
+      }[event.key];
+      if (!action) return;
+      event.preventDefault();
+      action();
+    });
+  }
+
   /** The point that is nearest to a pointer. */
-  pointAt({ clientX }) {
+  #pointAt({ clientX }) {
     const x = clientX - this.canvas.getBoundingClientRect().left;
     const distances = this.content.x.map((value) => Math.abs(this.across(value) - x));
     return distances.indexOf(Math.min(...distances));

@@ -24,6 +24,8 @@ class ReportPage {
     byId("beside").addEventListener("input", () => this.viewer.redraw());
     this.viewer.showView(0);
     this.showStep(0);
+    leaveRoomAbove();
+    addEventListener("resize", leaveRoomAbove);
   }
 
   showStep(index) {
@@ -40,7 +42,7 @@ class ReportPage {
     const flags = charted.some(({ chart }) => chart.flags.some(Boolean));
     byId("line-about").textContent = [
       ...new Set(charted.map(({ chart }) => chart.about)),
-      this.viewer.data.views.length > 1 ? "Shaded parts are in this page: click for the nearest." : "",
+      this.viewer.data.views.length > 1 ? "Shaded parts are in this page: click, or press Enter, for the nearest." : "",
       flags ? "A red dot marks a flagged gather." : "",
     ].join(" ");
     this.#marked = null;
@@ -53,9 +55,7 @@ class ReportPage {
       const words = point === null ? [] : [line.names[point], line.flags[point]];
       chart.note.textContent = words.filter(Boolean).join(": ");
     };
-    chart.canvas.addEventListener("pointermove", (event) => read(chart.pointAt(event)));
-    chart.canvas.addEventListener("pointerleave", () => read(null));
-    chart.canvas.addEventListener("click", (event) => this.#goTo(line, chart.pointAt(event)));
+    chart.follow(read, (point) => this.#goTo(line, point));
     return { chart, line, figure, title };
   }
 
@@ -124,6 +124,12 @@ class ReportPage {
       chart.show({ title, axis, x, series: figure.series, marks, alarms, least, whole: true });
     }
   }
+}
+
+/** The sections end on the first screen, however much the verdict and the warnings take of it. */
+function leaveRoomAbove() {
+  const plots = byId("plots");
+  plots.style.setProperty("--above", `${Math.ceil(plots.getBoundingClientRect().top + scrollY)}px`);
 }
 
 new ReportPage(JSON.parse(byId("data").textContent));

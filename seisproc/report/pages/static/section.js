@@ -44,6 +44,13 @@ class SectionPlot {
     holder.append(this.canvas);
   }
 
+  /** Puts an element at these shares of the area's width and height. */
+  mark(cursor, { x, y }) {
+    const { left, top, width, height } = this.area;
+    cursor.style.cssText = `left: ${left + x * width}px; top: ${top + y * height}px`;
+    this.holder.append(cursor);
+  }
+
   get area() {
     const { clientWidth, clientHeight } = this.canvas, { right, top, bottom } = MARGIN;
     const left = this.bare ? BARE_LEFT : MARGIN.left;

@@ -8,9 +8,7 @@ class Spectra {
   constructor(holder) {
     this.holder = holder;
     this.chart = new Chart(holder);
-    const { canvas } = this.chart;
-    canvas.addEventListener("pointermove", (event) => this.#read(this.chart.pointAt(event)));
-    canvas.addEventListener("pointerleave", () => this.#read(null));
+    this.chart.follow((point) => this.#read(point));
   }
 
   /** `curves` are {layer, name, bold}; `window` is null for the whole view. */

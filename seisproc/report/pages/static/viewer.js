@@ -2,7 +2,9 @@
 
 const ZOOM_STEP = 1.5, PAN_STEP = 0.15;
 const LEAST_TRACES = 4, LEAST_SAMPLES = 12; // in a window
+const CURSOR_STEPS = 100; // across a window, at most
 const HINT = "Press F to flip. Drag a box to zoom, and double click to show all.";
+const CURSOR_HINT = "Shift and the arrows move the cursor.";
 
 /**
  * A `page` says what there is to draw:
@@ -18,7 +20,8 @@ class Viewer {
   flip = 1;
   #lastFlip = 0;
   #waiting = false;
-  #pointed = null;
+  #pointed = null; // {plot, shares}, and `keyed` if the keyboard put it there
+  #cursor = element("div", { className: "cursor" });
   #balanceChosen = null; // until then, each view gets what suits it
 
   constructor(data, page) {
@@ -40,6 +43,10 @@ class Viewer {
   addPlot(holder) {
     const plot = new SectionPlot(holder);
     followGestures(plot, this);
+    plot.canvas.addEventListener("focus", () => {
+      if (plot.canvas.matches(":focus-visible")) this.#moveCursor(plot, 0, 0);
+    });
+    plot.canvas.addEventListener("blur", () => this.#pointed?.keyed && this.point(plot, null));
     this.resized.observe(holder);
     return plot;
   }
@@ -197,8 +204,25 @@ class Viewer {
     this.#readOut();
   }
 
+  /** By so many steps, each of whole traces or samples, to the middle of one. */
+  #moveCursor(plot, right, down) {
+    const moved = (share, steps, from, to) => {
+      const step = Math.ceil((to - from) / CURSOR_STEPS);
+      const middle = Math.floor(from + share * (to - from)) + steps * step + 0.5;
+      const within = clamp(middle, Math.ceil(from - 0.5) + 0.5, Math.ceil(to - 0.5) - 0.5);
+      return (within - from) / (to - from);
+    };
+    const { x0, x1, y0, y1 } = this.window, { x, y } = this.#pointed?.shares ?? { x: 0.5, y: 0.5 };
+    this.#pointed = { plot, shares: { x: moved(x, right, x0, x1), y: moved(y, down, y0, y1) }, keyed: true };
+    this.#readOut();
+  }
+
   #readOut() {
     const shown = this.page.plots().find(({ plot }) => plot === this.#pointed?.plot);
+    const keyed = Boolean(shown && this.#pointed.keyed);
+    byId("readout").setAttribute("aria-live", keyed ? "polite" : "off");
+    if (keyed) shown.plot.mark(this.#cursor, this.#pointed.shares);
+    else this.#cursor.remove();
     if (!shown) {
       byId("readout").textContent = HINT;
       return;
@@ -214,25 +238,29 @@ class Viewer {
       const { values, unit } = samples.section(shown.layer);
       words.push(`${shown.title} ≈ ${numberText(unit * values[trace * view.samples + sample], 3)}`);
     }
+    if (keyed) words.push(CURSOR_HINT);
     byId("readout").textContent = words.join(" · ");
   }
 
   #press(event) {
     const bracket = "[]".includes(event.key); // which many keyboards reach by AltGr
     if (event.metaKey || (!bracket && (event.ctrlKey || event.altKey))) return;
-    const action = this.#action(event.key.toLowerCase(), event.target);
+    const action = this.#action(event.key.toLowerCase(), event);
     if (!action) return;
     event.preventDefault();
     action();
   }
 
-  #action(key, target) {
+  #action(key, { target, shiftKey }) {
     const count = this.data.views.length, flipBack = () => this.show(this.#lastFlip);
     const louder = (steps) => change(byId("gain"), (gain) => gain.stepUp(steps));
     const next = (id) =>
       change(byId(id), (list) => (list.selectedIndex = (list.selectedIndex + 1) % list.length));
     if (/^[1-9]$/.test(key)) return () => this.show(key - 1);
-    const onSection = target.matches?.(".plot canvas") && {
+    const plot = this.page.plots().find((shown) => shown.plot.canvas === target)?.plot;
+    const steps = { arrowleft: [-1, 0], arrowright: [1, 0], arrowup: [0, -1], arrowdown: [0, 1] }[key];
+    if (plot && shiftKey && steps) return () => this.#moveCursor(plot, ...steps);
+    const onSection = plot && {
       " ": flipBack,
       arrowleft: () => this.pan(-PAN_STEP, 0),
       arrowright: () => this.pan(PAN_STEP, 0),
