@@ -185,6 +185,7 @@ LOW_CUT_STEEPNESS = 18.0  # dB an octave, the gentlest that is usual in processi
 LEAST_RAW_LOW_CUT = 0.25  # dominant frequencies; before stack, what lies lower is swell or wind
 MOST_DRIFT = 0.1  # of the peak, below the spectrum's deepest point; more is part of the band
 NEGLIGIBLE_POWER = 1e-4  # of the peak; what stays below this has not been raised
+LOW_CUT_MARGIN = 2.0  # in power; a mute, and the gain in time, leak some back after the filter
 LOW_CUT_RESOLUTION = 32  # bands of the spectrum below the dominant frequency, at most
 LEAST_ORDER = 4.0  # of the high-pass filter
 

@@ -75,7 +75,7 @@ def design_low_cut(
         below |= steepness > constants.LOW_CUT_STEEPNESS
     order = max(steepness[below].max(initial=0) / _DB_AN_ORDER, constants.LEAST_ORDER)
     low_cut = frequencies[below].max(initial=max(least, frequencies[1]))
-    excess = np.maximum(after / before - 1, 0)
+    excess = np.maximum(constants.LOW_CUT_MARGIN * after / before - 1, 0)
     corners = frequencies.clip(frequencies[1] / 2) * excess ** (0.5 / order)
     return LowCut(float(low_cut), float(corners[frequencies <= low_cut].max()), float(order))
 
