@@ -21,12 +21,21 @@ from seisproc.quoting import command_line
 from seisproc.report.collectors.gallery import TraceBlock
 from seisproc.report.content import is_page, strict
 from seisproc.report.pages.choice import FEWEST_SHOWN, ShownRun, shown_runs
-from seisproc.report.pages.exhibits import block_view, gallery_for, line_of, room_in_traces
+from seisproc.report.pages.exhibits import (
+    block_view,
+    cut_views,
+    cuts_for,
+    gallery_for,
+    line_of,
+    room_for_cuts,
+    room_in_traces,
+)
 from seisproc.report.pages.layers import Layers, section_key
 from seisproc.report.pages.render import render_page
 from seisproc.report.pages.tables import step_tables
-from seisproc.report.pages.views import packed
+from seisproc.report.pages.views import View, packed
 from seisproc.report.reporting import Reporting
+from seisproc.report.scene import INPUT
 from seisproc.report.wanted import Wanted
 from seisproc.segy.reader import STREAM
 from seisproc.tasks.process.filters import prepared_stages
@@ -91,6 +100,8 @@ class _Bench:
         self._layers = Layers()
         self._command = ""
         self._blocks: dict[ShownRun, TraceBlock] | None = None
+        self._cuts: dict[str, View] = {}  # of a cube, by their titles
+        self._layer_count = 0  # as the first setting that works foretells it
         self._traces = 0
         self.extent = ""
         self.errors: list[SeisprocError] = []
@@ -118,8 +129,12 @@ class _Bench:
             )
         stage.found.profile = Profile(row_traces(source.layout.traces))
         each = len(Layers().add_step(0, stage.method)) - 1
-        room = room_in_traces(source, 1 + each * len(self._request.settings), _ROOM)
+        if self._blocks is None:
+            self._layer_count = 1 + each * len(self._request.settings)
+        room = room_in_traces(source, self._layer_count, _ROOM)
         gallery = gallery_for(stages, source, room)
+        cube = cuts_for(source, self._layer_count, _ROOM)
+        gallery.tap = cube.add if cube else None
         gallery.only = None if self._blocks is None else [choice.traces for choice in self._blocks]
         listeners = reporting.listeners(None) + gallery.listeners()
         try:
@@ -144,11 +159,17 @@ class _Bench:
             if len(names) == stage.geometry.gathers:
                 self.extent += f" ({'; '.join(names)})"
             self.warnings = [*reporting.warnings(stages), *stage.tally.counts.warnings()]
+        labels = [product.label for product in shown_products(stage.method)]
+        keys = {section_key(index, label): section_key(0, label) for label in labels}
         for choice, block in self._blocks.items():
             made = gallery.block(choice.traces)
             assert made
-            for label in (product.label for product in shown_products(stage.method)):
-                block.sections[section_key(index, label)] = made.sections[section_key(0, label)]
+            block.sections.update({key: made.sections[own] for key, own in keys.items()})
+        if self._blocks and cube and source.grid:
+            for view in cut_views(cube, source.grid.lines):
+                bare = replace(view, sections={INPUT: view.sections[INPUT]})
+                kept = self._cuts.setdefault(view.title, bare)
+                kept.sections.update({key: view.sections[own] for key, own in keys.items()})
         return {"step": step_tables(report), "layers": self._layers.add_step(index, stage.method)}
 
     def _command_line(self, options: Options) -> str:
@@ -165,9 +186,11 @@ class _Bench:
     def page(self, panels: list[dict[str, Any]]) -> bytes:
         blocks = self._blocks or {}
         views = [block_view(block, choice, self.source) for choice, block in blocks.items()]
+        cuts = list(self._cuts.values())
+        shown = packed(views, self._layers.all, _ROOM, cuts, room_for_cuts(self.source, _ROOM))
         data = {
             "layers": self._layers.described(),
-            "views": packed(views, self._layers.all, _ROOM),
+            "views": shown,
             "settings": [{key: x[key] for key in ("title", "layers")} for x in panels],
         }
         return render_page(
@@ -177,7 +200,7 @@ class _Bench:
             selection=self._request.reading.select,
             taken=self.taken,
             extent=self.extent,
-            partly_shown=sum(view["traces"] for view in data["views"]) < self._traces,
+            partly_shown=sum(view["traces"] for view in shown[: len(views)]) < self._traces,
             warnings=self.warnings,
             panels=panels,
             columns=self._request.columns,

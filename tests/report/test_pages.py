@@ -120,13 +120,39 @@ def test_long_traces_are_resampled_without_aliasing(monkeypatch):
         assert snr(slow[::factor][50:-50], section(view, 0)[3, 50:-50]) > 40
 
 
-def test_a_cube_has_its_lines_a_cut_across_them_and_a_time_slice():
+def test_a_cube_has_its_lines_and_three_cuts_each_other_way():
     cube, (inline, crossline) = noise(9, 11, 41), np.indices((9, 11)).reshape(2, -1)
     sgy.write("in.sgy", cube.reshape(-1, 41), iline=20 + inline, xline=70 + 2 * crossline)
-    first, *_, across, level = paged(*BANDPASS, "in.sgy", "out.sgy")["views"]
+    first, *others = paged(*BANDPASS, "in.sgy", "out.sgy")["views"]
     assert snr(cube[int(first["title"].removeprefix("Inline ")) - 20], section(first, 0)) > 40
-    assert across["title"] == "Crossline 80" and snr(cube[:, 5], section(across, 0)) > 40
-    assert level["title"] == "Time slice at 40 ms" and snr(cube[..., 20].T, section(level, 0)) > 40
+    for view, (title, cut) in zip(others[-6:], cuts_of(cube).items(), strict=True):
+        assert view["title"] == title and snr(cut, section(view, 0)) > 40
+
+
+def cuts_of(cube):
+    across = {f"Crossline {70 + 2 * at}": cube[:, at] for at in (2, 5, 8)}
+    return across | {f"Time slice at {2 * at} ms": cube[..., at].T for at in (10, 20, 30)}
+
+
+def test_a_trial_on_a_cube_has_each_settings_cuts():
+    inline, crossline = np.indices((9, 11)).reshape(2, -1)
+    sgy.write("in.sgy", noise(99, 41), iline=20 + inline, xline=70 + 2 * crossline)
+    settings = "0,0,40,60", "0,0,150,200"
+    run("trial", "bandpass", "in.sgy", "t.html", "--vary", f"corners={'/'.join(settings)}", "-j", 1)
+    data = data_of("t.html")
+    for corners, setting in zip(settings, data["settings"], strict=True):
+        run("bandpass", "in.sgy", "out.sgy", "--corners", corners, "-j", 1, "-q")
+        cuts = cuts_of(sgy.read("out.sgy").reshape(9, 11, 41))
+        for view, (title, cut) in zip(data["views"][-6:], cuts.items(), strict=True):
+            assert view["title"] == title and snr(cut, section(view, setting["layers"][1])) > 40
+
+
+def test_a_cube_with_no_room_for_six_cuts_has_the_middle_two(monkeypatch):
+    monkeypatch.setattr(page, "_ROOM", 30_000)
+    inline, crossline = np.indices((9, 11)).reshape(2, -1)
+    sgy.write("in.sgy", noise(99, 41), iline=20 + inline, xline=70 + 2 * crossline)
+    titles = [view["title"] for view in paged(*BANDPASS, "in.sgy", "out.sgy")["views"]]
+    assert [x for x in titles if "Inline" not in x] == ["Crossline 80", "Time slice at 40 ms"]
 
 
 def test_a_selection_keeps_its_traces_places_in_the_file():

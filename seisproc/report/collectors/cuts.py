@@ -1,6 +1,6 @@
-"""Keeps an inline, a crossline and a time slice of a cube's stream, for its picture."""
+"""Keeps an inline, a crossline and a time slice of a cube's stream, for its picture or page."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -38,7 +38,10 @@ def _labels(key: str, source: Source) -> Labels:
 
 
 class CubePicker(Picker):
-    """The gather is the middle line unless one is `wanted`, and the slice is at the middle time."""
+    """The gather is the middle line unless one is `wanted`.
+
+    The line across it and the time slice lie a `share` of the way along it and down it.
+    """
 
     def __init__(
         self,
@@ -48,10 +51,15 @@ class CubePicker(Picker):
         grid: Grid,
         labels: Labels | None = None,
         lattice: Lattice | None = None,
+        share: float = 0.5,
     ) -> None:
         self._lattice = lattice
         self._grid = grid
-        self._middle = grid.middle()
+        self._share = share
+        self._middle = list(grid.middle())
+        if share != 0.5:
+            filled = np.flatnonzero(grid.numbers.take(self._middle[grid.slow], grid.slow) > 0)
+            self._middle[1 - grid.slow] = int(filled[int(share * len(filled))])
         if wanted is None:
             by_line = grid.numbers.max(axis=1 - grid.slow)
             wanted = int(
@@ -85,8 +93,8 @@ class CubePicker(Picker):
         samples = arrays[INPUT].shape[1]
         if self._time is None:
             whole = info["delay"][0] + np.array([0, samples - 1]) * self._dt
-            middle = np.clip(self._times or whole, *whole).mean()
-            self._time = float(whole[0] + round((middle - whole[0]) / self._dt) * self._dt)
+            time = np.interp(self._share, [0, 1], np.clip(self._times or whole, *whole))
+            self._time = float(whole[0] + round((time - whole[0]) / self._dt) * self._dt)
         columns = np.rint((self._time - info["delay"]) / self._dt).astype(int)
         inside = (columns >= 0) & (columns < samples)
         places = tuple((info["bin"][inside] // self._steps).T)
@@ -122,3 +130,17 @@ class CubePicker(Picker):
         scene = self.scene_of(arrays, title)
         numbers = slow.start + slow.step * info["bin"][:, self._grid.slow]
         return replace(scene, numbers=np.arange(len(info)), axis=(AXES[self._grid.slow], numbers))
+
+
+class CubeCuts:
+    """Keeps a line across the gathers, and a time slice, at each of some `shares` of a cube."""
+
+    def __init__(self, grid: Grid, dt: float, shares: Sequence[float]) -> None:
+        self._pickers = [CubePicker(None, None, dt, grid, share=share) for share in shares]
+
+    def add(self, traces: Traces, sections: dict[str, Array]) -> None:
+        for picker in self._pickers:
+            picker.add(traces, sections)
+
+    def cuts(self) -> list[Cuts]:
+        return [cuts for picker in self._pickers if (cuts := picker.scene("").cuts)]

@@ -11,6 +11,7 @@ from seisproc.engine.traces import finite
 from seisproc.geometry.grid import AXES, Lines
 from seisproc.methods.base import OUTPUT
 from seisproc.qc.gathers import GatherTable
+from seisproc.report.collectors.cuts import CubeCuts
 from seisproc.report.collectors.gallery import Gallery, TraceBlock
 from seisproc.report.collectors.stacks import Stacks
 from seisproc.report.pages.choice import FEWEST_SHOWN, LEAST_WIDTH, MOST_WIDTH, ShownRun
@@ -20,9 +21,28 @@ from seisproc.report.pages.views import View, less_spectra, trace_bytes
 from seisproc.report.scene import INPUT, Cuts
 from seisproc.wording import counted
 
+_FOR_LINES = 0.6  # of a cube's room; the rest is for the cuts across them
+_CUT_SHARES = 0.25, 0.5, 0.75  # of the way through a cube
+
 
 def room_in_traces(source: Source, layers: int, room: int) -> int:
+    """Return how many traces of the gathers fit in a page of `room` bytes."""
+    room -= room_for_cuts(source, room)
     return less_spectra(room, layers) // trace_bytes(source.layout.samples, layers)
+
+
+def room_for_cuts(source: Source, room: int) -> int:
+    return room - int(room * _FOR_LINES) if source.grid else 0
+
+
+def cuts_for(source: Source, layers: int, room: int) -> CubeCuts | None:
+    """Return the collector of a cube's cuts: the middle ones alone, if more would be resampled."""
+    if not (grid := source.grid):
+        return None
+    each = less_spectra(room_for_cuts(source, room), layers) // (2 * len(_CUT_SHARES))
+    traces = min(grid.lines.shape[grid.slow], LEAST_WIDTH)
+    fits = traces * trace_bytes(source.layout.samples, layers) <= each
+    return CubeCuts(grid, source.layout.dt, _CUT_SHARES if fits else [0.5])
 
 
 def gallery_for(stages: list[Stage], source: Source, traces: int) -> Gallery:
@@ -97,8 +117,14 @@ def stack_view(stacks: Stacks, layers: Layers) -> View:
     return View("Stack", sections, {"CDP": stacks.cdps}, starts, step, notes=(note,))
 
 
-def cut_views(cuts: Cuts, lines: Lines) -> list[View]:
-    """The line across a cube's gathers, and its time slice."""
+def cut_views(collected: CubeCuts, lines: Lines) -> list[View]:
+    """Return the lines across a cube's gathers, and then its time slices."""
+    pairs = [_views_of(cuts, lines) for cuts in collected.cuts()]
+    # In a very small cube, two cuts may fall on one line.
+    return list({view.title: view for kind in zip(*pairs, strict=True) for view in kind}.values())
+
+
+def _views_of(cuts: Cuts, lines: Lines) -> list[View]:
     line = cuts.across
     assert line.axis
     axes = {line.axis[0].capitalize(): line.axis[1]}

@@ -13,7 +13,6 @@ from seisproc.methods.base import OUTPUT
 from seisproc.methods.views import DeconView, SlicesView
 from seisproc.qc.gathers import GatherTable
 from seisproc.qc.profile import charted_labels
-from seisproc.report.collectors.cuts import picker_for
 from seisproc.report.collectors.gallery import TraceBlock
 from seisproc.report.collectors.stacks import Stacks
 from seisproc.report.content import Report, passed, strict
@@ -21,9 +20,11 @@ from seisproc.report.pages.choice import ShownRun, shown_runs
 from seisproc.report.pages.exhibits import (
     block_view,
     cut_views,
+    cuts_for,
     gallery_for,
     line_of,
     place_of,
+    room_for_cuts,
     room_in_traces,
     stack_view,
 )
@@ -34,7 +35,6 @@ from seisproc.report.pages.tables import listing, step_tables
 from seisproc.report.pages.views import packed
 from seisproc.report.scene import INPUT, Scene
 from seisproc.report.text import about_the_run
-from seisproc.report.wanted import Wanted
 from seisproc.segy.headers import TEXT_BYTES, text_lines
 
 # Base64 makes this 8.4 MB, which leaves the charts, tables and pictures their share of 10 MB.
@@ -42,7 +42,6 @@ _ROOM = 6_300_000  # bytes of samples and spectra
 _POINTS = 1000
 _POINTS_IN_ALL = 2400  # in a step's chart, and in those of a flow
 _MOST_PICTURES = 2
-_FOR_LINES = 0.6  # of a cube's room; the rest is for the cuts across them
 
 
 class Page:
@@ -54,10 +53,9 @@ class Page:
         for step, stage in enumerate(stages):
             given = self._flips[-1][1] if step else 0
             self._flips.append(self._layers.add_step(step, stage.method, given))
-        room = int(_ROOM * _FOR_LINES) if source.grid else _ROOM
-        self._traces = room_in_traces(source, len(self._layers.all), room)
+        self._traces = room_in_traces(source, len(self._layers.all), _ROOM)
         self.gallery = gallery_for(stages, source, self._traces)
-        self._cube = picker_for(source, Wanted()) if source.grid else None
+        self._cube = cuts_for(source, len(self._layers.all), _ROOM)
         self.gallery.tap = self._cube.add if self._cube else None
         self._choices: list[ShownRun] | None = None
 
@@ -101,13 +99,13 @@ class Page:
         ]
         views = [block_view(block, choice, self._source) for block, choice in blocks]
         grid = self._source.grid
-        if views and grid and self._cube and (cuts := self._cube.scene("").cuts):
-            views += cut_views(cuts, grid.lines)
+        cuts = cut_views(self._cube, grid.lines) if views and grid and self._cube else []
         if views and stacks and len(stacks.of_steps) == len(self._stages):
             views.append(stack_view(stacks, self._layers))
+        for_cuts = room_for_cuts(self._source, _ROOM)
         data = {
             "layers": self._layers.described(),
-            "views": packed(views, self._layers.all, _ROOM),
+            "views": packed(views, self._layers.all, _ROOM, cuts, for_cuts),
             "steps": self._steps(lines),
         }
         pictures = dict(others or {})

@@ -1,6 +1,7 @@
 """Sections as a page holds them: a byte a sample, within a set number of bytes."""
 
 import base64
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -43,20 +44,31 @@ def trace_bytes(samples: int, layers: int) -> int:
     return layers * (samples + -(-samples // _BLOCK)) + _HEADER_BYTES
 
 
-def less_spectra(room: int, layers: int) -> int:
+def less_spectra(room: int, layers: int, views: int = _MOST_VIEWS) -> int:
     """The bytes that are left for samples."""
-    return max(room - _MOST_VIEWS * layers * 2 * _MOST_BINS, room // 2)
+    return max(room - views * layers * 2 * _MOST_BINS, room // 2)
 
 
-def packed(views: list[View], layers: list[Layer], room: int) -> list[dict[str, Any]]:
-    """What the scripts need, in about `room` bytes at most, before base64."""
-    room = less_spectra(room, len(layers))
-    needs = [trace_bytes(x.sections[INPUT].shape[1], len(layers)) * len(x.starts) for x in views]
+def packed(
+    views: list[View], layers: list[Layer], room: int, cuts: Sequence[View] = (), for_cuts: int = 0
+) -> list[dict[str, Any]]:
+    """What the scripts need, in about `room` bytes at most, before base64.
+
+    A cube's `cuts` come last. They have `for_cuts` of those bytes, and what the `views` leave.
+    """
+    shares = _shares(views, len(layers), less_spectra(room - for_cuts, len(layers)))
+    left = less_spectra(room - sum(shares), len(layers), len(views) + len(cuts))
+    shares += _shares(cuts, len(layers), left)
+    return [_packed(x, layers, share) for x, share in zip([*views, *cuts], shares, strict=True)]
+
+
+def _shares(views: Sequence[View], layers: int, room: int) -> list[int]:
+    needs = [trace_bytes(x.sections[INPUT].shape[1], layers) * len(x.starts) for x in views]
     shares = [0] * len(views)
     for done, at in enumerate(np.argsort(needs)):  # what a small one leaves goes to the larger
         shares[at] = min(needs[at], room // (len(views) - done))
         room -= shares[at]
-    return [_packed(view, layers, share) for view, share in zip(views, shares, strict=True)]
+    return shares
 
 
 def _packed(view: View, layers: list[Layer], room: int) -> dict[str, Any]:
