@@ -53,6 +53,18 @@ def test_gain_and_own_scales(tones):
     assert drawn(press(tones, "[", "[", "e")).std() == pytest.approx(0.5**0.5, abs=0.06)
 
 
+def test_a_removed_part_too_faint_to_see_is_raised_and_says_by_how_much(visit):
+    trace = np.sin(2 * np.pi * 20 * TIMES) + 0.012 * np.sin(2 * np.pi * 100 * TIMES)
+    sgy.write("in.sgy", np.tile(trace, (40, 1)))
+    sgy.write("out.sgy", np.tile(np.sin(2 * np.pi * 20 * TIMES), (40, 1)))
+    page = visit(report("compare", "in.sgy", "out.sgy"))
+    output, removed = (drawn(press(page, key)) for key in "or")
+    assert plots(page).get_attribute("aria-label").startswith("Removed ×20.")
+    assert removed.std() / output.std() == pytest.approx(20 * 0.012, rel=0.06)
+    assert abs(float(read_out(page, 0.5, 0.507).rpartition(" ")[2].replace("−", "-"))) < 0.013
+    assert plots(press(page, "e")).get_attribute("aria-label").startswith("Removed.")
+
+
 def test_an_agc_evens_the_input_and_gives_the_other_sections_the_same_gain(visit):
     fading = np.exp(-12 * TIMES) * np.logspace(0, 2, 30)[:, None]
     sgy.write("in.sgy", fading * np.sin(2 * np.pi * 40 * TIMES))

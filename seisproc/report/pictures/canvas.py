@@ -30,6 +30,9 @@ _STYLE = {"text.parse_math": False, "font.size": 9, "axes.titlesize": 10, "legen
 HEIGHT = 8.5  # inches
 _MOST_PIXELS = 2400
 _DIGITS_PER_INCH = 12
+_FAINT = 0.1  # of the clip, below which a section is blank grey; chosen by eye
+_RAISED = 0.5  # of the clip, at most, so that it still looks the weakest
+_RAISES = 5, 10, 20, 50, 100, 200, 500, 1000
 _drawing = threading.Lock()  # matplotlib's settings are global
 
 
@@ -60,6 +63,16 @@ def clip_level(data: Array, live: Array, percentile: float = 98.5) -> float:
     return (float(np.percentile(np.abs(data[live]), percentile)) if live.any() else 0.0) or 1.0
 
 
+def raised_if_faint(removed: Array, live: Array, clip: float) -> tuple[Array, str]:
+    """Return a removed part as it can be seen under `clip`, and its title with any factor."""
+    changed = live & (removed != 0)
+    share = clip_level(removed, changed) / clip
+    if not changed.any() or share >= _FAINT:
+        return removed, "Removed"
+    factor = max(factor for factor in _RAISES if factor * share <= _RAISED)
+    return factor * removed, f"Removed ×{factor}"
+
+
 def on_true_times(scene: Scene, data: Array) -> tuple[Array, float, float]:
     """(the traces on one time axis, its first time and its step in ms)."""
     shifts = np.rint((scene.delays - scene.delays.min()) / scene.dt).astype(int)
@@ -75,7 +88,9 @@ def on_true_times(scene: Scene, data: Array) -> tuple[Array, float, float]:
 
 def label_section(axes: Axes, scene: Scene, title: str, time_axis: bool = True) -> None:
     axes.set(title=title, xlabel="Trace", ylabel="Time (ms)" if time_axis else "")
-    locator = MaxNLocator(6, integer=True, min_n_ticks=1)
+    largest = np.abs(scene.axis[1] if scene.axis else scene.numbers).max()
+    bins = int(np.clip(_digits_across(axes) // (len(f"{largest:.0f}") + 2), 2, 6))
+    locator = MaxNLocator(bins, integer=True, min_n_ticks=1)
     axes.xaxis.set_major_locator(locator)
     if scene.header:
         _label_by_header(axes, scene, *scene.header)
@@ -93,11 +108,15 @@ def label_section(axes: Axes, scene: Scene, title: str, time_axis: bool = True) 
     axes.tick_params(labelleft=time_axis)
 
 
+def _digits_across(axes: Axes) -> float:
+    inches = axes.get_position().width * axes.figure.bbox.width / axes.figure.dpi
+    return float(inches * _DIGITS_PER_INCH)
+
+
 def _label_by_header(axes: Axes, scene: Scene, name: str, values: Array) -> None:
     """Each tick has its own trace's value, since a header need be neither even nor in order."""
     labels = [f"{value:.10g}" for value in values.tolist()]
-    room = axes.get_position().width * axes.figure.bbox.width / axes.figure.dpi * _DIGITS_PER_INCH
-    ticks = int(np.clip(room // (max(map(len, labels)) + 2), 2, 10))
+    ticks = int(np.clip(_digits_across(axes) // (max(map(len, labels)) + 2), 2, 10))
     rows = np.unique(np.linspace(0, len(values) - 1, ticks).round().astype(int))
     places = np.linspace(scene.numbers[0], scene.numbers[-1], len(values))
     axes.set_xticks(places[rows], [labels[row] for row in rows])

@@ -50,13 +50,23 @@ def draw_beneath(figure: Figure, scene: Scene, above: Callable[..., None], denoi
     panels = bottom.subplots(2, len(lines), squeeze=False)
     for index, (name, (upper, lower)) in enumerate(zip(lines, panels.T, strict=True)):
         scale = "Input" if denoiser else name
-        title = f"{name}, {cuts.across.title}"
+        values, title, limits = _panel(lines, name, scale, cuts.across.live)
+        title += f", {cuts.across.title}"
         if gain is not None:
             title += ", with display gain"
-        limits = canvas.amplitude_limits(lines[scale], cuts.across.live)
-        canvas.section(upper, cuts.across, lines[name], title, limits, time_axis=not index)
-        limits = canvas.amplitude_limits(slices[scale], np.isfinite(slices[scale]))
-        _time_slice(lower, cuts, slices[name], name, limits, marked=not index)
+        canvas.section(upper, cuts.across, values, title, limits, time_axis=not index)
+        values, title, limits = _panel(slices, name, scale, np.isfinite(slices[scale]))
+        _time_slice(lower, cuts, values, title, limits, marked=not index)
+
+
+def _panel(
+    columns: dict[str, Array], name: str, scale: str, live: Array
+) -> tuple[Array, str, tuple[float, float]]:
+    """Return the values, title and limits of the column `name`, on the clip of `scale`."""
+    limits = canvas.amplitude_limits(columns[scale], live)
+    if name == "Removed":
+        return *canvas.raised_if_faint(columns[name], live, limits[1]), limits
+    return columns[name], name, limits
 
 
 def _columns(sections: dict[str, Array], denoiser: bool) -> dict[str, Array]:

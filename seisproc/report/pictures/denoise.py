@@ -33,11 +33,14 @@ def draw(figure: Figure, scene: Scene, view: FilterView) -> None:
     limits = [(low * factor, high * factor)] * 2 + [
         ((low - high) * factor / 2, (high - low) * factor / 2)
     ]
+    shown[2], removed_title = canvas.raised_if_faint(shown[2], live, limits[2][1])
     row = top.subplots(1, 4 + view.attenuation)
     draw_preserved(row[-1], scene, reflections_only=view.fk_spectra)
     if view.attenuation:
         draw_attenuation(row[3], scene)
-    for index, (axes, name) in enumerate(zip(row, ("Input", "Output", "Removed"), strict=False)):
+    for index, (axes, name) in enumerate(
+        zip(row, ("Input", "Output", removed_title), strict=False)
+    ):
         canvas.section(axes, scene, shown[index], name + note, limits[index], time_axis=index == 0)
 
     dips = view.fk_spectra

@@ -5,7 +5,9 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure, SubFigure
+from matplotlib.image import AxesImage
 from matplotlib.patches import Rectangle
+from matplotlib.ticker import MaxNLocator
 
 from seisproc.estimators.gain import display_gain
 from seisproc.geometry.grid import AXES
@@ -14,6 +16,8 @@ from seisproc.report.pictures import canvas
 from seisproc.report.scene import INPUT, Scene
 
 _MOST_SECTIONS = 4
+# Each rank has its own place along the top of its box, since boxes may coincide.
+_RANK_PLACES = ("left", 0.0), ("right", 1.0), ("center", 0.5)
 
 
 def draw(figure: Figure, scene: Scene, view: SlicesView) -> None:
@@ -29,14 +33,29 @@ def draw(figure: Figure, scene: Scene, view: SlicesView) -> None:
         values = scene.sections[view.labels[hz]] * scale
         limits = 0, canvas.clip_level(values, live, 99.5)
         image = canvas.section(axes, scene, values, f"{hz:g} Hz{note}", limits, "magma", False)
-        top.colorbar(image, ax=axes, location="bottom", label="Amplitude", aspect=30)
+        _colour_bar(image, axes, "Amplitude")
     if view.shadow:
         image = canvas.section(
             panels[-1], scene, scene.sections[view.shadow], "Shadow", (0, 1), "viridis", False
         )
-        top.colorbar(image, ax=panels[-1], location="bottom", label="Attribute", aspect=30)
+        _colour_bar(image, panels[-1], "Attribute")
         _outline(panels[-1], scene, [] if scene.reordered else view.anomalies)
     draw_curves(bottom, scene, view)
+
+
+def _colour_bar(image: AxesImage, axes: Axes, label: str) -> None:
+    """Draw a bar beneath a narrow panel, which has room for three numbers."""
+    ticks = MaxNLocator(3, steps=[1, 2, 5, 10], min_n_ticks=2)
+    axes.figure.colorbar(
+        image,
+        ax=axes,
+        location="bottom",
+        label=label,
+        aspect=30,
+        shrink=0.8,
+        ticks=ticks,
+        format="%g",
+    )
 
 
 def _drawn(view: SlicesView) -> list[float]:
@@ -50,7 +69,8 @@ def draw_curves(bottom: Figure | SubFigure, scene: Scene, view: SlicesView) -> N
     gain = display_gain(scene.sections[INPUT], scene.live)
     data = scene.sections[INPUT] * (scene.live if gain is None else gain * scene.live)
     spectrum, plane = bottom.subplots(1, 2)
-    canvas.spectra(spectrum, {"input": (data, canvas.BEFORE)}, scene.dt, "Mean spectrum")
+    canvas.spectra(spectrum, {"input": (data, canvas.BEFORE)}, scene.dt, "")
+    spectrum.set_title("Mean spectrum", loc="left")
     for index, hz in enumerate(view.boundaries):
         name = None if index else "boundaries"
         spectrum.axvline(hz, color=canvas.AFTER, ls="--", lw=1, label=name)
@@ -63,7 +83,8 @@ def draw_curves(bottom: Figure | SubFigure, scene: Scene, view: SlicesView) -> N
         transform=spectrum.get_xaxis_transform(),
     )
     spectrum.set(xlim=(0, view.highest), ylim=(-45, 5))
-    spectrum.legend(loc="lower center", ncols=3)
+    # Above the axes, since the boundaries may cross any place within them.
+    spectrum.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=3, borderaxespad=0.1)
     if view.plane:
         _time_frequency(plane, view.plane, view.plane.dt, view.highest)
     else:
@@ -78,7 +99,17 @@ def _outline(axes: Axes, scene: Scene, anomalies: list[dict[str, Any]]) -> None:
             axes.add_artist(
                 Rectangle((first, start), last - first, end - start, fill=False, color="w", lw=0.8)
             )
-            axes.text(last, start, str(rank), color="w", va="bottom", clip_on=True)
+            side, share = _RANK_PLACES[rank - 1]
+            axes.annotate(
+                str(rank),
+                (first + share * (last - first), start),
+                (3 - 6 * share, -2),
+                textcoords="offset points",
+                color="w",
+                ha=side,
+                va="top",
+                annotation_clip=True,
+            )
 
 
 def _span(scene: Scene, found: dict[str, Any]) -> list[float] | None:

@@ -105,10 +105,11 @@ class Samples {
     const fellows = this.layers.flatMap((x, at) => (x.base === base && x.scale === scale ? at : []));
     const design = balance.kind === "none" ? base : this.#design(layer, balance);
     const setters = own ? [layer] : scale === "seismic" ? [design] : fellows;
-    return Math.max(...setters.map((at) => this.#quantile(at, balance))) || 1;
+    return Math.max(...setters.map((at) => this.level(at, balance))) || 1;
   }
 
-  #quantile(layer, balance) {
+  /** The level that a layer's own scale would end at; 0 if it is all zeros. */
+  level(layer, balance) {
     return this.#once(`clip of ${layer} by ${balance.kind} of ${balance.from}`, () => {
       const { values, unit } = this.section(layer), gain = this.gain(layer, balance), some = [];
       const stride = Math.max(values.length / 30011, 1); // a prime count falls on no one time

@@ -3,6 +3,8 @@
 const ZOOM_STEP = 1.5, PAN_STEP = 0.15;
 const LEAST_TRACES = 4, LEAST_SAMPLES = 12; // in a window
 const CURSOR_STEPS = 100; // across a window, at most
+const FAINT = 0.1; // of the clip, below which a removed part is blank grey; as in canvas.py
+const RAISED = 0.5, RAISES = [5, 10, 20, 50, 100, 200, 500, 1000]; // of the clip, at most; by one of these
 const HINT = "Press F to flip. Drag a box to zoom, and double click to show all.";
 const CURSOR_HINT = "Shift and the arrows move the cursor.";
 
@@ -164,12 +166,12 @@ class Viewer {
 
   #draw() {
     const { samples, window } = this, decibels = byId("gain").valueAsNumber;
-    const choice = byId("balance").value, own = byId("own").checked;
+    const own = byId("own").checked;
     const louder = `${decibels > 0 ? "+" : ""}${numberText(decibels)} dB`;
     byId("gain-shown").value = louder;
+    const raise = own ? 1 : this.#raiseOfRemoved();
     for (const { plot, layer, title } of this.page.plots()) {
-      const from = { agc: this.page.input(), output: this.page.output()?.layer, each: layer }[choice];
-      const balance = { kind: from === undefined ? choice : "agc", from };
+      const balance = this.#balance(layer), factor = this.#isRemoved(layer) ? raise : 1;
       const gain = samples.gain(layer, balance), { base } = samples.layers[layer];
       const apart = base !== samples.layers[this.page.input()].base; // a gain lies between them
       const gained = byId("balance").selectedOptions[0].text;
@@ -183,8 +185,8 @@ class Viewer {
         layer,
         window,
         gain,
-        title,
-        clip: samples.clip(layer, balance, own) / 10 ** (decibels / 20),
+        title: factor > 1 ? title.replace("Removed", `Removed ×${factor}`) : title,
+        clip: samples.clip(layer, balance, own) / factor / 10 ** (decibels / 20),
         style: byId("style").value,
         axis: Number(byId("axis").value),
         caption: [!plot.bare && samples.view.title, ...words].filter(Boolean).join(" · "),
@@ -195,6 +197,27 @@ class Viewer {
     this.spectra.show(samples, this.page.curves(), this.zoomed ? window : null);
     this.#readOut();
     this.page.drawn();
+  }
+
+  #balance(layer) {
+    const choice = byId("balance").value;
+    const from = { agc: this.page.input(), output: this.page.output()?.layer, each: layer }[choice];
+    return { kind: from === undefined ? choice : "agc", from };
+  }
+
+  #isRemoved(layer) {
+    return this.samples.layers[layer].name === "Removed";
+  }
+
+  /** One factor for all the removed parts that are compared, if even the strongest would be blank. */
+  #raiseOfRemoved() {
+    const removed = this.page.curves().filter(({ layer }) => this.#isRemoved(layer));
+    const shares = removed.map(({ layer }) => {
+      const balance = this.#balance(layer);
+      return this.samples.level(layer, balance) / this.samples.clip(layer, balance, false);
+    });
+    const share = Math.max(...shares, 0);
+    return share > 0 && share < FAINT ? RAISES.findLast((factor) => factor * share <= RAISED) : 1;
   }
 
   /** `shares` say where in the plot the pointer is; null if it has left. */
