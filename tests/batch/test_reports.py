@@ -9,12 +9,9 @@ import pytest
 from click.testing import CliRunner
 
 from seisproc.cli.group import seisproc
-from seisproc.synth.models import make
 from tests import sgy
+from tests.batch.test_overview import DATA, FLOW
 from tests.helpers import listing
-
-FLOW = '[[step]]\ncommand = "fxdecon"\n'
-DATA = make("folded", traces=16, samples=128, snr=20).data
 
 
 @pytest.fixture(autouse=True)
