@@ -179,7 +179,9 @@ def locate_shot(gather: Gather, hz: float, controls: Controls) -> Shot:
     hz : The reflections' dominant frequency.
     controls : The processor's settings.
     """
-    shot = locate(gather, 1 / (hz * gather.dt), controls.apex, controls.stacked)
+    # An edited design may give any frequency.
+    period = float(np.clip(1 / (hz * gather.dt), 2, gather.data.shape[1]))
+    shot = locate(gather, period, controls.apex, controls.stacked)
     if not controls.velocity:
         return shot
     # A P wave is about twice as fast as a Rayleigh wave, or more.
