@@ -208,8 +208,8 @@ def rtfpf(
             offsets, the first arrivals, the amplitudes and the dips agree.
         max_frequency: For `ground_roll`: take nothing above it, in Hz. Default: from the data.
         strength: For "steered": the share of the noise's or the ground roll's power to assume.
-        Default: 1. max_attenuation: Turn no part of the data down by more, in dB. Default: 12 for
-        the random
+            Default: 1.
+        max_attenuation: Turn no part of the data down by more, in dB. Default: 12 for the random
             noise of raw records with "steered", else no limit.
         keep_erratic: For "steered": leave in spikes, bursts, swell and bad traces. Default: False.
         footprint: For "steered" on a cube: also remove acquisition footprint. Default: False.
