@@ -191,16 +191,18 @@ class Paths:
             traces[:, place :: self.run] = part
         return traces[:, : self._samples]
 
-    def follow(self, table: Array, rows: slice, reach: int) -> Iterator[Array]:
-        """Yield the values ahead and behind at each distance from 1 trace up, in one reused buffer.
+    def follow(
+        self, table: Array, rows: slice | Array, reach: int, nearest: int = 1
+    ) -> Iterator[Array]:
+        """Yield the values ahead and behind at each distance, in one reused buffer.
 
         Parameters
         ----------
         table : The data, from `table`.
         rows : The traces from which the paths start.
-        reach : The greatest distance, in traces.
+        reach, nearest : The greatest and the least distance, in traces.
         """
-        return (values for values, _ in self._walk(table, rows, reach))
+        return (values for values, _ in self._walk(table, rows, reach, nearest))
 
     def follow_gated(
         self, table: Array, gates: Array, rows: slice, reach: int
@@ -238,7 +240,9 @@ class Paths:
         inside[-1] = 0
         return table
 
-    def _walk(self, table: Array, rows: slice, reach: int) -> Iterator[tuple[Array, Array]]:
+    def _walk(
+        self, table: Array, rows: slice | Array, reach: int, nearest: int = 1
+    ) -> Iterator[tuple[Array, Array]]:
         """Yield the values, and where in a table of steps the paths crossed to them."""
         fine = self._fine
         directions = np.array([1, -1])[:, None, None]
@@ -254,6 +258,8 @@ class Paths:
             crossings += bases_of_steps + distance * directions * self._width
             times += signs * self._steps.take(crossings, mode="clip")
             times.clip(0, self._width - self.run, out=times)
+            if distance + 1 < nearest:
+                continue
             places = (times * fine).astype(np.intp)
             places += (bases + (distance + 1) * directions * self._width) * fine
             for place, part in enumerate(values):

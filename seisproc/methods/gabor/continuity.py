@@ -22,6 +22,8 @@ from seisproc.arrays import Array
 from seisproc.methods.gabor import constants
 from seisproc.transforms.steering import Paths, local_dips
 
+_CHUNK = 1 << 15  # samples whose paths are followed at one time, so that they stay in the cache
+
 
 class LayerPaths:
     """The paths along the dips of a section, or along both directions of a part of a cube.
@@ -65,17 +67,17 @@ class LayerPaths:
         counts = np.zeros(data.shape, np.float32)
         for rows, paths in self._directions:
             table = paths.table(_spaced(data, rows), _spaced(self._live, rows))
-            total = np.zeros((paths.run, rows.max() + 1, paths.runs), np.float32)
-            count = np.zeros_like(total)
-            for distance, sides in enumerate(paths.follow(table, slice(None), farthest), 1):
-                if distance < nearest:
-                    continue
-                for values in sides:
+            step = max(_CHUNK // data.shape[1], 1)
+            for start in range(0, len(rows), step):
+                part = slice(start, start + step)
+                total = np.zeros((2, paths.run, len(rows[part]), paths.runs), np.float32)
+                count = np.zeros(total.shape, np.uint8)
+                for values in paths.follow(table, rows[part], farthest, nearest):
                     present = ~np.isnan(values)
                     total += np.where(present, values, 0)
                     count += present
-            sums += paths.in_traces(total)[rows]
-            counts += paths.in_traces(count)[rows]
+                sums[part] += paths.in_traces(total[0] + total[1])
+                counts[part] += paths.in_traces(count[0] + count[1])
         known = (counts > 0) & self._live
         return sums / np.maximum(counts, 1) * known, known
 
