@@ -40,15 +40,19 @@ def by_stage():
     )
     no_gates = patch.object(constants, "GATE_OVER_NOISE", 1e12)
     no_shrinkage = patch.object(steered, "shrink_in_time", lambda data, *_: data)
-    no_put_back = patch.multiple(constants, PUT_BACK_THRESHOLD=1e9, FAULT_LOSS=0, SIDE_NOISE=1e9)
+    no_put_back = patch.multiple(constants, PUT_BACK_THRESHOLD=1e9, FAULT_LOSS=0)
+    no_sides = patch.object(steered, "_put_back_at_sides", lambda *_: None)
     stages = [
         ("A weighted mean of 15 traces along the dips", [mean, one_window, no_gates]),
         ("The Wigner-Ville peak in its place", [one_window, no_gates]),
         ("Stopping at faults", [one_window]),
         ("A window chosen at each place", []),
     ]
-    stages = [(name, [*patches, no_shrinkage, no_put_back]) for name, patches in stages]
-    stages += [("Then shrinkage in time", [no_put_back]), ("Then putting back: the default", [])]
+    stages = [(name, [*patches, no_shrinkage, no_put_back, no_sides]) for name, patches in stages]
+    stages += [
+        ("Then shrinkage in time", [no_put_back, no_sides]),
+        ("Then putting back: the default", []),
+    ]
     yield "Input", *(snr(made.clean, made.data) for made, _ in models)
     for name, patches in stages:
         with ExitStack() as stack:
