@@ -194,7 +194,7 @@ def _stacks():
     smiles = at_snr(clean, migrated_noise(np.random.default_rng(0), clean, DT), 8)
     beside = {"at faults": np.s_[65:75]}
     yield _case("migrated noise", clean, clean + smiles, parts=beside, stacked=True)
-    yield _case("upright fault", clean, clean, parts=beside, stacked=True)
+    yield _case("vertical fault", clean, clean, parts=beside, stacked=True)
     chaotic = clean * (TIMES < 1.2) + 2.5 * smiles[::-1] * (TIMES > 1.2)
     yield _case("chaotic interval", chaotic, chaotic + smiles, stacked=True)
     made = make("cube", gathers=24, traces=28, samples=96, snr=25)

@@ -147,10 +147,6 @@ class LinePositions:
             weights = np.array([np.interp(along, points[:, 0], x) for x in np.eye(len(points))]).T
         return (weights / counts)[:, which.ravel()]
 
-    def along_line(self) -> Array:
-        """Return (positions,): a coordinate along their main direction, to sort or draw them by."""
-        return self.points @ self._axes[1]
-
     @cached_property
     def _axes(self) -> tuple[Array, Array]:
         """The points' variances along their principal axes, rising; and the main direction."""

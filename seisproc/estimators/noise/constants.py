@@ -57,7 +57,7 @@ CORRECTION_PASSES = 2
 LEAST_CORRECTION = 0.08  # RMS change of the signal, as a share of it, that is worth another pass
 GAP_LINES = 1.0  # σ of the mean that first fills a hole in a cube
 GAP_LEAST_WEIGHT = 0.3  # the share of live traces in that mean, under which it fades to zero
-BORNE_OUT_RATIO = 4.0  # a difference between traces over their noise, at which it is clipped
+DIFFERENCE_RATIO_CLIP = 4.0  # the power of a difference between traces, over the noise's
 
 # floor: the smooth level
 GROUP_TRACES = 8  # traces that are averaged before anything is compared

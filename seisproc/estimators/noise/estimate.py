@@ -135,7 +135,7 @@ def analyse_noise(
     filled = _with_dead_traces_filled(data, live, transform) if gaps.any() else data
     corrections = TraceCorrections.none(len(data))
     split = _CoherenceSplit(filled, live, transform, settings)
-    # This is measured first, since a static correction would take half of an upright fault's throw.
+    # This is measured first, since a static correction would take half of a vertical fault's throw.
     differences = split.differences() if is_gather else None
     for index in range(constants.CORRECTION_PASSES):
         change = split.trace_corrections(trust, period) if is_gather else None
@@ -303,16 +303,16 @@ class _CoherenceSplit:
 
 
 def _share_on_both_sides(differences: Array, level: Array, measured: Array) -> Array:
-    """Return (traces, 1): how much of each trace's noise level its two neighbours bear out.
+    """Return (traces, 1): the share of each trace's noise level that both neighbours confirm.
 
-    A trace's noise is in its difference from each of them. Beside an upright fault, a trace looks
+    A trace's noise is in its difference from each of them. Beside a vertical fault, a trace looks
     incoherent all the way down, and yet matches its neighbour on one side.
     """
     both = measured[1:] & measured[:-1]
     counts = both.sum(axis=1)
     shares = np.ones(len(level), np.float32)
     for side in np.s_[1:], np.s_[:-1]:
-        ratios = np.minimum(differences / (level[side] + TINY), constants.BORNE_OUT_RATIO)
+        ratios = np.minimum(differences / (level[side] + TINY), constants.DIFFERENCE_RATIO_CLIP)
         means = (ratios * both).sum(axis=1) / np.maximum(counts, 1)
         shares[side] = np.minimum(shares[side], np.where(counts, means + TINY, 1))
     return shares[:, None]

@@ -67,6 +67,6 @@ def test_the_floor_does_not_collapse_on_a_long_steady_slope():
     assert errors.min() > -16 and errors.max() < 2 and errors[-40:].min() > -2
 
 
-def test_the_traces_beside_an_upright_fault_are_not_taken_for_noisy_ones():
+def test_the_traces_beside_a_vertical_fault_are_not_taken_for_noisy_ones():
     clean = layers(0.02 * (ROWS > 20) + 0.0005 * ROWS)
     assert snr(clean[20:22], seisproc.surelet(clean, DT)[20:22]) > 25
