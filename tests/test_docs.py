@@ -18,7 +18,9 @@ from tests import seg2, sgy
 from tests.helpers import ROOT, noise, report, run, shell, snr
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-EXAMPLES, DATA = ROOT / "examples", ROOT / "data" / "synthetic"
+MEASURED = "benchmarks.md", "figures.md", "papers.md"
+EXAMPLES = ROOT / "examples"
+DATA = ROOT / "data" / "synthetic"
 SHORT_LINE = "--gathers 6 --traces 16 --samples 200 --snr 10"
 ON_PATH = os.environ | {"PATH": str(Path(sys.executable).parent) + os.pathsep + os.environ["PATH"]}
 
@@ -48,9 +50,8 @@ def write_shots():
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_a_page_runs_and_its_links_lead_somewhere(page):
-    text = text_of(page)
-    for language, block in re.findall(r"^```(\w+)\n(.*?)^```", text, re.S | re.M):
+def test_a_pages_examples_run(page):
+    for language, block in re.findall(r"^```(\w+)\n(.*?)^```", text_of(page), re.S | re.M):
         if language == "toml":
             Path("flow.toml").write_text(block)
         elif language == "csv":  # the positions that the last of three SEG-2 shots lacks
@@ -64,19 +65,63 @@ def test_a_page_runs_and_its_links_lead_somewhere(page):
                     line = line.replace("--gathers 4", "--gathers 2 --traces 16 --samples 200")
                 line = line.replace("synth line line.sgy", f"synth line line.sgy {SHORT_LINE}")
                 outside("sh", "-c", line) if "|" in line else run(*shlex.split(line)[1:])
-    for target, _, anchor in (link.partition("#") for link in re.findall(r"\]\(([^)]+)\)", text)):
-        assert (page.parent / target).exists()
-        if anchor:
-            titles = re.findall(r"^#+ (.*)", text_of(page.parent / target), re.M)
-            assert anchor in [title.lower().replace("'", "").replace(" ", "-") for title in titles]
+
+
+def links_of(page):
+    """Yield the file and the anchor, if any, of each link."""
+    for link in re.findall(r"\]\(([^)]+)\)", text_of(page)):
+        target, _, anchor = link.partition("#")
+        yield (page.parent / target).resolve(), anchor
+
+
+def anchors_of(page):
+    titles = re.findall(r"^#+ (.*)", text_of(page), re.M)
+    return [re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles]
+
+
+def test_every_link_leads_somewhere():
+    broken = [
+        (page.name, target.name, anchor)
+        for page in PAGES
+        for target, anchor in links_of(page)
+        if not target.exists() or (anchor and anchor not in anchors_of(target))
+    ]
+    assert broken == []
+
+
+def test_the_pages_that_the_source_names_exist():
+    source = "".join(map(text_of, (ROOT / "seisproc").rglob("*.py")))
+    named = set(re.findall(r"docs/[\w-]+\.md", source))
+    assert named and [name for name in named if not (ROOT / name).exists()] == []
+
+
+def options_in(text):
+    return set(re.findall(r"(?<![\w-])--[a-z][\w-]*", text))
+
+
+def test_the_readme_names_every_command():
+    listed = re.findall(r"`([\w-]+)", text_of(ROOT / "README.md"))
+    assert set(seisproc.list_commands(None)) - set(listed) == set()
+
+
+def test_every_option_in_the_manual_exists():
+    commands = [seisproc.get_command(None, name) for name in seisproc.list_commands(None)]
+    commands.append(seisproc.get_command(None, "trial").get_command(None, "surelet"))
+    known = {name for command in commands for option in command.params for name in option.opts}
+    for page in PAGES:
+        if page.name in MEASURED:  # these also name the benchmarks' own options
+            continue
+        prose = re.sub(r"^```.*?^```", "", text_of(page), flags=re.S | re.M)
+        prose = re.sub(r"`(python|make|pip) [^`]*`", "", prose)
+        assert options_in(prose) - known - {"--help"} == set(), page.name
 
 
 @pytest.mark.parametrize("name", COMMANDS)
 def test_a_methods_page_names_all_its_options(name):
     page = {"fxdecon": "surelet", "fkfilter": "rtfpf"}.get(name, name)
     page = "bandpass-gain" if name in ("bandpass", "gain") else page
-    text = text_of(ROOT / "docs" / f"{page}.md")
-    assert [option for option in COMMANDS[name].specs() if flag(option) not in text] == []
+    named = options_in(text_of(ROOT / "docs" / f"{page}.md"))
+    assert {flag(option) for option in COMMANDS[name].specs()} - named == set()
 
 
 def keys_in(value):

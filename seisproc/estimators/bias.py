@@ -2,7 +2,7 @@
 
 Model: the trace is that constant plus zero-mean noise whose variance changes with time. The
 estimator is the inverse-variance weighted mean of the means in windows, which is the least-squares
-one for that model. The constants were chosen, and tried on the field records of docs/terms.md.
+one for that model. The constants were chosen, and tried on the records of docs/figures.md.
 """
 
 from functools import lru_cache

@@ -31,7 +31,7 @@ from scipy import ndimage
 from seisproc.arrays import Array
 from seisproc.transforms import kernels
 
-# All were set by eye, on the picks of the field records of docs/terms.md. A step is half a period.
+# All were set by eye, on the picks of the records of docs/figures.md. A step is half a period.
 _SHORT_WINDOW = 2  # steps
 _LONG_WINDOW = 12  # steps
 _SHARP_RATIO = 30.0  # the STA/LTA at which the strength is 1

@@ -1,7 +1,7 @@
 """The tuned numbers of the removal of erratic noise.
 
 Each was set by trial on field records with added spikes, bursts, swell and bad channels
-(docs/surelet.md), unless a comment gives another source. None was fitted by an optimiser. A period
+(docs/figures.md), unless a comment gives another source. None was fitted by an optimiser. A period
 is the signal's dominant one. The cover of a frame is the mean of window² over its live samples, so
 a whole frame has ½.
 """

@@ -1,8 +1,8 @@
 """The tuned numbers of the noise estimate and of the filters that use it.
 
 Unless a comment gives another source, each was set by trial on the models of `seisproc.synth` and
-on field records with added noise (docs/surelet.md); those for cubes also on the published and field
-cubes of docs/cubes.md. None was fitted by an optimiser. A pair is a ramp: the weight is 1 up to its
+on field records with added noise (docs/figures.md); those for cubes also on other authors' models
+and on field cubes. None was fitted by an optimiser. A pair is a ramp: the weight is 1 up to its
 first value, and 0 from its second on.
 
 The cover of a frame is the mean of window² over its live samples, so a whole frame has ½.

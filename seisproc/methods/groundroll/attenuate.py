@@ -17,7 +17,7 @@ incoherent and far stronger than they are.
 Inside the package, times are in samples and frequencies in cycles per sample. Every length is a
 multiple of the reflections' period or a count of traces, so no unit of distance is assumed. Each
 module lists its fitted numbers at its top. Unless one says otherwise, they were set by trial on the
-`land` model, on elastic finite-difference shots and on the field records of docs/terms.md.
+`land` model, on elastic finite-difference shots and on the field records of docs/figures.md.
 
 References
 ----------

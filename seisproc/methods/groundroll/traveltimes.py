@@ -12,7 +12,7 @@ from scipy.ndimage import median_filter
 from seisproc.arrays import TINY, Array
 from seisproc.estimators.first_breaks import FirstBreaks, Onsets
 
-# All were set by eye, on the field records of docs/terms.md.
+# All were set by eye, on the field records of docs/figures.md.
 PICK_SCATTER = 0.2  # periods; a smaller misfit counts for little
 _EXPONENTS = 1.0, 0.7  # γ: one refractor, and a velocity that rises with depth
 _TOLERANCE = 0.15  # of the travel time, and a period more, by which an arrival may miss the curve

@@ -1,8 +1,8 @@
 """The tuned numbers of `surelet`.
 
 Unless a comment gives another source, each was set by trial on the models of `seisproc.synth` and
-on field records with added noise (docs/surelet.md); those for cubes on the published and field
-cubes of docs/cubes.md. A threshold is a multiple of the noise's power. A period is the signal's
+on field records with added noise (docs/figures.md); those for cubes on other authors' models and
+on field cubes. A threshold is a multiple of the noise's power. A period is the signal's
 dominant one.
 """
 
