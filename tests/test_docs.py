@@ -41,6 +41,13 @@ def inputs(in_scratch_folder):
         shutil.copy(DATA / f"{source}.sgy", f"{name}.sgy")
 
 
+@pytest.fixture
+def quickly(monkeypatch):
+    """Start no workers, and build each picture without rendering it, which other tests do."""
+    monkeypatch.setattr("seisproc.engine.workers.usable_cores", lambda: 1)
+    monkeypatch.setattr("matplotlib.figure.Figure.savefig", lambda *_, **__: None)
+
+
 def write_shots():
     Path("shots").mkdir()
     for number, source in (1001, 0), (1002, 2), (1003, None):
@@ -50,7 +57,7 @@ def write_shots():
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_a_pages_examples_run(page):
+def test_a_pages_examples_run(page, quickly):
     for language, block in re.findall(r"^```(\w+)\n(.*?)^```", text_of(page), re.S | re.M):
         if language == "toml":
             Path("flow.toml").write_text(block)
@@ -132,7 +139,7 @@ def keys_in(value):
     return set()
 
 
-def test_the_demo_works_and_every_key_of_its_reports_is_documented():
+def test_the_demo_works_and_every_key_of_its_reports_is_documented(quickly):
     assert len(run("demo", "tour").stdout.splitlines()) == 7
     assert len(list(Path("tour").glob("*.png"))) == 7
     reports = [json.loads(path.read_text()) for path in Path("tour").glob("*.json")]
