@@ -16,6 +16,8 @@ from seisproc.errors import DataError
 from seisproc.geometry.gather import Gather
 from seisproc.geometry.line_positions import trace_positions
 from seisproc.methods.base import OUTPUT, Method, Product, Result
+from seisproc.qc.attributes import Attributes, measure_attributes
+from seisproc.qc.counts import Counts
 from seisproc.qc.injection.result import InjectionResult
 from seisproc.qc.losses import Losses, measure_losses
 from seisproc.qc.profile import measure_rows
@@ -30,9 +32,10 @@ def filter_tile(stage: Stage, tile: Tile, tested: bool = False) -> Sections:
     method = stage.method
     prepared = prepare(tile, method, stage.rules.dx)
     counts = tile.traces.counts(prepared.live, tile.own())
-    stage.tally.counts += replace(counts, wild_samples=prepared.wild_samples)
+    counts = replace(counts, wild_samples=prepared.wild_samples)
+    stage.tally.counts += counts
     if prepared.gather is None or prepared.aligned is None:
-        _audit(stage, prepared, None, None)
+        _audit(stage, prepared, counts, None, None)
         return {x.label: prepared.restore(None, x) for x in method.products()}
 
     _count_uncovered(stage, prepared.gather)
@@ -42,8 +45,8 @@ def filter_tile(stage: Stage, tile: Tile, tested: bool = False) -> Sections:
     stage.findings.merge(result.findings)
     stage.tally.decimations[prepared.gather.decimation] += 1
     if result.flag:
-        for gather, key, _ in stage.gathers_of(tile):
-            stage.tally.flags.setdefault(gather, (key, result.flag))
+        for gather, _, _ in stage.gathers_of(tile):
+            stage.tally.flags.setdefault(gather, result.flag)
 
     sections = result.sections
     test = None
@@ -59,7 +62,7 @@ def filter_tile(stage: Stage, tile: Tile, tested: bool = False) -> Sections:
         striped = prepared.at_recorded_rate(sections[OUTPUT] + result.footprint, Product())
     for product in method.products():
         sections[product.label] = prepared.at_recorded_rate(sections[product.label], product)
-    _audit(stage, prepared, sections.get(OUTPUT), test, striped)
+    _audit(stage, prepared, counts, sections.get(OUTPUT), test, striped)
     if stage.profile:
         info = tile.traces.info[prepared.rows]
         rows = measure_rows(method, prepared.aligned, info, sections, stage.profile.traces)
@@ -107,6 +110,7 @@ def _tested_samples(method: Method, tile: Tile) -> int:
 def _audit(
     stage: Stage,
     prepared: Prepared,
+    counts: Counts,
     output: Array | None,
     test: Callable[[], InjectionResult] | None,
     striped: Array | None = None,
@@ -118,7 +122,9 @@ def _audit(
     `striped` is the output with its footprint put back, if any was removed.
     """
     if stage.check is Check.NOTHING:
-        return
+        if not (stage.screened or stage.method.options.checks_itself):
+            return
+        output = None
     parts = stage.gathers_of(prepared.tile)
     losses = [_losses(prepared, output, gather) for gather, _, _ in parts]
     if striped is not None:
@@ -131,9 +137,29 @@ def _audit(
     typical = live[len(live) // 2] if live else None
     for index, (gather, key, numbers) in enumerate(parts):
         cost = _tested_samples(stage.method, prepared.tile) if index == typical else 0
-        row = stage.tally.add(gather, key, numbers, losses[index], cost)
+        attributes = _attributes(prepared, counts, gather) if stage.screened else Attributes()
+        row = stage.tally.add(gather, key, numbers, losses[index], cost, attributes)
         if index == typical and test:
             stage.tally.trials[row] = test()
+
+
+def _attributes(prepared: Prepared, counts: Counts, gather: int) -> Attributes:
+    """Measure the input of one gather in the tile, whose `counts` are given."""
+    tile = prepared.tile
+    info = tile.traces.info
+    own = tile.own() & (info["gather"] == gather) & ~info["auxiliary"]
+    found = Attributes()
+    live = 0
+    if recorded := prepared.recorded:
+        rows = np.flatnonzero(own[prepared.rows])
+        rows = rows[recorded.live[rows].any(axis=1)]
+        live = len(rows)
+        found = measure_attributes(recorded, rows) if live else found
+    found = found._replace(live_traces=live, dead_traces=int(own.sum()) - live)
+    if tile.areal:  # the other counts are those of many lines
+        return found
+    missing = counts.missing_samples + counts.wild_samples
+    return found._replace(clipped_traces=counts.clipped_traces, missing_samples=missing)
 
 
 def _losses(prepared: Prepared, output: Array | None, gather: int) -> Losses:

@@ -44,7 +44,7 @@ class Schedule:
 
     def signature(self) -> Any:
         """What must be the same, beside the input and the steps, for a checkpoint to hold."""
-        qc = [[stage.check.name, bool(stage.profile)] for stage in self._stages]
+        qc = [[stage.check.name, stage.screened, bool(stage.profile)] for stage in self._stages]
         passes = [[each.by_gathers, len(each.stages)] for each in self._passes]
         return passes, qc, self._paged, self._keeps_every_step
 

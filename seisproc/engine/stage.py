@@ -75,6 +75,7 @@ class Stage:
         key: KeyReader | None = None,
         grid: Grid | None = None,
         check: Check = Check.NOTHING,
+        screened: bool = False,
         total: int = 0,
         profile: Profile | None = None,
     ) -> None:
@@ -85,6 +86,7 @@ class Stage:
         regroup : Gives a stream this step's gathers, if they are not the input's.
         key : Names the gathers for QC.
         grid : That of a cube, which a method that can do so filters in 3-D.
+        screened : Whether each gather's input is measured, to find the unusual ones.
         total : The number of traces, or 0 if it is not known.
         """
         self.method = method
@@ -93,6 +95,7 @@ class Stage:
         self.key = key
         self.grid = grid if method.cube_overlap else None
         self.check = check if method.options.denoiser else Check.NOTHING
+        self.screened = screened
         self.total = total
         self.samples = method.context.samples
         self.witnessed: Array | None = None  # the rising numbers of the traces that QC will stack
@@ -101,7 +104,8 @@ class Stage:
         self._slow_axis = grid.slow if grid else 0
         key_name = key.key.name if key else "iline" if grid else "none"
         reserve = Reserve[Tile | None]() if self.check is Check.TRIAL else None
-        self.found = Found(method.findings(), Tally(key_name), profile, reserve)
+        tally = Tally(key_name, method.context.stacked or grid is not None)
+        self.found = Found(method.findings(), tally, profile, reserve)
 
     @property
     def findings(self) -> Findings:
@@ -125,6 +129,7 @@ class Stage:
         made.regroup = iter
         made.grid = None
         made.check = self.check if with_qc else Check.NOTHING
+        made.screened = self.screened and with_qc
         made.witnessed = self.witnessed if with_qc else None
         profile = Profile(self.profile.traces) if self.profile and with_qc else None
         made.found = Found(self.method.findings(), Tally(self.tally.key_name), profile)

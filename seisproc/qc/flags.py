@@ -3,8 +3,11 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from seisproc.methods.base import Findings
-from seisproc.qc.gathers import key_words
+from seisproc.qc.index import GatherIndex
+from seisproc.qc.screening import Screening
 from seisproc.qc.tally import Tally
 from seisproc.wording import counted
 
@@ -12,19 +15,20 @@ LISTED = 20  # flagged gathers in a report
 NAMED = 3  # in a warning
 
 
+def self_screening(tally: Tally) -> Screening:
+    """Screen the gathers of a step that is no denoiser, and so has only its own flags."""
+    index = GatherIndex(tally.rows(), tally.key_name)
+    flagged = np.isin(index.number, list(tally.flags))
+    return Screening(index, tally.stacked, flagged, lambda at: tally.flags[index.number[at]])
+
+
 def flag_figures(tally: Tally) -> dict[str, Any]:
     """Return the report's keys, as a denoiser has them, with the gathers in the file's order."""
-    rows = []
-    for gather in sorted(tally.flags)[:LISTED]:
-        key, flag = tally.flags[gather]
-        rows.append(
-            {
-                "gather": gather,
-                "key": "" if tally.key_name == "none" else " ".join(f"{x:.15g}" for x in key),
-                "name": key_words(tally.key_name, key) or f"gather {gather}",
-                "flag": flag,
-            }
-        )
+    index = GatherIndex(tally.rows(), tally.key_name)
+    rows = [
+        index.identity(int(index.number.searchsorted(gather))) | {"flag": tally.flags[gather]}
+        for gather in sorted(tally.flags)[:LISTED]
+    ]
     return {"bad_gathers": len(tally.flags), "flagged_gathers": rows}
 
 

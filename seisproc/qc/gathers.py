@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 from seisproc.arrays import MAD_TO_SIGMA, Array
+from seisproc.qc.index import GatherIndex
+from seisproc.qc.screening import Screening, treatment_attributes
 from seisproc.qc.tally import Tally, energies
 
 COLUMNS = (
@@ -15,11 +17,6 @@ COLUMNS = (
 )  # fmt: skip
 Row = dict[str, Any]
 
-_WORDS = {
-    "fldr": "FFID", "fieldrecord": "FFID", "cdp": "CDP", "iline": "inline", "xline": "crossline",
-    "ep": "shot point", "tracf": "channel", "sx": "source x", "sy": "y", "gx": "receiver x",
-    "gy": "y",
-}  # fmt: skip
 # Empirical. On the field records no sound result of the default filters reaches them.
 _COHERENT = 0.25  # of a gather's balanced energy, removed in coherent events
 SMEARED = 0.15  # of that energy, added
@@ -30,14 +27,7 @@ _FEWEST_GATHERS = 4  # for one to stand out
 _UNTESTED_MARGIN = 0.05  # a figure that is borrowed must be plainly under the limit
 
 
-def key_words(key_name: str, values: Array) -> str:
-    """Name a gather as users do, such as FFID 1005 or inline 240; or "" if it has no key."""
-    names = (name.strip() for name in key_name.split(","))
-    pairs = zip(names, values, strict=True) if values.any() else ()
-    return ", ".join(f"{_WORDS.get(name, name)} {value:.15g}" for name, value in pairs)
-
-
-class GatherTable:
+class GatherTable(GatherIndex):
     """The tiles of a tally, summed by gather. Its columns are arrays, with NaN for unknown.
 
     Parameters
@@ -53,65 +43,49 @@ class GatherTable:
         self, tally: Tally, preserved: Array, measured: Array, limit: float, coherent_noise: bool
     ) -> None:
         tiles = tally.rows()
-        self._key_name = tally.key_name
-        self._starts = np.flatnonzero(np.diff(tiles["gather"], prepend=0))
-        self.number = tiles["gather"][self._starts]
+        super().__init__(tiles, tally.key_name)
         live = tiles["samples"]
-        keyed = np.where(tiles["key"].any(axis=1), np.arange(len(tiles)), -1)  # dead ones are not
-        self.key = tiles["key"][np.maximum(np.maximum.reduceat(keyed, self._starts), self._starts)]
-        self.first = np.minimum.reduceat(tiles["first"], self._starts)
-        self.last = np.maximum.reduceat(tiles["last"], self._starts)
-        self.traces = np.add.reduceat(tiles["traces"], self._starts)
-        self.removed = np.nan_to_num(self._mean(tiles["removed"], energies(tiles)))
-        self.balanced_removed = self._mean(tiles["balanced_removed"], live)
-        self.coherent_removed = self._mean(tiles["coherent_removed"], live)
-        self.added = self._mean(tiles["added"], live)
+        self.removed = np.nan_to_num(self.mean(tiles["removed"], energies(tiles)))
+        self.balanced_removed = self.mean(tiles["balanced_removed"], live)
+        self.coherent_removed = self.mean(tiles["coherent_removed"], live)
+        self.added = self.mean(tiles["added"], live)
         windows = tiles["windows"]
-        self.leakage = self._mean(tiles["similarity"] / np.maximum(windows, 1), windows)
-        self.arrivals_kept = self._mean(tiles["arrivals_kept"], tiles["arrivals"])
-        self.preserved = self._mean(np.nan_to_num(preserved), live * np.isfinite(preserved))
-        self.measured = np.logical_or.reduceat(measured, self._starts)
-        self.loss_db = -10 * np.log10(self._mean(tiles["balanced_output"], live) + 1e-12)
+        self.leakage = self.mean(tiles["similarity"] / np.maximum(windows, 1), windows)
+        self.arrivals_kept = self.mean(tiles["arrivals_kept"], tiles["arrivals"])
+        self.preserved = self.mean(preserved, live)
+        self.measured = np.logical_or.reduceat(measured, self.starts)
+        self.loss_db = -10 * np.log10(self.mean(tiles["balanced_output"], live) + 1e-12)
         self._usual_loss_db, self._stands_out = _outliers(
-            self.loss_db, self._mean(tiles["level_db"], live) - self.loss_db
+            self.loss_db, self.mean(tiles["level_db"], live) - self.loss_db
         )
         self._harmed = self.preserved < limit - _UNTESTED_MARGIN * ~self.measured
         self._harmed &= self.removed > 0
         self._coherent = (self.coherent_removed > _COHERENT) & (not coherent_noise)
         self.flagged = self._harmed | self._coherent | self._stands_out | (self.added > SMEARED)
-
-    def __len__(self) -> int:
-        return len(self.number)
-
-    def _mean(self, values: Array, weights: Array) -> Array:
-        sums, totals = (
-            np.add.reduceat(x, self._starts, dtype=float) for x in (values * weights, weights)
-        )
-        return sums / np.where(totals > 0, totals, np.nan)
+        treatment = treatment_attributes(self.arrivals_kept, self.preserved, self.balanced_removed)
+        by_loss = 10 ** (-np.nan_to_num(self.loss_db) / 20)
+        kept = np.where(np.isnan(self.preserved), by_loss, self.preserved)
+        self.screening = Screening(self, tally.stacked, self.flagged, self.flag, treatment, kept)
 
     def worst_first(self) -> Array:
-        """Order the flagged gathers first, and each kind by signal preserved and then by loss."""
-        by_loss = 10 ** (-np.nan_to_num(self.loss_db) / 20)
-        return np.lexsort(
-            [by_loss, np.where(np.isnan(self.preserved), by_loss, self.preserved), ~self.flagged]
-        )
-
-    def name(self, index: int) -> str:
-        return key_words(self._key_name, self.key[index]) or f"gather {self.number[index]}"
+        """Order the flagged gathers first, and each kind as `qc.ranking` does."""
+        return np.lexsort([self.screening.kept, -self.screening.scores, ~self.flagged])
 
     def flag(self, index: int) -> str:
         """Say why the gather is flagged, or return "" if it is not."""
         reasons = []
         if self._harmed[index]:
-            who = "kept" if self.measured[index] else "is like gathers that kept"
-            reasons.append(f"{who} {max(100 * self.preserved[index], 0):.0f}% of the signal")
+            share = f"{max(100 * self.preserved[index], 0):.0f}%"
+            share = share if self.measured[index] else f"an estimated {share}"
+            reasons.append(f"kept {share} of the signal")
         if self._coherent[index]:
-            share = 100 * self.coherent_removed[index]
-            reasons.append(f"lost coherent events with {share:.0f}% of its energy")
+            reasons.append(
+                f"lost {self.coherent_removed[index]:.0%} of its energy in coherent events"
+            )
         if self._stands_out[index]:
             loss = self.loss_db[index]
             usual = self._usual_loss_db
-            reasons.append(f"lost {loss:.1f} dB where the median gather lost {usual:.1f}")
+            reasons.append(f"lost {loss:.1f} dB (usual: {usual:.1f} dB)")
         if self.added[index] > SMEARED:
             reasons.append(f"had {100 * self.added[index]:.0f}% added to its energy")
         return "; ".join(reasons)
@@ -120,11 +94,8 @@ class GatherTable:
         """Yield rows with the keys of COLUMNS, and None for what is unknown or only borrowed."""
         shares = self.removed, self.balanced_removed, self.coherent_removed, self.added
         for at in range(len(self)) if indices is None else indices:
-            keys = [] if self._key_name == "none" else self.key[at]
             values = [
-                int(self.number[at]),
-                " ".join(f"{value:.15g}" for value in keys),
-                self.name(at),
+                *self.identity(at).values(),
                 *(int(column[at]) for column in (self.first, self.last, self.traces)),
                 *(_rounded(100 * share[at], 2) for share in shares),
                 _rounded(self.leakage[at], 3),

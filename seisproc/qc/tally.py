@@ -6,12 +6,14 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from seisproc.arrays import Array
+from seisproc.qc.attributes import Attributes
 from seisproc.qc.counts import Counts
 from seisproc.qc.injection.result import InjectionResult
 from seisproc.qc.losses import Losses
 
 _BLOCK = 1024  # rows that are packed together
 _KINDS = {"samples": "i4", "energy_db": "f8", "windows": "i4", "arrivals": "i4"}
+_UNMEASURED = Attributes()
 
 
 def energies(rows: Array) -> Array:
@@ -21,25 +23,38 @@ def energies(rows: Array) -> Array:
 
 @dataclass
 class Tally:
-    """A row has `gather`, `key`, `first`, `last`, `traces`, `cost` and the fields of `Losses`."""
+    """The rows and the counts of one step.
+
+    A row has `gather`, `key`, `first`, `last`, `traces` and `cost`, and then the fields of `Losses`
+    and of `Attributes`.
+    """
 
     key_name: str = "none"  # as --gather-key takes it
+    stacked: bool = False
     counts: Counts = field(default_factory=Counts)
     trials: dict[int, InjectionResult] = field(default_factory=dict)  # by row
-    flags: dict[int, tuple[Array, str]] = field(default_factory=dict)  # (key, why), by gather
+    flags: dict[int, str] = field(default_factory=dict)  # a method's own, by gather
     decimations: Counter[int] = field(default_factory=Counter)  # live tiles, by their factor
     flattened: int = 0  # live tiles that were filtered along the moveout
     tiles: int = 0
     _blocks: list[Array] = field(default_factory=list)
     _loose: list[tuple[object, ...]] = field(default_factory=list)
 
-    def add(self, gather: int, key: Array, numbers: Array, losses: Losses, cost: int = 0) -> int:
+    def add(
+        self,
+        gather: int,
+        key: Array,
+        numbers: Array,
+        losses: Losses,
+        cost: int = 0,
+        attributes: Attributes = _UNMEASURED,
+    ) -> int:
         """Take a tile, with its gather's key values and its own traces. Returns its row.
 
         `cost` is the size of its injection test in samples, or 0 if this row cannot have one.
         """
         traces = numbers.min(), numbers.max(), len(numbers)
-        self._loose.append((gather, key, *traces, cost, *losses))
+        self._loose.append((gather, key, *traces, cost, *losses, *attributes))
         if len(self._loose) == _BLOCK:
             self._pack()
         self.tiles += 1
@@ -82,6 +97,6 @@ class Tally:
     def _pack(self) -> None:
         place = [("gather", "i8"), ("key", "f8", (self.key_name.count(",") + 1,))]
         traces = [("first", "i8"), ("last", "i8"), ("traces", "i4"), ("cost", "i8")]
-        losses = [(name, _KINDS.get(name, "f4")) for name in Losses._fields]
-        self._blocks.append(np.array(self._loose, np.dtype([*place, *traces, *losses])))
+        measured = [(name, _KINDS.get(name, "f4")) for name in Losses._fields + Attributes._fields]
+        self._blocks.append(np.array(self._loose, np.dtype([*place, *traces, *measured])))
         self._loose = []

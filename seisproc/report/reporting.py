@@ -11,9 +11,11 @@ from seisproc.engine.stage import Check, Stage
 from seisproc.engine.step import Step
 from seisproc.engine.stream import Listener, Progress, ProgressReport
 from seisproc.parameters.reading import Reading
+from seisproc.qc.flags import self_screening
 from seisproc.qc.gathers import GatherTable
 from seisproc.qc.judgement import Judgement
 from seisproc.qc.profile import Profile, row_traces
+from seisproc.qc.ranking import ScreenedStep
 from seisproc.report.collectors.cuts import picker_for
 from seisproc.report.collectors.reference import Reference
 from seisproc.report.collectors.stacks import Stacks
@@ -44,10 +46,15 @@ class Reporting:
         self._page: Page | None = None
         self._stacks: Stacks | None = None
         self._tables: dict[Stage, GatherTable] = {}
+        self.screened: list[ScreenedStep] = []  # by `step_reports`
+
+    def is_wanted(self, step: Step) -> bool:
+        """Whether anybody will see a step's QC."""
+        return bool(self._wanted.shown or self._wanted.files() or step.gated)
 
     def check(self, step: Step) -> Check:
         """How much QC a step needs: none if nobody will see it, and no trial with a reference."""
-        if not (self._wanted.shown or self._wanted.files() or step.gated):
+        if not self.is_wanted(step):
             return Check.NOTHING
         return Check.LOSSES if self._reference else Check.TRIAL
 
@@ -140,6 +147,9 @@ class Reporting:
             witnessed = stack.signal_preserved if stack else None
             judgement = Judgement(stage.method, stage.tally, exact, step.gate, witnessed)
             self._tables[stage] = judgement.gathers
+        if stage.tally.tiles:
+            screening = judgement.gathers.screening if judgement else self_screening(stage.tally)
+            self.screened.append(ScreenedStep(options.command, screening))
         found = stage.method, stage.findings, stage.tally, stage.geometry.gathers
         report = step_report(*found, judgement, step.gate, step.max_bad_gathers)
         if options.filter:

@@ -33,7 +33,8 @@ _RUN_KEYS = (
 _PATHS = "input", "outputs", "kept_files", "reference", "rgb_file", "file", "saved_as"
 _PLACED = {
     "step", "steps", "verdict", "warnings", "notes", "basis", "null_reason", "parameters",
-    "command", "stack", "no_witness_reason", "moveout", "design",
+    "command", "stack", "no_witness_reason", "moveout", "design", "unusual_gathers",
+    "unusual_gather_count",
 }  # fmt: skip
 _JUDGED = {
     *KEYS, "energy_removed_pct", "energy_added_pct", "balanced", "signal_preserved_by_zone",
@@ -58,6 +59,7 @@ def as_text(report: Mapping[str, Any]) -> str:
         if step is not report:
             lines += ["", f"STEP {number}: {step['step']}", *_wrap(step["verdict"])]
         lines += _step(step, report["gathers"])
+    lines += _unusual(report)
     lines += ["", "Run", *entries(about_the_run(report))]
     lines += ["", "To repeat it", *_command(report["command"])]
     return printable("\n".join(lines)) + "\n"
@@ -170,6 +172,15 @@ def _flagged(step: Mapping[str, Any], gathers: int) -> Iterator[str]:
         if (more := step["bad_gathers"] - len(flagged)) and judged:
             yield f"  and {more} more, which --gather-table lists"
         elif more:
+            yield f"  and {more} more"
+
+
+def _unusual(report: Mapping[str, Any]) -> Iterator[str]:
+    if listed := report.get("unusual_gathers", [])[:_MOST_ROWS]:
+        yield from ("", "Gathers to look at, the most unusual first")
+        for row in listed:
+            yield from _wrap(row["reason"], f"  {row['name']} ".ljust(_LABEL + 2))
+        if more := report["unusual_gather_count"] - len(listed):
             yield f"  and {more} more"
 
 

@@ -24,6 +24,7 @@ from seisproc.geometry.gather import Gather
 from seisproc.methods.base import AS_RECORDED, OUTPUT, Context, Method, Product, Result, Target
 from seisproc.parameters.options import Options
 from seisproc.parameters.reading import Reading
+from seisproc.qc.ranking import Ranking
 from seisproc.quoting import command_line
 from seisproc.report.content import Report, build_report
 from seisproc.report.files import ReportFiles
@@ -99,6 +100,7 @@ def compare(
             source.rules(reading),
             key=source.key_reader(reading),
             check=reporting.check(step),
+            screened=True,
             total=layout.traces,
             profile=reporting.profile(),
         )
@@ -123,6 +125,7 @@ def compare(
             "input": before,
             "outputs": [after],
             "reference": wanted.reference,
+            **Ranking(reporting.screened).figures(),
             **reporting.about(stage),
             "seconds": round(time.perf_counter() - started, 2),
         }

@@ -9,7 +9,8 @@ import numpy as np
 import pytest
 
 import seisproc
-from seisproc.qc.gathers import GatherTable, key_words
+from seisproc.qc.gathers import GatherTable
+from seisproc.qc.index import key_words
 from seisproc.qc.losses import Losses
 from seisproc.qc.sampling import Reserve, is_sampled
 from seisproc.qc.tally import Tally
@@ -117,7 +118,7 @@ def test_a_gather_that_loses_more_is_flagged_unless_it_was_noisier():
         tally.add(number, np.array([number + 40.0]), np.array([number]), losses)
     gathers = GatherTable(tally, np.full(7, np.nan), np.zeros(7, bool), 0.8, False)
     assert [(row["name"], row["flag"]) for row in gathers.rows() if row["flag"]] == [
-        ("CDP 43", "lost 10.0 dB where the median gather lost 1.0")
+        ("CDP 43", "lost 10.0 dB (usual: 1.0 dB)")
     ]
 
 

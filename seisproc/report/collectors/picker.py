@@ -9,7 +9,7 @@ from seisproc.arrays import Array
 from seisproc.engine.grouping import KeyReader
 from seisproc.engine.stream import Listener
 from seisproc.engine.traces import Piece, Traces, finite
-from seisproc.qc.gathers import key_words
+from seisproc.qc.index import key_words
 from seisproc.report.scene import INPUT, Scene
 
 _MOST_TRACES = 2000

@@ -7,7 +7,8 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.geometry.grid import Grid
-from seisproc.qc.gathers import GatherTable, key_words
+from seisproc.qc.gathers import GatherTable
+from seisproc.qc.index import key_words
 
 _FEWEST_CHARTED = 8  # gathers; fewer make no curve, so their traces are charted instead
 _FEWEST_RANKED = 3  # gathers; of fewer, parts are compared and not whole gathers

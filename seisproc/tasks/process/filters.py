@@ -76,6 +76,7 @@ def run_filters(segment: Segment) -> SegmentResult:
         partial(reporting.picture, stages[-1]),
         partial(reporting.page, stages, segment.indices.start),
         tables=reporting.named_tables(),
+        screened=reporting.screened,
         velocities=reporting.line.velocities,
     )
     if blend:
@@ -150,6 +151,7 @@ def blank_stages(
             key=source.key_reader(own),
             grid=grid,
             check=reporting.check(step) if reporting else Check.NOTHING,
+            screened=bool(reporting and reporting.is_wanted(step)) and (index == 1 or regrouped),
             total=source.layout.traces,
             profile=reporting.profile() if reporting else None,
         )

@@ -15,6 +15,7 @@ from seisproc.errors import QualityError
 from seisproc.files.earlier import EarlierResults
 from seisproc.files.outputs import Output, Outputs, Replacing, is_device
 from seisproc.parameters.reading import Reading
+from seisproc.qc.ranking import Ranking
 from seisproc.report.content import Report, build_report, passed
 from seisproc.report.files import ReportFiles
 from seisproc.tasks.process.filters import run_filters
@@ -112,11 +113,13 @@ def _report(job: Job, results: list[SegmentResult], seconds: float) -> Report:
     """Its keys for the run describe the input, and so are the first segment's."""
     first = results[0]
     files: list[Output] = [file for result in [results[-1], *results[:-1]] for file in result.files]
+    screened = [step for result in results for step in result.screened]
     about = {
         "command": job.command(results[-1].options, first.reading),
         "input": job.input,
         "outputs": [file.name for file in files],
         "reference": job.wanted.reference,
+        **Ranking(screened, bool(job.flow)).figures(),
         **first.about,
         "seconds": round(seconds, 2),
     }

@@ -23,6 +23,7 @@ from seisproc.parameters.options import Options
 from seisproc.parameters.reading import Reading
 from seisproc.qc.counts import Counts
 from seisproc.qc.gathers import GatherTable
+from seisproc.qc.ranking import ScreenedStep
 from seisproc.report.content import Report
 from seisproc.report.files import ReportFiles
 from seisproc.tasks.process.job import Job
@@ -100,6 +101,7 @@ class SegmentResult:
     page: Callable[[Report, dict[int, bytes]], bytes] | None = None
     amended: Callable[[Report], Report] = lambda report: report
     tables: list[tuple[str, GatherTable]] = field(default_factory=list)
+    screened: list[ScreenedStep] = field(default_factory=list)
     velocities: VelocityField | None = None
 
 

@@ -1,0 +1,124 @@
+"""The one ranking of a run's gathers, which every report, page and picture follows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from seisproc.arrays import Array
+from seisproc.qc.index import GatherIndex
+from seisproc.qc.outliers import THRESHOLD
+from seisproc.qc.screening import Screening
+
+_LISTED = 100  # unusual gathers in a report
+
+
+@dataclass(frozen=True)
+class ScreenedStep:
+    command: str
+    screening: Screening
+
+
+class _Grouping:
+    """The steps that have the same gathers. The input is judged as the first of them got it."""
+
+    def __init__(self, steps: list[ScreenedStep], named: bool) -> None:
+        self._steps = steps
+        self._named = named
+        self._first = steps[0].screening
+        self.index = self._first.index
+        self.dead = self._first.dead
+        of_steps = (step.screening.step_scores for step in steps)
+        self.scores = np.max([self._first.input_scores, *of_steps], axis=0)
+        self.flagged = np.any([step.screening.flagged for step in steps], axis=0)
+        self.kept = np.min([step.screening.kept for step in steps], axis=0)
+
+    def reason(self, at: int) -> str:
+        reasons = [self._first.input_reason(at)]
+        for step in self._steps:
+            if reason := step.screening.step_reason(at):
+                reasons.append(f"in {step.command}, {reason}" if self._named else reason)
+        return "; ".join(filter(None, reasons))
+
+
+@dataclass(frozen=True)
+class UnusualGather:
+    """One entry of the ranking."""
+
+    grouping: _Grouping
+    at: int
+
+    @property
+    def index(self) -> GatherIndex:
+        return self.grouping.index
+
+    @property
+    def number(self) -> int:
+        return int(self.index.number[self.at])
+
+    @property
+    def traces(self) -> range:
+        """The numbers of its traces in the file."""
+        return range(int(self.index.first[self.at]), int(self.index.last[self.at]) + 1)
+
+    @property
+    def dead(self) -> bool:
+        return bool(self.grouping.dead[self.at])
+
+    @property
+    def flagged(self) -> bool:
+        return bool(self.grouping.flagged[self.at])
+
+    @property
+    def reason(self) -> str:
+        return self.grouping.reason(self.at)
+
+    def figures(self) -> dict[str, Any]:
+        return self.index.identity(self.at) | {
+            "trace_range": [self.traces[0], self.traces[-1]],
+            "reason": self.reason,
+            "flagged": self.flagged,
+        }
+
+
+class Ranking:
+    """Orders the gathers by their highest score in any step, and then by the signal that they kept.
+
+    Parameters
+    ----------
+    steps : Those whose gathers were screened, in the flow's order.
+    flow : Whether a reason must name its step.
+
+    Attributes
+    ----------
+    unusual : The gathers that are dead, flagged or outliers, the most unusual first.
+    """
+
+    def __init__(self, steps: Sequence[ScreenedStep], flow: bool = False) -> None:
+        by_gathers: dict[tuple[str, bytes], list[ScreenedStep]] = {}
+        for step in steps:
+            index = step.screening.index
+            if len(index) > 1:
+                by_gathers.setdefault((index.key_name, index.number.tobytes()), []).append(step)
+        self._groupings = [_Grouping(each, flow) for each in by_gathers.values()]
+        found = [
+            UnusualGather(grouping, at)
+            for grouping in self._groupings
+            for at in np.flatnonzero(grouping.scores > THRESHOLD).tolist()
+        ]
+        self.unusual = sorted(
+            found, key=lambda x: (-x.grouping.scores[x.at], x.grouping.kept[x.at])
+        )
+
+    def scores(self, numbers: Array) -> Array:
+        """Return the highest score of the gathers that hold each of these traces."""
+        found = (each.scores[each.index.holding(numbers)] for each in self._groupings)
+        return np.max([np.zeros(len(numbers)), *found], axis=0)
+
+    def figures(self) -> dict[str, Any]:
+        """Return the report's keys."""
+        return {
+            "unusual_gather_count": len(self.unusual),
+            "unusual_gathers": [gather.figures() for gather in self.unusual[:_LISTED]],
+        }
