@@ -20,7 +20,7 @@ class ScreenedStep:
     screening: Screening
 
 
-class _Grouping:
+class _SharedGathers:
     """The steps that have the same gathers. The input is judged as the first of them got it."""
 
     def __init__(self, steps: list[ScreenedStep], named: bool) -> None:
@@ -46,12 +46,12 @@ class _Grouping:
 class UnusualGather:
     """One entry of the ranking."""
 
-    grouping: _Grouping
+    gathers: _SharedGathers
     at: int
 
     @property
     def index(self) -> GatherIndex:
-        return self.grouping.index
+        return self.gathers.index
 
     @property
     def number(self) -> int:
@@ -64,15 +64,15 @@ class UnusualGather:
 
     @property
     def dead(self) -> bool:
-        return bool(self.grouping.dead[self.at])
+        return bool(self.gathers.dead[self.at])
 
     @property
     def flagged(self) -> bool:
-        return bool(self.grouping.flagged[self.at])
+        return bool(self.gathers.flagged[self.at])
 
     @property
     def reason(self) -> str:
-        return self.grouping.reason(self.at)
+        return self.gathers.reason(self.at)
 
     def figures(self) -> dict[str, Any]:
         return self.index.identity(self.at) | {
@@ -101,19 +101,17 @@ class Ranking:
             index = step.screening.index
             if len(index) > 1:
                 by_gathers.setdefault((index.key_name, index.number.tobytes()), []).append(step)
-        self._groupings = [_Grouping(each, flow) for each in by_gathers.values()]
+        self._sets = [_SharedGathers(each, flow) for each in by_gathers.values()]
         found = [
-            UnusualGather(grouping, at)
-            for grouping in self._groupings
-            for at in np.flatnonzero(grouping.scores > THRESHOLD).tolist()
+            UnusualGather(gathers, at)
+            for gathers in self._sets
+            for at in np.flatnonzero(gathers.scores > THRESHOLD).tolist()
         ]
-        self.unusual = sorted(
-            found, key=lambda x: (-x.grouping.scores[x.at], x.grouping.kept[x.at])
-        )
+        self.unusual = sorted(found, key=lambda x: (-x.gathers.scores[x.at], x.gathers.kept[x.at]))
 
     def scores(self, numbers: Array) -> Array:
         """Return the highest score of the gathers that hold each of these traces."""
-        found = (each.scores[each.index.holding(numbers)] for each in self._groupings)
+        found = (each.scores[each.index.holding(numbers)] for each in self._sets)
         return np.max([np.zeros(len(numbers)), *found], axis=0)
 
     def figures(self) -> dict[str, Any]:
