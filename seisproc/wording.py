@@ -1,6 +1,7 @@
-"""Words for messages: counts, plain text, and the notices that even `-q` prints."""
+"""Words for messages: counts, lists, figures, plain text, and the notices that even `-q` prints."""
 
 import logging
+from collections.abc import Sequence
 
 # What a user must hear of whatever the options say: a file that was set aside, a likely slip.
 notices = logging.getLogger("seisproc")
@@ -9,6 +10,24 @@ notices = logging.getLogger("seisproc")
 def counted(count: int, noun: str) -> str:
     """`1 trace`, `2 traces`."""
     return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+
+
+def listed(names: Sequence[str], most: int | None = None) -> str:
+    """`a`, `a and b`, `a, b and c`; or, beyond the first `most`, `a, b and 5 more`."""
+    if most is not None and len(names) > most:
+        names = [*names[:most], f"{len(names) - most} more"]
+    *others, last = names
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def percent(value: float) -> str:
+    """A whole percentage, unless that would make a small share look like nothing."""
+    return f"{value:.1g}%" if 0.01 <= value < 0.95 else f"{round(value)}%"
+
+
+def decibels(value: float) -> str:
+    """To a tenth, with no unit, and never `-0.0`."""
+    return f"{round(value, 1) + 0.0:.1f}"
 
 
 def printable(text: str) -> str:

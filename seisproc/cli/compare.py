@@ -22,7 +22,7 @@ from seisproc.cli.help import Sectioned
 @shared.gather_table_option
 @shared.reference_option
 @shared.reading_options
-@shared.quiet_option
+@shared.verbosity_options
 def command(before: str, after: str, **given: Any) -> None:
     """Judge any denoiser's work, from its input and its output.
 
@@ -42,4 +42,4 @@ def command(before: str, after: str, **given: Any) -> None:
         with progress_bar(before, given["quiet"]) as progress:
             report = compare(before, after, shared.reading_from(given), wanted, progress)
         if not given["quiet"] and "-" not in wanted.files():
-            click.echo(as_text(report), nl=False)
+            click.echo(as_text(report, given["verbose"]), nl=False)

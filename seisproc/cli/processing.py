@@ -153,7 +153,7 @@ def _process(kind: type[Options], side_files: dict[str, str], given: dict[str, A
         for name in outputs:  # a script cannot always know these names beforehand
             click.echo(click.format_filename(name))
     if given["verbose"]:
-        say(as_text(report).rstrip())
+        say(as_text(report, whole=True).rstrip())
     else:
         warn(job.input, report["warnings"])
         say(f"{', '.join(outputs)}: {report['verdict']}")

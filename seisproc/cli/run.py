@@ -61,7 +61,8 @@ from seisproc.wording import counted
 @shared.record_option
 @shared.reading_options
 @shared.worker_options
-@shared.verbosity_options
+@shared.quiet_option
+@click.option("--verbose", "-v", is_flag=True, help="Also name the files that are up to date.")
 def command(flow_name: str, names: tuple[str, ...], out_dir: str, **given: Any) -> None:
     """Run the steps of a flow file over many files.
 

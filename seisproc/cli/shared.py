@@ -162,7 +162,9 @@ quiet_option = click.option(
 )
 verbosity_options = together(
     quiet_option,
-    click.option("--verbose", "-v", is_flag=True, help="Print the whole report."),
+    click.option(
+        "--verbose", "-v", is_flag=True, help="Print the report with every figure and parameter."
+    ),
 )
 
 

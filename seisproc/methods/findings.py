@@ -188,8 +188,8 @@ class DipFindings(NoiseFindings):
         if not self.no_cone:
             return super().warnings()
         missed = (
-            f"No cone of ground roll was found in {counted(self.no_cone, 'gather')}, "
-            "left unchanged; --velocity gives its edge."
+            f"No cone of ground roll was found in {counted(self.no_cone, 'gather')}, so nothing "
+            "was removed there; if you see one, give the velocity of its edge with --velocity."
         )
         return [*super().warnings(), missed]
 

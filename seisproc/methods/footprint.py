@@ -23,6 +23,7 @@ from seisproc.geometry.volume import Volume
 from seisproc.methods.base import Findings, Method, Result
 from seisproc.methods.design import Design, entry
 
+FOOTPRINT_FOUND = "The input has acquisition footprint"  # how its warning begins
 _NAMED = 2  # sets of stripes in a sentence
 _WIDEST_GAP = 8  # lines of holes within one square of the sample
 _NO_CUBE = (
@@ -97,11 +98,11 @@ class FootprintFindings(Findings):
 
     def warnings(self) -> list[str]:
         if self.peaks and not self.removed:
-            return [
-                f"The input has acquisition footprint: {self._words()}; --footprint removes it."
-            ]
+            return [f"{FOOTPRINT_FOUND}: {self._words()}; --footprint removes it."]
         if self.removed and not (self.searched or self.peaks):
-            return [f"A cube of under {FEWEST_LINES} lines each way is too small for --footprint."]
+            return [
+                f"A cube of under {FEWEST_LINES} lines each way is too small to show footprint."
+            ]
         return []
 
     def headline(self) -> str:

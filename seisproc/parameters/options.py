@@ -47,6 +47,7 @@ class Options:
     side_files: ClassVar[Mapping[str, str]] = {}  # the help of each further file it can write
     # The way in which each option makes a denoiser gentler, such as "lower"; the best comes first.
     gentler: ClassVar[Mapping[str, str]] = {}
+    gentlest: ClassVar[Mapping[str, float]] = {}  # the values at which those can go no further
     # The options that shape the method's design. They are saved with it, and `--design` sets them.
     designed: ClassVar[tuple[str, ...]] = ()
 
@@ -117,17 +118,23 @@ class Options:
     def velocity_file(self) -> str | None:
         return None if self.followed_moveout == "auto" else self.followed_moveout
 
-    def remedy_for_loss(self) -> str | None:
-        """What a user should try if too much signal is lost, such as "a lower --strength"."""
+    def remedy_for_loss(self, chosen: Mapping[str, Any]) -> str | None:
+        """What a user should try if too much signal is lost, such as "a --strength lower than 1".
+
+        `chosen` has the values that the method took from the data.
+        """
         acting = self.parameters()
         if acting.get("method") == "published":  # whose strength is fixed
             return None
-        changes = (f"a {way} {flag(name)}" for name, way in self.gentler.items() if name in acting)
-        return next(changes, None)
+        for name, way in self.gentler.items():
+            value = acting.get(name) or chosen.get(name)
+            if name in acting and value and value != self.gentlest.get(name):
+                return f"a {flag(name)} {way} than {shell_text(value)}"
+        return None
 
-    def remedy_for_smearing(self) -> str | None:
-        """What a user should try if loud events are smeared into quiet parts."""
-        return self.remedy_for_loss()
+    def remedy_for_smearing(self, chosen: Mapping[str, Any]) -> str | None:
+        """What a user should try if strong events are smeared into quiet zones."""
+        return self.remedy_for_loss(chosen)
 
     def arguments(self, defaults: bool = True, design: str | None = None) -> list[str]:
         """The words that give these options at the shell, with or without those at a default.

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from seisproc.methods.base import Method, Target
-from seisproc.qc.flags import NAMED, flag_sentences, flag_summary
+from seisproc.qc.flags import flag_summary
 from seisproc.qc.gathers import SMEARED
+from seisproc.wording import decibels
 
 HARMFUL_PCT = 79.5  # of the signal preserved: what rounds to less than 80
 
@@ -20,12 +21,21 @@ _DIFFERENT_DB = 5.0  # likewise
 _UNEXPLAINED_PCT = 15.0  # of the energy
 _WEAK_DB = -6.0  # an input SNR at which signal is hard to tell from noise
 _ZONES = {
-    "early_pct": "in the early half",
-    "late_pct": "in the late half",
-    "near_pct": "on the near traces",
-    "far_pct": "on the far traces",
+    "early_pct": "at early times",
+    "late_pct": "at late times",
+    "near_pct": "at near offsets",
+    "far_pct": "at far offsets",
 }
 _GENTLE_DB = 3  # which leaves at least 70% of any event
+_NEXT_TO_NOTHING_PCT = 0.5  # of the energy: a change that hardly shows in a picture
+_LOOK = "--plot shows the removed part"
+
+PIPE_NOTE = (
+    "The length of a pipe is not known in advance, so the gathers tested are not spread evenly "
+    "along it. The same traces in a file may give other estimates."
+)
+_STRONGER_NOTE = "Signal preserved is over 100% where a filter makes events stronger."
+ESSENTIAL_NOTES = PIPE_NOTE, _STRONGER_NOTE  # the rest explain figures that only -v prints
 
 
 @dataclass(frozen=True)
@@ -36,7 +46,8 @@ class StepFigures:
     method: Method
     gathers: int
     large_statics: bool
-    by_stack_pct: float | None = None  # the signal preserved that the stack shows, if it decides
+    by_stack_pct: float | None  # the signal preserved that the stack shows, if it decides
+    chosen: Mapping[str, Any]  # the method's findings, with the values that it chose for itself
 
     @property
     def balanced(self) -> Mapping[str, Any]:
@@ -54,26 +65,28 @@ class StepFigures:
 
     def gentler(self) -> str:
         """Say what to try against a loss of signal, as the end of a sentence."""
-        remedy = self.method.options.remedy_for_loss()
+        remedy = self.method.options.remedy_for_loss(self.chosen)
         return f"try {remedy}" if remedy else self.limited()
 
     def limited(self) -> str:
         """Say the same for a loss that lies in one place."""
         acting = self.method.options.parameters()
         if "max_attenuation" not in acting:
-            return "look at the removed part (--plot)"
-        if acting["max_attenuation"] is None:
+            return _LOOK
+        limit = acting["max_attenuation"]
+        if limit is None or limit > _GENTLE_DB:
             return f"try --max-attenuation {_GENTLE_DB}"
-        return "try a lower --max-attenuation"
+        return f"try a --max-attenuation lower than {limit:g}"
 
 
 def warnings(step: StepFigures) -> Iterator[str]:
     """Yield the warnings about harm, and if there is none, about what is unexplained."""
     if not step.figures["energy_removed_pct"]:
         return
-    harm = [*_lost_signal(step), *_smear(step)]
+    advised = [*_lost_signal(step), *_smear(step)]
+    harm = [*advised, *_lost_arrivals(step)]
     yield from harm
-    yield from _worse(step)
+    yield from _worse(step, bool(advised))
     yield from _flagged(step, bool(harm))
     if harm:
         return
@@ -81,14 +94,14 @@ def warnings(step: StepFigures) -> Iterator[str]:
     removed = step.balanced["energy_removed_pct"]
     if (excess := _unexplained(step, step.balanced)) > _UNEXPLAINED_PCT:
         yield (
-            f"{removed:.0f}% of the balanced energy was removed, {excess:.0f} points more than the "
-            "noise and the lost signal account for. That is coherent noise, or signal unlike the "
-            "reflections tried; look at the removed part (--plot)."
+            f"{removed:.0f}% of the energy was removed, but random noise and lost signal explain "
+            f"only {removed - excess:.0f}%. The rest is coherent noise, or signal that the "
+            f"estimate missed; {_LOOK}."
         )
     elif kept is None and removed > _NEARLY_ALL_PCT:
-        yield f"The filter removed {removed:.0f}% of the energy; look at it with --plot."
+        yield f"The filter removed {removed:.0f}% of the energy; {_LOOK}."
     elif (step.figures["leakage"] or 0) > _LEAKY and removed > 1 and kept is None:
-        yield "What was removed resembles what was kept; look at it with --plot."
+        yield f"What was removed resembles the output, so it may hold signal; {_LOOK}."
 
 
 def _lost_signal(step: StepFigures) -> Iterator[str]:
@@ -98,34 +111,45 @@ def _lost_signal(step: StepFigures) -> Iterator[str]:
     worst = min(known, key=zones.get, default=None)
     if step.by_stack_pct is not None:
         if step.by_stack_pct < HARMFUL_PCT:
-            left = f"the stack shows that only {max(step.by_stack_pct, 0):.0f}% of it is left"
-            yield f"The filter removes signal: {left}. {_remedy(step)}"
+            left = f"the stack shows only {max(step.by_stack_pct, 0):.0f}% preserved"
+            yield f"The filter removes signal: {left}{_remedy(step)}."
     elif kept is not None and kept < HARMFUL_PCT:
         where = ""
         if worst and zones[worst] < kept - _DIFFERENT_PCT:
             where = f", and {max(zones[worst], 0):.0f}% {_ZONES[worst]}"
-        left = f"only {step.about}{max(kept, 0):.0f}% of it is left{where}"
-        yield f"The filter removes signal: {left}. {_remedy(step)}"
+        left = f"only {step.about}{max(kept, 0):.0f}% is preserved{where}"
+        yield f"The filter removes signal: {left}{_remedy(step)}."
     elif worst and zones[worst] < _HARMFUL_IN_A_ZONE_PCT:
         yield (
             f"The filter removes signal {_ZONES[worst]}: only {step.about}"
-            f"{max(zones[worst], 0):.0f}% of it is left there; {step.limited()}."
-        )
-    if (arrivals := zones["first_arrivals_pct"]) is not None and arrivals < HARMFUL_PCT:
-        yield (
-            f"First arrivals keep only {max(arrivals, 0):.0f}% of their amplitude; pick them on "
-            "the input."
+            f"{max(zones[worst], 0):.0f}% is preserved there; {step.limited()}."
         )
 
 
 def _remedy(step: StepFigures) -> str:
+    """The rest of the warning about lost signal, with the mark that joins it on."""
     if step.large_statics and step.method.lateral:
-        return "Neighbouring traces are out of step; apply static corrections first."
+        return ". Large statics misalign neighbouring traces; correct them first"
     before = step.balanced["snr_in_db"]
     if before is not None and before < _WEAK_DB:
-        return f"It is too weak to be told from the noise; {step.gentler()}."
-    advice = step.gentler()
-    return f"{advice[0].upper()}{advice[1:]}."
+        return f". The signal is too weak to be separated from the noise; {step.gentler()}"
+    return f"; {step.gentler()}"
+
+
+def _lost_arrivals(step: StepFigures) -> Iterator[str]:
+    kept = step.figures["signal_preserved_by_zone"]["first_arrivals_pct"]
+    if kept is not None and kept < HARMFUL_PCT:
+        yield (
+            f"The first arrivals keep {max(kept, 0):.0f}% of their amplitude, so pick first "
+            "breaks on the input."
+        )
+
+
+def changed_little(figures: Mapping[str, Any]) -> bool:
+    """Tell whether so little was removed that the SNR is not worth giving."""
+    both = figures, figures.get("balanced", figures)  # release 0.1.0 had only the first
+    removed = max(each["energy_removed_pct"] for each in both)
+    return removed < _NEXT_TO_NOTHING_PCT and not figures.get("bad_gathers")
 
 
 def smeared(figures: Mapping[str, Any]) -> bool:
@@ -136,12 +160,11 @@ def smeared(figures: Mapping[str, Any]) -> bool:
 def _smear(step: StepFigures) -> Iterator[str]:
     if not smeared(step.figures):
         return
-    remedy = step.method.options.remedy_for_smearing()
+    remedy = step.method.options.remedy_for_smearing(step.chosen)
     advice = f"try {remedy}" if remedy else step.limited()
     yield (
-        f"The filter added {step.figures['energy_added_pct']:.0f}% to the balanced energy, as when "
-        f"loud events are smeared into quiet parts. Signal preserved does not show that, and "
-        f"energy removed includes it; {advice}."
+        f"The filter added {step.figures['energy_added_pct']:.0f}% to the energy, as when strong "
+        f"events are smeared into quiet zones. Signal preserved does not show this harm; {advice}."
     )
 
 
@@ -151,37 +174,28 @@ def snr_fall(figures: Mapping[str, Any]) -> str | None:
     after = figures["snr_out_db"]
     if before is None or after is None or after > before - _WORSE_DB:
         return None
-    return f"from {before:.1f} to {after:.1f} dB"
+    return f"from {decibels(before)} to {decibels(after)} dB"
 
 
-def _worse(step: StepFigures) -> Iterator[str]:
+def _worse(step: StepFigures, advised: bool) -> Iterator[str]:
     if fell := snr_fall(step.balanced):
-        yield (
-            f"The result is worse than the input: balanced SNR fell {fell}. The filter does more "
-            f"harm than good; leave it out, or {step.gentler()}."
-        )
+        advice = "" if advised else f"; {step.gentler()}"
+        yield f"The result is worse than the input: the SNR fell {fell}{advice}."
     elif fell := snr_fall(step.figures):
         yield (
-            f"At true amplitudes the result is worse than the input: SNR fell {fell}, as the "
-            "loudest events were changed. That does no harm if they are noise; look at the removed "
-            "part (--plot)."
+            f"At true amplitudes the result is worse than the input: the SNR fell {fell}, because "
+            f"the strongest events were changed. That does no harm if they are noise; {_LOOK}."
         )
 
 
 def _flagged(step: StepFigures, warned: bool) -> Iterator[str]:
     count = step.figures["bad_gathers"]
-    listed = step.figures["flagged_gathers"][:NAMED]
     if not count or (warned and step.gathers == 1):
         return
-    if step.gathers == 1:
-        yield f"{flag_sentences(listed)} Look at the removed part (--plot)."
-        return
-    look = f"--plot with --plot-gather {listed[0]['gather']} shows the worst"
-    if count > len(listed):
-        look += ", and --gather-table lists them all"
-    summary = flag_summary(count, step.gathers, listed)
+    summary = flag_summary(count, step.gathers, step.figures["flagged_gathers"])
     if step.large_statics and step.method.lateral and not warned:
         summary += " Large statics were found; correct them first."
+    look = _LOOK if step.gathers == 1 else "--report qc.html shows what was removed"
     yield f"{summary} {look}."
 
 
@@ -206,16 +220,16 @@ def notes(step: StepFigures) -> Iterator[str]:
         for key, limit in limits.items()
     ):
         note = (
-            "The figures at true amplitudes differ from the balanced ones because the loudest "
-            "events decide them"
+            "The figures at true amplitudes differ from the balanced ones because the strongest "
+            "events dominate them"
         )
         if step.is_estimated and step.method.target is Target.RANDOM_NOISE:
             note += ", and count as signal if they are coherent"
         yield f"{note}."
     if _unexplained(step, plain) > _UNEXPLAINED_PCT:
         yield (
-            "At true amplitudes more energy was removed than the SNR accounts for: it lies in loud "
-            "noise that the estimate does not describe, or in gathers that were not tried."
+            "At true amplitudes more energy was removed than the SNR accounts for: it lies in "
+            "strong noise that the estimate does not describe, or in gathers that were not tested."
         )
     lost = 100 - min(plain["signal_preserved_pct"] or 100, 100)
     # Were the record all signal, losing that much would take this much of its energy.
@@ -226,12 +240,12 @@ def notes(step: StepFigures) -> Iterator[str]:
         )
     kept = balanced["signal_preserved_pct"]
     if kept is not None and kept > 100 + _DIFFERENT_PCT / 2:
-        yield "Over 100% of the signal is preserved where a filter makes events stronger."
+        yield _STRONGER_NOTE
     harmless = (
         kept is not None and kept >= HARMFUL_PCT and not (snr_fall(balanced) or smeared(plain))
     )
     if harmless and (plain["leakage"] or 0) > _LEAKY:
         yield (
-            "Leakage is high although the signal is kept: noise that is only turned down, and "
-            "not removed, resembles what is left of it."
+            "Leakage is high although the signal is kept: where noise is only attenuated, the "
+            "part that was removed resembles the part that is left."
         )

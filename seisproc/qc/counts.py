@@ -36,14 +36,15 @@ class Counts:
                 "and is written as 0."
             )
 
-    def warnings(self) -> Iterator[str]:
+    def warnings(self, low_cut: bool = False) -> Iterator[str]:
+        """`low_cut` says that a step removes the lowest frequencies, and any bias with them."""
         live = self.traces - self.dead_traces - self.auxiliary_traces
         if self.missing_samples:
             yield f"{self.missing_samples} samples are NaN or infinite, and count as missing."
         yield from self.changes()
         if not live:
             yield "The file has no live trace."
-        if self.biased_traces > _BIASED_SHARE * live:
+        if self.biased_traces > _BIASED_SHARE * live and not low_cut:
             yield (
                 f"There is a DC bias on {counted(self.biased_traces, 'trace')} of {live}, unless "
                 "this is an envelope. A denoiser may leave it in; bandpass removes it."

@@ -9,10 +9,10 @@ from seisproc.methods.base import Findings
 from seisproc.qc.index import GatherIndex
 from seisproc.qc.screening import Screening
 from seisproc.qc.tally import Tally
-from seisproc.wording import counted
+from seisproc.wording import counted, listed
 
 LISTED = 20  # flagged gathers in a report
-NAMED = 3  # in a warning
+_NAMED = 3  # in a warning
 
 
 def self_screening(tally: Tally) -> Screening:
@@ -37,21 +37,21 @@ def flag_warnings(tally: Tally, findings: Findings, gathers: int) -> list[str]:
     if not tally.flags:
         return []
     rows = flag_figures(tally)["flagged_gathers"]
-    if gathers == 1:
-        return [f"The gather {rows[0]['flag']}. {findings.advice()}"]
     return [f"{flag_summary(len(tally.flags), gathers, rows)} {findings.advice()}"]
 
 
 def flag_summary(flagged: int, gathers: int, rows: Sequence[Mapping[str, Any]]) -> str:
-    """Say how many of the gathers are flagged, and why the first few of `rows` are."""
-    verb = "is" if flagged == 1 else "are"
-    return f"{flagged} of {gathers} gathers {verb} flagged. {flag_sentences(rows)}"
-
-
-def flag_sentences(rows: Sequence[Mapping[str, Any]]) -> str:
-    """Write a sentence for each of the first few flagged gathers."""
-    return " ".join(
-        f"{row['name'][0].upper()}{row['name'][1:]} {row['flag']}." for row in rows[:NAMED]
+    """Say how many of the gathers are flagged, which, and why the first of `rows` is."""
+    flag = rows[0]["flag"]
+    if gathers == 1:
+        return f"The gather {flag}."
+    names = [row["name"] for row in rows[:_NAMED]]
+    if flagged == 1:
+        return f"1 of {gathers} gathers is flagged: {names[0]} {flag}."
+    some = "including" if flagged > len(names) else "namely"
+    return (
+        f"{flagged} of {gathers} gathers are flagged, {some} {listed(names)}. "
+        f"The first of these {flag}."
     )
 
 

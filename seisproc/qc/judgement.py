@@ -6,20 +6,19 @@ from typing import Any
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.methods.base import Method, Target
+from seisproc.methods.base import Findings, Method, Target
 from seisproc.qc import advice
-from seisproc.qc.figures import KEYS
 from seisproc.qc.flags import LISTED
 from seisproc.qc.gathers import GatherTable
 from seisproc.qc.injection.result import NullReason
 from seisproc.qc.pooling import pool_results
 from seisproc.qc.scores import Scores
 from seisproc.qc.tally import Tally, energies
+from seisproc.wording import decibels, percent
 
 _WORST = 5  # tiles of most leakage in a report
-_NEXT_TO_NOTHING_PCT = 0.5  # of the energy; chosen, as a change that hardly shows in a picture
 _ZERO = "An SNR has no value where the signal, the noise or the error is zero."
-_NO_HUM = "The noise here is the hum, and the gathers tried had none, so there is no SNR."
+_NO_HUM = "No SNR is given, since the gathers tested had no hum."
 
 
 @dataclass(frozen=True)
@@ -121,7 +120,7 @@ class Judgement:
         if self._exact:
             return _ZERO
         if self._pooled.null_reason:
-            return f"{self._pooled.null_reason.value}; --reference gives exact figures."
+            return f"{self._pooled.null_reason.value}."
         return _NO_HUM if self._method.target is Target.HUM else _ZERO
 
     def _leakiest(self) -> list[dict[str, Any]]:
@@ -139,60 +138,68 @@ class Judgement:
             for at in np.argsort(-means, kind="stable")[:_WORST]
         ]
 
-    def report(self, headline: str) -> dict[str, Any]:
+    def report(self, findings: Findings) -> dict[str, Any]:
         step = advice.StepFigures(
             self.figures,
             self._method,
             len(self.gathers),
             self._pooled.large_statics,
             self._by_stack_pct,
+            findings.figures(),
         )
         warnings = list(advice.warnings(step))
         if self._pooled.null_reason is NullReason.UNSTABLE:
             warnings.append(f"{NullReason.UNSTABLE.value}.")
         return {
-            "verdict": f"{headline} {self._verdict()}".strip(),
+            "verdict": f"{findings.headline()} {self._verdict()}".strip(),
             "warnings": warnings,
             "notes": list(advice.notes(step)),
             **self.figures,
         }
 
     def _verdict(self) -> str:
+        balanced = self.figures["balanced"]
         if not self.figures["energy_removed_pct"]:
             return "Nothing was changed."
-        balanced = self.figures["balanced"]
-        flagged = self.figures["bad_gathers"]
-        before, after, kept, _ = (balanced[key] for key in KEYS)
-        verdict = f"{balanced['energy_removed_pct']:.3g}% of the energy was removed"
-        removed = max(balanced["energy_removed_pct"], self.figures["energy_removed_pct"])
-        if removed < _NEXT_TO_NOTHING_PCT and not flagged:
+        if advice.changed_little(self.figures):
+            removed = max(balanced["energy_removed_pct"], self.figures["energy_removed_pct"])
             share = f"{removed:.2f}%" if removed >= 0.01 else "under 0.01%"
             return f"Next to nothing was changed: {share} of the energy was removed."
-        if advice.smeared(self.figures):
-            verdict = f"The filter added {self.figures['energy_added_pct']:.0f}% to the energy"
-        elif before is not None and after is not None:
-            moved = "fell" if advice.snr_fall(balanced) else "went"
-            verdict = f"SNR {moved} from {before:.1f} to {after:.1f} dB"
+        verdict = self._change()
+        kept = balanced["signal_preserved_pct"]
+        if kept is not None and self._by_stack_pct is None:
+            verdict += f", with {percent(kept)} of the signal preserved"
+        is_estimated = not self._exact and (self._has_snr() or self._by_stack_pct is None)
+        verdict += f" ({'estimated, ' if is_estimated else ''}after amplitude balancing)."
         if self._by_stack_pct is not None:
-            verdict += (
-                f" (balanced). By the stack, {self._by_stack_pct:.0f}% of the signal is kept."
-            )
-        elif kept is None:
-            verdict += " (balanced)."
-        else:
-            basis = "balanced" if self._exact else "balanced, estimated"
-            verdict += f", with {kept:.0f}% of the signal kept ({basis})."
-        if flagged and len(self.gathers) > 1:
+            verdict += f" The stack shows {percent(self._by_stack_pct)} of the signal preserved."
+        if (flagged := self.figures["bad_gathers"]) and len(self.gathers) > 1:
             verdict += f" Flagged: {flagged} of {len(self.gathers)} gathers."
         return verdict
+
+    def _has_snr(self) -> bool:
+        balanced = self.figures["balanced"]
+        return None not in (balanced["snr_in_db"], balanced["snr_out_db"])
+
+    def _change(self) -> str:
+        """Say what happened to the SNR, or else to the energy, as the start of a sentence."""
+        balanced = self.figures["balanced"]
+        if advice.smeared(self.figures):
+            return f"The filter added {self.figures['energy_added_pct']:.0f}% to the energy"
+        if not self._has_snr():
+            return f"{percent(balanced['energy_removed_pct'])} of the energy was removed"
+        if fell := advice.snr_fall(balanced):
+            return f"SNR fell {fell}"
+        before, after = (decibels(balanced[key]) for key in ("snr_in_db", "snr_out_db"))
+        return f"SNR went from {before} to {after} dB"
 
     def too_little_signal(self, least: float) -> str | None:
         """Say why the gate `--min-signal-preserved` fails, or return None if it passes."""
         kept = self.figures["balanced"]["signal_preserved_pct"]
-        basis = "balanced"
+        basis = "after amplitude balancing"
         if self._by_stack_pct is not None:
             kept = self._by_stack_pct
-            basis = "by the stack"
+            basis = "measured on the stack"
         if not self.figures["energy_removed_pct"] or (kept is not None and kept >= least):
             return None
         found = "cannot be estimated" if kept is None else f"is {kept:g}% ({basis})"

@@ -153,6 +153,11 @@ class Witness:
         return float(np.average(correlations, weights=cover + TINY))
 
 
+def measured_band(period: float) -> tuple[float, float]:
+    """Return the band of the coherence in Hz, from the dominant period in seconds."""
+    return _BAND[1] / period, _BAND[2] / period
+
+
 def _halves(gathers: CmpGathers) -> tuple[Array, Array]:
     """Which traces are in each half: alternate shots, or else alternate traces of each CMP."""
     info = gathers.info

@@ -3,16 +3,20 @@
 import json
 import math
 from dataclasses import asdict
+from itertools import dropwhile, takewhile
 from typing import Any
 
 from seisproc.methods.base import Findings, Method
+from seisproc.methods.footprint import FOOTPRINT_FOUND
+from seisproc.methods.registry import STEPS
 from seisproc.qc.counts import Counts
 from seisproc.qc.flags import flag_figures, flag_warnings, too_many_flagged
 from seisproc.qc.judgement import Judgement
 from seisproc.qc.tally import Tally
+from seisproc.report import dialects
 from seisproc.report.text import as_text
 from seisproc.version import __version__
-from seisproc.wording import counted
+from seisproc.wording import counted, listed
 
 FORMAT_VERSION = 1
 Report = dict[str, Any]
@@ -31,7 +35,7 @@ def step_report(
     options = method.options
     step: Report = {"step": options.command, "verdict": findings.headline(), "warnings": []}
     if judgement:
-        step |= judgement.report(findings.headline())
+        step |= judgement.report(findings)
     elif options.checks_itself:
         step |= flag_figures(tally)
         step["warnings"] += flag_warnings(tally, findings, gathers)
@@ -61,17 +65,72 @@ def build_report(
     about: Report, counts: Counts, steps: list[Report], warnings: list[str], flow: bool = False
 ) -> Report:
     """The report of a run. A command's one step stands at the top level, a flow's in `steps`."""
-    warnings = [*warnings, *counts.warnings()]
+    warnings = [*warnings, *counts.warnings(low_cut=any(map(_is_low_cut, steps)))]
+    steps = [_with_advice_worded(step, flow) for step in steps]
     report: Report = {"format_version": FORMAT_VERSION, "seisproc_version": __version__}
     if flow:
-        failed = [f"{s['step']} {s['verdict']}" for s in steps if s.get("gate_passed") is False]
-        verdict = failed[0] if failed else f"Ran {', '.join(step['step'] for step in steps)}."
-        report |= {"step": "run", "verdict": verdict, "steps": steps}
-        warnings += [f"{step['step']}: {text}" for step in steps for text in step["warnings"]]
+        _warn_of_footprint_once(steps)
+        report |= {"step": "run", "verdict": _flow_verdict(steps), "steps": steps}
+        for name, step in zip(_step_names(steps), steps, strict=True):
+            warnings += [f"{name}: {text}" for text in step["warnings"]]
     else:
         report |= steps[0]
         warnings += steps[0]["warnings"]
     return report | about | asdict(counts) | {"warnings": warnings}
+
+
+def _is_low_cut(step: Report) -> bool:
+    return bool(step["step"] == "bandpass" and step["parameters"]["corners"][1])
+
+
+def _with_advice_worded(step: Report, flow: bool) -> Report:
+    """A copy whose warnings name the options as this run takes them."""
+    warnings = step["warnings"]
+    if (step.get("design") or {}).get("file"):
+        warnings = [dialects.under_design(text, STEPS[step["step"]]) for text in warnings]
+    if flow:
+        warnings = [dialects.in_flow(text, STEPS[step["step"]]) for text in warnings]
+    return step | {"warnings": warnings}
+
+
+def _warn_of_footprint_once(steps: list[Report]) -> None:
+    """Each denoiser looks for it. Keep the first warning, or none if some step removes it."""
+    settled = any(step["parameters"].get("footprint") for step in steps)
+    for step in steps:
+        others = [text for text in step["warnings"] if not text.startswith(FOOTPRINT_FOUND)]
+        if settled:
+            step["warnings"] = others
+        settled = settled or others != step["warnings"]
+
+
+def _step_names(steps: list[Report]) -> list[str]:
+    """Each step's command, with its number if the flow has that command twice."""
+    commands = [step["step"] for step in steps]
+    return [
+        f"{command} (step {number})" if commands.count(command) > 1 else command
+        for number, command in enumerate(commands, 1)
+    ]
+
+
+def _flow_verdict(steps: list[Report]) -> str:
+    for name, step in zip(_step_names(steps), steps, strict=True):
+        if step.get("gate_passed") is False:
+            return f"{name} {step['verdict']}"
+    verdict = f"Ran {listed([step['step'] for step in steps])}."
+    # Only filters that follow one another are measured with the same moveout and band.
+    filters = takewhile(_is_filter, dropwhile(lambda step: not _is_filter(step), steps))
+    stacks = [step.get("stack") or {} for step in filters]
+    measured = [x for x in stacks if None not in (x.get("coherence_in"), x.get("coherence_out"))]
+    if measured and not measured[-1]["halves_mixed"]:
+        verdict += (
+            f" The correlation of two half stacks went from {measured[0]['coherence_in']:.2f} to "
+            f"{measured[-1]['coherence_out']:.2f}."
+        )
+    return verdict
+
+
+def _is_filter(step: Report) -> bool:
+    return not STEPS[step["step"]].reshapes
 
 
 def passed(report: Report) -> bool:

@@ -11,6 +11,7 @@ from seisproc.engine.stage import Check, Stage
 from seisproc.engine.step import Step
 from seisproc.engine.stream import Listener, Progress, ProgressReport
 from seisproc.parameters.reading import Reading
+from seisproc.qc.advice import PIPE_NOTE
 from seisproc.qc.flags import self_screening
 from seisproc.qc.gathers import GatherTable
 from seisproc.qc.judgement import Judgement
@@ -25,11 +26,6 @@ from seisproc.report.wanted import Wanted
 
 if TYPE_CHECKING:
     from seisproc.report.pages.page import Page
-
-_PIPE_NOTE = (
-    "The length of a pipe is not known in advance, so its trials begin at the first gather and are "
-    "not spread evenly. The same traces in a file may give other estimates."
-)
 
 
 class Reporting:
@@ -164,7 +160,7 @@ class Reporting:
             report["moveout"] = moveout | {"flattened_pct": flattened}
         is_pipe = not self._source.layout.traces
         if is_pipe and judgement and stage.check is Check.TRIAL and stage.tally.tiles > 1:
-            report["notes"].append(_PIPE_NOTE)
+            report["notes"].append(PIPE_NOTE)
         return report
 
 

@@ -1,67 +1,42 @@
-"""The report as plain text of 80 columns, verdict first, fit for a mail from cron."""
+"""The report as plain text of 80 columns, fit for a mail from cron.
+
+It begins with the verdict and the warnings, and ends with the command. Between them the usual
+report has a `summary`, and the whole one has all the `details`.
+"""
 
 import shlex
 import textwrap
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from seisproc import quoting
 from seisproc.geometry.findings import GEOMETRY_KEYS
-from seisproc.parameters.options import shell_text
-from seisproc.qc.figures import KEYS
-from seisproc.wording import counted, printable
+from seisproc.report import details, summary
+from seisproc.report.labels import label_of, value_text, value_with_unit
+from seisproc.wording import printable
 
 WIDTH = 80
 _LABEL = 26
 _MOST_ROWS = 12
-_UNITS = {"db": "dB", "hz": "Hz", "ms": "ms", "pct": "%"}
-_WORDS = {
-    "snr": "SNR",
-    "q": "Q",
-    "dt": "sample interval",
-    "rms": "RMS",
-    "cmps": "CMPs",
-    "cdp": "CDP",
-}
-_RUN_KEYS = (
-    "traces", "samples", "dt_ms", *GEOMETRY_KEYS, "gather_key", "cube", "selection",
-    "dead_traces", "auxiliary_traces", "missing_samples", "wild_samples",
-    "biased_traces", "clipped_traces", "input", "outputs", "kept_files",
-    "reference", "written_by_workers", "resumed_at_pct", "seconds",
-    "seisproc_version", "format_version",
-)  # fmt: skip
-_PATHS = "input", "outputs", "kept_files", "reference", "rgb_file", "file", "saved_as"
-_PLACED = {
-    "step", "steps", "verdict", "warnings", "notes", "basis", "null_reason", "parameters",
-    "command", "stack", "no_witness_reason", "moveout", "design", "unusual_gathers",
-    "unusual_gather_count",
-}  # fmt: skip
-_JUDGED = {
-    *KEYS, "energy_removed_pct", "energy_added_pct", "balanced", "signal_preserved_by_zone",
-    "leakage", "traces_assessed", "gathers_assessed", "worst_gathers", "bad_gathers",
-    "flagged_gathers",
-}  # fmt: skip
-_RANGES = {"range", "band", "traces_per_gather", "design_window"}  # keys, or words in them
-# Options that are off unless given. A limit that a method sets for itself is among its findings.
-_LIMITS = {"max_attenuation", "agc", "band", "design_window"}
-_BY_CHANCE = 0.2  # the most leakage
-LEAKAGE_SCALE = f"chance gives 0.05 to {_BY_CHANCE}, a scaled copy 1"
-_LONGEST_NUMBER = 1e7  # beyond which an amplitude is easier to read with an exponent
+_MOST_GATHERS = 6  # in the usual report
+_PATHS = "outputs", "kept_files", "reference", "input", "file", "saved_as"
+_MORE = "-v prints every figure and parameter"
+_MORE_OF_A_FLOW = "the JSON report, and the page that --html writes"
 
 
-def as_text(report: Mapping[str, Any]) -> str:
-    steps = report.get("steps", [report])
+def as_text(report: Mapping[str, Any], whole: bool = False) -> str:
+    """`whole` is for `-v`. It does not apply to a flow, whose details are in its JSON and page."""
     lines = [f"seisproc {report['step']}: {report['input']}", ""]
     lines += _wrap(report["verdict"])
     for warning in report["warnings"]:
         lines += _wrap(warning, "WARNING: ")
-    for number, step in enumerate(steps, 1):
-        if step is not report:
-            lines += ["", f"STEP {number}: {step['step']}", *_wrap(step["verdict"])]
-        lines += _step(step, report["gathers"])
-    lines += _unusual(report)
-    lines += ["", "Run", *entries(about_the_run(report))]
-    lines += ["", "To repeat it", *_command(report["command"])]
+    if "steps" in report:
+        lines += _flow_in_brief(report)
+    elif whole:
+        lines += _whole(report)
+    else:
+        lines += _step_in_brief(report)
+    lines += _section("To repeat it", _command(report["command"]))
     return printable("\n".join(lines)) + "\n"
 
 
@@ -78,70 +53,81 @@ def facts(described: Mapping[str, Any], with_header: bool) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _step(step: Mapping[str, Any], gathers: int) -> Iterator[str]:
-    if "basis" in step:
-        yield from _figures(step)
-    for title, values in line_figures(step).items():
-        if found := list(entries(values)):
-            yield from ("", title, *found)
-    yield from _flagged(step, gathers)
-    if "basis" in step:
-        yield from _leakiest(step)
-    if found := list(entries(findings_of(step))):
-        yield from ("", "Findings", *found)
-    if step["parameters"]:
-        yield from ("", "Parameters", *entries(parameters_of(step)))
+def _step_in_brief(report: Mapping[str, Any]) -> Iterator[str]:
+    figures = summary.figures(report)
+    if summary.SIGNAL in figures and summary.signal_on_the_stack(report) is not None:
+        figures[summary.SIGNAL] += ", measured on the stack"
+    lines = [*_rows(figures.items()), *_notes(summary.notes(report))]
+    yield from _section(summary.figures_title(report), lines)
+    yield from _gathers(report, _MOST_GATHERS)
+    yield from _section("Findings", _rows(summary.findings(report)))
+    yield from _section("Run", _run_in_brief(report, _MORE))
 
 
-def about_the_run(report: Mapping[str, Any]) -> dict[str, Any]:
-    return {key: report[key] for key in _RUN_KEYS if report.get(key)}
+def _flow_in_brief(report: Mapping[str, Any]) -> Iterator[str]:
+    steps = {f"{number}. {step['step']}": step for number, step in enumerate(report["steps"], 1)}
+    title = "Figures"
+    if any(map(summary.has_denoised, steps.values())):
+        title += " (estimated, after amplitude balancing)"
+    yield from _section(title, _figures_by_step(steps))
+    yield from _gathers(report, _MOST_GATHERS)
+    verdicts = ((name, step["verdict"]) for name, step in steps.items())
+    yield from _section("Steps", _rows(verdicts, max(map(len, steps)) + 2))
+    yield from _section("Run", _run_in_brief(report, _MORE_OF_A_FLOW))
 
 
-def line_figures(step: Mapping[str, Any]) -> dict[str, dict[str, Any]]:
-    """What the stack shows of the step, and its moveout and design, by their titles."""
-    stack = dict(step.get("stack") or {})
-    if mixed := stack.pop("halves_mixed", False):
-        stack["note"] = "A filter has mixed the two halves, which raises their coherence."
-    if "basis" in step and not mixed and (reason := step.get("no_witness_reason")):
-        stack["no_witness"] = f"{reason[0].upper()}{reason[1:]}."
-    design = {k: v for k, v in (step.get("design") or {}).items() if v and k != "sha256"}
-    return {"The stack as witness": stack, "Moveout": step.get("moveout") or {}, "Design": design}
+def _figures_by_step(steps: Mapping[str, Mapping[str, Any]]) -> Iterator[str]:
+    """A table with a row for each step that has any of its figures."""
+    labels = "SNR", summary.SIGNAL, "noise reduced", "energy removed", summary.HALF_STACKS
+    figures = {name: summary.figures(step) for name, step in steps.items()}
+    figures = {name: row for name, row in figures.items() if row.keys() & labels}
+    if not figures:
+        return
+    width = max(map(len, figures))
+    columns = [["", "", *(name.ljust(width) for name in figures)]]
+    for label in labels:
+        if any(label in row for row in figures.values()):
+            first, _, last = label.rpartition(" ")
+            columns.append([first, last, *(row.get(label, "") for row in figures.values())])
+    yield from _aligned(columns, "  ")
+    for name in figures:
+        yield from _notes(summary.notes(steps[name]), f"Note on {steps[name]['step']}")
 
 
-def findings_of(step: Mapping[str, Any]) -> dict[str, Any]:
-    """The keys that are the method's own."""
-    return {k: v for k, v in step.items() if k not in {*_PLACED, *_JUDGED, *_RUN_KEYS} and v != []}
+def _run_in_brief(report: Mapping[str, Any], more: str) -> Iterator[str]:
+    yield from _rows([("input", summary.about_the_input(report))])
+    files = {key: report.get(key) or None for key in ("outputs", "kept_files", "reference")}
+    yield from entries(files)
+    for step in report.get("steps", [report]):
+        if design := (step.get("design") or {}).get("file"):
+            yield from entries({"design_file": design})
+    taken = f"{report['seconds']:g} seconds, with seisproc {report['seisproc_version']}"
+    yield from _rows([("time taken", taken), ("more detail", more)])
 
 
-def parameters_of(step: Mapping[str, Any]) -> dict[str, Any]:
-    given = {k: v for k, v in step["parameters"].items() if v is not None or k not in _LIMITS}
-    return {k: "from the data" if v is None else v for k, v in given.items()}
+def _gathers(report: Mapping[str, Any], most: int) -> list[str]:
+    rows, count = summary.unusual_gathers(report)
+    lines = list(_rows(rows[:most]))
+    if more := count - len(rows[:most]):
+        lines.append(f"  and {more} more")
+    return _section("Gathers to look at, the most unusual first", lines)
 
 
-def basis_of(step: Mapping[str, Any]) -> str:
-    if step["basis"] == "reference":
-        return "exact against the reference"
-    tried = step["traces_assessed"]
-    return f"estimated by trials on {counted(tried, 'trace')}" if tried else "estimated"
+def _whole(report: Mapping[str, Any]) -> Iterator[str]:
+    if "basis" in report:
+        yield from _all_figures(report)
+    yield from _gathers(report, _MOST_ROWS)
+    for title, values in details.line_figures(report).items():
+        yield from _section(title, entries(values))
+    yield from _section("Most leakage", _leakiest(report))
+    yield from _section("Findings", entries(details.findings_of(report)))
+    yield from _section("Parameters", entries(details.parameters_of(report)))
+    yield from _section("Run", entries(details.about_the_run(report)))
 
 
-def figure_rows(step: Mapping[str, Any]) -> tuple[list[str], list[tuple[str, str, list[str]]]]:
-    """(the columns' titles, each row's label, unit and cells). An unknown figure's cell is empty.
-
-    Reports of 0.1.0 have no balanced figures and no zones.
-    """
-    columns = {"balanced": step.get("balanced"), "true amplitude": step}
-    shown = {title: column for title, column in columns.items() if column}
-    rows = [
-        (*label_of(key), ["" if x[key] is None else _figure(x[key], key) for x in shown.values()])
-        for key in (*KEYS, "energy_removed_pct")
-    ]
-    return list(shown), [row for row in rows if any(row[-1])]
-
-
-def _figures(step: Mapping[str, Any]) -> Iterator[str]:
-    titles, rows = figure_rows(step)
-    yield from ("", f"Figures, {basis_of(step)}")
+def _all_figures(step: Mapping[str, Any]) -> Iterator[str]:
+    titles, rows = details.figure_rows(step)
+    yield from ("", f"Figures, {details.basis_of(step)}")
     yield " " * _LABEL + "".join(f"{title:>18}" for title in titles)
     for label, unit, values in rows:
         cells = [f"{value} {unit:2}" if value else "unknown   " for value in values]
@@ -149,53 +135,43 @@ def _figures(step: Mapping[str, Any]) -> Iterator[str]:
     if (added := step.get("energy_added_pct", 0)) >= 1:
         yield "  energy added".ljust(_LABEL) + f"{added:15.1f} %"
     if step["leakage"] is not None:
-        yield from entries({"leakage": f"{step['leakage']:.2f} ({LEAKAGE_SCALE})"})
-    for note in filter(None, [step["null_reason"], *step.get("notes", [])]):
-        yield from _wrap(note, "  Note: ")
-    zones = step.get("signal_preserved_by_zone", {})
-    where = list(entries({k: x and round(x) for k, x in zones.items()}))
-    if where and step["energy_removed_pct"]:
-        yield from ("", "Signal preserved, by where it lies", *where)
-
-
-def _figure(value: float, key: str) -> str:
-    little = key == "energy_removed_pct" and 0 < value < 0.05  # which is not nothing
-    return "< 0.1" if little else f"{round(value, 1) + 0.0:.1f}"
-
-
-def _flagged(step: Mapping[str, Any], gathers: int) -> Iterator[str]:
-    if gathers > 1 and (flagged := step.get("flagged_gathers", [])[:_MOST_ROWS]):
-        judged = "basis" in step
-        yield from ("", "Flagged gathers, the worst first" if judged else "Flagged gathers")
-        for row in flagged:
-            yield from _wrap(row["flag"], f"  {row['name']} ".ljust(_LABEL + 2))
-        if (more := step["bad_gathers"] - len(flagged)) and judged:
-            yield f"  and {more} more, which --gather-table lists"
-        elif more:
-            yield f"  and {more} more"
-
-
-def _unusual(report: Mapping[str, Any]) -> Iterator[str]:
-    if listed := report.get("unusual_gathers", [])[:_MOST_ROWS]:
-        yield from ("", "Gathers to look at, the most unusual first")
-        for row in listed:
-            yield from _wrap(row["reason"], f"  {row['name']} ".ljust(_LABEL + 2))
-        if more := report["unusual_gather_count"] - len(listed):
-            yield f"  and {more} more"
+        yield from entries({"leakage": f"{step['leakage']:.2f} ({details.LEAKAGE_SCALE})"})
+    yield from _notes(filter(None, [step["null_reason"], *step.get("notes", [])]))
+    if step["energy_removed_pct"]:
+        zones = step.get("signal_preserved_by_zone", {})
+        shares = {zone: share and round(share) for zone, share in zones.items()}
+        yield from _section("Signal preserved, by zone", entries(shares))
 
 
 def _leakiest(step: Mapping[str, Any]) -> Iterator[str]:
-    leakiest = [row for row in step["worst_gathers"] if row["leakage"] > _BY_CHANCE]
-    if leakiest and len(step["worst_gathers"]) > 1:
-        rows = [
-            {
-                "gather": row.get("name", row["gather"]),
-                "trace_range": row["trace_range"],
-                "leakage": f"{row['leakage']:.2f}",
-            }
-            for row in leakiest
-        ]
-        yield from ("", "Most leakage", *table(rows, "  "))
+    worst = step.get("worst_gathers", [])
+    rows = [
+        {
+            "gather": row.get("name", row["gather"]),
+            "trace_range": row["trace_range"],
+            "leakage": f"{row['leakage']:.2f}",
+        }
+        for row in worst
+        if row["leakage"] > details.LEAKAGE_BY_CHANCE
+    ]
+    if rows and len(worst) > 1:
+        yield from table(rows, "  ")
+
+
+def _section(title: str, lines: Iterable[str]) -> list[str]:
+    """Nothing if there are no lines."""
+    body = list(lines)
+    return ["", title, *body] if body else []
+
+
+def _rows(rows: Iterable[tuple[str, str]], width: int = _LABEL) -> Iterator[str]:
+    for label, text in rows:
+        yield from _wrap(text, f"  {label} ".ljust(width + 2))
+
+
+def _notes(notes: Iterable[str], title: str = "Note") -> Iterator[str]:
+    for note in notes:
+        yield from _wrap(note, f"  {title}: ")
 
 
 def entries(values: Mapping[str, Any]) -> Iterator[str]:
@@ -205,7 +181,7 @@ def entries(values: Mapping[str, Any]) -> Iterator[str]:
         lead = f"  {label} ".ljust(_LABEL + 2)
         if value is None:
             continue
-        if key in _PATHS:  # one a line and whole, so that they can be copied
+        if key in _PATHS or key.endswith("_file"):  # one a line and whole, to be copied
             for index, name in enumerate([value] if isinstance(value, str) else value):
                 yield (" " * len(lead) if index else lead) + printable(name)
         elif isinstance(value, dict):
@@ -222,10 +198,17 @@ def table(rows: list[dict[str, Any]], indent: str = "") -> Iterator[str]:
         label, unit = label_of(key)
         first, _, rest = label.partition(" ")
         values = (value_text(row[key], key) for row in rows[:_MOST_ROWS])
-        cells = [first, f"{rest} {unit}".strip(), *values]
-        columns.append([cell.rjust(max(map(len, cells))) for cell in cells])
-    parts: list[list[list[str]]] = [[]]  # a wide table goes on beneath itself
-    for column in columns:
+        columns.append([first, f"{rest} {unit}".strip(), *values])
+    yield from _aligned(columns, indent)
+    if len(rows) > _MOST_ROWS:
+        yield f"{indent}and {len(rows) - _MOST_ROWS} more, which the JSON form lists"
+
+
+def _aligned(columns: list[list[str]], indent: str) -> Iterator[str]:
+    """The lines of a table, aligned to the right. A wide one goes on beneath itself."""
+    parts: list[list[list[str]]] = [[]]
+    for cells in columns:
+        column = [cell.rjust(max(map(len, cells))) for cell in cells]
         if parts[-1] and sum(len(x[0]) + 2 for x in [*parts[-1], column]) - 2 > WIDTH - len(indent):
             parts.append([])
         parts[-1].append(column)
@@ -233,31 +216,6 @@ def table(rows: list[dict[str, Any]], indent: str = "") -> Iterator[str]:
         for across in zip(*part, strict=True):
             if line := (indent + "  ".join(across)).rstrip():
                 yield line
-    if len(rows) > _MOST_ROWS:
-        yield f"{indent}and {len(rows) - _MOST_ROWS} more, which the JSON form lists"
-
-
-def label_of(key: str) -> tuple[str, str]:
-    words = key.split("_")
-    unit = _UNITS[words.pop()] if words[-1] in _UNITS else ""
-    return " ".join(_WORDS.get(word, word) for word in words), unit
-
-
-def value_with_unit(value: Any, key: str, unit: str) -> str:
-    text = value_text(value, key)
-    return f"{text} {unit}" if unit and value != [] else text
-
-
-def value_text(value: Any, key: str = "") -> str:
-    if isinstance(value, list | tuple):
-        if len(value) == 2 and _RANGES & {key, *key.split("_")}:
-            return " to ".join(dict.fromkeys(map(value_text, value)))
-        return ", ".join(map(value_text, value)) or "none"
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, float) and abs(value) >= _LONGEST_NUMBER:
-        return f"{value:.4g}"
-    return "n/a" if value is None else shell_text(value)
 
 
 def _wrap(text: str, lead: str = "") -> list[str]:

@@ -35,6 +35,7 @@ from seisproc.parameters.reading import SPACING
 from seisproc.qc.flags import flag_warnings
 from seisproc.qc.judgement import Judgement
 from seisproc.report.content import Report, build_report, step_report, strict
+from seisproc.report.dialects import in_python
 
 _LONGEST_DT = 0.5
 
@@ -112,8 +113,7 @@ def process_array(
             outputs.open(save_design).write(saved.as_bytes())
             outputs.commit()
     figures, of_design = design_report(options, used, stage.found.uncovered, saved, save_design)
-    # What follows a geometry warning's semicolon is advice about files.
-    geometry = [text.partition(";")[0].rstrip(".") + "." for text in stage.geometry.warnings()]
+    geometry = list(stage.geometry.warnings())
     report = {}
     if reported:
         judgement = Judgement(method, stage.tally) if options.denoiser else None
@@ -121,10 +121,11 @@ def process_array(
         step |= {"design": figures, "warnings": step["warnings"] + of_design}
         about = {"samples": shape[-1], "dt_ms": round(dt * 1e3, 9), **stage.geometry.figures()}
         report = strict(build_report(about, stage.tally.counts, [step], geometry))
+        report["warnings"] = [in_python(text, kind) for text in report["warnings"]]
     side_sections = {label: sections.pop(label) for label in extras}
     warnings = [*geometry, *stage.tally.counts.changes(), *stage.findings.warnings(), *of_design]
     warnings += flag_warnings(stage.tally, stage.findings, stage.geometry.gathers)
-    return Processed(sections, side_sections, warnings, report)
+    return Processed(sections, side_sections, [in_python(x, kind) for x in warnings], report)
 
 
 def _as_traces(traces: Any, offsets: Any, delay: Any) -> tuple[Traces, tuple[int, ...]]:

@@ -13,13 +13,14 @@ from seisproc.errors import SeisprocError, UsageError
 from seisproc.files.earlier import EarlierResults
 from seisproc.files.names import labelled
 from seisproc.files.outputs import Outputs, is_device
-from seisproc.parameters.options import Options
+from seisproc.parameters.options import Options, flag
 from seisproc.parameters.reading import Reading
 from seisproc.parameters.variations import Setting
 from seisproc.qc.profile import Profile, row_traces, shown_products
 from seisproc.quoting import command_line
 from seisproc.report.collectors.gallery import TraceBlock
 from seisproc.report.content import is_page, strict
+from seisproc.report.dialects import only_with
 from seisproc.report.pages.choice import FEWEST_SHOWN, ShownRun, shown_runs
 from seisproc.report.pages.exhibits import (
     block_view,
@@ -142,6 +143,8 @@ class _Bench:
         finally:
             gallery.close()
         (report,) = reporting.step_reports(stages, [step])
+        taken = list(map(flag, [*options.specs(), *Reading.specs()]))
+        report["warnings"] = [only_with(text, taken) for text in report["warnings"]]
         if self._blocks is None:
             line = line_of(stage, *reporting.tables(stages))
             fewest = min(stage.geometry.gathers, FEWEST_SHOWN)  # of one, one wide part is best

@@ -82,7 +82,7 @@ def test_a_limit_and_a_given_sigma_hold_above_the_working_band(oversampled):
 
 def test_what_a_filter_leaves_alone_is_exact_at_any_rate_and_bias(oversampled):
     data = oversampled[1] + 7
-    with pytest.warns(UserWarning, match="left unchanged"):
+    with pytest.warns(UserWarning, match="nothing was removed"):
         assert np.array_equal(seisproc.rtfpf(data, oversampled[2], ground_roll=True), data)
 
 

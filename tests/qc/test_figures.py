@@ -49,7 +49,7 @@ def test_balanced_figures_are_those_of_the_record_before_its_decay():
     assert figures["balanced"]["snr_in_db"] == pytest.approx(expected[0], abs=1.5)
     assert figures["balanced"]["signal_preserved_pct"] == pytest.approx(expected[2], abs=8)
     assert figures["signal_preserved_by_zone"]["late_pct"] < 35
-    assert "in the late half" in figures["warnings"][0]
+    assert "at late times" in figures["warnings"][0]
 
 
 @pytest.mark.parametrize(
@@ -64,14 +64,14 @@ def test_estimates_lie_near_the_truth_and_a_harmful_filter_is_named(kind, words)
     for found, slack in (figures, [1.5, 3, 6]), (figures["balanced"], [1.5, 3.5, 8]):
         assert (np.abs(np.subtract([found[k] for k in KEYS], expected))[:3] < slack).all()
     assert figures["basis"] == "estimated"
-    assert any("shorter --window" in text for text in figures["warnings"]) == (words == HARMFUL)
+    assert any("--window shorter" in text for text in figures["warnings"]) == (words == HARMFUL)
 
 
 @pytest.mark.parametrize("data", [FOLDED.data[:2], noise(40, 400)], ids=["few", "unrelated"])
 def test_where_signal_cannot_be_told_from_noise_the_snr_is_null_with_a_reason(data):
     figures = report(*HARMFUL, sgy.write("in.sgy", data), "out.sgy")
     assert figures["snr_in_db"] is figures["balanced"]["snr_out_db"] is None
-    assert "tell signal from noise; --reference" in figures["null_reason"]
+    assert "tell signal from noise" in figures["null_reason"]
 
 
 def test_a_result_that_got_worse_is_a_warning():
@@ -89,8 +89,8 @@ def test_compare_judges_any_tool_names_the_worst_gather_and_guesses_no_output_sn
     assert figures["signal_preserved_pct"] == pytest.approx(expected[2], abs=3)
     assert figures["snr_in_db"] == pytest.approx(expected[0], abs=1)
     assert figures["snr_out_db"] is figures["balanced"]["noise_reduced_pct"] is None
-    assert "another tool" in figures["null_reason"] and "SNR out" not in printed
-    assert figures["worst_gathers"][0]["trace_range"] == [49, 96] and "49 to 96" in printed
+    assert "another tool" in figures["null_reason"] and "dB in the input" in printed
+    assert figures["worst_gathers"][0]["trace_range"] == [49, 96] and "  FFID 8  " in printed
     assert [row["name"] for row in figures["flagged_gathers"]] == ["FFID 8"]
 
 
@@ -133,8 +133,8 @@ def test_the_text_report_fits_a_mail_and_its_command_repeats_the_run():
     run(*HARMFUL, name, "out.sgy", "--dx", 12.5)
     text, first = Path("out.sgy.qc.txt").read_text(encoding="utf-8"), Path("out.sgy").read_bytes()
     assert all(len(line) <= 80 or name in line for line in text.splitlines())
-    assert text.count(name) == 3 and text.index("SNR went") < text.index("WARNING")
-    assert "n/a" not in text and "chance gives" in text and "max attenuation" not in text
+    assert text.count(name) == 2 and text.index("SNR went") < text.index("WARNING")
+    assert "n/a" not in text and "leakage" not in text
     Path("out.sgy").unlink()
     run(*shlex.split(text.partition("To repeat it")[2].replace("\\\n", ""))[1:])
     assert Path("out.sgy").read_bytes() == first

@@ -25,7 +25,7 @@ def test_the_share_of_the_signal_is_measured_whatever_becomes_of_the_noise(signa
     stack = found["stack"]
     assert stack["signal_preserved_pct"] == pytest.approx(100 * signal, abs=3)
     assert (stack["coherence_out"] > stack["coherence_in"]) == (signal > noise)
-    assert f"By the stack, {stack['signal_preserved_pct']:.0f}%" in found["verdict"]
+    assert f"The stack shows {stack['signal_preserved_pct']:.0f}%" in found["verdict"]
     assert any("removes signal" in text for text in found["warnings"]) == (signal < 1)
 
 
@@ -44,7 +44,7 @@ def test_the_gate_reads_the_stack_and_the_page_shows_it_and_mixed_halves_are_nam
     name = lines.write(rows=lines.by_cmp())
     words = "--gather-key", "cdp", "--report", "qc.txt", "--report", "qc.html", "-j", 1
     status, message = refusal("fxdecon", name, "o.sgy", *words, "--min-signal-preserved", 90)
-    assert status == 3 and "(by the stack)" in message
+    assert status == 3 and "(measured on the stack)" in message
     assert "mixed the two halves" in Path("qc.txt").read_text()
     assert data_of("qc.html")["views"][-1]["title"] == "Stack"
 

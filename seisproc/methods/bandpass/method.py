@@ -44,7 +44,7 @@ class Bandpass(Method):
     def findings(self) -> Statement:
         _, low, high, _ = self._corners
         top = f"{high:g} Hz" if high < self.context.nyquist else "the Nyquist frequency"
-        return Statement(f"Passed from {low:g} Hz to {top}, with zero phase.")
+        return Statement(f"The band from {low:g} Hz to {top} was passed, with zero phase.")
 
     def apply(self, gather: Gather) -> Result:
         samples = gather.data.shape[1]

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from seisproc.parameters.denoising import max_attenuation_option
 from seisproc.parameters.kinds import Number, Time
@@ -34,5 +34,5 @@ class FkOptions(Options):
     )
     max_attenuation: float | None = max_attenuation_option()
 
-    def remedy_for_smearing(self) -> str:
-        return "--agc 500" if self.agc is None else "a shorter --agc"
+    def remedy_for_smearing(self, chosen: Mapping[str, Any]) -> str:
+        return f"an --agc shorter than {1e3 * self.agc:g} ms" if self.agc else "--agc 500"

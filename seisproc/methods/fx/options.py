@@ -1,6 +1,8 @@
 """The options of `fxdecon`."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from seisproc.errors import UsageError
 from seisproc.parameters.denoising import max_attenuation_option, moveout_option
@@ -44,6 +46,6 @@ class FxOptions(Options):
                 f"which needs at least {3 * self.length}."
             )
 
-    def remedy_for_loss(self) -> str:
+    def remedy_for_loss(self, chosen: Mapping[str, Any]) -> str:
         """Advise another command, since on field records no option saves much signal."""
         return "surelet, which is gentler"

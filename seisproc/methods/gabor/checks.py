@@ -15,18 +15,15 @@ from seisproc.transforms.stft import STFT, even_fast_length
 
 
 class Fault(Enum):
-    """What the user should know of each kind of fault, and do about it."""
+    """What each kind of fault means. `findings` adds the remedies that the options leave open."""
 
     ENVELOPE = (
         "An envelope has no phase and holds no wavelet, so the output means nothing; deconvolve "
-        "the traces as they were recorded."
+        "the traces as they were recorded"
     )
-    BLANK = "Nothing there stood above the fitted noise; --reflectivity smooth keeps such zones."
-    SWING = (
-        "The model of the wavelet and its gain does not fit these data; look at them with --plot, "
-        "and give --design-window or --q."
-    )
-    SCATTER = "Such traces will stack badly; leave out --per-trace."
+    BLANK = "Nothing there stood above the fitted noise"
+    SWING = "The fitted wavelet and absorption do not suit these data"
+    SCATTER = "Such traces will stack badly; leave out --per-trace"
 
 
 @dataclass(frozen=True)
@@ -132,13 +129,15 @@ def check_result(gather: Gather, output: Array, period: float, per_trace: bool) 
     levels = gains[known & ~blank]
     swing = float(np.ptp(levels)) if levels.size else 0.0
     if swing > constants.WILD_SWING_DB:
-        faults[Fault.SWING] = f"had a gain that swings by {swing:.0f} dB along the trace"
+        faults[Fault.SWING] = f"had a gain that varies by {swing:.0f} dB along the trace"
 
     if per_trace:
         phase, frequency = phase_scatter(gather.data, output, period)
         if phase > constants.MOST_PHASE_SCATTER:
             time = 1e3 * gather.dt * phase / (2 * np.pi * frequency)
-            faults[Fault.SCATTER] = f"had its events' times scattered by {time:.2g} ms RMS"
+            faults[Fault.SCATTER] = (
+                f"had its events shifted by {time:.2g} ms RMS from trace to trace"
+            )
     return ResultCheck(swing, faults)
 
 

@@ -1,6 +1,7 @@
 """What `gabor-decon` found: Q, the phase, shifts, bands, λ, the misfit and the spikes."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, Self
@@ -13,9 +14,9 @@ from seisproc.methods.base import Findings
 from seisproc.methods.gabor.checks import Fault
 from seisproc.methods.gabor.design import QTable
 from seisproc.methods.gabor.inversion import Solution
-from seisproc.methods.gabor.options import GCV
 from seisproc.methods.gabor.prepare import PreparedGather
 from seisproc.methods.gabor.wavelets import WaveletEstimate
+from seisproc.parameters.options import flag
 from seisproc.transforms.spectra import band
 
 # These only shape the report, and are chosen, not fitted.
@@ -66,6 +67,9 @@ class GaborFindings(Findings):
     spikes: int = 0
     faults: set[Fault] = field(default_factory=set)
     spiky: bool = False
+    sparse: bool = False
+    q_given: bool = False
+    unset: frozenset[str] = frozenset()  # the options that would act, and were not given
     phase: str = "minimum"
     phase_reason: str = ""
     phase_guessed: bool = False
@@ -200,69 +204,80 @@ class GaborFindings(Findings):
         }
 
     def warnings(self) -> list[str]:
-        def among(count: int) -> str:
-            return f" ({count} of {self.estimates} estimates)" if count < self.estimates else ""
-
-        counts = {
-            "The data are like white noise{}, or too short to show a wavelet, and were not "
-            "deconvolved.": self.white,
-            "The data show no absorption beyond the error of the fit{}. The little that was "
-            "fitted was removed with the wavelet; --q gives a known Q.": self.unabsorbed,
-            "The solver did not converge{}; a larger --lambda helps.": self.unconverged,
-        }  # fmt: skip
-        messages = [text.format(among(count)) for text, count in counts.items() if count]
-        if self.gcv_warning:
-            messages.append(
-                f"Cross-validation {self.gcv_warning}. That happens when the noise is not white, "
-                "or is taken for part of the wavelet; look at the result with --plot, and give "
-                "--lambda a number."
-            )
-        if self.published:
-            return messages + self._published_warnings()
-        if not (self.spiky or self.band_limited):  # either narrows the band on purpose
-            if self._ratio("bandwidth") < _NARROWED:
-                messages.append(
-                    "The band narrowed: either the data are mostly noise, or --q does not fit them."
-                )
-            elif self._ratio("centre") < _LOWERED:
-                messages.append(
-                    "The spectrum's centre fell, so low frequencies gained most; if they are "
-                    "noise, --band keeps them out."
-                )
-        if (self._coherence("before") or 0) > _COHERENT and self._ratio("coherence") < _HALVED:
-            messages.append(
-                "Over half of the coherence was lost. If ground roll or other noise was taken for "
-                "the wavelet, remove that first, or give --q or --design-window."
-            )
+        messages = [*self._fit_warnings(), *self._spectrum_warnings()]
         if self.stacked and self.phase != "zero" and self._shift():
+            remedy = "the default method" if self.published else "--phase zero"
             messages.append(
-                f"The data are stacked, and {self._movement()}; --phase zero keeps their times."
+                f"The data are stacked, and {self._movement()}; {remedy} keeps their times."
             )
-        if self.phase_guessed and self.white < self.estimates:
+        if self.phase_guessed and self.white < self.estimates and not self.published:
             messages.append(
                 f"The phase is a guess: with minimum phase, {self._movement()}. If the data are "
                 "stacked, give stacked=True, which keeps their times; if not, stacked=False."
             )
         return messages
 
-    def _published_warnings(self) -> list[str]:
-        """Warn without naming options, since the paper's recipe does not take them."""
-        messages = []
-        if not self.spiky and self._ratio("bandwidth") < _NARROWED:
-            messages.append(
-                "The band narrowed: either the data are mostly noise, or λ is too large."
+    def _fit_warnings(self) -> Iterator[str]:
+        def among(count: int) -> str:
+            return f" ({count} of {self.estimates} estimates)" if count < self.estimates else ""
+
+        damping = self.values["damping"].median(3) or 0
+        if self.white:
+            yield (
+                f"The data are like white noise{among(self.white)}, or too short to show a "
+                "wavelet, and were not deconvolved."
             )
-        if self.stacked and self._shift():
-            messages.append(
-                f"The data are stacked, and {self._movement()}; the default method keeps their "
-                "times."
+        if self.unabsorbed:
+            known = "; if you know Q, give it with --q" if "q" in self.unset else ""
+            yield (
+                f"The data show no absorption beyond the error of the fit{among(self.unabsorbed)}, "
+                f"so little was compensated{known}."
             )
-        return messages
+        if self.unconverged:
+            yield (
+                f"The solver did not converge{among(self.unconverged)}; try a --lambda larger "
+                f"than {damping:g}."
+            )
+        if self.gcv_warning:
+            yield (
+                f"Cross-validation {self.gcv_warning}. That happens when the noise is not white, "
+                f"or is taken for part of the wavelet; give --lambda a number in place of its "
+                f"{damping:g}."
+            )
+
+    def _spectrum_warnings(self) -> Iterator[str]:
+        if not (self.spiky or self.band_limited):  # either narrows the band on purpose
+            if self._ratio("bandwidth") < _NARROWED:
+                cause = ", or --q is wrong" if self.q_given else ""
+                if self.published or self.lambda_rule != "noise":
+                    cause += ", or --lambda is too large"
+                yield f"The band narrowed: the data may be mostly noise{cause}."
+            elif self._ratio("centre") < _LOWERED and not self.published:
+                yield (
+                    "The mean frequency fell, since low frequencies gained most; if they are "
+                    "noise, --band keeps them out."
+                )
+        was_coherent = (self._coherence("before") or 0) > _COHERENT
+        if was_coherent and self._ratio("coherence") < _HALVED and not self.published:
+            yield (
+                "Over half of the lateral coherence was lost. Ground roll or other noise may have "
+                f"been taken for the wavelet; {self._for_a_better_fit()}."
+            )
+
+    def _for_a_better_fit(self) -> str:
+        """Say what to try, with only those options that act and were not given."""
+        names = [flag(name) for name in ("design_window", "q") if name in self.unset]
+        options = f", or give {' or '.join(names)}" if names else ""
+        return f"remove strong noise first{options}"
 
     def advice(self) -> str:
         if self.published and self.faults and Fault.ENVELOPE not in self.faults:
             return "The published method has a wavelet for each trace; the default is steadier."
-        return " ".join(fault.value for fault in Fault if fault in self.faults)
+        remedies = {Fault.SWING: f"; {self._for_a_better_fit()}"}
+        if self.sparse:
+            remedies[Fault.BLANK] = "; --reflectivity smooth keeps such zones"
+        found = (fault for fault in Fault if fault in self.faults)
+        return " ".join(f"{fault.value}{remedies.get(fault, '')}." for fault in found)
 
     def _ratio(self, name: str) -> float:
         before = self.values[f"{name}_before"].median()
@@ -290,15 +305,11 @@ class GaborFindings(Findings):
             return "Nothing was deconvolved."
         if after is None:
             return "No reflector stood above the noise, so the output is silent."
-        clauses = [f"Bandwidth went from {before:g} to {after:g} Hz"]
+        change = f"Bandwidth went from {before:g} to {after:g} Hz"
         coherences = self._coherence("before"), self._coherence("after")
         if None not in coherences:
-            clauses[0] += ", and coherence along the layers from {:.2f} to {:.2f}".format(
-                *coherences
-            )
+            change += ", and lateral coherence from {:.2f} to {:.2f}".format(*coherences)
+        sentences = [change, f"With {self.phase} phase, {self._movement()}"]
         if not self.published:
-            clauses.append(f"Q is {q:g}" if (q := self._q()) else "no absorption was found")
-        if self.lambda_rule == GCV and (weight := self.values["damping"].median(3)):
-            clauses.append(f"GCV chose λ = {weight:g}")
-        clauses.append(f"with {self.phase} phase, {self._movement()}")
-        return "; ".join(clauses) + "."
+            sentences.insert(1, f"Q is {q:g}" if (q := self._q()) else "No absorption was found")
+        return ". ".join(sentences) + "."

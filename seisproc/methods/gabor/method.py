@@ -156,6 +156,9 @@ class GaborDecon(Method):
         lambda_rule = "given" if isinstance(options.lambda_, float) else "noise"
         return GaborFindings(
             spiky=options.noise == "spiky",
+            sparse=options.reflectivity == "sparse",
+            q_given=options.q is not None,
+            unset=frozenset(name for name, x in options.parameters().items() if x is None),
             phase=options.phase,
             phase_reason=self._phase_reason,
             phase_guessed=self._phase_guessed,

@@ -153,8 +153,8 @@ class GaborOptions(Options):
     )
     lambda_: float | str | None = option(
         NumberOrName(Number(low=1e-6, high=1e6, closed=True), GCV),
-        "The damping λ: more gives a smoother or sparser result. Start from the value in the "
-        "report. gcv chooses one for the file, by generalised cross-validation. Default: from "
+        "The damping λ: more gives a smoother or sparser result. Start from the value that "
+        "-v prints. gcv chooses one for the file, by generalised cross-validation. Default: from "
         "the noise; gcv with --method published.",
     )
 

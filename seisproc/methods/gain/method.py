@@ -45,7 +45,7 @@ class TimePower(_Gain):
         self._power = power
 
     def findings(self) -> Statement:
-        return Statement(f"Multiplied by t^{self._power:g}, with t in seconds.")
+        return Statement(f"The traces were multiplied by t^{self._power:g}, with t in seconds.")
 
     def apply(self, gather: Gather) -> Result:
         delays, rows = np.unique(gather.delays, return_inverse=True)
@@ -73,7 +73,9 @@ class Agc(_Gain):
         return [Product(scaled=False)]
 
     def findings(self) -> Statement:
-        return Statement(f"Applied an AGC of {self._window * 1e3:g} ms; true amplitudes are lost.")
+        return Statement(
+            f"An AGC of {self._window * 1e3:g} ms was applied; true amplitudes are lost."
+        )
 
     def apply(self, gather: Gather) -> Result:
         live = gather.live[:1] if gather.live.all() else gather.live

@@ -23,10 +23,11 @@ from seisproc.wording import counted
 _TILE_OVERLAP = 64  # traces, at least; chosen
 _REPORTED_POINTS = 4  # of the dispersion curve
 _REASONS = {
-    Doubt.NO_SOURCE: "Nothing shows a source in {}, as on a stack",
-    Doubt.DISAGREEMENT: "No two signs of the source's place agree in {}",
-    Doubt.DEEP_WATER: "The record is long quiet even at the source in {}, as in deep water or with "
-    "a wrong delay",
+    Doubt.NO_SOURCE: "No source position shows in {}, as on a stack",
+    Doubt.DISAGREEMENT: "The offsets, first arrivals, amplitudes and dips do not agree on the "
+    "source position in {}",
+    Doubt.DEEP_WATER: "Even the nearest traces begin with a long silence in {}, as in deep water "
+    "or with a wrong delay",
 }
 
 
@@ -63,11 +64,11 @@ class RollFindings(DipFindings):
         if self.stacked and (self.no_cone or +self.doubts) and not self.apex.count:
             return [
                 "The headers show stacked data, which hold no ground roll, so the traces were left "
-                "unchanged. If this is a shot, give --apex."
+                "unchanged. If this is a shot, give the trace at the source with --apex."
             ]
         doubted = [
-            f"{reason.format(counted(self.doubts[doubt], 'gather'))}, left unchanged; "
-            "for a shot on land, give the source's place with --apex."
+            f"{reason.format(counted(self.doubts[doubt], 'gather'))}, so nothing was removed "
+            "there; for a land shot, give the trace at the source with --apex."
             for doubt, reason in _REASONS.items()
             if self.doubts[doubt]
         ]

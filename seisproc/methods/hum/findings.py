@@ -13,7 +13,7 @@ from seisproc.methods.base import Findings
 from seisproc.methods.hum.line import HumLine
 from seisproc.transforms.slant import phasors
 from seisproc.transforms.stft import power
-from seisproc.wording import counted
+from seisproc.wording import counted, listed
 
 # These only shape the report, and are chosen, not fitted.
 _STILL_STANDING_DB = 8.0  # a line that is left higher than this gets a warning, unless
@@ -23,6 +23,7 @@ _PROBE_SPAN_HZ = 3.0  # over which it is measured, but
 _PROBE_LIMIT = 0.35  # only up to this many cycles per knot, and
 _PROBE_LEAST_END = 1.5  # at least up to this many main lobes
 _PROBES = 8  # on each side
+_MOST_NAMED = 3  # fundamentals in the verdict
 
 
 def line_heights(line: HumLine, output: Array, dt: float) -> tuple[Array, Array]:
@@ -127,9 +128,10 @@ class HumFindings(Findings):
 
     def warnings(self) -> list[str]:
         if self.too_short:
-            return ["The traces are too short or too coarse to show a line, and were left alone."]
+            return ["The traces are too short or too coarsely sampled for hum to be detected."]
         if self.given and not self.lines:
-            return ["No line stands out at --line-freq, so the traces were left alone."]
+            given = listed([f"{hz:g}" for hz in self.given])
+            return [f"No spectral line stands out at {given} Hz, so the traces were left alone."]
         standing = [
             f"{line['frequency_hz']:.1f}"
             for line in self.figures()["lines"]
@@ -141,17 +143,18 @@ class HumFindings(Findings):
             "list it; make a new design, or set its remove_other_lines to true."
             for hz, count in sorted(self.unlisted.items())
         ]
-        return [f"A line still stands at {', '.join(standing)} Hz.", *left] if standing else left
+        return [f"Hum remains at {listed(standing)} Hz.", *left] if standing else left
 
     def headline(self) -> str:
         if self.unlisted and not self.lines:
             return "None of the design's lines was found."
         if not self.lines:
             return "No hum found for the published method." if self.published else "No hum found."
-        (_, order), most = max(self.lines.items(), key=lambda item: item[1].before.count)
-        hz = (most.frequency.median(6) or 0) / order
-        count = self.traces_affected
-        treated = f"Hum of a {hz:.2f} Hz line treated on {counted(count, 'trace')}"
+        # Each fundamental is taken from its commonest harmonic, which comes last.
+        by_count = sorted(self.lines.items(), key=lambda item: item[1].before.count)
+        fundamentals = {hz: (x.frequency.median(6) or 0) / order for (hz, order), x in by_count}
+        named = listed([f"{hz:.2f} Hz" for hz in sorted(fundamentals.values())], _MOST_NAMED)
+        treated = f"Hum at {named} was attenuated on {counted(self.traces_affected, 'trace')}"
         if self.published:
             return f"{treated} by the published method, spectral interpolation."
         return f"{treated}."

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from seisproc.parameters.denoising import max_attenuation_option
 from seisproc.parameters.kinds import Choice, Number, Several, Whole
@@ -51,5 +51,5 @@ class HumOptions(Options):
     )
     max_attenuation: float | None = max_attenuation_option()
 
-    def remedy_for_smearing(self) -> str | None:
-        return self.remedy_for_loss() if self.method == "hybrid" else "--method hybrid"
+    def remedy_for_smearing(self, chosen: Mapping[str, Any]) -> str | None:
+        return self.remedy_for_loss(chosen) if self.method == "hybrid" else "--method hybrid"

@@ -20,6 +20,7 @@ from seisproc.parameters.options import Options, option
 PUBLISHED_WINDOW = 11
 PUBLISHED_ITERATIONS = 4
 
+_SHORTEST_WINDOW = 3
 _ALONG_LINES = "radial", "fan", "plain"
 _ADJUSTABLE = "steered", *_ALONG_LINES
 
@@ -30,11 +31,8 @@ class RtfpfOptions(Options):
 
     command = "rtfpf"
     designed = ("ground_roll", "velocity")
-    gentler: ClassVar[Mapping[str, str]] = {
-        "strength": "lower",
-        "window": "shorter",
-        "velocity": "lower",
-    }
+    gentler: ClassVar[Mapping[str, str]] = {"strength": "lower", "window": "shorter"}
+    gentlest: ClassVar[Mapping[str, float]] = {"window": _SHORTEST_WINDOW}
 
     method: str = option(
         Choice("steered", "published", *_ALONG_LINES),
@@ -54,7 +52,7 @@ class RtfpfOptions(Options):
         method=("steered", "published"),
     )
     window: int | None = option(
-        Whole(3, 101, odd=True),
+        Whole(_SHORTEST_WINDOW, 101, odd=True),
         "The filter's length, an odd number: in traces for steered, else in samples. Default: "
         "from the data, and for steered at each place; with --ground-roll, 21.",
         method=_ADJUSTABLE,

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Self
 
+from seisproc import wording
 from seisproc.geometry.grid import Lines
 from seisproc.methods.base import Findings
 from seisproc.methods.slices.bodies import Body, listed, merged
@@ -37,7 +38,7 @@ def decomposition(options: SliceOptions, banks: int) -> str:
         changed = [f"{flag(name)} {x}" for name, x in options.changed().items() if name in _RECIPE]
         return f"{text}, but with {' '.join(changed)}" if changed else text
     if options.averaged:
-        return f"the EWT, averaged over {banks} banks"
+        return f"the EWT, averaged over {banks} filter banks"
     if options.method == "ewt":
         return "the EWT, with one bank" + (" for each trace" if options.per_trace else "")
     return _NAMES[options.method]
@@ -90,13 +91,13 @@ class SliceFindings(Findings):
             return []
         low, high = self.data_band
         return [
-            f"{shell_text(self.outside)} Hz is outside the data's band of {low:.3g} to "
-            f"{high:.3g} Hz, so that section shows little but noise."
+            f"The data's band is {low:.3g} to {high:.3g} Hz, so there is little but noise at "
+            f"{wording.listed(list(map(shell_text, self.outside)))} Hz."
         ]
 
     def headline(self) -> str:
         noun = "Sections" if len(self.frequencies) > 1 else "Section"
-        listing = ", ".join(map(shell_text, self.frequencies))
+        listing = wording.listed(list(map(shell_text, self.frequencies)))
         text = f"{noun} at {listing} Hz, by {self.decomposition}."
         if not (anomalies := self.anomalies):
             return text if anomalies is None else f"{text} No shadow stands out."
@@ -105,5 +106,5 @@ class SliceFindings(Findings):
         place = ", ".join(f"{name} {first[name]}" for name in names)
         above = "with no bright reflector above it"
         if first["bright_above"]:
-            above = f"beneath a bright reflector at {first['above_ms']:g} ms"
-        return f"{text} The strongest shadow is at {place}, {first['time_ms']:g} ms, {above}."
+            above = f"beneath a bright reflector at {first['above_ms']:.0f} ms"
+        return f"{text} The strongest shadow is at {place}, {first['time_ms']:.0f} ms, {above}."

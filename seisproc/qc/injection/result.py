@@ -9,18 +9,16 @@ from seisproc.qc.scores import Scores
 class NullReason(Enum):
     """Why the test gives no SNR, in the report's words."""
 
-    FEW = "The gathers tried have too few live traces or samples to tell signal from noise"
-    UNRELATED = "Neighbouring traces share too little to tell signal from noise"
-    SLOW_WAVES = (
-        "Only the filter itself says how much of a record is ground roll, so no SNR is given"
-    )
-    OTHER_TOOL = "The noise left in another tool's output can be measured only by running that tool"
+    FEW = "The gathers tested have too few live traces or samples to tell signal from noise"
+    UNRELATED = "Neighbouring traces are too unlike to tell signal from noise"
+    SLOW_WAVES = "No SNR is given, since ground roll cannot be measured apart from the filter"
+    OTHER_TOOL = "The noise that another tool leaves can be measured only by running that tool"
     STEEP_WAVES = (
         "The tool removed steep coherent waves, such as ground roll. What it did to the "
         "reflections under them can be measured only by running it"
     )
     STATICS = "Large statics make signal pass for noise, so no SNR is given"
-    LOUD = "A few loud samples decide the SNR at true amplitudes, and they may be signal or noise"
+    LOUD = "A few strong samples, which may be signal or noise, dominate the true amplitudes"
     UNSTABLE = "The filter gave no stable result in its injection test"
 
 

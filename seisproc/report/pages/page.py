@@ -16,6 +16,7 @@ from seisproc.qc.profile import charted_labels
 from seisproc.report.collectors.gallery import TraceBlock
 from seisproc.report.collectors.stacks import Stacks
 from seisproc.report.content import Report, passed, strict
+from seisproc.report.details import about_the_run
 from seisproc.report.pages.choice import ShownRun, shown_runs
 from seisproc.report.pages.exhibits import (
     block_view,
@@ -34,7 +35,6 @@ from seisproc.report.pages.render import render_page
 from seisproc.report.pages.tables import listing, step_tables
 from seisproc.report.pages.views import packed
 from seisproc.report.scene import INPUT, Scene
-from seisproc.report.text import about_the_run
 from seisproc.segy.headers import TEXT_BYTES, text_lines
 
 # Base64 makes this 8.4 MB, which leaves the charts, tables and pictures their share of 10 MB.

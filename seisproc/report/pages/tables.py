@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from typing import Any
 
-from seisproc.report import text
+from seisproc.report import details, labels
 
 _MOST_ROWS = 24
 
@@ -15,24 +15,24 @@ def step_tables(step: Mapping[str, Any]) -> dict[str, Any]:
         "verdict": step["verdict"],
         "warnings": step["warnings"],
         "passed": step.get("gate_passed"),
-        "line": {title: listing(x) for title, x in text.line_figures(step).items()},
-        "findings": listing(text.findings_of(step)),
-        "parameters": listing(text.parameters_of(step)),
+        "line": {title: listing(x) for title, x in details.line_figures(step).items()},
+        "findings": listing(details.findings_of(step)),
+        "parameters": listing(details.parameters_of(step)),
         "figures": None,
     }
     if "basis" not in step:
         return tables
-    titles, rows = text.figure_rows(step)
+    titles, rows = details.figure_rows(step)
     added = step["energy_added_pct"]
     leakage = step["leakage"]
     zones = step["signal_preserved_by_zone"] if step["energy_removed_pct"] else {}
     figures = {
-        "basis": text.basis_of(step),
+        "basis": details.basis_of(step),
         "titles": titles,
         "rows": rows,
         "added": f"{added:.1f}" if added >= 1 else None,
         "leakage": None if leakage is None else f"{leakage:.2f}",
-        "leakage_scale": text.LEAKAGE_SCALE,
+        "leakage_scale": details.LEAKAGE_SCALE,
         "notes": list(filter(None, [step["null_reason"], *step["notes"]])),
         "zones": listing({zone: share and round(share) for zone, share in zones.items()}),
         "flagged": step["flagged_gathers"],
@@ -46,21 +46,21 @@ def listing(values: Mapping[str, Any]) -> dict[str, list[Any]]:
     rows = []
     tables = []
     for key, value in _flat(values):
-        label, unit = text.label_of(key)
+        label, unit = labels.label_of(key)
         if isinstance(value, list) and value and isinstance(value[0], dict):
             tables.append(
                 {
                     "title": label,
-                    "columns": [" ".join(text.label_of(name)).strip() for name in value[0]],
+                    "columns": [" ".join(labels.label_of(name)).strip() for name in value[0]],
                     "rows": [
-                        [text.value_text(cell, name) for name, cell in row.items()]
+                        [labels.value_text(cell, name) for name, cell in row.items()]
                         for row in value[:_MOST_ROWS]
                     ],
                     "unlisted": max(len(value) - _MOST_ROWS, 0),
                 }
             )
         else:
-            rows.append((label, text.value_with_unit(value, key, unit)))
+            rows.append((label, labels.value_with_unit(value, key, unit)))
     return {"rows": rows, "tables": tables}
 
 

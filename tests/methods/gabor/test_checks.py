@@ -69,7 +69,7 @@ def test_an_envelope_is_flagged_by_name_and_fails_the_gate(line):
     assert any("FFID 8 is an envelope" in warning for warning in found["warnings"])
     status, said = refusal("gabor-decon", line, "gated.sgy", "--max-bad-gathers", 0, "--jobs", 1)
     assert status == 3 and "FFID 8 is flagged" in said and not Path("gated.sgy").exists()
-    assert "FFID 8" in Path("gated.sgy.qc.txt").read_text().partition("Flagged gathers")[2]
+    assert "FFID 8" in Path("gated.sgy.qc.txt").read_text().partition("Gathers to look at")[2]
 
 
 def test_a_flagged_gather_shows_in_a_batchs_overview(line):

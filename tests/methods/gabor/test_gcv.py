@@ -126,7 +126,6 @@ def test_the_reported_weight_repeats_a_file_of_unlike_gathers(words):
     chosen = report("gabor-decon", "in.sgy", "gcv.sgy", "--lambda", "gcv", *words)
     given = report("gabor-decon", "in.sgy", "given.sgy", "--lambda", chosen["lambda"], *words)
     assert (chosen["gathers"], chosen["lambda_rule"], given["lambda_rule"]) == (2, "gcv", "given")
-    assert f"GCV chose λ = {chosen['lambda']:g}" in chosen["verdict"]
     assert np.array_equal(sgy.read("gcv.sgy"), sgy.read("given.sgy"))
 
 

@@ -58,7 +58,7 @@ def test_the_verdict_gives_the_coherence_of_known_noise():
     data = layers + added / added.std()
     report = seisproc.with_report(seisproc.gabor_decon, data, DT, stacked=True).report
     assert report["coherence_before"] == pytest.approx(2.2**-0.5, abs=0.09)
-    assert f"layers from {report['coherence_before']:.2f} to" in report["verdict"]
+    assert f"coherence from {report['coherence_before']:.2f} to" in report["verdict"]
 
 
 def test_nothing_is_raised_below_the_low_cut():

@@ -46,7 +46,7 @@ def test_the_shots_of_a_line_are_treated_alike_and_one_alone_as_in_the_line():
 def test_a_source_that_cannot_be_placed_asks_for_the_apex():
     sgy.write("in.sgy", SHOT.data[40:] * np.logspace(0, 3, 40)[:, None], DT)
     warnings = report("rtfpf", "in.sgy", "out.sgy", "--ground-roll")["warnings"]
-    assert any("No two signs" in warning and "--apex" in warning for warning in warnings)
+    assert any("do not agree" in warning and "--apex" in warning for warning in warnings)
 
 
 def test_the_apex_counts_dead_and_auxiliary_traces():

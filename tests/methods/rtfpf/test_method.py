@@ -80,7 +80,7 @@ def test_outside_the_cone_the_reflections_stay_and_the_report_gives_the_cone():
 
 def test_a_gather_with_no_cone_is_left_alone():
     data = make("folded").data.astype("f4")
-    with pytest.warns(UserWarning, match="left unchanged"):
+    with pytest.warns(UserWarning, match="nothing was removed"):
         assert np.array_equal(seisproc.rtfpf(data, 0.002, ground_roll=True), data)
 
 

@@ -130,8 +130,8 @@ def test_any_length_of_trace_gives_bounded_sections(samples):
 @pytest.mark.parametrize(
     ("options", "words"),
     [
-        ("", "by the EWT, averaged over 9 banks."),
-        ("--trend top-hat --balance", "by the EWT, averaged over 9 banks."),
+        ("", "by the EWT, averaged over 9 filter banks."),
+        ("--trend top-hat --balance", "by the EWT, averaged over 9 filter banks."),
         ("--bands 3", "by the EWT, with one bank."),
         ("--method centred", "by a band-pass centred on each frequency."),
         ("--method published", "published EWT (Shirazi, 2018), with one bank for each trace."),

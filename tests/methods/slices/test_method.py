@@ -119,7 +119,7 @@ def test_modes_are_written_and_a_failure_leaves_none():
 def test_a_frequency_outside_the_band_is_a_warning_and_beyond_nyquist_an_error():
     sgy.write("in.sgy", filtered(noise(9, 600), DT, [5, 10, 60, 70], [0, 1, 1, 0]))
     assert (
-        "150 Hz is outside"
+        "noise at 150 Hz"
         in report("ewt-slices", "in.sgy", "s.sgy", "--freq", "30,150")["warnings"][0]
     )
     assert refusal("ewt-slices", "in.sgy", "s.sgy", "--freq", 250) == (
