@@ -106,7 +106,14 @@ def stop_on_signals() -> None:
     if os.name == "posix":
         os.set_blocking(writing, False)
     signal.set_wakeup_fd(writing, warn_on_full_buffer=False)
-    threading.Thread(target=lambda: _stop(os.read(reading, 1)[0], None), daemon=True).start()
+    threading.Thread(target=_stop_when_woken, args=[reading], daemon=True).start()
+
+
+def _stop_when_woken(descriptor: int) -> None:
+    """Wait for a signal that means stop. Any other that has a handler is written here too."""
+    while (number := os.read(descriptor, 1)[0]) not in SIGNALS:
+        pass
+    _stop(number, None)
 
 
 def _stop(number: int, _: FrameType | None) -> None:
