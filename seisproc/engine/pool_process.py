@@ -8,13 +8,14 @@ import threading
 import time
 import traceback
 
-from seisproc.engine.tuning import collect_garbage_seldom, keep_freed_memory
+from seisproc.engine.tuning import collect_garbage_seldom, defer_unused_imports, keep_freed_memory
 
 
 def serve(parent: int) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is the parent's to handle
     keep_freed_memory()
     collect_garbage_seldom()
+    defer_unused_imports()
     results = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # nothing that is printed may spoil a result
     if os.name == "posix":

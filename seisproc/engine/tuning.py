@@ -3,6 +3,7 @@
 import atexit
 import ctypes
 import gc
+import importlib.util
 import sys
 from contextlib import AbstractContextManager, suppress
 from functools import cache
@@ -34,6 +35,26 @@ def collect_garbage_seldom() -> None:
     """A full collection walks all of NumPy and SciPy: twice as they load, and again at exit."""
     gc.set_threshold(*gc.get_threshold()[:2], 1000)
     atexit.register(gc.freeze)
+
+
+def defer_unused_imports() -> None:
+    """Let two parts of NumPy load only when they are used, which is a sixth of the start-up.
+
+    SciPy's `from numpy import *` would load them at once. This is for our own processes only.
+    """
+    import numpy
+
+    for name in "f2py", "testing":
+        qualified = f"numpy.{name}"
+        if qualified in sys.modules:
+            continue
+        spec = importlib.util.find_spec(qualified)
+        if spec and spec.loader:
+            spec.loader = importlib.util.LazyLoader(spec.loader)
+            module = importlib.util.module_from_spec(spec)
+            sys.modules[qualified] = module
+            spec.loader.exec_module(module)
+            setattr(numpy, name, module)
 
 
 @cache
