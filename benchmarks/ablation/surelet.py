@@ -1,6 +1,6 @@
 """The stages of `surelet`, in 2-D and 3-D. `rtfpf` shares all but the denoisers.
 
-The working band is there for speed, which `python -m benchmarks.surelet` measures.
+The working band is there for speed, and should cost next to nothing here.
 """
 
 from dataclasses import replace
@@ -13,7 +13,6 @@ import seisproc
 from benchmarks.ablation.frame import Case, Stage, Wrap
 from benchmarks.common import snr
 from seisproc.estimators.erratic.remove import remove_erratic
-from seisproc.estimators.noise.band import WorkingBand
 from seisproc.synth.cube import Structure
 from seisproc.synth.migrated import migrated_noise
 from seisproc.synth.models import make
@@ -58,13 +57,13 @@ def _one_direction(original, data, live, period, wanted):
 
 
 def _without_denoiser(*names):
-    def others(original, balanced):
-        return ((name, found) for name, found in original(balanced) if name not in names)
+    def others(original, denoisers):
+        return [(name, found) for name, found in original(denoisers) if name not in names]
 
-    return {f"{SURELET}.multi:_estimates": Wrap(others)}
+    return {f"{SURELET}.multi:_Denoisers.estimates": Wrap(others)}
 
 
-WORKING_BAND = Stage("Working band", {f"{NOISE}.band:find_working_band": lambda *_: WorkingBand()})
+WORKING_BAND = Stage("Working band", {f"{NOISE}.constants:BAND_MARGIN": 1 << 20})
 STAGES = [
     Stage("Spikes", {f"{ERRATIC}.spikes:find_spikes": _no_spikes}),
     Stage("Swell", {f"{ERRATIC}.remove:_find_outliers": Wrap(partial(_no_outliers, True))}),
@@ -87,7 +86,7 @@ STAGES = [
     Stage("Line by line", {"seisproc.methods.linewise:_LEAST_ALONG": np.inf}),
     Stage("Noise: dead traces filled", {f"{NOISE}.estimate:_with_dead_traces_filled": _first}),
     Stage("Noise: gains and statics", {f"{NOISE}.constants:LEAST_CORRECTION": np.inf}),
-    Stage("Noise: empty dips", {f"{NOISE}.estimate:_empty_dips": lambda _: True}),
+    Stage("Noise: empty dips", {f"{NOISE}.estimate:_empty_dips": lambda *_: True}),
     Stage("Noise: first arrivals", {f"{NOISE}.estimate:_bridge_first_arrivals": _nothing}),
     Stage("Noise: trimmed floor", {f"{NOISE}.floor:_ramp_down": lambda x, *_: np.ones_like(x)}),
     Stage(

@@ -190,16 +190,23 @@ def find_arrivals(data: Array, period: float) -> Arrivals:
     data : (traces, samples), in order along the line, and zero where muted.
     period : The dominant period, in samples.
     """
-    onsets = _without_gain_steps(measure_onsets(data, period))
-    clear = onsets.strength > CLEAR_STRENGTH
-    if np.count_nonzero(clear.any(axis=1)) < _fewest(len(data)):
+    onsets = measure_onsets(data, period)
+    if _has_clear_onsets(onsets):
+        onsets = _without_gain_steps(onsets)
+    if not _has_clear_onsets(onsets):
         return Arrivals(np.zeros(data.shape, bool), None)
+    clear = onsets.strength > CLEAR_STRENGTH
     strongest = ndimage.median_filter(
         (onsets.power * clear).max(axis=1), _NEIGHBOURS, mode="mirror"
     )
     loud = _FAR_STRONGER * onsets.power > strongest[:, None]
     picks = _track(replace(onsets, strength=onsets.strength * loud))
     return _arrival(picks, onsets.step, data.shape[1])
+
+
+def _has_clear_onsets(onsets: Onsets) -> bool:
+    is_clear = onsets.strength.max(axis=1) > CLEAR_STRENGTH
+    return bool(np.count_nonzero(is_clear) >= _fewest(len(is_clear)))
 
 
 def _fewest(traces: int) -> float:

@@ -150,5 +150,6 @@ def _regress(data: Array, regressor: Array, weights: Array, frames: STFT) -> tup
     norms = np.vecdot(weighted, regressor).astype(float) + TINY
     slopes = np.vecdot(weighted, data) / norms
     scores = weighted * (data - slopes[:, None].astype(np.float32) * regressor)
-    sums = np.einsum("ift->if", frames.split(scores, 1)[:, ::2]).astype(float)
+    starts = np.maximum(frames.starts[::2], 0)
+    sums = np.add.reduceat(scores, starts[starts < frames.length], axis=1).astype(float)
     return slopes, (sums**2).sum(axis=1) / norms**2 + 1e-12

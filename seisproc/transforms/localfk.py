@@ -49,6 +49,7 @@ class LocalFK:
     time : The windows in time.
     wavenumbers : The number of wavenumbers, which is that of the traces in a window.
     strip_count : The number of strips.
+    disjoint_strips : Those that cover the data and do not overlap.
     """
 
     def __init__(
@@ -65,6 +66,7 @@ class LocalFK:
         self.time = STFT(shape[-1], samples, highest)
         self.wavenumbers = prod(widths)
         self.strip_count = prod(axis.count for axis in self.lateral[1:])
+        self.disjoint_strips = slice(1, None, 2) if self.strip_count > 1 else slice(None)
 
     def forward(self, data: Array) -> Array:
         """Transform traces to all their coefficients at once.
@@ -176,11 +178,20 @@ class StripSum:
     Parameters
     ----------
     transform : The transform whose strips are to be added, in their order.
+
+    Attributes
+    ----------
+    is_empty : Whether no strip has been added yet.
     """
 
     def __init__(self, transform: LocalFK) -> None:
         self._transform = transform
         self._added = 0
+        self.is_empty = True
+
+    def skip(self) -> None:
+        """Pass over the next strip, which is all zeros."""
+        self._added += 1
 
     def add(self, strip: Array) -> None:
         """Add the next strip.
@@ -194,12 +205,14 @@ class StripSum:
         self._shape = -1, 2, *strip.shape[3:]
         if len(lateral) == 1:
             self._total = rows
+            self.is_empty = False
             return
         second = lateral[1]
         matrix = _windowed_dft(second.size).T
         window = kernels.matmul(matrix, rows.reshape(len(rows), len(matrix), -1))
         window = window.reshape(len(rows), second.size, -1)
-        if not self._added:
+        if self.is_empty:
+            self.is_empty = False
             crosslines = (second.count + 1) * second.hop
             self._total = np.zeros((len(rows), crosslines, window.shape[2]), np.float32)
         start = self._added * second.hop
@@ -285,8 +298,12 @@ def _transform_rows(rows: Array, windows: STFT) -> Array:
     padded = np.empty(((windows.count + 1) * hop, *rows.shape[1:]), np.float32)
     padded[hop:end] = rows
     padded[end + hop :] = 0
-    _fill_beyond(rows, padded[hop - 1 :: -1])
-    _fill_beyond(rows[::-1], padded[end : end + hop])
+    # The two sides go through one call, since the arrays are small.
+    inwards = np.stack([rows[:_PREDICTOR_TRACES], rows[::-1][:_PREDICTOR_TRACES]], axis=2)
+    outwards = np.empty((hop, *inwards.shape[1:]), np.float32)
+    _fill_beyond(inwards, outwards)
+    padded[hop - 1 :: -1] = outwards[:, :, 0]
+    padded[end : end + hop] = outwards[:, :, 1]
     return kernels.matmul(_windowed_dft(windows.size), _in_pairs(padded, windows.count + 1))
 
 

@@ -83,7 +83,7 @@ class BandPower:
         """
         logs = self._log_power - np.float32(np.log(factor))
         where = where & self.measured & (logs > opening(self._log_power, self._run))
-        return bool(where.any() and (where & (logs > self._wide_level(self._log_power))).any())
+        return bool(where.any() and (where & (logs > self._wide_level)).any())
 
     def log_excess(self, gains: Array, shot: ShotWaves | None) -> Array:
         """Compute the natural log of the power over what signal would explain.
@@ -101,7 +101,7 @@ class BandPower:
         logs = self._log_power - np.log(gains) * self.measured
         explained = opening(logs, self._run, int(constants.GAP_SHARE * self._run))
         np.maximum(explained, self._coherent_level(gains), out=explained)
-        np.maximum(explained, self._wide_level(logs), out=explained)
+        np.maximum(explained, self._wide_level, out=explained)
         if shot:
             is_signal = self.bands.argmax(axis=0) >= constants.SIGNAL_BAND[0] * self._dominant_bin
             shot.explain(logs, explained, self.frames, self._run, is_signal)
@@ -144,8 +144,9 @@ class BandPower:
         shared *= self._level * (constants.COHERENT_MARGIN / 9)
         return np.log(np.maximum(shared, TINY))
 
-    def _wide_level(self, logs: Array) -> Array:
-        logs = self._where_measured(logs, -_UNKNOWN)
+    @cached_property
+    def _wide_level(self) -> Array:
+        logs = self._where_measured(self._log_power, -_UNKNOWN)
         return lateral_quantile(logs, constants.WIDE_TRACES, constants.WIDE_QUANTILE)
 
     def _smooth_over_level(self, values: Array) -> Array:

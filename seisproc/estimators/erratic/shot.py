@@ -175,13 +175,16 @@ def _explain_rays(logs: Array, explained: Array, source: int, onset: int) -> Non
 
 def _least_along_rays(cone: Array) -> Array:
     """Take the running minimum along radial traces. The source is one trace before the first."""
-    traces, _, count = cone.shape
+    traces, bands, count = cone.shape
     distances = np.arange(1, traces + 1)[:, None]
     # One ray ends at each frame of the last trace, and one at the last frame of each other trace.
     slopes = np.concatenate([np.arange(count) / traces, (count - 1) / distances[-2::-1, 0]])
     times = np.minimum(np.rint(slopes * distances), count - 1).astype(int)
     rays = np.rint(np.interp(np.arange(count) / distances, slopes, np.arange(len(slopes))))
     rows = np.arange(traces)[:, None]
-    by_time = cone.transpose(0, 2, 1)
-    least = np.minimum.accumulate(by_time[rows, times])
-    return least[rows, rays.astype(int)].transpose(0, 2, 1)
+    by_time = cone.transpose(0, 2, 1).reshape(-1, bands)
+    least = by_time.take(rows * count + times, axis=0)
+    for row in range(1, traces):  # far quicker than np.minimum.accumulate on this axis
+        np.minimum(least[row], least[row - 1], out=least[row])
+    cells = rows * len(slopes) + rays.astype(int)
+    return least.reshape(-1, bands).take(cells, axis=0).transpose(0, 2, 1)

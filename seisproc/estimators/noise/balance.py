@@ -17,7 +17,6 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.estimators.noise import constants, leakage
-from seisproc.estimators.noise.band import WorkingBand
 from seisproc.estimators.noise.estimate import NoiseAnalysis, analyse_noise
 from seisproc.estimators.noise.model import NoiseModel
 from seisproc.estimators.noise.shrinkage import shrink, shrinkage_transform
@@ -106,19 +105,21 @@ class BalancedTraces:
         self.noise_rms = recorded.off_grid(analysis.noise_rms(recorded.live))
         self.migrated_share = analysis.migrated_share
         # The band was found for the whole noise. With less, there is signal at more frequencies.
-        band = analysis.band if strength >= 1 else WorkingBand()
-        self.highest = band.highest
+        if strength < 1:
+            analysis = analysis.with_whole_band()
+        self.highest = analysis.highest
 
         noise = replace(analysis.noise, variance=analysis.noise.variance * np.float32(strength))
         self._recorded_noise = noise
         self._corrections = analysis.corrections
         self._scale, weights = _scale_and_weights(recorded, noise, analysis.local_power)
         self._coherent = analysis.coherent / self._scale
-        self._corrected = analysis.corrections.undo(recorded.data)
+        self._corrected = analysis.corrected
         self.data = self._corrected / self._scale
         self.noise = replace(noise, variance=noise.variance / self._scale**2)
-        self._above_band = band.signal_above(self.data)
-        if self._above_band is not None:
+        self._above_band = None
+        if analysis.above_band is not None:
+            self._above_band = analysis.above_band / self._scale
             self.data -= self._above_band
         if not _are_even(weights):
             self._apply_weights(weights)
@@ -167,7 +168,8 @@ class BalancedTraces:
         if not live.all():  # a mute stays zero
             np.copyto(weights, 1, where=~live & live.any(axis=1, keepdims=True))
         self.noise = replace(self.noise, variance=self.noise.variance * weights**2)
-        transform = shrinkage_transform(self.shape, self.period, self.highest)
+        highest = min(self.highest, constants.WEIGHTING_HIGHEST / self.period)
+        transform = shrinkage_transform(self.shape, self.period, highest)
         steps = weights.clip(0, constants.HEAVIEST_STEP)
         estimate = self._coherent
         for _ in range(constants.WEIGHTING_PASSES):

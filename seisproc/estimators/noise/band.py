@@ -1,111 +1,64 @@
-"""The frequencies at which a lateral filter has work to do. The others are skipped, for speed.
+"""The working band: the frequencies at which a lateral filter has most of its work to do.
 
-At the highest frequencies a window holds next to no signal, or next to no noise. There the Wiener
+At the highest frequencies a window holds little coherent signal, or little noise. There the Wiener
 gain S / (S + N) errs by only S·N / (S + N), and resolving the dips could save no more than that.
 The band ends where this error, summed over all that lies above, is a small share of that at all
-frequencies, and where no clear event would be turned down. Above it, the Wiener gain is applied.
+frequencies.
+
+Above the band the costly filters are spared. The local f-k coefficients that the noise estimate
+already has are multiplied by s / (1 + s), with s = S/N + (q/θ)⁴, where q is a coefficient's power
+over the noise's. That is the window's Wiener gain, except that a clear event is kept. The second
+term counts only in a window that has one.
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 
 import numpy as np
 
 from seisproc.arrays import TINY, Array
 from seisproc.estimators.noise import constants
 from seisproc.estimators.noise.model import LARGEST_RATIO
+from seisproc.estimators.noise.shrinkage import fourth_power, smooth_threshold
 from seisproc.transforms import kernels
-from seisproc.transforms.localfk import LocalFK
-from seisproc.transforms.stft import STFT
 
 
-@dataclass(frozen=True)
-class WorkingBand:
-    """The band, and the gains above it. By default it holds all frequencies.
-
-    Attributes
-    ----------
-    highest : The band's upper end, in cycles per sample.
-    transform : That in whose windows the gains are given.
-    gains : The Wiener gains as (windows, frequencies, frames). They are 0 within the band.
-    """
-
-    highest: float = 0.5
-    transform: LocalFK | None = None
-    gains: Array | None = None
-
-    def signal_above(self, data: Array) -> Array | None:
-        """Estimate the signal above the band.
-
-        Parameters
-        ----------
-        data : (traces, samples)
-
-        Returns
-        -------
-        (traces, samples), or None if there is no signal there.
-        """
-        if self.transform is None or self.gains is None:
-            return None
-        frames = np.flatnonzero((self.gains > constants.LEAST_KEPT_GAIN).any(axis=(0, 1)))
-        if not frames.size:
-            return None
-        # Only the span of time that holds those frames is transformed.
-        hop = self.transform.time.hop
-        first = max(frames[0] - 1, 0)
-        span = np.s_[:, first * hop : (frames[-1] + 1) * hop]
-        time = STFT(data[span].shape[1], 2 * hop)
-        gains = np.zeros((*self.gains.shape[:2], time.count), np.float32)
-        gains[..., frames - first] = self.gains[..., frames]
-        spectra = time.planar_spectra(data[span])
-        spectra *= self.transform.blend(
-            gains.reshape(self.transform.strip_count, -1, *gains.shape[1:])
-        )[:, None]
-        signal = np.zeros_like(data)
-        signal[span] = time.planar_traces(spectra)
-        return signal
-
-
-def find_working_band(
-    transform: LocalFK, power_sums: Iterable[Array], noise_powers: Array, least: float = 0.0
-) -> WorkingBand:
-    """Find the working band.
+def last_working_bin(ratios: Iterable[Array], noise_powers: Array) -> int:
+    """Find the highest frequency of the working band, as an index of the transform's.
 
     Parameters
     ----------
-    transform : The local f-k transform.
-    power_sums : For each strip, the coefficients' power summed over three frequencies, as (windows,
-        wavenumbers, frequencies, frames).
+    ratios : For each strip, the coefficients' power over the incoherent power, as (windows,
+        wavenumbers, frequencies, frames). They are overwritten.
     noise_powers : The noise's power in a coefficient, as (strips, windows, 1, frequencies, frames).
-    least : A frequency that the band must hold, in cycles per sample.
     """
-    bins = transform.time.bins
-    peaks_by_strip = []
-    snr_by_strip = []
-    for sums, noise_power in zip(power_sums, noise_powers, strict=True):
-        ratios = sums * (1 / (kernels.three_point_sum(noise_power, 2) + TINY))
-        peaks_by_strip.append(ratios.max(axis=1))
-        snr_by_strip.append(_signal_to_noise(ratios))
-    peaks = np.concatenate(peaks_by_strip)
-    snr = np.concatenate(snr_by_strip)
+    snr = np.concatenate([_signal_to_noise(each) for each in ratios])
     gains = snr / (1 + snr)
     noise = noise_powers.reshape(snr.shape)
     noise_shares = noise / (kernels.sum(noise, 1) + TINY)
-    signal = snr * noise_shares
-
     errors = ((gains - constants.BAND_CHANCE_GAIN) * noise_shares).mean(axis=0).mean(axis=1)
     error_above = np.cumsum(np.maximum(errors, 0)[::-1])[::-1]
-    events = (peaks > constants.EVENT_OVER_NOISE) & (peaks > constants.EVENT_OVER_MEAN * (1 + snr))
-    events &= gains < constants.EVENT_SAFE_GAIN
-    events &= signal > constants.WINDOW_LEAKAGE * kernels.three_point_sum(kernels.sum(signal, 1), 2)
-    wanted = (error_above > constants.BAND_ERROR_SHARE * errors.sum()) | events.any(axis=(0, 2))
+    wanted = error_above > constants.BAND_ERROR_SHARE * errors.sum()
+    return int(np.flatnonzero(wanted).max(initial=1))
 
-    wanted |= transform.time.frequencies <= least
-    last = int(np.flatnonzero(wanted).max(initial=1))
-    if last + constants.BAND_MARGIN >= bins - 2:
-        return WorkingBand()
-    gains[:, : last + 1] = 0
-    return WorkingBand((last + constants.BAND_MARGIN) / transform.time.size, transform, gains)
+
+def gains_above_band(ratios: Array) -> Array | None:
+    """Compute s / (1 + s), or return None if there is only noise.
+
+    Parameters
+    ----------
+    ratios : q as (windows, wavenumbers, frequencies, frames).
+    """
+    windows, _, _, frames = ratios.shape
+    peaks = ratios.reshape(windows, -1, frames).max(axis=1)
+    has_event = (peaks > constants.EVENT_OVER_NOISE)[:, None, None]
+    snr = _signal_to_noise(ratios.copy())[:, None]
+    snr *= snr > constants.LEAST_KEPT_SNR
+    # The last frame may hold so few samples that its power is far from Gaussian.
+    if not has_event[..., :-1].any() and not snr[..., :-1].any():
+        return None
+    statistic = fourth_power(ratios * (has_event / np.float32(constants.EVENT_THRESHOLD)))
+    statistic += snr
+    return smooth_threshold(statistic, 1)
 
 
 def _signal_to_noise(ratios: Array) -> Array:

@@ -39,6 +39,10 @@ NEGLIGIBLE_SHARE = 1e-3  # of the usual weight or cover, under which there are n
 GATHER_ANALYSIS = AnalysisSettings(width=32, samples=48, coherent_ratio=3.0, truncated_power=0.91)
 CUBE_ANALYSIS = AnalysisSettings(width=16, samples=32, coherent_ratio=4.0, truncated_power=0.96)
 ANALYSIS_PERIODS = 4  # in a window
+SIGNAL_HIGHEST = (
+    3.0  # times the dominant frequency: so far, traces are predicted and weak dips sought
+)
+SIGNAL_LONGEST_PERIOD = 12  # samples; a longer one counts as this there, for it would save little
 MOST_RANKED_WAVENUMBERS = 128  # of more, every third is ranked; chosen for speed
 
 # estimate: which coefficients hold only noise
@@ -57,6 +61,7 @@ CORRECTION_PASSES = 2
 LEAST_CORRECTION = 0.08  # RMS change of the signal, as a share of it, that is worth another pass
 GAP_LINES = 1.0  # σ of the mean that first fills a hole in a cube
 GAP_LEAST_WEIGHT = 0.3  # the share of live traces in that mean, under which it fades to zero
+DIFFERENCE_FRAMES = 12  # at least, on which neighbours are compared; chosen for speed
 DIFFERENCE_RATIO_CLIP = 4.0  # the power of a difference between traces, over the noise's
 
 # floor: the smooth level
@@ -113,16 +118,14 @@ MODEST_SHARE = 0.15
 OVER_LEAST_SHARE = 1.1  # times the lower quartile of the noise's share
 
 # band
-BAND_ERROR_SHARE = 5e-3  # of the Wiener error at all frequencies, that may lie above the band
+BAND_ERROR_SHARE = 7e-3  # of the Wiener error at all frequencies, that may lie above the band
 BAND_SIGNAL_RATIO = 6  # power over the noise's, beyond which one coefficient shows signal
 BAND_STANDARD_ERRORS = 3  # by which a dip's mean power shows a weak signal
 BAND_CHANCE_GAIN = 1.5e-3  # the mean Wiener gain of pure noise
-EVENT_OVER_NOISE = 16  # in power: an event is clear if its dip stands so far over the noise,
-EVENT_OVER_MEAN = 8  # and so far over the mean of all dips
-EVENT_SAFE_GAIN = 0.9  # the Wiener gain from which a clear event needs no lateral filter
-WINDOW_LEAKAGE = 0.01  # of the signal at all frequencies, under which an event is a side lobe
 BAND_MARGIN = 1  # frequency bins that are added to the band, since a window smears its edge
-LEAST_KEPT_GAIN = 0.2  # Wiener gain above the band, under which a frame holds only noise
+EVENT_OVER_NOISE = 14  # the q that shows a clear event, since noise all but never reaches it
+EVENT_THRESHOLD = 4.0  # θ
+LEAST_KEPT_SNR = 0.25  # in power, under which a window holds only noise above the band
 
 # shrinkage
 SHRINKAGE_TRACES = 30  # at most, in a window of a gather
@@ -144,6 +147,7 @@ HEAVIEST_STEP = 1.5  # in the first estimate, where a heavier one would overshoo
 EVEN_WEIGHT_VARIANCE = 0.02  # weights are not worth their cost under this variance,
 EVEN_LEAST_WEIGHT = 0.3  # unless one is under this
 WEIGHTING_PASSES = 2
+WEIGHTING_HIGHEST = 2.0  # times the dominant frequency, for the first estimate
 WEIGHTING_THRESHOLD = 2.8  # power over the noise's, for the first estimate
 
 # leakage: edges and mutes

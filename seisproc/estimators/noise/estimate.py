@@ -27,7 +27,7 @@ from seisproc.estimators.first_breaks import find_arrivals
 from seisproc.estimators.frequency import dominant_frequency
 from seisproc.estimators.gain import envelope
 from seisproc.estimators.noise import constants
-from seisproc.estimators.noise.band import WorkingBand, find_working_band
+from seisproc.estimators.noise.band import gains_above_band, last_working_bin
 from seisproc.estimators.noise.floor import fit_noise_floor
 from seisproc.estimators.noise.migrated import measure_migrated_noise
 from seisproc.estimators.noise.model import NoiseModel, exponential_order_statistic
@@ -50,20 +50,24 @@ class NoiseAnalysis:
     Attributes
     ----------
     noise : The fitted model.
-    corrections : Each trace's gain and static. All else is for the data with these undone.
+    corrections : Each trace's gain and static.
+    corrected : The data with those undone, for which all else is given.
     local_power : The smooth power of signal and noise together.
     coherent : A rough estimate of the signal, from the neighbours of each trace alone.
     period : The signal's dominant period, in samples.
-    band : The frequencies at which a lateral filter has work to do.
+    highest : The upper end of the working band (`noise.band`), in cycles per sample.
+    above_band : An estimate of the signal above that band, or None if it holds all frequencies.
     migrated_share : The share of the noise's power that is migrated noise, from 0 to 1.
     """
 
     noise: NoiseModel
     corrections: TraceCorrections
+    corrected: Array
     local_power: Array
     coherent: Array
     period: float
-    band: WorkingBand
+    highest: float = 0.5
+    above_band: Array | None = None
     migrated_share: float = 0.0
 
     def with_white_noise(self, sigma: float, live: Array) -> Self:
@@ -76,7 +80,11 @@ class NoiseAnalysis:
         """
         variance = (live * (sigma / self.corrections.gains) ** 2).astype(np.float32)
         noise = NoiseModel(self.noise.frames, variance, np.ones_like(self.noise.spectrum))
-        return replace(self, noise=noise, band=WorkingBand(), migrated_share=0.0)
+        return replace(self.with_whole_band(), noise=noise, migrated_share=0.0)
+
+    def with_whole_band(self) -> Self:
+        """Widen the working band to all frequencies."""
+        return replace(self, highest=0.5, above_band=None)
 
     def noise_rms(self, live: Array) -> Array:
         """Return the noise's RMS on each trace as it was recorded, or 0 on a dead one.
@@ -134,19 +142,20 @@ def analyse_noise(
     gaps = _gaps(live, grid)
     filled = _with_dead_traces_filled(data, live, transform) if gaps.any() else data
     corrections = TraceCorrections.none(len(data))
-    split = _CoherenceSplit(filled, live, transform, settings)
+    corrected = data
+    split = _CoherenceSplit(filled, live, transform, period, settings)
     # This is measured first, since a static correction would take half of a vertical fault's throw.
-    differences = split.differences() if is_gather else None
+    some_frames = np.s_[:: max(time.count // constants.DIFFERENCE_FRAMES, 1)]
+    differences = split.differences(some_frames) if is_gather else None
     for index in range(constants.CORRECTION_PASSES):
-        change = split.trace_corrections(trust, period) if is_gather else None
+        change = split.trace_corrections(trust) if is_gather else None
         if change is not None and change.size(period) > constants.LEAST_CORRECTION:
             corrections = corrections.then(change)
         elif index > 0 or not gaps.any():
             break
-        filled = corrections.undo(data)
-        if gaps.any():
-            filled = np.where(gaps, split.coherent, filled)
-        split = _CoherenceSplit(filled, live, transform, settings)
+        corrected = corrections.undo(data)
+        filled = np.where(gaps, split.coherent, corrected) if gaps.any() else corrected
+        split = _CoherenceSplit(filled, live, transform, period, settings)
 
     incoherent, measured = split.incoherent_power()
     if is_gather:
@@ -155,14 +164,15 @@ def analyse_noise(
         measured &= time.cover(1 - trust, 1) < constants.MOST_PREDICTED_COVER
     level, spectrum = fit_noise_floor(incoherent, measured, grid, time)
     if differences is not None:
-        level = level * _share_on_both_sides(differences, level * corrections.gains**2, measured)
+        recorded_level = level[:, some_frames] * corrections.gains**2
+        level = level * _share_on_both_sides(differences, recorded_level, measured[:, some_frames])
     variance = time.spread(level)
     if not live.all():
         variance *= live
     noise = NoiseModel(time, variance, spectrum)
     share = 0.0
     least_band = 0.0
-    if stacked and (migrated := split.migrated_noise(period)):
+    if stacked and (migrated := split.migrated_noise()):
         share = float(
             np.average(migrated.shares_beside(noise), weights=measured.sum(axis=0) + TINY)
         )
@@ -171,8 +181,18 @@ def analyse_noise(
             least_band = migrated.frequency_over(constants.MIGRATED_ABOVE_BAND)
         else:
             share = 0.0
-    band = split.working_band(level, spectrum, least_band)
-    return NoiseAnalysis(noise, corrections, split.local_power, split.coherent, period, band, share)
+    highest, above_band = split.working_band(level, spectrum, least_band)
+    return NoiseAnalysis(
+        noise,
+        corrections,
+        corrected,
+        split.local_power,
+        split.coherent,
+        period,
+        highest,
+        above_band,
+        share,
+    )
 
 
 class _Strip:
@@ -208,11 +228,19 @@ class _CoherenceSplit:
     """Splits the data into what neighbouring traces share and what they do not."""
 
     def __init__(
-        self, data: Array, live: Array, transform: LocalFK, settings: constants.AnalysisSettings
+        self,
+        data: Array,
+        live: Array,
+        transform: LocalFK,
+        period: float,
+        settings: constants.AnalysisSettings,
     ) -> None:
         time = transform.time
         self._data = data
         self._live = live
+        self._period = period
+        highest = constants.SIGNAL_HIGHEST / min(period, constants.SIGNAL_LONGEST_PERIOD)
+        self._signal_band = np.s_[..., : int(highest * time.size) + 1, :]
         self._settings = settings
         self._transform = transform
         self._cover = time.cover(live, 1)
@@ -225,27 +253,37 @@ class _CoherenceSplit:
     def coherent(self) -> Array:
         """(traces, samples): the prediction of each trace from its neighbours."""
         time = self._transform.time
-        residual, share = self._incoherent
+        low = self._signal_band
+        if len(self._transform.grid) == 1:
+            strip = self._only_strip
+            residual, share = self._select([(strip.coefficients[low], strip.incoherent[low])])
+        else:
+            residual, share = (each[low] for each in self._incoherent)
         # With this scale the residual holds all of a trace's own noise, so the rest holds none.
-        spectra = self._spectra - residual / share[:, None]
+        spectra = self._spectra[low] - residual / share[:, None]
         return time.planar_traces(spectra) * time.spread(np.sqrt(self._envelope))
 
     @cached_property
     def _incoherent(self) -> tuple[Array, Array]:
-        return self._select((strip, strip.incoherent) for strip in self._strips())
+        return self._select((strip.coefficients, strip.incoherent) for strip in self._strips())
 
-    def trace_corrections(self, trust: Array | None, period: float) -> TraceCorrections:
+    def trace_corrections(self, trust: Array | None) -> TraceCorrections:
         """Fit each trace's gain and static against its prediction."""
         weights = self._live / self.local_power
         if trust is not None:
             weights *= trust
-        return measure_corrections(self._data, self.coherent, weights, self._transform.time, period)
+        return measure_corrections(
+            self._data, self.coherent, weights, self._transform.time, self._period
+        )
 
     def incoherent_power(self) -> tuple[Array, Array]:
         """Return the power by (traces, frequencies, frames), and the (traces, frames) with data."""
         if len(self._transform.grid) == 1:
-            masked = ((strip, strip.incoherent & _empty_dips(strip)) for strip in self._strips())
-            residual, share = self._select(masked)
+            strip = self._only_strip
+            low = self._signal_band
+            mask = strip.incoherent.copy()
+            mask[low] &= _empty_dips(strip.power[low], strip.noise_power[low])
+            residual, share = self._select([(strip.coefficients, mask)])
         else:  # a cube's windows stack so many traces that weak events stand out by themselves
             residual, share = self._incoherent
         density = planar_power(residual) / (self._settings.truncated_power * share)
@@ -253,53 +291,104 @@ class _CoherenceSplit:
         density *= (self._gain_power / cover)[:, None]
         return density, self._cover > constants.LEAST_COVER_SHARE * self._cover.max()
 
-    def differences(self) -> Array:
-        """Return (traces - 1, frames): the power of each trace less its f-x prediction."""
+    def differences(self, frames: slice) -> Array:
+        """Return (traces - 1, those frames): the power of each trace less its f-x prediction."""
         time = self._transform.time
-        errors = kernels.along(time.multiplicity / time.size, prediction_errors(self._spectra), 1)
+        errors = prediction_errors(np.ascontiguousarray(self._spectra[..., frames]))
+        errors = kernels.along(time.multiplicity / time.size, errors, 1)
         scales = self._gain_power / np.maximum(self._cover, constants.NEGLIGIBLE_SHARE)
-        return errors[:, 0] * np.maximum(scales[1:], scales[:-1])
+        return errors[:, 0] * np.maximum(scales[1:, frames], scales[:-1, frames])
 
-    def migrated_noise(self, period: float) -> NoiseModel | None:
+    def migrated_noise(self) -> NoiseModel | None:
         """Estimate the noise that neighbouring traces share, if there is any."""
         transform = self._transform
         found = measure_migrated_noise(
-            self._spectra, self._gain_power, self._cover, transform.grid, transform.time, period
+            self._spectra,
+            self._gain_power,
+            self._cover,
+            transform.grid,
+            transform.time,
+            self._period,
         )
         return found and replace(found, variance=found.variance * self._live)
 
-    def working_band(self, variance: Array, spectrum: Array, least: float) -> WorkingBand:
-        """Find the band for the noise that `fit_noise_floor` gives, up to `least` at least."""
+    def working_band(
+        self, variance: Array, spectrum: Array, least: float
+    ) -> tuple[float, Array | None]:
+        """Return the band's end, which is `least` at least, and the signal above it."""
         transform = self._transform
         levels = transform.cover(variance * self._cover / self._gain_power)
         # What is extrapolated beyond the sides may be as strong as what lies within.
         levels /= 2 ** len(transform.grid) * transform.cover(np.ones((len(variance), 1), bool))
         noise_powers = levels[:, :, None, None] * np.ascontiguousarray(spectrum.T)
-        power_sums = (strip.power_sums for strip in self._strips())
-        return find_working_band(transform, power_sums, noise_powers, least)
+        time = transform.time
+        chosen = transform.disjoint_strips
+        # Power that all dips have is no work for a lateral filter, even if it is over the noise's.
+        ratios = (
+            _over_noise(strip.power_sums, np.maximum(noise_power, strip.noise_power))
+            for strip, noise_power in zip(self._strips(chosen), noise_powers[chosen], strict=True)
+        )
+        last = max(last_working_bin(ratios, noise_powers[chosen]), int(least * time.size))
+        last += constants.BAND_MARGIN
+        if last >= time.bins - 2:
+            return 0.5, None
+        return last / time.size, self._signal_above(last, noise_powers)
 
-    def _strips(self) -> Iterable[_Strip]:
+    def _signal_above(self, last: int, noise_powers: Array) -> Array | None:
+        transform = self._transform
+        above = np.s_[..., last + 1 :, :]
+        if transform.strip_count == 1:
+            strip = self._only_strip
+            parts: Iterable[tuple[Array, Array]] = [
+                (strip.coefficients[above], strip.power_sums[above])
+            ]
+        else:
+            parts = (
+                (each, kernels.three_point_sum(planar_power(each), 2))
+                for each in transform.strips(self._spectra[above])
+            )
+        total = StripSum(transform)
+        for (coefficients, sums), noise_power in zip(parts, noise_powers[above], strict=True):
+            gains = gains_above_band(_over_noise(sums, noise_power))
+            if gains is None:
+                total.skip()
+            else:
+                total.add(coefficients * gains[:, None])
+        if total.is_empty:
+            return None
+        time = transform.time
+        spectra = np.zeros_like(self._spectra)
+        spectra[above] = total.spectra()
+        return time.planar_traces(spectra) * time.spread(np.sqrt(self._gain_power)) * self._live
+
+    def _strips(self, chosen: slice = slice(None)) -> Iterable[_Strip]:
         """Keep a gather's one strip for all its uses; make a cube's again, to save memory."""
-        return [self._only_strip] if self._transform.strip_count == 1 else self._make_strips()
+        return [self._only_strip] if self._transform.strip_count == 1 else self._make_strips(chosen)
 
     @cached_property
     def _only_strip(self) -> _Strip:
-        return next(self._make_strips())
+        return next(self._make_strips(slice(None)))
 
-    def _make_strips(self) -> Iterator[_Strip]:
-        covers = self._transform.cover(self._cover)
-        for coefficients, cover in zip(self._transform.strips(self._spectra), covers, strict=True):
+    def _make_strips(self, chosen: slice) -> Iterator[_Strip]:
+        covers = self._transform.cover(self._cover)[chosen]
+        strips = self._transform.strips(self._spectra, chosen)
+        for coefficients, cover in zip(strips, covers, strict=True):
             yield _Strip(coefficients, cover, self._settings.coherent_ratio)
 
-    def _select(self, masked: Iterator[tuple[_Strip, Array]]) -> tuple[Array, Array]:
+    def _select(self, masked: Iterable[tuple[Array, Array]]) -> tuple[Array, Array]:
         """Return the traces' spectra under the masks, and the share of wavenumbers that passed."""
         total = StripSum(self._transform)
         shares = []
-        for strip, mask in masked:
+        for coefficients, mask in masked:
             mask = mask.astype(np.float32)
-            total.add(strip.coefficients * mask[:, None])
+            total.add(coefficients * mask[:, None])
             shares.append(np.maximum(kernels.sum(mask, 1)[:, 0], 1) / mask.shape[1])
         return total.spectra(), self._transform.blend(np.array(shares))
+
+
+def _over_noise(power_sums: Array, noise_power: Array) -> Array:
+    """Divide a power by the noise's, each summed over three frequencies."""
+    return power_sums * (1 / (kernels.three_point_sum(noise_power, 2) + TINY))
 
 
 def _share_on_both_sides(differences: Array, level: Array, measured: Array) -> Array:
@@ -318,20 +407,21 @@ def _share_on_both_sides(differences: Array, level: Array, measured: Array) -> A
     return shares[:, None]
 
 
-def _empty_dips(strip: _Strip) -> Array:
+def _empty_dips(power: Array, noise_power: Array) -> Array:
     """Mark the wavenumbers at which no weak event persists.
 
     Each frame is judged by the others, so that choosing the quiet dips does not bias their power.
     """
 
     def sum_of_others(values: Array) -> Array:
-        size = constants.DIP_FRAMES
-        wide = kernels.uniform_filter1d(values, size, 3, "constant") * size
-        near = kernels.uniform_filter1d(values, 3, 3, "constant") * 3
-        return wide - near
+        reach = constants.DIP_FRAMES // 2
+        sums = kernels.running(np.add, values, reach, reach, 3)
+        sums -= kernels.running(np.add, values, 1, 1, 3)
+        return sums
 
-    ratios = (strip.power / (strip.noise_power + TINY)).clip(0, constants.DIP_RATIO_CLIP)
-    counts = np.rint(sum_of_others(np.ones((1, 1, 1, ratios.shape[3]), np.float32)))
+    ratios = power * (1 / (noise_power + TINY))
+    ratios.clip(0, constants.DIP_RATIO_CLIP, out=ratios)
+    counts = sum_of_others(np.ones((1, 1, 1, ratios.shape[3]), np.float32))
     sums = kernels.three_point_sum(sum_of_others(ratios), 2)
     sums = np.maximum(kernels.three_point_sum(sums, 1, wrap=True), 0)
     rank = int(constants.EMPTY_DIP_QUANTILE * sums.shape[1])

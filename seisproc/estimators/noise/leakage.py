@@ -174,8 +174,8 @@ def put_back_leaks(
 
 
 def _signal_power(output: Array, period: float) -> Array:
-    length = int(constants.SIGNAL_POWER_PERIODS * period) | 1
-    return np.maximum(uniform_filter1d(output**2, length, axis=1), 0)
+    reach = int(constants.SIGNAL_POWER_PERIODS * period) // 2
+    return kernels.running(np.add, output**2, reach, reach, 1) / np.float32(2 * reach + 1)
 
 
 def _distances_from_edges(live: Array, reach: int) -> Array:

@@ -189,7 +189,7 @@ def _dip_ratios_of_cube(spectra: Array, noise: NoiseModel, transform: LocalFK) -
     """Average q by dip and frequency over a cube's strips, in a pass of its own."""
     if transform.strip_count == 1:
         return None
-    chosen = slice(1, None, 2)  # these do not overlap, and yet cover the cube
+    chosen = transform.disjoint_strips
     noise_powers = noise.expected_power(transform, chosen)
     covers = noise.cover(transform)[chosen]
     totals = []

@@ -32,7 +32,7 @@ SHORTEST_PERIOD = 12  # samples; a shorter one counts as this, or a window has t
 
 # The denoiser of lasting dips
 LASTING_TRACES = 16  # at most, in a window
-LASTING_PERIODS = 6.0  # in a window
+LASTING_PERIODS = 8.0  # in a window
 LASTING_FRAMES = 5  # over which the power is averaged
 LASTING_THRESHOLD = 2.0  # for that mean
 BRIEF_THRESHOLD = 6.0  # for the mean over three frequencies of one frame

@@ -10,6 +10,9 @@ the power near a coefficient over the noise's, and θ is a threshold.
 - In a wide gather with independent noise, slant stacks (the linear Radon transform), which suit
   long straight events.
 
+In a gather, the widest windows and the slant stacks are tried only if the middle size has less risk
+than the narrower windows of lasting dips. In a raw record it seldom has.
+
 With dₖ the divergence of estimate x̂ₖ, SURE of the mixture x̂ = Σ aₖ·x̂ₖ is, but for a constant,
 
     ‖y - Σ aₖ·x̂ₖ‖² + 2·Σ aₖ·dₖ,    dₖ = trace(C·∂x̂ₖ/∂y),
@@ -21,7 +24,7 @@ added.
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -45,9 +48,9 @@ from seisproc.transforms.slant import SlantStack
 from seisproc.transforms.stft import STFT, even_fast_length, planar_power, power
 
 _LEAST_RATIO = 1e-9  # of a power to the noise's, so that it can divide
-_LARGEST_LINEAR_TERM = (
-    1e6  # beside a Gram matrix near 1; more would only spoil the solver's precision
-)
+_LARGEST_LINEAR_TERM = 1e6  # beside a Gram matrix near 1; more would spoil the solver's precision
+
+_NamedEstimate = tuple[str, SignalEstimate]
 
 
 def denoise(balanced: BalancedTraces) -> tuple[Array, dict[str, float]]:
@@ -61,7 +64,7 @@ def denoise(balanced: BalancedTraces) -> tuple[Array, dict[str, float]]:
     -------
     The denoised traces at their true amplitudes, and the weight of each kind of denoiser by name.
     """
-    names, estimates = zip(*_estimates(balanced), strict=True)
+    names, estimates = zip(*_Denoisers(balanced).estimates(), strict=True)
     signal, weights = mix(balanced.data, estimates)
     del estimates  # those of a cube are large
     shares: Counter[str] = Counter()
@@ -70,33 +73,60 @@ def denoise(balanced: BalancedTraces) -> tuple[Array, dict[str, float]]:
     return balanced.restore(signal), dict(shares)
 
 
-def _estimates(balanced: BalancedTraces) -> Iterator[tuple[str, SignalEstimate]]:
-    """Yield each denoiser's name in the report, and its estimate."""
-    data = balanced.data
-    noise = balanced.noise
-    *grid, samples = balanced.shape
-    is_gather = len(grid) == 1
+class _Denoisers:
+    """Runs the denoisers on one gather or tile."""
 
-    def transform_of(width: int, periods: float) -> LocalFK:
-        length = min(periods * max(balanced.period, constants.SHORTEST_PERIOD), 2 * samples)
-        widths = fitted_widths(tuple(grid), width)
-        return LocalFK(balanced.shape, widths, even_fast_length(length), balanced.highest)
+    def __init__(self, balanced: BalancedTraces) -> None:
+        self._balanced = balanced
+        self._spectra: dict[int, Array] = {}  # by the windows' length; only the latest is kept
 
-    length = 0
-    for size in constants.GATHER_WINDOWS if is_gather else constants.CUBE_WINDOWS:
+    def estimates(self) -> list[_NamedEstimate]:
+        """Return each denoiser's name in the report, and its estimate."""
+        balanced = self._balanced
+        data = balanced.data
+        noise = balanced.noise
+        if len(balanced.recorded.grid) > 1:
+            return [each for size in constants.CUBE_WINDOWS for each in self._shrunk(size)]
+        small, medium, large = constants.GATHER_WINDOWS
+        transform = self._transform(constants.LASTING_TRACES, constants.LASTING_PERIODS)
+        lasting = "lasting dips", shrink_lasting_dips(data, noise, transform)
+        narrow = self._shrunk(small)
+        wide = self._shrunk(medium)
+        if _least_risk(data, wide) < _least_risk(data, [lasting]):
+            wide += self._shrunk(large)
+            # A slant stack's detector knows only noise that is independent between traces.
+            if len(data) >= constants.SLANT_TRACES // 2 and not noise.lateral:
+                wide.append(("slant stack", shrink_slant_stacks(data, noise, balanced.period)))
+        return [*narrow, *wide, lasting]
+
+    def _shrunk(self, size: constants.WindowSize) -> list[_NamedEstimate]:
+        """Shrink the local f-k spectra in one size of window, with each of its thresholds."""
+        balanced = self._balanced
+        is_gather = len(balanced.recorded.grid) == 1
         name = f"{size.width} traces" if is_gather else f"{size.width} by {size.width} lines"
-        transform = transform_of(size.width, size.periods)
-        if transform.time.size != length:  # otherwise the last size's spectra serve again
-            length = transform.time.size
-            spectra = transform.time.planar_spectra(data)
-        for estimate in shrink_with_divergence(spectra, noise, transform, size.thresholds):
-            yield name, estimate
-    if is_gather:
-        # A slant stack's detector knows only noise that is independent between traces.
-        if len(data) >= constants.SLANT_TRACES // 2 and not noise.lateral:
-            yield "slant stack", shrink_slant_stacks(data, noise, balanced.period)
-        transform = transform_of(constants.LASTING_TRACES, constants.LASTING_PERIODS)
-        yield "lasting dips", shrink_lasting_dips(data, noise, transform)
+        transform = self._transform(size.width, size.periods)
+        length = transform.time.size
+        if length not in self._spectra:
+            self._spectra = {length: transform.time.planar_spectra(balanced.data)}
+        spectra = self._spectra[length]
+        estimates = shrink_with_divergence(spectra, balanced.noise, transform, size.thresholds)
+        return [(name, estimate) for estimate in estimates]
+
+    def _transform(self, width: int, periods: float) -> LocalFK:
+        balanced = self._balanced
+        period = max(balanced.period, constants.SHORTEST_PERIOD)
+        length = even_fast_length(min(periods * period, 2 * balanced.shape[-1]))
+        widths = fitted_widths(balanced.recorded.grid, width)
+        return LocalFK(balanced.shape, widths, length, balanced.highest)
+
+
+def _least_risk(data: Array, estimates: Sequence[_NamedEstimate]) -> float:
+    """Return SURE of the best single estimate, but for a constant."""
+    risks = []
+    for _, estimate in estimates:
+        removed = data - estimate.signal
+        risks.append(np.vdot(removed, removed) + 2 * constants.NOISE_MARGIN * estimate.divergence)
+    return float(min(risks))
 
 
 def mix(data: Array, estimates: Sequence[SignalEstimate]) -> tuple[Array, Array]:

@@ -11,12 +11,18 @@ LAYERS = make("folded", traces=48, samples=600, noise="white")
 TIMES = np.arange(600) * LAYERS.dt
 
 
-def test_the_band_ends_above_the_signal_and_takes_in_a_small_event_of_high_frequency():
-    def highest(data):
-        return analyse_noise((data / data.std()).astype("f4"), data != 0).band.highest / LAYERS.dt
+def test_the_band_ends_just_above_the_signal_and_white_noise_above_it_is_no_signal():
+    data = (LAYERS.data / LAYERS.data.std()).astype("f4")
+    analysis = analyse_noise(data, data != 0)
+    assert 60 < analysis.highest / LAYERS.dt < 130
+    assert analysis.above_band is None or np.mean(analysis.above_band**2) < 1e-3
 
-    event = 5 * LAYERS.clean.std() * ricker(TIMES - 0.3, 170) * (np.arange(48)[:, None] < 30)
-    assert 60 < highest(LAYERS.data) < 130 and highest(LAYERS.data + event) > 170
+
+@pytest.mark.parametrize("function", [seisproc.surelet, seisproc.rtfpf])
+def test_a_small_event_of_high_frequency_is_kept(function):
+    event = 10 * LAYERS.clean.std() * ricker(TIMES - 0.3, 170) * (np.arange(48)[:, None] < 30)
+    change = function(LAYERS.data + event, LAYERS.dt) - function(LAYERS.data, LAYERS.dt)
+    assert np.vdot(change, event) / np.vdot(event, event) > 0.85
 
 
 @pytest.mark.parametrize("function", [seisproc.surelet, seisproc.rtfpf])
