@@ -75,6 +75,7 @@ MISFIT_FLOOR = 1e-6  # of a line's power; a smaller misfit earns a knot no more 
 SEARCH_HALF_CYCLES = 2, 3  # the grid's limits for p and q
 SEARCH_POINTS = 13  # along each
 NEWTON_STEPS = 2
+NEWTON_TOLERANCE = 0.1  # in log likelihood; a step that gains less is the last
 NEWTON_DAMPING = 0.01  # 1 / rad²; holds the frequency where there is no line
 HIGHEST_SCORE = 1e5  # with which any trace counts towards the frequency
 
@@ -140,6 +141,7 @@ SPARSITY = 3.0  # arithmetic over harmonic mean of the local power; Gaussian dat
 REFIT_WHITENING_FLOOR = 0.05  # of the power at the lines
 REFIT_SMOOTHING_HZ = 10.0  # of the spectrum that is whitened, and
 REFIT_SMOOTHING_BINS = 5  # at least this
+REFIT_SPECTRUM_TRACES = 32  # at least, from which that spectrum is estimated
 CELLS_PER_CYCLE = 3  # each cell has one weight
 SLOW_CYCLES = 24  # over which the slow power is measured
 SLOW_FLOOR = 1e-6  # of its mean

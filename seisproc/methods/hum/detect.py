@@ -19,11 +19,12 @@ from functools import lru_cache
 
 import numpy as np
 from scipy import fft, special
-from scipy.ndimage import maximum_filter1d, uniform_filter1d
+from scipy.ndimage import maximum_filter1d
 
 from seisproc.arrays import TINY, Array
 from seisproc.methods.hum import constants
 from seisproc.methods.hum.line import HumLine
+from seisproc.transforms import kernels
 from seisproc.transforms.baseband import Knots
 from seisproc.transforms.stft import power, sine_window
 
@@ -39,8 +40,8 @@ def is_nominal(hz: Array | float, nominal: Sequence[float] = constants.NOMINAL_H
     hz : Frequencies of any shape, in Hz.
     nominal : Those of the grids, in Hz.
     """
-    errors = np.abs(np.subtract.outer(hz, nominal))
-    return errors.min(axis=-1, initial=np.inf) < constants.NOMINAL_TOLERANCE_HZ
+    errors = np.abs(np.subtract.outer(nominal, hz))
+    return errors.min(axis=0, initial=np.inf) < constants.NOMINAL_TOLERANCE_HZ
 
 
 class LineDetector:
@@ -68,10 +69,14 @@ class LineDetector:
         self._resolution_hz = 1 / (samples * dt)
         guard = self._in_bins(constants.GUARD_RESOLUTIONS, constants.GUARD_HZ)
         width = self._in_bins(constants.REFERENCE_RESOLUTIONS, constants.REFERENCE_HZ)
+        reference = _reference_bands(size // 2 + 1, guard, width)
 
-        spectra = fft.rfft(_gained(data, live, dt) * sine_window(samples) ** 2, size)
-        powers = power(spectra)
-        self._heights = powers / _background(powers, guard, width)
+        hop = min(constants.AGC_KNOT_SECONDS / dt, samples / constants.AGC_FEWEST_KNOTS)
+        knots = Knots(samples, max(round(hop), 1))
+        energy = knots.average(data**2)
+        spectra = fft.rfft(_gained(data, live, knots, energy) * _hann_window(samples), size)
+        self._heights = power(spectra)
+        self._heights /= _background(self._heights, reference)
         self._log_height = np.log1p(self._heights.mean(axis=0))
 
         # There are two sides, but under a Hann window only about half their cells are independent.
@@ -79,7 +84,7 @@ class LineDetector:
         self._trace_threshold, log_counts, log_thresholds = _f_thresholds(
             len(data), reference_cells
         )
-        independent = _independent_traces(spectra, _moveout_order(data), guard, width)
+        independent = _independent_traces(spectra, _moveout_order(energy), reference)
         thresholds = np.exp(np.interp(np.log(independent), log_counts, log_thresholds))
         self._mean_threshold = np.maximum(
             constants.MEAN_THRESHOLD_MARGIN * thresholds, constants.LEAST_MEAN_HEIGHT
@@ -181,6 +186,8 @@ class LineDetector:
     def _best_trial(self, trials: Array, bins: Array, significance: Array) -> int | None:
         """Return the index of the trial with the greatest harmonic sum, of those that pass."""
         significant = significance > 1
+        if not significant.any():
+            return None
         passing = np.flatnonzero(self._m_of_n_test(trials, significance))
         sums = (self._log_height[bins[:, passing]] * significant[:, passing]).sum(axis=0)
         for trial in passing[np.argsort(-sums, kind="stable")]:
@@ -241,7 +248,7 @@ class LineDetector:
     def _bins_around(self, frequencies: Array) -> Array:
         """Return the nearest bin and its two neighbours, as (frequencies, 3)."""
         bins = np.rint(frequencies / self._bin_hz).astype(int)[:, None] + np.arange(-1, 2)
-        return bins.clip(0, len(self.significance) - 1)
+        return np.minimum(np.maximum(bins, 0), len(self.significance) - 1)
 
 
 def _transform_length(samples: int) -> int:
@@ -276,53 +283,75 @@ def _f_thresholds(traces: int, cells: float) -> tuple[float, Array, Array]:
     return of_one_trace, np.log(counts), np.log(of_mean)
 
 
-def _gained(data: Array, live: Array, dt: float) -> Array:
-    """Apply a slow AGC, so that no loud part of a trace hides the hum."""
-    samples = data.shape[1]
-    hop = min(constants.AGC_KNOT_SECONDS / dt, samples / constants.AGC_FEWEST_KNOTS)
-    knots = Knots(samples, max(round(hop), 1))
+@lru_cache(maxsize=8)
+def _hann_window(samples: int) -> Array:
+    return sine_window(samples) ** 2
+
+
+def _gained(data: Array, live: Array, knots: Knots, energy: Array) -> Array:
+    """Apply a slow AGC, so that no loud part of a trace hides the hum.
+
+    `energy` is the local mean square at the `knots`, with mutes counted as zeros.
+    """
     cover = knots.cover(live)
-    local_power = knots.average(data**2)
-    local_power /= np.maximum(cover, constants.AGC_LEAST_COVER)
+    local_power = energy / np.maximum(cover, constants.AGC_LEAST_COVER)
     floor = constants.AGC_FLOOR * local_power.max(axis=1, keepdims=True)
     return data * knots.interpolate(cover**2 / np.sqrt(local_power + floor + TINY))
 
 
-def _side_means(values: Array, guard: int, width: int) -> tuple[Array, Array]:
-    """Return the means over `width` columns that start `guard` columns below and above each."""
-    means = uniform_filter1d(values, width, axis=1, mode="mirror")
-    shift = guard + width // 2
-    last = values.shape[1] - 1
-    index = np.arange(last + 1)
-    above = np.minimum(index + shift, last)
-    below = np.where(index >= shift, index - shift, above)
-    return means.take(below, axis=1), means.take(above, axis=1)
+class _ReferenceBands:
+    """The bands of `width` bins that start `guard` bins below and above each frequency.
+
+    Means over them are smooth, so they are found on a coarse grid of every few bins.
+
+    Attributes
+    ----------
+    grid : The slice of the bins that are on that grid.
+    nearest : (bins,), the point of the grid that stands for each bin.
+    """
+
+    def __init__(self, bins: int, guard: int, width: int) -> None:
+        step = int(min(constants.BACKGROUND_STEP_GUARDS * guard, constants.BACKGROUND_STEP_BINS))
+        step = max(step, 1)
+        self.grid = slice(step // 2, bins, step)
+        points = np.arange(len(range(bins)[self.grid]))
+        self.nearest = np.minimum(np.arange(bins) // step, points[-1])
+
+        width = max(width // step, 1)
+        self._reach = width // 2, (width - 1) // 2
+        self._counts = self._running_sum(np.ones((len(points), 1), np.float32))
+        shift = guard // step + width // 2
+        self._above = np.minimum(points + shift, points[-1])
+        self._below = np.where(points >= shift, points - shift, self._above)
+
+    def means(self, values: Array) -> tuple[Array, Array]:
+        """Return the means of (grid, columns) values, below and above each point."""
+        means = self._running_sum(values) / self._counts
+        return means.take(self._below, axis=0), means.take(self._above, axis=0)
+
+    def _running_sum(self, values: Array) -> Array:
+        return kernels.running(np.add, values, *self._reach, axis=0)
 
 
-def _background(powers: Array, guard: int, width: int) -> Array:
-    """Return the mean power beside each frequency, with other lines clipped out of it."""
-    # The background is smooth, so it is found on a coarser grid.
-    step = int(min(constants.BACKGROUND_STEP_GUARDS * guard, constants.BACKGROUND_STEP_BINS))
-    step = max(step, 1)
-    columns = -(-powers.shape[1] // step)
-    coarse = powers.take(np.arange(columns) * step + step // 2, axis=1, mode="clip")
-    coarse += constants.BACKGROUND_FLOOR * coarse.max(axis=1, keepdims=True) + TINY
-    guard = guard // step
-    width = max(width // step, 1)
-    geometric_mean = np.exp(np.maximum(*_side_means(np.log(coarse), guard, width)))
-    censored = np.minimum(coarse, constants.CENSORING * geometric_mean)
-    below, above = _side_means(censored, guard, width)
-    level = np.maximum((below + above) / 2, TINY)
-    return level.take(np.arange(powers.shape[1]) // step, axis=1)
+_reference_bands = lru_cache(maxsize=8)(_ReferenceBands)
 
 
-def _moveout_order(data: Array) -> Array:
+def _background(powers: Array, reference: _ReferenceBands) -> Array:
+    """Return the mean power beside each (trace, frequency), with other lines clipped out of it."""
+    coarse = powers[:, reference.grid].T.copy()
+    coarse += constants.BACKGROUND_FLOOR * coarse.max(axis=0) + TINY
+    geometric_mean = np.exp(np.maximum(*reference.means(np.log(coarse))))
+    below, above = reference.means(np.minimum(coarse, constants.CENSORING * geometric_mean))
+    return ((below + above) / 2).take(reference.nearest, axis=0).T
+
+
+def _moveout_order(energy: Array) -> Array:
     """Sort the traces by the mean time of their energy, which puts like moveouts together."""
-    moments = np.einsum("ij,ij,j->i", data, data, np.arange(data.shape[1], dtype=np.float32))
-    return np.argsort(moments / (np.vecdot(data, data) + TINY), kind="stable")
+    moments = energy @ np.arange(energy.shape[1])
+    return np.argsort(moments / (energy.sum(axis=1) + TINY), kind="stable")
 
 
-def _independent_traces(spectra: Array, order: Array, guard: int, width: int) -> Array:
+def _independent_traces(spectra: Array, order: Array, reference: _ReferenceBands) -> Array:
     """Estimate the effective number of independent traces at each frequency.
 
     Traces that show the same layers have the same spectral peaks. The number is taken as the
@@ -331,9 +360,9 @@ def _independent_traces(spectra: Array, order: Array, guard: int, width: int) ->
     if len(spectra) == 1:
         return np.ones(spectra.shape[1])
     pairs = slice(0, len(spectra) - 1, max(len(spectra) // constants.COHERENCE_PAIRS, 1))
-    phasors = spectra[order[:-1][pairs]].conj()
-    phasors *= spectra[order[1:][pairs]]
+    coarse = spectra[:, reference.grid]
+    phasors = coarse[order[:-1][pairs]].conj() * coarse[order[1:][pairs]]
     phasors *= 1 / (np.abs(phasors) + TINY)
-    coherence = np.abs(phasors.mean(axis=0, keepdims=True)) ** 2 - 1 / len(phasors)
-    beside = constants.COHERENCE_MARGIN * np.maximum(*_side_means(coherence, guard, width))[0]
-    return 1 / np.clip(beside, 1 / len(spectra), 1)
+    coherence = power(phasors.sum(axis=0) / len(phasors)) - 1 / len(phasors)
+    beside = constants.COHERENCE_MARGIN * np.maximum(*reference.means(coherence[:, None]))
+    return 1 / np.clip(beside[reference.nearest, 0], 1 / len(spectra), 1)

@@ -35,7 +35,10 @@ def fit_amplitudes(
     scores : (harmonics, traces)
     """
     if shapes is None:
-        shapes = np.ones((1, envelopes.shape[-1]), np.complex64)
+        precision = weights.sum(axis=-1, keepdims=True) + np.float32(TINY)
+        amplitudes = np.vecdot(weights, envelopes)[..., None] * (1 / precision)
+        model = np.repeat(amplitudes, envelopes.shape[-1], axis=-1)
+        return model, (power(amplitudes) * precision)[..., 0]
     precision = (weights @ power(shapes)[..., None]) + np.float32(TINY)
     amplitudes = (weights * envelopes) @ shapes.conj()[..., None] * (1 / precision)
     return amplitudes * shapes[:, None], (power(amplitudes) * precision)[..., 0]
@@ -116,17 +119,21 @@ def fit_varying(
 
     # Only a harmonic that is strong on some trace may claim the slow changes beside it.
     strong = (scores > constants.STRONG_SCORE).any(axis=1, keepdims=True)
-    changing = np.nonzero(strong & changes_slowly(envelopes - model, weights, cutoffs[-1]))
-    if changing[0].size:
-        residuals = envelopes[changing] - model[changing]
-        departures, gains = whittaker.smooth(residuals, weights[changing], cutoffs)
-        if interpolate:
-            departures += spectral_excess(residuals - departures, weights[changing], cutoffs[-1])
-        accepted = gains > constants.VARYING_LOG_LIKELIHOOD
-        model[changing] += departures * accepted[:, None]
-        scores[changing] += gains * accepted
-        varying[changing] |= accepted
-    return varying
+    residuals = envelopes - model
+    own = strong & changes_slowly(residuals, weights, cutoffs[-1])
+    if not own.any():
+        return varying
+    departures, gains = whittaker.smooth(residuals[own], weights[own], cutoffs)
+    accepted = gains > constants.VARYING_LOG_LIKELIHOOD
+    if not accepted.any():
+        return varying
+    own[own] = accepted
+    departures = departures[accepted]
+    if interpolate:
+        departures += spectral_excess(residuals[own] - departures, weights[own], cutoffs[-1])
+    model[own] += departures
+    scores[own] += gains[accepted]
+    return varying | own
 
 
 def _shared_envelopes(

@@ -32,6 +32,7 @@ from seisproc.transforms.stft import power
 # The variance of a second difference of knots, over the density of white noise. The fractions are
 # the autocorrelation of a cubic B-spline at lags of 0, 1 and 2 knots.
 _SECOND_DIFFERENCE_GAIN = 6 * 151 / 315 - 8 * 397 / 1680 + 2 / 42
+_NOISE_WINDOW = tuple(np.hanning(constants.NOISE_KNOTS + 2)[1:-1].tolist())
 
 
 def fit_line(
@@ -137,7 +138,7 @@ def significant(scores: Array, peaks: Array) -> Array:
     """
 
     def fraction(of_traces: Array) -> Array:
-        return of_traces.mean(axis=1, keepdims=True)
+        return of_traces.sum(axis=1, keepdims=True) / of_traces.shape[1]
 
     at_peak = constants.CLEAR_SCORE + np.log(len(scores))
     clear = scores > np.where(peaks, at_peak, constants.SCORE_WITHOUT_PEAK)
@@ -186,8 +187,7 @@ class _Demodulator:
         inner = constants.EDGE_WEIGHT * self._cover_weights[:, 1:-1]
         self._counted = np.zeros(cover.shape, np.float32)
         self._counted[:, 1:-1] = outer**constants.COVER_EXPONENT + inner
-        self._window = tuple(np.hanning(constants.NOISE_KNOTS + 2)[1:-1].tolist())
-        self._counts = self._local_sum(self._counted) + np.float32(1e-12)
+        self._to_variance = 1 / (_SECOND_DIFFERENCE_GAIN * (_local_sum(self._counted) + 1e-12))
 
     def envelopes(self, band: Baseband, traces: Array) -> Array:
         return band.analyse(traces) * self._cover_gain
@@ -203,12 +203,12 @@ class _Demodulator:
             envelopes[..., 2:] - 2 * envelopes[..., 1:-1] + envelopes[..., :-2]
         )
         roughness *= self._counted
-        variance = self._local_sum(roughness) / self._counts
-        variance *= np.float32(1 / _SECOND_DIFFERENCE_GAIN)
+        variance = _local_sum(roughness) * self._to_variance
         return self._cover_weights / (variance + self._floor + constants.MISFIT_FLOOR * hum_power)
 
-    def _local_sum(self, values: Array) -> Array:
-        return kernels.correlate1d(values, self._window, values.ndim - 1, "constant")
+
+def _local_sum(values: Array) -> Array:
+    return kernels.correlate1d(values, _NOISE_WINDOW, values.ndim - 1, "constant")
 
 
 def _search_chirp(envelopes: Array, weights: Array, peaks: Array, tau: Array) -> Array:
@@ -251,21 +251,23 @@ def _refine_chirp(
     weighted = weights / total[..., None] * envelopes
     tau_powers = np.vander(tau, 5, increasing=True).astype(np.float32)
     # The covariance of (τ, τ²), weighted by |z|. That keeps the steps short where the hum swells.
-    moments = (np.abs(weighted) @ tau_powers).astype(float)
-    covariance = np.stack([moments[..., 2:4], moments[..., 3:5]], axis=-1)
-    mean_products = moments[..., 1:3, None] * moments[..., None, 1:3]
-    covariance -= mean_products / (moments[..., :1, None] + TINY)
-    damping = constants.NEWTON_DAMPING * np.eye(2).ravel()
+    moments = (np.abs(weighted).reshape(-1, len(tau)) @ tau_powers).T.astype(float, order="C")
+    covariance = np.array([moments[2:4], moments[3:5]])
+    covariance -= moments[1:3, None] * moments[1:3] / (moments[0] + TINY)
+    damping = constants.NEWTON_DAMPING * np.eye(2)
     for _ in range(constants.NEWTON_STEPS):
         conjugate = chirp_carrier(orders, tau, chirp).conj().swapaxes(1, 2)
         sums = weighted @ (conjugate * tau_powers[:, :3])
         amplitudes = sums[..., 0].astype(complex)
-        counted = total * power(amplitudes) > constants.FAINT_SCORE
-        precision = np.where(counted, _capped(total, power(amplitudes)), 0)
+        powers = power(amplitudes)
+        precision = _capped(total, powers) * (total * powers > constants.FAINT_SCORE)
         factors = precision * orders[:, None] * amplitudes.conj()
         gradient = (factors.ravel() @ sums.reshape(-1, 3))[1:].imag
-        hessian = (np.abs(factors) * orders[:, None]).ravel() @ covariance.reshape(-1, 4) + damping
-        chirp = chirp + lapack.dgesv(hessian.reshape(2, 2), gradient)[2]
+        hessian = covariance @ (np.abs(factors) * orders[:, None]).ravel() + damping
+        step = lapack.dgesv(hessian, gradient)[2]
+        chirp = chirp + step
+        if step @ gradient < constants.NEWTON_TOLERANCE:
+            break
     return chirp
 
 
@@ -287,38 +289,49 @@ def _refit_between_reflections(line: HumLine, data: Array, live: Array, dt: floa
     steady = line.treated & ~line.varying
     if not steady.any():
         return line
-    whitened, power_at_lines, floor = _whitened(data - line.hum, dt, line.band.frequencies, steady)
+    # Some other traces join them, since the spectrum of a few would be too rough to whiten by.
+    stride = max(len(data) // constants.REFIT_SPECTRUM_TRACES, 1)
+    rows = np.flatnonzero(steady.any(axis=0) | (np.arange(len(data)) % stride == 0))
+    steady = steady[:, rows]
+    frequencies = line.band.frequencies
+    whitened, power_at_lines, floor = _whitened(
+        data[rows] - line.hum[rows], dt, frequencies, steady
+    )
     # The weights spread the signal into quiet bands, where the first fit is already better.
     steady &= (power_at_lines > floor)[:, None]
 
-    cell = max(round(1 / (constants.CELLS_PER_CYCLE * line.band.frequencies[0])), 2)
-    basis = line.sinusoids().reshape(-1, data.shape[1])
+    cell = max(round(1 / (constants.CELLS_PER_CYCLE * frequencies[0])), 2)
     residual = _in_cells(whitened, cell)
-    cell_basis = _in_cells(basis, cell)
-    counted = live[:, : residual.shape[2] * cell : cell].astype(np.float32)
+    counted = live[rows, : residual.shape[2] * cell : cell].astype(np.float32)
 
     def local_power() -> Array:
-        return kernels.three_point_sum(np.einsum("prc,prc->rc", residual, residual), 1)
+        return kernels.three_point_sum(np.square(residual).sum(axis=0), 1)
 
     local = local_power()
     slow = np.abs(uniform_filter1d(local, constants.SLOW_CYCLES * constants.CELLS_PER_CYCLE))
     slow += constants.SLOW_FLOOR * slow.mean(axis=1, keepdims=True) + TINY
-    weights = counted / (local + constants.REFIT_DAMPING * slow)
-    sparse = np.einsum("rc,rc->r", weights, slow) > constants.SPARSITY * counted.sum(axis=1)
-    free = np.repeat(steady.T, 2, axis=1) & sparse[:, None]
-    if not free.any():
+    damping = constants.REFIT_DAMPING * slow
+    weights = counted / (local + damping)
+    steady &= np.vecdot(weights, slow) > constants.SPARSITY * counted.sum(axis=1)
+    if not steady.any():
         return line
 
-    change = np.zeros((len(data), len(basis)), np.float32)
+    harmonics = np.flatnonzero(steady.any(axis=1))
+    basis = line.sinusoids(harmonics).reshape(-1, data.shape[1])
+    cell_basis = _in_cells(basis, cell)
+    # The normal matrix is taken as diagonal, with a mean square of ½ for each sinusoid.
+    free = np.repeat(steady[harmonics].T, 2, axis=1) * np.float32(2 / cell)
+    change = np.zeros(free.shape, np.float32)
     for remaining in reversed(range(constants.REFIT_STEPS)):
-        # The normal matrix is taken as diagonal, with a mean square of ½ for each sinusoid.
         step = ((weights * residual) @ cell_basis.swapaxes(1, 2)).sum(axis=0)
-        step *= free * np.float32(2 / cell) / (weights.sum(axis=1, keepdims=True) + TINY)
+        step *= free / (weights.sum(axis=1, keepdims=True) + TINY)
         change += step
         if remaining:
             residual -= step @ cell_basis
-            weights = counted / (local_power() + constants.REFIT_DAMPING * slow)
-    correction = (change * np.repeat(np.sqrt(power_at_lines), 2).astype(np.float32)) @ basis
+            weights = counted / (local_power() + damping)
+    amplitudes = np.zeros((len(data), len(basis)), np.float32)
+    amplitudes[rows] = change * np.repeat(np.sqrt(power_at_lines[harmonics]), 2)
+    correction = amplitudes @ basis
     if not live.all():
         correction *= live
     return replace(line, hum=line.hum + correction)
@@ -331,10 +344,10 @@ def _whitened(
     samples = residual.shape[1]
     size = fft.next_fast_len(samples, real=True)
     spectra = fft.rfft(residual, size)
-    shapes = power(spectra)
-    shapes /= shapes.mean(axis=1, keepdims=True) + TINY
+    powers = power(spectra)
+    shape = 1 / (powers.mean(axis=1) + TINY) @ powers / len(powers)
     width = max(round(constants.REFIT_SMOOTHING_HZ * size * dt), constants.REFIT_SMOOTHING_BINS)
-    level = np.abs(uniform_filter1d(shapes.mean(axis=0, dtype=float), width))
+    level = np.abs(uniform_filter1d(shape.astype(float), width))
     at_lines = level[np.rint(frequencies * size).astype(int)]
     floor = constants.REFIT_WHITENING_FLOOR * at_lines[steady.any(axis=1)].max() + 1e-12
     spectra *= (np.maximum(level, floor) ** -0.5).astype(np.complex64)

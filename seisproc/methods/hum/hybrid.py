@@ -171,6 +171,8 @@ def _restore_quiet_start(recorded: Array, output: Array, live: Array, length: in
     energy_before = np.square(recorded[:, :length] - level).sum(axis=1)
     energy_after = np.square(output[:, :length] - level).sum(axis=1)
     rows = np.flatnonzero((energy_after > constants.QUIET_END_GAIN * energy_before) | ~live[:, 0])
+    if not rows.size:
+        return
     before = np.square(recorded[rows] - level[rows], dtype=float)
     after = np.square(output[rows] - level[rows], dtype=float)
     louder = (np.cumsum(after - constants.MOST_END_GAIN * before, axis=1) > 0) & (after > before)

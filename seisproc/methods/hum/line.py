@@ -54,13 +54,18 @@ class HumLine:
         treated[self.orders - 1] = self.treated
         return treated
 
-    def sinusoids(self) -> Array:
-        """Return the steady line's cosines and sines, as (harmonics, 2, samples)."""
+    def sinusoids(self, harmonics: Array | slice = slice(None)) -> Array:
+        """Return the steady line's cosines and sines, as (harmonics, 2, samples).
+
+        Parameters
+        ----------
+        harmonics : Which of the `orders` are wanted.
+        """
         index = np.arange(self.band.knots.samples)
         tau = 2 * index / len(index) - 1
-        phases = 2 * np.pi * np.outer(self.band.frequencies, index)
-        phases += np.outer(self.orders, self.chirp[0] * tau + self.chirp[1] * tau**2)
-        phases = (phases % (2 * np.pi)).astype(np.float32)
+        chirp = (self.chirp[0] * tau + self.chirp[1] * tau**2) / (2 * np.pi)
+        cycles = self.orders[harmonics, None] * (self.first_guess * index + chirp)
+        phases = (2 * np.pi * (cycles - np.rint(cycles))).astype(np.float32)
         return np.stack([np.cos(phases), np.sin(phases)], axis=1)
 
 
@@ -83,5 +88,5 @@ def chirp_carrier(orders: Array, tau: Array, chirp: Array) -> Array:
     tau : (knots,), from `knot_times`.
     chirp : (2,), p and q in radians.
     """
-    phases = np.outer(orders, chirp[0] * tau + chirp[1] * tau**2)
-    return np.exp(1j * phases).astype(np.complex64)[:, None, :]
+    phases = orders[:, None, None] * ((chirp[0] + chirp[1] * tau) * tau)
+    return np.exp(1j * phases).astype(np.complex64)

@@ -101,35 +101,38 @@ def fit_segments(
     """
     if not switches:
         return None
+    peaks = peaks.copy()
+    peaks[whole.orders - 1] |= whole.treated
+    switched = np.isin(np.arange(len(data)), list(switches))
+    humming = switched | whole.treated.any(axis=0)
+    # Where many traces hum, the whole fit may have missed it on the rest. Else they are left out.
+    refitted = np.flatnonzero(humming | (humming.mean() > constants.MANY_CLEAR))
     samples = np.arange(data.shape[1])
     segments = [
         (row, start, end)
-        for row in range(len(data))
+        for row in refitted.tolist()
         for start, end in pairwise([0, *switches.get(row, ()), len(samples)])
     ]
     rows, starts, ends = np.transpose(segments)
     inside = live[rows] & (samples >= starts[:, None]) & (samples < ends[:, None])
-    peaks = peaks.copy()
-    peaks[whole.orders - 1] |= whole.treated
     fitted = fit_line(data[rows] * inside, inside, dt, hz, peaks[:, rows], chirp=whole.chirp)
-
-    firsts = np.flatnonzero(starts == 0)
 
     def by_trace(values: Array) -> Array:
         """Sum the second axis over each trace's segments. For truth values that is `any`."""
-        total = values[:, firsts]
+        total = np.zeros((len(values), len(data), *values.shape[2:]), values.dtype)
+        total[:, refitted] = values[:, starts == 0]
         for segment in np.flatnonzero(starts):
             total[:, rows[segment]] += values[:, segment]
         return total
 
     knots = whole.band.knots
     hum = by_trace(fitted.hum[None])[0]
-    residual_power = knots.average((data - hum) ** 2) + TINY
-    undivided_power = knots.average((data - whole.hum) ** 2) + TINY
-    switched = np.bincount(rows) > 1
-    worse = switched & (np.log(undivided_power / residual_power).sum(axis=1) < 0)
-    if worse.sum() == switched.sum():
+    residual_power = knots.average((data[switched] - hum[switched]) ** 2) + TINY
+    undivided_power = knots.average((data[switched] - whole.hum[switched]) ** 2) + TINY
+    is_worse = np.log(undivided_power / residual_power).sum(axis=1) < 0
+    if is_worse.all():
         return None
+    worse = np.flatnonzero(switched)[is_worse]
     hum[worse] = whole.hum[worse]
     cover = knots.average(inside)
     share = cover / (by_trace(cover[None])[0, rows] + np.float32(TINY))
@@ -147,34 +150,38 @@ def fit_segments(
 def _binary_segmentation(envelopes: Array, weights: Array) -> tuple[Array, Array]:
     """Return whether a segment starts at each (trace, knot), and each trace's total score."""
     harmonics, traces, count = envelopes.shape
-    leading_zero = (0, 0), (0, 0), (1, 0)
-    sums = np.pad(weights * envelopes, leading_zero).cumsum(axis=2)
-    totals = np.pad(weights, leading_zero).cumsum(axis=2)
-    floor = 1e-9 * totals[..., -1:] + TINY
-    rows = np.arange(traces)[:, None]
+    # The weighted sum and the weight of all that precedes each knot, and last of the whole trace.
+    sums = np.zeros((2, harmonics, traces, count + 1), complex)
+    np.cumsum([weights * envelopes, weights], axis=-1, out=sums[..., 1:])
+    floor = 1e-9 * sums[1, ..., -1:].real + TINY
     knots = np.arange(count)
 
-    def score(first: Array, end: Array) -> Array:
-        """Return that of steady hum between these knots, summed over the harmonics."""
-        weight = totals[:, rows, end] - totals[:, rows, first]
-        return (power(sums[:, rows, end] - sums[:, rows, first]) / (weight + floor)).sum(axis=0)
+    def score(segments: Array, rows: Array) -> Array:
+        """Return that of steady hum with these `sums`, summed over the harmonics."""
+        return (power(segments[0]) / (segments[1].real + floor[:, rows])).sum(axis=0)
 
     starts = np.tile(knots == 0, (traces, 1))
-    scores = score(knots[None, :1], knots[None, -1:] + 1)[:, 0]
+    rows = np.arange(traces)  # those that may yet be divided
+    scores = score(sums[..., -1:], rows)[:, 0]
+    flat = sums.reshape(2, harmonics, -1)
     for _ in range(constants.MOST_SWITCHES):
-        first = np.maximum.accumulate(starts * knots, axis=1)
-        end = np.minimum.accumulate(np.where(starts, knots, count)[:, ::-1], axis=1)[:, ::-1]
-        gains = score(first, knots[None]) + score(knots[None], end) - score(first, end)
+        first = np.maximum.accumulate(starts[rows] * knots, axis=1)
+        end = np.minimum.accumulate(np.where(starts[rows], knots, count)[:, ::-1], axis=1)[:, ::-1]
+        at_first, here, at_end = (
+            flat.take(rows[:, None] * (count + 1) + each, axis=2) for each in (first, knots, end)
+        )
+        gains = score(here - at_first, rows) + score(at_end - here, rows)
+        gains -= score(at_end - at_first, rows)
         # The two knots at either end lie on or beyond the end of the trace.
         shorter = np.minimum(knots - np.maximum(first, 1), np.minimum(end, count - 2) - knots)
         gains[shorter < constants.SHORTEST_SEGMENT] = 0
-        best_gain = gains.max(axis=1)
         # By chance, a new segment gains 1 for each harmonic.
-        accepted = best_gain > constants.CLEAR_SCORE + harmonics
+        accepted = gains.max(axis=1) > constants.CLEAR_SCORE + harmonics
         if not accepted.any():
             break
-        starts[accepted, gains.argmax(axis=1)[accepted]] = True
-        scores += best_gain * accepted
+        rows = rows[accepted]
+        starts[rows, gains[accepted].argmax(axis=1)] = True
+        scores[rows] += gains[accepted].max(axis=1)
     return starts, scores
 
 
