@@ -2,9 +2,14 @@
 
 The alternating direction method of multipliers (Boyd and others, 2011) gives each 1-norm a copy of
 its argument. Every step then solves the same damped least squares, which all traces share.
+
+For q = 2 that is solved in the space of the data. With z = (GGᵀ + μI)⁻¹·y, the model is Gᵀ·z and
+the misfit μ·z, so a step needs no product with G.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import count
 
 import numpy as np
 
@@ -86,7 +91,10 @@ class Solver:
         data_weight = 1 / misfit_scale if objective.spiky else 2.0
         model_weight = objective.weight * (1 / model_scale if objective.sparse else 2.0)
         self._damping = model_weight / data_weight
-        self._inverse = operator.inverse(self._damping)
+        if objective.sparse:
+            self._inverse = operator.inverse(self._damping)
+        else:
+            self._inverse = operator.data_inverse(float(self._damping))
 
     def solve(
         self, data: Array, tolerance: float = 1e-3, most: int = 400
@@ -99,39 +107,49 @@ class Solver:
         tolerance : The objective's relative change between checks, below which it has settled.
         most : The greatest number of steps.
         """
-        operator = self._operator
         objective = self._objective
-        correlation = operator.adjoint(data)
         if not (objective.spiky or objective.sparse):
-            model = self._inverse(correlation)
-            # One step of iterative refinement, since the normal equations lose four digits.
-            residual = operator.adjoint(data - operator.forward(model))
-            residual -= np.float32(self._damping) * model
-            model += self._inverse(residual)
-            return model, data - operator.forward(model), True
-        relaxation = _RELAXATION_IF_SPIKY if objective.spiky else _RELAXATION
-        errors = _Copy(data, self._scales[0], relaxation) if objective.spiky else None
-        spikes = _Copy(correlation, self._scales[1], relaxation) if objective.sparse else None
-        damping = np.full_like(correlation, self._damping)
+            dual = self._inverse(data.copy())
+            return self._operator.adjoint(dual), np.float32(self._damping) * dual, True
+        iterates = self._sparse_iterates(data) if objective.sparse else self._smooth_iterates(data)
         previous = np.inf
         for _ in range(0, most, _CHECK_EVERY):
-            for _ in range(_CHECK_EVERY):
-                if errors:
-                    correlation = operator.adjoint(data - errors.target())
-                right_side = correlation
-                if spikes:
-                    right_side = spikes.target()
-                    right_side *= damping
-                    right_side += correlation
-                model = self._inverse(right_side)
-                if errors:
-                    errors.update(data - operator.forward(model))
-                if spikes:
-                    spikes.update(model)
-                    model = spikes.value
-            misfit = data - operator.forward(model)
+            model, misfit = next(iterates)
             value = objective.value(misfit, model)
             if abs(previous - value) <= tolerance * value:
                 return model, misfit, True
             previous = value
         return model, misfit, False
+
+    def _smooth_iterates(self, data: Array) -> Iterator[tuple[Array, Array]]:
+        """Yield r and y - G·r at each check, for p = 1 and q = 2."""
+        errors = _Copy(data, self._scales[0], _RELAXATION_IF_SPIKY)
+        for step in count(1):
+            misfit = errors.target()
+            dual = self._inverse(data - misfit)
+            misfit += np.float32(self._damping) * dual
+            if step % _CHECK_EVERY == 0:
+                yield self._operator.adjoint(dual), misfit.copy()
+            errors.update(misfit)
+
+    def _sparse_iterates(self, data: Array) -> Iterator[tuple[Array, Array]]:
+        """Yield r and y - G·r at each check, for q = 1."""
+        operator = self._operator
+        spiky = self._objective.spiky
+        relaxation = _RELAXATION_IF_SPIKY if spiky else _RELAXATION
+        correlation = operator.adjoint(data)
+        errors = _Copy(data, self._scales[0], relaxation) if spiky else None
+        spikes = _Copy(correlation, self._scales[1], relaxation)
+        damping = np.full_like(correlation, self._damping)
+        for step in count(1):
+            if errors:
+                correlation = operator.adjoint(data - errors.target())
+            right_side = spikes.target()
+            right_side *= damping
+            right_side += correlation
+            model = self._inverse(right_side)
+            if errors:
+                errors.update(data - operator.forward(model))
+            spikes.update(model)
+            if step % _CHECK_EVERY == 0:
+                yield spikes.value, data - operator.forward(spikes.value)

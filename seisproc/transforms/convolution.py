@@ -43,6 +43,15 @@ class Operator(Protocol):
         """
         ...
 
+    def data_inverse(self, damping: float) -> Callable[[Array], Array]:
+        """Return the map y → (GGᵀ + damping·I)⁻¹·y, which may overwrite y.
+
+        Parameters
+        ----------
+        damping : It must be positive.
+        """
+        ...
+
 
 class Nonstationary(Operator):
     """(G·r)(t) = weights(t) · Σ_τ wavelets(τ, t - τ + lead) · r(τ).
@@ -71,15 +80,16 @@ class Nonstationary(Operator):
         self._same = np.ascontiguousarray(columns[..., :size].transpose(0, 2, 1)) * rows[:-1]
         self._next = np.ascontiguousarray(columns[..., size:].transpose(0, 2, 1)) * rows[1:]
 
-    def as_data(self, traces: Array) -> Array:
+    def as_data(self, traces: Array, start: int = 0) -> Array:
         """Arrange traces in the data's layout.
 
         Parameters
         ----------
-        traces : (traces, samples)
+        traces : (traces, samples), or fewer samples, with zeros understood around them.
+        start : The sample at which they start.
         """
         blocks = np.zeros(((self._count + 1) * self._size, len(traces)), traces.dtype)
-        blocks[self._lead : self._lead + self.samples] = traces.T
+        blocks[self._lead + start :][: traces.shape[1]] = traces.T
         return blocks.reshape(-1, self._size, len(traces))
 
     def as_model(self, values: Array) -> Array:
@@ -119,51 +129,66 @@ class Nonstationary(Operator):
         return data
 
     def adjoint(self, data: Array) -> Array:
-        model = self._same.transpose(0, 2, 1) @ data[:-1]
-        model += self._next.transpose(0, 2, 1) @ data[1:]
+        model = self._same.mT @ data[:-1]
+        model += self._next.mT @ data[1:]
         return model
 
-    def _normal_blocks(self, precision: type) -> tuple[Array, Array]:
-        """Return the blocks of GᵀG on its diagonal, and those under them."""
-        same: Array = self._same.astype(precision, copy=False)
-        following: Array = self._next.astype(precision, copy=False)
-        diagonal = same.transpose(0, 2, 1) @ same
-        diagonal += following.transpose(0, 2, 1) @ following
-        return diagonal, same[1:].transpose(0, 2, 1) @ following[:-1]
-
     def inverse(self, damping: Array | float) -> Callable[[Array], Array]:
-        """Factor the block-tridiagonal matrix as LDLᵀ."""
-        diagonal, below = self._normal_blocks(np.float32)
-        energies = np.einsum("bii->bi", diagonal).copy()
-        if np.min(damping) < _WELL_DAMPED * energies.max():
-            diagonal, below = self._normal_blocks(float)
-        factored, inverted = get_lapack_funcs(("potrf", "trtri"), (diagonal,))
-        pivots = diagonal
-        links = np.empty_like(below)
-        # The second term is what the solves, in single precision, cannot resolve.
-        np.einsum("bii->bi", pivots)[..., None] += damping + 1e-7 * energies[..., None]
-        for block, pivot in enumerate(pivots):
-            if block:
-                pivot -= links[block - 1] @ below[block - 1].T
-            root, failed = factored(pivot.T, lower=1)
-            if failed:
-                raise LinAlgError("The normal equations are not positive definite.")
-            root = inverted(root, lower=1, overwrite_c=1)[0]
-            np.matmul(root.T, root, out=pivot)
-            if block < len(links):
-                np.matmul(below[block], pivot, out=links[block])
-        pivots = _without_subnormals(pivots)
-        links = _without_subnormals(links)
+        same, following = self._blocks_for(damping)
+        diagonal = same.mT @ same
+        diagonal += following.mT @ following
+        return _block_tridiagonal_inverse(diagonal, same[1:].mT @ following[:-1], damping)
 
-        def solve(values: Array) -> Array:
-            for block, link in enumerate(links):
-                values[block + 1] -= link @ values[block]
-            values = pivots @ values
-            for block in reversed(range(len(links))):
-                values[block] -= links[block].T @ values[block + 1]
-            return values
+    def data_inverse(self, damping: float) -> Callable[[Array], Array]:
+        same, following = self._blocks_for(damping)
+        diagonal = np.zeros((self._count + 1, self._size, self._size), same.dtype)
+        np.matmul(same, same.mT, out=diagonal[:-1])
+        diagonal[1:] += following @ following.mT
+        return _block_tridiagonal_inverse(diagonal, following @ same.mT, damping)
 
-        return solve
+    def _blocks_for(self, damping: Array | float) -> tuple[Array, Array]:
+        """Return the blocks of G, in the precision that factoring with this damping needs."""
+        energies = np.square(self._same).sum(axis=1) + np.square(self._next).sum(axis=1)
+        if np.min(damping) >= _WELL_DAMPED * energies.max():
+            return self._same, self._next
+        return self._same.astype(float), self._next.astype(float)
+
+
+def _block_tridiagonal_inverse(
+    diagonal: Array, below: Array, damping: Array | float
+) -> Callable[[Array], Array]:
+    """Factor a damped matrix as LDLᵀ, from its blocks on the diagonal and those under them.
+
+    `diagonal` is overwritten. The map that is returned solves for (blocks, size, traces).
+    """
+    factored, inverted = get_lapack_funcs(("potrf", "trtri"), (diagonal,))
+    pivots = diagonal
+    links = np.empty_like(below)
+    # The second term is what the solves, in single precision, cannot resolve.
+    energies = np.einsum("bii->bi", pivots)[..., None]
+    energies += damping + 1e-7 * energies
+    for block, pivot in enumerate(pivots):
+        if block:
+            pivot -= links[block - 1] @ below[block - 1].T
+        root, failed = factored(pivot.T, lower=1)
+        if failed:
+            raise LinAlgError("The normal equations are not positive definite.")
+        root = inverted(root, lower=1, overwrite_c=1)[0]
+        np.matmul(root.T, root, out=pivot)
+        if block < len(links):
+            np.matmul(below[block], pivot, out=links[block])
+    pivots = _without_subnormals(pivots)
+    links = _without_subnormals(links)
+
+    def solve(values: Array) -> Array:
+        for block, link in enumerate(links):
+            values[block + 1] -= link @ values[block]
+        values = pivots @ values
+        for block in reversed(range(len(links))):
+            values[block] -= links[block].T @ values[block + 1]
+        return values
+
+    return solve
 
 
 def _without_subnormals(factors: Array) -> Array:
@@ -195,3 +220,6 @@ class Stationary(Operator):
     def inverse(self, damping: Array | float) -> Callable[[Array], Array]:
         gain = 1 / (np.abs(self._spectra) ** 2 + np.asarray(damping, np.float32))
         return lambda values: fft.irfft(fft.rfft(values) * gain)
+
+    def data_inverse(self, damping: float) -> Callable[[Array], Array]:
+        return self.inverse(damping)  # a circular convolution commutes with its adjoint

@@ -278,7 +278,7 @@ def _merge_exchange(count: int) -> Iterator[tuple[int, int]]:
             yield from ((i, i + distance) for i in range(count - distance) if i & bit == half)
 
 
-def nnls(matrix: Array, target: Array) -> Array:
+def nnls(matrix: Array, target: Array, guess: Array | None = None) -> Array:
     """Find the x ≥ 0 that minimises ‖matrix·x - target‖, as `scipy.optimize.nnls` does.
 
     This is Lawson and Hanson's (1974) active-set method. SciPy's is quicker, but importing
@@ -288,6 +288,7 @@ def nnls(matrix: Array, target: Array) -> Array:
     ----------
     matrix : (equations, unknowns), with a few independent columns.
     target : (equations,)
+    guess : (unknowns,), true for those that are likely to be positive. It only saves time.
 
     Returns
     -------
@@ -295,7 +296,7 @@ def nnls(matrix: Array, target: Array) -> Array:
     """
     count = matrix.shape[1]
     solution = np.zeros(count)
-    free = np.ones(count, bool)
+    free = np.ones(count, bool) if guess is None else guess.copy()
     tolerance = _NNLS_TOLERANCE * np.abs(target @ matrix).max()
     for _ in range(10 * count):  # it ends far sooner, unless rounding makes it cycle
         trial = np.zeros(count)

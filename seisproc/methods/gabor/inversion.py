@@ -8,7 +8,9 @@ The problem has no units. Data are divided by the noise's level at each time, an
 The reflectivity is scaled to a variance of 1 (smooth), or its wavelets to a norm of 1 (sparse).
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy import fft
@@ -83,6 +85,28 @@ def solve_smooth(
     return solve(gather, estimate, options, quick=True)
 
 
+class _LastBuilt:
+    """Builds an object, or returns the one from the last call if the arguments are equal."""
+
+    def __init__(self) -> None:
+        self._last: tuple[list[Any], Any] = [], None
+
+    def __call__(self, build: Callable[..., Any], *arguments: Any) -> Any:
+        key = [
+            (x.shape, x.tobytes()) if isinstance(x, np.ndarray) else x for x in (build, *arguments)
+        ]
+        last = self._last
+        if last[0] != key:
+            self._last = last = [], None  # frees its memory first
+            self._last = last = key, build(*arguments)
+        return last[1]
+
+
+# Unless the design changes along the line, every gather has the same operator and factors.
+_last_form = _LastBuilt()
+_last_solver = _LastBuilt()
+
+
 class InverseProblem:
     """The operator and the scales of one estimate, which may be solved with any λ.
 
@@ -128,7 +152,7 @@ class InverseProblem:
             record_power = noise * (1 + signal_to_noise**2)
             wavelets *= _tail_shrinkage(record_power, windows, wavelets.shape[1], lead)
         form = _ClassicForm if options.method == "classic" else _ProjectedForm
-        self._form = form(wavelets, lead, self.data_weights, windows)
+        self._form = _last_form(form, wavelets, lead, self.data_weights, windows)
 
         self._model_threshold: Array | float = 1.0
         if only_sparse:  # with one threshold for all times, a trace's weak end would settle last
@@ -175,10 +199,13 @@ class InverseProblem:
                 solver, data[rows] * self.data_weights, steps
             )
             converged &= settled
+        spikes = (np.abs(misfit) > self._spike_threshold()) & live
+        reflectivity /= self._model_weights
+        misfit /= self.data_weights
         return Solution(
-            reflectivity=reflectivity / self._model_weights,
-            misfit=misfit / self.data_weights,
-            spikes=(np.abs(misfit) > self._spike_threshold()) & self.gather.live,
+            reflectivity=reflectivity,
+            misfit=misfit,
+            spikes=spikes,
             damping=damping,
             converged=converged,
         )
@@ -204,7 +231,8 @@ class InverseProblem:
     def _solver(self, damping: float) -> Solver:
         objective = Objective(self._spiky, self._sparse, damping)
         misfit_threshold = constants.MISFIT_THRESHOLD * self.sigma
-        return Solver(self._form.operator, objective, misfit_threshold, self._model_threshold)
+        operator = self._form.operator
+        return _last_solver(Solver, operator, objective, misfit_threshold, self._model_threshold)
 
     def _solve_together(
         self, solver: Solver, traces: Array, most_steps: int
@@ -219,7 +247,7 @@ class InverseProblem:
         all_noise = self._estimate.noise_power(in_band=True)
         excess = np.sqrt(all_noise / self._estimate.noise_power(in_band=self._sparse))
         by_sample = np.interp(np.arange(windows.samples), windows.centres, excess)
-        return constants.SPIKE_SIGMAS * self.sigma * by_sample
+        return (constants.SPIKE_SIGMAS * self.sigma * by_sample).astype(np.float32)
 
 
 def _continued_into_mute(data: Array, live: Array, period: float) -> Array:
@@ -289,16 +317,16 @@ class _ProjectedForm:
     traces_at_once = _TRACES_AT_ONCE
 
     def __init__(self, wavelets: Array, lead: int, weights: Array, windows: GaborWindows) -> None:
-        self._margins = (0, 0), (lead, lead)
+        self._lead = lead
         self._inside = np.s_[:, lead : lead + windows.samples]
-        by_sample = np.pad(windows.blend(wavelets), self._margins[::-1], mode="edge")
+        by_sample = np.pad(windows.blend(wavelets), ((lead, lead), (0, 0)), mode="edge")
         self.operator = Nonstationary(by_sample, lead, np.pad(weights, lead))
 
     def by_time(self, values: Array) -> Array:
-        return self.operator.as_model(np.pad(values, self._margins[1], mode="edge"))
+        return self.operator.as_model(np.pad(values, self._lead, mode="edge"))
 
     def split(self, traces: Array) -> Array:
-        return self.operator.as_data(np.pad(traces, self._margins))
+        return self.operator.as_data(traces, self._lead)
 
     def join(self, model: Array, misfit: Array) -> tuple[Array, Array]:
         reflectivity = self.operator.model_traces(model)

@@ -1,6 +1,7 @@
 """Prepares a gather: its traces balanced, the samples to estimate from, and the windows' sizes."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 from scipy.ndimage import uniform_filter1d
@@ -15,6 +16,8 @@ from seisproc.methods.gabor import constants
 from seisproc.methods.gabor.options import GaborOptions
 from seisproc.transforms.gabor import GaborWindows
 from seisproc.transforms.stft import even_fast_length
+
+_gabor_windows = lru_cache(maxsize=4)(GaborWindows)
 
 
 @dataclass(frozen=True)
@@ -121,7 +124,7 @@ def unbalanced(gather: Gather, period: float, window: float) -> PreparedGather:
         start=float(np.median(gather.delays / gather.dt)),
         onset=0.0,
         period=period,
-        windows=GaborWindows(samples, round(window)),
+        windows=_gabor_windows(samples, round(window)),
         positions=positions,
     )
 

@@ -445,5 +445,5 @@ def _bounded_newton_step(hessian: Array, score: Array, values: Array, last: slic
     root = factor[last, last].T
     if root.size:
         target = reduced[last] + root @ values[last]
-        reduced[last] = root @ (kernels.nnls(root, target) - values[last])
+        reduced[last] = root @ (kernels.nnls(root, target, values[last] > 0) - values[last])
     return lapack.dtrtrs(factor, reduced, lower=1, trans=1)[0]
