@@ -55,4 +55,6 @@ def test_the_network_ranks_as_a_sort_does(count):
 def test_nonnegative_least_squares_equals_scipys(count, seed):
     matrix = noise(count + 2, count, seed=seed)
     target = noise(count + 2, seed=seed + 1)
-    assert np.allclose(kernels.nnls(matrix, target), nnls(matrix, target)[0])
+    expected = nnls(matrix, target)[0]
+    for guess in None, expected > 0, expected == 0:
+        assert np.allclose(kernels.nnls(matrix, target, guess), expected)

@@ -239,7 +239,8 @@ class InverseProblem:
     ) -> tuple[Array, Array, bool]:
         tolerance = constants.TOLERANCE[self.options.reflectivity, self.options.noise]
         model, misfit, settled = solver.solve(self._form.split(traces), tolerance, most_steps)
-        return *self._form.join(model, misfit), settled
+        reflectivity, misfit = self._form.join(model, misfit)
+        return reflectivity, misfit, settled
 
     def _spike_threshold(self) -> Array:
         """Return it by sample. A spike must stand above the coloured noise too."""
