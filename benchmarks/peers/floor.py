@@ -6,12 +6,8 @@ Short transforms are made as matrix products, and count too.
 import time
 from functools import wraps
 
-import numpy.fft
-import scipy.fft
-
 from seisproc.cli import main
-from seisproc.transforms import localfk
-from seisproc.transforms.stft import STFT
+from seisproc.engine.tuning import defer_unused_imports
 
 _TRANSFORMS = [
     inverse + kind + axes
@@ -19,10 +15,6 @@ _TRANSFORMS = [
     for kind in ("fft", "rfft", "dct", "dst")
     for axes in ("", "2", "n")
 ]
-_BY_MATRIX = {
-    STFT: ("planar_spectra", "planar_traces"),
-    localfk: ("_transform_rows", "_invert_rows"),
-}
 seconds = 0.0
 
 
@@ -38,11 +30,24 @@ def timed(transform):
     return call
 
 
-if __name__ == "__main__":
-    libraries = {module: set(_TRANSFORMS) & set(dir(module)) for module in (numpy.fft, scipy.fft)}
-    for owner, names in (libraries | _BY_MATRIX).items():
+def time_all_transforms():
+    defer_unused_imports()  # as the command does, before SciPy loads
+    import numpy.fft
+    import scipy.fft
+
+    from seisproc.transforms import localfk
+    from seisproc.transforms.stft import STFT
+
+    transforms = {module: set(_TRANSFORMS) & set(dir(module)) for module in (numpy.fft, scipy.fft)}
+    transforms[STFT] = {"planar_spectra", "planar_traces"}
+    transforms[localfk] = {"_transform_rows", "_invert_rows"}
+    for owner, names in transforms.items():
         for name in names:
             setattr(owner, name, timed(getattr(owner, name)))
+
+
+if __name__ == "__main__":
+    time_all_transforms()
     try:
         main()
     finally:

@@ -77,7 +77,7 @@ def _slices(words, gathers, peers, traces, **more):
 
 
 ROWS = {
-    "surelet": _denoiser("surelet", 400, 3),
+    "surelet": _denoiser("surelet", 400, 3.5),
     "rtfpf": _denoiser("rtfpf", 400, 2.5),
     "fxdecon": _denoiser("fxdecon", 1200, 8),
     "humfilter": Row("humfilter", "hum", 2000, [MNE], SNR, 7),

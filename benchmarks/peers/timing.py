@@ -6,9 +6,11 @@ import signal
 import subprocess
 import sys
 import time
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 
 import numpy as np
+
+FLOOR_COMMAND = [sys.executable, "-m", "benchmarks.peers.floor"]
 
 _TURN = 0.5  # seconds for which the command runs before it is paused for the peers
 _PEERS_SHARE = 0.3  # of the command's time, beyond which a peer sits out its turn
@@ -16,7 +18,7 @@ _PEERS_SHARE = 0.3  # of the command's time, beyond which a peer sits out its tu
 
 def in_turns(words, calls):
     """CPU seconds: (of the whole command, of its FFTs, of each call on average)."""
-    command = [sys.executable, "-m", "benchmarks.peers.floor", *map(str, words)]
+    command = [*FLOOR_COMMAND, *map(str, words)]
     before = _children_seconds()
     turns = 0
     times = [[] for _ in calls]
@@ -34,6 +36,36 @@ def in_turns(words, calls):
         np.mean(taken or cpu_seconds(call)[0]) for call, taken in zip(calls, times, strict=True)
     ]
     return _children_seconds() - before, float(printed.split()[-1]), means
+
+
+def commands_in_turns(commands, shares):
+    """Run (arguments, folder) pairs, with turns in proportion to `shares`.
+
+    Returns (CPU seconds, what it printed) for each.
+    """
+    results = {}
+    with _one_core(), ExitStack() as stack:
+        processes = []
+        for arguments, folder in commands:
+            words = list(map(str, arguments))
+            process = subprocess.Popen(words, cwd=folder, stdout=subprocess.PIPE, text=True)
+            stack.enter_context(process)
+            stack.callback(process.kill)  # a paused one would never end
+            process.send_signal(signal.SIGSTOP)
+            processes.append(process)
+        while len(results) < len(processes):
+            for process, share in zip(processes, shares, strict=True):
+                if process in results:
+                    continue
+                before = _children_seconds()
+                process.send_signal(signal.SIGCONT)
+                time.sleep(_TURN * share / max(shares))
+                process.send_signal(signal.SIGSTOP)
+                if process.poll():
+                    raise subprocess.CalledProcessError(process.returncode, process.args)
+                if process.returncode == 0:
+                    results[process] = _children_seconds() - before, process.stdout.read()
+    return [results[process] for process in processes]
 
 
 def cpu_seconds(function, *arguments):

@@ -1,0 +1,1 @@
+"""Speed and memory, which `python -m benchmarks.speed` writes into docs/benchmarks.md."""

@@ -1,0 +1,95 @@
+"""What a second worker gains, and how time and memory grow with the file."""
+
+import os
+import subprocess
+import sys
+import time
+from typing import NamedTuple
+
+import numpy as np
+
+from benchmarks.common import run, synthetic_file
+from benchmarks.speed.files import cube_file
+
+TRACES = 256  # in a gather
+SAMPLES = 1000
+GROWTH = 10  # times the smaller file
+# Each command's model, and the gathers of the smaller file.
+COMMANDS = {
+    "humfilter": ("hum", 40),
+    "surelet": ("folded", 10),
+    "rtfpf": ("folded", 10),
+    "rtfpf --ground-roll": ("shot", 6),
+    "gabor-decon": ("absorbed", 20),
+    "ewt-slices --freq 15,55": ("shadow", 20),
+}
+CUBE_SIDES = 64, 202  # lines each way, for a tenfold growth
+WORKERS_GATHERS = {"surelet": 300, "humfilter": 2000}  # that take one worker about half a minute
+LARGE_GATHERS = 1000  # a gigabyte
+ONE_SECTION = "--gather-key", "none"
+_METERED = """
+import atexit, os
+from seisproc.cli import main
+atexit.register(lambda: print(sum(os.times()[:2]), sum(os.times()[2:4])))
+main()
+"""
+
+
+class Seconds(NamedTuple):
+    wall: float
+    main: float  # CPU time of the main process
+    workers: float  # and of the others
+
+
+def metered(*words):
+    """Time a whole command."""
+    started = time.perf_counter()
+    printed = subprocess.check_output([sys.executable, "-c", _METERED, *map(str, words), "-q"])
+    return Seconds(time.perf_counter() - started, *map(float, printed.split()))
+
+
+def process(command, source, *options):
+    """Return the CPU seconds of a command, and the peak MB of its largest process."""
+    before = os.times()
+    _, peak = run(*command.split(), source, source.with_name("out.sgy"), "-q", *options)
+    return sum(os.times()[2:4]) - sum(before[2:4]), round(peak)
+
+
+def two_workers(folder):
+    """The machine's speed drifts, so the run on one worker stands between two runs on two."""
+    rows = []
+    for command, gathers in WORKERS_GATHERS.items():
+        model, _ = COMMANDS[command]
+        source, _ = synthetic_file(folder, model, gathers, traces=TRACES, samples=SAMPLES)
+        words = command, source, folder / "out.sgy", "--jobs"
+        first, alone, second = (metered(*words, jobs) for jobs in (2, 1, 2))
+        both = Seconds(*np.mean([first, second], axis=0))
+        share = 100 * both.main / (both.main + both.workers)
+        rows.append((f"`{command}`", gathers, alone.wall, f"{alone.wall / both.wall:.2f}", share))
+    return {"rows": rows, "traces": TRACES, "samples": SAMPLES}
+
+
+def growth(folder):
+    rows = []
+    for command, (model, gathers) in COMMANDS.items():
+        costs = []
+        for count, samples in (1, SAMPLES), (GROWTH, SAMPLES), (1, GROWTH * SAMPLES):
+            shape = {"traces": TRACES, "samples": samples}
+            source, _ = synthetic_file(folder, model, count * gathers, **shape)
+            costs.append(process(command, source, "--jobs", 1))
+        seconds, peaks = zip(*costs, strict=True)
+        rows.append((f"`{command}`", seconds[1] / seconds[0], seconds[2] / seconds[0], max(peaks)))
+    costs = [process("surelet", cube_file(folder, side), "--jobs", 1) for side in CUBE_SIDES]
+    seconds, peaks = zip(*costs, strict=True)
+    rows.append(("`surelet` on a cube", seconds[1] / seconds[0], None, max(peaks)))
+    return {"rows": rows, "growth": GROWTH, "traces": TRACES, "samples": SAMPLES}
+
+
+def memory(folder):
+    source, _ = synthetic_file(folder, "folded", LARGE_GATHERS, traces=TRACES, samples=SAMPLES)
+    peaks = {}
+    for command in COMMANDS:
+        if "--ground-roll" not in command:  # which needs shots
+            options = *ONE_SECTION, "--jobs", 2, "--plot", folder / "qc.png"
+            _, peaks[f"`{command.split()[0]}`"] = process(command, source, *options)
+    return {"peaks": peaks, "gigabytes": source.stat().st_size / 1e9}
