@@ -11,6 +11,7 @@ from seisproc.geometry.grid import Grid
 
 # These bound time and memory. They were chosen, not fitted.
 _SAMPLES = 1 << 22
+_SHARE = 0.1  # of the file
 WINDOWS = 16
 _LARGEST_GATHER = 3 << 19  # samples, which are taken whole
 _SAMPLED_RUN = 48  # traces of a cube's line; enough to tell what neighbours share
@@ -45,7 +46,9 @@ def sampled_runs(
         return runs
     largest = _LARGEST_GATHER // samples
     runs = [_whole_gathers(run, total, largest, gather_at) for run in runs]
-    kept = min(2 * WINDOWS * count * len(runs) // sum(map(len, runs)), len(runs))
+    # Whole gathers may take up to twice the budget, in a file so long that this costs little.
+    budget = int(np.clip(_SHARE * total, WINDOWS * count, 2 * WINDOWS * count))
+    kept = min(round(budget * len(runs) / sum(map(len, runs))), len(runs))
     return _joined([runs[each.start] for each in end_to_end(len(runs), max(kept, 1), 1)])
 
 
