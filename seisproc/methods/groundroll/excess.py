@@ -68,9 +68,10 @@ def estimate_excess(
     missing = np.float32(_MISSING_NOISE) * ~measured
     excess = np.maximum(binomial_smooth(power(flat), 0, 0) - level, 0)
     unshared: Array | float = float(np.sqrt(np.prod(_UNSHARED_RANGE)))
+    observed = flat * (1 / scale)
     for _ in range(passes):
         noise = (unshared * level + redundancy * excess) / shared + missing
-        predicted, variance = leave_one_out(flat / scale, noise, correlations)
+        predicted, variance = leave_one_out(observed, noise, correlations)
         predicted *= scale
         predicted *= _significant_slope(flat, predicted, 1 / (level + excess))
         residual = flat - predicted
@@ -115,7 +116,8 @@ def leave_one_out(observed: Array, noise: Array, correlations: Array) -> tuple[A
             variance = 1 / (inverse + precision[row])
             mean = (prior + weighted[row]) * (variance * steps[row])
             inverse = 1 / (steps[row] ** 2 * variance + (1 - steps[row] ** 2))
-    return information / total, 1 / total
+    variance = 1 / total
+    return information * variance, variance
 
 
 def _unshared(ratio: Array, measured: Array) -> Array:

@@ -157,7 +157,7 @@ def brightness(flat: Array, level: Array, relative: Array) -> Array:
     (traces, frames, 1): a factor on the level, of at least 1.
     """
     band = _clear_band(relative)
-    scaled = flat[..., band] / np.sqrt(level[..., band])
+    scaled = flat[..., band] * (1 / np.sqrt(level[..., band]))
     stacked = binomial_smooth(power(uniform_filter1d(scaled, _SEMBLANCE_TRACES, axis=0)), 2)
     total = binomial_smooth(np.abs(uniform_filter1d(power(scaled), _SEMBLANCE_TRACES, axis=0)), 2)
     coherent = np.sort(total * smoothstep(stacked / (total + TINY), *_SEMBLANCE))

@@ -5,14 +5,17 @@ lies outside the reflections' fan and above the background. The gain is 1 - b·B
 smoothed power and B its median over wavenumber. Noise and statics raise B, and so are left.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from scipy import fft
 
 from seisproc.arrays import TINY, Array
 from seisproc.methods.groundroll.cells import ShotCells
 from seisproc.methods.groundroll.level import local_power
+from seisproc.transforms import kernels
 from seisproc.transforms.smoothing import binomial_smooth, smoothstep
-from seisproc.transforms.stft import STFT, power
+from seisproc.transforms.stft import STFT, power, sine_window
 
 _APERTURES = 40, 12  # traces: long for finely sampled ground roll, short for quick changes
 _WHITENING = 0.3  # the exponent of the local power by which the spectra are divided
@@ -21,6 +24,7 @@ _BACKGROUND = 2.0  # b
 _MOVEOUT_SHARE = 0.6
 _STRUCTURE_SHARE = 0.2
 _FAN_TAPER = 0.4  # of that half-width, to each side of it, over which the gain rises
+_CELLS_AT_ONCE = 1 << 17  # so that the work stays in the processor's cache; by timing
 
 
 def slow_waves(flat: Array, dips: Array, cells: ShotCells, strength: float) -> Array:
@@ -44,26 +48,37 @@ def slow_waves(flat: Array, dips: Array, cells: ShotCells, strength: float) -> A
     fan = _MOVEOUT_SHARE * np.abs(np.pad(dips, ((0, 1), (0, 0)), "edge")) + structure
     # A weak trace is raised, or it would be given its neighbours' waves.
     weakness = np.sqrt(cells.weakness)
-    remainder = flat / weakness
+    remainder = flat * (1 / weakness)
+    step = max(_CELLS_AT_ONCE // (traces * len(frequencies)), 1)
     for aperture in _APERTURES:
         across = STFT(traces, min(aperture, 2 * traces))
         local = local_power(remainder)
-        scale = (local + np.float32(1e-12 * local.mean() + TINY)) ** _WHITENING
-        fans = across.mean(fan.T) / across.mean(np.ones(traces))
+        scale = np.exp(_WHITENING * np.log(local + np.float32(1e-12 * local.mean() + TINY)))
+        whitened = remainder * (1 / scale)
+        fans = (across.mean(fan.T) / across.mean(np.ones(traces))).T.astype(np.float32)
         # The window spreads even a flat event over about one wavenumber to each side.
-        edge = fans[:, None, :] * frequencies[:, None] + 1 / across.size
-        whitened = (remainder / scale).transpose(1, 2, 0)
-        remainder -= _outside_fan(whitened, across, edge, strength).transpose(2, 0, 1) * scale
+        edge = fans[..., None] * frequencies + 1 / across.size
+        for start in range(0, flat.shape[1], step):
+            some = np.s_[:, start : start + step]
+            slow = _outside_fan(whitened[some], across, edge[some], strength)
+            remainder[some] -= slow * scale[some]
     return flat - remainder * weakness
 
 
 def _outside_fan(spectra: Array, across: STFT, edge: Array, strength: float) -> Array:
-    """Filter (frames, frequencies, traces), given the fan's `edge` wavenumber in each window."""
-    coefficients = fft.fft(across.split(spectra, 2) * across.window, overwrite_x=True)
-    local = binomial_smooth(power(coefficients), 1, 1) + TINY
-    background = np.sort(local)[..., across.size // 2, None]
-    wavenumbers = np.abs(fft.fftfreq(across.size)).astype(np.float32)
-    gain = np.maximum(1 - max(_BACKGROUND / strength, 1) * background / local, 0)
-    gain *= smoothstep(wavenumbers / edge[..., None] - 1, -_FAN_TAPER, _FAN_TAPER)
+    """Filter (traces, frames, frequencies), given the fan's `edge` wavenumber in each window."""
+    transform = _windowed_dft(across.size)
+    coefficients = kernels.along(transform, across.split(spectra, 0), 1)
+    local = binomial_smooth(power(coefficients), 3, 3) + TINY
+    background = kernels.order_statistic(local.swapaxes(0, 1), across.size // 2)
+    gain = np.maximum(1 - max(_BACKGROUND / strength, 1) * background[:, None] / local, 0)
+    wavenumbers = np.abs(fft.fftfreq(across.size)).astype(np.float32)[:, None, None]
+    gain *= smoothstep(wavenumbers / edge[:, None], 1 - _FAN_TAPER, 1 + _FAN_TAPER)
     coefficients *= gain
-    return across.join(fft.ifft(coefficients, overwrite_x=True) * across.window, 2)
+    return across.join(kernels.along(transform.conj().T, coefficients, 1), 0)
+
+
+@lru_cache(maxsize=8)
+def _windowed_dft(size: int) -> Array:
+    """Return the (wavenumbers, traces) matrix, which is quicker than an FFT across the traces."""
+    return fft.fft(np.diag(sine_window(size)), axis=0, norm="ortho")
