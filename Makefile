@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 SUDO = $(if $(filter 0,$(shell id -u)),,sudo)
 
-.PHONY: demo test test-pages test-oldest papers bench bench-ablation bench-papers bench-scaling clean
+.PHONY: demo test test-pages test-oldest figures papers bench bench-ablation bench-scaling clean
 
 demo: .venv/installed
 	$(BIN)/seisproc demo demo
@@ -41,14 +41,13 @@ bench-scaling: .venv/installed
 	$(BIN)/python -m benchmarks.cubes growth memory
 	$(BIN)/python -m benchmarks.moveout cost growth
 
-papers: .venv/installed
-	$(BIN)/python -m benchmarks.papers
+# These two write docs/figures.md and docs/papers.md. DATA names a folder of the public field records,
+# and PARTS chooses what to measure, such as PARTS="hum gabor". The rest of a page is kept.
+figures: .venv/installed
+	$(BIN)/python -m benchmarks.figures $(if $(DATA),--data "$(DATA)") $(PARTS)
 
-bench-papers: .venv/installed-bench papers
-	for name in headlines hum surelet rtfpf migrated roll gabor slices designs estimates; do $(BIN)/python -m benchmarks.$$name || exit; done
-	$(BIN)/python -m benchmarks.cubes quality
-	$(BIN)/python -m benchmarks.footprint
-	$(BIN)/python -m benchmarks.moveout quality
+papers: .venv/installed
+	$(BIN)/python -m benchmarks.papers $(PARTS)
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -1,4 +1,4 @@
-"""The 3-D filters: their quality, speed and memory. Arguments choose the parts by name."""
+"""The 3-D filters: their speed and memory. Arguments choose the parts by name."""
 
 import os
 import sys
@@ -7,32 +7,14 @@ from pathlib import Path
 
 import numpy as np
 
-import seisproc
-from benchmarks.common import hardware, run, snr, table
+from benchmarks.common import hardware, run, table
 from seisproc.segy.headers import TRACE_HEADER_BYTES, Trace
 from seisproc.segy.layout import Overrides
 from seisproc.segy.reader import open_file
-from seisproc.synth.cube import Structure
-from seisproc.synth.models import make
 from seisproc.tasks.synth import write_synthetic
 
 PERIOD = 100  # lines of the model, which is mirrored to fill a larger cube
 FOUR_GIGABYTES = 1000  # lines each way, of 1000 samples
-
-
-def quality(_):
-    def rows():
-        for level in 0, 10:
-            made = make("cube", snr=level)
-            fault = np.abs(Structure(*made.clean.shape).fault_distances()).min(axis=0) < 1.2
-            for function in seisproc.surelet, seisproc.rtfpf, seisproc.fxdecon:
-                by_inline = np.stack([function(line, made.dt) for line in made.data])
-                outputs = by_inline, function(made.data, made.dt)
-                parts = (snr(made.clean[at], x[at]) for at in (..., fault) for x in outputs)
-                yield f"`{function.__name__}`", level, *parts
-
-    header = "Command", "Input", "By inline", "3-D", "At faults, by inline", "At faults, 3-D"
-    table("SNR in dB on the `cube` model", header, rows())
 
 
 def cube_file(folder, side, crosswise=False, live=None):
@@ -90,6 +72,6 @@ def memory(folder):
 if __name__ == "__main__":
     print(hardware())
     with tempfile.TemporaryDirectory() as scratch:
-        for part in quality, growth, memory:
+        for part in growth, memory:
             if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
                 part(Path(scratch))

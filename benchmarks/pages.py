@@ -5,8 +5,10 @@ if every name that it uses was measured; otherwise it is kept as it stands on th
 measure part of a page, and no figure is ever typed. Each template may also use `version`.
 """
 
+import argparse
 import re
-from collections.abc import Iterable, Mapping, Sequence
+import time
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -94,3 +96,27 @@ def write(template: Path, page: Path, measured: Mapping[str, Any]) -> None:
     standing = page.read_text(encoding="utf-8") if page.exists() else ""
     text = render(template.read_text(encoding="utf-8"), measured, standing)
     page.write_text(text, encoding="utf-8")
+
+
+def measure_and_write(
+    template: Path, page: Path, measurements: Mapping[str, Callable[[], Any]]
+) -> None:
+    """Make the measurements in turn. The page is written after each, so a failure loses little."""
+    measured = {}
+    for name, measure in measurements.items():
+        started = time.process_time()
+        measured[name] = measure()
+        write(template, page, measured)
+        print(f"{page.name}: {name}, {time.process_time() - started:.0f} s of CPU time", flush=True)
+
+
+def parse_parts(parser: argparse.ArgumentParser, known: Collection[str]) -> argparse.Namespace:
+    """Parse a command line that names some `parts` of a page, or none for all, and `details`."""
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of {', '.join(known)}; or all")
+    parser.add_argument("--details", action="store_true", help="print further tables instead")
+    given = parser.parse_args()
+    for name in given.parts:
+        if name not in known:
+            parser.error(f"there is no part {name}; there are {', '.join(known)}")
+    given.parts = given.parts or list(known)
+    return given

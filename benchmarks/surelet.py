@@ -1,22 +1,12 @@
-"""The denoisers of random noise, under each kind of noise that `synth` makes."""
+"""The time that the working band saves in `surelet` and `rtfpf`."""
 
 import time
 
 import seisproc
 from benchmarks.ablation.frame import switched_off
 from benchmarks.ablation.surelet import WORKING_BAND
-from benchmarks.common import snr, table
+from benchmarks.common import table
 from seisproc.synth.models import make
-
-
-def by_noise():
-    for kind in "white", "band", "uneven", "erratic":
-        made = make("folded", traces=256, noise=kind)
-        outputs = [
-            f(made.data, made.dt) for f in (seisproc.surelet, seisproc.rtfpf, seisproc.fxdecon)
-        ]
-        outputs.append(seisproc.surelet(made.data, made.dt, method="published"))
-        yield kind, *(snr(made.clean, output) for output in outputs)
 
 
 def by_band():
@@ -38,9 +28,4 @@ def by_band():
 
 
 if __name__ == "__main__":
-    table(
-        "SNR in dB on `folded`, from 0",
-        ["Noise", "surelet", "rtfpf", "fxdecon", "published"],
-        by_noise(),
-    )
     table("Seconds on `folded`", ["Command", "With the working band", "Without"], by_band())

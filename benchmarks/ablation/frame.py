@@ -147,6 +147,13 @@ def ablate(name: str, stages: Sequence[Stage], cases: Iterable[Case], every: boo
     return not stale
 
 
+def losses_without(stage: Stage, cases: Sequence[Case]) -> dict[str, dict[str, float]]:
+    """The fall in each figure, by case, when one stage is switched off."""
+    outputs = [case.run() for case in cases]
+    scores = [case.score(output) for case, output in zip(cases, outputs, strict=True)]
+    return _losses(stage, cases, outputs, scores)
+
+
 def _losses(
     stage: Stage, cases: Sequence[Case], outputs: Sequence[Any], scores: Sequence[Mapping]
 ) -> dict[str, dict[str, float]]:

@@ -9,17 +9,17 @@ from pathlib import Path
 
 import numpy as np
 import segyio
-from scipy import signal
+from scipy import fft, signal
 from scipy.ndimage import gaussian_filter1d
 
 import seisproc
 from benchmarks.ablation.frame import Case, Stage, Wrap, constants_of, unchanged
 from benchmarks.common import read, synthetic_file
-from benchmarks.gabor import DT, by_window, late_delay
+from benchmarks.figures.gabor import by_window
 from seisproc.cli.group import seisproc as command
 from seisproc.methods.gabor import constants
 from seisproc.methods.gabor.low_cut import LowCut
-from seisproc.synth.earths import EARTHS, Earth, section
+from seisproc.synth.earths import DT, EARTHS, Earth, section
 from seisproc.synth.parts import filtered
 
 GABOR = "seisproc.methods.gabor"
@@ -214,12 +214,21 @@ def _as_a_line(shots):
         return read(output).reshape(8, 16, -1)
 
 
+def _late_delay(reflectivity, found):
+    """In ms, to a tenth of a sample."""
+    a, b = (
+        filtered(x, DT, [5, 10, 30, 45], [0, 1, 1, 0])[:, 400:660] for x in (reflectivity, found)
+    )
+    lags = fft.irfft((fft.rfft(b, 600) * fft.rfft(a, 600).conj()).sum(axis=0), 6000)
+    return 1e2 * DT * (fft.fftshift(lags).argmax() - 3000)
+
+
 def _line_of_shots():
     """Shots that will be stacked, whose late events should keep in step."""
     shots = [section(np.random.default_rng(seed), Earth(), 16, 700, snr=20) for seed in range(8)]
 
     def score(outputs):
-        delays = [late_delay(shot.clean, x) for shot, x in zip(shots, outputs, strict=True)]
+        delays = [_late_delay(shot.clean, x) for shot, x in zip(shots, outputs, strict=True)]
         return {"Minus the scatter in time, ms": -np.std(delays)}
 
     return Case("line of shots", partial(_as_a_line, shots), score)

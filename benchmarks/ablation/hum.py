@@ -10,7 +10,7 @@ from scipy import signal
 
 import seisproc
 from benchmarks.ablation.frame import Case, Stage, constants_of, unchanged
-from benchmarks.hum import LINES, under
+from benchmarks.figures.hum import LINES, under
 from seisproc.methods.hum import constants
 from seisproc.synth.models import make
 from seisproc.synth.parts import at_snr, filtered

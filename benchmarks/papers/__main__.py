@@ -1,24 +1,39 @@
-"""`python -m benchmarks.papers [NAME...]`: prints each paper's tables, and draws its picture."""
+"""Repeat each paper's experiment, and write docs/papers.md and its pictures."""
 
 import argparse
-from importlib import import_module
+import warnings
+from functools import partial
 from pathlib import Path
 
-NAMES = "hum", "surelet", "rtfpf", "gabor", "slices"
-PICTURES = Path(__file__).parents[2] / "docs" / "papers"
+from benchmarks import pages
+from benchmarks.papers import gabor, hum, rtfpf, slices, surelet
+
+TEMPLATE = Path(__file__).with_name("page.md")
+PAGE = pages.DOCS / "papers.md"
+PICTURES = pages.DOCS / "papers"
+
+# By the name under which the template gets what each returns.
+EXPERIMENTS = {
+    "hum": hum.repeat,
+    "surelet": surelet.repeat,
+    "rtfpf": rtfpf.repeat,
+    "gabor": gabor.repeat,
+    "slices": slices.repeat,
+}
+DETAILS = {"surelet": surelet.details, "gabor": gabor.details}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser("python -m benchmarks.papers", description=__doc__)
-    parser.add_argument("names", nargs="*", metavar="NAME", help=f"of {', '.join(NAMES)}; or all")
-    parser.add_argument("--folder", type=Path, default=PICTURES, help="where to draw")
-    given = parser.parse_args()
-    for name in given.names:
-        if name not in NAMES:
-            parser.error(f"there is no experiment {name}; there are {', '.join(NAMES)}")
-    for name in given.names or NAMES:
-        print(f"\n## {name}")
-        import_module(f"benchmarks.papers.{name}").main(given.folder)
+    given = pages.parse_parts(parser, EXPERIMENTS)
+    warnings.simplefilter("ignore", UserWarning)  # what the methods say of these small models
+    if given.details:
+        for name in given.parts:
+            if name in DETAILS:
+                DETAILS[name]()
+        return
+    measurements = {name: partial(EXPERIMENTS[name], PICTURES) for name in given.parts}
+    pages.measure_and_write(TEMPLATE, PAGE, measurements)
 
 
 if __name__ == "__main__":

@@ -6,11 +6,11 @@ Its figure 1 compares the two forms' modelling errors. It gives no numbers for e
 interval, trace length or density of spikes. Ours are below.
 """
 
-import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache, partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -135,18 +135,18 @@ def outputs(case: Case, seed: int) -> dict[str, Array]:
         "Projected, best λ": at_best_weight(case, seed, "projected", False),
         "Classic, true wavelets": at_best_weight(case, seed, "classic", True),
         "Projected, true wavelets": at_best_weight(case, seed, "projected", True),
-        "`published`: projected, λ by GCV": deconvolve(method="published"),
-        "Our default": deconvolve(),
+        "`published`": deconvolve(method="published"),
+        "Default": deconvolve(),
     }
 
 
-def trace_rows() -> Iterator[list[str]]:
-    for name in outputs(CASES[0], SEEDS[0]):
-        scores = [
-            [correlation(synthetic(case, seed)[0], outputs(case, seed)[name]) for seed in SEEDS]
-            for case in CASES
-        ]
-        yield [name, *(f"{mean:.2f}" for mean in np.mean(scores, axis=1))]
+def mean_correlations(name: str) -> Array:
+    """For each of the cases."""
+    scores = [
+        [correlation(synthetic(case, seed)[0], outputs(case, seed)[name]) for seed in SEEDS]
+        for case in CASES
+    ]
+    return np.mean(scores, axis=1)
 
 
 def gather_rows() -> Iterator[list[str]]:
@@ -199,13 +199,6 @@ def modelling_errors(q: float = 40, hz: float = HZ, window: int = 40) -> tuple[f
     )
 
 
-def error_rows() -> Iterator[list[str]]:
-    for name, values in SWEEPS.items():
-        errors = np.array([modelling_errors(**{name: value}) for value in values])
-        lists = (", ".join(f"{float(f'{error:.2g}'):g}" for error in form) for form in errors.T)
-        yield [SWEEP_LABELS[name], ", ".join(map(str, values)), *lists]
-
-
 def draw(path: Path) -> None:
     figure = Figure(figsize=(11, 8), layout="constrained")
     above, below = figure.subfigures(2, height_ratios=(3, 1))
@@ -233,19 +226,17 @@ def draw(path: Path) -> None:
     save(figure, path)
 
 
-def main(folder: Path) -> None:
-    objectives = [case.name for case in CASES]
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)
-        table(
-            f"Correlation with the reflectivity on one trace, as the mean of {len(SEEDS)} trials",
-            ["Form", *objectives],
-            trace_rows(),
-        )
-        table("The same on a gather", ["Form and estimate", *objectives], gather_rows())
-        table(
-            "Modelling error in %; otherwise Q = 40, 40 Hz, 40 samples",
-            ["Varied", "Values", "Classic", "Projected"],
-            error_rows(),
-        )
-        draw(folder / "gabor.png")
+def repeat(pictures: Path) -> dict[str, Any]:
+    draw(pictures / "gabor.png")
+    classic, projected = modelling_errors()
+    means = {name: mean_correlations(name) for name in outputs(CASES[0], SEEDS[0])}
+    return {
+        "rows": [[name, *scores] for name, scores in means.items() if name != "Input"],
+        "projected_lead": max(means["Projected, best λ"] - means["Classic, best λ"]),
+        "errors": {"classic": classic, "projected": projected},
+    }
+
+
+def details() -> None:
+    header = ["Form and estimate", *(case.name for case in CASES)]
+    table("Correlation with the reflectivity, on a gather", header, gather_rows())

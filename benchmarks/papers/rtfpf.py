@@ -7,17 +7,18 @@ neither its window nor its fan, but it marks the ground roll on an f-k spectrum.
 sharply just outside that, and each filter is also run at its best setting, chosen with the answer.
 """
 
-import warnings
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from itertools import product
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 
 import seisproc
-from benchmarks.common import snr, table
+from benchmarks.common import snr
+from benchmarks.figures.denoisers import best_baseline
 from benchmarks.papers.drawing import save, show_section
 from seisproc.arrays import Array
 from seisproc.synth.models import make
@@ -33,6 +34,7 @@ TABLE_5_1 = (  # the method, the window, and the output's SNR in dB
     ("radial", 11, 1.11),
 )
 CMP_VELOCITY = 2000  # m/s, of the thesis's example in section 4-2
+PASSES = 4  # chosen to match the table
 TRACES = 55
 SPACING = 20.0  # m
 LINE_VELOCITY = 4000  # m/s
@@ -42,17 +44,15 @@ RADIAL_SETTINGS = tuple(product((4000, 8000, 12000, 16000, 32000), (3, 5, 7, 11,
 SHARP_TAPER = 1  # percent
 
 
-def cmp_outputs(made: Synthetic) -> dict[str, tuple[float | None, Array]]:
-    """(the thesis's SNR, our output) by the table's row."""
-    rtfpf = partial(seisproc.rtfpf, made.data, made.dt, offsets=made.offsets)
-    outputs: dict[str, tuple[float | None, Array]] = {}
-    for method, window, published in TABLE_5_1:
-        velocity = CMP_VELOCITY if method == "radial" else None
-        output = rtfpf(method=method, window=window, iterations=4, velocity=velocity)
-        outputs[f"`{method}`, window {window}"] = published, output
-    outputs["`published`, velocity from the data"] = None, rtfpf(method="published")
-    outputs["Our default"] = None, rtfpf()
-    return outputs
+def cmp_outputs(made: Synthetic) -> dict[str, Array]:
+    """Our output for each entry of the thesis's table."""
+    rtfpf = partial(seisproc.rtfpf, made.data, made.dt, offsets=made.offsets, iterations=PASSES)
+    return {
+        f"{method.capitalize()}, {window}": rtfpf(
+            method=method, window=window, velocity=CMP_VELOCITY if method == "radial" else None
+        )
+        for method, window, _ in TABLE_5_1
+    }
 
 
 def thesis_shot() -> Synthetic:
@@ -62,7 +62,7 @@ def thesis_shot() -> Synthetic:
 
 
 def roll_filters(made: Synthetic) -> dict[str, Filter]:
-    """By the table's row, which names the setting that was best."""
+    """By the table's row."""
     rtfpf = partial(seisproc.rtfpf, dt=made.dt, offsets=made.offsets)
     fan = partial(seisproc.fkfilter, dt=made.dt, offsets=made.offsets)
     published = partial(rtfpf, method="published", ground_roll=True)
@@ -76,18 +76,16 @@ def roll_filters(made: Synthetic) -> dict[str, Filter]:
     )
     sharp = partial(fan, velocity=AHEAD_VELOCITY, taper=SHARP_TAPER)
     tapered = best(partial(fan, velocity=velocity) for velocity in FAN_VELOCITIES)
-    setting = "{velocity} m/s, window {window}, iterations {iterations}".format(**radial.keywords)
     return {
-        f"`published`, {LINE_VELOCITY} m/s": partial(published, velocity=LINE_VELOCITY),
-        "`published`, velocity from the data": published,
-        f"Best `radial`: {setting}": radial,
-        f"Sharp fan at the cone: {AHEAD_VELOCITY} m/s": sharp,
-        "Best tapered fan: {velocity} m/s".format(**tapered.keywords): tapered,
-        "Our default": partial(rtfpf, ground_roll=True),
+        "`published`": partial(published, velocity=LINE_VELOCITY),
+        "Radial, tuned": radial,
+        "Sharp fan": sharp,
+        "Fan, tuned": tapered,
+        "Default": partial(rtfpf, ground_roll=True),
     }
 
 
-def roll_rows(made: Synthetic, filters: dict[str, Filter]) -> Iterator[list[str]]:
+def roll_rows(made: Synthetic, filters: dict[str, Filter]) -> Iterator[list[Any]]:
     """The noise that a filter leaves is its output less its output for the clean gather."""
     times = np.arange(made.data.shape[1]) * made.dt
     ahead = times < np.abs(made.offsets)[:, None] / AHEAD_VELOCITY
@@ -96,12 +94,8 @@ def roll_rows(made: Synthetic, filters: dict[str, Filter]) -> Iterator[list[str]
         output = apply(made.data)
         left = output - apply(made.clean)
         preserved = 100 * np.vdot(output, made.clean) / np.vdot(made.clean, made.clean)
-        changes = (
-            10 * np.log10((left[zone] ** 2).sum() / (noise[zone] ** 2).sum())
-            for zone in (~ahead, ahead)
-        )
-        figures = f"{snr(made.clean, output):.1f}", f"{preserved:.0f}"
-        yield [name, *figures, *(f"{change:+.1f}" for change in changes)]
+        change_ahead = 10 * np.log10((left[ahead] ** 2).sum() / (noise[ahead] ** 2).sum())
+        yield [name, snr(made.clean, output), round(preserved), f"{change_ahead:+.1f}"]
 
 
 def draw(path: Path, rows: list[tuple[Synthetic, dict[str, Array]]]) -> None:
@@ -110,30 +104,30 @@ def draw(path: Path, rows: list[tuple[Synthetic, dict[str, Array]]]) -> None:
         panels = {"Input": made.data, **outputs}
         clip = 0.7 * np.abs(made.clean).max()
         for (title, data), axes in zip(panels.items(), part.subplots(1, len(panels)), strict=True):
-            show_section(axes, data, made.dt, clip, title.replace("`", "").partition(":")[0])
+            show_section(axes, data, made.dt, clip, title.replace("`", ""))
     save(figure, path)
 
 
-def main(folder: Path) -> None:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)  # that the clean gather has no ground roll
-        cmp = make("cmp")
-        outputs = cmp_outputs(cmp)
-        lines = (
-            [name, "" if thesis is None else f"{thesis:g}", f"{snr(cmp.clean, output):.2f}"]
-            for name, (thesis, output) in outputs.items()
-        )
-        table("Table 5-1: output SNR in dB, from -12", ["Form", "The thesis", "Ours"], lines)
+def repeat(pictures: Path) -> dict[str, Any]:
+    cmp = make("cmp")
+    outputs = cmp_outputs(cmp)
+    default = seisproc.rtfpf(cmp.data, cmp.dt, offsets=cmp.offsets)
+    published = seisproc.rtfpf(cmp.data, cmp.dt, offsets=cmp.offsets, method="published")
+    shot = thesis_shot()
+    filters = roll_filters(shot)
 
-        shot = thesis_shot()
-        filters = roll_filters(shot)
-        table(
-            f"Ground roll in the thesis's geometry, from {snr(shot.clean, shot.data):.1f} dB",
-            ["Filter", "SNR, dB", "Preserved, %", "Noise in the cone, dB", "Noise ahead, dB"],
-            roll_rows(shot, filters),
-        )
-
-        shown = "`plain`, window 11", "`radial`, window 11", "Our default"
-        drawn = [name for name in filters if "the data" not in name and "`radial`" not in name]
-        rolls = {name: filters[name](shot.data) for name in drawn}
-    draw(folder / "rtfpf.png", [(cmp, {name: outputs[name][1] for name in shown}), (shot, rolls)])
+    gathers = {name: outputs[name] for name in ("Plain, 11", "Radial, 11")} | {"Default": default}
+    shots = {name: apply(shot.data) for name, apply in filters.items() if "Radial" not in name}
+    draw(pictures / "rtfpf.png", [(cmp, gathers), (shot, shots)])
+    return {
+        "cmp": {
+            "input_db": snr(cmp.clean, cmp.data),
+            "forms": list(outputs),
+            "thesis": [thesis for *_, thesis in TABLE_5_1],
+            "ours": [snr(cmp.clean, output) for output in outputs.values()],
+            "published": snr(cmp.clean, published),
+            "default": snr(cmp.clean, default),
+            "baseline": snr(cmp.clean, best_baseline(cmp)),
+        },
+        "roll": {"input_db": snr(shot.clean, shot.data), "rows": list(roll_rows(shot, filters))},
+    }

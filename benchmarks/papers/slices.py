@@ -1,20 +1,19 @@
 """Shirazi (2018), section 3-3: test signals by the EWT, VMD and SSWT.
 
 The thesis compares time-frequency maps by eye, and gives no numbers. Each row of the table
-therefore sets one of its statements beside a measure of the same thing.
+therefore measures the subject of one of its statements.
 """
 
-import sys
-import time
-import warnings
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
 from scipy.signal import find_peaks
 
 import seisproc
-from benchmarks.common import separation, table
+from benchmarks.common import separation
+from benchmarks.papers.drawing import save
 from seisproc.synth.models import make
 
 DT = 0.002
@@ -58,25 +57,14 @@ def components_found(plane, true_hz):
     A peak must stand twice as high as the troughs beside it.
     """
     peaks = FREQUENCIES[find_peaks(np.log2(marginal(plane) + 1e-9), prominence=1)[0]]
-    found = sum(np.any(np.abs(peaks / hz - 1) < 0.05) for hz in true_hz)
-    return f"{found} of {len(true_hz)}"
+    return sum(bool(np.any(np.abs(peaks / hz - 1) < 0.05)) for hz in true_hz)
 
 
-def changeover_ms(options):
-    """For how long a tone's section is out by over 0.2, at each change from one to the next."""
-    sections = seisproc.ewt_slices(SIGNALS["tones"], DT, freq=TONES_HZ, **options)
-    truth = np.repeat(np.eye(3), TONE_SAMPLES, axis=1)
-    wrong = (np.abs(np.stack(list(sections.values())) - truth) > 0.2).any(axis=0)
-    return 1e3 * DT * float(wrong[TONE_SAMPLES // 2 : -TONE_SAMPLES // 2].sum()) / 2
-
-
-def shadow_figures(method, seeds=12):
-    """The mean separation of the `shadow` model at 15 Hz, and the CPU time of a trace in ms."""
-    gathers = [make("shadow", (seed, 0), traces=60, samples=1000).data for seed in range(seeds)]
-    started = time.process_time()
-    sections = [seisproc.ewt_slices(data, DT, freq=15, method=method)[15] for data in gathers]
-    milliseconds = 1e3 * (time.process_time() - started) / (60 * seeds)
-    return np.mean([separation(section[24:37]) for section in sections]), milliseconds
+def shadow_separation(method, seeds=12):
+    """On the traces that pass through the patch of the `shadow` model, at 15 Hz."""
+    gathers = (make("shadow", (seed, 0), traces=60, samples=1000).data for seed in range(seeds))
+    sections = (seisproc.ewt_slices(data, DT, freq=15, method=method)[15] for data in gathers)
+    return np.mean([separation(section[24:37]) for section in sections])
 
 
 def change_with_the_trend(options):
@@ -90,35 +78,14 @@ def change_with_the_trend(options):
 def rows(planes):
     tones = planes["tones"].values()
     mixture = planes["mixture"].values()
+    yield f"Tones, of {len(TONES_HZ)}", *(components_found(x, TONES_HZ) for x in tones)
+    yield f"Components, of {len(MIXTURE_HZ)}", *(components_found(x, MIXTURE_HZ) for x in mixture)
+    yield "Entropy, bits", *map(renyi, mixture)
+    yield "Change with `--trend`, %", *map(change_with_the_trend, METHODS.values())
     yield (
-        "Tones in the marginal spectrum",
-        "The EWT and VMD part all three, and the SSWT does not",
-        *(components_found(plane, TONES_HZ) for plane in tones),
+        "Shadow's separation",
+        *(f"{shadow_separation(x['method']):.2f}" for x in METHODS.values()),
     )
-    yield "Entropy of the tones, bits", "The EWT is the sharpest", *map(renyi, tones)
-    yield (
-        "Change of tone, ms",
-        "The EWT is weak there",
-        *map(changeover_ms, METHODS.values()),
-    )
-    yield (
-        "Components of the mixture in the marginal spectrum",
-        "Only the EWT shows them cleanly",
-        *(components_found(plane, MIXTURE_HZ) for plane in mixture),
-    )
-    yield "Entropy of the mixture, bits", "The EWT is the least distorted", *map(renyi, mixture)
-    yield (
-        "Change of that map with `--trend`, %",
-        "The EWT is very sensitive to its settings",
-        *map(change_with_the_trend, METHODS.values()),
-    )
-    separations, times = zip(*(shadow_figures(x["method"]) for x in METHODS.values()), strict=True)
-    yield (
-        "Separation of a shadow at 15 Hz",
-        "The EWT and VMD show it, and the SSWT does not",
-        *(f"{x:.2f}" for x in separations),
-    )
-    yield "CPU time of a trace, ms", "The EWT is the slowest", *(f"{x:.2g}" for x in times)
 
 
 def draw(planes, path):
@@ -136,19 +103,13 @@ def draw(planes, path):
         row[-1].set(xlabel="Marginal Hilbert spectrum (s)", xlim=(2e-3, 3))
         above[-1].set_axis_off()
     grid[0, -1].legend(*grid[1, -1].get_legend_handles_labels(), ncols=2, fontsize=7, loc="center")
-    figure.savefig(path, dpi=85)
+    save(figure, path)
 
 
-def main(folder: Path) -> None:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # most frequencies of a map are outside the signal's band
-        planes = {
-            name: {method: hilbert_spectrum(trace, **x) for method, x in METHODS.items()}
-            for name, trace in SIGNALS.items()
-        }
-        table("Shirazi (2018)", ["Measure", "The thesis", *METHODS], rows(planes))
-    draw(planes, folder / "slices.png")
-
-
-if __name__ == "__main__":
-    main(Path(*sys.argv[1:]))
+def repeat(pictures: Path) -> dict[str, Any]:
+    planes = {
+        name: {method: hilbert_spectrum(trace, **options) for method, options in METHODS.items()}
+        for name, trace in SIGNALS.items()
+    }
+    draw(planes, pictures / "slices.png")
+    return {"rows": list(rows(planes))}

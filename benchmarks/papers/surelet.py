@@ -4,15 +4,16 @@ The paper's sections are not published. Its model 1 has five dipping events on 2
 25 Hz Ricker wavelet at 4 ms; its model 2 has curved layers on 128 traces at 2 ms. Ours are built to
 those descriptions. Its model 3 is not described, and is left out.
 
-Its equation 20 defines a peak SNR, 10·log₁₀(max x² / mean (x̂ - x)²). Its tables suit the usual
-energy ratio better, so the input's noise is set by each definition in turn.
+Its equation 20 defines a peak SNR, 10·log₁₀(max x² / mean (x̂ - x)²). By that definition its
+inputs' noise is above the signal's peak, and its tables suit the usual energy ratio better. So that
+is used here, and the peak SNR is tried once.
 """
 
-import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cache, partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -21,11 +22,12 @@ import seisproc
 from benchmarks.common import snr, table
 from benchmarks.papers.drawing import save, show_section
 from seisproc.arrays import Array
-from seisproc.qc.figures import Energies
 from seisproc.synth.models import make
 from seisproc.synth.parts import ricker
 
 SAMPLES = 512
+LEVELS = 4  # of the wavelet transform
+LEAST_PRESERVED_PCT = 74  # that the paper reports for model 1
 FAMILIES = {"db": range(1, 21), "sym": range(1, 21), "coif": range(1, 6)}  # order 1 of two is Haar
 
 
@@ -88,42 +90,39 @@ def sections(model: Model, measure: Callable[[Array, Array], float]) -> tuple[Ar
     return clean, clean + noise * 10 ** (excess_db / 20)
 
 
-def scores(model: Model, denoise: Callable[[Array, float], Array]) -> Array:
-    """(peak SNR, signal preserved) and (SNR, signal preserved, noise reduced), in one row."""
-    found = []
-    for measure in peak_snr, snr:
-        clean, noisy = sections(model, measure)
-        output = denoise(noisy, model.dt)
-        figures = Energies.of(clean, noisy, output, np.True_).figures()
-        found += [measure(clean, output), figures["signal_preserved_pct"]]
-    return np.array([*found, figures["noise_reduced_pct"]], float)
+def output_snr(model: Model, denoise: Callable[[Array, float], Array]) -> float:
+    clean, noisy = sections(model, snr)
+    return snr(clean, denoise(noisy, model.dt))
 
 
 @cache
-def by_order(model: Model, family: str) -> Array:
-    """(orders, scores) of `--method published`."""
+def by_order(model: Model, family: str) -> list[float]:
+    """The SNR of `--method published` with each wavelet of a family."""
     published = partial(seisproc.surelet, method="published")
     wavelets = (f"{family}{order}" for order in FAMILIES[family])
-    return np.array([scores(model, partial(published, wavelet=name)) for name in wavelets])
+    return [output_snr(model, partial(published, wavelet=name)) for name in wavelets]
 
 
 def paper_fx(model: Model) -> Callable[[Array, float], Array]:
     return partial(seisproc.fxdecon, length=20, prewhitening=1, band=(1, model.fx_highest_hz))
 
 
-def rows(model: Model) -> Iterator[tuple[str, float | None, Array]]:
-    """(the method, the paper's SNR, our scores)."""
-    yield "Haar", model.db[0], by_order(model, "db")[0]
-    yield "db2 to db20", np.mean(model.db[1:]), by_order(model, "db")[1:].mean(axis=0)
-    yield "sym2 to sym20", np.mean(model.sym[1:]), by_order(model, "sym")[1:].mean(axis=0)
-    yield "coif1 to coif5", np.mean(model.coif), by_order(model, "coif").mean(axis=0)
-    yield "f-x, as in the paper", model.fx, scores(model, paper_fx(model))
-    for method in "visushrink", "sureshrink", "bayesshrink", "published":
-        yield f"`{method}`, sym8", None, scores(model, partial(seisproc.surelet, method=method))
-    pooled = partial(seisproc.surelet, method="trace", pool=63)
-    yield "`trace`, sym8, `--pool 63`", None, scores(model, pooled)
-    yield "`fxdecon`, no options", None, scores(model, seisproc.fxdecon)
-    yield "Our default", None, scores(model, seisproc.surelet)
+def comparisons(model: Model) -> dict[str, tuple[float | None, float]]:
+    """(the paper's SNR, ours) by method. A family has the mean of its wavelets, less Haar."""
+    return {
+        "Haar": (model.db[0], by_order(model, "db")[0]),
+        "Daubechies": (np.mean(model.db[1:]), np.mean(by_order(model, "db")[1:])),
+        "Symlets": (np.mean(model.sym[1:]), np.mean(by_order(model, "sym")[1:])),
+        "f-x prediction": (model.fx, output_snr(model, paper_fx(model))),
+        "Default": (None, output_snr(model, seisproc.surelet)),
+    }
+
+
+def by_the_peak_definition(model: Model) -> dict[str, float]:
+    clean, noisy = sections(model, peak_snr)
+    output = seisproc.surelet(noisy, model.dt, method="published")
+    preserved = 100 * np.vdot(output, clean) / np.vdot(clean, clean)
+    return {"snr": peak_snr(clean, output), "preserved": preserved}
 
 
 def draw(path: Path) -> None:
@@ -131,7 +130,7 @@ def draw(path: Path) -> None:
     above, below = figure.subfigures(2)
     for model, axes in zip(MODELS, above.subplots(1, len(MODELS)), strict=True):
         for (family, orders), colour in zip(FAMILIES.items(), ("C0", "C1", "C2"), strict=True):
-            axes.plot(orders, by_order(model, family)[:, 2], color=colour, label=family)
+            axes.plot(orders, by_order(model, family), color=colour, label=family)
             axes.plot(orders, getattr(model, family), ".", color=colour)
         axes.set_title(f"{model.name}: ours (lines), the paper's (dots)", loc="left", fontsize=10)
         axes.set(xlabel="Order of the wavelet", ylabel="Output SNR (dB)", xticks=range(1, 21, 2))
@@ -151,22 +150,29 @@ def draw(path: Path) -> None:
     save(figure, path)
 
 
-def main(folder: Path) -> None:
-    header = [
-        "Method",
-        "The paper, dB",
-        "Peak: SNR, dB",
-        "Peak: preserved, %",
-        "Energy: SNR, dB",
-        "Energy: preserved, %",
-        "Energy: reduced, %",
-    ]
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)
-        for model in MODELS:
-            lines = (
-                [name, "" if paper is None else f"{paper:.1f}", *(f"{x:.1f}" for x in ours)]
-                for name, paper, ours in rows(model)
-            )
-            table(f"{model.name}, from {model.input_db:g} dB by each definition", header, lines)
-        draw(folder / "surelet.png")
+def repeat(pictures: Path) -> dict[str, Any]:
+    draw(pictures / "surelet.png")
+    first, second = map(comparisons, MODELS)
+    best_outputs = (max(*model.db, *model.sym, *model.coif) for model in MODELS)
+    return {
+        "rows": [[name, *first[name], *second[name]] for name in first],
+        "input_db": [model.input_db for model in MODELS],
+        "peak": by_the_peak_definition(MODELS[0]),
+        "paper_preserved": LEAST_PRESERVED_PCT,
+        "paper_gain": max(out - x.input_db for out, x in zip(best_outputs, MODELS, strict=True)),
+        # The coarsest band, which is not filtered, holds this share of white noise.
+        "most_gain": 10 * np.log10(2**LEVELS),
+    }
+
+
+def threshold_rows() -> Iterator[list[Any]]:
+    methods = "visushrink", "sureshrink", "bayesshrink", "published"
+    filters = {f"`{method}`": partial(seisproc.surelet, method=method) for method in methods}
+    filters["`trace --pool 63`"] = partial(seisproc.surelet, method="trace", pool=63)
+    filters["`fxdecon`"] = seisproc.fxdecon
+    for name, denoise in filters.items():
+        yield [name, *(output_snr(model, denoise) for model in MODELS)]
+
+
+def details() -> None:
+    table("Output SNR in dB", ["Method", *(model.name for model in MODELS)], threshold_rows())

@@ -32,7 +32,7 @@ FALSE_ALARMS = 1e-3  # the nominal chance of any peak in a survey that has no fo
 FEWEST_LINES = 12  # across the stripes, for a peak and its reference cells
 MOST_PEAKS = 64
 
-# The rest were chosen, and then checked on the cases of benchmarks/footprint.py.
+# The rest were chosen, and then checked on the cases of benchmarks/figures/footprint.py.
 _GATE_SECONDS = 0.8  # footprint is often confined to the shallow part
 _MOST_GATES = 4
 _MOST_SLICES = 48  # of a gate

@@ -30,7 +30,7 @@ from seisproc.estimators.footprint.gain_slices import (
 )
 from seisproc.transforms.stft import STFT, even_fast_length, power
 
-# All were chosen, and then checked on the cases of benchmarks/footprint.py.
+# All were chosen, and then checked on the cases of benchmarks/figures/footprint.py.
 _FEWEST_REPEATS = 1.5  # of a stripe across the tile, for it to be fitted
 _REFERENCE = 2.5  # cycles across the tile, from k to the fits that give B
 _DRIFT_ORDER = 2  # the most half-cycles of drift across the tile

@@ -26,7 +26,7 @@ REFERENCES = np.array([2.0, 3.5, 5.0])  # bins from the cell
 _RING = 2.5  # bins
 _DIRECTIONS = 8
 _REFERENCE_CELLS = 4  # two medians of three are both small only if four cells are
-# A weak lasting pattern can hide in the reference cells. Set on benchmarks/footprint.py.
+# A weak lasting pattern can hide in the reference cells. Set on benchmarks/figures/footprint.py.
 _MOST_INDEPENDENT = 10  # slices
 _TINY = 1e-30
 

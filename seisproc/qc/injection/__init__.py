@@ -11,5 +11,5 @@ the change in its output shows what F does to the like of it in y.
 - `run` chooses among these, and returns a `result.InjectionResult`.
 
 Each module lists its fitted numbers at its top. Unless one says otherwise, they were set by trial
-on the models and field records of benchmarks/estimates.py. docs/figures.md has their errors.
+on the models and records of benchmarks/figures/estimates.py. docs/figures.md has their errors.
 """

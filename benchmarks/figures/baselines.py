@@ -1,13 +1,14 @@
 """Simple filters that a processor could write in a few lines. Each yields its output for every
 setting worth trying, so that the best can be chosen against the answer."""
 
-from functools import cache
+from functools import cache, lru_cache
 from itertools import product
 
 import numpy as np
 from scipy import fft, linalg, ndimage, signal
 
 import seisproc
+from benchmarks.common import snr
 from seisproc.estimators.frequency import dominant_frequency
 from seisproc.estimators.gain import running_rms
 from seisproc.synth.parts import filtered
@@ -16,6 +17,10 @@ from seisproc.transforms.steering import local_dips
 from seisproc.transforms.stft import STFT
 
 _OVERSAMPLING = 4  # so that linear interpolation in time loses no high frequencies
+
+
+def best_snr(made, outputs):
+    return max(snr(made.clean, output) for output in outputs)
 
 
 def notches(made, hz):
@@ -32,21 +37,22 @@ def _sinusoid(made, hz, weights):
     return np.linalg.solve(weighted @ waves.T, weighted @ made.data.T).T @ waves
 
 
-def sinusoid_fits(made, hz, growths=(0,)):
-    """Over the whole trace, with weights that grow by exp(growth) from its start to its end."""
-    times = np.linspace(0, 1, made.data.shape[1])
-    for error, growth in product(np.linspace(-0.02, 0.02, 9), growths):
-        yield made.data - _sinusoid(made, hz + error, np.exp(growth * times))
+def sinusoid_fits(made, hz):
+    """Over the whole trace, or in Hann windows that overlap by half.
+
+    The weights grow by exp(growth) along the trace, since its quiet end shows the hum best.
+    """
+    samples = made.data.shape[1]
+    framings = [np.ones((1, samples)), *(_hann_windows(samples, hops) for hops in (1, 2, 4, 8, 16))]
+    times = np.linspace(0, 1, samples)
+    for windows, error, growth in product(framings, np.linspace(-0.02, 0.02, 9), range(9)):
+        weights = np.exp(growth * times)
+        yield made.data - sum(x * _sinusoid(made, hz + error, x * weights) for x in windows)
 
 
-def windowed_sinusoid_fits(made, hz):
-    """In Hann windows that overlap by half."""
-    index = np.arange(made.data.shape[1])
-    for count, error in product((1, 2, 4, 8), (-0.01, 0, 0.01)):
-        hop = len(index) / count
-        away = np.abs(index / hop - np.arange(count + 1)[:, None]).clip(0, 1)
-        windows = np.cos(np.pi / 2 * away) ** 2
-        yield made.data - sum(each * _sinusoid(made, hz + error, each) for each in windows)
+def _hann_windows(samples, hops):
+    away = np.abs(np.arange(samples) * hops / samples - np.arange(hops + 1)[:, None]).clip(0, 1)
+    return np.cos(np.pi / 2 * away) ** 2
 
 
 def _band_passes(data, dt):
@@ -92,8 +98,16 @@ def medians_along_dips(data, guide, period, width, radii):
     start = np.indices(data.shape, np.float32)
 
     @cache
+    def path_end(offset):
+        """Where the layers through each sample meet the trace at `offset` from it."""
+        if not any(offset):
+            return start
+        step = np.sign(offset)
+        return _along_dips(path_end(tuple(offset - step)), step, dips)
+
+    @cache
     def neighbours(offset):
-        places = _along_dips(start, offset, dips)
+        places = path_end(offset).copy()
         places[-1] = _OVERSAMPLING * places[-1].clip(0, data.shape[-1] - 1)
         return ndimage.map_coordinates(fine, places, order=1, cval=np.nan)
 
@@ -106,17 +120,14 @@ def medians_along_dips(data, guide, period, width, radii):
         yield np.take_along_axis(values, middle, 0).mean(axis=0)
 
 
-def _along_dips(start, offset, dips):
-    """Follow the layers to the trace at `offset`, by the midpoint rule, a trace at a time."""
+def _along_dips(start, step, dips):
+    """Follow the layers to an adjacent trace, by the midpoint rule."""
+    half = np.reshape(step / 2, (-1, *[1] * len(start))).astype(np.float32)
     places = start.copy()
-    count = max(map(abs, offset))
-    for _ in range(count):
-        half = np.reshape(offset, (-1, *[1] * len(start))) / (2 * count)
-        places[:-1] += half
-        midway = [ndimage.map_coordinates(dip, places, order=1, mode="nearest") for dip in dips]
-        places[:-1] += half
-        places[-1] += np.sum(2 * half * midway, axis=0)
-    places[:-1] = places[:-1].round()
+    places[:-1] += half
+    midway = [ndimage.map_coordinates(dip, places, order=1, mode="nearest") for dip in dips]
+    places[:-1] += half
+    places[-1] += np.sum(2 * half * midway, axis=0)
     return places
 
 
@@ -148,20 +159,20 @@ def _from_local_spectra(spectra, frames):
     return data
 
 
-def low_cuts(made):
+def _low_cuts(made):
     for hz in range(8, 41, 2):
         yield filtered(made.data, made.dt, [hz, 1.5 * hz], [0, 1])
 
 
 def low_cuts_in_a_cone(made):
-    """Only after a line from the source, so that the first arrivals are spared."""
+    """Only after a line from the source, so that the first arrivals are spared; or everywhere."""
     times = np.arange(made.data.shape[1]) * made.dt
     distances = np.abs(made.offsets)[:, None]
     cones = [
         np.clip((times - start - distances / speed) / 0.04, 0, 1)
         for speed, start in product((500, 600, 700, 850, 1000, 1300), (-0.08, -0.04, 0, 0.04))
     ]
-    for cut, cone in product(low_cuts(made), cones):
+    for cut, cone in product(_low_cuts(made), [*cones, 1]):
         yield made.data + cone * (cut - made.data)
 
 
@@ -185,27 +196,27 @@ def _spiked(data, design, white, phase):
     return fft.irfft(fft.rfft(data, size) * response)[:, : data.shape[1]]
 
 
-def time_variant_wieners(made, phase):
-    """A spiking filter for each of several Hann windows, which overlap by half."""
-    index = np.arange(made.data.shape[1])
-    for count, white in product((2, 4, 8), (1e-4, 1e-3, 0.01, 0.1)):
-        away = np.abs(index * count / len(index) - np.arange(count + 1)[:, None]).clip(0, 1)
-        windows = np.cos(np.pi / 2 * away) ** 2
-        yield sum(each * _spiked(made.data, each * made.data, white, phase) for each in windows)
+@lru_cache(maxsize=1)
+def _inverse_q_filters(samples, dt, dispersive):
+    """Matrices from a trace's padded spectrum to its samples, for each Q and limit on the gain."""
+    hz = fft.rfftfreq(2 * samples, dt)
+    times = np.arange(samples)[:, None] * dt
+    dispersion = minimum_phase(-np.pi * hz) if dispersive else 0
+    matrices = []
+    for q in 30, 40, 50, 60, 70, 80, 100, 150, 200:
+        turns = np.exp(1j * times * (2 * np.pi * hz - dispersion / q))
+        kept = np.exp(-np.pi * times * hz / q)
+        for floor in 1e-2, 1e-3, 1e-4:
+            matrices.append((turns * kept / (kept**2 + floor)).T.astype(np.complex64))
+    return matrices
 
 
 def inverse_q_and_wieners(made, phase):
     """One Q undone, with its gain limited, and then one spiking filter."""
     samples = made.data.shape[1]
-    hz = fft.rfftfreq(2 * samples, made.dt)
-    times = np.arange(samples)[:, None] * made.dt
-    spectra = fft.rfft(made.data, 2 * samples)
-    dispersion = minimum_phase(-np.pi * hz)
-    for q in 30, 40, 50, 60, 70, 80, 100, 150, 200:
-        turns = np.exp(1j * times * (2 * np.pi * hz - dispersion / q * (phase != "zero")))
-        kept = np.exp(-np.pi * times * hz / q)
-        for floor in 1e-2, 1e-3, 1e-4:
-            undone = (spectra @ (turns * kept / (kept**2 + floor)).T).real
-            design = undone / running_rms(undone / undone.std(), round(0.5 / made.dt))
-            for white in 1e-4, 1e-3, 0.01, 0.1:
-                yield _spiked(undone, design, white, phase)
+    spectra = fft.rfft(made.data, 2 * samples).astype(np.complex64)
+    for matrix in _inverse_q_filters(samples, made.dt, phase != "zero"):
+        undone = (spectra @ matrix).real.astype(float)
+        design = undone / running_rms(undone / undone.std(), round(0.5 / made.dt))
+        for white in 1e-4, 1e-3, 0.01, 0.1:
+            yield _spiked(undone, design, white, phase)

@@ -1,28 +1,22 @@
-"""Footprint: how much is removed, how often it is found where there is none, and what it costs.
+"""Acquisition footprint: how much is removed, and how often it is found where there is none."""
 
-Arguments choose the parts by name.
-"""
-
-import sys
-import time
-import warnings
 from collections import Counter
-from unittest.mock import patch
+from itertools import product
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 
-import seisproc
 from benchmarks.common import table
-from seisproc.engine import designing
 from seisproc.estimators.footprint.detect import find_peaks
 from seisproc.estimators.footprint.fit import without_footprint
-from seisproc.methods import footprint
 from seisproc.synth.cube import DT
 from seisproc.synth.migrated import footprint_stripes
 from seisproc.synth.models import make
 from seisproc.synth.parts import random_noise, ricker
 
-SEEDS = 3
+PERIODS = (2, 3), (4, 6), (4.7, 7.3), (8, 12)  # in inlines and crosslines
+NOISE_DB = 20, 10, 0  # the SNR under migrated noise
 TRIALS = 40  # of each model with no footprint
 FIRST_TRIAL = 100  # the detector was developed on lower seeds
 TIMES = np.arange(200) * DT
@@ -32,28 +26,16 @@ def peaks_of(data, live):
     return find_peaks([((data * live / data.std()).astype(np.float32), live)], DT)
 
 
-def removal():
-    def left(seed, periods, snr, holes=0.0):
-        made = make("cube", seed, snr=snr, noise="migrated")
-        rng = np.random.default_rng(seed)
-        live = np.broadcast_to(rng.random((*made.data.shape[:2], 1)) >= holes, made.data.shape)
+def percents_left(snr, holes=0.0):
+    """For each of `PERIODS`, the RMS error after removal, in percent of the stripes' RMS."""
+    made = make("cube", snr=snr, noise="migrated")
+    rng = np.random.default_rng(1)
+    live = np.broadcast_to(rng.random((*made.data.shape[:2], 1)) >= holes, made.data.shape)
+    for periods in PERIODS:
         stripes = footprint_stripes(rng, made.clean, DT, periods) * live
         data = (made.data * live + stripes).astype(np.float32)
         output = without_footprint(data, live, DT, peaks_of(data, live))
-        return 100 * np.linalg.norm(output - made.data * live) / np.linalg.norm(stripes)
-
-    settings = (20,), (10,), (0,), (10, 0.1)
-    table(
-        "What is left, in % of the stripes' RMS, by the SNR of the migrated noise",
-        ["Periods", "20 dB", "10 dB", "0 dB", "10 dB, 10% holes"],
-        (
-            (
-                "{:g} and {:g}".format(*periods),
-                *(round(np.mean([left(s, periods, *x) for s in range(SEEDS)])) for x in settings),
-            )
-            for periods in ((2, 3), (4, 6), (4.7, 7.3), (8, 12))
-        ),
-    )
+        yield round(100 * np.linalg.norm(output - made.data * live) / np.linalg.norm(stripes))
 
 
 def _models(rng):
@@ -94,34 +76,22 @@ def false_alarms():
             data = clean + random_noise(rng, clean, DT, rng.choice([-5, 0, 5, 15, 60]), kind)
             present = rng.random((*data.shape[:2], 1)) >= rng.choice([0, 0, 0.1])
             alarms[name] += bool(peaks_of(data, np.broadcast_to(present, data.shape)))
-    table(f"False alarms in {TRIALS} cubes", ["Model", "Alarms"], alarms.items())
+    return alarms
 
 
-def cost():
-    seconds = Counter()
-
-    def timed(module, name):
-        original = getattr(module, name)
-
-        def wrapper(*arguments):
-            started = time.process_time()
-            result = original(*arguments)
-            seconds[name] += time.process_time() - started
-            return result
-
-        return patch.object(module, name, wrapper)
-
-    made = make("cube", gathers=64, traces=64, samples=1000, snr=10, footprint=(4, 6))
-    with timed(designing, "_estimate"), timed(footprint, "without_footprint"):
-        started = time.process_time()
-        seisproc.surelet(made.data, DT, footprint=True)
-        total = time.process_time() - started
-    shares = [100 * each / total for each in seconds.values()]
-    table("% of the CPU time of `surelet` on 64 by 64 traces", ["Finding", "Removing"], [shares])
+def on_models() -> dict[str, Any]:
+    quiet, noisy = (list(percents_left(snr)) for snr in (NOISE_DB[0], NOISE_DB[-1]))
+    alarms = false_alarms()
+    return {
+        "quiet": {"snr": NOISE_DB[0], "left": (min(quiet), max(quiet))},
+        "noisy": {"snr": NOISE_DB[-1], "left": (min(noisy), max(noisy))},
+        "alarms": alarms.total(),
+        "cubes": TRIALS * len(alarms),
+    }
 
 
-if __name__ == "__main__":
-    warnings.simplefilter("ignore")
-    for part in removal, false_alarms, cost:
-        if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
-            part()
+def details(_folder: Path | None) -> None:
+    header = ["SNR, dB", "Empty bins", *("Periods {:g} and {:g}".format(*x) for x in PERIODS)]
+    rows = ((*case, *percents_left(*case)) for case in product(NOISE_DB, (0.0, 0.1)))
+    table("What is left of the stripes, in percent of their RMS", header, rows)
+    table(f"False alarms in {TRIALS} cubes", ["Model", "Alarms"], false_alarms().items())

@@ -4,19 +4,20 @@ Each pair is processed separately, and then under the design of its first sectio
 """
 
 import tempfile
-import warnings
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 import seisproc
-from benchmarks.common import table
 from seisproc.synth.models import make
 from seisproc.synth.parts import random_noise
 
 SEEDS = 11, 12, 13  # which set no constant; each figure is the mean over them
-TRACES, SAMPLES, DT = 96, 600, 0.002
+TRACES = 96
+SAMPLES = 600
+DT = 0.002
 TARGET = np.s_[32:64, 260:340]  # the reservoir
 ELSEWHERE = np.s_[:, :150]  # the overburden, which does not change between surveys
 FAR_OVER_NEAR = 0.85  # at the reservoir's times
@@ -65,35 +66,34 @@ def figures(process, near, far, pilot, monitor, design):
 
 decon = partial(seisproc.gabor_decon, stacked=True, phase="minimum")
 COMMANDS = {
-    "The input": lambda traces, dt, **_: traces,
     "`gabor-decon`": decon,
-    "`gabor-decon --reflectivity sparse`": partial(decon, reflectivity="sparse"),
+    "The same, sparse": partial(decon, reflectivity="sparse"),
     "`ewt-slices --balance`": one_section,
-    "`surelet`": seisproc.surelet,
-    "`rtfpf`": seisproc.rtfpf,
-    "`fxdecon`": seisproc.fxdecon,
-    "`gain --agc 300`": partial(seisproc.gain, agc=0.3),
 }
+# On a stack, the design of a denoiser holds nothing that changes its result.
+DENOISERS = seisproc.surelet, seisproc.rtfpf, seisproc.fxdecon
 
 
-def rows(folder):
+def on_models() -> dict[str, Any]:
     models = [sections(seed) for seed in SEEDS]
-    for name, process in COMMANDS.items():
-        apart, together = (
-            np.mean([figures(process, *model, design) for model in models], axis=0)
-            for design in (None, folder / "design.json")
-        )
-        yield name, f"{apart[0]:.3f}", f"{together[0]:.3f}", f"{apart[1]:.2f}", f"{together[1]:.2f}"
 
+    def means(process, design=None):
+        return np.mean([figures(process, *model, design) for model in models], axis=0)
 
-if __name__ == "__main__":
-    warnings.simplefilter("ignore", UserWarning)  # of empty designs, and of events that move
-    header = (
-        "Command",
-        "Far / near, separately",
-        "One design",
-        "4-D NRMS, %, separately",
-        "One design",
-    )
-    with tempfile.TemporaryDirectory() as scratch:
-        table("AVO and 4-D", header, rows(Path(scratch)))
+    rows = []
+    with tempfile.TemporaryDirectory() as folder:
+        for name, process in COMMANDS.items():
+            ratios, differences = zip(
+                means(process), means(process, Path(folder, "design.json")), strict=True
+            )
+            rows.append([name, *ratios, *differences])
+    ratios, differences = np.transpose([means(denoiser) for denoiser in DENOISERS])
+    true_ratio, _ = means(lambda traces, _dt, **_options: traces)
+    return {
+        "rows": rows,
+        "true_ratio": true_ratio,
+        "denoisers": {
+            "ratio": ratios[np.abs(ratios - true_ratio).argmax()],
+            "nrms": differences.max(),
+        },
+    }
