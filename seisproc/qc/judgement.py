@@ -1,5 +1,6 @@
 """A denoiser's part of the report: its figures, its verdict and its gate."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -16,6 +17,8 @@ from seisproc.qc.scores import Scores
 from seisproc.qc.tally import Tally, energies
 from seisproc.wording import decibels, percent
 
+BALANCED = "after amplitude balancing"
+_BY_THE_STACK = "The stack shows"
 _WORST = 5  # tiles of most leakage in a report
 _ZERO = "An SNR has no value where the signal, the noise or the error is zero."
 _NO_HUM = "No SNR is given, since the gathers tested had no hum."
@@ -170,9 +173,9 @@ class Judgement:
         if kept is not None and self._by_stack_pct is None:
             verdict += f", with {percent(kept)} of the signal preserved"
         is_estimated = not self._exact and (self._has_snr() or self._by_stack_pct is None)
-        verdict += f" ({'estimated, ' if is_estimated else ''}after amplitude balancing)."
+        verdict += f" ({'estimated, ' if is_estimated else ''}{BALANCED})."
         if self._by_stack_pct is not None:
-            verdict += f" The stack shows {percent(self._by_stack_pct)} of the signal preserved."
+            verdict += f" {_BY_THE_STACK} {percent(self._by_stack_pct)} of the signal preserved."
         if (flagged := self.figures["bad_gathers"]) and len(self.gathers) > 1:
             verdict += f" Flagged: {flagged} of {len(self.gathers)} gathers."
         return verdict
@@ -196,7 +199,7 @@ class Judgement:
     def too_little_signal(self, least: float) -> str | None:
         """Say why the gate `--min-signal-preserved` fails, or return None if it passes."""
         kept = self.figures["balanced"]["signal_preserved_pct"]
-        basis = "after amplitude balancing"
+        basis = BALANCED
         if self._by_stack_pct is not None:
             kept = self._by_stack_pct
             basis = "measured on the stack"
@@ -204,6 +207,12 @@ class Judgement:
             return None
         found = "cannot be estimated" if kept is None else f"is {kept:g}% ({basis})"
         return f"signal preserved {found}, and the least allowed is {least:g}%"
+
+
+def without_figures(verdict: str) -> str:
+    """Return what a denoiser's verdict says besides its figures, which may be nothing."""
+    sentences = re.split(r"(?<=\.) ", verdict)
+    return " ".join(x for x in sentences if BALANCED not in x and _BY_THE_STACK not in x)
 
 
 def _percent(share: float | None) -> float | None:

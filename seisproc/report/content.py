@@ -20,6 +20,7 @@ from seisproc.wording import counted, listed
 
 FORMAT_VERSION = 1
 Report = dict[str, Any]
+_MOST_NAMED = 3  # unusual gathers in a verdict
 
 
 def step_report(
@@ -76,7 +77,21 @@ def build_report(
     else:
         report |= steps[0]
         warnings += steps[0]["warnings"]
-    return report | about | asdict(counts) | {"warnings": warnings}
+    report |= about | asdict(counts) | {"warnings": warnings}
+    if passed(report):
+        report["verdict"] += _unusual_gathers(report)
+    return report
+
+
+def _unusual_gathers(report: Report) -> str:
+    """A sentence for the verdict, unless the warnings on flagged gathers have said it all."""
+    rows = report.get("unusual_gathers", [])
+    if all(row["flagged"] for row in rows):
+        return ""
+    names = [row["name"] for row in rows[:_MOST_NAMED]]
+    if more := report["unusual_gather_count"] - len(names):
+        names.append(f"{more} more")
+    return f" Unusual: {listed(names)}."
 
 
 def _is_low_cut(step: Report) -> bool:

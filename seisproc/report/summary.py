@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from seisproc.qc import advice
+from seisproc.qc.judgement import BALANCED, without_figures
 from seisproc.report import details
 from seisproc.report.labels import VELOCITY, label_of, value_text, value_with_unit
 from seisproc.wording import counted, decibels, listed, percent
@@ -36,8 +37,14 @@ def has_denoised(step: Keys) -> bool:
 def figures_title(step: Keys) -> str:
     if not has_denoised(step):
         return "Figures"
-    balancing = ", after amplitude balancing" if "balanced" in step else ""
+    balancing = f", {BALANCED}" if "balanced" in step else ""
     return f"Figures ({details.basis_of(step)}{balancing})"
+
+
+def beside_the_figures(step: Keys) -> str:
+    """The step's verdict, less what its `figures` say."""
+    verdict: str = step["verdict"]
+    return without_figures(verdict) if step.get("gate_passed", True) else verdict
 
 
 def figures(step: Keys) -> dict[str, str]:

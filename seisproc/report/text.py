@@ -11,6 +11,7 @@ from typing import Any
 
 from seisproc import quoting
 from seisproc.geometry.findings import GEOMETRY_KEYS
+from seisproc.qc.judgement import BALANCED
 from seisproc.report import details, summary
 from seisproc.report.labels import label_of, value_text, value_with_unit
 from seisproc.wording import printable
@@ -68,11 +69,12 @@ def _flow_in_brief(report: Mapping[str, Any]) -> Iterator[str]:
     steps = {f"{number}. {step['step']}": step for number, step in enumerate(report["steps"], 1)}
     title = "Figures"
     if any(map(summary.has_denoised, steps.values())):
-        title += " (estimated, after amplitude balancing)"
+        title += f" (estimated, {BALANCED})"
     yield from _section(title, _figures_by_step(steps))
     yield from _gathers(report, _MOST_GATHERS)
-    verdicts = ((name, step["verdict"]) for name, step in steps.items())
-    yield from _section("Steps", _rows(verdicts, max(map(len, steps)) + 2))
+    verdicts = ((name, summary.beside_the_figures(step)) for name, step in steps.items())
+    said = ((name, verdict) for name, verdict in verdicts if verdict)
+    yield from _section("Findings", _rows(said, max(map(len, steps)) + 2))
     yield from _section("Run", _run_in_brief(report, _MORE_OF_A_FLOW))
 
 
@@ -90,6 +92,8 @@ def _figures_by_step(steps: Mapping[str, Mapping[str, Any]]) -> Iterator[str]:
             first, _, last = label.rpartition(" ")
             columns.append([first, last, *(row.get(label, "") for row in figures.values())])
     yield from _aligned(columns, "  ")
+    if any(summary.signal_on_the_stack(steps[name]) is not None for name in figures):
+        yield from _notes(["For pre-stack data, signal preserved is measured on the stack."])
     for name in figures:
         yield from _notes(summary.notes(steps[name]), f"Note on {steps[name]['step']}")
 

@@ -4,6 +4,7 @@ import json
 import re
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 from seisproc.methods.footprint import FOOTPRINT_FOUND
@@ -14,6 +15,8 @@ from seisproc.report import details
 from seisproc.report.content import build_report
 from seisproc.report.labels import label_of
 from seisproc.report.text import as_text
+from seisproc.synth.models import make
+from tests import sgy
 from tests.helpers import ROOT, report, run
 
 MOST_LINES = 45
@@ -74,6 +77,15 @@ def test_a_flow_has_one_table_of_figures_and_names_its_keys():
     removed = found["steps"][1]["balanced"]["energy_removed_pct"]
     assert f" {removed:.0f}% " in row(text, "2. rtfpf")
     assert "`max-attenuation = 3`" in found["warnings"][0] and "--max" not in text
+
+
+def test_a_dead_shot_is_named_in_the_verdict_and_after_the_figures():
+    data = np.tile(make("folded", traces=16, samples=200).data, (6, 1))
+    data[48:64] = 0
+    sgy.write("in.sgy", data, fldr=np.repeat(np.arange(101, 107), 16))
+    assert "Unusual: FFID 104." in run("surelet", "in.sgy", "out.sgy", "-j", 1).stderr
+    blocks = Path("out.sgy.qc.txt").read_text().split("\n\n")
+    assert blocks[3].startswith("Gathers to look at") and "dead" in row(blocks[3], "FFID 104")
 
 
 @pytest.mark.parametrize(
