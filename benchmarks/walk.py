@@ -7,15 +7,24 @@ import sys
 import tempfile
 from pathlib import Path
 
+import numpy as np
+import segyio
+from matplotlib.figure import Figure
 from PIL import Image
 
 DOCS = Path(__file__).parent.parent / "docs"
-WIDTH = 800
 SCREENS = {
-    "trial": ("trial.html", "1300,900"),
-    "overview": ("done/index.html", "1300,400"),
-    "report": ("done/line1.sgy.qc.html", "1300,900"),
+    "overview": ("done/index.html", "1280,380"),
+    "report": ("done/windy.sgy.qc.html", "1280,900"),
 }
+SCREEN_WIDTH = 900  # pixels, as kept
+STACKS = {
+    "before.sgy": "Stack of the raw shots",
+    "after.sgy": "Stack after the land flow",
+    "line_stack.sgy": "The model, with no noise",
+}
+TIMES_MS = 380, 1400  # under the mute
+CLIP = 3.0  # times each section's RMS
 
 
 def follow(folder):
@@ -27,22 +36,36 @@ def follow(folder):
             subprocess.run([sys.executable, "-m", *shlex.split(line)], cwd=folder, check=True)
 
 
+def draw_stacks(folder):
+    figure = Figure((10, 4.4), layout="constrained")
+    panels = figure.subplots(1, len(STACKS), sharey=True)
+    for panel, (name, title) in zip(panels, STACKS.items(), strict=True):
+        with segyio.open(folder / name, ignore_geometry=True) as file:
+            shown = (file.samples >= TIMES_MS[0]) & (file.samples <= TIMES_MS[1])
+            section = file.trace.raw[:][:, shown]
+        clip = CLIP * np.sqrt(np.mean(section**2))
+        extent = 0.5, len(section) + 0.5, *TIMES_MS[::-1]
+        panel.imshow(section.T, "gray_r", aspect="auto", vmin=-clip, vmax=clip, extent=extent)
+        panel.set(title=title, xlabel="CMP")
+    panels[0].set_ylabel("Time, ms")
+    figure.suptitle("A synthetic land line")
+    figure.savefig(folder / "stack.png", dpi=90)
+    grey = Image.open(folder / "stack.png").convert("L")
+    grey.point(lambda level: level | 7).save(DOCS / "stack.png", optimize=True)  # 32 greys
+
+
 def photograph(folder):
     browser = "chromium", "--headless", "--no-sandbox", "--hide-scrollbars"
     for name, (page, size) in SCREENS.items():
         shot = f"--screenshot={name}.png", f"--window-size={size}", "--virtual-time-budget=5000"
         subprocess.run([*browser, *shot, page], cwd=folder, check=True, capture_output=True)
-
-
-def keep_small(folder):
-    for name in "raw", *SCREENS:
         picture = Image.open(folder / f"{name}.png").convert("RGB")
-        picture.thumbnail((WIDTH, WIDTH), Image.Resampling.LANCZOS)
+        picture.thumbnail((SCREEN_WIDTH, SCREEN_WIDTH), Image.Resampling.LANCZOS)
         few_colours = picture.quantize(192, Image.Quantize.MAXCOVERAGE)
         few_colours.save(DOCS / "walk" / f"{name}.png", optimize=True)
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
-        for stage in follow, photograph, keep_small:
+        for stage in follow, draw_stacks, photograph:
             stage(Path(name))

@@ -7,6 +7,7 @@ import shlex
 import shutil
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -68,9 +69,7 @@ def test_a_pages_examples_run(page, quickly):
             exec(block, {})
         elif language == "sh":
             for line in block.splitlines():
-                if page.name == "walk.md":  # benchmarks.walk follows it at full size
-                    line = line.replace("--gathers 4", "--gathers 2 --traces 16 --samples 200")
-                line = line.replace("synth line line.sgy", f"synth line line.sgy {SHORT_LINE}")
+                line = line.replace("synth line ", f"synth line {SHORT_LINE} ")
                 outside("sh", "-c", line) if "|" in line else run(*shlex.split(line)[1:])
 
 
@@ -170,6 +169,12 @@ def test_the_example_cron_job_runs_the_land_flow_in_silence():
     done = outside("sh", EXAMPLES / Path(script).name, "survey")
     assert done.stdout + done.stderr == "" and Path("survey/done/shot.sgy").exists()
     assert not Path("survey/done/arriving.sgy").exists()
+
+
+def test_the_walk_follows_the_land_flow():
+    block = re.search(r"```toml\n(.*?)```", text_of(ROOT / "docs" / "walk.md"), re.S)[1]
+    walked = tomllib.loads(block.replace('phase = "zero"', ""))
+    assert walked == tomllib.loads(text_of(EXAMPLES / "land.toml"))
 
 
 def test_the_example_stack_flow_and_script():
