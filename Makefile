@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 SUDO = $(if $(filter 0,$(shell id -u)),,sudo)
 
-.PHONY: demo test test-pages test-oldest figures papers bench bench-ablation bench-scaling clean
+.PHONY: demo test test-pages test-pages-firefox test-oldest figures papers bench bench-ablation bench-scaling clean
 
 demo: .venv/installed
 	$(BIN)/seisproc demo demo
@@ -19,6 +19,13 @@ test-pages: .venv/installed-dev .venv/installed-browser
 	@command -v "$${CHROMIUM:-chromium}" >/dev/null || command -v chromium-browser >/dev/null || \
 		{ $(SUDO) apt-get update && $(SUDO) apt-get install -y --no-install-recommends chromium fonts-dejavu-core; }
 	$(BIN)/pytest -q tests/browser
+
+# Playwright 1.66 sends a command that Firefox ESR 153 does not know.
+test-pages-firefox: .venv/installed-dev .venv/installed-browser
+	@command -v "$${FIREFOX:-firefox-esr}" >/dev/null || \
+		{ $(SUDO) apt-get update && $(SUDO) apt-get install -y --no-install-recommends firefox-esr fonts-dejavu-core; }
+	$(BIN)/pip install -q "playwright==1.61.*"
+	FIREFOX="$${FIREFOX:-firefox-esr}" $(BIN)/pytest -q tests/browser
 
 # uv can resolve to the lower bounds, which pip cannot.
 test-oldest: .venv/installed

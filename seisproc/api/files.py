@@ -1,11 +1,12 @@
 """A command or a flow on files, from Python."""
 
 import os
+from collections.abc import Sequence
 from typing import Any, Literal
 
 from seisproc.api.calls import errors_in_python_words, file_name
 from seisproc.errors import UsageError
-from seisproc.parameters.kinds import BAD_GATHERS, GATE, JOBS, OUT_ENDIAN, nearest
+from seisproc.parameters.kinds import BAD_GATHERS, GATE, JOBS, OUT_ENDIAN, PAGE_GATHERS, nearest
 from seisproc.parameters.options import parse_value
 from seisproc.parameters.reading import Reading
 
@@ -24,6 +25,7 @@ def process_file(
     min_signal_preserved: float | None = None,
     max_bad_gathers: int | None = None,
     gather_table: Name | None = None,
+    page_gather: int | Sequence[int] | None = None,
     save_moveout: Name | None = None,
     design: Name | None = None,
     save_design: Name | None = None,
@@ -48,6 +50,7 @@ def process_file(
         max_bad_gathers: For a denoiser or gabor-decon: likewise if more gathers are flagged.
             Default: none.
         gather_table: Write a row for each gather of each denoiser here, as CSV. Default: none.
+        page_gather: Add these gathers to a page, counting from 1. Default: none.
         save_moveout: For a command that takes `moveout`: write the velocities here, as CSV.
             Default: none.
         design: For a command: use this design, and estimate none of it again. Default: none.
@@ -107,12 +110,14 @@ def process_file(
         for key in (key for key, wrong in unfit.items() if wrong):
             raise UsageError(f"{name} has no option {key}.")
         report, plot, removed, reference = map(_text, (report, plot, removed, reference))
+        shown = () if page_gather is None else parse_value("page_gather", PAGE_GATHERS, page_gather)
         wanted = Wanted(
             (report,) if report else (),
             plot,
             reference=reference,
             gather_table=_text(gather_table),
             velocities=_text(save_moveout),
+            page_gathers=shown,
         )
         endian = out_endian and parse_value("out_endian", OUT_ENDIAN, out_endian)
         names = os.fspath(source), os.fspath(target)

@@ -35,6 +35,7 @@ _RUN_OPTIONS = (
     "gather-table",
     "record-command",
     "html",
+    "page-gather",
     "shared-design",
 )
 # What word processors and web pages put in place of quotes, spaces and hyphens.

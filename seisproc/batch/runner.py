@@ -52,6 +52,7 @@ class Batch:
     gather_table: bool = False
     record_command: bool = False
     html: bool = False  # whether each file gets a report page
+    page_gathers: tuple[int, ...] = ()  # that each page must show
     shared_design: bool = False  # whether the flow's designs are those that the folder keeps
     obstacle: Callable[[Input], Outcome] | None = None  # what becomes of the files, with no design
     _stopping: threading.Event = field(default_factory=threading.Event)
@@ -159,8 +160,11 @@ class Batch:
         if self.gather_table:
             words.append("--gather-table")
         if self.html:
-            words.append("--html")
+            words += ["--html", *self._page_words()]
         return [json.dumps([steps, words + more, self.plot]) for more in ([], ["--record-command"])]
+
+    def _page_words(self) -> list[str]:
+        return ["--page-gather", ",".join(map(str, self.page_gathers))] if self.page_gathers else []
 
     def _records(self, file: Input) -> bool:
         return self.record_command and not is_su(file.name)
@@ -179,6 +183,7 @@ class Batch:
             "--html": self.html,
         }
         words += [flag for flag, given in switches.items() if given]
+        words += self._page_words()
         if self.plot:
             words += ["--plot", self.plot]
         if self.out_endian:
@@ -249,6 +254,7 @@ class Batch:
             tuple(f"{stem}.{kind}" for kind in kinds),
             self.plot and f"{stem}.{self.plot}",
             gather_table=f"{stem}.csv" if self.gather_table else None,
+            page_gathers=self.page_gathers,
         )
 
     def _process(

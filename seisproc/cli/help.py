@@ -9,7 +9,7 @@ _OWN = "Options"
 _SHARED = {
     "Quality control": (
         "report", "no_report", "plot", "plot_gather", "plot_times", "plot_axis", "removed", "html",
-        "reference", "min_signal_preserved", "max_bad_gathers", "gather_table",
+        "reference", "min_signal_preserved", "max_bad_gathers", "gather_table", "page_gather",
     ),
     "Reading the input": tuple(Reading.specs()),
     "Writing and running": (

@@ -10,7 +10,7 @@ from seisproc.cli import shared
 from seisproc.cli.console import progress_bar, quiet_on_closed_pipe, say, warn
 from seisproc.cli.help import Sectioned
 from seisproc.engine.tuning import defer_unused_imports
-from seisproc.errors import DataError, QualityError
+from seisproc.errors import DataError, QualityError, UsageError
 from seisproc.parameters.kinds import Choice, Number
 from seisproc.wording import counted
 
@@ -58,6 +58,7 @@ from seisproc.wording import counted
     is_flag=True,
     help="Also write DIR/NAME.qc.html, a page with each step's input, output and removed part.",
 )
+@shared.page_gather_option
 @shared.out_endian_option
 @shared.record_option
 @shared.reading_options
@@ -108,6 +109,9 @@ def command(flow_name: str, names: tuple[str, ...], out_dir: str, **given: Any) 
             "html",
         )
     }
+    if given["page_gather"] and not given["html"]:
+        raise UsageError("--page-gather has no effect without --html.")
+    settings["page_gathers"] = shared.page_gathers_from(given)
     batch = Batch(flow, Path(out_dir), flow.reading(shared.reading_from(given)), **settings)
     inputs = find_inputs(list(names), batch.folder, given["recursive"])
     batch.check(inputs.files)

@@ -9,6 +9,7 @@ from seisproc.errors import UsageError
 from seisproc.parameters.kinds import (
     JOBS,
     OUT_ENDIAN,
+    PAGE_GATHERS,
     TIME_SPAN,
     Choice,
     Kind,
@@ -137,11 +138,18 @@ reference_option = file_option(
     "exact, and not estimates.",
 )
 gather_table_option = file_option("gather_table", "Write a row of figures for each gather, as CSV.")
+page_gather_option = click.option(
+    "--page-gather",
+    type=Checked(PAGE_GATHERS),
+    help="Add these gathers to the HTML page, counting from 1. Default: it shows only the most "
+    "unusual and some typical ones.",
+)
 view_options = together(
     click.option(
         "--plot-gather",
         type=Checked(Whole(1, 2**62)),
-        help="The gather to draw, counting from 1. Default: the first with live traces.",
+        help="The gather to draw, counting from 1. Default: the most unusual that a report names, "
+        "or else the first with live traces.",
     ),
     click.option(
         "--plot-times", type=Checked(TIME_SPAN), help="The times to draw, in ms. Default: all."
@@ -155,7 +163,9 @@ view_options = together(
     ),
 )
 plot_options = together(
-    file_option("plot", "Draw one gather before and after, as PNG, PDF or SVG."), view_options
+    file_option("plot", "Draw one gather before and after, as PNG, PDF or SVG."),
+    view_options,
+    page_gather_option,
 )
 quiet_option = click.option(
     "--quiet", "-q", is_flag=True, help="Print nothing unless the run fails."
@@ -182,6 +192,10 @@ def out_format_from(given: dict[str, Any]) -> "SampleFormat | None":
     return named_format(given["out_format"], "--out-format") if given["out_format"] else None
 
 
+def page_gathers_from(given: dict[str, Any]) -> tuple[int, ...]:
+    return PAGE_GATHERS.parse(given["page_gather"]) if given.get("page_gather") else ()
+
+
 def wanted_from(given: dict[str, Any], reports: tuple[str, ...]) -> "Wanted":
     from seisproc.report.wanted import Wanted
 
@@ -199,6 +213,7 @@ def wanted_from(given: dict[str, Any], reports: tuple[str, ...]) -> "Wanted":
         given.get("gather_table"),
         given.get("plot_axis"),
         given.get("save_moveout"),
+        page_gathers_from(given),
     )
 
 

@@ -66,7 +66,7 @@ def filter_tile(stage: Stage, tile: Tile, tested: bool = False) -> Sections:
     if stage.profile:
         info = tile.traces.info[prepared.rows]
         rows = measure_rows(method, prepared.aligned, info, sections, stage.profile.traces)
-        stage.profile.add(rows, stage.key_of(tile))
+        stage.profile.add(rows)
     return {x.label: prepared.restore(sections.pop(x.label), x) for x in method.products()}
 
 
@@ -122,7 +122,7 @@ def _audit(
     `striped` is the output with its footprint put back, if any was removed.
     """
     if stage.check is Check.NOTHING:
-        if not (stage.screened or stage.method.options.checks_itself):
+        if not (stage.screened or stage.profile or stage.method.options.checks_itself):
             return
         output = None
     parts = stage.gathers_of(prepared.tile)

@@ -173,7 +173,8 @@ def display_gain(data: Array, live: Array, kind: str = "auto") -> Array | None:
     data : (traces, samples), zero where it is not live.
     live : (traces, samples), true for the samples that count.
     kind : "auto" is a curve in time times a factor for each trace, and so keeps the look of the
-        noise. "agc" evens each trace by itself, and "none" gives no gain.
+        noise. "always" is the same, even where the data need none. "agc" evens each trace by
+        itself, and "none" gives no gain.
 
     Returns
     -------
@@ -186,14 +187,14 @@ def display_gain(data: Array, live: Array, kind: str = "auto") -> Array | None:
     peak = np.abs(data).max()
     local = LocalPower(data / peak, live, frames)
     logs = _bridged_between_events(np.log(local.power + 1e-24), local)
-    if kind == "auto":
+    if kind != "agc":
         # The greatest later power is taken, so that the quiet before the first breaks stays quiet.
         backwards = gaussian_filter1d(logs, 1, axis=1)[:, ::-1]
         falling = np.maximum.accumulate(backwards, axis=1)[:, ::-1]
         in_time = np.median(falling, axis=0)
         by_trace = np.median(falling - in_time, axis=1, keepdims=True)
         before_the_taper = in_time[: max(int(_BEFORE_TAPER * len(in_time)), 1)]
-        if max(np.ptp(before_the_taper), np.ptp(by_trace)) < _VISIBLE_RANGE:
+        if kind == "auto" and max(np.ptp(before_the_taper), np.ptp(by_trace)) < _VISIBLE_RANGE:
             return None
         own = gaussian_filter1d(logs, _OWN_SMOOTHING, axis=1) - _DISPLAY_HEADROOM
         logs = np.maximum(in_time + by_trace, own)

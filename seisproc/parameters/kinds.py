@@ -170,6 +170,8 @@ class Several(Kind):
 
     def slip(self, value: Any) -> str | None:
         """A decimal comma. Lists rise, and nobody means 16,67 or 49,98 as two frequencies."""
+        if isinstance(self.item, Whole):
+            return None
         if not (isinstance(value, str) and (match := re.fullmatch(r"(\d+),(\d+)", value.strip()))):
             return None
         whole, part = match.groups()
@@ -264,6 +266,7 @@ def _parts(value: Any) -> list[Any]:
 # Options that commands and flow files share.
 GATE = Number("PERCENT", high=100, closed=True)
 BAD_GATHERS = Whole(0, 10**12)
+PAGE_GATHERS = Several(Whole(1, 10**12), "N,...", most=8)
 TIME_SPAN = Pair(Time(low=-math.inf), Time(low=-math.inf), "START,END")
 JOBS = Whole(1, 4096)
 OUT_ENDIAN = Choice("big", "little", "native")

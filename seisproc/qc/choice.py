@@ -1,7 +1,8 @@
 """How traces are chosen, for the injection test, a trial or a page.
 
 Before anything is known of the gathers, they are taken `evenly`. Once a table has figures for each,
-`choose` takes the most unusual rows and some typical ones. Neither depends on the workers.
+`choose` takes the extreme rows and some typical ones. Neither depends on the workers. Whole gathers
+are ranked by `qc.ranking`; `choose` serves parts of them.
 """
 
 from collections.abc import Callable
@@ -29,7 +30,6 @@ def choose(
     typical: int,
     *,
     population: int | None = None,
-    flagged: Array | None = None,
     positions: Array | None = None,
 ) -> Chosen:
     """Choose the most unusual rows of a table, and then typical ones spread along the file.
@@ -40,21 +40,24 @@ def choose(
         The `ranks` of the rows by each measure. The rows are in the file's order.
     unusual, typical : How many rows to take of each kind.
     population : How many rows were ranked, if the table holds only some.
-    flagged : (measures, rows), for rows that come before all others.
     positions : (rows,), along the file. Default: evenly spaced.
     """
     rows = table.shape[1]
     population = population or rows
-    severity = table if flagged is None else table - population * flagged
-    order = np.lexsort([table.sum(axis=0), severity.min(axis=0)])
+    order = np.lexsort([table.sum(axis=0), table.min(axis=0)])
     others = np.sort(order[unusual:])
-    if not (typical and others.size):
-        return Chosen(order[:unusual].tolist(), [])
     along = np.arange(len(others)) if positions is None else positions[others]
-    part = (along - along[0]) * typical // (along[-1] - along[0] + 1)
-    parts = np.split(others, np.flatnonzero(np.diff(part)) + 1)
-    distance = off_median(table, population)
-    return Chosen(order[:unusual].tolist(), [int(x[distance[x].argmin()]) for x in parts])
+    spread = spread_along(off_median(table, population)[others], typical, along)
+    return Chosen(order[:unusual].tolist(), others[spread].tolist())
+
+
+def spread_along(oddness: Array, count: int, positions: Array) -> list[int]:
+    """Choose the least odd row in each of `count` equal parts of the rising `positions`."""
+    if count < 1 or not len(oddness):
+        return []
+    part = (positions - positions[0]) * count // (positions[-1] - positions[0] + 1)
+    parts = np.split(np.arange(len(oddness)), np.flatnonzero(np.diff(part)) + 1)
+    return [int(rows[oddness[rows].argmin()]) for rows in parts]
 
 
 def off_median(table: Array, population: int) -> Array:

@@ -12,6 +12,7 @@ _WORDS = {
     "ep": "shot point", "tracf": "channel", "sx": "source x", "sy": "y", "gx": "receiver x",
     "gy": "y",
 }  # fmt: skip
+_SHOT_KEYS = {"fldr", "fieldrecord", "ep", "sx", "sy"}
 
 
 def key_words(key_name: str, values: Array) -> str:
@@ -43,6 +44,10 @@ class GatherIndex:
 
     def __len__(self) -> int:
         return len(self.number)
+
+    @property
+    def are_shots(self) -> bool:
+        return {name.strip() for name in self.key_name.split(",")} <= _SHOT_KEYS
 
     def sum(self, values: Array) -> Array:
         """Add up the tiles' values."""

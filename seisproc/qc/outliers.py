@@ -4,8 +4,10 @@ The score of a value x is
 
     z = (x − m) / √(σ² + (d / T)²),
 
-where m is a median, σ is 1.4826 times the median of |x − m| over the line, and x is an outlier if
-|z| > T (Davies and Gather, 1993). The term in d, the least difference that matters, keeps a steady
+where m is a median and σ a robust scale of x − m over the line, and x is an outlier if |z| > T
+(Davies and Gather, 1993). σ is the τ-scale (Yohai and Zamar, 1988): the RMS, with each value
+clipped at three times the scale that the median absolute deviation gives. On a short line it is
+steadier than that scale itself. The term in d, the least difference that matters, keeps a steady
 attribute from making outliers of its last digits.
 
 For a gather among its neighbours, m is a running median, which follows a trend and keeps a step.
@@ -23,6 +25,7 @@ from seisproc.transforms import kernels
 # These were chosen, not fitted.
 THRESHOLD = 5.0  # T. It is well over the usual 3, since a line has many gathers and attributes
 _WINDOW = 21  # gathers; up to ten in a row can differ from their neighbours
+_CLIP = 3.0  # in the τ-scale
 _FEWEST = 3  # gathers, for one to differ from the rest
 _FEWEST_FOR_TREND = 6
 
@@ -53,10 +56,16 @@ def deviations(values: Array, least: float, *, local: bool) -> Deviations:
     if local and len(x) >= _FEWEST_FOR_TREND:
         level, trend = _running_median(x)
     expected = np.clip(x, np.minimum(level, trend), np.maximum(level, trend))
-    sigma = MAD_TO_SIGMA * kernels.median(np.abs(x - trend))
+    # On a steep trend, an outlier moves the median of its neighbours by one step of that trend.
+    sigma = max(_tau_scale(np.abs(x - trend)), float(kernels.median(np.abs(np.diff(trend)))))
     found.scores[known] = (x - expected) / np.hypot(sigma, least / THRESHOLD)
     found.expected[known] = expected
     return found
+
+
+def _tau_scale(distances: Array) -> float:
+    clipped = np.minimum(distances, _CLIP * MAD_TO_SIGMA * kernels.median(distances))
+    return float(np.sqrt(np.mean(clipped**2)))
 
 
 def _running_median(x: Array) -> tuple[Array, Array]:

@@ -54,11 +54,10 @@ def measure_rows(
     starts = np.flatnonzero(within % traces == 0)
     fields = [("gather", "i8"), ("first", "i8"), ("last", "i8"), ("traces", "i4")]
     figures = [("samples", "i8"), ("rms", "f8", len(outputs) + 2), ("centroid", "f4", 2)]
-    table = np.zeros(len(starts), [*fields, ("bin", "i4", 2), *figures])
+    table = np.zeros(len(starts), [*fields, *figures])
     if not rows.size:
         return table
     table["gather"] = gathers[starts]
-    table["bin"] = info["bin"][rows[starts]]
     table["first"] = numbers[starts]
     table["last"] = np.maximum.reduceat(numbers, starts)
     table["traces"] = np.diff(starts, append=len(rows))
@@ -95,33 +94,25 @@ def _centroids(traces: Array, dt: float) -> Array:
 
 @dataclass
 class Profile:
-    """The rows of one step, each with its gather's key. Tiles may come in any order."""
+    """The rows of one step. Tiles may come in any order."""
 
     traces: int  # in a row, at most
     _rows: list[Array] = field(default_factory=list)
-    _keys: list[Array] = field(default_factory=list)
 
-    def add(self, rows: Array, key: Array) -> None:
+    def add(self, rows: Array) -> None:
         self._rows.append(rows)
-        self._keys.append(np.tile(key, (len(rows), 1)))
         if len(self._rows) > _BLOCK:
-            self._pack()
+            self._rows = [np.concatenate(self._rows)]
 
     def extend(self, later: "Profile", gathers: int) -> None:
         """Take the profile of the next traces, whose gathers it counts from after `gathers`."""
-        if found := later.table():
-            found[0]["gather"] += gathers
-            self._rows.append(found[0])
-            self._keys.append(found[1])
+        if (rows := later.table()) is not None:
+            rows["gather"] += gathers
+            self._rows.append(rows)
 
-    def table(self) -> tuple[Array, Array] | None:
-        """Return the rows in the file's order and their keys, or None if no trace was live."""
+    def table(self) -> Array | None:
+        """Return a copy of the rows in the file's order, or None if no trace was live."""
         if not sum(map(len, self._rows)):
             return None
-        self._pack()
-        order = np.argsort(self._rows[0]["first"], kind="stable")
-        return self._rows[0][order], self._keys[0][order]
-
-    def _pack(self) -> None:
         self._rows = [np.concatenate(self._rows)]
-        self._keys = [np.concatenate(self._keys)]
+        return self._rows[0][np.argsort(self._rows[0]["first"], kind="stable")]

@@ -1,6 +1,6 @@
 """The one ranking of a run's gathers, which every report, page and picture follows."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +12,7 @@ from seisproc.qc.outliers import THRESHOLD
 from seisproc.qc.screening import Screening
 
 _LISTED = 100  # unusual gathers in a report
+_NAMED = 3  # on the terminal
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class _SharedGathers:
         reasons = [self._first.input_reason(at)]
         for step in self._steps:
             if reason := step.screening.step_reason(at):
-                reasons.append(f"in {step.command}, {reason}" if self._named else reason)
+                reasons.append(f"{reason} in {step.command}" if self._named else reason)
         return "; ".join(filter(None, reasons))
 
 
@@ -56,6 +57,10 @@ class UnusualGather:
     @property
     def number(self) -> int:
         return int(self.index.number[self.at])
+
+    @property
+    def name(self) -> str:
+        return self.index.name(self.at)
 
     @property
     def traces(self) -> range:
@@ -78,6 +83,7 @@ class UnusualGather:
         return self.index.identity(self.at) | {
             "trace_range": [self.traces[0], self.traces[-1]],
             "reason": self.reason,
+            "dead": self.dead,
             "flagged": self.flagged,
         }
 
@@ -88,20 +94,20 @@ class Ranking:
     Parameters
     ----------
     steps : Those whose gathers were screened, in the flow's order.
-    flow : Whether a reason must name its step.
 
     Attributes
     ----------
     unusual : The gathers that are dead, flagged or outliers, the most unusual first.
     """
 
-    def __init__(self, steps: Sequence[ScreenedStep], flow: bool = False) -> None:
+    def __init__(self, steps: Sequence[ScreenedStep]) -> None:
         by_gathers: dict[tuple[str, bytes], list[ScreenedStep]] = {}
         for step in steps:
             index = step.screening.index
             if len(index) > 1:
                 by_gathers.setdefault((index.key_name, index.number.tobytes()), []).append(step)
-        self._sets = [_SharedGathers(each, flow) for each in by_gathers.values()]
+        self._screened = bool(steps)
+        self._sets = [_SharedGathers(each, len(steps) > 1) for each in by_gathers.values()]
         found = [
             UnusualGather(gathers, at)
             for gathers in self._sets
@@ -109,14 +115,34 @@ class Ranking:
         ]
         self.unusual = sorted(found, key=lambda x: (-x.gathers.scores[x.at], x.gathers.kept[x.at]))
 
+    def by_number(self, key_name: str) -> dict[int, UnusualGather]:
+        """Return the unusual gathers of this key by their numbers, in the ranking's order."""
+        return {x.number: x for x in self.unusual if x.index.key_name == key_name}
+
     def scores(self, numbers: Array) -> Array:
-        """Return the highest score of the gathers that hold each of these traces."""
-        found = (each.scores[each.index.holding(numbers)] for each in self._sets)
-        return np.max([np.zeros(len(numbers)), *found], axis=0)
+        """Return the highest score of the gathers that hold each of these traces; NaN for none."""
+        highest = np.full(len(numbers), np.nan)
+        for each in self._sets:
+            within = (numbers >= each.index.first[0]) & (numbers <= each.index.last[-1])
+            found = np.where(within, each.scores[each.index.holding(numbers)], np.nan)
+            highest = np.fmax(highest, found)
+        return highest
 
     def figures(self) -> dict[str, Any]:
-        """Return the report's keys."""
+        """Return the report's keys, or none if no step looked at the gathers."""
+        if not self._screened:
+            return {}
         return {
             "unusual_gather_count": len(self.unusual),
             "unusual_gathers": [gather.figures() for gather in self.unusual[:_LISTED]],
         }
+
+
+def unusual_sentence(report: Mapping[str, Any]) -> str:
+    """Name the first unusual gathers of a report, or return "" if its warnings have named them."""
+    listed = report.get("unusual_gathers", [])
+    if all(gather["flagged"] for gather in listed[:_NAMED]):
+        return ""
+    named = " ".join(f"{gather['name']} {gather['reason']}." for gather in listed[:_NAMED])
+    more = report["unusual_gather_count"] - _NAMED
+    return f"Unusual: {named}" + (f" And {more} more." if more > 0 else "")

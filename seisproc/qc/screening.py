@@ -11,6 +11,7 @@ from enum import Enum, auto
 from functools import cached_property
 
 import numpy as np
+from scipy import special
 
 from seisproc.arrays import Array
 from seisproc.qc.index import GatherIndex
@@ -18,11 +19,13 @@ from seisproc.qc.outliers import THRESHOLD, Deviations, deviations
 from seisproc.wording import counted
 
 _FLAGGED_SCORE = 2 * THRESHOLD  # at least, so that harm comes before a mild oddity
-_MOST_INPUT_REASONS = 2
+# These were chosen, not fitted.
+_LEAST_FOLD = 0.5  # of the usual live traces; a gather with fewer has other offsets than the rest
+_COHERENCE_MARGIN = 0.1  # at each end of its range, within which an estimate of it says little
 
 
 class Topic(Enum):
-    """A fault shows in several attributes, so only the first of each topic is given as a reason."""
+    """A fault shows in several attributes, and a reason gives only one of each topic."""
 
     RECORDING = auto()
     NOISE = auto()
@@ -58,6 +61,7 @@ def _recording(index: GatherIndex) -> Iterator[Attribute]:
     live = index.sum(tiles["live_traces"])
     dead = index.sum(tiles["dead_traces"])
     total = np.where(live > 0, live + dead, np.nan)
+    most = np.fmax.reduce(total, initial=1)
     missing = index.sum(tiles["missing_samples"])
 
     def share_of_traces(topic: Topic, counts: Array, kind: str) -> Attribute:
@@ -66,35 +70,37 @@ def _recording(index: GatherIndex) -> Iterator[Attribute]:
             return f"has {some} of {total[at]:.0f} (usual: {usual * total[at]:.0f})"
 
         # One or two channels make no bad shot, however few there are.
-        least = max(0.1, 2.5 / np.fmax.reduce(total, initial=1))
+        least = max(0.1, 2.5 / most)
         return Attribute(topic, counts / total, least, 1, reason)
 
     def short(at: int, usual: float) -> str:
-        return f"has only {counted(int(total[at]), 'trace')} (usual: {np.exp2(usual):.0f})"
+        return f"has only {counted(int(total[at]), 'trace')} (usual: {usual:.0f})"
 
     def corrupt(at: int, _: float) -> str:
         return f"has {counted(int(missing[at]), 'NaN, infinite or wild sample')}"
 
     yield share_of_traces(Topic.RECORDING, dead, "dead")
-    yield Attribute(Topic.RECORDING, np.log2(total), 0.7, -1, short, drifts=True)
+    if index.are_shots:  # the fold of CMPs, and the length of a cube's lines, vary by design
+        yield Attribute(Topic.RECORDING, total, 0.4 * most, -1, short, drifts=True)
     yield Attribute(Topic.RECORDING, np.log2(1 + missing), 0.9, 1, corrupt)
     yield share_of_traces(Topic.RECORDING, index.sum(tiles["clipped_traces"]), "clipped")
     yield share_of_traces(Topic.NOISE, index.sum(tiles["loud_traces"]), "noisy")
 
 
-def _samples(index: GatherIndex) -> Iterator[Attribute]:
+def _samples(index: GatherIndex, stacked: bool) -> Iterator[Attribute]:
     tiles = index.tiles
-    narrow, contrast, coherent, centroid, level, onset = (
-        index.mean(tiles[name], tiles["live_traces"])
-        for name in (
-            "narrow_share",
-            "over_background_db",
-            "coherence",
-            "centroid_hz",
-            "rms_db",
-            "onset_ms",
-        )
-    )
+    live = index.sum(tiles["live_traces"])
+    comparable = live >= _LEAST_FOLD * np.median(live[live > 0] if live.any() else 0)
+
+    def mean(name: str) -> Array:
+        return np.where(comparable, index.mean(tiles[name], tiles["live_traces"]), np.nan)
+
+    narrow = mean("narrow_share")
+    contrast = mean("over_background_db")
+    coherent = mean("coherence")
+    centroid = mean("centroid_hz")
+    level = mean("rms_db")
+    onset = mean("onset_ms")
 
     def swamped(at: int, usual: float) -> str:
         own = tiles[tiles["gather"] == index.number[at]]
@@ -105,7 +111,8 @@ def _samples(index: GatherIndex) -> Iterator[Attribute]:
         return f"is noisy: {contrast[at]:.0f} dB over its background (usual: {usual:.0f} dB)"
 
     def incoherent(at: int, usual: float) -> str:
-        return f"is noisy: {coherent[at]:.0%} coherent from trace to trace (usual: {usual:.0%})"
+        share = (1 + 2 * _COHERENCE_MARGIN) * special.expit(usual) - _COHERENCE_MARGIN
+        return f"is noisy: {coherent[at]:.0%} coherent from trace to trace (usual: {share:.0%})"
 
     def off_band(at: int, usual: float) -> str:
         return f"has a mean frequency of {centroid[at]:.0f} Hz (usual: {np.exp2(usual):.0f} Hz)"
@@ -118,12 +125,14 @@ def _samples(index: GatherIndex) -> Iterator[Attribute]:
         way = "later" if onset[at] > usual else "earlier"
         return f"has first arrivals {abs(onset[at] - usual):.0f} ms {way} than its neighbours"
 
+    log_snr = special.logit((coherent + _COHERENCE_MARGIN) / (1 + 2 * _COHERENCE_MARGIN))
     yield Attribute(Topic.NOISE, narrow, 0.15, 1, swamped)
     yield Attribute(Topic.NOISE, contrast, 8.0, -1, noisy)
-    yield Attribute(Topic.NOISE, coherent, 0.25, -1, incoherent)
+    yield Attribute(Topic.NOISE, log_snr, 0.8, -1, incoherent)
     yield Attribute(Topic.NOISE, np.log2(centroid), 0.6, 0, off_band, drifts=True)
     yield Attribute(Topic.LEVEL, level, 6.0, 0, off_level, drifts=True)
-    yield Attribute(Topic.TIMING, onset, 100.0, 0, off_time, drifts=True)
+    if not stacked:
+        yield Attribute(Topic.TIMING, onset, 100.0, 0, off_time, drifts=True)
 
 
 def treatment_attributes(arrivals: Array, preserved: Array, removed: Array) -> list[Attribute]:
@@ -183,7 +192,8 @@ class Screening:
         self.kept = np.ones(len(index)) if kept is None else kept
         self.flagged = flagged
         self._flag = flag
-        self._input = [(x, x.scored(stacked)) for x in (*_recording(index), *_samples(index))]
+        of_input = *_recording(index), *_samples(index, stacked)
+        self._input = [(x, x.scored(stacked)) for x in of_input]
         self._treatment = [(x, x.scored(stacked)) for x in treatment or []]
         self._dead_traces = index.sum(index.tiles["dead_traces"])
         self.dead = (self._dead_traces > 0) & (index.sum(index.tiles["live_traces"]) == 0)
@@ -200,16 +210,22 @@ class Screening:
         """Say what is unusual in a gather's input, or return "" if nothing is."""
         if self.dead[at]:
             return f"is dead: none of its {self._dead_traces[at]:.0f} traces is live"
-        return "; ".join(_reasons(self._input, at)[:_MOST_INPUT_REASONS])
+        return _reason(self._input, at)
 
     def step_reason(self, at: int) -> str:
         """Say what is unusual in the step's work on a gather, or return "" if nothing is."""
-        return self._flag(at) if self.flagged[at] else "; ".join(_reasons(self._treatment, at))
+        return self._flag(at) if self.flagged[at] else _reason(self._treatment, at)
 
 
-def _reasons(scored: list[tuple[Attribute, Deviations]], at: int) -> list[str]:
-    by_topic: dict[Topic, str] = {}
-    for attribute, found in scored:
-        if found.scores[at] > THRESHOLD and attribute.topic not in by_topic:
-            by_topic[attribute.topic] = attribute.reason(at, found.expected[at])
-    return list(by_topic.values())
+def _reason(scored: list[tuple[Attribute, Deviations]], at: int) -> str:
+    """Give the first outlying attribute, since causes are listed before their symptoms.
+
+    The one with the highest score is added if it has another topic.
+    """
+    outlying = [pair for pair in scored if pair[1].scores[at] > THRESHOLD]
+    given = outlying[:1]
+    if outlying:
+        highest = max(outlying, key=lambda pair: pair[1].scores[at])
+        if highest[0].topic is not outlying[0][0].topic:
+            given.append(highest)
+    return "; ".join(attribute.reason(at, found.expected[at]) for attribute, found in given)

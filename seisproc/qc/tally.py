@@ -83,6 +83,13 @@ class Tally:
         self._blocks = [self.rows()[order]]
         self.trials = {int(new_rows[row]): trial for row, trial in self.trials.items()}
 
+    def latest(self, count: int) -> "Tally":
+        """Return the last rows alone, in the gathers' order, while more are still to come."""
+        rows = self.rows()[-count:]
+        part = Tally(self.key_name, self.stacked, flags=self.flags, tiles=len(rows), _blocks=[rows])
+        part.sort()
+        return part
+
     def row_of(self, first: int) -> int:
         """The row whose first trace has this number."""
         return int(np.flatnonzero(self.rows()["first"] == first)[0])

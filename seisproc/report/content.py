@@ -152,10 +152,6 @@ def passed(report: Report) -> bool:
     return all(step.get("gate_passed", True) for step in report.get("steps", [report]))
 
 
-def is_page(name: str) -> bool:
-    return name.lower().endswith((".html", ".htm"))
-
-
 def render(report: Report, name: str) -> bytes:
     """The report as JSON if `name` ends in .json, else as text."""
     return (as_json(report) if name.lower().endswith(".json") else as_text(report)).encode()

@@ -6,9 +6,9 @@ from seisproc.estimators.moveout import files as velocity_files
 from seisproc.estimators.moveout.model import VelocityField
 from seisproc.files.outputs import Output, Outputs
 from seisproc.qc.gathers import COLUMNS, GatherTable
-from seisproc.report.content import Report, is_page, render
+from seisproc.report.content import Report, render
 from seisproc.report.spreadsheet import csv_chunks
-from seisproc.report.wanted import Wanted
+from seisproc.report.wanted import Wanted, is_page
 
 
 class ReportFiles:

@@ -32,8 +32,9 @@ from seisproc.methods.registry import build_method
 from seisproc.parameters.kinds import Number, Switch
 from seisproc.parameters.options import DESIGN, Options, parse_value
 from seisproc.parameters.reading import SPACING
-from seisproc.qc.flags import flag_warnings
+from seisproc.qc.flags import flag_warnings, self_screening
 from seisproc.qc.judgement import Judgement
+from seisproc.qc.ranking import Ranking, ScreenedStep
 from seisproc.report.content import Report, build_report, step_report, strict
 from seisproc.report.dialects import in_python
 
@@ -97,7 +98,7 @@ def process_array(
         sample = [traces[run.start : run.stop] for run in runs]
         wide = [traces[run.start : run.stop] for run in wide_runs(grid, shape[-1])]
     check = Check.TRIAL if reported else Check.NOTHING
-    stage = Stage(method, rules, grid=grid, check=check, total=len(traces))
+    stage = Stage(method, rules, grid=grid, check=check, screened=reported, total=len(traces))
     design_stages([SampledInput([stage], sample, wide)], len(traces), [used], moveout)
     pieces = list(run_stage(stage, [traces], Workers(1)))
     sections = {
@@ -120,6 +121,8 @@ def process_array(
         step = step_report(method, stage.findings, stage.tally, stage.geometry.gathers, judgement)
         step |= {"design": figures, "warnings": step["warnings"] + of_design}
         about = {"samples": shape[-1], "dt_ms": round(dt * 1e3, 9), **stage.geometry.figures()}
+        screening = judgement.gathers.screening if judgement else self_screening(stage.tally)
+        about |= Ranking([ScreenedStep(options.command, screening)]).figures()
         report = strict(build_report(about, stage.tally.counts, [step], geometry))
         report["warnings"] = [in_python(text, kind) for text in report["warnings"]]
     side_sections = {label: sections.pop(label) for label in extras}

@@ -24,7 +24,6 @@ from seisproc.geometry.gather import Gather
 from seisproc.methods.base import AS_RECORDED, OUTPUT, Context, Method, Product, Result, Target
 from seisproc.parameters.options import Options
 from seisproc.parameters.reading import Reading
-from seisproc.qc.ranking import Ranking
 from seisproc.quoting import command_line
 from seisproc.report.content import Report, build_report
 from seisproc.report.files import ReportFiles
@@ -111,21 +110,22 @@ def compare(
         files = ReportFiles(wanted, outputs)
         files.open()
         listeners = reporting.listeners(progress) + reporting.step_listeners([stage])[0]
+        listeners += reporting.plot_listeners([stage])
         deliver(run_stage(stage, paired, Workers(1)), listeners)
 
         words = ["seisproc", "compare", as_argument(before), as_argument(after)]
         words += reading.arguments(defaults=False)
         words += ["--reference", wanted.reference] if wanted.reference else []
+        steps = reporting.step_reports([stage], [step])
         warnings = reporting.warnings([stage])
         if paired.newly_missing:
             warnings.append(f"{after} has {paired.newly_missing} new NaN or infinite samples.")
-        steps = reporting.step_reports([stage], [step])
         about = {
             "command": command_line(words),
             "input": before,
             "outputs": [after],
             "reference": wanted.reference,
-            **Ranking(reporting.screened).figures(),
+            **reporting.ranking.figures(),
             **reporting.about(stage),
             "seconds": round(time.perf_counter() - started, 2),
         }

@@ -40,7 +40,7 @@ def gather_picture(
     """(the bytes of the picture, any warnings about it)."""
     assert wanted.plot
     gather = wanted.plot_gather
-    picker = picker_for(source, wanted)
+    picker = picker_for(source, wanted, gather)
     for traces in (part for chunk in source.traces() for part in chunk.by_gather()):
         if not picker.add(traces, {}):
             break

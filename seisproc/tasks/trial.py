@@ -19,7 +19,7 @@ from seisproc.parameters.variations import Setting
 from seisproc.qc.profile import Profile, row_traces, shown_products
 from seisproc.quoting import command_line
 from seisproc.report.collectors.gallery import TraceBlock
-from seisproc.report.content import is_page, strict
+from seisproc.report.content import strict
 from seisproc.report.dialects import only_with
 from seisproc.report.pages.choice import FEWEST_SHOWN, ShownRun, shown_runs
 from seisproc.report.pages.exhibits import (
@@ -37,7 +37,7 @@ from seisproc.report.pages.tables import step_tables
 from seisproc.report.pages.views import View, packed
 from seisproc.report.reporting import Reporting
 from seisproc.report.scene import INPUT
-from seisproc.report.wanted import Wanted
+from seisproc.report.wanted import Wanted, is_page
 from seisproc.segy.reader import STREAM
 from seisproc.tasks.process.filters import prepared_stages
 from seisproc.tasks.process.job import as_argument
@@ -148,9 +148,15 @@ class _Bench:
         if self._blocks is None:
             line = line_of(stage, *reporting.tables(stages))
             fewest = min(stage.geometry.gathers, FEWEST_SHOWN)  # of one, one wide part is best
-            choices = shown_runs([("", line)], room, gallery.kept_runs(), fewest) if line else []
+            ranking = reporting.ranking
+            choices = (
+                shown_runs(line, ranking, room, gallery.kept_runs(), (), fewest) if line else []
+            )
             choices.sort(key=lambda choice: choice.traces.start)
-            blocks = ((replace(x, role="", flag=""), gallery.block(x.traces)) for x in choices)
+            blocks = (
+                (replace(x, role="", reason="", flagged=False), gallery.block(x.traces))
+                for x in choices
+            )
             self._blocks = {
                 choice: TraceBlock(block.traces, {}) for choice, block in blocks if block
             }

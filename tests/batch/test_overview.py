@@ -21,7 +21,7 @@ from seisproc.batch.overview.digest import Digest
 from seisproc.batch.overview.entry import Entry, Standing
 from seisproc.cli.group import seisproc
 from seisproc.synth.models import make
-from tests import sgy
+from tests import sgy, shots
 from tests.helpers import ROOT, refusal
 
 FLOW = '[[step]]\ncommand = "fxdecon"\n'
@@ -95,6 +95,15 @@ def test_the_rank_is_by_harm():
         done("s"),
     ]
     assert all(worse.rank() < better.rank() for worse, better in pairwise(worst_first))
+
+
+def test_a_file_with_a_bad_shot_comes_before_those_with_none():
+    Path("flow.toml").write_text('[[step]]\ncommand = "gain"\nagc = 100\n')
+    shots.write("in/z.sgy", shots.spoilt(shots.line(8), {3: shots.dead, 5: shots.weak}))
+    night()
+    name, row = next(iter(rows().items()))
+    assert (name, row["status"], row["unusual_gathers"]) == ("z.sgy", "done", "2")
+    assert row["most_unusual"].startswith("FFID 104 is dead") and "FFID 106 is 20 dB" in Page().text
 
 
 def test_removed_and_changed_files():

@@ -1,4 +1,7 @@
-"""Opens pages in Chromium, and fails any test whose page used the network or logged an error."""
+"""Opens pages in a browser, and fails any test whose page used the network or logged an error.
+
+The browser is Chromium, unless FIREFOX names a Firefox, which is driven through WebDriver BiDi.
+"""
 
 import os
 import shutil
@@ -8,15 +11,20 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 WIDE, NARROW = {"width": 1400, "height": 900}, {"width": 360, "height": 740}
+LAPTOP = {"width": 1280, "height": 800}
+FIREFOX = os.environ.get("FIREFOX")
 
 
 @pytest.fixture(scope="session")
 def browser():
-    names = filter(None, [os.environ.get("CHROMIUM"), "chromium", "chromium-browser"])
-    if not (program := next(filter(None, map(shutil.which, names)), None)):
-        pytest.fail("Chromium was not found; install it, or name it in CHROMIUM.")
+    names = [FIREFOX] if FIREFOX else [os.environ.get("CHROMIUM"), "chromium", "chromium-browser"]
+    if not (program := next(filter(None, map(shutil.which, filter(None, names))), None)):
+        pytest.fail("The browser was not found; install it, or name it in CHROMIUM or FIREFOX.")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
+        if FIREFOX:
+            yield playwright.firefox.launch(channel="moz-firefox", executable_path=program)
+        else:
+            yield playwright.chromium.launch(executable_path=program)
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from tests import sgy
-from tests.browser.conftest import NARROW
+from tests.browser.conftest import FIREFOX, LAPTOP, NARROW
 from tests.browser.looking import chosen, drag, drawn, fits, pixels, place, plots, press, read_out
 from tests.helpers import noise, refusal, run
 from tests.pages import line
@@ -109,6 +109,7 @@ def test_zoom_pan_and_the_readout(tones):
     assert np.array_equal(drawn(tones), whole)
 
 
+@pytest.mark.skipif(bool(FIREFOX), reason="the touches are sent by Chromium's own protocol")
 def test_two_fingers_zoom(visit):
     line("in.sgy", 1)
     page = visit(report(*BANDPASS, "in.sgy", "out.sgy"), NARROW, has_touch=True)
@@ -163,7 +164,7 @@ def test_the_chart_names_a_gather_and_leads_to_it(visit):
     canvas = chart.locator("canvas")
     at = {"x": 44 + (canvas.bounding_box()["width"] - 54) * 14.5 / 20, "y": 50}
     canvas.hover(position=at)
-    assert chart.locator("p").inner_text() == "FFID 115" and pixels(canvas).std() > 0
+    assert chart.locator("p").inner_text().startswith("FFID 115 has") and pixels(canvas).std() > 0
     canvas.click(position=at)
     assert "FFID 115" in chosen(page, "views") and np.array_equal(drawn(page), odd)
 
@@ -212,7 +213,7 @@ def test_a_failed_gate_and_its_flag_are_plain_to_see(visit):
     assert refusal(*words, "-j", 1)[0] == 3
     page = visit("qc.html")
     assert page.inner_text(".verdict.bad").startswith("FAILED") and drawn(page).std() > 0.1
-    assert "flagged: kept" in page.inner_text("#flag")
+    assert page.inner_text("#reason.bad").startswith("This gather kept")
 
 
 def test_markup_in_a_name_and_a_textual_header_stays_text(visit):
@@ -244,7 +245,7 @@ def test_warnings_leave_the_readout_on_a_laptops_screen(visit, monkeypatch, warn
     texts = [f"Warning {n} runs over two lines. " * 8 for n in range(warnings)]
     monkeypatch.setattr("seisproc.report.reporting.Reporting.warnings", lambda *_: texts)
     line("in.sgy", 1)
-    page = visit(report(*BANDPASS, "in.sgy", "out.sgy"), {"width": 1280, "height": 800})
+    page = visit(report(*BANDPASS, "in.sgy", "out.sgy"), LAPTOP)
     assert "Output ≈" in read_out(page, 0.5, 0.1)
     readout, section = page.locator("#readout").bounding_box(), plots(page).bounding_box()
     assert readout["y"] + readout["height"] <= 800
@@ -271,7 +272,7 @@ def test_the_keyboard_reads_the_charts_and_goes_to_a_gather(visit):
     assert press(page, "Tab", "Home").inner_text("#spectra p").startswith("0 Hz: Input")
     assert press(page, "End", "ArrowRight").inner_text("#spectra p").startswith("250 Hz: Input")
     press(page, "Tab", "Tab", "End", "ArrowLeft")
-    assert page.locator("#line figure p").first.inner_text() == "FFID 119"
+    assert page.locator("#line figure p").first.inner_text().startswith("FFID 119 has")
     assert "FFID 119" not in chosen(page, "views")
     assert "FFID 119" in chosen(press(page, "Enter"), "views")
 

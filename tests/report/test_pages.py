@@ -65,8 +65,9 @@ def test_a_failed_gate_leaves_the_page_with_the_harmed_gather_first():
     sgy.write("harmed.sgy", harmed)
     run("compare", "clean.sgy", "harmed.sgy", "--reference", "clean.sgy", "--report", "qc.html")
     worst, *others = data_of("qc.html")["views"]
-    assert (worst["title"], worst["role"]) == ("FFID 106", "Worst") and "30%" in worst["flag"]
-    assert not any(view["flag"] for view in others)
+    assert (worst["title"], worst["role"]) == ("FFID 106", "Most unusual")
+    assert worst["flagged"] and "30%" in worst["reason"]
+    assert {(view["role"], view["reason"]) for view in others} == {("Typical", "")}
     words = "fxdecon", "harmed.sgy", "out.sgy", "--min-signal-preserved", 100, "-j", 1
     assert refusal(*words, "--reference", "clean.sgy", "--report", "gate.html")[0] == 3
     assert "FAILED" in Path("gate.html").read_text() and data_of("gate.html")["views"]

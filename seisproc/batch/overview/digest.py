@@ -23,9 +23,11 @@ class Digest:
     traces: int | None = None
     gathers: int | None = None
     seconds: float | None = None
+    unusual_gathers: int | None = None
+    most_unusual: list[str] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        ranked_by = self.flagged_gathers, self.signal_preserved_pct
+        ranked_by = self.flagged_gathers, self.unusual_gathers, self.signal_preserved_pct
         if not all(isinstance(figure, int | float | None) for figure in ranked_by):
             raise TypeError("a figure is not a number")
 
@@ -56,6 +58,11 @@ class Digest:
             report.get("traces"),
             report.get("gathers"),
             report.get("seconds"),
+            report.get("unusual_gather_count"),
+            [
+                f"{x['name']} {x['reason']}."
+                for x in report.get("unusual_gathers", [])[:_NAMED_GATHERS]
+            ],
         )
 
     @classmethod

@@ -12,6 +12,7 @@ COLUMNS = (
     "file", "status", "flagged_gathers", "warnings", "signal_preserved_pct", "snr_in_db",
     "snr_out_db", "energy_removed_pct", "figures_of", "traces", "gathers", "seconds", "time",
     "message", "worst_flags", "warning_messages", "verdicts", "input", "flow", "output", "report",
+    "unusual_gathers", "most_unusual",
 )  # fmt: skip
 
 
@@ -22,6 +23,7 @@ class Standing(Enum):
     REJECTED = "failed a QC gate"
     INTERRUPTED = "interrupted"
     FLAGGED = "flagged gathers"
+    UNUSUAL = "unusual gathers"
     WARNED = "warnings"
     MISSING = "output missing"
     STALE = "out of date"
@@ -36,7 +38,7 @@ _RANKS = {standing: rank for rank, standing in enumerate(Standing)}
 @dataclass(frozen=True)
 class Entry:
     name: str  # from the output folder, as are `outputs` and `reports`, which all exist
-    status: Standing  # never FLAGGED or WARNED, which a file is as well as done
+    status: Standing  # never FLAGGED, UNUSUAL or WARNED, which a file is as well as done
     message: str = ""
     input: str = ""
     flow: str = ""
@@ -51,6 +53,8 @@ class Entry:
         true = [self.status]
         if self.digest.flagged_gathers:
             true.append(Standing.FLAGGED)
+        if self.digest.unusual_gathers:
+            true.append(Standing.UNUSUAL)
         if self.digest.warnings:
             true.append(Standing.WARNED)
         return min(true, key=_RANKS.__getitem__)
@@ -67,10 +71,12 @@ class Entry:
             return ""
         return datetime.fromtimestamp(self.time).astimezone().isoformat(" ", "seconds")
 
-    def rank(self) -> tuple[int, int, float, str]:
+    def rank(self) -> tuple[int, int, int, float, str]:
         kept = self.digest.signal_preserved_pct
         flagged = self.digest.flagged_gathers or 0
-        return _RANKS[self.standing], -flagged, math.inf if kept is None else kept, self.name
+        unusual = self.digest.unusual_gathers or 0
+        kept = math.inf if kept is None else kept
+        return _RANKS[self.standing], -flagged, -unusual, kept, self.name
 
     def row(self) -> dict[str, Any]:
         """With the keys of COLUMNS."""
@@ -82,6 +88,7 @@ class Entry:
             "time": self.when,
             "message": self.message,
             "worst_flags": " ".join(digest.worst_flags),
+            "most_unusual": " ".join(digest.most_unusual),
             "warning_messages": " ".join(digest.warnings),
             "verdicts": " ".join(f"{step}: {verdict}" for step, verdict in digest.verdicts),
             "input": self.input,

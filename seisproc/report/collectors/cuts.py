@@ -19,8 +19,8 @@ from seisproc.report.wanted import Wanted
 _MOST_LINES = 1200  # each way; more would be finer than the pixels
 
 
-def picker_for(source: Source, wanted: Wanted) -> Picker:
-    view = wanted.plot_gather, wanted.plot_times, source.layout.dt
+def picker_for(source: Source, wanted: Wanted, gather: int | None) -> Picker:
+    view = gather, wanted.plot_times, source.layout.dt
     labels = None if wanted.plot_axis is None else _labels(wanted.plot_axis, source)
     if source.file and source.cube and source.grid:
         lattice = Lattice.of(source.file, source.grid, source.cube.pair)

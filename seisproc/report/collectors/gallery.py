@@ -1,6 +1,6 @@
 """Keeps runs of a stream's traces, with every step's sections of them, in bounded memory."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -12,6 +12,7 @@ from seisproc.engine.stream import Listener
 from seisproc.engine.traces import Piece, Sections, Traces, finite
 from seisproc.methods.base import Method
 from seisproc.qc.choice import choose, ranks
+from seisproc.qc.outliers import THRESHOLD
 from seisproc.qc.profile import charted_labels, shown_products
 from seisproc.report.pages.layers import section_key
 from seisproc.report.scene import INPUT
@@ -49,6 +50,22 @@ class TraceBlock:
         return _BLOCK_BYTES + sum(array.nbytes for array in arrays)
 
 
+@dataclass
+class _KeptBlock:
+    block: TraceBlock
+    changes: Array  # of its level
+    score: float = 0.0  # its gather's, when that was last judged
+
+    @property
+    def is_live(self) -> bool:
+        return bool(np.isfinite(self.changes).all())
+
+    @property
+    def first(self) -> Array:
+        """The `info` of its first trace."""
+        return self.block.traces.info[0]
+
+
 class _StepListener(Listener):
     def __init__(self, gallery: "Gallery", step: int) -> None:
         self._gallery = gallery
@@ -65,13 +82,29 @@ class _StepListener(Listener):
 
 
 class Gallery:
-    """Holds all that it hears while that fits; then an evenly thinned sample, and the extremes.
+    """Holds all that it hears while that fits; then the unusual, the extremes and a sample.
 
     A step's traces wait in a spool until the last step has made them too.
     """
 
-    def __init__(self, methods: list[Method], header_bytes: int, width: int) -> None:
-        """A gather of more than `width` traces is kept in parts."""
+    def __init__(
+        self,
+        methods: list[Method],
+        header_bytes: int,
+        width: int,
+        scores: Callable[[Array], Array],
+        asked: Sequence[int] = (),
+    ) -> None:
+        """Make an empty gallery.
+
+        Parameters
+        ----------
+        width : A gather of more traces is kept in parts.
+        scores : Gives the scores so far of the gathers that hold some traces; NaN if unknown.
+        asked : The numbers of the gathers that must be kept.
+        """
+        self._score = scores
+        self._asked = asked
         self._labels = [[product.label for product in shown_products(x)] for x in methods]
         self._outputs = [section_key(n, charted_labels(x)[0]) for n, x in enumerate(methods)]
         self._header_bytes = header_bytes
@@ -79,9 +112,7 @@ class Gallery:
         self._spools = [Spool() for _ in methods[:-1]]
         self._heard = [0] * len(methods)
         self._open: list[TraceBlock] = []
-        self._kept: dict[
-            int, tuple[TraceBlock, Array]
-        ] = {}  # by their turn, with their changes of level
+        self._kept: dict[int, _KeptBlock] = {}  # by their turn
         self._turns = 0
         self._bytes = 0
         self._thinned = False
@@ -136,7 +167,7 @@ class Gallery:
     def _close_block(self) -> None:
         block = TraceBlock.join(self._open)
         self._open = []
-        self._kept[self._turns] = block, self._changes(block)
+        self._kept[self._turns] = _KeptBlock(block, self._changes(block))
         self._turns += 1
         self._bytes += block.bytes
         if self._bytes > _MOST_BYTES and self.only is None:
@@ -160,21 +191,35 @@ class Gallery:
         return np.diff([2 * np.log(x[live] + floor).mean() for x in sums], prepend=0)
 
     def _thin(self) -> None:
-        """To two thirds of the memory, shared between the unusual and the typical."""
+        """To two thirds of the memory, of which unusual gathers may take three quarters."""
         self._thinned = True
-        live = {turn: x for turn, x in self._kept.items() if np.isfinite(x[1]).all()}
-        turns = np.array(list(live), int)
-        chosen = []
-        if live:
-            changes = np.array([x[1] for x in live.values()])
+        live = {turn: kept for turn, kept in self._kept.items() if kept.is_live}
+        largest = max((kept.block.bytes for kept in live.values()), default=1)
+        count = max(2 * _MOST_BYTES // 3 // largest, 2)
+        chosen = self._asked_and_unusual(live, 3 * count // 4)
+        turns = np.array([turn for turn in live if turn not in chosen], int)
+        if turns.size:
+            # Signal that was lost shows only at the end, but most likely in the extremes: by how
+            # much each step weakened a block, and how odd it is by each measure.
+            changes = np.array([live[turn].changes for turn in turns])
             off = changes - np.median(changes, axis=0)
-            # How much each step weakened it, and how odd it is by each measure.
             table = np.stack([ranks(x) for x in np.hstack([-off[:, 1:], np.abs(off)]).T])
-            count = max(_MOST_BYTES // 3 // max(x[0].bytes for x in live.values()), 1)
-            picks = choose(table, count, count, positions=turns)
-            chosen = turns[picks.unusual + picks.typical].tolist()
+            left = max(count - len(chosen), 1)
+            picks = choose(table, left // 2, left - left // 2, positions=turns)
+            chosen += turns[picks.unusual + picks.typical].tolist()
         self._kept = {turn: live[turn] for turn in sorted(chosen)}
-        self._bytes = sum(block.bytes for block, _ in self._kept.values())
+        self._bytes = sum(kept.block.bytes for kept in self._kept.values())
+
+    def _asked_and_unusual(self, live: dict[int, _KeptBlock], most: int) -> list[int]:
+        """Return the turn of one block of each gather asked for, and of the `most` unusual."""
+        scores = self._score(np.array([kept.first["number"] for kept in live.values()]))
+        by_gather: dict[int, int] = {}
+        for (turn, kept), score in zip(live.items(), scores.tolist(), strict=True):
+            kept.score = kept.score if np.isnan(score) else score
+            by_gather.setdefault(int(kept.first["gather"]), turn)
+        asked = [by_gather.pop(gather) for gather in self._asked if gather in by_gather]
+        unusual = [turn for turn in by_gather.values() if live[turn].score > THRESHOLD]
+        return asked + sorted(unusual, key=lambda turn: -live[turn].score)[:most]
 
     def close(self) -> None:
         """The stream has ended."""
@@ -185,13 +230,13 @@ class Gallery:
 
     def kept_runs(self) -> Array | None:
         """(blocks, 2): the first and last trace of each live one; None if nothing was let go."""
-        blocks = (block for block, changes in self._kept.values() if np.isfinite(changes).all())
+        blocks = (kept.block for kept in self._kept.values() if kept.is_live)
         runs = [block.traces.info["number"][[0, -1]] for block in blocks]
         return np.array(runs) if self._thinned and runs else None
 
     def block(self, run: range) -> TraceBlock | None:
         """What is held of the run: its sections finite, and in its order on the ground."""
-        held = ((block, np.flatnonzero(block.within(run))) for block, _ in self._kept.values())
+        held = ((x.block, np.flatnonzero(x.block.within(run))) for x in self._kept.values())
         if not (blocks := [block.rows(rows) for block, rows in held if rows.size]):
             return None
         block = TraceBlock.join(blocks)

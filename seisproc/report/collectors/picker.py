@@ -14,6 +14,7 @@ from seisproc.report.scene import INPUT, Scene
 
 _MOST_TRACES = 2000
 _MOST_SAMPLES = 1 << 21
+_OVERHEAD_BYTES = 4096
 _HEADER = "header"  # kept beside the sections
 
 Labels = tuple[str, Callable[[Traces], Array]]  # a header's name, and what reads it
@@ -75,6 +76,12 @@ class Picker(Listener):
             self._parts = [{name: array[::2].copy() for name, array in self._joined().items()}]
             self._stride *= 2
         return True
+
+    @property
+    def bytes(self) -> int:
+        """About how many it holds, with what Python needs for its objects."""
+        arrays = (array for part in self._parts for array in part.values())
+        return _OVERHEAD_BYTES + self.opening().samples.nbytes + sum(x.nbytes for x in arrays)
 
     def _about(self, traces: Traces) -> dict[str, Array]:
         return {"info": traces.info} | ({_HEADER: self._labels[1](traces)} if self._labels else {})

@@ -1,18 +1,24 @@
-"""Which runs of traces a page shows: the worst and some typical ones, as its room allows."""
+"""Which runs of traces a page shows, as its room allows.
 
+The gathers that the user asked for have their places first, then the unusual ones in the order of
+the ranking, and typical ones take what is left. A file of one or two gathers is shown in parts.
+"""
+
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.qc.choice import choose, off_median, ranks
+from seisproc.qc.choice import choose, ranks, spread_along
+from seisproc.qc.outliers import THRESHOLD
+from seisproc.qc.ranking import Ranking
 from seisproc.report.pages.line import Line
 
 FEWEST_SHOWN = 3
 _MOST_SHOWN = 8
 LEAST_WIDTH = 96  # traces; events need about so many to be followed, so time gives way first
 MOST_WIDTH = 4000
-_TYPICAL = 0.3  # the furthest from the median, as a share of the ranking
 
 
 @dataclass(frozen=True)
@@ -20,76 +26,129 @@ class ShownRun:
     traces: range  # of their numbers in the file
     name: str  # of their gather
     whole: bool  # whether they are all its live traces
-    role: str = ""  # such as "2nd worst" or "Typical"
-    flag: str = ""
+    role: str = ""  # such as "2nd most unusual" or "Typical"
+    reason: str = ""  # why the gather is unusual
+    flagged: bool = False
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    run: Array  # its first and last trace
+    name: str
+    role: str = ""
+    reason: str = ""
+    flagged: bool = False
 
 
 def shown_runs(
-    lines: list[tuple[str, Line]], room: int, kept: Array | None = None, fewest: int = FEWEST_SHOWN
+    line: Line,
+    ranking: Ranking,
+    room: int,
+    kept: Array | None = None,
+    asked: Sequence[int] = (),
+    fewest: int = FEWEST_SHOWN,
 ) -> list[ShownRun]:
-    """The worst first. `lines` are the steps' with their names, and `room` is in traces.
+    """Choose the runs, with those of unusual gathers first.
 
-    `kept` holds the only runs that can be had, if some cannot. To show the `fewest`, gathers are
-    cut short.
+    Parameters
+    ----------
+    line : The step whose gathers are shown.
+    room : In traces.
+    kept : (runs, 2): the only ones that can be had, if some cannot.
+    asked : The numbers of the gathers that the user wants.
+    fewest : To show so many, or one more than are unusual, gathers are cut short.
     """
-    last = lines[-1][1]
-    gathers = last.gathers()
-    fewest = min(fewest, max(room // LEAST_WIDTH, 2))
-    count = int(np.clip(room // last.median_gather(), fewest, _MOST_SHOWN))
+    wanted = _wanted(line, ranking, kept, asked)
+    narrowest = max(room // LEAST_WIDTH, 2)
+    count = max(room // line.median_gather(), min(max(fewest, len(wanted) + 1), narrowest))
+    count = max(min(count, _MOST_SHOWN), len(asked) + 1)
     width = min(max(room // count, LEAST_WIDTH), MOST_WIDTH)
-    if last.rows["traces"].sum() <= room and len(gathers) <= _MOST_SHOWN:
+    if line.rows["traces"].sum() <= room and len(line.gathers()) <= _MOST_SHOWN:
         count = _MOST_SHOWN
         width = MOST_WIDTH
-    fellows = gathers if last.by_gather or len(gathers) >= count else last.windows(width)
-    runs = fellows if kept is None else _one_of_each(kept, fellows, last)
 
-    judges = [pair for pair in lines if pair[1].judged] or lines
-    places = np.stack(
-        [ranks(line.badness(runs, fellows), line.badness(fellows, fellows)) for _, line in judges]
-    )
-    flagged = np.stack([line.flagged(runs) for _, line in judges])
-    bad = int(np.clip(flagged.any(axis=0).sum(), count // 2, count - max(count // 4, 1)))
-    chosen = choose(places, bad, count - bad, population=len(fellows), flagged=flagged)
-    typical = off_median(places, len(fellows)) <= _TYPICAL
-
-    def role(at: int, worst: bool) -> str:
-        if len(fellows) < FEWEST_SHOWN:
-            return ""
-        if not worst:
-            return "Typical" if typical[at] else ""
-        judge = np.lexsort([places[:, at], ~flagged[:, at]])[0]
-        name, line = judges[judge]
-        rank = _ranked(places[judge, at] + 1, line)
-        return f"{rank} in {name}" if len(lines) > 1 else rank
-
-    choices = []
-    for at in chosen.unusual + chosen.typical:
-        traces = last.narrowed(runs[at], width)
-        first, end = gathers[max(int(np.searchsorted(gathers[:, 0], traces[-1], "right")) - 1, 0)]
-        flags = [
-            f"{name}: {flag}" if len(lines) > 1 else flag
-            for name, line in lines
-            if (flag := line.flag(runs[at]))
-        ]
-        whole = traces[0] <= first and end <= traces[-1]
-        choices.append(
-            ShownRun(
-                traces, last.name(first), whole, role(at, at in chosen.unusual), "; ".join(flags)
-            )
-        )
-    return choices if len(fellows) >= FEWEST_SHOWN else sorted(choices, key=lambda x: x.traces[0])
+    asked_first = np.argsort([line.number(x.run[0]) not in asked for x in wanted], kind="stable")
+    chosen = [wanted[at] for at in sorted(asked_first[:count])]
+    if line.by_gather:
+        chosen += _typical(line, ranking, kept, chosen, count - len(chosen))
+    else:
+        chosen += _parts(line, kept, chosen, count - len(chosen), width)
+    return [_shown(line, candidate, width) for candidate in chosen]
 
 
-def _one_of_each(kept: Array, fellows: Array, line: Line) -> Array:
-    """Of several runs of one gather only the longest, if gathers are what is compared."""
-    if not line.by_gather:
-        return kept
-    longest_first = kept[np.argsort(kept[:, 0] - kept[:, 1], kind="stable")]
-    gathers = np.searchsorted(fellows[:, 0], longest_first[:, 1], "right")
-    return longest_first[np.unique(gathers, return_index=True)[1]]
+def _wanted(
+    line: Line, ranking: Ranking, kept: Array | None, asked: Sequence[int]
+) -> list[_Candidate]:
+    """List the first unusual gathers that have anything to show, and then the others asked for."""
+    found: list[_Candidate] = []
+    for place, gather in enumerate(ranking.unusual, 1):
+        run = np.array([gather.traces[0], gather.traces[-1]])
+        is_due = len(found) < _MOST_SHOWN or line.number(run[0]) in asked
+        if is_due and not gather.dead and (held := _held(run, kept)) is not None:
+            role = _ranked(place, "most unusual")
+            found.append(_Candidate(held, gather.name, role, gather.reason, gather.flagged))
+    listed = {line.number(candidate.run[0]) for candidate in found}
+    gathers = line.gathers()
+    for run in gathers[np.isin(line.numbers(gathers), list(set(asked) - listed))]:
+        if (held := _held(run, kept)) is not None:
+            found.append(_Candidate(held, line.name(run[0]), "Asked for"))
+    return found
 
 
-def _ranked(place: int, line: Line) -> str:
-    word = "most unusual" if not line.judged else "worst" if line.by_gather else "most removed"
+def _held(run: Array, kept: Array | None) -> Array | None:
+    """Return the run, or the longest kept one within it."""
+    if kept is None:
+        return run
+    inside = kept[(kept[:, 0] <= run[1]) & (kept[:, 1] >= run[0])]
+    return inside[np.ptp(inside, axis=1).argmax()] if inside.size else None
+
+
+def _apart_from(runs: Array, chosen: list[_Candidate]) -> Array:
+    for first, last in (candidate.run for candidate in chosen):
+        runs = runs[(runs[:, 1] < first) | (runs[:, 0] > last)]
+    return runs
+
+
+def _typical(
+    line: Line, ranking: Ranking, kept: Array | None, chosen: list[_Candidate], count: int
+) -> Iterator[_Candidate]:
+    runs = _apart_from(line.gathers(), chosen)
+    if kept is not None:
+        runs = runs[np.isin(line.numbers(runs), line.numbers(kept))]
+    scores = np.nan_to_num(ranking.scores(runs[:, 0]))
+    runs = runs[scores <= THRESHOLD]
+    for run in runs[spread_along(scores[scores <= THRESHOLD], count, np.arange(len(runs)))]:
+        if (held := _held(run, kept)) is not None:
+            yield _Candidate(held, line.name(run[0]), "Typical")
+
+
+def _parts(
+    line: Line, kept: Array | None, chosen: list[_Candidate], count: int, width: int
+) -> Iterator[_Candidate]:
+    """Yield the parts from which a denoiser took most, or else the oddest; then some others."""
+    parts = line.windows(width)
+    runs = _apart_from(parts if kept is None else kept, chosen)
+    if not (count and runs.size):
+        return
+    places = ranks(line.oddness(runs, parts), line.oddness(parts, parts))
+    extreme = count // 2 if len(parts) >= FEWEST_SHOWN else 0
+    picks = choose(places[None], extreme, count - extreme, population=len(parts))
+    for at in picks.unusual + picks.typical:
+        is_named = line.judged and at in picks.unusual
+        role = _ranked(places[at] + 1, "most removed") if is_named else ""
+        flag = line.flag(runs[at])
+        yield _Candidate(runs[at], line.name(runs[at, 0]), role, flag, bool(flag))
+
+
+def _shown(line: Line, candidate: _Candidate, width: int) -> ShownRun:
+    traces = line.narrowed(candidate.run, width)
+    gathers = line.gathers()
+    first, last = gathers[max(int(np.searchsorted(gathers[:, 0], traces[-1], "right")) - 1, 0)]
+    whole = bool(traces[0] <= first and last <= traces[-1])
+    about = candidate.role, candidate.reason, candidate.flagged
+    return ShownRun(traces, candidate.name, whole, *about)
+
+
+def _ranked(place: int, words: str) -> str:
     ending = "th" if 10 < place % 100 < 14 else {1: "st", 2: "nd", 3: "rd"}.get(place % 10, "th")
-    return word.capitalize() if place == 1 else f"{place}{ending} {word}"
+    return words.capitalize() if place == 1 else f"{place}{ending} {words}"

@@ -1,6 +1,8 @@
 """The views that a page makes of kept traces and of a cube's cuts."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -11,8 +13,10 @@ from seisproc.engine.traces import finite
 from seisproc.geometry.grid import AXES, Lines
 from seisproc.methods.base import OUTPUT
 from seisproc.qc.gathers import GatherTable
+from seisproc.qc.index import GatherIndex
 from seisproc.report.collectors.cuts import CubeCuts
 from seisproc.report.collectors.gallery import Gallery, TraceBlock
+from seisproc.report.collectors.shortlist import scores_so_far
 from seisproc.report.collectors.stacks import Stacks
 from seisproc.report.pages.choice import FEWEST_SHOWN, LEAST_WIDTH, MOST_WIDTH, ShownRun
 from seisproc.report.pages.layers import Layers, section_key
@@ -45,16 +49,22 @@ def cuts_for(source: Source, layers: int, room: int) -> CubeCuts | None:
     return CubeCuts(grid, source.layout.dt, _CUT_SHARES if fits else [0.5])
 
 
-def gallery_for(stages: list[Stage], source: Source, traces: int) -> Gallery:
-    """For a page with room for so many traces."""
+def gallery_for(
+    stages: list[Stage], source: Source, traces: int, asked: Sequence[int] = ()
+) -> Gallery:
+    """For a page with room for so many traces, which must show the gathers `asked` for."""
     width = min(max(traces // FEWEST_SHOWN, LEAST_WIDTH), MOST_WIDTH)
-    return Gallery([stage.method for stage in stages], source.layout.header_bytes, width)
+    methods = [stage.method for stage in stages]
+    scores = partial(scores_so_far, stages)
+    return Gallery(methods, source.layout.header_bytes, width, scores, asked)
 
 
 def line_of(stage: Stage, table: GatherTable | None) -> Line | None:
     """None if no trace was live."""
-    profile = stage.profile.table() if stage.profile else None
-    return Line(profile, stage.tally.key_name, stage.grid, table) if profile else None
+    rows = stage.profile.table() if stage.profile else None
+    if rows is None:
+        return None
+    return Line(rows, table or GatherIndex(stage.tally.rows(), stage.tally.key_name), table)
 
 
 def place_of(source: Source, number: int) -> int:
@@ -79,7 +89,7 @@ def block_view(block: TraceBlock, choice: ShownRun, source: Source) -> View:
     axes = _axes(info, source)
     starts = 1e3 * info["delay"]
     title = title[0].upper() + title[1:]
-    about = (first, last), choice.role, choice.flag, tuple(notes)
+    about = (first, last), choice.role, choice.reason, choice.flagged, tuple(notes)
     return View(title, sections, axes, starts, step, None, *about)
 
 

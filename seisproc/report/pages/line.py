@@ -1,4 +1,4 @@
-"""One step's figures along the line: what its chart shows, and how badly a run of traces fared."""
+"""One step's figures along the line: what its chart shows, and the runs of traces that it has."""
 
 from collections.abc import Callable
 from typing import Any
@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.geometry.grid import Grid
 from seisproc.qc.gathers import GatherTable
-from seisproc.qc.index import key_words
+from seisproc.qc.index import GatherIndex, key_words
+from seisproc.qc.ranking import Ranking
 
 _FEWEST_CHARTED = 8  # gathers; fewer make no curve, so their traces are charted instead
 _FEWEST_RANKED = 3  # gathers; of fewer, parts are compared and not whole gathers
@@ -19,28 +19,19 @@ _LEAST_SPREAD_DB = 0.1  # so that the last digits of a steady figure make no out
 class Line:
     """From the rows of a `Profile`. A run of traces is its first and last number."""
 
-    def __init__(
-        self,
-        profile: tuple[Array, Array],
-        key_name: str,
-        grid: Grid | None,
-        table: GatherTable | None,
-    ) -> None:
-        """`grid` is that of a cube that was filtered in 3-D, and `table` a denoiser's."""
-        self.rows, self._keys = profile
-        self._key_name = key_name
-        if grid:
-            lines = grid.lines.along(grid.slow)
-            self._keys = lines.start + lines.step * self.rows["bin"][:, [grid.slow]]
+    def __init__(self, rows: Array, index: GatherIndex, table: GatherTable | None) -> None:
+        """`index` has all the step's gathers, the dead ones too, and `table` is a denoiser's."""
+        self.rows = rows
+        self._index = index
         self._starts = np.flatnonzero(np.diff(self.rows["gather"], prepend=0))
         self._unit = float(self.rows["rms"].max()) or 1.0
         self._energies = (self.rows["rms"] / self._unit) ** 2 * self.rows["samples"][:, None]
         self._table = table
-        self.judged = bool(table and table.removed.any())  # a step that did nothing has no worst
+        self.judged = bool(table and table.removed.any())
         self.by_gather = len(self._starts) >= _FEWEST_RANKED
 
     def gathers(self) -> Array:
-        """(gathers, 2): the run of each."""
+        """(gathers, 2): the run of each one's live traces, if it has any."""
         return self._runs(self._starts)
 
     def median_gather(self) -> int:
@@ -85,34 +76,31 @@ class Line:
         inside = self.rows[rows][start : stops[start]]
         return range(inside["first"][0], min(inside["last"].max(), run[1]) + 1)
 
-    def _in_table(self, runs: Array) -> Array:
-        assert self._table
-        gathers = self.rows["gather"][self._rows_of(runs)[:, 0]]
-        return np.searchsorted(self._table.number, gathers)
+    def numbers(self, runs: Array) -> Array:
+        """Those of the gathers in which the runs begin."""
+        return self._index.number[self._index.holding(runs[:, 0])]
 
-    def name(self, first: int) -> str:
+    def number(self, trace: int) -> int:
+        """That of the gather that holds this trace."""
+        return int(self.numbers(np.array([[trace]]))[0])
+
+    def name(self, trace: int) -> str:
         """Of the gather that holds this trace; empty if the file is all one gather with no key."""
-        row = self._rows_of(np.array([[first, first]]))[0, 0]
-        unnamed = f"gather {self.rows['gather'][row]}" if len(self._starts) > 1 else ""
-        return key_words(self._key_name, self._keys[row]) or unnamed
-
-    def flagged(self, runs: Array) -> Array:
-        return (
-            self._table.flagged[self._in_table(runs)] if self._table else np.zeros(len(runs), bool)
-        )
+        index = self._index
+        if len(index) == 1 and not index.key.any():
+            return ""
+        return index.name(int(index.holding(np.array(trace))))
 
     def flag(self, run: Array) -> str:
-        return self._table.flag(self._in_table(run[None])[0]) if self._table else ""
+        return self._table.flag(int(self._index.holding(run[0]))) if self._table else ""
 
-    def badness(self, runs: Array, fellows: Array) -> Array:
-        """Higher is worse: in the order of the gather table, or by the share that was removed.
+    def oddness(self, runs: Array, fellows: Array) -> Array:
+        """Rate parts of a gather by the share that a denoiser removed.
 
-        With no such judgement, it is how far a level or frequency lies from those of the `fellows`.
+        For other steps, it is how far a level or frequency lies from those of the `fellows`.
         """
-        if self.judged and self._table and self.by_gather:
-            return -np.argsort(self._table.worst_first())[self._in_table(runs)]
         if self.judged:
-            return self.flagged(runs) + np.tanh(self._removed(runs))
+            return self._removed(runs)
         changes = self._changes_db(runs)
         usual = self._changes_db(fellows)
         median = np.median(usual, axis=0)
@@ -141,21 +129,29 @@ class Line:
         return np.nan_to_num(np.stack(columns, axis=1))
 
     def chart(
-        self, outputs: list[str], subtracts: bool, most: int, place: Callable[[int], int]
+        self,
+        ranking: Ranking,
+        outputs: list[str],
+        subtracts: bool,
+        most: int,
+        place: Callable[[int], int],
     ) -> dict[str, Any]:
-        """Up to `most` points. `outputs` name the sections; `subtracts` is whether it removes.
+        """Up to `most` points, among which a dead gather has one with no values.
 
-        `place` gives a trace's number in the whole file, of which this may be a selection.
+        `outputs` name the sections, and `subtracts` is whether the step removes. `place` gives a
+        trace's number in the whole file, of which this may be a selection.
         """
-        whole = len(self._starts) >= _FEWEST_CHARTED
-        runs, about = self._charted_gathers(most) if whole else self._charted_traces(most)
+        whole = len(self._index) >= _FEWEST_CHARTED
+        runs, about = self._charted_gathers(ranking, most) if whole else self._charted_traces(most)
+        numbers = self.numbers(runs)
+        live = np.isin(numbers, self.rows["gather"])
         levels = self._levels_db(runs).T
         hz = self._centroids(runs).T
         figures: dict[str, dict[str, Array]] = {}
         if subtracts:
             figures["Energy removed (%)"] = {"true amplitude": 100 * self._removed(runs)}
         if whole and (table := self._table):
-            at = self._in_table(runs)
+            at = self._index.holding(runs[:, 0])
             figures["Energy removed (%)"] = {
                 "true amplitude": 100 * table.removed[at],
                 "balanced": 100 * table.balanced_removed[at],
@@ -173,45 +169,49 @@ class Line:
         if not whole:
             names = [run_name(name, *run) for name, run in zip(names, places, strict=True)]
         axis, x = self._gather_axis(runs) if whole else ("Trace", places.mean(axis=1))
-        several = len(self._starts) > 1
+        unusual = ranking.by_number(self._index.key_name)
         return {
             "about": about,
             "axis": axis,
             "x": x.tolist(),
             "runs": runs.tolist(),
             "names": names,
-            "flags": [self.flag(run) if several else "" for run in runs],
+            "gathers": numbers.tolist(),
+            "reasons": [unusual[x].reason if x in unusual else "" for x in numbers.tolist()],
             "figures": [
                 {"title": title, "series": series}
                 for title, columns in figures.items()
-                if (series := _series(columns))
+                if (series := _series(columns, live))
             ],
         }
 
     def _gather_axis(self, runs: Array) -> tuple[str, Array]:
         """The key, where it runs one way with no great jump; or else the gathers' count."""
-        rows = self._rows_of(runs)[:, 0]
-        keys = self._keys[rows]
+        keys = self._index.key[self._index.holding(runs[:, 0])]
         steps = np.diff(keys[:, 0]) * np.sign(keys[-1, 0] - keys[0, 0])
         if keys.shape[1] == 1 and steps.min() > 0 and steps.max() < _WIDEST_GAP * steps.sum():
-            word = key_words(self._key_name, np.ones(1)).removesuffix(" 1")
+            word = key_words(self._index.key_name, np.ones(1)).removesuffix(" 1")
             return word[0].upper() + word[1:], keys[:, 0]
-        return "Gather", self.rows["gather"][rows]
+        return "Gather", self.numbers(runs)
 
-    def _charted_gathers(self, most: int) -> tuple[Array, str]:
-        runs = self.gathers()
+    def _all_gathers(self) -> Array:
+        return np.stack([self._index.first, self._index.last], axis=1)
+
+    def _charted_gathers(self, ranking: Ranking, most: int) -> tuple[Array, str]:
+        runs = self._all_gathers()
         if (step := -(-len(runs) // most)) == 1:
             return runs, "A point for each gather."
-        badness = self.badness(runs, runs)
-        worst = [at + int(badness[at : at + step].argmax()) for at in range(0, len(runs), step)]
-        which = "worst" if self.judged else "most unusual"
-        return runs[worst], f"Each point is the {which} of {step} neighbouring gathers."
+        scores = ranking.scores(runs[:, 0])
+        oddest = [at + int(scores[at : at + step].argmax()) for at in range(0, len(runs), step)]
+        return runs[oddest], f"Each point is the most unusual of {step} neighbouring gathers."
 
     def _charted_traces(self, most: int) -> tuple[Array, str]:
         traces = self.rows["traces"]
         width = max(-(-int(traces.sum()) // most), int(traces.max()))
-        runs = self.windows(width)
-        return runs, f"A point for {'each trace' if width == 1 else f'about every {width} traces'}."
+        dead = self._all_gathers()[~np.isin(self._index.number, self.rows["gather"])]
+        runs = np.concatenate([self.windows(width), dead])
+        each = "each trace" if width == 1 else f"about every {width} traces"
+        return runs[np.argsort(runs[:, 0], kind="stable")], f"A point for {each}."
 
 
 def run_name(gather: str, first: int, last: int) -> str:
@@ -220,9 +220,12 @@ def run_name(gather: str, first: int, last: int) -> str:
     return f"{gather}, {traces}" if gather else traces.capitalize()
 
 
-def _series(columns: dict[str, Array]) -> list[dict[str, Any]]:
+def _series(columns: dict[str, Array], live: Array) -> list[dict[str, Any]]:
     return [
-        {"name": name, "values": [float(f"{value:.4g}") for value in values]}
+        {
+            "name": name,
+            "values": [float(f"{value:.4g}") for value in np.where(live, values, np.nan)],
+        }
         for name, values in columns.items()
         if np.isfinite(values).any()
     ]

@@ -1,6 +1,7 @@
 """The HTML report of a run: what it must hear, what it shows, and its bytes."""
 
 import base64
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -13,6 +14,7 @@ from seisproc.methods.base import OUTPUT
 from seisproc.methods.views import DeconView, SlicesView
 from seisproc.qc.gathers import GatherTable
 from seisproc.qc.profile import charted_labels
+from seisproc.qc.ranking import Ranking
 from seisproc.report.collectors.gallery import TraceBlock
 from seisproc.report.collectors.stacks import Stacks
 from seisproc.report.content import Report, passed, strict
@@ -45,7 +47,9 @@ _MOST_PICTURES = 2
 
 
 class Page:
-    def __init__(self, source: Source, stages: list[Stage]) -> None:
+    def __init__(self, source: Source, stages: list[Stage], asked: Sequence[int]) -> None:
+        """`asked` are the numbers of the gathers that the user wants in it."""
+        self._asked = asked
         self._source = source
         self._stages = stages
         self._layers = Layers()
@@ -54,14 +58,14 @@ class Page:
             given = self._flips[-1][1] if step else 0
             self._flips.append(self._layers.add_step(step, stage.method, given))
         self._traces = room_in_traces(source, len(self._layers.all), _ROOM)
-        self.gallery = gallery_for(stages, source, self._traces)
+        self.gallery = gallery_for(stages, source, self._traces, asked)
         self._cube = cuts_for(source, len(self._layers.all), _ROOM)
         self.gallery.tap = self._cube.add if self._cube else None
         self._choices: list[ShownRun] | None = None
 
-    def choose_ahead(self, tables: list[GatherTable | None]) -> None:
+    def choose_ahead(self, tables: list[GatherTable | None], ranking: Ranking) -> None:
         """For a file that is read back: the gallery then hears only what will be shown."""
-        self._choices = self._choose(self._lines(tables))
+        self._choices = self._choose(self._lines(tables), ranking)
         self.gallery.only = sorted((x.traces for x in self._choices), key=lambda run: run.start)
 
     def _lines(self, tables: list[GatherTable | None]) -> list[Line | None]:
@@ -71,14 +75,19 @@ class Page:
         commands = [stage.method.options.command for stage in self._stages]
         return [f"{n} {x}" if len(commands) > 1 else x for n, x in enumerate(commands, 1)]
 
-    def _choose(self, lines: list[Line | None]) -> list[ShownRun]:
-        named = [(f"step {n}", x) for n, x in zip(self._names(), lines, strict=True) if x]
-        return shown_runs(named, self._traces, self.gallery.kept_runs()) if named else []
+    def _choose(self, lines: list[Line | None], ranking: Ranking) -> list[ShownRun]:
+        if not (live := list(filter(None, lines))):
+            return []
+        line = live[-1]
+        if not line.by_gather:  # its parts are compared by what a denoiser took
+            line = next((each for each in reversed(live) if each.judged), line)
+        return shown_runs(line, ranking, self._traces, self.gallery.kept_runs(), self._asked)
 
     def render(
         self,
         report: Report,
         tables: list[GatherTable | None],
+        ranking: Ranking,
         stacks: Stacks | None = None,
         first: int = 0,
         others: dict[int, bytes] | None = None,
@@ -93,7 +102,7 @@ class Page:
         """
         self.gallery.close()
         lines = self._lines(tables)
-        choices = self._choose(lines) if self._choices is None else self._choices
+        choices = self._choose(lines, ranking) if self._choices is None else self._choices
         blocks = [
             (block, choice) for choice in choices if (block := self.gallery.block(choice.traces))
         ]
@@ -106,7 +115,7 @@ class Page:
         data = {
             "layers": self._layers.described(),
             "views": packed(views, self._layers.all, _ROOM, cuts, for_cuts),
-            "steps": self._steps(lines),
+            "steps": self._steps(lines, ranking),
         }
         pictures = dict(others or {})
         if blocks:
@@ -116,7 +125,7 @@ class Page:
         thinned = self.gallery.kept_runs() is not None
         return _rendered(report, self._source.name, pictures, data, text, thinned)
 
-    def _steps(self, lines: list[Line | None]) -> list[dict[str, Any]]:
+    def _steps(self, lines: list[Line | None], ranking: Ranking) -> list[dict[str, Any]]:
         """What can be flipped, and its chart. A flow has itself as a whole first."""
         steps = []
         points = min(_POINTS, max(_POINTS_IN_ALL // len(lines), 10))
@@ -125,7 +134,8 @@ class Page:
         for name, method, layers, line in zip(
             self._names(), methods, self._flips, lines, strict=True
         ):
-            chart = line and line.chart(charted_labels(method), subtracts(method), points, place)
+            sections = charted_labels(method), subtracts(method)
+            chart = line and line.chart(ranking, *sections, points, place)
             steps.append({"name": name, "layers": layers, "chart": chart})
         if len(steps) == 1:
             return steps

@@ -36,7 +36,8 @@ class View:
     down: str | None = None
     run: tuple[int, int] | None = None  # of trace numbers, if it has a place along the line
     role: str = ""
-    flag: str = ""
+    reason: str = ""  # why its gather is unusual
+    flagged: bool = False
     notes: tuple[str, ...] = ()
 
 
@@ -88,7 +89,9 @@ def _packed(view: View, layers: list[Layer], room: int) -> dict[str, Any]:
     unit = float(np.abs(sections[0]).max()) or 1.0
     uneven = not view.down and display_gain(sections[0] / unit, sections[0] != 0) is not None
     return {
-        **{key: getattr(view, key) for key in ("title", "down", "run", "role", "flag")},
+        **{
+            key: getattr(view, key) for key in ("title", "down", "run", "role", "reason", "flagged")
+        },
         "notes": notes,
         "traces": traces,
         "samples": -(-samples // factor),

@@ -63,14 +63,16 @@ def clip_level(data: Array, live: Array, percentile: float = 98.5) -> float:
     return (float(np.percentile(np.abs(data[live]), percentile)) if live.any() else 0.0) or 1.0
 
 
-def raised_if_faint(removed: Array, live: Array, clip: float) -> tuple[Array, str]:
+def raised_if_faint(
+    removed: Array, live: Array, clip: float, title: str = "Removed"
+) -> tuple[Array, str]:
     """Return a removed part as it can be seen under `clip`, and its title with any factor."""
     changed = live & (removed != 0)
     share = clip_level(removed, changed) / clip
     if not changed.any() or share >= _FAINT:
-        return removed, "Removed"
+        return removed, title
     factor = max(factor for factor in _RAISES if factor * share <= _RAISED)
-    return factor * removed, f"Removed ×{factor}"
+    return factor * removed, f"{title} ×{factor}"
 
 
 def on_true_times(scene: Scene, data: Array) -> tuple[Array, float, float]:

@@ -29,14 +29,13 @@ def draw(figure: Figure, scene: Scene, view: DeconView) -> None:
 
 
 def _shown(scene: Scene) -> list[tuple[str, Array]]:
-    """The input and the output with their titles, each with its own gain if the input needs one."""
+    """The input and the output with their titles, each with its own gain if either needs one."""
+    sections = {"Input": scene.sections[INPUT], "Output": scene.sections[OUTPUT]}
+    gained = any(display_gain(data, scene.live) is not None for data in sections.values())
     shown = []
-    gained = display_gain(scene.sections[INPUT], scene.live) is not None
-    for name, data in ("Input", scene.sections[INPUT]), ("Output", scene.sections[OUTPUT]):
-        if gained and (gain := display_gain(data, scene.live)) is not None:
-            name = name + ", with display gain"
-            data = data * gain
-        shown.append((name, data))
+    for name, data in sections.items():
+        gain = display_gain(data, scene.live, "always" if gained else "none")
+        shown.append((name, data) if gain is None else (f"{name}, with display gain", data * gain))
     return shown
 
 

@@ -27,10 +27,13 @@ def draw_beneath(figure: Figure, scene: Scene, above: Callable[..., None]) -> No
 
 def _draw_row(figure: SubFigure, stacks: StackScene) -> None:
     panels = {"Stack of the input": stacks.before, "Stack of the output": stacks.after}
-    if stacks.subtracts:
-        panels["Stack of the removed part"] = stacks.before - stacks.after
     scene = stack_scene("", stacks.cdps, stacks.times, stacks.before)
     limits = canvas.amplitude_limits(stacks.before, scene.live)
+    if stacks.subtracts:
+        removed = stacks.before - stacks.after
+        title = "Stack of the removed part"
+        removed, title = canvas.raised_if_faint(removed, scene.live, limits[1], title)
+        panels[title] = removed
     row = figure.subplots(1, len(panels))
     for axes, (title, section) in zip(row, panels.items(), strict=True):
         canvas.section(axes, scene, section, title, limits, time_axis=axes is row[0])

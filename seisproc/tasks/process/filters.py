@@ -56,12 +56,15 @@ def run_filters(segment: Segment) -> SegmentResult:
     of_steps = reporting.step_listeners(stages)
     if blend:
         listeners.append(blend.open(stages[-1].method, segment.outputs))
-    writing.run(listeners, of_steps)
+    plotted = reporting.plot_listeners(stages)
+    writing.run(listeners, [*of_steps[:-1], [*of_steps[-1], *plotted]])
     source.reader.check_unchanged()
 
     reports = reporting.step_reports(stages, segment.steps)
     for report, step, stage, saved in zip(reports, steps, stages, designs, strict=True):
         add_design(report, step, stage.found.uncovered, saved)
+    if plotted and not writing.in_order:
+        writing.show(plotted)
     if any(of_steps) and not writing.in_order:
         reporting.choose_shown(stages)
         writing.show([listener for (listener,) in of_steps])

@@ -20,6 +20,7 @@ from seisproc.report.content import Report
 from seisproc.report.reporting import about_the_input
 from seisproc.report.scene import picture_format
 from seisproc.tasks.convert.run import Conversion, write_converted
+from seisproc.tasks.process.screening import screened_input
 from seisproc.tasks.process.segment import Segment, SegmentResult, add_design
 from seisproc.tasks.stack.run import Stacked, stack
 
@@ -78,6 +79,10 @@ def _stacked(segment: Segment, output: Output, history: list[str]) -> SegmentRes
     picture = partial(_stack_picture, stacked)
     result = _result(segment, report, stacked.counts, stacked.figures["cmps"], output, picture)
     result.velocities = stacked.line.velocities
+    earlier = segment.job.steps[: segment.indices.start]
+    is_seen = segment.job.wanted.shown or segment.job.wanted.files()
+    if is_seen and all(each.options.reshapes for each in earlier):  # a filter would have done it
+        result.screened.append(screened_input(source, segment.reading, step.options))
     if saved:
         result.files.append(saved.output)
     return result

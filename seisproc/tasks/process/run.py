@@ -119,7 +119,7 @@ def _report(job: Job, results: list[SegmentResult], seconds: float) -> Report:
         "input": job.input,
         "outputs": [file.name for file in files],
         "reference": job.wanted.reference,
-        **Ranking(screened, bool(job.flow)).figures(),
+        **Ranking(screened).figures(),
         **first.about,
         "seconds": round(seconds, 2),
     }

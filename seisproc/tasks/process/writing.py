@@ -17,7 +17,7 @@ from seisproc.files.names import product_names
 from seisproc.files.outputs import Outputs
 from seisproc.methods.base import OUTPUT
 from seisproc.parameters.options import REMOVED
-from seisproc.report.content import is_page
+from seisproc.report.wanted import is_page
 from seisproc.tasks.process.segment import Resuming, Segment
 
 LARGE_SAMPLES = 1 << 22  # a smaller file is done in seconds, so it is not worth a checkpoint

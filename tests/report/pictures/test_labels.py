@@ -1,5 +1,6 @@
 """What the pictures say: labels that can be read, and the gain of a faint removed part."""
 
+from dataclasses import replace
 from itertools import combinations, pairwise
 
 import numpy as np
@@ -9,8 +10,8 @@ from matplotlib.figure import Figure
 
 from seisproc.methods.base import OUTPUT
 from seisproc.methods.views import FilterView, SlicesView
-from seisproc.report.pictures import canvas, denoise, slices
-from seisproc.report.scene import INPUT, Scene
+from seisproc.report.pictures import canvas, decon, denoise, slices, stacks
+from seisproc.report.scene import INPUT, Scene, StackScene
 from tests.helpers import noise
 
 
@@ -59,3 +60,21 @@ def test_a_faint_removed_part_is_raised_by_the_factor_in_its_title(share, title,
     assert removed.get_title() == f"Removed{title}"
     assert removed.images[0].get_clim() == given.images[0].get_clim()
     assert np.allclose(removed.images[0].get_array(), factor * share * before.T)
+
+
+def test_the_stack_of_a_faint_removed_part_is_raised_too():
+    before = noise(30, 200)
+    pair = StackScene(np.arange(30), 0.002 * np.arange(200), before, 0.988 * before, True)
+    figure = Figure()
+    stacks.draw_beneath(figure, replace(scene_of({INPUT: before}), stacks=pair), lambda *_: None)
+    assert figure.axes[2].get_title() == "Stack of the removed part ×20"
+    assert np.allclose(figure.axes[2].images[0].get_array(), 20 * 0.012 * before.T)
+
+
+def test_a_deconvolutions_output_has_a_display_gain_whenever_its_input_has():
+    fading = np.logspace(0, -1, 400)
+    sections = {INPUT: noise(30, 400) * fading**3, OUTPUT: noise(30, 400) * fading**0.3}
+    shown = decon._shown(scene_of(sections))
+    assert [name for name, _ in shown] == ["Input, with display gain", "Output, with display gain"]
+    early, late = (part.std() for part in np.split(shown[1][1], 2, axis=1))
+    assert late == pytest.approx(early, rel=0.1)

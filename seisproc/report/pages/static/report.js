@@ -4,6 +4,7 @@ class ReportPage {
   #plots = [];
   #charts = [];
   #marked = null; // the view that the charts mark
+  #notHeld = ""; // what to say of a gather that was chosen on a chart
   keys = {
     s: () => this.showStep((this.steps.indexOf(this.step) + 1) % this.steps.length),
     b: () => byId("beside").click(),
@@ -22,6 +23,7 @@ class ReportPage {
     this.step = whole;
     this.viewer = new Viewer(data, this);
     byId("beside").addEventListener("input", () => this.viewer.redraw());
+    byId("reason").hidden = data.views.length < 2 && !data.views[0].reason;
     this.viewer.showView(0);
     this.showStep(0);
     leaveRoomAbove();
@@ -39,11 +41,11 @@ class ReportPage {
       const lead = this.steps.length > 1 ? `${name}: ` : "";
       return figures.map((figure) => this.#chart(line, figure, lead + figure.title));
     });
-    const flags = charted.some(({ chart }) => chart.flags.some(Boolean));
+    const unusual = charted.some(({ chart }) => chart.reasons.some(Boolean));
     byId("line-about").textContent = [
       ...new Set(charted.map(({ chart }) => chart.about)),
       this.viewer.data.views.length > 1 ? "Shaded parts are in this page: click, or press Enter, for the nearest." : "",
-      flags ? "A red dot marks a flagged gather." : "",
+      unusual ? "A red dot marks an unusual gather." : "",
     ].join(" ");
     this.#marked = null;
   }
@@ -52,8 +54,8 @@ class ReportPage {
     const chart = new Chart(byId("line"));
     const read = (point) => {
       chart.draw(point);
-      const words = point === null ? [] : [line.names[point], line.flags[point]];
-      chart.note.textContent = words.filter(Boolean).join(": ");
+      const words = point === null ? [] : [line.names[point], line.reasons[point]];
+      chart.note.textContent = words.filter(Boolean).join(" ");
     };
     chart.follow(read, (point) => this.#goTo(line, point));
     return { chart, line, figure, title };
@@ -64,8 +66,12 @@ class ReportPage {
     const gaps = views.map(({ run }) => (run ? Math.max(run[0] - last, first - run[1], 0) : Infinity));
     const nearest = gaps.indexOf(Math.min(...gaps));
     this.viewer.showView(nearest);
+    this.#marked = null;
     if (gaps[nearest]) {
-      byId("notes").prepend(`${line.names[point]} is not in this page; this is the nearest that is. `);
+      const dead = line.figures.every(({ series }) => series.every(({ values }) => values[point] === null));
+      const adding = dead ? "" : `; --page-gather ${line.gathers[point]} adds it`;
+      const why = dead ? "is dead" : "is not in this page";
+      this.#notHeld = `${line.names[point]} ${why}${adding}. This is the nearest that is here.`;
     }
     byId("viewer").scrollIntoView({ block: "nearest" });
   }
@@ -109,18 +115,28 @@ class ReportPage {
     return name === "Output" && base !== layer ? { layer, name: "output" } : null;
   }
 
+  /** Above the sections: why this gather is shown. */
+  #explain({ role, reason, flagged }) {
+    const why = reason ? `This gather ${reason}.` : "";
+    const usual = role === "Typical" ? "Nothing unusual was found in this gather." : "";
+    const text = [this.#notHeld, why || usual].filter(Boolean).join(" ");
+    const className = flagged ? "bad" : reason ? "warning" : "muted";
+    Object.assign(byId("reason"), { textContent: text, title: text, className });
+    this.#notHeld = "";
+  }
+
   drawn() {
-    const { viewIndex, data: { views } } = this.viewer, { flag } = views[viewIndex];
-    Object.assign(byId("flag"), { hidden: !flag, textContent: `This gather is flagged: ${flag}.` });
+    const { viewIndex, data: { views } } = this.viewer;
     if (this.#marked === viewIndex) return;
     this.#marked = viewIndex;
+    this.#explain(views[viewIndex]);
     for (const { chart, line, figure, title } of this.#charts) {
       const marks = views.flatMap(({ run }, at) => {
         const x = line.x.filter((_, i) => run && line.runs[i][0] <= run[1] && line.runs[i][1] >= run[0]);
         const all = x.length === line.x.length;
         return x.length && !all ? { from: Math.min(...x), to: Math.max(...x), current: at === viewIndex } : [];
       });
-      const { x, axis, flags: alarms } = line, least = title.includes("(") ? 0.3 : 0.02; // a unit, or none
+      const { x, axis, reasons: alarms } = line, least = title.includes("(") ? 0.3 : 0.02; // a unit, or none
       chart.show({ title, axis, x, series: figure.series, marks, alarms, least, whole: true });
     }
   }

@@ -5,6 +5,7 @@ const LEAST_TRACES = 4, LEAST_SAMPLES = 12; // in a window
 const CURSOR_STEPS = 100; // across a window, at most
 const FAINT = 0.1; // of the clip, below which a removed part is blank grey; as in canvas.py
 const RAISED = 0.5, RAISES = [5, 10, 20, 50, 100, 200, 500, 1000]; // of the clip, at most; by one of these
+const MOST_ROWS = 6; // of the views' buttons; more would push the spectra off the screen
 const HINT = "Press F to flip. Drag a box to zoom, and double click to show all.";
 const CURSOR_HINT = "Shift and the arrows move the cursor.";
 
@@ -54,11 +55,13 @@ class Viewer {
   }
 
   #listViews() {
-    this.data.views.forEach(({ title, role, flag }, index) => {
-      const label = [role, flag && "flagged"].filter(Boolean).join(", ");
-      const button = element("button", { type: "button", title: flag }, element("span", {}, title));
+    byId("views").classList.toggle("many", this.data.views.length > MOST_ROWS);
+    this.data.views.forEach(({ title, role, reason, flagged }, index) => {
+      const label = [role, flagged && "flagged"].filter(Boolean).join(", ");
+      const button = element("button", { type: "button", title: reason }, element("span", {}, title));
       button.append(" ", element("small", {}, label));
-      button.classList.toggle("flagged", Boolean(flag));
+      button.classList.toggle("unusual", Boolean(reason));
+      button.classList.toggle("flagged", flagged);
       button.addEventListener("click", () => this.showView(index));
       byId("views").append(button);
     });
