@@ -12,7 +12,7 @@ from scipy import fft
 from seisproc.arrays import TINY, Array, evenly
 from seisproc.geometry.gather import Gather
 from seisproc.qc.cells import CELL, by_sample, cell_counts, cell_sums
-from seisproc.qc.leakage import coherence
+from seisproc.qc.leakage import correlations
 from seisproc.qc.zones import first_arrivals
 from seisproc.transforms import kernels
 from seisproc.transforms.smoothing import quantile_where
@@ -24,6 +24,8 @@ _SILENCE = 1e-6  # of a trace's mean power; a quieter cell counts as this loud
 _NEIGHBOURS = 9  # traces
 _LOUD_TRACE_DB = 12.0  # over their median
 _GAIN_CELLS = 2  # on each side of a cell, in the window of the gain
+_WINDOW = 256  # samples, within which the events have about one dip
+_LEAST_HEADROOM = 0.1  # of the correlation, between chance and 1
 _NARROW_HZ = 2.0
 _NARROW_BINS = 3  # on a trace too short to resolve that
 
@@ -79,7 +81,7 @@ def measure_attributes(gather: Gather, rows: Array) -> Attributes:
         loud_traces=int(np.count_nonzero(levels > beside + _LOUD_TRACE_DB)),
         rms_db=levels.mean() + 20 * np.log10(gather.unit),
         over_background_db=(levels - background).mean(),
-        coherence=coherence(*np.split(evened, 2)) if len(alive) > 1 else np.nan,
+        coherence=_local_coherence(evened) if len(alive) > 1 else np.nan,
         narrow_share=narrow_share,
         narrow_hz=narrow_hz,
         centroid_hz=centroid_hz,
@@ -88,17 +90,31 @@ def measure_attributes(gather: Gather, rows: Array) -> Attributes:
 
 
 def _evened(traces: Array, power: Array) -> Array:
-    """Apply an AGC from the power of each cell, and subtract the mean."""
+    """Apply an AGC from the power of each cell."""
     nearby = kernels.running(np.add, power, _GAIN_CELLS, _GAIN_CELLS, axis=1)
-    evened = traces * by_sample(np.maximum(nearby, TINY) ** -0.5, traces.shape[1])
-    return evened - evened.mean(axis=1, keepdims=True)
+    return traces * by_sample(np.maximum(nearby, TINY) ** -0.5, traces.shape[1])
+
+
+def _local_coherence(pairs: Array) -> float:
+    """Return the mean correlation of neighbours at the best lag of each window, beyond chance.
+
+    `pairs` has the first trace of each, and then the second.
+    """
+    length = min(_WINDOW, pairs.shape[1])
+    windows = pairs[:, pairs.shape[1] % length :].reshape(2, -1, length)
+    windows = windows[:, windows.any(axis=2).all(axis=0)]
+    if not windows.size:
+        return np.nan
+    _, found, chance = correlations(*(windows - windows.mean(axis=2, keepdims=True)))
+    return max(float(found.max(axis=1).mean()) - chance, 0) / max(1 - chance, _LEAST_HEADROOM)
 
 
 def _spectral_shape(traces: Array, dt: float) -> tuple[float, float, float]:
     """Return the greatest share of the energy in a narrow band, its frequency, and the centroid."""
     length = fft.next_fast_len(traces.shape[1], real=True)
     hz = fft.rfftfreq(length, dt)
-    power = (np.abs(fft.rfft(traces, length)) ** 2).sum(axis=0, dtype=float)
+    centred = traces - traces.mean(axis=1, keepdims=True)
+    power = (np.abs(fft.rfft(centred, length)) ** 2).sum(axis=0, dtype=float)
     width = max(round(_NARROW_HZ * length * dt), _NARROW_BINS)
     if len(power) <= width or not power.any():
         return np.nan, np.nan, np.nan

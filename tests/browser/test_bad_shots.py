@@ -38,7 +38,7 @@ def click_on_chart(page, gather):
 
 
 def test_a_page_of_three_gathers_has_both_noisy_shots(opened, monkeypatch):
-    monkeypatch.setattr(pages, "_ROOM", 150_000)
+    monkeypatch.setattr(pages, "_ROOM", 175_000)
     monkeypatch.setattr("seisproc.report.pages.choice.LEAST_WIDTH", shots.TRACES)
     page = opened({6: shots.noisy, 21: shots.noisy})
     assert sorted(buttons(page)[:2]) == ["FFID 107", "FFID 122"]

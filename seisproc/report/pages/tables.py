@@ -35,6 +35,7 @@ def step_tables(step: Mapping[str, Any]) -> dict[str, Any]:
         "leakage_scale": details.LEAKAGE_SCALE,
         "notes": list(filter(None, [step["null_reason"], *step["notes"]])),
         "zones": listing({zone: share and round(share) for zone, share in zones.items()}),
+        "flagged": step["bad_gathers"],
     }
     return tables | {"figures": figures}
 
