@@ -18,6 +18,7 @@ Where that window does not fit, m lies between the last window's median and its 
 from typing import NamedTuple
 
 import numpy as np
+from scipy import ndimage
 
 from seisproc.arrays import MAD_TO_SIGMA, Array
 from seisproc.transforms import kernels
@@ -73,7 +74,7 @@ def _running_median(x: Array) -> tuple[Array, Array]:
     if len(x) <= _WINDOW:
         return np.full(len(x), kernels.median(x)), _repeated_median_line(x)
     half = _WINDOW // 2
-    level = np.pad(kernels.median_filter(x, _WINDOW)[half:-half], half, "edge")
+    level = np.pad(ndimage.median_filter(x, _WINDOW)[half:-half], half, "edge")
     trend = level.copy()
     trend[:half] = _repeated_median_line(x[:_WINDOW])[:half]
     trend[-half:] = _repeated_median_line(x[-_WINDOW:])[-half:]

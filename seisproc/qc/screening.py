@@ -5,8 +5,8 @@ score. Those that drift with the ground or the geometry are compared with the ne
 rest are also compared with the whole line, so that a long run of bad shots does not hide itself.
 """
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import cached_property
 
@@ -56,22 +56,33 @@ class Attribute:
         return Deviations(scores.max(axis=0), expected)
 
 
+def _usual(counts: Array) -> float:
+    """Return the median of the positive counts, or 1."""
+    return float(np.median(counts[counts > 0])) if (counts > 0).any() else 1.0
+
+
+def _has_fold(index: GatherIndex) -> Array:
+    """Find the gathers with enough live traces to be compared with the rest."""
+    live = index.sum(index.tiles["live_traces"])
+    return live >= _LEAST_FOLD * _usual(live)
+
+
 def _recording(index: GatherIndex) -> Iterator[Attribute]:
     tiles = index.tiles
     live = index.sum(tiles["live_traces"])
     dead = index.sum(tiles["dead_traces"])
     total = np.where(live > 0, live + dead, np.nan)
-    most = np.fmax.reduce(total, initial=1)
+    full = np.maximum(total, _usual(total))
     missing = index.sum(tiles["missing_samples"])
 
     def share_of_traces(topic: Topic, counts: Array, kind: str) -> Attribute:
         def reason(at: int, usual: float) -> str:
             some = counted(int(counts[at]), f"{kind} trace")
-            return f"has {some} of {total[at]:.0f} (usual: {usual * total[at]:.0f})"
+            return f"has {some} of {total[at]:.0f} (usual: {usual * full[at]:.0f})"
 
         # One or two channels make no bad shot, however few there are.
-        least = max(0.1, 2.5 / most)
-        return Attribute(topic, counts / total, least, 1, reason)
+        least = max(0.1, 2.5 / _usual(total))
+        return Attribute(topic, counts / full, least, 1, reason)
 
     def short(at: int, usual: float) -> str:
         return f"has only {counted(int(total[at]), 'trace')} (usual: {usual:.0f})"
@@ -81,7 +92,7 @@ def _recording(index: GatherIndex) -> Iterator[Attribute]:
 
     yield share_of_traces(Topic.RECORDING, dead, "dead")
     if index.are_shots:  # the fold of CMPs, and the length of a cube's lines, vary by design
-        yield Attribute(Topic.RECORDING, total, 0.4 * most, -1, short, drifts=True)
+        yield Attribute(Topic.RECORDING, total, 0.4 * _usual(total), -1, short, drifts=True)
     yield Attribute(Topic.RECORDING, np.log2(1 + missing), 0.9, 1, corrupt)
     yield share_of_traces(Topic.RECORDING, index.sum(tiles["clipped_traces"]), "clipped")
     yield share_of_traces(Topic.NOISE, index.sum(tiles["loud_traces"]), "noisy")
@@ -89,8 +100,7 @@ def _recording(index: GatherIndex) -> Iterator[Attribute]:
 
 def _samples(index: GatherIndex, stacked: bool) -> Iterator[Attribute]:
     tiles = index.tiles
-    live = index.sum(tiles["live_traces"])
-    comparable = live >= _LEAST_FOLD * np.median(live[live > 0] if live.any() else 0)
+    comparable = _has_fold(index)
 
     def mean(name: str) -> Array:
         return np.where(comparable, index.mean(tiles[name], tiles["live_traces"]), np.nan)
@@ -185,7 +195,7 @@ class Screening:
         stacked: bool,
         flagged: Array,
         flag: Callable[[int], str],
-        treatment: list[Attribute] | None = None,
+        treatment: Sequence[Attribute] = (),
         kept: Array | None = None,
     ) -> None:
         self.index = index
@@ -194,7 +204,9 @@ class Screening:
         self._flag = flag
         of_input = *_recording(index), *_samples(index, stacked)
         self._input = [(x, x.scored(stacked)) for x in of_input]
-        self._treatment = [(x, x.scored(stacked)) for x in treatment or []]
+        comparable = _has_fold(index)
+        of_step = (replace(x, values=np.where(comparable, x.values, np.nan)) for x in treatment)
+        self._treatment = [(x, x.scored(stacked)) for x in of_step]
         self._dead_traces = index.sum(index.tiles["dead_traces"])
         self.dead = (self._dead_traces > 0) & (index.sum(index.tiles["live_traces"]) == 0)
         self.input_scores = np.max([found.scores for _, found in self._input], axis=0)
