@@ -119,7 +119,6 @@ def reshaping_command(kind: type[Options], help: str) -> click.Command:
 def _process(kind: type[Options], side_files: dict[str, str], given: dict[str, Any]) -> None:
     defer_unused_imports()
     from seisproc.engine.step import Step, parse_options
-    from seisproc.qc.ranking import unusual_sentence
     from seisproc.report.text import as_text
     from seisproc.tasks.process.job import Job
     from seisproc.tasks.process.run import run_job
@@ -160,8 +159,6 @@ def _process(kind: type[Options], side_files: dict[str, str], given: dict[str, A
     else:
         warn(job.input, report["warnings"])
         say(f"{', '.join(outputs)}: {report['verdict']}")
-        if unusual := unusual_sentence(report):
-            say(unusual)
 
 
 def _report_names(given: dict[str, Any]) -> tuple[str, ...]:

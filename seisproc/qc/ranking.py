@@ -1,6 +1,6 @@
 """The one ranking of a run's gathers, which every report, page and picture follows."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,7 +12,6 @@ from seisproc.qc.outliers import THRESHOLD
 from seisproc.qc.screening import Screening
 
 _LISTED = 100  # unusual gathers in a report
-_NAMED = 3  # on the terminal
 
 
 @dataclass(frozen=True)
@@ -136,13 +135,3 @@ class Ranking:
             "unusual_gather_count": len(self.unusual),
             "unusual_gathers": [gather.figures() for gather in self.unusual[:_LISTED]],
         }
-
-
-def unusual_sentence(report: Mapping[str, Any]) -> str:
-    """Name the first unusual gathers of a report, or return "" if its warnings have named them."""
-    listed = report.get("unusual_gathers", [])
-    if all(gather["flagged"] for gather in listed[:_NAMED]):
-        return ""
-    named = " ".join(f"{gather['name']} {gather['reason']}." for gather in listed[:_NAMED])
-    more = report["unusual_gather_count"] - _NAMED
-    return f"Unusual: {named}" + (f" And {more} more." if more > 0 else "")

@@ -63,7 +63,7 @@ def _usual(counts: Array) -> float:
 
 def _has_fold(index: GatherIndex) -> Array:
     """Find the gathers with enough live traces to be compared with the rest."""
-    live = index.sum(index.tiles["live_traces"])
+    live = index.traces - index.sum(index.tiles["dead_traces"])
     return live >= _LEAST_FOLD * _usual(live)
 
 

@@ -107,7 +107,7 @@ def test_every_report_follows_the_one_ranking(target, monkeypatch):
     names = list(reasons(report(*GAIN, "in.sgy", target, *more)))
     assert names[:2] == ["FFID 6 (gather 6)", "FFID 10 (gather 10)"]
     assert set(names[2:]) == {"FFID 3 (gather 3)", "FFID 3 (gather 14)"}
-    assert sorted(names, key=Path("qc.txt").read_text().index) == names
+    assert sorted(names, key=Path("qc.txt").read_text().partition("to look at")[2].index) == names
     views = data_of("qc.html")["views"]
     assert [view["title"] for view in views[:4]] == [*names[1:], "FFID 10 (gather 21)"]
     assert {view["role"] for view in views[4:]} == {"Typical"}
