@@ -9,16 +9,16 @@ from dataclasses import dataclass
 from typing import Self
 
 import numpy as np
+from scipy.ndimage import correlate1d
 
 from seisproc.arrays import Array
-from seisproc.estimators.gain import LocalPower
 from seisproc.transforms import kernels
 from seisproc.transforms.smoothing import interpolate, quantile_where
-from seisproc.transforms.stft import STFT
 
 # These were chosen, not fitted.
 CELL = 32  # samples
-_LEVEL_CELLS = 8  # in the Hann window of a level, whose square is about 100 samples wide
+_LEVEL_WINDOW = 0.06, 0.32, 0.76, 1.0, 0.76, 0.32, 0.06  # over cells; about 100 samples wide
+_NEGLIGIBLE_SAMPLES = 0.2  # in that window; with fewer, the level fades to zero
 _NEIGHBOURS = 9  # traces
 _HEAVIEST = 16.0  # in power: the most that a cell counts for, beside its neighbours
 _HEAVIEST_NOISE = 100.0  # the same for the input, where the gain follows a reference
@@ -76,11 +76,15 @@ class Levels:
 
 def levels_of(data: Array, live: Array) -> Levels:
     """Measure a record's levels. `data` is (traces, samples), and zero where it is not `live`."""
-    counts = cell_counts(live)
-    frames = STFT(data.shape[1], _LEVEL_CELLS * CELL, overlap=_LEVEL_CELLS)
-    first = _LEVEL_CELLS // 2 - 1  # the frame that is centred on the first cell's start
-    at_edges = LocalPower(data, live, frames).power[:, first : first + counts.shape[1] + 1]
-    own = np.add(at_edges[:, :-1], at_edges[:, 1:], dtype=float) / 2
+    return levels_of_cells(cell_sums(data, data), cell_counts(live))
+
+
+def levels_of_cells(energy: Array, counts: Array) -> Levels:
+    """The same, from (traces, cells) of the sums of squares and of the live samples."""
+    sums, samples = (
+        correlate1d(x, _LEVEL_WINDOW, output=float, mode="constant") for x in (energy, counts)
+    )
+    own = sums / np.maximum(samples, _NEGLIGIBLE_SAMPLES)
     shared = kernels.median_filter(own, min(_NEIGHBOURS, len(own) - 1 | 1))
     typical = np.where(counts.any(axis=0), quantile_where(own, counts > 0, 0.5), 0)
     return Levels(own, shared, typical, counts)

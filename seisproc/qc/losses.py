@@ -6,7 +6,7 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.geometry.gather import Gather
-from seisproc.qc.cells import by_sample, cell_sums, levels_of
+from seisproc.qc.cells import by_sample, cell_counts, cell_sums, levels_of_cells
 from seisproc.qc.leakage import coherence, leakage
 from seisproc.qc.zones import first_arrivals
 
@@ -52,7 +52,7 @@ def measure_losses(gather: Gather, output: Array) -> Losses:
     if not before.any():
         return Losses()
     after = np.maximum(before - removed - 2 * shared, 0)
-    levels = levels_of(data, live)
+    levels = levels_of_cells(before, cell_counts(live))
     weights = levels.weights()
     arrivals = first_arrivals(before, levels.counts)
     balanced = (before * weights).sum()
