@@ -34,19 +34,16 @@ test-oldest: .venv/installed
 	$(BIN)/uv pip install -q --python .venv-oldest --resolution lowest-direct -e ".[dev]"
 	.venv-oldest/bin/pytest -q
 
+# These two write docs/benchmarks.md. DATA names a folder that holds the public vibroseis shot.
 bench: .venv/installed-bench
-	$(BIN)/python -m benchmarks.peers
-	$(BIN)/python -m benchmarks.kernels
+	$(BIN)/python -m benchmarks.speed $(if $(DATA),--data "$(DATA)") line peers
+
+bench-scaling: .venv/installed
+	$(BIN)/python -m benchmarks.speed workers growth memory
 
 bench-ablation: .venv/installed
 	$(BIN)/python -m benchmarks.ablation.fitted
 	$(BIN)/python -m benchmarks.ablation
-
-bench-scaling: .venv/installed
-	$(BIN)/python -m benchmarks.scaling
-	$(BIN)/python -m benchmarks.conversion
-	$(BIN)/python -m benchmarks.cubes growth memory
-	$(BIN)/python -m benchmarks.moveout cost growth
 
 # These two write docs/figures.md and docs/papers.md. DATA names a folder of the public field records,
 # and PARTS chooses what to measure, such as PARTS="hum gabor". The rest of a page is kept.
