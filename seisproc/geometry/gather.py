@@ -31,6 +31,7 @@ class Gather:
     companion: Array | None = None  # for `compare`: another tool's output, treated as `data` was
     in_spread: Array | None = None  # `places`, unless the traces are the whole spread
     trust: Array | None = None  # by sample: 0 where noise was replaced by a prediction; else 1
+    arrivals: Array | None = None  # by sample: true on the first arrivals, once they are picked
     channels: Array | None = None  # from the headers; 0 where they give none
     padding: Array | None = None  # by sample: true before and after a trace's own times
     bins: Array | None = None  # in a cube, (traces, 2): places among inlines and crosslines, from 0

@@ -59,7 +59,7 @@ def denoise(
         found = find_erratic(gather, period)
         erratic = ErraticFindings.of(found, gather)
         trust = found.trust if found.trust.min() < 1 else None
-        gather = replace(gather, data=found.cleaned, trust=trust)
+        gather = replace(gather, data=found.cleaned, trust=trust, arrivals=found.arrivals)
 
     result = on_even_spacing(lambda even: lateral_filter(even, period), gather)
     output = result.sections[OUTPUT]

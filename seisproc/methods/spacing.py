@@ -84,7 +84,9 @@ def on_shifted_traces(
         return apply(gather)
     trust = None if gather.trust is None else np.take_along_axis(gather.trust, inside, 1)
     delays = gather.delays - pad * gather.dt
-    shifted = replace(gather, data=data, live=live, delays=delays, trust=trust, padding=padding)
+    shifted = replace(
+        gather, data=data, live=live, delays=delays, trust=trust, padding=padding, arrivals=None
+    )
     result = apply(shifted)
     return Result({OUTPUT: resampled(result.sections[OUTPUT], destinations + pad)}, result.findings)
 

@@ -101,6 +101,18 @@ os.mkdir("too far")
     assert listing() == ["undone"]
 
 
+def test_another_signal_that_has_a_handler_is_no_stop():
+    program = """
+import signal, time
+from seisproc.files import stopping
+stopping.stop_on_signals()
+signal.signal(signal.SIGUSR1, lambda *_: None)
+signal.raise_signal(signal.SIGUSR1)
+time.sleep(0.2)
+"""
+    assert subprocess.run([sys.executable, "-c", program], capture_output=True).returncode == 0
+
+
 def test_a_stop_is_seen_though_the_main_thread_is_not_woken():
     program = """
 import signal, threading

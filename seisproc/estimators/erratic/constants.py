@@ -46,6 +46,7 @@ COHERENT_MARGIN = 1.5  # times the power that three neighbours share as one dip
 
 # excess: traces that are loud but good
 SIGNAL_BAND = 0.5, 1.6  # times the dominant frequency
+GAINS = BURSTS._replace(highest=SIGNAL_BAND[1])  # in which their gains are measured
 COHERENCE_TRACES = 15
 LEAST_COHERENCE_SHARE = 0.4  # of the median coherence of so many traces
 COHERENCE_ERRORS = 3  # standard errors by which a trace's coherence must exceed zero

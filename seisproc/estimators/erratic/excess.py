@@ -109,9 +109,8 @@ class BandPower:
                 np.maximum(explained, shot.wave_trains(logs, self.frames), out=explained)
         return (logs - explained).clip(-_LARGEST_LOG, _LARGEST_LOG) * self.measured
 
-    @cached_property
     def trace_gains(self) -> Array:
-        """(traces,): the power by which a trace is steadily louder, if its signal is too."""
+        """Return (traces,): the power by which a trace is steadily louder, if its signal is too."""
         low, high = (int(edge * self._dominant_bin) + 1 for edge in constants.SIGNAL_BAND)
         alignment = self._phase_alignment(slice(low, high))
         if not alignment.size:

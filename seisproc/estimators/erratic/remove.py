@@ -22,6 +22,7 @@ from seisproc.estimators.erratic import constants
 from seisproc.estimators.erratic.excess import BandPower
 from seisproc.estimators.erratic.shot import find_shot_waves
 from seisproc.estimators.erratic.spikes import find_spikes
+from seisproc.estimators.first_breaks import find_arrivals
 from seisproc.estimators.gain import envelope
 from seisproc.estimators.noise.estimate import can_analyse
 from seisproc.geometry.gather import Gather
@@ -45,6 +46,7 @@ class Erratic:
     trust : (traces, samples), the share of the local power that was left, from 0 to 1.
     spikes, bursts, swell : (traces,): how many of each were taken out.
     bad : (traces,): whether most of the trace was noise, most of the time.
+    arrivals : (traces, samples), true on the first arrivals; or None if they were not sought.
     """
 
     cleaned: Array
@@ -53,6 +55,7 @@ class Erratic:
     bursts: Array
     swell: Array
     bad: Array
+    arrivals: Array | None = None
 
 
 def find_erratic(gather: Gather, period: float) -> Erratic:
@@ -85,16 +88,18 @@ def remove_erratic(
     despiked[rows, columns] -= heights
     spikes = np.bincount(rows, minlength=len(data))
 
-    short_frames = BandPower(despiked, live, period, constants.BURSTS)
-    shot = cache(partial(find_shot_waves, despiked, period, offsets))  # most gathers never need it
+    # Most gathers never need these.
+    arrivals = cache(partial(find_arrivals, despiked, period))
+    shot = cache(lambda: find_shot_waves(despiked, arrivals(), period, offsets))
+    gains = cache(lambda: BandPower(despiked, live, period, constants.GAINS).trace_gains())
 
     def log_excess(bands: BandPower) -> Array:
-        return bands.log_excess(short_frames.trace_gains, shot())
+        return bands.log_excess(gains(), shot())
 
     cleaned = despiked.copy()
     swell = _find_outliers(BandPower(despiked, live, period, constants.SWELL), log_excess)
     swell.subtract_from(cleaned)
-    bands = BandPower(cleaned, live, period, constants.BURSTS) if swell.rows.size else short_frames
+    bands = BandPower(cleaned, live, period, constants.BURSTS)
     bursts = _find_outliers(bands, log_excess)
     bursts.subtract_from(cleaned)
 
@@ -121,7 +126,8 @@ def remove_erratic(
         bad[changed] = mostly_noise.sum(axis=1) > (before[changed] > 0).sum(axis=1) / 2
     burst_counts = np.where(bad, 0, bursts.patches)
     swell_counts = np.where(bad, 0, swell.patches)
-    return Erratic(cleaned, trust, spikes, burst_counts, swell_counts, bad)
+    zone = arrivals().zone if changed.size else None
+    return Erratic(cleaned, trust, spikes, burst_counts, swell_counts, bad, zone)
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ import numpy as np
 from seisproc.arrays import Array
 from seisproc.estimators.erratic import constants
 from seisproc.estimators.erratic.openings import dilation, erosion, falling_from
-from seisproc.estimators.first_breaks import find_arrivals
+from seisproc.estimators.first_breaks import Arrivals
 from seisproc.transforms import kernels
 from seisproc.transforms.stft import STFT
 
@@ -98,16 +98,18 @@ class ShotWaves:
         explained[traces, :, times] = np.maximum(explained[traces, :, times], expected)
 
 
-def find_shot_waves(data: Array, period: float, offsets: Array | None) -> ShotWaves | None:
+def find_shot_waves(
+    data: Array, arrivals: Arrivals, period: float, offsets: Array | None
+) -> ShotWaves | None:
     """Find a gather's source or its steep first arrivals; or None, as on a stack.
 
     Parameters
     ----------
     data : (traces, samples), zero where muted.
+    arrivals : Their first arrivals.
     period : The signal's dominant period, in samples.
     offsets : (traces,), if they are known. They place a source that lies beside a receiver.
     """
-    arrivals = find_arrivals(data, period)
     source = arrivals.apex
     if offsets is not None and np.abs(offsets).min() < constants.SOURCE_REACH * _spacing(offsets):
         source = int(np.abs(offsets).argmin())

@@ -36,7 +36,7 @@ class GriddedTraces:
     ----------
     grid : (traces,) or (inlines, crosslines).
     stacked : As in `Gather`.
-    data, live, muted, trust : As in `Gather`, with a row for each place of the grid.
+    data, live, muted, trust, arrivals : As in `Gather`, with a row for each place of the grid.
     """
 
     def __init__(self, gather: Gather) -> None:
@@ -47,6 +47,7 @@ class GriddedTraces:
         self.live = self._on_grid(gather.live)
         self.muted = self._on_grid(gather.muted)
         self.trust = None if gather.trust is None else self._on_grid(gather.trust)
+        self.arrivals = None if gather.arrivals is None else self._on_grid(gather.arrivals)
 
     def analyse_noise(self, period: float | None = None) -> NoiseAnalysis:
         """Estimate the noise on the grid.
@@ -55,7 +56,9 @@ class GriddedTraces:
         ----------
         period : The signal's dominant period, in samples. By default it is measured.
         """
-        return analyse_noise(self.data, self.live, period, self.trust, self.grid, self.stacked)
+        return analyse_noise(
+            self.data, self.live, period, self.trust, self.grid, self.stacked, self.arrivals
+        )
 
     def off_grid(self, rows: Array) -> Array:
         """Select the gather's own traces.

@@ -116,6 +116,7 @@ def analyse_noise(
     trust: Array | None = None,
     grid: tuple[int, ...] | None = None,
     stacked: bool = False,
+    arrivals: Array | None = None,
 ) -> NoiseAnalysis:
     """Estimate the random noise, by the steps that the module describes.
 
@@ -128,6 +129,7 @@ def analyse_noise(
         nothing of the noise. By default all are recorded.
     grid : (inlines, crosslines), if the traces fill a cube.
     stacked : Whether the data are stacked, so that they may hold migrated noise.
+    arrivals : (traces, samples), true on the first arrivals. By default they are picked.
     """
     grid = grid or (len(data),)
     is_gather = len(grid) == 1
@@ -159,7 +161,9 @@ def analyse_noise(
 
     incoherent, measured = split.incoherent_power()
     if is_gather:
-        _bridge_first_arrivals(incoherent, measured, find_arrivals(filled, period).zone, time)
+        if arrivals is None:
+            arrivals = find_arrivals(filled, period).zone
+        _bridge_first_arrivals(incoherent, measured, arrivals, time)
     if trust is not None:
         measured &= time.cover(1 - trust, 1) < constants.MOST_PREDICTED_COVER
     level, spectrum = fit_noise_floor(incoherent, measured, grid, time)

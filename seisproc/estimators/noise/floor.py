@@ -54,7 +54,11 @@ def fit_noise_floor(
     parts = constants.GATHER_PARTS if len(grid) == 1 else constants.CUBE_PARTS
     factors = _trace_factors(incoherent, measured, groups.flat(floor), groups.nearest, parts)
     factors = factors[:, None]
-    floor = groups.flat(_smooth_floor(groups.sums(incoherent / factors[:, None]), counts))
+    if np.ptp(factors):
+        floor = _smooth_floor(groups.sums(incoherent / factors[:, None]), counts)
+    else:  # the fit would only be scaled
+        floor = floor / factors[0]
+    floor = groups.flat(floor)
 
     mean_over_frequency = frames.multiplicity / frames.size
     variance = kernels.along(mean_over_frequency, floor, 1) + _NO_POWER

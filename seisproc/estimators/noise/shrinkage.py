@@ -90,8 +90,10 @@ def shrink(data: Array, noise: NoiseModel, transform: LocalFK, threshold: float)
 
 def shrink_with_divergence(
     spectra: Array, noise: NoiseModel, transform: LocalFK, thresholds: Sequence[float]
-) -> list[SignalEstimate]:
+) -> Iterator[SignalEstimate]:
     """Estimate the signal with each of several thresholds, for SURE to weigh.
+
+    For a gather, a threshold costs nothing until its estimate is asked for.
 
     Parameters
     ----------
@@ -103,7 +105,9 @@ def shrink_with_divergence(
     """
     totals = [StripSum(transform) for _ in thresholds]
     divergences = [0.0] * len(thresholds)
+    strips_left = transform.strip_count
     for coefficients, noise_power, with_prior in _strips(spectra, noise, transform):
+        strips_left -= 1
         whitened = coefficients * (1 / np.sqrt(noise_power))[:, None]
         ratios = planar_power(whitened)
         sums = kernels.three_point_sum(ratios, 2)
@@ -119,12 +123,11 @@ def shrink_with_divergence(
             derivatives *= gains
             divergences[index] += divergence(derivatives, noise_power, transform)
             totals[index].add(np.multiply(coefficients, gains[:, None], out=whitened))
+            if not strips_left:
+                signal = transform.time.planar_traces(totals[index].spectra())
+                yield SignalEstimate(signal, divergences[index])
         # A cube's strips are large, so these go before the next is made.
         del coefficients, whitened, ratios, sums, sensitivity, statistic, gains, derivatives
-    return [
-        SignalEstimate(transform.time.planar_traces(total.spectra()), found)
-        for total, found in zip(totals, divergences, strict=True)
-    ]
 
 
 def fourth_power(values: Array) -> Array:

@@ -20,7 +20,7 @@ class WindowSize(NamedTuple):
 # A second threshold gains next to nothing at the smallest and the largest size.
 GATHER_WINDOWS = (
     WindowSize(width=12, periods=2.5, thresholds=(4.5,)),
-    WindowSize(width=32, periods=3.0, thresholds=(2.5, 5.0)),
+    WindowSize(width=32, periods=3.0, thresholds=(5.0, 2.5)),
     WindowSize(width=80, periods=3.0, thresholds=(5.0,)),
 )
 CUBE_WINDOWS = (

@@ -10,8 +10,9 @@ the power near a coefficient over the noise's, and θ is a threshold.
 - In a wide gather with independent noise, slant stacks (the linear Radon transform), which suit
   long straight events.
 
-In a gather, the widest windows and the slant stacks are tried only if the middle size has less risk
-than the narrower windows of lasting dips. In a raw record it seldom has.
+In a gather, the middle size is first tried with one threshold. Its other threshold, the widest
+windows and the slant stacks follow only if it has less risk than the narrower windows of lasting
+dips. In a raw record it seldom has.
 
 With dₖ the divergence of estimate x̂ₖ, SURE of the mixture x̂ = Σ aₖ·x̂ₖ is, but for a constant,
 
@@ -23,8 +24,7 @@ Two small biases are deliberate: `NOISE_MARGIN` multiplies each dₖ, and a ridg
 added.
 """
 
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import combinations_with_replacement
 
 import numpy as np
@@ -50,6 +50,9 @@ from seisproc.transforms.stft import STFT, even_fast_length, planar_power, power
 _LEAST_RATIO = 1e-9  # of a power to the noise's, so that it can divide
 _LARGEST_LINEAR_TERM = 1e6  # beside a Gram matrix near 1; more would spoil the solver's precision
 
+_LASTING_DIPS = "lasting dips"
+_SLANT_STACK = "slant stack"
+
 _NamedEstimate = tuple[str, SignalEstimate]
 
 
@@ -64,13 +67,15 @@ def denoise(balanced: BalancedTraces) -> tuple[Array, dict[str, float]]:
     -------
     The denoised traces at their true amplitudes, and the weight of each kind of denoiser by name.
     """
-    names, estimates = zip(*_Denoisers(balanced).estimates(), strict=True)
+    denoisers = _Denoisers(balanced)
+    names, estimates = zip(*denoisers.estimates(), strict=True)
+    shares = dict.fromkeys(denoisers.names(), 0.0)
+    del denoisers  # its spectra are large for a cube, and so are the estimates
     signal, weights = mix(balanced.data, estimates)
-    del estimates  # those of a cube are large
-    shares: Counter[str] = Counter()
+    del estimates
     for name, weight in zip(names, weights, strict=True):
         shares[name] += weight
-    return balanced.restore(signal), dict(shares)
+    return balanced.restore(signal), shares
 
 
 class _Denoisers:
@@ -78,39 +83,55 @@ class _Denoisers:
 
     def __init__(self, balanced: BalancedTraces) -> None:
         self._balanced = balanced
+        self._is_gather = len(balanced.recorded.grid) == 1
+        # A slant stack's detector knows only noise that is independent between traces.
+        is_wide = len(balanced.data) >= constants.SLANT_TRACES // 2
+        self._may_slant = self._is_gather and is_wide and not balanced.noise.lateral
         self._spectra: dict[int, Array] = {}  # by the windows' length; only the latest is kept
 
-    def estimates(self) -> list[_NamedEstimate]:
-        """Return each denoiser's name in the report, and its estimate."""
-        balanced = self._balanced
-        data = balanced.data
-        noise = balanced.noise
-        if len(balanced.recorded.grid) > 1:
-            return [each for size in constants.CUBE_WINDOWS for each in self._shrunk(size)]
-        small, medium, large = constants.GATHER_WINDOWS
-        transform = self._transform(constants.LASTING_TRACES, constants.LASTING_PERIODS)
-        lasting = "lasting dips", shrink_lasting_dips(data, noise, transform)
-        narrow = self._shrunk(small)
-        wide = self._shrunk(medium)
-        if _least_risk(data, wide) < _least_risk(data, [lasting]):
-            wide += self._shrunk(large)
-            # A slant stack's detector knows only noise that is independent between traces.
-            if len(data) >= constants.SLANT_TRACES // 2 and not noise.lateral:
-                wide.append(("slant stack", shrink_slant_stacks(data, noise, balanced.period)))
-        return [*narrow, *wide, lasting]
+    def names(self) -> list[str]:
+        """Return the report's names for all that suit the data, whether or not they are run."""
+        if not self._is_gather:
+            return [self._name(size) for size in constants.CUBE_WINDOWS]
+        names = [self._name(size) for size in constants.GATHER_WINDOWS]
+        if self._may_slant:
+            names.append(_SLANT_STACK)
+        return [*names, _LASTING_DIPS]
 
-    def _shrunk(self, size: constants.WindowSize) -> list[_NamedEstimate]:
+    def estimates(self) -> list[_NamedEstimate]:
+        """Run those that are worth running."""
+        if not self._is_gather:
+            return [each for size in constants.CUBE_WINDOWS for each in self._shrunk(size)]
+        data = self._balanced.data
+        noise = self._balanced.noise
+        small, middle, large = constants.GATHER_WINDOWS
+        transform = self._transform(constants.LASTING_TRACES, constants.LASTING_PERIODS)
+        lasting = shrink_lasting_dips(data, noise, transform)
+        found = [(_LASTING_DIPS, lasting), *self._shrunk(small)]
+        by_threshold = self._shrunk(middle)
+        name, first = next(by_threshold)
+        found.append((name, first))
+        if _risk(data, first) < _risk(data, lasting):
+            found += [*by_threshold, *self._shrunk(large)]
+            if self._may_slant:
+                found.append(
+                    (_SLANT_STACK, shrink_slant_stacks(data, noise, self._balanced.period))
+                )
+        return found
+
+    def _name(self, size: constants.WindowSize) -> str:
+        return f"{size.width} traces" if self._is_gather else f"{size.width} by {size.width} lines"
+
+    def _shrunk(self, size: constants.WindowSize) -> Iterator[_NamedEstimate]:
         """Shrink the local f-k spectra in one size of window, with each of its thresholds."""
         balanced = self._balanced
-        is_gather = len(balanced.recorded.grid) == 1
-        name = f"{size.width} traces" if is_gather else f"{size.width} by {size.width} lines"
         transform = self._transform(size.width, size.periods)
         length = transform.time.size
         if length not in self._spectra:
             self._spectra = {length: transform.time.planar_spectra(balanced.data)}
         spectra = self._spectra[length]
-        estimates = shrink_with_divergence(spectra, balanced.noise, transform, size.thresholds)
-        return [(name, estimate) for estimate in estimates]
+        for estimate in shrink_with_divergence(spectra, balanced.noise, transform, size.thresholds):
+            yield self._name(size), estimate
 
     def _transform(self, width: int, periods: float) -> LocalFK:
         balanced = self._balanced
@@ -120,13 +141,10 @@ class _Denoisers:
         return LocalFK(balanced.shape, widths, length, balanced.highest)
 
 
-def _least_risk(data: Array, estimates: Sequence[_NamedEstimate]) -> float:
-    """Return SURE of the best single estimate, but for a constant."""
-    risks = []
-    for _, estimate in estimates:
-        removed = data - estimate.signal
-        risks.append(np.vdot(removed, removed) + 2 * constants.NOISE_MARGIN * estimate.divergence)
-    return float(min(risks))
+def _risk(data: Array, estimate: SignalEstimate) -> float:
+    """Return SURE of one estimate, but for a constant."""
+    removed = data - estimate.signal
+    return float(np.vdot(removed, removed) + 2 * constants.NOISE_MARGIN * estimate.divergence)
 
 
 def mix(data: Array, estimates: Sequence[SignalEstimate]) -> tuple[Array, Array]:

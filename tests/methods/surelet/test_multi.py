@@ -6,6 +6,7 @@ import seisproc
 from seisproc.estimators.noise.shrinkage import SignalEstimate, shrink_with_divergence
 from seisproc.methods.surelet import constants, multi
 from seisproc.synth.models import make
+from seisproc.synth.parts import filtered
 from seisproc.transforms.localfk import LocalFK
 from tests.helpers import noise, snr
 from tests.records import white_noise_model
@@ -46,8 +47,8 @@ def test_the_mixture_is_nearly_the_best_that_the_truth_would_choose():
     data = (clean + noise(*clean.shape)).astype("f4")
     transform = LocalFK(data.shape, 16, 32)
     spectra = transform.time.planar_spectra(data)
-    estimates = shrink_with_divergence(spectra, white_noise_model(128, 400), transform, [2.6, 5])
-    estimates.append(slant_stacks(data))
+    shrunk = shrink_with_divergence(spectra, white_noise_model(128, 400), transform, [2.6, 5])
+    estimates = [*shrunk, slant_stacks(data)]
     signals = np.stack([estimate.signal.ravel() for estimate in estimates]).astype(float)
     # The last equation holds the sum of the weights to 1.
     best = nnls(np.vstack([signals.T, np.full(3, 1e3)]), np.append(clean.ravel(), 1e3))[0]
@@ -65,3 +66,18 @@ def test_sure_gives_the_weight_to_the_denoiser_that_suits_the_data():
     assert weights("straight")["slant stack"] > 0.3 > 0.1 > weights("folded")["slant stack"]
     made = make("straight")
     assert snr(made.clean, seisproc.surelet(made.data, made.dt)) > 19.3
+
+
+def test_wide_windows_are_spared_where_they_would_not_help_and_still_reported(monkeypatch):
+    rng = np.random.default_rng(0)
+    # Each run of eight traces has dips of its own, which last all the way down.
+    runs = [rng.standard_normal(900) for _ in range(10)]
+    slopes = rng.integers(-2, 3, 10)
+    clean = [
+        np.roll(run, k * slope) for run, slope in zip(runs, slopes, strict=True) for k in range(8)
+    ]
+    clean = filtered(np.array(clean), 0.004, [5, 10, 30, 40], [0, 1, 1, 0])
+    monkeypatch.setattr(multi, "shrink_slant_stacks", None)
+    found = seisproc.with_report(seisproc.surelet, clean / clean.std() + noise(80, 900), 0.004)
+    weights = {each["denoiser"]: each["weight"] for each in found.report["weights"]}
+    assert weights["80 traces"] == weights["slant stack"] == 0
