@@ -92,7 +92,12 @@ def _slow_cosines(count: int, cutoff: float) -> tuple[Array, Array, Array]:
 
 
 def fit_varying(
-    model: Array, scores: Array, envelopes: Array, weights: Array, cutoffs: Array, interpolate: bool
+    model: Array,
+    scores: Array,
+    envelopes: Array,
+    weights: Array,
+    cutoffs: Array,
+    earlier_scores: Array | None = None,
 ) -> Array:
     """Improve a steady fit in place: by an envelope that the gather shares, then trace by trace.
 
@@ -102,7 +107,8 @@ def fit_varying(
     scores : (harmonics, traces), from the same. They are overwritten.
     envelopes, weights : (harmonics, traces, knots)
     cutoffs : From `smoother_cutoffs`.
-    interpolate : Whether spectral interpolation also takes what the smooth envelope leaves.
+    earlier_scores : Those of the whole gather, if this is the last fit of some of its traces.
+        Spectral interpolation then also takes what the smooth envelope leaves.
 
     Returns
     -------
@@ -118,7 +124,8 @@ def fit_varying(
         scores[varying] = shaped_scores[varying[rows]]
 
     # Only a harmonic that is strong on some trace may claim the slow changes beside it.
-    strong = (scores > constants.STRONG_SCORE).any(axis=1, keepdims=True)
+    of_gather = scores if earlier_scores is None else earlier_scores
+    strong = of_gather.max(axis=1, keepdims=True) > constants.STRONG_SCORE
     residuals = envelopes - model
     own = strong & changes_slowly(residuals, weights, cutoffs[-1])
     if not own.any():
@@ -129,7 +136,7 @@ def fit_varying(
         return varying
     own[own] = accepted
     departures = departures[accepted]
-    if interpolate:
+    if earlier_scores is not None:
         departures += spectral_excess(residuals[own] - departures, weights[own], cutoffs[-1])
     model[own] += departures
     scores[own] += gains[accepted]

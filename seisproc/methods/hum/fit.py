@@ -76,46 +76,50 @@ def fit_line(
     kept = _promising_harmonics(scores, peaks)
     orders = orders[kept]
     peaks = peaks[kept]
-    carrier = carrier[kept]
     recorded = recorded[kept]
-    model = (model * (scores > constants.FAINT_SCORE)[..., None])[kept] * carrier
+    model = model[kept] * (scores[kept] > constants.FAINT_SCORE)[..., None]
     band = Baseband(knots, orders * hz * dt)
-    hum = demodulator.traces(band, model)
+    allowed = peaks if only_at_peaks else True
 
-    # Each further pass fits what the last one left, which undoes the leakage at the record's ends.
-    for last_pass in False, True:
-        residual = demodulator.envelopes(band, data - hum)
-        weights = demodulator.weights(residual * carrier.conj(), power(model))
-        envelopes = residual + model
-        if not last_pass:
-            chirp = _refine_chirp(envelopes, weights, orders, tau, chirp)
-            carrier = chirp_carrier(orders, tau, chirp)
+    # The second fit takes what the first left, which undoes the leakage at the record's ends.
+    envelopes, weights = demodulator.around(model, carrier[kept], band)
+    chirp = _refine_chirp(envelopes, weights, orders, tau, chirp)
+    carrier = chirp_carrier(orders, tau, chirp)
+    dechirped = envelopes * carrier.conj()
+    model, scores = fit_amplitudes(dechirped, weights)
+    varying = np.zeros(scores.shape, bool)
+    if not steady:
+        varying = fit_varying(model, scores, dechirped, weights, cutoffs)
+    treated = significant(scores, peaks) & allowed
+
+    # A third does the same for the traces whose hum varies.
+    rows = np.flatnonzero((varying & treated).any(axis=0))
+    if rows.size:
+        some = _Demodulator(data[rows], live[rows], knots)
+        envelopes, their_weights = some.around((model * treated[..., None])[:, rows], carrier, band)
         dechirped = envelopes * carrier.conj()
-        model, scores = fit_amplitudes(dechirped, weights)
-        varying = np.zeros(scores.shape, bool)
-        if not steady:
-            varying = fit_varying(model, scores, dechirped, weights, cutoffs, last_pass)
-        treated = significant(scores, peaks)
-        if only_at_peaks:
-            treated &= peaks
-        varying &= treated
-        model *= carrier * treated[..., None]
-        hum = demodulator.traces(band, model)
-        if not varying.any():
-            break
+        their_model, their_scores = fit_amplitudes(dechirped, their_weights)
+        varying[:, rows] = fit_varying(
+            their_model, their_scores, dechirped, their_weights, cutoffs, earlier_scores=scores
+        )
+        model[:, rows] = their_model
+        scores[:, rows] = their_scores
+        weights[:, rows] = their_weights
+        treated = significant(scores, peaks) & allowed
+    model *= carrier * treated[..., None]
 
     line = HumLine(
         frequency=hz + chirp[0] / (np.pi * samples * dt),
         orders=orders,
         treated=treated,
-        hum=hum,
+        hum=demodulator.traces(band, model),
         band=band,
         envelopes=model,
         recorded=recorded,
         weights=weights,
         chirp=chirp,
         carrier=carrier,
-        varying=varying,
+        varying=varying & treated,
     )
     return _refit_between_reflections(line, data, live, dt)
 
@@ -169,42 +173,61 @@ def _promising_harmonics(scores: Array, peaks: Array) -> Array:
     return kept
 
 
+class _Cover:
+    """What follows for the knots from their live fractions, which are (traces or 1, knots)."""
+
+    def __init__(self, cover: Array) -> None:
+        self.gain = 1 / np.maximum(cover, constants.LEAST_COVER)
+        self.weights = np.where(cover > constants.LEAST_COVER, cover**constants.COVER_EXPONENT, 0)
+
+        # A second difference counts only so far as both of its outer knots are live.
+        outer = self.weights[:, 2:] * self.weights[:, :-2]
+        inner = constants.EDGE_WEIGHT * self.weights[:, 1:-1]
+        self.counted = np.zeros(cover.shape, np.float32)
+        self.counted[:, 1:-1] = outer**constants.COVER_EXPONENT + inner
+        self.to_variance = 1 / (_SECOND_DIFFERENCE_GAIN * (_local_sum(self.counted) + 1e-12))
+
+
+@lru_cache(maxsize=8)
+def _cover_without_mutes(samples: int, hop: int) -> _Cover:
+    return _Cover(Knots(samples, hop).average(np.ones((1, samples))))
+
+
 class _Demodulator:
     """Envelopes and their weights, for traces that may have mutes."""
 
     def __init__(self, data: Array, live: Array, knots: Knots) -> None:
+        self._data = data
         self._live = None if live.all() else live
-        cover = knots.cover(live)
-        self._cover_gain = 1 / np.maximum(cover, constants.LEAST_COVER)
-        self._cover_weights = np.where(
-            cover > constants.LEAST_COVER, cover**constants.COVER_EXPONENT, 0
-        )
+        if self._live is None:
+            self._cover = _cover_without_mutes(knots.samples, knots.hop)
+        else:
+            self._cover = _Cover(knots.average(live))
         self._floor = constants.ROUNDING_FLOOR / data.shape[1] * np.vecdot(data, data)[:, None]
         self._floor += TINY
 
-        # A second difference counts only so far as both of its outer knots are live.
-        outer = self._cover_weights[:, 2:] * self._cover_weights[:, :-2]
-        inner = constants.EDGE_WEIGHT * self._cover_weights[:, 1:-1]
-        self._counted = np.zeros(cover.shape, np.float32)
-        self._counted[:, 1:-1] = outer**constants.COVER_EXPONENT + inner
-        self._to_variance = 1 / (_SECOND_DIFFERENCE_GAIN * (_local_sum(self._counted) + 1e-12))
-
     def envelopes(self, band: Baseband, traces: Array) -> Array:
-        return band.analyse(traces) * self._cover_gain
+        return band.analyse(traces) * self._cover.gain
 
     def traces(self, band: Baseband, envelopes: Array) -> Array:
         traces = band.synthesise(envelopes)
         return traces if self._live is None else traces * self._live
 
+    def around(self, model: Array, carrier: Array, band: Baseband) -> tuple[Array, Array]:
+        """Return the envelopes and their weights, measured on what a dechirped model leaves."""
+        hum = model * carrier
+        residual = self.envelopes(band, self._data - self.traces(band, hum))
+        return residual + hum, self.weights(residual * carrier.conj(), power(model))
+
     def weights(self, envelopes: Array, hum_power: Array | float = 0.0) -> Array:
         """Return inverse variances, from second differences, to which slow hum adds nothing."""
+        # The rows are differenced end to end. Where they join, nothing is counted.
+        joined = envelopes.reshape(-1)
         roughness = np.zeros(envelopes.shape, np.float32)
-        roughness[..., 1:-1] = power(
-            envelopes[..., 2:] - 2 * envelopes[..., 1:-1] + envelopes[..., :-2]
-        )
-        roughness *= self._counted
-        variance = _local_sum(roughness) * self._to_variance
-        return self._cover_weights / (variance + self._floor + constants.MISFIT_FLOOR * hum_power)
+        roughness.reshape(-1)[1:-1] = power(joined[2:] - 2 * joined[1:-1] + joined[:-2])
+        roughness *= self._cover.counted
+        variance = _local_sum(roughness) * self._cover.to_variance
+        return self._cover.weights / (variance + self._floor + constants.MISFIT_FLOOR * hum_power)
 
 
 def _local_sum(values: Array) -> Array:

@@ -79,6 +79,8 @@ def estimate_hum(
     lines: dict[float, HumLine] = {}
     for hz in _backfitting_order(fundamentals):
         if hz in lines:
+            if not any(line.treated.any() for other, line in lines.items() if other != hz):
+                continue  # its data are as they were
             residual = residual + lines[hz].hum
         count = max(min(harmonics, int((0.5 / dt - 1) / hz)), 1)  # up to 1 Hz below Nyquist
         peaks = detector.peaks(hz * np.arange(1, count + 1), bool(given))
