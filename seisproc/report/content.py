@@ -16,7 +16,7 @@ from seisproc.qc.tally import Tally
 from seisproc.report import dialects
 from seisproc.report.text import as_text
 from seisproc.version import __version__
-from seisproc.wording import counted, listed
+from seisproc.wording import listed
 
 FORMAT_VERSION = 1
 Report = dict[str, Any]
@@ -40,8 +40,8 @@ def step_report(
     elif options.checks_itself:
         step |= flag_figures(tally)
         step["warnings"] += flag_warnings(tally, findings, gathers)
-        if tally.flags:
-            step["verdict"] += f" Flagged: {len(tally.flags)} of {counted(gathers, 'gather')}."
+        if tally.flags and gathers > 1:
+            step["verdict"] += f" Flagged: {len(tally.flags)} of {gathers} gathers."
 
     failures = []
     if judgement and gate is not None:

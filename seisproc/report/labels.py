@@ -37,12 +37,13 @@ _UNITS = {
 }
 # Keys that would be unclear in their own words, with their labels and units.
 _RENAMED = {
-    "apex": ("source at trace", ""),
     "apex_trace": ("source at trace", ""),
-    "coherence_in": ("half-stack correlation in", ""),
-    "coherence_out": ("half-stack correlation out", ""),
+    "coherence_in": ("correlation of halves in", ""),
+    "coherence_out": ("correlation of halves out", ""),
     "flattened_pct": ("gathers flattened", "%"),
     "ground_roll_max_hz": ("ground roll below", "Hz"),
+    "mapped_pct": ("traces on the map", "%"),
+    "rgb_hz": ("red, green and blue", "Hz"),
     "seconds": ("time taken", "seconds"),
     "window_samples": ("window", "samples"),
     "window_traces": ("window", "traces"),

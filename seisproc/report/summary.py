@@ -19,7 +19,7 @@ _MOST_CHANNELS = 8
 # Findings that need no more than their label and their unit.
 _PLAIN = (
     "window_traces", "window_samples", "apex_trace", "ground_roll_max_hz", "wavelet_band_hz",
-    "data_band_hz", "mapped_pct", "cdp_range", "fold_range",
+    "data_band_hz", "rgb_hz", "mapped_pct", "cdp_range", "fold_range",
 )  # fmt: skip
 _ERRATIC = {
     "spikes": "spike",
@@ -84,7 +84,9 @@ def _of_a_denoiser(step: Keys) -> Rows:
             "first_arrivals_pct"
         ),
     }
-    yield from ((label, percent(share)) for label, share in shares.items() if share is not None)
+    for label, share in shares.items():
+        if share is not None:
+            yield label, "none" if share < 0 else percent(share)
 
 
 def _of_a_deconvolution(step: Keys) -> Rows:
@@ -127,7 +129,7 @@ def findings(step: Keys) -> Rows:
             yield label, value_with_unit(found[key], key, unit)
     yield from _slope(found, step)
     if limit := found.get("max_attenuation_db"):
-        yield "attenuation limited to", f"{limit:g} dB, as for any raw record"
+        yield "attenuation limited to", f"{limit:g} dB (chosen from the data)"
     yield from _shadows(found)
     yield from _moveout(step.get("moveout") or {})
 

@@ -19,7 +19,7 @@ from seisproc.wording import printable
 WIDTH = 80
 _LABEL = 26
 _MOST_ROWS = 12
-_MOST_GATHERS = 6  # in the usual report
+_MOST_GATHERS = 5  # in the usual report
 _PATHS = "outputs", "kept_files", "reference", "input", "file", "saved_as"
 _MORE = "-v prints every figure and parameter"
 _MORE_OF_A_FLOW = "the JSON report, and the page that --html writes"
@@ -100,8 +100,8 @@ def _figures_by_step(steps: Mapping[str, Mapping[str, Any]]) -> Iterator[str]:
 
 def _run_in_brief(report: Mapping[str, Any], more: str) -> Iterator[str]:
     yield from _rows([("input", summary.about_the_input(report))])
-    files = {key: report.get(key) or None for key in ("outputs", "kept_files", "reference")}
-    yield from entries(files)
+    files = "outputs", "rgb_file", "map_table_file", "kept_files", "reference"
+    yield from entries({key: report.get(key) or None for key in files})
     for step in report.get("steps", [report]):
         if design := (step.get("design") or {}).get("file"):
             yield from entries({"design_file": design})

@@ -129,7 +129,7 @@ def check_result(gather: Gather, output: Array, period: float, per_trace: bool) 
     levels = gains[known & ~blank]
     swing = float(np.ptp(levels)) if levels.size else 0.0
     if swing > constants.WILD_SWING_DB:
-        faults[Fault.SWING] = f"had a gain that varies by {swing:.0f} dB along the trace"
+        faults[Fault.SWING] = f"had a gain that varied by {swing:.0f} dB along the trace"
 
     if per_trace:
         phase, frequency = phase_scatter(gather.data, output, period)

@@ -11,14 +11,14 @@ class NullReason(Enum):
 
     FEW = "The gathers tested have too few live traces or samples to tell signal from noise"
     UNRELATED = "Neighbouring traces are too unlike to tell signal from noise"
-    SLOW_WAVES = "No SNR is given, since ground roll cannot be measured apart from the filter"
-    OTHER_TOOL = "The noise that another tool leaves can be measured only by running that tool"
+    SLOW_WAVES = "No SNR can be estimated for a filter of ground roll"
+    OTHER_TOOL = "The output SNR cannot be estimated without running another tool again"
     STEEP_WAVES = (
         "The tool removed steep coherent waves, such as ground roll. What it did to the "
         "reflections under them can be measured only by running it"
     )
     STATICS = "Large statics make signal pass for noise, so no SNR is given"
-    LOUD = "A few strong samples, which may be signal or noise, dominate the true amplitudes"
+    LOUD = "No SNR is given where a few strong samples, of signal or of noise, would decide it"
     UNSTABLE = "The filter gave no stable result in its injection test"
 
 
