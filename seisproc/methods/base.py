@@ -109,6 +109,7 @@ class Findings:
         return {}
 
     def warnings(self) -> list[str]:
+        """Return sentences that name options as at the shell; `report.dialects` rewords them."""
         return []
 
     def advice(self) -> str:

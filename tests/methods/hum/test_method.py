@@ -28,6 +28,12 @@ def test_lines_between_bins_are_found_and_removed(hz, method):
     assert snr(CLEAN, seisproc.humfilter(humming(hz * TIMES), DT, method=method)) > 28
 
 
+def test_the_verdict_names_each_fundamental_and_no_harmonic():
+    sgy.write("in.sgy", humming(60 * TIMES) + humming(50 * TIMES, seed=1) - CLEAN, DT)
+    verdict = report("humfilter", "in.sgy", "out.sgy")["verdict"]
+    assert verdict.startswith("Hum at 50.00 Hz and 60.00 Hz was attenuated on 24 traces.")
+
+
 def test_a_drifting_line():
     assert snr(CLEAN, seisproc.humfilter(humming(60 * TIMES + 0.05 * TIMES**2), DT)) > 28
 
