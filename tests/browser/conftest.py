@@ -13,6 +13,8 @@ from playwright.sync_api import sync_playwright
 WIDE, NARROW = {"width": 1400, "height": 900}, {"width": 360, "height": 740}
 LAPTOP = {"width": 1280, "height": 800}
 FIREFOX = os.environ.get("FIREFOX")
+# Playwright loses a page that Back restores from this cache.
+_NO_PAGE_CACHE = {"browser.sessionhistory.max_total_viewers": 0}
 
 
 @pytest.fixture(scope="session")
@@ -22,7 +24,9 @@ def browser():
         pytest.fail("The browser was not found; install it, or name it in CHROMIUM or FIREFOX.")
     with sync_playwright() as playwright:
         if FIREFOX:
-            yield playwright.firefox.launch(channel="moz-firefox", executable_path=program)
+            yield playwright.firefox.launch(
+                channel="moz-firefox", executable_path=program, firefox_user_prefs=_NO_PAGE_CACHE
+            )
         else:
             yield playwright.chromium.launch(executable_path=program)
 

@@ -105,7 +105,10 @@ def test_zoom_pan_and_the_readout(tones):
     tones.mouse.wheel(0, -100)
     tones.keyboard.up("Control")
     tones.wait_for_selector(".zoomed")
-    tones.mouse.dblclick(*place(tones, 0.5, 0.5))
+    if FIREFOX:  # to which Playwright sends two single clicks
+        plots(tones).dispatch_event("dblclick")
+    else:
+        tones.mouse.dblclick(*place(tones, 0.5, 0.5))
     assert np.array_equal(drawn(tones), whole)
 
 
