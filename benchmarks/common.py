@@ -39,12 +39,6 @@ def separation(section):
     return np.mean(ranks) / above.size
 
 
-def timed(function, *arguments):
-    started = time.perf_counter()
-    result = function(*arguments)
-    return time.perf_counter() - started, result
-
-
 def table(title, header, rows):
     """Print a Markdown table, each row as soon as it is measured."""
     print(f"\n{title}\n\n| {' | '.join(header)} |\n|{'---|' * len(header)}")

@@ -6,6 +6,7 @@ measure part of a page, and no figure is ever typed. Each template may also use 
 """
 
 import argparse
+import math
 import re
 import time
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
@@ -32,6 +33,12 @@ def number(value: Any, digits: int = 1) -> str:
     return f"{value:z.{digits}f}"
 
 
+def span(values: Iterable[float]) -> str:
+    """Format the range of the values that are not NaN, in whole numbers."""
+    known = sorted(round(value) for value in values if not math.isnan(value))
+    return " to ".join(map(str, dict.fromkeys(known[:1] + known[-1:])))
+
+
 def markdown_table(header: Sequence[str], rows: Iterable[Sequence[Any]], digits: int = 1) -> str:
     """Format a table, with its floats to `digits` decimals."""
     lines = [_table_row(header), "|---" * len(header) + "|"]
@@ -48,6 +55,7 @@ def _table_row(cells: Sequence[str]) -> str:
 
 _JINJA = Environment(undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True)
 _JINJA.filters["number"] = number
+_JINJA.filters["span"] = span
 _JINJA.globals["table"] = markdown_table
 
 

@@ -1,17 +1,22 @@
-"""Simple filters that a processor could write in a few lines. Each yields its output for every
-setting worth trying, so that the best can be chosen against the answer."""
+"""Simple filters that a processor could write in a few lines.
 
-from functools import cache, lru_cache
-from itertools import product
+Each yields its output for every setting worth trying, so that the best can be chosen against the
+answer.
+"""
+
+from collections.abc import Iterable, Iterator
+from functools import lru_cache
+from itertools import islice, product
 
 import numpy as np
 from scipy import fft, linalg, ndimage, signal
 
 import seisproc
 from benchmarks.common import snr
+from seisproc.arrays import Array
 from seisproc.estimators.frequency import dominant_frequency
 from seisproc.estimators.gain import running_rms
-from seisproc.synth.parts import filtered
+from seisproc.synth.parts import Synthetic, filtered
 from seisproc.transforms.gabor import minimum_phase
 from seisproc.transforms.steering import local_dips
 from seisproc.transforms.stft import STFT
@@ -19,17 +24,17 @@ from seisproc.transforms.stft import STFT
 _OVERSAMPLING = 4  # so that linear interpolation in time loses no high frequencies
 
 
-def best_snr(made, outputs):
+def best_snr(made: Synthetic, outputs: Iterable[Array]) -> float:
     return max(snr(made.clean, output) for output in outputs)
 
 
-def notches(made, hz):
+def notches(made: Synthetic, hz: float) -> Iterator[Array]:
     """Zero phase."""
     for quality in 3, 5, 10, 20, 40, 80:
         yield signal.filtfilt(*signal.iirnotch(hz, quality, 1 / made.dt), made.data, method="gust")
 
 
-def _sinusoid(made, hz, weights):
+def _sinusoid(made: Synthetic, hz: float, weights: Array) -> Array:
     """Each trace's weighted least-squares sinusoid."""
     angles = 2 * np.pi * hz * made.dt * np.arange(made.data.shape[1])
     waves = np.stack([np.cos(angles), np.sin(angles)])
@@ -37,7 +42,7 @@ def _sinusoid(made, hz, weights):
     return np.linalg.solve(weighted @ waves.T, weighted @ made.data.T).T @ waves
 
 
-def sinusoid_fits(made, hz):
+def sinusoid_fits(made: Synthetic, hz: float) -> Iterator[Array]:
     """Over the whole trace, or in Hann windows that overlap by half.
 
     The weights grow by exp(growth) along the trace, since its quiet end shows the hum best.
@@ -50,88 +55,68 @@ def sinusoid_fits(made, hz):
         yield made.data - sum(x * _sinusoid(made, hz + error, x * weights) for x in windows)
 
 
-def _hann_windows(samples, hops):
+def _hann_windows(samples: int, hops: int) -> Array:
     away = np.abs(np.arange(samples) * hops / samples - np.arange(hops + 1)[:, None]).clip(0, 1)
     return np.cos(np.pi / 2 * away) ** 2
 
 
-def _band_passes(data, dt):
+def _band_passes(data: Array, dt: float) -> Iterator[Array]:
     for low, high in product((4, 10), (45, 55, 70)):
         yield filtered(data, dt, [low / 2, 1.5 * low, high, 1.4 * high], [0, 1, 1, 0])
 
 
-def trace_mixes(made):
+def trace_mixes(made: Synthetic) -> Iterator[Array]:
     """A band-pass, and a Gaussian mean of the neighbours."""
     for passed, sigma in product(_band_passes(made.data, made.dt), (0.5, 0.8, 1.2, 2, 3)):
-        yield ndimage.gaussian_filter(passed, sigma, axes=range(passed.ndim - 1))
+        yield ndimage.gaussian_filter1d(passed, sigma, axis=0)
 
 
-def predictions(made):
-    """f-x or f-x-y prediction, and a band-pass."""
-    widths = (16, 24) if made.data.ndim == 3 else (24, 48, 96)
-    for length, width, time in product((3, 5), widths, (0.1, 0.2)):
+def predictions(made: Synthetic) -> Iterator[Array]:
+    """f-x prediction, and a band-pass."""
+    for length, width, time in product((3, 5), (24, 48, 96), (0.1, 0.2)):
         output = seisproc.fxdecon(
             made.data, made.dt, length=length, window_traces=width, window_time=time
         )
         yield from (output, *_band_passes(output, made.dt))
 
 
-def steered_medians(made):
-    """A dip-steered median: over a run of traces in a section, and over a disc in a cube.
+def steered_medians(made: Synthetic) -> Iterator[Array]:
+    """The median of a run of traces, along the local dips.
 
     The dips are measured on the data, and then again on the output of a first short pass.
     """
     data = made.data.astype(np.float32)
-    rows = data.reshape(-1, data.shape[-1])
-    period = 1 / dominant_frequency(rows, np.ones(rows.shape, bool), coherent=True)
-    radii = (1.5, 2.3, 3.2, 4.3, 5.4) if data.ndim == 3 else (1, 2, 3, 4, 6, 8, 11, 15, 20)
+    period = 1 / dominant_frequency(data, np.ones(data.shape, bool), coherent=True)
     for width in 7, 15:
-        (guide,) = medians_along_dips(data, data, period, width, [radii[1]])
-        yield from medians_along_dips(data, guide, period, width, radii)
+        (guide,) = _medians_along(data, local_dips(data, period, width), [2])
+        dips = local_dips(guide, period, width)
+        yield from _medians_along(data, dips, [1, 2, 3, 4, 6, 8, 11, 15, 20])
 
 
-def medians_along_dips(data, guide, period, width, radii):
-    """Yield the median within each radius, along the dips of `guide` over `width` traces."""
-    lateral = range(data.ndim - 1)
-    dips = [local_dips(guide.swapaxes(a, -2), period, width).swapaxes(a, -2) for a in lateral]
-    fine = signal.resample_poly(data, _OVERSAMPLING, 1, axis=-1)
-    start = np.indices(data.shape, np.float32)
-
-    @cache
-    def path_end(offset):
-        """Where the layers through each sample meet the trace at `offset` from it."""
-        if not any(offset):
-            return start
-        step = np.sign(offset)
-        return _along_dips(path_end(tuple(offset - step)), step, dips)
-
-    @cache
-    def neighbours(offset):
-        places = path_end(offset).copy()
-        places[-1] = _OVERSAMPLING * places[-1].clip(0, data.shape[-1] - 1)
-        return ndimage.map_coordinates(fine, places, order=1, cval=np.nan)
-
+def _medians_along(data: Array, dips: Array, radii: list[int]) -> Iterator[Array]:
+    """Yield the median within each radius, in traces."""
+    fine = signal.resample_poly(data, _OVERSAMPLING, 1, axis=1)
+    left, right = (list(islice(_neighbours(fine, dips, step), max(radii))) for step in (-1, 1))
     for radius in radii:
-        square = product(range(-int(radius), int(radius) + 1), repeat=len(lateral))
-        values = [neighbours(offset) for offset in square if np.linalg.norm(offset) <= radius]
-        values = np.sort(values, axis=0)  # NaN, from beyond the edges, goes last
+        values = np.sort([data, *left[:radius], *right[:radius]], axis=0)  # NaN goes last
         count = np.isfinite(values).sum(axis=0, keepdims=True)
         middle = np.concatenate([(count - 1) // 2, count // 2])
         yield np.take_along_axis(values, middle, 0).mean(axis=0)
 
 
-def _along_dips(start, step, dips):
-    """Follow the layers to an adjacent trace, by the midpoint rule."""
-    half = np.reshape(step / 2, (-1, *[1] * len(start))).astype(np.float32)
-    places = start.copy()
-    places[:-1] += half
-    midway = [ndimage.map_coordinates(dip, places, order=1, mode="nearest") for dip in dips]
-    places[:-1] += half
-    places[-1] += np.sum(2 * half * midway, axis=0)
-    return places
+def _neighbours(fine: Array, dips: Array, step: int) -> Iterator[Array]:
+    """Follow the layers by the midpoint rule, and yield each trace's samples; NaN past the edge."""
+    rows, times = np.indices(dips.shape, np.float32)
+    while True:
+        times += step * ndimage.map_coordinates(
+            dips, [rows + step / 2, times], order=1, mode="nearest"
+        )
+        rows += step
+        columns = _OVERSAMPLING * times.clip(0, dips.shape[1] - 1)
+        yield ndimage.map_coordinates(fine, [rows, columns], order=1, cval=np.nan)
 
 
-def fk_thresholds(made):
+def fk_thresholds(made: Synthetic) -> Iterator[Array]:
     """Local f-k coefficients under a multiple of the noise's true level there are set to zero."""
     widths = (8, 16) if made.data.ndim == 3 else (16, 32, 64)
     for width, length in product(widths, (32, 64, 128)):
@@ -144,7 +129,7 @@ def fk_thresholds(made):
             yield _from_local_spectra(spectra * (ratios > multiple), frames)
 
 
-def _local_spectra(data, frames):
+def _local_spectra(data: Array, frames: list[STFT]) -> Array:
     data = data.astype(np.float32)
     for axis, each in enumerate(frames):
         data = each.split(data, 2 * axis)
@@ -152,19 +137,19 @@ def _local_spectra(data, frames):
     return fft.rfftn(data, axes=range(1, data.ndim, 2))
 
 
-def _from_local_spectra(spectra, frames):
+def _from_local_spectra(spectra: Array, frames: list[STFT]) -> Array:
     data = fft.irfftn(spectra, axes=range(1, spectra.ndim, 2))
     for axis, each in enumerate(frames):
         data = each.join(data * each.window.reshape(-1, *[1] * (data.ndim - axis - 2)), axis)
     return data
 
 
-def _low_cuts(made):
+def _low_cuts(made: Synthetic) -> Iterator[Array]:
     for hz in range(8, 41, 2):
         yield filtered(made.data, made.dt, [hz, 1.5 * hz], [0, 1])
 
 
-def low_cuts_in_a_cone(made):
+def low_cuts_in_a_cone(made: Synthetic) -> Iterator[Array]:
     """Only after a line from the source, so that the first arrivals are spared; or everywhere."""
     times = np.arange(made.data.shape[1]) * made.dt
     distances = np.abs(made.offsets)[:, None]
@@ -176,7 +161,7 @@ def low_cuts_in_a_cone(made):
         yield made.data + cone * (cut - made.data)
 
 
-def fans_under_agc(made):
+def fans_under_agc(made: Synthetic) -> Iterator[Array]:
     """An f-k fan under an AGC, which is then undone."""
     for seconds, speed in product((0.1, 0.3), range(600, 3001, 400)):
         level = running_rms(made.data / made.data.std(), round(seconds / made.dt))
@@ -185,7 +170,7 @@ def fans_under_agc(made):
         )
 
 
-def _spiked(data, design, white, phase):
+def _spiked(data: Array, design: Array, white: float, phase: str) -> Array:
     """Under the Wiener filter of 200 ms that spikes the gather's mean autocorrelation."""
     size = 2 * data.shape[1]
     taps = min(100, design.shape[1] // 2)
@@ -197,7 +182,7 @@ def _spiked(data, design, white, phase):
 
 
 @lru_cache(maxsize=1)
-def _inverse_q_filters(samples, dt, dispersive):
+def _inverse_q_filters(samples: int, dt: float, dispersive: bool) -> list[Array]:
     """Matrices from a trace's padded spectrum to its samples, for each Q and limit on the gain."""
     hz = fft.rfftfreq(2 * samples, dt)
     times = np.arange(samples)[:, None] * dt
@@ -211,7 +196,7 @@ def _inverse_q_filters(samples, dt, dispersive):
     return matrices
 
 
-def inverse_q_and_wieners(made, phase):
+def inverse_q_and_wieners(made: Synthetic, phase: str) -> Iterator[Array]:
     """One Q undone, with its gain limited, and then one spiking filter."""
     samples = made.data.shape[1]
     spectra = fft.rfft(made.data, 2 * samples).astype(np.complex64)

@@ -27,7 +27,7 @@ FILTERS: dict[str, Callable[..., Array]] = {
 }
 
 # The SNR of the input, in dB, by the kind of noise.
-MODEL_NOISE_DB = {"white": 0, "band": 0, "erratic": 0, "migrated": 5}
+MODEL_NOISE_DB = {"white": 0, "erratic": 0, "migrated": 5}
 SHOT_NOISE_DB = {"band": 3, "erratic": -12}
 NOISE_NAMES = {"white": "White", "band": "In-band", "erratic": "Erratic", "migrated": "Migrated"}
 
@@ -78,7 +78,7 @@ def on_models() -> dict[str, Any]:
             scores = (snr(made.clean[fault], output[fault]) for output in outputs)
             rows.append(["Migrated, at the fault", *scores])
     peak_gains = losses_without(rtfpf_stages.PEAK, list(rtfpf_stages.cases()))["SNR, dB"].values()
-    return {"rows": rows, "peak_gain": max(peak_gains)}
+    return {"rows": rows, "peak_effect": max(map(abs, peak_gains))}
 
 
 def noisy_shot_scores(shot: Record, noise: str) -> list[float]:

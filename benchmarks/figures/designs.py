@@ -4,6 +4,7 @@ Each pair is processed separately, and then under the design of its first sectio
 """
 
 import tempfile
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from typing import Any
 import numpy as np
 
 import seisproc
+from seisproc.arrays import Array
 from seisproc.synth.models import make
 from seisproc.synth.parts import random_noise
 
@@ -26,7 +28,7 @@ CHANGE = 0.5  # by which the monitor is brighter in the reservoir
 SNR = 10  # dB, of the near stack; the far one has the same noise level
 
 
-def sections(seed):
+def sections(seed: int) -> tuple[Array, ...]:
     """(near, far, near with other noise, monitor). The base is the near stack.
 
     The monitor shares the base's noise, so all that differs in the overburden is harm.
@@ -44,19 +46,22 @@ def sections(seed):
     return near, far + noises[1], clean + noises[2], near + change
 
 
-def one_section(traces, dt, **options):
+def one_section(traces: Array, dt: float, **options: Any) -> Array:
     return seisproc.ewt_slices(traces, dt, freq=25, balance=True, **options)[25]
 
 
-def rms(values):
+def rms(values: Array) -> float:
     return np.sqrt(np.mean(np.square(values, dtype=float)))
 
 
-def figures(process, near, far, pilot, monitor, design):
+def figures(
+    process: Callable[..., Array], model: tuple[Array, ...], design: Path | None
+) -> tuple[float, float]:
     """(far over near at the target; NRMS of the surveys in the overburden, in percent).
 
     Both stacks are projected on the pilot, with which only their signal correlates.
     """
+    near, far, pilot, monitor = model
     near = process(near, DT, save_design=design)
     far, pilot, monitor = (process(x, DT, design=design) for x in (far, pilot, monitor))
     ratio = np.vdot(far[TARGET], pilot[TARGET]) / np.vdot(near[TARGET], pilot[TARGET])
@@ -77,16 +82,15 @@ DENOISERS = seisproc.surelet, seisproc.rtfpf, seisproc.fxdecon
 def on_models() -> dict[str, Any]:
     models = [sections(seed) for seed in SEEDS]
 
-    def means(process, design=None):
-        return np.mean([figures(process, *model, design) for model in models], axis=0)
+    def means(process: Callable[..., Array], design: Path | None = None) -> Array:
+        return np.mean([figures(process, model, design) for model in models], axis=0)
 
     rows = []
     with tempfile.TemporaryDirectory() as folder:
         for name, process in COMMANDS.items():
-            ratios, differences = zip(
-                means(process), means(process, Path(folder, "design.json")), strict=True
-            )
-            rows.append([name, *ratios, *differences])
+            apart = means(process)
+            together = means(process, Path(folder, "design.json"))
+            rows.append([name, apart[0], together[0], apart[1], together[1]])
     ratios, differences = np.transpose([means(denoiser) for denoiser in DENOISERS])
     true_ratio, _ = means(lambda traces, _dt, **_options: traces)
     return {

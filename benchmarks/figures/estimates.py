@@ -13,6 +13,7 @@ import seisproc
 from benchmarks.common import table
 from benchmarks.figures import harm, records
 from benchmarks.figures.denoisers import FILTERS
+from benchmarks.pages import span
 from seisproc.arrays import Array
 from seisproc.parameters.reading import Reading
 from seisproc.qc.figures import KEYS
@@ -43,13 +44,13 @@ SWAMPED_SHOTS = _shots((-33, -28))
 # The row's name, the function, its options, and the models.
 CASES = (
     ("`surelet`", seisproc.surelet, {}, RANDOM),
-    ("`rtfpf`", seisproc.rtfpf, {}, RANDOM),
     ("`surelet`", seisproc.surelet, {}, WEAK),
     ("`surelet`, erratic", seisproc.surelet, {}, ERRATIC),
     ("`--ground-roll`", seisproc.rtfpf, {"ground_roll": True}, SHOTS),
     ("`--ground-roll`", seisproc.rtfpf, {"ground_roll": True}, SWAMPED_SHOTS),
 )
 FURTHER_CASES = (
+    ("`rtfpf`", seisproc.rtfpf, {}, RANDOM),
     ("`fxdecon`", seisproc.fxdecon, {}, RANDOM),
     ("`fxdecon`, erratic", seisproc.fxdecon, {}, ERRATIC),
     ("`rtfpf --method plain`", seisproc.rtfpf, {"method": "plain", "window": 11}, RANDOM),
@@ -77,14 +78,6 @@ def errors(
         for figures in (result.report["balanced"], exact.balanced.figures())
     )
     return estimate - truth
-
-
-def span(values: Sequence[float]) -> str:
-    """The range of the values that are known, in whole numbers."""
-    known = [round(value) for value in values if np.isfinite(value)]
-    if not known:
-        return ""
-    return " to ".join(map(str, sorted({min(known), max(known)})))
 
 
 def model_rows(cases: Sequence[Any]) -> Iterator[list[str]]:

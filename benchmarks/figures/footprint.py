@@ -1,6 +1,7 @@
 """Acquisition footprint: how much is removed, and how often it is found where there is none."""
 
 from collections import Counter
+from collections.abc import Iterator
 from itertools import product
 from pathlib import Path
 from typing import Any
@@ -8,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.common import table
+from seisproc.arrays import Array
 from seisproc.estimators.footprint.detect import find_peaks
 from seisproc.estimators.footprint.fit import without_footprint
 from seisproc.synth.cube import DT
@@ -17,34 +19,39 @@ from seisproc.synth.parts import random_noise, ricker
 
 PERIODS = (2, 3), (4, 6), (4.7, 7.3), (8, 12)  # in inlines and crosslines
 NOISE_DB = 20, 10, 0  # the SNR under migrated noise
+SEEDS = range(3)
 TRIALS = 40  # of each model with no footprint
 FIRST_TRIAL = 100  # the detector was developed on lower seeds
 TIMES = np.arange(200) * DT
 
 
-def peaks_of(data, live):
+def peaks_of(data: Array, live: Array) -> Any:
     return find_peaks([((data * live / data.std()).astype(np.float32), live)], DT)
 
 
-def percents_left(snr, holes=0.0):
+def _percents_left(seed: int, snr: float, holes: float) -> Iterator[float]:
     """For each of `PERIODS`, the RMS error after removal, in percent of the stripes' RMS."""
-    made = make("cube", snr=snr, noise="migrated")
-    rng = np.random.default_rng(1)
+    made = make("cube", seed, snr=snr, noise="migrated")
+    rng = np.random.default_rng(seed)
     live = np.broadcast_to(rng.random((*made.data.shape[:2], 1)) >= holes, made.data.shape)
     for periods in PERIODS:
         stripes = footprint_stripes(rng, made.clean, DT, periods) * live
         data = (made.data * live + stripes).astype(np.float32)
         output = without_footprint(data, live, DT, peaks_of(data, live))
-        yield round(100 * np.linalg.norm(output - made.data * live) / np.linalg.norm(stripes))
+        yield 100 * np.linalg.norm(output - made.data * live) / np.linalg.norm(stripes)
 
 
-def _models(rng):
+def percents_left(snr: float, holes: float = 0.0) -> Array:
+    return np.mean([list(_percents_left(seed, snr, holes)) for seed in SEEDS], axis=0)
+
+
+def _models(rng: np.random.Generator) -> Iterator[tuple[str, Array]]:
     """Yield cubes of one random size that have no footprint."""
     inlines, crosslines = rng.integers(14, 72, 2)
     i, x = np.indices((inlines, crosslines, 1))[:2]
     across = i - inlines / 2
 
-    def layers(delays):
+    def layers(delays: Array | float) -> Array:
         fine = np.arange(-2, 3, DT / 8)
         spikes = rng.laplace(size=len(fine)) * (rng.random(len(fine)) < 0.025)
         wavelet = ricker(np.arange(-160, 161) * DT / 8, rng.uniform(20, 40))
@@ -67,7 +74,7 @@ def _models(rng):
     yield "`cube`", make("cube", int(rng.integers(999)), gathers=inlines, traces=crosslines).clean
 
 
-def false_alarms():
+def false_alarms() -> Counter[str]:
     alarms = Counter()
     for seed in range(FIRST_TRIAL, FIRST_TRIAL + TRIALS):
         rng = np.random.default_rng(seed)
@@ -80,11 +87,11 @@ def false_alarms():
 
 
 def on_models() -> dict[str, Any]:
-    quiet, noisy = (list(percents_left(snr)) for snr in (NOISE_DB[0], NOISE_DB[-1]))
+    quiet, noisy = (percents_left(snr) for snr in (NOISE_DB[0], NOISE_DB[-1]))
     alarms = false_alarms()
     return {
-        "quiet": {"snr": NOISE_DB[0], "left": (min(quiet), max(quiet))},
-        "noisy": {"snr": NOISE_DB[-1], "left": (min(noisy), max(noisy))},
+        "quiet": {"snr": NOISE_DB[0], "left": quiet},
+        "noisy": {"snr": NOISE_DB[-1], "left": noisy},
         "alarms": alarms.total(),
         "cubes": TRIALS * len(alarms),
     }

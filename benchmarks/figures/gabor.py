@@ -1,6 +1,7 @@
 """`gabor-decon` on modelled earths, raw shots and stacks, beside Wiener filters."""
 
 from collections import defaultdict
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -21,6 +22,7 @@ from seisproc.synth.parts import filtered
 from seisproc.transforms.spectra import effective_bandwidth, levelled_spectrum
 
 SEEDS = range(3)
+Q_FACTOR = 2  # a change by more is counted
 RINGING_LAGS = 0.04, 0.2  # s
 _AGC_SECONDS = 0.5
 _WIENER_SECONDS = 0.2
@@ -151,6 +153,7 @@ def on_a_shot(shot: Record) -> tuple[dict[str, tuple[float, ...]], float]:
         "Wiener": with_spectrum_of(ours.output, spiking(shot.data, shot.dt), shot.dt),
     }
     denoised = reported(shot, harm.output_of(shot, seisproc.surelet))
+    # Where no absorption is found, Q is null.
     low, high = sorted(each.report["q"] or HIGHEST_Q for each in (ours, denoised))
     return {name: field_figures(x, shot.dt) for name, x in outputs.items()}, high / low
 
@@ -166,13 +169,14 @@ def on_records(folder: Path) -> dict[str, Any]:
     return {
         "rows": rows,
         "lags_ms": [round(1e3 * lag) for lag in RINGING_LAGS],
-        "q_factor": {"median": np.median(q_factors), "worst": max(q_factors)},
+        "q_factor": Q_FACTOR,
+        "unsteady_q": sum(factor > Q_FACTOR for factor in q_factors),
         "stacks": {key: np.mean([report[key] for report in reports]) for key in keys},
     }
 
 
 def details(_folder: Path | None) -> None:
-    def rows() -> Any:
+    def rows() -> Iterator[tuple[Any, ...]]:
         for name, earth in EARTHS.items():
             scores, held = on_an_earth(earth)
             yield name, *scores.values(), f"{np.mean(held):.0%}"

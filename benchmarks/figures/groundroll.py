@@ -6,14 +6,21 @@ from typing import Any
 
 import numpy as np
 
+from benchmarks.common import table
 from benchmarks.figures import baselines, harm, records
 from benchmarks.figures.records import Record
+from benchmarks.pages import span
 from seisproc.arrays import Array
 from seisproc.synth.models import make
 from seisproc.synth.parts import Synthetic, filtered
 
 SEEDS = 1, 2, 3, 4, 5
-SPREADS = {"`land`": np.s_[:], "`land`, alternate traces": np.s_[::2]}
+SPREADS = {
+    "Split": np.s_[:],
+    "End-on": np.s_[60:],
+    "Alternate traces": np.s_[::2],
+    "A quarter missing": np.random.default_rng(0).random(120) > 0.25,
+}
 
 STRONG_ROLL_SHOTS = 2, 5, 6, 8, 19, 25
 LOW_CUT_HZ = 12, 18
@@ -33,13 +40,15 @@ def scores(made: Synthetic) -> list[float]:
     return [baselines.best_snr(made, outputs) for outputs in candidates]
 
 
+def mean_scores(spread: str) -> Array:
+    kept = SPREADS[spread]
+    shots = (make("land", seed) for seed in SEEDS)
+    spreads = (Synthetic(x.data[kept], x.clean[kept], x.dt, x.offsets[kept]) for x in shots)
+    return np.mean([scores(each) for each in spreads], axis=0)
+
+
 def on_models() -> dict[str, Any]:
-    shots = [make("land", seed) for seed in SEEDS]
-    rows = []
-    for name, kept in SPREADS.items():
-        spreads = (Synthetic(x.data[kept], x.clean[kept], x.dt, x.offsets[kept]) for x in shots)
-        rows.append([name, *np.mean([scores(spread) for spread in spreads], axis=0)])
-    return {"rows": rows, "seeds": len(SEEDS)}
+    return dict(zip(("input", "default", "low_cut", "fan"), mean_scores("Split"), strict=True))
 
 
 def low_cut(data: Array, dt: float, **_headers: Any) -> Array:
@@ -72,7 +81,7 @@ def field_column(folder: Path, function: harm.Filter, treated: Sequence[Record])
     median, worst, first_arrivals = harm.summary(treated, function)
     shallow = [shallow_reflection_kept(shot, function) for shot in treated]
     return {
-        "Energy removed, dB": f"{min(falls):.0f} to {max(falls):.0f}",
+        "Energy removed, dB": span(falls),
         "Reflections kept, median %": median,
         "Reflections kept, worst %": worst,
         "First arrivals kept, worst %": first_arrivals,
@@ -94,3 +103,8 @@ def on_records(folder: Path) -> dict[str, Any]:
         "shallow_ms": round(1e3 * SHALLOW_TIME),
         "near_traces": NEAR_TRACES,
     }
+
+
+def details(_folder: Path | None) -> None:
+    rows = ((spread, *mean_scores(spread)) for spread in SPREADS)
+    table("SNR in dB on `land`", ["Spread", "Input", "Default", "Low-cut", "Fan"], rows)

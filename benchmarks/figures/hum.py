@@ -31,14 +31,9 @@ LINES = {
     "Swelling tenfold": Line(50.1, envelope=10 ** (TIMES / 2)),
     "Switched on": Line(50.1, envelope=TIMES > 0.7),
 }
-# docs/papers.md has the line on a DFT bin.
-SHOWN = [name for name in LINES if "DFT" not in name]
+SHOWN = "Steady", "Drifting", "Switched on"  # the ablation tries them all
 
-HUMMING = {
-    "Shot 3": (records.shot_name(3), 60),
-    "Shot 37": (records.shot_name(37), 50),
-    "Near-surface": (records.NEAR_SURFACE_SHOT, 60),
-}
+MAINS_HZ = {records.shot_name(3): 60, records.shot_name(37): 50, records.NEAR_SURFACE_SHOT: 60}
 CLEAR_LINE_DB = 10
 SIGNAL_BAND_HZ = 5, 40
 _LINE_HALF_WIDTH_HZ = 0.5
@@ -89,27 +84,35 @@ def line_heights(data: Array, dt: float, mains_hz: float) -> Array:
     return 10 * np.log10(power[:, line].mean(axis=1) / power[:, flanks].mean(axis=1))
 
 
-def change_in_the_signal_band(record: Record, output: Array) -> float:
-    """In dB, relative to the data in that band."""
+def change_below_the_signal(record: Record, output: Array) -> float:
+    """How far the change in `SIGNAL_BAND_HZ` lies below the data there, in dB."""
     low, high = SIGNAL_BAND_HZ
     corners = [low - 1, low, high, high + 1]
     before, after = (filtered(x, record.dt, corners, [0, 1, 1, 0]) for x in (record.data, output))
-    return -snr(before, after)
+    return snr(before, after)
+
+
+def on_a_record(record: Record, mains_hz: float) -> tuple[float, float, float]:
+    """(the line's median height where it was clear, before and after; the change elsewhere)."""
+    output = harm.output_of(record, seisproc.humfilter)
+    before, after = (line_heights(x, record.dt, mains_hz) for x in (record.data, output))
+    clear = before > CLEAR_LINE_DB
+    return (
+        np.median(before[clear]),
+        np.median(after[clear]),
+        change_below_the_signal(record, output),
+    )
 
 
 def on_records(folder: Path) -> dict[str, Any]:
-    rows = []
-    for name, (ending, mains_hz) in HUMMING.items():
-        record = records.load(folder, ending)
-        output = harm.output_of(record, seisproc.humfilter)
-        change = change_in_the_signal_band(record, output)
-        before, after = (line_heights(x, record.dt, mains_hz) for x in (record.data, output))
-        clear = before > CLEAR_LINE_DB
-        rows.append([name, np.median(before[clear]), np.median(after[clear]), change])
-    shots = records.shots(folder)
+    found = [on_a_record(records.load(folder, name), hz) for name, hz in MAINS_HZ.items()]
+    before, after, changes = np.transpose(found)
+    kept = [harm.reflections_kept(shot, seisproc.humfilter) for shot in records.shots(folder)]
     return {
-        "rows": rows,
+        "records": len(found),
+        "before": before,
+        "after": after,
         "band": SIGNAL_BAND_HZ,
-        "clear_db": CLEAR_LINE_DB,
-        "least_kept": min(harm.reflections_kept(shot, seisproc.humfilter) for shot in shots),
+        "change_below": min(changes),
+        "least_kept": min(kept),
     }

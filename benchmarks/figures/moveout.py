@@ -26,7 +26,6 @@ NOISE_DB = 3  # under the reflections
 SORTS = {"Shots": ("fldr", Trace.RECORD), "CMPs": ("cdp", Trace.CDP)}
 STEPS: dict[str, tuple[str, dict[str, Any]]] = {
     "`surelet`": ("surelet", {}),
-    "`rtfpf`": ("rtfpf", {}),
     "`--ground-roll`": ("rtfpf", {"ground_roll": True}),
     "`gabor-decon`": ("gabor-decon", {}),
 }

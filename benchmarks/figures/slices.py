@@ -36,7 +36,7 @@ TOP = round(wedge.top_time(250) / wedge.DT)
 MIDDLES = np.arange(101), TOP + np.rint(THICKNESS / 2 / wedge.DT).astype(int)
 
 
-def width_at_half_height(places, values):
+def width_at_half_height(places: Array, values: Array) -> float:
     """Of the highest peak, between the nearest crossings of half its height."""
     peak = values.argmax()
     crossings = []
@@ -50,21 +50,20 @@ def on_models() -> dict[str, Any]:
     """The thickness, in ms, at which the wedge is brightest at the low end of its band."""
     found = {}
     for method in "ewt", "centred":
-        section = seisproc.ewt_slices(WEDGE.data, wedge.DT, freq=TUNING_HZ, method=method)[
-            TUNING_HZ
-        ]
-        found[method] = 1e3 * THICKNESS[section[MIDDLES].argmax()]
+        sections = seisproc.ewt_slices(WEDGE.data, wedge.DT, freq=TUNING_HZ, method=method)
+        found[method] = 1e3 * THICKNESS[sections[TUNING_HZ][MIDDLES].argmax()]
     return {"hz": TUNING_HZ, "tuning": 1e3 / (2 * TUNING_HZ), **found}
 
 
 def pulse_width(data: Array, dt: float, frequencies: list[float], method: str) -> float:
-    """How long a strong added reflection looks in the section of the middle frequency, in ms."""
-    hz = frequencies[1]
+    """How long a strong added reflection looks, in ms, as the mean of the three sections."""
     times = (np.arange(data.shape[1]) - data.shape[1] // 3) * dt
-    pulse = 20 * data.std() * ricker(times, hz)
+    pulse = 20 * data.std() * ricker(times, frequencies[1])
     near = np.abs(times) < 0.3
-    section = seisproc.ewt_slices(data + pulse, dt, freq=frequencies, method=method)[hz]
-    return 1e3 * width_at_half_height(times[near], section.mean(axis=0)[near])
+    sections = seisproc.ewt_slices(data + pulse, dt, freq=frequencies, method=method).values()
+    return 1e3 * np.mean(
+        [width_at_half_height(times[near], x.mean(axis=0)[near]) for x in sections]
+    )
 
 
 def tone_width(data: Array, dt: float, hz: float, method: str) -> float:
@@ -81,7 +80,7 @@ def tone_width(data: Array, dt: float, hz: float, method: str) -> float:
 
 
 def section_figures(stack: Record, method: str) -> list[float]:
-    """(pulse width, tone width, correlation of neighbours, faintness of strong reflectors).
+    """(pulse width, tone width, correlation of neighbours, brightness of strong reflectors).
 
     The last is the amplitude that most of the strongest reflections exceed, over the section's
     mean, in the worst of the three default sections.
@@ -90,13 +89,12 @@ def section_figures(stack: Record, method: str) -> list[float]:
     frequencies = list(sections)
     envelope = np.abs(signal.hilbert(stack.data))
     strongest = envelope > np.percentile(envelope, 99)
+    faintest = 100 - REFLECTOR_SHARE
     return [
         pulse_width(stack.data[_ADDED_TO], stack.dt, frequencies, method),
         tone_width(stack.data[_ADDED_TO], stack.dt, frequencies[1], method),
         np.mean([np.corrcoef(x[1:].ravel(), x[:-1].ravel())[0, 1] for x in sections.values()]),
-        min(
-            np.percentile(x[strongest], 100 - REFLECTOR_SHARE) / x.mean() for x in sections.values()
-        ),
+        min(np.percentile(x[strongest], faintest) / x.mean() for x in sections.values()),
     ]
 
 
@@ -143,7 +141,7 @@ def on_records(folder: Path) -> dict[str, Any]:
     }
 
 
-def peak_frequencies():
+def peak_frequencies() -> Iterator[tuple[float, ...]]:
     """At the middle of the bed, against the peak of its spectrum and against 1/(2T)."""
     hz = np.linspace(1, 100, 2000)
     plain, balanced = (
@@ -159,7 +157,7 @@ def peak_frequencies():
         yield 1e3 * thickness, *map(float, found)
 
 
-def against_peers():
+def against_peers() -> Iterator[tuple[str, float]]:
     import ewtpy
     from vmdpy import VMD
 

@@ -228,12 +228,10 @@ def draw(path: Path) -> None:
 
 def repeat(pictures: Path) -> dict[str, Any]:
     draw(pictures / "gabor.png")
-    classic, projected = modelling_errors()
     means = {name: mean_correlations(name) for name in outputs(CASES[0], SEEDS[0])}
     return {
         "rows": [[name, *scores] for name, scores in means.items() if name != "Input"],
-        "projected_lead": max(means["Projected, best λ"] - means["Classic, best λ"]),
-        "errors": {"classic": classic, "projected": projected},
+        "forms_differ": np.abs(means["Projected, best λ"] - means["Classic, best λ"]).max(),
     }
 
 

@@ -113,6 +113,8 @@ def repeat(pictures: Path) -> dict[str, Any]:
     outputs = cmp_outputs(cmp)
     default = seisproc.rtfpf(cmp.data, cmp.dt, offsets=cmp.offsets)
     published = seisproc.rtfpf(cmp.data, cmp.dt, offsets=cmp.offsets, method="published")
+    thesis = [decibels for *_, decibels in TABLE_5_1]
+    ours = [snr(cmp.clean, output) for output in outputs.values()]
     shot = thesis_shot()
     filters = roll_filters(shot)
 
@@ -122,9 +124,8 @@ def repeat(pictures: Path) -> dict[str, Any]:
     return {
         "cmp": {
             "input_db": snr(cmp.clean, cmp.data),
-            "forms": list(outputs),
-            "thesis": [thesis for *_, thesis in TABLE_5_1],
-            "ours": [snr(cmp.clean, output) for output in outputs.values()],
+            "thesis": thesis,
+            "difference": np.abs(np.subtract(ours, thesis)).max(),
             "published": snr(cmp.clean, published),
             "default": snr(cmp.clean, default),
             "baseline": snr(cmp.clean, best_baseline(cmp)),

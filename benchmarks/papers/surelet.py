@@ -108,10 +108,9 @@ def paper_fx(model: Model) -> Callable[[Array, float], Array]:
 
 
 def comparisons(model: Model) -> dict[str, tuple[float | None, float]]:
-    """(the paper's SNR, ours) by method. A family has the mean of its wavelets, less Haar."""
+    """(the paper's SNR, ours) by method. The symlets have their mean, without Haar."""
     return {
         "Haar": (model.db[0], by_order(model, "db")[0]),
-        "Daubechies": (np.mean(model.db[1:]), np.mean(by_order(model, "db")[1:])),
         "Symlets": (np.mean(model.sym[1:]), np.mean(by_order(model, "sym")[1:])),
         "f-x prediction": (model.fx, output_snr(model, paper_fx(model))),
         "Default": (None, output_snr(model, seisproc.surelet)),

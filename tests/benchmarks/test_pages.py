@@ -58,3 +58,11 @@ def test_a_figure_that_is_missing_is_an_error():
         pages.render("# Title\n{{ hum.snr }}", {"hum": {}})
     with pytest.raises(ValueError, match="does not fit"):
         pages.markdown_table(["Case", "SNR"], [("a",)])
+
+
+@pytest.mark.parametrize(
+    ("values", "text"),
+    [([12.6, -0.2, float("nan")], "0 to 13"), ([2.9, 3.1], "3"), ([float("nan")], "")],
+)
+def test_a_span(values, text):
+    assert pages.span(values) == text
