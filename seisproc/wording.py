@@ -22,7 +22,7 @@ def listed(names: Sequence[str], most: int | None = None) -> str:
 
 def percent(value: float) -> str:
     """A whole percentage, unless that would make a small share look like nothing."""
-    return f"{value:.1g}%" if 0.01 <= value < 0.95 else f"{round(value)}%"
+    return f"{value:.1g}%" if 0.01 <= value < 0.95 else f"{round(value, 0) + 0.0:.0f}%"
 
 
 def decibels(value: float) -> str:

@@ -195,7 +195,7 @@ def _flagged(step: StepFigures, warned: bool) -> Iterator[str]:
     summary = flag_summary(count, step.gathers, step.figures["flagged_gathers"])
     if step.large_statics and step.method.lateral and not warned:
         summary += " Large statics were found; correct them first."
-    look = _LOOK if step.gathers == 1 else "--report qc.html shows what was removed"
+    look = _LOOK if step.gathers == 1 else "The page from --report qc.html shows the removed part"
     yield f"{summary} {look}."
 
 

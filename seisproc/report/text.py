@@ -95,7 +95,7 @@ def _figures_by_step(steps: Mapping[str, Mapping[str, Any]]) -> Iterator[str]:
     if any(summary.signal_on_the_stack(steps[name]) is not None for name in figures):
         yield from _notes(["For pre-stack data, signal preserved is measured on the stack."])
     for name in figures:
-        yield from _notes(summary.notes(steps[name]), f"Note on {steps[name]['step']}")
+        yield from _notes(summary.notes(steps[name]), f"Note on step {name.partition('.')[0]}")
 
 
 def _run_in_brief(report: Mapping[str, Any], more: str) -> Iterator[str]:
