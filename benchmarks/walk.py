@@ -14,7 +14,7 @@ from PIL import Image
 
 DOCS = Path(__file__).parent.parent / "docs"
 SCREENS = {
-    "overview": ("done/index.html", "1280,490"),
+    "overview": ("done/index.html", "1280,482"),
     "report": ("done/windy.sgy.qc.html", "1280,900"),
 }
 SCREEN_WIDTH = 900  # pixels, as kept
