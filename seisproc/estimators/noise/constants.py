@@ -39,10 +39,8 @@ NEGLIGIBLE_SHARE = 1e-3  # of the usual weight or cover, under which there are n
 GATHER_ANALYSIS = AnalysisSettings(width=32, samples=48, coherent_ratio=3.0, truncated_power=0.91)
 CUBE_ANALYSIS = AnalysisSettings(width=16, samples=32, coherent_ratio=4.0, truncated_power=0.96)
 ANALYSIS_PERIODS = 4  # in a window
-SIGNAL_HIGHEST = (
-    3.0  # times the dominant frequency: so far, traces are predicted and weak dips sought
-)
-SIGNAL_LONGEST_PERIOD = 12  # samples; a longer one counts as this there, for it would save little
+SIGNAL_HIGHEST = 3.0  # times the dominant frequency, for the prediction and for weak dips
+SIGNAL_LONGEST_PERIOD = 12  # samples; for such limits, a longer period counts as this
 MOST_RANKED_WAVENUMBERS = 128  # of more, every third is ranked; chosen for speed
 
 # estimate: which coefficients hold only noise
@@ -119,6 +117,8 @@ OVER_LEAST_SHARE = 1.1  # times the lower quartile of the noise's share
 
 # band
 BAND_ERROR_SHARE = 7e-3  # of the Wiener error at all frequencies, that may lie above the band
+BAND_LEAST = 2.0  # times the dominant frequency, which the band holds wherever the noise lies
+MOST_NOISE_SHARE = 4.0  # over the envelope's power, which no trace exceeds by more
 BAND_SIGNAL_RATIO = 6  # power over the noise's, beyond which one coefficient shows signal
 BAND_STANDARD_ERRORS = 3  # by which a dip's mean power shows a weak signal
 BAND_CHANCE_GAIN = 1.5e-3  # the mean Wiener gain of pure noise

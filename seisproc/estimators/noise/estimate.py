@@ -175,14 +175,14 @@ def analyse_noise(
         variance *= live
     noise = NoiseModel(time, variance, spectrum)
     share = 0.0
-    least_band = 0.0
+    least_band = constants.BAND_LEAST / period
     if stacked and (migrated := split.migrated_noise()):
         share = float(
             np.average(migrated.shares_beside(noise), weights=measured.sum(axis=0) + TINY)
         )
         if share > constants.LEAST_MIGRATED_SHARE:
             noise = migrated.plus_independent(noise)
-            least_band = migrated.frequency_over(constants.MIGRATED_ABOVE_BAND)
+            least_band = max(least_band, migrated.frequency_over(constants.MIGRATED_ABOVE_BAND))
         else:
             share = 0.0
     highest, above_band = split.working_band(level, spectrum, least_band)
@@ -321,7 +321,9 @@ class _CoherenceSplit:
     ) -> tuple[float, Array | None]:
         """Return the band's end, which is `least` at least, and the signal above it."""
         transform = self._transform
-        levels = transform.cover(variance * self._cover / self._gain_power)
+        # The smooth floor can far overstate the noise of a nearly silent trace.
+        shares = np.minimum(variance / self._gain_power, constants.MOST_NOISE_SHARE)
+        levels = transform.cover(shares * self._cover)
         # What is extrapolated beyond the sides may be as strong as what lies within.
         levels /= 2 ** len(transform.grid) * transform.cover(np.ones((len(variance), 1), bool))
         noise_powers = levels[:, :, None, None] * np.ascontiguousarray(spectrum.T)

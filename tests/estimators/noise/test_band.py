@@ -3,6 +3,7 @@ import pytest
 
 import seisproc
 from seisproc.estimators.noise.estimate import analyse_noise
+from seisproc.estimators.noise.floor import fit_noise_floor
 from seisproc.synth.models import make
 from seisproc.synth.parts import filtered, ricker
 from tests.helpers import noise
@@ -33,3 +34,16 @@ def test_a_weak_clean_signal_above_the_band_is_kept(function):
     data = LAYERS.clean / LAYERS.clean.std() + strong / strong.std()
     change = function(data + 2 * weak, LAYERS.dt) - function(data, LAYERS.dt)
     assert np.vdot(change, weak) / np.vdot(weak, weak) == pytest.approx(2, rel=0.1)
+
+
+def test_a_few_traces_with_overstated_noise_do_not_move_the_band(monkeypatch):
+    def overstated(*arguments):
+        variance, spectrum = fit_noise_floor(*arguments)
+        variance[::12] *= 1e4
+        return variance, spectrum
+
+    data = (LAYERS.data / LAYERS.data.std()).astype("f4")
+    true = analyse_noise(data, data != 0).highest
+    monkeypatch.setattr("seisproc.estimators.noise.estimate.fit_noise_floor", overstated)
+    monkeypatch.setattr("seisproc.estimators.noise.estimate._share_on_both_sides", lambda *_: 1)
+    assert analyse_noise(data, data != 0).highest == pytest.approx(true, rel=0.15)
