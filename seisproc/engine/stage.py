@@ -95,7 +95,6 @@ class Stage:
         self.key = key
         self.grid = grid if method.cube_overlap else None
         self.check = check if method.options.denoiser else Check.NOTHING
-        self.screened = screened
         self.total = total
         self.samples = method.context.samples
         self.witnessed: Array | None = None  # the rising numbers of the traces that QC will stack
@@ -103,6 +102,7 @@ class Stage:
         self.covered: tuple[LinePositions, ...] | None = None  # by a design that was read
         self._slow_axis = grid.slow if grid else 0
         key_name = key.key.name if key else "iline" if grid else "none"
+        self.screened = screened and key_name != "none"  # one gather has no others to differ from
         reserve = Reserve[Tile | None]() if self.check is Check.TRIAL else None
         tally = Tally(key_name, method.context.stacked or grid is not None)
         self.found = Found(method.findings(), tally, profile, reserve)

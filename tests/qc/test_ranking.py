@@ -86,6 +86,15 @@ def test_a_flow_judges_its_input_once_and_names_the_step_that_did_harm():
     assert dead.count("dead") == 1 and "near 50 Hz" in humming and humming.endswith("in humfilter")
 
 
+def test_stack_names_the_bad_shots_that_went_into_it():
+    run("synth", "line", "line.sgy", "--gathers", 6, "--traces", 16, "--samples", 200, "--snr", 10)
+    content = np.frombuffer(Path("line.sgy").read_bytes(), np.uint8).copy()
+    content[3600:].reshape(6, 16, -1)[3, :, 240:] = 0
+    content.tofile("in.sgy")
+    (gather,) = seisproc.process_file("stack", "in.sgy", "out.sgy")["unusual_gathers"]
+    assert (gather["gather"], gather["trace_range"], gather["dead"]) == (4, [49, 64], True)
+
+
 def test_tiles_workers_and_the_sink_do_not_change_the_ranking(monkeypatch):
     shots.write("in.sgy", shots.spoilt(shots.line(16), FAULTS))
     whole = reasons(seisproc.process_file("gain", "in.sgy", "out.sgy", agc=0.1))
