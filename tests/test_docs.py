@@ -95,6 +95,16 @@ def test_every_link_leads_somewhere():
     assert broken == []
 
 
+def test_every_page_and_picture_is_linked():
+    linked = {target for page in PAGES for target, _ in links_of(page) if target != page.resolve()}
+    files = {path.resolve() for path in (ROOT / "docs").rglob("[!.]*.*")}
+    assert files - linked == set()
+
+
+def test_the_manual_stays_short():
+    assert sum(len(text_of(page).split()) for page in PAGES) < 20_000
+
+
 def test_the_pages_that_the_source_names_exist():
     source = "".join(map(text_of, (ROOT / "seisproc").rglob("*.py")))
     named = set(re.findall(r"docs/[\w-]+\.md", source))
