@@ -134,24 +134,24 @@ class Nonstationary(Operator):
         return model
 
     def inverse(self, damping: Array | float) -> Callable[[Array], Array]:
-        same, following = self._blocks_for(damping)
+        energies = np.square(self._same).sum(axis=1) + np.square(self._next).sum(axis=1)
+        precision = np.float32 if np.min(damping) >= _WELL_DAMPED * energies.max() else np.float64
+        same = self._same.astype(precision, copy=False)
+        following = self._next.astype(precision, copy=False)
         diagonal = same.mT @ same
         diagonal += following.mT @ following
         return _block_tridiagonal_inverse(diagonal, same[1:].mT @ following[:-1], damping)
 
     def data_inverse(self, damping: float) -> Callable[[Array], Array]:
-        same, following = self._blocks_for(damping)
-        diagonal = np.zeros((self._count + 1, self._size, self._size), same.dtype)
+        # One solve may be the whole answer, and factors made in single precision cost it a digit.
+        same = self._same.astype(float)
+        following = self._next.astype(float)
+        diagonal = np.zeros((self._count + 1, self._size, self._size))
         np.matmul(same, same.mT, out=diagonal[:-1])
         diagonal[1:] += following @ following.mT
-        return _block_tridiagonal_inverse(diagonal, following @ same.mT, damping)
-
-    def _blocks_for(self, damping: Array | float) -> tuple[Array, Array]:
-        """Return the blocks of G, in the precision that factoring with this damping needs."""
-        energies = np.square(self._same).sum(axis=1) + np.square(self._next).sum(axis=1)
-        if np.min(damping) >= _WELL_DAMPED * energies.max():
-            return self._same, self._next
-        return self._same.astype(float), self._next.astype(float)
+        below = following @ same.mT
+        del same, following
+        return _block_tridiagonal_inverse(diagonal, below, damping)
 
 
 def _block_tridiagonal_inverse(

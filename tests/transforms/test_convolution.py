@@ -27,7 +27,7 @@ def test_the_banded_operator_equals_its_matrix_adjoint_and_inverse(samples, shap
     assert np.allclose(
         operator.model_traces(operator.inverse(2.0)(model.copy())), expected, atol=1e-3
     )
-    for damping in 2.0, 0.01:  # in single and in double precision
+    for damping in 2.0, 0.01:
         expected = np.linalg.solve(matrix @ matrix.T + damping * np.eye(samples), traces.T).T
         solved = operator.data_inverse(damping)(data.copy())
         assert np.allclose(operator.data_traces(solved), expected, atol=2e-3 / damping)

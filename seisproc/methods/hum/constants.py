@@ -75,7 +75,7 @@ MISFIT_FLOOR = 1e-6  # of a line's power; a smaller misfit earns a knot no more 
 SEARCH_HALF_CYCLES = 2, 3  # the grid's limits for p and q
 SEARCH_POINTS = 13  # along each
 NEWTON_STEPS = 2
-NEWTON_TOLERANCE = 0.1  # in log likelihood; a step that gains less is the last
+NEWTON_TOLERANCE = 0.1  # in log likelihood; a step that gains less is the last; chosen
 NEWTON_DAMPING = 0.01  # 1 / rad²; holds the frequency where there is no line
 HIGHEST_SCORE = 1e5  # with which any trace counts towards the frequency
 
@@ -109,6 +109,7 @@ INTERPOLATION_BAND = 1.25  # the half-width of the spectral interpolation, in hi
 LEAST_CHANGE = 0.01  # of a line's power; a smaller change of its envelope is not a switch
 SWITCH_CUTOFF = 0.1  # cycles per knot, up to which change is sought
 MOST_SWITCHES = 4  # in a trace; chosen
+MANY_HUMMING = 0.25  # of the traces; with more, all are fitted again with the segments; chosen
 SHORTEST_SEGMENT = 3  # knots
 LEAST_STEP = 0.25  # the power of a step, over that of its stronger side
 BLURRED_WEIGHT = 0.01  # of the two knots that a switch blurs, in a segment's level

@@ -92,7 +92,7 @@ def fit_line(
         varying = fit_varying(model, scores, dechirped, weights, cutoffs)
     treated = significant(scores, peaks) & allowed
 
-    # A third does the same for the traces whose hum varies.
+    # A third fit does the same for the traces whose hum varies.
     rows = np.flatnonzero((varying & treated).any(axis=0))
     if rows.size:
         some = _Demodulator(data[rows], live[rows], knots)
@@ -174,7 +174,7 @@ def _promising_harmonics(scores: Array, peaks: Array) -> Array:
 
 
 class _Cover:
-    """What follows for the knots from their live fractions, which are (traces or 1, knots)."""
+    """The knots' gains and weights, from their (traces or 1, knots) live fractions."""
 
     def __init__(self, cover: Array) -> None:
         self.gain = 1 / np.maximum(cover, constants.LEAST_COVER)
@@ -314,7 +314,8 @@ def _refit_between_reflections(line: HumLine, data: Array, live: Array, dt: floa
         return line
     # Some other traces join them, since the spectrum of a few would be too rough to whiten by.
     stride = max(len(data) // constants.REFIT_SPECTRUM_TRACES, 1)
-    rows = np.flatnonzero(steady.any(axis=0) | (np.arange(len(data)) % stride == 0))
+    by_energy = np.argsort(np.vecdot(data, data))  # so that their order does not matter
+    rows = np.union1d(np.flatnonzero(steady.any(axis=0)), by_energy[::stride])
     steady = steady[:, rows]
     frequencies = line.band.frequencies
     whitened, power_at_lines, floor = _whitened(

@@ -105,8 +105,8 @@ def fit_segments(
     peaks[whole.orders - 1] |= whole.treated
     switched = np.isin(np.arange(len(data)), list(switches))
     humming = switched | whole.treated.any(axis=0)
-    # Where many traces hum, the whole fit may have missed it on the rest. Else they are left out.
-    refitted = np.flatnonzero(humming | (humming.mean() > constants.MANY_CLEAR))
+    # The other traces are left out, unless so many hum that the whole fit may have missed some.
+    refitted = np.flatnonzero(humming | (humming.mean() > constants.MANY_HUMMING))
     samples = np.arange(data.shape[1])
     segments = [
         (row, start, end)

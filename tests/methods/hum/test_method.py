@@ -124,6 +124,18 @@ def test_hum_that_switches_within_a_trace(envelope, hz):
     assert np.percentile(list(map(snr, CLEAN, output)), 10) > 22
 
 
+def test_a_few_traces_of_a_wide_gather_hum_and_some_of_them_switch():
+    clean = make("hum", traces=80).clean
+    envelope = np.zeros(clean.shape)
+    envelope[::10] = 1
+    envelope[::20, 600:] = 0
+    noisy = humming(50.1 * TIMES, envelope=envelope, clean=clean).astype("f4")
+    output = seisproc.humfilter(noisy, DT)
+    hums = envelope.any(axis=1)
+    assert min(map(snr, clean[hums], output[hums])) > 22
+    assert np.array_equal(output[~hums], noisy[~hums])
+
+
 def test_no_hum_is_put_into_a_soft_mute():
     noisy = humming(50.1 * TIMES) * np.clip((TIMES - 0.1) / 0.02, 1e-4, 1)
     output = seisproc.humfilter(noisy, DT)
