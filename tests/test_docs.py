@@ -22,7 +22,10 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 MEASURED = "benchmarks.md", "figures.md", "papers.md"
 EXAMPLES = ROOT / "examples"
 DATA = ROOT / "data" / "synthetic"
-SHORT_LINE = "--gathers 6 --traces 16 --samples 200 --snr 10"
+SMALLER = {
+    "line": "--gathers 6 --traces 16 --samples 200 --snr 10",
+    **dict.fromkeys(["absorbed", "cmp", "hum", "land", "straight"], "--traces 24 --samples 400"),
+}
 ON_PATH = os.environ | {"PATH": str(Path(sys.executable).parent) + os.pathsep + os.environ["PATH"]}
 
 
@@ -69,7 +72,8 @@ def test_a_pages_examples_run(page, quickly):
             exec(block, {})
         elif language == "sh":
             for line in block.splitlines():
-                line = line.replace("synth line ", f"synth line {SHORT_LINE} ")
+                for model, size in SMALLER.items():
+                    line = line.replace(f"synth {model} ", f"synth {model} {size} ")
                 outside("sh", "-c", line) if "|" in line else run(*shlex.split(line)[1:])
 
 
