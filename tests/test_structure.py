@@ -26,8 +26,13 @@ BARRED = {
 }
 
 
+@cache
+def walked(path):
+    return list(ast.walk(ast.parse(path.read_text(encoding="utf-8"))))
+
+
 def imports(path):
-    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+    for node in walked(path):
         if isinstance(node, ast.Import):
             yield from (alias.name.split(".") for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
@@ -119,10 +124,11 @@ def test_public_functions_describe_their_parameters(layer):
 @cache
 def nodes():
     """Every node of the package's source, with its place."""
+    names = {path: str(path.relative_to(PACKAGE)) for path in sorted(PACKAGE.rglob("*.py"))}
     return [
-        (f"{path.relative_to(PACKAGE)}:{node.lineno}", node)
-        for path in sorted(PACKAGE.rglob("*.py"))
-        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        (f"{name}:{node.lineno}", node)
+        for path, name in names.items()
+        for node in walked(path)
         if isinstance(node, ast.stmt | ast.expr)
     ]
 

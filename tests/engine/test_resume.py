@@ -52,6 +52,7 @@ def killed_after(calls):
 @pytest.mark.filterwarnings("ignore:.*fork:DeprecationWarning")
 @pytest.mark.parametrize(("kind", "most_calls"), [("shots", 45), ("section", 150), ("cube", 110)])
 def test_killed_at_random_points_until_it_ends(kind, most_calls, monkeypatch):
+    monkeypatch.setattr(os, "fsync", posix.fsync)  # the real one, since each is a point to kill at
     large.write(kind)
     large.in_small_tiles(monkeypatch)
     large.as_if_large(monkeypatch)
