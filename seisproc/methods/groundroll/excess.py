@@ -107,15 +107,17 @@ def leave_one_out(observed: Array, noise: Array, correlations: Array) -> tuple[A
     forward = range(rows), [*correlations.tolist(), 0.0]
     backward = range(rows - 1, -1, -1), [0.0, *correlations.tolist()]
     for order, steps in forward, backward:
-        mean = np.zeros_like(observed[0])
+        # Each filter is in information form: the inverse variance, and the mean times that.
+        prior = np.zeros_like(observed[0])
         inverse = np.ones_like(precision[0])
         for row in order:
-            prior = mean * inverse
             information[row] += prior
             total[row] += inverse
-            variance = 1 / (inverse + precision[row])
-            mean = (prior + weighted[row]) * (variance * steps[row])
-            inverse = 1 / (steps[row] ** 2 * variance + (1 - steps[row] ** 2))
+            inverse += precision[row]
+            kept = 1 / (steps[row] ** 2 + (1 - steps[row] ** 2) * inverse)
+            inverse *= kept
+            prior += weighted[row]
+            prior *= kept * steps[row]
     variance = 1 / total
     return information * variance, variance
 
