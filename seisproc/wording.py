@@ -35,3 +35,11 @@ def printable(text: str) -> str:
     if text.isprintable():
         return text
     return "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in text)
+
+
+def step_names(commands: Sequence[str]) -> list[str]:
+    """Each step's command, with its number if the flow has that command twice."""
+    return [
+        f"{command} (step {number})" if commands.count(command) > 1 else command
+        for number, command in enumerate(commands, 1)
+    ]

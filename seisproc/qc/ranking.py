@@ -16,7 +16,7 @@ _LISTED = 100  # unusual gathers in a report
 
 @dataclass(frozen=True)
 class ScreenedStep:
-    command: str
+    name: str
     screening: Screening
 
 
@@ -38,7 +38,7 @@ class _SharedGathers:
         reasons = [self._first.input_reason(at)]
         for step in self._steps:
             if reason := step.screening.step_reason(at):
-                reasons.append(f"{reason} in {step.command}" if self._named else reason)
+                reasons.append(f"{reason} in {step.name}" if self._named else reason)
         return "; ".join(filter(None, reasons))
 
 

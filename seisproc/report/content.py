@@ -16,7 +16,7 @@ from seisproc.qc.tally import Tally
 from seisproc.report import dialects
 from seisproc.report.text import as_text
 from seisproc.version import __version__
-from seisproc.wording import listed
+from seisproc.wording import listed, step_names
 
 FORMAT_VERSION = 1
 Report = dict[str, Any]
@@ -119,12 +119,7 @@ def _warn_of_footprint_once(steps: list[Report]) -> None:
 
 
 def _step_names(steps: list[Report]) -> list[str]:
-    """Each step's command, with its number if the flow has that command twice."""
-    commands = [step["step"] for step in steps]
-    return [
-        f"{command} (step {number})" if commands.count(command) > 1 else command
-        for number, command in enumerate(commands, 1)
-    ]
+    return step_names([step["step"] for step in steps])
 
 
 def _flow_verdict(steps: list[Report]) -> str:

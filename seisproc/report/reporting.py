@@ -26,6 +26,7 @@ from seisproc.report.collectors.stacks import Stacks
 from seisproc.report.content import Report, step_report
 from seisproc.report.scene import StackScene
 from seisproc.report.wanted import Wanted, is_page
+from seisproc.wording import step_names
 
 if TYPE_CHECKING:
     from seisproc.report.pages.page import Page
@@ -101,7 +102,8 @@ class Reporting:
     def step_reports(self, stages: list[Stage], steps: Sequence[Step]) -> list[Report]:
         if stages[0].witnessed is not None:
             self._stacks = Stacks(self.line, stages)
-        reports = list(map(self._step_report, stages, steps))
+        names = step_names([stage.method.options.command for stage in stages])
+        reports = list(map(self._step_report, stages, steps, names))
         self.ranking = Ranking(self.screened)
         if self._shortlist:
             self._shortlist.settle(self.ranking.by_number(stages[-1].tally.key_name))
@@ -164,7 +166,7 @@ class Reporting:
         gather = next(iter(last.gathers([picker.opening()])), None)
         return picture(scene, last.method.view(gather, last.findings), name)
 
-    def _step_report(self, stage: Stage, step: Step) -> Report:
+    def _step_report(self, stage: Stage, step: Step, name: str) -> Report:
         options = stage.method.options
         stacks = self._stacks.of_steps.get(stage) if self._stacks else None
         stack = stacks.figures if stacks else None
@@ -176,7 +178,7 @@ class Reporting:
             self._tables[stage] = judgement.gathers
         if stage.tally.tiles:
             screening = judgement.gathers.screening if judgement else self_screening(stage.tally)
-            self.screened.append(ScreenedStep(options.command, screening))
+            self.screened.append(ScreenedStep(name, screening))
         found = stage.method, stage.findings, stage.tally, stage.geometry.gathers
         report = step_report(*found, judgement, step.gate, step.max_bad_gathers)
         if options.filter:

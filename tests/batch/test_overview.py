@@ -80,6 +80,23 @@ def test_a_file_that_fails_passes_and_fails_again():
     assert "from an earlier run" in rows()["b.sgy"]["message"] and rows()["b.sgy"]["snr_in_db"]
 
 
+def test_the_signal_preserved_is_the_stacks_where_there_is_one():
+    def step(name, estimate, stack):
+        return {
+            "step": name,
+            "verdict": "",
+            "basis": "estimate",
+            "energy_removed_pct": 20,
+            "balanced": {"signal_preserved_pct": estimate},
+            "stack": stack,
+        }
+
+    steps = [step("rtfpf", 90, {"signal_preserved_pct": 63}), step("surelet", 85, None)]
+    digest = Digest.of({"steps": steps})
+    assert (digest.figures_of, digest.signal_preserved_pct) == ("rtfpf", 63)
+    assert Digest.of({"steps": steps[1:]}).signal_preserved_pct == 85
+
+
 def test_the_rank_is_by_harm():
     def done(name, **digest):
         return Entry(name, Standing.DONE, digest=Digest(**digest))

@@ -36,7 +36,7 @@ class Digest:
         """Of a flow's report, from any version; an empty one gives no figures."""
         steps = report.get("steps", [])
         denoisers = [step for step in steps if "basis" in step]
-        weakest: Mapping[str, Any] = min(denoisers, key=_signal_preserved, default={})
+        weakest: Mapping[str, Any] = min(denoisers, key=_gentleness, default={})
         figures = weakest.get("balanced", weakest)
         flags = {
             gather["name"]: f"{step['step']}: {gather['name']} {gather['flag']}."
@@ -51,7 +51,7 @@ class Digest:
             max(len(flags), *counts) if counts else None,
             list(flags.values())[:_NAMED_GATHERS],
             weakest.get("step"),
-            figures.get("signal_preserved_pct"),
+            _signal_preserved(weakest),
             figures.get("snr_in_db"),
             figures.get("snr_out_db"),
             figures.get("energy_removed_pct"),
@@ -71,7 +71,13 @@ class Digest:
         return cls(**{key: values[key] for key in values.keys() & cls.__dataclass_fields__})
 
 
-def _signal_preserved(step: Mapping[str, Any]) -> tuple[bool, float]:
+def _signal_preserved(step: Mapping[str, Any]) -> float | None:
+    """The figure that the verdict and the gate use: the stack's, or else the balanced estimate."""
+    by_stack: float | None = (step.get("stack") or {}).get("signal_preserved_pct")
+    return step.get("balanced", step).get("signal_preserved_pct") if by_stack is None else by_stack
+
+
+def _gentleness(step: Mapping[str, Any]) -> tuple[bool, float]:
     """A step that changed nothing, or has no estimate, comes after those with a figure to show."""
-    kept = step.get("balanced", step)["signal_preserved_pct"]
+    kept = _signal_preserved(step)
     return kept is None or not step["energy_removed_pct"], kept or 0.0
