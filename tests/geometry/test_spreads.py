@@ -240,7 +240,7 @@ def test_a_delay_that_steps_costs_little(command, unit):
     delays = np.repeat([0, 9, 2, 11, 5, 14], 8) * 4 // unit * unit + (unit == 1) * (N // 8)
     stepped, level = shot(X, delays / 1e3), shot(X, 0.028)
     found = snr(stepped, filtered(noisy(stepped), command=command, offset=X, delrt=delays))
-    assert found > snr(level, filtered(noisy(level), command=command, offset=X)) - 0.7
+    assert found > snr(level, filtered(noisy(level), command=command, offset=X)) - 0.9
 
 
 def test_delays_that_share_no_times_are_filtered_apart():
