@@ -150,13 +150,14 @@ def analyse_noise(
     some_frames = np.s_[:: max(time.count // constants.DIFFERENCE_FRAMES, 1)]
     differences = split.differences(some_frames) if is_gather else None
     for index in range(constants.CORRECTION_PASSES):
+        coherent = split.coherent  # the last pass's correction hardly changes it
         change = split.trace_corrections(trust) if is_gather else None
         if change is not None and change.size(period) > constants.LEAST_CORRECTION:
             corrections = corrections.then(change)
         elif index > 0 or not gaps.any():
             break
         corrected = corrections.undo(data)
-        filled = np.where(gaps, split.coherent, corrected) if gaps.any() else corrected
+        filled = np.where(gaps, coherent, corrected) if gaps.any() else corrected
         split = _CoherenceSplit(filled, live, transform, period, settings)
 
     incoherent, measured = split.incoherent_power()
@@ -191,7 +192,7 @@ def analyse_noise(
         corrections,
         corrected,
         split.local_power,
-        split.coherent,
+        coherent,
         period,
         highest,
         above_band,
