@@ -112,10 +112,10 @@ def measure_and_write(
     """Make the measurements in turn. The page is written after each, so a failure loses little."""
     measured = {}
     for name, measure in measurements.items():
-        started = time.process_time()
+        started = time.perf_counter()
         measured[name] = measure()
         write(template, page, measured)
-        print(f"{page.name}: {name}, {time.process_time() - started:.0f} s of CPU time", flush=True)
+        print(f"{page.name}: {name}, {time.perf_counter() - started:.0f} s", flush=True)
 
 
 def parse_parts(parser: argparse.ArgumentParser, known: Collection[str]) -> argparse.Namespace:

@@ -46,7 +46,7 @@ def measure(row, folder):
     title = f"`{row.words}`"
     if traces != TRACES:
         title += f", {traces} traces"
-    first = title, own, floor, row.target
+    first = title, f"{own:.3g}", f"{floor:.2g}", row.target
     for name, each, quality in zip(names, theirs, qualities, strict=True):
-        yield *first[:3], name, each, f"{each / own:.1f}", str(first[3]), quality
+        yield *first[:3], name, f"{each:.3g}", f"{each / own:.1f}", str(first[3]), quality
         first = ("",) * 4

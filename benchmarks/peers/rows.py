@@ -78,6 +78,9 @@ def _slices(words, gathers, peers, traces, **more):
 
 ROWS = {
     "surelet": _denoiser("surelet", 400, 3.5),
+    "surelet-wide": Row(
+        "surelet", "folded", 120, BAYES_SHRINK[:1], SNR, shape={"noise": "white", "traces": 240}
+    ),
     "rtfpf": _denoiser("rtfpf", 400, 2.5),
     "fxdecon": _denoiser("fxdecon", 1200, 8),
     "humfilter": Row("humfilter", "hum", 2000, [MNE], SNR, 7),
