@@ -12,19 +12,21 @@ import segyio
 from matplotlib.figure import Figure
 from PIL import Image
 
+from seisproc.estimators.gain import display_gain
+from seisproc.report.pictures.canvas import clip_level
+
 DOCS = Path(__file__).parent.parent / "docs"
 SCREENS = {
-    "overview": ("done/index.html", "1280,482"),
+    "overview": ("done/index.html", "1280,570"),
     "report": ("done/windy.sgy.qc.html", "1280,900"),
 }
 SCREEN_WIDTH = 900  # pixels, as kept
+MODEL = "line_stack.sgy"
 STACKS = {
     "before.sgy": "Stack of the raw shots",
     "after.sgy": "Stack after the land flow",
-    "line_stack.sgy": "The model, with no noise",
+    MODEL: "The model, with no noise",
 }
-TIMES_MS = 380, 1400  # under the mute
-CLIP = 3.0  # times each section's RMS
 
 
 def follow(folder):
@@ -39,16 +41,20 @@ def follow(folder):
 def draw_stacks(folder):
     figure = Figure((10, 4.4), layout="constrained")
     panels = figure.subplots(1, len(STACKS), sharey=True)
+    gains = []
     for panel, (name, title) in zip(panels, STACKS.items(), strict=True):
         with segyio.open(folder / name, ignore_geometry=True) as file:
-            shown = (file.samples >= TIMES_MS[0]) & (file.samples <= TIMES_MS[1])
-            section = file.trace.raw[:][:, shown]
-        clip = CLIP * np.sqrt(np.mean(section**2))
-        extent = 0.5, len(section) + 0.5, *TIMES_MS[::-1]
+            section = file.trace.raw[:]
+            extent = 0.5, len(section) + 0.5, file.samples[-1], file.samples[0]
+        live = section != 0
+        gains.append(display_gain(section, live, "always"))  # as `stack --plot` draws it
+        # The model has the raw stack's amplitudes, but no noise to design a gain on.
+        section = section * (np.median(gains[0], axis=0) if name == MODEL else gains[-1])
+        clip = clip_level(section, live)
         panel.imshow(section.T, "gray_r", aspect="auto", vmin=-clip, vmax=clip, extent=extent)
         panel.set(title=title, xlabel="CMP")
     panels[0].set_ylabel("Time, ms")
-    figure.suptitle("A synthetic land line")
+    figure.suptitle("A synthetic land line, with display gain")
     figure.savefig(folder / "stack.png", dpi=90)
     grey = Image.open(folder / "stack.png").convert("L")
     grey.point(lambda level: level | 7).save(DOCS / "stack.png", optimize=True)  # 32 greys

@@ -7,14 +7,19 @@ from collections.abc import Sequence
 notices = logging.getLogger("seisproc")
 
 
-def counted(count: int, noun: str) -> str:
+def counted(count: int, noun: str, plural: str = "") -> str:
     """`1 trace`, `2 traces`."""
-    return f"{count} {noun}" if count == 1 else f"{count} {noun}s"
+    return f"{count} {noun if count == 1 else plural or noun + 's'}"
+
+
+def how_many_named(count: int, most: int) -> int:
+    """The `most`, or one beyond it, since a name takes no more room than "and 1 more"."""
+    return count if count <= most + 1 else most
 
 
 def listed(names: Sequence[str], most: int | None = None) -> str:
     """`a`, `a and b`, `a, b and c`; or, beyond the first `most`, `a, b and 5 more`."""
-    if most is not None and len(names) > most:
+    if most is not None and how_many_named(len(names), most) < len(names):
         names = [*names[:most], f"{len(names) - most} more"]
     *others, last = names
     return f"{', '.join(others)} and {last}" if others else last

@@ -153,7 +153,10 @@ def keys_in(value):
 
 
 def test_the_demo_works_and_every_key_of_its_reports_is_documented(quickly):
-    assert len(run("demo", "tour").stdout.splitlines()) == 7
+    lines = run("demo", "tour").stdout.splitlines()
+    assert len(lines) == 8 and lines[4].startswith("rtfpf --ground-roll")
+    verdict = json.loads(Path("tour/surelet.qc.json").read_text())["verdict"]
+    assert "from {1} to {3} dB, with {5}".format(*lines[3].split()) in verdict
     assert len(list(Path("tour").glob("*.png"))) == 7
     reports = [json.loads(path.read_text()) for path in Path("tour").glob("*.json")]
     assert sum(r["snr_out_db"] > r["snr_in_db"] + 10 for r in reports if "basis" in r) == 3
@@ -161,6 +164,7 @@ def test_the_demo_works_and_every_key_of_its_reports_is_documented(quickly):
         json.loads(Path(f"tour/stack_{x}.qc.json").read_text()) for x in ("before", "after")
     )
     assert after["stack"]["coherence_in"] > before["stack"]["coherence_in"] + 0.05
+    assert "different bands cannot be compared" in after["verdict"]
     reports.append(json.loads(run("info", "tour/humfilter_in.sgy", "--json").stdout))
     reports.append(report("fxdecon", "stack.sgy", "out.sgy", "--min-signal-preserved", 1))
     assert keys_in(reports) <= set(re.findall(r"`(\w+)`", text_of(ROOT / "docs" / "report.md")))

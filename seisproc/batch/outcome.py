@@ -26,6 +26,7 @@ class Outcome:
     worker_lost: bool = False
     unrecorded: bool = False  # a failure that the folder could not be made to remember
     resumed_at: float | None = None  # in percent, if an earlier run had begun it
+    unusual: str = ""  # the verdict's sentence on such gathers, with its leading space
 
 
 def failure(file: Input, error: Exception) -> Outcome:

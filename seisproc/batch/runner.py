@@ -27,6 +27,7 @@ from seisproc.files.outputs import make_folder
 from seisproc.files.temporaries import Leftovers, remove
 from seisproc.parameters.reading import Reading
 from seisproc.quoting import command_line
+from seisproc.report.content import unusual_gathers_named
 from seisproc.report.wanted import Wanted
 from seisproc.segy.writer import is_su
 from seisproc.tasks.process.job import Job, as_argument
@@ -305,6 +306,7 @@ class Batch:
             report["verdict"],
             report["warnings"] + unrecorded + outdated,
             resumed_at=report["resumed_at_pct"],
+            unusual=unusual_gathers_named(report),
         )
 
 

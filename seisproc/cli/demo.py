@@ -6,6 +6,9 @@ import click
 
 from seisproc.cli import shared
 from seisproc.cli.console import say
+from seisproc.wording import decibels, percent
+
+_NAME_WIDTH = 20
 
 
 @click.command("demo")
@@ -21,20 +24,29 @@ def command(folder: str) -> None:
     Example:
       seisproc demo demo
     """
-    from seisproc.qc.figures import KEYS
+    from seisproc.report.summary import in_the_band
     from seisproc.tasks.demo import stacked_line, tour
 
     reports = list(tour(Path(folder)))
-    click.echo(f"{'':12}{'SNR in':>9}{'SNR out':>9}{'signal preserved':>18}{'noise reduced':>15}")
+    click.echo("Measured against the known answer, after amplitude balancing:")
+    titles = f"{'SNR in':>9}{'SNR out':>9}{'signal preserved':>18}{'noise reduced':>15}"
+    click.echo(" " * _NAME_WIDTH + titles)
     for report in reports:
         if "basis" in report:
-            row = "{:6.1f} dB{:6.1f} dB{:16.1f} %{:13.1f} %".format(*(report[key] for key in KEYS))
+            figures = report["balanced"]
+            before, after = (decibels(figures[key]) for key in ("snr_in_db", "snr_out_db"))
+            kept = percent(figures["signal_preserved_pct"])
+            row = (
+                f"{before:>6} dB{after:>6} dB{kept:>18}{percent(figures['noise_reduced_pct']):>15}"
+            )
         else:
             row = " " + report["verdict"]
-        click.echo(f"{report['step']:12}{row}")
-    before, after = (report["stack"]["coherence_in"] for report in stacked_line(Path(folder)))
+        option = " --ground-roll" if report["parameters"].get("ground_roll") else ""
+        click.echo(f"{report['step'] + option:{_NAME_WIDTH}}{row}")
+    first, last = (step["stack"] for step in stacked_line(Path(folder))["steps"])
     click.echo(
-        f"{'stack':12} Two half stacks of a line correlate {before:.2f}, and {after:.2f} after "
-        "rtfpf --ground-roll and surelet."
+        f"{'stack':{_NAME_WIDTH}} Two half stacks of a line correlate {first['coherence_in']:.2f}, "
+        f"and {last['coherence_out']:.2f} after rtfpf --ground-roll and surelet"
+        f"{in_the_band(first)}."
     )
     say(f"The files and pictures are in {folder}.")

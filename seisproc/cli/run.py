@@ -147,7 +147,7 @@ def command(flow_name: str, names: tuple[str, ...], out_dir: str, **given: Any) 
             elif not quiet and (outcome.status != Status.SKIPPED or given["verbose"]):
                 warn(str(outcome.file.path), outcome.warnings)
                 resumed = f", resumed at {int(outcome.resumed_at)}%" if outcome.resumed_at else ""
-                say(f"{outcome.file.path}: {outcome.status.value}{resumed}.")
+                say(f"{outcome.file.path}: {outcome.status.value}{resumed}.{outcome.unusual}")
     if not quiet and inputs.files:
         say(f"Overview: {batch.folder / 'index.html'}")
     failed = statuses[Status.FAILED] or statuses[Status.REJECTED]

@@ -43,5 +43,6 @@ def scale_warnings(records: Array, layout: Layout) -> Iterator[str]:
     yield (
         f"The coordinates are {10 ** abs(power):,} times too {'small' if power > 0 else 'large'} "
         f"for the offsets. Their scalar (bytes 71-72) is {scalar} where {fitting_scalar} would "
-        "fit, so it is probably wrong, unless the offsets are in another unit."
+        "fit, so it is probably wrong, unless the offsets are in another unit. convert --headers "
+        "can set it; see docs/recorders.md."
     )

@@ -76,8 +76,10 @@ class GatherTable(GatherIndex):
         reasons = []
         if self._harmed[index]:
             share = f"{max(100 * self.preserved[index], 0):.0f}%"
-            share = share if self.measured[index] else f"an estimated {share}"
-            reasons.append(f"kept {share} of the signal")
+            if self.measured[index]:
+                reasons.append(f"kept {share} of the signal")
+            else:
+                reasons.append(f"kept about {share} of the signal (inferred from similar gathers)")
         if self._coherent[index]:
             reasons.append(
                 f"lost {self.coherent_removed[index]:.0%} of its energy in coherent events"

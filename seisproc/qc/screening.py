@@ -18,10 +18,13 @@ from seisproc.qc.index import GatherIndex
 from seisproc.qc.outliers import THRESHOLD, Deviations, deviations
 from seisproc.wording import counted
 
+PROBABLY_HUM = "probably hum"
+_MAINS_HZ = 50, 60
 _FLAGGED_SCORE = 2 * THRESHOLD  # at least, so that harm comes before a mild oddity
 # These were chosen, not fitted.
 _LEAST_FOLD = 0.5  # of the usual live traces; a gather with fewer has other offsets than the rest
 _COHERENCE_MARGIN = 0.1  # at each end of its range, within which an estimate of it says little
+_NEAR_MAINS_HZ = 1.0  # from a harmonic of the mains
 
 
 class Topic(Enum):
@@ -98,6 +101,11 @@ def _recording(index: GatherIndex) -> Iterator[Attribute]:
     yield share_of_traces(Topic.NOISE, index.sum(tiles["loud_traces"]), "noisy")
 
 
+def _is_mains(hz: float) -> bool:
+    nearest = (mains * max(round(hz / mains), 1) for mains in _MAINS_HZ)
+    return any(abs(hz - harmonic) <= _NEAR_MAINS_HZ for harmonic in nearest)
+
+
 def _samples(index: GatherIndex, stacked: bool) -> Iterator[Attribute]:
     tiles = index.tiles
     comparable = _has_fold(index)
@@ -115,7 +123,10 @@ def _samples(index: GatherIndex, stacked: bool) -> Iterator[Attribute]:
     def swamped(at: int, usual: float) -> str:
         own = tiles[tiles["gather"] == index.number[at]]
         hz = own["narrow_hz"][np.nanargmax(own["narrow_share"] * own["live_traces"])]
-        return f"has {narrow[at]:.0%} of its energy near {hz:.0f} Hz (usual peak: {usual:.0%})"
+        found = f"has {narrow[at]:.0%} of its energy near {hz:.0f} Hz"
+        if _is_mains(hz):
+            return f"{found}: {PROBABLY_HUM}, which humfilter can remove"
+        return f"{found} (usual: {usual:.0%} near the peak frequency)"
 
     def noisy(at: int, usual: float) -> str:
         return f"is noisy: {contrast[at]:.0f} dB over its background (usual: {usual:.0f} dB)"

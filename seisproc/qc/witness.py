@@ -40,6 +40,7 @@ class StackFigures:
     halves_mixed: bool  # whether a filter has used both halves, so that their agreement is inflated
     cmps: int
     fold: float  # the mean
+    band: tuple[float, float]  # of the coherence, in Hz
 
     def figures(self) -> dict[str, Any]:
         """The report's key `stack`."""
@@ -48,6 +49,7 @@ class StackFigures:
             "signal_preserved_pct": None if share is None else round(100 * share, 2),
             "coherence_in": None if self.coherence_in is None else round(self.coherence_in, 3),
             "coherence_out": None if self.coherence_out is None else round(self.coherence_out, 3),
+            "band_hz": [round(hz) for hz in self.band],
             "halves_mixed": self.halves_mixed,
             "cmps": self.cmps,
             "mean_fold": round(self.fold, 1),
@@ -101,6 +103,7 @@ class Witness:
             mixed,
             cmps,
             len(self._info) / cmps,
+            (_BAND[1] / self._period, _BAND[2] / self._period),
         )
 
     def _signal_preserved(self, before: Corrected, after: Corrected) -> float | None:
@@ -151,11 +154,6 @@ class Witness:
             axis=0
         )
         return float(np.average(correlations, weights=cover + TINY))
-
-
-def measured_band(period: float) -> tuple[float, float]:
-    """Return the band of the coherence in Hz, from the dominant period in seconds."""
-    return _BAND[1] / period, _BAND[2] / period
 
 
 def _halves(gathers: CmpGathers) -> tuple[Array, Array]:

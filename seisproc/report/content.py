@@ -12,11 +12,13 @@ from seisproc.methods.registry import STEPS
 from seisproc.qc.counts import Counts
 from seisproc.qc.flags import flag_figures, flag_warnings, too_many_flagged
 from seisproc.qc.judgement import Judgement
+from seisproc.qc.screening import PROBABLY_HUM
 from seisproc.qc.tally import Tally
 from seisproc.report import dialects
+from seisproc.report.summary import in_the_band
 from seisproc.report.text import as_text
 from seisproc.version import __version__
-from seisproc.wording import listed, step_names
+from seisproc.wording import how_many_named, listed, step_names
 
 FORMAT_VERSION = 1
 Report = dict[str, Any]
@@ -79,19 +81,27 @@ def build_report(
         warnings += steps[0]["warnings"]
     report |= about | asdict(counts) | {"warnings": warnings}
     if passed(report):
-        report["verdict"] += _unusual_gathers(report)
+        report["verdict"] += unusual_gathers_named(report)
     return report
 
 
-def _unusual_gathers(report: Report) -> str:
+def unusual_gathers_named(report: Report) -> str:
     """A sentence for the verdict, unless the warnings on flagged gathers have said it all."""
     rows = report.get("unusual_gathers", [])
     if all(row["flagged"] for row in rows):
         return ""
-    names = [row["name"] for row in rows[:_MOST_NAMED]]
-    if more := report["unusual_gather_count"] - len(names):
+    count = report["unusual_gather_count"]
+    names = [_with_plain_fault(row) for row in rows[: how_many_named(count, _MOST_NAMED)]]
+    if more := count - len(names):
         names.append(f"{more} more")
     return f" Unusual: {listed(names)}."
+
+
+def _with_plain_fault(gather: Report) -> str:
+    name: str = gather["name"]
+    if gather["dead"]:
+        return f"{name} (dead)"
+    return f"{name} ({PROBABLY_HUM})" if PROBABLY_HUM in gather["reason"] else name
 
 
 def _is_low_cut(step: Report) -> bool:
@@ -133,8 +143,8 @@ def _flow_verdict(steps: list[Report]) -> str:
     measured = [x for x in stacks if None not in (x.get("coherence_in"), x.get("coherence_out"))]
     if measured and not measured[-1]["halves_mixed"]:
         verdict += (
-            f" The correlation of two half stacks went from {measured[0]['coherence_in']:.2f} to "
-            f"{measured[-1]['coherence_out']:.2f}."
+            f" The correlation of two half stacks{in_the_band(measured[0])}, went from "
+            f"{measured[0]['coherence_in']:.2f} to {measured[-1]['coherence_out']:.2f}."
         )
     return verdict
 

@@ -15,6 +15,7 @@ Value = bool | float | str | None  # None where the advice gives none
 _FLAG = re.compile(r"--[a-z]+(?:-[a-z]+)*")
 _WITH_NEXT_WORD = re.compile(rf"({_FLAG.pattern})(?: ([\w-]+(?:\.\d+)?))?")
 _CLAUSE_END = re.compile(r"(?<=[;.]) ")
+_FOR_A_PAGE = r"(--html|--report qc\.html|--plot)(?= shows the removed part)"
 # `run` has --plot too, but that draws only the last step.
 _OF_RUN = {"--plot": "--html", "--report qc.html": "--html"}
 
@@ -41,6 +42,12 @@ def in_python(message: str, kind: type[Options]) -> str:
         return f"`{name}={text}`"
 
     return _reworded(only_with(message, list(map(flag, kind.specs()))), kind, keyword)
+
+
+def in_page(message: str) -> str:
+    """Do not tell the reader of a page how to get one."""
+    message = re.sub(rf"(^|(?<=\. ))(The page from )?{_FOR_A_PAGE}", "This page", message)
+    return re.sub(_FOR_A_PAGE, "this page", message)
 
 
 def only_with(message: str, flags: Collection[str]) -> str:

@@ -22,10 +22,10 @@ _PLAIN = (
     "data_band_hz", "rgb_hz", "mapped_pct", "cdp_range", "fold_range",
 )  # fmt: skip
 _ERRATIC = {
-    "spikes": "spike",
-    "bursts": "burst",
-    "swell_patches": "swell zone",
-    "bad_traces": "bad trace",
+    "spikes": ("spike", "spikes"),
+    "bursts": ("burst", "bursts"),
+    "swell_patches": ("swell patch", "swell patches"),
+    "bad_traces": ("bad trace", "bad traces"),
 }
 
 
@@ -57,6 +57,17 @@ def figures(step: Keys) -> dict[str, str]:
     if step["step"] != "stack" and None not in correlations:
         rows[HALF_STACKS] = "{:.2f} -> {:.2f}".format(*correlations)
     return rows
+
+
+def in_the_band(stack: Keys) -> str:
+    """A clause on the band of the half-stack correlation, which older reports lack."""
+    return ", between {} and {} Hz".format(*stack["band_hz"]) if "band_hz" in stack else ""
+
+
+def why_no_figures(step: Keys) -> str:
+    if "basis" not in step or has_denoised(step):
+        return "has none of these figures"
+    return "changed next to nothing" if step["energy_removed_pct"] else "changed nothing"
 
 
 def signal_on_the_stack(step: Keys) -> float | None:
@@ -148,7 +159,7 @@ def _hum(found: Keys) -> Rows:
 
 
 def _erratic_noise(found: Keys) -> Rows:
-    if kinds := [counted(found[key], noun) for key, noun in _ERRATIC.items() if found.get(key)]:
+    if kinds := [counted(found[key], *nouns) for key, nouns in _ERRATIC.items() if found.get(key)]:
         yield "erratic noise removed", listed(kinds)
     if channels := [str(row["channel"]) for row in found.get("bad_channels", [])]:
         noun = "channels" if len(channels) > 1 else "channel"

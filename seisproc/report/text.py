@@ -14,7 +14,7 @@ from seisproc.geometry.findings import GEOMETRY_KEYS
 from seisproc.qc.judgement import BALANCED
 from seisproc.report import details, summary
 from seisproc.report.labels import label_of, value_text, value_with_unit
-from seisproc.wording import printable
+from seisproc.wording import how_many_named, printable
 
 WIDTH = 80
 _LABEL = 26
@@ -58,6 +58,8 @@ def _step_in_brief(report: Mapping[str, Any]) -> Iterator[str]:
     figures = summary.figures(report)
     if summary.SIGNAL in figures and summary.signal_on_the_stack(report) is not None:
         figures[summary.SIGNAL] += ", measured on the stack"
+    if summary.HALF_STACKS in figures:
+        figures[summary.HALF_STACKS] += summary.in_the_band(report["stack"])
     lines = [*_rows(figures.items()), *_notes(summary.notes(report))]
     yield from _section(summary.figures_title(report), lines)
     yield from _gathers(report, _MOST_GATHERS)
@@ -79,19 +81,23 @@ def _flow_in_brief(report: Mapping[str, Any]) -> Iterator[str]:
 
 
 def _figures_by_step(steps: Mapping[str, Mapping[str, Any]]) -> Iterator[str]:
-    """A table with a row for each step that has any of its figures."""
+    """A table with a row for each step, unless none of them has any of its figures."""
     labels = "SNR", summary.SIGNAL, "noise reduced", "energy removed", summary.HALF_STACKS
     figures = {name: summary.figures(step) for name, step in steps.items()}
     figures = {name: row for name, row in figures.items() if row.keys() & labels}
     if not figures:
         return
-    width = max(map(len, figures))
-    columns = [["", "", *(name.ljust(width) for name in figures)]]
+    width = max(map(len, steps))
+    columns = [["", "", *(name.ljust(width) for name in steps)]]
     for label in labels:
         if any(label in row for row in figures.values()):
             first, _, last = label.rpartition(" ")
-            columns.append([first, last, *(row.get(label, "") for row in figures.values())])
-    yield from _aligned(columns, "  ")
+            columns.append([first, last, *(figures.get(x, {}).get(label, "") for x in steps)])
+    for line in _aligned(columns, "  "):
+        if (name := line.strip()) in steps:  # the row is empty
+            yield f"  {name.ljust(width)}  {summary.why_no_figures(steps[name])}"
+        else:
+            yield line
     if any(summary.signal_on_the_stack(steps[name]) is not None for name in figures):
         yield from _notes(["For pre-stack data, signal preserved is measured on the stack."])
     for name in figures:
@@ -111,8 +117,9 @@ def _run_in_brief(report: Mapping[str, Any], more: str) -> Iterator[str]:
 
 def _gathers(report: Mapping[str, Any], most: int) -> list[str]:
     rows, count = summary.unusual_gathers(report)
-    lines = list(_rows(rows[:most]))
-    if more := count - len(rows[:most]):
+    rows = rows[: how_many_named(count, most)]
+    lines = list(_rows(rows))
+    if more := count - len(rows):
         lines.append(f"  and {more} more")
     return _section("Gathers to look at, the most unusual first", lines)
 
@@ -198,14 +205,15 @@ def entries(values: Mapping[str, Any]) -> Iterator[str]:
 
 def table(rows: list[dict[str, Any]], indent: str = "") -> Iterator[str]:
     columns = []
+    shown = how_many_named(len(rows), _MOST_ROWS)
     for key in rows[0]:
         label, unit = label_of(key)
         first, _, rest = label.partition(" ")
-        values = (value_text(row[key], key) for row in rows[:_MOST_ROWS])
+        values = (value_text(row[key], key) for row in rows[:shown])
         columns.append([first, f"{rest} {unit}".strip(), *values])
     yield from _aligned(columns, indent)
-    if len(rows) > _MOST_ROWS:
-        yield f"{indent}and {len(rows) - _MOST_ROWS} more, which the JSON form lists"
+    if len(rows) > shown:
+        yield f"{indent}and {len(rows) - shown} more, which the JSON form lists"
 
 
 def _aligned(columns: list[list[str]], indent: str) -> Iterator[str]:

@@ -44,18 +44,18 @@ def tour(folder: Path) -> Iterator[Report]:
         )
 
 
-def stacked_line(folder: Path) -> list[Report]:
-    """Stack a line of shots as it is, and again after its ground roll and noise are removed."""
+def stacked_line(folder: Path) -> Report:
+    """Stack a line of shots before and after cleaning it, and return the cleaning's report."""
     source, *_ = write_synthetic("line", str(folder / "line.sgy"), None, 1, _SHOTS, _LINE)
     cleaning = (
         Step(COMMANDS["rtfpf"].parse({"ground_roll": True})),
         Step(COMMANDS["surelet"].parse({})),
     )
     cleaned = str(folder / "line_out.sgy")
-    run_job(Job(source, cleaned, cleaning, wanted=Wanted(shown=False)), Workers(1))
-    reports = []
+    # As a flow, whose report measures both steps in one band.
+    report = run_job(Job(source, cleaned, cleaning, flow="demo"), Workers(1))
     for name, stem in (source, folder / "stack_before"), (cleaned, folder / "stack_after"):
         wanted = Wanted((f"{stem}.qc.txt", f"{stem}.qc.json"), f"{stem}.png")
         job = Job(name, f"{stem}.sgy", (Step(StackOptions()),), wanted=wanted)
-        reports.append(run_job(job, Workers(1)))
-    return reports
+        run_job(job, Workers(1))
+    return report

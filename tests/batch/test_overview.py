@@ -97,6 +97,17 @@ def test_the_signal_preserved_is_the_stacks_where_there_is_one():
     assert Digest.of({"steps": steps[1:]}).signal_preserved_pct == 85
 
 
+def test_the_step_with_the_figures_is_named_and_says_why_it_has_no_snr():
+    sgy.write("in/b.sgy", shots.line(1)[0], offset=shots.OFFSETS)
+    step = '[[step]]\ncommand = "fkfilter"\nvelocity = {}\n'
+    Path("flow.toml").write_text(step.format(300) + step.format(6000))
+    night(inputs="in/b.sgy")
+    row = rows()["b.sgy"]
+    assert (row["figures_of"], row["figures_step"], row["snr_out_db"]) == ("fkfilter", "2", "")
+    assert row["no_snr_reason"].startswith("No SNR") and row["no_snr_reason"] in Page().text
+    assert '"Figures of">fkfilter (step 2)<' in Path("out/index.html").read_text(encoding="utf-8")
+
+
 def test_the_rank_is_by_harm():
     def done(name, **digest):
         return Entry(name, Standing.DONE, digest=Digest(**digest))

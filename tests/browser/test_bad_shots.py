@@ -50,8 +50,9 @@ def test_a_page_of_three_gathers_has_both_noisy_shots(opened, monkeypatch):
 def test_a_dead_shot_is_named_and_the_charts_break_at_it(opened):
     page = opened({11: shots.dead})
     assert page.inner_text("#unusual summary") == "1 unusual gather: FFID 112 (dead)"
+    assert page.inner_text("#dead") == "FFID 112, dead" and page.is_disabled("#dead")
     for canvas in page.locator("#line canvas").all():
-        image = pixels(canvas)[14:-36]  # between the red dots and the axis
+        image = pixels(canvas)[14:-36]  # between the red triangles and the axis
         at = [round(44 + (image.shape[1] - 54) * (x - 0.5) / 30) for x in (11.5, 12, 12.5, 9.5)]
         *gap, joined = (np.count_nonzero((image[:, x] > 0) & (image[:, x] < 160)) for x in at)
         assert gap == [0, 0, 0] and joined > 0
@@ -103,6 +104,21 @@ def test_repeated_record_numbers_have_distinct_buttons(opened):
     page = opened({2: shots.weak, 17: shots.weak}, records=1 + np.arange(30) % 15)
     assert sorted(buttons(page)[:2]) == ["FFID 3 (gather 18)", "FFID 3 (gather 3)"]
     assert len(set(buttons(page))) == 8
+
+
+def test_a_flows_warnings_and_controls_leave_room_for_the_section(visit):
+    faults = {1: shots.clipped, 3: shots.corrupt, 5: shots.noisy}
+    shots.write("in.sgy", shots.spoilt(shots.line(8), faults))
+    Path("flow.toml").write_text('[[step]]\ncommand = "gabor-decon"\n[[step]]\ncommand = "fxdecon"')
+    run("run", "flow.toml", "in.sgy", "--out-dir", "out", "--html", "-j", 1, "-q")
+    phone = settled(visit("out/in.sgy.qc.html", {"width": 400, "height": 800}))
+    assert phone.locator("#plots").bounding_box()["y"] < 520
+    phone.click("#warnings > summary")
+    assert phone.locator("#warnings p:visible").count() >= 3
+    page = settled(visit("out/in.sgy.qc.html", LAPTOP))
+    assert page.locator("#warnings p:visible").count() >= 3
+    before = page.locator("#plots").bounding_box()
+    assert press(page, "s", "s").locator("#plots").bounding_box() == before
 
 
 def test_a_cubes_buttons_leave_the_spectra_on_a_laptops_screen(visit):

@@ -65,6 +65,14 @@ def test_a_removed_part_too_faint_to_see_is_raised_and_says_by_how_much(visit):
     assert plots(press(page, "e")).get_attribute("aria-label").startswith("Removed.")
 
 
+def test_an_agc_leaves_a_faint_precursor_of_the_first_breaks_faint(visit):
+    level = np.where(TIMES[-1] / 2 > TIMES, 1e-3, 1) * np.logspace(0, 2, 30)[:, None]
+    sgy.write("in.sgy", level * np.sin(2 * np.pi * 40 * TIMES))
+    page = visit(report("compare", "in.sgy", "in.sgy"))
+    page.select_option("#balance", "each")
+    assert drawn(page)[:100].std() < 0.05 * drawn(page)[-100:].std()
+
+
 def test_an_agc_evens_the_input_and_gives_the_other_sections_the_same_gain(visit):
     fading = np.exp(-12 * TIMES) * np.logspace(0, 2, 30)[:, None]
     sgy.write("in.sgy", fading * np.sin(2 * np.pi * 40 * TIMES))

@@ -30,7 +30,7 @@ def test_each_fault_of_the_input_is_named_with_its_figure():
         shots.dead: "is dead: none of its 24 traces is live",
         shots.half_dead: "has 10 dead traces of 24 (usual: 0)",
         shots.noisy: "is noisy: ",
-        shots.humming: "of its energy near 50 Hz",
+        shots.humming: "of its energy near 50 Hz: probably hum, which humfilter can remove",
         shots.weak: "is 20 dB weaker than its neighbours",
         shots.late: "ms later than its neighbours",
         shots.clipped: "has 24 clipped traces of 24",
@@ -41,6 +41,25 @@ def test_each_fault_of_the_input_is_named_with_its_figure():
     assert len(found) == len(expected) and next(iter(found)) == "FFID 101"
     for at, words in zip(places, expected.values(), strict=True):
         assert words in found[f"FFID {101 + at}"]
+
+
+@pytest.mark.parametrize(("hz", "is_hum"), [(60, True), (150, True), (35, False)])
+def test_only_a_line_of_the_mains_is_called_hum(hz, is_hum):
+    data = shots.line(8)
+    data[3] += 4 * np.sin(2 * np.pi * hz * shots.TIMES)
+    reason = judged(data)["FFID 104"]
+    assert f"near {hz} Hz" in reason and ("humfilter" in reason) is is_hum
+
+
+@pytest.mark.parametrize(("dead", "last"), [((1, 4), "FFID 114"), ((1, 4, 7), "2 more")])
+def test_run_names_the_unusual_gathers_and_never_counts_just_one(dead, last):
+    faults = dict.fromkeys(dead, shots.dead) | {9: shots.humming, 13: shots.weak}
+    shots.write("in.sgy", shots.spoilt(shots.line(16), faults))
+    Path("flow.toml").write_text('[[step]]\ncommand = "gain"\nagc = 100\n')
+    said = run("run", "flow.toml", "in.sgy", "--out-dir", "out", "-j", 1).stderr
+    line = next(line for line in said.splitlines() if line.startswith("in.sgy: done."))
+    assert line.startswith("in.sgy: done. Unusual: FFID 102 (dead), FFID 105 (dead), ")
+    assert last in line and ("FFID 110 (probably hum)" in line) is (len(dead) == 2)
 
 
 def test_a_short_shot_is_named_but_a_cmp_of_low_fold_is_not():

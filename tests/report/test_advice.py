@@ -175,6 +175,19 @@ def test_advice_is_reworded(command, text, in_flow, in_python):
     assert dialects.in_python(text, COMMANDS[command]) == in_python
 
 
+@pytest.mark.parametrize(
+    ("advice", "in_page"),
+    [
+        ("Bad. The page from --report qc.html", "Bad. This page"),
+        ("Bad. The page from --html", "Bad. This page"),
+        ("Bad; --plot", "Bad; this page"),
+    ],
+)
+def test_a_page_does_not_advise_making_a_page(advice, in_page):
+    ending = " shows the removed part."
+    assert dialects.in_page(advice + ending) == in_page + ending
+
+
 def test_advice_on_an_option_that_a_design_has_set_says_so():
     sgy.write("in.sgy", make("folded", traces=24, samples=200).data)
     words = "rtfpf", "in.sgy", "out.sgy", "--ground-roll", "--apex", 3

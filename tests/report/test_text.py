@@ -74,16 +74,24 @@ def test_a_flow_has_one_table_of_figures_and_names_its_keys():
     assert found["verdict"].endswith(
         f"from {first['coherence_in']:.2f} to {second['coherence_out']:.2f}."
     )
+    assert "between {} and {} Hz".format(*second["band_hz"]) in found["verdict"]
+    assert row(text, "3. stack") == "has none of these figures"
     removed = found["steps"][1]["balanced"]["energy_removed_pct"]
     assert f" {removed:.0f}% " in row(text, "2. rtfpf")
     assert "`max-attenuation = 3`" in found["warnings"][0] and "--max" not in text
+
+
+def test_a_step_that_changed_nothing_keeps_its_row():
+    Path("flow.toml").write_text('[[step]]\ncommand = "humfilter"\n[[step]]\ncommand = "fxdecon"\n')
+    run("run", "flow.toml", DATA / "folded.sgy", "--out-dir", "out", "-j", 1)
+    assert row(Path("out/folded.sgy.qc.txt").read_text(), "1. humfilter") == "changed nothing"
 
 
 def test_a_dead_shot_is_named_in_the_verdict_and_after_the_figures():
     data = np.tile(make("folded", traces=16, samples=200).data, (6, 1))
     data[48:64] = 0
     sgy.write("in.sgy", data, fldr=np.repeat(np.arange(101, 107), 16))
-    assert "Unusual: FFID 104." in run("surelet", "in.sgy", "out.sgy", "-j", 1).stderr
+    assert "Unusual: FFID 104 (dead)." in run("surelet", "in.sgy", "out.sgy", "-j", 1).stderr
     blocks = Path("out.sgy.qc.txt").read_text().split("\n\n")
     assert blocks[3].startswith("Gathers to look at") and "dead" in row(blocks[3], "FFID 104")
 

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
 
+from seisproc.wording import step_names
+
 _NAMED_GATHERS = 3
 
 
@@ -25,6 +27,8 @@ class Digest:
     seconds: float | None = None
     unusual_gathers: int | None = None
     most_unusual: list[str] = field(default_factory=list)
+    figures_step: int | None = None  # the place of `figures_of` in the flow, from 1
+    no_snr_reason: str | None = None
 
     def __post_init__(self) -> None:
         ranked_by = self.flagged_gathers, self.unusual_gathers, self.signal_preserved_pct
@@ -63,7 +67,15 @@ class Digest:
                 f"{x['name']} {x['reason']}."
                 for x in report.get("unusual_gathers", [])[:_NAMED_GATHERS]
             ],
+            steps.index(weakest) + 1 if weakest else None,
+            weakest.get("null_reason") if figures.get("snr_out_db") is None else None,
         )
+
+    @property
+    def step_name(self) -> str | None:
+        """That of the step with the figures, numbered if the flow has its command twice."""
+        names = step_names([command for command, _ in self.verdicts])
+        return dict(enumerate(names, 1)).get(self.figures_step or 0, self.figures_of)
 
     @classmethod
     def stored(cls, values: Mapping[str, Any]) -> Self:

@@ -12,7 +12,7 @@ COLUMNS = (
     "file", "status", "flagged_gathers", "warnings", "signal_preserved_pct", "snr_in_db",
     "snr_out_db", "energy_removed_pct", "figures_of", "traces", "gathers", "seconds", "time",
     "message", "worst_flags", "warning_messages", "verdicts", "input", "flow", "output", "report",
-    "unusual_gathers", "most_unusual",
+    "unusual_gathers", "most_unusual", "figures_step", "no_snr_reason",
 )  # fmt: skip
 
 

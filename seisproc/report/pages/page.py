@@ -19,6 +19,7 @@ from seisproc.report.collectors.gallery import TraceBlock
 from seisproc.report.collectors.stacks import Stacks
 from seisproc.report.content import Report, passed, strict
 from seisproc.report.details import about_the_run
+from seisproc.report.dialects import in_page
 from seisproc.report.pages.choice import ShownRun, shown_runs
 from seisproc.report.pages.exhibits import (
     block_view,
@@ -184,6 +185,7 @@ def _rendered(
         "report.html",
         report=report,
         name=name,
+        warnings=list(map(in_page, report["warnings"])),
         passed=passed(report),
         steps=steps,
         run=listing(about_the_run(report)),

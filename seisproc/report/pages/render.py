@@ -13,7 +13,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from seisproc.version import __version__
-from seisproc.wording import counted, printable
+from seisproc.wording import counted, how_many_named, listed, printable
 
 
 def render_page(template: str, **values: Any) -> bytes:
@@ -30,7 +30,8 @@ def _environment() -> Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals |= {"version": __version__, "inlined": _inlined, "counted": counted}
+    environment.globals |= {"version": __version__, "inlined": _inlined}
+    environment.globals |= {"counted": counted, "how_many_named": how_many_named, "listed": listed}
     environment.filters |= {"sha256": _sha256}
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     return environment

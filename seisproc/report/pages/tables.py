@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from seisproc.report import details, labels
+from seisproc.wording import how_many_named
 
 _MOST_ROWS = 24
 
@@ -47,15 +48,16 @@ def listing(values: Mapping[str, Any]) -> dict[str, list[Any]]:
     for key, value in _flat(values):
         label, unit = labels.label_of(key)
         if isinstance(value, list) and value and isinstance(value[0], dict):
+            shown = how_many_named(len(value), _MOST_ROWS)
             tables.append(
                 {
                     "title": label,
                     "columns": [" ".join(labels.label_of(name)).strip() for name in value[0]],
                     "rows": [
                         [labels.value_text(cell, name) for name, cell in row.items()]
-                        for row in value[:_MOST_ROWS]
+                        for row in value[:shown]
                     ],
-                    "unlisted": max(len(value) - _MOST_ROWS, 0),
+                    "unlisted": len(value) - shown,
                 }
             )
         else:

@@ -34,8 +34,10 @@ def draw(figure: Figure, scene: Scene, view: FilterView) -> None:
         ((low - high) * factor / 2, (high - low) * factor / 2)
     ]
     shown[2], removed_title = canvas.raised_if_faint(shown[2], live, limits[2][1])
-    row = top.subplots(1, 4 + view.attenuation)
-    draw_preserved(row[-1], scene, reflections_only=view.fk_spectra)
+    has_map = not view.lines  # hum is coherent, so the map would count its removal as a loss
+    row = top.subplots(1, 3 + view.attenuation + has_map)
+    if has_map:
+        draw_preserved(row[-1], scene, reflections_only=view.fk_spectra)
     if view.attenuation:
         draw_attenuation(row[3], scene)
     for index, (axes, name) in enumerate(

@@ -53,7 +53,8 @@ def draw_stack(
     """The velocities on their semblance, and the stack."""
     left, right = figure.subplots(1, 2, width_ratios=[1, 2.6])
     section = scene.sections[INPUT]
-    gain = display_gain(section, scene.live)
+    # Always, or a gain on only one of two stacks would look like the processing's benefit.
+    gain = display_gain(section, scene.live, "always")
     shown = section if gain is None else section * gain
     title = "Brute stack" if gain is None else "Brute stack, with display gain"
     limits = canvas.amplitude_limits(shown, scene.live)

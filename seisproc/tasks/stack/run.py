@@ -29,7 +29,7 @@ from seisproc.files.outputs import Output
 from seisproc.geometry.line_positions import header_values
 from seisproc.methods.moveout_design import as_saved
 from seisproc.qc.counts import Counts
-from seisproc.qc.witness import Witness, measured_band
+from seisproc.qc.witness import Witness
 from seisproc.segy.writer import Writer, output_layout
 from seisproc.tasks.stack.headers import stack_file_header, stack_trace_headers
 from seisproc.tasks.stack.index import CmpIndex
@@ -194,10 +194,11 @@ def _summary(
         judged = witness.judge(corrected, corrected, subtracts=False, mixed=False)
         figures["stack"] = judged.figures()
         if judged.coherence_in is not None:
-            low, high = measured_band(estimate.period)
+            low, high = judged.band
             verdict += (
                 f" The correlation of two half stacks is {judged.coherence_in:.2f}, between "
-                f"{low:.0f} and {high:.0f} Hz."
+                f"{low:.0f} and {high:.0f} Hz. That band is picked afresh for each file, and "
+                "figures from different bands cannot be compared."
             )
     else:
         advice = "" if line.file else ", so the velocities are a guess; give yours with --moveout"

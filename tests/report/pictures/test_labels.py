@@ -71,6 +71,23 @@ def test_the_stack_of_a_faint_removed_part_is_raised_too():
     assert np.allclose(figure.axes[2].images[0].get_array(), 20 * 0.012 * before.T)
 
 
+def test_a_stack_has_a_display_gain_however_even_it_is(monkeypatch):
+    monkeypatch.setattr(stacks, "_draw_semblance", lambda *_: None)
+    figure = Figure()
+    stacks.draw_stack(figure, scene_of({INPUT: noise(30, 400)}), None, None)
+    assert figure.axes[1].get_title() == "Brute stack, with display gain"
+
+
+def test_the_removal_of_hum_is_not_mapped_as_a_loss_of_events():
+    def titles(view):
+        figure = Figure()
+        denoise.draw(figure, scene_of({INPUT: noise(30, 200), OUTPUT: noise(30, 200) / 2}), view)
+        return [axes.get_title() for axes in figure.axes]
+
+    hum = FilterView(lines=[{"frequency_hz": 50, "traces_affected": 30, "harmonic": 1}])
+    assert "Coherent events kept" in set(titles(FilterView())) - set(titles(hum))
+
+
 def test_a_deconvolutions_output_has_a_display_gain_whenever_its_input_has():
     fading = np.logspace(0, -1, 400)
     sections = {INPUT: noise(30, 400) * fading**3, OUTPUT: noise(30, 400) * fading**0.3}

@@ -3,6 +3,7 @@
 // Okabe and Ito's, which stay apart for the colour-blind.
 const CURVE_COLOURS = ["#555555", "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"];
 const CHART_MARGIN = { left: 44, right: 10, top: 6, bottom: 34 };
+const ALARM_ROW = 14; // pixels above the scale, so that an alarm is not read as a value
 const MOST_DOTS = 80;
 const LONG_STEP = 10; // points, with Shift
 
@@ -72,7 +73,8 @@ class Chart {
     if (!this.content) return;
     const { x, series, axis, marks = [], alarms = [], whole } = this.content;
     this.#caption(point);
-    const { context, width, height } = cleared(this.canvas), { left, top } = CHART_MARGIN;
+    const { context, width, height } = cleared(this.canvas), { left } = CHART_MARGIN;
+    const top = CHART_MARGIN.top + (alarms.some(Boolean) ? ALARM_ROW : 0);
     const right = width - CHART_MARGIN.right, bottom = height - CHART_MARGIN.bottom;
     const [first, last] = this.content.span ?? padded(x, 0.5, 0.01);
     const [low, high] = this.content.range ?? padded(series.flatMap((s) => s.values), this.content.least, 0.1);
@@ -116,7 +118,7 @@ class Chart {
     });
     context.setLineDash([]);
     context.fillStyle = ALARM;
-    alarms.forEach((alarm, i) => alarm && context.fill(dot(this.across(x[i]), top, 3.5)));
+    alarms.forEach((alarm, i) => alarm && context.fill(pointer(this.across(x[i]))));
     if (point !== null) rule(context, this.across(x[point]), top, this.across(x[point]), bottom);
   }
 
@@ -137,6 +139,11 @@ function curveStyle(place) {
   const dashed = place >= CURVE_COLOURS.length;
   const dashes = dashed ? [2 + 4 * Math.floor(place / CURVE_COLOURS.length - 1), 3] : [];
   return { colour: CURVE_COLOURS[place % CURVE_COLOURS.length], dashes };
+}
+
+/** A triangle at the top of the canvas that points down at x. */
+function pointer(x) {
+  return new Path2D(`M ${x - 4.5} 1 h 9 l -4.5 8 z`);
 }
 
 function dot(x, y, radius) {

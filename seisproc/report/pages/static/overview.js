@@ -25,7 +25,7 @@ function sort(heading) {
   const text = (row) => row.cells[column].textContent;
   const names = new Intl.Collator(undefined, { numeric: true });
   let sorted;
-  if (column === 0) {
+  if (column === 0 || rows[0].cells[column].classList.contains("step")) {
     sorted = [...rows].sort((a, b) => sign * names.compare(text(a), text(b)));
   } else if (column === 1) {
     sorted = sign > 0 ? rows : [...rows].reverse();

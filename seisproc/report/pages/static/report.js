@@ -1,5 +1,7 @@
 // The report of a run: its steps, and the charts along the line.
 
+const NARROW = matchMedia("(max-width: 800px)"); // as in viewer.css
+
 class ReportPage {
   #plots = [];
   #charts = [];
@@ -26,6 +28,8 @@ class ReportPage {
     byId("reason").hidden = data.views.length < 2 && !data.views[0].reason;
     this.viewer.showView(0);
     this.showStep(0);
+    foldWarnings();
+    NARROW.addEventListener("change", foldWarnings);
     leaveRoomAbove();
     addEventListener("resize", leaveRoomAbove);
   }
@@ -34,6 +38,7 @@ class ReportPage {
     this.step = this.steps[index];
     press(byId("steps"), index);
     this.viewer.listSections();
+    leaveRoomAbove(); // the step's buttons may have taken another row
     byId("line").replaceChildren();
     const charted = (this.step.chart ? [this.step] : this.steps).filter(({ chart }) => chart);
     this.#charts = charted.flatMap(({ name, chart: line }) => {
@@ -45,7 +50,7 @@ class ReportPage {
     byId("line-about").textContent = [
       ...new Set(charted.map(({ chart }) => chart.about)),
       this.viewer.data.views.length > 1 ? "Shaded parts are in this page: click, or press Enter, for the nearest." : "",
-      unusual ? "A red dot marks an unusual gather." : "",
+      unusual ? "A red triangle above a chart marks an unusual gather." : "",
     ].join(" ");
     this.#marked = null;
   }
@@ -140,6 +145,11 @@ class ReportPage {
       chart.show({ title, axis, x, series: figure.series, marks, alarms, least, whole: true });
     }
   }
+}
+
+/** On a phone they would fill the first screen. */
+function foldWarnings() {
+  byId("warnings")?.toggleAttribute("open", !NARROW.matches);
 }
 
 /** The sections end on the first screen, however much the verdict and the warnings take of it. */

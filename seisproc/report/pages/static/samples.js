@@ -4,6 +4,7 @@ const BLOCK = 16, SCALES_IN_AN_OCTAVE = 4; // as in views.py
 const CLIP_QUANTILE = 0.985, AGC_CLIP_QUANTILE = 0.96; // first breaks outshine the rest after an AGC
 const AGC_WINDOWS = 8; // in a trace
 const AGC_FLOOR = 1e-4; // of a trace's mean amplitude, so that silence is not turned up for ever
+const AGC_FLOOR_AHEAD = 0.1; // of its mean amplitude from there on, so that the quiet before the first breaks stays quiet
 
 function bytesOf(text) {
   const characters = atob(text), bytes = new Uint8Array(characters.length);
@@ -92,7 +93,8 @@ class Samples {
       for (let i = 0; i < samples; i++) {
         const from = Math.max(i - half, 0), to = Math.min(i + half + 1, samples);
         const level = (sums[to] - sums[from]) / (counts[to] - counts[from]) || mean;
-        gain[at + i] = 1 / Math.max(level, AGC_FLOOR * mean);
+        const later = (sums[samples] - sums[i]) / (counts[samples] - counts[i]) || 0;
+        gain[at + i] = 1 / Math.max(level, AGC_FLOOR * mean, AGC_FLOOR_AHEAD * later);
       }
     }
     return gain;

@@ -25,7 +25,7 @@ class Spectra {
     const tops = series.map(({ values }) => Math.max(...values));
     const least = Math.min(...series.filter((_, i) => tops[i] > -150).flatMap((s) => s.values));
     const floor = window ? WINDOW_FLOOR_DB : clamp(least - 3, WHOLE_FLOOR_DB, -20);
-    this.about = window ? "Of the traces and times in view." : "Zoom in for those of a window.";
+    this.about = window ? "Spectra of the traces and times in view." : "Zoom in on the section for spectra of that part.";
     this.chart.show({
       title: "Power (dB)",
       axis: "Frequency (Hz)",

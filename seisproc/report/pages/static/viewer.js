@@ -40,6 +40,7 @@ class Viewer {
     byId("zoom-out").addEventListener("click", () => this.zoom(1 / ZOOM_STEP));
     byId("zoom-all").addEventListener("click", () => this.showAll());
     document.addEventListener("keydown", (event) => this.#press(event));
+    addEventListener("resize", () => this.redraw()); // in this frame; the observer's comes one later
     this.resized = new ResizeObserver(() => this.redraw());
   }
 
@@ -181,7 +182,7 @@ class Viewer {
       const words = [
         samples.layers[layer].gained && (apart ? gained.replace(/ of .*/, "") : gained),
         decibels && louder,
-        (own || apart) && "own scale",
+        (own || apart) && "scaled separately",
       ];
       plot.draw({
         samples,
