@@ -9,12 +9,15 @@ from benchmarks import pages
 from benchmarks.figures import __main__ as figures
 from benchmarks.figures import slices
 from benchmarks.papers import __main__ as papers
+from benchmarks.speed import __main__ as speed
 from tests.helpers import ROOT
 
 EXPRESSION = re.compile(r"\{\{.*?\}\}")
 NUMBER = re.compile(r"(?<![\w.])-?\d+(?:\.\d+)?")
 CITATION = re.compile(r"\(\d{4}\)|doi:\S+|\*[^*]+\*")  # a year, a DOI or a title
-both_pages = pytest.mark.parametrize("writer", [figures, papers], ids=["figures", "papers"])
+each_page = pytest.mark.parametrize(
+    "writer", [figures, papers, speed], ids=["figures", "papers", "speed"]
+)
 
 
 def text_of(path):
@@ -26,9 +29,10 @@ def test_the_templates_use_all_that_is_measured_and_nothing_else():
         figures.measurements(figures.PARTS, ROOT)
     )
     assert pages.names_in(text_of(papers.TEMPLATE)) == set(papers.EXPERIMENTS)
+    assert pages.names_in(text_of(speed.TEMPLATE)) == set(speed.PARTS)
 
 
-@both_pages
+@each_page
 def test_a_page_has_the_prose_of_its_template(writer):
     template = pages.sections(text_of(writer.TEMPLATE))
     page = pages.sections(text_of(writer.PAGE))
@@ -38,7 +42,7 @@ def test_a_page_has_the_prose_of_its_template(writer):
         assert re.fullmatch(pattern, page[key], re.DOTALL), f"Measure {key[-1]} again."
 
 
-@both_pages
+@each_page
 def test_no_number_is_typed_in_a_template(writer):
     prose = CITATION.sub("", EXPRESSION.sub("", text_of(writer.TEMPLATE)))
     assert NUMBER.findall(prose) == []
