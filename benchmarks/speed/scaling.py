@@ -24,7 +24,7 @@ COMMANDS = {
     "ewt-slices --freq 15,55": ("shadow", 20),
 }
 CUBE_SIDES = 64, 202  # lines each way, for a tenfold growth
-WORKERS_GATHERS = {"surelet": 300, "humfilter": 2000}  # that take one worker about half a minute
+WORKERS_GATHERS = {"surelet": 300, "humfilter": 2000}  # so that start-up is a small part
 LARGE_GATHERS = 1000  # a gigabyte
 ONE_SECTION = "--gather-key", "none"
 _METERED = """
