@@ -41,6 +41,9 @@ def _by_keyword(apply):
 
 LIBRARY = {
     "sum": partial(np.sum, keepdims=True),
+    "block_sums": lambda first, second, size: np.add.reduceat(
+        first * second, range(0, first.shape[1], size), axis=1
+    ),
     "uniform_filter1d": _by_keyword(ndimage.uniform_filter1d),
     "gaussian_filter1d": _by_keyword(ndimage.gaussian_filter1d),
     "correlate1d": _by_keyword(ndimage.correlate1d),

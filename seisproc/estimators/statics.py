@@ -6,7 +6,7 @@ on the derivative of m. Both are shrunk towards no correction by their variance 
 """
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -107,7 +107,9 @@ def measure_corrections(
     frames : Windows in time, whose scatter gives the variance of each estimate.
     period : The signal's dominant period, in samples.
     """
-    slopes, slope_variance = _regress(data, predicted, weights, frames)
+    sums = partial(_sums_by_frame, frames)
+    weighted = weights * predicted
+    slopes, slope_variance = _regress(sums(weighted, data), sums(weighted, predicted))
     typical = lateral_median(slopes, _NEIGHBOURS)
     precise = lateral_median(slope_variance, _NEIGHBOURS) < _MOST_VARIANCE * typical**2
     measurable = weights.any(axis=1) & (typical > _LEAST_MEDIAN_GAIN) & precise
@@ -118,8 +120,10 @@ def measure_corrections(
     gains = 1 + shrink_towards_zero(departures, slope_variance / typical**2)
     gains = np.copysign(np.maximum(np.abs(gains), _LEAST_GAIN), gains)
 
-    residual = data - slopes[:, None].astype(np.float32) * predicted
-    shifts, shift_variance = _regress(residual, -np.gradient(predicted, axis=1), weights, frames)
+    derivative = np.gradient(predicted, -1.0, axis=1)  # of m(t - s) by s
+    weighted = weights * derivative
+    with_residual = sums(weighted, data) - slopes[:, None] * sums(weighted, predicted)
+    shifts, shift_variance = _regress(with_residual, sums(weighted, derivative))
     divisors = np.copysign(np.maximum(np.abs(slopes), _LEAST_DIVISOR), slopes)
     statics = np.where(measurable, shifts / divisors, 0)
     statics = shrink_towards_zero(statics, shift_variance / divisors**2)
@@ -144,12 +148,18 @@ def shrink_towards_zero(values: Array, variance: Array) -> Array:
     return values * np.maximum(prior / (prior + variance), alone)
 
 
-def _regress(data: Array, regressor: Array, weights: Array, frames: STFT) -> tuple[Array, Array]:
-    """Return each trace's weighted slope, and its sandwich variance from blocks of time."""
-    weighted = regressor * weights
-    norms = np.vecdot(weighted, regressor).astype(float) + TINY
-    slopes = np.vecdot(weighted, data) / norms
-    scores = weighted * (data - slopes[:, None].astype(np.float32) * regressor)
-    starts = np.maximum(frames.starts[::2], 0)
-    sums = np.add.reduceat(scores, starts[starts < frames.length], axis=1).astype(float)
-    return slopes, (sums**2).sum(axis=1) / norms**2 + 1e-12
+def _sums_by_frame(frames: STFT, first: Array, second: Array) -> Array:
+    """Sum first·second in every other frame, since those cover a trace and do not overlap."""
+    by_hop = kernels.block_sums(first, second, frames.hop)
+    return np.add.reduceat(by_hop, [0, *range(1, by_hop.shape[1], 2)], axis=1)
+
+
+def _regress(products: Array, squares: Array) -> tuple[Array, Array]:
+    """Return each trace's slope of y on x, and its sandwich variance.
+
+    The arguments are the weighted sums of x·y and of x², as (traces, blocks of time).
+    """
+    norms = squares.sum(axis=1) + TINY
+    slopes = products.sum(axis=1) / norms
+    scores = products - slopes[:, None] * squares
+    return slopes, (scores**2).sum(axis=1) / norms**2 + 1e-12

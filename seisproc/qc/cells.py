@@ -13,7 +13,8 @@ from scipy.ndimage import correlate1d
 
 from seisproc.arrays import Array
 from seisproc.transforms import kernels
-from seisproc.transforms.smoothing import interpolate, quantile_where
+from seisproc.transforms.smoothing import quantile_where
+from seisproc.transforms.stft import STFT
 
 # These were chosen, not fitted.
 CELL = 32  # samples
@@ -27,13 +28,11 @@ _RANGE = 1e-10  # of power, under the loudest cell, beyond which there is only r
 
 def cell_sums(first: Array, second: Array) -> Array:
     """Return (traces, cells) of Σ first·second. The last cell takes the samples left over."""
-    traces, samples = first.shape
-    count = max(samples // CELL, 1)
-    whole = count * min(CELL, samples)
-    parts = (x[:, :whole].reshape(traces, count, -1) for x in (first, second))
-    sums = np.einsum("ijk,ijk->ij", *parts).astype(float)
-    sums[:, -1] += np.einsum("ij,ij->i", first[:, whole:], second[:, whole:])
-    return sums
+    sums = kernels.block_sums(first, second, CELL)
+    count = max(first.shape[1] // CELL, 1)
+    if sums.shape[1] > count:
+        sums[:, -2] += sums[:, -1]
+    return np.ascontiguousarray(sums[:, :count])
 
 
 def cell_counts(live: Array) -> Array:
@@ -46,7 +45,9 @@ def cell_counts(live: Array) -> Array:
 
 def by_sample(cells: Array, samples: int) -> Array:
     """Interpolate (rows, cells) to (rows, samples), linearly between the cells' centres."""
-    return interpolate(cells.astype(np.float32), (np.arange(samples) + 0.5) / CELL - 0.5, 1)
+    lead = CELL // 2  # with so many more samples in front, frame n + 1 is centred on cell n
+    frames = STFT(lead + samples, 2 * CELL)
+    return frames.spread(cells.take(np.arange(frames.count) - 1, axis=1, mode="clip"))[:, lead:]
 
 
 @dataclass(frozen=True)

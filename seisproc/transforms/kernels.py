@@ -16,7 +16,8 @@ from scipy import ndimage
 from seisproc.arrays import Array
 
 # Where one algorithm overtakes another, by timing. They change no result beyond rounding.
-_LONGEST_MATRIX = 192  # points along an axis, beyond which SciPy's filter is the quicker
+_LONGEST_MATRIX = 320  # points along an axis, beyond which SciPy's filter is the quicker
+_CACHED_VALUES = 1 << 16  # in an array, so that a few such stay in the processor's cache
 _LISTS_PER_COMPARISON = 28  # with fewer lists for each step of a sorting network, a sort is quicker
 _LONGEST_FLAGGED_PRODUCT = 8  # the inner length up to which `matmul` ignores the invalid flag
 
@@ -74,6 +75,29 @@ def sum(values: Array, axis: int) -> Array:
     axis : The axis to sum, not negative.
     """
     return along(_ones(values.shape[axis], values.dtype), values, axis)
+
+
+def block_sums(first: Array, second: Array, size: int) -> Array:
+    """Compute `np.add.reduceat(first * second, range(0, points, size), axis=1)`.
+
+    Parameters
+    ----------
+    first, second : (rows, points)
+    size : The points in a block. The last block may have fewer.
+
+    Returns
+    -------
+    (rows, blocks), in double precision.
+    """
+    rows, points = first.shape
+    count = points // size
+    end = count * size
+    sums = np.empty((rows, -(-points // size)))
+    blocks = (each[:, :end].reshape(rows, count, size) for each in (first, second))
+    sums[:, :count] = np.einsum("ijk,ijk->ij", *blocks)
+    if end < points:
+        sums[:, -1] = np.einsum("ij,ij->i", first[:, end:], second[:, end:])
+    return sums
 
 
 @lru_cache(maxsize=64)
@@ -175,13 +199,25 @@ def running(
     axis : The axis to filter, not negative.
     outside : The value beyond the ends.
     """
-    length = values.shape[axis]
+    lines = values.reshape(
+        prod(values.shape[:axis]), values.shape[axis], prod(values.shape[axis + 1 :])
+    )
+    result = np.empty_like(lines, order="C")
+    at_once = max(_CACHED_VALUES // max(prod(lines.shape[1:]), 1), 1)
+    for start in range(0, len(lines), at_once):
+        some = slice(start, start + at_once)
+        result[some] = _by_doubling(combine, lines[some], before, after, outside)
+    return result.reshape(values.shape)
+
+
+def _by_doubling(combine: np.ufunc, lines: Array, before: int, after: int, outside: float) -> Array:
+    """Do `running` along the second of three axes, with all the lines padded and joined."""
+    _, length, step = lines.shape
     size = before + after + 1
-    step = prod(values.shape[axis + 1 :])
-    shape = prod(values.shape[:axis]), length + size - 1, step
+    shape = len(lines), length + size - 1, step
     count = prod(shape)
-    spans = np.full(count + (size - 1) * step, outside, values.dtype)
-    spans[:count].reshape(shape)[:, before : before + length] = values.reshape(-1, length, step)
+    spans = np.full(count + (size - 1) * step, outside, lines.dtype)
+    spans[:count].reshape(shape)[:, before : before + length] = lines
     total = spans[:count]
     done = 1
     span = 1
@@ -196,7 +232,7 @@ def running(
         if done < size:
             spans = combine(spans[: -span * step], spans[span * step :])
             span = 2 * span
-    return np.ascontiguousarray(total.reshape(shape)[:, :length]).reshape(values.shape)
+    return total.reshape(shape)[:, :length]
 
 
 def median(values: Array) -> Array:

@@ -12,7 +12,6 @@ and sums over neighbouring frequencies run over long stretches of memory.
 """
 
 from functools import cached_property, lru_cache
-from math import prod
 
 import numpy as np
 from scipy import fft
@@ -123,10 +122,18 @@ class STFT:
             spectra = self.spectra(traces)
             spectra[..., 1::2] *= -1
             return as_planes(spectra.swapaxes(1, 2))
-        rows = np.ascontiguousarray(self.split(traces, 1)).reshape(-1, self.size)
-        planes = _forward_matrix(self.size, self.overlap, self.bins) @ rows.T
-        planes = planes.reshape(2, self.bins, len(traces), self.count)
-        return np.ascontiguousarray(planes.transpose(2, 0, 1, 3))
+        # With a hop in each column, the products need no copy of the overlaps, nor of their result.
+        whole, rest = self._in_hops(traces)
+        first = self.overlap - 1
+        end = first + whole.shape[1]
+        hops = np.zeros((len(traces), self.hop, self.count + first), np.float32)
+        hops[..., first:end] = whole.swapaxes(1, 2)
+        hops[:, : rest.shape[1], end] = rest
+        matrices = _forward_matrices(self.size, self.overlap, self.bins)
+        planes = kernels.matmul(matrices[0], hops[..., : self.count])
+        for part in range(1, self.overlap):
+            planes += kernels.matmul(matrices[part], hops[..., part : part + self.count])
+        return planes.reshape(len(traces), 2, self.bins, self.count)
 
     def planar_traces(self, planes: Array) -> Array:
         """Invert `planar_spectra`.
@@ -210,22 +217,20 @@ class STFT:
         -------
         An array with the frames in place of `axis`, in single precision.
         """
-        before = values.shape[:axis]
-        after = values.shape[axis + 1 :]
-        shape = *before, self.count, *after
+        if axis < values.ndim - 1:  # such an axis runs across the traces, and is short
+            matrix = _cover_matrix(self.length, self.size, self.overlap)
+            return kernels.along(matrix, values.astype(np.float32, copy=False), axis)
+        shape = *values.shape[:-1], self.count
         if values.dtype == bool and values.all():
-            whole = _cover_of_ones(self.length, self.size, self.overlap)
-            return np.full(shape, whole.reshape(-1, *[1] * len(after)))
-        rows = prod(before)
-        columns = prod(after)
-        hops = self.count - self.overlap + 1
-        padded = np.zeros((rows, hops * self.hop, columns), np.float32)
-        padded[:, : self.length] = values.reshape(rows, self.length, columns)
+            return np.full(shape, _cover_of_ones(self.length, self.size, self.overlap))
+        whole, rest = self._in_hops(values.reshape(-1, self.length).astype(np.float32, copy=False))
         weights = _squared_window_parts(self.size, self.overlap)
-        sums = kernels.along(weights, padded.reshape(rows, hops, self.hop, columns), 2)
-        total = np.zeros((rows, self.count, columns), np.float32)
+        sums = np.empty((len(whole), self.count - self.overlap + 1, self.overlap), np.float32)
+        sums[:, -1] = kernels.matmul(rest, weights[: rest.shape[1]])
+        sums[:, : whole.shape[1]] = kernels.matmul(whole, weights)
+        total = np.zeros((len(whole), self.count), np.float32)
         for part in range(self.overlap):
-            total[:, self._frames_over(part)] += sums[:, :, part]
+            total[:, self._frames_over(part)] += sums[..., part]
         return total.reshape(shape)
 
     def mean(self, values: Array) -> Array:
@@ -255,9 +260,12 @@ class STFT:
         pairs = np.empty((len(values), self.count - 1, 2), np.float32)
         pairs[..., 0] = values[:, :-1]
         pairs[..., 1] = values[:, 1:]
-        samples = pairs.reshape(-1, 2) @ _linear_weights(self.hop)
-        samples = samples.reshape(len(values), (self.count - 1) * self.hop)
-        return np.ascontiguousarray(samples[:, : self.length])
+        samples = np.empty((len(values), self.length), np.float32)
+        whole, rest = self._in_hops(samples)
+        weights = _linear_weights(self.hop)
+        np.matmul(pairs[:, : whole.shape[1]], weights, out=whole)
+        rest[...] = kernels.matmul(pairs[:, -1], weights[:, : rest.shape[1]])
+        return samples
 
     def blend(self, values: Array) -> Array:
         """Interpolate from the frames to every point, with weights of window².
@@ -274,6 +282,12 @@ class STFT:
         nearby = np.stack([values[self._frames_over(part)] for part in latest_first], axis=1)
         weights = (self.window**2).reshape(self.overlap, -1)[::-1].T
         return kernels.along(weights, nearby, 1).reshape(-1, *values.shape[1:])[: self.length]
+
+    def _in_hops(self, rows: Array) -> tuple[Array, Array]:
+        """View (rows, length) as (rows, whole hops, hop), and the points that are left over."""
+        hops = self.length // self.hop
+        end = hops * self.hop
+        return rows[:, :end].reshape(len(rows), hops, self.hop), rows[:, end:]
 
     def _frames_over(self, part: int) -> slice:
         """Select the frames whose `part`th hop lies on the data, in the order of those hops."""
@@ -403,7 +417,15 @@ def _window(size: int, overlap: int) -> Array:
 
 @lru_cache(maxsize=64)
 def _squared_window_parts(size: int, overlap: int) -> Array:
-    return np.asfortranarray((_window(size, overlap) ** 2 / size).reshape(overlap, -1))
+    """Return window² / size as (hop, overlap)."""
+    return np.ascontiguousarray((_window(size, overlap) ** 2 / size).reshape(overlap, -1).T)
+
+
+@lru_cache(maxsize=64)
+def _cover_matrix(length: int, size: int, overlap: int) -> Array:
+    """Return the (frames, length) matrix of `STFT.cover`."""
+    by_point = STFT(length, size, overlap=overlap).cover(np.eye(length, dtype=np.float32), 1)
+    return np.ascontiguousarray(by_point.T)
 
 
 @lru_cache(maxsize=64)
@@ -424,8 +446,10 @@ def _windowed_dft(size: int, overlap: int, bins: int) -> Array:
 
 
 @lru_cache(maxsize=64)
-def _forward_matrix(size: int, overlap: int, bins: int) -> Array:
-    return _windowed_dft(size, overlap, bins).reshape(2 * bins, size).astype(np.float32)
+def _forward_matrices(size: int, overlap: int, bins: int) -> list[Array]:
+    """Return one matrix for each hop of a frame."""
+    forward = _windowed_dft(size, overlap, bins).reshape(2 * bins, size)
+    return [part.astype(np.float32) for part in np.split(forward, overlap, axis=1)]
 
 
 @lru_cache(maxsize=64)

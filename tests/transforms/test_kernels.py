@@ -24,7 +24,20 @@ def test_running_sums_and_extremes_are_those_of_each_window(axis, before, after)
         assert np.allclose(found, combine.reduce(windows, axis=-1))
 
 
-@given(AXES, st.sampled_from([(1, 2, 3), (5, 200, 4)]))
+def test_a_running_sum_of_more_lines_than_are_taken_at_once():
+    values = noise(70, 1000)
+    expected = 5 * ndimage.uniform_filter1d(values, 5, mode="constant")
+    assert np.allclose(kernels.running(np.add, values, 2, 2, 1), expected)
+
+
+@given(st.integers(1, 40), st.integers(1, 12))
+def test_block_sums_are_numpys(points, size):
+    first, second = noise(2, 3, points)
+    expected = np.add.reduceat(first * second, range(0, points, size), axis=1)
+    assert np.allclose(kernels.block_sums(first, second, size), expected)
+
+
+@given(AXES, st.sampled_from([(1, 2, 3), (5, 400, 4)]))
 def test_smoothing_is_scipys(axis, shape):
     values = noise(*shape)
     for ours, theirs in [

@@ -152,6 +152,7 @@ WEIGHTING_THRESHOLD = 2.8  # power over the noise's, for the first estimate
 
 # leakage: edges and mutes
 EDGE_TRACES = 4  # from an edge, within which amplitudes are restored
+INNER_TRACES = 20  # at least, with which those are compared; chosen for speed
 SIGNAL_POWER_PERIODS = 2  # over which the signal's local power is measured
 MUTE_FADE_PERIODS = 2  # on each side of a mute's end
 MUTE_SIGNAL_WEIGHT = 8.0  # of the signal's power against the noise's, beside a mute

@@ -42,6 +42,11 @@ from seisproc.transforms.localfk import (
 )
 from seisproc.transforms.stft import STFT, even_fast_length, planar_power
 
+# A frame's neighbours in time, without itself and the two that overlap it.
+_OTHER_FRAMES = tuple(
+    float(abs(lag - constants.DIP_FRAMES // 2) > 1) for lag in range(constants.DIP_FRAMES)
+)
+
 
 @dataclass(frozen=True)
 class NoiseAnalysis:
@@ -421,16 +426,13 @@ def _empty_dips(power: Array, noise_power: Array) -> Array:
     """
 
     def sum_of_others(values: Array) -> Array:
-        reach = constants.DIP_FRAMES // 2
-        sums = kernels.running(np.add, values, reach, reach, 3)
-        sums -= kernels.running(np.add, values, 1, 1, 3)
-        return sums
+        return kernels.correlate1d(values, _OTHER_FRAMES, 3, "constant")
 
     ratios = power * (1 / (noise_power + TINY))
     ratios.clip(0, constants.DIP_RATIO_CLIP, out=ratios)
     counts = sum_of_others(np.ones((1, 1, 1, ratios.shape[3]), np.float32))
     sums = kernels.three_point_sum(sum_of_others(ratios), 2)
-    sums = np.maximum(kernels.three_point_sum(sums, 1, wrap=True), 0)
+    sums = kernels.three_point_sum(sums, 1, wrap=True)
     rank = int(constants.EMPTY_DIP_QUANTILE * sums.shape[1])
     empty_level = kernels.order_statistic(sums.swapaxes(0, 1), rank)[:, None]
     limit = 1 + constants.OCCUPIED_DIP_EXCESS / np.sqrt(counts.clip(1))

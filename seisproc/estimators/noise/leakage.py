@@ -39,7 +39,23 @@ def restore_edges(
     (traces, samples)
     """
     reach = constants.EDGE_TRACES
-    distances = _distances_from_edges(live, reach).reshape(-1)
+    distances = _distances_from_edges(live, reach)
+    # Of the traces that lie far inside, a few are enough.
+    rows = distances.min(axis=1) <= reach
+    rows[:: max(len(rows) // constants.INNER_TRACES, 1)] = True
+    restored = output.copy()
+    restored[rows] += _loss_at_edges(
+        data[rows], output[rows], predicted[rows], variance[rows], distances[rows], period
+    )
+    return restored
+
+
+def _loss_at_edges(
+    data: Array, output: Array, predicted: Array, variance: Array, distances: Array, period: float
+) -> Array:
+    """Estimate what the output lacks, from the arrays of `restore_edges`."""
+    reach = constants.EDGE_TRACES
+    distances = distances.reshape(-1)
     near = np.flatnonzero(distances <= reach)
     distances = distances[near].astype(int)
     # A strong event keeps more of its spread wavenumbers, and so loses a smaller share.
@@ -61,9 +77,9 @@ def restore_edges(
     # Each factor is shrunk by its variance. The noise is correlated over about half a period.
     factor_variance = period / 2 * scatter / norms**2
     factors *= np.maximum(1 - factor_variance / (factors**2 + TINY), 0)
-    restored = output.flatten()
-    restored[near] += loss.take(near) * factors.clip(-1, 1).astype(np.float32)[distances]
-    return restored.reshape(output.shape)
+    lacking = np.zeros(output.size, output.dtype)
+    lacking[near] = loss.take(near) * factors.clip(-1, 1).astype(np.float32)[distances]
+    return lacking.reshape(output.shape)
 
 
 def fade_beside_mutes(
