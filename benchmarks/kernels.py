@@ -44,6 +44,9 @@ LIBRARY = {
     "block_sums": lambda first, second, size: np.add.reduceat(
         first * second, range(0, first.shape[1], size), axis=1
     ),
+    "window_sums": lambda values, window: signal.upfirdn(
+        window.T.ravel()[::-1], values, down=len(window)
+    ),
     "uniform_filter1d": _by_keyword(ndimage.uniform_filter1d),
     "gaussian_filter1d": _by_keyword(ndimage.gaussian_filter1d),
     "correlate1d": _by_keyword(ndimage.correlate1d),

@@ -60,7 +60,7 @@ STAGES = [
     Stage("Envelope: shared", _constants(FEWEST_SHARING=NEVER)),
     Stage("Envelope: shared and own", {f"{HUM}.envelopes:fit_varying": lambda _, x, *__: x < 0}),
     Stage("Envelope: spectral interpolation", {f"{HUM}.envelopes:spectral_excess": lambda *_: 0}),
-    Stage("Reweighted refit", {f"{HUM}.fit:_refit_between_reflections": unchanged}),
+    Stage("Reweighted refit", {f"{HUM}.refit:refit_between_reflections": unchanged}),
     Stage("Switches", {f"{HUM}.switches:find_switches": lambda *_: {}}),
     Stage("Switches: against a polynomial", {f"{HUM}.switches:_polynomial_scores": lambda *_: 0}),
     Stage("Switches: whitening", {f"{HUM}.switches:_inverse_covariance": lambda _, n: np.eye(n)}),

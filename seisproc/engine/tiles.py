@@ -33,8 +33,9 @@ class Tile:
 
     def own(self) -> Array:
         """The traces that this tile, and not its neighbour, counts."""
-        index = np.arange(len(self.traces))
-        return (index >= self.lead // 2) & (index < len(index) - self.tail + self.tail // 2)
+        own = np.zeros(len(self.traces), bool)
+        own[self.lead // 2 : len(own) - self.tail + self.tail // 2] = True
+        return own
 
     def owns(self, number: int) -> bool:
         return number in self.traces.info["number"][self.own()]
@@ -100,8 +101,10 @@ class _Cutter:
         traces.info["spread"] = self._number
         traces.info["place"] = self._places + np.arange(len(traces))
         self._places += len(traces)
-        for start in range(0, len(traces), self._length):  # a little at a time, to copy little
-            held = Traces.join([*self._held, traces[start : start + self._length]])
+        # What must be joined to earlier traces is copied, and so is taken a little at a time.
+        step = self._length if self._held else len(traces)
+        for start in range(0, len(traces), step):
+            held = Traces.join([*self._held, traces[start : start + step]])
             while 2 * len(held) > 3 * self._length:
                 yield Tile(held[: self._length], self._lead, self._overlap)
                 held = held[self._length - self._overlap :]

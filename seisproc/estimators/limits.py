@@ -35,8 +35,13 @@ def without_gain(data: Array, output: Array, period: float) -> Array:
     -------
     (traces, samples)
     """
-    removed = data - output
     length = int(_RECENT_PERIODS * period) | 1
+    runs = kernels.cached_runs(*data.shape)
+    return np.concatenate([_without_gain(data[rows], output[rows], length) for rows in runs])
+
+
+def _without_gain(data: Array, output: Array, length: int) -> Array:
+    removed = data - output
     removed_power = kernels.running(np.add, removed**2, length - 1, 0, 1)
     cross_power = kernels.running(np.add, data * removed, length - 1, 0, 1)
     input_power = kernels.running(np.add, data**2, length - 1, 0, 1)
@@ -69,6 +74,11 @@ def at_most(data: Array, output: Array, decibels: float, period: float) -> Array
     """
     samples = data.shape[1]
     frames = STFT(samples, even_fast_length(min(_FRAME_PERIODS * period, samples)))
+    runs = kernels.cached_runs(*data.shape)
+    return np.concatenate([_at_most(data[rows], output[rows], decibels, frames) for rows in runs])
+
+
+def _at_most(data: Array, output: Array, decibels: float, frames: STFT) -> Array:
     spectra = frames.planar_spectra(data)
     removed = frames.planar_spectra(data - output)
     removed_power = kernels.three_point_sum(planar_power(removed), 1)

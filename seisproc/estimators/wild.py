@@ -11,8 +11,6 @@ from seisproc.arrays import Array
 _QUANTILE = 0.99
 WILD_RATIO = 1e3
 _WAVEFORM = 0.01  # of a peak: both its neighbours are larger if it belongs to a wavelet
-_SAMPLED = 1 << 9  # values from which the quantile is first taken
-_SAMPLED_QUANTILE = 0.9  # low enough for so few values to stay under the true one
 
 
 def wild_samples(samples: Array, live: Array) -> Array | None:
@@ -30,14 +28,13 @@ def wild_samples(samples: Array, live: Array) -> Array | None:
     (traces, samples), true at the wild ones; or None if there are none.
     """
     values = samples.reshape(-1) if live.all() else samples[live]
-    if not values.size:
+    sizes = np.abs(values)
+    peak = float(sizes.max(initial=0))
+    # Nearly every gather is cleared by a count, which is far cheaper than the quantile.
+    if np.count_nonzero(sizes > peak / WILD_RATIO) > (1 - _QUANTILE) * sizes.size + 2:
         return None
-    peak = max(float(values.max()), -float(values.min()))
-    # Nearly every gather is cleared by a lower quantile of a few values, which is far cheaper.
-    if peak <= WILD_RATIO * _magnitude(values[:: values.size // _SAMPLED | 1], _SAMPLED_QUANTILE):
-        return None
-    limit = WILD_RATIO * _magnitude(values, _QUANTILE)
-    if peak <= limit or np.ptp(values[np.abs(values) <= limit]) == 0:
+    limit = WILD_RATIO * _nonzero_quantile(sizes)
+    if peak <= limit or np.ptp(values[sizes <= limit]) == 0:
         return None
     magnitudes = np.where(live, np.abs(samples), 0)
     wild = (magnitudes > limit) & ~_peaks_in_wavelet(magnitudes)[:, None]
@@ -53,9 +50,9 @@ def _peaks_in_wavelet(magnitudes: Array) -> Array:
     return smaller > _WAVEFORM * magnitudes[rows, at]
 
 
-def _magnitude(values: Array, quantile: float) -> float:
-    magnitudes = np.abs(values[values != 0])
+def _nonzero_quantile(magnitudes: Array) -> float:
+    magnitudes = magnitudes[magnitudes > 0]
     if not magnitudes.size:
         return 0.0
-    rank = int(quantile * (magnitudes.size - 1))
+    rank = int(_QUANTILE * (magnitudes.size - 1))
     return float(np.partition(magnitudes, rank)[rank])

@@ -128,7 +128,7 @@ def _line_numbers(
 
 def _slow_axis(numbers: Array) -> int | None:
     """Of the first traces, if they may begin a cube: one number holds while the other moves."""
-    if len(numbers) < 4 or len(np.unique(numbers, axis=0)) < len(numbers):
+    if len(numbers) < 4 or len(set(map(tuple, numbers.tolist()))) < len(numbers):
         return None
     changes = np.count_nonzero(np.diff(numbers, axis=0), axis=0)
     slow = int(changes.argmin())

@@ -25,6 +25,7 @@ _NEIGHBOURS = 9  # traces
 _LOUD_TRACE_DB = 12.0  # over their median
 _GAIN_CELLS = 2  # on each side of a cell, in the window of the gain
 _WINDOW = 256  # samples, within which the events have about one dip
+_MOST_WINDOWS = 41  # a prime, so that they lie at all times
 _LEAST_HEADROOM = 0.1  # of the correlation, between chance and 1
 _NARROW_HZ = 2.0
 _NARROW_BINS = 3  # on a trace too short to resolve that
@@ -102,9 +103,10 @@ def _local_coherence(pairs: Array) -> float:
     """
     length = min(_WINDOW, pairs.shape[1])
     windows = pairs[:, pairs.shape[1] % length :].reshape(2, -1, length)
-    windows = windows[:, windows.any(axis=2).all(axis=0)]
-    if not windows.size:
+    live = np.flatnonzero(windows.any(axis=2).all(axis=0))
+    if not live.size:
         return np.nan
+    windows = windows[:, live[evenly(len(live), min(len(live), _MOST_WINDOWS))]]
     _, found, chance = correlations(*(windows - windows.mean(axis=2, keepdims=True)))
     return max(float(found.max(axis=1).mean()) - chance, 0) / max(1 - chance, _LEAST_HEADROOM)
 

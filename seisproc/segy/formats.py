@@ -148,7 +148,8 @@ def looks_like_ibm(words: Array) -> bool:
     IEEE numbers lack the digit 0 only if they keep to a narrow range, which traces that swing about
     zero do not. In 256 different words, chance would hide it about once in 10⁹.
     """
-    words = np.unique(words[(words & 0x7FFFFFFF) != 0])
+    # Asked for the counts, NumPy sorts, which is ten times as quick as its hash table.
+    words, _ = np.unique(words[(words & 0x7FFFFFFF) != 0], return_counts=True)
     if words.size < 256 or not 0.1 < (words >> 31).mean() < 0.9:
         return False
     digit = (words >> 20) & 0xF

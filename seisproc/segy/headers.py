@@ -133,7 +133,7 @@ def weighting_factors(headers: Array, order: str) -> Array:
 def apply_scalar(values: Array, scalars: Array) -> Array:
     """SEG-Y's scalars multiply when positive and divide when negative. Junk counts as 1."""
     size = np.abs(scalars.astype(float))
-    size[~np.isin(size, (10, 100, 1000, 10000))] = 1
+    size[(size != 10) & (size != 100) & (size != 1000) & (size != 10000)] = 1
     return np.where(scalars < 0, values / size, values * size)
 
 

@@ -8,6 +8,7 @@ from functools import lru_cache
 import numpy as np
 
 from seisproc.arrays import Array
+from seisproc.transforms.kernels import window_sums
 
 
 @lru_cache(maxsize=16)
@@ -92,7 +93,7 @@ class Knots:
         ----------
         traces : (traces, samples), x.
         """
-        return self.correlate(traces, self.pieces[:, None] / self.hop)[0]
+        return window_sums(traces, np.ascontiguousarray(self.pieces[::-1].T) / self.hop)
 
     def interpolate(self, values: Array) -> Array:
         """Return the curves Σ_m b_m(t)·a_m, as (traces, samples).

@@ -89,15 +89,66 @@ def block_sums(first: Array, second: Array, size: int) -> Array:
     -------
     (rows, blocks), in double precision.
     """
-    rows, points = first.shape
-    count = points // size
-    end = count * size
-    sums = np.empty((rows, -(-points // size)))
-    blocks = (each[:, :end].reshape(rows, count, size) for each in (first, second))
-    sums[:, :count] = np.einsum("ijk,ijk->ij", *blocks)
-    if end < points:
-        sums[:, -1] = np.einsum("ij,ij->i", first[:, end:], second[:, end:])
+    first_blocks, first_rest = in_blocks(first, size)
+    second_blocks, second_rest = in_blocks(second, size)
+    sums = np.empty((len(first), -(-first.shape[1] // size)))
+    sums[:, -1] = np.einsum("ij,ij->i", first_rest, second_rest)
+    sums[:, : first_blocks.shape[1]] = np.einsum("ijk,ijk->ij", first_blocks, second_blocks)
     return sums
+
+
+def window_sums(values: Array, window: Array) -> Array:
+    """Compute every hop'th value of `np.correlate` of each row with a window.
+
+    Parameters
+    ----------
+    values : (rows, points). They count as 0 beyond the ends.
+    window : (hop, parts), in single precision: the weights, with one hop's in each column.
+
+    Returns
+    -------
+    (rows, windows), from the window whose last part lies on the first hop, to the one whose first
+    part lies on the last hop.
+    """
+    hop, parts = window.shape
+    blocks, rest = in_blocks(values.astype(np.float32, copy=False), hop)
+    hops = -(-values.shape[1] // hop)
+    by_hop = np.empty((len(values), hops, parts), np.float32)
+    by_hop[:, -1] = matmul(rest, window[: rest.shape[1]])
+    by_hop[:, : blocks.shape[1]] = matmul(blocks, window)
+    sums = np.zeros((len(values), hops + parts - 1), np.float32)
+    for part in range(parts):
+        first = parts - 1 - part
+        sums[:, first : first + hops] += by_hop[..., part]
+    return sums
+
+
+def cached_runs(rows: int, points: int) -> list[slice]:
+    """Divide rows into runs so small that the work on one stays in the processor's cache.
+
+    Parameters
+    ----------
+    rows : Their number.
+    points : In each row.
+    """
+    step = max(_CACHED_VALUES // max(points, 1), 1)
+    return [slice(start, start + step) for start in range(0, rows, step)]
+
+
+def in_blocks(values: Array, size: int) -> tuple[Array, Array]:
+    """View rows as whole blocks, and the points that are left over.
+
+    Parameters
+    ----------
+    values : (rows, points)
+    size : The points in a block.
+
+    Returns
+    -------
+    (rows, blocks, size), and (rows, fewer than size).
+    """
+    count = values.shape[1] // size
+    return values[:, : count * size].reshape(len(values), count, size), values[:, count * size :]
 
 
 @lru_cache(maxsize=64)
@@ -203,9 +254,7 @@ def running(
         prod(values.shape[:axis]), values.shape[axis], prod(values.shape[axis + 1 :])
     )
     result = np.empty_like(lines, order="C")
-    at_once = max(_CACHED_VALUES // max(prod(lines.shape[1:]), 1), 1)
-    for start in range(0, len(lines), at_once):
-        some = slice(start, start + at_once)
+    for some in cached_runs(len(lines), prod(lines.shape[1:])):
         result[some] = _by_doubling(combine, lines[some], before, after, outside)
     return result.reshape(values.shape)
 

@@ -77,6 +77,8 @@ def quantile_where(values: Array, valid: Array, share: float) -> Array:
     -------
     (...), infinite where no value is valid.
     """
+    if valid.all() and len(valid) == len(values):
+        return np.sort(values, axis=0)[int(share * (len(values) - 1) + 0.5)]
     ordered = np.sort(np.where(valid, values, np.inf), axis=0)
     rank = (share * np.maximum(valid.sum(axis=0) - 1, 0) + 0.5).astype(int)
     return np.take_along_axis(ordered, np.broadcast_to(rank, values.shape[1:])[None], 0)[0]

@@ -123,7 +123,7 @@ class STFT:
             spectra[..., 1::2] *= -1
             return as_planes(spectra.swapaxes(1, 2))
         # With a hop in each column, the products need no copy of the overlaps, nor of their result.
-        whole, rest = self._in_hops(traces)
+        whole, rest = kernels.in_blocks(traces, self.hop)
         first = self.overlap - 1
         end = first + whole.shape[1]
         hops = np.zeros((len(traces), self.hop, self.count + first), np.float32)
@@ -223,15 +223,8 @@ class STFT:
         shape = *values.shape[:-1], self.count
         if values.dtype == bool and values.all():
             return np.full(shape, _cover_of_ones(self.length, self.size, self.overlap))
-        whole, rest = self._in_hops(values.reshape(-1, self.length).astype(np.float32, copy=False))
-        weights = _squared_window_parts(self.size, self.overlap)
-        sums = np.empty((len(whole), self.count - self.overlap + 1, self.overlap), np.float32)
-        sums[:, -1] = kernels.matmul(rest, weights[: rest.shape[1]])
-        sums[:, : whole.shape[1]] = kernels.matmul(whole, weights)
-        total = np.zeros((len(whole), self.count), np.float32)
-        for part in range(self.overlap):
-            total[:, self._frames_over(part)] += sums[..., part]
-        return total.reshape(shape)
+        window = _squared_window_parts(self.size, self.overlap)
+        return kernels.window_sums(values.reshape(-1, self.length), window).reshape(shape)
 
     def mean(self, values: Array) -> Array:
         """Average over each frame, with weights of window² that sum to one.
@@ -261,7 +254,7 @@ class STFT:
         pairs[..., 0] = values[:, :-1]
         pairs[..., 1] = values[:, 1:]
         samples = np.empty((len(values), self.length), np.float32)
-        whole, rest = self._in_hops(samples)
+        whole, rest = kernels.in_blocks(samples, self.hop)
         weights = _linear_weights(self.hop)
         np.matmul(pairs[:, : whole.shape[1]], weights, out=whole)
         rest[...] = kernels.matmul(pairs[:, -1], weights[:, : rest.shape[1]])
@@ -282,12 +275,6 @@ class STFT:
         nearby = np.stack([values[self._frames_over(part)] for part in latest_first], axis=1)
         weights = (self.window**2).reshape(self.overlap, -1)[::-1].T
         return kernels.along(weights, nearby, 1).reshape(-1, *values.shape[1:])[: self.length]
-
-    def _in_hops(self, rows: Array) -> tuple[Array, Array]:
-        """View (rows, length) as (rows, whole hops, hop), and the points that are left over."""
-        hops = self.length // self.hop
-        end = hops * self.hop
-        return rows[:, :end].reshape(len(rows), hops, self.hop), rows[:, end:]
 
     def _frames_over(self, part: int) -> slice:
         """Select the frames whose `part`th hop lies on the data, in the order of those hops."""

@@ -53,18 +53,21 @@ def smooth(series: Array, weights: Array, cutoffs: Array) -> tuple[Array, Array]
     else:
         return np.repeat(mean, count, axis=1), np.zeros(rows)
     # With W + λP = L·Lᵀ, the likelihood needs only L⁻¹·W·z. The best alone is then solved in full.
-    factors = factor.T.reshape(-1, rows, count, 3).astype(complex)
-    halfway = _solve_triangular(factors, np.broadcast_to(weighted, factors.shape[:-1]), "N")
+    factors = factor.T.reshape(-1, rows, count, 3)
+    sides = np.empty((2, *factors.shape[:-1]))
+    sides[0] = weighted.real
+    sides[1] = weighted.imag
+    halfway = _solve_triangular(factors, sides, "N")
     spent = 2 * np.log(factor[0]).reshape(-1, rows, count).sum(axis=2)
     spent -= (count - 1) * np.log(stiffness) + np.log(total) + minor
-    gains = np.vecdot(halfway, halfway).real - spent
+    gains = np.vecdot(halfway, halfway).sum(axis=0) - spent
     best = gains.argmax(axis=0), np.arange(rows)
     gains = np.maximum(gains[best], 0)
-    curves = _solve_triangular(factors[best], halfway[best], "T")
-    return curves * (gains > 0)[:, None] + mean, gains
+    real, imaginary = _solve_triangular(factors[best], halfway[:, *best], "T")
+    return (real + 1j * imaginary) * (gains > 0)[:, None] + mean, gains
 
 
 def _solve_triangular(factors: Array, sides: Array, transpose: str) -> Array:
-    """Apply L⁻¹ ("N") or L⁻ᵀ ("T") to (..., points), given the bands of L as (..., points, 3)."""
-    solved, _ = lapack.ztbtrs(factors.reshape(-1, 3).T, sides.reshape(-1, 1), "L", transpose)
-    return solved.reshape(sides.shape)
+    """Apply L⁻¹ ("N") or L⁻ᵀ ("T") to (2, ..., points), given L's bands as (..., points, 3)."""
+    solved, _ = lapack.dtbtrs(factors.reshape(-1, 3).T, sides.reshape(2, -1).T, "L", transpose)
+    return solved.T.reshape(sides.shape)

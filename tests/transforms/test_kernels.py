@@ -37,6 +37,14 @@ def test_block_sums_are_numpys(points, size):
     assert np.allclose(kernels.block_sums(first, second, size), expected)
 
 
+@given(st.integers(1, 40), st.integers(1, 7), st.integers(1, 4))
+def test_window_sums_are_every_hopth_value_of_a_correlation(points, hop, parts):
+    values = noise(2, points)
+    window = noise(hop, parts, seed=1).astype("f4")
+    expected = [np.correlate(row, window.T.ravel(), "full")[hop - 1 :: hop] for row in values]
+    assert np.allclose(kernels.window_sums(values, window), expected, atol=1e-5)
+
+
 @given(AXES, st.sampled_from([(1, 2, 3), (5, 400, 4)]))
 def test_smoothing_is_scipys(axis, shape):
     values = noise(*shape)

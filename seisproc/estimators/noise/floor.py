@@ -14,6 +14,8 @@ N is fitted with a = 1, then a is fitted, and then N again. The shape of N over 
 averaged over all traces, and gives the model's spectrum.
 """
 
+from functools import lru_cache
+
 import numpy as np
 
 from seisproc.arrays import TINY, Array
@@ -45,7 +47,7 @@ def fit_noise_floor(
     -------
     The variance as (traces, frames), and the spectrum as (frames, frequencies).
     """
-    groups = _TraceGroups(grid)
+    groups = _trace_groups(grid)
     weights = measured.astype(np.float32)[:, None]
     if not measured.all():
         incoherent = incoherent * weights
@@ -108,6 +110,9 @@ class _TraceGroups:
             distances = np.abs(places[:, None] - np.arange(self._shape[axis]))
             values = kernels.along((1 - distances).clip(0).astype(np.float32), values, axis)
         return self.flat(values)
+
+
+_trace_groups = lru_cache(maxsize=16)(_TraceGroups)
 
 
 def _ramp_down(values: Array, start: float, end: float) -> Array:

@@ -37,17 +37,19 @@ def line_heights(line: HumLine, output: Array, dt: float) -> tuple[Array, Array]
 
     Returns
     -------
-    before, after : (harmonics, traces), in dB.
+    before, after : (harmonics, traces on which any is treated), in dB.
     """
     knots = line.band.knots
+    rows = line.treated.any(axis=0)
     error_hz = line.frequency - line.first_guess / dt
     times, offsets_hz, windows = _probes(knots.count, knots.hop * dt)
     frequencies = line.orders[:, None, None] * error_hz + offsets_hz
     transform = windows * phasors(-2 * np.pi * times[:, None] * frequencies)
-    envelopes = np.concatenate([line.recorded, line.band.analyse(output)], axis=1)
+    envelopes = np.concatenate([line.recorded[:, rows], line.band.analyse(output[rows])], axis=1)
     levels = power(envelopes @ transform) + TINY
     heights = 10 * (np.log10(levels[..., 0]) - np.log10(levels[..., 1:].mean(axis=-1)))
-    return heights[:, : len(output)], heights[:, len(output) :]
+    count = heights.shape[1] // 2
+    return heights[:, :count], heights[:, count:]
 
 
 @lru_cache(maxsize=16)
@@ -93,11 +95,12 @@ class HumFindings(Findings):
         Parameters
         ----------
         line : The fit.
-        before, after : (harmonics, traces), from `line_heights`.
+        before, after : From `line_heights`.
         """
+        affected = line.treated.any(axis=0)
         for row in np.flatnonzero(line.treated.any(axis=1)):
             order = int(line.orders[row])
-            treated = line.treated[row]
+            treated = line.treated[row, affected]
             frequency = QuantileSketch.of([order * line.frequency] * int(treated.sum()))
             self.lines[round(line.frequency), order] = Harmonic(
                 frequency,

@@ -11,6 +11,7 @@ from seisproc.methods.hum.fit import fit_line
 from seisproc.methods.hum.line import HumLine
 from seisproc.methods.hum.ringing import without_resonance, without_reverberation
 from seisproc.methods.hum.switches import find_switches, fit_segments, is_common_burst
+from seisproc.transforms import kernels
 from seisproc.transforms.stft import power
 
 
@@ -36,7 +37,7 @@ def without_mean(data: Array, live: Array) -> Array:
     live : (traces, samples), false in mutes.
     """
     if live.all():
-        return data - data.mean(axis=1, keepdims=True)
+        return data - kernels.sum(data, 1) / data.shape[1]
     means = data.sum(axis=1, keepdims=True) / live.sum(axis=1, keepdims=True)
     return (data - means.astype(np.float32)) * live
 

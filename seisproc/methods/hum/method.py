@@ -20,7 +20,7 @@ or on each tile of a large one. `hybrid.py` runs these steps.
    the harmonics.
 2. `fit.py` demodulates each harmonic, and fits the frequency, the drift and the amplitudes by
    weighted least squares. A likelihood-ratio test decides which harmonics of which traces hold hum.
-   Steady hum under sparse signal is fitted again, by iteratively reweighted least squares.
+   `refit.py` fits steady hum under sparse signal again, by iteratively reweighted least squares.
 3. `envelopes.py` lets an amplitude vary where the data demand it. Where a trace needs an envelope
    of its own, the peaks that are left beside the line are cut to the noise's level, which is a
    spectral interpolation. The name `hybrid` is for this joining of the two.

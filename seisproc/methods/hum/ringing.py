@@ -126,9 +126,12 @@ def _zones_about_arrival(line: HumLine, data: Array, live: Array) -> tuple[Array
     The arrival is the greatest rise in power over all that came before. It is picked on the knots,
     and with the tone taken out, since hum that switches on would otherwise pass for one.
     """
-    cover = line.band.knots.cover(live)
-    local_power = line.band.knots.average((data - line.hum) ** 2)
-    local_power = local_power / np.maximum(cover, constants.ARRIVAL_COVER)
+    knots = line.band.knots
+    cover = knots.cover(live)
+    local_power = np.zeros((len(data), knots.count), np.float32)
+    rows = line.treated.any(axis=0)  # no other is judged
+    local_power[rows] = knots.average((data[rows] - line.hum[rows]) ** 2)
+    local_power /= np.maximum(cover, constants.ARRIVAL_COVER)
     covered = np.broadcast_to(cover > constants.ARRIVAL_COVER, local_power.shape)
     blur = constants.ARRIVAL_BLUR
     loudest_so_far = np.maximum.accumulate(local_power * covered, axis=1)[:, :-blur]
@@ -136,9 +139,9 @@ def _zones_about_arrival(line: HumLine, data: Array, live: Array) -> tuple[Array
     picked = rise.max(axis=1) > constants.ARRIVAL_RISE
     last_quiet = np.where(picked, rise.argmax(axis=1), covered.argmax(axis=1) - 1)[:, None]
 
-    knots = np.arange(local_power.shape[1])
-    before = knots <= last_quiet
-    after = ~before & (knots <= last_quiet + constants.AFTER_ARRIVAL_KNOTS)
+    index = np.arange(knots.count)
+    before = index <= last_quiet
+    after = ~before & (index <= last_quiet + constants.AFTER_ARRIVAL_KNOTS)
     elapsed = np.cumsum(covered, axis=1)
     late = elapsed > (1 - constants.LATE_SHARE) * elapsed[:, -1:]
     return covered & before, covered & after, covered & late

@@ -7,6 +7,7 @@ squares on the trace itself, and each segment is fitted as a trace of its own.
 """
 
 from dataclasses import replace
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -187,12 +188,17 @@ def _binary_segmentation(envelopes: Array, weights: Array) -> tuple[Array, Array
 
 def _polynomial_scores(envelopes: Array, weights: Array, terms: int) -> Array:
     """Return, by trace, the weighted power that polynomials of so many terms explain."""
-    basis = np.polynomial.legendre.legvander(np.linspace(-1, 1, envelopes.shape[2]), terms - 1)
+    basis = _legendre_basis(envelopes.shape[2], terms)
     normal = (weights[..., None, :] * basis.T) @ basis
     normal += (1e-9 * normal[..., :1, :1] + TINY) * np.eye(terms)
     products = ((weights * envelopes) @ basis)[..., None]
     by_term = (products.conj() * np.linalg.solve(normal, products)).real
     return by_term[..., 0].sum(axis=(0, 2))
+
+
+@lru_cache(maxsize=16)
+def _legendre_basis(knots: int, terms: int) -> Array:
+    return np.polynomial.legendre.legvander(np.linspace(-1, 1, knots), terms - 1)
 
 
 def _segment_amplitudes(envelopes: Array, weights: Array, starts: Array) -> Array:
@@ -208,7 +214,7 @@ def _inverse_covariance(residuals: Array, size: int) -> Array:
     lags = constants.WHITENING_LAGS
     length = 2 * lags
     pieces = residuals[:, : residuals.shape[1] // length * length].reshape(-1, length)
-    spectra = power(fft.rfft(pieces * np.hanning(length)))
+    spectra = power(fft.rfft(pieces * np.hanning(length).astype(np.float32)))
     spectrum = (spectra / (spectra.sum(axis=1, keepdims=True) + TINY)).sum(axis=0)
     inverse = fft.irfft(1 / (spectrum + constants.TIMING_WHITENING_FLOOR * spectrum.max() + TINY))
     tapered = inverse[:lags] * (1 - np.arange(lags) / lags)
@@ -222,9 +228,9 @@ def _switch_time(trace: Array, before: Array, after: Array, guess: int, precisio
     step = (after - before)[window]
     precision = precision[: len(step), : len(step)]
     # The change in the misfit as each sample joins the later segment.
-    changes = step * (
-        2 * np.triu(precision, 1) @ step + precision[0, 0] * step - 2 * precision @ residual
-    )
+    # The matrix is Toeplitz, so its upper triangle is a correlation with its first row.
+    with_later = np.correlate(step, precision[0], "full")[len(step) - 1 :]
+    changes = step * (2 * (with_later - precision @ residual) - precision[0, 0] * step)
     misfits = np.cumsum(changes[::-1])[::-1]
     margin = int(constants.TIMING_MARGIN * len(step))
     return int(window.start + margin + misfits[margin : len(step) - margin].argmin())

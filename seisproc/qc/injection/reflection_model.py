@@ -13,6 +13,7 @@ from scipy import fft, ndimage
 from seisproc.arrays import TINY, Array
 from seisproc.estimators.frequency import dominant_frequency, spectral_quantiles
 from seisproc.qc.leakage import correlations
+from seisproc.transforms import kernels
 from seisproc.transforms.localfk import LocalFK
 from seisproc.transforms.smoothing import interpolate
 from seisproc.transforms.stft import as_complex, as_planes, even_fast_length, power
@@ -268,8 +269,8 @@ class _DipScan:
     def _off_best_dip(self) -> Array:
         """Return how many wavenumbers each coefficient lies from the best dip's."""
         count = self._power.shape[1]
-        own = -self._best[:, None, :, None] * self._frequencies * count
-        return _circular_distance(np.arange(count)[:, None, None] - own, count)
+        own = (-self._best[:, None, :, None] * self._frequencies * count).astype(np.float32)
+        return _circular_distance(np.arange(count, dtype=np.float32)[:, None, None] - own, count)
 
     def from_neighbours(self) -> Array:
         """Stack each trace's neighbours along the best dip, within the wavelet's band."""
@@ -279,8 +280,8 @@ class _DipScan:
 
     def crossing(self, among_slow_waves: bool) -> float:
         """Return the share of the events' energy that lies off the best dip."""
-        smooth = ndimage.uniform_filter1d(self._power, _POWER_SMOOTHING, axis=3)
-        floor = np.median(smooth, axis=1, keepdims=True)
+        smooth = kernels.uniform_filter1d(self._power, _POWER_SMOOTHING, 3)
+        floor = kernels.median(np.moveaxis(smooth, 1, -1))[:, None]
         events = (self._power - floor) * (smooth > _CLEAR * floor)
         least = 1e-30
         if among_slow_waves:
