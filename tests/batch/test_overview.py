@@ -255,7 +255,13 @@ runner.run_job = run_job
 main()
 """
     words = "run", "flow.toml", "in", "--out-dir", "out", "-j", "1", "-q"
-    done = subprocess.run([sys.executable, "-c", script, *words], capture_output=True, timeout=60)
+    done = subprocess.run(
+        [sys.executable, "-c", script, *words],
+        capture_output=True,
+        timeout=60,
+        # A shell's background job ignores SIGINT, and so would its children.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    )
     assert done.returncode == 128 + number
     assert dict(statuses()) == {
         "a.sgy": "done",
