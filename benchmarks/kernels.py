@@ -59,7 +59,7 @@ LIBRARY = {
         values, size, mode="mirror", axes=0
     ),
     "order_statistic": lambda entries, rank: np.partition(entries, rank, axis=0)[rank],
-    "nnls": optimize.nnls,
+    "nnls": lambda matrix, target, guess=None: optimize.nnls(matrix, target),
 }
 
 

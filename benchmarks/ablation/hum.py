@@ -25,6 +25,10 @@ def _all_peaks(detector, frequencies, given):
     return heights.max(axis=2).T > constants.PEAK_HEIGHT
 
 
+def _treats_any_trace(detector, hz, line):
+    return bool(line.treated.any())
+
+
 STAGES = [
     Stage("Detection: AGC", {f"{HUM}.detect:_gained": unchanged}),
     Stage("Detection: other lines clipped", _constants(CENSORING=1e12)),
@@ -44,7 +48,7 @@ STAGES = [
     ),
     Stage(
         "Detection: tests after the fit",
-        {f"{HUM}.detect:LineDetector.passes_after_fit": lambda *_: True},
+        {f"{HUM}.detect:LineDetector.passes_after_fit": _treats_any_trace},
     ),
     Stage("Detection: chance peaks left out", {f"{HUM}.detect:LineDetector.peaks": _all_peaks}),
     Stage("Design: vote of other gathers", _constants(FEWEST_GATHERS=NEVER)),
@@ -207,12 +211,12 @@ def _flat_layers(rng):
     return clean, clean, DT
 
 
-def _cyclic_layers(hz):
+def _cyclic_layers(hz, samples=75):
     """Short traces, whose layers give one faint spectral peak."""
 
     def model(rng):
-        cycles = 0.7 * np.cos(2 * np.pi * hz * 0.004 * np.arange(75))
-        clean = cycles + 0.5 * rng.standard_normal(75) + rng.standard_normal((18, 75))
+        cycles = 0.7 * np.cos(2 * np.pi * hz * 0.004 * np.arange(samples))
+        clean = cycles + 0.5 * rng.standard_normal(samples) + rng.standard_normal((18, samples))
         return clean, clean, 0.004
 
     return model
@@ -293,6 +297,7 @@ MODELS = {
     "dipping layers": _dipping_layers,
     "cyclic layers at 56 Hz": _cyclic_layers(56.3),
     "cyclic layers at 50 Hz": _cyclic_layers(50),
+    "longer cyclic layers at 50 Hz": _cyclic_layers(50, samples=110),
     "spectral ripple": _spectral_ripple,
     "tone at 151.5 Hz": _lone_tone(151.5),
     "tone at Nyquist": _tone_at_nyquist,
