@@ -4,6 +4,7 @@ import os
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -55,17 +56,34 @@ def process(command, source, *options):
     return sum(os.times()[2:4]) - sum(before[2:4]), round(peak)
 
 
+def side_by_side(command, source):
+    """Return the mean seconds of two separate runs at once, each with one worker."""
+
+    def seconds(name):
+        return metered(command, source, source.with_name(name), "--jobs", 1).wall
+
+    with ThreadPoolExecutor(2) as threads:
+        return np.mean(list(threads.map(seconds, ["out.sgy", "other.sgy"])))
+
+
 def two_workers(folder):
-    """The machine's speed drifts, so the run on one worker stands between two runs on two."""
+    """The machine's speed drifts, so each kind of run is made before and after the lone one."""
     rows = []
     for command, gathers in WORKERS_GATHERS.items():
         model, _ = COMMANDS[command]
         source, _ = synthetic_file(folder, model, gathers, traces=TRACES, samples=SAMPLES)
         words = command, source, folder / "out.sgy", "--jobs"
-        first, alone, second = (metered(*words, jobs) for jobs in (2, 1, 2))
-        both = Seconds(*np.mean([first, second], axis=0))
+        shared = [metered(*words, 2)]
+        separate = [side_by_side(command, source)]
+        alone = metered(*words, 1).wall
+        separate.append(side_by_side(command, source))
+        shared.append(metered(*words, 2))
+
+        both = Seconds(*np.mean(shared, axis=0))
+        speed = alone / both.wall
+        limit = 2 * alone / np.mean(separate)
         share = 100 * both.main / (both.main + both.workers)
-        rows.append((f"`{command}`", gathers, alone.wall, f"{alone.wall / both.wall:.2f}", share))
+        rows.append((f"`{command}`", gathers, alone, f"{speed:.2f}", f"{limit:.2f}", share))
     return {"rows": rows, "traces": TRACES, "samples": SAMPLES}
 
 
