@@ -1,4 +1,5 @@
 import json
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -32,6 +33,11 @@ def refusal(*words):
 def report(*words):
     run(*words, "--report", "qc.json", "--jobs", 1)
     return json.loads(Path("qc.json").read_text())
+
+
+def restore_sigint():
+    """For `preexec_fn`. A shell's background job ignores SIGINT, and so would its children."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 def shell(*words, **settings):

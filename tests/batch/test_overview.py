@@ -22,7 +22,7 @@ from seisproc.batch.overview.entry import Entry, Standing
 from seisproc.cli.group import seisproc
 from seisproc.synth.models import make
 from tests import sgy, shots
-from tests.helpers import ROOT, refusal
+from tests.helpers import ROOT, refusal, restore_sigint
 
 FLOW = '[[step]]\ncommand = "fxdecon"\n'
 DATA = make("folded", traces=16, samples=128, snr=20).data
@@ -259,8 +259,7 @@ main()
         [sys.executable, "-c", script, *words],
         capture_output=True,
         timeout=60,
-        # A shell's background job ignores SIGINT, and so would its children.
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=restore_sigint,
     )
     assert done.returncode == 128 + number
     assert dict(statuses()) == {

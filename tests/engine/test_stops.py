@@ -15,7 +15,7 @@ from seisproc.engine.pool import ProcessPool, WorkerLostError
 from seisproc.engine.workers import Workers
 from seisproc.errors import DataError
 from tests import sgy
-from tests.helpers import COMMAND, listing, noise
+from tests.helpers import COMMAND, listing, noise, restore_sigint
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="needs POSIX signals")
 SHOTS = sgy.build(noise(3000, 500), su=True, fldr=[n // 50 for n in range(3000)])
@@ -55,7 +55,7 @@ def started(*words, **pipes):
     return subprocess.Popen(
         [*COMMAND, *map(str, words)],
         stderr=subprocess.PIPE,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=restore_sigint,
         **pipes,
     )
 

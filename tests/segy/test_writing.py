@@ -16,7 +16,7 @@ import segyio
 from seisproc.files.outputs import Outputs
 from seisproc.synth.models import make
 from tests import sgy
-from tests.helpers import COMMAND, listing, noise, refusal, run, shell
+from tests.helpers import COMMAND, listing, noise, refusal, restore_sigint, run, shell
 
 HUM = make("hum", traces=8, samples=400).data.astype("f4")
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX files and signals")
@@ -158,7 +158,7 @@ def test_a_signal_leaves_the_earlier_output(name):
         [*COMMAND, "humfilter", "-", "out.su"],
         stdin=subprocess.PIPE,
         stderr=subprocess.PIPE,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+        preexec_fn=restore_sigint,
     ) as job:
         job.stdin.write(sgy.build(noise(2100, 100), su=True))  # and it waits for more
         job.stdin.flush()
