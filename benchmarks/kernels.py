@@ -50,6 +50,9 @@ LIBRARY = {
     "uniform_filter1d": _by_keyword(ndimage.uniform_filter1d),
     "gaussian_filter1d": _by_keyword(ndimage.gaussian_filter1d),
     "correlate1d": _by_keyword(ndimage.correlate1d),
+    "stacked_correlate1d": lambda values, weights, mode: ndimage.correlate1d(
+        values, weights, mode=mode
+    ),
     "three_point_sum": lambda values, axis, wrap=False: ndimage.correlate1d(
         values, (1, 1, 1), axis, mode="wrap" if wrap else "nearest"
     ),

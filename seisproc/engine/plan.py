@@ -49,7 +49,8 @@ Unit = Gathers | Tiles | Overlaps
 
 
 def tile_units(stage: Stage, tiles: Iterable[Tile]) -> Iterator[Tiles]:
-    enough = min(_BATCH_SAMPLES, stage.method.tile_samples // 2)
+    method = stage.method
+    enough = max(min(_BATCH_SAMPLES, method.tile_samples // 2), method.batch_samples)
     batch: list[Tile] = []
     size = 0
     for tile in tiles:
@@ -88,7 +89,8 @@ def unit_traces(stages: Sequence[Stage], feed: Feed) -> int:
     """The fewest traces in a unit of whole gathers."""
     samples = feed.file.layout.samples
     tile = min(stage.method.tile_samples for stage in stages)
-    size = max(feed.total * samples // _FEWEST_UNITS, tile // 2)
+    batch = min(stage.method.batch_samples for stage in stages)
+    size = max(feed.total * samples // _FEWEST_UNITS, tile // 2, batch)
     return max(min(size, _MOST_TILES * tile, _MOST_SAMPLES) // samples, 1)
 
 

@@ -12,7 +12,7 @@ from seisproc.arrays import Array
 from seisproc.engine.blend import InFile, InMemory, Patches, Store, blend
 from seisproc.engine.checkpoint.checksums import Checksums, Extent
 from seisproc.engine.feed import Feed
-from seisproc.engine.filtering import filter_tile
+from seisproc.engine.filtering import filter_tiles
 from seisproc.engine.grouping import noting_starts
 from seisproc.engine.plan import Gathers, Overlaps, Tiles, Unit, tile_units
 from seisproc.engine.positional import PositionalSink
@@ -88,12 +88,9 @@ def _run_tiles(unit: Tiles, stage: Stage, work: Work) -> list[Store]:
         file = None
         if work.scratch and work.sink:
             file = stack.enter_context(opened(work.scratch, work.sink.name, os.O_CREAT))
-        for tile in unit.tiles:
-            if work.feed:
-                samples = work.feed.samples_at(tile.traces.info["number"] - 1)
-                tile = replace(tile, traces=tile.traces.with_samples(samples))
+        tiles = [_filled(tile, work.feed) if work.feed else tile for tile in unit.tiles]
+        for tile, result in zip(tiles, filter_tiles(stage, tiles, unit.tested), strict=True):
             order = tile.file_order()
-            result = filter_tile(stage, tile, unit.tested)
             sections: Sections = {label: section[order] for label, section in result.items()}
             if file and work.scratch:
                 records = packed(sections)
@@ -102,6 +99,11 @@ def _run_tiles(unit: Tiles, stage: Stage, work: Work) -> list[Store]:
             else:
                 stores.append(InMemory(sections))
     return stores
+
+
+def _filled(tile: Tile, feed: Feed) -> Tile:
+    samples = feed.samples_at(tile.traces.info["number"] - 1)
+    return replace(tile, traces=tile.traces.with_samples(samples))
 
 
 def tile_work(unit: Tiles, stage: Stage, feed: Feed | None, travels: bool) -> Work:

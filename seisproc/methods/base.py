@@ -142,6 +142,7 @@ class Method:
 
     overlap = 0  # traces that neighbouring tiles share
     tile_samples = 1 << 20  # a gather of more than one and a half times this is cut into tiles
+    batch_samples = 0  # that `apply_batch` wants at a time, if that is more than half a tile
     cube_overlap = 0  # lines that the tiles of a cube share; with none, it comes line by line
     cube_samples = 1 << 22  # in such a tile
     design_type: type[Design] | None = None  # what `design` returns, if the method has that step
@@ -218,6 +219,17 @@ class Method:
         A finite section of that shape for each of the `products`.
         """
         raise NotImplementedError
+
+    def apply_batch(self, gathers: list[Gather]) -> list[Result]:
+        """Process several tiles, each with the very result that `apply` gives it.
+
+        A method overrides this if it can give NumPy several small gathers in one call.
+
+        Parameters
+        ----------
+        gathers : As for `apply`, and of any shapes.
+        """
+        return [self.apply(gather) for gather in gathers]
 
     def known_answer_trial(self, gather: Gather) -> tuple[Array, Array, Array] | None:
         """Return a known signal, it with noise, and the output; if only the method can make that.

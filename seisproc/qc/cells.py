@@ -44,25 +44,27 @@ def cell_counts(live: Array) -> Array:
 
 
 def by_sample(cells: Array, samples: int) -> Array:
-    """Interpolate (rows, cells) to (rows, samples), linearly between the cells' centres."""
+    """Interpolate (..., cells) to (..., samples), linearly between the cells' centres."""
     lead = CELL // 2  # with so many more samples in front, frame n + 1 is centred on cell n
     frames = STFT(lead + samples, 2 * CELL)
-    return frames.spread(cells.take(np.arange(frames.count) - 1, axis=1, mode="clip"))[:, lead:]
+    rows = cells.reshape(-1, cells.shape[-1]).take(np.arange(frames.count) - 1, 1, mode="clip")
+    return frames.spread(rows).reshape(*cells.shape[:-1], -1)[..., lead:]
 
 
 @dataclass(frozen=True)
 class Levels:
-    """A record's mean square by cell, smoothed over about 100 samples."""
+    """The mean square by cell, smoothed over about 100 samples, of a record or of a batch."""
 
-    own: Array  # (traces, cells)
-    shared: Array  # (traces, cells): the median of the neighbours
-    typical: Array  # (cells,): the median live trace's
-    counts: Array  # (traces, cells): live samples
+    own: Array  # (..., traces, cells)
+    shared: Array  # (..., traces, cells): the median of the neighbours
+    typical: Array  # (..., 1, cells): the median live trace's
+    counts: Array  # (..., traces, cells): live samples
 
     @property
     def floor(self) -> Array:
         """The median trace's power at each time, or at a later one where that is greater."""
-        return np.maximum.accumulate(self.typical[::-1])[::-1] + _RANGE * self.own.max() + 1e-60
+        later = np.maximum.accumulate(self.typical[..., ::-1], axis=-1)[..., ::-1]
+        return later + _RANGE * self.own.max(axis=(-2, -1), keepdims=True) + 1e-60
 
     def weights(self, signal: Self | None = None) -> Array:
         """Return the squared gain in each cell. It evens the `signal`, where that is known."""
@@ -81,11 +83,13 @@ def levels_of(data: Array, live: Array) -> Levels:
 
 
 def levels_of_cells(energy: Array, counts: Array) -> Levels:
-    """The same, from (traces, cells) of the sums of squares and of the live samples."""
+    """The same, from (..., traces, cells) of the sums of squares and of the live samples."""
     sums, samples = (
         correlate1d(x, _LEVEL_WINDOW, output=float, mode="constant") for x in (energy, counts)
     )
     own = sums / np.maximum(samples, _NEGLIGIBLE_SAMPLES)
-    shared = kernels.median_filter(own, min(_NEIGHBOURS, len(own) - 1 | 1))
-    typical = np.where(counts.any(axis=0), quantile_where(own, counts > 0, 0.5), 0)
-    return Levels(own, shared, typical, counts)
+    by_trace = own.swapaxes(0, -2)
+    live = counts.swapaxes(0, -2) > 0
+    shared = kernels.median_filter(by_trace, min(_NEIGHBOURS, len(by_trace) - 1 | 1))
+    typical = np.where(live.any(axis=0), quantile_where(by_trace, live, 0.5), 0)
+    return Levels(own, shared.swapaxes(0, -2), typical[..., None, :], counts)

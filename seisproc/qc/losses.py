@@ -1,14 +1,18 @@
-"""What a denoiser took from one tile. These figures are cheap, so every tile gets them."""
+"""What a denoiser took from each tile. These figures are cheap, so every tile gets them."""
 
+import math
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 
 from seisproc.arrays import Array
+from seisproc.batching import by_row, map_batches
 from seisproc.geometry.gather import Gather
 from seisproc.qc.cells import by_sample, cell_counts, cell_sums, levels_of_cells
-from seisproc.qc.leakage import coherence, leakage
+from seisproc.qc.leakage import coherence, leakage, spread_pairs
 from seisproc.qc.zones import first_arrivals
+from seisproc.transforms import kernels
 
 _PAIRS = 9  # of neighbouring traces, spread over the tile, on which coherence is measured
 
@@ -34,54 +38,93 @@ class Losses(NamedTuple):
         return other._replace(removed=self.removed, balanced_removed=self.balanced_removed)
 
 
-def measure_losses(gather: Gather, output: Array) -> Losses:
-    """Measure what was taken from a tile, without the traces that a neighbouring tile counts."""
+class _Removal(NamedTuple):
+    """What is kept of a tile's input and output, which is small enough to hold for a batch."""
+
+    before: Array  # (traces, cells) of Σ input²
+    removed: Array  # of Σ removed²
+    shared: Array  # of Σ output·removed
+    counts: Array  # of the live samples
+    rows: Array  # (2, pairs): neighbours among the traces that were changed
+    pairs: Array  # (2, pairs, samples): what was removed from those
+    unit_db: float  # its square may be beyond a float
+
+
+def measure_losses(tiles: Iterable[tuple[Gather, Array] | None]) -> list[Losses]:
+    """Measure what was taken from each (input, output); None stands for a tile with no output.
+
+    The traces that a neighbouring tile counts are left out.
+    """
+    removals = [tile and _removal(*tile) for tile in tiles]
+    found = [each for each in removals if each]
+    losses = iter(map_batches(_of_batch, found, lambda x: (x.before.shape, x.pairs.shape)))
+    return [next(losses) if each else Losses() for each in removals]
+
+
+def _removal(gather: Gather, output: Array) -> _Removal | None:
     own = np.flatnonzero(gather.own)
     if not own.size:
-        return Losses()
+        return None
     rows = slice(own[0], own[-1] + 1)
     data = gather.data[rows]
     kept = output[rows]
     if not (live := gather.live[rows]).all():
         data = data * live
         kept = kept * live
-    taken = data - kept
     before = cell_sums(data, data)
-    removed = cell_sums(taken, taken)
-    shared = cell_sums(kept, taken)
     if not before.any():
-        return Losses()
+        return None
+    taken = data - kept
+    removed = cell_sums(taken, taken)
+    changed = np.flatnonzero(removed.any(axis=1))
+    neighbours = changed[spread_pairs(len(changed), _PAIRS)]
+    shared = cell_sums(kept, taken)
+    unit_db = 20 * math.log10(gather.unit)
+    counts = cell_counts(live)
+    return _Removal(before, removed, shared, counts, neighbours, taken[neighbours], unit_db)
+
+
+def _of_batch(tiles: list[_Removal]) -> list[Losses]:
+    before, removed, shared, counts, rows, pairs, unit_db = map(np.array, zip(*tiles, strict=True))
     after = np.maximum(before - removed - 2 * shared, 0)
-    levels = levels_of_cells(before, cell_counts(live))
-    weights = levels.weights()
-    arrivals = first_arrivals(before, levels.counts)
-    balanced = (before * weights).sum()
-    samples = int(levels.counts.sum())
-    share = (removed * weights).sum() / balanced
-    onsets = 1 - (removed + shared)[arrivals] / before[arrivals]
-    unit_db = 20 * np.log10(gather.unit)  # its square may be beyond a float
-    coherent = _coherence(taken, weights, np.flatnonzero(removed.any(axis=1)))
+    weights = levels_of_cells(before, counts).weights()
+
+    def total(cells: Array) -> Array:
+        return cells.sum(axis=(1, 2))
+
+    balanced = total(before * weights)
+    share = total(removed * weights) / balanced
+    samples = total(counts)
     similarity, windows = leakage(after, removed, shared)
-    return Losses(
-        samples=samples,
-        energy_db=10 * np.log10(before.sum()) + unit_db,
-        removed=removed.sum() / before.sum(),
-        balanced_removed=share,
-        balanced_output=(after * weights).sum() / balanced,
-        coherent_removed=min(share, 1) * coherent,
-        level_db=unit_db - 10 * (np.log10(weights) * levels.counts).sum() / samples,
-        similarity=similarity,
-        windows=windows,
-        arrivals=onsets.size,
-        arrivals_kept=float(np.median(onsets)) if onsets.size else 0.0,
-        added=(np.maximum(after - before, 0) * weights).sum() / balanced,
-    )
+    clear, cells = first_arrivals(before, counts)
+    columns = {
+        "samples": samples,
+        "energy_db": 10 * np.log10(total(before)) + unit_db,
+        "removed": total(removed) / total(before),
+        "balanced_removed": share,
+        "balanced_output": total(after * weights) / balanced,
+        "coherent_removed": np.minimum(share, 1) * _coherence(pairs, rows, weights),
+        "level_db": unit_db - 10 * total(np.log10(weights) * counts) / samples,
+        "similarity": similarity,
+        "windows": windows,
+        "arrivals": clear.sum(axis=1),
+        "arrivals_kept": list(map(_arrivals_kept, tiles, clear, cells)),
+        "added": total(np.maximum(after - before, 0) * weights) / balanced,
+    }
+    return [Losses(**row) for row in by_row(columns)]
 
 
-def _coherence(removed: Array, weights: Array, changed: Array) -> float:
-    if len(changed) < 2:
+def _arrivals_kept(tile: _Removal, clear: Array, cells: Array) -> float:
+    if not clear.any():
         return 0.0
-    count = min(_PAIRS, len(changed) - 1)
-    places = ((np.arange(count) + 0.5) * (len(changed) - 1) / count).astype(int)
-    gain = by_sample(np.sqrt(weights[changed[places]]), removed.shape[1])
-    return coherence(removed[changed[places]] * gain, removed[changed[places + 1]] * gain)
+    onsets = np.flatnonzero(clear), cells[clear]
+    lost = (tile.removed[onsets] + tile.shared[onsets]) / tile.before[onsets]
+    return float(kernels.median(1 - lost))
+
+
+def _coherence(pairs: Array, rows: Array, weights: Array) -> Array | float:
+    """Measure that of (tiles, 2, pairs, samples), under the gain of the first of each pair."""
+    if not pairs.size:
+        return 0.0
+    gain = by_sample(np.sqrt(weights[np.arange(len(rows))[:, None], rows[:, 0]]), pairs.shape[-1])
+    return coherence(pairs[:, 0] * gain, pairs[:, 1] * gain)

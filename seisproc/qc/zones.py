@@ -26,20 +26,22 @@ def first_arrivals(energy: Array, counts: Array) -> tuple[Array, Array]:
 
     Parameters
     ----------
-    energy, counts : (traces, cells): the sum of squares in each cell, and its live samples.
+    energy, counts : (..., traces, cells): the sum of squares in each cell, and its live samples.
 
     Returns
     -------
-    The traces that have such a cell, and those cells. Both are empty if few traces have one.
+    clear : (..., traces), true for those that have such a cell, unless few of the record's do.
+    cells : (..., traces), those cells.
     """
-    earlier = np.cumsum(counts, axis=1) - counts
-    quiet = (np.cumsum(energy, axis=1) - energy) / np.maximum(earlier, 1)
-    rising = (energy > _CLEAR_RISE * quiet * counts) & (2 * earlier >= counts.max())
-    rising &= energy > _FAINTEST * energy.max(axis=1, keepdims=True)
-    traces = np.flatnonzero(rising.any(axis=1))
-    if len(traces) < max(_FEWEST_ARRIVALS, _LEAST_SHARE * counts.any(axis=1).sum()):
-        traces = traces[:0]
-    return traces, rising[traces].argmax(axis=1)
+    earlier = np.cumsum(counts, axis=-1) - counts
+    quiet = (np.cumsum(energy, axis=-1) - energy) / np.maximum(earlier, 1)
+    rising = energy > _CLEAR_RISE * quiet * counts
+    rising &= 2 * earlier >= counts.max(axis=(-2, -1), keepdims=True)
+    rising &= energy > _FAINTEST * energy.max(axis=-1, keepdims=True)
+    clear = rising.any(axis=-1)
+    fewest = np.maximum(_FEWEST_ARRIVALS, _LEAST_SHARE * counts.any(axis=-1).sum(axis=-1))
+    clear &= (clear.sum(axis=-1) >= fewest)[..., None]
+    return clear, rising.argmax(axis=-1)
 
 
 def distance_ranks(offsets: Array | None, energy: Array, counts: Array) -> Array | None:
@@ -57,10 +59,10 @@ def distance_ranks(offsets: Array | None, energy: Array, counts: Array) -> Array
     if offsets is not None and np.ptp(np.abs(offsets)):
         distances = np.abs(offsets)
     else:
-        traces, cells = first_arrivals(energy, counts)
-        if not traces.size or np.ptp(np.percentile(cells, _MOVEOUT_PERCENTILES)) < 2:
+        clear, cells = first_arrivals(energy, counts)
+        if not clear.any() or np.ptp(np.percentile(cells[clear], _MOVEOUT_PERCENTILES)) < 2:
             return None
-        picks = np.interp(np.arange(len(energy)), traces, cells)
+        picks = np.interp(np.arange(len(energy)), np.flatnonzero(clear), cells[clear])
         padded = np.pad(picks, _SMOOTHING_TRACES // 2, "edge")
         distances = np.convolve(padded, np.ones(_SMOOTHING_TRACES), "valid")
     return (np.argsort(np.argsort(distances, kind="stable")) + 0.5) / len(distances)

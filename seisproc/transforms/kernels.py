@@ -195,6 +195,20 @@ def correlate1d(values: Array, weights: tuple[float, ...], axis: int, mode: str)
     return _linear_filter(ndimage.correlate1d, values, weights, axis, mode)
 
 
+def stacked_correlate1d(values: Array, weights: tuple[float, ...], mode: str) -> Array:
+    """Compute `correlate1d` along the last axis, with no matrix's result swayed by the others.
+
+    Parameters
+    ----------
+    values : (matrices, rows, points), in single precision.
+    weights : The filter, with no negative weight.
+    mode : How the ends are extended, as in SciPy.
+    """
+    if values.shape[-1] > _LONGEST_MATRIX:
+        return ndimage.correlate1d(values, weights, mode=mode)
+    return matmul(values, _filter_matrix(ndimage.correlate1d, values.shape[-1], weights, mode).T)
+
+
 def _linear_filter(
     apply: Callable[..., Array], values: Array, size: _FilterSize, axis: int, mode: str
 ) -> Array:

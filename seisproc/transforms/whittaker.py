@@ -49,7 +49,11 @@ def smooth(series: Array, weights: Array, cutoffs: Array) -> tuple[Array, Array]
         factor, failed = lapack.dpbtrf(bands.reshape(-1, 3).T, lower=1, overwrite_ab=1)
         if not failed:
             break
-        stiffness = np.delete(stiffness, (failed - 1) // series.size, axis=0)
+        if rows > 1:  # a curve that is too stiff for one row must stay open to the others
+            alone = (smooth(series[[row]], weights[[row]], cutoffs) for row in range(rows))
+            curves, gains = map(np.concatenate, zip(*alone, strict=True))
+            return curves, gains
+        stiffness = np.delete(stiffness, (failed - 1) // count, axis=0)
     else:
         return np.repeat(mean, count, axis=1), np.zeros(rows)
     # With W + λP = L·Lᵀ, the likelihood needs only L⁻¹·W·z. The best alone is then solved in full.

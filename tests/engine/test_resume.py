@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 
 from seisproc.engine.checkpoint.workspace import Resumable
-from seisproc.engine.filtering import filter_tile
+from seisproc.engine.filtering import filter_tiles
 from seisproc.errors import StoppedError
 from tests import large, lines
 from tests.helpers import ROOT, run
@@ -98,11 +98,12 @@ def half_done(monkeypatch):
 def test_finished_traces_are_not_filtered_again(half_done, monkeypatch):
     numbers = set()
 
-    def noted(stage, tile, tested):
-        numbers.update(tile.traces.info["number"].tolist())
-        return filter_tile(stage, tile, tested)
+    def noted(stage, tiles, tested):
+        for tile in tiles:
+            numbers.update(tile.traces.info["number"].tolist())
+        return filter_tiles(stage, tiles, tested)
 
-    monkeypatch.setattr("seisproc.engine.units.filter_tile", noted)
+    monkeypatch.setattr("seisproc.engine.units.filter_tiles", noted)
     assert "done, resumed at " in run(*WORDS).output
     assert 161 < min(numbers) < max(numbers) == 322
 

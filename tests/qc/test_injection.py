@@ -129,11 +129,10 @@ def test_ground_roll_is_not_taken_for_the_reflections():
 def test_first_arrivals_are_measured_on_the_data_themselves():
     after_onset = np.arange(640) - 100 - 5 * np.arange(48)[:, None]
     data = layers() * np.where(after_onset < 0, 0.01, 1)
-    losses = measure_losses(
-        gather_of(data), (data * np.where(after_onset < 32, 0.4, 1)).astype("f4")
-    )
+    output = (data * np.where(after_onset < 32, 0.4, 1)).astype("f4")
+    losses, without = measure_losses([(gather_of(data), output), (gather_of(layers()), 0 * data)])
     assert losses.arrivals > 40 and losses.arrivals_kept == pytest.approx(0.4, abs=0.01)
-    assert measure_losses(gather_of(layers()), 0 * data).arrivals == 0
+    assert without.arrivals == 0
 
 
 def test_a_filter_that_only_the_added_events_wake_is_not_blamed():

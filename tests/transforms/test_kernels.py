@@ -58,6 +58,10 @@ def test_smoothing_is_scipys(axis, shape):
             kernels.correlate1d(values, (1, 2, 4), axis, "constant"),
             ndimage.correlate1d(values, (1, 2, 4), axis, mode="constant"),
         ),
+        (
+            kernels.stacked_correlate1d(values, (1, 2, 4), "constant"),
+            ndimage.correlate1d(values, (1, 2, 4), mode="constant"),
+        ),
         (kernels.three_point_sum(values, axis), 3 * ndimage.uniform_filter1d(values, 3, axis)),
         (kernels.median_filter(values, 3), ndimage.median_filter(values, (3, 1, 1), mode="mirror")),
     ]:

@@ -16,8 +16,7 @@ from seisproc.geometry.gather import Gather
 from seisproc.geometry.line_positions import LinePositions
 from seisproc.methods.design import Design, entry
 from seisproc.methods.hum import constants
-from seisproc.methods.hum.detect import LineDetector
-from seisproc.methods.hum.hybrid import can_show_lines, estimate_hum, without_mean
+from seisproc.methods.hum.hybrid import HumSearch, estimate_hum
 from seisproc.methods.hum.line import HumLine
 
 
@@ -87,7 +86,9 @@ def design_lines(sample: list[Gather], is_whole: bool, harmonics: int | None) ->
     if not is_whole and len(sample) > constants.EXAMINED_GATHERS:
         sample = [sample[n] for n in evenly(len(sample), constants.EXAMINED_GATHERS)]
     detections = sorted(
-        (hz, index) for index, gather in enumerate(sample) for hz in _detect(gather, harmonics)
+        (hz, index)
+        for index, gather in enumerate(sample)
+        for hz in _search(gather, harmonics).fundamentals
     )
     if not detections:
         return HumDesign()
@@ -116,11 +117,8 @@ def design_lines(sample: list[Gather], is_whole: bool, harmonics: int | None) ->
     return HumDesign(tuple(lines), not (is_whole and lines))
 
 
-def _detect(gather: Gather, harmonics: int | None) -> list[float]:
-    if not can_show_lines(gather.data.shape[1], gather.dt):
-        return []
-    detector = LineDetector(without_mean(gather.data, gather.live), gather.live, gather.dt)
-    return detector.find_fundamentals(harmonics or constants.MOST_HARMONICS)
+def _search(gather: Gather, harmonics: int | None) -> HumSearch:
+    return HumSearch(gather.data, gather.live, gather.dt, harmonics=harmonics)
 
 
 def _confirmed_frequency(
@@ -129,7 +127,8 @@ def _confirmed_frequency(
     """Return the line's fitted frequency in the first of a few gathers in which it is hum."""
     for index in evenly(len(gathers), min(len(gathers), constants.CONFIRMING_GATHERS)):
         gather = gathers[index]
-        for line in estimate_hum(gather.data, gather.live, gather.dt, harmonics=harmonics):
+        (lines,) = estimate_hum([_search(gather, harmonics)])
+        for line in lines:
             if np.isclose(line.first_guess / gather.dt, detected[index]):
                 return line.frequency
     return None

@@ -35,7 +35,7 @@ def fit_amplitudes(
     scores : (harmonics, traces)
     """
     if shapes is None:
-        precision = weights.sum(axis=-1, keepdims=True) + np.float32(TINY)
+        precision = np.einsum("htk->ht", weights)[..., None] + np.float32(TINY)
         amplitudes = np.vecdot(weights, envelopes)[..., None] * (1 / precision)
         model = np.repeat(amplitudes, envelopes.shape[-1], axis=-1)
         return model, (power(amplitudes) * precision)[..., 0]
@@ -67,19 +67,18 @@ def changes_slowly(residuals: Array, weights: Array, cutoff: float) -> Array:
 
     Parameters
     ----------
-    residuals, weights : (..., knots)
+    residuals, weights : (harmonics, traces, knots)
     cutoff : The highest frequency that counts, in cycles per knot.
 
     Returns
     -------
-    (...), true where there is more slow change than noise gives.
+    (harmonics, traces), true where there is more slow change than noise gives.
     """
-    count = residuals.shape[-1]
-    cosines, squares, cumulate = _slow_cosines(count, cutoff)
-    scores = power(cosines @ (weights * residuals).reshape(-1, count).T)
-    scores /= squares @ weights.reshape(-1, count).T + TINY
-    best = kernels.matmul(cumulate, scores - _AKAIKE_PENALTY).max(axis=0)
-    return (best > constants.VARYING_LOG_LIKELIHOOD).reshape(residuals.shape[:-1])
+    cosines, squares, cumulate = _slow_cosines(residuals.shape[-1], cutoff)
+    scores = power(cosines @ (weights * residuals).swapaxes(1, 2))
+    scores /= squares @ weights.swapaxes(1, 2) + TINY
+    best = kernels.matmul(cumulate, scores - _AKAIKE_PENALTY).max(axis=1)
+    return best > constants.VARYING_LOG_LIKELIHOOD
 
 
 @lru_cache(maxsize=16)
@@ -169,7 +168,9 @@ def _shared_envelopes(
         shape_weights = (power(amplitudes) @ weights)[:, 0]
         shapes = (amplitudes.conj() @ weighted)[:, 0] / (shape_weights + TINY)
         if iteration == 0:
-            changing = changes_slowly(shapes - 1, shape_weights, cutoffs[-1])
+            changing = changes_slowly(shapes[:, None] - 1, shape_weights[:, None], cutoffs[-1])[
+                :, 0
+            ]
             rows = rows[changing]
             shapes = shapes[changing]
             weights = weights[changing]

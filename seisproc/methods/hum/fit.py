@@ -11,118 +11,161 @@ data demand one. The steady fit has g = 1 and d = 0. Each knot is weighted by th
 signal's local power beside the line, so that a loud first arrival hardly counts.
 
 A *score* is |c|² over its variance. It is the log-likelihood ratio of a line against none.
+
+The lines of several gathers are fitted as one batch, in arrays of (harmonics, traces, knots) that
+hold the harmonics of each in turn. No line's fit depends on the others.
 """
 
-from functools import lru_cache
+from dataclasses import dataclass
+from functools import partial
+from typing import Self
 
 import numpy as np
-from scipy.linalg import lapack
 
-from seisproc.arrays import TINY, Array
+from seisproc.arrays import Array
+from seisproc.batching import batches, map_batches
 from seisproc.methods.hum import constants
+from seisproc.methods.hum.chirp import chirp_carrier, refine_chirps, search_chirps
+from seisproc.methods.hum.demodulation import Demodulator, LineGuess
 from seisproc.methods.hum.envelopes import fit_amplitudes, fit_varying, smoother_cutoffs
-from seisproc.methods.hum.line import HumLine, chirp_carrier, knot_times
+from seisproc.methods.hum.harmonics import Harmonics
+from seisproc.methods.hum.line import HumLine
 from seisproc.methods.hum.refit import refit_between_reflections
-from seisproc.transforms import kernels
-from seisproc.transforms.baseband import Baseband, Knots
-from seisproc.transforms.stft import power
-
-# The variance of a second difference of knots, over the density of white noise. The fractions are
-# the autocorrelation of a cubic B-spline at lags of 0, 1 and 2 knots.
-_SECOND_DIFFERENCE_GAIN = 6 * 151 / 315 - 8 * 397 / 1680 + 2 / 42
-_NOISE_WINDOW = tuple(np.hanning(constants.NOISE_KNOTS + 2)[1:-1].tolist())
 
 
-def fit_line(
-    data: Array,
-    live: Array,
-    dt: float,
-    hz: float,
-    peaks: Array,
+def fit_lines(
+    guesses: list[LineGuess],
     steady: bool = False,
     only_at_peaks: bool = False,
     chirp: Array | None = None,
-) -> HumLine:
-    """Fit a line, and decide which harmonics of which traces hold it.
+) -> list[HumLine]:
+    """Fit each line, and decide which harmonics of which traces hold it.
 
     Parameters
     ----------
-    data : (traces, samples), each with a mean of zero.
-    live : (traces, samples), false in mutes.
-    dt : The sample interval, in seconds.
-    hz : A first guess at the fundamental, in Hz.
-    peaks : (harmonics, traces), true where a periodogram peaks. Every order from 1 has a row.
+    guesses : The lines, each with its own gather.
     steady : Whether the amplitudes are held constant in time.
-    only_at_peaks : Whether hum is accepted only at the `peaks`.
+    only_at_peaks : Whether hum is accepted only where a periodogram peaks.
     chirp : (2,), a first guess at p and q, in radians. By default they are searched for.
     """
-    samples = data.shape[1]
-    knots = _knots_for(samples, dt, hz)
-    tau = knot_times(knots)
-    cutoffs = smoother_cutoffs(knots.count, knots.hop * dt)
-    demodulator = _Demodulator(data, live, knots)
+    fit = partial(_fit_batch, steady=steady, only_at_peaks=only_at_peaks, chirp=chirp)
+    return map_batches(fit, guesses, lambda guess: guess.batch_key)
+
+
+@dataclass
+class _EnvelopeFit:
+    """The envelopes of the hum without their carrier, and what was learnt in fitting them."""
+
+    model: Array  # (harmonics, traces, knots)
+    weights: Array  # (harmonics, traces, knots)
+    scores: Array  # (harmonics, traces)
+    varying: Array  # (harmonics, traces)
+
+    @classmethod
+    def steady(cls, dechirped: Array, weights: Array) -> Self:
+        model, scores = fit_amplitudes(dechirped, weights)
+        return cls(model, weights, scores, np.zeros(scores.shape, bool))
+
+    def let_vary(self, dechirped: Array, cutoffs: Array, earlier: Array | None = None) -> None:
+        self.varying = fit_varying(
+            self.model, self.scores, dechirped, self.weights, cutoffs, earlier
+        )
+
+    def update(self, places: tuple[Array, Array], other: Self) -> None:
+        """Take the fit of some harmonics and traces from another."""
+        for name, values in vars(other).items():
+            getattr(self, name)[places] = values
+
+
+def _fit_batch(
+    guesses: list[LineGuess], steady: bool, only_at_peaks: bool, chirp: Array | None
+) -> list[HumLine]:
+    peaks = np.concatenate([guess.peaks for guess in guesses])
+    harmonics = Harmonics.up_to([len(guess.peaks) for guess in guesses])
+    demodulator = Demodulator(guesses, harmonics)
+    knots = demodulator.knots
+    dt = guesses[0].dt
 
     # A first, steady fit settles the frequency, and shows which harmonics are worth more work.
-    orders = np.arange(1, len(peaks) + 1)
-    recorded = demodulator.envelopes(Baseband(knots, orders * hz * dt), data)
+    recorded = demodulator.recorded()
     weights = demodulator.weights(recorded)
     if chirp is None:
-        chirp = _search_chirp(recorded, weights, peaks, tau)
-    chirp = _refine_chirp(recorded, weights, orders, tau, chirp)
-    carrier = chirp_carrier(orders, tau, chirp)
+        chirps = search_chirps(recorded, weights, peaks, harmonics, knots)
+    else:
+        chirps = np.tile(chirp, (len(guesses), 1))
+    chirps = refine_chirps(chirps, recorded, weights, harmonics, knots)
+    carrier = chirp_carrier(chirps, harmonics, knots)
     model, scores = fit_amplitudes(recorded * carrier.conj(), weights)
-    kept = _promising_harmonics(scores, peaks)
-    orders = orders[kept]
+    kept = _promising_harmonics(scores, peaks, harmonics)
+    demodulator = demodulator.select(kept)
+    harmonics = demodulator.harmonics
     peaks = peaks[kept]
     recorded = recorded[kept]
     model = model[kept] * (scores[kept] > constants.FAINT_SCORE)[..., None]
-    band = Baseband(knots, orders * hz * dt)
     allowed = peaks if only_at_peaks else True
 
     # The second fit takes what the first left, which undoes the leakage at the record's ends.
-    envelopes, weights = demodulator.around(model, carrier[kept], band)
-    chirp = _refine_chirp(envelopes, weights, orders, tau, chirp)
-    carrier = chirp_carrier(orders, tau, chirp)
+    envelopes, weights = demodulator.around(model, carrier[kept])
+    chirps = refine_chirps(chirps, envelopes, weights, harmonics, knots)
+    carrier = chirp_carrier(chirps, harmonics, knots)
     dechirped = envelopes * carrier.conj()
-    model, scores = fit_amplitudes(dechirped, weights)
-    varying = np.zeros(scores.shape, bool)
+    fit = _EnvelopeFit.steady(dechirped, weights)
+    cutoffs = smoother_cutoffs(knots.count, knots.hop * dt)
     if not steady:
-        varying = fit_varying(model, scores, dechirped, weights, cutoffs)
-    treated = significant(scores, peaks) & allowed
+        fit.let_vary(dechirped, cutoffs)
+    treated = significant(fit.scores, peaks, harmonics) & allowed
 
     # A third fit does the same for the traces whose hum varies.
-    rows = np.flatnonzero((varying & treated).any(axis=0))
-    if rows.size:
-        some = _Demodulator(data[rows], live[rows], knots)
-        envelopes, their_weights = some.around((model * treated[..., None])[:, rows], carrier, band)
-        dechirped = envelopes * carrier.conj()
-        their_model, their_scores = fit_amplitudes(dechirped, their_weights)
-        varying[:, rows] = fit_varying(
-            their_model, their_scores, dechirped, their_weights, cutoffs, earlier_scores=scores
+    if (fit.varying & treated).any():
+        _fit_varying_again(fit, treated, demodulator, carrier, cutoffs)
+        treated = significant(fit.scores, peaks, harmonics) & allowed
+    envelopes = fit.model * (carrier * treated[..., None])
+    varying = fit.varying & treated
+
+    lines = []
+    for index, (guess, rows) in enumerate(zip(guesses, harmonics.slices, strict=True)):
+        line = HumLine(
+            frequency=guess.hz + chirps[index, 0] / (np.pi * knots.samples * dt),
+            orders=harmonics.orders[rows],
+            treated=treated[rows],
+            hum=demodulator.traces(envelopes, index),
+            band=demodulator.bands[index],
+            envelopes=envelopes[rows],
+            recorded=recorded[rows],
+            weights=fit.weights[rows],
+            chirp=chirps[index],
+            carrier=carrier[rows],
+            varying=varying[rows],
         )
-        model[:, rows] = their_model
-        scores[:, rows] = their_scores
-        weights[:, rows] = their_weights
-        treated = significant(scores, peaks) & allowed
-    model *= carrier * treated[..., None]
-
-    line = HumLine(
-        frequency=hz + chirp[0] / (np.pi * samples * dt),
-        orders=orders,
-        treated=treated,
-        hum=demodulator.traces(band, model),
-        band=band,
-        envelopes=model,
-        recorded=recorded,
-        weights=weights,
-        chirp=chirp,
-        carrier=carrier,
-        varying=varying & treated,
-    )
-    return refit_between_reflections(line, data, live, dt)
+        lines.append(refit_between_reflections(line, guess.data, guess.live, dt))
+    return lines
 
 
-def significant(scores: Array, peaks: Array) -> Array:
+def _fit_varying_again(
+    fit: _EnvelopeFit, treated: Array, whole: Demodulator, carrier: Array, cutoffs: Array
+) -> None:
+    """Improve `fit` in place, on the traces whose hum varies, by a fit to what it leaves."""
+    harmonics = whole.harmonics
+    varies = harmonics.any(fit.varying & treated)  # (lines, traces)
+    lines = np.flatnonzero(varies.any(axis=1))
+    guesses = [whole.guesses[line].select(varies[line]) for line in lines]
+    for batch in batches(guess.batch_key for guess in guesses):
+        in_batch = np.zeros(len(varies), bool)
+        in_batch[lines[batch]] = True
+        rows = in_batch[harmonics.lines]
+        traces = varies[harmonics.lines[rows]].nonzero()[1].reshape(rows.sum(), -1)
+        places = np.flatnonzero(rows)[:, None], traces
+
+        demodulator = Demodulator([guesses[index] for index in batch], harmonics.select(rows))
+        model = fit.model[places] * treated[places][..., None]
+        envelopes, weights = demodulator.around(model, carrier[rows])
+        dechirped = envelopes * carrier[rows].conj()
+        better = _EnvelopeFit.steady(dechirped, weights)
+        better.let_vary(dechirped, cutoffs, earlier=fit.scores[rows])
+        fit.update(places, better)
+
+
+def significant(scores: Array, peaks: Array, harmonics: Harmonics) -> Array:
     """Decide which harmonics of which traces hold a line, by a likelihood-ratio test.
 
     The threshold has Bonferroni's correction for the number of harmonics. It is lower for a
@@ -133,6 +176,7 @@ def significant(scores: Array, peaks: Array) -> Array:
     scores : (harmonics, traces)
     peaks : (harmonics, traces), true where a periodogram peaks. A high score with no peak is
         often a transient's, so the threshold is higher there.
+    harmonics : What their rows hold.
 
     Returns
     -------
@@ -142,13 +186,13 @@ def significant(scores: Array, peaks: Array) -> Array:
     def fraction(of_traces: Array) -> Array:
         return of_traces.sum(axis=1, keepdims=True) / of_traces.shape[1]
 
-    at_peak = constants.CLEAR_SCORE + np.log(len(scores))
+    at_peak = constants.CLEAR_SCORE + np.log(harmonics.counts)[harmonics.lines, None]
     clear = scores > np.where(peaks, at_peak, constants.SCORE_WITHOUT_PEAK)
     clear |= (scores > constants.LIKELY_SCORE) & (fraction(clear) > constants.NEARLY_ALL_CLEAR)
 
     faint = (scores > constants.FAINT_SCORE) & (scores < constants.STRONG_SCORE)
     # The harmonic is clear on many traces, and this trace has some other one that is clear.
-    expected = (fraction(clear) > constants.MANY_CLEAR) & clear.any(axis=0)
+    expected = (fraction(clear) > constants.MANY_CLEAR) & harmonics.any(clear)[harmonics.lines]
     if scores.shape[1] >= constants.FEWEST_TRACES_TO_POOL:
         # Or it is faint on far more traces than chance would give.
         widespread = fraction(faint) > constants.MANY_FAINT
@@ -156,147 +200,10 @@ def significant(scores: Array, peaks: Array) -> Array:
     return clear | (faint & expected)
 
 
-def _knots_for(samples: int, dt: float, hz: float) -> Knots:
-    rate = max(1 / constants.KNOT_SECONDS, constants.FEWEST_KNOTS / (samples * dt))
-    rate = min(rate, hz / constants.FEWEST_CYCLES_PER_KNOT)
-    return Knots(samples, max(round(1 / (rate * dt)), 1))
-
-
-def _promising_harmonics(scores: Array, peaks: Array) -> Array:
+def _promising_harmonics(scores: Array, peaks: Array, harmonics: Harmonics) -> Array:
     """Tell which harmonics may prove significant; the fundamental stands in if none may."""
     kept = scores.max(axis=1) > constants.SCREENING_SCORE
     kept |= scores.mean(axis=1) > constants.SCREENING_MEAN_SCORE
     kept |= peaks.mean(axis=1) > constants.MANY_TRACES
-    kept[0] |= not kept.any()
+    kept[harmonics.starts] |= ~harmonics.any(kept)
     return kept
-
-
-class _Cover:
-    """The knots' gains and weights, from their (traces or 1, knots) live fractions."""
-
-    def __init__(self, cover: Array) -> None:
-        self.gain = 1 / np.maximum(cover, constants.LEAST_COVER)
-        self.weights = np.where(cover > constants.LEAST_COVER, cover**constants.COVER_EXPONENT, 0)
-
-        # A second difference counts only so far as both of its outer knots are live.
-        outer = self.weights[:, 2:] * self.weights[:, :-2]
-        inner = constants.EDGE_WEIGHT * self.weights[:, 1:-1]
-        self.counted = np.zeros(cover.shape, np.float32)
-        self.counted[:, 1:-1] = outer**constants.COVER_EXPONENT + inner
-        self.to_variance = 1 / (_SECOND_DIFFERENCE_GAIN * (_local_sum(self.counted) + 1e-12))
-
-
-@lru_cache(maxsize=8)
-def _cover_without_mutes(samples: int, hop: int) -> _Cover:
-    return _Cover(Knots(samples, hop).average(np.ones((1, samples))))
-
-
-class _Demodulator:
-    """Envelopes and their weights, for traces that may have mutes."""
-
-    def __init__(self, data: Array, live: Array, knots: Knots) -> None:
-        self._data = data
-        self._live = None if live.all() else live
-        if self._live is None:
-            self._cover = _cover_without_mutes(knots.samples, knots.hop)
-        else:
-            self._cover = _Cover(knots.average(live))
-        self._floor = constants.ROUNDING_FLOOR / data.shape[1] * np.vecdot(data, data)[:, None]
-        self._floor += TINY
-
-    def envelopes(self, band: Baseband, traces: Array) -> Array:
-        return band.analyse(traces) * self._cover.gain
-
-    def traces(self, band: Baseband, envelopes: Array) -> Array:
-        traces = band.synthesise(envelopes)
-        if self._live is not None:
-            traces *= self._live
-        return traces
-
-    def around(self, model: Array, carrier: Array, band: Baseband) -> tuple[Array, Array]:
-        """Return the envelopes and their weights, measured on what a dechirped model leaves."""
-        hum = model * carrier
-        residual = self.envelopes(band, self._data - self.traces(band, hum))
-        return residual + hum, self.weights(residual * carrier.conj(), power(model))
-
-    def weights(self, envelopes: Array, hum_power: Array | float = 0.0) -> Array:
-        """Return inverse variances, from second differences, to which slow hum adds nothing."""
-        # The rows are differenced end to end. Where they join, nothing is counted.
-        joined = envelopes.reshape(-1)
-        roughness = np.zeros(envelopes.shape, np.float32)
-        roughness.reshape(-1)[1:-1] = power(joined[2:] - 2 * joined[1:-1] + joined[:-2])
-        roughness *= self._cover.counted
-        variance = _local_sum(roughness) * self._cover.to_variance
-        return self._cover.weights / (variance + self._floor + constants.MISFIT_FLOOR * hum_power)
-
-
-def _local_sum(values: Array) -> Array:
-    return kernels.correlate1d(values, _NOISE_WINDOW, values.ndim - 1, "constant")
-
-
-def _search_chirp(envelopes: Array, weights: Array, peaks: Array, tau: Array) -> Array:
-    """Find (p, q) on a grid, from the clearest of the harmonics that peak on the most traces.
-
-    Beside a harmonic that does not peak, there may be some other tone.
-    """
-    counts = peaks.sum(axis=1)
-    rows = np.flatnonzero(2 * counts >= counts.max())
-    slow_power = kernels.three_point_sum(envelopes[rows].real, 2) ** 2
-    precision = weights[rows].sum(axis=-1) + TINY
-    powers = (weights[rows] * slow_power).sum(axis=-1) / precision
-    clearest = rows[np.log1p(_capped(precision, powers) * powers).sum(axis=-1).argmax()]
-
-    chirps, carriers = _chirp_grid(float(tau[0]), float(tau[-1]), len(tau))
-    total = weights[clearest].sum(axis=-1, keepdims=True) + TINY
-    scores = total * power((weights[clearest] / total * envelopes[clearest]) @ carriers)
-    best = np.log(scores + constants.CLEAR_SCORE).sum(axis=0).argmax()
-    return chirps[:, best] / (clearest + 1)
-
-
-@lru_cache(maxsize=4)
-def _chirp_grid(first: float, last: float, count: int) -> tuple[Array, Array]:
-    """Return (2, trials) chirps, and the (knots, trials) conjugates of their carriers."""
-    axes = [
-        np.linspace(-limit, limit, constants.SEARCH_POINTS) * np.pi
-        for limit in constants.SEARCH_HALF_CYCLES
-    ]
-    chirps = np.reshape(np.meshgrid(*axes), (2, -1))
-    tau = np.linspace(first, last, count)
-    return chirps, np.exp(-1j * (np.stack([tau, tau**2], axis=1) @ chirps)).astype(np.complex64)
-
-
-def _refine_chirp(
-    envelopes: Array, weights: Array, orders: Array, tau: Array, chirp: Array
-) -> Array:
-    """Improve (p, q) by Gauss-Newton steps on the sum of the scores."""
-    total = weights.sum(axis=-1) + TINY
-    # Lines far above a quiet background would overflow if the weights were not normalised.
-    weighted = weights / total[..., None] * envelopes
-    tau_powers = np.vander(tau, 5, increasing=True).astype(np.float32)
-    # The covariance of (τ, τ²), weighted by |z|. That keeps the steps short where the hum swells.
-    moments = (np.abs(weighted).reshape(-1, len(tau)) @ tau_powers).T.astype(float, order="C")
-    covariance = np.array([moments[2:4], moments[3:5]])
-    covariance -= moments[1:3, None] * moments[1:3] / (moments[0] + TINY)
-    damping = constants.NEWTON_DAMPING * np.eye(2)
-    for _ in range(constants.NEWTON_STEPS):
-        conjugate = chirp_carrier(orders, tau, chirp).conj().swapaxes(1, 2)
-        sums = weighted @ (conjugate * tau_powers[:, :3])
-        amplitudes = sums[..., 0].astype(complex)
-        powers = power(amplitudes)
-        precision = _capped(total, powers) * (total * powers > constants.FAINT_SCORE)
-        factors = precision * orders[:, None] * amplitudes.conj()
-        gradient = (factors.ravel() @ sums.reshape(-1, 3))[1:].imag
-        hessian = covariance @ (np.abs(factors) * orders[:, None]).ravel() + damping
-        step = lapack.dgesv(hessian, gradient)[2]
-        chirp = chirp + step
-        if step @ gradient < constants.NEWTON_TOLERANCE:
-            break
-    return chirp
-
-
-def _capped(precision: Array, powers: Array) -> Array:
-    """Limit the (harmonics, traces) precision of amplitudes by each trace's strongest line.
-
-    Otherwise a tone of no power, in a band of no noise, would set the frequency of them all.
-    """
-    return precision / (1 + precision * powers.max(axis=0) / constants.HIGHEST_SCORE)

@@ -1,13 +1,16 @@
 """The default estimator from end to end: detect the lines, fit them, and subtract them."""
 
+from collections import deque
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.methods.hum import constants
+from seisproc.methods.hum.demodulation import LineGuess
 from seisproc.methods.hum.detect import LineDetector, is_nominal
-from seisproc.methods.hum.fit import fit_line
+from seisproc.methods.hum.fit import fit_lines
 from seisproc.methods.hum.line import HumLine
 from seisproc.methods.hum.ringing import without_resonance, without_reverberation
 from seisproc.methods.hum.switches import find_switches, fit_segments, is_common_burst
@@ -42,16 +45,8 @@ def without_mean(data: Array, live: Array) -> Array:
     return (data - means.astype(np.float32)) * live
 
 
-def estimate_hum(
-    data: Array,
-    live: Array,
-    dt: float,
-    given: Sequence[float] = (),
-    harmonics: int | None = None,
-    steady: bool = False,
-    established: Sequence[float] = (),
-) -> list[HumLine]:
-    """Detect and fit the lines of a gather.
+class HumSearch:
+    """The lines of one gather: it detects them, and holds their fits as `estimate_hum` makes them.
 
     Parameters
     ----------
@@ -60,41 +55,94 @@ def estimate_hum(
     dt : The sample interval, in seconds.
     given : The user's fundamentals, in Hz. With none, the mains band is searched.
     harmonics : The highest order to fit. By default, `MOST_HARMONICS`. None passes Nyquist.
-    steady : Whether the amplitudes are held constant in time.
     established : The fundamentals that other gathers show, in Hz.
+
+    Attributes
+    ----------
+    fundamentals : Those that were detected, in Hz.
+    """
+
+    def __init__(
+        self,
+        data: Array,
+        live: Array,
+        dt: float,
+        given: Sequence[float] = (),
+        harmonics: int | None = None,
+        established: Sequence[float] = (),
+    ) -> None:
+        self.is_given = bool(given)
+        self.fundamentals: list[float] = []
+        self._fits: dict[float, HumLine] = {}
+        self._due: deque[float] = deque()
+        if not can_show_lines(data.shape[1], dt, given):
+            return
+        self._live = live
+        self._dt = dt
+        self._harmonics = harmonics or constants.MOST_HARMONICS
+        self._residual = without_mean(data, live)
+        self._detector = LineDetector(self._residual, live, dt, established)
+        if given:
+            self.fundamentals = [self._detector.refine(hz, self._harmonics) for hz in given]
+        else:
+            self.fundamentals = self._detector.find_fundamentals(self._harmonics)
+        self._due.extend(_backfitting_order(self.fundamentals))
+
+    def next_guess(self) -> LineGuess | None:
+        """Return the line that is to be fitted next, with the others taken out of its data."""
+        while self._due:
+            hz = self._due.popleft()
+            if hz in self._fits:
+                if not any(x.treated.any() for other, x in self._fits.items() if other != hz):
+                    continue  # its data are as they were
+                self._residual = self._residual + self._fits[hz].hum
+            highest = int((0.5 / self._dt - 1) / hz)  # up to 1 Hz below Nyquist
+            orders = np.arange(1, max(min(self._harmonics, highest), 1) + 1)
+            peaks = self._detector.peaks(hz * orders, self.is_given)
+            return LineGuess(self._residual, self._live, self._dt, hz, peaks)
+        return None
+
+    def accept(self, guess: LineGuess, line: HumLine) -> None:
+        """Take in a fit.
+
+        Parameters
+        ----------
+        guess : From `next_guess`.
+        line : Its fit.
+        """
+        self._fits[guess.hz] = line
+        if self._due:
+            self._residual = self._residual - line.hum
+
+    def lines(self) -> list[HumLine]:
+        """Return the fits that some trace holds."""
+        if self.is_given:
+            return [line for line in self._fits.values() if line.treated.any()]
+        return [
+            line for hz, line in self._fits.items() if self._detector.passes_after_fit(hz, line)
+        ]
+
+
+def estimate_hum(searches: Sequence[HumSearch], steady: bool = False) -> list[list[HumLine]]:
+    """Fit the lines of several gathers. Each round fits one line of each, as one batch.
+
+    Parameters
+    ----------
+    searches : One for each gather.
+    steady : Whether the amplitudes are held constant in time.
 
     Returns
     -------
-    The lines that some trace holds.
+    For each gather, the lines that some trace holds.
     """
-    if not can_show_lines(data.shape[1], dt, given):
-        return []
-    harmonics = harmonics or constants.MOST_HARMONICS
-    residual = without_mean(data, live)
-    detector = LineDetector(residual, live, dt, established)
-    if given:
-        fundamentals = [detector.refine(hz, harmonics) for hz in given]
-    else:
-        fundamentals = detector.find_fundamentals(harmonics)
-
-    lines: dict[float, HumLine] = {}
-    for hz in _backfitting_order(fundamentals):
-        if hz in lines:
-            if not any(line.treated.any() for other, line in lines.items() if other != hz):
-                continue  # its data are as they were
-            residual = residual + lines[hz].hum
-        count = max(min(harmonics, int((0.5 / dt - 1) / hz)), 1)  # up to 1 Hz below Nyquist
-        peaks = detector.peaks(hz * np.arange(1, count + 1), bool(given))
-        line = _fit_where_present(residual, live, dt, hz, peaks, bool(given or is_nominal(hz)))
-        if steady and line.treated.any():
-            treated = line.treated_by_order()
-            line = fit_line(residual, live, dt, hz, treated, steady=True, only_at_peaks=True)
-        lines[hz] = line
-        if len(fundamentals) > 1:
-            residual = residual - line.hum
-    if given:
-        return [line for line in lines.values() if line.treated.any()]
-    return [line for hz, line in lines.items() if detector.passes_after_fit(hz, line)]
+    while due := [(search, guess) for search in searches if (guess := search.next_guess())]:
+        for (search, guess), line in zip(due, fit_lines([guess for _, guess in due]), strict=True):
+            line = _only_where_present(line, guess, search.is_given)
+            if steady and line.treated.any():
+                treated = replace(guess, peaks=line.treated_by_order())
+                (line,) = fit_lines([treated], steady=True, only_at_peaks=True)
+            search.accept(guess, line)
+    return [search.lines() for search in searches]
 
 
 def subtract(line: HumLine, traces: Array, live: Array, dt: float) -> None:
@@ -125,7 +173,8 @@ def without_hum(data: Array, live: Array, dt: float) -> Array:
     """
     rows = live.any(axis=1)
     traces = data[rows]
-    for line in estimate_hum(traces, live[rows], dt):
+    (lines,) = estimate_hum([HumSearch(traces, live[rows], dt)])
+    for line in lines:
         subtract(line, traces, live[rows], dt)
     output = data.copy()
     output[rows] = traces
@@ -139,19 +188,17 @@ def _backfitting_order(fundamentals: list[float]) -> list[float]:
     return fundamentals
 
 
-def _fit_where_present(
-    data: Array, live: Array, dt: float, hz: float, peaks: Array, expected: bool
-) -> HumLine:
-    """Fit a line, but not while it is switched off, and not to ringing signal."""
-    line = fit_line(data, live, dt, hz, peaks)
-    if _may_be_intermittent(line, peaks):
-        switches = find_switches(line, data)
-        segmented = fit_segments(line, switches, data, live, dt, hz, peaks)
+def _only_where_present(line: HumLine, guess: LineGuess, is_given: bool) -> HumLine:
+    """Take out of a fit the times when the line is switched off, and ringing signal."""
+    if _may_be_intermittent(line, guess.peaks):
+        switches = find_switches(line, guess.data)
+        segmented = fit_segments(line, switches, guess)
         line = segmented or line
         # Reverberation fades. It does not start and stop on every trace at once.
         if not (segmented and is_common_burst(switches)):
-            line = without_reverberation(line, data, live, expected)
-    return without_resonance(line, data, dt)
+            expected = is_given or bool(is_nominal(guess.hz))
+            line = without_reverberation(line, guess.data, guess.live, expected)
+    return without_resonance(line, guess.data, guess.dt)
 
 
 def _may_be_intermittent(line: HumLine, peaks: Array) -> bool:

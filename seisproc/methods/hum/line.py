@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from seisproc.arrays import Array
-from seisproc.transforms.baseband import Baseband, Knots
+from seisproc.transforms.baseband import Baseband
 
 
 @dataclass(frozen=True)
@@ -67,26 +67,3 @@ class HumLine:
         cycles = self.orders[harmonics, None] * (self.first_guess * index + chirp)
         phases = (2 * np.pi * (cycles - np.rint(cycles))).astype(np.float32)
         return np.stack([np.cos(phases), np.sin(phases)], axis=1)
-
-
-def knot_times(knots: Knots) -> Array:
-    """Return τ at each knot. It runs from -1 to 1 over the record.
-
-    Parameters
-    ----------
-    knots : The grid of the envelopes.
-    """
-    return (2 * (np.arange(knots.count) - 1) * knots.hop / knots.samples - 1).astype(np.float32)
-
-
-def chirp_carrier(orders: Array, tau: Array, chirp: Array) -> Array:
-    """Return exp(j·k·(p·τ + q·τ²)), as (harmonics, 1, knots).
-
-    Parameters
-    ----------
-    orders : (harmonics,), k.
-    tau : (knots,), from `knot_times`.
-    chirp : (2,), p and q in radians.
-    """
-    phases = orders[:, None, None] * ((chirp[0] + chirp[1] * tau) * tau)
-    return np.exp(1j * phases).astype(np.complex64)

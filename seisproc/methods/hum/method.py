@@ -54,14 +54,21 @@ from seisproc.geometry.gather import Gather
 from seisproc.methods.base import AS_RECORDED, OUTPUT, Context, Findings, Method, Result, Target
 from seisproc.methods.design import DesignError
 from seisproc.methods.hum import constants
+from seisproc.methods.hum.demodulation import LineGuess
 from seisproc.methods.hum.design import HumDesign, design_lines
 from seisproc.methods.hum.findings import HumFindings, line_heights
-from seisproc.methods.hum.fit import fit_line
-from seisproc.methods.hum.hybrid import can_show_lines, estimate_hum, subtract, without_mean
+from seisproc.methods.hum.fit import fit_lines
+from seisproc.methods.hum.hybrid import (
+    HumSearch,
+    can_show_lines,
+    estimate_hum,
+    subtract,
+    without_mean,
+)
 from seisproc.methods.hum.line import HumLine
 from seisproc.methods.hum.options import HumOptions
 from seisproc.methods.hum.published import interpolate_spectrum, notch
-from seisproc.methods.limited import attenuation_limited
+from seisproc.methods.limited import limit_attenuation
 from seisproc.methods.views import FilterView
 from seisproc.parameters.options import DESIGN
 from seisproc.transforms.baseband import Baseband
@@ -78,6 +85,7 @@ class Humfilter(Method):
 
     options: HumOptions
     tile_samples = 1 << 18
+    batch_samples = 1 << 19
     design_type = HumDesign
     target = Target.HUM
     conditioning = AS_RECORDED  # the fit is in Hz, and takes out each trace's mean itself
@@ -115,24 +123,17 @@ class Humfilter(Method):
             published=self.options.method == "published",
         )
 
-    @attenuation_limited
     def apply(self, gather: Gather) -> Result:
-        findings = HumFindings()
-        lines = self._estimate(gather, self.options.method == "subtract", findings)
-        output = gather.data.copy()
-        for line in lines:
-            self._remove(line, output, gather.live)
+        return self.apply_batch([gather])[0]
 
-        affected = np.zeros(len(output), bool)
-        for line in lines:
-            findings.add(line, *line_heights(line, output, gather.dt))
-            affected |= line.treated.any(axis=0)
-        findings.traces_affected = int(affected.sum())
-        return Result({OUTPUT: output}, findings)
+    def apply_batch(self, gathers: list[Gather]) -> list[Result]:
+        found = estimate_hum(list(map(self._search, gathers)), self.options.method == "subtract")
+        return list(map(self._without_lines, gathers, found))
 
     def known_answer_trial(self, gather: Gather) -> tuple[Array, Array, Array]:
         """Filter the fitted hum again, at a lower frequency where the fit has left no gaps."""
-        lines = self._estimate(gather, False, HumFindings())
+        (found,) = estimate_hum([self._search(gather)])
+        lines = [line for line in found if self._design.covers(line, gather)]
         clean = gather.data - sum(line.hum for line in lines)
         if not lines:
             return clean, clean, clean
@@ -143,31 +144,43 @@ class Humfilter(Method):
         noisy = gather.with_data(noisy).data
         output = noisy.copy()
         for line in lines:
-            refitted = fit_line(
+            guess = LineGuess(
                 without_mean(output, gather.live),
                 gather.live,
                 gather.dt,
                 constants.INJECTED_FREQUENCY * line.frequency,
                 line.treated_by_order(),
-                steady=self.options.method == "subtract",
-                only_at_peaks=True,
             )
+            (refitted,) = fit_lines([guess], self.options.method == "subtract", only_at_peaks=True)
             self._remove(refitted, output, gather.live)
         return clean, noisy, output
 
     def view(self, gather: Gather | None, findings: Findings) -> FilterView:
         return FilterView(lines=findings.figures()["lines"])
 
-    def _estimate(self, gather: Gather, steady: bool, findings: HumFindings) -> list[HumLine]:
-        """Return the lines that are to be removed, and note any others in the `findings`."""
-        settings = self._given, self.options.harmonics, steady, self._design.established(gather)
-        lines = []
-        for line in estimate_hum(gather.data, gather.live, gather.dt, *settings):
+    def _search(self, gather: Gather) -> HumSearch:
+        settings = self._given, self.options.harmonics, self._design.established(gather)
+        return HumSearch(gather.data, gather.live, gather.dt, *settings)
+
+    def _without_lines(self, gather: Gather, lines: list[HumLine]) -> Result:
+        """Remove the lines that the design covers, and note any others."""
+        findings = HumFindings()
+        output = gather.data.copy()
+        removed = []
+        for line in lines:
             if self._design.covers(line, gather):
-                lines.append(line)
+                self._remove(line, output, gather.live)
+                removed.append(line)
             else:
                 findings.unlisted[round(line.frequency)] += int(line.treated.any(axis=0).sum())
-        return lines
+
+        affected = np.zeros(len(output), bool)
+        for line in removed:
+            findings.add(line, *line_heights(line, output, gather.dt))
+            affected |= line.treated.any(axis=0)
+        findings.traces_affected = int(affected.sum())
+        result = Result({OUTPUT: output}, findings)
+        return limit_attenuation(result, gather, self.options.max_attenuation)
 
     def _remove(self, line: HumLine, traces: Array, live: Array) -> None:
         """Take one line out of `traces`, in place, by the chosen method."""

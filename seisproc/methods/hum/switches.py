@@ -16,8 +16,9 @@ from scipy.linalg import toeplitz
 
 from seisproc.arrays import TINY, Array
 from seisproc.methods.hum import constants
+from seisproc.methods.hum.demodulation import LineGuess
 from seisproc.methods.hum.envelopes import changes_slowly
-from seisproc.methods.hum.fit import fit_line
+from seisproc.methods.hum.fit import fit_lines
 from seisproc.methods.hum.line import HumLine
 from seisproc.transforms.stft import power
 
@@ -85,16 +86,14 @@ def is_common_burst(switches: Switches) -> bool:
     return len(times) > 2 and len(times[0]) > 1 and times.count(times[0]) == len(times)
 
 
-def fit_segments(
-    whole: HumLine, switches: Switches, data: Array, live: Array, dt: float, hz: float, peaks: Array
-) -> HumLine | None:
+def fit_segments(whole: HumLine, switches: Switches, guess: LineGuess) -> HumLine | None:
     """Fit each segment as a trace of its own.
 
     Parameters
     ----------
     whole : The fit of the undivided traces. A trace that it fits better keeps its hum.
     switches : From `find_switches`.
-    data, live, dt, hz, peaks : As for `fit_line`.
+    guess : From which `whole` was fitted.
 
     Returns
     -------
@@ -102,7 +101,8 @@ def fit_segments(
     """
     if not switches:
         return None
-    peaks = peaks.copy()
+    data = guess.data
+    peaks = guess.peaks.copy()
     peaks[whole.orders - 1] |= whole.treated
     switched = np.isin(np.arange(len(data)), list(switches))
     humming = switched | whole.treated.any(axis=0)
@@ -115,8 +115,9 @@ def fit_segments(
         for start, end in pairwise([0, *switches.get(row, ()), len(samples)])
     ]
     rows, starts, ends = np.transpose(segments)
-    inside = live[rows] & (samples >= starts[:, None]) & (samples < ends[:, None])
-    fitted = fit_line(data[rows] * inside, inside, dt, hz, peaks[:, rows], chirp=whole.chirp)
+    inside = guess.live[rows] & (samples >= starts[:, None]) & (samples < ends[:, None])
+    divided = replace(guess, data=data[rows] * inside, live=inside, peaks=peaks[:, rows])
+    (fitted,) = fit_lines([divided], chirp=whole.chirp)
 
     def by_trace(values: Array) -> Array:
         """Sum the second axis over each trace's segments. For truth values that is `any`."""

@@ -116,7 +116,7 @@ def _design(test: TestGather) -> _Injection:
         crossing = min(model.crossing, _MOST_CROSSING)
         peaks = np.maximum(peaks, min(model.peak, _MOST_PEAK))
     arrived = _after_first_breaks(test.data, model.period)
-    level = by_sample(np.sqrt(np.maximum(levels.typical, _QUIETEST * levels.floor))[None], samples)
+    level = by_sample(np.sqrt(np.maximum(levels.typical, _QUIETEST * levels.floor)), samples)
     scale = peaks * level * arrived * test.live
 
     sets = []
