@@ -16,3 +16,8 @@ MAD_TO_SIGMA = 1.4826  # σ of a normal distribution, over its median absolute d
 def evenly(length: int, count: int) -> Array:
     """The middles of `count` equal parts of `range(length)`."""
     return (2 * np.arange(count) + 1) * length // (2 * count)
+
+
+def as_slice(rows: Array) -> slice | Array:
+    """Some indices as a slice, where they can be one, so that nothing is copied."""
+    return slice(rows[0], rows[-1] + 1) if (rows[1:] - rows[:-1] == 1).all() else rows

@@ -10,7 +10,7 @@ from seisproc.engine.ordered import run_stage
 from seisproc.engine.saved_design import FORMAT_VERSION, DesignFile, SavedDesign, design_errors
 from seisproc.engine.stage import Stage
 from seisproc.engine.traces import Piece, Traces
-from seisproc.engine.tuning import one_thread
+from seisproc.engine.tuning import numerical_settings
 from seisproc.engine.workers import Workers
 from seisproc.errors import DataError
 from seisproc.estimators.moveout.model import Moveout
@@ -80,7 +80,7 @@ def _estimate(stages: list[Stage], samples: list[Iterable[Traces]]) -> None:
         return [gather for stage, sample in pairs for gather in stage.gathers(sample)]
 
     method = stages[0].method
-    with one_thread():
+    with numerical_settings():
         sample = gathers()
         # One working rate for the survey, since a design is made at one rate.
         factors = [gather.decimation for gather in sample]

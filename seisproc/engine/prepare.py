@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from seisproc.arrays import Array
+from seisproc.arrays import Array, as_slice
 from seisproc.engine.conditioning import Conditioned, condition
 from seisproc.engine.rate import WorkingRate
 from seisproc.engine.tiles import Tile
@@ -85,7 +85,7 @@ class Prepared:
         # Only the change is scaled back. So the input keeps its bias and its precision, and what
         # the method left alone comes back bit for bit.
         change = section - gather.data
-        recorded = samples[self.rows]
+        recorded = samples[as_slice(self.rows)]
         if not gather.live.all():
             change *= gather.live
         if self.noise_mean is not None:  # the method could not take it with the rest of the noise
@@ -93,11 +93,15 @@ class Prepared:
         if not self.live.all():
             unrecorded = ~self.live[self.rows]
             change[unrecorded] = 0
-            recorded[unrecorded] = 0
-        with np.errstate(over="ignore"):
-            recorded += _times(change, unit, samples.dtype)
-        top = np.finfo(samples.dtype).max
-        return recorded.clip(-top, top, out=recorded)
+            recorded = np.where(unrecorded, 0, recorded)
+        output = _times(change, unit, samples.dtype)
+        try:
+            with np.errstate(over="raise"):
+                output += recorded
+        except FloatingPointError:  # which NumPy raises once all the sums are made
+            top = np.finfo(samples.dtype).max
+            output.clip(-top, top, out=output)
+        return output
 
 
 def _noise_taken(data: Array, change: Array) -> Array:

@@ -7,7 +7,7 @@ from typing import ClassVar, Protocol, Self
 
 import numpy as np
 
-from seisproc.arrays import Array
+from seisproc.arrays import Array, as_slice
 from seisproc.engine.traces import Traces
 from seisproc.geometry.findings import GeometryFindings, Trait
 from seisproc.geometry.spreads import Rules, Spread, find_spreads
@@ -152,7 +152,7 @@ class SpreadTiling:
         self._completed += ready
         traces = Traces.join(self._waiting)
         self._waiting = [traces[order[ready:]]] if ready < len(order) else []
-        yield traces[_as_slice(order[:ready])]
+        yield traces[as_slice(order[:ready])]
 
     def close(self) -> None:
         """Nothing is held outside memory."""
@@ -199,7 +199,7 @@ class SpreadTiling:
             )
             cutter = cutter or self._new_cutter()
             cutter.traits |= _traits(spread, whole)
-            yield from cutter.add(traces[_as_slice(inside)])
+            yield from cutter.add(traces[as_slice(inside)])
             if in_file_order and rows[-1] >= stop:
                 self._open[sequence[inside[-1]]] = cutter
             else:
@@ -218,8 +218,3 @@ class SpreadTiling:
 def _traits(spread: Spread, whole: bool) -> set[Trait]:
     in_parts = Trait.REORDERED in spread.traits and not whole
     return spread.traits | {Trait.SORTED_IN_PARTS} if in_parts else spread.traits
-
-
-def _as_slice(rows: Array) -> slice | Array:
-    """Where it can be one, so that nothing is copied."""
-    return slice(rows[0], rows[-1] + 1) if (rows[1:] - rows[:-1] == 1).all() else rows

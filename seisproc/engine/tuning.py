@@ -5,12 +5,16 @@ import ctypes
 import gc
 import importlib.util
 import sys
-from contextlib import AbstractContextManager, suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from typing import Any
 
 _M_TRIM_THRESHOLD = -1
 _M_MMAP_THRESHOLD = -3
+# In values. NumPy copies a broadcast operand into its buffer if a row is shorter than that. At the
+# default of 8,192 this doubles the time of scaling each trace; by timing, in NumPy 2.4.
+_UFUNC_BUFFER = 1024
 
 # Each library reads its variable as it loads. For Accelerate on macOS (VECLIB) that is the only
 # limit, since threadpoolctl does not control it.
@@ -65,6 +69,14 @@ def _thread_pools() -> Any:
     return ThreadpoolController()
 
 
-def one_thread() -> AbstractContextManager[Any]:
-    """Holds BLAS to one thread: workers are the parallelism, and sums keep their order."""
-    return _thread_pools().limit(limits=1)
+@contextmanager
+def numerical_settings() -> Iterator[None]:
+    """Set BLAS and NumPy for a method, alike in every process, so that sums keep their order.
+
+    BLAS gets one thread, since workers are the parallelism.
+    """
+    import numpy
+
+    with _thread_pools().limit(limits=1), numpy.errstate():  # which also restores the buffer's size
+        numpy.setbufsize(_UFUNC_BUFFER)
+        yield

@@ -22,7 +22,7 @@ from seisproc.engine.stage import Found, Stage
 from seisproc.engine.stream import deliver, heard
 from seisproc.engine.tiles import Tile
 from seisproc.engine.traces import Piece, Sections, Traces
-from seisproc.engine.tuning import one_thread
+from seisproc.engine.tuning import numerical_settings
 from seisproc.engine.workers import Workers
 
 
@@ -84,7 +84,7 @@ def _run_overlaps(unit: Overlaps, stage: Stage, work: Work, summary: Summary) ->
 
 def _run_tiles(unit: Tiles, stage: Stage, work: Work) -> list[Store]:
     stores: list[Store] = []
-    with one_thread(), ExitStack() as stack:
+    with numerical_settings(), ExitStack() as stack:
         file = None
         if work.scratch and work.sink:
             file = stack.enter_context(opened(work.scratch, work.sink.name, os.O_CREAT))

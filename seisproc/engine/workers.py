@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Self, TypeVar
 
 from seisproc.engine.pool import ProcessPool, WorkerLostError
-from seisproc.engine.tuning import one_thread
+from seisproc.engine.tuning import numerical_settings
 from seisproc.segy.reader import FileReader
 
 Item = TypeVar("Item")
@@ -27,7 +27,7 @@ def usable_cores() -> int:
 
 
 def _set_up(setup: Callable[[], object]) -> None:
-    with one_thread():
+    with numerical_settings():
         setup()
 
 

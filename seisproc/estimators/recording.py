@@ -38,7 +38,7 @@ def biased(data: Array, counts: Array) -> Array:
     (traces,), true for those.
     """
     with np.errstate(over="ignore", invalid="ignore"):  # samples beyond 1e19 are warned of anyway
-        energies = np.einsum("ij,ij->i", data, data)
+        energies = np.vecdot(data, data)
         found = np.einsum("ij->i", data) ** 2 > _LEAST_MEAN**2 * counts * energies
     if found.any():
         excess = np.abs(np.sign(data[found]).sum(axis=1))

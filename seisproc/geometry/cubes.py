@@ -122,7 +122,10 @@ def _line_numbers(
     numbers = np.stack([field.read(records, layout.order) for field in pair], axis=1)
     placed = ~flagged(records, layout.order) | (not believe_flags)
     blank = np.flatnonzero(~numbers.any(axis=1))
-    placed[blank] &= records[blank, layout.header_bytes :].any(axis=1)
+    samples = records[:, layout.header_bytes :]
+    middle = samples.shape[1] // 2
+    blank = blank[~samples[blank, middle : middle + 8].any(axis=1)]  # a few bytes settle most
+    placed[blank] &= samples[blank].any(axis=1)
     return numbers.astype(np.int32), placed
 
 

@@ -4,6 +4,7 @@ import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.geometry.paths import is_monotonic, median_step, with_signs
+from seisproc.transforms import kernels
 
 COARSE_STEP = 10  # units, from which rounding to whole ones moves a trace by 5% of a step or less
 _ROUNDED_STEP = 4  # under which a straight line is a better guess than the rounded values
@@ -17,13 +18,13 @@ def fixed_end(info: Array) -> str | None:
     receiver = info["receiver"]
     if len(info) < 3 or not (source.any() or receiver.any()):
         return None
-    if not (receiver.any() or info["offset"].any()) and np.median(np.abs(np.diff(source))):
+    if not (receiver.any() or info["offset"].any()) and kernels.median(np.abs(np.diff(source))):
         return "nothing"  # a profile that gives the boat's position alone
-    if not (move := np.median(np.abs(np.diff(receiver - source)))):
-        return "nothing" if np.median(np.abs(np.diff(source))) else None
+    if not (move := kernels.median(np.abs(np.diff(receiver - source)))):
+        return "nothing" if kernels.median(np.abs(np.diff(source))) else None
 
     def stays(points: Array) -> bool:
-        return bool(np.median(np.abs(np.diff(points))) < _FIXED * move)
+        return bool(kernels.median(np.abs(np.diff(points))) < _FIXED * move)
 
     if stays(source) or stays(receiver):
         return "end"
@@ -39,7 +40,7 @@ def from_coordinates(info: Array) -> Array | None:
         return distances if both else None
     errors = np.abs(distances - np.abs(stated))
     step = median_step(info["receiver"] - info["source"])
-    if step >= COARSE_STEP or np.median(errors) >= 1 or (stated % 1).any() or errors.max() < 1e-6:
+    if step >= COARSE_STEP or kernels.median(errors) >= 1 or (stated % 1).any() or errors.max() < 1e-6:
         return None
     if _is_more_even(unrounded(stated), distances):  # the coordinates are rounded, or jitter
         return None

@@ -10,6 +10,7 @@ from seisproc.geometry.paths import (
     with_signs,
     without_strays,
 )
+from seisproc.transforms import kernels
 
 # These were chosen, not fitted.
 _OBLIQUE = 0.8  # of a step along the line; if the offset grows by less, the step is oblique
@@ -46,7 +47,7 @@ def _beside_the_source(offsets: Array, vectors: Array) -> Array | None:
     distances = np.abs(offsets)
     if len(offsets) < 3 or not vectors.any():
         return None
-    if np.median(np.abs(np.abs(vectors) - distances) - _TOLERANCE * distances) > 1:
+    if kernels.median(np.abs(np.abs(vectors) - distances) - _TOLERANCE * distances) > 1:
         return None
     vectors = without_strays(vectors)
     steps = np.abs(np.diff(vectors))

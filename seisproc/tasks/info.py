@@ -13,7 +13,7 @@ from seisproc.engine.stage import Stage
 from seisproc.engine.stream import Progress
 from seisproc.engine.tiles import SpreadTiling, tile_shape
 from seisproc.engine.traces import Traces
-from seisproc.engine.tuning import one_thread
+from seisproc.engine.tuning import numerical_settings
 from seisproc.estimators.wild import wild_samples
 from seisproc.methods.base import Context, Method
 from seisproc.methods.hum.options import HumOptions
@@ -138,7 +138,7 @@ def _spectral(source: Source, reading: Reading) -> tuple[dict[str, Any], list[st
         build_method(HumOptions(), Context(layout.samples, layout.dt)), source.rules(reading)
     )
     spectra = []
-    with one_thread():
+    with numerical_settings():
         for gather in stage.gathers(source.sample()):
             stage.findings.merge(stage.method.apply(gather).findings)
             spectra.append(levelled_spectrum(gather.data, gather.dt))

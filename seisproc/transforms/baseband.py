@@ -6,9 +6,10 @@ The low-pass filter is a cubic B-spline, so both directions are matrix products.
 from functools import lru_cache
 
 import numpy as np
+from numpy.lib.stride_tricks import as_strided
 
 from seisproc.arrays import Array
-from seisproc.transforms.kernels import window_sums
+from seisproc.transforms.kernels import in_blocks, matmul, window_sums
 
 
 @lru_cache(maxsize=16)
@@ -42,40 +43,44 @@ class Knots:
         self.pieces = _spline_pieces(hop)
 
     def correlate(self, traces: Array, kernels: Array) -> Array:
-        """Correlate the traces with each kernel, at every knot.
+        """Correlate the traces with each complex kernel, at every knot.
 
         Parameters
         ----------
         traces : (traces, samples)
-        kernels : (4, kernels, hop), with a piece for each of a knot's four spans.
+        kernels : (hop, 4, kernels), with a piece for each of a knot's four spans.
 
         Returns
         -------
         (kernels, traces, knots)
         """
+        matrix = kernels.view(np.float32).reshape(self.hop, -1)
+        spans, rest = in_blocks(traces.astype(np.float32, copy=False), self.hop)
+        whole = spans.shape[1]
+        parts = np.zeros((len(traces), self.count, matrix.shape[1]), np.float32)
+        np.matmul(spans, matrix, out=parts[:, :whole])
+        parts[:, whole] = matmul(rest, matrix[: rest.shape[1]])
         # With three empty spans after each trace, all the traces can be shifted as one long row.
-        padded = np.empty((len(traces), self.count * self.hop), np.float32)
-        padded[:, : self.samples] = traces
-        padded[:, self.samples :] = 0
-        parts = kernels.reshape(-1, self.hop) @ padded.reshape(-1, self.hop).T
-        total, *later = parts.reshape(4, kernels.shape[1], -1)
+        first, *later = parts.view(np.complex64).reshape(-1, *kernels.shape[1:]).transpose(1, 2, 0)
+        total = first.copy()
         for shift, part in enumerate(later, 1):
-            total.reshape(-1)[shift:] += part.reshape(-1)[:-shift]
+            total[:, shift:] += part[:, :-shift]
         return total.reshape(-1, len(traces), self.count)
 
     def expand(self, values: Array, kernels: Array) -> Array:
-        """Apply the adjoint of `correlate`, which gives (traces, samples).
+        """Sum real kernels, each scaled by its value at every knot, to (traces, samples).
 
         Parameters
         ----------
-        values : (kernels, traces, knots)
-        kernels : (4, kernels, hop)
+        values : (traces, knots, kernels)
+        kernels : (4, kernels, hop), with a piece for each of a knot's spans, from the last.
         """
-        parts = np.empty((4, len(values), values.shape[1], self.spans), np.float32)
-        for piece, part in enumerate(parts):
-            part[...] = values[..., piece : piece + self.spans]
-        curves = parts.reshape(4 * len(values), -1).T @ kernels.reshape(-1, self.hop)
-        return curves.reshape(values.shape[1], -1)[:, : self.samples]
+        values = np.ascontiguousarray(values, np.float32)
+        traces, _, count = values.shape
+        # The values of a span's four knots lie side by side.
+        steps = [values.itemsize * step for step in (self.count * count, count, 1)]
+        by_span = as_strided(values, (traces, self.spans, 4 * count), steps).copy()
+        return (by_span @ kernels.reshape(-1, self.hop)).reshape(traces, -1)[:, : self.samples]
 
     def cover(self, live: Array) -> Array:
         """Return the live fraction of each spline, as (traces, knots); one row if all is live.
@@ -102,7 +107,7 @@ class Knots:
         ----------
         values : (traces, knots), a.
         """
-        return self.expand(values[None], self.pieces[:, None])
+        return self.expand(values[..., None], self.pieces[:, None])
 
 
 @lru_cache(maxsize=16)
@@ -125,9 +130,11 @@ class Baseband:
         # Times count from where a knot's last span starts, so one phase a knot restores them.
         times = np.arange(knots.hop) - knots.hop * np.arange(4)[:, None, None]
         angles = (2 * np.pi * frequencies[:, None] * times).astype(np.float32)
-        self._kernels = (
-            np.concatenate([np.cos(angles), -np.sin(angles)], axis=1) * knots.pieces[:, None]
-        )
+        cosines = np.cos(angles) * knots.pieces[:, None]
+        sines = np.sin(angles) * knots.pieces[:, None]
+        analysis = (cosines - 1j * sines) * (2 / knots.hop)
+        self._analysis = np.ascontiguousarray(analysis.transpose(2, 0, 1), np.complex64)
+        self._synthesis = np.stack([cosines, -sines], axis=2).reshape(4, -1, knots.hop)
         starts = np.outer(frequencies, np.arange(knots.count) * knots.hop)
         self._phases = np.exp(-2j * np.pi * starts).astype(np.complex64)[:, None, :]
 
@@ -138,12 +145,8 @@ class Baseband:
         ----------
         traces : (traces, samples)
         """
-        parts = self.knots.correlate(traces, self._kernels)
-        lines = len(self.frequencies)
-        envelopes = np.empty((lines, *parts.shape[1:]), np.complex64)
-        envelopes.real = parts[:lines]
-        envelopes.imag = parts[lines:]
-        envelopes *= self._phases * np.float32(2 / self.knots.hop)
+        envelopes = self.knots.correlate(traces, self._analysis)
+        envelopes *= self._phases
         return envelopes
 
     def synthesise(self, envelopes: Array) -> Array:
@@ -153,5 +156,7 @@ class Baseband:
         ----------
         envelopes : (lines, traces, knots)
         """
-        shifted = envelopes * self._phases.conj()
-        return self.knots.expand(np.concatenate([shifted.real, shifted.imag]), self._kernels)
+        lines, traces, knots = envelopes.shape
+        shifted = np.empty((traces, knots, lines), np.complex64)
+        np.multiply(envelopes, self._phases.conj(), out=shifted.transpose(2, 0, 1))
+        return self.knots.expand(shifted.view(np.float32), self._synthesis)

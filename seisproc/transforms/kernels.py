@@ -206,7 +206,8 @@ def stacked_correlate1d(values: Array, weights: tuple[float, ...], mode: str) ->
     """
     if values.shape[-1] > _LONGEST_MATRIX:
         return ndimage.correlate1d(values, weights, mode=mode)
-    return matmul(values, _filter_matrix(ndimage.correlate1d, values.shape[-1], weights, mode).T)
+    matrix = _filter_matrix(ndimage.correlate1d, values.shape[-1], weights, mode)
+    return matmul(values, matrix.T.copy())  # BLAS is slow with a small transposed matrix
 
 
 def _linear_filter(

@@ -3,7 +3,7 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy.linalg import lapack
+from scipy.linalg import blas, lapack
 
 from seisproc.arrays import Array
 
@@ -58,20 +58,17 @@ def smooth(series: Array, weights: Array, cutoffs: Array) -> tuple[Array, Array]
         return np.repeat(mean, count, axis=1), np.zeros(rows)
     # With W + λP = L·Lᵀ, the likelihood needs only L⁻¹·W·z. The best alone is then solved in full.
     factors = factor.T.reshape(-1, rows, count, 3)
-    sides = np.empty((2, *factors.shape[:-1]))
-    sides[0] = weighted.real
-    sides[1] = weighted.imag
-    halfway = _solve_triangular(factors, sides, "N")
+    halfway = _solve_triangular(factors, np.broadcast_to(weighted, factors.shape[:-1]))
     spent = 2 * np.log(factor[0]).reshape(-1, rows, count).sum(axis=2)
     spent -= (count - 1) * np.log(stiffness) + np.log(total) + minor
-    gains = np.vecdot(halfway, halfway).sum(axis=0) - spent
+    gains = np.vecdot(halfway, halfway).real - spent
     best = gains.argmax(axis=0), np.arange(rows)
     gains = np.maximum(gains[best], 0)
-    real, imaginary = _solve_triangular(factors[best], halfway[:, *best], "T")
-    return (real + 1j * imaginary) * (gains > 0)[:, None] + mean, gains
+    curves = _solve_triangular(factors[best], halfway[best], transposed=True)
+    return curves * (gains > 0)[:, None] + mean, gains
 
 
-def _solve_triangular(factors: Array, sides: Array, transpose: str) -> Array:
-    """Apply L⁻¹ ("N") or L⁻ᵀ ("T") to (2, ..., points), given L's bands as (..., points, 3)."""
-    solved, _ = lapack.dtbtrs(factors.reshape(-1, 3).T, sides.reshape(2, -1).T, "L", transpose)
-    return solved.T.reshape(sides.shape)
+def _solve_triangular(factors: Array, sides: Array, transposed: bool = False) -> Array:
+    """Apply L⁻¹ or L⁻ᵀ to complex (..., points), given L's bands as (..., points, 3)."""
+    solved = blas.ztbsv(2, factors.reshape(-1, 3).T, sides.ravel(), lower=1, trans=transposed)
+    return solved.reshape(sides.shape)

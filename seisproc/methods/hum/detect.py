@@ -19,7 +19,6 @@ from functools import lru_cache
 
 import numpy as np
 from scipy import fft, special
-from scipy.ndimage import maximum_filter1d
 
 from seisproc.arrays import TINY, Array
 from seisproc.methods.hum import constants
@@ -40,8 +39,10 @@ def is_nominal(hz: Array | float, nominal: Sequence[float] = constants.NOMINAL_H
     hz : Frequencies of any shape, in Hz.
     nominal : Those of the grids, in Hz.
     """
-    errors = np.abs(np.subtract.outer(nominal, hz))
-    return errors.min(axis=0, initial=np.inf) < constants.NOMINAL_TOLERANCE_HZ
+    near = np.zeros(np.shape(hz), bool)
+    for each in nominal:
+        near |= np.abs(hz - each) < constants.NOMINAL_TOLERANCE_HZ
+    return near
 
 
 class LineDetector:
@@ -74,10 +75,13 @@ class LineDetector:
         hop = min(constants.AGC_KNOT_SECONDS / dt, samples / constants.AGC_FEWEST_KNOTS)
         knots = Knots(samples, max(round(hop), 1))
         energy = knots.average(data**2)
-        spectra = fft.rfft(_gained(data, live, knots, energy) * _hann_window(samples), size)
+        padded = np.zeros((len(data), size), np.float32)
+        np.multiply(_gained(data, live, knots, energy), _hann_window(samples), padded[:, :samples])
+        spectra = fft.rfft(padded)
         self._heights = power(spectra)
-        self._heights /= _background(self._heights, reference)
-        self._log_height = np.log1p(self._heights.mean(axis=0))
+        reference.divide(self._heights, _background(self._heights, reference))
+        mean_height = kernels.sum(self._heights, 0)[0] / len(data)
+        self._log_height = np.log1p(mean_height)
 
         # There are two sides, but under a Hann window only about half their cells are independent.
         reference_cells = width * self._bin_hz / self._resolution_hz
@@ -89,7 +93,7 @@ class LineDetector:
         self._mean_threshold = np.maximum(
             constants.MEAN_THRESHOLD_MARGIN * thresholds, constants.LEAST_MEAN_HEIGHT
         )
-        self.significance = self._f_test(self._heights, slice(None))
+        self.significance = self._f_test(self._heights.max(axis=0), mean_height, slice(None))
 
     def find_fundamentals(self, harmonics: int) -> list[float]:
         """Return the fundamentals in the mains band that pass the tests, in Hz, strongest first.
@@ -102,7 +106,7 @@ class LineDetector:
         trials, bins, valid = _harmonic_combs(
             *constants.MAINS_BAND_HZ, harmonics, len(unmasked), self._bin_hz
         )
-        at_peak = self._at_peak()[bins[0]]
+        at_peak = self._at_peak(bins[0])
         reach = self._in_bins(constants.MASK_RESOLUTIONS, constants.MASK_HZ)
         found: list[float] = []
         while len(found) < constants.MOST_LINES:
@@ -169,7 +173,9 @@ class LineDetector:
         treated = line.treated[fitted].T[..., None]
         heights = np.where(treated, heights, np.minimum(heights, constants.PEAK_HEIGHT))
         significance = np.zeros(orders.max())
-        significance[orders - 1] = self._f_test(heights, bins).max(axis=1)
+        significance[orders - 1] = self._f_test(
+            heights.max(axis=0), heights.mean(axis=0), bins
+        ).max(axis=1)
         if 1 not in orders:
             # All now rests on the frequency being nominal, and the fit knows it best.
             hz = line.frequency
@@ -177,11 +183,9 @@ class LineDetector:
             return False
         return not self._has_rival(hz, significance > 1)
 
-    def _f_test(self, heights: Array, bins: Array | slice) -> Array:
-        """Return the significance of (traces, *bins) heights: of any one trace, or of the mean."""
-        of_one_trace = heights.max(axis=0) / self._trace_threshold
-        of_mean = heights.mean(axis=0) / self._mean_threshold[bins]
-        return np.maximum(of_one_trace, of_mean)
+    def _f_test(self, highest: Array, mean: Array, bins: Array | slice) -> Array:
+        """Return the significance at some bins, from the traces' greatest height and their mean."""
+        return np.maximum(highest / self._trace_threshold, mean / self._mean_threshold[bins])
 
     def _best_trial(self, trials: Array, bins: Array, significance: Array) -> int | None:
         """Return the index of the trial with the greatest harmonic sum, of those that pass."""
@@ -236,11 +240,11 @@ class LineDetector:
                     return True
         return False
 
-    def _at_peak(self) -> Array:
-        """Tell which frequencies are at the top of a peak, and not on the skirt of another."""
-        size = 2 * self._in_bins(constants.PEAK_RESOLUTIONS, 0) + 1
-        highest_near = maximum_filter1d(self._log_height, size)
-        return self._log_height > highest_near + np.log(constants.PEAK_TOP)
+    def _at_peak(self, bins: Array) -> Array:
+        """Tell which bins are at the top of a peak, and not on the skirt of another."""
+        reach = self._in_bins(constants.PEAK_RESOLUTIONS, 0)
+        near = self._log_height.take(np.arange(-reach, reach + 1)[:, None] + bins, mode="clip")
+        return self._log_height[bins] > near.max(axis=0) + np.log(constants.PEAK_TOP)
 
     def _in_bins(self, resolutions: float, least_hz: float) -> int:
         return round(max(resolutions * self._resolution_hz, least_hz) / self._bin_hz)
@@ -296,7 +300,9 @@ def _gained(data: Array, live: Array, knots: Knots, energy: Array) -> Array:
     cover = knots.cover(live)
     local_power = energy / np.maximum(cover, constants.AGC_LEAST_COVER)
     floor = constants.AGC_FLOOR * local_power.max(axis=1, keepdims=True)
-    return data * knots.interpolate(cover**2 / np.sqrt(local_power + floor + TINY))
+    gained = knots.interpolate(cover**2 / np.sqrt(local_power + floor + TINY))
+    gained *= data
+    return gained
 
 
 class _ReferenceBands:
@@ -329,6 +335,16 @@ class _ReferenceBands:
         means = self._running_sum(values) / self._counts
         return means.take(self._below, axis=0), means.take(self._above, axis=0)
 
+    def divide(self, values: Array, divisors: Array) -> None:
+        """Divide (traces, bins) values, in place, by the nearest of (grid, traces) divisors."""
+        factors = np.reciprocal(divisors.T, order="C")
+        step = self.grid.step
+        covered = values[:, : step * len(divisors)]
+        for offset in range(step):
+            part = covered[:, offset::step]
+            part *= factors[:, : part.shape[1]]
+        values[:, covered.shape[1] :] *= factors[:, -1:]
+
     def _running_sum(self, values: Array) -> Array:
         return kernels.running(np.add, values, *self._reach, axis=0)
 
@@ -337,12 +353,12 @@ _reference_bands = lru_cache(maxsize=8)(_ReferenceBands)
 
 
 def _background(powers: Array, reference: _ReferenceBands) -> Array:
-    """Return the mean power beside each (trace, frequency), with other lines clipped out of it."""
+    """Return the mean power beside each point, as (grid, traces), with other lines clipped out."""
     coarse = powers[:, reference.grid].T.copy()
     coarse += constants.BACKGROUND_FLOOR * coarse.max(axis=0) + TINY
     geometric_mean = np.exp(np.maximum(*reference.means(np.log(coarse))))
     below, above = reference.means(np.minimum(coarse, constants.CENSORING * geometric_mean))
-    return ((below + above) / 2).take(reference.nearest, axis=0).T
+    return (below + above) / 2
 
 
 def _moveout_order(energy: Array) -> Array:
@@ -360,8 +376,8 @@ def _independent_traces(spectra: Array, order: Array, reference: _ReferenceBands
     if len(spectra) == 1:
         return np.ones(spectra.shape[1])
     pairs = slice(0, len(spectra) - 1, max(len(spectra) // constants.COHERENCE_PAIRS, 1))
-    coarse = spectra[:, reference.grid]
-    phasors = coarse[order[:-1][pairs]].conj() * coarse[order[1:][pairs]]
+    grid = reference.grid
+    phasors = spectra[order[:-1][pairs], grid].conj() * spectra[order[1:][pairs], grid]
     phasors *= 1 / (np.abs(phasors) + TINY)
     coherence = power(phasors.sum(axis=0) / len(phasors)) - 1 / len(phasors)
     beside = constants.COHERENCE_MARGIN * np.maximum(*reference.means(coherence[:, None]))

@@ -168,9 +168,8 @@ def _shared_envelopes(
         shape_weights = (power(amplitudes) @ weights)[:, 0]
         shapes = (amplitudes.conj() @ weighted)[:, 0] / (shape_weights + TINY)
         if iteration == 0:
-            changing = changes_slowly(shapes[:, None] - 1, shape_weights[:, None], cutoffs[-1])[
-                :, 0
-            ]
+            changing = changes_slowly(shapes[:, None] - 1, shape_weights[:, None], cutoffs[-1])
+            changing = changing[:, 0]
             rows = rows[changing]
             shapes = shapes[changing]
             weights = weights[changing]

@@ -85,7 +85,7 @@ class Humfilter(Method):
 
     options: HumOptions
     tile_samples = 1 << 18
-    batch_samples = 1 << 19
+    batch_samples = 1 << 21  # the quickest of the powers of two, on small gathers and on wide shots
     design_type = HumDesign
     target = Target.HUM
     conditioning = AS_RECORDED  # the fit is in Hz, and takes out each trace's mean itself

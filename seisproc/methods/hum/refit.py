@@ -31,14 +31,11 @@ def refit_between_reflections(line: HumLine, data: Array, live: Array, dt: float
     steady = line.treated & ~line.varying
     if not steady.any():
         return line
-    rows = np.flatnonzero(steady.any(axis=0))
+    is_steady = steady.any(axis=0)
+    rows = np.flatnonzero(is_steady)
     steady = steady[:, rows]
-    # Some other traces join them, since the spectrum of a few would be too rough to whiten by.
-    stride = max(len(data) // constants.REFIT_SPECTRUM_TRACES, 1)
-    by_energy = np.argsort(np.vecdot(data, data))  # so that their order does not matter
-    others = np.setdiff1d(by_energy[::stride], rows, assume_unique=True)
-    joined = np.concatenate([rows, others])
     frequencies = line.band.frequencies
+    joined = _with_others(is_steady, data)
     residual = data[joined] - line.hum[joined]
     whitened, power_at_lines, floor = _whitened(residual, dt, frequencies, steady)
     # The weights spread the signal into quiet bands, where the first fit is already better.
@@ -78,7 +75,17 @@ def refit_between_reflections(line: HumLine, data: Array, live: Array, dt: float
     correction = amplitudes @ basis
     if not live.all():
         correction *= live
-    return replace(line, hum=line.hum + correction)
+    correction += line.hum
+    return replace(line, hum=correction)
+
+
+def _with_others(chosen: Array, data: Array) -> Array | slice:
+    """List the chosen traces, then some others, since a few give too rough a spectrum."""
+    if chosen.all():
+        return slice(None)
+    stride = max(len(data) // constants.REFIT_SPECTRUM_TRACES, 1)
+    others = np.argsort(np.vecdot(data, data))[::stride]  # so that their order does not matter
+    return np.concatenate([np.flatnonzero(chosen), others[~chosen[others]]])
 
 
 def _whitened(

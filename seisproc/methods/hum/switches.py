@@ -219,7 +219,7 @@ def _inverse_covariance(residuals: Array, size: int) -> Array:
     spectrum = (spectra / (spectra.sum(axis=1, keepdims=True) + TINY)).sum(axis=0)
     inverse = fft.irfft(1 / (spectrum + constants.TIMING_WHITENING_FLOOR * spectrum.max() + TINY))
     tapered = inverse[:lags] * (1 - np.arange(lags) / lags)
-    return toeplitz(np.pad(tapered, (0, size))[:size])
+    return toeplitz(np.append(tapered, np.zeros(size))[:size])
 
 
 def _switch_time(trace: Array, before: Array, after: Array, guess: int, precision: Array) -> int:

@@ -197,9 +197,8 @@ class _DipScan:
         across, down, _ = self.mean.shape
         away = np.arange(across)[:, None] * self.patches.lateral[0].hop - context.apex
         times = np.maximum(np.arange(down) * self.patches.time.hop + context.start, period)
-        return prior / (
-            1 + (_DIPS[:, None, None] * period * away / times / _STEEPEST) ** _STEEP_FALL
-        )
+        steepness = np.abs(_DIPS[:, None, None] * period * away / times / _STEEPEST)
+        return prior / (1 + steepness**_STEEP_FALL)
 
     def _smoothed_dips(self, confidence: Array) -> Array:
         """Average the best dips. Where none is clear, the clearer ones about it decide."""
