@@ -20,4 +20,5 @@ def evenly(length: int, count: int) -> Array:
 
 def as_slice(rows: Array) -> slice | Array:
     """Some indices as a slice, where they can be one, so that nothing is copied."""
-    return slice(rows[0], rows[-1] + 1) if (rows[1:] - rows[:-1] == 1).all() else rows
+    is_run = rows.size and (rows[1:] - rows[:-1] == 1).all()
+    return slice(rows[0], rows[-1] + 1) if is_run else rows

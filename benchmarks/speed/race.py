@@ -55,10 +55,13 @@ def against_release(folder, record=None):
 
     def row(title, target, words):
         """`words` gives the arguments for an output's name."""
-        ours = [*FLOOR_COMMAND, *words("ours"), "-q", "--jobs", 1], ROOT
+        ours = [*COMMAND, *words("ours"), "-q", "--jobs", 1], ROOT
         theirs = [*COMMAND, *words("theirs"), "-q", "--jobs", 1], release
-        # Turns in the ratio of the target let the two end at about the same time.
-        (seconds, printed), (before, _) = commands_in_turns([ours, theirs], [1, target])
+        # The stopwatch on the FFTs takes time itself, so it gets a run of its own.
+        timed = [*FLOOR_COMMAND, *words("timed"), "-q", "--jobs", 1], ROOT
+        # Turns in the ratio of the target let them all end at about the same time.
+        results = commands_in_turns([ours, theirs, timed], [1, target, 1])
+        (seconds, _), (before, _), (_, printed) = results
         return (
             title,
             before,

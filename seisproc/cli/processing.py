@@ -7,7 +7,7 @@ import click
 from seisproc.cli import shared
 from seisproc.cli.console import progress_bar, quiet_on_closed_pipe, say, warn
 from seisproc.cli.slips import Careful
-from seisproc.engine.tuning import defer_unused_imports
+from seisproc.engine.tuning import quick_imports
 from seisproc.errors import UsageError
 from seisproc.methods.slices.blend_options import BlendOptions
 from seisproc.parameters.kinds import BAD_GATHERS, GATE
@@ -117,11 +117,11 @@ def reshaping_command(kind: type[Options], help: str) -> click.Command:
 
 
 def _process(kind: type[Options], side_files: dict[str, str], given: dict[str, Any]) -> None:
-    defer_unused_imports()
-    from seisproc.engine.step import Step, parse_options
-    from seisproc.report.text import as_text
-    from seisproc.tasks.process.job import Job
-    from seisproc.tasks.process.run import run_job
+    with quick_imports():
+        from seisproc.engine.step import Step, parse_options
+        from seisproc.report.text import as_text
+        from seisproc.tasks.process.job import Job
+        from seisproc.tasks.process.run import run_job
 
     # A switch that was not given is False.
     values = {name: given[name] for name in kind.specs() if given[name] is not False}

@@ -9,7 +9,7 @@ import click
 from seisproc.cli import shared
 from seisproc.cli.console import progress_bar, quiet_on_closed_pipe, say, warn
 from seisproc.cli.help import Sectioned
-from seisproc.engine.tuning import defer_unused_imports
+from seisproc.engine.tuning import quick_imports
 from seisproc.errors import DataError, QualityError, UsageError
 from seisproc.parameters.kinds import Choice, Number
 from seisproc.wording import counted
@@ -88,12 +88,12 @@ def command(flow_name: str, names: tuple[str, ...], out_dir: str, **given: Any) 
     Example:
       seisproc run land.toml incoming --out-dir done
     """
-    defer_unused_imports()
-    from seisproc.batch.flow import read_flow
-    from seisproc.batch.inputs import find_inputs
-    from seisproc.batch.outcome import Status
-    from seisproc.batch.runner import Batch
-    from seisproc.batch.shared_design import SharedDesign
+    with quick_imports():
+        from seisproc.batch.flow import read_flow
+        from seisproc.batch.inputs import find_inputs
+        from seisproc.batch.outcome import Status
+        from seisproc.batch.runner import Batch
+        from seisproc.batch.shared_design import SharedDesign
 
     flow = read_flow(flow_name)
     quiet = given["quiet"]

@@ -61,6 +61,23 @@ def defer_unused_imports() -> None:
             setattr(numpy, name, module)
 
 
+@contextmanager
+def quick_imports() -> Iterator[None]:
+    """For a command's heavy imports, which make no garbage and so need no collection."""
+    gc.disable()
+    try:
+        defer_unused_imports()
+        yield
+    finally:
+        _exempt_from_collection()
+        gc.enable()
+
+
+@cache  # only the first command of a process imports much
+def _exempt_from_collection() -> None:
+    gc.freeze()
+
+
 @cache
 def _thread_pools() -> Any:
     import scipy.linalg  # noqa: F401 - loads its own BLAS, which the controller must find

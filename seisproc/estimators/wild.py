@@ -11,6 +11,7 @@ from seisproc.arrays import Array
 _QUANTILE = 0.99
 WILD_RATIO = 1e3
 _WAVEFORM = 0.01  # of a peak: both its neighbours are larger if it belongs to a wavelet
+_FIRST_PART = 8  # one in so many samples are counted first; it changes no result
 
 
 def wild_samples(samples: Array, live: Array) -> Array | None:
@@ -28,11 +29,12 @@ def wild_samples(samples: Array, live: Array) -> Array | None:
     (traces, samples), true at the wild ones; or None if there are none.
     """
     values = samples.reshape(-1) if live.all() else samples[live]
+    peak = max(float(values.max(initial=0)), -float(values.min(initial=0)))
+    # Nearly every gather is cleared by a count in one part of it, far sooner than by the quantile.
+    for part in values[: values.size // _FIRST_PART], values:
+        if np.count_nonzero(np.abs(part) > peak / WILD_RATIO) > (1 - _QUANTILE) * values.size + 2:
+            return None
     sizes = np.abs(values)
-    peak = float(sizes.max(initial=0))
-    # Nearly every gather is cleared by a count, which is far cheaper than the quantile.
-    if np.count_nonzero(sizes > peak / WILD_RATIO) > (1 - _QUANTILE) * sizes.size + 2:
-        return None
     limit = WILD_RATIO * _nonzero_quantile(sizes)
     if peak <= limit or np.ptp(values[sizes <= limit]) == 0:
         return None

@@ -40,7 +40,12 @@ def from_coordinates(info: Array) -> Array | None:
         return distances if both else None
     errors = np.abs(distances - np.abs(stated))
     step = median_step(info["receiver"] - info["source"])
-    if step >= COARSE_STEP or kernels.median(errors) >= 1 or (stated % 1).any() or errors.max() < 1e-6:
+    if (
+        step >= COARSE_STEP
+        or kernels.median(errors) >= 1
+        or (stated % 1).any()
+        or errors.max() < 1e-6
+    ):
         return None
     if _is_more_even(unrounded(stated), distances):  # the coordinates are rounded, or jitter
         return None

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seisproc.arrays import Array
+from seisproc.arrays import Array, as_slice
 from seisproc.batching import by_row, map_batches
 from seisproc.geometry.gather import Gather
 from seisproc.qc.cells import by_sample, cell_counts, cell_sums, levels_of_cells
@@ -74,14 +74,18 @@ def _removal(gather: Gather, output: Array) -> _Removal | None:
     before = cell_sums(data, data)
     if not before.any():
         return None
-    taken = data - kept
-    removed = cell_sums(taken, taken)
-    changed = np.flatnonzero(removed.any(axis=1))
-    neighbours = changed[spread_pairs(len(changed), _PAIRS)]
-    shared = cell_sums(kept, taken)
+    # Only the traces that were changed are summed again, since hum is often on a few.
+    changed = np.flatnonzero((data != kept).any(axis=1))
+    some = as_slice(changed)
+    kept = kept[some]
+    taken = data[some] - kept
+    removed, shared = np.zeros((2, *before.shape))
+    removed[some] = cell_sums(taken, taken)
+    shared[some] = cell_sums(kept, taken)
+    pairs = spread_pairs(len(changed), _PAIRS)
     unit_db = 20 * math.log10(gather.unit)
     counts = cell_counts(live)
-    return _Removal(before, removed, shared, counts, neighbours, taken[neighbours], unit_db)
+    return _Removal(before, removed, shared, counts, changed[pairs], taken[pairs], unit_db)
 
 
 def _of_batch(tiles: list[_Removal]) -> list[Losses]:

@@ -6,7 +6,6 @@ The low-pass filter is a cubic B-spline, so both directions are matrix products.
 from functools import lru_cache
 
 import numpy as np
-from numpy.lib.stride_tricks import as_strided
 
 from seisproc.arrays import Array
 from seisproc.transforms.kernels import in_blocks, matmul, window_sums
@@ -75,12 +74,14 @@ class Knots:
         values : (traces, knots, kernels)
         kernels : (4, kernels, hop), with a piece for each of a knot's spans, from the last.
         """
-        values = np.ascontiguousarray(values, np.float32)
-        traces, _, count = values.shape
-        # The values of a span's four knots lie side by side.
-        steps = [values.itemsize * step for step in (self.count * count, count, 1)]
-        by_span = as_strided(values, (traces, self.spans, 4 * count), steps).copy()
-        return (by_span @ kernels.reshape(-1, self.hop)).reshape(traces, -1)[:, : self.samples]
+        matrix = kernels.reshape(-1, self.hop)
+        curves = np.empty((len(values), self.spans, self.hop), np.float32)
+        # Every fourth span has four knots of its own, so their values need no copying.
+        for first in range(min(self.spans, 4)):
+            spans = curves[:, first::4]
+            of_spans = values[:, first : first + 4 * spans.shape[1]]
+            np.matmul(of_spans.reshape(*spans.shape[:2], -1), matrix, out=spans)
+        return curves.reshape(len(values), -1)[:, : self.samples]
 
     def cover(self, live: Array) -> Array:
         """Return the live fraction of each spline, as (traces, knots); one row if all is live.

@@ -328,7 +328,9 @@ def power(values: Array) -> Array:
     ----------
     values : A complex or real array of any shape.
     """
-    return np.abs(values) ** 2
+    sizes = np.abs(values)
+    sizes *= sizes
+    return sizes
 
 
 def planar_product(first: Array, second: Array) -> Array:

@@ -28,6 +28,7 @@ class BatchKey(NamedTuple):
     dt: float
     hop: int  # samples between knots
     muted: bool
+    has_chirp: bool
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ class LineGuess:
     dt : The sample interval, in seconds.
     hz : A first guess at the fundamental, in Hz.
     peaks : (harmonics, traces), true where a periodogram peaks. Every order from 1 has a row.
+    chirp : (2,), a first guess at the fit's p and q, in radians. With none, they are searched for.
     """
 
     data: Array
@@ -48,6 +50,7 @@ class LineGuess:
     dt: float
     hz: float
     peaks: Array
+    chirp: Array | None = None
 
     @cached_property
     def batch_key(self) -> BatchKey:
@@ -56,7 +59,8 @@ class LineGuess:
         rate = max(1 / constants.KNOT_SECONDS, constants.FEWEST_KNOTS / (samples * self.dt))
         rate = min(rate, self.hz / constants.FEWEST_CYCLES_PER_KNOT)
         hop = max(round(1 / (rate * self.dt)), 1)
-        return BatchKey(traces, samples, self.dt, hop, not self.live.all())
+        muted = not self.live.all()
+        return BatchKey(traces, samples, self.dt, hop, muted, self.chirp is not None)
 
     def select(self, rows: Array) -> Self:
         """Keep some of the traces.

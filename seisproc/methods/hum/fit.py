@@ -34,10 +34,7 @@ from seisproc.methods.hum.refit import refit_between_reflections
 
 
 def fit_lines(
-    guesses: list[LineGuess],
-    steady: bool = False,
-    only_at_peaks: bool = False,
-    chirp: Array | None = None,
+    guesses: list[LineGuess], steady: bool = False, only_at_peaks: bool = False
 ) -> list[HumLine]:
     """Fit each line, and decide which harmonics of which traces hold it.
 
@@ -46,9 +43,8 @@ def fit_lines(
     guesses : The lines, each with its own gather.
     steady : Whether the amplitudes are held constant in time.
     only_at_peaks : Whether hum is accepted only where a periodogram peaks.
-    chirp : (2,), a first guess at p and q, in radians. By default they are searched for.
     """
-    fit = partial(_fit_batch, steady=steady, only_at_peaks=only_at_peaks, chirp=chirp)
+    fit = partial(_fit_batch, steady=steady, only_at_peaks=only_at_peaks)
     return map_batches(fit, guesses, lambda guess: guess.batch_key)
 
 
@@ -77,9 +73,7 @@ class _EnvelopeFit:
             getattr(self, name)[places] = values
 
 
-def _fit_batch(
-    guesses: list[LineGuess], steady: bool, only_at_peaks: bool, chirp: Array | None
-) -> list[HumLine]:
+def _fit_batch(guesses: list[LineGuess], steady: bool, only_at_peaks: bool) -> list[HumLine]:
     peaks = np.concatenate([guess.peaks for guess in guesses])
     harmonics = Harmonics.up_to([len(guess.peaks) for guess in guesses])
     demodulator = Demodulator(guesses, harmonics)
@@ -89,10 +83,10 @@ def _fit_batch(
     # A first, steady fit settles the frequency, and shows which harmonics are worth more work.
     recorded = demodulator.recorded()
     weights = demodulator.weights(recorded)
-    if chirp is None:
+    if guesses[0].chirp is None:
         chirps = search_chirps(recorded, weights, peaks, harmonics, knots)
     else:
-        chirps = np.tile(chirp, (len(guesses), 1))
+        chirps = np.array([guess.chirp for guess in guesses])
     chirps = refine_chirps(chirps, recorded, weights, harmonics, knots)
     carrier = chirp_carrier(chirps, harmonics, knots)
     model, scores = fit_amplitudes(recorded * carrier.conj(), weights)

@@ -13,7 +13,7 @@ from seisproc.methods.hum.detect import LineDetector, is_nominal
 from seisproc.methods.hum.fit import fit_lines
 from seisproc.methods.hum.line import HumLine
 from seisproc.methods.hum.ringing import without_resonance, without_reverberation
-from seisproc.methods.hum.switches import find_switches, fit_segments, is_common_burst
+from seisproc.methods.hum.switches import Segments, find_switches, is_common_burst
 from seisproc.transforms import kernels
 from seisproc.transforms.stft import power
 
@@ -136,11 +136,11 @@ def estimate_hum(searches: Sequence[HumSearch], steady: bool = False) -> list[li
     For each gather, the lines that some trace holds.
     """
     while due := [(search, guess) for search in searches if (guess := search.next_guess())]:
-        for (search, guess), line in zip(due, fit_lines([guess for _, guess in due]), strict=True):
-            line = _only_where_present(line, guess, search.is_given)
-            if steady and line.treated.any():
-                treated = replace(guess, peaks=line.treated_by_order())
-                (line,) = fit_lines([treated], steady=True, only_at_peaks=True)
+        guesses = [guess for _, guess in due]
+        lines = _fit_where_present(guesses, [search.is_given for search, _ in due])
+        if steady:
+            lines = _held_steady(lines, guesses)
+        for (search, guess), line in zip(due, lines, strict=True):
             search.accept(guess, line)
     return [search.lines() for search in searches]
 
@@ -188,17 +188,40 @@ def _backfitting_order(fundamentals: list[float]) -> list[float]:
     return fundamentals
 
 
-def _only_where_present(line: HumLine, guess: LineGuess, is_given: bool) -> HumLine:
-    """Take out of a fit the times when the line is switched off, and ringing signal."""
-    if _may_be_intermittent(line, guess.peaks):
-        switches = find_switches(line, guess.data)
-        segmented = fit_segments(line, switches, guess)
-        line = segmented or line
+def _fit_where_present(guesses: list[LineGuess], given: list[bool]) -> list[HumLine]:
+    """Fit each line, but not while it is switched off, and not to ringing signal."""
+    lines = fit_lines(guesses)
+    intermittent = {
+        index: find_switches(lines[index], guess.data)
+        for index, guess in enumerate(guesses)
+        if _may_be_intermittent(lines[index], guess.peaks)
+    }
+    divided = {
+        index: Segments(lines[index], switches, guesses[index])
+        for index, switches in intermittent.items()
+        if switches
+    }
+    fits = dict(zip(divided, fit_lines([each.guess for each in divided.values()]), strict=True))
+    for index, switches in intermittent.items():
+        guess = guesses[index]
+        segmented = divided[index].joined(fits[index]) if switches else None
+        lines[index] = segmented or lines[index]
         # Reverberation fades. It does not start and stop on every trace at once.
         if not (segmented and is_common_burst(switches)):
-            expected = is_given or bool(is_nominal(guess.hz))
-            line = without_reverberation(line, guess.data, guess.live, expected)
-    return without_resonance(line, guess.data, guess.dt)
+            expected = given[index] or bool(is_nominal(guess.hz))
+            lines[index] = without_reverberation(lines[index], guess.data, guess.live, expected)
+    return [without_resonance(line, x.data, x.dt) for line, x in zip(lines, guesses, strict=True)]
+
+
+def _held_steady(lines: list[HumLine], guesses: list[LineGuess]) -> list[HumLine]:
+    """Fit the treated harmonics and traces again, with constant amplitudes."""
+    treated = [
+        replace(guess, peaks=line.treated_by_order())
+        for line, guess in zip(lines, guesses, strict=True)
+        if line.treated.any()
+    ]
+    fits = iter(fit_lines(treated, steady=True, only_at_peaks=True))
+    return [next(fits) if line.treated.any() else line for line in lines]
 
 
 def _may_be_intermittent(line: HumLine, peaks: Array) -> bool:

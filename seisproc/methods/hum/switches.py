@@ -18,7 +18,6 @@ from seisproc.arrays import TINY, Array
 from seisproc.methods.hum import constants
 from seisproc.methods.hum.demodulation import LineGuess
 from seisproc.methods.hum.envelopes import changes_slowly
-from seisproc.methods.hum.fit import fit_lines
 from seisproc.methods.hum.line import HumLine
 from seisproc.transforms.stft import power
 
@@ -86,67 +85,92 @@ def is_common_burst(switches: Switches) -> bool:
     return len(times) > 2 and len(times[0]) > 1 and times.count(times[0]) == len(times)
 
 
-def fit_segments(whole: HumLine, switches: Switches, guess: LineGuess) -> HumLine | None:
-    """Fit each segment as a trace of its own.
+class Segments:
+    """A line's traces, divided so that each segment can be fitted as a trace of its own.
 
     Parameters
     ----------
-    whole : The fit of the undivided traces. A trace that it fits better keeps its hum.
+    whole : The fit of the undivided traces.
     switches : From `find_switches`.
     guess : From which `whole` was fitted.
 
-    Returns
-    -------
-    The line, or None if no trace is fitted better in segments.
+    Attributes
+    ----------
+    guess : The same line, with a trace for each segment.
     """
-    if not switches:
-        return None
-    data = guess.data
-    peaks = guess.peaks.copy()
-    peaks[whole.orders - 1] |= whole.treated
-    switched = np.isin(np.arange(len(data)), list(switches))
-    humming = switched | whole.treated.any(axis=0)
-    # The other traces are left out, unless so many hum that the whole fit may have missed some.
-    refitted = np.flatnonzero(humming | (humming.mean() > constants.MANY_HUMMING))
-    samples = np.arange(data.shape[1])
-    segments = [
-        (row, start, end)
-        for row in refitted.tolist()
-        for start, end in pairwise([0, *switches.get(row, ()), len(samples)])
-    ]
-    rows, starts, ends = np.transpose(segments)
-    inside = guess.live[rows] & (samples >= starts[:, None]) & (samples < ends[:, None])
-    divided = replace(guess, data=data[rows] * inside, live=inside, peaks=peaks[:, rows])
-    (fitted,) = fit_lines([divided], chirp=whole.chirp)
 
-    def by_trace(values: Array) -> Array:
+    def __init__(self, whole: HumLine, switches: Switches, guess: LineGuess) -> None:
+        self._whole = whole
+        self._data = guess.data
+        traces, samples = guess.data.shape
+        self._switched = np.zeros(traces, bool)
+        self._switched[list(switches)] = True
+        humming = self._switched | whole.treated.any(axis=0)
+        # The other traces are left out, unless so many hum that the whole fit may have missed some.
+        refitted = np.flatnonzero(humming | (humming.mean() > constants.MANY_HUMMING))
+        segments = [
+            (row, start, end)
+            for row in refitted.tolist()
+            for start, end in pairwise([0, *switches.get(row, ()), samples])
+        ]
+        self._rows, self._starts, _ = np.transpose(segments)
+        inside = guess.live[self._rows]
+        for of_segment, (_, start, end) in zip(inside, segments, strict=True):
+            of_segment[:start] = False
+            of_segment[end:] = False
+        peaks = guess.peaks.copy()
+        peaks[whole.orders - 1] |= whole.treated
+        self.guess = replace(
+            guess,
+            data=guess.data[self._rows] * inside,
+            live=inside,
+            peaks=peaks[:, self._rows],
+            chirp=whole.chirp,
+        )
+
+    def joined(self, fitted: HumLine) -> HumLine | None:
+        """Put the segments together again. A trace that was fitted better whole keeps its hum.
+
+        Parameters
+        ----------
+        fitted : The fit of `guess`.
+
+        Returns
+        -------
+        The line, or None if no trace is fitted better in segments.
+        """
+        whole = self._whole
+        switched = self._switched
+        knots = whole.band.knots
+        hum = self._by_trace(fitted.hum[None])[0]
+        data = self._data[switched]
+        residual_power = knots.average((data - hum[switched]) ** 2) + TINY
+        undivided_power = knots.average((data - whole.hum[switched]) ** 2) + TINY
+        is_worse = np.log(undivided_power / residual_power).sum(axis=1) < 0
+        if is_worse.all():
+            return None
+        worse = np.flatnonzero(switched)[is_worse]
+        hum[worse] = whole.hum[worse]
+        cover = knots.average(self.guess.live)
+        share = cover / (self._by_trace(cover[None])[0, self._rows] + np.float32(TINY))
+        return replace(
+            fitted,
+            hum=hum,
+            treated=self._by_trace(fitted.treated),
+            varying=self._by_trace(fitted.varying) | switched,
+            envelopes=self._by_trace(fitted.envelopes * share),
+            recorded=self._by_trace(fitted.recorded * share),
+            weights=self._by_trace(fitted.weights),
+        )
+
+    def _by_trace(self, values: Array) -> Array:
         """Sum the second axis over each trace's segments. For truth values that is `any`."""
-        total = np.zeros((len(values), len(data), *values.shape[2:]), values.dtype)
-        total[:, refitted] = values[:, starts == 0]
-        for segment in np.flatnonzero(starts):
-            total[:, rows[segment]] += values[:, segment]
+        total = np.zeros((len(values), len(self._data), *values.shape[2:]), values.dtype)
+        is_first = self._starts == 0
+        total[:, self._rows[is_first]] = values[:, is_first]
+        for segment in np.flatnonzero(~is_first):
+            total[:, self._rows[segment]] += values[:, segment]
         return total
-
-    knots = whole.band.knots
-    hum = by_trace(fitted.hum[None])[0]
-    residual_power = knots.average((data[switched] - hum[switched]) ** 2) + TINY
-    undivided_power = knots.average((data[switched] - whole.hum[switched]) ** 2) + TINY
-    is_worse = np.log(undivided_power / residual_power).sum(axis=1) < 0
-    if is_worse.all():
-        return None
-    worse = np.flatnonzero(switched)[is_worse]
-    hum[worse] = whole.hum[worse]
-    cover = knots.average(inside)
-    share = cover / (by_trace(cover[None])[0, rows] + np.float32(TINY))
-    return replace(
-        fitted,
-        hum=hum,
-        treated=by_trace(fitted.treated),
-        varying=by_trace(fitted.varying) | switched,
-        envelopes=by_trace(fitted.envelopes * share),
-        recorded=by_trace(fitted.recorded * share),
-        weights=by_trace(fitted.weights),
-    )
 
 
 def _binary_segmentation(envelopes: Array, weights: Array) -> tuple[Array, Array]:
