@@ -31,7 +31,7 @@ def refit_between_reflections(line: HumLine, data: Array, live: Array, dt: float
     steady = line.treated & ~line.varying
     if not steady.any():
         return line
-    is_steady = steady.any(axis=0)
+    is_steady = np.any(steady, axis=0)
     rows = np.flatnonzero(is_steady)
     steady = steady[:, rows]
     frequencies = line.band.frequencies
