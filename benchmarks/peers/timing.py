@@ -10,7 +10,9 @@ from contextlib import ExitStack, contextmanager
 
 import numpy as np
 
-FLOOR_COMMAND = [sys.executable, "-m", "benchmarks.peers.floor"]
+from benchmarks.common import COMMAND
+
+_FLOOR_COMMAND = [sys.executable, "-m", "benchmarks.peers.floor"]
 
 _TURN = 0.5  # seconds for which the command runs before it is paused for the peers
 _PEERS_SHARE = 0.3  # of the command's time, beyond which a peer sits out its turn
@@ -18,24 +20,31 @@ _PEERS_SHARE = 0.3  # of the command's time, beyond which a peer sits out its tu
 
 def in_turns(words, calls):
     """CPU seconds: (of the whole command, of its FFTs, of each call on average)."""
-    command = [*FLOOR_COMMAND, *map(str, words)]
+    words = list(map(str, words))
     before = _children_seconds()
     turns = 0
     times = [[] for _ in calls]
-    with _one_core(), subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as ours:
+    with _one_core(), subprocess.Popen([*COMMAND, *words]) as ours:
         while not _ends_within(ours, _TURN):
             turns += 1
             with _paused(ours):
                 for call, taken in zip(calls, times, strict=True):
                     if sum(taken) <= _PEERS_SHARE * _TURN * turns:
                         taken.append(cpu_seconds(call)[0])
-        printed = ours.stdout.read()
     if ours.returncode:
-        raise subprocess.CalledProcessError(ours.returncode, command)
+        raise subprocess.CalledProcessError(ours.returncode, ours.args)
+    seconds = _children_seconds() - before
     means = [
         np.mean(taken or cpu_seconds(call)[0]) for call, taken in zip(calls, times, strict=True)
     ]
-    return _children_seconds() - before, float(printed.split()[-1]), means
+    return seconds, seconds * fft_share(words), means
+
+
+def fft_share(words):
+    """The FFTs' share of a command's time. The stopwatch slows it, so it gets a run of its own."""
+    before = _children_seconds()
+    printed = subprocess.check_output([*_FLOOR_COMMAND, *map(str, words)], text=True)
+    return float(printed.split()[-1]) / (_children_seconds() - before)
 
 
 def commands_in_turns(commands, shares):

@@ -9,7 +9,7 @@ import tarfile
 from pathlib import Path
 
 from benchmarks.common import COMMAND
-from benchmarks.peers.timing import FLOOR_COMMAND, commands_in_turns
+from benchmarks.peers.timing import commands_in_turns, fft_share
 from benchmarks.speed.files import noisy_copies
 from seisproc.segy.layout import Overrides
 from seisproc.segy.reader import open_file
@@ -57,19 +57,10 @@ def against_release(folder, record=None):
         """`words` gives the arguments for an output's name."""
         ours = [*COMMAND, *words("ours"), "-q", "--jobs", 1], ROOT
         theirs = [*COMMAND, *words("theirs"), "-q", "--jobs", 1], release
-        # The stopwatch on the FFTs takes time itself, so it gets a run of its own.
-        timed = [*FLOOR_COMMAND, *words("timed"), "-q", "--jobs", 1], ROOT
-        # Turns in the ratio of the target let them all end at about the same time.
-        results = commands_in_turns([ours, theirs, timed], [1, target, 1])
-        (seconds, _), (before, _), (_, printed) = results
-        return (
-            title,
-            before,
-            seconds,
-            float(printed.split()[-1]),
-            f"{before / seconds:.2f}",
-            str(target),
-        )
+        # Turns in the ratio of the target let the two end at about the same time.
+        seconds, before = commands_in_turns([ours, theirs], [1, target])
+        in_ffts = seconds * fft_share([*words("timed"), "-q", "--jobs", 1])
+        return title, before, seconds, in_ffts, f"{before / seconds:.2f}", str(target)
 
     rows = []
     for command, target in TARGETS.items():
