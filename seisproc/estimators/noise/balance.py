@@ -171,9 +171,7 @@ class BalancedTraces:
         if not live.all():  # a mute stays zero
             np.copyto(weights, 1, where=~live & live.any(axis=1, keepdims=True))
         self.noise = replace(self.noise, variance=self.noise.variance * weights**2)
-        period = min(self.period, constants.SIGNAL_LONGEST_PERIOD)
-        highest = min(self.highest, constants.WEIGHTING_HIGHEST / period)
-        transform = shrinkage_transform(self.shape, self.period, highest)
+        transform = shrinkage_transform(self.shape, self.period, self.highest)
         steps = weights.clip(0, constants.HEAVIEST_STEP)
         estimate = self._coherent
         for _ in range(constants.WEIGHTING_PASSES):

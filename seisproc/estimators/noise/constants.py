@@ -39,8 +39,6 @@ NEGLIGIBLE_SHARE = 1e-3  # of the usual weight or cover, under which there are n
 GATHER_ANALYSIS = AnalysisSettings(width=32, samples=48, coherent_ratio=3.0, truncated_power=0.91)
 CUBE_ANALYSIS = AnalysisSettings(width=16, samples=32, coherent_ratio=4.0, truncated_power=0.96)
 ANALYSIS_PERIODS = 4  # in a window
-SIGNAL_HIGHEST = 3.0  # times the dominant frequency, for the prediction and for weak dips
-SIGNAL_LONGEST_PERIOD = 12  # samples; for such limits, a longer period counts as this
 MOST_RANKED_WAVENUMBERS = 128  # of more, every third is ranked; chosen for speed
 
 # estimate: which coefficients hold only noise
@@ -147,7 +145,6 @@ HEAVIEST_STEP = 1.5  # in the first estimate, where a heavier one would overshoo
 EVEN_WEIGHT_VARIANCE = 0.02  # weights are not worth their cost under this variance,
 EVEN_LEAST_WEIGHT = 0.3  # unless one is under this
 WEIGHTING_PASSES = 2
-WEIGHTING_HIGHEST = 2.0  # times the dominant frequency, for the first estimate
 WEIGHTING_THRESHOLD = 2.8  # power over the noise's, for the first estimate
 
 # leakage: edges and mutes

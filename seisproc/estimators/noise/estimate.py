@@ -249,8 +249,6 @@ class _CoherenceSplit:
         self._data = data
         self._live = live
         self._period = period
-        highest = constants.SIGNAL_HIGHEST / min(period, constants.SIGNAL_LONGEST_PERIOD)
-        self._signal_band = np.s_[..., : int(highest * time.size) + 1, :]
         self._settings = settings
         self._transform = transform
         self._cover = time.cover(live, 1)
@@ -263,14 +261,9 @@ class _CoherenceSplit:
     def coherent(self) -> Array:
         """(traces, samples): the prediction of each trace from its neighbours."""
         time = self._transform.time
-        low = self._signal_band
-        if len(self._transform.grid) == 1:
-            strip = self._only_strip
-            residual, share = self._select([(strip.coefficients[low], strip.incoherent[low])])
-        else:
-            residual, share = (each[low] for each in self._incoherent)
+        residual, share = self._incoherent
         # With this scale the residual holds all of a trace's own noise, so the rest holds none.
-        spectra = self._spectra[low] - residual / share[:, None]
+        spectra = self._spectra - residual / share[:, None]
         return time.planar_traces(spectra) * time.spread(np.sqrt(self._envelope))
 
     @cached_property
@@ -290,9 +283,7 @@ class _CoherenceSplit:
         """Return the power by (traces, frequencies, frames), and the (traces, frames) with data."""
         if len(self._transform.grid) == 1:
             strip = self._only_strip
-            low = self._signal_band
-            mask = strip.incoherent.copy()
-            mask[low] &= _empty_dips(strip.power[low], strip.noise_power[low])
+            mask = strip.incoherent & _empty_dips(strip.power, strip.noise_power)
             residual, share = self._select([(strip.coefficients, mask)])
         else:  # a cube's windows stack so many traces that weak events stand out by themselves
             residual, share = self._incoherent
