@@ -29,6 +29,10 @@ def _treats_any_trace(detector, hz, line):
     return bool(line.treated.any())
 
 
+def _no_chirps(envelopes, weights, peaks, harmonics, knots):
+    return np.zeros((len(harmonics.counts), 2))
+
+
 STAGES = [
     Stage("Detection: AGC", {f"{HUM}.detect:_gained": unchanged}),
     Stage("Detection: other lines clipped", _constants(CENSORING=1e12)),
@@ -53,9 +57,9 @@ STAGES = [
     Stage("Detection: chance peaks left out", {f"{HUM}.detect:LineDetector.peaks": _all_peaks}),
     Stage("Design: vote of other gathers", _constants(FEWEST_GATHERS=NEVER)),
     Stage("Backfitting", {f"{HUM}.hybrid:_backfitting_order": unchanged}),
-    Stage("Chirp: grid search", {f"{HUM}.fit:_search_chirp": lambda *_: np.zeros(2)}),
+    Stage("Chirp: grid search", {f"{HUM}.chirp:search_chirps": _no_chirps}),
     Stage("Chirp: Gauss-Newton", _constants(NEWTON_STEPS=0)),
-    Stage("Chirp: capped precision", {f"{HUM}.fit:_capped": unchanged}),
+    Stage("Chirp: capped precision", {f"{HUM}.chirp:_capped": unchanged}),
     Stage("Floor on the misfit", _constants(MISFIT_FLOOR=0)),
     Stage("Traces: higher threshold with no peak", _constants(SCORE_WITHOUT_PEAK=14)),
     Stage("Traces: clear on nearly all", _constants(NEARLY_ALL_CLEAR=NEVER)),

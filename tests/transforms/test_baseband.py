@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.interpolate import BSpline
 
 from seisproc.transforms.baseband import Baseband, Knots
 from tests.helpers import noise
@@ -21,3 +22,15 @@ def test_baseband_synthesis_is_the_adjoint_of_analysis_and_gives_pure_tones(samp
     assert np.allclose(
         band.synthesise(steady), -np.sin(0.6 * np.pi * np.arange(samples)), atol=1e-4
     )
+
+
+@pytest.mark.parametrize("samples", [9, 50, 111])
+def test_analysis_is_a_sum_under_each_cubic_spline(samples):
+    knots = Knots(samples, 25)
+    times = np.arange(samples)
+    traces = noise(3, samples).astype("f4")
+    spline = BSpline.basis_element(np.arange(-2, 3), extrapolate=False)
+    windows = np.nan_to_num(spline(times[:, None] / 25 - np.arange(knots.count) + 1))
+    # The carrier's phase counts from the trace's first sample.
+    expected = (traces * np.exp(-0.2j * np.pi * times)) @ windows * 2 / 25
+    assert np.allclose(Baseband(knots, np.array([0.1])).analyse(traces)[0], expected, atol=1e-5)

@@ -20,3 +20,15 @@ def test_the_smoother_equals_a_dense_solve():
     assert not whittaker.smooth(np.ones((1, count), complex), weights[:1], np.array([cutoff]))[
         1
     ].any()
+
+
+def test_a_row_that_cannot_be_solved_leaves_the_others_their_cutoffs():
+    series = np.sin(np.arange(30) / 4) * (2 + 1j) + 0.1 * noise(2, 30)
+    weights = np.full((2, 30), 100.0)
+    weights[1, 0] = -2800  # so that its system is not positive definite
+    cutoffs = np.array([0.02, 0.1])
+    curves, gains = whittaker.smooth(series, weights, cutoffs)
+    alone, gain = whittaker.smooth(series[:1], weights[:1], cutoffs)
+    assert np.array_equal(curves[0], alone[0])
+    assert gains[0] == gain[0] > 100
+    assert gains[1] == 0

@@ -57,6 +57,7 @@ RIDGE = 2e-5  # of the mean energy removed, so that denoisers that agree share t
 # Tiles, and gathers that are too small; chosen, not fitted
 OVERLAP_TRACES = 64
 TILE_SAMPLES = 3 << 18
+BATCH_SAMPLES = 1 << 20  # in the small gathers whose QC is measured together
 WAVELET_TILE_SAMPLES = 1 << 18
 FALLBACK_POOL = 11  # traces that share the wavelet method's weights; more than such a gather has
 

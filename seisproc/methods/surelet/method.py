@@ -54,6 +54,7 @@ class Surelet(FootprintAware):
             self.overlap = constants.OVERLAP_TRACES
             self.cube_overlap = CUBE_OVERLAP
             self.tile_samples = constants.TILE_SAMPLES
+            self.batch_samples = constants.BATCH_SAMPLES
             self.look_for_footprint(options.footprint)
         else:
             self.overlap = 2 * (options.pool - 1)
