@@ -3,7 +3,8 @@
 On a gather of 60 traces, most calls cost more than their arithmetic. Gathers of one shape are
 therefore stacked along a leading axis. A gather's result must not depend on the others in its
 batch, so no sum runs across gathers, and a matrix product keeps that axis: BLAS rounds differently
-when a matrix has more rows.
+when a matrix has more rows. A product of complex arrays has no temporary of its own shape on the
+right, since NumPy exchanges the operands to reuse a large one, and that too changes the rounding.
 """
 
 from collections import defaultdict

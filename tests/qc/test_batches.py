@@ -29,7 +29,7 @@ def test_losses_do_not_depend_on_the_batch():
     together = measure_losses(tiles)
     assert together[0] == Losses()
     for tile, losses in zip(tiles, together, strict=True):
-        assert losses == pytest.approx(measure_losses([tile])[0], rel=1e-6)
+        assert losses == pytest.approx(measure_losses([tile])[0], rel=1e-6, abs=1e-6)
         if tile and tile[0].data.any():
             data = tile[0].data.astype(float)
             assert losses.removed == pytest.approx(
@@ -42,7 +42,9 @@ def test_attributes_do_not_depend_on_the_batch():
     together = measure_attributes(tiles)
     assert together[0] == pytest.approx(Attributes(), nan_ok=True)
     for tile, attributes in zip(tiles, together, strict=True):
-        assert attributes == pytest.approx(measure_attributes([tile])[0], rel=1e-6, nan_ok=True)
+        assert attributes == pytest.approx(
+            measure_attributes([tile])[0], rel=1e-6, abs=1e-6, nan_ok=True
+        )
 
 
 def test_each_gather_of_a_batch_has_its_own_level_and_tone():

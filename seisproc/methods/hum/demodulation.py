@@ -186,7 +186,7 @@ class Demodulator:
                 for line, band in enumerate(self.bands)
             ]
         )
-        return residual + hum, self.weights(residual * carrier.conj(), power(model))
+        return residual + hum, self.weights(carrier.conj() * residual, power(model))
 
     def weights(self, envelopes: Array, hum_power: Array | float = 0.0) -> Array:
         """Return inverse variances, from second differences, to which slow hum adds nothing.

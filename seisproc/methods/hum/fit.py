@@ -89,7 +89,7 @@ def _fit_batch(guesses: list[LineGuess], steady: bool, only_at_peaks: bool) -> l
         chirps = np.array([guess.chirp for guess in guesses])
     chirps = refine_chirps(chirps, recorded, weights, harmonics, knots)
     carrier = chirp_carrier(chirps, harmonics, knots)
-    model, scores = fit_amplitudes(recorded * carrier.conj(), weights)
+    model, scores = fit_amplitudes(carrier.conj() * recorded, weights)
     kept = _promising_harmonics(scores, peaks, harmonics)
     demodulator = demodulator.select(kept)
     harmonics = demodulator.harmonics
@@ -102,7 +102,7 @@ def _fit_batch(guesses: list[LineGuess], steady: bool, only_at_peaks: bool) -> l
     envelopes, weights = demodulator.around(model, carrier[kept])
     chirps = refine_chirps(chirps, envelopes, weights, harmonics, knots)
     carrier = chirp_carrier(chirps, harmonics, knots)
-    dechirped = envelopes * carrier.conj()
+    dechirped = carrier.conj() * envelopes
     fit = _EnvelopeFit.steady(dechirped, weights)
     cutoffs = smoother_cutoffs(knots.count, knots.hop * dt)
     if not steady:
@@ -113,7 +113,7 @@ def _fit_batch(guesses: list[LineGuess], steady: bool, only_at_peaks: bool) -> l
     if (fit.varying & treated).any():
         _fit_varying_again(fit, treated, demodulator, carrier, cutoffs)
         treated = significant(fit.scores, peaks, harmonics) & allowed
-    envelopes = fit.model * (carrier * treated[..., None])
+    envelopes = fit.model * carrier * treated[..., None]
     varying = fit.varying & treated
 
     lines = []
@@ -153,7 +153,7 @@ def _fit_varying_again(
         demodulator = Demodulator([guesses[index] for index in batch], harmonics.select(rows))
         model = fit.model[places] * treated[places][..., None]
         envelopes, weights = demodulator.around(model, carrier[rows])
-        dechirped = envelopes * carrier[rows].conj()
+        dechirped = carrier[rows].conj() * envelopes
         better = _EnvelopeFit.steady(dechirped, weights)
         better.let_vary(dechirped, cutoffs, earlier=fit.scores[rows])
         fit.update(places, better)

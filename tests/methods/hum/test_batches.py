@@ -58,6 +58,14 @@ def test_a_gather_has_the_same_bytes_and_findings_in_any_batch(options):
     assert sum(result.findings.traces_affected > 0 for result in results) > 20
 
 
+def test_a_batch_so_large_that_numpy_reuses_its_temporaries_changes_no_byte():
+    method = Humfilter(HumOptions(), Context(SAMPLES, DT))
+    batch = list(gathers(48, seed=2))[1:5]
+    alone = [method.apply(gather).sections[OUTPUT] for gather in batch]
+    together = [result.sections[OUTPUT] for result in method.apply_batch(8 * batch)]
+    assert np.array_equal(together, 8 * alone)
+
+
 def test_each_gather_of_a_file_gets_its_own_frequency():
     clean = layers(24, SAMPLES, DT)
     frequencies = 49.8, 50.2, 60.1, 54.0
