@@ -123,8 +123,8 @@ def _line_numbers(
     placed = ~flagged(records, layout.order) | (not believe_flags)
     blank = np.flatnonzero(~numbers.any(axis=1))
     samples = records[:, layout.header_bytes :]
-    middle = samples.shape[1] // 2
-    blank = blank[~samples[blank, middle : middle + 8].any(axis=1)]  # a few bytes settle most
+    middle = samples[:, samples.shape[1] // 2 :][:, : layout.format.width]
+    blank = blank[~middle[blank].any(axis=1)]  # one sample settles most, which spares the rest
     placed[blank] &= samples[blank].any(axis=1)
     return numbers.astype(np.int32), placed
 

@@ -3,12 +3,16 @@
 The low-pass filter is a cubic B-spline, so both directions are matrix products.
 """
 
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
 from seisproc.arrays import Array
 from seisproc.transforms.kernels import in_blocks, matmul, window_sums
+from seisproc.transforms.slant import phasors
+
+# In values; by timing. A product for each trace copies nothing, but reads the matrix each time.
+_LARGEST_SMALL_MATRIX = 1 << 15
 
 
 @lru_cache(maxsize=16)
@@ -54,11 +58,16 @@ class Knots:
         (kernels, traces, knots)
         """
         matrix = kernels.view(np.float32).reshape(self.hop, -1)
-        spans, rest = in_blocks(traces.astype(np.float32, copy=False), self.hop)
-        whole = spans.shape[1]
         parts = np.zeros((len(traces), self.count, matrix.shape[1]), np.float32)
-        np.matmul(spans, matrix, out=parts[:, :whole])
-        parts[:, whole] = matmul(rest, matrix[: rest.shape[1]])
+        if matrix.size > _LARGEST_SMALL_MATRIX:
+            spans = np.pad(traces, ((0, 0), (0, -self.samples % self.hop)))
+            parts[:, : self.spans] = np.tensordot(
+                spans.reshape(-1, self.spans, self.hop), matrix, 1
+            )
+        else:
+            spans, rest = in_blocks(traces.astype(np.float32, copy=False), self.hop)
+            np.matmul(spans, matrix, out=parts[:, : spans.shape[1]])
+            parts[:, spans.shape[1]] = matmul(rest, matrix[: rest.shape[1]])
         # With three empty spans after each trace, all the traces can be shifted as one long row.
         first, *later = parts.view(np.complex64).reshape(-1, *kernels.shape[1:]).transpose(1, 2, 0)
         total = first.copy()
@@ -75,6 +84,9 @@ class Knots:
         kernels : (4, kernels, hop), with a piece for each of a knot's spans, from the last.
         """
         matrix = kernels.reshape(-1, self.hop)
+        if matrix.size > _LARGEST_SMALL_MATRIX:
+            of_spans = np.dstack([values[:, first : first + self.spans] for first in range(4)])
+            return np.tensordot(of_spans, matrix, 1).reshape(len(values), -1)[:, : self.samples]
         curves = np.empty((len(values), self.spans, self.hop), np.float32)
         # Every fourth span has four knots of its own, so their values need no copying.
         for first in range(min(self.spans, 4)):
@@ -129,13 +141,9 @@ class Baseband:
         self.knots = knots
         self.frequencies = frequencies
         # Times count from where a knot's last span starts, so one phase a knot restores them.
-        times = np.arange(knots.hop) - knots.hop * np.arange(4)[:, None, None]
-        angles = (2 * np.pi * frequencies[:, None] * times).astype(np.float32)
-        cosines = np.cos(angles) * knots.pieces[:, None]
-        sines = np.sin(angles) * knots.pieces[:, None]
-        analysis = (cosines - 1j * sines) * (2 / knots.hop)
-        self._analysis = np.ascontiguousarray(analysis.transpose(2, 0, 1), np.complex64)
-        self._synthesis = np.stack([cosines, -sines], axis=2).reshape(4, -1, knots.hop)
+        times = np.arange(knots.hop)[:, None] - knots.hop * np.arange(4)
+        self._kernels = phasors(-2 * np.pi * frequencies * times[..., None])
+        self._kernels *= knots.pieces.T[..., None]
         starts = np.outer(frequencies, np.arange(knots.count) * knots.hop)
         self._phases = np.exp(-2j * np.pi * starts).astype(np.complex64)[:, None, :]
 
@@ -146,8 +154,8 @@ class Baseband:
         ----------
         traces : (traces, samples)
         """
-        envelopes = self.knots.correlate(traces, self._analysis)
-        envelopes *= self._phases
+        envelopes = self.knots.correlate(traces, self._kernels)
+        envelopes *= self._phases * np.float32(2 / self.knots.hop)
         return envelopes
 
     def synthesise(self, envelopes: Array) -> Array:
@@ -160,4 +168,9 @@ class Baseband:
         lines, traces, knots = envelopes.shape
         shifted = np.empty((traces, knots, lines), np.complex64)
         np.multiply(envelopes, self._phases.conj(), out=shifted.transpose(2, 0, 1))
-        return self.knots.expand(shifted.view(np.float32), self._synthesis)
+        return self.knots.expand(shifted.view(np.float32), self._real_kernels)
+
+    @cached_property
+    def _real_kernels(self) -> Array:
+        """(4, 2 · lines, hop): the real and the imaginary part of each kernel in turn."""
+        return np.ascontiguousarray(self._kernels.view(np.float32).transpose(1, 2, 0))

@@ -34,3 +34,15 @@ def test_analysis_is_a_sum_under_each_cubic_spline(samples):
     # The carrier's phase counts from the trace's first sample.
     expected = (traces * np.exp(-0.2j * np.pi * times)) @ windows * 2 / 25
     assert np.allclose(Baseband(knots, np.array([0.1])).analyse(traces)[0], expected, atol=1e-5)
+
+
+def test_many_lines_at_once_give_what_each_gives_alone():
+    knots = Knots(1030, 100)
+    frequencies = 0.01 * np.arange(1, 46)  # so many that their matrix takes the other path
+    together = Baseband(knots, frequencies)
+    alone = [Baseband(knots, frequencies[[line]]) for line in range(len(frequencies))]
+    traces = noise(3, 1030).astype("f4")
+    envelopes = together.analyse(traces)
+    assert np.allclose(envelopes, [band.analyse(traces)[0] for band in alone], atol=1e-5)
+    expected = sum(band.synthesise(envelopes[[line]]) for line, band in enumerate(alone))
+    assert np.allclose(together.synthesise(envelopes), expected, atol=1e-4)

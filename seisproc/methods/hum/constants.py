@@ -18,6 +18,10 @@ FEWEST_CYCLES = 10  # of the fundamental, in a trace
 MOST_HARMONICS = 200
 MOST_LINES = 3  # fundamentals in one gather
 
+# Batches of gathers. These change no result.
+BATCH_SAMPLES = 1 << 21  # the quickest power of two, on small gathers and on wide shots
+FINEST_BATCHED_SECONDS = 2e-4  # at a finer interval, each gather's transform takes megabytes
+
 # The design; chosen
 EXAMINED_GATHERS = 12  # of a sample that is not the whole input
 SAME_LINE_HZ = 0.5  # or half the resolution: detections nearer than this are of one steady line

@@ -99,12 +99,6 @@ def _cover_without_mutes(samples: int, hop: int) -> _Cover:
     return _Cover.of(Knots(samples, hop).average(np.ones((1, samples)))[None])
 
 
-@lru_cache(maxsize=32)
-def _baseband(samples: int, hop: int, frequencies: tuple[float, ...]) -> Baseband:
-    """Make the transform once for many gathers, since the detector's frequencies are on a grid."""
-    return Baseband(Knots(samples, hop), np.array(frequencies))
-
-
 class Demodulator:
     """Goes between the traces of several gathers and their (harmonics, traces, knots) envelopes.
 
@@ -144,10 +138,13 @@ class Demodulator:
 
     def _tune(self, harmonics: Harmonics) -> None:
         self.harmonics = harmonics
-        self.bands = []
-        for guess, rows in zip(self.guesses, harmonics.slices, strict=True):
-            frequencies = tuple(k * guess.hz * guess.dt for k in harmonics.orders[rows].tolist())
-            self.bands.append(_baseband(self.knots.samples, self.knots.hop, frequencies))
+        frequencies = [
+            tuple(k * guess.hz * guess.dt for k in harmonics.orders[rows].tolist())
+            for guess, rows in zip(self.guesses, harmonics.slices, strict=True)
+        ]
+        # The detector's frequencies lie on a grid, so many gathers share a transform.
+        bands = {each: Baseband(self.knots, np.array(each)) for each in set(frequencies)}
+        self.bands = [bands[each] for each in frequencies]
         self._floor = self._line_floor[harmonics.lines, :, None]
         self._cover = self._line_cover
         if self._key.muted:

@@ -18,8 +18,9 @@ or on each tile of a large one. `hybrid.py` runs these steps.
 
 1. `detect.py` finds up to three fundamentals, by an F-test on the periodograms and a vote among
    the harmonics.
-2. `fit.py` demodulates each harmonic, and fits the frequency, the drift and the amplitudes by
-   weighted least squares. A likelihood-ratio test decides which harmonics of which traces hold hum.
+2. `fit.py` demodulates each harmonic (`demodulation.py`), and fits the frequency and the drift
+   (`chirp.py`) and the amplitudes by weighted least squares, for a batch of gathers at a time. A
+   likelihood-ratio test decides which harmonics of which traces hold hum.
    `refit.py` fits steady hum under sparse signal again, by iteratively reweighted least squares.
 3. `envelopes.py` lets an amplitude vary where the data demand it. Where a trace needs an envelope
    of its own, the peaks that are left beside the line are cut to the noise's level, which is a
@@ -85,7 +86,7 @@ class Humfilter(Method):
 
     options: HumOptions
     tile_samples = 1 << 18
-    batch_samples = 1 << 21  # the quickest of the powers of two, on small gathers and on wide shots
+    batch_samples = constants.BATCH_SAMPLES
     design_type = HumDesign
     target = Target.HUM
     conditioning = AS_RECORDED  # the fit is in Hz, and takes out each trace's mean itself
@@ -127,6 +128,8 @@ class Humfilter(Method):
         return self.apply_batch([gather])[0]
 
     def apply_batch(self, gathers: list[Gather]) -> list[Result]:
+        if len(gathers) > 1 and self.context.dt < constants.FINEST_BATCHED_SECONDS:
+            return super().apply_batch(gathers)
         found = estimate_hum(list(map(self._search, gathers)), self.options.method == "subtract")
         return list(map(self._without_lines, gathers, found))
 
