@@ -58,7 +58,7 @@ def against_release(folder, record=None):
         ours = [*COMMAND, *words("ours"), "-q", "--jobs", 1], ROOT
         theirs = [*COMMAND, *words("theirs"), "-q", "--jobs", 1], release
         # Turns in the ratio of the target let the two end at about the same time.
-        seconds, before = commands_in_turns([ours, theirs], [1, target])
+        (seconds, _), (before, _) = commands_in_turns([ours, theirs], [1, target])
         in_ffts = seconds * fft_share([*words("timed"), "-q", "--jobs", 1])
         return title, before, seconds, in_ffts, f"{before / seconds:.2f}", str(target)
 
