@@ -3,10 +3,13 @@
 import compileall
 import io
 import os
+import shutil
 import subprocess
 import sys
 import tarfile
 from pathlib import Path
+
+import numpy as np
 
 from benchmarks.common import COMMAND
 from benchmarks.peers.timing import commands_in_turns, fft_share
@@ -20,6 +23,7 @@ RELEASE = "7fcdaf1"
 RECORD = "land_vibro_shot3360.su"
 MODEL_SHAPE = {"traces": 280, "samples": 2501}  # that of the record
 COPIES = 30
+LEAST_SECONDS = 15  # of our command; a quicker one races several times
 NOISE_SHARE = 0.2  # of the local RMS
 
 # How many times as fast as the release each is meant to be.
@@ -58,7 +62,11 @@ def against_release(folder, record=None):
         ours = [*COMMAND, *words("ours"), "-q", "--jobs", 1], ROOT
         theirs = [*COMMAND, *words("theirs"), "-q", "--jobs", 1], release
         # Turns in the ratio of the target let the two end at about the same time.
-        (seconds, _), (before, _) = commands_in_turns([ours, theirs], [1, target])
+        races = []
+        while sum(seconds for seconds, _ in races) < LEAST_SECONDS:
+            _remove_outputs(folder)
+            races.append([seconds for seconds, _ in commands_in_turns([ours, theirs], [1, target])])
+        seconds, before = np.mean(races, axis=0)
         in_ffts = seconds * fft_share([*words("timed"), "-q", "--jobs", 1])
         return title, before, seconds, in_ffts, f"{before / seconds:.2f}", str(target)
 
@@ -84,6 +92,15 @@ def against_release(folder, record=None):
         "noise_share": NOISE_SHARE,
         "megabytes": round(line.stat().st_size / 1e6),
     }
+
+
+def _remove_outputs(folder):
+    """So that each race starts alike, and `run` finds nothing done."""
+    for path in [*folder.glob("ours*"), *folder.glob("theirs*")]:
+        if path.is_dir():
+            shutil.rmtree(path)
+        else:
+            path.unlink()
 
 
 def _exported(folder):

@@ -81,7 +81,8 @@ def has_short_gathers(stage: Stage, feed: Feed) -> bool:
     if stage.grid:
         return False
     longest = max(2 * unit_traces([stage], feed), feed.total // _FEWEST_GATHERS)
-    places = range(1, feed.total - longest, max(feed.total // _TRIED_PLACES, 1))
+    step = _in_whole_gathers(feed, max(feed.total // _TRIED_PLACES, 1))
+    places = (max(row, 1) for row in range(0, feed.total - longest - 1, step))
     return all(_next_gather(feed, row, row + longest) < row + longest for row in places)
 
 
@@ -96,10 +97,21 @@ def unit_traces(stages: Sequence[Stage], feed: Feed) -> int:
 
 def gather_units(feed: Feed, start: int, traces: int) -> Iterator[Gathers]:
     """The rows from `start` on, cut from a few headers so that the file is shared out unread."""
+    traces = _in_whole_gathers(feed, traces)
     while start < feed.total:
         stop = _next_gather(feed, start + traces, feed.total)
         yield Gathers(range(start, stop))
         start = stop
+
+
+def _in_whole_gathers(feed: Feed, traces: int) -> int:
+    """Round a step up to a multiple of the first gather's length, unless that is far longer.
+
+    Most gathers are as long as the first, and then no search for their start is needed.
+    """
+    limit = min(2 * traces, feed.total)
+    first = _next_gather(feed, 1, limit)
+    return -(-traces // first) * first if first < limit else traces
 
 
 def _next_gather(feed: Feed, row: int, limit: int) -> int:
