@@ -38,6 +38,17 @@ def map_batches(
     return [outcomes[index] for index in range(len(items))]
 
 
+def map_batches_or(
+    default: Outcome,
+    function: Callable[[list[Item]], Iterable[Outcome]],
+    items: Sequence[Item | None],
+    key: Callable[[Item], Hashable],
+) -> list[Outcome]:
+    """The same, with `default` for each item that is None."""
+    outcomes = iter(map_batches(function, [item for item in items if item is not None], key))
+    return [default if item is None else next(outcomes) for item in items]
+
+
 def by_row(columns: Mapping[str, ArrayLike]) -> list[dict[str, Any]]:
     """Turn named columns, with a value for each gather, into plain numbers by gather."""
     lists = (np.asarray(column).tolist() for column in columns.values())

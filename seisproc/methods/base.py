@@ -142,7 +142,7 @@ class Method:
 
     overlap = 0  # traces that neighbouring tiles share
     tile_samples = 1 << 20  # a gather of more than one and a half times this is cut into tiles
-    batch_samples = 0  # that `apply_batch` wants at a time, if that is more than half a tile
+    batch_samples = 0  # in the tiles that go to `apply_batch` and the QC together, at least
     cube_overlap = 0  # lines that the tiles of a cube share; with none, it comes line by line
     cube_samples = 1 << 22  # in such a tile
     design_type: type[Design] | None = None  # what `design` returns, if the method has that step

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import fft
 
-from seisproc.arrays import TINY, Array, evenly
-from seisproc.batching import by_row, map_batches
+from seisproc.arrays import TINY, Array, as_slice, evenly
+from seisproc.batching import by_row, map_batches, map_batches_or
 from seisproc.geometry.gather import Gather
 from seisproc.qc.cells import CELL, by_sample, cell_counts, cell_sums
 from seisproc.qc.leakage import beyond_chance, correlations, spread_pairs
@@ -71,13 +71,13 @@ def measure_attributes(tiles: Iterable[tuple[Gather, Array] | None]) -> list[Att
         to be measured; or None if there are none.
     """
     inputs = [tile and _live_traces(*tile) for tile in tiles]
-    found = [each for each in inputs if each]
-    measured = iter(map_batches(_of_batch, found, lambda x: (x.energy.shape, x.pairs.shape, x.dt)))
-    return [next(measured) if each else Attributes() for each in inputs]
+    return map_batches_or(
+        Attributes(), _of_batch, inputs, lambda x: (x.energy.shape, x.pairs.shape, x.dt)
+    )
 
 
 def _live_traces(gather: Gather, rows: Array) -> _LiveTraces | None:
-    kept = slice(None) if len(rows) == len(gather.data) else rows
+    kept = as_slice(rows)
     data = gather.data[kept]
     counts = cell_counts(gather.live[kept])
     energy = cell_sums(data, data)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seisproc.arrays import Array, as_slice
-from seisproc.batching import by_row, map_batches
+from seisproc.batching import by_row, map_batches_or
 from seisproc.geometry.gather import Gather
 from seisproc.qc.cells import by_sample, cell_counts, cell_sums, levels_of_cells
 from seisproc.qc.leakage import coherence, leakage, spread_pairs
@@ -56,9 +56,7 @@ def measure_losses(tiles: Iterable[tuple[Gather, Array] | None]) -> list[Losses]
     The traces that a neighbouring tile counts are left out.
     """
     removals = [tile and _removal(*tile) for tile in tiles]
-    found = [each for each in removals if each]
-    losses = iter(map_batches(_of_batch, found, lambda x: (x.before.shape, x.pairs.shape)))
-    return [next(losses) if each else Losses() for each in removals]
+    return map_batches_or(Losses(), _of_batch, removals, lambda x: (x.before.shape, x.pairs.shape))
 
 
 def _removal(gather: Gather, output: Array) -> _Removal | None:

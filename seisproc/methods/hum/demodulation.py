@@ -33,7 +33,7 @@ class BatchKey(NamedTuple):
 
 @dataclass(frozen=True)
 class LineGuess:
-    """A line that is to be fitted to a gather.
+    """A spectral line that is to be fitted to a gather.
 
     Attributes
     ----------
@@ -52,15 +52,20 @@ class LineGuess:
     peaks: Array
     chirp: Array | None = None
 
+    @property
+    def hop(self) -> int:
+        """The spacing of the envelopes' knots, in samples."""
+        duration = self.data.shape[1] * self.dt
+        rate = max(1 / constants.KNOT_SECONDS, constants.FEWEST_KNOTS / duration)
+        rate = min(rate, self.hz / constants.FEWEST_CYCLES_PER_KNOT)
+        return max(round(1 / (rate * self.dt)), 1)
+
     @cached_property
     def batch_key(self) -> BatchKey:
         """Lines can be fitted together if this is the same."""
         traces, samples = self.data.shape
-        rate = max(1 / constants.KNOT_SECONDS, constants.FEWEST_KNOTS / (samples * self.dt))
-        rate = min(rate, self.hz / constants.FEWEST_CYCLES_PER_KNOT)
-        hop = max(round(1 / (rate * self.dt)), 1)
         muted = not self.live.all()
-        return BatchKey(traces, samples, self.dt, hop, muted, self.chirp is not None)
+        return BatchKey(traces, samples, self.dt, self.hop, muted, self.chirp is not None)
 
     def select(self, rows: Array) -> Self:
         """Keep some of the traces.
@@ -123,7 +128,7 @@ class Demodulator:
             self._line_cover = _cover_without_mutes(self.knots.samples, self.knots.hop)
         energies = np.array([np.vecdot(each.data, each.data) for each in guesses])
         self._line_floor = constants.ROUNDING_FLOOR / self.knots.samples * energies + TINY
-        self._tune(harmonics)
+        self._set_harmonics(harmonics)
 
     def select(self, rows: Array) -> Self:
         """Keep some of the harmonics.
@@ -133,10 +138,10 @@ class Demodulator:
         rows : (harmonics,), true for those, and for at least one of each line.
         """
         selected = copy.copy(self)
-        selected._tune(self.harmonics.select(rows))
+        selected._set_harmonics(self.harmonics.select(rows))
         return selected
 
-    def _tune(self, harmonics: Harmonics) -> None:
+    def _set_harmonics(self, harmonics: Harmonics) -> None:
         self.harmonics = harmonics
         frequencies = [
             tuple(k * guess.hz * guess.dt for k in harmonics.orders[rows].tolist())

@@ -1,4 +1,4 @@
-"""The harmonics of a batch of lines, which lie one after another along an array's first axis."""
+"""The harmonics of several spectral lines, one after another along the first axis of an array."""
 
 from collections.abc import Sequence
 from itertools import pairwise

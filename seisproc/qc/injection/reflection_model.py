@@ -197,6 +197,7 @@ class _DipScan:
         across, down, _ = self.mean.shape
         away = np.arange(across)[:, None] * self.patches.lateral[0].hop - context.apex
         times = np.maximum(np.arange(down) * self.patches.time.hop + context.start, period)
+        # The sign is dropped since NumPy is slow to raise negative numbers to a power.
         steepness = np.abs(_DIPS[:, None, None] * period * away / times / _STEEPEST)
         return prior / (1 + steepness**_STEEP_FALL)
 
